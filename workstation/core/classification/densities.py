@@ -1,0 +1,58 @@
+"""Gaussian densities of many signatures at once, safe from singular covariances."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from workstation.core.arrays import Booleans, Floats
+from workstation.core.signature import Signature
+
+_LEAST_VARIANCE = 0.01
+_PIXELS_PER_CHANNEL = 3
+
+
+def steadied_covariances(signatures: Sequence[Signature]) -> Floats:
+    """The covariances (signatures, channels, channels), with those of too few pixels drawn toward the pooled one."""
+    covariances = np.array([signature.covariance for signature in signatures])
+    freedom = np.array([signature.pixels - 1 for signature in signatures])
+    pooled = np.tensordot(freedom, covariances, axes=1) / max(freedom.sum(), 1)
+    trust = (freedom / (_PIXELS_PER_CHANNEL * len(pooled))).clip(max=1)[:, None, None]
+    steadied: Floats = trust * covariances + (1 - trust) * pooled
+    return steadied
+
+
+@dataclass(frozen=True, eq=False)
+class Densities:
+    """Every signature's whitening side by side in one matrix, so that a single product serves them all."""
+
+    centre: Floats
+    whitening: Floats
+    whitened_means: Floats
+    log_peaks: Floats
+
+    @classmethod
+    def of(cls, means: Floats, covariances: Floats, clear: Booleans) -> Self:
+        """The marginal densities in the `clear` channels."""
+        means, covariances = means[:, clear], covariances[:, clear][:, :, clear]
+        variances, axes = np.linalg.eigh(covariances)
+        # A constant or duplicated band has a direction without variance.
+        variances = variances.clip(_LEAST_VARIANCE)
+        whitening = axes / np.sqrt(variances)[:, None, :]
+        # Centring keeps single precision accurate.
+        centre = means.mean(axis=0)
+        return cls(
+            centre.astype(np.float32),
+            np.hstack(list(whitening)).astype(np.float32),
+            np.einsum("kc,kcw->kw", means - centre, whitening).ravel().astype(np.float32),
+            (-0.5 * np.log(2 * np.pi * variances).sum(axis=1)).astype(np.float32),
+        )
+
+    def squared_distances(self, pixels: Floats) -> Floats:
+        """The squared Mahalanobis distance (pixels, signatures) of `pixels` (pixels, clear channels)."""
+        whitened = (pixels.astype(np.float32, copy=False) - self.centre) @ self.whitening
+        whitened -= self.whitened_means
+        whitened = whitened.reshape(len(pixels), len(self.log_peaks), -1)
+        distances: Floats = np.einsum("pkw,pkw->pk", whitened, whitened)
+        return distances

@@ -1,0 +1,49 @@
+"""Sample designs. Each gives every eligible pixel the same chance, and its dots (dots, 2: row, col) in random order.
+
+The order matters: an analyst who stops early still has a random sample.
+"""
+
+import math
+
+import numpy as np
+
+from workstation.core.arrays import Booleans, Integers
+
+CLASSIC_GRID = (11, 19)
+CLASSIC_COUNT = math.prod(CLASSIC_GRID)
+TYPE_1_SHARE = 0.4
+
+
+def random_dots(eligible: Booleans, count: int, seed: int) -> Integers:
+    """A simple random sample of the `eligible` (rows, cols) pixels; all of them, if there are no more."""
+    per_row = eligible.sum(axis=1)
+    row_ends = np.cumsum(per_row)
+    ranks = np.random.default_rng(seed).choice(row_ends[-1], min(count, row_ends[-1]), replace=False)
+    # Found row by row, since a list of a whole tile's eligible pixels would take a gigabyte.
+    rows = np.searchsorted(row_ends, ranks, side="right")
+    cols = [np.flatnonzero(eligible[row])[rank - row_ends[row]] for row, rank in zip(rows, ranks, strict=True)]
+    return np.column_stack([rows, np.array(cols, int)])
+
+
+def grid_dots(eligible: Booleans, count: int, seed: int) -> Integers:
+    """Up to `count` of the eligible intersections of LACIE's 11 x 19 grid (LARS report, part B.3).
+
+    The grid is stretched over the segment from a random start, and made finer for more than 209 dots.
+    """
+    random = np.random.default_rng(seed)
+    fineness = math.sqrt(max(count / CLASSIC_COUNT, 1))
+    lines = []
+    for size, classic in zip(eligible.shape, CLASSIC_GRID, strict=True):
+        steps = min(math.ceil(classic * fineness), size)
+        lines.append(((np.arange(steps) + random.random()) * size / steps).astype(int))
+    intersections = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, 2)
+    return random.permutation(intersections[eligible[tuple(intersections.T)]])[:count]
+
+
+def dot_types(count: int, type_1_share: float = TYPE_1_SHARE) -> Integers:
+    """Type 1 or 2 for each of `count` dots, interleaved so that every first few hold both in proportion."""
+    type_1_so_far = np.ceil(np.round(np.arange(count + 1) * type_1_share, 9))
+    return np.where(np.diff(type_1_so_far) > 0, 1, 2)
+
+
+DESIGNS = {"random": random_dots, "grid": grid_dots}

@@ -1,0 +1,169 @@
+"""A segment's pixel grid: where its pixels lie, and how much ground they cover."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import rasterio.warp
+from affine import Affine
+from numpy.typing import ArrayLike
+from rasterio._err import CPLE_BaseError
+from rasterio.crs import CRS
+
+from workstation.core.arrays import Booleans, Floats
+from workstation.core.geometry.window import Window
+
+LONGITUDE_LATITUDE = "EPSG:4326"
+SQUARE_METRES_PER_HECTARE = 10_000
+_WGS84_RADIUS = 6_378_137.0
+_WGS84_ECCENTRICITY_SQUARED = 6.69437999014e-3
+_AREA_NODES = 17
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows and columns count from 0; (0, 0) is the top-left corner of the top-left pixel.
+
+    `coefficients` are the six of the affine transform from (column, row) to map (x, y). `pixel_size`, in metres,
+    is stated by the user, and gives areas to a grid that has no `crs`.
+    """
+
+    height: int
+    width: int
+    coefficients: tuple[float, ...] = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0)
+    crs: str | None = None
+    pixel_size: float | None = None
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.height, self.width
+
+    @property
+    def transform(self) -> Affine:
+        return Affine(*self.coefficients)
+
+    @property
+    def has_coordinates(self) -> bool:
+        return self.crs is not None or not self.transform.is_identity
+
+    @property
+    def whole(self) -> Window:
+        return Window(0, 0, self.height, self.width)
+
+    @property
+    def profile(self) -> dict[str, object]:
+        """The grid as rasterio's keywords."""
+        transform = self.transform if self.has_coordinates else None
+        return {"height": self.height, "width": self.width, "crs": self.crs, "transform": transform}
+
+    def cut(self, window: Window) -> "Grid":
+        """The grid of `window`, which may reach past this one."""
+        transform = self.transform
+        (x,), (y,) = _apply(transform, [window.left], [window.top])
+        coefficients = (transform.a, transform.b, float(x), transform.d, transform.e, float(y))
+        return replace(self, height=window.height, width=window.width, coefficients=coefficients)
+
+    def outline(self, points_per_side: int = 21) -> tuple[Floats, Floats]:
+        """Rows and columns along the grid's edge, enough of them to follow it into another projection."""
+        along, ends = np.tile(np.linspace(0, 1, points_per_side), 2), np.repeat([0.0, 1.0], points_per_side)
+        return np.concatenate([along, ends]) * self.height, np.concatenate([ends, along]) * self.width
+
+    def contains(self, rows: ArrayLike, cols: ArrayLike) -> Booleans:
+        rows, cols = np.asarray(rows), np.asarray(cols)
+        return (rows >= 0) & (rows < self.height) & (cols >= 0) & (cols < self.width)
+
+    def to_map(self, rows: ArrayLike, cols: ArrayLike, crs: str | None = None) -> tuple[Floats, Floats]:
+        """The x and y of fractional pixel positions, in `crs` or else in the grid's own."""
+        xs, ys = _apply(self.transform, cols, rows)
+        return _reproject(self.crs, crs or self.crs, xs, ys)
+
+    def to_pixel(self, xs: ArrayLike, ys: ArrayLike, crs: str | None = None) -> tuple[Floats, Floats]:
+        """The fractional rows and columns of points given in `crs` or else in the grid's own; NaN where none."""
+        cols, rows = _apply(~self.transform, *_reproject(crs or self.crs, self.crs, xs, ys))
+        return rows, cols
+
+    def pixel_hectares(self, rows: ArrayLike, cols: ArrayLike) -> Floats | None:
+        """The ground area (rows, cols) of the pixels where the given rows and columns cross; None if unknown."""
+        nodes = self._node_hectares
+        if nodes is None:
+            return None
+        down = _interpolation_weights(np.asarray(rows) + 0.5, self.height)
+        across = _interpolation_weights(np.asarray(cols) + 0.5, self.width)
+        hectares: Floats = down @ nodes @ across.T
+        return hectares
+
+    @property
+    def hectares(self) -> float | None:
+        """The ground area of the whole grid; None if unknown."""
+        nodes = self._node_hectares
+        if nodes is None:
+            return None
+        down, across = (_interpolation_weights(np.arange(size) + 0.5, size).sum(axis=0) for size in self.shape)
+        return float(down @ nodes @ across)
+
+    @cached_property
+    def metres_per_pixel(self) -> tuple[float, float] | None:
+        """The ground height and width of the central pixel; None if unknown."""
+        if self.crs is None:
+            return None if self.pixel_size is None else (self.pixel_size, self.pixel_size)
+        down, across = self._pixel_sides(np.array([self.height / 2]), np.array([self.width / 2]))
+        return float(np.linalg.norm(down)), float(np.linalg.norm(across))
+
+    @cached_property
+    def _node_hectares(self) -> Floats | None:
+        """Pixel areas on a coarse lattice. They vary so smoothly that the rest can be interpolated."""
+        if self.crs is None:
+            if self.pixel_size is None:
+                return None
+            return np.full((_AREA_NODES, _AREA_NODES), self.pixel_size**2 / SQUARE_METRES_PER_HECTARE)
+        rows, cols = np.meshgrid(*(np.linspace(0, size, _AREA_NODES) for size in self.shape), indexing="ij")
+        areas = np.linalg.norm(np.cross(*self._pixel_sides(rows.ravel(), cols.ravel())), axis=1)
+        if np.isnan(areas).all():
+            return None
+        # The corners of a grid may hang off the edge of its projection.
+        areas = np.where(np.isnan(areas), np.nanmedian(areas), areas)
+        return np.reshape(areas / SQUARE_METRES_PER_HECTARE, rows.shape)
+
+    def _pixel_sides(self, rows: Floats, cols: Floats) -> tuple[Floats, Floats]:
+        """The sides of pixels as vectors (pixels, 3) on the WGS 84 ellipsoid, which no projection distorts."""
+
+        def position(down: float, across: float) -> Floats:
+            return _earth_centred(*self.to_map(rows + down, cols + across, LONGITUDE_LATITUDE))
+
+        return position(0.5, 0) - position(-0.5, 0), position(0, 0.5) - position(0, -0.5)
+
+
+def _apply(transform: Affine, xs: ArrayLike, ys: ArrayLike) -> tuple[Floats, Floats]:
+    xs, ys = np.asarray(xs, float), np.asarray(ys, float)
+    return transform.a * xs + transform.b * ys + transform.c, transform.d * xs + transform.e * ys + transform.f
+
+
+def _reproject(source: str | None, target: str | None, xs: ArrayLike, ys: ArrayLike) -> tuple[Floats, Floats]:
+    xs, ys = np.atleast_1d(np.asarray(xs, float)), np.atleast_1d(np.asarray(ys, float))
+    if source == target or not len(xs):
+        return xs, ys
+    try:
+        moved = np.array(rasterio.warp.transform(CRS.from_user_input(source), CRS.from_user_input(target), xs, ys))
+    except CPLE_BaseError:
+        # One point outside the projection's domain fails them all, so halve until it stands alone.
+        if len(xs) == 1:
+            return np.array([np.nan]), np.array([np.nan])
+        halves = zip(np.array_split(xs, 2), np.array_split(ys, 2), strict=True)
+        moved = np.hstack([_reproject(source, target, *half) for half in halves])
+    moved[~np.isfinite(moved)] = np.nan
+    return moved[0], moved[1]
+
+
+def _earth_centred(longitudes: Floats, latitudes: Floats) -> Floats:
+    longitudes, latitudes = np.radians(longitudes), np.radians(latitudes)
+    normal = _WGS84_RADIUS / np.sqrt(1 - _WGS84_ECCENTRICITY_SQUARED * np.sin(latitudes) ** 2)
+    from_axis = normal * np.cos(latitudes)
+    height = normal * (1 - _WGS84_ECCENTRICITY_SQUARED) * np.sin(latitudes)
+    return np.column_stack([from_axis * np.cos(longitudes), from_axis * np.sin(longitudes), height])
+
+
+def _interpolation_weights(positions: Floats, size: int) -> Floats:
+    """Linear weights (positions, nodes) for nodes spread evenly from 0 to `size`."""
+    in_node_steps = positions[:, None] * (_AREA_NODES - 1) / size
+    weights: Floats = (1 - np.abs(in_node_steps - np.arange(_AREA_NODES))).clip(0)
+    return weights

@@ -1,0 +1,75 @@
+"""A rectangle of pixels."""
+
+import math
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Window:
+    """`height` by `width` pixels from (`top`, `left`), of which every `step`th is taken each way."""
+
+    top: int
+    left: int
+    height: int
+    width: int
+    step: int = 1
+
+    @classmethod
+    def spanning(cls, top: float, left: float, bottom: float, right: float) -> "Window":
+        """The whole pixels that cover a box. A hair's overlap, as reprojection leaves, does not count."""
+        first_row, first_col = math.floor(top + 1e-6), math.floor(left + 1e-6)
+        return cls(first_row, first_col, math.ceil(bottom - 1e-6) - first_row, math.ceil(right - 1e-6) - first_col)
+
+    @property
+    def bottom(self) -> int:
+        return self.top + self.height
+
+    @property
+    def right(self) -> int:
+        return self.left + self.width
+
+    @property
+    def rows(self) -> range:
+        return range(self.top, self.bottom, self.step)
+
+    @property
+    def cols(self) -> range:
+        return range(self.left, self.right, self.step)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), len(self.cols)
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(self.top, self.bottom, self.step), slice(self.left, self.right, self.step)
+
+    @property
+    def ranges(self) -> tuple[tuple[int, int], tuple[int, int]]:
+        """The window as rasterio takes it."""
+        return (self.top, self.bottom), (self.left, self.right)
+
+    @property
+    def is_empty(self) -> bool:
+        return self.height <= 0 or self.width <= 0
+
+    def grown(self, margin: int) -> "Window":
+        return Window(self.top - margin, self.left - margin, self.height + 2 * margin, self.width + 2 * margin)
+
+    def within(self, other: "Window") -> "Window":
+        """The part of this window that lies in `other`."""
+        top, left = max(self.top, other.top), max(self.left, other.left)
+        height, width = min(self.bottom, other.bottom) - top, min(self.right, other.right) - left
+        return Window(top, left, max(height, 0), max(width, 0), self.step)
+
+    def relative_to(self, other: "Window") -> "Window":
+        return replace(self, top=self.top - other.top, left=self.left - other.left)
+
+    def thinned(self, most_pixels: int) -> "Window":
+        """The same rectangle, with the smallest step that takes about `most_pixels` or fewer."""
+        return replace(self, step=max(math.ceil(math.sqrt(self.height * self.width / most_pixels)), 1))
+
+    def blocks(self, side: int = 512) -> list["Window"]:
+        """Squares that cover the window, row by row."""
+        corners = ((top, left) for top in self.rows[::side] for left in self.cols[::side])
+        return [Window(top, left, side, side).within(self) for top, left in corners]

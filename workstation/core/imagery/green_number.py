@@ -1,0 +1,59 @@
+"""Green numbers: greenness above that of the same date's bare soil (LARS report, part A)."""
+
+import numpy as np
+
+from workstation.core.arrays import Booleans, Floats
+from workstation.core.imagery.image import Image
+from workstation.core.imagery.tasselled_cap import TasselledCap
+
+SOIL_PERCENTILE = 5
+_TYPICAL_SOIL = {
+    "blue": 0.08,
+    "green": 0.11,
+    "red": 0.135,
+    "rededge": 0.18,
+    "nir": 0.21,
+    "nir2": 0.26,
+    "swir1": 0.30,
+    "swir2": 0.25,
+}
+_DARKEST_LAND_NIR = 0.07
+_BRIGHTEST_LAND_VISIBLE = 0.25
+_LEAST_LAND_NDVI = 0.05
+_MOST_BARE_NDVI = 0.3
+_LEAST_BARE_SHARE = 0.005
+
+
+def soil_greenness(image: Image, cap: TasselledCap) -> float:
+    """The greenness of bare soil in `image`, in counts: a low percentile of its usable land.
+
+    Water, shadow and unmasked cloud are left out. Where little is bare the percentile would climb into the crops,
+    so it stops at the bare pixels' median; where nothing is, a typical soil stands in.
+    """
+    if not image.has("red", "nir"):
+        greenness = cap.greenness(image)[image.usable]
+        return float(np.percentile(greenness, SOIL_PERCENTILE)) if greenness.size else 0.0
+    land = image.where(_is_land(image))
+    greenness = cap.greenness(land)
+    bare = greenness[ndvi(land) < _MOST_BARE_NDVI]
+    if bare.size <= _LEAST_BARE_SHARE * greenness.size:
+        return float(cap.weights[1] @ [_TYPICAL_SOIL.get(band, 0.0) for band in cap.bands])
+    return float(min(np.percentile(greenness, SOIL_PERCENTILE), np.median(bare)))
+
+
+def green_numbers(image: Image, cap: TasselledCap, soil: float) -> Floats:
+    """The green number (...) of each pixel, in counts; NaN where it is not usable."""
+    return np.where(image.usable, cap.greenness(image) - soil, np.nan)
+
+
+def ndvi(image: Image) -> Floats:
+    """The normalized difference vegetation index (...); NaN where it is not defined."""
+    red, nir = image.band("red"), image.band("nir")
+    return (nir - red) / np.where(nir + red > 0, nir + red, np.nan)
+
+
+def _is_land(image: Image) -> Booleans:
+    shortest = next(band for band in ("blue", "green", "red") if image.has(band))
+    water_or_shadow = image.band("nir") < _DARKEST_LAND_NIR
+    cloud_or_snow = image.band(shortest) > _BRIGHTEST_LAND_VISIBLE
+    return image.usable & ~water_or_shadow & ~cloud_or_snow & (ndvi(image) > _LEAST_LAND_NDVI)

@@ -1,0 +1,67 @@
+"""One date's pixels, with bands named by role."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from workstation.core.arrays import Booleans, Bytes, Floats
+
+COUNT = 0.004
+"""The reflectance of one Landsat MSS count, the unit of the papers' thresholds and of every signature."""
+
+SPECTRAL_ROLES = (
+    *("coastal", "blue", "green", "red", "rededge", "rededge2", "rededge3", "nir", "nir2"),
+    *("swir1", "swir2"),
+)
+"""The bands that methods know by role, in order of wavelength."""
+
+
+class Quality(IntEnum):
+    """Whether a pixel is usable and, if not, why. The values are part of the project format."""
+
+    CLEAR = 0
+    NO_DATA = 1
+    CLOUD = 2
+    SHADOW = 3
+    SNOW = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    """`reflectance` is (bands, ...), NaN where there is no data; `quality` is (...), a `Quality` for each pixel.
+
+    The trailing shape is (rows, cols) for a picture and (pixels,) for a set of dots. Cloudy pixels keep their
+    reflectance, so that the analyst can see them.
+    """
+
+    bands: tuple[str, ...]
+    reflectance: Floats
+    quality: Bytes
+
+    @property
+    def usable(self) -> Booleans:
+        usable: Booleans = self.quality == Quality.CLEAR.value
+        return usable
+
+    def has(self, *bands: str) -> bool:
+        return set(bands) <= set(self.bands)
+
+    def band(self, band: str) -> Floats:
+        values: Floats = self.reflectance[self.bands.index(band)]
+        return values
+
+    def select(self, bands: Iterable[str]) -> Floats:
+        return self.reflectance[[self.bands.index(band) for band in bands]]
+
+    def mean(self) -> "Image":
+        """The mean of the usable pixels, as an image of one pixel."""
+        if not self.usable.any():
+            return Image(self.bands, np.full((len(self.bands), 1), np.nan), np.array([Quality.NO_DATA], np.uint8))
+        mean = self.reflectance[:, self.usable].mean(axis=1, keepdims=True, dtype=np.float64)
+        return Image(self.bands, mean, np.array([Quality.CLEAR], np.uint8))
+
+    def where(self, chosen: Booleans) -> "Image":
+        """The `chosen` pixels, in a row."""
+        return Image(self.bands, self.reflectance[:, chosen], self.quality[chosen])

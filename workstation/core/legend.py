@@ -1,0 +1,122 @@
+"""The project's classes."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from workstation.core.errors import InputError
+
+MOST_CLASSES = 250
+HIGHEST_CODE = 65_000
+OTHER = "other"
+CLASS_KEYS = "1234567890ABCEGHJLOQSTVWXZ"
+"""The keys that a class may take. The window keeps the other letters for itself."""
+
+# Okabe and Ito's colours, then Tol's, which colour-blind analysts can tell apart.
+_PALETTE = (
+    *("#e69f00", "#56b4e9", "#009e73", "#f0e442", "#0072b2", "#d55e00", "#cc79a7"),
+    *("#332288", "#88ccaa", "#882255", "#999933", "#ddcc99", "#aa4499", "#117733", "#661100"),
+)
+_OTHER_COLOUR = "#9a9a9a"
+
+
+@dataclass(frozen=True)
+class CropClass:
+    """`id` never changes. `code` is the class's value in exported maps. `parent` is the id of a wider class."""
+
+    id: int
+    name: str
+    code: int
+    colour: str
+    key: str = ""
+    parent: int | None = None
+
+
+def tidy_name(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+def name_key(name: str) -> str:
+    """What two spellings of one name have in common."""
+    return tidy_name(name).casefold()
+
+
+class Legend:
+    """Classes with distinct names, codes and keys, whose parents form no circle."""
+
+    def __init__(self, classes: Iterable[CropClass] = ()) -> None:
+        self._by_id = {crop.id: crop for crop in classes}
+        self._by_name = {name_key(crop.name): crop for crop in self}
+
+    def __iter__(self) -> Iterator[CropClass]:
+        return iter(self._by_id.values())
+
+    def __len__(self) -> int:
+        return len(self._by_id)
+
+    def __getitem__(self, class_id: int) -> CropClass:
+        return self._by_id[class_id]
+
+    def get(self, class_id: int | None) -> CropClass | None:
+        return None if class_id is None else self._by_id.get(class_id)
+
+    def find(self, name: str) -> CropClass | None:
+        return self._by_name.get(name_key(name))
+
+    def named(self, name: str) -> CropClass:
+        if crop := self.find(name):
+            return crop
+        raise InputError(f"The legend has no class called {name!r}.", "Add it to the legend first.")
+
+    def lineage(self, class_id: int) -> list[int]:
+        """The class's id, then its parent's, and so on up."""
+        ids = [class_id]
+        while (parent := self[ids[-1]].parent) is not None and parent not in ids:
+            ids.append(parent)
+        return ids
+
+    def new_class(self, name: str, code: int | None = None) -> CropClass:
+        """A class that could join this legend, with a free colour and key, and with `code` if that is free."""
+        codes, keys, colours = ({getattr(crop, name) for crop in self} for name in ("code", "key", "colour"))
+        if code is None or code in codes or not 0 <= code <= HIGHEST_CODE:
+            code = min(set(range(1, len(self) + 2)) - codes)
+        colour = next((colour for colour in _PALETTE if colour not in colours), _PALETTE[len(self) % len(_PALETTE)])
+        return CropClass(
+            id=max(self._by_id, default=0) + 1,
+            name=tidy_name(name),
+            code=code,
+            colour=_OTHER_COLOUR if name_key(name) == OTHER else colour,
+            key=next((key for key in CLASS_KEYS if key not in keys), ""),
+        )
+
+    def check(self) -> None:
+        """Raise an `InputError` for the first thing that is wrong."""
+        if len(self) > MOST_CLASSES:
+            raise InputError(f"A legend holds at most {MOST_CLASSES} classes.", "Group some under one name.")
+        if any(crop.parent is not None and crop.parent not in self._by_id for crop in self):
+            raise InputError("A class has a parent that is not in the legend.", "Choose another parent.")
+        for crop in self:
+            self._check_class(crop)
+        traits = {
+            "name": [name_key(crop.name) for crop in self],
+            "code": [str(crop.code) for crop in self],
+            "key": [crop.key for crop in self if crop.key],
+        }
+        for trait, values in traits.items():
+            for value, uses in Counter(values).items():
+                if uses > 1:
+                    raise InputError(f"Two classes have the {trait} {value}.", "Change one of them.")
+
+    def _check_class(self, crop: CropClass) -> None:
+        if not crop.name.strip():
+            raise InputError("A class has no name.", "Name it, or remove it.")
+        if not 0 <= crop.code <= HIGHEST_CODE:
+            raise InputError(f"{crop.name} has the code {crop.code}.", f"Give a code from 0 to {HIGHEST_CODE}.")
+        if not re.fullmatch("#[0-9a-fA-F]{6}", crop.colour):
+            raise InputError(f"{crop.name} has the colour {crop.colour!r}.", "Write colours like #e69f00.")
+        if crop.key not in ("", *CLASS_KEYS):
+            raise InputError(f"{crop.name} cannot take the key {crop.key}.", f"Choose one of {CLASS_KEYS}.")
+        if self[self.lineage(crop.id)[-1]].parent is not None:
+            raise InputError(f"The parents of {crop.name} run in a circle.", "Take the parent from one of them.")

@@ -1,0 +1,49 @@
+"""How long work tells whoever started it how it is going, and learns that it should stop."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+Item = TypeVar("Item")
+
+
+class CancelledError(Exception):
+    """Raised by an observer to stop the work that reports to it."""
+
+
+class Observer:
+    """Receives progress and notices. This one ignores the first and logs the second."""
+
+    def progress(self, activity: str, fraction: float) -> None:
+        """Hear that `activity` is `fraction` done. May raise `CancelledError`."""
+
+    def notice(self, message: str) -> None:
+        """Hear of something that the user should know, though the work went on."""
+        logging.getLogger("workstation").warning(message)
+
+
+_LOGGING_OBSERVER = Observer()
+_observer: ContextVar[Observer] = ContextVar("observer", default=_LOGGING_OBSERVER)
+
+
+@contextmanager
+def observed_by(observer: Observer) -> Iterator[None]:
+    """Send this thread's progress and notices to `observer`."""
+    token = _observer.set(observer)
+    try:
+        yield
+    finally:
+        _observer.reset(token)
+
+
+def notify(message: str) -> None:
+    _observer.get().notice(message)
+
+
+def tracked(items: Sequence[Item], activity: str) -> Iterator[Item]:
+    """Iterate over `items`, reporting progress, and so allowing a cancel, before each."""
+    for done, item in enumerate(items):
+        _observer.get().progress(activity, done / len(items))
+        yield item

@@ -1,0 +1,57 @@
+"""The Gaussian statistics of a cluster or class."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from workstation.core.arrays import Floats, Integers
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One band of one date."""
+
+    date: datetime.date
+    band: str
+
+    def __str__(self) -> str:
+        return f"{self.date} {self.band}"
+
+
+@dataclass(frozen=True, eq=False)
+class Signature:
+    """A pixel count, a mean (channels,) and a covariance (channels, channels), in counts."""
+
+    channels: tuple[Channel, ...]
+    pixels: int
+    mean: Floats
+    covariance: Floats
+
+    @classmethod
+    def of(cls, channels: Sequence[Channel], samples: Floats) -> Self:
+        """Measure `samples` (pixels, channels). A single pixel has a covariance of zero."""
+        mean = samples.mean(axis=0, dtype=np.float64)
+        deviations = samples - mean
+        return cls(tuple(channels), len(samples), mean, deviations.T @ deviations / max(len(samples) - 1, 1))
+
+
+def signatures_of_groups(channels: Sequence[Channel], samples: Floats, groups: Integers) -> tuple[Signature, ...]:
+    """One signature for each distinct value in `groups` (pixels,), in ascending order."""
+    order = np.argsort(groups, kind="stable")
+    boundaries = np.flatnonzero(np.diff(groups[order])) + 1
+    return tuple(Signature.of(channels, members) for members in np.split(samples[order], boundaries))
+
+
+def ellipse(signature: Signature, deviations: float = 1.0, vertices: int = 49) -> Floats:
+    """The closed outline (vertices, 2) at a Mahalanobis distance from a two-channel signature's mean.
+
+    Lambeck and Rice 1976, section 6.3.
+    """
+    variances, axes = np.linalg.eigh(signature.covariance)
+    angles = np.linspace(0, 2 * np.pi, vertices)
+    circle = np.column_stack([np.cos(angles), np.sin(angles)])
+    outline: Floats = signature.mean + deviations * (circle * np.sqrt(variances.clip(0))) @ axes.T
+    return outline

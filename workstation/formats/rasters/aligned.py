@@ -1,0 +1,87 @@
+"""Reading a raster onto another grid."""
+
+import numpy as np
+import rasterio.warp
+from rasterio.enums import Resampling
+
+from workstation.core.arrays import Floats
+from workstation.core.errors import InputError
+from workstation.core.geometry import Grid, Window
+from workstation.formats.rasters.files import RasterFile
+
+# Grids with coordinates but no CRS are taken to share one, and which one makes no difference.
+_ANY_CRS = "EPSG:3857"
+_MUCH_FINER = 1.5
+
+
+def check_alignable(raster: RasterFile, grid: Grid) -> None:
+    if _pixel_for_pixel(raster.grid, grid):
+        if raster.grid.shape != grid.shape:
+            sizes = f"{raster.grid.width} x {raster.grid.height} pixels and the segment {grid.width} x {grid.height}"
+            raise InputError(
+                f"{raster.path.name} has {sizes}, and without georeferencing on both they cannot be aligned.",
+                "Georeference the files, or cut them to one size.",
+            )
+    elif footprint(grid, raster.grid).within(raster.grid.whole).is_empty:
+        raise InputError(
+            f"{raster.path.name} does not overlap the segment.",
+            "Check its coordinate system, or import it as another segment.",
+        )
+
+
+def footprint(grid: Grid, on: Grid) -> Window:
+    """The window of `on` that holds `grid`."""
+    rows, cols = on.to_pixel(*grid.to_map(*grid.outline()), grid.crs if on.crs else None)
+    if np.isnan(rows).all():
+        return Window(0, 0, 0, 0)
+    return Window.spanning(*np.nanmin([rows, cols], axis=1), *np.nanmax([rows, cols], axis=1))
+
+
+def read_aligned(
+    raster: RasterFile, indexes: list[int], grid: Grid, window: Window, *, measurements: bool = True
+) -> Floats:
+    """The layers (layers, rows, cols) in `window` of `grid`, NaN where there is no data.
+
+    Values come from the nearest pixel, unchanged, except that `measurements` on a much finer grid are averaged.
+    """
+    if _pixel_for_pixel(raster.grid, grid) or raster.grid == grid:
+        return raster.read(indexes, window, measurements=measurements)
+    target = grid.cut(window)
+    needed = footprint(target, raster.grid)
+    available = needed.grown(1).within(raster.grid.whole)
+    aligned = np.full((len(indexes), *window.shape), np.nan, np.float32 if measurements else np.float64)
+    if needed.is_empty or available.is_empty:
+        return aligned
+    values = raster.read(indexes, available, measurements=measurements)
+    if _shares_pixels(raster.grid.cut(needed), target):
+        shared = needed.within(available)
+        aligned[:, *shared.relative_to(needed).slices] = values[:, *shared.relative_to(available).slices]
+        return aligned
+    both_on_earth = raster.grid.crs and grid.crs
+    rasterio.warp.reproject(
+        values,
+        aligned,
+        src_transform=raster.grid.cut(available).transform,
+        src_crs=raster.grid.crs if both_on_earth else _ANY_CRS,
+        src_nodata=np.nan,
+        dst_transform=target.transform,
+        dst_crs=grid.crs if both_on_earth else _ANY_CRS,
+        dst_nodata=np.nan,
+        resampling=Resampling.average if measurements and _is_much_finer(raster.grid, grid) else Resampling.nearest,
+    )
+    return aligned
+
+
+def _pixel_for_pixel(source: Grid, target: Grid) -> bool:
+    return not (source.has_coordinates and target.has_coordinates)
+
+
+def _shares_pixels(source: Grid, target: Grid) -> bool:
+    close = np.allclose(source.coefficients, target.coefficients, rtol=0, atol=1e-6 * abs(target.transform.a))
+    return close and source.crs == target.crs and source.shape == target.shape
+
+
+def _is_much_finer(source: Grid, target: Grid) -> bool:
+    rows, cols = target.height / 2 + np.array([0, 1]), target.width / 2 + np.array([0, 1])
+    source_rows, source_cols = source.to_pixel(*target.to_map(rows, cols), target.crs if source.crs else None)
+    return bool(np.hypot(np.diff(source_rows), np.diff(source_cols))[0] > _MUCH_FINER * np.sqrt(2))

@@ -1,0 +1,154 @@
+"""A guess, for the user to correct, at what each raster holds."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from workstation.core.arrays import Floats
+from workstation.core.errors import InputError
+from workstation.core.imagery import COUNT
+from workstation.core.progress import tracked
+from workstation.formats.rasters import clues
+from workstation.formats.rasters.band_guess import guess_bands, role_of
+from workstation.formats.rasters.files import RasterFile
+from workstation.formats.rasters.masks import pair_masks
+from workstation.formats.sensors import GENERIC, sensor_named
+
+Item = TypeVar("Item")
+_SAMPLE_PIXELS = 4096
+_LANDSAT_LEVEL_2 = (0.0000275, -0.2)
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user has stated, which overrides every guess."""
+
+    sensor: str | None = None
+    bands: tuple[str, ...] = ()
+    dates: tuple[datetime.date, ...] = ()
+    scale: float | None = None
+    offset: float | None = None
+
+
+@dataclass(frozen=True)
+class Guess:
+    """A raster's layers are its `bands` for each of its `dates`, or with `by_band` its dates for each band.
+
+    What could not be told is empty or None. Reflectance is `scale` times the stored value, plus `offset`.
+    """
+
+    raster: RasterFile
+    mask: RasterFile | None
+    sensor: str
+    bands: tuple[str, ...]
+    dates: tuple[datetime.date, ...]
+    scale: float | None
+    offset: float
+    by_band: bool = False
+
+    def question(self) -> InputError | None:
+        """What the user still has to say about this file."""
+        name, layers = self.raster.path.name, len(self.raster.layers)
+        if not self.bands:
+            remedy = "Name the bands of one date in order (--bands blue,green,red,nir), or the sensor (--sensor)."
+            return InputError(f"The bands of {name}, with its {layers} layers, cannot be told.", remedy)
+        if layers % len(self.bands):
+            remedy = "Name every band of one date, with - for one to leave out (--bands)."
+            return InputError(f"{name} has {layers} layers, which {len(self.bands)} bands do not divide.", remedy)
+        wanted = layers // len(self.bands)
+        if len(self.dates) != wanted:
+            found = f"{len(self.dates)} dates were given" if self.dates else "it names no dates"
+            remedy = f"Give {wanted} date{'s' * (wanted > 1)} (--dates YYYY-MM-DD,...), or correct the bands."
+            return InputError(f"{name} has {layers} layers, read as {len(self.bands)} bands, but {found}.", remedy)
+        if self.scale is None:
+            remedy = "Give the factor that turns them into reflectance (--scale), such as 0.0001."
+            return InputError(f"The values in {name} are on no scale that is known.", remedy)
+        if not (np.isfinite([self.scale, self.offset]).all() and self.scale > 0):
+            return InputError(f"{name} cannot have that scale and offset.", "Give numbers, with the scale above 0.")
+        return None
+
+
+def guess_rasters(rasters: Sequence[RasterFile], hints: Hints) -> list[Guess]:
+    """A guess for each image among `rasters`; quality masks go with the images that they belong to."""
+    if hints.sensor:
+        sensor_named(hints.sensor)
+    pairs = pair_masks(rasters)
+    shared = hints if len(pairs) == 1 else replace(hints, dates=())
+    guesses = [guess_raster(raster, mask, shared) for raster, mask in tracked(pairs, "Looking at the files")]
+    return guesses if shared is hints or not hints.dates else _deal_dates(guesses, hints.dates)
+
+
+def guess_raster(raster: RasterFile, mask: RasterFile | None, hints: Hints) -> Guess:
+    sample = raster.read(list(range(len(raster.layers))), raster.grid.whole.thinned(_SAMPLE_PIXELS))
+    sample = sample.reshape(len(sample), -1)
+    layer_dates = [clues.layer_date(raster, layer) for layer in raster.layers]
+    own_dates = _distinct([date for date in layer_dates if date]) if all(layer_dates) else ()
+    dates = hints.dates or own_dates or tuple(filter(None, [clues.file_date(raster)]))
+    by_band = len(own_dates) > 1 and layer_dates[0] != layer_dates[1] and len(own_dates) < len(layer_dates)
+
+    sensor = hints.sensor or clues.sensor_of(raster)
+    if hints.bands:
+        bands = tuple(role_of(name, sensor) for name in hints.bands)
+    else:
+        sensor, bands = _guess_bands(raster, sensor, sample, len(dates), by_band) or (sensor, ())
+    scale, offset = _guess_scale(raster, sensor, sample) if hints.scale is None else (hints.scale, 0.0)
+    offset = offset if hints.offset is None else hints.offset
+    return Guess(raster, mask, sensor or GENERIC, bands, dates, scale, offset, by_band)
+
+
+def _guess_bands(
+    raster: RasterFile, sensor: str | None, sample: Floats, date_count: int, by_band: bool
+) -> tuple[str, tuple[str, ...]] | None:
+    layers = len(raster.layers)
+    order = np.arange(layers).reshape(-1, date_count).T.ravel() if by_band else np.arange(layers)
+    band_count = layers // date_count if date_count and layers % date_count == 0 else None
+    names = [raster.layers[index].description for index in order]
+    told = [clues.role_in(name) or clues.band_number_in(name) for name in names]
+    if not any(told) and band_count in (None, 1) and (layers == 1 or clues.role_in(raster.name)):
+        names = [raster.name]
+    elif any(told):
+        names = names[: next(n for n in range(1, layers + 1) if told == told[:n] * (layers // n))]
+    clear = sample[order][:, np.isfinite(sample).all(axis=0)]
+    found = guess_bands(raster, names, sensor, clear, band_count)
+    # The one date in a stack's name may be only its first.
+    return found or (guess_bands(raster, names, sensor, clear, None) if date_count == 1 else None)
+
+
+def _guess_scale(raster: RasterFile, sensor: str | None, sample: Floats) -> tuple[float | None, float]:
+    first = raster.layers[0]
+    if (first.scale, first.offset) != (1, 0):
+        return first.scale, first.offset
+    values = sample[np.isfinite(sample) & (sample != 0)]
+    if not values.size:
+        return (1.0 if "float" in raster.dtype else 0.0001), 0.0
+    darkest, middle, brightest = np.percentile(values, [1, 50, 95])
+    could_be_landsat = sensor in (None, GENERIC, "oli", "etm", "tm")
+    if re.search("L2S[PR]", raster.name) or (could_be_landsat and darkest > 6500 and brightest > 12_000):
+        return _LANDSAT_LEVEL_2 if darkest > 5000 else (0.0001 if middle > 2 else 1.0, 0.0)
+    if darkest >= -1 and brightest <= 1.6:
+        return 1.0, 0.0
+    if darkest > 0 and values.max() <= 255 and (values % 1 == 0).all():
+        return COUNT, 0.0
+    return (0.0001 if brightest > 150 and middle < 12_000 else None), 0.0
+
+
+def _deal_dates(guesses: list[Guess], dates: tuple[datetime.date, ...]) -> list[Guess]:
+    """Share out the stated dates: in turn among the files, or all to each if each file is one band."""
+    held = [max(len(guess.raster.layers) // max(len(guess.bands), 1), 1) if guess.bands else 1 for guess in guesses]
+    if sum(held) == len(dates):
+        ends = np.cumsum(held)
+        return [replace(it, dates=dates[end - n : end]) for it, n, end in zip(guesses, held, ends, strict=True)]
+    if set(held) == {len(dates)}:
+        return [replace(guess, dates=dates) for guess in guesses]
+    raise InputError(
+        f"{len(dates)} dates were given for {len(guesses)} files, which hold {sum(held)}.",
+        "Give one date for each, in the order of the files.",
+    )
+
+
+def _distinct(items: Sequence[Item]) -> tuple[Item, ...]:
+    return tuple(dict.fromkeys(items))

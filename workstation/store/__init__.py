@@ -1,0 +1,1 @@
+"""The project on disk: its records, their history, and its rasters."""

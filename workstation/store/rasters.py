@@ -1,0 +1,156 @@
+"""A project's rasters: tiled GeoTIFFs that are written once, under a new name, and never changed."""
+
+import os
+import re
+import threading
+import uuid
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import cachetools
+import numpy as np
+import rasterio
+from numpy.typing import DTypeLike, NDArray
+from rasterio.errors import RasterioError
+
+from workstation.core.arrays import Bytes, Floats, Integers
+from workstation.core.errors import ProjectError
+from workstation.core.geometry import Grid, Window
+from workstation.core.imagery import Image, Quality
+
+Points = tuple[Integers, Integers]
+"""Rows and columns."""
+
+_FILE_NAME = re.compile(r"[a-z]+/[0-9a-f]{32}\.tif")
+_HELD_WHOLE_PIXELS = 640 * 640
+_CACHE_BYTES = 256 << 20
+_TILE = 256
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """How a band is stored: its reflectance is `scale` times the stored value, plus `offset`."""
+
+    name: str
+    scale: float = 1.0
+    offset: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Layers:
+    values: NDArray[Any]
+    encodings: tuple[Encoding, ...]
+
+
+class Rasters:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._cache: cachetools.LRUCache[str, _Layers] = cachetools.LRUCache(_CACHE_BYTES, lambda it: it.values.nbytes)
+        self._lock = threading.Lock()
+
+    def write_image(
+        self, grid: Grid, bands: Sequence[Encoding], dtype: DTypeLike, blocks: Iterable[tuple[Window, Floats, Bytes]]
+    ) -> str:
+        """Store blocks of values and quality, the latter as the last band. Returns the file's name."""
+
+        def layers(values: Floats, quality: Bytes) -> NDArray[Any]:
+            values = np.nan_to_num(values if np.dtype(dtype).kind == "f" else values.round())
+            return np.concatenate([values, quality[None]]).astype(dtype)
+
+        stacked = ((window, layers(values, quality)) for window, values, quality in blocks)
+        return self._write("imagery", grid, [*bands, Encoding("quality")], dtype, stacked)
+
+    def write_codes(self, kind: str, grid: Grid, codes: Integers) -> str:
+        """Store one layer (rows, cols) in the subfolder `kind`. Returns the file's name."""
+        return self._write(kind, grid, [Encoding(kind)], codes.dtype, [(grid.whole, codes[None])])
+
+    def read_image(self, file: str, where: Window | Points) -> Image:
+        layers = self._read(file, where)
+        *bands, _ = layers.encodings
+        quality = layers.values[-1].astype(np.uint8)
+        reflectance = np.empty((len(bands), *quality.shape), np.float32)
+        for band, stored, target in zip(bands, layers.values, reflectance, strict=False):
+            target[...] = stored * np.float32(band.scale) + np.float32(band.offset)
+        reflectance[:, quality == Quality.NO_DATA.value] = np.nan
+        return Image(tuple(band.name for band in bands), reflectance, quality)
+
+    def read_codes(self, file: str, where: Window | Points) -> Integers:
+        """The last layer: the codes of a map, or the quality of an image. The array is read-only."""
+        codes: Integers = self._read(file, where, last_only=True).values[-1]
+        return codes
+
+    def remove(self, file: str) -> None:
+        self._path(file).unlink(missing_ok=True)
+
+    def _path(self, file: str) -> Path:
+        # The name comes from the database, which may be a stranger's.
+        if not _FILE_NAME.fullmatch(file):
+            raise ProjectError(f"The project names a file outside itself, {file!r}.", "Restore it from a copy.")
+        return self._folder / file
+
+    def _write(
+        self, kind: str, grid: Grid, bands: list[Encoding], dtype: DTypeLike, blocks: Iterable[tuple[Window, Any]]
+    ) -> str:
+        file = f"{kind}/{uuid.uuid4().hex}.tif"
+        path = self._path(file)
+        layout = {"driver": "GTiff", "count": len(bands), "dtype": dtype, "interleave": "band", "bigtiff": "if_safer"}
+        layout |= {"tiled": True, "blockxsize": _TILE, "blockysize": _TILE, "photometric": "minisblack"}
+        layout |= {"compress": "zstd", "zstd_level": 1, "predictor": 3 if np.dtype(dtype).kind == "f" else 2}
+        try:
+            path.parent.mkdir(exist_ok=True)
+            with rasterio.Env(GDAL_CACHEMAX=128), rasterio.open(path, "w", **layout, **grid.profile) as dataset:
+                dataset.descriptions = [band.name for band in bands]
+                dataset.scales, dataset.offsets = [band.scale for band in bands], [band.offset for band in bands]
+                for window, values in blocks:
+                    dataset.write(values, window=window.ranges)
+                if grid.height * grid.width > _HELD_WHOLE_PIXELS:
+                    dataset.build_overviews([step for step in (4, 16, 64) if step * _TILE < 4 * max(grid.shape)])
+            # The database will name this file, so it has to reach the disk first.
+            with path.open("rb+") as written:
+                os.fsync(written.fileno())
+        except BaseException as error:
+            if path.exists():
+                path.unlink()
+            if isinstance(error, OSError | RasterioError):
+                remedy = "Check that the folder can be written and that the disk is not full."
+                raise ProjectError(f"A raster cannot be written into {self._folder}.", remedy) from error
+            raise
+        return file
+
+    def _read(self, file: str, where: Window | Points, *, last_only: bool = False) -> _Layers:
+        with self._lock:
+            held = self._cache.get(file)
+        if held is None:
+            with self._opened(file) as dataset:
+                about = zip(dataset.descriptions, dataset.scales, dataset.offsets, strict=True)
+                encodings = tuple(Encoding(*band) for band in about)
+                if dataset.height * dataset.width > _HELD_WHOLE_PIXELS:
+                    return _Layers(_read_part(dataset, where, last_only), encodings)
+                held = _Layers(dataset.read(), encodings)
+                held.values.flags.writeable = False
+            with self._lock:
+                if held.values.nbytes <= _CACHE_BYTES:
+                    self._cache[file] = held
+        return _Layers(held.values[:, *(where.slices if isinstance(where, Window) else where)], held.encodings)
+
+    @contextmanager
+    def _opened(self, file: str) -> Iterator[Any]:
+        try:
+            with rasterio.open(self._path(file), driver="GTiff", georef_sources="NONE") as dataset:
+                yield dataset
+        except RasterioError as error:
+            remedy = "Restore it from a copy of the project, or import or compute it again."
+            raise ProjectError(f"The project's file {self._path(file)} is missing or damaged.", remedy) from error
+
+
+def _read_part(dataset: Any, where: Window | Points, last_only: bool) -> Any:
+    bands = [dataset.count] if last_only else list(dataset.indexes)
+    if isinstance(where, Window):
+        return dataset.read(bands, window=where.ranges, out_shape=(len(bands), *where.shape))
+    values = np.empty((len(bands), len(where[0])), dataset.dtypes[0])
+    for index, (row, col) in enumerate(zip(*where, strict=True)):
+        values[:, index] = dataset.read(bands, window=Window(row, col, 1, 1).ranges)[:, 0, 0]
+    return values

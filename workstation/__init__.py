@@ -1,1 +1,44 @@
-"""The Crop Analyst Workstation."""
+"""The Crop Analyst Workstation: from a season of satellite images to a crop area estimate with an honest interval."""
+
+from workstation.core.errors import InputError, NotReadyError, ProjectError, WorkstationError
+from workstation.store.records import Dot
+from workstation.workflows.classes import classify
+from workstation.workflows.clusters import Cluster, cluster
+from workstation.workflows.dots import draw_dots, import_dots
+from workstation.workflows.estimates import ClassEstimate, Estimate, estimate
+from workstation.workflows.exports import export_clusters, export_dots, export_estimate, export_map
+from workstation.workflows.imagery import import_imagery
+from workstation.workflows.labels import label_dot, label_from_table, label_from_truth
+from workstation.workflows.legend import load_legend
+from workstation.workflows.project import Project
+from workstation.workflows.segment import Segment
+from workstation.workflows.truth import set_truth, true_proportions
+
+__all__ = [
+    "ClassEstimate",
+    "Cluster",
+    "Dot",
+    "Estimate",
+    "InputError",
+    "NotReadyError",
+    "Project",
+    "ProjectError",
+    "Segment",
+    "WorkstationError",
+    "classify",
+    "cluster",
+    "draw_dots",
+    "estimate",
+    "export_clusters",
+    "export_dots",
+    "export_estimate",
+    "export_map",
+    "import_dots",
+    "import_imagery",
+    "label_dot",
+    "label_from_table",
+    "label_from_truth",
+    "load_legend",
+    "set_truth",
+    "true_proportions",
+]

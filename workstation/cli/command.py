@@ -1,0 +1,88 @@
+"""What a command is, and the options that several share."""
+
+import argparse
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from workstation.core.methods import MethodTable, Parameter
+from workstation.workflows.project import Project
+from workstation.workflows.segment import Segment
+
+Arguments = argparse.Namespace
+Parser = argparse.ArgumentParser
+
+
+@dataclass(frozen=True)
+class Output:
+    """A command's answer: `data` for scripts, and `text` for people."""
+
+    data: dict[str, Any]
+    text: str
+    afterwards: Callable[[], int] | None = None
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    summary: str
+    declare: Callable[[Parser], None]
+    run: Callable[[Arguments], Output]
+
+
+def declare_project(parser: Parser) -> None:
+    parser.add_argument("project", type=Path, metavar="PROJECT", help="the project's folder")
+    parser.add_argument("--analyst", metavar="NAME", help="who makes the edits (default: your login name)")
+
+
+def declare_segment(parser: Parser) -> None:
+    declare_project(parser)
+    parser.add_argument("--segment", metavar="S", help="may be left out where there is only one")
+
+
+@contextmanager
+def opened_segment(arguments: Arguments) -> Iterator[Segment]:
+    with Project(arguments.project, analyst=arguments.analyst) as project:
+        yield project.segment(arguments.segment)
+
+
+def declare_methods(parser: Parser, methods: MethodTable[Any, Any]) -> None:
+    """Offer `--method`, and an option for every parameter of every method."""
+    names = [method.name for method in methods]
+    parser.add_argument("--method", choices=names, help=f"default: {methods.default.name}")
+    for name, (parameter, users) in _parameters_of(methods).items():
+        about = f"{parameter.meaning} ({', '.join(users)}; default {parameter.default})".replace("%", "%%")
+        flag = f"--{name.replace('_', '-')}"
+        if parameter.kind is bool:
+            parser.add_argument(flag, action=argparse.BooleanOptionalAction, help=about)
+        else:
+            metavar = None if parameter.choices else "N" if parameter.kind is int else "X"
+            parser.add_argument(
+                flag, type=parameter.kind, metavar=metavar, choices=parameter.choices or None, help=about
+            )
+
+
+def given_parameters(arguments: Arguments, methods: MethodTable[Any, Any]) -> dict[str, Any]:
+    return {name: value for name in _parameters_of(methods) if (value := getattr(arguments, name)) is not None}
+
+
+def comma_list(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",")]
+
+
+def text_table(header: list[str], rows: list[list[Any]]) -> str:
+    cells = [header, *([("-" if cell is None else str(cell)) for cell in row] for row in rows)]
+    widths = [max(len(row[column]) for row in cells) for column in range(len(header))]
+    return "\n".join(
+        "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in cells
+    )
+
+
+def _parameters_of(methods: MethodTable[Any, Any]) -> dict[str, tuple[Parameter, list[str]]]:
+    found: dict[str, tuple[Parameter, list[str]]] = {}
+    for method in methods:
+        for parameter in method.parameters.describe():
+            found.setdefault(parameter.name, (parameter, []))[1].append(method.name)
+    return found

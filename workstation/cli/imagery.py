@@ -1,0 +1,133 @@
+"""The commands that bring data in, and describe it."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from workstation.cli.command import (
+    Arguments,
+    Command,
+    Output,
+    Parser,
+    comma_list,
+    declare_segment,
+    opened_segment,
+    text_table,
+)
+from workstation.formats.rasters.guess import Hints
+from workstation.formats.rasters.sources import sources_of
+from workstation.formats.sensors import sensors
+from workstation.workflows.evidence import Reading, readings
+from workstation.workflows.imagery import as_dates, guess_imagery, import_guesses
+from workstation.workflows.project import Project
+from workstation.workflows.segment import Segment
+from workstation.workflows.truth import set_truth, true_proportions
+
+
+def _declare_import(parser: Parser) -> None:
+    declare_segment(parser)
+    parser.add_argument("sources", type=Path, nargs="+", metavar="SOURCE", help="raster files, or folders of them")
+    parser.add_argument("--sensor", choices=list(sensors()), type=str.lower)
+    parser.add_argument("--bands", type=comma_list, default=[], help="one date's bands in order; skip leaves one out")
+    parser.add_argument("--dates", type=comma_list, default=[], help="in the order of the files or of the stack")
+    parser.add_argument("--scale", type=float, metavar="X", help="reflectance = scale * value + offset")
+    parser.add_argument("--offset", type=float, metavar="X")
+    parser.add_argument("--pixel-size", type=float, metavar="METRES", help="for imagery without a coordinate system")
+    about_bounds = "cut a new segment, in the imagery's coordinates or in degrees"
+    parser.add_argument("--bounds", type=float, nargs=4, metavar=("W", "S", "E", "N"), help=about_bounds)
+
+
+def _import(arguments: Arguments) -> Output:
+    hints = Hints(
+        arguments.sensor, tuple(arguments.bands), as_dates(arguments.dates), arguments.scale, arguments.offset
+    )
+    guesses = guess_imagery(arguments.sources, hints)
+    sources_of(guesses)  # An open question should not leave an empty project behind.
+    with Project(arguments.project, analyst=arguments.analyst, create=True) as project:
+        segment = import_guesses(
+            project, guesses, arguments.segment, pixel_size=arguments.pixel_size, bounds=arguments.bounds
+        )
+        described = _describe(segment, None)
+    scales = dict.fromkeys(f"{guess.scale:g} * value {guess.offset:+g}" for guess in guesses)
+    files = [{"file": it.raster.path, "bands": it.bands, "scale": it.scale, "offset": it.offset} for it in guesses]
+    return Output({**described.data, "files": files}, f"{described.text}\nReflectance = {' or '.join(scales)}")
+
+
+def _declare_info(parser: Parser) -> None:
+    declare_segment(parser)
+    parser.add_argument("--pixel", type=int, nargs=2, metavar=("ROW", "COL"), help="one pixel instead of the means")
+
+
+def _info(arguments: Arguments) -> Output:
+    with Project(arguments.project) as project:
+        overview = {"segments": [it.name for it in project.segments], "legend": [it.name for it in project.legend]}
+        if len(project.segments) != 1 and not (arguments.segment or arguments.pixel):
+            rows = [
+                [it.name, f"{it.grid.height} x {it.grid.width}", len(it.dates), len(it.dots)] for it in project.segments
+            ]
+            return Output(overview, text_table(["segment", "rows x columns", "dates", "dots"], rows))
+        described = _describe(project.segment(arguments.segment), arguments.pixel)
+    return Output(overview | described.data, described.text)
+
+
+def _describe(segment: Segment, pixel: tuple[int, int] | None) -> Output:
+    grid, found = segment.grid, readings(segment, pixel)
+    data = {
+        "segment": segment.name,
+        "rows": grid.height,
+        "cols": grid.width,
+        "crs": grid.crs,
+        "hectares": grid.hectares,
+        "tasselled_cap": segment.cap.title,
+        "dots": len(segment.dots),
+        "acquisitions": [_acquisition(reading, pixel is not None) for reading in found],
+    }
+    area = "" if grid.hectares is None else f", {grid.hectares:,.1f} ha"
+    rows = [
+        [
+            it.date,
+            it.sensor,
+            f"{it.usable:.0%}",
+            *(f"{it.reflectance[band]:.4f}" for band in segment.bands),
+            f"{it.green_number:.1f}",
+        ]
+        for it in found
+    ]
+    table = text_table(["date", "sensor", "usable", *segment.bands, "green number"], rows)
+    return Output(data, f"{segment.name}: {grid.height} rows x {grid.width} columns{area}\n{table}")
+
+
+def _acquisition(reading: Reading, of_pixel: bool) -> dict[str, Any]:
+    def known(value: float) -> float | None:
+        return None if math.isnan(value) else round(value, 7)
+
+    return {
+        "date": reading.date,
+        "sensor": reading.sensor,
+        "usable": bool(reading.usable) if of_pixel else reading.usable,
+        "reflectance": {band: known(value) for band, value in reading.reflectance.items()},
+        "brightness": known(reading.brightness),
+        "greenness": known(reading.greenness),
+        "green_number": known(reading.green_number),
+    }
+
+
+def _declare_truth(parser: Parser) -> None:
+    declare_segment(parser)
+    parser.add_argument("file", type=Path, metavar="FILE", help="a raster of class codes")
+    parser.add_argument("--legend", type=Path, metavar="CSV", help="a table of code,class; * is every other code")
+
+
+def _truth(arguments: Arguments) -> Output:
+    with opened_segment(arguments) as segment:
+        set_truth(segment, arguments.file, arguments.legend)
+        shares = true_proportions(segment)
+    text = text_table(["class", "true share"], [[name, f"{share:.1%}"] for name, share in shares.items()])
+    return Output({"classes": {name: {"proportion": share} for name, share in shares.items()}}, text)
+
+
+COMMANDS = (
+    Command("import", "bring imagery into a segment, creating the project if need be", _declare_import, _import),
+    Command("info", "describe a segment's acquisitions, or one pixel", _declare_info, _info),
+    Command("truth", "load reference data for a segment", _declare_truth, _truth),
+)

@@ -1,0 +1,93 @@
+"""Parsing the command line, and printing a command's answer or its error."""
+
+import io
+import json
+import sys
+import time
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import NoReturn
+
+from workstation.cli import analysis, imagery, labeling, projects, window
+from workstation.cli.command import Parser
+from workstation.core.errors import InputError, WorkstationError
+from workstation.core.progress import Observer, observed_by
+from workstation.store.database import is_project
+
+COMMANDS = (*window.COMMANDS, *imagery.COMMANDS, *labeling.COMMANDS, *analysis.COMMANDS, *projects.COMMANDS)
+BAD_INPUT = 2
+INTERRUPTED = 130
+_SECONDS_BETWEEN_REPORTS = 2
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line on `argv`, by default the process's own, and return the exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        return _run(list(map(str, sys.argv[1:] if argv is None else argv)))
+    except WorkstationError as error:
+        print(f"workstation: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except KeyboardInterrupt:
+        print("workstation: Interrupted. Every finished edit is saved.", file=sys.stderr)
+        return INTERRUPTED
+
+
+def build_parser() -> Parser:
+    parser = _Parser(
+        prog="workstation",
+        usage="workstation [PROJECT] | workstation COMMAND ...",
+        description="The Crop Analyst Workstation. Without a command, it opens the window.",
+    )
+    parser.add_argument("--version", action="version", version=version("crop-workstation"))
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="workstation", required=True)
+    for command in COMMANDS:
+        subparser = commands.add_parser(command.name, help=command.summary, description=command.summary)
+        command.declare(subparser)
+        subparser.add_argument("--json", action="store_true", help="print one JSON object")
+        subparser.set_defaults(run=command.run)
+    return parser
+
+
+def _run(argv: list[str]) -> int:
+    if not argv:
+        return window.open_window(None)
+    if len(argv) == 1 and not argv[0].startswith("-") and argv[0] not in [command.name for command in COMMANDS]:
+        if not is_project(Path(argv[0])):
+            raise InputError(f"{argv[0]} is neither a command nor a project.", "See workstation --help.")
+        return window.open_window(Path(argv[0]))
+    arguments = build_parser().parse_args(argv)
+    console = _Console()
+    with observed_by(console):
+        output = arguments.run(arguments)
+    for notice in console.notices:
+        print(f"Note: {notice}", file=sys.stderr)
+    answer = json.dumps({**output.data, "notices": console.notices}, default=str, allow_nan=False)
+    print(answer if arguments.json else output.text, flush=True)
+    return output.afterwards() if output.afterwards else 0
+
+
+class _Parser(Parser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}.", f"See {self.prog} --help.")
+
+
+class _Console(Observer):
+    """Quick work stays silent, and notices wait for success, so that a failure is one message."""
+
+    def __init__(self) -> None:
+        self.notices: list[str] = []
+        self._last_report = time.monotonic()
+
+    def progress(self, activity: str, fraction: float) -> None:
+        if time.monotonic() - self._last_report > _SECONDS_BETWEEN_REPORTS:
+            self._last_report = time.monotonic()
+            print(f"{activity}: {fraction:.0%}", file=sys.stderr)
+
+    def notice(self, message: str) -> None:
+        self.notices.append(message)

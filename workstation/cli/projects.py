@@ -1,0 +1,63 @@
+"""The commands that export from a project or act on all of it."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+from workstation.cli.command import (
+    Arguments,
+    Command,
+    Output,
+    Parser,
+    declare_project,
+    declare_segment,
+    opened_segment,
+    text_table,
+)
+from workstation.core.errors import NotReadyError
+from workstation.workflows.exports import EXPORTS
+from workstation.workflows.legend import legend_presets, load_legend
+from workstation.workflows.project import Project
+
+
+def _declare_export(parser: Parser) -> None:
+    declare_segment(parser)
+    parser.add_argument("what", choices=list(EXPORTS))
+    parser.add_argument("out", type=Path, metavar="OUT", help="its suffix chooses the format")
+
+
+def _export(arguments: Arguments) -> Output:
+    with opened_segment(arguments) as segment:
+        codes = EXPORTS[arguments.what](segment, arguments.out)
+    data, text = {"file": arguments.out}, f"Wrote {arguments.out}."
+    if codes is None:
+        return Output(data, text)
+    return Output(data | {"classes": codes}, f"{text}\n{text_table(['code', 'class'], list(map(list, codes.items())))}")
+
+
+def _declare_legend(parser: Parser) -> None:
+    declare_project(parser)
+    about = f"a table of class and optionally code, colour, key and parent; or {', '.join(legend_presets())}"
+    parser.add_argument("source", nargs="?", metavar="FILE|PRESET", help=about)
+
+
+def _legend(arguments: Arguments) -> Output:
+    with Project(arguments.project, analyst=arguments.analyst) as project:
+        legend = load_legend(project, arguments.source) if arguments.source else project.legend
+    rows = [[it.name, it.code, it.colour, it.key, it.parent and legend[it.parent].name] for it in legend]
+    return Output({"legend": list(map(asdict, legend))}, text_table(["class", "code", "colour", "key", "parent"], rows))
+
+
+def _replay(arguments: Arguments, verb: str) -> Output:
+    with Project(arguments.project) as project:
+        description = project.undo() if verb == "undo" else project.redo()
+    if description is None:
+        raise NotReadyError(f"The project {arguments.project} has nothing to {verb}.", "It is left as it was.")
+    return Output({verb: description}, f"{verb.capitalize()}: {description}")
+
+
+COMMANDS = (
+    Command("export", "write results for other programs", _declare_export, _export),
+    Command("legend", "show the classes, or load more", _declare_legend, _legend),
+    Command("undo", "take back the last edit", declare_project, lambda arguments: _replay(arguments, "undo")),
+    Command("redo", "make the last undone edit again", declare_project, lambda arguments: _replay(arguments, "redo")),
+)

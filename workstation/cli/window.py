@@ -1,0 +1,38 @@
+"""The commands that open the window."""
+
+from pathlib import Path
+
+from workstation.cli.command import Arguments, Command, Output, Parser
+from workstation.core.errors import InputError
+
+
+def open_window(project: Path | None) -> int:
+    from workstation.gui.launch import launch  # Scripts never pay for Qt.
+
+    return launch(project)
+
+
+def _declare_demo(parser: Parser) -> None:
+    parser.add_argument("project", type=Path, nargs="?", metavar="PROJECT", help="default: under your home folder")
+    parser.add_argument("--no-window", action="store_true", help="only build it")
+    parser.add_argument("--seed", type=int, metavar="N", help="simulate another county")
+
+
+def _demo(arguments: Arguments) -> Output:
+    from workstation.demo.build import DEFAULT_SEED, build_demo, default_folder
+    from workstation.workflows.project import Project
+
+    folder, seed = arguments.project or default_folder(), DEFAULT_SEED if arguments.seed is None else arguments.seed
+    if not 0 <= seed < 2**63:
+        raise InputError(f"The seed cannot be {seed}.", "Give a whole number, 0 or more, of up to 18 digits.")
+    build_demo(folder, seed)
+    with Project(folder) as project:
+        names = [segment.name for segment in project.segments]
+    return Output(
+        {"project": folder, "segments": names},
+        f"The simulated county is in {folder}, with the segments {', '.join(names)}.",
+        None if arguments.no_window else lambda: open_window(folder),
+    )
+
+
+COMMANDS = (Command("demo", "build the simulated county, work it through and open it", _declare_demo, _demo),)

@@ -1,0 +1,83 @@
+"""Making a project of the simulated county."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from numpy.typing import NDArray
+
+from workstation.core.errors import ProjectError
+from workstation.core.geometry import Grid
+from workstation.core.legend import CropClass
+from workstation.core.progress import tracked
+from workstation.demo.county import BANDS, CLASSES, CRS, PIXEL_SIZE, SimulatedSegment, simulate_county
+from workstation.store.database import is_project
+from workstation.workflows.dots import draw_dots
+from workstation.workflows.estimates import estimate
+from workstation.workflows.imagery import import_imagery
+from workstation.workflows.labels import label_from_truth
+from workstation.workflows.legend import set_legend
+from workstation.workflows.project import Project
+from workstation.workflows.segment import Segment
+from workstation.workflows.truth import set_truth
+
+DEFAULT_SEED = 1978
+_COLOURS = {"wheat": "#e69f00", "barley": "#cc79a7", "corn": "#f0e442", "soybeans": "#009e73", "other": "#9a9a9a"}
+_FMASK_CLOUD, _FMASK_SHADOW = 2, 8
+
+
+def default_folder() -> Path:
+    return Path.home() / "Crop Workstation" / "Simulated county"
+
+
+def build_demo(folder: Path, seed: int = DEFAULT_SEED) -> None:
+    """Build the demo in `folder`, with its first segment worked through. A demo that is there is left as it is."""
+    if is_project(folder):
+        with Project(folder) as project:
+            if project.recall("demo"):
+                return
+    try:
+        if folder.exists() and any(folder.iterdir()):
+            raise ProjectError(f"{folder} already holds something else.", "Give the demo a new or empty folder.")
+        folder.mkdir(parents=True, exist_ok=True)
+        # Built out of sight, so that a cancelled build leaves no half of a demo.
+        with tempfile.TemporaryDirectory(dir=folder, prefix=".building-") as scratch:
+            with Project(Path(scratch) / "project", analyst="demo", create=True) as project:
+                _fill(project, Path(scratch), seed)
+            for part in sorted(project.folder.iterdir(), key=Path.is_file):
+                part.rename(folder / part.name)
+    except OSError as error:
+        raise ProjectError(f"The demo cannot be built in {folder}: {error.strerror}.", "Choose another.") from error
+
+
+def _fill(project: Project, scratch: Path, seed: int) -> None:
+    classes = [CropClass(code, name, code, _COLOURS[name], str(code)) for code, name in enumerate(CLASSES, start=1)]
+    set_legend(project, classes)
+    segments = [_import(project, simulated, scratch) for simulated in tracked(simulate_county(seed), "Simulating")]
+    worked = segments[0]
+    draw_dots(worked, seed=seed)
+    label_from_truth(worked)
+    estimate(worked)
+    project.remember("demo", {"seed": seed})
+
+
+def _import(project: Project, simulated: SimulatedSegment, scratch: Path) -> Segment:
+    """Go by way of files, as a user's imagery does."""
+    height, width = simulated.truth.shape
+    grid = Grid(height, width, (PIXEL_SIZE, 0, simulated.west, 0, -PIXEL_SIZE, simulated.north), CRS)
+    images = []
+    for index, date in enumerate(simulated.dates):
+        images.append(scratch / f"simulated_{date}.tif")
+        _write(images[-1], grid, (simulated.reflectance[index] * 10_000).round().clip(1).astype(np.int16))
+        mask = _FMASK_CLOUD * simulated.cloud[index] + _FMASK_SHADOW * simulated.shadow[index]
+        _write(scratch / f"simulated_{date}_Fmask.tif", grid, mask[None].astype(np.uint8))
+    segment = import_imagery(project, images, simulated.name, sensor="hls", bands=BANDS, scale=0.0001)
+    _write(scratch / "simulated_truth.tif", grid, simulated.truth[None])
+    set_truth(segment, scratch / "simulated_truth.tif")
+    return segment
+
+
+def _write(path: Path, grid: Grid, layers: NDArray[np.generic]) -> None:
+    with rasterio.open(path, "w", driver="GTiff", count=len(layers), dtype=layers.dtype, **grid.profile) as dataset:
+        dataset.write(layers)

@@ -1,0 +1,181 @@
+"""Drawing dots by a design, or taking them from a table."""
+
+import re
+import secrets
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from workstation.core.arrays import Floats
+from workstation.core.errors import InputError, NotReadyError
+from workstation.core.estimation.designs import CLASSIC_COUNT, DESIGNS, TYPE_1_SHARE, dot_types
+from workstation.core.geometry.grid import LONGITUDE_LATITUDE
+from workstation.core.progress import notify
+from workstation.formats.tables import Row, Table, read_table
+from workstation.store.records import PICKED, Dot, Label
+from workstation.workflows.labels import ID_COLUMN, LABEL_COLUMNS, label_from_rows
+from workstation.workflows.project import AnyPath
+from workstation.workflows.segment import Segment, positions
+
+DEFAULT_COUNT = 100
+DEFAULT_DESIGN = next(iter(DESIGNS))
+MOST_DOTS = 100_000
+_COLUMNS = {
+    "id": ID_COLUMN,
+    "row": ("line",),
+    "col": ("column", "sample"),
+    "lon": ("longitude", "long", "lng"),
+    "lat": ("latitude",),
+    "x": ("easting", "east"),
+    "y": ("northing", "north"),
+    "type": ("dot type",),
+    "design": (),
+    **LABEL_COLUMNS,
+}
+
+
+def draw_dots(
+    segment: Segment,
+    count: int | None = None,
+    *,
+    design: str | None = None,
+    seed: int | None = None,
+    type_1_share: float = TYPE_1_SHARE,
+) -> list[Dot]:
+    """Add dots in which every pixel that is clear on some date has the same chance. Returns the new ones.
+
+    Without a `seed`, one is chosen and recorded. The default count is 100, or the whole of the 209-dot grid.
+    """
+    design = _known_design(design or DEFAULT_DESIGN)
+    count = count if count is not None else CLASSIC_COUNT if design == "grid" else DEFAULT_COUNT
+    seed = secrets.randbelow(1_000_000) if seed is None else seed
+    if not 0 < count <= MOST_DOTS - len(segment.dots):
+        raise InputError(f"{count} dots cannot be drawn.", f"A segment takes from 1 to {MOST_DOTS:,} dots.")
+    if not 0 <= seed < 2**63:
+        raise InputError(f"The seed cannot be {seed}.", "Give a whole number, 0 or more, of up to 18 digits.")
+    if not 0 <= type_1_share <= 1:
+        raise InputError(f"The share of type 1 dots cannot be {type_1_share}.", "Give a share from 0 to 1.")
+    eligible = segment.seen().copy()
+    eligible[positions([dot for dot in segment.dots if dot.design != PICKED])] = False
+    # Seeded by the dots already there too, or a second draw with one seed would shadow the first.
+    places = DESIGNS[design](eligible, count, seed + (len(segment.dots) << 64)).tolist()
+    if not places:
+        raise NotReadyError(f"The segment {segment.name} has no clear pixel left for a dot.", "Import clearer imagery.")
+    if len(places) < count:
+        notify(f"Only {len(places)} of the {count} dots found a clear pixel of their own.")
+    types = dot_types(len(places), type_1_share).tolist()
+    with segment.project.edit(f"Draw {len(places)} dots"):
+        numbered = enumerate(zip(places, types, strict=True), start=_next_id(segment))
+        dots = [Dot(segment.id, number, row, col, kind, design, seed) for number, ((row, col), kind) in numbered]
+        segment.project.store.put(*dots)
+    return dots
+
+
+def import_dots(segment: Segment, file: AnyPath, *, design: str | None = None) -> list[Dot]:
+    """Add the dots of a table of row and col, lon and lat, or x and y, with any labels in it. Returns the new ones.
+
+    They count as picked by hand, and only train, unless `design` or a design column says how they were drawn.
+    """
+    table = read_table(Path(file), _COLUMNS, [("row", "col"), ("lon", "lat"), ("x", "y")])
+    if len(table.rows) + len(segment.dots) > MOST_DOTS:
+        raise InputError(f"{table.path.name} has too many dots.", f"A segment takes up to {MOST_DOTS:,}.")
+    rows, cols = _locate(segment, table)
+    inside = np.flatnonzero(segment.grid.contains(rows, cols))
+    kept = [table.rows[index] for index in inside.tolist()]
+    places = np.column_stack([rows[inside], cols[inside]]).astype(int)
+    _report_lost_dots(segment, table, kept, segment.seen()[tuple(places.T)].tolist())
+    with segment.project.edit(f"Import {len(kept)} dots"):
+        described = zip(kept, _ids(segment, kept), places.tolist(), dot_types(len(kept)).tolist(), strict=True)
+        dots = [
+            Dot(segment.id, number, row, col, *_type_and_design(entry, design, usual_type))
+            for entry, number, (row, col), usual_type in described
+        ]
+        segment.project.store.put(*dots)
+        label_from_rows(segment, {dot.id: row for dot, row in zip(dots, kept, strict=True)})
+    if any(dot.design == PICKED for dot in dots):
+        notify("Dots from a table only train. If they are a random sample, import them as one (--design random).")
+    return dots
+
+
+def pick_dot(segment: Segment, row: int, col: int) -> Dot:
+    """Add a training dot by hand."""
+    if not segment.grid.contains(row, col):
+        raise InputError(f"Row {row}, column {col} is outside {segment.name}.", "Pick a pixel inside the image.")
+    with segment.project.edit("Add a training dot"):
+        dot = Dot(segment.id, _next_id(segment), row, col, 1, PICKED)
+        segment.project.store.put(dot)
+    return dot
+
+
+def remove_dots(segment: Segment, dots: Sequence[Dot]) -> None:
+    """Remove dots with all that was said of them. Undo brings it back."""
+    ids = {dot.id for dot in dots}
+    with segment.project.edit(f"Remove {len(dots)} dot{'s' * (len(dots) > 1)}"):
+        segment.project.store.delete(*(label for label in segment.rows(Label) if label.dot in ids), *dots)
+
+
+def _known_design(design: str) -> str:
+    if design not in DESIGNS:
+        raise InputError(f"There is no design called {design!r}.", f"Choose from {', '.join(DESIGNS)}.")
+    return design
+
+
+def _next_id(segment: Segment) -> int:
+    return max((dot.id for dot in segment.dots), default=0) + 1
+
+
+def _ids(segment: Segment, rows: Sequence[Row]) -> list[int]:
+    """The table's own ids if they can serve, so that a table of labels made for it still fits."""
+    if all(row.text("id") for row in rows):
+        own = [int(row.text("id")) if re.fullmatch("[0-9]{1,15}", row.text("id")) else None for row in rows]
+        if len(set(own) - {None} - {dot.id for dot in segment.dots}) == len(rows):
+            return [number for number in own if number is not None]
+        notify("The table's ids are not all free, distinct whole numbers, so its dots were numbered afresh.")
+    return list(range(_next_id(segment), _next_id(segment) + len(rows)))
+
+
+def _type_and_design(row: Row, design: str | None, usual_type: int) -> tuple[int, str]:
+    stated = row.text("design").lower()
+    design = _known_design(design) if design else stated if stated in DESIGNS else PICKED
+    if design == PICKED:
+        return 1, PICKED
+    if row.text("type") and row.integer("type") not in (1, 2):
+        raise row.error(f"There is no dot type {row.text('type')}.", "Write 1 to train, or 2 to correct the estimate.")
+    return row.integer("type") if row.text("type") else usual_type, design
+
+
+def _locate(segment: Segment, table: Table) -> tuple[Floats, Floats]:
+    """Each row's fractional row and column."""
+    grid, name = segment.grid, table.path.name
+    if table.has("row", "col"):
+        for row in table.rows:
+            if not (0 <= row.integer("row") < grid.height and 0 <= row.integer("col") < grid.width):
+                cause = f"Row {row.text('row')}, column {row.text('col')} is outside the segment."
+                raise row.error(cause, f"Rows run from 0 to {grid.height - 1}, columns from 0 to {grid.width - 1}.")
+        rows, cols = np.array([(row.integer("row"), row.integer("col")) for row in table.rows], float).T
+        return rows, cols
+    in_degrees = table.has("lon", "lat") and (grid.crs is not None or not table.has("x", "y"))
+    if not (grid.crs if in_degrees else grid.has_coordinates):
+        raise InputError(f"{name} gives coordinates, but {segment.name} is not georeferenced.", "Give row and col.")
+    first, second = ("lon", "lat") if in_degrees else ("x", "y")
+    xs, ys = np.array([(row.number(first), row.number(second)) for row in table.rows]).T
+    # QGIS calls longitude and latitude X and Y.
+    for crs in [LONGITUDE_LATITUDE] if in_degrees else [None, LONGITUDE_LATITUDE][: 2 if grid.crs else 1]:
+        if grid.contains(*(found := grid.to_pixel(xs, ys, crs))).any():
+            return found
+        if grid.contains(*grid.to_pixel(ys, xs, crs)).any():
+            raise InputError(f"In {name}, {first} and {second} seem to be swapped.", "Exchange the two headers.")
+    raise InputError(f"Every dot of {name} lies outside {segment.name}.", "Check the segment and the coordinates.")
+
+
+def _report_lost_dots(segment: Segment, table: Table, kept: list[Row], seen: list[bool]) -> None:
+    if not any(seen):
+        cause = f"Every dot of {table.path.name} lies where {segment.name} has no clear data."
+        raise InputError(cause, "Check the coordinates, or import clearer imagery.")
+    outside = sorted({row.line for row in table.rows} - {row.line for row in kept})
+    unseen = [row.line for row, is_seen in zip(kept, seen, strict=True) if not is_seen]
+    for lines, fate in ((outside, "lie outside the segment and were left out"), (unseen, "are clear on no date")):
+        if lines:
+            listed = ", ".join(map(str, lines[:10])) + ", ..." * (len(lines) > 10)
+            notify(f"{len(lines)} of the dots in {table.path.name} {fate} (line {listed}).")

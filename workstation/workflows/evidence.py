@@ -1,0 +1,101 @@
+"""What the analyst looks at: readings of pixels, the classes' curves, and the clusters' ellipses."""
+
+import datetime
+from dataclasses import dataclass
+
+import numpy as np
+
+from workstation.core.arrays import Floats
+from workstation.core.errors import InputError
+from workstation.core.geometry import Window
+from workstation.core.imagery import Quality
+from workstation.core.signature import Channel, Signature, signatures_of_groups
+from workstation.store.records import Result
+from workstation.workflows import results
+from workstation.workflows.labels import verdicts
+from workstation.workflows.segment import Segment, positions
+
+Pixel = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One date's values, in counts but for `reflectance`; NaN where there is no data."""
+
+    date: datetime.date
+    sensor: str
+    usable: float
+    quality: Quality
+    reflectance: dict[str, float]
+    brightness: float
+    greenness: float
+    green_number: float
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The mean and standard deviation (dates,) of some pixels' green numbers; NaN on dates where none is clear."""
+
+    mean: Floats
+    deviation: Floats
+
+    @classmethod
+    def of(cls, green_numbers: Floats) -> "Curve":
+        clear = np.ma.masked_invalid(green_numbers)
+        return cls(np.ma.filled(clear.mean(axis=1), np.nan), np.ma.filled(clear.std(axis=1), np.nan))
+
+
+def readings(segment: Segment, pixel: Pixel | None = None) -> list[Reading]:
+    """Each date's values at a pixel, clouded or not; without one, the means over a sample of the usable pixels."""
+    if pixel is not None and not segment.grid.contains(*pixel):
+        limits = f"Rows run from 0 to {segment.grid.height - 1}, columns from 0 to {segment.grid.width - 1}."
+        raise InputError(f"Row {pixel[0]}, column {pixel[1]} is outside {segment.name}.", limits)
+    found, cap = [], segment.cap
+    for acquisition in segment.acquisitions:
+        calibration = segment.calibration(acquisition.date)
+        if pixel is None:
+            image, usable = calibration.scene.mean(), acquisition.usable
+        else:
+            image = segment.image(acquisition.date, Window(*pixel, 1, 1))
+            usable = float(image.usable.item())
+        reflectance = dict(zip(image.bands, image.reflectance.ravel().tolist(), strict=True))
+        brightness, greenness = cap.apply(image).ravel()[:2].tolist()
+        quality, green_number = Quality(image.quality.item()), greenness - calibration.soil
+        found.append(
+            Reading(
+                acquisition.date, acquisition.sensor, usable, quality, reflectance, brightness, greenness, green_number
+            )
+        )
+    return found
+
+
+def dot_green_numbers(segment: Segment) -> Floats:
+    """The green numbers (dates, dots) of the segment's dots."""
+    dots = segment.dots
+    return segment.derived("dot green numbers", lambda: segment.green_numbers(positions(dots)), version=dots)
+
+
+def class_curves(segment: Segment) -> dict[int, Curve]:
+    """The curve of each class that has labelled dots, by its id."""
+    classes = verdicts(segment)
+    of_dots, green = np.array([classes.get(dot.id, 0) for dot in segment.dots]), dot_green_numbers(segment)
+    return {class_id: Curve.of(green[:, of_dots == class_id]) for class_id in sorted(set(classes.values()))}
+
+
+def cap_channels(date: datetime.date) -> tuple[Channel, Channel]:
+    return Channel(date, "brightness"), Channel(date, "greenness")
+
+
+def scatter(segment: Segment, channels: tuple[Channel, Channel]) -> Floats:
+    """A sample (pixels, 2) of the segment in two channels, NaN where unusable."""
+    return segment.pixels(channels, segment.sample).reshape(-1, 2)
+
+
+def cluster_ellipses(segment: Segment, clustering: Result, channels: tuple[Channel, Channel]) -> dict[int, Signature]:
+    """Each cluster, by its id, measured in any two channels, whether it was found in them or not."""
+    pixels, membership = scatter(segment, channels), results.map_of(segment, clustering, segment.sample).ravel()
+    kept = (membership >= 0) & np.isfinite(pixels).all(axis=1)
+    if not kept.any():
+        return {}
+    ids = (np.unique(membership[kept]) + 1).tolist()
+    return dict(zip(ids, signatures_of_groups(channels, pixels[kept], membership[kept]), strict=True))

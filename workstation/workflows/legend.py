@@ -1,0 +1,98 @@
+"""Editing the legend."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from workstation.core.errors import InputError
+from workstation.core.legend import MOST_CLASSES, CropClass, Legend, tidy_name
+from workstation.core.progress import notify
+from workstation.formats.assets import asset_folder
+from workstation.formats.tables import read_table
+from workstation.store.records import Label, Truth
+from workstation.workflows.project import AnyPath, Project
+
+CLASS_COLUMN = ("class", "name", "class name", "label", "crop", "category", "crop type", "land cover")
+CODE_COLUMN = ("value", "class code", "id", "no", "number", "dn")
+_COLUMNS = {"class": CLASS_COLUMN, "code": CODE_COLUMN, "colour": ("color",), "key": (), "parent": ("group",)}
+
+
+def legend_presets() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((asset_folder("resources") / "legends").glob("*.csv"))}
+
+
+def set_legend(project: Project, classes: Iterable[CropClass], merged: Mapping[int, int] | None = None) -> None:
+    """Replace the legend. What refers to a class that is left out moves to the class that `merged` gives for it."""
+    legend = Legend(replace(crop, name=tidy_name(crop.name), key=crop.key.upper()) for crop in classes)
+    legend.check()
+    with project.edit("Edit the legend"):
+        for crop in project.legend:
+            if legend.get(crop.id) is None:
+                _hand_over(project, crop, legend.get((merged or {}).get(crop.id)))
+                project.store.delete(crop)
+        project.store.put(*legend)
+
+
+def is_in_use(project: Project, class_id: int) -> bool:
+    return bool(project.store.rows(Label, class_id=class_id)) or any(
+        class_id in truth.classes for truth in project.store.rows(Truth)
+    )
+
+
+def ensure_classes(project: Project, names: Iterable[str], codes: Mapping[str, int] | None = None) -> Legend:
+    """Add those of `names` that the legend lacks, with a notice. A new class takes its code from `codes` if it can."""
+    with project.edit("Add classes"):
+        legend, added = project.legend, []
+        # Those that bring a code go first, or another class might take it.
+        for name in sorted(dict.fromkeys(names), key=lambda name: name not in (codes or {})):
+            if legend.find(name) is None:
+                added.append(legend.new_class(name, (codes or {}).get(name)))
+                legend = Legend([*legend, added[-1]])
+                if len(legend) > MOST_CLASSES:
+                    break
+        legend.check()
+        project.store.put(*added)
+    if added:
+        notify(f"New in the legend: {', '.join(crop.name for crop in added)}.")
+    return legend
+
+
+def load_legend(project: Project, source: AnyPath) -> Legend:
+    """Add or update classes from a preset, or from a table of class and optionally code, colour, key and parent."""
+    with project.edit("Load a legend"):
+        set_legend(project, extended_legend(project.legend, source))
+    return project.legend
+
+
+def extended_legend(legend: Legend, source: AnyPath) -> Legend:
+    rows = read_table(legend_presets().get(str(source), Path(source)), _COLUMNS, [("class",)]).rows
+    for row in rows:
+        name = row.text("class")
+        if not name:
+            raise row.error("The class has no name.", "Name it, or delete the row.")
+        code = row.integer("code") if row.text("code") not in ("", "*") else None
+        crop = legend.find(name) or legend.new_class(name, code)
+        colour = row.text("colour") and "#" + row.text("colour").removeprefix("#").lower()
+        key = row.text("key").upper() or crop.key
+        others = [replace(it, key="") if it.key == key else it for it in legend]
+        legend = Legend([*others, replace(crop, colour=colour or crop.colour, key=key)])
+        try:
+            legend.check()
+        except InputError as error:
+            raise row.error(error.cause, error.remedy) from error
+    for row in rows:
+        if name := row.text("parent"):
+            parent = legend.find(name) or legend.new_class(name)
+            legend = Legend([*legend, parent, replace(legend.named(row.text("class")), parent=parent.id)])
+    return legend
+
+
+def _hand_over(project: Project, crop: CropClass, heir: CropClass | None) -> None:
+    if not is_in_use(project, crop.id):
+        return
+    if heir is None:
+        raise InputError(f"The class {crop.name} is in use.", "Merge it into another class instead of removing it.")
+    store = project.store
+    store.put(*(replace(label, class_id=heir.id) for label in store.rows(Label, class_id=crop.id)))
+    for truth in store.rows(Truth):
+        store.put(replace(truth, classes=tuple(heir.id if it == crop.id else it for it in truth.classes)))

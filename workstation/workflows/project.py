@@ -1,0 +1,96 @@
+"""A project, and the way to its segments."""
+
+import getpass
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+from workstation.core.errors import InputError, NotReadyError, ProjectError
+from workstation.core.legend import CropClass, Legend, name_key, tidy_name
+from workstation.store.database import create_database, is_project
+from workstation.store.rasters import Rasters
+from workstation.store.records import SegmentRecord, Setting
+from workstation.store.store import Store
+from workstation.workflows.segment import Segment
+
+AnyPath = str | PathLike[str]
+
+
+class Project:
+    """An open project folder. Every edit is on disk when its call returns, under the name in `analyst`."""
+
+    def __init__(self, folder: AnyPath, *, analyst: str | None = None, create: bool = False) -> None:
+        """Open the project in `folder`. With `create`, start one there if there is none."""
+        self.folder = Path(folder).expanduser().absolute()
+        if create and not is_project(self.folder):
+            create_database(self.folder)
+        self.analyst = tidy_name(analyst or "") or _login_name()
+        self.store = Store(self.folder)
+        self.rasters = Rasters(self.folder)
+        self._segments: dict[SegmentRecord, Segment] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.store.close()
+
+    @property
+    def legend(self) -> Legend:
+        return Legend(self.store.rows(CropClass))
+
+    @property
+    def segments(self) -> list[Segment]:
+        records = self.store.rows(SegmentRecord)
+        self._segments = {record: self._segments.get(record) or Segment(self, record) for record in records}
+        return list(self._segments.values())
+
+    def find_segment(self, name: str) -> Segment | None:
+        return next((segment for segment in self.segments if name_key(segment.name) == name_key(name)), None)
+
+    def segment(self, name: str | None = None) -> Segment:
+        """The segment of that name; without a name, the only one."""
+        segments = self.segments
+        if not segments:
+            raise NotReadyError(f"The project {self.folder} has no segment yet.", "Import imagery first.")
+        if name is None and len(segments) == 1:
+            return segments[0]
+        if name is not None and (found := self.find_segment(name)):
+            return found
+        problem = "has several segments" if name is None else f"has no segment called {name!r}"
+        names = ", ".join(segment.name for segment in segments[:20]) + ", ..." * (len(segments) > 20)
+        raise InputError(f"The project {self.folder} {problem}.", f"Name one with --segment: {names}.")
+
+    def edit(self, description: str) -> AbstractContextManager[None]:
+        """Gather the changes made inside into one step to undo."""
+        return self.store.edit(description, self.analyst)
+
+    def undo(self) -> str | None:
+        """Take back the last edit. Returns its description, or None if there was none."""
+        edit = self.store.undo()
+        return edit.description if edit else None
+
+    def redo(self) -> str | None:
+        edit = self.store.redo()
+        return edit.description if edit else None
+
+    def recall(self, name: str) -> dict[str, Any]:
+        setting = self.store.row(Setting, name=name)
+        return dict(setting.value) if setting else {}
+
+    def remember(self, name: str, value: Mapping[str, Any]) -> None:
+        """Keep something that is no decision, such as the place, if the project can be written at all."""
+        with suppress(ProjectError):
+            self.store.put(Setting(name, dict(value)))
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "analyst"

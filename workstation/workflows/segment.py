@@ -1,0 +1,141 @@
+"""A segment of an open project, and its pixels."""
+
+import datetime
+from collections.abc import Callable, Hashable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+import numpy as np
+
+from workstation.core.arrays import Booleans, Floats, Integers
+from workstation.core.errors import InputError
+from workstation.core.geometry import Window
+from workstation.core.imagery import COUNT, Image, Quality, TasselledCap, green_numbers, soil_greenness
+from workstation.core.imagery.composites import Calibration
+from workstation.core.progress import tracked
+from workstation.core.signature import Channel
+from workstation.formats.sensors import tasselled_cap
+from workstation.store.rasters import Points
+from workstation.store.records import Acquisition, Dot, SegmentRecord
+
+if TYPE_CHECKING:
+    from workstation.workflows.project import Project
+
+Value = TypeVar("Value")
+Record = TypeVar("Record")
+_SAMPLE_PIXELS = 40_000
+
+
+class Segment:
+    """An area analysed as one. Its properties always tell the project's present state."""
+
+    def __init__(self, project: "Project", record: SegmentRecord) -> None:
+        self.project = project
+        self.record = record
+        self.id, self.name, self.grid = record.id, record.name, record.grid
+        self._derived: dict[Hashable, tuple[object, object]] = {}
+
+    def __repr__(self) -> str:
+        return f"<Segment {self.name!r}>"
+
+    def rows(self, kind: type[Record], /, **where: Any) -> tuple[Record, ...]:
+        """This segment's records of one kind."""
+        return self.project.store.rows(kind, segment=self.id, **where)
+
+    @property
+    def acquisitions(self) -> tuple[Acquisition, ...]:
+        return self.rows(Acquisition)
+
+    @property
+    def dates(self) -> list[datetime.date]:
+        return [acquisition.date for acquisition in self.acquisitions]
+
+    @property
+    def dots(self) -> tuple[Dot, ...]:
+        return self.rows(Dot)
+
+    @property
+    def bands(self) -> list[str]:
+        """The bands that every date has."""
+        return shared_bands([acquisition.bands for acquisition in self.acquisitions])
+
+    @property
+    def cap(self) -> TasselledCap:
+        return self.derived("cap", lambda: tasselled_cap({it.sensor for it in self.acquisitions}, self.bands))
+
+    @property
+    def sample(self) -> Window:
+        """An even sample of the segment, enough for stretches and plots."""
+        return self.grid.whole.thinned(_SAMPLE_PIXELS)
+
+    def acquisition(self, date: datetime.date) -> Acquisition:
+        for acquisition in self.acquisitions:
+            if acquisition.date == date:
+                return acquisition
+        dates = ", ".join(map(str, self.dates))
+        raise InputError(f"The segment {self.name} has no acquisition on {date}.", f"Its dates are {dates}.")
+
+    def image(self, date: datetime.date, where: Window | Points | None = None) -> Image:
+        return self.project.rasters.read_image(self.acquisition(date).file, where or self.grid.whole)
+
+    def calibration(self, date: datetime.date) -> Calibration:
+        def calibrate() -> Calibration:
+            scene = self.image(date, self.sample)
+            return Calibration(scene, self.cap, soil_greenness(scene, self.cap))
+
+        return self.derived(("calibration", date), calibrate)
+
+    def green_numbers(self, where: Window | Points) -> Floats:
+        """Green numbers (dates, ...) on every date, NaN where a pixel is not usable."""
+        cap = self.cap
+        return np.array([green_numbers(self.image(it, where), cap, self.calibration(it).soil) for it in self.dates])
+
+    def pixels(self, channels: Sequence[Channel], where: Window | Points) -> Floats:
+        """Values (..., channels) in counts, NaN where a pixel is not usable. A channel is a band or a cap feature."""
+        layers: dict[Channel, Floats] = {}
+        for date in dict.fromkeys(channel.date for channel in channels):
+            image = self.image(date, where)
+            named = dict(zip(image.bands, image.reflectance / np.float32(COUNT), strict=True))
+            if any(channel.band not in named for channel in channels if channel.date == date):
+                named |= dict(zip(self.cap.axes, self.cap.apply(image), strict=True))
+            layers |= {Channel(date, band): np.where(image.usable, layer, np.nan) for band, layer in named.items()}
+        return np.stack([layers[channel] for channel in channels], axis=-1)
+
+    def seen(self) -> Booleans:
+        """The pixels (rows, cols) that are clear on at least one date. Only they are sampled and counted."""
+
+        def gather() -> Booleans:
+            seen = np.zeros(self.grid.shape, bool)
+            for acquisition in tracked(sorted(self.acquisitions, key=lambda it: -it.usable), "Reading the masks"):
+                if acquisition.usable and not seen.all():
+                    seen |= self.project.rasters.read_codes(acquisition.file, self.grid.whole) == Quality.CLEAR.value
+            return seen
+
+        return self.derived("seen", gather)
+
+    def areas(self, codes: Integers | Booleans, count: int) -> Floats:
+        """The area (count,) under each of the `codes` (rows, cols): hectares or, where those are unknown, pixels."""
+        areas = np.zeros(count)
+        for block in self.grid.whole.blocks():
+            hectares = self.grid.pixel_hectares(block.rows, block.cols)
+            areas += np.bincount(codes[block.slices].ravel(), None if hectares is None else hectares.ravel(), count)
+        return areas
+
+    def derived(self, key: Hashable, compute: Callable[[], Value], version: object = None) -> Value:
+        """Compute something once, and again only when the imagery or `version` has changed."""
+        wanted = (self.acquisitions, version)
+        known = self._derived.get(key)
+        if known is None or known[0] != wanted:
+            known = self._derived[key] = (wanted, compute())
+        return cast(Value, known[1])
+
+    def release(self) -> None:
+        """Free what `derived` holds."""
+        self._derived = {}
+
+
+def shared_bands(band_lists: Sequence[Sequence[str]]) -> list[str]:
+    return [band for first in band_lists[:1] for band in first if all(band in bands for bands in band_lists)]
+
+
+def positions(dots: Sequence[Dot]) -> Points:
+    return np.array([dot.row for dot in dots], int), np.array([dot.col for dot in dots], int)

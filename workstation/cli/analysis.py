@@ -71,7 +71,7 @@ def _estimate(arguments: Arguments) -> Output:
         for name, row in found.rows.items()
     ]
     table = text_table(["class", "share", "standard error", "95 % interval", "hectares"], rows)
-    return Output(asdict(found), f"{table}\n{found.basis}")
+    return Output(asdict(found), "\n".join([table, found.basis, *found.cautions]))
 
 
 COMMANDS = (

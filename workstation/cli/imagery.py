@@ -16,9 +16,9 @@ from workstation.cli.command import (
 )
 from workstation.formats.rasters.guess import Hints
 from workstation.formats.rasters.sources import sources_of
-from workstation.formats.sensors import sensors
+from workstation.formats.sensors import sensors, tasselled_caps
 from workstation.workflows.evidence import Reading, readings
-from workstation.workflows.imagery import as_dates, guess_imagery, import_guesses
+from workstation.workflows.imagery import as_dates, choose_tasselled_cap, guess_imagery, import_guesses
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
 from workstation.workflows.truth import set_truth, true_proportions
@@ -33,6 +33,7 @@ def _declare_import(parser: Parser) -> None:
     parser.add_argument("--scale", type=float, metavar="X", help="reflectance = scale * value + offset")
     parser.add_argument("--offset", type=float, metavar="X")
     parser.add_argument("--pixel-size", type=float, metavar="METRES", help="for imagery without a coordinate system")
+    parser.add_argument("--cap", choices=list(tasselled_caps()), help="another tasselled cap than the default")
     about_bounds = "cut a new segment, in the imagery's coordinates or in degrees"
     parser.add_argument("--bounds", type=float, nargs=4, metavar=("W", "S", "E", "N"), help=about_bounds)
 
@@ -47,6 +48,8 @@ def _import(arguments: Arguments) -> Output:
         segment = import_guesses(
             project, guesses, arguments.segment, pixel_size=arguments.pixel_size, bounds=arguments.bounds
         )
+        if arguments.cap:
+            choose_tasselled_cap(segment, arguments.cap)
         described = _describe(segment, None)
     scales = dict.fromkeys(f"{guess.scale:g} * value {guess.offset:+g}" for guess in guesses)
     files = [{"file": it.raster.path, "bands": it.bands, "scale": it.scale, "offset": it.offset} for it in guesses]

@@ -18,7 +18,7 @@ from workstation.workflows.estimates import estimate
 from workstation.workflows.imagery import import_imagery
 from workstation.workflows.labels import label_from_truth
 from workstation.workflows.legend import set_legend
-from workstation.workflows.project import Project
+from workstation.workflows.project import Project, projects_folder
 from workstation.workflows.segment import Segment
 from workstation.workflows.truth import set_truth
 
@@ -28,7 +28,7 @@ _FMASK_CLOUD, _FMASK_SHADOW = 2, 8
 
 
 def default_folder() -> Path:
-    return Path.home() / "Crop Workstation" / "Simulated county"
+    return projects_folder() / "Simulated county"
 
 
 def build_demo(folder: Path, seed: int = DEFAULT_SEED) -> None:
@@ -60,6 +60,7 @@ def _fill(project: Project, scratch: Path, seed: int) -> None:
     label_from_truth(worked)
     estimate(worked)
     project.remember("demo", {"seed": seed})
+    project.remember("place", {"segment": worked.id, "step": "estimate"})
 
 
 def _import(project: Project, simulated: SimulatedSegment, scratch: Path) -> Segment:

@@ -51,11 +51,18 @@ def sensor_named(name: str) -> Sensor:
     return sensors()[name]
 
 
-def tasselled_cap(sensor_names: Collection[str], bands: Sequence[str]) -> TasselledCap:
-    """The one cap that serves dates from these sensors, all of which have `bands`."""
-    catalogue = _catalogue()
-    own = {catalogue.sensors.get(name, catalogue.sensors[GENERIC]).cap for name in sensor_names}
-    for name in (*(own if len(own) == 1 else ()), *catalogue.fallback["caps"]):
-        if set(catalogue.caps[name].bands) <= set(bands):
-            return catalogue.caps[name]
-    return plain_cap(bands)
+def tasselled_caps() -> dict[str, TasselledCap]:
+    return _catalogue().caps
+
+
+def caps_for(bands: Sequence[str]) -> dict[str, TasselledCap]:
+    """The caps that need no other bands than these."""
+    return {name: cap for name, cap in tasselled_caps().items() if set(cap.bands) <= set(bands)}
+
+
+def choose_cap(sensor_names: Collection[str], bands: Sequence[str], wanted: str | None = None) -> TasselledCap:
+    """The one cap that serves dates from these sensors, all of which have `bands`: the `wanted` one if it can."""
+    usual = {sensors().get(name, sensors()[GENERIC]).cap for name in sensor_names}
+    possible = caps_for(bands)
+    preferred = (wanted, *(usual if len(usual) == 1 else ()), *_catalogue().fallback["caps"])
+    return next((possible[name] for name in preferred if name in possible), None) or plain_cap(bands)

@@ -10,9 +10,12 @@ from workstation.core.geometry import Grid
 
 @dataclass(frozen=True)
 class SegmentRecord:
+    """`cap` names the tasselled cap that the user chose, if any."""
+
     id: int
     name: str
     grid: Grid
+    cap: str | None = None
 
 
 @dataclass(frozen=True)

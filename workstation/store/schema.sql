@@ -3,7 +3,8 @@
 CREATE TABLE segments (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     name TEXT NOT NULL UNIQUE,
-    grid JSON TEXT NOT NULL
+    grid JSON TEXT NOT NULL,
+    cap TEXT
 );
 
 CREATE TABLE acquisitions (

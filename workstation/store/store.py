@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from workstation.store.database import explained, open_database
+from workstation.store.records import Setting
 from workstation.store.tables import TABLE_NAMED, TABLE_OF, Row, Table, converter
 
 Record = TypeVar("Record")
@@ -55,7 +56,7 @@ class Store:
 
     @property
     def revision(self) -> int:
-        """A number that grows whenever anyone, in any program, changes the project."""
+        """A number that grows whenever anyone, in any program, changes more of the project than a setting."""
         with self._reading():
             return self._revision
 
@@ -168,7 +169,7 @@ class Store:
         elif old is not None:
             table.delete(self._database, old)
         self._cache.pop(table, None)
-        self._revision += 1
+        self._revision += table.record is not Setting
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

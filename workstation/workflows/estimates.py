@@ -10,12 +10,11 @@ from workstation.core.errors import NotReadyError
 from workstation.core.estimation import Proportions, stratified_estimate
 from workstation.core.legend import Legend
 from workstation.core.methods import Method, MethodTable, Parameters
-from workstation.core.progress import notify
 from workstation.store.records import PICKED, Dot, Result
 from workstation.store.tables import converter
 from workstation.workflows import results
 from workstation.workflows.classes import UNCLASSIFIED, current_class_map, map_shares
-from workstation.workflows.labels import standing_labels, verdicts
+from workstation.workflows.labels import decided_dots, verdicts
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment, positions
 
@@ -93,8 +92,6 @@ def estimate(segment: Segment, method: str | None = None) -> Estimate:
     excluded_share = excluded / (excluded + counted)
     found = Estimate(chosen.name, classes, groups, figures.dots, hectares, excluded_share, tuple(figures.cautions))
     results.record(segment, Kind.ESTIMATE, chosen.name, {}, inputs | figures.inputs, found)
-    for caution in found.cautions:
-        notify(caution)
     return found
 
 
@@ -175,7 +172,7 @@ def _stratified(segment: Segment, dots: Sequence[Dot], areas: Sequence[float], s
     shares = stratified_estimate(areas, strata[labelled], membership[labelled])
 
     # Dots after the last one looked at are merely not reached; those before it were left out by choice.
-    looked_at = {dot for dot, label in standing_labels(segment).items() if label.is_decided}
+    looked_at = decided_dots(segment)
     last = max(index for index, dot in enumerate(dots) if dot.id in looked_at)
     reached = np.arange(len(dots)) <= last
     passed_over = int((reached & ~labelled).sum())

@@ -86,6 +86,25 @@ def cap_channels(date: datetime.date) -> tuple[Channel, Channel]:
     return Channel(date, "brightness"), Channel(date, "greenness")
 
 
+def cap_extent(segment: Segment) -> Floats:
+    """Limits (low, high) by (brightness, greenness) that hold nearly every clear pixel of every date."""
+
+    def measure() -> Floats:
+        pixels = np.vstack([scatter(segment, cap_channels(date))[::7] for date in segment.dates])
+        clear = pixels[np.isfinite(pixels).all(axis=1)]
+        low, high = np.percentile(clear, [0.3, 99.7], axis=0) if len(clear) else np.zeros((2, 2))
+        margin = np.maximum(0.08 * (high - low), 1)
+        return np.array([low - margin, high + margin])
+
+    return segment.derived("cap extent", measure)
+
+
+def green_number_range(segment: Segment) -> tuple[float, float]:
+    """Limits that hold zero and nearly every green number."""
+    top = cap_extent(segment)[1, 1] - np.median([segment.calibration(date).soil for date in segment.dates])
+    return -5.0, max(float(top), 10.0)
+
+
 def scatter(segment: Segment, channels: tuple[Channel, Channel]) -> Floats:
     """A sample (pixels, 2) of the segment in two channels, NaN where unusable."""
     return segment.pixels(channels, segment.sample).reshape(-1, 2)

@@ -13,7 +13,8 @@ from workstation.core.arrays import Bytes, Floats
 from workstation.core.errors import InputError
 from workstation.core.geometry import Grid, Window
 from workstation.core.geometry.grid import LONGITUDE_LATITUDE
-from workstation.core.imagery import COUNT, Quality
+from workstation.core.imagery import COUNT, Image, Quality, product_1
+from workstation.core.imagery.composites import with_opacity
 from workstation.core.legend import tidy_name
 from workstation.core.progress import notify, tracked
 from workstation.formats.rasters.aligned import check_alignable, footprint
@@ -21,6 +22,7 @@ from workstation.formats.rasters.files import find_rasters
 from workstation.formats.rasters.guess import Guess, Hints, guess_rasters
 from workstation.formats.rasters.masks import masks_beside
 from workstation.formats.rasters.sources import Source, sources_of
+from workstation.formats.sensors import caps_for
 from workstation.formats.tables import parse_date
 from workstation.store.rasters import Encoding
 from workstation.store.records import Acquisition, SegmentRecord
@@ -31,6 +33,7 @@ Bounds = tuple[float, float, float, float]
 MOST_PIXELS = 500_000_000
 MOST_DATES = 1000
 MOST_BANDS = 64
+_PREVIEW_PIXELS = 90_000
 
 
 def import_imagery(
@@ -67,6 +70,21 @@ def guess_imagery(sources: Iterable[AnyPath], hints: Hints) -> list[Guess]:
     return guess_rasters(rasters + find_rasters(it for it in beside if it.exists() and it not in given), hints)
 
 
+def suggest_name(guesses: Sequence[Guess]) -> str:
+    """A lone file's name, or else that of the folder of several."""
+    first = guesses[0].raster.path
+    return first.stem if len(guesses) == 1 else first.resolve().parent.name or first.stem
+
+
+def preview(guesses: Sequence[Guess]) -> Bytes:
+    """A small Product 1 (rows, cols, 4) of a middle date, by which to judge the guessed bands."""
+    source = (sources := sources_of(guesses))[len(sources) // 2]
+    grid = source.rasters[0].grid
+    values, quality = source.read(grid, grid.whole.thinned(_PREVIEW_PIXELS))
+    image = Image(tuple(band.name for band in source.bands), values, quality)
+    return with_opacity(product_1(image), image)
+
+
 def import_guesses(
     project: Project,
     guesses: Sequence[Guess],
@@ -76,7 +94,7 @@ def import_guesses(
     bounds: Bounds | None = None,
 ) -> Segment:
     sources = sources_of(guesses)
-    name = tidy_name(name or "") or (project.segment().name if project.segments else guesses[0].raster.name)
+    name = tidy_name(name or "") or (project.segment().name if project.segments else suggest_name(guesses))
     existing = project.find_segment(name)
     if existing and (bounds or pixel_size not in (None, existing.grid.pixel_size)):
         notify(f"The segment {name} keeps its grid; bounds and pixel size apply to new segments only.")
@@ -103,6 +121,24 @@ def remove_date(segment: Segment, date: datetime.date) -> None:
         if segment.dates == [date]:
             raise InputError(f"{date} is the only date of {segment.name}.", "Import another before removing it.")
         segment.project.store.delete(segment.acquisition(date))
+
+
+def choose_tasselled_cap(segment: Segment, name: str | None) -> None:
+    """Use the named set of coefficients, or with None the default."""
+    possible = caps_for(segment.bands)
+    if name is not None and name not in possible:
+        remedy = f"Choose from {', '.join(possible)}." if possible else "Import imagery with a red band."
+        raise InputError(f"The tasselled cap {name} does not fit the bands of {segment.name}.", remedy)
+    with segment.project.edit(f"Choose the tasselled cap of {segment.name}"):
+        segment.project.store.put(replace(segment.record, cap=name))
+
+
+def rename_segment(segment: Segment, name: str) -> None:
+    project, name = segment.project, tidy_name(name)
+    with project.edit(f"Rename {segment.name}"):
+        if not name or project.find_segment(name) not in (None, segment):
+            raise InputError(f"A segment cannot be called {name!r}.", "Give a name that no other segment has.")
+        project.store.put(replace(segment.record, name=name))
 
 
 def _new_grid(guesses: Sequence[Guess], pixel_size: float | None, bounds: Bounds | None) -> Grid:
@@ -140,9 +176,14 @@ def _check(sources: Sequence[Source], grid: Grid, existing: Segment | None) -> N
     kept = [it.bands for it in (existing.acquisitions if existing else ()) if it.date not in dates]
     first = sources[0].rasters[0].path.name
     for what, count, limit, remedy in (
-        ("pixels", grid.height * grid.width, MOST_PIXELS, "Cut a smaller segment with --bounds."),
+        ("pixels", grid.height * grid.width, MOST_PIXELS, "Cut a smaller segment (--bounds)."),
         ("dates", len(dates) + len(kept), MOST_DATES, "Import one season at a time."),
-        ("bands", max(len(source.bands) for source in sources), MOST_BANDS, "Leave some out with - in --bands."),
+        (
+            "bands",
+            max(len(source.bands) for source in sources),
+            MOST_BANDS,
+            "Leave some out by naming them - (--bands).",
+        ),
     ):
         if count > limit:
             raise InputError(f"With {first} the segment would have {count:,} {what}; the limit is {limit:,}.", remedy)

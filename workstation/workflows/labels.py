@@ -37,6 +37,11 @@ def verdicts(segment: Segment) -> dict[int, int]:
     return {dot: label.verdict for dot, label in standing_labels(segment).items() if label.verdict is not None}
 
 
+def decided_dots(segment: Segment) -> set[int]:
+    """The ids of the dots that have a class, or that could not be told."""
+    return {dot for dot, label in standing_labels(segment).items() if label.is_decided}
+
+
 def label_dot(segment: Segment, dot: int, class_name: str) -> None:
     """Give a dot a class of the legend."""
     class_id = segment.project.legend.named(class_name).id

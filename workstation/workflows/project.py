@@ -18,6 +18,11 @@ from workstation.workflows.segment import Segment
 AnyPath = str | PathLike[str]
 
 
+def projects_folder() -> Path:
+    """Where projects go unless the user says otherwise."""
+    return Path.home() / "Crop Workstation"
+
+
 class Project:
     """An open project folder. Every edit is on disk when its call returns, under the name in `analyst`."""
 
@@ -29,7 +34,7 @@ class Project:
         self.analyst = tidy_name(analyst or "") or _login_name()
         self.store = Store(self.folder)
         self.rasters = Rasters(self.folder)
-        self._segments: dict[SegmentRecord, Segment] = {}
+        self._segments: dict[int, Segment] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -47,7 +52,7 @@ class Project:
     @property
     def segments(self) -> list[Segment]:
         records = self.store.rows(SegmentRecord)
-        self._segments = {record: self._segments.get(record) or Segment(self, record) for record in records}
+        self._segments = {record.id: self._segments.get(record.id) or Segment(self, record) for record in records}
         return list(self._segments.values())
 
     def find_segment(self, name: str) -> Segment | None:
@@ -86,7 +91,8 @@ class Project:
     def remember(self, name: str, value: Mapping[str, Any]) -> None:
         """Keep something that is no decision, such as the place, if the project can be written at all."""
         with suppress(ProjectError):
-            self.store.put(Setting(name, dict(value)))
+            if value != self.recall(name):
+                self.store.put(Setting(name, dict(value)))
 
 
 def _login_name() -> str:

@@ -36,7 +36,7 @@ def _labels(segment: Segment) -> object:
 
 def _upstream(segment: Segment, kind: Kind) -> object:
     result = latest(segment, kind)
-    return result and (result.id, changed_inputs(segment, result))
+    return result and (result.method, result.parameters, result.inputs, changed_inputs(segment, result))
 
 
 def _legend(segment: Segment) -> object:
@@ -45,7 +45,7 @@ def _legend(segment: Segment) -> object:
 
 # Results store these names, and the window shows them to say why a result is stale.
 _INPUTS: dict[str, Callable[[Segment], object]] = {
-    "imagery": lambda segment: [acquisition.file for acquisition in segment.acquisitions],
+    "imagery": lambda segment: ([acquisition.file for acquisition in segment.acquisitions], segment.record.cap),
     "dots": lambda segment: [(dot.id, dot.row, dot.col, dot.type, dot.design) for dot in segment.dots],
     "type 1 dots": lambda segment: [(dot.row, dot.col) for dot in segment.dots if dot.type == 1],
     "type 1 labels": _training_labels,

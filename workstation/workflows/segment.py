@@ -13,7 +13,7 @@ from workstation.core.imagery import COUNT, Image, Quality, TasselledCap, green_
 from workstation.core.imagery.composites import Calibration
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel
-from workstation.formats.sensors import tasselled_cap
+from workstation.formats.sensors import choose_cap
 from workstation.store.rasters import Points
 from workstation.store.records import Acquisition, Dot, SegmentRecord
 
@@ -30,8 +30,8 @@ class Segment:
 
     def __init__(self, project: "Project", record: SegmentRecord) -> None:
         self.project = project
-        self.record = record
-        self.id, self.name, self.grid = record.id, record.name, record.grid
+        self.id, self.grid = record.id, record.grid
+        self._last_record = record
         self._derived: dict[Hashable, tuple[object, object]] = {}
 
     def __repr__(self) -> str:
@@ -40,6 +40,15 @@ class Segment:
     def rows(self, kind: type[Record], /, **where: Any) -> tuple[Record, ...]:
         """This segment's records of one kind."""
         return self.project.store.rows(kind, segment=self.id, **where)
+
+    @property
+    def record(self) -> SegmentRecord:
+        self._last_record = self.project.store.row(SegmentRecord, id=self.id) or self._last_record
+        return self._last_record
+
+    @property
+    def name(self) -> str:
+        return self.record.name
 
     @property
     def acquisitions(self) -> tuple[Acquisition, ...]:
@@ -60,7 +69,9 @@ class Segment:
 
     @property
     def cap(self) -> TasselledCap:
-        return self.derived("cap", lambda: tasselled_cap({it.sensor for it in self.acquisitions}, self.bands))
+        return self.derived(
+            "cap", lambda: choose_cap({it.sensor for it in self.acquisitions}, self.bands, self.record.cap)
+        )
 
     @property
     def sample(self) -> Window:
@@ -122,7 +133,7 @@ class Segment:
 
     def derived(self, key: Hashable, compute: Callable[[], Value], version: object = None) -> Value:
         """Compute something once, and again only when the imagery or `version` has changed."""
-        wanted = (self.acquisitions, version)
+        wanted = (self.acquisitions, self.record.cap, version)
         known = self._derived.get(key)
         if known is None or known[0] != wanted:
             known = self._derived[key] = (wanted, compute())
@@ -139,3 +150,7 @@ def shared_bands(band_lists: Sequence[Sequence[str]]) -> list[str]:
 
 def positions(dots: Sequence[Dot]) -> Points:
     return np.array([dot.row for dot in dots], int), np.array([dot.col for dot in dots], int)
+
+
+def point(row: int, col: int) -> Points:
+    return np.array([row]), np.array([col])

@@ -8,8 +8,8 @@ import scipy
 from workstation.core.arrays import Floats, Integers
 from workstation.core.classification.base import NO_DATA, REJECTED, Classifier, Training
 from workstation.core.classification.densities import Densities, steadied_covariances
+from workstation.core.classification.missing import by_clear_channels
 from workstation.core.methods import Parameters, parameter
-from workstation.core.missing import by_clear_channels
 
 _BLOCK_PIXELS = 2048
 

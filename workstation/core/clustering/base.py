@@ -3,15 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.errors import InputError
-from workstation.core.missing import by_clear_channels
 from workstation.core.signature import Channel, Signature, signatures_of_groups
 
 NO_CLUSTER = -1
-_BLOCK_PIXELS = 16_384
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +52,21 @@ def means_of(signatures: tuple[Signature, ...]) -> Floats:
 
 def nearest_mean(pixels: Floats, means: Floats) -> Integers:
     """The index of the nearest of `means` to each pixel, by city-block distance over the pixel's clear channels."""
-    nearest = np.full(len(pixels), NO_CLUSTER, np.int16)
-    for members, clear in by_clear_channels(pixels):
-        for start in range(0, len(members), _BLOCK_PIXELS):
-            block = members[start : start + _BLOCK_PIXELS]
-            distances = scipy.spatial.distance.cdist(pixels[block][:, clear], means[:, clear], "cityblock")
-            nearest[block] = distances.argmin(axis=1)
+    from workstation.core.clustering import kernels
+
+    nearest = np.empty(len(pixels), np.int16)
+    kernels.nearest_by_city_block(
+        np.ascontiguousarray(pixels, np.float32), np.ascontiguousarray(means, np.float32), nearest
+    )
     return nearest
+
+
+def group_statistics(pixels: Floats, groups: Integers) -> tuple[Integers, Floats, Floats]:
+    """The size (groups,), mean and standard deviation (groups, channels) of groups numbered from 0 without a gap."""
+    from workstation.core.clustering import kernels
+
+    sizes = np.bincount(groups)
+    sums, squares = np.zeros((2, len(sizes), pixels.shape[1]))
+    kernels.add_moments(np.ascontiguousarray(pixels, np.float32), groups.astype(np.int16, copy=False), sums, squares)
+    means = sums / sizes[:, None]
+    return sizes, means, np.sqrt((squares / sizes[:, None] - means**2).clip(0))

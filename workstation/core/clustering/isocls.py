@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from workstation.core.arrays import Floats, Integers
-from workstation.core.clustering.base import Clustering, ClusterInput, nearest_mean
+from workstation.core.clustering.base import Clustering, ClusterInput, group_statistics, nearest_mean
 from workstation.core.methods import Parameters, parameter
 from workstation.core.progress import tracked
 
@@ -35,7 +34,7 @@ def isocls(given: ClusterInput, parameters: IsoclsParameters | None = None) -> C
     previous = np.full(len(pixels), -1)
     for iteration in tracked(range(parameters.iterations), "Clustering"):
         groups = _assign(pixels, means, parameters.least_pixels)
-        sizes, means, deviations = _statistics(pixels, groups)
+        sizes, means, deviations = group_statistics(pixels, groups)
         # The last passes only settle what earlier ones have split.
         if iteration < parameters.iterations - 2:
             means = _split(sizes, means, deviations, parameters)
@@ -69,16 +68,6 @@ def _assign(pixels: Floats, means: Floats, least_pixels: int) -> Integers:
     return renumbered
 
 
-def _statistics(pixels: Floats, groups: Integers) -> tuple[Integers, Floats, Floats]:
-    sizes = np.bincount(groups)
-
-    def group_means(values: Floats) -> Floats:
-        return np.column_stack([np.bincount(groups, channel) for channel in values.T]) / sizes[:, None]
-
-    means = group_means(pixels)
-    return sizes, means, np.sqrt(group_means((pixels - means[groups]) ** 2))
-
-
 def _split(sizes: Integers, means: Floats, deviations: Floats, parameters: IsoclsParameters) -> Floats:
     """Replace each broad cluster by two, a deviation either side of its mean in its broadest channel."""
     broadest = deviations.max(axis=1)
@@ -93,7 +82,7 @@ def _split(sizes: Integers, means: Floats, deviations: Floats, parameters: Isocl
 def _merge(sizes: Integers, means: Floats, merge_distance: float) -> Floats:
     """Replace close pairs, closest first, by their weighted mean. A cluster merges once in a pass."""
     firsts, seconds = np.triu_indices(len(means), 1)
-    distances = scipy.spatial.distance.pdist(means, "cityblock")
+    distances = np.abs(means[firsts] - means[seconds]).sum(axis=1)
     free = np.ones(len(means), bool)
     merged = []
     for index in np.argsort(distances, kind="stable")[: np.count_nonzero(distances < merge_distance)]:

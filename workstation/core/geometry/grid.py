@@ -58,10 +58,12 @@ class Grid:
 
     def cut(self, window: Window) -> "Grid":
         """The grid of `window`, which may reach past this one."""
-        transform = self.transform
-        (x,), (y,) = _apply(transform, [window.left], [window.top])
-        coefficients = (transform.a, transform.b, float(x), transform.d, transform.e, float(y))
-        return replace(self, height=window.height, width=window.width, coefficients=coefficients)
+        a, b, _, d, e, _ = self.coefficients
+        (x,), (y,) = _apply(self.transform, [window.left], [window.top])
+        height, width = window.shape
+        down, across = window.height / max(height, 1), window.width / max(width, 1)
+        coefficients = (a * across, b * down, float(x), d * across, e * down, float(y))
+        return replace(self, height=height, width=width, coefficients=coefficients)
 
     def outline(self, points_per_side: int = 21) -> tuple[Floats, Floats]:
         """Rows and columns along the grid's edge, enough of them to follow it into another projection."""

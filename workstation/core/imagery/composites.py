@@ -79,8 +79,11 @@ class Product:
 
     def render(self, image: Image, calibration: Calibration) -> Bytes:
         """The picture (rows, cols, 4), transparent where there is no data."""
-        opacity = np.where(image.quality == Quality.NO_DATA.value, 0, 255).astype(np.uint8)
-        return np.dstack([self.colours(image, calibration), opacity])
+        return with_opacity(self.colours(image, calibration), image)
+
+
+def with_opacity(colours: Bytes, image: Image) -> Bytes:
+    return np.dstack([colours, np.where(image.quality == Quality.NO_DATA.value, 0, 255).astype(np.uint8)])
 
 
 PRODUCTS = {

@@ -1,5 +1,7 @@
 """Reading a raster onto another grid."""
 
+from dataclasses import replace
+
 import numpy as np
 import rasterio.warp
 from rasterio.enums import Resampling
@@ -52,8 +54,9 @@ def read_aligned(
     aligned = np.full((len(indexes), *window.shape), np.nan, np.float32 if measurements else np.float64)
     if needed.is_empty or available.is_empty:
         return aligned
+    available = replace(available, step=window.step)
     values = raster.read(indexes, available, measurements=measurements)
-    if _shares_pixels(raster.grid.cut(needed), target):
+    if window.step == 1 and _shares_pixels(raster.grid.cut(needed), target):
         shared = needed.within(available)
         aligned[:, *shared.relative_to(needed).slices] = values[:, *shared.relative_to(available).slices]
         return aligned

@@ -1,0 +1,1 @@
+"""The window. PyQt6 and pyqtgraph are used here and nowhere else."""

@@ -1,0 +1,134 @@
+"""The one table of commands, which feeds the menus, the toolbar, the keys, the panels' buttons and the key sheet."""
+
+import html
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from PyQt6.QtGui import QAction, QKeySequence
+from PyQt6.QtWidgets import QPushButton, QToolButton, QWidget
+
+from workstation.core.errors import WorkstationError
+from workstation.gui.session import Session
+from workstation.gui.theme import icon
+
+Obstacle = Callable[[Session], str | None]
+"""Says why a command cannot run now, or gives None if it can."""
+
+
+def needs_nothing(_: Session) -> None:
+    return None
+
+
+def needs_project(session: Session) -> str | None:
+    return None if session.project else "Open a project first."
+
+
+def needs_segment(session: Session) -> str | None:
+    return None if session.segment else "Import imagery first."
+
+
+def needs_dots(session: Session) -> str | None:
+    return None if session.segment and session.segment.dots else "Draw dots first, in the Label step."
+
+
+@dataclass(frozen=True)
+class Command:
+    """`menu` is a path such as "File/Export"; commands of one `section` stand together. A `step` has its own keys."""
+
+    name: str
+    title: str
+    run: Callable[[], object]
+    menu: str = ""
+    section: str = ""
+    keys: tuple[str, ...] = ()
+    icon: str = ""
+    tip: str = ""
+    step: str = ""
+    obstacle: Obstacle = needs_segment
+    checked: Callable[[], bool] | None = None
+    repeats: bool = False
+
+    @property
+    def key_text(self) -> str:
+        return QKeySequence(self.keys[0]).toString(QKeySequence.SequenceFormat.NativeText) if self.keys else ""
+
+
+class CommandTable:
+    def __init__(self, window: QWidget, session: Session) -> None:
+        self._window, self._session = window, session
+        self._entries: dict[str, tuple[Command, QAction]] = {}
+        for signal in (session.data_changed, session.step_changed, session.display_changed, session.selection_changed):
+            signal.connect(self.refresh)
+        session.project_changed.connect(self.refresh)
+
+    def __iter__(self) -> Iterator[Command]:
+        return (command for command, _ in self._entries.values())
+
+    def action(self, name: str) -> QAction:
+        return self._entries[name][1]
+
+    def add(self, *commands: Command) -> None:
+        for command in commands:
+            action = QAction(command.title.replace("&", "&&"), self._window)
+            action.setShortcuts([QKeySequence(key) for key in command.keys])
+            action.setAutoRepeat(command.repeats)
+            action.setCheckable(command.checked is not None)
+            action.triggered.connect(lambda _, name=command.name: self.run(name))
+            self._window.addAction(action)
+            self._entries[command.name] = command, action
+        self.refresh()
+        self.retint()
+
+    def remove(self, prefix: str) -> None:
+        for name in [name for name in self._entries if name.startswith(prefix)]:
+            _, action = self._entries.pop(name)
+            self._window.removeAction(action)
+            action.deleteLater()
+
+    def run(self, name: str) -> None:
+        try:
+            self._entries[name][0].run()
+        except WorkstationError as error:
+            self._session.failed.emit(error)
+        self.refresh()
+
+    def obstacle(self, command: Command) -> str | None:
+        elsewhere = command.step and command.step != self._session.step
+        return f"Go to the {command.step.capitalize()} step first." if elsewhere else command.obstacle(self._session)
+
+    def refresh(self) -> None:
+        for command, action in self._entries.values():
+            obstacle = self.obstacle(command)
+            action.setEnabled(obstacle is None)
+            action.setChecked(bool(command.checked and command.checked()))
+            named = f"<b>{html.escape(command.title.rstrip('…'))}</b> &nbsp;{html.escape(command.key_text)}"
+            action.setToolTip("<br>".join([named, *map(html.escape, filter(None, [command.tip, obstacle]))]))
+
+    def retint(self) -> None:
+        for command, action in self._entries.values():
+            if command.icon:
+                action.setIcon(icon(command.icon))
+
+    def button(self, name: str, text: str | None = None, *, primary: bool = False) -> QPushButton:
+        """A push button that follows a command."""
+        command, action = self._entries[name]
+        button = QPushButton(text or command.title)
+        button.setObjectName(name)
+        button.setProperty("role", "primary" if primary else "")
+        button.setCheckable(action.isCheckable())
+
+        def follow() -> None:
+            button.setEnabled(action.isEnabled())
+            button.setChecked(action.isChecked())
+            button.setToolTip(action.toolTip())
+
+        action.changed.connect(follow)
+        button.clicked.connect(action.trigger)
+        button.clicked.connect(follow)
+        follow()
+        return button
+
+    def tool_button(self, name: str) -> QToolButton:
+        button = QToolButton()
+        button.setDefaultAction(self.action(name))
+        return button

@@ -1,0 +1,236 @@
+"""What the window is working on. Widgets keep no state of their own: they read it here, and follow the signals."""
+
+import datetime
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from cattrs.errors import BaseValidationError
+from PyQt6.QtCore import QObject, QTimer, pyqtSignal
+
+from workstation.core.errors import NotReadyError, WorkstationError
+from workstation.core.progress import observed_by
+from workstation.gui.camera import Camera
+from workstation.gui.jobs import JobRunner, Progress
+from workstation.store.records import Dot
+from workstation.store.tables import converter
+from workstation.workflows.channels import telling_dates
+from workstation.workflows.evidence import Pixel
+from workstation.workflows.project import Project
+from workstation.workflows.segment import Segment
+
+Value = TypeVar("Value")
+FIRST_SHOWN = 4
+MOST_SHOWN = 8
+_HEARTBEAT_MILLISECONDS = 1500
+
+
+@dataclass(frozen=True)
+class Display:
+    """How the imagery is shown. `active` is the one of `dates` that the readout and the ellipse plot follow."""
+
+    dates: tuple[datetime.date, ...] = ()
+    active: datetime.date | None = None
+    product: str = "product-1"
+    two_rows: bool = False
+    overlay: str = ""
+    opacity: float = 0.65
+    dots: bool = True
+
+
+@dataclass(frozen=True)
+class Selection:
+    dot: int | None = None
+    cluster: int | None = None
+
+
+@dataclass(frozen=True)
+class _Place:
+    """Where an analyst was in a segment."""
+
+    display: Display = Display()
+    selection: Selection = Selection()
+    camera: list[float] | None = None
+
+
+class Session(QObject):
+    leaving = pyqtSignal()
+    """The open segment is about to be left: the last chance to store what has been typed."""
+    project_changed = pyqtSignal()
+    segment_changed = pyqtSignal()
+    """Another segment is open, or none."""
+    data_changed = pyqtSignal()
+    """Something in the project is different. Also follows `segment_changed`."""
+    step_changed = pyqtSignal()
+    display_changed = pyqtSignal()
+    selection_changed = pyqtSignal()
+    cursor_moved = pyqtSignal()
+    pixel_clicked = pyqtSignal(tuple, object)
+    """A pixel away from any dot, and the modifier keys that were held."""
+    failed = pyqtSignal(WorkstationError)
+    noticed = pyqtSignal(list)
+    acting = pyqtSignal()
+    """The analyst has begun something new, so earlier messages are out of date."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.jobs = JobRunner(self)
+        self.camera = Camera(self)
+        self.project: Project | None = None
+        self.segment: Segment | None = None
+        self.step = ""
+        self.display = Display()
+        self.selection = Selection()
+        self.cursor: Pixel | None = None
+        self._revision = -1
+        self._imagery: object = None
+        self.jobs.failed.connect(self.failed)
+        self.jobs.noticed.connect(self.noticed)
+        self.jobs.busy_changed.connect(self.sync)
+        self._heartbeat = QTimer(self)
+        self._heartbeat.setInterval(_HEARTBEAT_MILLISECONDS)
+        self._heartbeat.timeout.connect(self._keep_up)
+
+    @property
+    def dot(self) -> Dot | None:
+        dots = self.segment.rows(Dot, id=self.selection.dot) if self.segment and self.selection.dot is not None else ()
+        return dots[0] if dots else None
+
+    def require_project(self) -> Project:
+        if self.project is None:
+            raise NotReadyError("No project is open.", "Open or start one first.")
+        return self.project
+
+    def require_segment(self) -> Segment:
+        if self.segment is None:
+            raise NotReadyError("No segment is open.", "Import imagery first.")
+        return self.segment
+
+    def open_project(self, project: Project | None) -> None:
+        self.jobs.stop()
+        self._show(None, _Place())
+        if self.project:
+            self.project.close()
+        self.project, self._revision = project, project.store.revision if project else -1
+        self._heartbeat.start() if project else self._heartbeat.stop()
+        self.project_changed.emit()
+        if project:
+            place = project.recall("place")
+            self.go_to(place.get("step", "imagery"))
+            self.open_segment(next((it for it in project.segments if it.id == place.get("segment")), None))
+
+    def open_segment(self, segment: Segment | None) -> None:
+        """Turn to a segment, or else to the first, once its imagery has been looked through."""
+        segment = segment or next(iter(self.require_project().segments), None)
+        self._show(None, _Place())
+        if segment:
+            self.jobs.start(
+                "open", lambda: telling_dates(segment, FIRST_SHOWN), lambda dates: self._arrive(segment, dates)
+            )
+
+    def go_to(self, step: str) -> None:
+        if step != self.step:
+            self.step = step
+            self.acting.emit()
+            self.step_changed.emit()
+
+    def show(self, **changes: Any) -> None:
+        """Change the `Display`."""
+        display = replace(self.display, **changes)
+        dates = tuple(sorted(display.dates))
+        display = replace(
+            display, dates=dates, active=display.active if display.active in dates else next(iter(dates), None)
+        )
+        if display != self.display:
+            self.display = display
+            self.display_changed.emit()
+
+    def select(self, **chosen: int | None) -> None:
+        """Change the `Selection`. The views centre on a dot that is selected."""
+        self.selection = replace(self.selection, **chosen)
+        self.cursor = None
+        if "dot" in chosen and (dot := self.dot):
+            self.camera.centre_on(dot.row, dot.col)
+        self.selection_changed.emit()
+
+    def point_at(self, pixel: Pixel | None) -> None:
+        if pixel != self.cursor:
+            self.cursor = pixel
+            self.cursor_moved.emit()
+
+    def attempt(self, edit: Callable[[], object]) -> bool:
+        """Make a quick edit here and now, showing its notices or its problem. Returns whether it was made."""
+        self.acting.emit()
+        progress = Progress("")
+        try:
+            with observed_by(progress):
+                edit()
+        except WorkstationError as error:
+            self.failed.emit(error)
+            return False
+        self.sync()
+        if progress.notices:
+            self.noticed.emit(progress.notices)
+        return True
+
+    def run(self, title: str, work: Callable[[Segment], Value], done: Callable[[Value], object] | None = None) -> None:
+        """Do long work on the open segment. `done` is dropped if the analyst has turned to another meanwhile."""
+        segment = self.require_segment()
+        self.acting.emit()
+
+        def land(value: Value) -> None:
+            if done and self.segment is segment:
+                done(value)
+
+        self.jobs.start((title, segment.id), lambda: work(segment), land, title=title)
+
+    def is_running(self, title: str) -> bool:
+        return self.segment is not None and self.jobs.is_running((title, self.segment.id))
+
+    def sync(self) -> None:
+        """Catch up with edits, whether they were made here, by a job or by another program."""
+        if self.project is None or self._revision == (revision := self.project.store.revision):
+            return
+        self._revision = revision
+        if self.segment and _imagery_of(self.segment) != self._imagery:
+            self.open_segment(self.segment if self.segment.acquisitions else None)
+        elif self.segment is None and not self.jobs.is_running("open"):
+            self.open_segment(None)
+        self.data_changed.emit()
+
+    def _keep_up(self) -> None:
+        self.sync()
+        self._save_place()
+
+    def _arrive(self, segment: Segment, telling: list[datetime.date]) -> None:
+        try:
+            place = converter.structure(segment.project.recall(f"place in {segment.id}"), _Place)
+        except BaseValidationError:
+            place = _Place()
+        known = [date for date in place.display.dates if date in segment.dates]
+        dates = tuple(segment.dates if len(segment.dates) <= FIRST_SHOWN and not known else known or telling)
+        active = place.display.active if place.display.active in dates else dates[len(dates) // 2]
+        self._show(segment, replace(place, display=replace(place.display, dates=dates, active=active)))
+
+    def _show(self, segment: Segment | None, place: _Place) -> None:
+        self.leaving.emit()
+        self._save_place()
+        self.jobs.cancel_all(titled=False)
+        if self.segment:
+            self.segment.release()
+        self.segment, self.display, self.selection, self.cursor = segment, place.display, place.selection, None
+        if segment:
+            self._imagery = _imagery_of(segment)
+            self.camera.frame(segment.grid, place.camera)
+        for signal in (self.segment_changed, self.display_changed, self.data_changed, self.selection_changed):
+            signal.emit()
+
+    def _save_place(self) -> None:
+        if self.project and self.segment:
+            place = _Place(self.display, self.selection, self.camera.state)
+            self.project.remember(f"place in {self.segment.id}", converter.unstructure(place))
+            self.project.remember("place", {"segment": self.segment.id, "step": self.step})
+
+
+def _imagery_of(segment: Segment) -> object:
+    return segment.acquisitions, segment.record.cap

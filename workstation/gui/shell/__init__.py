@@ -1,0 +1,1 @@
+"""The frame around the steps: start page, menus, sidebar and status bar."""

@@ -1,0 +1,80 @@
+"""The menus and the toolbar, built from the table of commands."""
+
+from itertools import groupby
+
+from PyQt6.QtCore import QSize, Qt
+from PyQt6.QtGui import QStandardItemModel
+from PyQt6.QtWidgets import QMenu, QMenuBar, QSlider, QToolBar
+
+from workstation.core.imagery.composites import PRODUCTS
+from workstation.gui.commands import CommandTable
+from workstation.gui.session import Session
+from workstation.gui.views.overlays import OVERLAYS
+from workstation.gui.widgets.basics import choice
+
+_MENUS = ("File", "Edit", "View", "Go", "Segment", "Label", "Analyse", "Help")
+
+
+def menu_bar(commands: CommandTable) -> QMenuBar:
+    bar = QMenuBar()
+    for title in _MENUS:
+        menus = {title: QMenu(f"&{title}", bar)}
+        bar.addMenu(menus[title])
+        members = [command for command in commands if command.menu.partition("/")[0] == title]
+        sections = list(dict.fromkeys(command.section for command in members))
+        for _, section in groupby(sorted(members, key=lambda it: sections.index(it.section)), lambda it: it.section):
+            menus[title].addSeparator()
+            for command in section:
+                if command.menu not in menus:
+                    menus[command.menu] = QMenu(command.menu.partition("/")[2], bar)
+                    menus[title].addMenu(menus[command.menu])
+                menus[command.menu].addAction(commands.action(command.name))
+        for menu in menus.values():
+            menu.setToolTipsVisible(True)
+    return bar
+
+
+class ToolBar(QToolBar):
+    def __init__(self, session: Session, commands: CommandTable) -> None:
+        super().__init__("Tools")
+        self._session, self._commands = session, commands
+        self.setMovable(False)
+        self.setIconSize(QSize(20, 20))
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        self._overlays = ["", *OVERLAYS]
+        self.overlay = choice((commands.action(f"overlay {name}").text(), name) for name in self._overlays)
+        self.overlay.setMinimumContentsLength(12)
+        self.overlay.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.overlay.setToolTip("The map laid over the imagery. D turns it off and on.")
+        self.overlay.activated.connect(lambda: commands.run(f"overlay {self.overlay.currentData()}"))
+        self._opacity = QSlider(Qt.Orientation.Horizontal)
+        self._opacity.setRange(10, 100)
+        self._opacity.setFixedWidth(80)
+        self._opacity.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._opacity.setToolTip("The overlay's opacity")
+        self._opacity.valueChanged.connect(lambda value: session.show(opacity=value / 100))
+
+        self._add("undo", "redo")
+        self._add(*(f"product {name}" for name in PRODUCTS), "two rows")
+        self.addWidget(self.overlay)
+        self.addWidget(self._opacity)
+        self._add("show dots", "show plots")
+        self._add("zoom out", "zoom in", "fit")
+        self.addAction(commands.action("edit legend"))
+        session.display_changed.connect(self._refresh)
+        session.data_changed.connect(self._refresh)
+
+    def _add(self, *names: str) -> None:
+        self.addActions([self._commands.action(name) for name in names])
+        self.addSeparator()
+
+    def _refresh(self) -> None:
+        display, model = self._session.display, self.overlay.model()
+        self.overlay.setCurrentIndex(max(self.overlay.findData(display.overlay), 0))
+        self._opacity.setValue(round(100 * display.opacity))
+        self._opacity.setEnabled(bool(display.overlay))
+        for index, name in enumerate(self._overlays):
+            if isinstance(model, QStandardItemModel) and (item := model.item(index)):
+                action = self._commands.action(f"overlay {name}")
+                item.setEnabled(action.isEnabled())
+                item.setToolTip(action.toolTip())

@@ -1,0 +1,98 @@
+"""The window."""
+
+from functools import partial
+
+from PyQt6.QtCore import QByteArray, QSettings, QSize, Qt
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PyQt6.QtWidgets import QMainWindow, QStackedWidget
+
+from workstation.gui.commands import Command, CommandTable, needs_nothing, needs_project
+from workstation.gui.session import Session
+from workstation.gui.shell.bars import ToolBar, menu_bar
+from workstation.gui.shell.history import history_commands
+from workstation.gui.shell.key_sheet import KeySheet
+from workstation.gui.shell.legend_editor import LegendEditor
+from workstation.gui.shell.projects import Projects
+from workstation.gui.shell.start_page import TITLE, StartPage
+from workstation.gui.shell.status_bar import StatusBar
+from workstation.gui.shell.workspace import Workspace
+from workstation.gui.theme import DARK, LIGHT, apply_theme, theme
+from workstation.gui.views.commands import view_commands
+from workstation.gui.views.probe import Probe
+from workstation.gui.widgets.files import dropped_paths
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        hints = QGuiApplication.styleHints()
+        system_is_dark = hints is not None and hints.colorScheme() == Qt.ColorScheme.Dark
+        apply_theme(DARK if QSettings().value("dark", system_is_dark, bool) else LIGHT)
+        self.session = session = Session(self)
+        self.commands = commands = CommandTable(self, session)
+        self.projects = Projects(self, session)
+        commands.add(
+            *self.projects.commands(), *history_commands(session), *view_commands(session), *self._own_commands()
+        )
+        probe = Probe(session)
+        self.workspace, self.start_page = (
+            Workspace(session, commands, probe),
+            StartPage(session, commands, self.projects),
+        )
+        self.tool_bar, self.status_bar = ToolBar(session, commands), StatusBar(session, probe)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.start_page)
+        self._pages.addWidget(self.workspace)
+        self.setCentralWidget(self._pages)
+        self.setMenuBar(menu_bar(commands))
+        self.addToolBar(self.tool_bar)
+        self.setStatusBar(self.status_bar)
+        self.setAcceptDrops(True)
+        if not self.restoreGeometry(QSettings().value("geometry", QByteArray(), QByteArray)) and (
+            screen := self.screen()
+        ):
+            self.resize(screen.availableSize().boundedTo(QSize(1920, 1080)))
+        session.project_changed.connect(self._show_page)
+        self._show_page()
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        QSettings().setValue("geometry", self.saveGeometry())
+        self.session.open_project(None)
+        super().closeEvent(event)
+
+    def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
+        if event and dropped_paths(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent | None) -> None:
+        if event and (paths := dropped_paths(event.mimeData())):
+            event.acceptProposedAction()
+            self.projects.take_dropped(paths)
+
+    def _own_commands(self) -> list[Command]:
+        always = partial(Command, obstacle=needs_nothing)
+        return [
+            Command(
+                "edit legend",
+                "Edit the legend…",
+                lambda: LegendEditor(self, self.session).open(),
+                "Edit",
+                "project",
+                ("Ctrl+L",),
+                "legend",
+                obstacle=needs_project,
+            ),
+            always("dark", "Dark look", self._swap_theme, "View", "look", checked=lambda: theme() is DARK),
+            always("keys", "Keys", lambda: KeySheet(self, self.commands).open(), "Help", keys=("F1", "?")),
+        ]
+
+    def _swap_theme(self) -> None:
+        apply_theme(LIGHT if theme() is DARK else DARK)
+        QSettings().setValue("dark", theme() is DARK)
+        self.commands.retint()
+
+    def _show_page(self) -> None:
+        project = self.session.project
+        self._pages.setCurrentWidget(self.workspace if project else self.start_page)
+        self.tool_bar.setVisible(project is not None)
+        self.setWindowTitle(f"{project.folder.name} – {TITLE}" if project else TITLE)

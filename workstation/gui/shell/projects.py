@@ -1,0 +1,130 @@
+"""Opening, starting and closing projects, and moving files in and out of them."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PyQt6.QtCore import QSettings
+from PyQt6.QtWidgets import QWidget
+
+from workstation.core.errors import WorkstationError
+from workstation.gui.commands import Command, needs_dots, needs_nothing, needs_project, needs_segment
+from workstation.gui.session import Session
+from workstation.gui.steps.imagery.import_dialog import ImportDialog, ImportRequest
+from workstation.gui.widgets import files
+from workstation.store.database import DATABASE_NAME, is_project
+from workstation.workflows.exports import EXPORTS
+from workstation.workflows.imagery import import_guesses
+from workstation.workflows.project import Project
+
+_MOST_RECENT = 8
+_EXPORT_KINDS = {
+    "estimate": (files.TABLES_OUT, needs_dots),
+    "map": (files.GEOTIFF_OUT, needs_dots),
+    "dots": (files.TABLES_OUT, needs_dots),
+    "clusters": (f"{files.GEOTIFF_OUT};;{files.TABLES_OUT}", needs_segment),
+}
+
+
+def recent_projects() -> list[Path]:
+    return [folder for folder in map(Path, QSettings().value("recent projects", [], list)) if is_project(folder)]
+
+
+class Projects:
+    def __init__(self, window: QWidget, session: Session) -> None:
+        self._window, self._session = window, session
+
+    def commands(self) -> list[Command]:
+        always = partial(Command, menu="File", section="open", obstacle=needs_nothing)
+        return [
+            always(
+                "new project", "New project…", lambda: self.ask_imagery(new_project=True), keys=("Ctrl+N",), icon="new"
+            ),
+            always("open project", "Open a project…", self._ask_project, keys=("Ctrl+O",), icon="open"),
+            always("open demo", "Open the demo", self._open_demo, icon="demo"),
+            Command(
+                "import",
+                "Import imagery…",
+                lambda: self.ask_imagery(new_project=False),
+                "File",
+                "data",
+                ("Ctrl+I",),
+                "import",
+                obstacle=needs_project,
+            ),
+            *(
+                Command(
+                    f"export {what}",
+                    f"{what.capitalize()}…",
+                    partial(self._export, what),
+                    "File/Export",
+                    "data",
+                    obstacle=obstacle,
+                )
+                for what, (_, obstacle) in _EXPORT_KINDS.items()
+            ),
+            always(
+                "close project",
+                "Close the project",
+                lambda: self._session.open_project(None),
+                section="close",
+                keys=("Ctrl+W",),
+                obstacle=needs_project,
+            ),
+            always("quit", "Quit", self._window.close, section="close", keys=("Ctrl+Q",)),
+        ]
+
+    def open(self, folder: Path) -> None:
+        try:
+            project = Project(folder, analyst=QSettings().value("analyst", "", str))
+        except WorkstationError as error:
+            self._session.failed.emit(error)
+            return
+        recent = dict.fromkeys([project.folder, *recent_projects()])
+        QSettings().setValue("recent projects", list(map(str, recent))[:_MOST_RECENT])
+        self._session.open_project(project)
+
+    def take_dropped(self, paths: Sequence[Path]) -> None:
+        folder = paths[0].parent if paths[0].name == DATABASE_NAME else paths[0]
+        if is_project(folder):
+            self.open(folder)
+        else:
+            self.ask_imagery(paths, new_project=self._session.project is None)
+
+    def ask_imagery(self, paths: Sequence[Path] = (), *, new_project: bool) -> None:
+        dialog = ImportDialog(self._window, self._session, new_project=new_project)
+        dialog.requested.connect(self._import)
+        dialog.open()
+        dialog.add(paths)
+
+    def _ask_project(self) -> None:
+        if folder := files.ask_folder(self._window, "Open a project"):
+            self.open(folder)
+
+    def _open_demo(self) -> None:
+        from workstation.demo.build import build_demo, default_folder
+
+        folder = default_folder()
+        self._session.jobs.start(
+            "demo", partial(build_demo, folder), lambda _: self.open(folder), title="Simulating the county"
+        )
+
+    def _import(self, request: ImportRequest) -> None:
+        session = self._session
+        if request.folder:
+            Project(request.folder, create=True).close()
+            self.open(request.folder)
+        work = partial(
+            import_guesses, session.require_project(), request.guesses, request.segment, pixel_size=request.pixel_size
+        )
+        session.go_to("imagery")
+        session.jobs.start(("import", id(request)), work, session.open_segment, title="Importing")
+
+    def _export(self, what: str) -> None:
+        session, name = self._session, f"{self._session.require_segment().name} {what}"
+        if path := files.ask_where_to_save(self._window, f"Export the {what}", name, _EXPORT_KINDS[what][0]):
+            session.run(
+                f"Exporting the {what}",
+                lambda it: EXPORTS[what](it, path),
+                lambda _: session.noticed.emit([f"Wrote {path}."]),
+            )

@@ -1,0 +1,116 @@
+"""The segments, and the steps with how far each has come."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PyQt6.QtCore import QModelIndex, QRect, QRectF, QSize, Qt
+from PyQt6.QtGui import QColor, QPainter, QPen
+from PyQt6.QtWidgets import QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from workstation.gui.commands import CommandTable
+from workstation.gui.session import Session
+from workstation.gui.steps.base import Status
+from workstation.gui.steps.table import STEPS
+from workstation.gui.theme import icon, theme
+from workstation.gui.widgets.basics import column, label, plain_tip
+
+_STATUS_OF = {step.name: step.status for step in STEPS}
+
+
+class _Entry(QStyledItemDelegate):
+    """A title over a line of status, with a ring that fills as the work gets done. Only rows in view are asked."""
+
+    def __init__(self, parent: QWidget, describe: Callable[[int], tuple[str, Status | None]]) -> None:
+        super().__init__(parent)
+        self._describe = describe
+
+    def sizeHint(self, option: QStyleOptionViewItem, _: QModelIndex) -> QSize:
+        return QSize(10, 2 * option.fontMetrics.height() + 12)
+
+    def paint(self, painter: QPainter | None, option: QStyleOptionViewItem, index: QModelIndex) -> None:
+        assert painter is not None
+        look, area, metrics = theme(), option.rect.adjusted(8, 6, -8, -6), option.fontMetrics
+        icon_name, status = self._describe(index.row())
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(look.selected))
+            painter.drawRoundedRect(QRectF(option.rect).adjusted(0, 1, 0, -1), 5, 5)
+        if icon_name:
+            icon(icon_name).paint(painter, QRect(area.left(), area.center().y() - 10, 22, 22))
+            area.setLeft(area.left() + 30)
+        if status:
+            ring = QRectF(area.right() - 11, area.top() + 3, 11, 11)
+            for colour, fraction in ((look.line, 1), (look.accent, status.fraction)):
+                painter.setPen(QPen(QColor(colour), 2.4))
+                painter.drawArc(ring, 90 * 16, round(-360 * 16 * fraction))
+            painter.setPen(QColor(look.muted))
+            painter.drawText(
+                area,
+                Qt.AlignmentFlag.AlignBottom,
+                metrics.elidedText(status.text, Qt.TextElideMode.ElideRight, area.width()),
+            )
+        painter.setPen(QColor(look.text))
+        painter.drawText(
+            area,
+            Qt.AlignmentFlag.AlignTop,
+            metrics.elidedText(index.data(), Qt.TextElideMode.ElideMiddle, area.width() - 16),
+        )
+        painter.restore()
+
+
+class Sidebar(QWidget):
+    def __init__(self, session: Session, commands: CommandTable) -> None:
+        super().__init__()
+        self._session = session
+        self.steps = self._list(self._describe_step, lambda row: commands.run(f"step {STEPS[row].name}"))
+        self.steps.addItems([step.title for step in STEPS])
+        self.steps.setFixedHeight(len(STEPS) * self.steps.sizeHintForRow(0) + 4)
+        self.segments = self._list(self._describe_segment, self._open)
+        self._names: list[str] = []
+        parts = (label("Steps", "caption"), self.steps, label("Segments", "caption"), self.segments)
+        self.setLayout(column(*parts, commands.button("import", "Import…"), margin=8))
+        session.data_changed.connect(self._refresh)
+        session.step_changed.connect(self._refresh)
+
+    def _list(self, describe: Callable[[int], Any], choose: Callable[[int], object]) -> QListWidget:
+        entries = QListWidget()
+        entries.setProperty("role", "navigation")
+        entries.setUniformItemSizes(True)
+        entries.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        entries.setItemDelegate(_Entry(entries, describe))
+        entries.pressed.connect(lambda index: choose(index.row()))
+        return entries
+
+    def _describe_step(self, row: int) -> tuple[str, Status | None]:
+        segment = self._session.segment
+        return STEPS[row].name, STEPS[row].status(segment) if segment else None
+
+    def _describe_segment(self, row: int) -> tuple[str, Status | None]:
+        segments = self._session.project.segments if self._session.project else []
+        if row >= len(segments):
+            return "", None
+        labelled, estimated = (_STATUS_OF[step](segments[row]) for step in ("label", "estimate"))
+        return "", Status(1, "Estimated") if estimated.fraction == 1 else Status(0.9 * labelled.fraction, labelled.text)
+
+    def _open(self, row: int) -> None:
+        if (segment := self._session.require_project().segments[row]) is not self._session.segment:
+            self._session.open_segment(segment)
+
+    def _refresh(self) -> None:
+        session = self._session
+        segments = session.project.segments if session.project else []
+        if (names := [segment.name for segment in segments]) != self._names:
+            self._names = names
+            self.segments.clear()
+            self.segments.addItems(names)
+            for row, name in enumerate(names):
+                if item := self.segments.item(row):
+                    item.setToolTip(plain_tip(name))
+        if session.segment in segments:
+            self.segments.setCurrentRow(segments.index(session.segment))
+        self.steps.setCurrentRow(next((row for row, step in enumerate(STEPS) if step.name == session.step), 0))
+        for entries in (self.steps, self.segments):
+            if viewport := entries.viewport():
+                viewport.update()

@@ -1,0 +1,80 @@
+"""The cursor readout, and the progress of long work."""
+
+import math
+
+from PyQt6.QtCore import QTimer
+from PyQt6.QtWidgets import QProgressBar, QStatusBar, QToolButton
+
+from workstation.core.geometry.grid import LONGITUDE_LATITUDE
+from workstation.core.imagery import Quality
+from workstation.gui.session import Session
+from workstation.gui.views.image_view import date_text
+from workstation.gui.views.probe import Probe
+from workstation.gui.widgets.basics import holder, label, row, shrinkable
+from workstation.workflows.evidence import Pixel, Reading
+from workstation.workflows.segment import Segment
+
+_MOST_BANDS_READ_OUT = 7
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, session: Session, probe: Probe) -> None:
+        super().__init__()
+        self._session, self._probe = session, probe
+        self.setSizeGripEnabled(False)
+        self.readout = shrinkable(label(role="muted"))
+        self.readout.setIndent(6)
+        self._activity, self._progress, self.cancel = label(), QProgressBar(), QToolButton()
+        self._progress.setFixedWidth(140)
+        self._progress.setTextVisible(False)
+        self.cancel.setText("Cancel")
+        self.cancel.setStyleSheet("padding: 0 4px")
+        self.cancel.clicked.connect(lambda: session.jobs.cancel_all(titled=True))
+        self._job = holder(row(self._activity, self._progress, self.cancel))
+        self.addWidget(self.readout, 1)
+        self.addPermanentWidget(self._job)
+        self.setFixedHeight(self.fontMetrics().height() + 12)
+        self._ticker = QTimer(self)
+        self._ticker.timeout.connect(self._show_progress)
+        session.jobs.busy_changed.connect(self._show_progress)
+        probe.changed.connect(self._read_out)
+        session.display_changed.connect(self._read_out)
+        self._show_progress()
+
+    def _show_progress(self) -> None:
+        job = self._session.jobs.current
+        self._job.setVisible(job is not None)
+        if job is None:
+            self._ticker.stop()
+            return
+        self._activity.setText(f"{job.activity}…")
+        self._progress.setMaximum(100 if job.fraction else 0)
+        self._progress.setValue(round(100 * job.fraction))
+        self._ticker.start(100)
+
+    def _read_out(self) -> None:
+        session, probe, dot = self._session, self._probe, self._session.dot
+        pixel, readings = (
+            (probe.cursor_pixel, probe.cursor) if probe.cursor else (dot and (dot.row, dot.col), probe.dot)
+        )
+        reading = next((it for it in readings if it.date == session.display.active), None)
+        parts = [*_place(session.segment, pixel), *_values(reading)] if session.segment and pixel and reading else []
+        self.readout.setText("   ·   ".join(parts))
+
+
+def _place(segment: Segment, pixel: Pixel) -> list[str]:
+    parts, grid = [f"Row {pixel[0]}, column {pixel[1]}"], segment.grid
+    (x,), (y,) = grid.to_map([pixel[0] + 0.5], [pixel[1] + 0.5], LONGITUDE_LATITUDE if grid.crs else None)
+    if grid.crs:
+        parts.append(f"{abs(y):.5f}° {'NS'[int(y < 0)]}, {abs(x):.5f}° {'EW'[int(x < 0)]}")
+    elif grid.has_coordinates:
+        parts.append(f"x {x:.1f}, y {y:.1f}")
+    return parts
+
+
+def _values(reading: Reading) -> list[str]:
+    fault = "" if reading.quality is Quality.CLEAR else f" ({reading.quality.name.lower().replace('_', ' ')})"
+    if math.isnan(reading.green_number):
+        return [date_text(reading.date) + fault]
+    bands = "  ".join(f"{band} {value:.3f}" for band, value in list(reading.reflectance.items())[:_MOST_BANDS_READ_OUT])
+    return [date_text(reading.date) + fault, f"green number {reading.green_number:.0f}", bands]

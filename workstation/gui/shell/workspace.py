@@ -1,0 +1,141 @@
+"""An open project: the sidebar, the imagery over the plots, and the current step's panel."""
+
+from functools import partial
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QScrollArea, QSplitter, QWidget
+
+from workstation.gui.commands import Command, CommandTable, needs_project
+from workstation.gui.session import Session
+from workstation.gui.shell.sidebar import Sidebar
+from workstation.gui.steps.base import StepPanel
+from workstation.gui.steps.table import STEPS
+from workstation.gui.views.date_strip import DateStrip
+from workstation.gui.views.ellipse_plot import EllipsePlot
+from workstation.gui.views.probe import Probe
+from workstation.gui.views.trajectory_plot import TrajectoryPlot
+from workstation.gui.views.view_grid import ViewGrid
+from workstation.gui.widgets.banner import Banner
+from workstation.gui.widgets.basics import column, holder
+from workstation.workflows.evidence import Pixel
+
+_SIDEBAR_WIDTH, _PANEL_WIDTH = 176, 330
+
+
+def _splitter(orientation: Qt.Orientation, *parts: tuple[QWidget, int, int]) -> QSplitter:
+    """Each part comes with its first size and its share of any growth."""
+    splitter = QSplitter(orientation)
+    splitter.setHandleWidth(1)
+    splitter.setChildrenCollapsible(False)
+    for index, (widget, _, stretch) in enumerate(parts):
+        splitter.addWidget(widget)
+        splitter.setStretchFactor(index, stretch)
+    splitter.setSizes([size for _, size, _ in parts])
+    return splitter
+
+
+class Workspace(QWidget):
+    def __init__(self, session: Session, commands: CommandTable, probe: Probe) -> None:
+        super().__init__()
+        self._session = session
+        self.date_strip, self.grid = DateStrip(session), ViewGrid(session)
+        self.trajectory, self.ellipses = TrajectoryPlot(session, probe), EllipsePlot(session, probe)
+        self._plots = _splitter(Qt.Orientation.Horizontal, (self.trajectory, 540, 3), (self.ellipses, 320, 2))
+        self._add_commands(commands)
+        self.panels = {step.name: step.panel(session, commands) for step in STEPS}
+        self.sidebar, self.banner = Sidebar(session, commands), Banner(closable=True)
+
+        scroller = QScrollArea()
+        scroller.setWidgetResizable(True)
+        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroller.setWidget(holder(column(*self.panels.values(), margin=10)))
+        notices = column(self.banner)
+        notices.setContentsMargins(6, 0, 6, 0)
+        side = holder(column(scroller, notices, spacing=0))
+        side.setMinimumWidth(_PANEL_WIDTH - 20)
+        imagery = holder(column(self.date_strip, self.grid, spacing=0))
+        centre = _splitter(Qt.Orientation.Vertical, (imagery, 470, 3), (self._plots, 190, 1))
+        parts = ((self.sidebar, _SIDEBAR_WIDTH, 0), (centre, 860, 1), (side, _PANEL_WIDTH, 0))
+        self.setLayout(column(_splitter(Qt.Orientation.Horizontal, *parts)))
+
+        session.failed.connect(self.banner.problem)
+        session.noticed.connect(self.banner.notices)
+        session.acting.connect(self.banner.clear)
+        session.step_changed.connect(self._arrange_views)
+        session.step_changed.connect(self._enter)
+        session.segment_changed.connect(self._enter)
+        session.data_changed.connect(self._refresh)
+        session.selection_changed.connect(self._refresh)
+        session.pixel_clicked.connect(self._click)
+
+    @property
+    def panel(self) -> StepPanel:
+        return self.panels.get(self._session.step) or self.panels[STEPS[0].name]
+
+    def _add_commands(self, commands: CommandTable) -> None:
+        session = self._session
+        for number, step in enumerate(STEPS, start=1):
+            go = partial(session.go_to, step.name)
+            commands.add(
+                Command(
+                    f"step {step.name}",
+                    step.title,
+                    go,
+                    "Go",
+                    keys=(f"Ctrl+{number}",),
+                    icon=step.name,
+                    obstacle=needs_project,
+                )
+            )
+        commands.add(
+            Command("previous segment", "Previous segment", lambda: self._turn(-1), "Go", "segments", ("Ctrl+PgUp",)),
+            Command("next segment", "Next segment", lambda: self._turn(1), "Go", "segments", ("Ctrl+PgDown",)),
+            Command(
+                "show plots",
+                "Show plots",
+                lambda: self._plots.setHidden(not self._plots.isHidden()),
+                "View",
+                "layers",
+                ("Shift+P",),
+                "plots",
+                checked=lambda: not self._plots.isHidden(),
+            ),
+            Command(
+                "back to imagery",
+                "Back to the imagery",
+                self._escape,
+                keys=("Esc",),
+                tip="Leaves a text field, or lets go of a cluster.",
+            ),
+        )
+
+    def _turn(self, direction: int) -> None:
+        segments = self._session.require_project().segments
+        self._session.open_segment(
+            segments[(segments.index(self._session.require_segment()) + direction) % len(segments)]
+        )
+
+    def _escape(self) -> None:
+        self.grid.setFocus()
+        self._session.select(cluster=None)
+
+    def _arrange_views(self) -> None:
+        if segment := self._session.segment:
+            self.panel.arrange_views(segment)
+
+    def _enter(self) -> None:
+        segment = self._session.segment
+        for panel in sorted(self.panels.values(), key=lambda panel: panel is self.panel):
+            panel.setVisible(panel is self.panel and segment is not None)
+        if segment:
+            self.grid.setFocus()
+            self.panel.enter(segment)
+            self.panel.refresh(segment)
+
+    def _refresh(self) -> None:
+        if segment := self._session.segment:
+            self.panel.refresh(segment)
+
+    def _click(self, pixel: Pixel, modifiers: Qt.KeyboardModifier) -> None:
+        self.panel.click(self._session.require_segment(), pixel, modifiers)

@@ -1,0 +1,62 @@
+"""What the shell knows of a step."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QWidget
+
+from workstation.gui.commands import CommandTable
+from workstation.gui.session import Session
+from workstation.workflows import results
+from workstation.workflows.evidence import Pixel
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+
+
+class StepPanel(QWidget):
+    """The right-hand panel of a step. It adds its commands to the table, and is told to `refresh` while on show."""
+
+    def __init__(self, session: Session, commands: CommandTable) -> None:
+        super().__init__()
+        self.session, self.commands = session, commands
+
+    def enter(self, segment: Segment) -> None:
+        """The analyst has come to this step, or to another segment in it."""
+
+    def arrange_views(self, segment: Segment) -> None:
+        """The analyst has come from another step: show what this one is about."""
+
+    def refresh(self, segment: Segment) -> None:
+        """The data or the selection has changed."""
+
+    def click(self, segment: Segment, pixel: Pixel, modifiers: Qt.KeyboardModifier) -> None:
+        """The analyst has clicked the imagery."""
+
+
+@dataclass(frozen=True)
+class Status:
+    """How far a step has come, from 0 to 1, and the same in a few words."""
+
+    fraction: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Step:
+    """`name` is also its icon's."""
+
+    name: str
+    panel: Callable[[Session, CommandTable], StepPanel]
+    status: Callable[[Segment], Status]
+
+    @property
+    def title(self) -> str:
+        return self.name.capitalize()
+
+
+def staleness(segment: Segment, kind: Kind) -> list[str]:
+    """A sentence on why the latest result of a kind is stale, if it is."""
+    result = results.latest(segment, kind)
+    changed = results.changed_inputs(segment, result) if result else []
+    return [f"Out of date: the {' and the '.join(changed[:2])} changed since."] if changed else []

@@ -1,0 +1,13 @@
+"""The Imagery step: a segment's dates and its truth."""
+
+from workstation.gui.steps.base import Status, Step
+from workstation.gui.steps.imagery.panel import ImageryPanel
+from workstation.workflows.segment import Segment
+
+
+def _status(segment: Segment) -> Status:
+    count = len(segment.acquisitions)
+    return Status(1, f"{count} date{'s' * (count != 1)}")
+
+
+STEP = Step("imagery", ImageryPanel, _status)

@@ -1,0 +1,104 @@
+"""The panel of the Imagery step."""
+
+from functools import partial
+
+from PyQt6.QtWidgets import QLineEdit
+
+from workstation.formats.sensors import caps_for, sensors
+from workstation.gui.commands import Command, CommandTable
+from workstation.gui.session import Session
+from workstation.gui.steps.base import StepPanel
+from workstation.gui.steps.imagery.truth_dialog import TruthDialog
+from workstation.gui.widgets.basics import choice, column, form, label, note, offer, plain_tip, row
+from workstation.gui.widgets.forms import Fold
+from workstation.gui.widgets.table import Column, RecordTable
+from workstation.store.records import Acquisition, Truth
+from workstation.workflows.imagery import choose_tasselled_cap, remove_date, rename_segment
+from workstation.workflows.segment import Segment
+
+
+class ImageryPanel(StepPanel):
+    def __init__(self, session: Session, commands: CommandTable) -> None:
+        super().__init__(session, commands)
+        command = partial(Command, menu="Segment", section="imagery")
+        commands.add(
+            command("remove date", "Remove the active date", self._remove_date, tip="Dots and labels stay."),
+            command(
+                "load truth",
+                "Load truth…",
+                lambda: TruthDialog(self, session).open(),
+                tip="Reference data for scoring.",
+            ),
+        )
+        self._name = QLineEdit()
+        self._name.editingFinished.connect(self._rename)
+        self._about, self._truth = note(), note()
+        self._dates = RecordTable[Acquisition](
+            [
+                Column("Date", lambda it: it.date, 10, "{:%Y-%m-%d}"),
+                Column("Sensor", lambda it: sensors()[it.sensor].title if it.sensor in sensors() else it.sensor),
+                Column("Clear", lambda it: it.usable, 6, "{:.0%}", numeric=True, tip="The share of usable pixels"),
+            ]
+        )
+        self._dates.picked.connect(self._show_date)
+        self._cap = choice([])
+        self._cap.setToolTip(plain_tip("The coefficients that turn the bands into brightness and greenness."))
+        self._cap.activated.connect(self._choose_cap)
+        session.display_changed.connect(self._highlight)
+        self.setLayout(
+            column(
+                form(("Segment", self._name)),
+                self._about,
+                self._dates,
+                row(commands.button("import", "Add dates…"), commands.button("remove date", "Remove date")),
+                Fold("Tasselled cap", column(self._cap)),
+                label("Truth", "caption"),
+                self._truth,
+                commands.button("load truth"),
+                commands.button("step label", "Next: label dots", primary=True),
+                spacing=8,
+            )
+        )
+
+    def refresh(self, segment: Segment) -> None:
+        grid = segment.grid
+        ground = "No georeferencing or pixel size, so estimates are proportions only."
+        if grid.metres_per_pixel and grid.hectares:
+            sides = " × ".join(dict.fromkeys(f"{side:.3g}" for side in grid.metres_per_pixel[::-1]))
+            ground = f"{sides} m pixels, {grid.hectares:,.0f} ha."
+        self._about.setText(f"{grid.width} × {grid.height} pixels. {ground}\nBands: {', '.join(segment.bands)}.")
+        if not self._name.isModified():
+            self._name.setText(segment.name)
+        self._dates.set_items(segment.acquisitions)
+        self._highlight()
+        caps = caps_for(segment.bands)
+        options = [(cap.title, name) for name, cap in caps.items()] or [(segment.cap.title, "")]
+        offer(self._cap, options, next((name for name, cap in caps.items() if cap == segment.cap), None))
+        truth = next(iter(segment.rows(Truth)), None)
+        self._truth.setText(
+            f"From {truth.source}. Used only when you ask." if truth else "None. An estimate needs none."
+        )
+
+    def _highlight(self) -> None:
+        self._dates.highlight(lambda acquisition: acquisition.date == self.session.display.active)
+
+    def _show_date(self, acquisition: Acquisition) -> None:
+        """The active view turns to the date, unless it is on show already."""
+        display = self.session.display
+        leaving = set() if acquisition.date in display.dates else {display.active}
+        self.session.show(dates=set(display.dates) - leaving | {acquisition.date}, active=acquisition.date)
+
+    def _remove_date(self) -> None:
+        if date := self.session.display.active:
+            self.session.attempt(lambda: remove_date(self.session.require_segment(), date))
+
+    def _rename(self) -> None:
+        if self._name.isModified() and (segment := self.session.segment):
+            self._name.setModified(False)
+            self.session.attempt(lambda: rename_segment(segment, self._name.text()))
+            self._name.setText(segment.name)
+
+    def _choose_cap(self) -> None:
+        self.session.attempt(
+            lambda: choose_tasselled_cap(self.session.require_segment(), self._cap.currentData() or None)
+        )

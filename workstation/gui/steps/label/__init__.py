@@ -1,0 +1,14 @@
+"""The Label step: drawing dots and giving them classes."""
+
+from workstation.gui.steps.base import Status, Step
+from workstation.gui.steps.label.panel import LabelPanel
+from workstation.workflows.labels import decided_dots
+from workstation.workflows.segment import Segment
+
+
+def _status(segment: Segment) -> Status:
+    total, done = len(segment.dots), len(decided_dots(segment))
+    return Status(done / total, f"{done} of {total} dots") if total else Status(0, "No dots yet")
+
+
+STEP = Step("label", LabelPanel, _status)

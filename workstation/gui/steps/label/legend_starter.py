@@ -1,0 +1,24 @@
+"""What stands in for the class buttons while the legend is empty."""
+
+from PyQt6.QtWidgets import QPushButton, QWidget
+
+from workstation.core.legend import Legend
+from workstation.gui.commands import CommandTable
+from workstation.gui.session import Session
+from workstation.gui.widgets.basics import column, note, plain_tip
+from workstation.workflows.legend import extended_legend, legend_presets, load_legend
+
+
+class LegendStarter(QWidget):
+    def __init__(self, session: Session, commands: CommandTable) -> None:
+        super().__init__()
+        buttons = []
+        for preset in legend_presets():
+            buttons.append(button := QPushButton(preset.replace("-", " ").capitalize()))
+            button.setObjectName(f"legend {preset}")
+            button.setToolTip(plain_tip(", ".join(crop.name for crop in extended_legend(Legend(), preset))))
+            button.clicked.connect(
+                lambda _, preset=preset: session.attempt(lambda: load_legend(session.require_project(), preset))
+            )
+        about = note("Which classes will you tell apart? Start from one of these; you can change them at any time.")
+        self.setLayout(column(about, *buttons, commands.button("edit legend", "My own classes…"), spacing=4))

@@ -1,0 +1,202 @@
+"""The panel of the Label step."""
+
+from functools import partial
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QProgressBar
+
+from workstation.core.legend import CropClass
+from workstation.gui.commands import Command, CommandTable, needs_dots
+from workstation.gui.session import Session
+from workstation.gui.steps.base import StepPanel
+from workstation.gui.steps.label.dot_editor import DotEditor, needs_dot
+from workstation.gui.steps.label.dot_forms import DotTableDialog, DrawDialog, DrawForm
+from workstation.gui.steps.label.dot_table import DotTable
+from workstation.gui.steps.label.legend_starter import LegendStarter
+from workstation.gui.widgets import files
+from workstation.gui.widgets.basics import STRETCH, column, holder, label, note, row
+from workstation.store.records import PICKED, Truth
+from workstation.workflows import results
+from workstation.workflows.clusters import cluster
+from workstation.workflows.dots import pick_dot, remove_dots
+from workstation.workflows.evidence import Pixel
+from workstation.workflows.labels import decided_dots, label_from_table, label_from_truth
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+
+_MOST_PIXELS_CLUSTERED_UNASKED = 1_000_000
+_INTRODUCTION = (
+    "Dots are sample pixels. You give each a class from what the imagery and the plots show, and the estimate rests "
+    "on your labels. A hundred take about ten minutes."
+)
+
+
+def _needs_truth(session: Session) -> str | None:
+    return needs_dots(session) or (None if session.require_segment().rows(Truth) else "Load truth first.")
+
+
+def _needs_picked_dot(session: Session) -> str | None:
+    return None if session.dot and session.dot.design == PICKED else "Only a dot picked by hand can be removed alone."
+
+
+class LabelPanel(StepPanel):
+    def __init__(self, session: Session, commands: CommandTable) -> None:
+        super().__init__(session, commands)
+        self.draw_form, self.dots = DrawForm(session), DotTable(session)
+        self._add_navigation()
+        self.editor = DotEditor(session, commands, self.dots)
+        self._add_sources()
+        self._title, self._count, self._progress = label(role="heading"), label(role="muted"), QProgressBar()
+        self._progress.setTextVisible(False)
+        self._starter = LegendStarter(session, commands)
+        self._finished = commands.button("step estimate", "All labelled. Next: the estimate", primary=True)
+        header = row(
+            self._title,
+            STRETCH,
+            self._count,
+            commands.tool_button("previous dot"),
+            commands.tool_button("next dot"),
+            spacing=2,
+        )
+        footer = row(commands.button("add dots"), commands.button("edit legend", "Legend…"))
+        self._working = holder(
+            column(header, self._progress, self._starter, self.editor, self._finished, self.dots, footer)
+        )
+        beginning = (
+            label("Draw dots", "heading"),
+            note(_INTRODUCTION),
+            self.draw_form,
+            commands.button("draw dots", primary=True),
+        )
+        self._beginning = holder(column(*beginning, commands.button("dots from table"), STRETCH, spacing=8))
+        self.setLayout(column(self._beginning, self._working))
+        self._keyed: list[CropClass] = []
+        self._clustered: set[int] = set()
+        session.project_changed.connect(self._clustered.clear)
+
+    def enter(self, segment: Segment) -> None:
+        self.dots.refresh()
+        if self.session.dot is None and self.dots.rows:
+            self.session.select(dot=self.dots.next_unlabelled() or self.dots.rows[0].dot.id)
+
+    def arrange_views(self, segment: Segment) -> None:
+        # A map in view would sway the labels that are meant to correct it.
+        self.session.show(overlay="")
+        self.session.select(dot=self.session.selection.dot, cluster=None)
+
+    def refresh(self, segment: Segment) -> None:
+        dot, legend, total, done = (
+            self.session.dot,
+            segment.project.legend,
+            len(segment.dots),
+            len(decided_dots(segment)),
+        )
+        self._beginning.setVisible(not total)
+        self._working.setVisible(bool(total))
+        self._title.setText(f"Dot {dot.id}" if dot else "No dot selected")
+        self._count.setText(f"{done} of {total} labelled ")
+        self._progress.setRange(0, max(total, 1))
+        self._progress.setValue(done)
+        self._starter.setVisible(not len(legend))
+        self.editor.setVisible(bool(len(legend)))
+        self._finished.setVisible(done == total)
+        self.editor.refresh(segment)
+        self.dots.refresh()
+        self._bind_class_keys(list(legend))
+        self._cluster_for_the_plot(segment)
+
+    def click(self, segment: Segment, pixel: Pixel, modifiers: Qt.KeyboardModifier) -> None:
+        if modifiers & Qt.KeyboardModifier.ControlModifier and self.session.attempt(lambda: pick_dot(segment, *pixel)):
+            self.session.select(dot=segment.dots[-1].id)
+
+    def _add_navigation(self) -> None:
+        command = partial(Command, menu="Label", section="move", step="label", obstacle=needs_dots, repeats=True)
+        self.commands.add(
+            command(
+                "previous dot",
+                "Previous dot",
+                lambda: self._go(self.dots.neighbour(-1)),
+                keys=("Left", "Up"),
+                icon="previous",
+            ),
+            command(
+                "next dot", "Next dot", lambda: self._go(self.dots.neighbour(1)), keys=("Right", "Down"), icon="next"
+            ),
+            command(
+                "next unlabelled",
+                "Next unlabelled dot",
+                lambda: self._go(self.dots.next_unlabelled()),
+                keys=("Shift+Right",),
+            ),
+        )
+
+    def _add_sources(self) -> None:
+        session, command = self.session, partial(Command, menu="Label", section="sources")
+        self.commands.add(
+            Command("draw dots", "Draw dots", self.draw_form.draw),
+            command(
+                "add dots",
+                "Add dots…",
+                lambda: DrawDialog(self, session).open(),
+                tip="Ctrl+click in the imagery adds one training dot.",
+            ),
+            command("dots from table", "Dots from a table…", lambda: DotTableDialog(self, session).open()),
+            command(
+                "labels from table",
+                "Labels from a table…",
+                self._label_from_table,
+                obstacle=needs_dots,
+                tip="A table of id and label.",
+            ),
+            command(
+                "labels from truth",
+                "Label from truth",
+                lambda: session.run("Labeling", label_from_truth),
+                obstacle=_needs_truth,
+            ),
+            command(
+                "remove dot", "Remove this dot", lambda: self._remove(only_selected=True), obstacle=_needs_picked_dot
+            ),
+            command(
+                "remove dots",
+                "Remove all dots",
+                lambda: self._remove(only_selected=False),
+                obstacle=needs_dots,
+                tip="With their labels. Undo brings them back.",
+            ),
+        )
+
+    def _bind_class_keys(self, classes: list[CropClass]) -> None:
+        if classes != self._keyed:
+            self._keyed = classes
+            self.commands.remove("label as ")
+            command = partial(Command, step="label", obstacle=needs_dot)
+            self.commands.add(
+                *(
+                    command(
+                        f"label as {it.id}", f"Label as {it.name}", partial(self.editor.give_class, it), keys=(it.key,)
+                    )
+                    for it in classes
+                    if it.key
+                )
+            )
+
+    def _cluster_for_the_plot(self, segment: Segment) -> None:
+        """The ellipses help in labeling, so they are found unasked: once, and only where that is quick."""
+        small = segment.grid.height * segment.grid.width <= _MOST_PIXELS_CLUSTERED_UNASKED
+        if segment.dots and small and segment.id not in self._clustered and not results.latest(segment, Kind.CLUSTERS):
+            self._clustered.add(segment.id)
+            self.session.jobs.start(("first clusters", segment.id), lambda: cluster(segment), title="Finding clusters")
+
+    def _go(self, dot: int | None) -> None:
+        if dot is not None:
+            self.session.select(dot=dot)
+
+    def _label_from_table(self) -> None:
+        if path := files.ask_file(self, "Labels", files.TABLES):
+            self.session.run("Labeling", lambda segment: label_from_table(segment, path))
+
+    def _remove(self, *, only_selected: bool) -> None:
+        segment, dot = self.session.require_segment(), self.session.dot
+        self.session.attempt(lambda: remove_dots(segment, [dot] if only_selected and dot else segment.dots))
+        self.session.select(dot=None)

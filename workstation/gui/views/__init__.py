@@ -1,0 +1,1 @@
+"""The imagery and plots that every step shares."""

@@ -1,0 +1,136 @@
+"""The commands that change what the views show."""
+
+from functools import partial
+
+from workstation.core.imagery.composites import PRODUCTS
+from workstation.gui.commands import Command, needs_segment
+from workstation.gui.session import FIRST_SHOWN, Session
+from workstation.gui.views.date_strip import step_date
+from workstation.gui.views.overlays import OVERLAYS
+from workstation.workflows.channels import telling_dates
+
+_PRODUCT_TIPS = {
+    "product-1": "False colour, each band stretched on its own. Growing crops are red.",
+    "kraus": "False colour in which the same red means the same green biomass on every date.",
+    "natural": "Red, green and blue, as the eye would see it.",
+    "greenness": "Green numbers, from brown soil to dark green canopy.",
+}
+
+
+def view_commands(session: Session) -> list[Command]:
+    camera, view = session.camera, partial(Command, menu="View")
+    last_overlay = "classes"
+
+    def toggle_overlay() -> None:
+        nonlocal last_overlay
+        shown = session.display.overlay
+        session.show(overlay="" if shown else last_overlay)
+        last_overlay = shown or last_overlay
+
+    def next_product() -> None:
+        names = list(PRODUCTS)
+        session.show(product=names[(names.index(session.display.product) + 1) % len(names)])
+
+    def swap_kraus() -> None:
+        session.show(product="product-1" if session.display.product == "kraus" else "kraus")
+
+    def show_telling_dates() -> None:
+        session.show(dates=telling_dates(session.require_segment(), FIRST_SHOWN))
+
+    return [
+        *(_product_command(session, name) for name in PRODUCTS),
+        view("swap kraus", "Swap Product 1 and Kraus", swap_kraus, section="film", keys=("K",)),
+        view("next product", "Next product", next_product, section="film", keys=("P",)),
+        view(
+            "two rows",
+            "Kraus in a second row",
+            lambda: session.show(two_rows=not session.display.two_rows),
+            section="film",
+            keys=("Shift+K",),
+            icon="rows",
+            checked=lambda: session.display.two_rows,
+        ),
+        *(_overlay_command(session, name) for name in ("", *OVERLAYS)),
+        view("toggle overlay", "Overlay on or off", toggle_overlay, section="layers", keys=("D",)),
+        view(
+            "show dots",
+            "Show dots",
+            lambda: session.show(dots=not session.display.dots),
+            section="layers",
+            keys=("Shift+D",),
+            icon="dots",
+            checked=lambda: session.display.dots,
+        ),
+        view(
+            "earlier date",
+            "Earlier date in the active view",
+            lambda: step_date(session, -1),
+            section="dates",
+            keys=("[", ","),
+            repeats=True,
+        ),
+        view(
+            "later date",
+            "Later date in the active view",
+            lambda: step_date(session, 1),
+            section="dates",
+            keys=("]", "."),
+            repeats=True,
+        ),
+        view(
+            "telling dates",
+            "Show the most telling dates",
+            show_telling_dates,
+            section="dates",
+            tip="Clear dates on which the fields differ most.",
+        ),
+        view(
+            "zoom in",
+            "Zoom in",
+            lambda: camera.zoom_by(1.5),
+            section="zoom",
+            keys=("+", "="),
+            icon="zoom-in",
+            repeats=True,
+        ),
+        view(
+            "zoom out",
+            "Zoom out",
+            lambda: camera.zoom_by(1 / 1.5),
+            section="zoom",
+            keys=("-",),
+            icon="zoom-out",
+            repeats=True,
+        ),
+        view("fit", "Whole segment", camera.fit, section="zoom", keys=("F",), icon="fit"),
+    ]
+
+
+def _product_command(session: Session, name: str) -> Command:
+    return Command(
+        f"product {name}",
+        PRODUCTS[name].title,
+        lambda: session.show(product=name),
+        "View",
+        "products",
+        tip=_PRODUCT_TIPS.get(name, ""),
+        checked=lambda: session.display.product == name,
+    )
+
+
+def _overlay_command(session: Session, name: str) -> Command:
+    def obstacle(_: Session) -> str | None:
+        segment, date = session.segment, session.display.active
+        if name and segment and date and OVERLAYS[name].layer(segment, date) is None:
+            return OVERLAYS[name].missing
+        return needs_segment(session)
+
+    return Command(
+        f"overlay {name}",
+        OVERLAYS[name].title if name else "No overlay",
+        lambda: session.show(overlay=name),
+        "View/Overlay",
+        "layers",
+        obstacle=obstacle,
+        checked=lambda: session.display.overlay == name,
+    )

@@ -1,0 +1,171 @@
+"""One date in one film product."""
+
+import datetime
+import math
+from dataclasses import dataclass, field
+
+from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PyQt6.QtWidgets import QWidget
+
+from workstation.core.imagery.composites import PRODUCTS
+from workstation.gui.session import Session
+from workstation.gui.theme import theme
+from workstation.gui.views import decorations
+from workstation.gui.views.decorations import Marker
+from workstation.gui.views.overlays import OVERLAYS, Key, film, spotlight
+from workstation.gui.views.pictures import Picture
+from workstation.workflows.evidence import Pixel
+
+_CLICK_SLACK = 4
+_PICK_REACH = 9
+
+
+@dataclass
+class Marks:
+    """What every view draws alike, worked out once for all of them."""
+
+    markers: list[Marker] = field(default_factory=list)
+    target: Pixel | None = None
+
+
+def date_text(date: datetime.date) -> str:
+    return f"{date.day} {date:%b %Y}"
+
+
+class ImageView(QWidget):
+    def __init__(self, session: Session, marks: Marks, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._session, self._marks, self._camera = session, marks, session.camera
+        self.date: datetime.date | None = None
+        self.shows_scale = False
+        self._title = ""
+        self._key: Key = {}
+        self._film, self._overlay, self._spotlight = (Picture(session, self) for _ in range(3))
+        self._pressed_at: QPointF | None = None
+        self._dragged_from: QPointF | None = None
+        for picture in (self._film, self._overlay, self._spotlight):
+            picture.changed.connect(self.update)
+        self._camera.moved.connect(self.update)
+        session.cursor_moved.connect(self.update)
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setCursor(Qt.CursorShape.CrossCursor)
+
+    def assign(self, date: datetime.date | None, product: str = "") -> None:
+        """Show a date, or with None stand by unseen."""
+        self.date, segment, display = date, self._session.segment, self._session.display
+        self.setVisible(date is not None)
+        if date is None or segment is None:
+            for picture in (self._film, self._overlay, self._spotlight):
+                picture.show(None)
+            return
+        overlay = OVERLAYS.get(display.overlay)
+        layer = overlay.layer(segment, date) if overlay and (overlay.by_date or date == display.active) else None
+        self._film.show(film(segment, date, product))
+        self._overlay.show(layer.source if layer else None)
+        self._spotlight.show(spotlight(segment, self._session.selection))
+        self._key = layer.key if layer else {}
+        usable = segment.acquisition(date).usable
+        remarks = [PRODUCTS[product].title] * display.two_rows + [f"{usable:.0%} clear"] * (usable < 0.95)
+        self._title = " · ".join([date_text(date), *remarks])
+        self.update()
+
+    def paintEvent(self, _: QPaintEvent | None) -> None:
+        session, transform = self._session, self._camera.transform
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme().surround))
+            if session.segment is None:
+                return
+            painter.setTransform(transform)
+            for picture, opacity in ((self._film, 1), (self._overlay, session.display.opacity), (self._spotlight, 1)):
+                painter.setOpacity(opacity)
+                picture.paint(painter)
+            painter.resetTransform()
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            decorations.paint_markers(painter, transform, self._visible_markers())
+            if self._marks.target:
+                decorations.paint_target(painter, transform, self._marks.target)
+            if session.cursor:
+                decorations.paint_cursor(painter, transform, session.cursor)
+            self._paint_captions(painter)
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        if event:
+            self._pressed_at, self._dragged_from = event.position(), None
+            self._session.show(active=self.date)
+
+    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
+        if event is None:
+            return
+        position = event.position()
+        if (
+            self._pressed_at is not None
+            and self._dragged_from is None
+            and (position - self._pressed_at).manhattanLength() > _CLICK_SLACK
+        ):
+            self._dragged_from = self._pressed_at
+        if self._dragged_from is None:
+            self._session.point_at(self._pixel_at(position))
+        else:
+            self._camera.pan(position - self._dragged_from)
+            self._dragged_from = position
+
+    def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
+        clicked = self._pressed_at is not None and self._dragged_from is None
+        self._pressed_at = self._dragged_from = None
+        if (
+            event
+            and clicked
+            and event.button() == Qt.MouseButton.LeftButton
+            and (pixel := self._pixel_at(event.position()))
+        ):
+            marker = self._marker_near(event.position())
+            if marker:
+                self._session.select(dot=marker.dot)
+            else:
+                self._session.pixel_clicked.emit(pixel, event.modifiers())
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        if event:
+            self._camera.zoom_by(1.25 ** (event.angleDelta().y() / 120), self._camera.to_segment(event.position()))
+
+    def leaveEvent(self, _: QEvent | None) -> None:
+        self._session.point_at(None)
+
+    def _paint_captions(self, painter: QPainter) -> None:
+        display, area = self._session.display, QRectF(self.rect())
+        is_active = self.date == display.active and len(display.dates) > 1
+        decorations.paint_plate(
+            painter, QPointF(5, 5), self._title, QColor(theme().accent) if is_active else decorations.PLATE
+        )
+        if self._key and self.date == display.active:
+            decorations.paint_key(painter, area, self._key)
+        if self.shows_scale:
+            sides = self._session.require_segment().grid.metres_per_pixel
+            decorations.paint_scale_bar(painter, area, self._camera.zoom, sides and sides[1])
+
+    def _visible_markers(self) -> list[Marker]:
+        seen = self._camera.visible
+        rows, cols = seen.rows, seen.cols
+        return [
+            it
+            for it in self._marks.markers
+            if it.row in rows and it.col in cols and (it.row, it.col) != self._marks.target
+        ]
+
+    def _marker_near(self, position: QPointF) -> Marker | None:
+        transform = self._camera.transform
+
+        def distance(marker: Marker) -> float:
+            gap = transform.map(QPointF(marker.col + 0.5, marker.row + 0.5)) - position
+            return math.hypot(gap.x(), gap.y())
+
+        nearest = min(self._marks.markers, key=distance, default=None)
+        return nearest if nearest and distance(nearest) <= max(_PICK_REACH, self._camera.zoom) else None
+
+    def _pixel_at(self, position: QPointF) -> Pixel | None:
+        point, segment = self._camera.to_segment(position), self._session.segment
+        pixel = math.floor(point.y()), math.floor(point.x())
+        return pixel if segment and segment.grid.contains(*pixel) else None

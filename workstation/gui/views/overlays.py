@@ -1,0 +1,125 @@
+"""What can be shown in an image view: a film product, and a map laid over it."""
+
+import datetime
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from workstation.core.arrays import Bytes, Integers
+from workstation.core.geometry import Window
+from workstation.core.imagery import Quality
+from workstation.core.imagery.composites import PRODUCTS
+from workstation.gui.session import Selection
+from workstation.gui.views.pictures import Source
+from workstation.store.records import Truth
+from workstation.workflows import results
+from workstation.workflows.classes import UNCLASSIFIED, ClassMap
+from workstation.workflows.clusters import cluster_colour
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+
+Key = dict[str, str]
+"""The colour that stands for each name."""
+
+_MASK_COLOURS = {Quality.CLOUD: "#f0e442", Quality.SHADOW: "#56b4e9", Quality.SNOW: "#cc79a7"}
+_UNKNOWN = "#000000"
+
+
+@dataclass(frozen=True)
+class Layer:
+    source: Source
+    key: Key
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """`layer` gives None until the map exists; `missing` then says how to get it.
+
+    A map covers the active view only, beside the bare imagery of the others, unless it differs `by_date`.
+    """
+
+    title: str
+    layer: Callable[[Segment, datetime.date], Layer | None]
+    missing: str = ""
+    by_date: bool = False
+
+
+def film(segment: Segment, date: datetime.date, product: str) -> Source:
+    return Source(
+        (segment.acquisition(date).file, product, segment.cap.title),
+        lambda window: PRODUCTS[product].render(segment.image(date, window), segment.calibration(date)),
+    )
+
+
+def coloured(codes: Integers, colours: Mapping[int, str]) -> Bytes:
+    """The picture (rows, cols, 4) of `codes`, clear where they have no colour."""
+    palette = np.zeros((max(colours, default=0) + 3, 4), np.uint8)
+    for code, colour in colours.items():
+        palette[code + 1] = [*bytes.fromhex(colour[1:]), 255]
+    return palette.take(codes.astype(np.int32) + 1, axis=0, mode="clip")
+
+
+def _coded(segment: Segment, file: str | None, entries: Mapping[int, tuple[str, str]]) -> Layer | None:
+    """A layer from a raster of the project, and the name and colour of its codes."""
+    if file is None:
+        return None
+    colours = {code: colour for code, (_, colour) in entries.items()}
+    source = Source(
+        (file, tuple(colours.items())), lambda it: coloured(segment.project.rasters.read_codes(file, it), colours)
+    )
+    return Layer(source, {name: colour for name, colour in entries.values() if name})
+
+
+def _legend_entries(segment: Segment, class_ids: list[int]) -> dict[int, tuple[str, str]]:
+    crops = map(segment.project.legend.get, class_ids)
+    return {index: (crop.name, crop.colour) if crop else ("", _UNKNOWN) for index, crop in enumerate(crops)}
+
+
+def _masks(segment: Segment, date: datetime.date) -> Layer | None:
+    entries = {int(fault): (fault.name.lower(), colour) for fault, colour in _MASK_COLOURS.items()}
+    return _coded(segment, segment.acquisition(date).file, entries)
+
+
+def _clusters(segment: Segment, _: datetime.date) -> Layer | None:
+    if result := results.latest(segment, Kind.CLUSTERS):
+        count = len(result.summary["pixels"])
+        return _coded(segment, result.file, {index: ("", cluster_colour(index + 1)) for index in range(count)})
+    return None
+
+
+def _classes(segment: Segment, _: datetime.date) -> Layer | None:
+    if result := results.latest(segment, Kind.CLASSES):
+        class_map = ClassMap(result)
+        entries = _legend_entries(segment, class_map.classes)
+        if class_map.areas[class_map.unclassified]:
+            entries[class_map.unclassified] = UNCLASSIFIED, _UNKNOWN
+        return _coded(segment, result.file, entries)
+    return None
+
+
+def _truth(segment: Segment, _: datetime.date) -> Layer | None:
+    truth = next(iter(segment.rows(Truth)), None)
+    return _coded(segment, truth.file, _legend_entries(segment, list(truth.classes))) if truth else None
+
+
+def spotlight(segment: Segment, selection: Selection) -> Source | None:
+    """Dims all but the pixels of the selected cluster."""
+    result, cluster = results.latest(segment, Kind.CLUSTERS), selection.cluster
+    if result is None or cluster is None:
+        return None
+
+    def render(window: Window) -> Bytes:
+        shade = np.zeros((*window.shape, 4), np.uint8)
+        shade[results.map_of(segment, result, window) != cluster - 1] = (24, 24, 24, 205)
+        return shade
+
+    return Source((result.file, "spotlight", cluster), render)
+
+
+OVERLAYS = {
+    "masks": Overlay("Cloud masks", _masks, by_date=True),
+    "clusters": Overlay("Clusters", _clusters, "Find the clusters first, in the Clusters step."),
+    "classes": Overlay("Classes", _classes, "Classify first, in the Clusters step."),
+    "truth": Overlay("Truth", _truth, "Load truth first, in the Imagery step."),
+}

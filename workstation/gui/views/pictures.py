@@ -1,0 +1,108 @@
+"""Pictures of a segment of any size: a coarse one of the whole, and a sharp one of the part in view."""
+
+import math
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+
+import cachetools
+import numpy as np
+from PyQt6.QtCore import QObject, QRectF, QTimer, pyqtSignal
+from PyQt6.QtGui import QImage, QPainter
+
+from workstation.core.arrays import Bytes
+from workstation.core.geometry import Window
+from workstation.gui.session import Session
+
+_WHOLE_PIXELS = 1_200_000
+_CACHE_BYTES = 96 << 20
+_SETTLE_MILLISECONDS = 40
+
+
+@dataclass(frozen=True)
+class Source:
+    """`render` gives the colours (rows, cols, 4) of a window, on a worker. Equal keys mean equal pictures."""
+
+    key: Hashable
+    render: Callable[[Window], Bytes] = field(compare=False)
+
+
+_rendered: cachetools.LRUCache[tuple[Hashable, Window], Bytes] = cachetools.LRUCache(_CACHE_BYTES, lambda it: it.nbytes)
+
+
+def to_image(colours: Bytes) -> QImage:
+    height, width, _ = colours.shape
+    image = QImage(np.ascontiguousarray(colours).tobytes(), width, height, 4 * width, QImage.Format.Format_RGBA8888)
+    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+
+
+class Picture(QObject):
+    changed = pyqtSignal()
+
+    def __init__(self, session: Session, parent: QObject) -> None:
+        super().__init__(parent)
+        self._session = session
+        self._source: Source | None = None
+        self._parts: dict[str, tuple[Window, QImage]] = {}
+        self._settle = QTimer(self)
+        self._settle.setSingleShot(True)
+        self._settle.timeout.connect(self._sharpen)
+        session.camera.moved.connect(self._sharpen_soon)
+        session.segment_changed.connect(lambda: self.show(None))
+
+    def show(self, source: Source | None) -> None:
+        """Turn to another source. The old picture stays until the new one is ready, so that nothing flashes."""
+        if source == self._source:
+            return
+        self._source = source
+        self._parts.pop("detail", None)
+        for part in ("whole", "detail"):
+            self._session.jobs.cancel((id(self), part))
+        if source is None:
+            self._parts.clear()
+            self.changed.emit()
+        else:
+            self._fetch("whole", self._whole)
+            self._sharpen()
+
+    def paint(self, painter: QPainter) -> None:
+        """Draw in segment pixels."""
+        detail = self._parts.get("detail")
+        covered = detail and self._session.camera.visible.within(detail[0]) == self._session.camera.visible
+        if part := detail if covered else self._parts.get("whole"):
+            window, image = part
+            # Enlarged pixels stay square: they are the evidence.
+            painter.setRenderHint(
+                QPainter.RenderHint.SmoothPixmapTransform, self._session.camera.zoom * window.step < 1.5
+            )
+            painter.drawImage(QRectF(window.left, window.top, window.width, window.height), image)
+
+    @property
+    def _whole(self) -> Window:
+        return self._session.require_segment().grid.whole.thinned(_WHOLE_PIXELS)
+
+    def _sharpen_soon(self) -> None:
+        if self._source and self._session.segment and self._whole.step > 1:
+            self._settle.start(_SETTLE_MILLISECONDS)
+
+    def _sharpen(self) -> None:
+        camera = self._session.camera
+        step = 2 ** max(math.floor(-math.log2(camera.zoom)), 0)
+        if self._source is None or step >= self._whole.step or camera.visible.is_empty:
+            return
+        held, _ = self._parts.get("detail", (None, None))
+        if held is None or held.step != step or camera.visible.within(held) != camera.visible:
+            self._fetch("detail", replace(camera.visible.grown(128 * step).within(self._whole), step=step))
+
+    def _fetch(self, part: str, window: Window) -> None:
+        source = self._source
+        assert source is not None
+
+        def land(colours: Bytes) -> None:
+            _rendered[source.key, window] = colours
+            self._parts[part] = window, to_image(colours)
+            self.changed.emit()
+
+        if (source.key, window) in _rendered:
+            land(_rendered[source.key, window])
+        else:
+            self._session.jobs.start((id(self), part), lambda: source.render(window), land)

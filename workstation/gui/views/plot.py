@@ -1,0 +1,161 @@
+"""What the plots share: their look, their caption, and a way to draw many shapes cheaply."""
+
+import html
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, dataclass
+from functools import cache
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike
+from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt, pyqtSignal
+from PyQt6.QtGui import QBrush, QColor, QPainter, QPen, qGray
+from PyQt6.QtWidgets import QLabel, QWidget
+from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent
+
+from workstation.core.arrays import Floats
+from workstation.gui.theme import DARK, Theme, theme
+from workstation.gui.widgets.basics import column, label, plain_tip, row, shrinkable
+
+_LIGHTEST_INK, _DARKEST_INK = 165, 95
+
+
+@cache
+def legible(colour: str, look: Theme) -> QColor:
+    """A colour moved, if need be, just far enough from the background for a thin line to be seen."""
+    ink = QColor(colour)
+    grey = qGray(ink.rgb())
+    if colour in astuple(look):
+        return ink
+    if look is DARK:
+        return ink.lighter(100 * _DARKEST_INK // max(grey, 30)) if grey < _DARKEST_INK else ink
+    return ink.darker(100 * grey // _LIGHTEST_INK) if grey > _LIGHTEST_INK else ink
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A line through `points` (vertices, 2), perhaps filled; with a `marker` size, a circle at each of them instead."""
+
+    points: ArrayLike
+    colour: str
+    width: float = 1.0
+    opacity: float = 1.0
+    fill: float = 0.0
+    dashed: bool = False
+    marker: float = 0.0
+    text: str = ""
+
+
+class Shapes(pg.GraphicsObject):
+    """One item for a whole layer of a plot: far cheaper to replace than an item for each curve."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.shapes: list[Shape] = []
+
+    def set_shapes(self, shapes: Iterable[Shape]) -> None:
+        self.shapes = list(shapes)
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(self.viewRect() or QRectF())
+
+    def viewTransformChanged(self) -> None:
+        self.prepareGeometryChange()
+        super().viewTransformChanged()
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        # Drawn in screen pixels, so that widths, markers and text keep their size.
+        to_screen = painter.transform()
+        scale, shift = (to_screen.m11(), to_screen.m22()), (to_screen.dx(), to_screen.dy())
+        painter.resetTransform()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for shape in self.shapes:
+            points = np.asarray(shape.points, float).reshape(-1, 2) * scale + shift
+            if len(points := points[np.isfinite(points).all(axis=1)]):
+                _paint_shape(painter, shape, points)
+
+
+class Plot(QWidget):
+    """A plot under a caption, in the theme's colours. `clicked` gives a point in the plot's units."""
+
+    clicked = pyqtSignal(QPointF)
+    restyled = pyqtSignal()
+
+    def __init__(self, title: str, about: str, left: str, bottom: str | pg.AxisItem) -> None:
+        super().__init__()
+        self.title = label(title, "caption")
+        self.title.setToolTip(plain_tip(about))
+        self._key = shrinkable(QLabel())
+        self._key.setTextFormat(Qt.TextFormat.RichText)
+        axes = {} if isinstance(bottom, str) else {"bottom": bottom}
+        self.canvas = pg.PlotWidget(axisItems=axes, enableMenu=False)
+        self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.canvas.hideButtons()
+        self.box = self.canvas.getViewBox()
+        self.box.disableAutoRange()
+        self.box.setMouseEnabled(False, False)
+        self.canvas.scene().sigMouseClicked.connect(self._click)
+        self._labels = {"left": left, "bottom": bottom if isinstance(bottom, str) else ""}
+        caption = row(self.title, self._key, spacing=10)
+        caption.setStretch(1, 1)
+        caption.setContentsMargins(8, 3, 4, 2)
+        self.setLayout(column(caption, self.canvas, spacing=0))
+        self.setMinimumSize(220, 130)
+        self._restyle()
+
+    def add_layer(self) -> Shapes:
+        layer = Shapes()
+        self.box.addItem(layer, ignoreBounds=True)
+        return layer
+
+    def set_key(self, entries: Sequence[tuple[str, str]]) -> None:
+        """Name the colours, given as (name, colour); without a colour, an entry is just text."""
+        marked = [
+            f'<span style="color: {colour}">■</span>&nbsp;{html.escape(name)}' if colour else html.escape(name)
+            for name, colour in entries
+        ]
+        self._key.setText(" &nbsp;".join(marked))
+        self._key.setToolTip("<br>".join(marked))
+
+    def set_axis_titles(self, **titles: str) -> None:
+        if titles.items() - self._labels.items():
+            self._labels |= titles
+            self._restyle()
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        if event and event.type() == QEvent.Type.PaletteChange:
+            self._restyle()
+            self.restyled.emit()
+
+    def _restyle(self) -> None:
+        look = theme()
+        self.canvas.setBackground(look.base)
+        for side, text in self._labels.items():
+            axis = self.canvas.getAxis(side)
+            axis.setPen(look.line)
+            axis.setTextPen(look.muted)
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(maxTickLevel=1, tickLength=3)
+            if text:
+                axis.setLabel(html.escape(text), color=look.muted)
+
+    def _click(self, event: MouseClickEvent) -> None:
+        self.clicked.emit(self.box.mapSceneToView(event.scenePos()))
+
+
+def _paint_shape(painter: QPainter, shape: Shape, points: Floats) -> None:
+    ink, wash = QColor(legible(shape.colour, theme())), QColor(shape.colour)
+    ink.setAlphaF(shape.opacity)
+    wash.setAlphaF(shape.fill)
+    style = Qt.PenStyle.NoPen if not shape.width else Qt.PenStyle.DashLine if shape.dashed else Qt.PenStyle.SolidLine
+    painter.setPen(QPen(ink, shape.width, style, join=Qt.PenJoinStyle.RoundJoin))
+    painter.setBrush(QBrush(wash) if shape.fill else QBrush())
+    if shape.text:
+        x, y = points[0]
+        painter.drawText(QRectF(x - 100, y - 20, 200, 40), Qt.AlignmentFlag.AlignCenter, shape.text)
+    elif shape.marker:
+        for x, y in points.tolist():
+            painter.drawEllipse(QPointF(x, y), shape.marker / 2, shape.marker / 2)
+    else:
+        painter.drawPath(pg.arrayToQPath(*points.T, finiteCheck=False))

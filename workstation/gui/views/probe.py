@@ -1,0 +1,51 @@
+"""The readings of the pixel in question: the one under the cursor, or else the selected dot's."""
+
+from PyQt6.QtCore import QObject, pyqtSignal
+
+from workstation.gui.session import Session
+from workstation.workflows.evidence import Pixel, Reading, readings
+
+
+class Probe(QObject):
+    """`dot` and `cursor` hold each date's reading, or nothing."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self.dot: list[Reading] = []
+        self.cursor: list[Reading] = []
+        self.cursor_pixel: Pixel | None = None
+        session.segment_changed.connect(self._forget)
+        session.selection_changed.connect(self._read_dot)
+        session.cursor_moved.connect(self._read_cursor)
+
+    def _forget(self) -> None:
+        self.dot, self.cursor, self.cursor_pixel = [], [], None
+        self.changed.emit()
+
+    def _read_dot(self) -> None:
+        segment, dot = self._session.segment, self._session.dot
+
+        def land(found: list[Reading]) -> None:
+            self.dot = found
+            self._read_cursor()
+            self.changed.emit()
+
+        self._session.jobs.start(
+            "dot readings", lambda: readings(segment, (dot.row, dot.col)) if segment and dot else [], land
+        )
+
+    def _read_cursor(self) -> None:
+        segment, pixel = self._session.segment, self._session.cursor
+        # A reading under way is left to finish, or a moving cursor would never get one.
+        if pixel == self.cursor_pixel or self._session.jobs.is_running("cursor readings"):
+            return
+
+        def land(found: list[Reading]) -> None:
+            self.cursor, self.cursor_pixel = found, pixel
+            self.changed.emit()
+            self._read_cursor()
+
+        self._session.jobs.start("cursor readings", lambda: readings(segment, pixel) if segment and pixel else [], land)

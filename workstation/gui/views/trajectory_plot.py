@@ -1,0 +1,126 @@
+"""Green numbers through the season."""
+
+import datetime
+from collections.abc import Iterator
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import QPointF
+
+from workstation.core.arrays import Floats
+from workstation.gui.session import Session
+from workstation.gui.theme import theme
+from workstation.gui.views.date_strip import toggle_date
+from workstation.gui.views.plot import Plot, Shape
+from workstation.gui.views.probe import Probe
+from workstation.workflows.evidence import Curve, Reading, class_curves, green_number_range
+
+_ABOUT = (
+    "The green number is tasselled-cap greenness above that of the date's bare soil, in counts of 0.004 reflectance.\n"
+    "Behind the pixel's line are the labelled classes' means, with one standard deviation. Hollow marks are clouded "
+    "dates.\nClick a date to show it."
+)
+_MOST_BANDS = 6
+
+
+class _DateAxis(pg.AxisItem):
+    """Ticks for day numbers, on the first of as many months as fit."""
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        days = [datetime.date.fromordinal(day) for day in range(max(int(low), 1), max(int(high), 1) + 1)]
+        choices = [[day for day in days if day.day in (1, 8, 15, 22)], [day for day in days if day.day in (1, 15)]]
+        choices += [[day for day in days if day.day == 1 and day.month % step == 1 % step] for step in (1, 2, 3, 6, 12)]
+        ticks = next((ticks for ticks in choices if len(ticks) * 52 <= size), choices[-1][:: len(days) // 2000 + 1])
+        return [((high - low) / max(len(ticks), 1), [day.toordinal() for day in ticks])]
+
+    def tickStrings(self, values: list[float], _: float, spacing: float) -> list[str]:
+        days = [datetime.date.fromordinal(int(value)) for value in values]
+        if spacing < 24:
+            return [f"{day.day} {day:%b}" for day in days]
+        return [f"{day:%Y}" if day.month == 1 else f"{day:%b}" for day in days]
+
+
+def band(days: Floats, curve: Curve) -> Floats:
+    """The outline of a curve's mean +/- one deviation."""
+    upper, lower = (np.column_stack([days, curve.mean + side * curve.deviation]) for side in (1, -1))
+    return np.vstack([upper, lower[::-1]])
+
+
+class TrajectoryPlot(Plot):
+    def __init__(self, session: Session, probe: Probe) -> None:
+        super().__init__("Trajectory", _ABOUT, "Green number", _DateAxis("bottom"))
+        self._session, self._probe = session, probe
+        self._curves: dict[int, Curve] = {}
+        self._range = (0.0, 1.0)
+        self._dates, self._classes, self._pixel = self.add_layer(), self.add_layer(), self.add_layer()
+        session.segment_changed.connect(lambda: self._land(({}, (0.0, 1.0))))
+        session.data_changed.connect(self._fetch)
+        session.display_changed.connect(self._draw)
+        probe.changed.connect(self._draw)
+        self.restyled.connect(self._draw)
+        self.clicked.connect(self._show_date)
+
+    def _fetch(self) -> None:
+        if segment := self._session.segment:
+            self._session.jobs.start(
+                "class curves", lambda: (class_curves(segment), green_number_range(segment)), self._land
+            )
+
+    def _land(self, found: tuple[dict[int, Curve], tuple[float, float]]) -> None:
+        self._curves, self._range = found
+        self._draw()
+
+    def _draw(self) -> None:
+        segment, look, probe = self._session.segment, theme(), self._probe
+        days = np.array([date.toordinal() for date in segment.dates] if segment else [], float)
+        key = [(f"dot {self._session.selection.dot}", look.text)] * bool(probe.dot)
+        key += [("┅ cursor", "")] * bool(probe.cursor)
+        classes: list[Shape] = []
+        for crop in segment.project.legend if segment else ():
+            if (curve := self._curves.get(crop.id)) and len(curve.mean) == len(days):
+                key.append((crop.name, crop.colour))
+                classes += self._class_shapes(days, curve, crop.colour)
+        self._classes.set_shapes(classes)
+        self._pixel.set_shapes([*_pixel_shapes(probe.cursor, is_dot=False), *_pixel_shapes(probe.dot, is_dot=True)])
+        self.set_key(key or [("Point at the imagery to see a pixel's season", "")])
+        if len(days):
+            self._frame(days)
+
+    def _class_shapes(self, days: Floats, curve: Curve, colour: str) -> Iterator[Shape]:
+        # A lone date has no line, so it is drawn a few days wide.
+        if len(days) == 1:
+            days, curve = days + np.array([-3, 3]), Curve(curve.mean.repeat(2), curve.deviation.repeat(2))
+        if len(self._curves) <= _MOST_BANDS:
+            yield Shape(band(days, curve), colour, width=0, fill=0.13)
+        yield Shape(np.column_stack([days, curve.mean]), colour, width=1.6)
+
+    def _frame(self, days: Floats) -> None:
+        values = [it.green_number for it in self._probe.dot if it.usable]
+        low, high = min([self._range[0], *values]), max([self._range[1], *values])
+        margin, display, look = max(4.0, 0.02 * float(days[-1] - days[0])), self._session.display, theme()
+        self.box.setRange(xRange=(days[0] - margin, days[-1] + margin), yRange=(low - 4, high + 4), padding=0)
+        self._dates.set_shapes(
+            Shape(
+                [(date.toordinal(), low - 4), (date.toordinal(), high + 4)],
+                look.accent if date == display.active else look.line,
+            )
+            for date in display.dates
+        )
+
+    def _show_date(self, point: QPointF) -> None:
+        if segment := self._session.segment:
+            date = min(segment.dates, key=lambda date: abs(date.toordinal() - point.x()))
+            if date not in self._session.display.dates:
+                toggle_date(self._session, date)
+            self._session.show(active=date)
+
+
+def _pixel_shapes(readings: list[Reading], *, is_dot: bool) -> Iterator[Shape]:
+    colour = theme().text
+    clear, clouded = (
+        [(it.date.toordinal(), it.green_number) for it in readings if bool(it.usable) == usable]
+        for usable in (True, False)
+    )
+    yield Shape(clouded if is_dot else [], colour, opacity=0.45, marker=4)
+    yield Shape(clear, colour, width=2 if is_dot else 1.2, dashed=not is_dot)
+    yield Shape(clear, colour, width=0, fill=1, marker=6 if is_dot else 4)

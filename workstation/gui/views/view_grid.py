@@ -1,0 +1,85 @@
+"""The image views, laid out to be as large as they can."""
+
+import math
+
+from PyQt6.QtCore import QRect, QSize, Qt
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
+from PyQt6.QtWidgets import QWidget
+
+from workstation.gui.session import MOST_SHOWN, Session
+from workstation.gui.theme import theme
+from workstation.gui.views.decorations import Marker
+from workstation.gui.views.image_view import ImageView, Marks
+from workstation.workflows.labels import verdicts
+
+_GAP = 3
+
+
+class ViewGrid(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._marks = Marks()
+        # Built once and never dropped.
+        self._views = [ImageView(session, self._marks, self) for _ in range(2 * MOST_SHOWN)]
+        self.setMinimumSize(320, 200)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        for signal in (session.display_changed, session.data_changed, session.selection_changed):
+            signal.connect(self._refresh)
+        self._refresh()
+
+    @property
+    def views(self) -> list[ImageView]:
+        return [view for view in self._views if view.date is not None]
+
+    def resizeEvent(self, _: QResizeEvent | None) -> None:
+        self._lay_out()
+
+    def paintEvent(self, _: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme().window))
+            if self._session.project and not self._session.project.segments:
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Drop images here to start a segment.")
+
+    def _refresh(self) -> None:
+        session, display = self._session, self._session.display
+        self._marks.target = (dot.row, dot.col) if (dot := session.dot) else None
+        self._marks.markers = self._markers() if display.dots else []
+        first = display.product if display.product != "kraus" else "product-1"
+        products = (first, "kraus") if display.two_rows else (display.product,)
+        wanted = [(date, product) for product in products for date in display.dates]
+        for index, view in enumerate(self._views):
+            view.shows_scale = index == 0
+            view.assign(*wanted[index]) if index < len(wanted) else view.assign(None)
+        self._lay_out()
+
+    def _markers(self) -> list[Marker]:
+        segment = self._session.segment
+        if segment is None:
+            return []
+        colours, classes = {crop.id: QColor(crop.colour) for crop in segment.project.legend}, verdicts(segment)
+        return [Marker(dot.id, dot.row, dot.col, colours.get(classes.get(dot.id, 0))) for dot in segment.dots]
+
+    def _lay_out(self) -> None:
+        views = self.views
+        if not views:
+            self.update()
+            return
+
+        def cell(columns: int) -> QSize:
+            rows = math.ceil(len(views) / columns)
+            return QSize((self.width() + _GAP) // columns - _GAP, (self.height() + _GAP) // rows - _GAP)
+
+        def merit(columns: int) -> float:
+            """The largest square that fits, with a little credit for the rest of the view."""
+            short, long = sorted([cell(columns).width(), cell(columns).height()])
+            return short + 0.15 * long
+
+        columns = len(views) // 2 if self._session.display.two_rows else max(range(1, len(views) + 1), key=merit)
+        size = cell(columns)
+        for index, view in enumerate(views):
+            row, column = divmod(index, columns)
+            view.setGeometry(
+                QRect(column * (size.width() + _GAP), row * (size.height() + _GAP), size.width(), size.height())
+            )
+        self._session.camera.set_viewport(size)

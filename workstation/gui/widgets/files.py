@@ -1,0 +1,57 @@
+"""Asking for files and folders, starting where the analyst last was."""
+
+from pathlib import Path
+
+from PyQt6.QtCore import QMimeData, QSettings
+from PyQt6.QtWidgets import QFileDialog, QWidget
+
+from workstation.formats.rasters.files import RASTER_SUFFIXES
+
+RASTERS = f"Rasters ({' '.join(f'*{suffix} *{suffix.upper()}' for suffix in RASTER_SUFFIXES)});;All files (*)"
+TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
+TABLES_OUT = "CSV (*.csv);;Excel (*.xlsx);;Tab-separated (*.tsv)"
+GEOTIFF_OUT = "GeoTIFF (*.tif)"
+
+
+def ask_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
+    return _remembered(QFileDialog.getOpenFileNames(parent, title, _last_folder(), kinds)[0])
+
+
+def ask_file(parent: QWidget, title: str, kinds: str) -> Path | None:
+    return next(iter(_remembered([QFileDialog.getOpenFileName(parent, title, _last_folder(), kinds)[0]])), None)
+
+
+def ask_folder(parent: QWidget, title: str) -> Path | None:
+    return next(iter(_remembered([QFileDialog.getExistingDirectory(parent, title, _last_folder())])), None)
+
+
+def ask_where_to_save(parent: QWidget, title: str, name: str, kinds: str) -> Path | None:
+    """`name` is a suggestion without a suffix, which the chosen kind of file supplies."""
+    suggestion = str(Path(_last_folder()) / f"{safe_file_name(name)}{_suffix_of(kinds)}")
+    chosen, kind = QFileDialog.getSaveFileName(parent, title, suggestion, kinds)
+    return next(
+        iter(_remembered([chosen and chosen + ("" if Path(chosen).suffix else _suffix_of(kind or kinds))])), None
+    )
+
+
+def safe_file_name(name: str) -> str:
+    return "".join(letter if letter.isalnum() or letter in " -_" else "_" for letter in name).strip() or "untitled"
+
+
+def dropped_paths(data: QMimeData | None) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()] if data else []
+
+
+def _suffix_of(kinds: str) -> str:
+    return kinds.partition("*")[2].partition(")")[0].split()[0]
+
+
+def _last_folder() -> str:
+    return str(QSettings().value("last folder", str(Path.home())))
+
+
+def _remembered(names: list[str]) -> list[Path]:
+    paths = [Path(name) for name in names if name]
+    if paths:
+        QSettings().setValue("last folder", str(paths[0].parent))
+    return paths

@@ -1,0 +1,121 @@
+"""Forms made from a method's parameters, folded away until an expert wants them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PyQt6.QtCore import QEvent, Qt, pyqtSignal
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLayout, QSpinBox, QToolButton, QWidget
+
+from workstation.core.methods import MethodTable, Parameter, Parameters
+from workstation.gui.theme import icon
+from workstation.gui.widgets.basics import choice, column, form, holder, note, plain_tip
+
+
+class Fold(QWidget):
+    def __init__(self, title: str, content: QLayout) -> None:
+        super().__init__()
+        self.toggle = QToolButton()
+        self.toggle.setText(title)
+        self.toggle.setCheckable(True)
+        self.toggle.setProperty("role", "fold")
+        self.toggle.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._content = holder(content)
+        self.setLayout(column(self.toggle, self._content, spacing=2))
+        self.toggle.toggled.connect(self._follow)
+        self._follow()
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        if event and event.type() == QEvent.Type.PaletteChange:
+            self._follow()
+
+    def _follow(self) -> None:
+        self._content.setVisible(self.toggle.isChecked())
+        self.toggle.setIcon(icon("unfolded" if self.toggle.isChecked() else "next"))
+
+
+class ParameterForm(QWidget):
+    def __init__(self, parameters: type[Parameters]) -> None:
+        super().__init__()
+        self._editors = {described.name: _editor(described) for described in parameters.describe()}
+        self.setLayout(form(*((name.replace("_", " ").capitalize(), it) for name, it in self._editors.items())))
+
+    def values(self) -> dict[str, Any]:
+        return {name: editor.property(_value_property(editor)) for name, editor in self._editors.items()}
+
+    def set_values(self, values: Mapping[str, Any]) -> None:
+        for name in self._editors.keys() & values.keys():
+            self._editors[name].setProperty(_value_property(self._editors[name]), values[name])
+
+
+class MethodChooser(QWidget):
+    """A table's methods, each with its summary and its parameters. `common` holds settings that they all share."""
+
+    chosen = pyqtSignal()
+
+    def __init__(self, methods: MethodTable[Any, Any], common: QLayout | None = None) -> None:
+        super().__init__()
+        self._methods = methods
+        self.box = choice((method.title, method.name) for method in methods)
+        self._summary = note()
+        self._forms = {method.name: ParameterForm(method.parameters) for method in methods}
+        self._has_common = common is not None
+        self.fold = Fold("Settings", column(*filter(None, [common]), *self._forms.values()))
+        self.setLayout(column(self.box, self._summary, self.fold, spacing=4))
+        self.box.currentIndexChanged.connect(self._follow)
+        self.box.activated.connect(self.chosen)
+        self._follow()
+
+    @property
+    def method(self) -> str:
+        return str(self.box.currentData())
+
+    def parameters(self) -> dict[str, Any]:
+        return self._forms[self.method].values()
+
+    def restore(self, method: str, parameters: Mapping[str, Any]) -> None:
+        if method in self._forms:
+            self.box.setCurrentIndex(self.box.findData(method))
+            self._forms[method].set_values(parameters)
+
+    def _follow(self) -> None:
+        self._summary.setText(self._methods[self.method].summary)
+        for name, parameters in self._forms.items():
+            parameters.setVisible(name == self.method)
+        self.fold.setVisible(self._has_common or bool(self.parameters()))
+
+
+def whole_number(value: int, low: int, high: int, tip: str = "") -> QSpinBox:
+    editor = QSpinBox()
+    editor.setRange(low, high)
+    editor.setValue(value)
+    editor.setToolTip(plain_tip(tip))
+    return editor
+
+
+def real_number(value: float, low: float, high: float, tip: str = "") -> QDoubleSpinBox:
+    editor = QDoubleSpinBox()
+    editor.setDecimals(4 if 0 < abs(value) < 0.05 else 2)
+    editor.setRange(low, high)
+    editor.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
+    editor.setValue(value)
+    editor.setToolTip(plain_tip(tip))
+    return editor
+
+
+def _editor(parameter: Parameter) -> QWidget:
+    editor: QWidget
+    if parameter.choices:
+        editor = choice((option, option) for option in parameter.choices)
+    elif parameter.kind is bool:
+        editor = QCheckBox()
+    elif parameter.kind is int:
+        editor = whole_number(parameter.default, int(parameter.low), int(parameter.high))
+    else:
+        editor = real_number(parameter.default, parameter.low, parameter.high)
+    editor.setProperty(_value_property(editor), parameter.default)
+    editor.setToolTip(plain_tip(f"{parameter.meaning}. Default: {parameter.default}."))
+    return editor
+
+
+def _value_property(editor: QWidget) -> str:
+    return "currentText" if isinstance(editor, QComboBox) else "checked" if isinstance(editor, QCheckBox) else "value"

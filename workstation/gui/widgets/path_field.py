@@ -1,0 +1,29 @@
+"""A path that can be typed or browsed for."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PyQt6.QtWidgets import QLineEdit, QPushButton, QWidget
+
+from workstation.gui.widgets.basics import row
+
+
+class PathField(QWidget):
+    def __init__(self, browse: Callable[[], Path | None], hint: str = "") -> None:
+        super().__init__()
+        self.edit = QLineEdit()
+        self.edit.setPlaceholderText(hint)
+        self.edit.setMinimumWidth(320)
+        button = QPushButton("Browse…")
+        button.clicked.connect(lambda: self.choose(browse()))
+        self.setLayout(row(self.edit, button))
+
+    @property
+    def path(self) -> Path | None:
+        text = self.edit.text().strip()
+        return Path(text).expanduser() if text else None
+
+    def choose(self, path: Path | None) -> None:
+        if path:
+            self.edit.setText(str(path))
+            self.edit.setModified(True)

@@ -1,0 +1,150 @@
+"""A sortable table of any records."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
+from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+
+from workstation.gui.theme import swatch
+from workstation.gui.widgets.basics import plain_tip
+
+Item = TypeVar("Item")
+Role = Qt.ItemDataRole
+_TOP = QModelIndex()
+
+
+@dataclass(frozen=True)
+class Column(Generic[Item]):
+    """`value` is what the column sorts by, shown through `pattern`. With a `width`, in digits, it does not stretch."""
+
+    title: str
+    value: Callable[[Item], Any]
+    width: int = 0
+    pattern: str = "{}"
+    colour: Callable[[Item], str | None] | None = None
+    tip: str = ""
+    numeric: bool = False
+
+    def text(self, item: Item) -> str:
+        value = self.value(item)
+        return "" if value is None else self.pattern.format(value)
+
+    @property
+    def alignment(self) -> Qt.AlignmentFlag:
+        return Qt.AlignmentFlag.AlignVCenter | (
+            Qt.AlignmentFlag.AlignRight if self.numeric else Qt.AlignmentFlag.AlignLeft
+        )
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, columns: Sequence[Column[Any]], parent: QTableView) -> None:
+        super().__init__(parent)
+        self.columns = columns
+        self.items: list[Any] = []
+
+    def rowCount(self, parent: QModelIndex = _TOP) -> int:
+        return 0 if parent.isValid() else len(self.items)
+
+    def columnCount(self, parent: QModelIndex = _TOP) -> int:
+        return len(self.columns)
+
+    def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> Any:
+        column, item = self.columns[index.column()], self.items[index.row()]
+        if role == Role.DisplayRole:
+            return column.text(item)
+        if role == Role.TextAlignmentRole:
+            return column.alignment
+        if role == Role.DecorationRole and column.colour and (colour := column.colour(item)):
+            return swatch(colour)
+        return plain_tip(column.text(item)) if role == Role.ToolTipRole and not column.width else None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        column = self.columns[section]
+        told = {
+            Role.DisplayRole: column.title,
+            Role.ToolTipRole: plain_tip(column.tip),
+            Role.TextAlignmentRole: column.alignment,
+        }
+        return told.get(Role(role))
+
+
+class RecordTable(QTableView, Generic[Item]):
+    """Shows items, and says which one the analyst picks. What is selected is for its owner to say."""
+
+    picked = pyqtSignal(object)
+
+    def __init__(self, columns: Sequence[Column[Item]], *, several: bool = False) -> None:
+        super().__init__()
+        self._model = _Model(columns, self)
+        self._given: Sequence[Item] = ()
+        self._following = False
+        self.setModel(self._model)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        modes = QAbstractItemView.SelectionMode
+        self.setSelectionMode(modes.ExtendedSelection if several else modes.SingleSelection)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        header, numbers = self.horizontalHeader(), self.verticalHeader()
+        assert header is not None
+        assert numbers is not None
+        numbers.hide()
+        numbers.setDefaultSectionSize(self.fontMetrics().height() + 7)
+        self._header = header
+        header.setHighlightSections(False)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorShown(True)
+        header.setSortIndicatorClearable(True)
+        header.sortIndicatorChanged.connect(self._sort)
+        for index, column in enumerate(columns):
+            header.setSectionResizeMode(
+                index, QHeaderView.ResizeMode.Fixed if column.width else QHeaderView.ResizeMode.Stretch
+            )
+            header.resizeSection(index, self.fontMetrics().horizontalAdvance("0" * column.width) + 12)
+
+    @property
+    def items(self) -> list[Item]:
+        """The items in the order shown."""
+        return self._model.items
+
+    @property
+    def chosen(self) -> list[Item]:
+        return [self.items[row] for row in sorted({index.row() for index in self.selectedIndexes()})]
+
+    def set_items(self, items: Sequence[Item]) -> None:
+        self._given = items
+        ordered = list(items)
+        if (section := self._header.sortIndicatorSection()) >= 0:
+            value, descending = self._model.columns[section].value, self._header.sortIndicatorOrder().value
+            ordered.sort(key=lambda item: (value(item) is None, value(item)), reverse=bool(descending))
+        if ordered and len(ordered) == len(self.items):
+            self._model.items = ordered
+            self._model.dataChanged.emit(
+                self._model.index(0, 0), self._model.index(len(ordered) - 1, len(self._model.columns) - 1)
+            )
+        else:
+            self._model.beginResetModel()
+            self._model.items = ordered
+            self._model.endResetModel()
+
+    def highlight(self, wanted: Callable[[Item], bool]) -> None:
+        """Select the first item that is `wanted`, without saying that it was picked."""
+        found = next((row for row, item in enumerate(self.items) if wanted(item)), -1)
+        self._following = True
+        self.setCurrentIndex(self._model.index(found, 0))
+        self._following = False
+
+    def selectionChanged(self, selected: Any, deselected: Any) -> None:
+        super().selectionChanged(selected, deselected)
+        if not self._following and (chosen := self.chosen):
+            self.picked.emit(chosen[0])
+
+    def _sort(self) -> None:
+        chosen = self.chosen
+        self.set_items(self._given)
+        self.highlight(lambda item: item in chosen)

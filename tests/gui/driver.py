@@ -53,6 +53,10 @@ class Driver:
         if not (front := self.dialog or self.window).isActiveWindow() and front.isVisible():
             self.activate(front)
 
+    def wait(self, milliseconds):
+        QTest.qWait(milliseconds)
+        self.settle()
+
     def open(self, folder):
         self.window.projects.open(folder)
         self.settle()

@@ -36,7 +36,7 @@ def diagnose(complaint: str) -> WorkstationError:
             f"Qt needs system libraries that are missing: {', '.join(missing)}.",
             f"On Debian or Ubuntu: sudo apt install {packages}. On Fedora: sudo dnf install {provided}.",
         )
-    if "display" in complaint:
+    if "connect to display" in complaint:
         return WorkstationError(f"The display {os.environ.get('DISPLAY')!r} cannot be reached.", _DISPLAY_REMEDY)
     remedy = "Unset QT_QPA_PLATFORM if it is set, or reinstall Qt: pip install --force-reinstall PyQt6 PyQt6-Qt6."
     return WorkstationError(f"Qt cannot start: {complaint.strip().splitlines()[0].rstrip('.')}.", remedy)

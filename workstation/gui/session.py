@@ -107,8 +107,8 @@ class Session(QObject):
         return self.segment
 
     def open_project(self, project: Project | None) -> None:
-        self.jobs.stop()
         self._show(None, _Place())
+        self.jobs.stop()
         if self.project:
             self.project.close()
         self.project, self._revision = project, project.store.revision if project else -1

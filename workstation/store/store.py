@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from workstation.core.errors import ProjectError
 from workstation.store.database import explained, open_database
 from workstation.store.records import Setting
 from workstation.store.tables import TABLE_NAMED, TABLE_OF, Row, Table, converter
@@ -44,6 +45,7 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._database = open_database(folder)
+        self.is_open = True
         self._lock = threading.RLock()
         self._cache: dict[Table, dict[Any, tuple[Any, ...]]] = defaultdict(dict)
         self._changes: list[Change] | None = None
@@ -53,6 +55,7 @@ class Store:
     def close(self) -> None:
         with self._lock:
             self._database.close()
+            self.is_open = False
 
     @property
     def revision(self) -> int:
@@ -101,7 +104,7 @@ class Store:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """Write all or nothing, with no other writer between what is read and what is written."""
-        with self._lock, explained(self.folder):
+        with self._locked():
             if self._database.in_transaction:
                 yield
                 return
@@ -173,10 +176,17 @@ class Store:
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
-        with self._lock, explained(self.folder):
+        with self._locked():
             (data_version,) = self._database.execute("PRAGMA data_version").fetchone()
             if data_version != self._data_version:
                 self._data_version = data_version
                 self._cache.clear()
                 self._revision += 1
+            yield
+
+    @contextmanager
+    def _locked(self) -> Iterator[None]:
+        with self._lock, explained(self.folder):
+            if not self.is_open:
+                raise ProjectError(f"The project {self.folder} has been closed.", "Open it again.")
             yield

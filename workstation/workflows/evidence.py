@@ -34,14 +34,15 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """The mean and standard deviation (dates,) of some pixels' green numbers; NaN on dates where none is clear."""
+    """The mean and standard deviation (dates,) of some pixels' green numbers; NaN on dates where most are clouded."""
 
     mean: Floats
     deviation: Floats
 
     @classmethod
     def of(cls, green_numbers: Floats) -> "Curve":
-        clear = np.ma.masked_invalid(green_numbers)
+        clouded = np.isnan(green_numbers)
+        clear = np.ma.masked_array(np.nan_to_num(green_numbers), clouded | (clouded.mean(axis=1, keepdims=True) > 0.5))
         return cls(np.ma.filled(clear.mean(axis=1), np.nan), np.ma.filled(clear.std(axis=1), np.nan))
 
 

@@ -43,7 +43,8 @@ class Segment:
 
     @property
     def record(self) -> SegmentRecord:
-        self._last_record = self.project.store.row(SegmentRecord, id=self.id) or self._last_record
+        if self.project.store.is_open:
+            self._last_record = self.project.store.row(SegmentRecord, id=self.id) or self._last_record
         return self._last_record
 
     @property

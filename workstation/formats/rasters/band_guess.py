@@ -78,8 +78,9 @@ def _greenness(roles: tuple[str, ...], sample: Floats) -> float:
     if not {"red", "nir"} <= set(roles) or not sample.size:
         return -1.0
     by_date = sample.reshape(-1, len(roles), sample.shape[1])
-    red, nir = by_date[:, roles.index("red")], by_date[:, roles.index("nir")]
-    return float(np.percentile((nir - red) / np.maximum(np.abs(nir + red), 1e-9), 75, axis=1).min())
+    visible = by_date[:, [index for index, role in enumerate(roles) if role in ("blue", "green", "red")]].max(axis=1)
+    nir = by_date[:, roles.index("nir")]
+    return float(np.percentile((nir - visible) / np.maximum(np.abs(nir + visible), 1e-9), 75, axis=1).min())
 
 
 def _is_photograph(raster: RasterFile, sample: Floats) -> bool:

@@ -142,7 +142,7 @@ def _deal_dates(guesses: list[Guess], dates: tuple[datetime.date, ...]) -> list[
     if sum(held) == len(dates):
         ends = np.cumsum(held)
         return [replace(it, dates=dates[end - n : end]) for it, n, end in zip(guesses, held, ends, strict=True)]
-    if set(held) == {len(dates)}:
+    if set(held) == {len(dates)} and all(len(guess.bands) == 1 for guess in guesses):
         return [replace(guess, dates=dates) for guess in guesses]
     raise InputError(
         f"{len(dates)} dates were given for {len(guesses)} files, which hold {sum(held)}.",

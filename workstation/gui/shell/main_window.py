@@ -95,4 +95,5 @@ class MainWindow(QMainWindow):
         project = self.session.project
         self._pages.setCurrentWidget(self.workspace if project else self.start_page)
         self.tool_bar.setVisible(project is not None)
-        self.setWindowTitle(f"{project.folder.name} – {TITLE}" if project else TITLE)
+        simulated = " (simulated data)" if project and project.recall("demo") else ""
+        self.setWindowTitle(f"{project.folder.name}{simulated} – {TITLE}" if project else TITLE)

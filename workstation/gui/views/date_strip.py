@@ -14,6 +14,8 @@ from workstation.store.records import Acquisition
 
 _WIDEST_CHIP = 96
 _MARGIN = 4
+_PATTERNS = ("{0.day} {0:%b}", "{0.day}", "")
+_WIDEST_DATE = datetime.date(2000, 5, 30)
 
 
 def toggle_date(session: Session, date: datetime.date) -> None:
@@ -71,8 +73,12 @@ class DateStrip(QWidget):
                 bar = QRectF(chip.left() + 2, chip.bottom() - 4, (chip.width() - 4) * acquisition.usable, 2)
                 painter.fillRect(bar, ink if is_active else QColor(look.muted))
                 painter.setPen(ink)
-                texts = (f"{acquisition.date.day} {acquisition.date:%b}", str(acquisition.date.day), "")
-                text = next(it for it in texts if painter.fontMetrics().horizontalAdvance(it) <= chip.width())
+                pattern = next(
+                    it
+                    for it in _PATTERNS
+                    if painter.fontMetrics().horizontalAdvance(it.format(_WIDEST_DATE)) <= chip.width()
+                )
+                text = pattern.format(acquisition.date)
                 painter.drawText(chip.adjusted(0, 0, 0, -3), Qt.AlignmentFlag.AlignCenter, text)
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:

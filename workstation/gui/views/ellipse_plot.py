@@ -1,6 +1,7 @@
 """Clusters in brightness and greenness, with a pixel's path through the dates."""
 
 import datetime
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -27,7 +28,7 @@ _ABOUT = (
     "The grey cloud is all pixels. The line is the pixel's path through the dates, ringed on the active one.\n"
     "Click an ellipse to light up its pixels."
 )
-_BINS = 90
+_MOST_BINS = 90
 _PICK_REACH = 25
 
 
@@ -47,7 +48,8 @@ def _scene(segment: Segment, date: datetime.date) -> _Scene:
 
     def measure() -> tuple[Floats, dict[int, Floats]]:
         pixels = scatter(segment, channels)
-        counts, _ = np.histogramdd(pixels[np.isfinite(pixels).all(axis=1)], _BINS, cap_extent(segment).T.tolist())
+        bins = min(_MOST_BINS, math.isqrt(len(pixels)) // 2 + 8)
+        counts, _ = np.histogramdd(pixels[np.isfinite(pixels).all(axis=1)], bins, cap_extent(segment).T.tolist())
         found = cluster_ellipses(segment, clustering, channels) if clustering else {}
         return np.log1p(counts), {number: ellipse(signature, vertices=25) for number, signature in found.items()}
 

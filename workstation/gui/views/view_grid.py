@@ -71,9 +71,10 @@ class ViewGrid(QWidget):
             return QSize((self.width() + _GAP) // columns - _GAP, (self.height() + _GAP) // rows - _GAP)
 
         def merit(columns: int) -> float:
-            """The largest square that fits, with a little credit for the rest of the view."""
-            short, long = sorted([cell(columns).width(), cell(columns).height()])
-            return short + 0.15 * long
+            """The size at which the whole segment would show, with a little credit for close-ups."""
+            size, grid = cell(columns), self._session.require_segment().grid
+            shape = min(max(grid.width / grid.height, 0.5), 2)
+            return min(size.width() / shape, size.height()) + 0.3 * min(size.width(), size.height())
 
         columns = len(views) // 2 if self._session.display.two_rows else max(range(1, len(views) + 1), key=merit)
         size = cell(columns)

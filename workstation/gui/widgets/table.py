@@ -58,7 +58,7 @@ class _Model(QAbstractTableModel):
             return column.alignment
         if role == Role.DecorationRole and column.colour and (colour := column.colour(item)):
             return swatch(colour)
-        return plain_tip(column.text(item)) if role == Role.ToolTipRole and not column.width else None
+        return plain_tip(column.text(item)) if role == Role.ToolTipRole and not column.numeric else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation != Qt.Orientation.Horizontal:

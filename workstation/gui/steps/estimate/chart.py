@@ -29,12 +29,13 @@ class EstimateChart(QWidget):
 
     @property
     def _row_height(self) -> int:
-        return 2 * self.fontMetrics().height() + 25
+        return 2 * self.fontMetrics().height() + 28
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
         reach = max([0.05, *self._truth.values(), *(row.high or row.proportion for row in self.rows.values())])
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.translate(0, 8)
             for name, row in self.rows.items():
                 self._paint_figures(painter, name, row)
                 self._paint_bar(painter, name, row, (self.width() - 5) / reach)
@@ -42,7 +43,7 @@ class EstimateChart(QWidget):
 
     def _paint_figures(self, painter: QPainter, name: str, row: ClassEstimate) -> None:
         look, line = theme(), self.fontMetrics().height()
-        above, below = QRectF(0, 0, self.width(), line), QRectF(0, line + 15, self.width(), line)
+        above, below = QRectF(0, 0, self.width(), line), QRectF(0, line + 17, self.width(), line)
         bold = QFont(self.font())
         bold.setBold(True)
         painter.setFont(bold)

@@ -51,10 +51,10 @@ class DotTable(QWidget):
         self.search.setClearButtonEnabled(True)
         self.table = RecordTable[DotRow](
             [
-                Column("Dot", lambda it: it.dot.id, 4),
+                Column("Dot", lambda it: it.dot.id, 3),
                 Column("Type", lambda it: it.dot.type, 4, tip=_ABOUT_TYPES),
                 Column("Label", lambda it: it.verdict, colour=lambda it: it.crop.colour if it.crop else None),
-                Column("Remarks", lambda it: it.remarks),
+                Column("Remarks", lambda it: it.remarks, 8),
             ]
         )
         self.table.setMinimumHeight(110)

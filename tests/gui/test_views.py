@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+from PyQt6.QtCore import QPoint, QPointF
+
+import workstation as ws
+from tests.scenes import DATES, farmland, scaled, write_raster
+from workstation.core.imagery import kraus_product, product_1
+from workstation.core.legend import CLASS_KEYS
+from workstation.gui.launch import debian_package, diagnose
+from workstation.gui.steps.table import STEPS
+from workstation.gui.views.decorations import scale_bar
+from workstation.workflows import results
+
+
+def colour_at(analyst, view, row, col):
+    return list(view.grab().toImage().pixelColor(analyst.on_screen(col + 0.5, row + 0.5)).getRgb()[:3])
+
+
+def test_the_selected_pixel_shows_unhidden_in_its_own_colour(labeling):
+    labeling.press("Shift+D", "Shift+K")
+    dot, views = labeling.session.dot, labeling.workspace.grid.views
+    expected = [
+        product(labeling.segment.image(date))[dot.row, dot.col].tolist()
+        for product in (product_1, kraus_product)
+        for date in DATES
+    ]
+    assert [colour_at(labeling, view, dot.row, dot.col) for view in views] == expected
+
+
+def test_the_wheel_zooms_about_the_cursor_and_a_drag_pans(labeling):
+    labeling.press("F")
+    camera, at = labeling.session.camera, labeling.on_screen(30, 20)
+    anchor, zoom = camera.to_segment(QPointF(at)), camera.zoom
+    labeling.wheel(at, 3)
+    assert camera.zoom == pytest.approx(zoom * 1.25**3)
+    labeling.drag(at, at + QPoint(10, 5), at + QPoint(30, 20))
+    assert (labeling.on_screen(anchor.x(), anchor.y()) - at) == QPoint(30, 20)
+
+
+def test_the_readout_follows_the_cursor(labeling):
+    labeling.press("F")
+    labeling.hover(labeling.on_screen(41.5, 12.5))
+    readout = labeling.window.status_bar.readout.text()
+    assert "Row 12, column 41" in readout
+    assert f"nir {labeling.segment.image(DATES[1]).band('nir')[12, 41]:.3f}" in readout
+
+
+def test_the_date_strip_shows_and_hides_dates(labeling):
+    strip = labeling.workspace.date_strip
+    for _, chip in strip.chips():
+        labeling.click(strip, chip.center().toPoint())
+    assert [view.date for view in labeling.workspace.grid.views] == DATES[2:]
+    labeling.press("[")
+    assert labeling.session.display.dates == (DATES[1],)
+
+
+def test_a_cluster_picked_in_the_imagery_lights_up_in_the_table(labeling):
+    labeling.press("Ctrl+3", "Shift+D")
+    labeling.click(labeling.view, labeling.on_screen(41.5, 12.5))
+    membership = results.map_of(labeling.segment, results.latest(labeling.segment, results.Kind.CLUSTERS))
+    assert labeling.panel.table.chosen[0].id == membership[12, 41] + 1
+    row, col = np.argwhere(membership[20:, 20:] != membership[12, 41])[0] + 20
+    assert max(colour_at(labeling, labeling.view, row, col)) < 80
+
+
+def test_a_large_segment_sharpens_where_the_view_is(analyst, project, tmp_path):
+    image = farmland(1200, 1300)[0][0]
+    segment = ws.import_imagery(project, write_raster(tmp_path / "a_20240510.tif", scaled(image)))
+    analyst.open(project.folder)
+    analyst.session.camera.centre_on(701, 903)
+    analyst.wait(100)
+    expected = product_1(segment.image(DATES[0]), segment.calibration(DATES[0]).scene)
+    assert [colour_at(analyst, analyst.view, 701, col) for col in (903, 904)] == expected[701, 903:905].tolist()
+
+
+def test_no_two_commands_share_a_key_in_any_step(labeling):
+    commands = [command for command in labeling.window.commands if not command.name.startswith("label as")]
+    for step in STEPS:
+        keys = [key for command in commands if command.step in ("", step.name) for key in command.keys]
+        assert len({*keys, *CLASS_KEYS}) == len(keys) + len(CLASS_KEYS)
+
+
+def test_every_step_fits_a_small_screen_in_both_looks(labeling):
+    labeling.press(*"123123")
+    for step in [*STEPS, *STEPS]:
+        if step is STEPS[0]:
+            labeling.menu("dark")
+        labeling.menu(f"step {step.name}")
+        assert labeling.window.size().width() == 1366
+        assert labeling.window.minimumSizeHint().height() < 700
+        assert labeling.panel.minimumSizeHint().width() <= labeling.panel.visibleRegion().boundingRect().width()
+
+
+@pytest.mark.parametrize(("metres", "expected"), [(30, (100 / 15 * 10, "1 km")), (None, (100, "50 px"))])
+def test_the_scale_bar_is_round(metres, expected):
+    assert scale_bar(2, metres, 100) == (pytest.approx(expected[0]), expected[1])
+
+
+def test_a_missing_library_comes_with_its_package():
+    assert "apt install libegl1" in str(diagnose("libEGL.so.1: cannot open shared object file"))
+    assert list(map(debian_package, ["libxkbcommon-x11.so.0", "libxcb-cursor.so.0"])) == [
+        "libxkbcommon-x11-0",
+        "libxcb-cursor0",
+    ]

@@ -112,6 +112,8 @@ class Legend:
     def _check_class(self, crop: CropClass) -> None:
         if not crop.name.strip():
             raise InputError("A class has no name.", "Name it, or remove it.")
+        if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in crop.name):
+            raise InputError(f"The class name {crop.name!r} holds control characters.", "Type it afresh.")
         if not 0 <= crop.code <= HIGHEST_CODE:
             raise InputError(f"{crop.name} has the code {crop.code}.", f"Give a code from 0 to {HIGHEST_CODE}.")
         if not re.fullmatch("#[0-9a-fA-F]{6}", crop.colour):

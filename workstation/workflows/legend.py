@@ -73,7 +73,7 @@ def extended_legend(legend: Legend, source: AnyPath) -> Legend:
         code = row.integer("code") if row.text("code") not in ("", "*") else None
         crop = legend.find(name) or legend.new_class(name, code)
         colour = row.text("colour") and "#" + row.text("colour").removeprefix("#").lower()
-        key = row.text("key").upper() or crop.key
+        key = row.text("key").upper().removesuffix(".0") or crop.key
         others = [replace(it, key="") if it.key == key else it for it in legend]
         legend = Legend([*others, replace(crop, colour=colour or crop.colour, key=key)])
         try:

@@ -1,0 +1,40 @@
+"""Make the manual's pictures from the simulated county: `python -m tests.screenshots`."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from PyQt6.QtCore import QSettings
+from PyQt6.QtWidgets import QApplication
+
+from tests.gui.driver import Driver
+from workstation.demo.build import build_demo
+
+IMAGES = Path(__file__).parents[1] / "docs" / "images"
+
+
+def main():
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    application = QApplication(["screenshots"])
+    application.setOrganizationName("screenshots")
+    IMAGES.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, scratch)
+        build_demo(Path(scratch) / "county")
+        analyst = Driver()
+        analyst.open(Path(scratch) / "county")
+
+        def shoot(name):
+            analyst.wait(100)
+            analyst.window.grab().save(str(IMAGES / f"{name}.png"))
+
+        analyst.press("Ctrl+2", "Right", "Right", "-", "-")
+        shoot("label")
+        analyst.menu("step estimate")
+        shoot("estimate")
+        analyst.window.close()
+
+
+if __name__ == "__main__":
+    main()

@@ -8,6 +8,9 @@ from workstation.workflows.dots import draw_dots, import_dots
 from workstation.workflows.estimates import ClassEstimate, Estimate, estimate
 from workstation.workflows.exports import export_clusters, export_dots, export_estimate, export_map
 from workstation.workflows.imagery import import_imagery
+from workstation.workflows.labeling.background import calendar_from_temperatures, load_crop_shares, set_calendar
+from workstation.workflows.labeling.merge import merge_labels
+from workstation.workflows.labeling.suggestions import Suggestion, suggest_labels
 from workstation.workflows.labels import label_dot, label_from_table, label_from_truth
 from workstation.workflows.legend import load_legend
 from workstation.workflows.project import Project
@@ -24,7 +27,9 @@ __all__ = [
     "Project",
     "ProjectError",
     "Segment",
+    "Suggestion",
     "WorkstationError",
+    "calendar_from_temperatures",
     "classify",
     "cluster",
     "draw_dots",
@@ -38,7 +43,11 @@ __all__ = [
     "label_dot",
     "label_from_table",
     "label_from_truth",
+    "load_crop_shares",
     "load_legend",
+    "merge_labels",
+    "set_calendar",
     "set_truth",
+    "suggest_labels",
     "true_proportions",
 ]

@@ -84,7 +84,7 @@ def test_bad_input_exits_with_2_and_one_message(imported, refused, tmp_path, lin
 
 def test_the_demo_has_a_worked_segment_and_one_for_the_user(run):
     worked, unworked, *_ = run("demo county --no-window")["segments"]
-    assert run("estimate county --segment", worked)["classes"]["wheat"]["hectares"] > 1000
+    assert run("estimate county --segment", worked)["classes"]["small grains"]["hectares"] > 1000
     assert run("info county --segment", unworked)["dots"] == 0
     run("dots county --segment", unworked)
     run("demo county --no-window")

@@ -15,7 +15,7 @@ from workstation.workflows.results import Kind
 
 
 def stale(segment):
-    return [kind for kind in Kind if not results.fresh(segment, kind)]
+    return [kind for kind in Kind if results.latest(segment, kind) and not results.fresh(segment, kind)]
 
 
 @pytest.mark.parametrize("method", ["procedure-1", "pixel-count"])
@@ -72,6 +72,7 @@ def test_a_parent_totals_its_children(labelled):
 
 
 def test_results_go_stale_only_with_their_own_inputs_and_recover_on_undo(labelled):
+    labelled.project.sees_others = True
     ws.estimate(labelled, "procedure-1")
     labels.set_comment(labelled, 1, "no input")
     assert stale(labelled) == []
@@ -80,7 +81,7 @@ def test_results_go_stale_only_with_their_own_inputs_and_recover_on_undo(labelle
     labels.clear_label(labelled, 1)
     assert stale(labelled) == [Kind.CLASSES, Kind.ESTIMATE]
     ws.draw_dots(labelled, 5, seed=2)
-    assert stale(labelled) == list(Kind)
+    assert stale(labelled) == [Kind.CLUSTERS, Kind.CLASSES, Kind.ESTIMATE]
     for _ in range(3):
         labelled.project.undo()
     assert stale(labelled) == []

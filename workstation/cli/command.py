@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from workstation.core.methods import MethodTable, Parameter
+from workstation.workflows.listing import Listing
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
 
@@ -78,6 +79,13 @@ def text_table(header: list[str], rows: list[list[Any]]) -> str:
     return "\n".join(
         "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in cells
     )
+
+
+def listed(listing: Listing) -> str:
+    table = (
+        text_table(list(listing.header), [list(map(listing.text, row)) for row in listing.rows]) if listing.rows else ""
+    )
+    return "\n".join(filter(None, [listing.title, table, listing.remark]))
 
 
 def _parameters_of(methods: MethodTable[Any, Any]) -> dict[str, tuple[Parameter, list[str]]]:

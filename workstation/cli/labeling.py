@@ -1,13 +1,30 @@
 """The commands for dots and their labels."""
 
+from collections import Counter
 from contextlib import nullcontext
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
-from workstation.cli.command import Arguments, Command, Output, Parser, declare_segment, opened_segment
+from workstation.cli.command import (
+    Arguments,
+    Command,
+    Output,
+    Parser,
+    comma_list,
+    declare_segment,
+    opened_segment,
+    text_table,
+)
 from workstation.core.errors import InputError
 from workstation.core.estimation.designs import DESIGNS, TYPE_1_SHARE
+from workstation.core.labeling import RedRegion
 from workstation.workflows.dots import DEFAULT_DESIGN, draw_dots, import_dots, remove_dots
-from workstation.workflows.labels import TRUTH_ANALYST, label_from_table, label_from_truth, verdicts
+from workstation.workflows.imagery import as_dates
+from workstation.workflows.labeling import colour_trend
+from workstation.workflows.labeling.suggestions import SUGGESTERS, suggest_labels
+from workstation.workflows.labels import TRUTH_ANALYST, label_from_table, label_from_truth, settle, verdicts
+from workstation.workflows.segment import Segment
 
 
 def _declare_dots(parser: Parser) -> None:
@@ -47,10 +64,50 @@ def _declare_label(parser: Parser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("--from", dest="table", type=Path, metavar="FILE", help="a table of id,label")
     source.add_argument("--from-truth", action="store_true", help="give each dot its true class")
+    source.add_argument("--machine", choices=list(SUGGESTERS), help="suggest labels, which export dots then lists")
+    source.add_argument("--settle", nargs=2, metavar=("DOT", "CLASS"), help="rule on a dot that analysts dispute")
+    trend = parser.add_argument_group("with --machine color-trend, kept for next time")
+    trend.add_argument("--dates", type=comma_list, help="default: the best of four growth stages")
+    trend.add_argument(
+        "--red-region", type=float, nargs=2, metavar=("LEAST_RED", "MOST_GREEN"), help="default: 0.35 0.33"
+    )
+    trend.add_argument("--weights", type=_weights, metavar="CODE:WEIGHT,...", help="the paper's: 6:1,2:0.5,4:0.5,7:0.5")
+
+
+def _weights(text: str) -> dict[int, float]:
+    return {int(code): float(weight or 1) for code, _, weight in (item.partition(":") for item in comma_list(text))}
+
+
+def _suggest(segment: Segment, arguments: Arguments) -> Output:
+    data: dict[str, Any] = {}
+    if arguments.machine == "color-trend":
+        rule = before = colour_trend.trend_rule(segment)
+        if arguments.dates:
+            rule = replace(colour_trend.usual_rule(segment, as_dates(arguments.dates)), region=rule.region)
+        region = RedRegion(*arguments.red_region) if arguments.red_region else rule.region
+        if (rule := replace(rule, region=region, weights=arguments.weights or rule.weights)) != before:
+            colour_trend.set_trend_rule(segment, rule)
+        data = asdict(rule) | {
+            "proportion": colour_trend.wheat_proportion(rule, colour_trend.code_shares(segment, rule))
+        }
+    found = suggest_labels(segment, arguments.machine)
+    suggestions = [{"id": it.dot, "label": it.name, "probability": it.probability, "reason": it.reason} for it in found]
+    lines = [text_table(["suggested", "dots"], list(map(list, Counter(it.name for it in found).most_common())))]
+    lines += [f"Wheat by colour trend, uncorrected: {data['proportion']:.1%} of the pixels."] if data else []
+    lines += ["Suggestions label nothing until they are accepted in the window."]
+    return Output(data | {"suggested": len(found), "suggestions": suggestions}, "\n".join(lines))
 
 
 def _label(arguments: Arguments) -> Output:
     with opened_segment(arguments) as segment:
+        if arguments.machine:
+            return _suggest(segment, arguments)
+        if arguments.settle:
+            dot, name = arguments.settle
+            if not dot.isdecimal():
+                raise InputError(f"{dot!r} is not the id of a dot.", "Give the id first, then the class.")
+            settle(segment, int(dot), name)
+            return Output({"settled": int(dot)}, f"Dot {dot} is settled as {name}.")
         if arguments.table:
             count = label_from_table(segment, arguments.table)
         else:
@@ -61,5 +118,5 @@ def _label(arguments: Arguments) -> Output:
 
 COMMANDS = (
     Command("dots", "add dots, drawn by a design or read from a table", _declare_dots, _dots),
-    Command("label", "label dots from a table or from truth", _declare_label, _label),
+    Command("label", "label dots from a table or from truth, or have the machine suggest", _declare_label, _label),
 )

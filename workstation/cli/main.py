@@ -9,13 +9,20 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
-from workstation.cli import analysis, imagery, labeling, projects, window
+from workstation.cli import analysis, imagery, labeling, projects, questionnaire, window
 from workstation.cli.command import Parser
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.progress import Observer, observed_by
 from workstation.store.database import is_project
 
-COMMANDS = (*window.COMMANDS, *imagery.COMMANDS, *labeling.COMMANDS, *analysis.COMMANDS, *projects.COMMANDS)
+COMMANDS = (
+    *window.COMMANDS,
+    *imagery.COMMANDS,
+    *labeling.COMMANDS,
+    *questionnaire.COMMANDS,
+    *analysis.COMMANDS,
+    *projects.COMMANDS,
+)
 BAD_INPUT = 2
 INTERRUPTED = 130
 _SECONDS_BETWEEN_REPORTS = 2

@@ -9,21 +9,24 @@ from numpy.typing import NDArray
 
 from workstation.core.errors import ProjectError
 from workstation.core.geometry import Grid
-from workstation.core.legend import CropClass
+from workstation.core.labeling import CropCalendar
 from workstation.core.progress import tracked
-from workstation.demo.county import BANDS, CLASSES, CRS, PIXEL_SIZE, SimulatedSegment, simulate_county
+from workstation.demo.county import BANDS, CRS, PIXEL_SIZE, STAGE_DATES, SimulatedSegment, simulate_county
 from workstation.store.database import is_project
 from workstation.workflows.dots import draw_dots
 from workstation.workflows.estimates import estimate
 from workstation.workflows.imagery import import_imagery
+from workstation.workflows.labeling.background import change_background, find_calendar
 from workstation.workflows.labels import label_from_truth
-from workstation.workflows.legend import set_legend
+from workstation.workflows.legend import load_legend
 from workstation.workflows.project import Project, projects_folder
 from workstation.workflows.segment import Segment
 from workstation.workflows.truth import set_truth
 
 DEFAULT_SEED = 1978
-_COLOURS = {"wheat": "#e69f00", "barley": "#cc79a7", "corn": "#f0e442", "soybeans": "#009e73", "other": "#9a9a9a"}
+_TRUTH_LEGEND = "code,class\n1,small grains\n2,small grains\n3,corn\n4,soybeans\n5,other\n"
+_SHARES = {"wheat": 27.0, "barley": 8.0, "corn": 20.0, "soybeans": 18.0, "hay and pasture": 14.0, "fallow": 4.0}
+_NOTES = "Simulated season: planted on time, with normal rain and no frost, hail or drought."
 _FMASK_CLOUD, _FMASK_SHADOW = 2, 8
 
 
@@ -52,8 +55,8 @@ def build_demo(folder: Path, seed: int = DEFAULT_SEED) -> None:
 
 
 def _fill(project: Project, scratch: Path, seed: int) -> None:
-    classes = [CropClass(code, name, code, _COLOURS[name], str(code)) for code, name in enumerate(CLASSES, start=1)]
-    set_legend(project, classes)
+    load_legend(project, "corn-and-soybeans")
+    (scratch / "legend.csv").write_text(_TRUTH_LEGEND, encoding="utf-8")
     segments = [_import(project, simulated, scratch) for simulated in tracked(simulate_county(seed), "Simulating")]
     worked = segments[0]
     draw_dots(worked, seed=seed)
@@ -75,7 +78,12 @@ def _import(project: Project, simulated: SimulatedSegment, scratch: Path) -> Seg
         _write(scratch / f"simulated_{date}_Fmask.tif", grid, mask[None].astype(np.uint8))
     segment = import_imagery(project, images, simulated.name, sensor="hls", bands=BANDS, scale=0.0001)
     _write(scratch / "simulated_truth.tif", grid, simulated.truth[None])
-    set_truth(segment, scratch / "simulated_truth.tif")
+    set_truth(segment, scratch / "simulated_truth.tif", scratch / "legend.csv")
+    calendars = (
+        CropCalendar("spring-small-grains", STAGE_DATES),
+        *(find_calendar(segment, crop) for crop in ("corn", "soybeans")),
+    )
+    change_background(segment, "Set the crop calendars", calendars=calendars, shares=_SHARES, notes=_NOTES)
     return segment
 
 

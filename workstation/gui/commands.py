@@ -33,7 +33,10 @@ def needs_dots(session: Session) -> str | None:
 
 @dataclass(frozen=True)
 class Command:
-    """`menu` is a path such as "File/Export"; commands of one `section` stand together. A `step` has its own keys."""
+    """`menu` is a path such as "File/Export"; commands of one `section` stand together. A `step` has its own keys.
+
+    While a command that `overrides` can run, it takes its keys from all others.
+    """
 
     name: str
     title: str
@@ -47,6 +50,7 @@ class Command:
     obstacle: Obstacle = needs_segment
     checked: Callable[[], bool] | None = None
     repeats: bool = False
+    overrides: bool = False
 
     @property
     def key_text(self) -> str:
@@ -70,14 +74,14 @@ class CommandTable:
     def add(self, *commands: Command) -> None:
         for command in commands:
             action = QAction(command.title.replace("&", "&&"), self._window)
-            action.setShortcuts([QKeySequence(key) for key in command.keys])
             action.setAutoRepeat(command.repeats)
             action.setCheckable(command.checked is not None)
             action.triggered.connect(lambda _, name=command.name: self.run(name))
             self._window.addAction(action)
             self._entries[command.name] = command, action
+            if command.icon:
+                action.setIcon(icon(command.icon))
         self.refresh()
-        self.retint()
 
     def remove(self, prefix: str) -> None:
         for name in [name for name in self._entries if name.startswith(prefix)]:
@@ -97,8 +101,10 @@ class CommandTable:
         return f"Go to the {command.step.capitalize()} step first." if elsewhere else command.obstacle(self._session)
 
     def refresh(self) -> None:
+        taken = {key for command in self if command.overrides and not self.obstacle(command) for key in command.keys}
         for command, action in self._entries.values():
             obstacle = self.obstacle(command)
+            action.setShortcuts([QKeySequence(key) for key in command.keys if command.overrides or key not in taken])
             action.setEnabled(obstacle is None)
             action.setChecked(bool(command.checked and command.checked()))
             named = f"<b>{html.escape(command.title.rstrip('…'))}</b> &nbsp;{html.escape(command.key_text)}"

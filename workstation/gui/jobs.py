@@ -124,6 +124,20 @@ class JobRunner(QObject):
                     self.noticed.emit(job.progress.notices)
 
 
+def attempted(
+    action: Callable[[], object], failed: Callable[[WorkstationError], object], noticed: Callable[[list[str]], object]
+) -> bool:
+    """Do something quick on this thread, and pass on its problem or its notices. Returns whether it was done."""
+    progress = Progress("")
+    try:
+        _observed(action, progress)
+    except WorkstationError as error:
+        failed(error)
+        return False
+    noticed(progress.notices)
+    return True
+
+
 def _observed(work: Callable[[], Value], progress: Progress) -> Value:
     with observed_by(progress):
         return work()

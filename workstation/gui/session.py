@@ -1,17 +1,18 @@
 """What the window is working on. Widgets keep no state of their own: they read it here, and follow the signals."""
 
 import datetime
+import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any, TypeVar
 
 from cattrs.errors import BaseValidationError
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
 
 from workstation.core.errors import NotReadyError, WorkstationError
-from workstation.core.progress import observed_by
+from workstation.core.labeling.questionnaire import Evidence
 from workstation.gui.camera import Camera
-from workstation.gui.jobs import JobRunner, Progress
+from workstation.gui.jobs import JobRunner, attempted
 from workstation.store.records import Dot
 from workstation.store.tables import converter
 from workstation.workflows.channels import telling_dates
@@ -23,6 +24,7 @@ Value = TypeVar("Value")
 FIRST_SHOWN = 4
 MOST_SHOWN = 8
 _HEARTBEAT_MILLISECONDS = 1500
+_LONGEST_LOOK_SECONDS = 300
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Display:
     product: str = "product-1"
     two_rows: bool = False
     overlay: str = ""
-    opacity: float = 0.65
+    opacity: float = 0.9
     dots: bool = True
 
 
@@ -42,6 +44,22 @@ class Display:
 class Selection:
     dot: int | None = None
     cluster: int | None = None
+
+
+@dataclass(frozen=True)
+class Attention:
+    """The evidence for the question in hand, which the views and plots light up."""
+
+    evidence: tuple[Evidence, ...] = ()
+    date: datetime.date | None = None
+
+
+@dataclass(frozen=True)
+class Habits:
+    """How an analyst works in a project. `blind` hides the machine's proposals, and `alone` others' labels."""
+
+    blind: bool = False
+    alone: bool = False
 
 
 @dataclass(frozen=True)
@@ -64,6 +82,7 @@ class Session(QObject):
     step_changed = pyqtSignal()
     display_changed = pyqtSignal()
     selection_changed = pyqtSignal()
+    attention_changed = pyqtSignal()
     cursor_moved = pyqtSignal()
     pixel_clicked = pyqtSignal(tuple, object)
     """A pixel away from any dot, and the modifier keys that were held."""
@@ -82,6 +101,9 @@ class Session(QObject):
         self.display = Display()
         self.selection = Selection()
         self.cursor: Pixel | None = None
+        self.attention = Attention()
+        self.habits = Habits()
+        self._selected_at = time.monotonic()
         self._revision = -1
         self._imagery: object = None
         self.jobs.failed.connect(self.failed)
@@ -95,6 +117,11 @@ class Session(QObject):
     def dot(self) -> Dot | None:
         dots = self.segment.rows(Dot, id=self.selection.dot) if self.segment and self.selection.dot is not None else ()
         return dots[0] if dots else None
+
+    @property
+    def time_spent(self) -> float:
+        """The seconds since the dot was selected. A coffee break does not count in full."""
+        return min(time.monotonic() - self._selected_at, _LONGEST_LOOK_SECONDS)
 
     def require_project(self) -> Project:
         if self.project is None:
@@ -115,18 +142,32 @@ class Session(QObject):
         self._heartbeat.start() if project else self._heartbeat.stop()
         self.project_changed.emit()
         if project:
+            self.work_as(project.analyst)
             place = project.recall("place")
             self.go_to(place.get("step", "imagery"))
             self.open_segment(next((it for it in project.segments if it.id == place.get("segment")), None))
 
-    def open_segment(self, segment: Segment | None) -> None:
+    def open_segment(self, segment: Segment | None, dot: int | None = None) -> None:
         """Turn to a segment, or else to the first, once its imagery has been looked through."""
         segment = segment or next(iter(self.require_project().segments), None)
         self._show(None, _Place())
         if segment:
             self.jobs.start(
-                "open", lambda: telling_dates(segment, FIRST_SHOWN), lambda dates: self._arrive(segment, dates)
+                "open", lambda: telling_dates(segment, FIRST_SHOWN), lambda dates: self._arrive(segment, dates, dot)
             )
+
+    def visit(self, segment: Segment, dot: int) -> None:
+        self.select(dot=dot) if segment is self.segment else self.open_segment(segment, dot)
+
+    def work_as(self, analyst: str, **changes: bool) -> None:
+        """Take up an analyst's name and habits, with any `changes` to those."""
+        project = self.require_project()
+        self.leaving.emit()
+        self.habits = replace(converter.structure(project.recall(f"habits of {analyst}"), Habits), **changes)
+        project.analyst, project.sees_others = analyst, not self.habits.alone
+        if changes:
+            project.remember(f"habits of {analyst}", asdict(self.habits))
+        self.data_changed.emit()
 
     def go_to(self, step: str) -> None:
         if step != self.step:
@@ -147,11 +188,18 @@ class Session(QObject):
 
     def select(self, **chosen: int | None) -> None:
         """Change the `Selection`. The views centre on a dot that is selected."""
+        if "dot" in chosen:
+            self._selected_at = time.monotonic()
         self.selection = replace(self.selection, **chosen)
         self.cursor = None
         if "dot" in chosen and (dot := self.dot):
             self.camera.centre_on(dot.row, dot.col)
         self.selection_changed.emit()
+
+    def attend(self, attention: Attention) -> None:
+        if attention != self.attention:
+            self.attention = attention
+            self.attention_changed.emit()
 
     def point_at(self, pixel: Pixel | None) -> None:
         if pixel != self.cursor:
@@ -161,17 +209,9 @@ class Session(QObject):
     def attempt(self, edit: Callable[[], object]) -> bool:
         """Make a quick edit here and now, showing its notices or its problem. Returns whether it was made."""
         self.acting.emit()
-        progress = Progress("")
-        try:
-            with observed_by(progress):
-                edit()
-        except WorkstationError as error:
-            self.failed.emit(error)
-            return False
+        succeeded = attempted(edit, self.failed.emit, self.noticed.emit)
         self.sync()
-        if progress.notices:
-            self.noticed.emit(progress.notices)
-        return True
+        return succeeded
 
     def run(self, title: str, work: Callable[[Segment], Value], done: Callable[[Value], object] | None = None) -> None:
         """Do long work on the open segment. `done` is dropped if the analyst has turned to another meanwhile."""
@@ -202,7 +242,7 @@ class Session(QObject):
         self.sync()
         self._save_place()
 
-    def _arrive(self, segment: Segment, telling: list[datetime.date]) -> None:
+    def _arrive(self, segment: Segment, telling: list[datetime.date], dot: int | None) -> None:
         try:
             place = converter.structure(segment.project.recall(f"place in {segment.id}"), _Place)
         except BaseValidationError:
@@ -211,6 +251,8 @@ class Session(QObject):
         dates = tuple(segment.dates if len(segment.dates) <= FIRST_SHOWN and not known else known or telling)
         active = place.display.active if place.display.active in dates else dates[len(dates) // 2]
         self._show(segment, replace(place, display=replace(place.display, dates=dates, active=active)))
+        if dot is not None:
+            self.select(dot=dot)
 
     def _show(self, segment: Segment | None, place: _Place) -> None:
         self.leaving.emit()
@@ -220,7 +262,7 @@ class Session(QObject):
             self.segment.release()
         self.segment, self.display, self.selection, self.cursor = segment, place.display, place.selection, None
         if segment:
-            self._imagery = _imagery_of(segment)
+            self._imagery, self._selected_at = _imagery_of(segment), time.monotonic()
             self.camera.frame(segment.grid, place.camera)
         for signal in (self.segment_changed, self.display_changed, self.data_changed, self.selection_changed):
             signal.emit()

@@ -1,11 +1,13 @@
 """The rows of a project's database. Each class is a table of `schema.sql`, and its fields are the columns."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
 from workstation.core.geometry import Grid
+from workstation.core.labeling.calendar import CropCalendar
+from workstation.core.labeling.path import Answer
 
 
 @dataclass(frozen=True)
@@ -56,13 +58,22 @@ class Confidence(StrEnum):
 
 class LabelSource(StrEnum):
     ANALYST = "analyst"
+    QUESTIONNAIRE = "questionnaire"
+    """Where a path ended to which the analyst gave at least one answer about the dot."""
+    ACCEPTED = "accepted"
+    """The machine's proposal, accepted as it stood."""
+    SETTLED = "settled"
+    """A ruling among analysts' labels."""
     TABLE = "table"
     TRUTH = "truth"
 
 
 @dataclass(frozen=True)
 class Label:
-    """What one analyst says of a dot. `cannot_tell` sets the class aside without forgetting it."""
+    """What one analyst says of a dot. `cannot_tell` sets the class aside without forgetting it.
+
+    `seconds` is how long they have spent on it in the window.
+    """
 
     segment: int
     dot: int
@@ -73,6 +84,7 @@ class Label:
     comment: str = ""
     source: LabelSource = LabelSource.ANALYST
     time: str = ""
+    seconds: float = 0.0
 
     @property
     def verdict(self) -> int | None:
@@ -81,6 +93,46 @@ class Label:
     @property
     def is_decided(self) -> bool:
         return self.cannot_tell or self.class_id is not None
+
+
+WHOLE_SEGMENT = 0
+"""The dot of the one sheet, shared by all analysts, that holds the facts about a segment."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One analyst's answers about a dot, on the path or off it. `route` lists the questions on it."""
+
+    segment: int
+    dot: int
+    analyst: str
+    questionnaire: str
+    answers: tuple[Answer, ...] = ()
+    route: tuple[str, ...] = ()
+    outcome: str | None = None
+
+
+@dataclass(frozen=True)
+class Background:
+    """What is known of a segment besides its imagery. `dates` are those chosen for the questionnaire, if any.
+
+    `shares` are the county's crops in percent, and `rain` is daily, in millimetres.
+    """
+
+    segment: int
+    calendars: tuple[CropCalendar, ...] = ()
+    dates: tuple[datetime.date, ...] = ()
+    shares: dict[str, float] = field(default_factory=dict)
+    rain: dict[datetime.date, float] = field(default_factory=dict)
+    notes: str = ""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A decision about how to work, such as the questionnaire or an edited reference profile."""
+
+    name: str
+    value: dict[str, Any]
 
 
 @dataclass(frozen=True)

@@ -48,8 +48,34 @@ CREATE TABLE labels (
     comment TEXT NOT NULL,
     source TEXT NOT NULL,
     time TEXT NOT NULL,
+    seconds REAL NOT NULL,
     PRIMARY KEY (segment, dot, analyst),
     FOREIGN KEY (segment, dot) REFERENCES dots DEFERRABLE INITIALLY DEFERRED
+);
+
+CREATE TABLE sheets (
+    segment INTEGER NOT NULL REFERENCES segments DEFERRABLE INITIALLY DEFERRED,
+    dot INTEGER NOT NULL,
+    analyst TEXT NOT NULL,
+    questionnaire TEXT NOT NULL,
+    answers JSON TEXT NOT NULL,
+    route JSON TEXT NOT NULL,
+    outcome TEXT,
+    PRIMARY KEY (segment, dot, analyst, questionnaire)
+);
+
+CREATE TABLE backgrounds (
+    segment INTEGER PRIMARY KEY REFERENCES segments DEFERRABLE INITIALLY DEFERRED,
+    calendars JSON TEXT NOT NULL,
+    dates JSON TEXT NOT NULL,
+    shares JSON TEXT NOT NULL,
+    rain JSON TEXT NOT NULL,
+    notes TEXT NOT NULL
+);
+
+CREATE TABLE choices (
+    name TEXT PRIMARY KEY,
+    value JSON TEXT NOT NULL
 );
 
 CREATE TABLE truths (

@@ -13,7 +13,7 @@ from workstation.core.estimation.designs import CLASSIC_COUNT, DESIGNS, TYPE_1_S
 from workstation.core.geometry.grid import LONGITUDE_LATITUDE
 from workstation.core.progress import notify
 from workstation.formats.tables import Row, Table, read_table
-from workstation.store.records import PICKED, Dot, Label
+from workstation.store.records import PICKED, Dot, Label, Sheet
 from workstation.workflows.labels import ID_COLUMN, LABEL_COLUMNS, label_from_rows
 from workstation.workflows.project import AnyPath
 from workstation.workflows.segment import Segment, positions
@@ -112,7 +112,8 @@ def remove_dots(segment: Segment, dots: Sequence[Dot]) -> None:
     """Remove dots with all that was said of them. Undo brings it back."""
     ids = {dot.id for dot in dots}
     with segment.project.edit(f"Remove {len(dots)} dot{'s' * (len(dots) > 1)}"):
-        segment.project.store.delete(*(label for label in segment.rows(Label) if label.dot in ids), *dots)
+        said: list[Label | Sheet] = [*segment.rows(Label), *segment.rows(Sheet)]
+        segment.project.store.delete(*(record for record in said if record.dot in ids), *dots)
 
 
 def _known_design(design: str) -> str:
@@ -129,7 +130,7 @@ def _ids(segment: Segment, rows: Sequence[Row]) -> list[int]:
     """The table's own ids if they can serve, so that a table of labels made for it still fits."""
     if all(row.text("id") for row in rows):
         own = [int(row.text("id")) if re.fullmatch("[0-9]{1,15}", row.text("id")) else None for row in rows]
-        if len(set(own) - {None} - {dot.id for dot in segment.dots}) == len(rows):
+        if len(set(own) - {None, 0} - {dot.id for dot in segment.dots}) == len(rows):
             return [number for number in own if number is not None]
         notify("The table's ids are not all free, distinct whole numbers, so its dots were numbered afresh.")
     return list(range(_next_id(segment), _next_id(segment) + len(rows)))

@@ -78,7 +78,7 @@ def dot_green_numbers(segment: Segment) -> Floats:
 
 def class_curves(segment: Segment) -> dict[int, Curve]:
     """The curve of each class that has labelled dots, by its id."""
-    classes = verdicts(segment)
+    classes = verdicts(segment, visible=True)
     of_dots, green = np.array([classes.get(dot.id, 0) for dot in segment.dots]), dot_green_numbers(segment)
     return {class_id: Curve.of(green[:, of_dots == class_id]) for class_id in sorted(set(classes.values()))}
 

@@ -3,29 +3,41 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from workstation.core.geometry.grid import LONGITUDE_LATITUDE
+from workstation.core.legend import Legend
+from workstation.core.progress import tracked
 from workstation.formats.output import replacing
 from workstation.formats.rasters.class_maps import MapClass, write_class_map
+from workstation.formats.rasters.layers import write_layer
 from workstation.formats.tables import write_table
+from workstation.store.records import WHOLE_SEGMENT, Label, Sheet
 from workstation.workflows import results
 from workstation.workflows.classes import UNCLASSIFIED, current_class_map
 from workstation.workflows.clusters import cluster_colour, clusters_of, current_clustering
 from workstation.workflows.estimates import current_estimate
-from workstation.workflows.labels import standing_labels
+from workstation.workflows.labeling import colour_trend
+from workstation.workflows.labeling.facts import pcg_layer
+from workstation.workflows.labeling.suggestions import Suggestion, current_suggestions
+from workstation.workflows.labels import MACHINE_SOURCE, standing_labels
 from workstation.workflows.project import AnyPath
 from workstation.workflows.segment import Segment, positions
 
 _DOT_COLUMNS = (
     *("id", "row", "col", "label", "type", "design", "x", "y", "lon", "lat"),
     *("cannot_tell", "confidence", "comment", "analyst", "source", "time"),
+    *("suggestion", "suggested_by", "probability", "reason"),
 )
 
 
 def export_dots(segment: Segment, file: AnyPath) -> None:
-    """Write the dots and their labels as .csv, .tsv or .xlsx. Coordinates are those of the pixels' centres."""
+    """Write the dots and their labels as .csv, .tsv or .xlsx. Coordinates are those of the pixels' centres.
+
+    A dot that nobody has decided carries the machine's suggestion, if one was made, with `machine` as its source.
+    """
     grid, legend, labels = segment.grid, segment.project.legend, standing_labels(segment)
     rows, cols = positions(segment.dots)
     places = np.full((len(rows), 4), np.nan)
@@ -33,16 +45,65 @@ def export_dots(segment: Segment, file: AnyPath) -> None:
         places[:, :2] = np.column_stack(grid.to_map(rows + 0.5, cols + 0.5))
     if grid.crs:
         places[:, 2:] = np.column_stack(grid.to_map(rows + 0.5, cols + 0.5, LONGITUDE_LATITUDE))
-    table = []
+    table, suggestions = [], current_suggestions(segment)
     for dot, place in zip(segment.dots, places.round(8).tolist(), strict=True):
-        label = labels.get(dot.id)
-        crop = legend.get(label.verdict if label else None)
-        said: list[str | None] = [None] * 6
-        if label:
-            flag = "yes" if label.cannot_tell else None
-            said = [flag, label.confidence.value, label.comment, label.analyst, label.source.value, label.time]
-        table.append([dot.id, dot.row, dot.col, crop and crop.name, dot.type, dot.design, *place, *said])
+        cells = {"id": dot.id, "row": dot.row, "col": dot.col, "type": dot.type, "design": dot.design}
+        cells |= dict(zip(("x", "y", "lon", "lat"), place, strict=True))
+        cells |= _said(labels.get(dot.id), suggestions.get(dot.id), legend)
+        table.append([cells.get(column) for column in _DOT_COLUMNS])
     export_table(file, _DOT_COLUMNS, table)
+
+
+def _said(label: Label | None, suggestion: Suggestion | None, legend: Legend) -> dict[str, Any]:
+    cells: dict[str, Any] = {}
+    if suggestion:
+        cells = {"suggestion": suggestion.name, "suggested_by": suggestion.method, "reason": suggestion.reason}
+        cells |= {"probability": suggestion.probability, "label": suggestion.name, "source": MACHINE_SOURCE}
+    if label:
+        cells |= {"confidence": label.confidence.value, "comment": label.comment}
+    if label and label.is_decided:
+        crop = legend.get(label.verdict)
+        cells |= {"label": crop.name if crop else None, "cannot_tell": "yes" if label.cannot_tell else None}
+        cells |= {"analyst": label.analyst, "source": label.source.value, "time": label.time}
+    return cells
+
+
+def export_answers(segment: Segment, file: AnyPath) -> None:
+    """Write every answer on every recorded path, with who gave it. Dot 0 holds the facts about the segment."""
+    header = ["dot", "questionnaire", "question", "visit", "date", "answer", "given_by", "analyst", "outcome"]
+    table = [
+        [
+            sheet.dot,
+            sheet.questionnaire,
+            it.slot.question,
+            it.slot.visit + 1,
+            it.slot.date,
+            it.value,
+            it.giver.value,
+            it.analyst,
+            sheet.outcome,
+        ]
+        for sheet in segment.rows(Sheet)
+        for it in sheet.answers
+        if sheet.dot == WHOLE_SEGMENT or sheet.route.count(it.slot.question) > it.slot.visit
+    ]
+    export_table(file, header, table)
+
+
+def export_pcg(segment: Segment, file: AnyPath) -> None:
+    """Write every pixel's normalized PCG statistic as a GeoTIFF."""
+    write_layer(Path(file), segment.grid, "normalized PCG", lambda window: pcg_layer(segment, window))
+
+
+def export_colour_trend(segment: Segment, file: AnyPath) -> dict[int, str]:
+    """Write the colour-trend map as a GeoTIFF. Returns the name of each code."""
+    rule = colour_trend.trend_rule(segment)
+    indexes = np.empty(segment.grid.shape, np.uint8)
+    for block in tracked(segment.grid.whole.blocks(), "Mapping the colour trend"):
+        indexes[block.slices] = colour_trend.trend_map(segment, rule, block)
+    entries = [MapClass(code, *entry) for code, entry in enumerate(colour_trend.TREND_CLASSES.items())]
+    write_class_map(Path(file), segment.grid, indexes, entries)
+    return {entry.code: entry.name for entry in entries}
 
 
 def export_map(segment: Segment, file: AnyPath) -> dict[int, str]:
@@ -89,4 +150,7 @@ EXPORTS: dict[str, Callable[[Segment, AnyPath], dict[int, str] | None]] = {
     "clusters": export_clusters,
     "map": export_map,
     "estimate": export_estimate,
+    "answers": export_answers,
+    "pcg": export_pcg,
+    "color-trend": export_colour_trend,
 }

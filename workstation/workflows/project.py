@@ -5,17 +5,19 @@ from collections.abc import Mapping
 from contextlib import AbstractContextManager, suppress
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from workstation.core.errors import InputError, NotReadyError, ProjectError
 from workstation.core.legend import CropClass, Legend, name_key, tidy_name
 from workstation.store.database import create_database, is_project
 from workstation.store.rasters import Rasters
-from workstation.store.records import SegmentRecord, Setting
+from workstation.store.records import Choice, SegmentRecord, Setting
 from workstation.store.store import Store
+from workstation.store.tables import converter
 from workstation.workflows.segment import Segment
 
 AnyPath = str | PathLike[str]
+Value = TypeVar("Value")
 
 
 def projects_folder() -> Path:
@@ -24,7 +26,11 @@ def projects_folder() -> Path:
 
 
 class Project:
-    """An open project folder. Every edit is on disk when its call returns, under the name in `analyst`."""
+    """An open project folder. Every edit is on disk when its call returns, under the name in `analyst`.
+
+    An analyst who `sees_others` works on the labels that stand, whoever gave them, and overrules them by labeling.
+    Otherwise each works alone.
+    """
 
     def __init__(self, folder: AnyPath, *, analyst: str | None = None, create: bool = False) -> None:
         """Open the project in `folder`. With `create`, start one there if there is none."""
@@ -32,6 +38,7 @@ class Project:
         if create and not is_project(self.folder):
             create_database(self.folder)
         self.analyst = tidy_name(analyst or "") or _login_name()
+        self.sees_others = False
         self.store = Store(self.folder)
         self.rasters = Rasters(self.folder)
         self._segments: dict[int, Segment] = {}
@@ -83,6 +90,17 @@ class Project:
     def redo(self) -> str | None:
         edit = self.store.redo()
         return edit.description if edit else None
+
+    def chosen(self, name: str, kind: type[Value]) -> Value | None:
+        choice = self.store.row(Choice, name=name)
+        return converter.structure(choice.value, kind) if choice else None
+
+    def choose(self, name: str, value: object | None, description: str) -> None:
+        """Store a dataclass as a decision, or with None go back to the default."""
+        with self.edit(description):
+            self.store.delete(Choice(name, {})) if value is None else self.store.put(
+                Choice(name, converter.unstructure(value))
+            )
 
     def recall(self, name: str) -> dict[str, Any]:
         setting = self.store.row(Setting, name=name)

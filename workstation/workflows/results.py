@@ -10,7 +10,7 @@ from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
 from workstation.core.legend import OTHER
 from workstation.store.rasters import Points
-from workstation.store.records import Result
+from workstation.store.records import WHOLE_SEGMENT, Choice, Result, Sheet
 from workstation.store.store import now
 from workstation.store.tables import converter
 from workstation.workflows.labels import standing_labels, verdicts
@@ -23,6 +23,7 @@ class Kind(StrEnum):
     CLUSTERS = "clusters"
     CLASSES = "classes"
     ESTIMATE = "estimate"
+    SUGGESTIONS = "suggestions"
 
 
 def _training_labels(segment: Segment) -> object:
@@ -51,6 +52,9 @@ _INPUTS: dict[str, Callable[[Segment], object]] = {
     "type 1 labels": _training_labels,
     "labels": _labels,
     "legend": _legend,
+    "crop calendar": lambda segment: segment.background,
+    "labeling methods": lambda segment: segment.project.store.rows(Choice),
+    "segment facts": lambda segment: segment.rows(Sheet, dot=WHOLE_SEGMENT),
     "class for other": lambda segment: getattr(segment.project.legend.find(OTHER), "id", None),
     "clusters": lambda segment: _upstream(segment, Kind.CLUSTERS),
     "class map": lambda segment: _upstream(segment, Kind.CLASSES),

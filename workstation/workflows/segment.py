@@ -15,7 +15,7 @@ from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.formats.sensors import choose_cap
 from workstation.store.rasters import Points
-from workstation.store.records import Acquisition, Dot, SegmentRecord
+from workstation.store.records import Acquisition, Background, Dot, SegmentRecord
 
 if TYPE_CHECKING:
     from workstation.workflows.project import Project
@@ -64,6 +64,10 @@ class Segment:
         return self.rows(Dot)
 
     @property
+    def background(self) -> Background:
+        return next(iter(self.rows(Background)), Background(self.id))
+
+    @property
     def bands(self) -> list[str]:
         """The bands that every date has."""
         return shared_bands([acquisition.bands for acquisition in self.acquisitions])
@@ -96,10 +100,12 @@ class Segment:
 
         return self.derived(("calibration", date), calibrate)
 
-    def green_numbers(self, where: Window | Points) -> Floats:
-        """Green numbers (dates, ...) on every date, NaN where a pixel is not usable."""
+    def green_numbers(self, where: Window | Points, dates: Sequence[datetime.date] = ()) -> Floats:
+        """Green numbers (dates, ...), by default on every date; NaN where a pixel is not usable."""
         cap = self.cap
-        return np.array([green_numbers(self.image(it, where), cap, self.calibration(it).soil) for it in self.dates])
+        return np.array(
+            [green_numbers(self.image(it, where), cap, self.calibration(it).soil) for it in dates or self.dates]
+        )
 
     def pixels(self, channels: Sequence[Channel], where: Window | Points) -> Floats:
         """Values (..., channels) in counts, NaN where a pixel is not usable. A channel is a band or a cap feature."""

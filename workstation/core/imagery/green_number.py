@@ -52,6 +52,13 @@ def ndvi(image: Image) -> Floats:
     return (nir - red) / np.where(nir + red > 0, nir + red, np.nan)
 
 
+def is_water(image: Image) -> Booleans:
+    """Dark in near infrared, and not green. Shadow passes too, but seldom on every date."""
+    if not image.has("red", "nir"):
+        return np.zeros(image.quality.shape, bool)
+    return (image.band("nir") < _DARKEST_LAND_NIR) & ~(ndvi(image) > _MOST_BARE_NDVI)
+
+
 def _is_land(image: Image) -> Booleans:
     shortest = next(band for band in ("blue", "green", "red") if image.has(band))
     water_or_shadow = image.band("nir") < _DARKEST_LAND_NIR

@@ -12,9 +12,13 @@ from numpy.typing import ArrayLike
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 
+Windows = Sequence[tuple[float, float]]
+
 STAGES = (1, 2, 3, 4, 5, 6, 7)
 DAYS_PER_STAGE_OFF_SEASON = 30
 _LONGEST_SEASON = 540
+_LEAST_CLEARNESS = 0.3
+_CENTRALITY_WEIGHT = 0.15
 GROWTH_WINDOWS = ((1.0, 3.0), (3.0, 4.0), (4.0, 5.0), (5.0, 7.0))
 """LACIE's four biowindows: planting to jointing, to heading, to soft dough, and to harvest."""
 
@@ -69,3 +73,14 @@ def _check_order(stages: Mapping[float, datetime.date]) -> None:
             raise InputError(cause, "Correct the dates; a season may run across New Year.")
     if (days := (max(stages.values()) - min(stages.values())).days) > _LONGEST_SEASON:
         raise InputError(f"The season would last {days} days.", "Check the years.")
+
+
+def best_in_windows(biostages: Floats, clearness: Floats, windows: Windows = GROWTH_WINDOWS) -> list[int]:
+    """The index of the best date in each window that has a usable one: the clearest, then the most central."""
+    chosen = []
+    for start, end in windows:
+        inside = np.flatnonzero((biostages >= start) & (biostages < end) & (clearness >= _LEAST_CLEARNESS))
+        off_centre = np.abs(biostages[inside] - (start + end) / 2) / (end - start)
+        if len(inside):
+            chosen.append(int(inside[np.argmax(clearness[inside] - _CENTRALITY_WEIGHT * off_centre)]))
+    return chosen

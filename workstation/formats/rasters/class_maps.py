@@ -6,13 +6,12 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
-import rasterio
 
 from workstation.core.arrays import Integers
-from workstation.core.errors import InputError
 from workstation.core.geometry import Grid
 from workstation.formats.output import replacing
 from workstation.formats.rasters.files import RasterFile
+from workstation.formats.rasters.layers import new_geotiff
 
 _NAME_TAG = "CLASS_"
 
@@ -26,13 +25,10 @@ class MapClass:
 
 def write_class_map(path: Path, grid: Grid, indexes: Integers, classes: Sequence[MapClass]) -> None:
     """Write `indexes` (rows, cols) into `classes` as the classes' codes. Any other index is no data."""
-    if path.suffix.lower() not in (".tif", ".tiff"):
-        raise InputError(f"{path.name} is not the name of a GeoTIFF.", "End the name with .tif.")
     dtype, nodata = ("uint8", 255) if all(entry.code < 255 for entry in classes) else ("uint16", 65_535)
     codes = np.array([*(entry.code for entry in classes), nodata], dtype)
-    layout = {"driver": "GTiff", "count": 1, "dtype": dtype, "nodata": nodata, "tiled": True, "compress": "deflate"}
     with replacing(path) as scratch:
-        with rasterio.open(scratch, "w", **layout, **grid.profile) as dataset:
+        with new_geotiff(scratch, grid, dtype, nodata) as dataset:
             dataset.write_colormap(1, {entry.code: (*bytes.fromhex(entry.colour[1:]), 255) for entry in classes})
             dataset.update_tags(1, **{f"{_NAME_TAG}{entry.code}": entry.name for entry in classes})
             dataset.set_band_description(1, "class")

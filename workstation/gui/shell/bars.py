@@ -1,16 +1,17 @@
 """The menus and the toolbar, built from the table of commands."""
 
+from dataclasses import asdict
 from itertools import groupby
 
 from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QStandardItemModel
-from PyQt6.QtWidgets import QMenu, QMenuBar, QSlider, QToolBar
+from PyQt6.QtWidgets import QMenu, QMenuBar, QSlider, QToolBar, QToolButton
 
 from workstation.core.imagery.composites import PRODUCTS
 from workstation.gui.commands import CommandTable
 from workstation.gui.session import Session
 from workstation.gui.views.overlays import OVERLAYS
-from workstation.gui.widgets.basics import choice
+from workstation.gui.widgets.basics import STRETCH, choice, holder, row
 
 _MENUS = ("File", "Edit", "View", "Go", "Segment", "Label", "Analyse", "Help")
 
@@ -61,6 +62,10 @@ class ToolBar(QToolBar):
         self._add("show dots", "show plots")
         self._add("zoom out", "zoom in", "fit")
         self.addAction(commands.action("edit legend"))
+        self._analyst = QToolButton()
+        self._analyst.setToolTip("Who is labeling")
+        self._analyst.clicked.connect(lambda: commands.run("change analyst"))
+        self.addWidget(holder(row(STRETCH, self._analyst)))
         session.display_changed.connect(self._refresh)
         session.data_changed.connect(self._refresh)
 
@@ -70,6 +75,10 @@ class ToolBar(QToolBar):
 
     def _refresh(self) -> None:
         display, model = self._session.display, self.overlay.model()
+        if project := self._session.project:
+            manner = [word for word, is_on in asdict(self._session.habits).items() if is_on]
+            name = self.fontMetrics().elidedText(project.analyst, Qt.TextElideMode.ElideRight, 160).replace("&", "&&")
+            self._analyst.setText(", ".join([f"Analyst: {name}", *manner]))
         self.overlay.setCurrentIndex(max(self.overlay.findData(display.overlay), 0))
         self._opacity.setValue(round(100 * display.opacity))
         self._opacity.setEnabled(bool(display.overlay))

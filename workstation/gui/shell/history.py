@@ -4,7 +4,7 @@ from functools import partial
 
 from workstation.gui.commands import Command
 from workstation.gui.session import Session
-from workstation.store.records import Label
+from workstation.store.records import WHOLE_SEGMENT, Label, Sheet
 
 
 def history_commands(session: Session) -> list[Command]:
@@ -26,7 +26,9 @@ def _replay(session: Session, verb: str) -> None:
     session.sync()
     if edit is None:
         return
-    dots = {(label.segment, label.dot) for label in edit.records(Label)}
-    if len(dots) == 1 and session.segment and (place := dots.pop())[0] == session.segment.id:
-        session.select(dot=place[1])
+    said: list[Label | Sheet] = [*edit.records(Label), *edit.records(Sheet)]
+    dots = {(record.segment, record.dot) for record in said if record.dot != WHOLE_SEGMENT}
+    for segment in session.require_project().segments if len(dots) == 1 else ():
+        for _, dot in [place for place in dots if place[0] == segment.id]:
+            session.visit(segment, dot)
     session.noticed.emit([f"{'Undone' if verb == 'undo' else 'Redone'}: {edit.description}."])

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from PyQt6.QtCore import QByteArray, QSettings, QSize, Qt
-from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PyQt6.QtWidgets import QMainWindow, QStackedWidget
+from PyQt6.QtCore import QByteArray, QEvent, QSettings, QSize, Qt
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent
+from PyQt6.QtWidgets import QAbstractSpinBox, QLineEdit, QMainWindow, QStackedWidget
 
 from workstation.gui.commands import Command, CommandTable, needs_nothing, needs_project
 from workstation.gui.session import Session
@@ -54,6 +54,15 @@ class MainWindow(QMainWindow):
             self.resize(screen.availableSize().boundedTo(QSize(1920, 1080)))
         session.project_changed.connect(self._show_page)
         self._show_page()
+
+    def event(self, event: QEvent | None) -> bool:
+        # In a text field, Enter finishes the text; Qt would hand it to the command that has that key.
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+            if is_enter and isinstance(self.focusWidget(), QLineEdit | QAbstractSpinBox):
+                event.accept()
+                return True
+        return super().event(event)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         QSettings().setValue("geometry", self.saveGeometry())

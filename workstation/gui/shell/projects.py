@@ -18,10 +18,14 @@ from workstation.workflows.imagery import import_guesses
 from workstation.workflows.project import Project
 
 _MOST_RECENT = 8
+_EXPORT_TITLES = {"pcg": "PCG statistic", "color-trend": "Colour trend"}
 _EXPORT_KINDS = {
     "estimate": (files.TABLES_OUT, needs_dots),
     "map": (files.GEOTIFF_OUT, needs_dots),
     "dots": (files.TABLES_OUT, needs_dots),
+    "answers": (files.TABLES_OUT, needs_dots),
+    "pcg": (files.GEOTIFF_OUT, needs_segment),
+    "color-trend": (files.GEOTIFF_OUT, needs_segment),
     "clusters": (f"{files.GEOTIFF_OUT};;{files.TABLES_OUT}", needs_segment),
 }
 
@@ -55,7 +59,7 @@ class Projects:
             *(
                 Command(
                     f"export {what}",
-                    f"{what.capitalize()}…",
+                    f"{_EXPORT_TITLES.get(what, what.capitalize())}…",
                     partial(self._export, what),
                     "File/Export",
                     "data",

@@ -11,6 +11,7 @@ from workstation.gui.session import MOST_SHOWN, Session
 from workstation.gui.theme import theme
 from workstation.gui.views.image_view import date_text
 from workstation.store.records import Acquisition
+from workstation.workflows.labeling.facts import main_crop
 
 _WIDEST_CHIP = 96
 _MARGIN = 4
@@ -28,13 +29,20 @@ def toggle_date(session: Session, date: datetime.date) -> None:
         session.show(dates=shown - leaving | {date}, active=date)
 
 
+def turn_to(session: Session, date: datetime.date) -> None:
+    """Make a date the active one. If it is not on show, the active view turns to it."""
+    display = session.display
+    leaving = set() if date in display.dates else {display.active}
+    session.show(dates=set(display.dates) - leaving | {date}, active=date)
+
+
 def step_date(session: Session, direction: int) -> None:
     """Turn the active view to the next date, earlier or later, that has clear pixels and is not shown."""
     shown, active = set(session.display.dates), session.display.active
     candidates = [it.date for it in session.require_segment().acquisitions if it.usable > 0.05 and it.date not in shown]
     beyond = [date for date in candidates[::direction] if active and (date - active).days * direction > 0]
     if beyond:
-        session.show(dates=shown - {active} | {beyond[0]}, active=beyond[0])
+        turn_to(session, beyond[0])
 
 
 class DateStrip(QWidget):
@@ -87,7 +95,9 @@ class DateStrip(QWidget):
 
     def event(self, event: QEvent | None) -> bool:
         if isinstance(event, QHelpEvent) and (acquisition := self._at(event.pos().x())):
-            about = f"{date_text(acquisition.date)}, {acquisition.usable:.0%} clear\nClick to show or hide"
+            crop = main_crop(self._session.require_segment())
+            stage = f", biostage {crop.biostage(acquisition.date):.1f}" if crop else ""
+            about = f"{date_text(acquisition.date)}, {acquisition.usable:.0%} clear{stage}\nClick to show or hide"
             QToolTip.showText(event.globalPos(), about, self)
             return True
         return super().event(event)

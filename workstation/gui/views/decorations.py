@@ -54,6 +54,21 @@ def paint_target(painter: QPainter, transform: QTransform, pixel: Pixel) -> None
         painter.drawLines(*ticks)
 
 
+def paint_neighbourhood(painter: QPainter, transform: QTransform, pixel: Pixel) -> None:
+    """A dashed frame around a pixel's eight neighbours."""
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for pen in (QPen(HALO, 2.6), QPen(INK, 1.2, Qt.PenStyle.DashLine)):
+        painter.setPen(pen)
+        painter.drawRect(transform.mapRect(QRectF(pixel[1] - 1, pixel[0] - 1, 3, 3)).adjusted(-1, -1, 1, 1))
+
+
+def paint_frame(painter: QPainter, view: QRectF, colour: QColor) -> None:
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for pen in (QPen(INK, 9), QPen(colour, 7)):
+        painter.setPen(pen)
+        painter.drawRect(view)
+
+
 def paint_cursor(painter: QPainter, transform: QTransform, pixel: Pixel) -> None:
     painter.setBrush(Qt.BrushStyle.NoBrush)
     for pen in (QPen(HALO, 2.4), QPen(QColor("#ffe94d"), 1)):

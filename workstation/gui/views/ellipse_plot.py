@@ -55,7 +55,11 @@ def _scene(segment: Segment, date: datetime.date) -> _Scene:
 
     density, outlines = segment.derived(("ellipses", date), measure, version=clustering and clustering.id)
     legend, clusters = segment.project.legend, clusters_of(segment, clustering) if clustering else []
-    colours = {it.id: legend.named(it.label).colour if it.label else cluster_colour(it.id) for it in clusters}
+    # Clusters take their labels from everyone's dots, which an analyst working alone must not see.
+    colours = {
+        it.id: legend.named(it.label).colour if it.label and segment.project.sees_others else cluster_colour(it.id)
+        for it in clusters
+    }
     return _Scene(date, cap_extent(segment), density, outlines, colours)
 
 
@@ -71,6 +75,7 @@ class EllipsePlot(Plot):
         session.data_changed.connect(self._fetch)
         session.display_changed.connect(self._fetch)
         session.selection_changed.connect(self._draw_ellipses)
+        session.attention_changed.connect(lambda: self.set_lit("ellipses" in session.attention.evidence))
         probe.changed.connect(self._draw_path)
         self.restyled.connect(lambda: self._land(self._scene))
         self.clicked.connect(self._pick)

@@ -9,6 +9,7 @@ from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PyQt6.QtWidgets import QWidget
 
 from workstation.core.imagery.composites import PRODUCTS
+from workstation.core.labeling.calendar import STAGES
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views import decorations
@@ -16,6 +17,7 @@ from workstation.gui.views.decorations import Marker
 from workstation.gui.views.overlays import OVERLAYS, Key, film, spotlight
 from workstation.gui.views.pictures import Picture
 from workstation.workflows.evidence import Pixel
+from workstation.workflows.labeling.facts import main_crop
 
 _CLICK_SLACK = 4
 _PICK_REACH = 9
@@ -39,7 +41,7 @@ class ImageView(QWidget):
         self._session, self._marks, self._camera = session, marks, session.camera
         self.date: datetime.date | None = None
         self.shows_scale = False
-        self._title = ""
+        self._title = self._product = ""
         self._key: Key = {}
         self._film, self._overlay, self._spotlight = (Picture(session, self) for _ in range(3))
         self._pressed_at: QPointF | None = None
@@ -48,6 +50,7 @@ class ImageView(QWidget):
             picture.changed.connect(self.update)
         self._camera.moved.connect(self.update)
         session.cursor_moved.connect(self.update)
+        session.attention_changed.connect(self.update)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -69,6 +72,9 @@ class ImageView(QWidget):
         self._key = layer.key if layer else {}
         usable = segment.acquisition(date).usable
         remarks = [PRODUCTS[product].title] * display.two_rows + [f"{usable:.0%} clear"] * (usable < 0.95)
+        if (crop := main_crop(segment)) and STAGES[0] <= (stage := crop.biostage(date)) <= STAGES[-1]:
+            remarks.insert(0, f"stage {stage:.1f}")
+        self._product = product
         self._title = " · ".join([date_text(date), *remarks])
         self.update()
 
@@ -89,6 +95,7 @@ class ImageView(QWidget):
                 decorations.paint_target(painter, transform, self._marks.target)
             if session.cursor:
                 decorations.paint_cursor(painter, transform, session.cursor)
+            self._paint_attention(painter)
             self._paint_captions(painter)
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
@@ -134,11 +141,21 @@ class ImageView(QWidget):
     def leaveEvent(self, _: QEvent | None) -> None:
         self._session.point_at(None)
 
+    def _paint_attention(self, painter: QPainter) -> None:
+        evidence, date = self._session.attention.evidence, self._session.attention.date
+        if date in (None, self.date) and {"imagery", "neighbours", self._product}.intersection(evidence):
+            decorations.paint_frame(painter, QRectF(self.rect()), QColor(theme().accent))
+            if "neighbours" in evidence and self._marks.target:
+                decorations.paint_neighbourhood(painter, self._camera.transform, self._marks.target)
+
     def _paint_captions(self, painter: QPainter) -> None:
         display, area = self._session.display, QRectF(self.rect())
         is_active = self.date == display.active and len(display.dates) > 1
         decorations.paint_plate(
-            painter, QPointF(5, 5), self._title, QColor(theme().accent) if is_active else decorations.PLATE
+            painter,
+            QPointF(5, 5),
+            painter.fontMetrics().elidedText(self._title, Qt.TextElideMode.ElideRight, self.width() - 22),
+            QColor(theme().accent) if is_active else decorations.PLATE,
         )
         if self._key and self.date == display.active:
             decorations.paint_key(painter, area, self._key)

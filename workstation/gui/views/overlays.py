@@ -7,15 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.core.arrays import Bytes, Integers
+from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
 from workstation.core.imagery import Quality
 from workstation.core.imagery.composites import PRODUCTS
+from workstation.core.labeling.published import PCG_THRESHOLD
 from workstation.gui.session import Selection
 from workstation.gui.views.pictures import Source
 from workstation.store.records import Truth
 from workstation.workflows import results
 from workstation.workflows.classes import UNCLASSIFIED, ClassMap
 from workstation.workflows.clusters import cluster_colour
+from workstation.workflows.labeling import colour_trend
+from workstation.workflows.labeling.facts import main_crop, pcg_layer
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
 
@@ -24,6 +28,15 @@ Key = dict[str, str]
 
 _MASK_COLOURS = {Quality.CLOUD: "#f0e442", Quality.SHADOW: "#56b4e9", Quality.SNOW: "#cc79a7"}
 _UNKNOWN = "#000000"
+_PCG_BREAKS = (10, 20, PCG_THRESHOLD, 30, 35)
+_PCG_COLOURS = {
+    "under 10": "#2d3b5e",
+    "10 to 20": "#5577aa",
+    "20 to 25": "#a9c4df",
+    "25 to 30": "#fbe0a8",
+    "30 to 35": "#f0a63c",
+    "35 to 40": "#c25a00",
+}
 
 
 @dataclass(frozen=True)
@@ -103,6 +116,31 @@ def _truth(segment: Segment, _: datetime.date) -> Layer | None:
     return _coded(segment, truth.file, _legend_entries(segment, list(truth.classes))) if truth else None
 
 
+def _pcg(segment: Segment, _: datetime.date) -> Layer | None:
+    if main_crop(segment) is None:
+        return None
+    colours = dict(enumerate(_PCG_COLOURS.values()))
+
+    def render(window: Window) -> Bytes:
+        statistic = pcg_layer(segment, window)
+        return coloured(np.where(np.isnan(statistic), -1, np.digitize(statistic, _PCG_BREAKS)), colours)
+
+    inputs = results.fingerprint(segment, "imagery", "crop calendar", "labeling methods")
+    return Layer(Source(("pcg", *inputs.values()), render), _PCG_COLOURS)
+
+
+def _colour_trend(segment: Segment, _: datetime.date) -> Layer | None:
+    try:
+        rule = colour_trend.trend_rule(segment)
+    except NotReadyError:
+        return None
+    key = (repr(rule), *(segment.acquisition(date).file for date in rule.dates))
+    colours = dict(enumerate(colour_trend.TREND_CLASSES.values()))
+    return Layer(
+        Source(key, lambda it: coloured(colour_trend.trend_map(segment, rule, it), colours)), colour_trend.TREND_CLASSES
+    )
+
+
 def spotlight(segment: Segment, selection: Selection) -> Source | None:
     """Dims all but the pixels of the selected cluster."""
     result, cluster = results.latest(segment, Kind.CLUSTERS), selection.cluster
@@ -121,5 +159,7 @@ OVERLAYS = {
     "masks": Overlay("Cloud masks", _masks, by_date=True),
     "clusters": Overlay("Clusters", _clusters, "Find the clusters first, in the Clusters step."),
     "classes": Overlay("Classes", _classes, "Classify first, in the Clusters step."),
+    "pcg": Overlay("PCG statistic", _pcg, "Set the crop calendar first."),
+    "colour trend": Overlay("Colour trend", _colour_trend, "It needs two or more clear dates."),
     "truth": Overlay("Truth", _truth, "Load truth first, in the Imagery step."),
 }

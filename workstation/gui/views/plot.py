@@ -118,6 +118,10 @@ class Plot(QWidget):
         self._key.setText(" &nbsp;".join(marked))
         self._key.setToolTip("<br>".join(marked))
 
+    def set_lit(self, lit: bool) -> None:
+        """Frame the plot as the evidence for the question in hand."""
+        self.box.setBorder(pg.mkPen(theme().accent, width=3) if lit else None)
+
     def set_axis_titles(self, **titles: str) -> None:
         if titles.items() - self._labels.items():
             self._labels |= titles

@@ -2,23 +2,28 @@
 
 import datetime
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QPointF
 
 from workstation.core.arrays import Floats
+from workstation.core.labeling.calendar import STAGES, day_numbers
+from workstation.core.labeling.machine.facts import Crop
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views.date_strip import toggle_date
 from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.views.probe import Probe
 from workstation.workflows.evidence import Curve, Reading, class_curves, green_number_range
+from workstation.workflows.labeling.facts import main_crop
 
 _ABOUT = (
     "The green number is tasselled-cap greenness above that of the date's bare soil, in counts of 0.004 reflectance.\n"
     "Behind the pixel's line are the labelled classes' means, with one standard deviation. Hollow marks are clouded "
-    "dates.\nClick a date to show it."
+    "dates.\nWith a crop calendar, the numbers along the top are biostages, and the dashed band is the crop's "
+    "reference profile.\nClick a date to show it."
 )
 _MOST_BANDS = 6
 
@@ -52,10 +57,11 @@ class TrajectoryPlot(Plot):
         self._session, self._probe = session, probe
         self._curves: dict[int, Curve] = {}
         self._range = (0.0, 1.0)
-        self._dates, self._classes, self._pixel = self.add_layer(), self.add_layer(), self.add_layer()
+        self._season, self._dates, self._classes, self._pixel = (self.add_layer() for _ in range(4))
         session.segment_changed.connect(lambda: self._land(({}, (0.0, 1.0))))
         session.data_changed.connect(self._fetch)
         session.display_changed.connect(self._draw)
+        session.attention_changed.connect(self._draw)
         probe.changed.connect(self._draw)
         self.restyled.connect(self._draw)
         self.clicked.connect(self._show_date)
@@ -75,6 +81,8 @@ class TrajectoryPlot(Plot):
         days = np.array([date.toordinal() for date in segment.dates] if segment else [], float)
         key = [(f"dot {self._session.selection.dot}", look.text)] * bool(probe.dot)
         key += [("┅ cursor", "")] * bool(probe.cursor)
+        reference = main_crop(segment) if segment else None
+        key += [("reference", look.accent)] * (reference is not None)
         classes: list[Shape] = []
         for crop in segment.project.legend if segment else ():
             if (curve := self._curves.get(crop.id)) and len(curve.mean) == len(days):
@@ -84,7 +92,8 @@ class TrajectoryPlot(Plot):
         self._pixel.set_shapes([*_pixel_shapes(probe.cursor, is_dot=False), *_pixel_shapes(probe.dot, is_dot=True)])
         self.set_key(key or [("Point at the imagery to see a pixel's season", "")])
         if len(days):
-            self._frame(days)
+            self._frame(days, reference)
+        self.set_lit("trajectory" in self._session.attention.evidence)
 
     def _class_shapes(self, days: Floats, curve: Curve, colour: str) -> Iterator[Shape]:
         # A lone date has no line, so it is drawn a few days wide.
@@ -94,11 +103,12 @@ class TrajectoryPlot(Plot):
             yield Shape(band(days, curve), colour, width=0, fill=0.13)
         yield Shape(np.column_stack([days, curve.mean]), colour, width=1.6)
 
-    def _frame(self, days: Floats) -> None:
+    def _frame(self, days: Floats, reference: Crop | None) -> None:
         values = [it.green_number for it in self._probe.dot if it.usable]
         low, high = min([self._range[0], *values]), max([self._range[1], *values])
         margin, display, look = max(4.0, 0.02 * float(days[-1] - days[0])), self._session.display, theme()
         self.box.setRange(xRange=(days[0] - margin, days[-1] + margin), yRange=(low - 4, high + 4), padding=0)
+        self._season.set_shapes(self._season_shapes(reference, low - 4, high + 4) if reference else [])
         self._dates.set_shapes(
             Shape(
                 [(date.toordinal(), low - 4), (date.toordinal(), high + 4)],
@@ -106,6 +116,20 @@ class TrajectoryPlot(Plot):
             )
             for date in display.dates
         )
+
+    def _season_shapes(self, crop: Crop, low: float, high: float) -> Iterator[Shape]:
+        """Alternate shading between the stages, and the reference profile's band."""
+        look, profile, reached = theme(), crop.profile, day_numbers(crop.calendar.stages).tolist()
+        for index, (start, end) in enumerate(pairwise(reached)):
+            box = [(start, low), (end, low), (end, high), (start, high)]
+            yield Shape(box, look.muted, width=0, fill=0.05 if index % 2 else 0.12)
+        top = high - 8 * self.box.viewPixelSize()[1]
+        yield from (
+            Shape([(day, top)], look.muted, text=str(stage)) for stage, day in zip(STAGES, reached, strict=True)
+        )
+        outline = band(crop.calendar.days(profile.stages), Curve(np.array(profile.mean), np.array(profile.deviation)))
+        is_lit = "trajectory" in self._session.attention.evidence
+        yield Shape(outline, look.accent, width=1.2, opacity=0.9, dashed=True, fill=0.22 if is_lit else 0.06)
 
     def _show_date(self, point: QPointF) -> None:
         if segment := self._session.segment:

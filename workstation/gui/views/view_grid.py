@@ -57,7 +57,10 @@ class ViewGrid(QWidget):
         segment = self._session.segment
         if segment is None:
             return []
-        colours, classes = {crop.id: QColor(crop.colour) for crop in segment.project.legend}, verdicts(segment)
+        colours, classes = (
+            {crop.id: QColor(crop.colour) for crop in segment.project.legend},
+            verdicts(segment, visible=True),
+        )
         return [Marker(dot.id, dot.row, dot.col, colours.get(classes.get(dot.id, 0))) for dot in segment.dots]
 
     def _lay_out(self) -> None:

@@ -1,11 +1,17 @@
 """The frame that every dialog shares."""
 
-from PyQt6.QtCore import Qt
+from collections.abc import Callable
+from typing import TypeVar
+
+from PyQt6.QtCore import QObject, Qt, pyqtBoundSignal
 from PyQt6.QtWidgets import QDialog, QLayout, QPushButton, QWidget
 
-from workstation.core.errors import WorkstationError
+from workstation.gui.jobs import JobRunner, attempted
+from workstation.gui.session import Session
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import STRETCH, column, row
+
+Value = TypeVar("Value")
 
 
 class Dialog(QDialog):
@@ -15,6 +21,7 @@ class Dialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._jobs: JobRunner | None = None
         self.banner = Banner()
         self.confirm = QPushButton(verb)
         self.confirm.setProperty("role", "primary")
@@ -35,10 +42,48 @@ class Dialog(QDialog):
     def apply(self) -> None:
         """Do what the dialog was opened for."""
 
+    def attempt(self, action: Callable[[], object]) -> bool:
+        """Do something, showing its problem or its notices here. Returns whether it was done."""
+        return attempted(action, self.banner.problem, self.banner.notices)
+
+    def run_job(self, jobs: JobRunner, work: Callable[[], Value], done: Callable[[Value], object]) -> None:
+        """Start the dialog's one job, which is dropped if the dialog closes first."""
+        self._jobs = jobs
+        jobs.start(id(self), work, done, failed=self.banner.problem)
+
     def accept(self) -> None:
-        try:
-            self.apply()
-        except WorkstationError as error:
-            self.banner.problem(error)
-        else:
+        if self.attempt(self.apply):
             super().accept()
+
+    def done(self, result: int) -> None:
+        if self._jobs:
+            self._jobs.cancel(id(self))
+        super().done(result)
+
+
+class Companion(Dialog):
+    """A dialog that stays open beside the window, follows the project's edits, and closes when `ended` fires."""
+
+    def __init__(self, parent: QWidget, title: str, session: Session, ended: pyqtBoundSignal) -> None:
+        super().__init__(parent, title)
+        self.session = session
+        self._links = [ended.connect(self.reject), session.data_changed.connect(self._follow)]
+
+    def refresh(self) -> None:
+        """Catch up with the project."""
+
+    def fetch(self, work: Callable[[], Value], done: Callable[[Value], object]) -> None:
+        self.run_job(self.session.jobs, work, done)
+
+    def attempt(self, action: Callable[[], object]) -> bool:
+        succeeded = super().attempt(action)
+        self.session.sync()
+        return succeeded
+
+    def done(self, result: int) -> None:
+        for link in self._links:
+            QObject.disconnect(link)
+        super().done(result)
+
+    def _follow(self) -> None:
+        super().attempt(self.refresh)

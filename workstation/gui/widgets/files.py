@@ -10,6 +10,7 @@ from workstation.formats.rasters.files import RASTER_SUFFIXES
 RASTERS = f"Rasters ({' '.join(f'*{suffix} *{suffix.upper()}' for suffix in RASTER_SUFFIXES)});;All files (*)"
 TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 TABLES_OUT = "CSV (*.csv);;Excel (*.xlsx);;Tab-separated (*.tsv)"
+TOML = "TOML (*.toml);;All files (*)"
 GEOTIFF_OUT = "GeoTIFF (*.tif)"
 
 

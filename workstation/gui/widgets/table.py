@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
+from PyQt6.QtGui import QColor, QFont
 from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from workstation.gui.theme import swatch
+from workstation.gui.theme import swatch, theme
 from workstation.gui.widgets.basics import plain_tip
 
 Item = TypeVar("Item")
@@ -17,7 +18,10 @@ _TOP = QModelIndex()
 
 @dataclass(frozen=True)
 class Column(Generic[Item]):
-    """`value` is what the column sorts by, shown through `pattern`. With a `width`, in digits, it does not stretch."""
+    """`value` is what the column sorts by, shown through `pattern`. With a `width`, in digits, it does not stretch.
+
+    A `tentative` cell, such as one of the machine's proposals, is muted and in italics.
+    """
 
     title: str
     value: Callable[[Item], Any]
@@ -26,6 +30,7 @@ class Column(Generic[Item]):
     colour: Callable[[Item], str | None] | None = None
     tip: str = ""
     numeric: bool = False
+    tentative: Callable[[Item], bool] | None = None
 
     def text(self, item: Item) -> str:
         value = self.value(item)
@@ -58,6 +63,10 @@ class _Model(QAbstractTableModel):
             return column.alignment
         if role == Role.DecorationRole and column.colour and (colour := column.colour(item)):
             return swatch(colour)
+        if role in (Role.FontRole, Role.ForegroundRole) and column.tentative and column.tentative(item):
+            italic = QFont()
+            italic.setItalic(True)
+            return italic if role == Role.FontRole else QColor(theme().muted)
         return plain_tip(column.text(item)) if role == Role.ToolTipRole and not column.numeric else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
@@ -106,6 +115,9 @@ class RecordTable(QTableView, Generic[Item]):
                 index, QHeaderView.ResizeMode.Fixed if column.width else QHeaderView.ResizeMode.Stretch
             )
             header.resizeSection(index, self.fontMetrics().horizontalAdvance("0" * column.width) + 12)
+
+    def hide_header(self) -> None:
+        self._header.hide()
 
     @property
     def items(self) -> list[Item]:

@@ -4,16 +4,20 @@ from functools import partial
 
 from PyQt6.QtWidgets import QLineEdit
 
+from workstation.core.labeling.calendar import STAGES
 from workstation.formats.sensors import caps_for, sensors
 from workstation.gui.commands import Command, CommandTable
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel
+from workstation.gui.steps.imagery.calendar_dialog import CalendarDialog
 from workstation.gui.steps.imagery.truth_dialog import TruthDialog
+from workstation.gui.views.date_strip import turn_to
 from workstation.gui.widgets.basics import choice, column, form, label, note, offer, plain_tip, row
 from workstation.gui.widgets.forms import Fold
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import Acquisition, Truth
 from workstation.workflows.imagery import choose_tasselled_cap, remove_date, rename_segment
+from workstation.workflows.labeling.facts import main_crop
 from workstation.workflows.segment import Segment
 
 
@@ -22,6 +26,12 @@ class ImageryPanel(StepPanel):
         super().__init__(session, commands)
         command = partial(Command, menu="Segment", section="imagery")
         commands.add(
+            command(
+                "calendar",
+                "Crop calendar…",
+                lambda: CalendarDialog(self, session).open(),
+                tip="With the county's crops and weather.",
+            ),
             command("remove date", "Remove the active date", self._remove_date, tip="Dots and labels stay."),
             command(
                 "load truth",
@@ -37,10 +47,18 @@ class ImageryPanel(StepPanel):
             [
                 Column("Date", lambda it: it.date, 10, "{:%Y-%m-%d}"),
                 Column("Sensor", lambda it: sensors()[it.sensor].title if it.sensor in sensors() else it.sensor),
+                Column(
+                    "Stage",
+                    self._biostage,
+                    5,
+                    "{:.1f}",
+                    numeric=True,
+                    tip="The crop's biostage, from 1 (planting) to 7 (harvest)",
+                ),
                 Column("Clear", lambda it: it.usable, 6, "{:.0%}", numeric=True, tip="The share of usable pixels"),
             ]
         )
-        self._dates.picked.connect(self._show_date)
+        self._dates.picked.connect(lambda acquisition: turn_to(session, acquisition.date))
         self._cap = choice([])
         self._cap.setToolTip(plain_tip("The coefficients that turn the bands into brightness and greenness."))
         self._cap.activated.connect(self._choose_cap)
@@ -51,6 +69,7 @@ class ImageryPanel(StepPanel):
                 self._about,
                 self._dates,
                 row(commands.button("import", "Add dates…"), commands.button("remove date", "Remove date")),
+                commands.button("calendar"),
                 Fold("Tasselled cap", column(self._cap)),
                 label("Truth", "caption"),
                 self._truth,
@@ -82,11 +101,10 @@ class ImageryPanel(StepPanel):
     def _highlight(self) -> None:
         self._dates.highlight(lambda acquisition: acquisition.date == self.session.display.active)
 
-    def _show_date(self, acquisition: Acquisition) -> None:
-        """The active view turns to the date, unless it is on show already."""
-        display = self.session.display
-        leaving = set() if acquisition.date in display.dates else {display.active}
-        self.session.show(dates=set(display.dates) - leaving | {acquisition.date}, active=acquisition.date)
+    def _biostage(self, acquisition: Acquisition) -> float | None:
+        crop = main_crop(self.session.segment) if self.session.segment else None
+        stage = crop.biostage(acquisition.date) if crop else 0
+        return stage if STAGES[0] <= stage <= STAGES[-1] else None
 
     def _remove_date(self) -> None:
         if date := self.session.display.active:

@@ -9,10 +9,12 @@ from workstation.core.legend import CropClass
 from workstation.gui.commands import Command, CommandTable
 from workstation.gui.session import Session
 from workstation.gui.steps.label.dot_table import DotTable
+from workstation.gui.steps.label.interviewer import Interviewer
 from workstation.gui.widgets.basics import column, row
 from workstation.gui.widgets.class_buttons import ClassButtons, KeyedButton
 from workstation.store.records import Confidence, Label
 from workstation.workflows import labels
+from workstation.workflows.labeling import answering
 from workstation.workflows.segment import Segment
 
 
@@ -21,9 +23,9 @@ def needs_dot(session: Session) -> str | None:
 
 
 class DotEditor(QWidget):
-    def __init__(self, session: Session, commands: CommandTable, order: DotTable) -> None:
+    def __init__(self, session: Session, commands: CommandTable, order: DotTable, interviewer: Interviewer) -> None:
         super().__init__()
-        self._session, self._order = session, order
+        self._session, self._order, self._interviewer = session, order, interviewer
         self.comment = QLineEdit()
         command = partial(Command, menu="Label", section="dot", step="label", obstacle=needs_dot)
         commands.add(
@@ -66,19 +68,24 @@ class DotEditor(QWidget):
             self.comment.setText(label.comment)
 
     def give_class(self, crop: CropClass) -> None:
-        self.decide(partial(labels.label_dot, class_name=crop.name))
+        """The quick label or, where a finished path waits for one of several classes, its last answer."""
+        interview, dot, seconds = self._interviewer.interview, self._session.selection.dot, self._session.time_spent
+        if interview and dot in interview.dots and crop.name in answering.awaited_classes(interview, dot):
+            self.decide(lambda _, dot: answering.accept(interview, dot, crop.name, blind=True, seconds=seconds))
+        else:
+            self.decide(partial(labels.label_dot, class_name=crop.name, seconds=seconds))
 
     def decide(self, edit: Callable[[Segment, int], object]) -> None:
-        """Make an edit that settles the dot, and move on: to the next one open or, in a review, simply the next."""
+        """Make an edit, and move on unless it returns False to say that the dot is still open."""
         # Found first, since the edit may take this dot out of a filtered table.
-        following = self._order.neighbour(1) if self._label.is_decided else self._order.next_unlabelled()
-        if self._edit(edit) and following is not None:
-            self._session.select(dot=following)
+        following, returned = self._order.following(self._label.is_decided), []
+        if self._edit(lambda segment, dot: returned.append(edit(segment, dot))) and returned != [False]:
+            self._session.select(dot=following or self._session.selection.dot)
 
     @property
     def _label(self) -> Label:
         segment, dot = self._session.require_segment(), self._session.selection.dot or 0
-        return labels.standing_labels(segment).get(dot) or Label(segment.id, dot, "")
+        return labels.visible_labels(segment).get(dot) or Label(segment.id, dot, "")
 
     def _edit(self, edit: Callable[[Segment, int], object]) -> bool:
         self._save_comment()
@@ -87,7 +94,9 @@ class DotEditor(QWidget):
 
     def _toggle_cannot_tell(self) -> None:
         marking = not self._label.cannot_tell
-        (self.decide if marking else self._edit)(partial(labels.set_cannot_tell, cannot_tell=marking))
+        (self.decide if marking else self._edit)(
+            partial(labels.set_cannot_tell, cannot_tell=marking, seconds=self._session.time_spent)
+        )
 
     def _cycle_confidence(self) -> None:
         levels = list(Confidence)

@@ -10,7 +10,8 @@ from workstation.gui.session import Session
 from workstation.gui.widgets.basics import choice, column, offer, row
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import PICKED, Confidence, Dot, Label
-from workstation.workflows.labels import CANNOT_TELL, standing_labels
+from workstation.workflows.labeling.review import Review
+from workstation.workflows.labels import CANNOT_TELL, visible_labels
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class DotRow:
     dot: Dot
     label: Label
     crop: CropClass | None
+    flag: str = ""
 
     @property
     def verdict(self) -> str:
@@ -26,11 +28,15 @@ class DotRow:
     @property
     def remarks(self) -> str:
         doubt = "" if self.label.confidence is Confidence.HIGH else f"{self.label.confidence} confidence"
-        return "; ".join(filter(None, [self.label.comment, doubt, "picked by hand" * (self.dot.design == PICKED)]))
+        return "; ".join(
+            filter(None, [self.flag, self.label.comment, doubt, "picked by hand" * (self.dot.design == PICKED)])
+        )
 
 
+REVIEW = "Review queue"
 _FILTERS: dict[str, Callable[[DotRow], bool]] = {
     "All dots": lambda _: True,
+    REVIEW: lambda _: True,
     "Unlabelled": lambda it: not it.label.is_decided,
     "Cannot tell": lambda it: it.label.cannot_tell,
     "Doubtful": lambda it: it.label.confidence is not Confidence.HIGH,
@@ -45,6 +51,7 @@ class DotTable(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
+        self._review = Review({}, [])
         self.filter = choice((name, name) for name in _FILTERS)
         self.search = QLineEdit()
         self.search.setPlaceholderText("Search")
@@ -72,12 +79,20 @@ class DotTable(QWidget):
         segment = self._session.segment
         if segment is None:
             return
-        legend, labels = segment.project.legend, standing_labels(segment)
+        legend, labels = segment.project.legend, visible_labels(segment)
         offer(self.filter, [*((name, name) for name in _FILTERS), *((crop.name, crop.id) for crop in legend)])
         chosen, words = self.filter.currentData(), self.search.text().strip().casefold()
         passes = _FILTERS.get(chosen) or (lambda it: it.label.verdict == chosen)
         blank = Label(segment.id, 0, "")
-        rows = [DotRow(dot, label := labels.get(dot.id, blank), legend.get(label.verdict)) for dot in segment.dots]
+        rows = [
+            DotRow(
+                dot, label := labels.get(dot.id, blank), legend.get(label.verdict), self._review.flags.get(dot.id, "")
+            )
+            for dot in segment.dots
+        ]
+        if chosen == REVIEW:
+            by_id = {it.dot.id: it for it in rows}
+            rows = [by_id[dot] for dot in self._review.queue if dot in by_id]
         found = [
             it
             for it in rows
@@ -85,6 +100,21 @@ class DotTable(QWidget):
         ]
         self.table.set_items(found)
         self.table.highlight(lambda it: it.dot.id == self._session.selection.dot)
+
+    def set_review(self, review: Review) -> None:
+        if review != self._review:
+            self._review = review
+            self.refresh()
+
+    def show_queue(self) -> None:
+        self.filter.setCurrentText(REVIEW)
+        self.refresh()
+        if self.rows:
+            self._session.select(dot=self.rows[0].dot.id)
+
+    def following(self, was_decided: bool) -> int | None:
+        """Where to go once the selected dot is settled: to the next one open or, in a review, simply the next."""
+        return self.neighbour(1) if was_decided else self.next_unlabelled()
 
     def neighbour(self, direction: int) -> int | None:
         """The id of the dot after, or before, the selected one; round the end if need be."""

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QProgressBar
+from PyQt6.QtWidgets import QProgressBar, QTabWidget
 
 from workstation.core.legend import CropClass
 from workstation.gui.commands import Command, CommandTable, needs_dots
@@ -12,7 +12,10 @@ from workstation.gui.steps.base import StepPanel
 from workstation.gui.steps.label.dot_editor import DotEditor, needs_dot
 from workstation.gui.steps.label.dot_forms import DotTableDialog, DrawDialog, DrawForm
 from workstation.gui.steps.label.dot_table import DotTable
+from workstation.gui.steps.label.interviewer import Interviewer
 from workstation.gui.steps.label.legend_starter import LegendStarter
+from workstation.gui.steps.label.list_commands import list_commands
+from workstation.gui.steps.label.questions_tab import QuestionsTab
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, column, holder, label, note, row
 from workstation.store.records import PICKED, Truth
@@ -44,7 +47,11 @@ class LabelPanel(StepPanel):
         super().__init__(session, commands)
         self.draw_form, self.dots = DrawForm(session), DotTable(session)
         self._add_navigation()
-        self.editor = DotEditor(session, commands, self.dots)
+        self.interviewer = Interviewer(session)
+        self.interviewer.reviewed.connect(self.dots.set_review)
+        self.editor = DotEditor(session, commands, self.dots, self.interviewer)
+        commands.add(*list_commands(self, session, self._show_queue))
+        self.questions = QuestionsTab(session, commands, self.interviewer, self.editor.decide)
         self._add_sources()
         self._title, self._count, self._progress = label(role="heading"), label(role="muted"), QProgressBar()
         self._progress.setTextVisible(False)
@@ -58,9 +65,18 @@ class LabelPanel(StepPanel):
             commands.tool_button("next dot"),
             spacing=2,
         )
-        footer = row(commands.button("add dots"), commands.button("edit legend", "Legend…"))
+        footer = row(
+            commands.button("add dots"),
+            commands.button("review queue", "Review"),
+            commands.button("edit legend", "Legend…"),
+        )
+        self.tabs = QTabWidget()
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.tabs.addTab(self.questions, "Questions")
+        self.tabs.addTab(holder(column(self.dots, footer)), "Dots")
+        self.dots.setContentsMargins(0, 6, 0, 0)
         self._working = holder(
-            column(header, self._progress, self._starter, self.editor, self._finished, self.dots, footer)
+            column(header, self._progress, self._starter, self.editor, self._finished, self.tabs, spacing=5)
         )
         beginning = (
             label("Draw dots", "heading"),
@@ -89,7 +105,7 @@ class LabelPanel(StepPanel):
             self.session.dot,
             segment.project.legend,
             len(segment.dots),
-            len(decided_dots(segment)),
+            len(decided_dots(segment, visible=True)),
         )
         self._beginning.setVisible(not total)
         self._working.setVisible(bool(total))
@@ -102,6 +118,7 @@ class LabelPanel(StepPanel):
         self._finished.setVisible(done == total)
         self.editor.refresh(segment)
         self.dots.refresh()
+        self.interviewer.refresh(segment)
         self._bind_class_keys(list(legend))
         self._cluster_for_the_plot(segment)
 
@@ -127,6 +144,13 @@ class LabelPanel(StepPanel):
                 "Next unlabelled dot",
                 lambda: self._go(self.dots.next_unlabelled()),
                 keys=("Shift+Right",),
+            ),
+            command(
+                "other tab",
+                "Swap questions and dots",
+                lambda: self.tabs.setCurrentIndex(1 - self.tabs.currentIndex()),
+                keys=("Shift+T",),
+                repeats=False,
             ),
         )
 
@@ -187,6 +211,13 @@ class LabelPanel(StepPanel):
         if segment.dots and small and segment.id not in self._clustered and not results.latest(segment, Kind.CLUSTERS):
             self._clustered.add(segment.id)
             self.session.jobs.start(("first clusters", segment.id), lambda: cluster(segment), title="Finding clusters")
+
+    def _show_queue(self) -> None:
+        self.session.go_to("label")
+        self.dots.show_queue()
+        self.session.noticed.emit(
+            ["The keys now follow the review queue: flagged labels, then the least certain dots."]
+        )
 
     def _go(self, dot: int | None) -> None:
         if dot is not None:

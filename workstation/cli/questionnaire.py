@@ -1,0 +1,180 @@
+"""The commands around LIST: the calendar, the machine's methods, and the analysts."""
+
+from pathlib import Path
+
+from workstation.cli.command import (
+    Arguments,
+    Command,
+    Output,
+    Parser,
+    comma_list,
+    declare_project,
+    declare_segment,
+    listed,
+    opened_segment,
+    text_table,
+)
+from workstation.core.errors import InputError
+from workstation.core.labeling.machine.facts import DECISION_RULES, Crop
+from workstation.formats.calendars import calendar_presets, stage_names
+from workstation.formats.profiles import read_profile, write_profile
+from workstation.formats.questionnaires import questionnaire_presets
+from workstation.workflows.imagery import as_dates
+from workstation.workflows.labeling import background, methods
+from workstation.workflows.labeling.analysts import compare_analysts, disputes
+from workstation.workflows.labeling.facts import refitted_profile, require_crop
+from workstation.workflows.labeling.merge import merge_labels
+from workstation.workflows.listing import Listing
+from workstation.workflows.project import Project
+from workstation.workflows.segment import Segment
+
+
+def _declare_calendar(parser: Parser) -> None:
+    declare_segment(parser)
+    about = f"a table of stage,date, or one of {', '.join(calendar_presets())}. Without --segment, for every segment"
+    parser.add_argument("source", nargs="?", metavar="FILE|PRESET", help=about)
+    parser.add_argument(
+        "--crop", choices=list(stage_names()), help="the crop of a table (default: told from its season)"
+    )
+    parser.add_argument("--add", action="store_true", help="keep the calendars of other crops")
+    parser.add_argument(
+        "--temperatures", type=Path, metavar="FILE", help="time the preset by a table of date,tmin,tmax"
+    )
+    parser.add_argument("--planting", metavar="DATE", help="with --temperatures (default: the preset's)")
+    parser.add_argument("--fahrenheit", action="store_true", help="with --temperatures, if their headers do not say so")
+    parser.add_argument("--shares", type=Path, metavar="FILE", help="the county's crops, as a table of crop,percent")
+    parser.add_argument("--notes", metavar="TEXT", help="weather notes, shown beside the questions")
+    parser.add_argument("--dates", type=comma_list, help="the questionnaire's dates (default: the suggested ones)")
+
+
+def _calendar(arguments: Arguments) -> Output:
+    if arguments.temperatures and not arguments.source:
+        raise InputError("--temperatures needs a preset to time.", "Name one, such as winter-wheat.")
+    with Project(arguments.project, analyst=arguments.analyst) as project:
+        segments = (
+            project.segments if project.segments and not arguments.segment else [project.segment(arguments.segment)]
+        )
+        with project.edit("Set the crop calendar"):
+            for segment in segments:
+                _apply_background(segment, arguments)
+            crop = require_crop(segments[0])
+        return _describe_calendar(segments[0], crop)
+
+
+def _apply_background(segment: Segment, arguments: Arguments) -> None:
+    if arguments.temperatures:
+        options = {"planting": arguments.planting, "fahrenheit": arguments.fahrenheit, "add": arguments.add}
+        background.calendar_from_temperatures(segment, arguments.temperatures, arguments.source, **options)
+    elif arguments.source:
+        background.set_calendar(segment, arguments.source, crop=arguments.crop, add=arguments.add)
+    if arguments.shares:
+        background.load_crop_shares(segment, arguments.shares)
+    if arguments.notes is not None:
+        background.change_background(segment, "", notes=arguments.notes)
+    if arguments.dates is not None:
+        background.set_asked_dates(segment, as_dates(filter(None, arguments.dates)))
+
+
+def _describe_calendar(segment: Segment, crop: Crop) -> Output:
+    calendar, asked = crop.calendar, background.asked_dates(segment, crop.calendar)
+    named = enumerate(zip(stage_names()[calendar.crop], calendar.stages, strict=True), start=1)
+    stages = [{"stage": stage, "name": name, "date": date} for stage, (name, date) in named]
+    dates = [
+        {"date": date, "biostage": round(crop.biostage(date), 2), "asked": date in asked} for date in segment.dates
+    ]
+    tables = [text_table(list(rows[0]), [list(row.values()) for row in rows]) for rows in (stages, dates)]
+    data = {"segment": segment.name, "crop": calendar.crop, "stages": stages, "acquisitions": dates}
+    return Output(data, "\n\n".join([f"{crop.profile.title} in {segment.name}", *tables]))
+
+
+def _declare_questionnaire(parser: Parser) -> None:
+    declare_project(parser)
+    parser.add_argument(
+        "source", nargs="?", metavar="FILE|PRESET", help=f"a TOML file, or {', '.join(questionnaire_presets())}"
+    )
+    parser.add_argument(
+        "--rule", choices=list(DECISION_RULES), help="how the machine decides; the last two are the published rules"
+    )
+
+
+def _questionnaire(arguments: Arguments) -> Output:
+    with Project(arguments.project, analyst=arguments.analyst) as project, project.edit("Choose the questionnaire"):
+        if arguments.source:
+            methods.set_questionnaire(project, arguments.source)
+        if arguments.rule:
+            methods.set_decision_rule(project, arguments.rule)
+        chosen = methods.procedure(project)
+    title, count = chosen.questionnaire.title, len(chosen.questionnaire.questions)
+    data = {"questionnaire": chosen.name, "questions": count, "rule": chosen.rule}
+    return Output(data, f"{title}: {count} questions, decided by the {chosen.rule} rule.")
+
+
+def _declare_profile(parser: Parser) -> None:
+    declare_segment(parser)
+    parser.add_argument(
+        "source", nargs="?", metavar="FILE|CROP", help="a TOML file to use, or a crop for its shipped profile"
+    )
+    parser.add_argument("--refit", action="store_true", help="move it toward the project's labelled dots")
+    parser.add_argument("--save", type=Path, metavar="FILE", help="write it as TOML, to edit or to share")
+
+
+def _profile(arguments: Arguments) -> Output:
+    with opened_segment(arguments) as segment:
+        profile = read_profile(arguments.source) if arguments.source else require_crop(segment).profile
+        if arguments.refit:
+            profile = refitted_profile(segment, profile)
+        methods.set_profile(segment.project, profile)
+    if arguments.save:
+        write_profile(arguments.save, profile)
+    listing = Listing(
+        profile.title,
+        ["biostage", "mean", "deviation"],
+        list(zip(profile.stages, profile.mean, profile.deviation, strict=True)),
+        profile.source,
+    )
+    return Output({"crop": profile.crop, "profile": listing.as_records()}, listed(listing))
+
+
+def _declare_analysts(parser: Parser) -> None:
+    declare_project(parser)
+    parser.add_argument("--truth", action="store_true", help="also score the analysts against truth")
+
+
+def _analysts(arguments: Arguments) -> Output:
+    with Project(arguments.project) as project:
+        rows = [
+            [
+                it.segment.name,
+                it.dot,
+                "; ".join(f"{name}: {crop.name}" for name, crop in it.opinions.items()),
+                it.settled.name if it.settled else None,
+            ]
+            for it in disputes(project)
+        ]
+        listings = [
+            *compare_analysts(project, with_truth=arguments.truth),
+            Listing("Disputed dots", ["segment", "dot", "labels", "settled"], rows),
+        ]
+    data = {listing.title.lower().replace(" ", "_").replace("-", "_"): listing.as_records() for listing in listings}
+    return Output(data, "\n\n".join(map(listed, listings)))
+
+
+def _declare_merge(parser: Parser) -> None:
+    declare_project(parser)
+    parser.add_argument("copy", type=Path, metavar="COPY", help="a colleague's copy of the project")
+    parser.add_argument("--as", dest="name", metavar="NAME", help="put their labels under this name")
+
+
+def _merge(arguments: Arguments) -> Output:
+    with Project(arguments.project, analyst=arguments.analyst) as project:
+        count = merge_labels(project, arguments.copy, as_analyst=arguments.name)
+    return Output({"merged": count}, f"Merged {count} labels.")
+
+
+COMMANDS = (
+    Command("calendar", "set or show the crop calendar, crop shares and weather", _declare_calendar, _calendar),
+    Command("questionnaire", "choose the questionnaire and the machine's rule", _declare_questionnaire, _questionnaire),
+    Command("profile", "show, load, refit or save a crop's reference profile", _declare_profile, _profile),
+    Command("analysts", "compare the analysts' labels", _declare_analysts, _analysts),
+    Command("merge", "take in the labels of a colleague's copy", _declare_merge, _merge),
+)

@@ -1,0 +1,66 @@
+"""How well analysts agree with each other and with truth (LARS report, part A.2.1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from workstation.core.arrays import Floats, Integers
+
+
+def confusion_matrix(decided: ArrayLike, true: ArrayLike, classes: int) -> Integers:
+    """Counts (decided, true) of pairs of class indexes."""
+    pairs = np.asarray(decided, int) * classes + np.asarray(true, int)
+    return np.bincount(pairs.ravel(), minlength=classes**2).reshape(classes, classes)
+
+
+def agreement(confusion: ArrayLike) -> float:
+    """The share on the diagonal: the report's probability of a correct decision."""
+    return float(np.trace(confusion) / np.sum(confusion))
+
+
+def kappa(confusion: ArrayLike) -> float | None:
+    """Cohen's kappa, the agreement beyond chance; None where both always name one and the same class."""
+    shares = np.asarray(confusion) / np.sum(confusion)
+    chance = float(shares.sum(axis=0) @ shares.sum(axis=1))
+    return None if chance > 1 - 1e-12 else (agreement(confusion) - chance) / (1 - chance)
+
+
+@dataclass(frozen=True)
+class Effect:
+    """A line of an analysis of variance. `f` and `p` are None where there is no error to test against."""
+
+    source: str
+    freedom: int
+    squares: float
+    f: float | None = None
+    p: float | None = None
+
+
+def analysis_of_variance(accuracies: Floats) -> list[Effect]:
+    """Analyst and segment effects on `accuracies` (analysts, segments), as in Table A-4.
+
+    With one figure in each cell, the interaction is Tukey's one degree of freedom for non-additivity.
+    """
+    analysts, segments = accuracies.shape
+    centred = accuracies - accuracies.mean()
+    by_analyst, by_segment = centred.mean(axis=1, keepdims=True), centred.mean(axis=0, keepdims=True)
+    residuals, product = centred - by_analyst - by_segment, by_analyst * by_segment
+    lines = {
+        "Analyst": (analysts - 1, float(segments * (by_analyst**2).sum())),
+        "Segment": (segments - 1, float(analysts * (by_segment**2).sum())),
+    }
+    freedom, error = (analysts - 1) * (segments - 1), float((residuals**2).sum())
+    if freedom > 1 and (product**2).sum() > 1e-12:
+        interaction = float((residuals * product).sum() ** 2 / (product**2).sum())
+        lines["Analyst x segment"] = 1, interaction
+        freedom, error = freedom - 1, max(error - interaction, 0)
+
+    def tested(source: str, own_freedom: int, squares: float) -> Effect:
+        if error < 1e-12:
+            return Effect(source, own_freedom, squares)
+        ratio = (squares / own_freedom) / (error / freedom)
+        return Effect(source, own_freedom, squares, ratio, float(scipy.special.fdtrc(own_freedom, freedom, ratio)))
+
+    return [*(tested(source, *line) for source, line in lines.items()), Effect("Error", freedom, error)]

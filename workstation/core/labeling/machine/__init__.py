@@ -1,0 +1,25 @@
+"""The machine's answers to a questionnaire, each with its reason."""
+
+from collections.abc import Sequence
+
+from workstation.core.labeling.machine import dot_rules, pattern_rules, segment_rules
+from workstation.core.labeling.machine.facts import Case, DotFacts, SegmentFacts
+from workstation.core.labeling.path import Date, Path, Proposal, Proposer
+from workstation.core.labeling.questionnaire import Question, Questionnaire
+
+RULES = {**segment_rules.RULES, **dot_rules.RULES, **pattern_rules.RULES}
+
+
+def proposer(questionnaire: Questionnaire, segment: SegmentFacts, dot: DotFacts, *, blind: bool = False) -> Proposer:
+    """Answers by each question's rule, or else by its default. When `blind`, no opinion of the dot is offered."""
+
+    def propose(question: Question, dates: Sequence[Date], path: Path) -> Proposal | None:
+        proposal = RULES[question.machine](Case(question, dates, path, segment, dot)) if question.machine else None
+        codes = {option.code for option in questionnaire.options(question)}
+        if proposal and codes and not codes.issuperset(proposal.values.values()):
+            proposal = None  # A user's scale may lack an answer that the rule gives.
+        if proposal is None and question.default is not None:
+            proposal = Proposal(dict.fromkeys(dates, question.default), "Not known. Answer it if you know better.")
+        return None if blind and question.scope == "dot" and proposal and not proposal.measured else proposal
+
+    return propose

@@ -1,0 +1,81 @@
+"""The machine's answers about what kind of pixel a dot is."""
+
+import datetime
+import math
+
+import numpy as np
+
+from workstation.core.labeling.calendar import day_numbers
+from workstation.core.labeling.canopy import canopy_code
+from workstation.core.labeling.machine.facts import Case, Rule
+from workstation.core.labeling.path import Proposal
+
+_MIXED, _PERHAPS_MIXED = 0.25, 0.15
+_ANOMALOUS = 4.0
+
+
+def _designated_other(case: Case) -> Proposal:
+    if case.dot.designation == "DO":
+        return case.answer(True, "It lies in a field marked DO.", measured=True)
+    if case.dot.is_water:
+        return case.answer(True, "It is open water on its clear dates.")
+    return case.answer(False, "It is in no DO field, and is not water.")
+
+
+def _designated_unidentifiable(case: Case) -> Proposal:
+    if case.dot.designation == "DU":
+        return case.answer(True, "It lies in a field marked DU.", measured=True)
+    clear = int(np.isfinite(case.dot.green_numbers).sum())
+    return case.answer(not clear, f"It is clear on {clear} of the {len(case.segment.dates)} dates.")
+
+
+def _registered(case: Case) -> Proposal:
+    return case.answer(True, "All dates share one grid. Check that field edges line up.")
+
+
+def _mixed(case: Case) -> Proposal:
+    def on(date: datetime.date) -> str:
+        share = case.dot.mixedness[case.index(date)]
+        unsure = share >= _PERHAPS_MIXED or math.isnan(case.green_number(date))
+        return "yes" if share >= _MIXED else "indeterminate" if unsure else "no"
+
+    count = [on(date) for date in case.segment.asked].count("yes")
+    return case.by_date(on, f"It lies part way across a strong edge on {count} of {len(case.segment.asked)} dates.")
+
+
+def _anomalous(case: Case) -> Proposal:
+    oddness = case.dot.oddness
+    return case.answer(oddness >= _ANOMALOUS, f"It differs from its neighbours {oddness:.1f} times as much as they do.")
+
+
+def _green_number(case: Case) -> Proposal:
+    def on(date: datetime.date) -> str:
+        return "" if math.isnan(green := case.green_number(date)) else str(round(green))
+
+    return case.by_date(on, "Greenness above the date's bare soil.", measured=True)
+
+
+def _canopy(case: Case) -> Proposal:
+    days = day_numbers(case.segment.dates)
+    reason = "From the green number, and from how far it has fallen since its peak."
+    return case.by_date(lambda date: canopy_code(days, case.dot.green_numbers, case.index(date)), reason)
+
+
+def _non_agricultural(case: Case) -> Proposal:
+    if case.dot.is_water:
+        return case.answer(True, "It is open water.")
+    if case.dot.oddness >= _ANOMALOUS / 2 or np.median(case.dot.mixedness) >= _PERHAPS_MIXED:
+        return case.answer(True, "It is bare and unlike its neighbours, as roads and buildings are.")
+    return case.answer(False, "It is bare and like its neighbours, as in a field.")
+
+
+RULES: dict[str, Rule] = {
+    "designated-other": _designated_other,
+    "designated-unidentifiable": _designated_unidentifiable,
+    "registered": _registered,
+    "mixed": _mixed,
+    "anomalous": _anomalous,
+    "green-number": _green_number,
+    "canopy": _canopy,
+    "non-agricultural": _non_agricultural,
+}

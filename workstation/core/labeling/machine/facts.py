@@ -1,0 +1,124 @@
+"""All that the machine's rules may look at."""
+
+import datetime
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from workstation.core.arrays import Floats
+from workstation.core.labeling.calendar import CropCalendar
+from workstation.core.labeling.path import Date, Path, Proposal, Step
+from workstation.core.labeling.profiles import Profile
+from workstation.core.labeling.questionnaire import Question
+
+DECISION_RULES = {
+    "trajectory": "Trajectory likelihood",
+    "green-numbers": "Published: PCG and green numbers",
+    "canopy": "Published: canopy by biostage",
+}
+
+
+@dataclass(frozen=True)
+class Crop:
+    """A crop as it grows in one segment."""
+
+    calendar: CropCalendar
+    profile: Profile
+
+    def biostage(self, date: datetime.date) -> float:
+        return float(self.calendar.biostages(date.toordinal()))
+
+    def expected(self, date: datetime.date) -> tuple[float, float]:
+        """The mean and deviation of its green number on a date."""
+        stage = self.biostage(date)
+        return float(self.profile.mean_at(stage)), float(self.profile.deviation_at(stage))
+
+
+@dataclass(frozen=True)
+class SegmentFacts:
+    """`dates` are all the segment's, and `asked` those that the questionnaire is about, with their `clear` shares.
+
+    `sought` are the questionnaire's crops among the segment's `crops`. `shares` are the county's, in percent, and
+    `rain` is daily, in millimetres.
+    """
+
+    name: str
+    dates: Sequence[datetime.date]
+    asked: Sequence[datetime.date]
+    clear: Mapping[datetime.date, float]
+    seasonal_share: float
+    crops: Mapping[str, Crop]
+    sought: Sequence[str]
+    crop_names: Sequence[str]
+    shares: Mapping[str, float]
+    rain: Mapping[datetime.date, float]
+    rule: str = "trajectory"
+
+
+@dataclass(frozen=True)
+class Likeness:
+    """How like one crop a dot is, and the pixels around it."""
+
+    probability: float
+    shift_days: float
+    rival: str
+    around: float
+
+
+@dataclass(frozen=True, eq=False)
+class DotFacts:
+    """Arrays run over all the segment's dates. `designation` is "DO" or "DU" for a dot in such a field."""
+
+    green_numbers: Floats
+    mixedness: Floats
+    oddness: float
+    is_water: bool
+    likeness: Mapping[str, Likeness]
+    designation: str = ""
+
+
+@dataclass(frozen=True)
+class Case:
+    """A question about a dot, on some dates, at the end of a path."""
+
+    question: Question
+    dates: Sequence[Date]
+    path: Path
+    segment: SegmentFacts
+    dot: DotFacts
+
+    @property
+    def crop_name(self) -> str | None:
+        """The crop that the question is about or, of those sought, the one that the dot is most like."""
+        named = [self.question.about] if self.question.about in self.segment.crops else self.segment.sought
+        if self.question.scope == "segment":
+            return next(iter(named), None)
+        return max(named, key=lambda name: self.dot.likeness[name].probability, default=None)
+
+    @property
+    def crop(self) -> Crop | None:
+        return self.segment.crops.get(self.crop_name or "")
+
+    @property
+    def likeness(self) -> Likeness | None:
+        return self.dot.likeness.get(self.crop_name or "")
+
+    def index(self, date: datetime.date) -> int:
+        return self.segment.dates.index(date)
+
+    def green_number(self, date: datetime.date) -> float:
+        return float(self.dot.green_numbers[self.index(date)])
+
+    def earlier(self, rule: str) -> Step | None:
+        """The last step that `rule` could answer, whoever did."""
+        return next((step for step in reversed(self.path.steps) if step.question.machine == rule), None)
+
+    def answer(self, value: str | bool, reason: str, *, measured: bool = False) -> Proposal:
+        """One answer for all dates."""
+        text = value if isinstance(value, str) else "yes" if value else "no"
+        return Proposal(dict.fromkeys(self.dates, text), reason, measured)
+
+    def by_date(self, value_on: Callable[[datetime.date], str], reason: str, *, measured: bool = False) -> Proposal:
+        return Proposal({date: value_on(date) for date in self.dates if date}, reason, measured)
+
+
+Rule = Callable[[Case], Proposal | None]

@@ -1,0 +1,94 @@
+"""Tables of a county's daily weather and its crop shares."""
+
+import datetime
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from workstation.core.arrays import Floats
+from workstation.core.errors import InputError
+from workstation.core.labeling.calendar import day_numbers
+from workstation.formats.tables import Row, Table, read_table
+
+_WEATHER_COLUMNS = {
+    "date": ("day", "time"),
+    "tmin": ("min", "minimum", "low", "min temp", "temp min", "min temperature", "tmin c", "tmin f", "tn"),
+    "tmax": ("max", "maximum", "high", "max temp", "temp max", "max temperature", "tmax c", "tmax f", "tx"),
+    "rain": ("precipitation", "precip", "prcp", "rainfall", "ppt", "rain mm", "rain in"),
+}
+_SHARE_COLUMNS = {"crop": ("class", "name", "commodity"), "percent": ("share", "percentage", "%", "area")}
+_CELSIUS_LIMITS = (-70, 58)
+
+
+@dataclass(frozen=True, eq=False)
+class Weather:
+    """Ascending day numbers with their temperatures in Celsius, and daily rain in millimetres."""
+
+    days: Floats
+    lows: Floats
+    highs: Floats
+    rain: dict[datetime.date, float]
+
+
+def read_weather(path: Path, *, fahrenheit: bool = False) -> Weather:
+    """Celsius and millimetres, unless the headers say otherwise. A day without temperatures is a gap."""
+    table = read_table(path, _WEATHER_COLUMNS, [("date", "tmin", "tmax")])
+    fahrenheit = fahrenheit or _has_unit(table, "tmax", "f|degf|fahrenheit")
+    by_date: dict[datetime.date, Row] = {}
+    for row in table.rows:
+        if by_date.setdefault(row.date("date"), row) is not row:
+            raise row.error(f"{row.date('date')} comes twice.", "Keep one station's record.")
+    measured = {
+        date: _celsius(row, fahrenheit)
+        for date, row in sorted(by_date.items())
+        if row.text("tmin") and row.text("tmax")
+    }
+    if not measured:
+        raise InputError(f"{path.name} holds no temperatures.", "Fill in tmin and tmax.")
+    millimetres = 25.4 if _has_unit(table, "rain", "in|inch|inches") else 1
+    rain = {date: row.number("rain") * millimetres for date, row in by_date.items() if row.text("rain")}
+    lows, highs = np.array(list(measured.values())).T
+    return Weather(day_numbers(measured), lows, highs, rain)
+
+
+def read_crop_shares(path: Path) -> dict[str, float]:
+    """Each crop's percentage of the county."""
+    shares = {}
+    for row in read_table(path, _SHARE_COLUMNS, [("crop", "percent")]).rows:
+        share = _percentage(row.text("percent"))
+        if not row.text("crop") or share is None:
+            raise row.error("The row is not a crop with its percentage.", "Give a name, and a number from 0 to 100.")
+        shares[row.text("crop")] = share
+    return shares
+
+
+def parse_shares(text: str) -> dict[str, float]:
+    """Crop shares typed one to a line, such as "wheat 27"."""
+    shares = {}
+    for line in filter(str.strip, text.splitlines()):
+        name, _, figure = " ".join(line.replace("%", " ").split()).rpartition(" ")
+        if not name or (share := _percentage(figure)) is None:
+            raise InputError(f"{line.strip()!r} is not a crop with its percentage.", "Write it like: wheat 27")
+        shares[name.rstrip(",:;")] = share
+    return shares
+
+
+def _percentage(text: str) -> float | None:
+    match = re.fullmatch(r"\s*\+?(\d+(?:[.,]\d*)?|[.,]\d+)\s*%?\s*", text)
+    return share if match and (share := float(match[1].replace(",", "."))) <= 100 else None
+
+
+def _has_unit(table: Table, column: str, spellings: str) -> bool:
+    return re.search(rf"(?<![a-z])(?:{spellings})(?![a-z])", table.header(column).lower()) is not None
+
+
+def _celsius(row: Row, fahrenheit: bool) -> tuple[float, float]:
+    low, high = ((row.number(it) - 32) / 1.8 if fahrenheit else row.number(it) for it in ("tmin", "tmax"))
+    if low > high:
+        raise row.error("The lowest temperature is above the highest.", "Check the two columns.")
+    if low < _CELSIUS_LIMITS[0] or high > _CELSIUS_LIMITS[1]:
+        remedy = "If the table is in Fahrenheit, write (F) in the headers. Leave a missing value empty."
+        raise row.error(f"{row.text('tmin')} to {row.text('tmax')} degrees cannot be right.", remedy)
+    return low, high

@@ -1,0 +1,79 @@
+"""Where the analyst is in the selected dot's questionnaire."""
+
+from PyQt6.QtCore import QObject, pyqtSignal
+
+from workstation.core.labeling.path import Path, Slot, Step
+from workstation.gui.session import Session
+from workstation.workflows.labeling.interview import Interview
+from workstation.workflows.labeling.review import Review, review
+from workstation.workflows.segment import Segment
+
+
+class Interviewer(QObject):
+    """`cursor` is the question in hand. On a new dot that is the first one open, or None if the path is whole."""
+
+    changed = pyqtSignal()
+    reviewed = pyqtSignal(Review)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self.interview: Interview | None = None
+        self.path = Path()
+        self.cursor: Slot | None = None
+        self._walked: object = None
+        self._prepared: object = None
+        session.segment_changed.connect(self._forget)
+
+    @property
+    def step(self) -> Step | None:
+        return next((step for step in self.path.steps if self.cursor in step.answers), None)
+
+    @property
+    def slots(self) -> list[Slot]:
+        return list(dict.fromkeys(slot for _, slot in self.path.slots()))
+
+    def refresh(self, segment: Segment) -> None:
+        """Walk the path at once with the measurements in hand, and again if a job brings newer ones."""
+        state = segment, segment.project.store.revision, segment.project.analyst, self._session.habits
+        if state != self._prepared and segment.dots:
+            self._prepared = state
+            self._session.jobs.start("interview", lambda: Interview.of(segment), self._land)
+        self._walk()
+
+    def go_to(self, slot: Slot | None) -> None:
+        self.cursor = slot
+        self.changed.emit()
+
+    def move(self, direction: int) -> None:
+        """Step along the path; past its last question lies the outcome. From there, Down starts at the dot's first."""
+        slots = self.slots
+        if self.cursor in slots:
+            index = slots.index(self.cursor) + direction
+            self.go_to(slots[max(index, 0)] if index < len(slots) else self.path.open_slot)
+        elif slots:
+            about_dot = [slot for step, slot in self.path.slots() if step.question.scope == "dot"] or slots
+            self.go_to(about_dot[0] if direction > 0 else slots[-1])
+
+    def move_past(self, slot: Slot) -> None:
+        self.cursor = slot
+        self.move(1)
+
+    def _land(self, interview: Interview) -> None:
+        if interview is not self.interview:
+            self.interview, self._walked = interview, None
+            self._walk()
+        self._session.jobs.start("review", lambda: review(interview), self.reviewed.emit)
+
+    def _walk(self) -> None:
+        dot, blind = self._session.selection.dot, self._session.habits.blind
+        known = self.interview is not None and dot in self.interview.dots
+        self.path = self.interview.path(dot, blind=blind) if self.interview and dot and known else Path()
+        if (dot, blind) != self._walked or (self.cursor and self.step is None) or self.cursor is None:
+            self.cursor = self.path.open_slot
+        self._walked = dot, blind
+        self.changed.emit()
+
+    def _forget(self) -> None:
+        self.interview = self._prepared = self._walked = None
+        self.reviewed.emit(Review({}, []))

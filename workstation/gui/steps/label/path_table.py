@@ -1,0 +1,72 @@
+"""The path so far, a question to a line."""
+
+from dataclasses import dataclass
+
+from PyQt6.QtCore import Qt
+
+from workstation.core.labeling.path import Giver, Slot, Step
+from workstation.core.labeling.questionnaire import Questionnaire
+from workstation.gui.steps.label.interviewer import Interviewer
+from workstation.gui.widgets.table import Column, RecordTable
+
+
+@dataclass(frozen=True)
+class _Line:
+    number: str
+    title: str
+    answer: str
+    is_proposed: bool
+    slots: tuple[Slot, ...]
+
+
+def brief(questionnaire: Questionnaire, step: Step, value: str | None) -> str:
+    """One of several dates' answers: its code, or its initial if the code is a word."""
+    if not value:
+        return "?" if value is None else "–"
+    return value[0].upper() if questionnaire.options(step.question) and value.isalpha() else value
+
+
+def _line(questionnaire: Questionnaire, step: Step) -> _Line:
+    answers = list(step.answers.values())
+    values = [answer.value if answer else None for answer in answers]
+    text = " ".join(brief(questionnaire, step, value) for value in values) or "skipped"
+    if len(set(values)) == 1 and values[0]:
+        text = next((it.text.lower() for it in questionnaire.options(step.question) if it.code == values[0]), values[0])
+    givers = {answer.giver for answer in answers if answer}
+    proposed = Giver.MACHINE in givers and not step.measured
+    return _Line(
+        step.question.id, step.question.title, "✎ " * (Giver.ANALYST in givers) + text, proposed, tuple(step.answers)
+    )
+
+
+class PathTable(RecordTable[_Line]):
+    """The opening questions about the segment fold into one line, except while one of them is in hand."""
+
+    def __init__(self, interviewer: Interviewer) -> None:
+        super().__init__(
+            [
+                Column("Number", lambda it: it.number, 3),
+                Column("Question", lambda it: it.title),
+                Column("Answer", lambda it: it.answer, 14, tentative=lambda it: it.is_proposed),
+            ]
+        )
+        self._interviewer = interviewer
+        self.hide_header()
+        self.setMinimumHeight(90)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.picked.connect(lambda line: interviewer.go_to(next(iter(line.slots), None)))
+
+    def refresh(self) -> None:
+        interview, steps, cursor = self._interviewer.interview, self._interviewer.path.steps, self._interviewer.cursor
+        lines = [_line(interview.questionnaire, step) for step in steps] if interview else []
+        opening = next((index for index, step in enumerate(steps) if step.question.scope == "dot"), 0)
+        if opening > 1 and not any(cursor in line.slots for line in lines[:opening]):
+            span, is_proposed = (
+                f"{lines[0].number} to {lines[opening - 1].number}",
+                any(it.is_proposed for it in lines[:opening]),
+            )
+            lines[:opening] = [_Line("▸", "About the segment", span, is_proposed, tuple(self._interviewer.slots[:1]))]
+        self.set_items(lines)
+        self.highlight(lambda line: cursor in line.slots and line.number != "▸")
+        if cursor is None:
+            self.scrollToBottom()

@@ -1,0 +1,106 @@
+"""The question in hand, with what the machine makes of it and the ways to answer."""
+
+from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QLineEdit, QSizePolicy, QToolButton
+
+from workstation.core.labeling.path import Giver, Slot, Step
+from workstation.core.labeling.questionnaire import Option
+from workstation.gui.steps.label.path_table import brief
+from workstation.gui.widgets.basics import column, empty, label, note
+from workstation.gui.widgets.class_buttons import KeyedButton
+from workstation.workflows.labeling.interview import Interview
+
+_MOST_SHARES_SHOWN = 6
+
+
+class QuestionCard(QFrame):
+    answered = pyqtSignal(str)
+    date_chosen = pyqtSignal(Slot)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.question, self._remarks = label(role="strong", wrap=True), note()
+        self._dates, self._options = QHBoxLayout(), QGridLayout()
+        self._dates.setSpacing(1)
+        self._options.setSpacing(3)
+        self._buttons: dict[Option, KeyedButton] = {}
+        self.text = QLineEdit()
+        self.text.setPlaceholderText("Type the answer, and press Enter")
+        self.text.returnPressed.connect(lambda: self.answered.emit(self.text.text()))
+        self.setLayout(column(self.question, self._dates, self._remarks, self._options, self.text, margin=7, spacing=5))
+        self._shown: object = None
+
+    def show_question(self, interview: Interview, step: Step, slot: Slot) -> None:
+        question, answer = step.question, step.answers[slot]
+        options = interview.questionnaire.options(question)
+        if (step, slot) == self._shown and self.isVisible():
+            return
+        self._shown = step, slot
+        self.question.setText(f"{question.id}. {question.text}")
+        self._remarks.setText(
+            "\n".join(filter(None, [*self._about_answer(step, slot), *self._records(interview, step)]))
+        )
+        self._remarks.setVisible(bool(self._remarks.text()))
+        self._show_dates(interview, step, slot)
+        self._show_options(options, answer.value if answer else None, enabled=not step.measured)
+        self.text.setVisible(not options)
+        self.text.setReadOnly(step.measured)
+        self.text.setText(answer.value if answer else "")
+        self.show()
+        if not options and not step.measured:
+            self.text.setFocus()
+            self.text.selectAll()
+
+    def _about_answer(self, step: Step, slot: Slot) -> list[str]:
+        answer, proposal = step.answers[slot], step.proposal
+        lines = ["Asked once for the whole segment."] * (step.question.scope == "segment")
+        if answer and answer.giver is not Giver.MACHINE:
+            lines.append(f"{'Accepted' if answer.giver is Giver.ACCEPTED else 'Answered'} by {answer.analyst}.")
+        if proposal:
+            proposed = proposal.values.get(slot.date)
+            differs = answer is not None and proposed and proposed != answer.value
+            lines.append(f"The machine says {proposed}. " * bool(differs) + proposal.reason)
+        return [" ".join(lines)]
+
+    def _records(self, interview: Interview, step: Step) -> list[str]:
+        """The county's figures, beside the questions that need them."""
+        background, evidence = interview.segment.background, step.question.evidence
+        shares = sorted(background.shares.items(), key=lambda item: -item[1])[:_MOST_SHARES_SHOWN]
+        listed, missing = (
+            ", ".join(f"{name} {share:g} %" for name, share in shares),
+            "none yet (Segment > Crop calendar)",
+        )
+        return [f"County: {listed or missing}"] * ("shares" in evidence) + [
+            f"Weather: {background.notes[:300] or missing}"
+        ] * ("weather" in evidence)
+
+    def _show_dates(self, interview: Interview, step: Step, current: Slot) -> None:
+        empty(self._dates)
+        for slot, answer in step.answers.items():
+            if slot.date:
+                chip = QToolButton()
+                chip.setText(
+                    f"{slot.date.day}\n{slot.date:%b}\n{brief(interview.questionnaire, step, answer.value if answer else None)}"
+                )
+                chip.setCheckable(True)
+                chip.setChecked(slot == current)
+                chip.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+                chip.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+                chip.setToolTip("Shift with an answer's key gives it on every date")
+                chip.clicked.connect(lambda _, slot=slot: self.date_chosen.emit(slot))
+                self._dates.addWidget(chip)
+
+    def _show_options(self, options: tuple[Option, ...], chosen: str | None, *, enabled: bool) -> None:
+        if options != tuple(self._buttons):
+            empty(self._options)
+            self._buttons = {option: KeyedButton(option.text, option.key.upper()) for option in options}
+            across = 3 if len(options) == 3 else 2
+            for index, (option, button) in enumerate(self._buttons.items()):
+                button.clicked.connect(lambda _, option=option: self.answered.emit(option.code))
+                self._options.addWidget(button, *divmod(index, across))
+            for index in range(3):
+                self._options.setColumnStretch(index, len(options[index].text) + 6 if across == 3 else index < across)
+        for option, button in self._buttons.items():
+            button.setChecked(option.code == chosen)
+            button.setEnabled(enabled)

@@ -1,0 +1,190 @@
+"""The questionnaire: the path so far, and under it the question in hand or the outcome."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PyQt6.QtGui import QHideEvent, QShowEvent
+from PyQt6.QtWidgets import QWidget
+
+from workstation.core.labeling.path import Slot, Step
+from workstation.core.labeling.questionnaire import Option
+from workstation.gui.commands import Command, CommandTable
+from workstation.gui.session import Attention, Session
+from workstation.gui.steps.label.interviewer import Interviewer
+from workstation.gui.steps.label.path_table import PathTable
+from workstation.gui.steps.label.question_card import QuestionCard
+from workstation.gui.views.date_strip import turn_to
+from workstation.gui.widgets.basics import card, column, label, note
+from workstation.workflows.labeling import answering
+from workstation.workflows.labeling.interview import Interview
+from workstation.workflows.labels import visible_labels
+from workstation.workflows.segment import Segment
+
+Decide = Callable[[Callable[[Segment, int], object]], None]
+_NO_CALENDAR = "With a crop calendar, the machine proposes every answer, and Enter accepts them."
+
+
+class QuestionsTab(QWidget):
+    def __init__(self, session: Session, commands: CommandTable, interviewer: Interviewer, decide: Decide) -> None:
+        super().__init__()
+        self._session, self._commands, self._interviewer, self._decide = session, commands, interviewer, decide
+        command = partial(
+            Command, menu="Label", section="questions", step="label", obstacle=self._obstacle, overrides=True
+        )
+        commands.add(
+            command("accept", "Accept the proposed path", self._accept, keys=("Return", "Enter")),
+            command("previous question", "Previous question", lambda: interviewer.move(-1), keys=("Up",), repeats=True),
+            command("next question", "Next question", lambda: interviewer.move(1), keys=("Down",), repeats=True),
+            command(
+                "first question",
+                "First question about the segment",
+                lambda: interviewer.go_to(interviewer.slots[0]),
+                keys=("Home",),
+            ),
+            command(
+                "outcome",
+                "Past the last question",
+                lambda: interviewer.go_to(interviewer.path.open_slot),
+                keys=("End",),
+            ),
+        )
+        self.path, self.card = PathTable(interviewer), QuestionCard()
+        self.card.answered.connect(self._answer)
+        self.card.date_chosen.connect(interviewer.go_to)
+        self.verdict, self._reason = label(role="strong", wrap=True), note()
+        self._accept_button = commands.button("accept", "Accept  (Enter)", primary=True)
+        self._outcome = card(column(self.verdict, self._reason, self._accept_button, margin=7, spacing=4))
+        self._calendar = card(
+            column(note(_NO_CALENDAR), commands.button("calendar", "Set the crop calendar…"), margin=7)
+        )
+        self._keyed: tuple[Option, ...] = ()
+        self.setLayout(column(self._calendar, self.path, self.card, self._outcome, spacing=5))
+        self.setContentsMargins(0, 6, 0, 0)
+        interviewer.changed.connect(self._refresh)
+
+    def showEvent(self, _: QShowEvent | None) -> None:
+        self._refresh()
+        self._commands.refresh()
+
+    def hideEvent(self, _: QHideEvent | None) -> None:
+        self._session.attend(Attention())
+        self._commands.refresh()
+
+    def _obstacle(self, _: Session) -> str | None:
+        return (
+            None if self.isVisible() and self._interviewer.path.steps else "Select a dot, with the Questions tab open."
+        )
+
+    def _refresh(self) -> None:
+        interview, step, slot, dot = (
+            self._interviewer.interview,
+            self._interviewer.step,
+            self._interviewer.cursor,
+            self._session.selection.dot,
+        )
+        if not self.isVisible():
+            return
+        self.path.refresh()
+        self._calendar.setVisible(bool(interview and interview.questionnaire.crops and not interview.facts.sought))
+        self._bind_keys(
+            interview.questionnaire.options(step.question) if interview and step and not step.measured else ()
+        )
+        if interview and step and slot:
+            self.card.show_question(interview, step, slot)
+            self._light_up(step, slot)
+        else:
+            self.card.hide()
+            self._session.attend(Attention())
+        self._outcome.setVisible(self._interviewer.path.outcome is not None)
+        if interview and dot and (outcome := self._interviewer.path.outcome):
+            self._show_outcome(interview, dot, outcome)
+        if self._commands.action("accept").isEnabled() != (self._obstacle(self._session) is None):
+            self._commands.refresh()
+
+    def _show_outcome(self, interview: Interview, dot: int, outcome: str) -> None:
+        path = self._interviewer.path
+        verdict = interview.verdict(dot, interview.questionnaire.outcomes[outcome], blind=self._session.habits.blind)
+        standing = visible_labels(interview.segment).get(dot)
+        recorded = (
+            not path.proposed
+            and standing is not None
+            and standing.is_decided
+            and standing.source in answering.FROM_A_PATH
+        )
+        crop = interview.segment.project.legend.get(standing.verdict) if standing and recorded else None
+        name, title = crop.name if crop else verdict.name, verdict.outcome.title
+        as_class = f", as {name}" if name and name.casefold() != title.casefold() else ""
+        self.verdict.setText(f"{'Proposed' if path.proposed else 'Outcome'}: {title}{as_class}")
+        remarks = [interview.reason(path)]
+        if verdict.among and not recorded:
+            remarks.append(
+                "For another class, press its key." if name else "Then press the key of the class that fits best."
+            )
+        self._reason.setText(" ".join(filter(None, remarks)))
+        self._reason.setVisible(self._interviewer.cursor is None and bool(self._reason.text()))
+        self._accept_button.setVisible(not recorded and bool(path.proposed or name))
+
+    def _light_up(self, step: Step, slot: Slot) -> None:
+        attention, session = Attention(step.question.evidence, slot.date), self._session
+        if attention != session.attention:
+            session.attend(attention)
+            if slot.date:
+                turn_to(session, slot.date)
+            for product in {"product-1", "kraus"}.intersection(attention.evidence):
+                session.show(product=product)
+
+    def _bind_keys(self, options: tuple[Option, ...]) -> None:
+        if options != self._keyed:
+            self._keyed = options
+            self._commands.remove("answer ")
+            command = partial(Command, step="label", obstacle=self._obstacle, overrides=True)
+            self._commands.add(
+                *(
+                    command(
+                        f"answer {it.code}",
+                        f"Answer: {it.text}",
+                        partial(self._answer, it.code),
+                        keys=(it.key.upper(),),
+                    )
+                    for it in options
+                ),
+                *(
+                    command(
+                        f"answer all {it.code}",
+                        f"On every date: {it.text}",
+                        partial(self._answer, it.code, every_date=True),
+                        keys=(f"Shift+{it.key.upper()}",),
+                    )
+                    for it in options
+                ),
+            )
+
+    def _answer(self, value: str, *, every_date: bool = False) -> None:
+        interviewer, session = self._interviewer, self._session
+        interview, step, cursor, dot = (
+            interviewer.interview,
+            interviewer.step,
+            interviewer.cursor,
+            session.selection.dot,
+        )
+        if interview is None or step is None or cursor is None or step.measured:
+            return
+        slots = list(step.answers) if every_date else [cursor]
+        # Whoever corrects a finished path stays to see where it now leads.
+        was_open, settled = interviewer.path.outcome is None, []
+
+        def give(_: Segment, dot: int) -> bool:
+            settled.append(answering.answer(interview, dot, slots, value, seconds=session.time_spent))
+            return settled[0] and was_open
+
+        self._decide(give)
+        if settled and session.selection.dot == dot:
+            interviewer.move_past(slots[-1])
+
+    def _accept(self) -> None:
+        interviewer, session = self._interviewer, self._session
+        if interview := interviewer.interview:
+            self._decide(
+                lambda _, dot: answering.accept(interview, dot, blind=session.habits.blind, seconds=session.time_spent)
+            )
+            interviewer.go_to(interviewer.path.open_slot)

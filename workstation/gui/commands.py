@@ -61,6 +61,7 @@ class CommandTable:
     def __init__(self, window: QWidget, session: Session) -> None:
         self._window, self._session = window, session
         self._entries: dict[str, tuple[Command, QAction]] = {}
+        self._states: dict[QAction, object] = {}
         for signal in (session.data_changed, session.step_changed, session.display_changed, session.selection_changed):
             signal.connect(self.refresh)
         session.project_changed.connect(self.refresh)
@@ -86,6 +87,7 @@ class CommandTable:
     def remove(self, prefix: str) -> None:
         for name in [name for name in self._entries if name.startswith(prefix)]:
             _, action = self._entries.pop(name)
+            del self._states[action]
             self._window.removeAction(action)
             action.deleteLater()
 
@@ -101,14 +103,17 @@ class CommandTable:
         return f"Go to the {command.step.capitalize()} step first." if elsewhere else command.obstacle(self._session)
 
     def refresh(self) -> None:
-        taken = {key for command in self if command.overrides and not self.obstacle(command) for key in command.keys}
+        obstacles = {command.name: self.obstacle(command) for command in self}
+        taken = {key for command in self if command.overrides and not obstacles[command.name] for key in command.keys}
         for command, action in self._entries.values():
-            obstacle = self.obstacle(command)
-            action.setShortcuts([QKeySequence(key) for key in command.keys if command.overrides or key not in taken])
-            action.setEnabled(obstacle is None)
             action.setChecked(bool(command.checked and command.checked()))
-            named = f"<b>{html.escape(command.title.rstrip('…'))}</b> &nbsp;{html.escape(command.key_text)}"
-            action.setToolTip("<br>".join([named, *map(html.escape, filter(None, [command.tip, obstacle]))]))
+            state = obstacles[command.name], [key for key in command.keys if command.overrides or key not in taken]
+            if self._states.get(action) != state:
+                obstacle, keys = self._states[action] = state
+                action.setEnabled(obstacle is None)
+                action.setShortcuts([QKeySequence(key) for key in keys])
+                named = f"<b>{html.escape(command.title.rstrip('…'))}</b> &nbsp;{html.escape(command.key_text)}"
+                action.setToolTip("<br>".join([named, *map(html.escape, filter(None, [command.tip, obstacle]))]))
 
     def retint(self) -> None:
         for command, action in self._entries.values():

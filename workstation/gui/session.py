@@ -142,6 +142,7 @@ class Session(QObject):
         self._heartbeat.start() if project else self._heartbeat.stop()
         self.project_changed.emit()
         if project:
+            project.store.polling = True
             self.work_as(project.analyst)
             place = project.recall("place")
             self.go_to(place.get("step", "imagery"))

@@ -40,12 +40,17 @@ class Edit:
 
 
 class Store:
-    """Safe to share between threads, and with other programs that have the same project open."""
+    """Safe to share between threads, and with other programs that have the same project open.
+
+    Each read first asks whether another program has written. An owner that is `polling` the revision itself, as
+    the window does, spares its many reads that question. An edit always asks.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._database = open_database(folder)
         self.is_open = True
+        self.polling = False
         self._lock = threading.RLock()
         self._cache: dict[Table, dict[Any, tuple[Any, ...]]] = defaultdict(dict)
         self._changes: list[Change] | None = None
@@ -66,6 +71,8 @@ class Store:
     def rows(self, kind: type[Record], /, **where: Any) -> tuple[Record, ...]:
         """The records whose columns have the given values, in the order of their keys."""
         table, query = TABLE_OF[kind], tuple(where.items())
+        if self.polling and (known := self._cache[table].get(query)) is not None:
+            return known
         with self._reading():
             if query not in self._cache[table]:
                 found = table.select(self._database, converter.unstructure(where))
@@ -110,7 +117,8 @@ class Store:
                 return
             self._database.execute("BEGIN IMMEDIATE")
             try:
-                yield
+                with self._reading():
+                    yield
                 self._database.commit()
             except BaseException:
                 self._database.rollback()

@@ -19,7 +19,7 @@ Row = dict[str, Any]
 converter = make_converter()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     """Every name in the SQL below comes from this module, and every value is a bound parameter."""
 

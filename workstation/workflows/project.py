@@ -41,6 +41,7 @@ class Project:
         self.sees_others = False
         self.store = Store(self.folder)
         self.rasters = Rasters(self.folder)
+        self._legend: tuple[object, Legend] = (), Legend()
         self._segments: dict[int, Segment] = {}
 
     def __enter__(self) -> Self:
@@ -54,7 +55,10 @@ class Project:
 
     @property
     def legend(self) -> Legend:
-        return Legend(self.store.rows(CropClass))
+        classes = self.store.rows(CropClass)
+        if classes is not self._legend[0]:
+            self._legend = classes, Legend(classes)
+        return self._legend[1]
 
     @property
     def segments(self) -> list[Segment]:

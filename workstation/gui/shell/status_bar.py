@@ -77,4 +77,4 @@ def _values(reading: Reading) -> list[str]:
     if math.isnan(reading.green_number):
         return [date_text(reading.date) + fault]
     bands = "  ".join(f"{band} {value:.3f}" for band, value in list(reading.reflectance.items())[:_MOST_BANDS_READ_OUT])
-    return [date_text(reading.date) + fault, f"green number {reading.green_number:.0f}", bands]
+    return [date_text(reading.date) + fault, f"green number {round(reading.green_number)}", bands]

@@ -38,6 +38,7 @@ class Workspace(QWidget):
     def __init__(self, session: Session, commands: CommandTable, probe: Probe) -> None:
         super().__init__()
         self._session = session
+        self._refreshed: object = None
         self.date_strip, self.grid = DateStrip(session), ViewGrid(session)
         self.trajectory, self.ellipses = TrajectoryPlot(session, probe), EllipsePlot(session, probe)
         self._plots = _splitter(Qt.Orientation.Horizontal, (self.trajectory, 540, 3), (self.ellipses, 320, 2))
@@ -125,7 +126,7 @@ class Workspace(QWidget):
             self.panel.arrange_views(segment)
 
     def _enter(self) -> None:
-        segment = self._session.segment
+        segment, self._refreshed = self._session.segment, None
         for panel in sorted(self.panels.values(), key=lambda panel: panel is self.panel):
             panel.setVisible(panel is self.panel and segment is not None)
         if segment:
@@ -134,8 +135,13 @@ class Workspace(QWidget):
             self.panel.refresh(segment)
 
     def _refresh(self) -> None:
-        if segment := self._session.segment:
-            self.panel.refresh(segment)
+        session = self._session
+        if segment := session.segment:
+            # A label changes the data and the selection at once, which is worth one refresh.
+            state = segment, segment.project.store.revision, segment.project.analyst, session.habits, session.selection
+            if state != self._refreshed:
+                self._refreshed = state
+                self.panel.refresh(segment)
 
     def _click(self, pixel: Pixel, modifiers: Qt.KeyboardModifier) -> None:
         self.panel.click(self._session.require_segment(), pixel, modifiers)

@@ -2,12 +2,13 @@
 
 import datetime
 from itertools import groupby
+from typing import Any
 
 from PyQt6.QtCore import QEvent, QRectF, Qt
 from PyQt6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QToolTip, QWidget
 
-from workstation.gui.session import MOST_SHOWN, Session
+from workstation.gui.session import MOST_SHOWN, Display, Session
 from workstation.gui.theme import theme
 from workstation.gui.views.image_view import date_text
 from workstation.store.records import Acquisition
@@ -29,11 +30,10 @@ def toggle_date(session: Session, date: datetime.date) -> None:
         session.show(dates=shown - leaving | {date}, active=date)
 
 
-def turn_to(session: Session, date: datetime.date) -> None:
-    """Make a date the active one. If it is not on show, the active view turns to it."""
-    display = session.display
+def dates_with(display: Display, date: datetime.date | None) -> dict[str, Any]:
+    """The changes that make a date the active one. If it is not on show, the active view turns to it."""
     leaving = set() if date in display.dates else {display.active}
-    session.show(dates=set(display.dates) - leaving | {date}, active=date)
+    return {"dates": set(display.dates) - leaving | {date}, "active": date}
 
 
 def step_date(session: Session, direction: int) -> None:
@@ -42,7 +42,7 @@ def step_date(session: Session, direction: int) -> None:
     candidates = [it.date for it in session.require_segment().acquisitions if it.usable > 0.05 and it.date not in shown]
     beyond = [date for date in candidates[::direction] if active and (date - active).days * direction > 0]
     if beyond:
-        turn_to(session, beyond[0])
+        session.show(**dates_with(session.display, beyond[0]))
 
 
 class DateStrip(QWidget):

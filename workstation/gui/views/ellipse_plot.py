@@ -93,7 +93,7 @@ class EllipsePlot(Plot):
             shades = np.column_stack([np.full((256, 3), QColor(theme().muted).value()), np.linspace(0, 150, 256)])
             self._density.setImage(scene.density, levels=(0, max(scene.density.max(), 1)), lut=shades.astype(np.uint8))
             self._density.setRect(QRectF(left, bottom, right - left, top - bottom))
-            self.box.setRange(xRange=(left, right), yRange=(bottom, top), padding=0)
+            self.set_limits((left, right), (bottom, top))
             self.title.setText(f"{'Clusters' if scene.outlines else 'Pixels'} on {date_text(scene.date)}")
         self._draw_ellipses()
         self._draw_path()

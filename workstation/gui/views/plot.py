@@ -96,6 +96,8 @@ class Plot(QWidget):
         self.box.disableAutoRange()
         self.box.setMouseEnabled(False, False)
         self.canvas.scene().sigMouseClicked.connect(self._click)
+        self._is_lit = False
+        self._limits: object = None
         self._labels = {"left": left, "bottom": bottom if isinstance(bottom, str) else ""}
         caption = row(self.title, self._key, spacing=10)
         caption.setStretch(1, 1)
@@ -120,7 +122,14 @@ class Plot(QWidget):
 
     def set_lit(self, lit: bool) -> None:
         """Frame the plot as the evidence for the question in hand."""
-        self.box.setBorder(pg.mkPen(theme().accent, width=3) if lit else None)
+        if lit != self._is_lit:
+            self._is_lit = lit
+            self.box.setBorder(pg.mkPen(theme().accent, width=3) if lit else None)
+
+    def set_limits(self, across: tuple[float, float], up: tuple[float, float]) -> None:
+        if (across, up) != self._limits:
+            self._limits = across, up
+            self.box.setRange(xRange=across, yRange=up, padding=0)
 
     def set_axis_titles(self, **titles: str) -> None:
         if titles.items() - self._labels.items():

@@ -107,7 +107,7 @@ class TrajectoryPlot(Plot):
         values = [it.green_number for it in self._probe.dot if it.usable]
         low, high = min([self._range[0], *values]), max([self._range[1], *values])
         margin, display, look = max(4.0, 0.02 * float(days[-1] - days[0])), self._session.display, theme()
-        self.box.setRange(xRange=(days[0] - margin, days[-1] + margin), yRange=(low - 4, high + 4), padding=0)
+        self.set_limits((days[0] - margin, days[-1] + margin), (low - 4, high + 4))
         self._season.set_shapes(self._season_shapes(reference, low - 4, high + 4) if reference else [])
         self._dates.set_shapes(
             Shape(

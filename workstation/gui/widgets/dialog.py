@@ -21,7 +21,7 @@ class Dialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._jobs: JobRunner | None = None
+        self._runner: JobRunner | None = None
         self.banner = Banner()
         self.confirm = QPushButton(verb)
         self.confirm.setProperty("role", "primary")
@@ -48,7 +48,7 @@ class Dialog(QDialog):
 
     def run_job(self, jobs: JobRunner, work: Callable[[], Value], done: Callable[[Value], object]) -> None:
         """Start the dialog's one job, which is dropped if the dialog closes first."""
-        self._jobs = jobs
+        self._runner = jobs
         jobs.start(id(self), work, done, failed=self.banner.problem)
 
     def accept(self) -> None:
@@ -56,8 +56,8 @@ class Dialog(QDialog):
             super().accept()
 
     def done(self, result: int) -> None:
-        if self._jobs:
-            self._jobs.cancel(id(self))
+        if self._runner:
+            self._runner.cancel(id(self))
         super().done(result)
 
 

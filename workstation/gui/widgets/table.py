@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QFont
-from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QSizePolicy, QTableView
 
 from workstation.gui.theme import swatch, theme
 from workstation.gui.widgets.basics import plain_tip
@@ -41,6 +41,17 @@ class Column(Generic[Item]):
         return Qt.AlignmentFlag.AlignVCenter | (
             Qt.AlignmentFlag.AlignRight if self.numeric else Qt.AlignmentFlag.AlignLeft
         )
+
+
+def tidy_headers(table: QTableView) -> QHeaderView:
+    """Make the rows compact and unnumbered. Returns the header of the columns."""
+    header, numbers = table.horizontalHeader(), table.verticalHeader()
+    assert header is not None
+    assert numbers is not None
+    numbers.hide()
+    numbers.setDefaultSectionSize(table.fontMetrics().height() + 7)
+    header.setHighlightSections(False)
+    return header
 
 
 class _Model(QAbstractTableModel):
@@ -96,16 +107,12 @@ class RecordTable(QTableView, Generic[Item]):
         modes = QAbstractItemView.SelectionMode
         self.setSelectionMode(modes.ExtendedSelection if several else modes.SingleSelection)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        # In a panel, the table gives way before the panel has to scroll.
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
-        header, numbers = self.horizontalHeader(), self.verticalHeader()
-        assert header is not None
-        assert numbers is not None
-        numbers.hide()
-        numbers.setDefaultSectionSize(self.fontMetrics().height() + 7)
-        self._header = header
-        header.setHighlightSections(False)
+        self._header = header = tidy_headers(self)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorShown(True)
         header.setSortIndicatorClearable(True)

@@ -40,7 +40,8 @@ def _mixed(case: Case) -> Proposal:
         return "yes" if share >= _MIXED else "indeterminate" if unsure else "no"
 
     count = [on(date) for date in case.segment.asked].count("yes")
-    return case.by_date(on, f"It lies part way across a strong edge on {count} of {len(case.segment.asked)} dates.")
+    reason = f"It lies part way across a strong edge on {count} of {len(case.segment.asked)} dates."
+    return case.by_date(on, reason if count else "No strong edge runs through it.")
 
 
 def _anomalous(case: Case) -> Proposal:

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 from workstation.core.arrays import Floats
 from workstation.core.labeling.calendar import CropCalendar
@@ -25,12 +26,21 @@ class Crop:
     profile: Profile
 
     def biostage(self, date: datetime.date) -> float:
-        return float(self.calendar.biostages(date.toordinal()))
+        return self._on(date)[0]
 
     def expected(self, date: datetime.date) -> tuple[float, float]:
         """The mean and deviation of its green number on a date."""
-        stage = self.biostage(date)
-        return float(self.profile.mean_at(stage)), float(self.profile.deviation_at(stage))
+        return self._on(date)[1:]
+
+    @cached_property
+    def _on(self) -> Callable[[datetime.date], tuple[float, float, float]]:
+        """Every dot asks about the same few dates."""
+
+        def look_up(date: datetime.date) -> tuple[float, float, float]:
+            stage = float(self.calendar.biostages(date.toordinal()))
+            return stage, float(self.profile.mean_at(stage)), float(self.profile.deviation_at(stage))
+
+        return cache(look_up)
 
 
 @dataclass(frozen=True)
@@ -86,7 +96,7 @@ class Case:
     segment: SegmentFacts
     dot: DotFacts
 
-    @property
+    @cached_property
     def crop_name(self) -> str | None:
         """The crop that the question is about or, of those sought, the one that the dot is most like."""
         named = [self.question.about] if self.question.about in self.segment.crops else self.segment.sought

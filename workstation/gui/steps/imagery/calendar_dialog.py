@@ -27,6 +27,7 @@ class CalendarDialog(Dialog):
         self.preset = choice([("Choose a preset…", ""), *((it.title, name) for name, it in calendar_presets().items())])
         self.preset.activated.connect(lambda: self.attempt(self._from_preset))
         self._crop = choice([])
+        self._crop.setMinimumContentsLength(18)
         self._crop.activated.connect(lambda: self._show(self._crop.currentData()))
         self.dates, self._names = [QDateEdit() for _ in STAGES], [label() for _ in STAGES]
         stages = form()
@@ -51,8 +52,8 @@ class CalendarDialog(Dialog):
             label("Weather notes", "caption"),
             self.notes,
         )
-        for edit in (self.shares, self.notes):
-            edit.setTabChangesFocus(True)
+        for text in (self.shares, self.notes):
+            text.setTabChangesFocus(True)
         self.set_body(row(left, right, spacing=20), self._everywhere)
         self.resize(720, 470)
         self._show(next(iter(self._stages), None))

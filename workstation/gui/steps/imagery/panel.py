@@ -11,7 +11,7 @@ from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel
 from workstation.gui.steps.imagery.calendar_dialog import CalendarDialog
 from workstation.gui.steps.imagery.truth_dialog import TruthDialog
-from workstation.gui.views.date_strip import turn_to
+from workstation.gui.views.date_strip import dates_with
 from workstation.gui.widgets.basics import choice, column, form, label, note, offer, plain_tip, row
 from workstation.gui.widgets.forms import Fold
 from workstation.gui.widgets.table import Column, RecordTable
@@ -58,7 +58,7 @@ class ImageryPanel(StepPanel):
                 Column("Clear", lambda it: it.usable, 6, "{:.0%}", numeric=True, tip="The share of usable pixels"),
             ]
         )
-        self._dates.picked.connect(lambda acquisition: turn_to(session, acquisition.date))
+        self._dates.picked.connect(lambda acquisition: session.show(**dates_with(session.display, acquisition.date)))
         self._cap = choice([])
         self._cap.setToolTip(plain_tip("The coefficients that turn the bands into brightness and greenness."))
         self._cap.activated.connect(self._choose_cap)

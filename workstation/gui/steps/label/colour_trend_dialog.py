@@ -70,6 +70,7 @@ class ColourTrendDialog(Companion):
                 ),
             ]
         )
+        self.codes.setMinimumWidth(400)
         self.codes.picked.connect(lambda code: self.weight.setValue(self._rule.weights.get(code, 0)))
         self.weight = real_number(0, 0, 1, "1 for wheat, less for possible wheat, 0 for non-wheat")
         self.weight.setStepType(self.weight.StepType.DefaultStepType)
@@ -88,7 +89,7 @@ class ColourTrendDialog(Companion):
             note("A count of pixels, with no correction by dots."),
         )
         self.set_body(row(column(self._date, self.plot), right, spacing=12), shown, reset)
-        self.resize(760, 440)
+        self.resize(820, 440)
         session.show(overlay="colour trend")
         self.refresh()
 

@@ -78,9 +78,13 @@ class DotEditor(QWidget):
     def decide(self, edit: Callable[[Segment, int], object]) -> None:
         """Make an edit, and move on unless it returns False to say that the dot is still open."""
         # Found first, since the edit may take this dot out of a filtered table.
-        following, returned = self._order.following(self._label.is_decided), []
-        if self._edit(lambda segment, dot: returned.append(edit(segment, dot))) and returned != [False]:
-            self._session.select(dot=following or self._session.selection.dot)
+        following = self._order.following(self._label.is_decided)
+
+        def edit_and_move_on(segment: Segment, dot: int) -> None:
+            if edit(segment, dot) is not False:
+                self._session.select(dot=following or dot)
+
+        self._edit(edit_and_move_on)
 
     @property
     def _label(self) -> Label:

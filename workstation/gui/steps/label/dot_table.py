@@ -106,7 +106,8 @@ class DotTable(QWidget):
             self._review = review
             self.refresh()
 
-    def show_queue(self) -> None:
+    def show_queue(self, review: Review) -> None:
+        self._review = review
         self.filter.setCurrentText(REVIEW)
         self.refresh()
         if self.rows:

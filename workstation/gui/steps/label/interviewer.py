@@ -1,12 +1,14 @@
 """Where the analyst is in the selected dot's questionnaire."""
 
-from PyQt6.QtCore import QObject, pyqtSignal
+from PyQt6.QtCore import QObject, QTimer, pyqtSignal
 
 from workstation.core.labeling.path import Path, Slot, Step
 from workstation.gui.session import Session
 from workstation.workflows.labeling.interview import Interview
 from workstation.workflows.labeling.review import Review, review
 from workstation.workflows.segment import Segment
+
+_PAUSE_MILLISECONDS = 300
 
 
 class Interviewer(QObject):
@@ -23,6 +25,11 @@ class Interviewer(QObject):
         self.cursor: Slot | None = None
         self._walked: object = None
         self._prepared: object = None
+        # Every label changes the review, but it can wait for a pause in the typing.
+        self._pause = QTimer(self)
+        self._pause.setSingleShot(True)
+        self._pause.setInterval(_PAUSE_MILLISECONDS)
+        self._pause.timeout.connect(self._review)
         session.segment_changed.connect(self._forget)
 
     @property
@@ -63,7 +70,11 @@ class Interviewer(QObject):
         if interview is not self.interview:
             self.interview, self._walked = interview, None
             self._walk()
-        self._session.jobs.start("review", lambda: review(interview), self.reviewed.emit)
+        self._pause.start()
+
+    def _review(self) -> None:
+        if interview := self.interview:
+            self._session.jobs.start("review", lambda: review(interview), self.reviewed.emit)
 
     def _walk(self) -> None:
         dot, blind = self._session.selection.dot, self._session.habits.blind

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QProgressBar, QTabWidget
+from PyQt6.QtWidgets import QTabWidget
 
 from workstation.core.legend import CropClass
 from workstation.gui.commands import Command, CommandTable, needs_dots
@@ -18,11 +18,14 @@ from workstation.gui.steps.label.list_commands import list_commands
 from workstation.gui.steps.label.questions_tab import QuestionsTab
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, column, holder, label, note, row
+from workstation.gui.widgets.meter import Meter
 from workstation.store.records import PICKED, Truth
 from workstation.workflows import results
 from workstation.workflows.clusters import cluster
 from workstation.workflows.dots import pick_dot, remove_dots
 from workstation.workflows.evidence import Pixel
+from workstation.workflows.labeling.interview import Interview
+from workstation.workflows.labeling.review import Review, review
 from workstation.workflows.labels import decided_dots, label_from_table, label_from_truth
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
@@ -53,8 +56,7 @@ class LabelPanel(StepPanel):
         commands.add(*list_commands(self, session, self._show_queue))
         self.questions = QuestionsTab(session, commands, self.interviewer, self.editor.decide)
         self._add_sources()
-        self._title, self._count, self._progress = label(role="heading"), label(role="muted"), QProgressBar()
-        self._progress.setTextVisible(False)
+        self._title, self._count, self._progress = label(role="heading"), label(role="muted"), Meter()
         self._starter = LegendStarter(session, commands)
         self._finished = commands.button("step estimate", "All labelled. Next: the estimate", primary=True)
         header = row(
@@ -111,8 +113,7 @@ class LabelPanel(StepPanel):
         self._working.setVisible(bool(total))
         self._title.setText(f"Dot {dot.id}" if dot else "No dot selected")
         self._count.setText(f"{done} of {total} labelled ")
-        self._progress.setRange(0, max(total, 1))
-        self._progress.setValue(done)
+        self._progress.set_fraction(done / max(total, 1))
         self._starter.setVisible(not len(legend))
         self.editor.setVisible(bool(len(legend)))
         self._finished.setVisible(done == total)
@@ -213,11 +214,12 @@ class LabelPanel(StepPanel):
             self.session.jobs.start(("first clusters", segment.id), lambda: cluster(segment), title="Finding clusters")
 
     def _show_queue(self) -> None:
+        def show(found: Review) -> None:
+            self.dots.show_queue(found)
+            self.session.noticed.emit(["The keys now follow the queue: flagged labels, then the least certain dots."])
+
         self.session.go_to("label")
-        self.dots.show_queue()
-        self.session.noticed.emit(
-            ["The keys now follow the review queue: flagged labels, then the least certain dots."]
-        )
+        self.session.run("Reviewing", lambda segment: review(Interview.of(segment)), show)
 
     def _go(self, dot: int | None) -> None:
         if dot is not None:

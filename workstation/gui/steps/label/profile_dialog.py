@@ -18,6 +18,7 @@ from workstation.gui.views.trajectory_plot import band
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import choice, column, note, row
 from workstation.gui.widgets.dialog import Dialog
+from workstation.gui.widgets.table import tidy_headers
 from workstation.workflows.evidence import Curve
 from workstation.workflows.labeling.facts import crops_of, refitted_profile
 from workstation.workflows.labeling.methods import set_profile, shipped_profile
@@ -35,10 +36,7 @@ class ProfileDialog(Dialog):
         self.table = QTableWidget(0, len(_COLUMNS))
         self.table.setHorizontalHeaderLabels(_COLUMNS.values())
         self.table.setFixedWidth(370)
-        if (header := self.table.horizontalHeader()) and (numbers := self.table.verticalHeader()):
-            header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-            numbers.setDefaultSectionSize(self.fontMetrics().height() + 7)
-            numbers.hide()
+        tidy_headers(self.table).setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.itemChanged.connect(lambda: self._try(self._typed, refill=False))
         self._plot = Plot(
             "Green number by biostage", "The mean, with one standard deviation.", "Green number", "Biostage"

@@ -68,7 +68,7 @@ class QuestionCard(QFrame):
         background, evidence = interview.segment.background, step.question.evidence
         shares = sorted(background.shares.items(), key=lambda item: -item[1])[:_MOST_SHARES_SHOWN]
         listed, missing = (
-            ", ".join(f"{name} {share:g} %" for name, share in shares),
+            ", ".join(f"{name} {share:g}\N{NO-BREAK SPACE}%" for name, share in shares),
             "none yet (Segment > Crop calendar)",
         )
         return [f"County: {listed or missing}"] * ("shares" in evidence) + [
@@ -80,9 +80,8 @@ class QuestionCard(QFrame):
         for slot, answer in step.answers.items():
             if slot.date:
                 chip = QToolButton()
-                chip.setText(
-                    f"{slot.date.day}\n{slot.date:%b}\n{brief(interview.questionnaire, step, answer.value if answer else None)}"
-                )
+                given = brief(interview.questionnaire, step, answer.value if answer else None)
+                chip.setText(f"{slot.date.day}\n{slot.date:%b}\n{given}")
                 chip.setCheckable(True)
                 chip.setChecked(slot == current)
                 chip.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -95,7 +94,7 @@ class QuestionCard(QFrame):
         if options != tuple(self._buttons):
             empty(self._options)
             self._buttons = {option: KeyedButton(option.text, option.key.upper()) for option in options}
-            across = 3 if len(options) == 3 else 2
+            across = 3 if len(options) == 3 and sum(len(it.text) for it in options) < 22 else 2
             for index, (option, button) in enumerate(self._buttons.items()):
                 button.clicked.connect(lambda _, option=option: self.answered.emit(option.code))
                 self._options.addWidget(button, *divmod(index, across))

@@ -6,14 +6,13 @@ from functools import partial
 from PyQt6.QtGui import QHideEvent, QShowEvent
 from PyQt6.QtWidgets import QWidget
 
-from workstation.core.labeling.path import Slot, Step
 from workstation.core.labeling.questionnaire import Option
 from workstation.gui.commands import Command, CommandTable
-from workstation.gui.session import Attention, Session
+from workstation.gui.session import Attention, Display, Session
 from workstation.gui.steps.label.interviewer import Interviewer
 from workstation.gui.steps.label.path_table import PathTable
 from workstation.gui.steps.label.question_card import QuestionCard
-from workstation.gui.views.date_strip import turn_to
+from workstation.gui.views.date_strip import dates_with
 from workstation.gui.widgets.basics import card, column, label, note
 from workstation.workflows.labeling import answering
 from workstation.workflows.labeling.interview import Interview
@@ -57,6 +56,7 @@ class QuestionsTab(QWidget):
         self._calendar = card(
             column(note(_NO_CALENDAR), commands.button("calendar", "Set the crop calendar…"), margin=7)
         )
+        self._own_display: Display | None = None
         self._keyed: tuple[Option, ...] = ()
         self.setLayout(column(self._calendar, self.path, self.card, self._outcome, spacing=5))
         self.setContentsMargins(0, 6, 0, 0)
@@ -67,7 +67,7 @@ class QuestionsTab(QWidget):
         self._commands.refresh()
 
     def hideEvent(self, _: QHideEvent | None) -> None:
-        self._session.attend(Attention())
+        self._light_up(Attention())
         self._commands.refresh()
 
     def _obstacle(self, _: Session) -> str | None:
@@ -91,10 +91,10 @@ class QuestionsTab(QWidget):
         )
         if interview and step and slot:
             self.card.show_question(interview, step, slot)
-            self._light_up(step, slot)
+            self._light_up(Attention(step.question.evidence, slot.date))
         else:
             self.card.hide()
-            self._session.attend(Attention())
+            self._light_up(Attention())
         self._outcome.setVisible(self._interviewer.path.outcome is not None)
         if interview and dot and (outcome := self._interviewer.path.outcome):
             self._show_outcome(interview, dot, outcome)
@@ -124,14 +124,17 @@ class QuestionsTab(QWidget):
         self._reason.setVisible(self._interviewer.cursor is None and bool(self._reason.text()))
         self._accept_button.setVisible(not recorded and bool(path.proposed or name))
 
-    def _light_up(self, step: Step, slot: Slot) -> None:
-        attention, session = Attention(step.question.evidence, slot.date), self._session
-        if attention != session.attention:
-            session.attend(attention)
-            if slot.date:
-                turn_to(session, slot.date)
-            for product in {"product-1", "kraus"}.intersection(attention.evidence):
-                session.show(product=product)
+    def _light_up(self, attention: Attention) -> None:
+        """Bring the question's date and product into view, and the analyst's own back when it is left."""
+        session = self._session
+        if attention == session.attention:
+            return
+        session.attend(attention)
+        own, self._own_display = self._own_display or session.display, None
+        if own.dates and session.segment and set(own.dates) <= set(session.segment.dates):
+            product = next(iter({"product-1", "kraus"}.intersection(attention.evidence)), own.product)
+            session.show(**dates_with(own, attention.date or own.active), product=product)
+            self._own_display = own if attention.date or product != own.product else None
 
     def _bind_keys(self, options: tuple[Option, ...]) -> None:
         if options != self._keyed:

@@ -1,0 +1,20 @@
+"""Polygon files in and out: GeoPackage, shapefile, GeoJSON and KML.
+
+GDAL handles the two binary formats. The two text formats are parsed here, because GDAL follows the links in them,
+and what it keeps of a KML depends on how it was built.
+"""
+
+from workstation.formats.vectors.features import Feature, Features, Value
+from workstation.formats.vectors.reader import VECTOR_SUFFIXES, polygon_layers, read_features
+from workstation.formats.vectors.writer import NEEDS_DEGREES, write_features
+
+__all__ = [
+    "NEEDS_DEGREES",
+    "VECTOR_SUFFIXES",
+    "Feature",
+    "Features",
+    "Value",
+    "polygon_layers",
+    "read_features",
+    "write_features",
+]

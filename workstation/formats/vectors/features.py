@@ -1,0 +1,97 @@
+"""What a polygon file holds, whatever its format."""
+
+import json
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, time
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from workstation.core.errors import InputError
+from workstation.formats.vectors.limits import check_table
+
+DEGREES = "EPSG:4326"
+
+Value = str | int | float | bool | None
+Record = tuple[shapely.Geometry | None, Mapping[str, Value]]
+
+
+@dataclass(frozen=True)
+class Feature:
+    """`number` counts from 1 in file order. `geometry` is a 2D Polygon or MultiPolygon, valid or not, or None."""
+
+    number: int
+    geometry: shapely.Geometry | None
+    attributes: dict[str, Value]
+
+
+@dataclass(frozen=True)
+class Features:
+    """One layer. Coordinates are x then y in `crs`, and every feature has every column."""
+
+    path: Path
+    crs: str | None
+    columns: tuple[str, ...]
+    features: tuple[Feature, ...]
+
+    @property
+    def has_polygons(self) -> bool:
+        return any(feature.geometry is not None for feature in self.features)
+
+
+Layers = dict[str, Callable[[], Features]]  # a file's layers of polygons by name, each with the way to read it
+
+
+def gathered(path: Path, crs: str | None, records: Sequence[Record]) -> Features:
+    columns = tuple(dict.fromkeys(column for _, attributes in records for column in attributes))
+    check_table(path, len(records), len(columns))
+    features = (
+        Feature(number, geometry, {column: attributes.get(column) for column in columns})
+        for number, (geometry, attributes) in enumerate(records, start=1)
+    )
+    return Features(path, crs, columns, tuple(features))
+
+
+def plain(value: object) -> Value:
+    """`value` as text, a number, a truth value or None."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, float) and math.isnan(value):
+        return None
+    if isinstance(value, Value):
+        return value
+    if isinstance(value, date | time):
+        return value.isoformat()
+    return value.hex() if isinstance(value, bytes) else json.dumps(value, ensure_ascii=False, default=str)
+
+
+def polygon_of(rings: Iterable[Sequence[Sequence[float]]]) -> shapely.Polygon:
+    """The polygon with this outline and these holes, closed and flat. Rings too short to enclose anything go."""
+    outline, *holes = [np.array([(x, y) for x, y, *_ in ring], dtype=float) for ring in rings] or [np.empty(0)]
+    if not all(np.isfinite(ring).all() for ring in (outline, *holes)):
+        raise ValueError("a coordinate is not a number")
+    if len(outline) < 3:
+        return shapely.Polygon()
+    return shapely.Polygon(outline, [hole for hole in holes if len(hole) >= 3])
+
+
+def polygonal(geometry: shapely.Geometry | None) -> shapely.Geometry | None:
+    """A polygon or multipolygon as it is, the polygons of a collection, and None for anything else."""
+    if geometry is None or geometry.is_empty:
+        return None
+    if isinstance(geometry, shapely.Polygon | shapely.MultiPolygon):
+        return geometry
+    if not isinstance(geometry, shapely.GeometryCollection):
+        return None
+    parts = [part for member in geometry.geoms for part in shapely.get_parts(polygonal(member))]
+    return shapely.MultiPolygon(parts) if len(parts) > 1 else next(iter(parts), None)
+
+
+def unreadable(path: Path, kind: str, reason: object) -> InputError:
+    return InputError(
+        f"{path} cannot be read as {kind}: {str(reason).rstrip('.')}.",
+        "Check that its download or copy is complete, or export it again.",
+    )

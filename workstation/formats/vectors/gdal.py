@@ -1,0 +1,128 @@
+"""Layers in and out through pyogrio, which loads on first use.
+
+GDAL only ever sees copies in a scratch folder. There it may rebuild an index or replay a journal without touching the
+user's folder, and no odd character in a name is taken for part of an address.
+"""
+
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from workstation.core.errors import InputError
+from workstation.core.progress import notify
+from workstation.formats.vectors.columns import Column
+from workstation.formats.vectors.features import Feature, Features, Value, plain, polygonal, unreadable
+from workstation.formats.vectors.limits import Tally, check_table
+
+_NOT_ON_EARTH = re.compile(r'LOCAL_CS|ENGCRS|\w+\["(GCS_)?Undefined', re.IGNORECASE)
+
+
+@contextmanager
+def _quiet_pyogrio() -> Iterator[Any]:
+    with warnings.catch_warnings(action="ignore"):
+        import pyogrio.raw
+
+        yield pyogrio
+
+
+@contextmanager
+def reading(path: Path, kind: str) -> Iterator[Any]:
+    """Yield pyogrio, and turn its failures into an error about `path`."""
+    with _quiet_pyogrio() as pyogrio:
+        try:
+            yield pyogrio
+        except (RuntimeError, ValueError, IndexError) as error:
+            # GDAL's own words name the scratch copy, and advise on drivers.
+            raise unreadable(path, kind, "it is damaged or incomplete") from error
+
+
+def has_polygons(pyogrio: Any, source: str, layer: str | None, declared: str | None) -> bool:
+    """Whether a layer whose geometry type is `declared` has a polygon, reading no more of it than it takes."""
+    if declared is None or "Point" in declared or "LineString" in declared:
+        return False
+    for most in (100, None):
+        shapes = pyogrio.raw.read(source, layer=layer, columns=[], force_2d=True, max_features=most)[2]
+        if any(polygonal(shapely.from_wkb(shape, on_invalid="fix")) for shape in shapes):
+            return True
+    return False
+
+
+def read_layer(pyogrio: Any, path: Path, source: str, **options: str | None) -> Features:
+    info = pyogrio.read_info(source, force_feature_count=True, **options)
+    check_table(path, info["features"], len(info["fields"]))
+    meta, ids, shapes, arrays = pyogrio.raw.read(
+        source, force_2d=True, datetime_as_string=True, return_fids=True, **options
+    )
+    columns: dict[str, list[Value]] = {}
+    for name, dtype, array in zip(meta["fields"], meta["dtypes"], arrays, strict=True):
+        values = [plain(value) for value in array.tolist()]
+        # pyogrio gives whole numbers and truth values as floats wherever one is missing.
+        if array.dtype.kind == "f" and dtype.startswith(("int", "bool")):
+            present = ~np.isnan(array)
+            if (np.abs(array) >= 2**53).any():
+                array = pyogrio.raw.read(source, columns=[name], fids=ids[present], **options)[3][0]
+            else:
+                array = array[present].astype(dtype)
+            exact = iter(array.tolist())
+            values = [next(exact) if is_present else None for is_present in present]
+        columns[name] = values
+    features = (
+        Feature(index + 1, geometry, {name: values[index] for name, values in columns.items()})
+        for index, geometry in enumerate(_polygons(path, shapes))
+    )
+    crs = meta["crs"] if meta["crs"] and not _NOT_ON_EARTH.match(meta["crs"]) else None
+    return Features(path, crs, tuple(columns), tuple(features))
+
+
+def write_layer(
+    path: Path,
+    target: Path,
+    crs: str | None,
+    geometries: Sequence[shapely.Geometry],
+    columns: Sequence[Column],
+    **options: object,
+) -> None:
+    """Write `target`, a scratch file that will become `path`."""
+    several_parts = any(isinstance(geometry, shapely.MultiPolygon) for geometry in geometries)
+    with _quiet_pyogrio() as pyogrio:
+        try:
+            pyogrio.raw.write(
+                target,
+                shapely.to_wkb(np.array(geometries, dtype=object), output_dimension=2),
+                field_data=[_array(column) for column in columns],
+                fields=[column.name for column in columns],
+                field_mask=[np.array([value is None for value in column.values]) for column in columns],
+                geometry_type="MultiPolygon" if several_parts else "Polygon",
+                crs=crs,
+                **options,
+            )
+        except (RuntimeError, ValueError) as error:
+            raise InputError(
+                f"{path} cannot be written: {str(error).rstrip('.')}.",
+                "Check that the disk has room, or choose another format.",
+            ) from error
+
+
+def _polygons(path: Path, shapes: Sequence[bytes | None]) -> Iterator[shapely.Geometry | None]:
+    tally, damaged = Tally(path), []
+    for number, shape in enumerate(shapes, start=1):
+        geometry = shapely.from_wkb(shape, on_invalid="fix")
+        tally.add(geometry)
+        if shape and (geometry is None or not np.isfinite(shapely.get_coordinates(geometry)).all()):
+            damaged.append(number)
+            geometry = None
+        yield polygonal(geometry)
+    if damaged:
+        notify(f"{path.name} has shapes that cannot be read: {len(damaged):,} in all, first in feature {damaged[0]}.")
+
+
+def _array(column: Column) -> np.ndarray:
+    dtypes: dict[type, type] = {bool: bool, int: np.int64 if column.needs_64_bits else np.int32, float: float}
+    values = [column.kind() if value is None else value for value in column.values]
+    return np.array(values, dtype=dtypes.get(column.kind, object))

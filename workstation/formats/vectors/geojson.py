@@ -1,0 +1,131 @@
+"""GeoJSON, as in RFC 7946 and with the crs member of the 2008 specification."""
+
+import json
+import math
+import re
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import rasterio
+import shapely
+from rasterio.crs import CRS
+
+from workstation.core.progress import notify
+from workstation.formats.vectors.columns import Column, notify_changed
+from workstation.formats.vectors.features import (
+    DEGREES,
+    Features,
+    Record,
+    Value,
+    gathered,
+    plain,
+    polygon_of,
+    polygonal,
+    unreadable,
+)
+from workstation.formats.vectors.limits import Tally
+
+_KIND = "GeoJSON"
+_CODE = re.compile(r"\b(EPSG|ESRI)\b.*\D(\d+)$", re.IGNORECASE)
+_GEOMETRIES = ("Polygon", "MultiPolygon", "GeometryCollection", "Point", "MultiPoint", "LineString", "MultiLineString")
+
+
+def read(path: Path) -> Features:
+    tally = Tally(path)
+    try:
+        document = json.loads(_text(path), object_hook=partial(_with_shape, tally))
+        if not isinstance(document, dict) or document.get("type") not in ("FeatureCollection", "Feature", *_GEOMETRIES):
+            raise unreadable(path, _KIND, "it is JSON of another kind")
+        if document["type"] in _GEOMETRIES:
+            document = _with_shape(tally, {**document, "type": "Feature", "geometry": document})
+        records = [_record(it) for it in ([document] if document["type"] == "Feature" else document["features"])]
+    except (json.JSONDecodeError, UnicodeError) as error:
+        raise unreadable(path, _KIND, error) from error
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
+        raise unreadable(path, _KIND, "it does not hold a list of features") from error
+    if "crs" in document:
+        return gathered(path, _stated_crs(path, document["crs"]), records)
+    bounds = (geometry.bounds for geometry, _ in records if geometry)
+    in_degrees = all(w >= -360 and e <= 360 and s >= -90 and n <= 90 for w, s, e, n in bounds)
+    return gathered(path, DEGREES if in_degrees else None, records)
+
+
+def write(
+    path: Path, target: Path, crs: str | None, geometries: Sequence[shapely.Geometry], columns: Sequence[Column]
+) -> None:
+    infinite = (math.inf, -math.inf)
+    changed = [column.name for column in columns if any(value in infinite for value in column.values)]
+    notify_changed(path, changed, "JSON has no infinity")
+    lines = []
+    for index, geometry in enumerate(geometries):
+        properties = {it.name: None if it.values[index] in infinite else it.values[index] for it in columns}
+        feature = {"type": "Feature", "properties": properties, "geometry": shapely.geometry.mapping(geometry)}
+        lines.append(json.dumps(feature, ensure_ascii=False))
+    # A null crs says that none may be assumed, where a missing one means degrees.
+    name = crs and re.sub(r"^EPSG:", "urn:ogc:def:crs:EPSG::", crs)
+    stated = "" if crs == DEGREES else f'"crs": {json.dumps(name and {"type": "name", "properties": {"name": name}})}, '
+    text = f'{{"type": "FeatureCollection", {stated}"features": [\n' + ",\n".join(lines) + "\n]}\n"
+    target.write_text(text, encoding="utf-8", errors="replace")
+
+
+def _text(path: Path) -> str:
+    content = path.read_bytes()
+    try:
+        return content.decode(json.detect_encoding(content))
+    except UnicodeDecodeError:
+        return content.decode("cp1252", "replace")
+
+
+def _with_shape(tally: Tally, member: dict[str, Any]) -> dict[str, Any]:
+    """Convert a feature's geometry as soon as it is parsed: as Python lists it takes ten times the memory."""
+    if member.get("type") == "Feature" and "geometry" in member:
+        try:
+            member["geometry"] = polygonal(_shape(member["geometry"]))
+        except (ValueError, TypeError, AttributeError, OverflowError) as error:
+            raise unreadable(tally.path, _KIND, f"feature {tally.features + 1} has faulty coordinates") from error
+        tally.add(member["geometry"])
+    return member
+
+
+def _shape(geometry: dict[str, Any] | None) -> shapely.Geometry | None:
+    match geometry:
+        case {"type": "Polygon", "coordinates": rings}:
+            return polygon_of(rings or [])
+        case {"type": "MultiPolygon", "coordinates": polygons}:
+            return shapely.MultiPolygon([polygon_of(rings) for rings in polygons or []])
+        case {"type": "GeometryCollection", "geometries": members}:
+            return shapely.GeometryCollection([shape for shape in map(_shape, members) if shape])
+    return None
+
+
+def _record(feature: dict[str, Any]) -> Record:
+    geometry = feature.get("geometry")
+    if not isinstance(geometry, shapely.Geometry | None):
+        raise TypeError("not a feature")
+    attributes: dict[str, Value] = {"id": plain(feature["id"])} if "id" in feature else {}
+    return geometry, attributes | {name: plain(value) for name, value in (feature.get("properties") or {}).items()}
+
+
+def _stated_crs(path: Path, member: object) -> str | None:
+    """The coordinate system as a code or as WKT. Anything else could be an address that a library would fetch."""
+    match member:
+        case None:
+            return None
+        case {"properties": {"code": code}}:
+            name = f"EPSG:{code}"
+        case {"properties": {"name": str(name)}} | str(name):
+            name = name.strip()
+        case _:
+            name = ""
+    if name.upper().endswith("CRS84"):
+        return DEGREES
+    try:
+        with rasterio.Env():
+            if "[" not in name and (found := _CODE.search(name[-100:])):
+                return str(CRS.from_authority(found[1].upper(), found[2]).to_string())
+            return str(CRS.from_wkt(name).to_wkt())
+    except ValueError:
+        notify(f"{path.name} states its coordinate system as a link or by an unknown name, which is ignored.")
+        return None

@@ -1,0 +1,123 @@
+"""Reading KML and KMZ: the placemarks of every folder as one layer. Links are never followed."""
+
+from collections.abc import Callable
+from pathlib import Path
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+import shapely
+
+from workstation.formats.vectors import archives
+from workstation.formats.vectors.columns import unused_name
+from workstation.formats.vectors.features import (
+    DEGREES,
+    Features,
+    Record,
+    Value,
+    gathered,
+    plain,
+    polygon_of,
+    polygonal,
+    unreadable,
+)
+from workstation.formats.vectors.limits import Tally
+
+_KIND = "KML"
+OWN_SCHEMA = "workstation_fields"
+_TRUTH = {"1": True, "true": True, "0": False, "false": False}
+_PARSERS: dict[str, Callable[[str], Value]] = {
+    **dict.fromkeys(("int", "uint", "short", "ushort", "long"), int),
+    **dict.fromkeys(("float", "double"), float),
+    "bool": lambda text: _TRUTH[text.strip().lower()],
+}
+
+Schemas = dict[str, dict[str, str]]  # each schema's column types
+
+
+def read(path: Path) -> Features:
+    return gathered(path, DEGREES, _records(path.read_bytes(), Tally(path)))
+
+
+def read_zipped(path: Path) -> Features:
+    tally = Tally(path)
+    with archives.opened(path) as archive:
+        records = [it for name in archives.members(archive, ".kml") for it in _records(archive.read(name), tally)]
+    return gathered(path, DEGREES, records)
+
+
+def _records(content: bytes, tally: Tally) -> list[Record]:
+    root, geometries = _parsed(content, tally)
+    schemas = {
+        schema.get("id") or schema.get("name", ""): {
+            field.get("name", ""): field.get("type", "").removeprefix("xsd:") for field in schema.iter("SimpleField")
+        }
+        for schema in root.iter("Schema")
+    }
+    return [(geometry, _attributes(placemark, schemas)) for placemark, geometry in geometries.items()]
+
+
+def _parsed(content: bytes, tally: Tally) -> tuple[Element, dict[Element, shapely.Geometry | None]]:
+    """The document without namespaces, which many programs declare wrongly, and each placemark's geometry."""
+    builder, geometries = TreeBuilder(), {}
+
+    def end(tag: str) -> None:
+        element = builder.end(tag.rpartition(":")[2])
+        if element.tag == "Placemark":
+            geometries[element] = _geometry(element, tally)
+
+    def refuse_entities(*_: object) -> None:
+        raise ValueError("it declares XML entities")
+
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartElementHandler = lambda tag, attributes: builder.start(tag.rpartition(":")[2], attributes)
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = builder.data
+    parser.EntityDeclHandler = refuse_entities
+    try:
+        parser.Parse(content.lstrip(), True)
+    except (expat.ExpatError, ValueError, LookupError) as error:
+        raise unreadable(tally.path, _KIND, error) from error
+    return builder.close(), geometries
+
+
+def _geometry(placemark: Element, tally: Tally) -> shapely.Geometry | None:
+    polygons = []
+    for polygon in placemark.iter("Polygon"):
+        rings = [ring for side in ("outer", "inner") for ring in polygon.iterfind(f"{side}BoundaryIs//coordinates")]
+        try:
+            polygons.append(polygon_of(_points(ring.text or "") for ring in rings))
+        except ValueError as error:
+            raise unreadable(tally.path, _KIND, f"placemark {tally.features + 1} has faulty coordinates") from error
+        polygon.clear()
+    geometry = polygonal(shapely.GeometryCollection(polygons))
+    tally.add(geometry)
+    return geometry
+
+
+def _points(text: str) -> list[list[float]]:
+    # Google Earth allows spaces around the commas.
+    points = ",".join(piece.strip() for piece in text.split(",")).split()
+    return [[float(number) for number in point.split(",")[:2]] for point in points]
+
+
+def _attributes(placemark: Element, schemas: Schemas) -> dict[str, Value]:
+    data: dict[str, Value] = {}
+    name = placemark.findtext("name")
+    for group in placemark.iterfind("ExtendedData/SchemaData"):
+        schema = group.get("schemaUrl", "").rpartition("#")[2]
+        types = schemas.get(schema, {})
+        texts = {item.get("name", ""): item.text or "" for item in group.iter("SimpleData")}
+        data |= dict.fromkeys(types) | {key: _typed(text, types.get(key, "")) for key, text in texts.items()}
+        if schema == OWN_SCHEMA and name in texts.values():
+            name = None  # it only repeats a column, unless someone has renamed the placemark since
+    data |= {item.get("name", ""): item.findtext("value") for item in placemark.iterfind("ExtendedData/Data")}
+    own = {"Name": name, "description": placemark.findtext("description")}
+    return {unused_name(key, data) if key in data else key: text.strip() for key, text in own.items() if text} | data
+
+
+def _typed(text: str, type_name: str) -> Value:
+    try:
+        return plain(_PARSERS.get(type_name, str)(text))
+    except (ValueError, KeyError):
+        return text.strip() or None

@@ -1,0 +1,64 @@
+"""Writing KML, with every attribute as typed ExtendedData."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from xml.sax.saxutils import escape, quoteattr
+
+import shapely
+
+from workstation.formats.vectors.columns import Column, notify_changed
+from workstation.formats.vectors.features import Value
+from workstation.formats.vectors.kml import OWN_SCHEMA
+
+_TYPE_NAMES = {bool: "bool", int: "int", float: "double", str: "string"}
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def write(
+    path: Path, target: Path, geometries: Sequence[shapely.Geometry], columns: Sequence[Column], name_column: str
+) -> None:
+    changed = [it.name for it in columns if any(_NOT_IN_XML.search(str(text)) for text in (it.name, *it.values))]
+    notify_changed(path, changed, "KML has no control characters")
+    with target.open("w", encoding="utf-8") as file:
+        for line in _document(path.stem, geometries, columns, name_column):
+            print(_NOT_IN_XML.sub("\ufffd", line), file=file)
+
+
+def _document(
+    title: str, geometries: Sequence[shapely.Geometry], columns: Sequence[Column], name_column: str
+) -> Iterator[str]:
+    yield '<?xml version="1.0" encoding="UTF-8"?>'
+    yield f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>{_text(title)}</name>'
+    # Google Earth would otherwise paint the fields solid white.
+    yield '<Style id="outline"><LineStyle><color>ff00ffff</color><width>2</width></LineStyle>'
+    yield "<PolyStyle><fill>0</fill></PolyStyle></Style>"
+    yield f'<Schema name="{OWN_SCHEMA}" id="{OWN_SCHEMA}">'
+    for column in columns:
+        # KML's int has 32 bits. Programs that do not know long keep its digits as text.
+        type_name = "long" if column.needs_64_bits else _TYPE_NAMES[column.kind]
+        yield f'<SimpleField name={quoteattr(column.name)} type="{type_name}"/>'
+    yield "</Schema>"
+    for index, geometry in enumerate(geometries):
+        texts = {it.name: _text(it.values[index]) for it in columns if it.values[index] is not None}
+        yield f"<Placemark><name>{texts.get(name_column, '')}</name><styleUrl>#outline</styleUrl>"
+        yield f'<ExtendedData><SchemaData schemaUrl="#{OWN_SCHEMA}">'
+        yield from (f"<SimpleData name={quoteattr(name)}>{text}</SimpleData>" for name, text in texts.items())
+        yield "</SchemaData></ExtendedData>"
+        polygons = "".join(_polygon(part) for part in shapely.get_parts(geometry))
+        yield polygons if isinstance(geometry, shapely.Polygon) else f"<MultiGeometry>{polygons}</MultiGeometry>"
+        yield "</Placemark>"
+    yield "</Document></kml>"
+
+
+def _polygon(polygon: shapely.Polygon) -> str:
+    boundaries = []
+    for index, ring in enumerate(shapely.get_rings(polygon)):
+        tag = "innerBoundaryIs" if index else "outerBoundaryIs"
+        points = " ".join(f"{x},{y}" for x, y in shapely.get_coordinates(ring).tolist())
+        boundaries.append(f"<{tag}><LinearRing><coordinates>{points}</coordinates></LinearRing></{tag}>")
+    return f"<Polygon>{''.join(boundaries)}</Polygon>"
+
+
+def _text(value: Value) -> str:
+    return escape(str(int(value) if isinstance(value, bool) else value), {"\r": "&#13;"})

@@ -1,0 +1,56 @@
+"""Reading a polygon file of any format."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from workstation.core.errors import InputError
+from workstation.formats.vectors import geojson, geopackage, kml, shapefile
+from workstation.formats.vectors.features import Features, Layers
+from workstation.formats.vectors.limits import check_size
+
+VECTOR_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".zip", ".kml", ".kmz")
+_READ_WHOLE = {".geojson": geojson.read, ".json": geojson.read, ".kml": kml.read, ".kmz": kml.read_zipped}
+_READ_BY_LAYER = {".gpkg": geopackage.layers, ".shp": shapefile.layers, ".zip": shapefile.zipped_layers}
+
+
+def read_features(path: Path, layer: str | None = None) -> Features:
+    """The named layer, or the only one with polygons. All the folders of a KML are one layer."""
+    with _opened(path) as layers:
+        names = ", ".join(layers)
+        if layer is None and len(layers) > 1:
+            raise InputError(f"{path} has several layers of polygons: {names}.", "Choose one of them (--layer).")
+        if layer is not None and layers and layer not in layers:
+            raise InputError(f"{path} has no layer of polygons named {layer}.", f"Choose among {names} (--layer).")
+        if layers and (features := layers[next(iter(layers)) if layer is None else layer]()).has_polygons:
+            return features
+    raise InputError(f"{path} holds no polygons.", "Choose a file of outlines, not one of points, lines or links.")
+
+
+def polygon_layers(path: Path) -> list[str]:
+    """The names of the layers with polygons. A format without layers has one, named after the file."""
+    with _opened(path) as layers:
+        return list(layers)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Layers]:
+    suffix = path.suffix.lower()
+    try:
+        if not path.exists():
+            raise InputError(f"{path} does not exist.", "Check the name and the folder.")
+        if suffix not in VECTOR_SUFFIXES or not path.is_file():
+            raise InputError(f"{path} is not a polygon file.", f"Choose a file ending in {', '.join(VECTOR_SUFFIXES)}.")
+        check_size(path, path.stat().st_size)
+        if suffix in _READ_WHOLE:
+            features = _READ_WHOLE[suffix](path)
+            yield {path.stem: lambda: features} if features.has_polygons else {}
+        else:
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+                yield _READ_BY_LAYER[suffix](path, Path(scratch))
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read: {error.strerror or error}.",
+            "Check that you may read it, and that the disk has room for a temporary copy.",
+        ) from error

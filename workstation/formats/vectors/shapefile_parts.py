@@ -1,0 +1,104 @@
+"""Reading the scratch copy of one shapefile, whose parts may be missing, cut short or in any encoding."""
+
+import codecs
+import re
+import struct
+from dataclasses import replace
+from pathlib import Path
+
+from workstation.core.progress import notify
+from workstation.formats.vectors import gdal
+from workstation.formats.vectors.features import Features, unreadable
+from workstation.formats.vectors.limits import check_table
+
+_KIND = "a shapefile"
+_SIGNATURE = b"\0\0\x27\x0a"
+_HEADER_BYTES = 100
+_POLYGON_TYPES = (5, 15, 25, 31)  # plain, with Z, with M, multipatch
+
+
+def is_of_polygons(path: Path, shp: Path) -> bool:
+    header = _head(shp, _HEADER_BYTES)
+    # No other GDAL driver takes a .shp file with this signature.
+    if len(header) < _HEADER_BYTES or not header.startswith(_SIGNATURE):
+        raise unreadable(path, _KIND, "it does not begin like one")
+    return header[32] in _POLYGON_TYPES and int.from_bytes(header[24:28]) * 2 > _HEADER_BYTES
+
+
+def read_copy(path: Path, shp: Path) -> Features:
+    shx, dbf = shp.with_suffix(".shx"), shp.with_suffix(".dbf")
+    for part in (shp, dbf):
+        if part.exists() and not _is_whole(part):
+            raise unreadable(path, _KIND, f"its {part.suffix} file is cut short")
+    if not (shx.exists() and _is_whole(shx)):
+        _rebuild_index(path, shp)
+    if not dbf.exists():
+        notify(f"{path.name} comes without its .dbf file, so its polygons have no attributes.")
+    elif int.from_bytes(_head(dbf, 8)[4:], "little") != (int.from_bytes(_head(shx, 28)[24:]) * 2 - _HEADER_BYTES) // 8:
+        raise unreadable(path, _KIND, "its .dbf file does not have one row for each shape")
+    codec = _codec(shp)
+    with gdal.reading(path, _KIND) as pyogrio:
+        layer = gdal.read_layer(pyogrio, path, str(shp), encoding=codec and "ISO-8859-1")
+    if shp.with_suffix(".prj").exists() and layer.crs is None:
+        notify(f"The .prj file of {path.name} names no usable coordinate system.")
+    return _decoded(layer, codec) if codec else layer
+
+
+def _head(file: Path, size: int) -> bytes:
+    with file.open("rb") as opened:
+        return opened.read(size)
+
+
+def _is_whole(file: Path) -> bool:
+    """Whether a part is as long as its header says. GDAL would drop what is missing without a word."""
+    header = _head(file, 32).ljust(32, b"\xff")
+    if file.suffix == ".dbf":
+        records, header_bytes, record_bytes = struct.unpack_from("<IHH", header, 4)
+        return bool(file.stat().st_size >= header_bytes + records * record_bytes)
+    return file.stat().st_size >= int.from_bytes(header[24:28]) * 2
+
+
+def _rebuild_index(path: Path, shp: Path) -> None:
+    """Write the .shx file: each record's offset and length, in 16-bit words."""
+    entries = []
+    with shp.open("rb") as file:
+        header = file.read(_HEADER_BYTES)
+        offset, end = _HEADER_BYTES // 2, int.from_bytes(header[24:28])
+        while offset + 4 <= end:
+            file.seek(offset * 2 + 4)
+            length = file.read(4)
+            entries.append(offset.to_bytes(4) + length)
+            check_table(path, len(entries))
+            offset += 4 + int.from_bytes(length)
+    words = _HEADER_BYTES // 2 + 4 * len(entries)
+    shp.with_suffix(".shx").write_bytes(header[:24] + words.to_bytes(4) + header[28:] + b"".join(entries))
+
+
+def _codec(shp: Path) -> str | None:
+    """The table's encoding, or None to leave it to the language code in its header."""
+    cpg, dbf = shp.with_suffix(".cpg"), shp.with_suffix(".dbf")
+    stated = _head(cpg, 64).decode("ascii", "ignore").strip() if cpg.exists() else ""
+    stated = re.sub(r"(?i)^(ANSI|OEM|windows)?[ -]?(?=\d+$)", "cp", re.sub(r"^8859-?", "iso8859-", stated))
+    try:
+        b"a".decode(stated, "replace")
+        return codecs.lookup(stated).name
+    except (LookupError, ValueError):
+        pass
+    # Text in another encoding is hardly ever valid UTF-8 by chance.
+    table = dbf.read_bytes() if dbf.exists() else b""
+    records = table[int.from_bytes(table[8:10], "little") :]
+    return "utf-8" if not records.isascii() and "\ufffd" not in records.decode(errors="replace") else None
+
+
+def _decoded(layer: Features, codec: str) -> Features:
+    """Decode text that was read byte for byte, so that a letter cut in half costs only that letter."""
+
+    def decode(text: str) -> str:
+        return text.encode("latin-1").decode(codec, "replace")
+
+    columns = tuple(map(decode, layer.columns))
+    features = []
+    for feature in layer.features:
+        values = (decode(value) if isinstance(value, str) else value for value in feature.attributes.values())
+        features.append(replace(feature, attributes=dict(zip(columns, values, strict=True))))
+    return replace(layer, columns=columns, features=tuple(features))

@@ -1,0 +1,65 @@
+"""Writing a polygon file in the format that its suffix names."""
+
+import shutil
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import shapely
+from rasterio.crs import CRS
+
+from workstation.core.errors import InputError
+from workstation.formats.output import replacing
+from workstation.formats.vectors import geojson, geopackage, kml_writer, shapefile
+from workstation.formats.vectors.columns import columns_of
+from workstation.formats.vectors.features import DEGREES, Value
+
+NEEDS_DEGREES = frozenset({".geojson", ".json", ".kml"})
+_IN_ANY_CRS = {
+    ".gpkg": geopackage.write,
+    ".geojson": geojson.write,
+    ".json": geojson.write,
+    ".shp": shapefile.write,
+    ".zip": shapefile.write,
+}
+_SIDECARS = {".gpkg": geopackage.sidecars, ".shp": shapefile.sidecars}
+
+
+def write_features(
+    path: Path, crs: str | None, features: Sequence[tuple[shapely.Geometry, Mapping[str, Value]]], name_column: str
+) -> None:
+    """Write polygons in `crs` with their attributes, of which `name_column` names a KML placemark."""
+    suffix = path.suffix.lower()
+    crs = crs and _code_or_wkt(crs)
+    if suffix not in (*_IN_ANY_CRS, ".kml"):
+        raise InputError(
+            f"{path} does not name a polygon format to write.", f"End the name in {', '.join(_IN_ANY_CRS)} or .kml."
+        )
+    if suffix == ".kml" and crs != DEGREES:
+        raise InputError(
+            f"{path} cannot be written: KML needs longitude and latitude, which these polygons do not have.",
+            "Export a GeoPackage (.gpkg) instead.",
+        )
+    geometries = [geometry for geometry, _ in features]
+    columns = columns_of([attributes for _, attributes in features])
+    # pyogrio takes some characters in a path for parts of an address, so the files start out under a plain name.
+    with replacing(path) as staged, tempfile.TemporaryDirectory() as scratch:
+        target = Path(scratch) / f"export{suffix}"
+        if suffix == ".kml":
+            kml_writer.write(path, target, geometries, columns, name_column)
+        else:
+            _IN_ANY_CRS[suffix](path, target, crs, geometries, columns)
+        for part in list(Path(scratch).iterdir()):
+            shutil.move(part, staged if part == target else staged.with_suffix(part.suffix))
+        fresh = {part.name for part in staged.parent.iterdir()}
+        for sidecar in _SIDECARS[suffix](path) if suffix in _SIDECARS else ():
+            if sidecar.name not in fresh:
+                sidecar.unlink(missing_ok=True)
+
+
+def _code_or_wkt(crs: str) -> str:
+    system = CRS.from_user_input(crs)
+    if system.to_string() == "OGC:CRS84":
+        return DEGREES
+    code = system.to_epsg(confidence_threshold=90)
+    return f"EPSG:{code}" if code else str(system.to_wkt())

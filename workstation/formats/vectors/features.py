@@ -80,7 +80,7 @@ def polygon_of(rings: Iterable[Sequence[Sequence[float]]]) -> shapely.Polygon:
 
 def polygonal(geometry: shapely.Geometry | None) -> shapely.Geometry | None:
     """A polygon or multipolygon as it is, the polygons of a collection, and None for anything else."""
-    if geometry is None or geometry.is_empty:
+    if geometry is None or shapely.is_empty(geometry):
         return None
     if isinstance(geometry, shapely.Polygon | shapely.MultiPolygon):
         return geometry

@@ -37,7 +37,8 @@ def reading(path: Path, kind: str) -> Iterator[Any]:
     with _quiet_pyogrio() as pyogrio:
         try:
             yield pyogrio
-        except (RuntimeError, ValueError, IndexError) as error:
+        # The last is how pyogrio fails on a coordinate system that is not UTF-8.
+        except (RuntimeError, ValueError, IndexError, UnboundLocalError) as error:
             # GDAL's own words name the scratch copy, and advise on drivers.
             raise unreadable(path, kind, "it is damaged or incomplete") from error
 

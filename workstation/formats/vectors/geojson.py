@@ -47,7 +47,7 @@ def read(path: Path) -> Features:
         raise unreadable(path, _KIND, "it does not hold a list of features") from error
     if "crs" in document:
         return gathered(path, _stated_crs(path, document["crs"]), records)
-    bounds = (geometry.bounds for geometry, _ in records if geometry)
+    bounds = (shapely.bounds(geometry) for geometry, _ in records if geometry)
     in_degrees = all(w >= -360 and e <= 360 and s >= -90 and n <= 90 for w, s, e, n in bounds)
     return gathered(path, DEGREES if in_degrees else None, records)
 
@@ -61,7 +61,7 @@ def write(
     lines = []
     for index, geometry in enumerate(geometries):
         properties = {it.name: None if it.values[index] in infinite else it.values[index] for it in columns}
-        feature = {"type": "Feature", "properties": properties, "geometry": shapely.geometry.mapping(geometry)}
+        feature = {"type": "Feature", "properties": properties, "geometry": json.loads(shapely.to_geojson(geometry))}
         lines.append(json.dumps(feature, ensure_ascii=False))
     # A null crs says that none may be assumed, where a missing one means degrees.
     name = crs and re.sub(r"^EPSG:", "urn:ogc:def:crs:EPSG::", crs)

@@ -14,7 +14,7 @@ from workstation.formats.vectors.limits import check_table
 _KIND = "a shapefile"
 _SIGNATURE = b"\0\0\x27\x0a"
 _HEADER_BYTES = 100
-_POLYGON_TYPES = (5, 15, 25, 31)  # plain, with Z, with M, multipatch
+_POLYGON_TYPES = (5, 15, 25)  # plain, with Z, with M
 
 
 def is_of_polygons(path: Path, shp: Path) -> bool:
@@ -26,7 +26,7 @@ def is_of_polygons(path: Path, shp: Path) -> bool:
 
 
 def read_copy(path: Path, shp: Path) -> Features:
-    shx, dbf = shp.with_suffix(".shx"), shp.with_suffix(".dbf")
+    shx, dbf, prj = (shp.with_suffix(suffix) for suffix in (".shx", ".dbf", ".prj"))
     for part in (shp, dbf):
         if part.exists() and not _is_whole(part):
             raise unreadable(path, _KIND, f"its {part.suffix} file is cut short")
@@ -36,11 +36,16 @@ def read_copy(path: Path, shp: Path) -> Features:
         notify(f"{path.name} comes without its .dbf file, so its polygons have no attributes.")
     elif int.from_bytes(_head(dbf, 8)[4:], "little") != (int.from_bytes(_head(shx, 28)[24:]) * 2 - _HEADER_BYTES) // 8:
         raise unreadable(path, _KIND, "its .dbf file does not have one row for each shape")
+    if prj.exists():  # pyogrio takes only UTF-8 here, and no more than a name is at stake
+        prj.write_bytes(prj.read_bytes().decode("utf-8-sig", "replace").encode())
     codec = _codec(shp)
     with gdal.reading(path, _KIND) as pyogrio:
+        try:
+            pyogrio.read_info(shp, encoding="ISO-8859-1")
+        except pyogrio.errors.CRSError:
+            notify(f"The .prj file of {path.name} is damaged, and is ignored.")
+            prj.unlink()
         layer = gdal.read_layer(pyogrio, path, str(shp), encoding=codec and "ISO-8859-1")
-    if shp.with_suffix(".prj").exists() and layer.crs is None:
-        notify(f"The .prj file of {path.name} names no usable coordinate system.")
     return _decoded(layer, codec) if codec else layer
 
 

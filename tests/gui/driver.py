@@ -118,12 +118,14 @@ class Driver:
         QTest.mouseMove(self.window.windowHandle(), widget.mapTo(self.window, at))
         self.settle()
 
-    def drag(self, *points, widget=None, button=LEFT, modifiers=PLAIN):
-        handle, widget = self.window.windowHandle(), widget or self.view
-        points = [widget.mapTo(self.window, point) for point in points]
+    def drag(self, *points, widget=None, button=LEFT, modifiers=PLAIN, pause=0):
+        """pyqtgraph drops moves that come too fast, so plots need a `pause` in milliseconds."""
+        widget = widget or self.view
+        handle, points = widget.window().windowHandle(), [widget.mapTo(widget.window(), point) for point in points]
         QTest.mouseMove(handle, points[0])
         QTest.mousePress(handle, button, modifiers, points[0])
         for point in points[1:]:
+            QTest.qWait(pause)
             QTest.mouseMove(handle, point)
         QTest.mouseRelease(handle, button, modifiers, points[-1])
         self.settle()

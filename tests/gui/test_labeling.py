@@ -30,7 +30,7 @@ def test_confidence_comment_and_cannot_tell_need_no_mouse(labeling):
 
 
 def test_a_comment_being_typed_stays_with_its_dot(labeling):
-    labeling.press("M")
+    labeling.press("Shift+T", "M")
     labeling.type("first")
     labeling.click_row(labeling.panel.dots.table, 6)
     labeling.press("M")
@@ -42,7 +42,7 @@ def test_a_comment_being_typed_stays_with_its_dot(labeling):
 
 
 def test_keys_follow_the_filtered_table(labeling):
-    labeling.press("1", "2", "1", "2", "1")
+    labeling.press("1", "2", "1", "2", "1", "Shift+T")
     labeling.choose(labeling.panel.dots.filter, "wheat")
     assert [row.dot.id for row in labeling.panel.dots.rows] == [1, 3, 5]
     labeling.press("3", "Right")

@@ -74,7 +74,11 @@ def test_a_large_segment_sharpens_where_the_view_is(analyst, project, tmp_path):
 
 
 def test_no_two_commands_share_a_key_in_any_step(labeling):
-    commands = [command for command in labeling.window.commands if not command.name.startswith("label as")]
+    commands = [
+        command
+        for command in labeling.window.commands
+        if not (command.name.startswith("label as") or command.overrides)
+    ]
     for step in STEPS:
         keys = [key for command in commands if command.step in ("", step.name) for key in command.keys]
         assert len({*keys, *CLASS_KEYS}) == len(keys) + len(CLASS_KEYS)

@@ -17,6 +17,8 @@ from workstation.workflows.dots import draw_dots
 from workstation.workflows.estimates import estimate
 from workstation.workflows.imagery import import_imagery
 from workstation.workflows.labeling.background import change_background, find_calendar
+from workstation.workflows.labeling.facts import crops_of, refitted_profile
+from workstation.workflows.labeling.methods import set_profile
 from workstation.workflows.labels import label_from_truth
 from workstation.workflows.legend import load_legend
 from workstation.workflows.project import Project, projects_folder
@@ -61,6 +63,8 @@ def _fill(project: Project, scratch: Path, seed: int) -> None:
     worked = segments[0]
     draw_dots(worked, seed=seed)
     label_from_truth(worked)
+    for crop in crops_of(worked).values():
+        set_profile(project, refitted_profile(worked, crop.profile))
     estimate(worked)
     project.remember("demo", {"seed": seed})
     project.remember("place", {"segment": worked.id, "step": "estimate"})

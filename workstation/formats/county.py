@@ -57,10 +57,11 @@ def read_crop_shares(path: Path) -> dict[str, float]:
     """Each crop's percentage of the county."""
     shares = {}
     for row in read_table(path, _SHARE_COLUMNS, [("crop", "percent")]).rows:
-        share = _percentage(row.text("percent"))
-        if not row.text("crop") or share is None:
+        share = _percentage(row.text("percent")) if "%" in row.text("percent") else row.number("percent")
+        if not row.text("crop") or share is None or not 0 <= share <= 100:
             raise row.error("The row is not a crop with its percentage.", "Give a name, and a number from 0 to 100.")
-        shares[row.text("crop")] = share
+        if row.text("crop").lower() not in ("total", "sum", "all"):
+            shares[row.text("crop")] = share
     return shares
 
 

@@ -22,7 +22,7 @@ from workstation.workflows.estimates import current_estimate
 from workstation.workflows.labeling import colour_trend
 from workstation.workflows.labeling.facts import pcg_layer
 from workstation.workflows.labeling.suggestions import Suggestion, current_suggestions
-from workstation.workflows.labels import MACHINE_SOURCE, standing_labels
+from workstation.workflows.labels import MACHINE_SOURCE, labels_by_dot, standing_labels
 from workstation.workflows.project import AnyPath
 from workstation.workflows.segment import Segment, positions
 
@@ -45,11 +45,12 @@ def export_dots(segment: Segment, file: AnyPath) -> None:
         places[:, :2] = np.column_stack(grid.to_map(rows + 0.5, cols + 0.5))
     if grid.crs:
         places[:, 2:] = np.column_stack(grid.to_map(rows + 0.5, cols + 0.5, LONGITUDE_LATITUDE))
-    table, suggestions = [], current_suggestions(segment)
+    table, suggestions, everyones = [], current_suggestions(segment), labels_by_dot(segment.rows(Label))
     for dot, place in zip(segment.dots, places.round(8).tolist(), strict=True):
-        cells = {"id": dot.id, "row": dot.row, "col": dot.col, "type": dot.type, "design": dot.design}
+        cells: dict[str, Any] = {"id": dot.id, "row": dot.row, "col": dot.col, "type": dot.type, "design": dot.design}
         cells |= dict(zip(("x", "y", "lon", "lat"), place, strict=True))
         cells |= _said(labels.get(dot.id), suggestions.get(dot.id), legend)
+        cells["comment"] = "; ".join(dict.fromkeys(it.comment for it in everyones[dot.id] if it.comment))
         table.append([cells.get(column) for column in _DOT_COLUMNS])
     export_table(file, _DOT_COLUMNS, table)
 
@@ -60,7 +61,7 @@ def _said(label: Label | None, suggestion: Suggestion | None, legend: Legend) ->
         cells = {"suggestion": suggestion.name, "suggested_by": suggestion.method, "reason": suggestion.reason}
         cells |= {"probability": suggestion.probability, "label": suggestion.name, "source": MACHINE_SOURCE}
     if label:
-        cells |= {"confidence": label.confidence.value, "comment": label.comment}
+        cells |= {"confidence": label.confidence.value}
     if label and label.is_decided:
         crop = legend.get(label.verdict)
         cells |= {"label": crop.name if crop else None, "cannot_tell": "yes" if label.cannot_tell else None}

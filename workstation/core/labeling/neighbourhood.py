@@ -7,6 +7,7 @@ from workstation.core.arrays import Floats
 _OPPOSITES = (((0, 1), (2, 1)), ((1, 0), (1, 2)), ((0, 0), (2, 2)), ((0, 2), (2, 0)))
 _LEAST_EDGE_CONTRAST = 15.0
 _LEAST_SPREAD = 3.0
+_LEAST_NEIGHBOURS = 5
 
 
 def mixedness(patches: Floats) -> Floats:
@@ -24,8 +25,9 @@ def mixedness(patches: Floats) -> Floats:
 
 
 def around(patches: Floats) -> Floats:
-    """The median (..., features) of the neighbours."""
-    return _median(_neighbours(patches), axis=-2)
+    """The median (..., features) of the neighbours; NaN where too few are clear to speak for a field."""
+    neighbours = _neighbours(patches)
+    return np.where(np.isfinite(neighbours).sum(axis=-2) >= _LEAST_NEIGHBOURS, _median(neighbours, axis=-2), np.nan)
 
 
 def oddness(patches: Floats) -> Floats:

@@ -8,9 +8,7 @@ from typing import Literal
 from workstation.core.errors import InputError
 
 FREE_SCALES = ("text", "number")
-Evidence = Literal[
-    "imagery", "product-1", "kraus", "neighbours", "trajectory", "ellipses", "dates", "shares", "weather"
-]
+Evidence = Literal["imagery", "product-1", "kraus", "neighbours", "trajectory", "ellipses", "shares", "weather"]
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,10 @@ _PAUSE_MILLISECONDS = 300
 
 
 class Interviewer(QObject):
-    """`cursor` is the question in hand. On a new dot that is the first one open, or None if the path is whole."""
+    """`cursor` is the question in hand. On a new dot that is the first one open, or None if the path is whole.
+
+    Until the analyst is `engaged`, by moving or answering, the question leaves the views and the focus alone.
+    """
 
     changed = pyqtSignal()
     reviewed = pyqtSignal(Review)
@@ -23,6 +26,7 @@ class Interviewer(QObject):
         self.interview: Interview | None = None
         self.path = Path()
         self.cursor: Slot | None = None
+        self.engaged = False
         self._walked: object = None
         self._prepared: object = None
         # Every label changes the review, but it can wait for a pause in the typing.
@@ -49,7 +53,7 @@ class Interviewer(QObject):
         self._walk()
 
     def go_to(self, slot: Slot | None) -> None:
-        self.cursor = slot
+        self.cursor, self.engaged = slot, slot is not None
         self.changed.emit()
 
     def move(self, direction: int) -> None:
@@ -82,9 +86,11 @@ class Interviewer(QObject):
         self.path = self.interview.path(dot, blind=blind) if self.interview and dot and known else Path()
         if (dot, blind) != self._walked or (self.cursor and self.step is None) or self.cursor is None:
             self.cursor = self.path.open_slot
+            self.engaged = self.engaged and (dot, blind) == self._walked
         self._walked = dot, blind
         self.changed.emit()
 
     def _forget(self) -> None:
         self.interview = self._prepared = self._walked = None
+        self.path, self.cursor = Path(), None
         self.reviewed.emit(Review({}, []))

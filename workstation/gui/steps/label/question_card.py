@@ -20,7 +20,7 @@ class QuestionCard(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("role", "card")
-        self.question, self._remarks = label(role="strong", wrap=True), note()
+        self.question, self.remarks = label(role="strong", wrap=True), note()
         self._dates, self._options = QHBoxLayout(), QGridLayout()
         self._dates.setSpacing(1)
         self._options.setSpacing(3)
@@ -28,27 +28,27 @@ class QuestionCard(QFrame):
         self.text = QLineEdit()
         self.text.setPlaceholderText("Type the answer, and press Enter")
         self.text.returnPressed.connect(lambda: self.answered.emit(self.text.text()))
-        self.setLayout(column(self.question, self._dates, self._remarks, self._options, self.text, margin=7, spacing=5))
+        self.setLayout(column(self.question, self._dates, self.remarks, self._options, self.text, margin=7, spacing=5))
         self._shown: object = None
 
-    def show_question(self, interview: Interview, step: Step, slot: Slot) -> None:
+    def show_question(self, interview: Interview, step: Step, slot: Slot, *, take_focus: bool) -> None:
         question, answer = step.question, step.answers[slot]
         options = interview.questionnaire.options(question)
         if (step, slot) == self._shown and self.isVisible():
             return
         self._shown = step, slot
         self.question.setText(f"{question.id}. {question.text}")
-        self._remarks.setText(
+        self.remarks.setText(
             "\n".join(filter(None, [*self._about_answer(step, slot), *self._records(interview, step)]))
         )
-        self._remarks.setVisible(bool(self._remarks.text()))
+        self.remarks.setVisible(bool(self.remarks.text()))
         self._show_dates(interview, step, slot)
         self._show_options(options, answer.value if answer else None, enabled=not step.measured)
         self.text.setVisible(not options)
         self.text.setReadOnly(step.measured)
         self.text.setText(answer.value if answer else "")
         self.show()
-        if not options and not step.measured:
+        if take_focus and not options and not step.measured:
             self.text.setFocus()
             self.text.selectAll()
 

@@ -90,8 +90,8 @@ class QuestionsTab(QWidget):
             interview.questionnaire.options(step.question) if interview and step and not step.measured else ()
         )
         if interview and step and slot:
-            self.card.show_question(interview, step, slot)
-            self._light_up(Attention(step.question.evidence, slot.date))
+            self.card.show_question(interview, step, slot, take_focus=self._interviewer.engaged)
+            self._light_up(Attention(step.question.evidence, slot.date) if self._interviewer.engaged else Attention())
         else:
             self.card.hide()
             self._light_up(Attention())
@@ -186,8 +186,10 @@ class QuestionsTab(QWidget):
 
     def _accept(self) -> None:
         interviewer, session = self._interviewer, self._session
+        accepted = session.selection.dot
         if interview := interviewer.interview:
             self._decide(
                 lambda _, dot: answering.accept(interview, dot, blind=session.habits.blind, seconds=session.time_spent)
             )
-            interviewer.go_to(interviewer.path.open_slot)
+            if session.selection.dot == accepted:
+                interviewer.go_to(interviewer.path.open_slot)

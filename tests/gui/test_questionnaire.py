@@ -1,0 +1,144 @@
+import numpy as np
+import pytest
+from PyQt6.QtCore import QPointF
+
+from tests.scenes import DATES
+from workstation.core.labeling.path import Giver, Slot
+from workstation.demo.build import build_demo
+from workstation.store.records import Label, LabelSource, Sheet
+from workstation.workflows.labeling import colour_trend
+from workstation.workflows.labeling.facts import main_crop
+from workstation.workflows.labels import verdicts
+from workstation.workflows.segment import positions
+from workstation.workflows.truth import truth_at
+
+
+@pytest.fixture
+def listing(labeling, truth):
+    """The window on a dot of wheat, with a calendar."""
+    labeling.click("Set the crop calendar…")
+    labeling.choose(labeling.dialog.preset, "Spring wheat, northern Plains")
+    labeling.type("wheat 20\rbarley 10", labeling.dialog.shares)
+    labeling.click("Apply")
+    while truth[labeling.session.dot.row, labeling.session.dot.col] != 0:
+        labeling.press("Right")
+    return labeling
+
+
+def go_to(analyst, question, key="Down"):
+    for _ in range(200):
+        analyst.press(key)
+        if (cursor := analyst.panel.interviewer.cursor) and cursor.question == question:
+            return
+    pytest.fail(f"question {question} is not on the path")
+
+
+def test_on_the_demo_the_median_dot_takes_at_most_two_keys_with_its_path_recorded(analyst, tmp_path):
+    build_demo(tmp_path / "county")
+    analyst.open(tmp_path / "county")
+    analyst.press("Ctrl+PgDown", "Ctrl+2")
+    analyst.type("40", analyst.panel.draw_form.count)
+    analyst.click("Draw dots")
+    segment, keys = analyst.segment, []
+    for dot, true in zip(segment.dots, truth_at(segment, positions(segment.dots)).tolist(), strict=True):
+        assert analyst.session.dot == dot
+        analyst.press("Return")
+        keys.append(1 if dot.id in verdicts(segment) else 2)
+        if keys[-1] == 2:
+            analyst.press(segment.project.legend[true].key)
+        elif verdicts(segment)[dot.id] != true:
+            keys[-1] = 3
+    assert np.median(keys) <= 2
+    assert all(segment.rows(Sheet, dot=dot.id)[0].outcome for dot in segment.dots)
+
+
+def test_the_question_in_hand_lights_its_evidence_and_gives_the_view_back(listing):
+    before = listing.session.display
+    go_to(listing, "27")
+    listing.press("Down", "Down")
+    assert (listing.session.display.product, listing.session.display.active) == ("kraus", DATES[2])
+    assert listing.session.attention.evidence == ("kraus",)
+    go_to(listing, "37")
+    assert "barley 10" in listing.panel.questions.card.remarks.text()
+    listing.press("End")
+    assert listing.session.display == before
+
+
+def test_an_earlier_answer_is_changed_from_the_keyboard(listing):
+    dot = listing.session.dot.id
+    go_to(listing, "23")
+    listing.press("Shift+Y")
+    assert listing.panel.questions.verdict.text() == "Proposed: Edge, as wheat"
+    listing.press("Up", "N")
+    assert listing.panel.questions.verdict.text() == "Proposed: Small grains, as wheat"
+    listing.press("Return")
+    assert listing.segment.rows(Label, dot=dot)[0].source is LabelSource.QUESTIONNAIRE
+    assert listing.session.dot.id != dot
+
+
+def test_a_fact_is_typed_once_and_enter_there_accepts_nothing(listing):
+    listing.press("Home")
+    go_to(listing, "4")
+    listing.type("Canada")
+    listing.press("Return", "Esc", "Right")
+    assert listing.panel.interviewer.path.values("4") == {None: "Canada"}
+    assert verdicts(listing.segment) == {}
+
+
+def test_blind_the_analyst_answers_everything(listing):
+    dot = listing.session.dot.id
+    listing.menu("blind")
+    assert listing.panel.interviewer.cursor == Slot("20")
+    assert not listing.panel.questions.verdict.isVisible()
+    listing.press("N", "N", "Y", "Shift+N", "N", "L", "H", "S", "Shift+E", "Shift+Y", "Shift+Y", "Shift+I", "Y", "Y")
+    assert verdicts(listing.segment) == {dot: 1}
+    assert {answer.giver for answer in listing.segment.rows(Sheet, dot=dot)[0].answers} == {
+        Giver.ANALYST,
+        Giver.MACHINE,
+    }
+    assert listing.segment.rows(Label, dot=dot)[0].seconds > 0
+
+
+def test_the_review_queue_leads_with_the_least_certain_dot(listing):
+    listing.press("Shift+R")
+    interview = listing.panel.interviewer.interview
+    assert abs(interview.probability(listing.session.dot.id) - 0.5) == min(
+        abs(interview.probability(it) - 0.5) for it in interview.dots
+    )
+
+
+def test_a_second_analyst_sees_nothing_and_a_dispute_is_settled(labeling):
+    labeling.press("1", "1")
+    labeling.menu("change analyst")
+    labeling.type("Bo", labeling.dialog.name.lineEdit())
+    labeling.click("Continue")
+    assert [row.verdict for row in labeling.panel.dots.rows[:2]] == ["", ""]
+    labeling.press("Left", "2")
+    labeling.menu("compare analysts")
+    labeling.click_row(labeling.dialog.disputes, 0)
+    assert labeling.session.dot.id == 2
+    labeling.choose(labeling.dialog.ruling, "other")
+    labeling.click("Settle")
+    assert verdicts(labeling.segment) == {1: 1, 2: 3}
+    labeling.click("Close")
+
+
+def test_an_edited_profile_is_checked_and_stored(listing):
+    listing.menu("profile")
+    table = listing.dialog.table
+    for text in ("-1", "7,5"):
+        table.item(3, 2).setText(text)
+        assert ("above zero" in listing.dialog.banner.text) == (text == "-1")
+    listing.click("Apply")
+    assert main_crop(listing.segment).profile.deviation[3] == 7.5
+
+
+def test_dragging_the_red_region_changes_the_rule_and_the_proportion(listing):
+    listing.menu("colour trend")
+    dialog = listing.dialog
+    before, canvas = dialog.proportion.text(), dialog.plot.canvas
+    start, end = (canvas.mapFromScene(dialog.plot.box.mapViewToScene(QPointF(x, 0.33))) for x in (0.35, 0.75))
+    listing.drag(start, (start + end) / 2, end, widget=canvas.viewport(), pause=15)
+    assert colour_trend.trend_rule(listing.segment).region.least_red == pytest.approx(0.75, abs=0.02)
+    assert before != dialog.proportion.text() == "Wheat: 0.0 %"
+    listing.click("Close")

@@ -1,27 +1,57 @@
-"""The one-click field."""
+"""The one-click field: the region around a seed, bounded by the edges that GRAD finds on all dates together."""
+
+from typing import cast
 
 import numpy as np
-import rasterio.features
 import scipy
 import shapely
 
-from workstation.core.arrays import Floats
-from workstation.core.imagery.gradient import field_centres, grad
+from workstation.core.arrays import Booleans, Floats
+from workstation.core.geometry.edges import Edges
+from workstation.core.geometry.regions import Regions
+from workstation.core.geometry.tracing import SPECK_PIXELS, outlines
 
 
 class FieldGrower:
-    """Grows fields in `pixels` (rows, cols, channels)."""
+    """Grows fields in `pixels` (rows, cols, channels), which are NaN where they are not clear.
+
+    The work is done once, here. Nothing changes afterwards, so any number of threads may grow fields at a time.
+    """
 
     def __init__(self, pixels: Floats) -> None:
-        self._gradient = grad(pixels)
+        self._edges = Edges.of(pixels)
+        self._regions = Regions(pixels, self._edges)
 
     def grow(self, row: int, col: int, tolerance: float = 1.0) -> shapely.Polygon | None:
-        """The field around a pixel, or None where it has no data."""
-        if np.isnan(self._gradient[row, col]):
+        """The field around a pixel, or None if the pixel has no data or lies outside the image.
+
+        The polygon is valid and holds the pixel's centre. Its x is the column and its y the row, from the image's
+        top-left corner. A larger `tolerance` crosses stronger edges, and keeps every pixel that a smaller one took.
+        """
+        height, width = self._edges.seen.shape
+        if not (0 <= row < height and 0 <= col < width and self._edges.seen[row, col]):
             return None
-        calm = field_centres(self._gradient, 0.5**tolerance)
-        calm[row, col] = True
-        labels, _ = scipy.ndimage.label(calm)
-        region = labels == labels[row, col]
-        shape, _ = next(rasterio.features.shapes(region.astype(np.uint8), region))
-        return shapely.Polygon(shape["coordinates"][0])
+        regions = self._regions.at(tolerance)
+        region = regions == regions[row, col]
+        rows, cols = np.flatnonzero(region.any(axis=1)), np.flatnonzero(region.any(axis=0))
+        cropped = _without_specks(region[rows[0] : rows[-1] + 1, cols[0] : cols[-1] + 1])
+        fields = outlines(cropped.astype(np.uint8), self._edges, rows[0], cols[0])
+        if not fields:
+            return shapely.box(cols[0], rows[0], cols[-1] + 1, rows[-1] + 1)
+        return _reaching(fields[0], shapely.Point(col + 0.5, row + 0.5))
+
+
+def _without_specks(region: Booleans) -> Booleans:
+    gaps, _ = scipy.ndimage.label(~np.pad(region, 1))
+    filled: Booleans = np.bincount(gaps.ravel()) <= SPECK_PIXELS
+    filled[0], filled[gaps[0, 0]] = True, False
+    return filled[gaps[1:-1, 1:-1]]
+
+
+def _reaching(field: shapely.Polygon, seed: shapely.Point) -> shapely.Polygon:
+    """The field, with a spur out to the seed if tidying has cut that off."""
+    if field.contains(seed):
+        return field
+    shore = field.intersection(seed.buffer(field.distance(seed) + 1, quad_segs=2))
+    spur = shore.union(seed.buffer(0.25, cap_style="square")).convex_hull
+    return cast(shapely.Polygon, max(shapely.get_parts(field.union(spur)), key=shapely.area))

@@ -1,12 +1,15 @@
 """The Crop Analyst Workstation: from a season of satellite images to a crop area estimate with an honest interval."""
 
 from workstation.core.errors import InputError, NotReadyError, ProjectError, WorkstationError
-from workstation.store.records import Dot
+from workstation.store.records import Dot, Field
 from workstation.workflows.classes import classify
 from workstation.workflows.clusters import Cluster, cluster
 from workstation.workflows.dots import draw_dots, import_dots
 from workstation.workflows.estimates import ClassEstimate, Estimate, estimate
 from workstation.workflows.exports import export_clusters, export_dots, export_estimate, export_map
+from workstation.workflows.fields.editing import add_field
+from workstation.workflows.fields.files import export_fields, import_fields
+from workstation.workflows.fields.growing import grow_field
 from workstation.workflows.imagery import import_imagery
 from workstation.workflows.labeling.background import calendar_from_temperatures, load_crop_shares, set_calendar
 from workstation.workflows.labeling.merge import merge_labels
@@ -22,6 +25,7 @@ __all__ = [
     "Cluster",
     "Dot",
     "Estimate",
+    "Field",
     "InputError",
     "NotReadyError",
     "Project",
@@ -29,6 +33,7 @@ __all__ = [
     "Segment",
     "Suggestion",
     "WorkstationError",
+    "add_field",
     "calendar_from_temperatures",
     "classify",
     "cluster",
@@ -37,8 +42,11 @@ __all__ = [
     "export_clusters",
     "export_dots",
     "export_estimate",
+    "export_fields",
     "export_map",
+    "grow_field",
     "import_dots",
+    "import_fields",
     "import_imagery",
     "label_dot",
     "label_from_table",

@@ -11,6 +11,7 @@ from workstation.gui.shell.main_window import MainWindow
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 PLAIN, CONTROL = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ControlModifier
+SHIFT = Qt.KeyboardModifier.ShiftModifier
 
 
 class Driver:
@@ -81,6 +82,10 @@ class Driver:
         assert widget.isVisible()
         assert widget.isEnabled()
         QTest.mouseClick(widget, button, modifiers, widget.rect().center() if at is None else at)
+        self.settle()
+
+    def double_click(self, widget, at):
+        QTest.mouseDClick(self.window.windowHandle(), LEFT, PLAIN, widget.mapTo(self.window, at))
         self.settle()
 
     def button(self, text):

@@ -55,7 +55,7 @@ def test_the_date_strip_shows_and_hides_dates(labeling):
 
 
 def test_a_cluster_picked_in_the_imagery_lights_up_in_the_table(labeling):
-    labeling.press("Ctrl+3", "Shift+D")
+    labeling.press("Ctrl+4", "Shift+D")
     labeling.click(labeling.view, labeling.on_screen(41.5, 12.5))
     membership = results.map_of(labeling.segment, results.latest(labeling.segment, results.Kind.CLUSTERS))
     assert labeling.panel.table.chosen[0].id == membership[12, 41] + 1
@@ -77,7 +77,7 @@ def test_no_two_commands_share_a_key_in_any_step(labeling):
     commands = [
         command
         for command in labeling.window.commands
-        if not (command.name.startswith("label as") or command.overrides)
+        if not (command.name.startswith("class in") or command.overrides)
     ]
     for step in STEPS:
         keys = [key for command in commands if command.step in ("", step.name) for key in command.keys]

@@ -111,7 +111,7 @@ def test_cannot_tell_is_reversible_and_loses_nothing(segment):
 def test_exported_dots_come_back_the_same(labelled, tmp_path, suffix):
     labels.set_comment(labelled, 1, '=HYPERLINK("x")')
     labels.set_cannot_tell(labelled, 2, True)
-    before = [replace(dot, seed=None) for dot in labelled.dots], names(labelled)
+    before = [replace(dot, seed=None, frame=None) for dot in labelled.dots], names(labelled)
     ws.export_dots(labelled, tmp_path / f"dots.{suffix}")
     remove_dots(labelled, labelled.dots)
     assert (ws.import_dots(labelled, tmp_path / f"dots.{suffix}"), names(labelled)) == before

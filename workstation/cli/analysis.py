@@ -20,6 +20,7 @@ from workstation.workflows.channels import FEATURES
 from workstation.workflows.classes import classify
 from workstation.workflows.clusters import cluster
 from workstation.workflows.estimates import ESTIMATORS, estimate
+from workstation.workflows.training import TRAININGS
 
 
 def _declare_cluster(parser: Parser) -> None:
@@ -42,12 +43,17 @@ def _cluster(arguments: Arguments) -> Output:
 
 def _declare_classify(parser: Parser) -> None:
     declare_segment(parser)
+    parser.add_argument(
+        "--training", choices=list(TRAININGS), help="default: clusters, or fields if no type 1 dot has a label"
+    )
     declare_methods(parser, CLASSIFIERS)
 
 
 def _classify(arguments: Arguments) -> Output:
     with opened_segment(arguments) as segment:
-        shares = classify(segment, arguments.method, **given_parameters(arguments, CLASSIFIERS))
+        shares = classify(
+            segment, arguments.method, training=arguments.training, **given_parameters(arguments, CLASSIFIERS)
+        )
     text = text_table(["class", "share of the map"], [[name, f"{share:.1%}"] for name, share in shares.items()])
     return Output({"classes": {name: {"proportion": share} for name, share in shares.items()}}, text)
 

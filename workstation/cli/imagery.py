@@ -14,6 +14,8 @@ from workstation.cli.command import (
     opened_segment,
     text_table,
 )
+from workstation.cli.fields import declare_polygon_options, polygon_options
+from workstation.core.errors import InputError
 from workstation.formats.rasters.guess import Hints
 from workstation.formats.rasters.sources import sources_of
 from workstation.formats.sensors import sensors, tasselled_caps
@@ -21,7 +23,7 @@ from workstation.workflows.evidence import Reading, readings
 from workstation.workflows.imagery import as_dates, choose_tasselled_cap, guess_imagery, import_guesses
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
-from workstation.workflows.truth import set_truth, true_proportions
+from workstation.workflows.truth import set_truth, true_proportions, truth_from_fields
 
 
 def _declare_import(parser: Parser) -> None:
@@ -117,13 +119,18 @@ def _acquisition(reading: Reading, of_pixel: bool) -> dict[str, Any]:
 
 def _declare_truth(parser: Parser) -> None:
     declare_segment(parser)
-    parser.add_argument("file", type=Path, metavar="FILE", help="a raster of class codes")
-    parser.add_argument("--legend", type=Path, metavar="CSV", help="a table of code,class; * is every other code")
+    parser.add_argument("file", type=Path, metavar="FILE", nargs="?", help="a raster of class codes, or polygons")
+    parser.add_argument("--from-fields", action="store_true", help="take the segment's own fields instead of a file")
+    declare_polygon_options(parser)
 
 
 def _truth(arguments: Arguments) -> Output:
     with opened_segment(arguments) as segment:
-        set_truth(segment, arguments.file, arguments.legend)
+        if bool(arguments.file) == arguments.from_fields:
+            raise InputError("Truth comes from a FILE or --from-fields.", "Give one of the two.")
+        truth_from_fields(segment) if arguments.from_fields else set_truth(
+            segment, arguments.file, **polygon_options(arguments)
+        )
         shares = true_proportions(segment)
     text = text_table(["class", "true share"], [[name, f"{share:.1%}"] for name, share in shares.items()])
     return Output({"classes": {name: {"proportion": share} for name, share in shares.items()}}, text)

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
-from workstation.cli import analysis, imagery, labeling, projects, questionnaire, window
+from workstation.cli import analysis, fields, imagery, labeling, projects, questionnaire, window
 from workstation.cli.command import Parser
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.progress import Observer, observed_by
@@ -20,6 +20,7 @@ COMMANDS = (
     *imagery.COMMANDS,
     *labeling.COMMANDS,
     *questionnaire.COMMANDS,
+    *fields.COMMANDS,
     *analysis.COMMANDS,
     *projects.COMMANDS,
 )

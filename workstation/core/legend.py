@@ -65,6 +65,11 @@ class Legend:
     def find(self, name: str) -> CropClass | None:
         return self._by_name.get(name_key(name))
 
+    @property
+    def other(self) -> CropClass | None:
+        """The class that takes DO fields, and pixels that resemble no class."""
+        return self.find(OTHER) or self.find("non-ag")
+
     def named(self, name: str) -> CropClass:
         if crop := self.find(name):
             return crop

@@ -37,7 +37,7 @@ class Camera(QObject):
     def transform(self) -> QTransform:
         """From segment pixels to a view's."""
         centred = QTransform.fromTranslate(self._viewport.width() / 2, self._viewport.height() / 2)
-        return centred.scale(self.zoom, self.zoom * self._aspect).translate(-self._centre.x(), -self._centre.y())
+        return centred.scale(self.zoom, self.zoom * self.aspect).translate(-self._centre.x(), -self._centre.y())
 
     @property
     def visible(self) -> Window:
@@ -67,9 +67,16 @@ class Camera(QObject):
         close_up = max(min(self._viewport_sides) / _CLOSE_UP_PIXELS, self._fitting_zoom, 6)
         self._move(QPointF(col + 0.5, row + 0.5), self._zoom or close_up)
 
+    def bring_into_view(self, window: Window) -> None:
+        """Centre on a window that is not wholly in view, drawing back if it is too large."""
+        if window.within(self._grid.whole).within(self.visible) != window.within(self._grid.whole):
+            width, height = self._viewport_sides
+            fitting = 0.8 * min(width / max(window.width, 1), height / (max(window.height, 1) * self.aspect))
+            self._move(QPointF(window.left + window.width / 2, window.top + window.height / 2), min(self.zoom, fitting))
+
     def pan(self, by: QPointF) -> None:
         """Drag the imagery by so many screen pixels."""
-        self._move(self._centre - QPointF(by.x(), by.y() / self._aspect) / self.zoom, self.zoom)
+        self._move(self._centre - QPointF(by.x(), by.y() / self.aspect) / self.zoom, self.zoom)
 
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
         """Zoom, keeping the point `about` where it is on the screen."""
@@ -82,7 +89,7 @@ class Camera(QObject):
         return self._viewport.width(), self._viewport.height()
 
     @property
-    def _aspect(self) -> float:
+    def aspect(self) -> float:
         """Pixels in degrees are taller than they are wide."""
         height, width = self._grid.metres_per_pixel or (1, 1)
         return height / width if abs(height / width - 1) > 0.03 else 1.0
@@ -90,7 +97,7 @@ class Camera(QObject):
     @property
     def _fitting_zoom(self) -> float:
         width, height = self._viewport_sides
-        return min(width / self._grid.width, height / (self._grid.height * self._aspect))
+        return min(width / self._grid.width, height / (self._grid.height * self.aspect))
 
     def _move(self, centre: QPointF, zoom: float | None) -> None:
         self._centre = QPointF(min(max(centre.x(), 0), self._grid.width), min(max(centre.y(), 0), self._grid.height))

@@ -13,10 +13,12 @@ from workstation.core.errors import NotReadyError, WorkstationError
 from workstation.core.labeling.questionnaire import Evidence
 from workstation.gui.camera import Camera
 from workstation.gui.jobs import JobRunner, attempted
-from workstation.store.records import Dot
+from workstation.gui.tool import Tool
+from workstation.store.records import Dot, Field
 from workstation.store.tables import converter
 from workstation.workflows.channels import telling_dates
 from workstation.workflows.evidence import Pixel
+from workstation.workflows.fields.editing import fields_by_id
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
 
@@ -38,12 +40,14 @@ class Display:
     overlay: str = ""
     opacity: float = 0.9
     dots: bool = True
+    fields: bool = True
 
 
 @dataclass(frozen=True)
 class Selection:
     dot: int | None = None
     cluster: int | None = None
+    fields: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,7 @@ class Session(QObject):
     display_changed = pyqtSignal()
     selection_changed = pyqtSignal()
     attention_changed = pyqtSignal()
+    tool_moved = pyqtSignal()
     cursor_moved = pyqtSignal()
     pixel_clicked = pyqtSignal(tuple, object)
     """A pixel away from any dot, and the modifier keys that were held."""
@@ -103,6 +108,7 @@ class Session(QObject):
         self.cursor: Pixel | None = None
         self.attention = Attention()
         self.habits = Habits()
+        self.tool: Tool | None = None
         self._selected_at = time.monotonic()
         self._revision = -1
         self._imagery: object = None
@@ -117,6 +123,12 @@ class Session(QObject):
     def dot(self) -> Dot | None:
         dots = self.segment.rows(Dot, id=self.selection.dot) if self.segment and self.selection.dot is not None else ()
         return dots[0] if dots else None
+
+    @property
+    def fields(self) -> list[Field]:
+        """The selected fields that still exist."""
+        known = fields_by_id(self.segment) if self.segment and self.selection.fields else {}
+        return [known[field] for field in self.selection.fields if field in known]
 
     @property
     def time_spent(self) -> float:
@@ -172,7 +184,7 @@ class Session(QObject):
 
     def go_to(self, step: str) -> None:
         if step != self.step:
-            self.step = step
+            self.step, self.tool = step, None
             self.acting.emit()
             self.step_changed.emit()
 
@@ -187,7 +199,7 @@ class Session(QObject):
             self.display = display
             self.display_changed.emit()
 
-    def select(self, **chosen: int | None) -> None:
+    def select(self, **chosen: Any) -> None:
         """Change the `Selection`. The views centre on a dot that is selected."""
         if "dot" in chosen:
             self._selected_at = time.monotonic()

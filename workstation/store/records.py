@@ -3,9 +3,13 @@
 import datetime
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 from typing import Any
 
+import shapely
+
 from workstation.core.geometry import Grid
+from workstation.core.geometry.shapes import Shape
 from workstation.core.labeling.calendar import CropCalendar
 from workstation.core.labeling.path import Answer
 
@@ -39,7 +43,10 @@ PICKED = "picked"
 
 @dataclass(frozen=True)
 class Dot:
-    """Dots are numbered from 1 in each segment, in the order in which to label them."""
+    """Dots are numbered from 1 in each segment, in the order in which to label them.
+
+    `frame` is the number of pixels among which the dot was drawn.
+    """
 
     segment: int
     id: int
@@ -48,6 +55,7 @@ class Dot:
     type: int
     design: str
     seed: int | None = None
+    frame: int | None = None
 
 
 class Confidence(StrEnum):
@@ -93,6 +101,35 @@ class Label:
     @property
     def is_decided(self) -> bool:
         return self.cannot_tell or self.class_id is not None
+
+
+class Designation(StrEnum):
+    NONE = ""
+    DO = "DO"
+    """Designated other: clearly not crop."""
+    DU = "DU"
+    """Designated unidentifiable, as under cloud."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """`outline` is hexadecimal WKB in pixels. A DU field hides only its `dates`, or all if it lists none.
+
+    A `proposed` field is the machine's, and counts for nothing until it is accepted.
+    """
+
+    segment: int
+    id: int
+    outline: str
+    class_id: int | None = None
+    designation: Designation = Designation.NONE
+    dates: tuple[datetime.date, ...] = ()
+    attributes: dict[str, Any] = field(default_factory=dict)
+    proposed: bool = False
+
+    @cached_property
+    def shape(self) -> Shape:
+        return shapely.from_wkb(self.outline)
 
 
 WHOLE_SEGMENT = 0

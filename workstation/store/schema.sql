@@ -35,6 +35,7 @@ CREATE TABLE dots (
     type INTEGER NOT NULL,
     design TEXT NOT NULL,
     seed INTEGER,
+    frame INTEGER,
     PRIMARY KEY (segment, id)
 );
 
@@ -51,6 +52,18 @@ CREATE TABLE labels (
     seconds REAL NOT NULL,
     PRIMARY KEY (segment, dot, analyst),
     FOREIGN KEY (segment, dot) REFERENCES dots DEFERRABLE INITIALLY DEFERRED
+);
+
+CREATE TABLE fields (
+    segment INTEGER NOT NULL REFERENCES segments DEFERRABLE INITIALLY DEFERRED,
+    id INTEGER NOT NULL,
+    outline TEXT NOT NULL,
+    class_id INTEGER REFERENCES classes DEFERRABLE INITIALLY DEFERRED,
+    designation TEXT NOT NULL,
+    dates JSON TEXT NOT NULL,
+    attributes JSON TEXT NOT NULL,
+    proposed INTEGER NOT NULL,
+    PRIMARY KEY (segment, id)
 );
 
 CREATE TABLE sheets (

@@ -75,8 +75,8 @@ class Store:
             return known
         with self._reading():
             if query not in self._cache[table]:
-                found = table.select(self._database, converter.unstructure(where))
-                self._cache[table][query] = tuple(converter.structure(row, kind) for row in found)
+                found = table.records(self._database, converter.unstructure(where))
+                self._cache[table][query] = tuple(found)
             return self._cache[table][query]
 
     def row(self, kind: type[Record], /, **where: Any) -> Record | None:

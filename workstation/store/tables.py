@@ -3,9 +3,9 @@
 import dataclasses
 import json
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, get_origin, get_type_hints
 
 from cattrs.preconf.json import make_converter
@@ -17,6 +17,7 @@ Row = dict[str, Any]
 """A record as plain JSON values."""
 
 converter = make_converter()
+_RECORDS_KEPT = 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +37,24 @@ class Table:
         return {column: row[column] for column in self.key}
 
     def select(self, database: sqlite3.Connection, where: Mapping[str, Any]) -> list[Row]:
-        columns = self._holds_json
-        query = f"SELECT {', '.join(columns)} FROM {self.name} WHERE {self._test(where)} ORDER BY {', '.join(self.key)}"
-        return [
-            {name: json.loads(value) if columns[name] else value for name, value in zip(columns, values, strict=True)}
-            for values in database.execute(query, list(where.values()))
-        ]
+        return [self._row(values) for values in self._select(database, where)]
+
+    def records(self, database: sqlite3.Connection, where: Mapping[str, Any]) -> list[Any]:
+        return [self._record(values) for values in self._select(database, where)]
+
+    @cached_property
+    def _record(self) -> Callable[[tuple[Any, ...]], Any]:
+        """An edit to one of thousands of rows should not build all the others, and their geometry, again."""
+        return lru_cache(_RECORDS_KEPT)(lambda values: converter.structure(self._row(values), self.record))
+
+    def _row(self, values: tuple[Any, ...]) -> Row:
+        columns = zip(self._holds_json.items(), values, strict=True)
+        return {name: json.loads(value) if is_json else value for (name, is_json), value in columns}
+
+    def _select(self, database: sqlite3.Connection, where: Mapping[str, Any]) -> list[tuple[Any, ...]]:
+        columns, order = ", ".join(self._holds_json), ", ".join(self.key)
+        query = f"SELECT {columns} FROM {self.name} WHERE {self._test(where)} ORDER BY {order}"
+        return database.execute(query, list(where.values())).fetchall()
 
     def put(self, database: sqlite3.Connection, row: Row) -> None:
         columns = self._holds_json
@@ -67,6 +80,7 @@ TABLES = (
     Table("classes", CropClass, ("id",)),
     Table("dots", records.Dot, ("segment", "id")),
     Table("labels", records.Label, ("segment", "dot", "analyst")),
+    Table("fields", records.Field, ("segment", "id")),
     Table("sheets", records.Sheet, ("segment", "dot", "analyst", "questionnaire")),
     Table("backgrounds", records.Background, ("segment",)),
     Table("choices", records.Choice, ("name",)),

@@ -1,18 +1,17 @@
 """Classifying a segment."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from workstation.core.classification import CLASSIFIERS, NO_DATA, REJECTED, Training
-from workstation.core.legend import OTHER
+from workstation.core.classification import CLASSIFIERS, NO_DATA, REJECTED
 from workstation.core.progress import tracked
 from workstation.store.records import Result
 from workstation.workflows import results
-from workstation.workflows.clusters import cluster_classes, current_clustering, signatures_of, training_dots
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
+from workstation.workflows.training import train_on
 
 UNCLASSIFIED = "unclassified"
 
@@ -40,29 +39,35 @@ class ClassMap:
         return len(self.classes)
 
 
-def classify(segment: Segment, method: str | None = None, **parameters: Any) -> dict[str, float]:
-    """Make the class map, clustering first if need be. Returns each class's share of the map, which is biased."""
+def classify(
+    segment: Segment, method: str | None = None, *, training: str | None = None, **parameters: Any
+) -> dict[str, float]:
+    """Make the class map. Returns each class's share of it, which is biased.
+
+    `training` is "clusters", found first if need be and labelled by the dots, or "fields". By default it is the
+    fields only where no type 1 dot has a label.
+    """
     chosen = CLASSIFIERS[method]
     configured = chosen.configure(parameters)
-    training_dots(segment)  # Fails now, not after clustering.
-    clustering = current_clustering(segment)
-    inputs = results.fingerprint(segment, "imagery", "clusters", "type 1 labels", "class for other")
-    labels = cluster_classes(segment, clustering).tolist()
-    other = segment.project.legend.find(OTHER)
-    ids = sorted({*labels, *([other.id] if other else [])})
-    training = Training(signatures_of(segment, clustering), np.array([ids.index(label) for label in labels]))
-    classifier = chosen.run(training, configured)
+    learned, inputs = train_on(segment, training)
+    inputs |= results.fingerprint(segment, "imagery", "class for other")
+    other = segment.project.legend.other
+    ids = sorted({*learned.classes.tolist(), *([other.id] if other else [])})
+    classifier = chosen.run(replace(learned, classes=np.searchsorted(ids, learned.classes)), configured)
 
     unclassified, not_counted = len(ids), len(ids) + 1
-    codes, seen = np.empty(segment.grid.shape, np.uint8), segment.seen()
+    as_other = ids.index(other.id) if other else unclassified
+    codes, seen, frame = np.empty(segment.grid.shape, np.uint8), segment.seen(), segment.frame()
     for block in tracked(segment.grid.whole.blocks(), "Classifying"):
         found = classifier.classify(segment.pixels(classifier.channels, block))
-        found[found == REJECTED] = ids.index(other.id) if other else unclassified
         found[found == NO_DATA] = unclassified
+        found[(found == REJECTED) | ~frame[block.slices]] = as_other
         codes[block.slices] = np.where(seen[block.slices], found, not_counted)
     summary = {"classes": ids, "areas": segment.areas(codes, not_counted + 1)[:not_counted].tolist()}
-    result = results.record(segment, Kind.CLASSES, chosen.name, asdict(configured), inputs, summary, codes)
-    return map_shares(segment, ClassMap(result))
+    settings = {"training": training, **asdict(configured)}
+    return map_shares(
+        segment, ClassMap(results.record(segment, Kind.CLASSES, chosen.name, settings, inputs, summary, codes))
+    )
 
 
 def current_class_map(segment: Segment) -> ClassMap:

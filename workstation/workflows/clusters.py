@@ -13,6 +13,7 @@ from workstation.core.arrays import Floats, Integers
 from workstation.core.clustering import CLUSTERERS, ClusterInput, Signature
 from workstation.core.clustering.base import NO_CLUSTER, means_of, nearest_mean
 from workstation.core.errors import NotReadyError
+from workstation.core.geometry import Window
 from workstation.core.imagery import COUNT
 from workstation.core.labeling import label_by_nearest_dot
 from workstation.core.progress import tracked
@@ -66,7 +67,7 @@ def cluster(
     channels = choose_channels(segment, as_dates(dates), features)
     sample = segment.grid.whole.thinned(_MOST_CLUSTERED_PIXELS)
     starts = segment.pixels(channels, positions([dot for dot in segment.dots if dot.type == 1]))
-    found = chosen.run(ClusterInput(channels, segment.pixels(channels, sample), starts), configured)
+    found = chosen.run(ClusterInput(channels, _pixels(segment, channels, sample), starts), configured)
     membership = found.membership if sample.step == 1 else _assign_all(segment, channels, means_of(found.signatures))
     sizes = np.zeros(len(found.signatures), int)
     for block in segment.grid.whole.blocks():
@@ -140,9 +141,16 @@ def cluster_colour(number: int) -> str:
     return "#" + bytes(round(255 * level) for level in levels).hex()
 
 
+def _pixels(segment: Segment, channels: Sequence[Channel], window: Window) -> Floats:
+    """No cluster is spent on DO fields."""
+    pixels = segment.pixels(channels, window)
+    pixels[~segment.frame()[window.slices]] = np.nan
+    return pixels
+
+
 def _assign_all(segment: Segment, channels: Sequence[Channel], means: Floats) -> Integers:
     membership = np.empty(segment.grid.shape, np.int16)
     for block in tracked(segment.grid.whole.blocks(), "Mapping the clusters"):
-        pixels = segment.pixels(channels, block).reshape(-1, len(channels))
+        pixels = _pixels(segment, channels, block).reshape(-1, len(channels))
         membership[block.slices] = nearest_mean(pixels, means).reshape(block.shape)
     return membership

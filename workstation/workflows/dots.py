@@ -43,7 +43,7 @@ def draw_dots(
     seed: int | None = None,
     type_1_share: float = TYPE_1_SHARE,
 ) -> list[Dot]:
-    """Add dots in which every pixel that is clear on some date has the same chance. Returns the new ones.
+    """Add dots in which every pixel that is clear on some date, and not DO, has the same chance. Returns the new ones.
 
     Without a `seed`, one is chosen and recorded. The default count is 100, or the whole of the 209-dot grid.
     """
@@ -56,7 +56,8 @@ def draw_dots(
         raise InputError(f"The seed cannot be {seed}.", "Give a whole number, 0 or more, of up to 18 digits.")
     if not 0 <= type_1_share <= 1:
         raise InputError(f"The share of type 1 dots cannot be {type_1_share}.", "Give a share from 0 to 1.")
-    eligible = segment.seen().copy()
+    eligible = segment.frame().copy()
+    frame = int(eligible.sum())
     eligible[positions([dot for dot in segment.dots if dot.design != PICKED])] = False
     # Seeded by the dots already there too, or a second draw with one seed would shadow the first.
     places = DESIGNS[design](eligible, count, seed + (len(segment.dots) << 64)).tolist()
@@ -67,7 +68,7 @@ def draw_dots(
     types = dot_types(len(places), type_1_share).tolist()
     with segment.project.edit(f"Draw {len(places)} dots"):
         numbered = enumerate(zip(places, types, strict=True), start=_next_id(segment))
-        dots = [Dot(segment.id, number, row, col, kind, design, seed) for number, ((row, col), kind) in numbered]
+        dots = [Dot(segment.id, number, row, col, kind, design, seed, frame) for number, ((row, col), kind) in numbered]
         segment.project.store.put(*dots)
     return dots
 

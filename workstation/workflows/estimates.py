@@ -1,5 +1,6 @@
 """A segment's crop area estimate."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, field, replace
 
@@ -10,14 +11,15 @@ from workstation.core.errors import NotReadyError
 from workstation.core.estimation import Proportions, stratified_estimate
 from workstation.core.legend import Legend
 from workstation.core.methods import Method, MethodTable, Parameters
-from workstation.store.records import PICKED, Dot, Result
+from workstation.store.records import PICKED, Designation, Dot, Result
 from workstation.store.tables import converter
 from workstation.workflows import results
 from workstation.workflows.classes import UNCLASSIFIED, current_class_map, map_shares
 from workstation.workflows.labels import decided_dots, verdicts
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment, positions
+from workstation.workflows.segment import Segment, covered, positions
 
+_NOTABLE_GROWTH = 0.01
 _NO_DESIGN = "The dots were not drawn by a design, so nothing corrects this result and it has no interval."
 
 
@@ -41,7 +43,8 @@ class ClassEstimate:
 class Estimate:
     """`classes` add up to 1. `groups` has each parent class together with the classes under it.
 
-    `hectares` is the area that was counted, and `excluded_share` the part of the segment that was not.
+    `hectares` is the area that was counted, and `excluded_share` the part of the segment that was not. Of that,
+    `du_hectares` lie in fields marked DU. The `do_hectares` are among those counted, as other.
     """
 
     method: str
@@ -51,6 +54,8 @@ class Estimate:
     hectares: float | None
     excluded_share: float
     cautions: tuple[str, ...]
+    do_hectares: float | None = None
+    du_hectares: float | None = None
 
     @property
     def rows(self) -> dict[str, ClassEstimate]:
@@ -63,7 +68,9 @@ class Estimate:
         dots = f" from {self.dots} dots" if self.dots else ""
         area = "" if self.hectares is None else f", over {self.hectares:,.0f} ha"
         excluded = f" {self.excluded_share:.1%} of the segment is not counted." if self.excluded_share else ""
-        return f"{ESTIMATORS[self.method].title}{dots}{area}.{excluded}"
+        designated = f" DU fields leave out {self.du_hectares:,.1f} ha." if self.du_hectares else ""
+        designated += f" DO fields add {self.do_hectares:,.1f} ha to other." if self.do_hectares else ""
+        return f"{ESTIMATORS[self.method].title}{dots}{area}.{excluded}{designated}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +97,10 @@ def estimate(segment: Segment, method: str | None = None) -> Estimate:
         classes[UNCLASSIFIED] = ClassEstimate(rest, None, None, None, hectares and rest * hectares)
     groups = {legend[parent].name: row for parent, row in zip(_parents(legend), rows[len(legend) :], strict=True)}
     excluded_share = excluded / (excluded + counted)
-    found = Estimate(chosen.name, classes, groups, figures.dots, hectares, excluded_share, tuple(figures.cautions))
+    designated = _designated_areas(segment) if hectares else (None, None)
+    found = Estimate(
+        chosen.name, classes, groups, figures.dots, hectares, excluded_share, tuple(figures.cautions), *designated
+    )
     results.record(segment, Kind.ESTIMATE, chosen.name, {}, inputs | figures.inputs, found)
     return found
 
@@ -105,6 +115,14 @@ def current_estimate(segment: Segment) -> Estimate:
 
 def estimate_of(result: Result) -> Estimate:
     return converter.structure(result.summary, Estimate)
+
+
+def _designated_areas(segment: Segment) -> tuple[float, float]:
+    """The area that is counted as other for being DO, and the area in DU fields that is not counted."""
+    if not segment.designated():
+        return 0.0, 0.0
+    unidentifiable = covered(segment.designated(Designation.DU), segment.grid.whole) & ~segment.seen()
+    return float(segment.areas(segment.seen() & ~segment.frame(), 2)[1]), float(segment.areas(unidentifiable, 2)[1])
 
 
 def _rows(figures: _Figures, hectares: float | None) -> list[ClassEstimate]:
@@ -125,7 +143,9 @@ def _procedure_1(segment: Segment, parameters: Parameters) -> _Figures:
     class_map = current_class_map(segment)
     inputs = results.fingerprint(segment, "class map")
     strata = results.map_of(segment, class_map.result, positions(dots))
-    return replace(_stratified(segment, dots, class_map.areas, strata), inputs=inputs)
+    mapped = np.where(segment.frame(), results.map_of(segment, class_map.result), class_map.unclassified + 1)
+    areas = segment.areas(mapped, class_map.unclassified + 2)[:-1]
+    return replace(_with_do_fields(segment, _stratified(segment, dots, areas.tolist(), strata)), inputs=inputs)
 
 
 def _count_dots(segment: Segment, _: Parameters) -> _Figures:
@@ -134,7 +154,7 @@ def _count_dots(segment: Segment, _: Parameters) -> _Figures:
     figures = _stratified(segment, dots, [1.0], np.zeros(len(dots), int))
     if dots[0].design == PICKED:
         return _Figures(Proportions.without_interval(figures.shares.proportion), figures.dots, cautions=[_NO_DESIGN])
-    return figures
+    return _with_do_fields(segment, figures)
 
 
 def _pixel_count(segment: Segment, _: Parameters) -> _Figures:
@@ -155,8 +175,29 @@ ESTIMATORS: MethodTable[Segment, _Figures] = MethodTable(
 
 def _sample(segment: Segment) -> list[Dot]:
     """The dots that may correct an estimate."""
-    seen = segment.seen()
-    return [dot for dot in segment.dots if dot.design != PICKED and seen[dot.row, dot.col]]
+    frame = segment.frame()
+    return [dot for dot in segment.dots if dot.design != PICKED and frame[dot.row, dot.col]]
+
+
+def _with_do_fields(segment: Segment, figures: _Figures) -> _Figures:
+    """From shares of the sampled area to shares of all that is counted. DO fields are other, with no error."""
+    legend, cautions = segment.project.legend, figures.cautions
+    if (grown := 1 - min(dot.frame or math.inf for dot in segment.dots) / segment.frame().sum()) > _NOTABLE_GROWTH:
+        cautions = [
+            *cautions,
+            f"{grown:.0%} of the area was not open to all the dots when they were drawn. Draw them afresh.",
+        ]
+    known = _designated_areas(segment)[0]
+    sampled = 1 - known / segment.areas(segment.seen(), 2)[1] if known else 1.0
+    added = (1 - sampled) * _membership(legend, [legend.other.id if legend.other else None])[0]
+    proportion, error, low, high = (sampled * figure for figure in astuple(figures.shares))
+    swing = figures.swing and (sampled * figures.swing[0], sampled * figures.swing[1])
+    return replace(
+        figures,
+        shares=Proportions(proportion + added, error, low + added, high + added),
+        swing=swing,
+        cautions=cautions,
+    )
 
 
 def _require_labels(segment: Segment, dots: Sequence[Dot], what: str) -> None:

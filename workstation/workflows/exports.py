@@ -19,6 +19,8 @@ from workstation.workflows import results
 from workstation.workflows.classes import UNCLASSIFIED, current_class_map
 from workstation.workflows.clusters import cluster_colour, clusters_of, current_clustering
 from workstation.workflows.estimates import current_estimate
+from workstation.workflows.fields.files import export_fields
+from workstation.workflows.fields.growing import grad_layer
 from workstation.workflows.labeling import colour_trend
 from workstation.workflows.labeling.facts import pcg_layer
 from workstation.workflows.labeling.suggestions import Suggestion, current_suggestions
@@ -96,6 +98,11 @@ def export_pcg(segment: Segment, file: AnyPath) -> None:
     write_layer(Path(file), segment.grid, "normalized PCG", lambda window: pcg_layer(segment, window))
 
 
+def export_grad(segment: Segment, file: AnyPath) -> None:
+    """Write the GRAD image of the most telling dates as a GeoTIFF."""
+    write_layer(Path(file), segment.grid, "GRAD", lambda window: grad_layer(segment, (), window))
+
+
 def export_colour_trend(segment: Segment, file: AnyPath) -> dict[int, str]:
     """Write the colour-trend map as a GeoTIFF. Returns the name of each code."""
     rule = colour_trend.trend_rule(segment)
@@ -148,10 +155,12 @@ def export_table(file: AnyPath, header: Sequence[str], rows: Iterable[Sequence[o
 
 EXPORTS: dict[str, Callable[[Segment, AnyPath], dict[int, str] | None]] = {
     "dots": export_dots,
+    "fields": export_fields,
     "clusters": export_clusters,
     "map": export_map,
     "estimate": export_estimate,
     "answers": export_answers,
     "pcg": export_pcg,
+    "grad": export_grad,
     "color-trend": export_colour_trend,
 }

@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from workstation.core.errors import InputError
-from workstation.core.legend import MOST_CLASSES, CropClass, Legend, tidy_name
+from workstation.core.legend import MOST_CLASSES, CropClass, Legend, name_key, tidy_name
 from workstation.core.progress import notify
 from workstation.formats.assets import asset_folder
 from workstation.formats.tables import read_table
-from workstation.store.records import Label, Truth
+from workstation.store.records import Field, Label, Truth
 from workstation.workflows.project import AnyPath, Project
 
 CLASS_COLUMN = ("class", "name", "class name", "label", "crop", "category", "crop type", "land cover")
@@ -34,7 +34,7 @@ def set_legend(project: Project, classes: Iterable[CropClass], merged: Mapping[i
 
 
 def is_in_use(project: Project, class_id: int) -> bool:
-    return bool(project.store.rows(Label, class_id=class_id)) or any(
+    return any(project.store.rows(kind, class_id=class_id) for kind in (Label, Field)) or any(
         class_id in truth.classes for truth in project.store.rows(Truth)
     )
 
@@ -87,6 +87,16 @@ def extended_legend(legend: Legend, source: AnyPath) -> Legend:
     return legend
 
 
+def read_code_names(path: Path) -> tuple[dict[int, str], str | None]:
+    """From a table of code and class: the class of each listed code, and that of all others, listed as `*`."""
+    names: dict[int | None, str] = {}
+    for row in read_table(path, {"code": CODE_COLUMN, "class": CLASS_COLUMN}, [("code", "class")]).rows:
+        code, name = None if row.text("code") == "*" else row.integer("code"), row.text("class")
+        if name and name_key(earlier := names.setdefault(code, name)) != name_key(name):
+            raise row.error(f"The code {row.text('code')} is both {earlier} and {name}.", "Give each code one class.")
+    return {code: name for code, name in names.items() if code is not None}, names.get(None)
+
+
 def _hand_over(project: Project, crop: CropClass, heir: CropClass | None) -> None:
     if not is_in_use(project, crop.id):
         return
@@ -94,5 +104,6 @@ def _hand_over(project: Project, crop: CropClass, heir: CropClass | None) -> Non
         raise InputError(f"The class {crop.name} is in use.", "Merge it into another class instead of removing it.")
     store = project.store
     store.put(*(replace(label, class_id=heir.id) for label in store.rows(Label, class_id=crop.id)))
+    store.put(*(replace(field, class_id=heir.id) for field in store.rows(Field, class_id=crop.id)))
     for truth in store.rows(Truth):
         store.put(replace(truth, classes=tuple(heir.id if it == crop.id else it for it in truth.classes)))

@@ -8,7 +8,6 @@ from typing import Any
 from workstation.core.arrays import Integers
 from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
-from workstation.core.legend import OTHER
 from workstation.store.rasters import Points
 from workstation.store.records import WHOLE_SEGMENT, Choice, Result, Sheet
 from workstation.store.store import now
@@ -47,6 +46,8 @@ def _legend(segment: Segment) -> object:
 # Results store these names, and the window shows them to say why a result is stale.
 _INPUTS: dict[str, Callable[[Segment], object]] = {
     "imagery": lambda segment: ([acquisition.file for acquisition in segment.acquisitions], segment.record.cap),
+    "DO and DU fields": lambda segment: [(it.outline, it.designation, it.dates) for it in segment.designated()],
+    "fields": lambda segment: [(it.outline, it.class_id) for it in segment.fields if it.class_id],
     "dots": lambda segment: [(dot.id, dot.row, dot.col, dot.type, dot.design) for dot in segment.dots],
     "type 1 dots": lambda segment: [(dot.row, dot.col) for dot in segment.dots if dot.type == 1],
     "type 1 labels": _training_labels,
@@ -55,14 +56,18 @@ _INPUTS: dict[str, Callable[[Segment], object]] = {
     "crop calendar": lambda segment: segment.background,
     "labeling methods": lambda segment: segment.project.store.rows(Choice),
     "segment facts": lambda segment: segment.rows(Sheet, dot=WHOLE_SEGMENT),
-    "class for other": lambda segment: getattr(segment.project.legend.find(OTHER), "id", None),
+    "class for other": lambda segment: getattr(segment.project.legend.other, "id", None),
     "clusters": lambda segment: _upstream(segment, Kind.CLUSTERS),
     "class map": lambda segment: _upstream(segment, Kind.CLASSES),
 }
 
 
 def fingerprint(segment: Segment, *inputs: str) -> dict[str, str]:
-    """Digests of the named inputs. Take them before computing, so that an edit made meanwhile shows as stale."""
+    """Digests of the named inputs. Take them before computing, so that an edit made meanwhile shows as stale.
+
+    The imagery always comes with the fields that mask it.
+    """
+    inputs += ("DO and DU fields",) * ("imagery" in inputs)
     return {name: hashlib.sha256(repr(_INPUTS[name](segment)).encode()).hexdigest()[:16] for name in inputs}
 
 

@@ -9,13 +9,14 @@ import numpy as np
 from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.errors import InputError
 from workstation.core.geometry import Window
+from workstation.core.geometry.shapes import holds
 from workstation.core.imagery import COUNT, Image, Quality, TasselledCap, green_numbers, soil_greenness
 from workstation.core.imagery.composites import Calibration
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.formats.sensors import choose_cap
 from workstation.store.rasters import Points
-from workstation.store.records import Acquisition, Background, Dot, SegmentRecord
+from workstation.store.records import Acquisition, Background, Designation, Dot, Field, SegmentRecord
 
 if TYPE_CHECKING:
     from workstation.workflows.project import Project
@@ -64,6 +65,17 @@ class Segment:
         return self.rows(Dot)
 
     @property
+    def fields(self) -> tuple[Field, ...]:
+        """With those that are only proposed."""
+        return self.rows(Field)
+
+    def designated(self, *kinds: Designation) -> list[Field]:
+        """The fields marked DO or DU, or one of these."""
+        return [
+            field for kind in kinds or (Designation.DO, Designation.DU) for field in self.rows(Field, designation=kind)
+        ]
+
+    @property
     def background(self) -> Background:
         return next(iter(self.rows(Background)), Background(self.id))
 
@@ -91,7 +103,11 @@ class Segment:
         raise InputError(f"The segment {self.name} has no acquisition on {date}.", f"Its dates are {dates}.")
 
     def image(self, date: datetime.date, where: Window | Points | None = None) -> Image:
-        return self.project.rasters.read_image(self.acquisition(date).file, where or self.grid.whole)
+        where = where or self.grid.whole
+        image = self.project.rasters.read_image(self.acquisition(date).file, where)
+        if hiding := self._hiding(date):
+            image.quality[covered(hiding, where) & image.usable] = Quality.DESIGNATED
+        return image
 
     def calibration(self, date: datetime.date) -> Calibration:
         def calibrate() -> Calibration:
@@ -119,16 +135,24 @@ class Segment:
         return np.stack([layers[channel] for channel in channels], axis=-1)
 
     def seen(self) -> Booleans:
-        """The pixels (rows, cols) that are clear on at least one date. Only they are sampled and counted."""
+        """The pixels (rows, cols) that are clear, and not DU, on at least one date. Only they are counted."""
 
         def gather() -> Booleans:
-            seen = np.zeros(self.grid.shape, bool)
+            seen, whole = np.zeros(self.grid.shape, bool), self.grid.whole
             for acquisition in tracked(sorted(self.acquisitions, key=lambda it: -it.usable), "Reading the masks"):
                 if acquisition.usable and not seen.all():
-                    seen |= self.project.rasters.read_codes(acquisition.file, self.grid.whole) == Quality.CLEAR.value
+                    clear = self.project.rasters.read_codes(acquisition.file, whole) == Quality.CLEAR.value
+                    seen |= clear & ~covered(self._hiding(acquisition.date), whole)
             return seen
 
         return self.derived("seen", gather)
+
+    def frame(self) -> Booleans:
+        """The pixels (rows, cols) that are sampled: those seen, but for DO fields, whose class is known."""
+        known = self.designated(Designation.DO)
+        return self.derived(
+            "frame", lambda: self.seen() & ~covered(known, self.grid.whole) if known else self.seen(), known
+        )
 
     def areas(self, codes: Integers | Booleans, count: int) -> Floats:
         """The area (count,) under each of the `codes` (rows, cols): hectares or, where those are unknown, pixels."""
@@ -140,7 +164,7 @@ class Segment:
 
     def derived(self, key: Hashable, compute: Callable[[], Value], version: object = None) -> Value:
         """Compute something once, and again only when the imagery or `version` has changed."""
-        wanted = (self.acquisitions, self.record.cap, version)
+        wanted = (self.acquisitions, self.record.cap, self.rows(Field, designation=Designation.DU), version)
         known = self._derived.get(key)
         if known is None or known[0] != wanted:
             known = self._derived[key] = (wanted, compute())
@@ -149,6 +173,9 @@ class Segment:
     def release(self) -> None:
         """Free what `derived` holds."""
         self._derived = {}
+
+    def _hiding(self, date: datetime.date) -> list[Field]:
+        return [field for field in self.designated(Designation.DU) if not field.dates or date in field.dates]
 
 
 def shared_bands(band_lists: Sequence[Sequence[str]]) -> list[str]:
@@ -161,3 +188,12 @@ def positions(dots: Sequence[Dot]) -> Points:
 
 def point(row: int, col: int) -> Points:
     return np.array([row]), np.array([col])
+
+
+def covered(fields: Sequence[Field], where: Window | Points) -> Booleans:
+    """Whether each pixel's centre lies in one of `fields`."""
+    rows, cols = where.indexes if isinstance(where, Window) else where
+    inside = np.zeros(np.broadcast_shapes(rows.shape, cols.shape), bool)
+    for field in fields:
+        inside |= holds(field.shape, rows, cols)
+    return inside

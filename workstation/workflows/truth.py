@@ -5,18 +5,20 @@ from pathlib import Path
 
 import numpy as np
 
-from workstation.core.arrays import Floats, Integers
+from workstation.core.arrays import Bytes, Floats, Integers
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.geometry import Window
-from workstation.core.legend import MOST_CLASSES, name_key
+from workstation.core.geometry.shapes import Shape, burn
+from workstation.core.legend import MOST_CLASSES
 from workstation.core.progress import notify, tracked
 from workstation.formats.rasters.aligned import check_alignable, read_aligned
 from workstation.formats.rasters.class_maps import class_names_in
 from workstation.formats.rasters.files import RasterFile, open_rasters
-from workstation.formats.tables import read_table
+from workstation.formats.vectors import VECTOR_SUFFIXES
 from workstation.store.rasters import Points
-from workstation.store.records import Truth
-from workstation.workflows.legend import CLASS_COLUMN, CODE_COLUMN, ensure_classes
+from workstation.store.records import Designation, Truth
+from workstation.workflows.fields.parcels import read_parcels
+from workstation.workflows.legend import ensure_classes, read_code_names
 from workstation.workflows.project import AnyPath
 from workstation.workflows.segment import Segment
 
@@ -25,17 +27,30 @@ _UNKNOWN_INDEX = 255
 _MOST_CODES = 10_000
 
 
-def set_truth(segment: Segment, file: AnyPath, legend: AnyPath | None = None) -> None:
-    """Take a raster of class codes as the segment's truth.
+def set_truth(
+    segment: Segment,
+    file: AnyPath,
+    legend: AnyPath | None = None,
+    *,
+    class_field: str | None = None,
+    crs: str | None = None,
+    layer: str | None = None,
+) -> None:
+    """Take a raster of class codes, or a file of polygons with their classes in `class_field`, as the segment's truth.
 
     `legend` is a table of code and class, in which several codes may share a class and `*` stands for all other
     codes. Without it, each code is a class of its own.
     """
+    if Path(file).suffix.lower() in VECTOR_SUFFIXES:
+        parcels = read_parcels(segment, file, class_field=class_field, legend=legend, crs=crs, layer=layer)
+        codes = {it.name: it.code for it in parcels if it.name and it.code is not None}
+        _burn(segment, [(it.shape, it.name) for it in parcels if it.name], codes, Path(file).name)
+        return
     raster = open_rasters(Path(file))[0]
     if len(raster.layers) > 1:
         raise InputError(f"{raster.path.name} has {len(raster.layers)} layers.", "Give a raster of class codes.")
     check_alignable(raster, segment.grid)
-    names, rest = _read_legend(Path(legend)) if legend else (class_names_in(raster), None)
+    names, rest = read_code_names(Path(legend)) if legend else (class_names_in(raster), None)
     # A code that the legend lists is a class, even where the file calls it no data.
     raster = raster.with_valid(names)
     present = _codes_in(segment, raster)
@@ -57,7 +72,19 @@ def set_truth(segment: Segment, file: AnyPath, legend: AnyPath | None = None) ->
     if len(classes) > MOST_CLASSES:
         remedy = "Give a raster of class codes, with a legend that groups them."
         raise InputError(f"{raster.path.name} has more than {MOST_CLASSES} classes.", remedy)
-    _store(segment, raster, {code: classes.index(names[code]) for code in present if code in names}, classes, own_codes)
+    indexes = {code: classes.index(names[code]) for code in present if code in names}
+    _store(segment, _index_raster(segment, raster, indexes), classes, own_codes, raster.path.name)
+
+
+def truth_from_fields(segment: Segment) -> None:
+    """Take the segment's fields, as they are now, as its truth. DO fields are other."""
+    legend = segment.project.legend
+    classes = [
+        (it, legend.other if it.designation is Designation.DO else legend.get(it.class_id)) for it in segment.fields
+    ]
+    if not (named := [(field.shape, crop.name) for field, crop in classes if crop]):
+        raise NotReadyError(f"No field of {segment.name} has a class.", "Give the fields their classes first.")
+    _burn(segment, named, {}, "the segment's fields")
 
 
 def truth_at(segment: Segment, where: Window | Points) -> Integers:
@@ -77,16 +104,6 @@ def true_proportions(segment: Segment) -> dict[str, float]:
     return {crop.name: float(areas[crop.id] / max(areas.sum(), 1e-12)) for crop in legend}
 
 
-def _read_legend(path: Path) -> tuple[dict[int, str], str | None]:
-    """The class of each listed code, and that of all other codes."""
-    names: dict[int | None, str] = {}
-    for row in read_table(path, {"code": CODE_COLUMN, "class": CLASS_COLUMN}, [("code", "class")]).rows:
-        code, name = None if row.text("code") == "*" else row.integer("code"), row.text("class")
-        if name and name_key(earlier := names.setdefault(code, name)) != name_key(name):
-            raise row.error(f"The code {row.text('code')} is both {earlier} and {name}.", "Give each code one class.")
-    return {code: name for code, name in names.items() if code is not None}, names.get(None)
-
-
 def _blocks(segment: Segment, raster: RasterFile) -> Iterator[tuple[Window, Floats]]:
     for block in tracked(segment.grid.whole.blocks(1024), "Reading the truth"):
         yield block, read_aligned(raster, [0], segment.grid, block, measurements=False)[0]
@@ -103,15 +120,27 @@ def _codes_in(segment: Segment, raster: RasterFile) -> list[int]:
     return [int(code) for code in codes]
 
 
-def _store(
-    segment: Segment, raster: RasterFile, indexes: dict[int, int], classes: list[str], codes: dict[str, int]
-) -> None:
-    project = segment.project
+def _index_raster(segment: Segment, raster: RasterFile, indexes: dict[int, int]) -> Bytes:
     stored = np.empty(segment.grid.shape, np.uint8)
     for block, values in _blocks(segment, raster):
         found, inverse = np.unique(values, return_inverse=True)
         stored[block.slices] = np.array([indexes.get(code, _UNKNOWN_INDEX) for code in found.tolist()])[inverse]
-    file = project.rasters.write_codes("truth", segment.grid, stored)
+    return stored
+
+
+def _burn(segment: Segment, named: list[tuple[Shape, str]], codes: dict[str, int], source: str) -> None:
+    classes = list(dict.fromkeys(name for _, name in named))
+    if not 0 < len(classes) <= MOST_CLASSES:
+        raise InputError(
+            f"There are {len(classes)} classes in {source}.", "Name the column that holds them (--class-field)."
+        )
+    indexes = np.array([*(classes.index(name) for _, name in named), _UNKNOWN_INDEX], np.uint8)
+    _store(segment, indexes[burn([shape for shape, _ in named], segment.grid.whole)], classes, codes, source)
+
+
+def _store(segment: Segment, indexes: Bytes, classes: list[str], codes: dict[str, int], source: str) -> None:
+    project = segment.project
+    file = project.rasters.write_codes("truth", segment.grid, indexes)
     with project.edit(f"Load the truth of {segment.name}"):
         legend = ensure_classes(project, classes, codes)
-        project.store.put(Truth(segment.id, file, tuple(legend.named(name).id for name in classes), raster.path.name))
+        project.store.put(Truth(segment.id, file, tuple(legend.named(name).id for name in classes), source))

@@ -94,6 +94,15 @@ class Grid:
         hectares: Floats = down @ nodes @ across.T
         return hectares
 
+    def hectares_at(self, rows: ArrayLike, cols: ArrayLike) -> Floats | None:
+        """The ground area (points,) of a pixel at each fractional position; None if unknown."""
+        nodes = self._node_hectares
+        if nodes is None:
+            return None
+        down = _interpolation_weights(np.clip(rows, 0, self.height), self.height)
+        across = _interpolation_weights(np.clip(cols, 0, self.width), self.width)
+        return np.asarray(((down @ nodes) * across).sum(axis=1))
+
     @property
     def hectares(self) -> float | None:
         """The ground area of the whole grid; None if unknown."""

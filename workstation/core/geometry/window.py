@@ -3,6 +3,10 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from workstation.core.arrays import Integers
+
 
 @dataclass(frozen=True)
 class Window:
@@ -39,6 +43,11 @@ class Window:
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.rows), len(self.cols)
+
+    @property
+    def indexes(self) -> tuple[Integers, Integers]:
+        """The rows (rows, 1) and columns (cols,), which broadcast to every pixel."""
+        return np.array(self.rows, int)[:, None], np.array(self.cols, int)
 
     @property
     def slices(self) -> tuple[slice, slice]:

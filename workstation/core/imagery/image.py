@@ -26,6 +26,8 @@ class Quality(IntEnum):
     CLOUD = 2
     SHADOW = 3
     SNOW = 4
+    DESIGNATED = 5
+    """In a field marked DU. Set on reading, and never stored."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,13 +13,14 @@ from workstation.gui.session import Session
 from workstation.gui.views.overlays import OVERLAYS
 from workstation.gui.widgets.basics import STRETCH, choice, holder, row
 
-_MENUS = ("File", "Edit", "View", "Go", "Segment", "Label", "Analyse", "Help")
+_MENUS = ("File", "Edit", "View", "Go", "Segment", "Label", "Fields", "Analyse", "Help")
+_MNEMONICS = {"Fields": "Fiel&ds"}
 
 
 def menu_bar(commands: CommandTable) -> QMenuBar:
     bar = QMenuBar()
     for title in _MENUS:
-        menus = {title: QMenu(f"&{title}", bar)}
+        menus = {title: QMenu(_MNEMONICS.get(title, f"&{title}"), bar)}
         bar.addMenu(menus[title])
         members = [command for command in commands if command.menu.partition("/")[0] == title]
         sections = list(dict.fromkeys(command.section for command in members))
@@ -59,7 +60,7 @@ class ToolBar(QToolBar):
         self._add(*(f"product {name}" for name in PRODUCTS), "two rows")
         self.addWidget(self.overlay)
         self.addWidget(self._opacity)
-        self._add("show dots", "show plots")
+        self._add("show dots", "show fields", "show plots")
         self._add("zoom out", "zoom in", "fit")
         self.addAction(commands.action("edit legend"))
         self._analyst = QToolButton()

@@ -34,7 +34,7 @@ class MainWindow(QMainWindow):
         commands.add(
             *self.projects.commands(), *history_commands(session), *view_commands(session), *self._own_commands()
         )
-        probe = Probe(session)
+        self.probe = probe = Probe(session)
         self.workspace, self.start_page = (
             Workspace(session, commands, probe),
             StartPage(session, commands, self.projects),

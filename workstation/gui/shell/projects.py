@@ -8,8 +8,10 @@ from PyQt6.QtCore import QSettings
 from PyQt6.QtWidgets import QWidget
 
 from workstation.core.errors import WorkstationError
+from workstation.formats.vectors import VECTOR_SUFFIXES
 from workstation.gui.commands import Command, needs_dots, needs_nothing, needs_project, needs_segment
 from workstation.gui.session import Session
+from workstation.gui.steps.fields.dialogs import ImportFieldsDialog
 from workstation.gui.steps.imagery.import_dialog import ImportDialog, ImportRequest
 from workstation.gui.widgets import files
 from workstation.store.database import DATABASE_NAME, is_project
@@ -18,11 +20,13 @@ from workstation.workflows.imagery import import_guesses
 from workstation.workflows.project import Project
 
 _MOST_RECENT = 8
-_EXPORT_TITLES = {"pcg": "PCG statistic", "color-trend": "Colour trend"}
+_EXPORT_TITLES = {"grad": "GRAD image", "pcg": "PCG statistic", "color-trend": "Colour trend"}
 _EXPORT_KINDS = {
     "estimate": (files.TABLES_OUT, needs_dots),
-    "map": (files.GEOTIFF_OUT, needs_dots),
+    "map": (files.GEOTIFF_OUT, needs_segment),
     "dots": (files.TABLES_OUT, needs_dots),
+    "fields": (files.POLYGONS_OUT, needs_segment),
+    "grad": (files.GEOTIFF_OUT, needs_segment),
     "answers": (files.TABLES_OUT, needs_dots),
     "pcg": (files.GEOTIFF_OUT, needs_segment),
     "color-trend": (files.GEOTIFF_OUT, needs_segment),
@@ -92,6 +96,8 @@ class Projects:
         folder = paths[0].parent if paths[0].name == DATABASE_NAME else paths[0]
         if is_project(folder):
             self.open(folder)
+        elif self._session.segment and paths[0].suffix.lower() in VECTOR_SUFFIXES:
+            ImportFieldsDialog(self._window, self._session, paths[0]).open()
         else:
             self.ask_imagery(paths, new_project=self._session.project is None)
 

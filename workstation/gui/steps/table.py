@@ -1,5 +1,5 @@
 """The steps, in order."""
 
-from workstation.gui.steps import clusters, estimate, imagery, label
+from workstation.gui.steps import clusters, estimate, fields, imagery, label
 
-STEPS = (imagery.STEP, label.STEP, clusters.STEP, estimate.STEP)
+STEPS = (imagery.STEP, label.STEP, fields.STEP, clusters.STEP, estimate.STEP)

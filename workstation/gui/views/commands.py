@@ -62,6 +62,15 @@ def view_commands(session: Session) -> list[Command]:
             checked=lambda: session.display.dots,
         ),
         view(
+            "show fields",
+            "Show fields",
+            lambda: session.show(fields=not session.display.fields),
+            section="layers",
+            keys=("Shift+F",),
+            icon="fields",
+            checked=lambda: session.display.fields,
+        ),
+        view(
             "earlier date",
             "Earlier date in the active view",
             lambda: step_date(session, -1),
@@ -121,7 +130,7 @@ def _product_command(session: Session, name: str) -> Command:
 def _overlay_command(session: Session, name: str) -> Command:
     def obstacle(_: Session) -> str | None:
         segment, date = session.segment, session.display.active
-        if name and segment and date and OVERLAYS[name].layer(segment, date) is None:
+        if name and segment and date and OVERLAYS[name].layer(segment, date, session.display.dates) is None:
             return OVERLAYS[name].missing
         return needs_segment(session)
 

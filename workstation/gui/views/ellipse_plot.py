@@ -112,9 +112,20 @@ class EllipsePlot(Plot):
         self.set_key([(f"cluster {chosen}", scene.colours[chosen])] if scene and chosen in scene.colours else [])
 
     def _draw_path(self) -> None:
+        probe = self._probe
         self._path.set_shapes(
-            [*self._walk(self._probe.cursor, is_dot=False), *self._walk(self._probe.dot, is_dot=True)]
+            [*self._field_shapes(), *self._walk(probe.cursor, is_dot=False), *self._walk(probe.dot, is_dot=True)]
         )
+
+    def _field_shapes(self) -> Iterator[Shape]:
+        """The selected field's ellipse on each date on show, bold on the active one."""
+        field, display, colour = self._probe.field, self._session.display, theme().text
+        shown = {date: field.signatures[date] for date in display.dates if date in field.signatures} if field else {}
+        yield Shape([signature.mean for signature in shown.values()], colour)
+        for date, signature in shown.items():
+            yield Shape(
+                ellipse(signature), colour, 2.2 if date == display.active else 1, fill=0.3 * (date == display.active)
+            )
 
     def _walk(self, readings: list[Reading], *, is_dot: bool) -> Iterator[Shape]:
         """Among dozens of dates, only those on show, or the path would be a tangle."""

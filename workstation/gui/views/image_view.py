@@ -1,7 +1,6 @@
 """One date in one film product."""
 
 import datetime
-import math
 from dataclasses import dataclass, field
 
 from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
@@ -14,19 +13,19 @@ from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views import decorations
 from workstation.gui.views.decorations import Marker
+from workstation.gui.views.mouse import Mouse
+from workstation.gui.views.outlines import FieldLayer
 from workstation.gui.views.overlays import OVERLAYS, Key, film, spotlight
 from workstation.gui.views.pictures import Picture
 from workstation.workflows.evidence import Pixel
 from workstation.workflows.labeling.facts import main_crop
-
-_CLICK_SLACK = 4
-_PICK_REACH = 9
 
 
 @dataclass
 class Marks:
     """What every view draws alike, worked out once for all of them."""
 
+    fields: FieldLayer
     markers: list[Marker] = field(default_factory=list)
     target: Pixel | None = None
 
@@ -44,13 +43,13 @@ class ImageView(QWidget):
         self._title = self._product = ""
         self._key: Key = {}
         self._film, self._overlay, self._spotlight = (Picture(session, self) for _ in range(3))
-        self._pressed_at: QPointF | None = None
-        self._dragged_from: QPointF | None = None
+        self._mouse = Mouse(session)
         for picture in (self._film, self._overlay, self._spotlight):
             picture.changed.connect(self.update)
         self._camera.moved.connect(self.update)
         session.cursor_moved.connect(self.update)
         session.attention_changed.connect(self.update)
+        session.tool_moved.connect(self.update)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -65,7 +64,11 @@ class ImageView(QWidget):
                 picture.show(None)
             return
         overlay = OVERLAYS.get(display.overlay)
-        layer = overlay.layer(segment, date) if overlay and (overlay.by_date or date == display.active) else None
+        layer = (
+            overlay.layer(segment, date, display.dates)
+            if overlay and (overlay.by_date or date == display.active)
+            else None
+        )
         self._film.show(film(segment, date, product))
         self._overlay.show(layer.source if layer else None)
         self._spotlight.show(spotlight(segment, self._session.selection))
@@ -90,56 +93,36 @@ class ImageView(QWidget):
                 picture.paint(painter)
             painter.resetTransform()
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self._marks.fields.paint(painter, self.size(), self.devicePixelRatioF())
             decorations.paint_markers(painter, transform, self._visible_markers())
             if self._marks.target:
                 decorations.paint_target(painter, transform, self._marks.target)
-            if session.cursor:
+            if session.tool:
+                session.tool.paint(painter, transform)
+            if session.cursor and not (session.tool and self.underMouse()):
                 decorations.paint_cursor(painter, transform, session.cursor)
             self._paint_attention(painter)
             self._paint_captions(painter)
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
-        if event:
-            self._pressed_at, self._dragged_from = event.position(), None
+        if event and self.date:
             self._session.show(active=self.date)
+        self._mouse.press(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
+        self._mouse.press(event, again=True)
 
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
-        if event is None:
-            return
-        position = event.position()
-        if (
-            self._pressed_at is not None
-            and self._dragged_from is None
-            and (position - self._pressed_at).manhattanLength() > _CLICK_SLACK
-        ):
-            self._dragged_from = self._pressed_at
-        if self._dragged_from is None:
-            self._session.point_at(self._pixel_at(position))
-        else:
-            self._camera.pan(position - self._dragged_from)
-            self._dragged_from = position
+        self._mouse.move(event)
 
     def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
-        clicked = self._pressed_at is not None and self._dragged_from is None
-        self._pressed_at = self._dragged_from = None
-        if (
-            event
-            and clicked
-            and event.button() == Qt.MouseButton.LeftButton
-            and (pixel := self._pixel_at(event.position()))
-        ):
-            marker = self._marker_near(event.position())
-            if marker:
-                self._session.select(dot=marker.dot)
-            else:
-                self._session.pixel_clicked.emit(pixel, event.modifiers())
+        self._mouse.release(event)
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:
-        if event:
-            self._camera.zoom_by(1.25 ** (event.angleDelta().y() / 120), self._camera.to_segment(event.position()))
+        self._mouse.turn(event)
 
     def leaveEvent(self, _: QEvent | None) -> None:
-        self._session.point_at(None)
+        self._mouse.leave()
 
     def _paint_attention(self, painter: QPainter) -> None:
         evidence, date = self._session.attention.evidence, self._session.attention.date
@@ -171,18 +154,3 @@ class ImageView(QWidget):
             for it in self._marks.markers
             if it.row in rows and it.col in cols and (it.row, it.col) != self._marks.target
         ]
-
-    def _marker_near(self, position: QPointF) -> Marker | None:
-        transform = self._camera.transform
-
-        def distance(marker: Marker) -> float:
-            gap = transform.map(QPointF(marker.col + 0.5, marker.row + 0.5)) - position
-            return math.hypot(gap.x(), gap.y())
-
-        nearest = min(self._marks.markers, key=distance, default=None)
-        return nearest if nearest and distance(nearest) <= max(_PICK_REACH, self._camera.zoom) else None
-
-    def _pixel_at(self, position: QPointF) -> Pixel | None:
-        point, segment = self._camera.to_segment(position), self._session.segment
-        pixel = math.floor(point.y()), math.floor(point.x())
-        return pixel if segment and segment.grid.contains(*pixel) else None

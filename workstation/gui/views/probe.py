@@ -3,11 +3,13 @@
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from workstation.gui.session import Session
+from workstation.store.records import Field
 from workstation.workflows.evidence import Pixel, Reading, readings
+from workstation.workflows.fields.measuring import FieldEvidence, field_evidence
 
 
 class Probe(QObject):
-    """`dot` and `cursor` hold each date's reading, or nothing."""
+    """`dot` and `cursor` hold each date's reading, or nothing. The selected field has its curve and its ellipses."""
 
     changed = pyqtSignal()
 
@@ -17,12 +19,17 @@ class Probe(QObject):
         self.dot: list[Reading] = []
         self.cursor: list[Reading] = []
         self.cursor_pixel: Pixel | None = None
+        self.field: FieldEvidence | None = None
+        self._field_read: Field | None = None
+        session.selection_changed.connect(self._read_field)
+        session.data_changed.connect(self._read_field)
         session.segment_changed.connect(self._forget)
         session.selection_changed.connect(self._read_dot)
         session.cursor_moved.connect(self._read_cursor)
 
     def _forget(self) -> None:
         self.dot, self.cursor, self.cursor_pixel = [], [], None
+        self.field = self._field_read = None
         self.changed.emit()
 
     def _read_dot(self) -> None:
@@ -36,6 +43,19 @@ class Probe(QObject):
         self._session.jobs.start(
             "dot readings", lambda: readings(segment, (dot.row, dot.col)) if segment and dot else [], land
         )
+
+    def _read_field(self) -> None:
+        segment, field = self._session.segment, next(iter(self._session.fields), None)
+
+        def land(found: FieldEvidence | None) -> None:
+            self.field = found
+            self.changed.emit()
+
+        if field != self._field_read:
+            self._field_read = field
+            self._session.jobs.start(
+                "field evidence", lambda: field_evidence(segment, field) if segment and field else None, land
+            )
 
     def _read_cursor(self) -> None:
         segment, pixel = self._session.segment, self._session.cursor

@@ -87,21 +87,18 @@ class TrajectoryPlot(Plot):
         for crop in segment.project.legend if segment else ():
             if (curve := self._curves.get(crop.id)) and len(curve.mean) == len(days):
                 key.append((crop.name, crop.colour))
-                classes += self._class_shapes(days, curve, crop.colour)
+                classes += _curve_shapes(
+                    days, curve, crop.colour, width=1.6, fill=0.13 * (len(self._curves) <= _MOST_BANDS)
+                )
+        if (field := probe.field) and len(field.curve.mean) == len(days):
+            key.insert(0, (f"field {field.field}", look.text))
+            classes += _curve_shapes(days, field.curve, look.text, width=2.4, fill=0.22)
         self._classes.set_shapes(classes)
         self._pixel.set_shapes([*_pixel_shapes(probe.cursor, is_dot=False), *_pixel_shapes(probe.dot, is_dot=True)])
         self.set_key(key or [("Point at the imagery to see a pixel's season", "")])
         if len(days):
             self._frame(days, reference)
         self.set_lit("trajectory" in self._session.attention.evidence)
-
-    def _class_shapes(self, days: Floats, curve: Curve, colour: str) -> Iterator[Shape]:
-        # A lone date has no line, so it is drawn a few days wide.
-        if len(days) == 1:
-            days, curve = days + np.array([-3, 3]), Curve(curve.mean.repeat(2), curve.deviation.repeat(2))
-        if len(self._curves) <= _MOST_BANDS:
-            yield Shape(band(days, curve), colour, width=0, fill=0.13)
-        yield Shape(np.column_stack([days, curve.mean]), colour, width=1.6)
 
     def _frame(self, days: Floats, reference: Crop | None) -> None:
         values = [it.green_number for it in self._probe.dot if it.usable]
@@ -137,6 +134,14 @@ class TrajectoryPlot(Plot):
             if date not in self._session.display.dates:
                 toggle_date(self._session, date)
             self._session.show(active=date)
+
+
+def _curve_shapes(days: Floats, curve: Curve, colour: str, *, width: float, fill: float) -> Iterator[Shape]:
+    # A lone date has no line, so it is drawn a few days wide.
+    if len(days) == 1:
+        days, curve = days + np.array([-3, 3]), Curve(curve.mean.repeat(2), curve.deviation.repeat(2))
+    yield Shape(band(days, curve), colour, width=0, fill=fill)
+    yield Shape(np.column_stack([days, curve.mean]), colour, width)
 
 
 def _pixel_shapes(readings: list[Reading], *, is_dot: bool) -> Iterator[Shape]:

@@ -6,10 +6,12 @@ from PyQt6.QtCore import QRect, QSize, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
+from workstation.core.legend import Legend
 from workstation.gui.session import MOST_SHOWN, Session
 from workstation.gui.theme import theme
 from workstation.gui.views.decorations import Marker
 from workstation.gui.views.image_view import ImageView, Marks
+from workstation.gui.views.outlines import FieldLayer
 from workstation.workflows.labels import verdicts
 
 _GAP = 3
@@ -19,7 +21,7 @@ class ViewGrid(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._marks = Marks()
+        self._marks = Marks(FieldLayer(session.camera))
         # Built once and never dropped.
         self._views = [ImageView(session, self._marks, self) for _ in range(2 * MOST_SHOWN)]
         self.setMinimumSize(320, 200)
@@ -45,6 +47,10 @@ class ViewGrid(QWidget):
         session, display = self._session, self._session.display
         self._marks.target = (dot.row, dot.col) if (dot := session.dot) else None
         self._marks.markers = self._markers() if display.dots else []
+        segment = session.segment if display.fields else None
+        self._marks.fields.show(
+            segment.fields if segment else (), segment.project.legend if segment else Legend(), session.fields
+        )
         first = display.product if display.product != "kraus" else "product-1"
         products = (first, "kraus") if display.two_rows else (display.product,)
         wanted = [(date, product) for product in products for date in display.dates]

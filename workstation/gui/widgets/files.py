@@ -6,10 +6,13 @@ from PyQt6.QtCore import QMimeData, QSettings
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
 from workstation.formats.rasters.files import RASTER_SUFFIXES
+from workstation.formats.vectors import VECTOR_SUFFIXES
 
 RASTERS = f"Rasters ({' '.join(f'*{suffix} *{suffix.upper()}' for suffix in RASTER_SUFFIXES)});;All files (*)"
 TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 TABLES_OUT = "CSV (*.csv);;Excel (*.xlsx);;Tab-separated (*.tsv)"
+POLYGONS = f"Polygons ({' '.join(f'*{suffix}' for suffix in VECTOR_SUFFIXES)});;All files (*)"
+POLYGONS_OUT = "GeoPackage (*.gpkg);;GeoJSON (*.geojson);;Shapefile (*.shp);;Zipped shapefile (*.zip);;KML (*.kml)"
 TOML = "TOML (*.toml);;All files (*)"
 GEOTIFF_OUT = "GeoTIFF (*.tif)"
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
+from PyQt6.QtCore import QAbstractTableModel, QItemSelection, QModelIndex, QSize, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QFont
-from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QSizePolicy, QTableView
+from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from workstation.gui.theme import swatch, theme
 from workstation.gui.widgets.basics import plain_tip
@@ -107,8 +107,6 @@ class RecordTable(QTableView, Generic[Item]):
         modes = QAbstractItemView.SelectionMode
         self.setSelectionMode(modes.ExtendedSelection if several else modes.SingleSelection)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        # In a panel, the table gives way before the panel has to scroll.
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
@@ -122,6 +120,10 @@ class RecordTable(QTableView, Generic[Item]):
                 index, QHeaderView.ResizeMode.Fixed if column.width else QHeaderView.ResizeMode.Stretch
             )
             header.resizeSection(index, self.fontMetrics().horizontalAdvance("0" * column.width) + 12)
+
+    def sizeHint(self) -> QSize:
+        """Small, so that in a panel the table gives way before the panel has to scroll."""
+        return self.minimumSizeHint()
 
     def hide_header(self) -> None:
         self._header.hide()
@@ -152,10 +154,17 @@ class RecordTable(QTableView, Generic[Item]):
             self._model.endResetModel()
 
     def highlight(self, wanted: Callable[[Item], bool]) -> None:
-        """Select the first item that is `wanted`, without saying that it was picked."""
-        found = next((row for row, item in enumerate(self.items) if wanted(item)), -1)
+        """Select the items that are `wanted`, and bring the first into view, without saying that they were picked."""
+        found = [row for row, item in enumerate(self.items) if wanted(item)]
+        selector = self.selectionModel()
+        if selector is None or found == sorted(index.row() for index in selector.selectedRows()):
+            return
+        rows = QItemSelection()
+        for row in found:
+            rows.select(self._model.index(row, 0), self._model.index(row, len(self._model.columns) - 1))
         self._following = True
-        self.setCurrentIndex(self._model.index(found, 0))
+        self.setCurrentIndex(self._model.index(found[0] if found else -1, 0))
+        selector.select(rows, selector.SelectionFlag.ClearAndSelect)
         self._following = False
 
     def selectionChanged(self, selected: Any, deselected: Any) -> None:

@@ -18,11 +18,11 @@ from workstation.core.labeling.trajectory import Season, match_trajectories, ref
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.store.rasters import Points
-from workstation.store.records import Choice, Dot
+from workstation.store.records import Choice, Designation, Dot
 from workstation.workflows.labeling.background import asked_dates
 from workstation.workflows.labeling.methods import is_named_among, procedure, profile_of
 from workstation.workflows.labels import verdicts
-from workstation.workflows.segment import Segment, positions
+from workstation.workflows.segment import Segment, covered, positions
 
 _DOTS_AT_A_TIME = 1000
 _FULL_CANOPY = 35
@@ -141,6 +141,8 @@ def _measure(segment: Segment, facts: SegmentFacts, dots: Sequence[Dot]) -> dict
         np.sum([is_water(it) & it.usable for it in images], axis=0),
         np.sum([it.usable for it in images], axis=0),
     )
+    is_other = covered(segment.designated(Designation.DO), positions(dots))
+    is_hidden = covered(segment.designated(Designation.DU), positions(dots)) & (clear == 0)
     return {
         dot.id: DotFacts(
             own.green_numbers[:, index],
@@ -156,6 +158,7 @@ def _measure(segment: Segment, facts: SegmentFacts, dots: Sequence[Dot]) -> dict
                 )
                 for name, (it, near) in matches.items()
             },
+            Designation.DO if is_other[index] else Designation.DU if is_hidden[index] else Designation.NONE,
         )
         for index, dot in enumerate(dots)
     }

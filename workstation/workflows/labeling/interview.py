@@ -53,7 +53,13 @@ class Interview:
                 np.array([it.green_numbers for it in dots.values()]),
             )
 
-        version = segment.name, segment.dots, segment.background, segment.project.store.rows(Choice)
+        version = (
+            segment.name,
+            segment.dots,
+            segment.background,
+            segment.designated(),
+            segment.project.store.rows(Choice),
+        )
         return segment.derived("interview", prepare, version)
 
     def sheet(self, dot: int) -> Sheet:

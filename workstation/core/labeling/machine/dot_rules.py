@@ -15,8 +15,8 @@ _ANOMALOUS = 4.0
 
 
 def _designated_other(case: Case) -> Proposal:
-    if case.dot.designation == "DO":
-        return case.answer(True, "It lies in a field marked DO.", measured=True)
+    if marked := case.dot.designation:
+        return case.answer(marked == "DO", f"It lies in a field marked {marked}.", measured=True)
     if case.dot.is_water:
         return case.answer(True, "It is open water on its clear dates.")
     return case.answer(False, "It is in no DO field, and is not water.")

@@ -7,7 +7,7 @@ from PyQt6.QtCore import Qt
 
 from workstation.core.classification import CLASSIFIERS
 from workstation.core.clustering import CLUSTERERS
-from workstation.gui.commands import Command, CommandTable, needs_dots
+from workstation.gui.commands import Command, CommandTable
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel, staleness
 from workstation.gui.widgets.banner import Banner
@@ -21,6 +21,7 @@ from workstation.workflows.clusters import Cluster, cluster, cluster_colour, clu
 from workstation.workflows.evidence import Pixel
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment, point
+from workstation.workflows.training import TRAININGS
 
 
 class ClustersPanel(StepPanel):
@@ -33,14 +34,14 @@ class ClustersPanel(StepPanel):
                 "classify",
                 "Classify",
                 self._classify,
-                obstacle=needs_dots,
-                tip="Make the class map from the labelled clusters.",
+                tip="Make the class map from the labelled clusters, or from the fields.",
             ),
         )
         self._dates = choice([("The most telling", False), ("Those on show", True)])
         self._features = choice((title, name) for name, title in FEATURES.items())
         self.clusterer = MethodChooser(CLUSTERERS, form(("Dates", self._dates), ("Features", self._features)))
-        self.classifier = MethodChooser(CLASSIFIERS)
+        self._training = choice([("Whichever has labels", None), *((title, name) for name, title in TRAININGS.items())])
+        self.classifier = MethodChooser(CLASSIFIERS, form(("Train on", self._training)))
         self._about, self._stale_clusters, self._stale_map = note(), Banner(), Banner()
         self._total = 1
         self.table = RecordTable[Cluster](
@@ -97,7 +98,14 @@ class ClustersPanel(StepPanel):
 
     def _classify(self) -> None:
         self._run(
-            "Classifying", partial(classify, method=self.classifier.method, **self.classifier.parameters()), "classes"
+            "Classifying",
+            partial(
+                classify,
+                method=self.classifier.method,
+                training=self._training.currentData(),
+                **self.classifier.parameters(),
+            ),
+            "classes",
         )
 
     def _run(self, title: str, work: Callable[[Segment], object], overlay: str) -> None:

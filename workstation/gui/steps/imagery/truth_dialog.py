@@ -1,5 +1,7 @@
 """Loading a segment's truth."""
 
+from functools import partial
+
 from PyQt6.QtWidgets import QWidget
 
 from workstation.core.errors import InputError
@@ -8,6 +10,7 @@ from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import column, form, note
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.path_field import PathField
+from workstation.gui.widgets.polygon_options import PolygonOptions
 from workstation.workflows.truth import set_truth
 
 
@@ -15,15 +18,21 @@ class TruthDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Load truth", "Load")
         self._session = session
-        self.raster = PathField(lambda: files.ask_file(self, "Truth raster", files.RASTERS), "A raster of class codes")
+        self.raster = PathField(
+            lambda: files.ask_file(self, "Truth", f"All files (*);;{files.RASTERS};;{files.POLYGONS}"),
+            "A raster of class codes, or polygons",
+        )
         self.legend = PathField(
             lambda: files.ask_file(self, "Legend", files.TABLES), "Optional: a table of code and class"
         )
+        self._polygons = PolygonOptions(self, session, self.raster)
         about = note("In the legend, several codes may share a class, and * stands for every other code.")
-        self.set_body(column(form(("Raster", self.raster), ("Legend", self.legend)), about))
+        self.set_body(column(form(("File", self.raster), ("Legend", self.legend)), self._polygons, about))
 
     def apply(self) -> None:
         raster, legend = self.raster.path, self.legend.path
         if raster is None:
-            raise InputError("No raster is chosen.", "Choose the file that holds the truth.")
-        self._session.run("Loading the truth", lambda segment: set_truth(segment, raster, legend))
+            raise InputError("No file is chosen.", "Choose the file that holds the truth.")
+        self._session.run(
+            "Loading the truth", partial(set_truth, file=raster, legend=legend, **self._polygons.options())
+        )

@@ -65,7 +65,7 @@ class ColourTrendDialog(Companion):
                 Column(
                     "Counts as",
                     self._meaning,
-                    17,
+                    21,
                     colour=lambda code: TREND_CLASSES[self._meaning(code).partition(" ×")[0]],
                 ),
             ]

@@ -5,10 +5,10 @@ from functools import partial
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QTabWidget
 
-from workstation.core.legend import CropClass
 from workstation.gui.commands import Command, CommandTable, needs_dots
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel
+from workstation.gui.steps.class_keys import ClassKeys
 from workstation.gui.steps.label.dot_editor import DotEditor, needs_dot
 from workstation.gui.steps.label.dot_forms import DotTableDialog, DrawDialog, DrawForm
 from workstation.gui.steps.label.dot_table import DotTable
@@ -88,7 +88,7 @@ class LabelPanel(StepPanel):
         )
         self._beginning = holder(column(*beginning, commands.button("dots from table"), STRETCH, spacing=8))
         self.setLayout(column(self._beginning, self._working))
-        self._keyed: list[CropClass] = []
+        self._keys = ClassKeys(commands, "label", self.editor.give_class, needs_dot)
         self._clustered: set[int] = set()
         session.project_changed.connect(self._clustered.clear)
 
@@ -100,7 +100,7 @@ class LabelPanel(StepPanel):
     def arrange_views(self, segment: Segment) -> None:
         # A map in view would sway the labels that are meant to correct it.
         self.session.show(overlay="")
-        self.session.select(dot=self.session.selection.dot, cluster=None)
+        self.session.select(dot=self.session.selection.dot, cluster=None, fields=())
 
     def refresh(self, segment: Segment) -> None:
         dot, legend, total, done = (
@@ -120,7 +120,7 @@ class LabelPanel(StepPanel):
         self.editor.refresh(segment)
         self.dots.refresh()
         self.interviewer.refresh(segment)
-        self._bind_class_keys(list(legend))
+        self._keys.bind(legend)
         self._cluster_for_the_plot(segment)
 
     def click(self, segment: Segment, pixel: Pixel, modifiers: Qt.KeyboardModifier) -> None:
@@ -190,21 +190,6 @@ class LabelPanel(StepPanel):
                 tip="With their labels. Undo brings them back.",
             ),
         )
-
-    def _bind_class_keys(self, classes: list[CropClass]) -> None:
-        if classes != self._keyed:
-            self._keyed = classes
-            self.commands.remove("label as ")
-            command = partial(Command, step="label", obstacle=needs_dot)
-            self.commands.add(
-                *(
-                    command(
-                        f"label as {it.id}", f"Label as {it.name}", partial(self.editor.give_class, it), keys=(it.key,)
-                    )
-                    for it in classes
-                    if it.key
-                )
-            )
 
     def _cluster_for_the_plot(self, segment: Segment) -> None:
         """The ellipses help in labeling, so they are found unasked: once, and only where that is quick."""

@@ -1,0 +1,216 @@
+import numpy as np
+import pytest
+import scipy
+import shapely
+from PyQt6.QtCore import QPoint, Qt
+
+import workstation as ws
+from tests.gui.driver import CONTROL, RIGHT, SHIFT
+from tests.scenes import DATES
+from workstation.core.geometry.shapes import vertices
+from workstation.gui.views.outlines import SELECTED
+from workstation.store.records import Designation
+
+
+class Digitizer:
+    """The mouse, in segment pixels."""
+
+    def __init__(self, analyst):
+        self.analyst = analyst
+
+    def __getattr__(self, name):
+        return getattr(self.analyst, name)
+
+    def at(self, *points, modifiers=Qt.KeyboardModifier.NoModifier):
+        for point in points:
+            self.hover(self.on_screen(*point))
+            self.click(self.view, self.on_screen(*point), modifiers)
+
+    def pull(self, start, end, **options):
+        start, end = self.on_screen(*start), self.on_screen(*end)
+        self.drag(start, (start + end) / 2, end, **options)
+
+    @property
+    def shapes(self):
+        return [field.shape for field in self.segment.fields]
+
+
+def alike(shape, expected):
+    return shape.symmetric_difference(expected).area < 0.04 * expected.area
+
+
+@pytest.fixture
+def hand(analyst, segment):
+    analyst.open(segment.project.folder)
+    analyst.press("Ctrl+3")
+    analyst.session.camera.centre_on(20, 20)
+    analyst.session.camera.zoom_by(9 / analyst.session.camera.zoom)
+    return Digitizer(analyst)
+
+
+@pytest.fixture
+def pair(hand):
+    """Two fields side by side, with the second selected and the select tool in hand."""
+    hand.press("R")
+    hand.pull((10, 10), (20, 20))
+    hand.pull((17, 10), (30, 20))
+    hand.press("Esc")
+    assert [shape.area for shape in hand.shapes] == [100, 100]
+    return hand
+
+
+def test_a_polygon_is_drawn_across_views_with_backspace_panning_and_zooming(hand):
+    hand.press("N")
+    hand.at((10, 10), (30, 10), (33, 33))
+    hand.press("Backspace")
+    hand.drag(QPoint(50, 50), QPoint(60, 55), QPoint(62, 60))
+    hand.wheel(hand.on_screen(20, 20), 1)
+    other = hand.workspace.grid.views[2]
+    hand.hover(hand.on_screen(30, 25))
+    line = hand.on_screen(20, 10)
+    assert SELECTED.name() in {other.grab().toImage().pixelColor(line + QPoint(0, step)).name() for step in (-1, 0, 1)}
+    hand.double_click(other, hand.on_screen(30, 25))
+    assert hand.shapes[0].equals(shapely.Polygon([(10, 10), (30, 10), (30, 25)]))
+
+
+@pytest.mark.parametrize("ending", ["Return", "first corner", "right click", "Esc"])
+def test_the_ways_to_end_a_polygon(hand, ending):
+    hand.press("N")
+    hand.at((10, 10), (30, 10), (30, 25))
+    if ending == "first corner":
+        hand.at((10.3, 10.3))
+    elif ending == "right click":
+        hand.click(hand.view, hand.on_screen(12, 25), button=RIGHT)
+    else:
+        hand.press(ending)
+    assert [shape.area for shape in hand.shapes] == [150] * (ending != "Esc")
+    assert not hand.session.tool.is_busy
+
+
+def test_a_tilted_rectangle_takes_three_clicks_and_a_circle_one_drag(hand):
+    hand.press("R")
+    hand.at((10, 10), (18, 16), (7, 14))
+    hand.press("Shift+C")
+    hand.pull((26, 26), (32, 26))
+    assert hand.shapes[0].equals(shapely.Polygon([(10, 10), (18, 16), (15, 20), (7, 14)]))
+    assert alike(hand.shapes[1], shapely.Point(26, 26).buffer(6))
+
+
+def test_snapping_shows_its_cue_and_control_draws_freely(pair):
+    pair.press("N")
+    for point, kind in (
+        ((30.4, 20.4), "vertex"),
+        ((24.5, 20.5), "edge"),
+        ((25.1, 28.1), "corner"),
+        ((25.5, 28.5), None),
+    ):
+        pair.hover(pair.on_screen(*point))
+        assert pair.session.tool.cue.to == kind
+    pair.at((30.4, 20.4), modifiers=CONTROL)
+    assert pair.session.tool.points[0] == pytest.approx((30.4, 20.4), abs=0.1)
+
+
+def test_dragging_a_shared_vertex_moves_both_fields_and_undoes(pair):
+    pair.pull((20, 10), (24, 10))
+    assert [shape.area for shape in pair.shapes] == [120, 80]
+    pair.press("Ctrl+Z")
+    pair.pull((20, 10), (24, 10), modifiers=SHIFT)
+    assert [shape.area for shape in pair.shapes] == [100, 80]
+
+
+def test_vertices_are_inserted_and_deleted(pair):
+    pair.pull((25, 20), (25, 26))
+    assert (len(vertices(pair.shapes[1])), pair.shapes[1].area) == (5, pytest.approx(130))
+    pair.click(pair.view, pair.on_screen(25, 26), button=RIGHT)
+    assert pair.shapes[1].area == 100
+    pair.double_click(pair.view, pair.on_screen(30, 15))
+    assert len(vertices(pair.shapes[1])) == 5
+    pair.hover(pair.on_screen(30, 10))
+    pair.press("Backspace")
+    assert pair.shapes[1].area == pytest.approx(75, abs=1)
+
+
+def test_only_a_selected_field_moves_and_elsewhere_a_drag_pans(pair):
+    pair.pull((25, 15), (25, 28))
+    assert alike(pair.shapes[1], shapely.box(20, 23, 30, 33))
+    before = pair.session.camera.state
+    pair.pull((15, 15), (13, 13))
+    assert pair.session.camera.state != before
+    assert pair.shapes[0].equals(shapely.box(10, 10, 20, 20))
+
+
+def test_split_hole_merge_and_delete(pair):
+    pair.press("Shift+S")
+    pair.at((8, 14), (33, 14))
+    pair.press("Return")
+    assert [shape.area for shape in pair.shapes] == pytest.approx([100, 60, 40])
+    pair.press("Shift+H")
+    pair.at((12, 12), (17, 12), (12, 16))
+    pair.press("Return", "Esc")
+    pair.at((15, 18))
+    pair.at((25, 18), (25, 12), modifiers=SHIFT)
+    pair.press("Shift+M")
+    assert [(shape.area, len(shape.interiors)) for shape in pair.shapes] == [(pytest.approx(190), 1)]
+    pair.press("Del")
+    assert pair.shapes == []
+
+
+def test_one_click_outlines_a_field_and_the_wheel_sets_the_tolerance(hand, truth):
+    patches = scipy.ndimage.label(truth == truth[15, 15])[0]
+    zoom = hand.session.camera.zoom
+    hand.wheel(hand.on_screen(15.5, 15.5), -2)
+    assert ("0.71" in hand.panel.toolbox.hint.text(), hand.session.camera.zoom, hand.shapes) == (True, zoom, [])
+    hand.at((15.5, 15.5))
+    assert hand.shapes[0].area == pytest.approx(np.sum(patches == patches[15, 15]), rel=0.05)
+
+
+def test_proposals_are_accepted_classed_and_rejected_by_keys(hand):
+    hand.click("Propose")
+    first, second, third, *rest = hand.segment.fields
+    hand.press("Return", "2", "Del")
+    assert [(it.id, it.class_id) for it in hand.segment.fields if not it.proposed] == [(first.id, None), (second.id, 2)]
+    assert (third.id not in [it.id for it in hand.segment.fields], hand.session.fields) == (True, rest[:1])
+    hand.click("Reject all")
+    assert len(hand.shapes) == 2
+
+
+def test_a_field_takes_a_class_marks_and_attributes(pair):
+    pair.press("2", "Shift+U")
+    pair.click("Mark DU")
+    pair.press("I")
+    pair.press("8", "5")
+    pair.press("Return")
+    if pair.dialog:
+        pair.click("Apply")
+    pair.click_row(pair.panel.table, 0)
+    pair.press("Y")
+    first, second = pair.segment.fields
+    assert first.designation is Designation.DO
+    assert (second.class_id, second.designation, second.dates, second.attributes) == (
+        2,
+        "DU",
+        (DATES[0],),
+        {"height_cm": 85},
+    )
+
+
+def test_a_selected_field_shows_its_evidence_and_its_warning(pair, truth):
+    assert pair.panel.table.report(pair.segment.fields[1]).centre_pixels == 64
+    pair.type("4.2", pair.panel.inset)
+    pair.press("Return")
+    assert "Too small" in pair.panel.warning.text
+    assert pair.window.probe.field.curve.mean == pytest.approx(
+        pair.segment.green_numbers(pair.segment.grid.whole)[:, 14:16, 24:26].mean(axis=(1, 2))
+    )
+
+
+def test_dropped_polygons_ask_for_a_missing_crs(pair, tmp_path):
+    ws.export_fields(pair.segment, tmp_path / "fields.shp")
+    (tmp_path / "fields.prj").unlink()
+    pair.press("Ctrl+Z", "Ctrl+Z")
+    pair.drop(tmp_path / "fields.shp")
+    pair.click("Import")
+    assert "coordinate system" in pair.dialog.banner.text
+    pair.type("EPSG:32614", pair.dialog.polygons.crs)
+    pair.click("Import")
+    assert [shape.area for shape in pair.shapes] == pytest.approx([100, 100])

@@ -1,0 +1,105 @@
+"""The command for fields."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from workstation.cli.command import (
+    Arguments,
+    Command,
+    Output,
+    Parser,
+    comma_list,
+    declare_segment,
+    opened_segment,
+    text_table,
+)
+from workstation.core.errors import InputError
+from workstation.store.records import Designation
+from workstation.workflows.fields import editing, growing, measuring
+from workstation.workflows.fields.files import import_fields
+from workstation.workflows.imagery import as_dates
+from workstation.workflows.legend import ensure_classes
+from workstation.workflows.segment import Segment
+
+
+def declare_polygon_options(parser: Parser) -> None:
+    parser.add_argument("--class-field", metavar="NAME", help="the polygons' column of class names or codes")
+    parser.add_argument("--legend", type=Path, metavar="CSV", help="a table of code,class; * is every other code")
+    parser.add_argument("--crs", help="the polygons' coordinate system, where the file lacks it or is wrong")
+    parser.add_argument("--layer", help="which layer, in a file with several")
+
+
+def polygon_options(arguments: Arguments) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in ("class_field", "legend", "crs", "layer")}
+
+
+def _declare_fields(parser: Parser) -> None:
+    declare_segment(parser)
+    parser.add_argument(
+        "file", type=Path, nargs="?", metavar="FILE", help="a GeoPackage, GeoJSON, shapefile or KML to add"
+    )
+    declare_polygon_options(parser)
+    parser.add_argument("--grow", type=int, nargs=2, metavar=("ROW", "COL"), help="add the field around this pixel")
+    parser.add_argument("--propose", action="store_true", help="propose fields for all that none covers")
+    parser.add_argument(
+        "--dates", type=comma_list, default=[], help="to grow or propose on (default: the most telling)"
+    )
+    parser.add_argument("--tolerance", type=float, default=1.0, metavar="X", help="more takes in more (default 1)")
+    parser.add_argument("--accept", action="store_true", help="accept every proposed field")
+    parser.add_argument("--set", nargs=2, metavar=("ID", "CLASS"), help="give a field a class, or DO or DU")
+    parser.add_argument("--du-dates", type=comma_list, default=[], help="with --set ID DU: only on these dates")
+    parser.add_argument("--delete", type=int, nargs="+", metavar="ID")
+    parser.add_argument("--inset", type=float, metavar="PIXELS", help="how far inside centre pixels lie (default 1.5)")
+
+
+def _fields(arguments: Arguments) -> Output:
+    with opened_segment(arguments) as segment:
+        with segment.project.edit("Change the fields"):
+            _change(segment, arguments)
+        fields = [
+            {"id": field.id, "class": measuring.class_name(segment.project, field), "hectares": hectares}
+            | asdict(measuring.report_on(segment, field))
+            | {"proposed": field.proposed, "attributes": field.attributes}
+            for field, hectares in zip(segment.fields, measuring.field_hectares(segment, segment.fields), strict=True)
+        ]
+    rows = [
+        [
+            it["id"],
+            "proposed" if it["proposed"] else it["class"],
+            it["hectares"] and f"{it['hectares']:.2f}",
+            it["pixels"],
+            it["centre_pixels"],
+            it["warning"],
+        ]
+        for it in fields
+    ]
+    return Output({"fields": fields}, text_table(["field", "class", "hectares", "pixels", "centre pixels", ""], rows))
+
+
+def _change(segment: Segment, arguments: Arguments) -> None:
+    dates, tolerance = as_dates(arguments.dates), arguments.tolerance
+    if arguments.inset is not None:
+        measuring.set_inset(segment.project, arguments.inset)
+    if arguments.delete:
+        editing.delete_fields(segment, arguments.delete)
+    if arguments.file:
+        import_fields(segment, arguments.file, **polygon_options(arguments))
+    if arguments.grow:
+        growing.grow_field(segment, *arguments.grow, dates=dates, tolerance=tolerance)
+    if arguments.propose:
+        growing.propose_fields(segment, dates=dates, tolerance=tolerance)
+    if arguments.accept:
+        editing.accept_fields(segment, [field.id for field in segment.fields if field.proposed])
+    if arguments.set:
+        field, name = arguments.set
+        if not field.isdecimal():
+            raise InputError(f"{field!r} is not the id of a field.", "Give the id first, then the class.")
+        if name.upper() in (Designation.DO, Designation.DU):
+            editing.designate_fields(segment, [int(field)], Designation(name.upper()), as_dates(arguments.du_dates))
+        else:
+            ensure_classes(segment.project, [name])
+            editing.classify_fields(segment, [int(field)], name)
+
+
+COMMANDS = (Command("fields", "list the fields, or import, grow, propose or change them", _declare_fields, _fields),)

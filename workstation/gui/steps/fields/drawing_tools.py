@@ -1,0 +1,141 @@
+"""The tools that draw: polygons, rectangles, circles, holes and cuts."""
+
+import math
+
+import shapely
+
+from workstation.core.geometry.shapes import Point, Shape, circle, polygon_through, rectangle
+from workstation.gui.session import Session
+from workstation.gui.steps.fields.base_tool import FieldTool, Snapping
+from workstation.gui.tool import Gesture
+from workstation.workflows.fields import editing
+
+
+class _Clicked(FieldTool):
+    """Gathers points click by click. In between, a drag pans and the wheel zooms."""
+
+    least, most = 3, math.inf
+
+    def __init__(self, session: Session, snapping: Snapping) -> None:
+        super().__init__(session, snapping)
+        self.points: list[Point] = []
+
+    def outline(self, points: list[Point]) -> Shape:
+        """What two or more points would make."""
+        return shapely.LineString([*points, points[0]])
+
+    def complete(self, points: list[Point]) -> None:
+        shape = self.outline(points)
+        self.edit(lambda segment: [editing.add_field(segment, shape).id])
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self.points)
+
+    def hover(self, gesture: Gesture) -> None:
+        self._show([*self.points, self.snapped(gesture)])
+
+    def click(self, gesture: Gesture) -> None:
+        point = self.snapped(gesture)
+        if self.most == math.inf and len(self.points) >= 3 and math.dist(gesture.point, self.points[0]) <= self.reach:
+            self.finish()
+        elif point not in self.points[-1:]:
+            self.points.append(point)
+            self.finish() if len(self.points) == self.most else self._show(self.points)
+
+    def double_click(self, gesture: Gesture) -> None:
+        self.finish()
+
+    def right_click(self, gesture: Gesture) -> None:
+        self.finish()
+
+    def finish(self) -> None:
+        if len(self.points) >= self.least:
+            self.complete(self.points)
+
+    def back(self) -> None:
+        self.points = self.points[:-1]
+        self._show([*self.points, self.cue.point] if self.cue else self.points)
+
+    def cancel(self) -> None:
+        self.points = []
+        super().cancel()
+
+    def _show(self, points: list[Point]) -> None:
+        self.preview(self.outline(points)) if len(points) > 1 else self.preview()
+
+
+class PolygonTool(_Clicked):
+    advice = "Click each corner. Double-click or Enter finishes, Backspace drops a corner, Esc cancels."
+
+    def complete(self, points: list[Point]) -> None:
+        self.edit(lambda segment: [editing.add_field(segment, polygon_through(points)).id])
+
+
+class HoleTool(_Clicked):
+    advice = "Click around what to cut out of the field, then double-click or Enter."
+
+    def complete(self, points: list[Point]) -> None:
+        self.edit(
+            lambda segment: editing.cut_hole(
+                segment, polygon_through(points), _selected_under(self, self.outline(points))
+            )
+        )
+
+
+class SplitTool(_Clicked):
+    advice = "Click a line right across the field, then double-click or Enter."
+    least = 2
+
+    def outline(self, points: list[Point]) -> Shape:
+        return shapely.LineString(points)
+
+    def complete(self, points: list[Point]) -> None:
+        self.edit(lambda segment: editing.split_fields(segment, points, _selected_under(self, self.outline(points))))
+
+
+class _Dragged(_Clicked):
+    """Also drawn in one drag. The right or middle button pans meanwhile."""
+
+    def grab(self, gesture: Gesture) -> bool:
+        if self.points:
+            return False
+        self.points = [self.snapped(gesture)]
+        return True
+
+    def drop(self, gesture: Gesture) -> None:
+        if self.points:
+            self.complete([self.points[0], self.snapped(gesture)])
+
+
+class RectangleTool(_Dragged):
+    advice = "Drag from corner to corner. For a tilted field, click both ends of one side, then the far side."
+    least = most = 3
+
+    def __init__(self, session: Session, snapping: Snapping) -> None:
+        super().__init__(session, snapping)
+        self._is_upright = False
+
+    def grab(self, gesture: Gesture) -> bool:
+        self._is_upright = super().grab(gesture)
+        return self._is_upright
+
+    def outline(self, points: list[Point]) -> Shape:
+        return rectangle(*points) if self._is_upright or len(points) == 3 else shapely.LineString(points)
+
+    def cancel(self) -> None:
+        self._is_upright = False
+        super().cancel()
+
+
+class CircleTool(_Dragged):
+    advice = "Drag from the pivot's centre to its edge, or click the one and then the other."
+    least = most = 2
+
+    def outline(self, points: list[Point]) -> Shape:
+        return circle(points[0], points[1], self.session.camera.aspect)
+
+
+def _selected_under(tool: FieldTool, shape: Shape) -> list[int]:
+    """A cut that meets selected fields spares the others."""
+    return [field.id for field in tool.session.fields if field.shape.intersects(shape.convex_hull)]

@@ -1,0 +1,107 @@
+"""The segment's fields, with their areas and pixel counts."""
+
+from dataclasses import dataclass
+
+from PyQt6.QtCore import pyqtSignal
+
+from workstation.core.geometry.shapes import window_around
+from workstation.core.progress import tracked
+from workstation.gui.session import Session
+from workstation.gui.widgets.table import Column, RecordTable
+from workstation.store.records import Designation, Field
+from workstation.workflows.fields.measuring import FieldReport, class_name, field_hectares, inset_of, report_on
+from workstation.workflows.segment import Segment
+
+_REPORTS_AT_A_TIME = 200
+
+
+@dataclass(frozen=True)
+class FieldRow:
+    field: Field
+    hectares: float | None
+
+
+class FieldTable(RecordTable[FieldRow]):
+    """Pixel counts and warnings are filled in by jobs, a batch at a time, the selected fields first."""
+
+    reported = pyqtSignal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(
+            [
+                Column("No.", lambda it: it.field.id, 3),
+                Column("Class", self._class, colour=self._colour, tentative=lambda it: it.field.proposed),
+                Column("ha", lambda it: it.hectares, 5, "{:.1f}", numeric=True, tip="Hectares"),
+                Column("Pixels", lambda it: self._figure(it, "pixels"), 5, numeric=True),
+                Column(
+                    "Centre",
+                    lambda it: self._figure(it, "centre_pixels"),
+                    5,
+                    numeric=True,
+                    tip="Pixels at least the inset from the edge",
+                ),
+            ],
+            several=True,
+        )
+        self._session = session
+        self._listed: object = None
+        self._basis: object = None
+        self._reports: dict[int, tuple[Field, FieldReport]] = {}
+        self.setMinimumHeight(110)
+        self.picked.connect(self._pick)
+
+    def report(self, field: Field) -> FieldReport | None:
+        known, report = self._reports.get(field.id, (None, None))
+        return report if known == field else None
+
+    def refresh(self, segment: Segment) -> None:
+        fields, basis = segment.fields, (segment, inset_of(segment.project), segment.designated(Designation.DU))
+        if basis != self._basis:
+            self._basis, self._listed, self._reports = basis, None, {}
+        if fields is not self._listed:
+            self._listed = fields
+            self.set_items(list(map(FieldRow, fields, field_hectares(segment, fields))))
+        self.highlight(lambda row: row.field.id in self._session.selection.fields)
+        self._measure(segment)
+
+    def neighbour(self, direction: int, *, proposed: bool = False) -> Field | None:
+        """The field after, or before, the selected ones in the table; with `proposed`, the next proposal."""
+        fields, selected = [row.field for row in self.items[::direction]], self._session.selection.fields
+        here = next((index for index, field in enumerate(fields) if field.id in selected), 0)
+        return next(
+            (it for it in fields[here:] + fields[:here] if it.id not in selected and (it.proposed or not proposed)),
+            None,
+        )
+
+    def _measure(self, segment: Segment) -> None:
+        waiting = [field for field in (*self._session.fields, *segment.fields) if self.report(field) is None]
+
+        def land(reports: list[tuple[Field, FieldReport]]) -> None:
+            self._reports |= {field.id: (field, report) for field, report in reports}
+            self.set_items(self.items)
+            self.highlight(lambda row: row.field.id in self._session.selection.fields)
+            self.reported.emit()
+            self._measure(segment)
+
+        if batch := waiting[:_REPORTS_AT_A_TIME]:
+            self._session.jobs.start(
+                "field reports", lambda: [(it, report_on(segment, it)) for it in tracked(batch, "Measuring")], land
+            )
+
+    def _figure(self, row: FieldRow, name: str) -> int | None:
+        return getattr(self.report(row.field), name, None)
+
+    def _class(self, row: FieldRow) -> str:
+        report, project = self.report(row.field), self._session.project
+        name = "proposed" if row.field.proposed else (project and class_name(project, row.field)) or ""
+        return "⚠ " * bool(report and report.warning and not row.field.proposed) + name
+
+    def _colour(self, row: FieldRow) -> str | None:
+        crop = self._session.project.legend.get(row.field.class_id) if self._session.project else None
+        return crop.colour if crop else None
+
+    def _pick(self) -> None:
+        chosen = [row.field for row in self.chosen]
+        self._session.select(fields=tuple(field.id for field in chosen))
+        if len(chosen) == 1:
+            self._session.camera.bring_into_view(window_around(chosen[0].shape))

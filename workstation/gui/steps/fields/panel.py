@@ -1,0 +1,266 @@
+"""The panel of the Fields step."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PyQt6.QtGui import QHideEvent
+
+from workstation.core.geometry.shapes import window_around
+from workstation.core.legend import CropClass
+from workstation.gui.commands import Command, CommandTable, needs_segment
+from workstation.gui.session import Session
+from workstation.gui.steps.base import StepPanel
+from workstation.gui.steps.class_keys import ClassKeys
+from workstation.gui.steps.fields.dialogs import AttributesDialog, ImportFieldsDialog, UnidentifiableDialog
+from workstation.gui.steps.fields.field_table import FieldTable
+from workstation.gui.steps.fields.toolbox import Toolbox
+from workstation.gui.steps.fields.wand_tool import WandTool
+from workstation.gui.views.image_view import date_text
+from workstation.gui.widgets.banner import Banner
+from workstation.gui.widgets.basics import STRETCH, column, holder, label, note, row
+from workstation.gui.widgets.class_buttons import ClassButtons, KeyedButton
+from workstation.gui.widgets.forms import real_number
+from workstation.store.records import Designation, Field
+from workstation.workflows.fields import editing
+from workstation.workflows.fields.growing import propose_fields
+from workstation.workflows.fields.measuring import MOST_INSET, inset_of, set_inset
+from workstation.workflows.segment import Segment
+from workstation.workflows.truth import truth_from_fields
+
+_DESIGNATIONS = {
+    Designation.DO: (
+        "DO: not crop",
+        "Y",
+        "Designated other: clearly not cropland. It counts as other, and takes no dots.",
+    ),
+    Designation.DU: ("DU: hidden", "U", "Designated unidentifiable, as under cloud. It is left out of the estimate."),
+}
+
+
+def _needs_field(session: Session) -> str | None:
+    return None if session.fields else "Select a field first."
+
+
+def _needs_fields(session: Session) -> str | None:
+    return needs_segment(session) or (None if session.require_segment().fields else "Draw or import fields first.")
+
+
+def _needs_proposals(session: Session) -> str | None:
+    return None if session.segment and editing.coverage_of(session.segment, proposed=True) else "No field is proposed."
+
+
+class FieldsPanel(StepPanel):
+    def __init__(self, session: Session, commands: CommandTable) -> None:
+        super().__init__(session, commands)
+        self.toolbox, self.table = Toolbox(session, commands), FieldTable(session)
+        self._add_commands()
+        self._keys = ClassKeys(commands, "fields", self._give_class, _needs_field)
+        self._classes = ClassButtons()
+        self._classes.chosen.connect(self._give_class)
+        self._marks = {kind: KeyedButton(title, key) for kind, (title, key, _) in _DESIGNATIONS.items()}
+        for kind, button in self._marks.items():
+            button.setToolTip(_DESIGNATIONS[kind][2])
+            button.clicked.connect(partial(commands.run, f"mark {kind}"))
+        self._title, self._about, self.warning = label(role="strong"), note(), Banner()
+        self.table.reported.connect(self._describe)
+        self._no_legend = commands.button("edit legend", "Add classes to the legend…")
+        self._choices = holder(column(self._classes, row(*self._marks.values(), spacing=4), spacing=4))
+        self._review = holder(
+            row(
+                *(
+                    commands.button(*it)
+                    for it in (
+                        ("accept field", "Accept"),
+                        ("delete field", "Reject"),
+                        ("accept all", "Accept all"),
+                        ("reject all", "Reject all"),
+                    )
+                ),
+                spacing=3,
+            )
+        )
+        self.inset = real_number(
+            1.5, 0, MOST_INSET, "How far inside its field a pixel must lie to train on, in pixels."
+        )
+        self.inset.setStepType(self.inset.StepType.DefaultStepType)
+        self.inset.setSingleStep(0.5)
+        self.inset.setKeyboardTracking(False)
+        self.inset.valueChanged.connect(
+            lambda pixels: session.attempt(lambda: set_inset(session.require_project(), pixels))
+        )
+        header = row(self._title, STRETCH, commands.button("field attributes", "Attributes…"))
+        centres = row(label("Inset"), self.inset, commands.button("show centres", "Show centre pixels"))
+        footer = row(
+            commands.button("propose fields", "Propose"),
+            commands.button("import fields", "Import…"),
+            commands.button("export fields", "Export…"),
+        )
+        self.setLayout(
+            column(
+                self.toolbox,
+                header,
+                self._about,
+                self.warning,
+                self._no_legend,
+                self._choices,
+                self._review,
+                self.table,
+                centres,
+                footer,
+                spacing=5,
+            )
+        )
+
+    def enter(self, segment: Segment) -> None:
+        self.toolbox.offer()
+
+    def arrange_views(self, segment: Segment) -> None:
+        self.session.show(overlay="", fields=True)
+        self.session.select(dot=None, cluster=None)
+
+    def refresh(self, segment: Segment) -> None:
+        fields, legend = self.session.fields, segment.project.legend
+        self.table.refresh(segment)
+        self._keys.bind(legend)
+        self._classes.show_legend(legend, fields[0].class_id if len({it.class_id for it in fields}) == 1 else None)
+        for kind, button in self._marks.items():
+            button.setChecked({field.designation for field in fields} == {kind})
+        self._choices.setEnabled(bool(fields))
+        self._no_legend.setVisible(not len(legend))
+        self._review.setVisible(_needs_proposals(self.session) is None)
+        self.inset.setValue(inset_of(segment.project))
+        self._describe()
+
+    def hideEvent(self, _: QHideEvent | None) -> None:
+        self.toolbox.tool.cancel()
+
+    def _describe(self) -> None:
+        fields = self.session.fields
+        self._title.setText(f"Field {fields[0].id}" if len(fields) == 1 else f"{len(fields) or 'No'} fields selected")
+        about = [f"{name}: {value}" for it in fields[:1] for name, value in list(it.attributes.items())[:3]]
+        about += [f"DU on {', '.join(map(date_text, it.dates))}" for it in fields[:1] if it.dates]
+        self._about.setText("; ".join(about)[:120])
+        self._about.setVisible(len(fields) == 1 and bool(about))
+        report = self.table.report(fields[0]) if len(fields) == 1 else None
+        self.warning.caution(report.warning if report else "")
+
+    def _add_commands(self) -> None:
+        session, table = self.session, self.table
+        chosen = partial(Command, menu="Fields", section="field", step="fields", obstacle=_needs_field)
+        whole = partial(Command, menu="Fields", section="all")
+        self.commands.add(
+            *(
+                chosen(
+                    f"mark {kind}",
+                    f"Mark {title}",
+                    partial(self._change, editing.designate_fields, kind),
+                    keys=(key,),
+                    tip=tip,
+                )
+                for kind, (title, key, tip) in _DESIGNATIONS.items()
+            ),
+            chosen(
+                "mark DU dates",
+                "Mark DU on some dates…",
+                lambda: UnidentifiableDialog(self, session).open(),
+                keys=("Shift+U",),
+            ),
+            chosen(
+                "clear field",
+                "Clear the class or mark",
+                partial(self._change, editing.classify_fields, None),
+                keys=("Shift+Del",),
+            ),
+            chosen("field attributes", "Attributes…", lambda: AttributesDialog(self, session).open(), keys=("I",)),
+            chosen(
+                "accept field",
+                "Accept the proposed field",
+                partial(self._change, editing.accept_fields),
+                keys=("Return", "Enter"),
+            ),
+            chosen("delete field", "Delete, or reject", partial(self._change, editing.delete_fields), keys=("Del",)),
+            chosen(
+                "previous field",
+                "Previous field",
+                lambda: self._go(table.neighbour(-1)),
+                keys=("Left", "Up"),
+                obstacle=_needs_fields,
+                repeats=True,
+            ),
+            chosen(
+                "next field",
+                "Next field",
+                lambda: self._go(table.neighbour(1)),
+                keys=("Right", "Down"),
+                obstacle=_needs_fields,
+                repeats=True,
+            ),
+            whole(
+                "propose fields",
+                "Propose fields",
+                self._propose,
+                tip="Outline the whole segment on the dates on show, for you to accept or reject.",
+            ),
+            whole(
+                "accept all",
+                "Accept all proposed fields",
+                partial(self._settle_all, editing.accept_fields),
+                obstacle=_needs_proposals,
+            ),
+            whole(
+                "reject all",
+                "Reject all proposed fields",
+                partial(self._settle_all, editing.delete_fields),
+                obstacle=_needs_proposals,
+            ),
+            whole("import fields", "Import fields…", lambda: ImportFieldsDialog(self, session).open()),
+            whole(
+                "fields as truth",
+                "Use the fields as truth",
+                lambda: session.run("Making the truth", truth_from_fields),
+                obstacle=_needs_fields,
+            ),
+            Command(
+                "show centres",
+                "Show centre pixels",
+                self._toggle_centres,
+                checked=lambda: session.display.overlay == "centres",
+            ),
+        )
+
+    def _give_class(self, crop: CropClass) -> None:
+        self._change(editing.classify_fields, crop.name)
+
+    def _change(self, edit: Callable[..., object], *arguments: object) -> None:
+        """Edit the selected fields. Settling a proposed one moves on to the next."""
+        session, fields = self.session, self.session.fields
+        following = self.table.neighbour(1, proposed=True) if any(field.proposed for field in fields) else None
+        if session.attempt(lambda: edit(session.require_segment(), [field.id for field in fields], *arguments)):
+            self._go(following)
+
+    def _go(self, field: Field | None) -> None:
+        if field:
+            self.session.select(fields=(field.id,))
+            self.session.camera.bring_into_view(window_around(field.shape))
+
+    def _settle_all(self, edit: Callable[[Segment, list[int]], None]) -> None:
+        segment = self.session.require_segment()
+        self.session.attempt(lambda: edit(segment, list(editing.coverage_of(segment, proposed=True))))
+
+    def _propose(self) -> None:
+        def review(proposed: list[Field]) -> None:
+            self.toolbox.take("select")
+            self._go(next(iter(proposed), None))
+            self.session.noticed.emit(
+                [f"{len(proposed)} fields are proposed. Enter or a class's key accepts one, and Del rejects it."]
+            )
+
+        wand = self.toolbox.tools["wand"]
+        tolerance = wand.tolerance if isinstance(wand, WandTool) else 1.0
+        self.session.go_to("fields")
+        self.session.run(
+            "Proposing fields", partial(propose_fields, dates=self.session.display.dates, tolerance=tolerance), review
+        )
+
+    def _toggle_centres(self) -> None:
+        self.session.show(overlay="" if self.session.display.overlay == "centres" else "centres")

@@ -1,0 +1,90 @@
+"""What the mouse does in an image view: pan, zoom and pick, or work the tool in hand."""
+
+import math
+
+from PyQt6.QtCore import QPointF, Qt
+from PyQt6.QtGui import QMouseEvent, QSinglePointEvent, QWheelEvent
+
+from workstation.gui.session import Session
+from workstation.gui.tool import Gesture
+from workstation.workflows.evidence import Pixel
+
+_CLICK_SLACK = 4
+_PICK_REACH = 9
+_LEFT = Qt.MouseButton.LeftButton
+
+
+class Mouse:
+    def __init__(self, session: Session) -> None:
+        self._session, self._camera = session, session.camera
+        self._pressed: tuple[QPointF, Gesture] | None = None
+        self._last = QPointF()
+        self._is_second_click = self._has_moved = self._tool_has_it = False
+
+    def press(self, event: QMouseEvent | None, *, again: bool = False) -> None:
+        if event and not self._tool_has_it:
+            self._pressed, self._last = (event.position(), self._gesture(event)), event.position()
+            self._is_second_click, self._has_moved = again, False
+
+    def move(self, event: QMouseEvent | None) -> None:
+        if event is None or self._session.segment is None:
+            return
+        tool, position, buttons = self._session.tool, event.position(), event.buttons()
+        if self._pressed and not self._has_moved:
+            if (position - self._pressed[0]).manhattanLength() <= _CLICK_SLACK:
+                return
+            self._has_moved = True
+            self._tool_has_it = bool(tool and buttons == _LEFT and tool.grab(self._pressed[1]))
+        if self._pressed and not (self._tool_has_it and buttons == _LEFT):
+            self._camera.pan(position - self._last)
+        else:
+            # Following the cursor in the plots would slow a drag.
+            self._session.point_at(None if self._tool_has_it else self._pixel(self._gesture(event)))
+            if tool:
+                tool.hover(self._gesture(event))
+        self._last = position
+
+    def release(self, event: QMouseEvent | None) -> None:
+        if event is None or self._pressed is None or (self._tool_has_it and event.button() != _LEFT):
+            return
+        tool, gesture, dropping = self._session.tool, self._gesture(event), self._tool_has_it
+        self._pressed, self._tool_has_it = None, False
+        if tool and dropping:
+            tool.drop(gesture)
+        elif self._has_moved or self._session.segment is None:
+            return
+        elif tool and event.button() == Qt.MouseButton.RightButton:
+            tool.right_click(gesture)
+        elif event.button() == _LEFT:
+            self._pick(gesture) if tool is None else tool.double_click(
+                gesture
+            ) if self._is_second_click else tool.click(gesture)
+
+    def turn(self, event: QWheelEvent | None) -> None:
+        if event and self._session.segment:
+            tool, notches = self._session.tool, event.angleDelta().y() / 120
+            if not (tool and tool.turn(self._gesture(event), notches)):
+                self._camera.zoom_by(1.25**notches, self._camera.to_segment(event.position()))
+
+    def leave(self) -> None:
+        self._session.point_at(None)
+        if self._session.tool:
+            self._session.tool.leave()
+
+    def _pick(self, gesture: Gesture) -> None:
+        """A dot that is near enough; otherwise the step says what a click means."""
+        dots = self._session.require_segment().dots if self._session.display.dots else ()
+        distances = {dot.id: math.dist(gesture.point, (dot.col + 0.5, dot.row + 0.5)) for dot in dots}
+        nearest = min(distances, key=distances.__getitem__, default=None)
+        if nearest is not None and distances[nearest] <= max(_PICK_REACH / self._camera.zoom, 1):
+            self._session.select(dot=nearest)
+        elif pixel := self._pixel(gesture):
+            self._session.pixel_clicked.emit(pixel, gesture.modifiers)
+
+    def _gesture(self, event: QSinglePointEvent) -> Gesture:
+        point = self._camera.to_segment(event.position())
+        return Gesture((point.x(), point.y()), event.modifiers())
+
+    def _pixel(self, gesture: Gesture) -> Pixel | None:
+        pixel = math.floor(gesture.point[1]), math.floor(gesture.point[0])
+        return pixel if self._session.require_segment().grid.contains(*pixel) else None

@@ -1,0 +1,122 @@
+"""Fields as paths: thousands at once, drawn one time a frame for all the views."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyqtgraph as pg
+import shapely
+from numpy.typing import ArrayLike
+from PyQt6.QtCore import QSize, Qt
+from PyQt6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen, QPixmap, QTransform
+
+from workstation.core.arrays import Booleans, Floats, Integers
+from workstation.core.geometry import Window
+from workstation.core.geometry.shapes import Shape
+from workstation.core.legend import Legend
+from workstation.gui.camera import Camera
+from workstation.gui.views.decorations import HALO, INK
+from workstation.store.records import Designation, Field
+
+SELECTED = QColor("#ffe94d")
+_MOST_FINE_EDGES = 700
+_HATCHES = {Designation.DO: Qt.BrushStyle.BDiagPattern, Designation.DU: Qt.BrushStyle.DiagCrossPattern}
+
+
+@dataclass(frozen=True, eq=False)
+class Outlines:
+    """All the vertices (vertices, 2) of some shapes, whether each `joins` the next, and the shape that `owns` it."""
+
+    points: Floats
+    joins: Booleans
+    owners: Integers
+    bounds: Floats
+
+    @classmethod
+    def of(cls, shapes: Sequence[Shape]) -> "Outlines":
+        drawn = np.array(shapes, object)
+        borders = np.where(shapely.get_dimensions(drawn) == 2, shapely.boundary(drawn), drawn)
+        lines, owners = shapely.get_parts(borders, return_index=True)
+        points, line = shapely.get_coordinates(lines, return_index=True)
+        return cls(points, np.diff(line, append=-1) == 0, owners[line], shapely.bounds(drawn).reshape(-1, 4))
+
+    def _within(self, window: Window) -> Booleans:
+        left, top, right, bottom = self.bounds[self.owners].T
+        return np.asarray(
+            (right >= window.left) & (left <= window.right) & (bottom >= window.top) & (top <= window.bottom)
+        )
+
+    def path(self, transform: QTransform, window: Window | None = None) -> QPainterPath:
+        """On the screen; with `window`, only the shapes that reach into it."""
+        chosen = slice(None) if window is None else self._within(window)
+        xs, ys = on_screen(self.points[chosen], transform).T
+        path: QPainterPath = pg.arrayToQPath(xs, ys, connect=self.joins[chosen], finiteCheck=False)
+        return path
+
+
+def on_screen(points: ArrayLike, transform: QTransform) -> Floats:
+    scale, shift = (transform.m11(), transform.m22()), (transform.dx(), transform.dy())
+    return np.asarray(np.reshape(points, (-1, 2)) * scale + shift)
+
+
+def stroke(
+    painter: QPainter, path: QPainterPath, colour: QColor, width: float = 1.3, *, dashed: bool = False, crowd: int = 0
+) -> None:
+    """A line that shows on any imagery. Wide lines are slow, so among a `crowd` of vertices it is a hairline."""
+    is_fine = max(crowd, path.elementCount()) * width <= _MOST_FINE_EDGES
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, is_fine)
+    if is_fine:
+        painter.strokePath(path, QPen(HALO, width + 1.5, join=Qt.PenJoinStyle.BevelJoin))
+    style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+    painter.strokePath(path, QPen(colour, width if is_fine else 0, style, join=Qt.PenJoinStyle.BevelJoin))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+
+@dataclass(frozen=True)
+class _Style:
+    colour: str
+    hatch: Qt.BrushStyle | None = None
+    dashed: bool = False
+
+
+class FieldLayer:
+    def __init__(self, camera: Camera) -> None:
+        self._camera = camera
+        self._shown: object = None
+        self._groups: dict[_Style, Outlines] = {}
+        self._selected = Outlines.of([])
+        self._picture: tuple[object, QPixmap] | None = None
+
+    def show(self, fields: Sequence[Field], legend: Legend, selected: Sequence[Field]) -> None:
+        if (fields, legend) != self._shown:
+            self._shown = fields, legend
+            grouped = defaultdict(list)
+            for field in fields:
+                crop = legend.get(field.class_id)
+                grouped[crop.colour if crop else INK.name(), _HATCHES.get(field.designation), field.proposed].append(
+                    field.shape
+                )
+            self._groups = {_Style(*style): Outlines.of(shapes) for style, shapes in grouped.items()}
+        self._selected, self._picture = Outlines.of([field.shape for field in selected]), None
+
+    def paint(self, painter: QPainter, size: QSize, density: float) -> None:
+        if self._groups:
+            state = self._camera.transform, size, density
+            if self._picture is None or self._picture[0] != state:
+                self._picture = state, self._render(size, density)
+            painter.drawPixmap(0, 0, self._picture[1])
+
+    def _render(self, size: QSize, density: float) -> QPixmap:
+        picture, transform, visible = QPixmap(size * density), self._camera.transform, self._camera.visible
+        picture.setDevicePixelRatio(density)
+        picture.fill(Qt.GlobalColor.transparent)
+        paths = {style: outlines.path(transform, visible) for style, outlines in self._groups.items()}
+        crowd = sum(path.elementCount() for path in paths.values())
+        with QPainter(picture) as painter:
+            for style, path in paths.items():
+                if style.hatch:
+                    painter.fillPath(path, QBrush(QColor(255, 255, 255, 150), style.hatch))
+                stroke(painter, path, QColor(style.colour), dashed=style.dashed, crowd=crowd)
+            stroke(painter, self._selected.path(transform, visible), SELECTED, 2.2)
+        return picture

@@ -1,0 +1,61 @@
+"""The choices in reading a file of polygons."""
+
+from typing import Any
+
+from PyQt6.QtWidgets import QLineEdit, QWidget
+
+from workstation.core.errors import InputError
+from workstation.formats.vectors import VECTOR_SUFFIXES, Features, polygon_layers, read_features
+from workstation.gui.session import Session
+from workstation.gui.widgets.basics import choice, form, offer
+from workstation.gui.widgets.dialog import Dialog
+from workstation.gui.widgets.path_field import PathField
+from workstation.workflows.fields.parcels import guess_class_column
+
+
+class PolygonOptions(QWidget):
+    """How to read a file of polygons: its layer, its class column and, if it names none, its coordinate system."""
+
+    def __init__(self, dialog: Dialog, session: Session, source: PathField) -> None:
+        super().__init__()
+        self._dialog, self._session, self._source = dialog, session, source
+        self._layer, self.column, self.crs = choice([]), choice([]), QLineEdit()
+        self.crs.setPlaceholderText("The file names none. For degrees, EPSG:4326")
+        self._form = form(("Layer", self._layer), ("Class column", self.column), ("Coordinate system", self.crs))
+        self.setLayout(self._form)
+        self._layer.activated.connect(self._read)
+        source.edit.textChanged.connect(self._read)
+        self.hide()
+
+    def options(self) -> dict[str, Any]:
+        if self.isHidden():
+            return {}
+        if self.crs.isVisible() and not self.crs.text().strip():
+            raise InputError("The file does not say which coordinate system it is in.", "Type it, such as EPSG:32614.")
+        crs = self.crs.text().strip() if self.crs.isVisible() else None
+        return {"layer": self._layer.currentData(), "class_field": self.column.currentData(), "crs": crs}
+
+    def _read(self) -> None:
+        path, layer = self._source.path, self._layer.currentData()
+        self._dialog.banner.clear()
+        if path is None or path.suffix.lower() not in VECTOR_SUFFIXES or not path.is_file():
+            self.hide()
+            return
+
+        def look() -> tuple[list[str], Features]:
+            layers = polygon_layers(path)
+            return layers, read_features(path, layer if layer in layers else next(iter(layers), None))
+
+        self._dialog.run_job(self._session.jobs, look, self._offer)
+
+    def _offer(self, found: tuple[list[str], Features]) -> None:
+        layers, features = found
+        offer(self._layer, [(name, name) for name in layers])
+        example = features.features[0].attributes
+        columns = [(f"{name}  (such as {str(example.get(name))[:30]})", name) for name in features.columns]
+        offer(self.column, [("None", ""), *columns], guess_class_column(features.columns) or "")
+        self._form.setRowVisible(self._layer, len(layers) > 1)
+        self._form.setRowVisible(
+            self.crs, features.crs is None and self._session.require_segment().grid.crs is not None
+        )
+        self.show()

@@ -1,0 +1,1 @@
+"""Digitizing fields, and reading, measuring and writing them."""

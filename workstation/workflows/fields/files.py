@@ -1,0 +1,126 @@
+"""Fields in and out of GIS files."""
+
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from workstation.core.errors import InputError
+from workstation.core.geometry.coverage import Coverage, without_slivers
+from workstation.core.geometry.editing import LEAST_AREA
+from workstation.core.geometry.grid import LONGITUDE_LATITUDE
+from workstation.core.geometry.shapes import Shape, common, minus, united
+from workstation.core.legend import name_key
+from workstation.core.progress import tracked
+from workstation.formats.vectors import NEEDS_DEGREES, Feature, Value, write_features
+from workstation.store.records import Designation, Field
+from workstation.workflows.fields.editing import clear_proposals_from, coverage_of, encoded, ensure_other, new_ids
+from workstation.workflows.fields.measuring import class_name, field_hectares
+from workstation.workflows.fields.parcels import Parcel, read_parcels, report
+from workstation.workflows.imagery import as_dates
+from workstation.workflows.legend import ensure_classes
+from workstation.workflows.project import AnyPath
+from workstation.workflows.segment import Segment
+
+MOST_FIELDS = 100_000
+_OWN_COLUMNS = {"field_no": "field_no_2", "class": "class_name", "hectares": "hectares_2", "du_dates": "du_dates_2"}
+"""The columns that an export adds, each with its name for when an attribute has taken the first."""
+# Files round their coordinates, so neighbours overlap by a hair, in square pixels. That is left as it is.
+_NEGLIGIBLE_OVERLAP = 0.01
+
+
+def import_fields(
+    segment: Segment,
+    file: AnyPath,
+    *,
+    class_field: str | None = None,
+    legend: AnyPath | None = None,
+    crs: str | None = None,
+    layer: str | None = None,
+) -> list[Field]:
+    """Add the polygons of a GeoPackage, GeoJSON, shapefile or KML, trimmed where they overlap. Returns the new fields.
+
+    `class_field` is the column of class names, DO or DU, or codes, which `legend` may name. `crs` overrides the file's.
+    """
+    parcels = read_parcels(segment, file, class_field=class_field, legend=legend, crs=crs, layer=layer)
+    if len(parcels) + len(segment.fields) > MOST_FIELDS:
+        raise InputError(f"{Path(file).name} has too many fields here.", f"A segment takes up to {MOST_FIELDS:,}.")
+    project = segment.project
+    with project.edit(f"Import the fields of {Path(file).name}"):
+        placed = _trimmed(coverage_of(segment), parcels)
+        named = [parcel for parcel, _ in placed if parcel.name and not _designation(parcel)]
+        ensure_classes(
+            project, [it.name for it in named], {it.name: it.code for it in reversed(named) if it.code is not None}
+        )
+        ids = new_ids(segment)
+        fields = [_field(segment, next(ids), parcel, shape) for parcel, shape in placed]
+        ensure_other(segment, [field.designation for field in fields])
+        clear_proposals_from(segment, [shape for _, shape in placed])
+        project.store.put(*fields)
+    return fields
+
+
+def export_fields(segment: Segment, file: AnyPath) -> None:
+    """Write the accepted fields as .gpkg, .geojson, .shp, .zip or .kml, with their classes, areas and attributes."""
+    grid, fields = segment.grid, [field for field in segment.fields if not field.proposed]
+    crs = LONGITUDE_LATITUDE if grid.crs and Path(file).suffix.lower() in NEEDS_DEGREES else grid.crs
+    shapes = shapely.transform(
+        [it.shape for it in fields], lambda xy: np.column_stack(grid.to_map(xy[:, 1], xy[:, 0], crs))
+    )
+    # An attribute keeps its name, even one that we would have used.
+    theirs = {name for field in fields for name in field.attributes}
+    header = [spare if name in theirs else name for name, spare in _OWN_COLUMNS.items()]
+    records: list[dict[str, Value]] = []
+    for field, hectares in zip(fields, field_hectares(segment, fields), strict=True):
+        own = (
+            field.id,
+            class_name(segment.project, field),
+            hectares and round(hectares, 4),
+            " ".join(map(str, field.dates)) or None,
+        )
+        records.append(dict(zip(header, own, strict=True)) | field.attributes)
+    write_features(Path(file), crs, list(zip(shapes, records, strict=True)), header[1])
+
+
+def _designation(parcel: Parcel) -> Designation:
+    return next((it for it in Designation if it.value == parcel.name.upper()), Designation.NONE)
+
+
+def _field(segment: Segment, number: int, parcel: Parcel, shape: Shape) -> Field:
+    attributes = {name: value for name, value in parcel.feature.attributes.items() if value is not None}
+    columns, dates = parcel.feature.attributes, ""
+    if "du_dates" in columns:
+        own = [spare if spare in columns else name for name, spare in _OWN_COLUMNS.items()]
+        dates = str(attributes.get(own[-1], ""))
+        attributes = {name: value for name, value in attributes.items() if name not in own}
+    elif name_key(str(attributes.get("class", ""))) == name_key(parcel.name):
+        attributes.pop("class", None)
+    crop = None if _designation(parcel) else segment.project.legend.find(parcel.name)
+    designation = Designation.DU if dates else _designation(parcel)
+    return Field(
+        segment.id, number, encoded(shape), crop.id if crop else None, designation, as_dates(dates.split()), attributes
+    )
+
+
+def _trimmed(existing: Coverage, parcels: list[Parcel]) -> list[tuple[Parcel, Shape]]:
+    """Each parcel clear of the segment's fields and of the smaller parcels, so that one inside another survives."""
+    incoming = Coverage(dict(enumerate(parcel.shape for parcel in parcels)))
+    placed, trimmed, covered = [], list[Feature](), list[Feature]()
+    for index, parcel in tracked(list(enumerate(parcels)), "Placing the fields"):
+        shape = parcel.shape
+        smaller = [
+            it
+            for other, it in incoming.near(shape).items()
+            if (round(it.area, 6), other) < (round(shape.area, 6), index)
+        ]
+        in_the_way = [
+            it for it in (*existing.near(shape).values(), *smaller) if common(it, shape).area > _NEGLIGIBLE_OVERLAP
+        ]
+        if in_the_way:
+            shape = without_slivers(minus(shape, united(in_the_way)))
+            (trimmed if shape.area >= LEAST_AREA else covered).append(parcel.feature)
+        if not in_the_way or shape.area >= LEAST_AREA:
+            placed.append((parcel, shape))
+    report(trimmed, "Trimmed against other fields")
+    report(covered, "Left out, lying wholly under other fields")
+    return placed

@@ -1,0 +1,141 @@
+"""The area and the pixels of fields."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from workstation.core.arrays import Booleans, Floats
+from workstation.core.errors import InputError
+from workstation.core.geometry import Window
+from workstation.core.geometry.shapes import burn, centre_of, holds, window_around
+from workstation.core.labeling.purity import LEAST_TRAINING_PIXELS, looks_like_two
+from workstation.core.progress import tracked
+from workstation.core.signature import Channel, Signature
+from workstation.store.records import Designation, Field
+from workstation.workflows.channels import choose_channels, telling_dates
+from workstation.workflows.evidence import Curve, cap_channels
+from workstation.workflows.fields.editing import coverage_of
+from workstation.workflows.project import Project
+from workstation.workflows.segment import Segment
+
+_MOST_SAMPLED_PIXELS = 1_000_000
+MOST_INSET = 20
+
+
+@dataclass(frozen=True)
+class _Inset:
+    pixels: float = 1.5
+
+
+@dataclass(frozen=True)
+class FieldReport:
+    """`centre_pixels` are those at least the inset from the field's edge. `warning` is empty if all is well."""
+
+    pixels: int
+    centre_pixels: int
+    warning: str
+
+
+@dataclass(frozen=True)
+class FieldEvidence:
+    """A field's green numbers, and its brightness and greenness on each date that it is clear."""
+
+    field: int
+    curve: Curve
+    signatures: dict[datetime.date, Signature]
+
+
+def inset_of(project: Project) -> float:
+    return (project.chosen("inset", _Inset) or _Inset()).pixels
+
+
+def set_inset(project: Project, pixels: float) -> None:
+    """How far inside its field a pixel must lie to train on."""
+    if not 0 <= pixels <= MOST_INSET:
+        raise InputError(f"The inset cannot be {pixels}.", f"Give from 0 to {MOST_INSET} pixels.")
+    if pixels != inset_of(project):
+        project.choose("inset", _Inset(pixels), "Change the inset")
+
+
+def class_name(project: Project, field: Field) -> str | None:
+    """The field's class, or DO or DU. One that is DU on some dates only may have a class."""
+    crop = project.legend.get(field.class_id)
+    return crop.name if crop else field.designation.value or None
+
+
+def field_hectares(segment: Segment, fields: Sequence[Field]) -> list[float | None]:
+    """The ground area of the whole outlines, also where they reach past the segment."""
+    shapes = np.array([field.shape for field in fields], object)
+    cols, rows = shapely.get_coordinates(shapely.centroid(shapes)).T
+    per_pixel = segment.grid.hectares_at(rows, cols)
+    return [None] * len(fields) if per_pixel is None else list((shapely.area(shapes) * per_pixel).tolist())
+
+
+def report_on(segment: Segment, field: Field) -> FieldReport:
+    inset = inset_of(segment.project)
+    known = segment.derived("field reports", dict[tuple[str, bool], FieldReport], inset)
+    trains = field.designation is Designation.NONE
+    if (field.outline, trains) not in known:
+        window, inside, centres = _masks(segment, field, inset)
+        count, warning = int(centres.sum()) * window.step**2, ""
+        if trains and count < LEAST_TRAINING_PIXELS:
+            warning = f"Too small to train on: it has {count} centre pixels, and needs {LEAST_TRAINING_PIXELS}."
+        elif trains and looks_like_two(segment.pixels(_telling_channels(segment), window)[centres]):
+            warning = "It looks like two crops. Consider splitting it."
+        known[field.outline, trains] = FieldReport(int(inside.sum()) * window.step**2, count, warning)
+    return known[field.outline, trains]
+
+
+def field_evidence(segment: Segment, field: Field) -> FieldEvidence | None:
+    """None for a field that holds no pixel."""
+    window, chosen = _typical(segment, field)
+    if not chosen.any():
+        return None
+    signatures = {}
+    for date in segment.dates:
+        pixels = segment.pixels(cap_channels(date), window)[chosen]
+        if len(clear := pixels[np.isfinite(pixels).all(axis=1)]):
+            signatures[date] = Signature.of(cap_channels(date), clear)
+    return FieldEvidence(field.id, Curve.of(segment.green_numbers(window)[:, chosen]), signatures)
+
+
+def field_pixels(segment: Segment, field: Field, channels: Sequence[Channel]) -> Floats:
+    """The values (pixels, channels) of the field's centre pixels or, if it has none, of all its pixels."""
+    window, chosen = _typical(segment, field)
+    return segment.pixels(channels, window)[chosen] if chosen.any() else np.empty((0, len(channels)), np.float32)
+
+
+def class_pixels(segment: Segment, channels: Sequence[Channel]) -> dict[int, Floats]:
+    """The training pixels (pixels, channels) of each class that has fields, by its id."""
+    found = defaultdict(list)
+    for field in tracked([field for field in segment.fields if field.class_id], "Reading the fields"):
+        found[field.class_id or 0].append(field_pixels(segment, field, channels))
+    return {class_id: np.vstack(parts) for class_id, parts in sorted(found.items())}
+
+
+def centre_mask(segment: Segment, window: Window) -> Booleans:
+    """The centre pixels (rows, cols) of all accepted fields."""
+    inset, box = inset_of(segment.project), shapely.box(window.left, window.top, window.right, window.bottom)
+    return burn([centre_of(shape, inset) for shape in coverage_of(segment).near(box).values()], window) >= 0
+
+
+def _telling_channels(segment: Segment) -> tuple[Channel, ...]:
+    return segment.derived(
+        "field channels", lambda: choose_channels(segment, telling_dates(segment, 4), "tasselled-cap")
+    )
+
+
+def _masks(segment: Segment, field: Field, inset: float) -> tuple[Window, Booleans, Booleans]:
+    """A window around the field, with the pixels in the field and those in its centre. A vast field is sampled."""
+    window = window_around(field.shape).within(segment.grid.whole).thinned(_MOST_SAMPLED_PIXELS)
+    rows, cols = window.indexes
+    return window, holds(field.shape, rows, cols), holds(centre_of(field.shape, inset), rows, cols)
+
+
+def _typical(segment: Segment, field: Field) -> tuple[Window, Booleans]:
+    window, inside, centres = _masks(segment, field, inset_of(segment.project))
+    return window, centres if centres.any() else inside

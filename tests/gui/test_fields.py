@@ -8,7 +8,7 @@ import workstation as ws
 from tests.gui.driver import CONTROL, RIGHT, SHIFT
 from tests.scenes import DATES
 from workstation.core.geometry.shapes import vertices
-from workstation.gui.views.outlines import SELECTED
+from workstation.gui.views.outlines import DRAFT
 from workstation.store.records import Designation
 
 
@@ -68,7 +68,7 @@ def test_a_polygon_is_drawn_across_views_with_backspace_panning_and_zooming(hand
     other = hand.workspace.grid.views[2]
     hand.hover(hand.on_screen(30, 25))
     line = hand.on_screen(20, 10)
-    assert SELECTED.name() in {other.grab().toImage().pixelColor(line + QPoint(0, step)).name() for step in (-1, 0, 1)}
+    assert DRAFT.name() in {other.grab().toImage().pixelColor(line + QPoint(0, step)).name() for step in (-1, 0, 1)}
     hand.double_click(other, hand.on_screen(30, 25))
     assert hand.shapes[0].equals(shapely.Polygon([(10, 10), (30, 10), (30, 25)]))
 

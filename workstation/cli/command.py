@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from workstation.core.listing import Listing
 from workstation.core.methods import MethodTable, Parameter
-from workstation.workflows.listing import Listing
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
 

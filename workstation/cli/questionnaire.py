@@ -16,6 +16,7 @@ from workstation.cli.command import (
 )
 from workstation.core.errors import InputError
 from workstation.core.labeling.machine.facts import DECISION_RULES, Crop
+from workstation.core.listing import Listing
 from workstation.formats.calendars import calendar_presets, stage_names
 from workstation.formats.profiles import read_profile, write_profile
 from workstation.formats.questionnaires import questionnaire_presets
@@ -24,7 +25,6 @@ from workstation.workflows.labeling import background, methods
 from workstation.workflows.labeling.analysts import compare_analysts, disputes
 from workstation.workflows.labeling.facts import refitted_profile, require_crop
 from workstation.workflows.labeling.merge import merge_labels
-from workstation.workflows.listing import Listing
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.errors import InputError
+from workstation.core.listing import Listing
 from workstation.core.signature import Channel, Signature, signatures_of_groups
 
 NO_CLUSTER = -1
@@ -13,26 +14,35 @@ NO_CLUSTER = -1
 
 @dataclass(frozen=True, eq=False)
 class ClusterInput:
-    """`pixels` (rows, cols, channels) and starting vectors `starts` (dots, channels), in counts, NaN where unusable."""
+    """`pixels` (rows, cols, channels) and starting vectors `starts` (dots, channels), in counts, NaN where unusable.
+
+    If there is a mask `eligible` (rows, cols), such as GRAD's field centres, only its pixels form the clusters.
+    """
 
     channels: tuple[Channel, ...]
     pixels: Floats
     starts: Floats | None = None
+    eligible: Booleans | None = None
+    seed: int = 0
 
     def complete(self) -> Booleans:
-        """The pixels (rows, cols) that are clear in every channel. Only they enter the statistics."""
-        complete = np.asarray(np.isfinite(self.pixels).all(axis=-1))
+        """The eligible pixels (rows, cols) that are clear in every channel. Only they enter the statistics."""
+        complete = np.isfinite(self.pixels).all(axis=-1) & (True if self.eligible is None else self.eligible)
         if not complete.any():
             raise InputError("No pixel is clear on all the chosen dates.", "Choose fewer dates, or clearer ones.")
-        return complete
+        return np.asarray(complete)
 
 
 @dataclass(frozen=True, eq=False)
 class Clustering:
-    """The clusters, largest first, and each pixel's index among them (rows, cols), or -1 where it has no data."""
+    """The clusters, largest first, and each pixel's index among them (rows, cols), or -1 where it has no data.
+
+    `listings` are the tables that the method's paper prints.
+    """
 
     signatures: tuple[Signature, ...]
     membership: Integers
+    listings: tuple[Listing, ...] = ()
 
     @classmethod
     def of(cls, given: ClusterInput, clustered: Booleans, groups: Integers) -> "Clustering":

@@ -19,8 +19,9 @@ from workstation.gui.camera import Camera
 from workstation.gui.views.decorations import HALO, INK
 from workstation.store.records import Designation, Field
 
-SELECTED = QColor("#ffe94d")
-_MOST_FINE_EDGES = 700
+DRAFT = QColor("#ffe94d")
+_UNCLASSED = "#cfe8ff"
+_MOST_FINE_EDGES = 800
 _HATCHES = {Designation.DO: Qt.BrushStyle.BDiagPattern, Designation.DU: Qt.BrushStyle.DiagCrossPattern}
 
 
@@ -61,7 +62,7 @@ def on_screen(points: ArrayLike, transform: QTransform) -> Floats:
 
 
 def stroke(
-    painter: QPainter, path: QPainterPath, colour: QColor, width: float = 1.3, *, dashed: bool = False, crowd: int = 0
+    painter: QPainter, path: QPainterPath, colour: QColor, width: float = 1.6, *, dashed: bool = False, crowd: int = 0
 ) -> None:
     """A line that shows on any imagery. Wide lines are slow, so among a `crowd` of vertices it is a hairline."""
     is_fine = max(crowd, path.elementCount()) * width <= _MOST_FINE_EDGES
@@ -94,7 +95,7 @@ class FieldLayer:
             grouped = defaultdict(list)
             for field in fields:
                 crop = legend.get(field.class_id)
-                grouped[crop.colour if crop else INK.name(), _HATCHES.get(field.designation), field.proposed].append(
+                grouped[crop.colour if crop else _UNCLASSED, _HATCHES.get(field.designation), field.proposed].append(
                     field.shape
                 )
             self._groups = {_Style(*style): Outlines.of(shapes) for style, shapes in grouped.items()}
@@ -118,5 +119,5 @@ class FieldLayer:
                 if style.hatch:
                     painter.fillPath(path, QBrush(QColor(255, 255, 255, 150), style.hatch))
                 stroke(painter, path, QColor(style.colour), dashed=style.dashed, crowd=crowd)
-            stroke(painter, self._selected.path(transform, visible), SELECTED, 2.2)
+            stroke(painter, self._selected.path(transform, visible), INK, 2.6)
         return picture

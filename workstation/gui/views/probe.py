@@ -3,9 +3,8 @@
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from workstation.gui.session import Session
-from workstation.store.records import Field
 from workstation.workflows.evidence import Pixel, Reading, readings
-from workstation.workflows.fields.measuring import FieldEvidence, field_evidence
+from workstation.workflows.fields.measuring import FieldEvidence, field_evidence, inset_of
 
 
 class Probe(QObject):
@@ -20,7 +19,7 @@ class Probe(QObject):
         self.cursor: list[Reading] = []
         self.cursor_pixel: Pixel | None = None
         self.field: FieldEvidence | None = None
-        self._field_read: Field | None = None
+        self._field_read: object = None
         session.selection_changed.connect(self._read_field)
         session.data_changed.connect(self._read_field)
         session.segment_changed.connect(self._forget)
@@ -51,8 +50,9 @@ class Probe(QObject):
             self.field = found
             self.changed.emit()
 
-        if field != self._field_read:
-            self._field_read = field
+        basis = (field, inset_of(segment.project), segment.designated()) if segment and field else None
+        if basis != self._field_read:
+            self._field_read = basis
             self._session.jobs.start(
                 "field evidence", lambda: field_evidence(segment, field) if segment and field else None, land
             )

@@ -102,6 +102,7 @@ class TrajectoryPlot(Plot):
 
     def _frame(self, days: Floats, reference: Crop | None) -> None:
         values = [it.green_number for it in self._probe.dot if it.usable]
+        values += [it for it in self._probe.field.curve.mean.tolist() if not np.isnan(it)] if self._probe.field else []
         low, high = min([self._range[0], *values]), max([self._range[1], *values])
         margin, display, look = max(4.0, 0.02 * float(days[-1] - days[0])), self._session.display, theme()
         self.set_limits((days[0] - margin, days[-1] + margin), (low - 4, high + 4))

@@ -6,12 +6,12 @@ from operator import itemgetter
 from PyQt6.QtWidgets import QPushButton, QWidget
 
 from workstation.core.errors import WorkstationError
+from workstation.core.listing import Cell, Listing
 from workstation.gui.widgets import files
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import column, note, row
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.exports import export_table
-from workstation.workflows.listing import Cell, Listing
 
 
 class ListingView(QWidget):

@@ -11,10 +11,10 @@ from workstation.core.arrays import Booleans, Integers
 from workstation.core.errors import NotReadyError
 from workstation.core.labeling import agreement, analysis_of_variance, confusion_matrix, kappa
 from workstation.core.legend import CropClass
+from workstation.core.listing import Cell, Listing
 from workstation.store.records import WHOLE_SEGMENT, Label, LabelSource, Sheet, Truth
 from workstation.workflows.labeling.methods import is_named_among, procedure
 from workstation.workflows.labels import labels_by_dot, standing_labels
-from workstation.workflows.listing import Cell, Listing
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment, positions
 from workstation.workflows.truth import NO_TRUTH, truth_at

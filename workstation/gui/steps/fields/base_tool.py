@@ -12,7 +12,7 @@ from workstation.core.geometry.snapping import Snap, snap
 from workstation.gui.session import Session
 from workstation.gui.tool import Gesture, Tool
 from workstation.gui.views.decorations import HALO
-from workstation.gui.views.outlines import SELECTED, Outlines, stroke
+from workstation.gui.views.outlines import DRAFT, Outlines, stroke
 from workstation.workflows.fields.editing import coverage_of
 from workstation.workflows.segment import Segment
 
@@ -95,7 +95,7 @@ class FieldTool(Tool):
 
     def paint(self, painter: QPainter, transform: QTransform) -> None:
         if self._preview:
-            stroke(painter, self._preview.path(transform), SELECTED, width=1.8)
+            stroke(painter, self._preview.path(transform), DRAFT, width=1.8)
         if self.cue and self.cue.to:
             _paint_cue(painter, transform.map(QPointF(*self.cue.point)), self.cue.to)
 

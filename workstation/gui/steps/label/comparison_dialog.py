@@ -4,6 +4,7 @@ from functools import partial
 
 from PyQt6.QtWidgets import QCheckBox, QPushButton, QTabWidget, QWidget
 
+from workstation.core.listing import Listing
 from workstation.gui.session import Session
 from workstation.gui.widgets.basics import choice, column, holder, note, offer, row
 from workstation.gui.widgets.dialog import Companion
@@ -12,7 +13,6 @@ from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import Truth
 from workstation.workflows.labeling.analysts import Dispute, compare_analysts, disputes
 from workstation.workflows.labels import settle
-from workstation.workflows.listing import Listing
 
 
 class ComparisonDialog(Companion):

@@ -14,7 +14,7 @@ _GRAD_OF_UNIT_STEP = 7  # the weights along one axis: 2 + 3 + 2
 
 @dataclass(frozen=True)
 class Edges:
-    """An image's edges, measured against its own texture so that one threshold suits any sensor and season.
+    """An image's edges, measured against its own texture.
 
     A crack is the side that two pixels share. `steps` holds the contrast across the crack to the left of each pixel,
     then across the one above it. It is NaN at the image's border and between pixels with no clear channel in common.
@@ -35,7 +35,7 @@ class Edges:
                 steps[1, row] = clear_mean(np.abs(line - pixels[row - 1]))
         texture = _texture(steps[np.isfinite(steps)])
         gradient = grad(pixels) / (_GRAD_OF_UNIT_STEP * pixels.shape[2] * texture)
-        return cls(~np.isnan(pixels).all(axis=2), texture, steps / texture, gradient)
+        return cls(np.asarray(np.isfinite(pixels).any(axis=2)), texture, steps / texture, gradient)
 
     def sharpen(self, cracks: Floats) -> Floats:
         """Move the midpoints (n, 2) of cracks, as x and y, to where the edge lies: up to a pixel to either side.

@@ -13,7 +13,7 @@ from workstation.core.geometry.tracing import SPECK_PIXELS, outlines
 
 
 class FieldGrower:
-    """Grows fields in `pixels` (rows, cols, channels), which are NaN where they are not clear.
+    """Grows fields in `pixels` (rows, cols, channels), in counts, which are NaN where they are not clear.
 
     The work is done once, here. Nothing changes afterwards, so any number of threads may grow fields at a time.
     """
@@ -26,7 +26,8 @@ class FieldGrower:
         """The field around a pixel, or None if the pixel has no data or lies outside the image.
 
         The polygon is valid and holds the pixel's centre. Its x is the column and its y the row, from the image's
-        top-left corner. A larger `tolerance` crosses stronger edges, and keeps every pixel that a smaller one took.
+        top-left corner. A larger `tolerance` crosses stronger edges: its region holds all of a smaller one's, though
+        the two outlines are tidied each on its own.
         """
         height, width = self._edges.seen.shape
         if not (0 <= row < height and 0 <= col < width and self._edges.seen[row, col]):
@@ -34,10 +35,11 @@ class FieldGrower:
         regions = self._regions.at(tolerance)
         region = regions == regions[row, col]
         rows, cols = np.flatnonzero(region.any(axis=1)), np.flatnonzero(region.any(axis=0))
-        cropped = _without_specks(region[rows[0] : rows[-1] + 1, cols[0] : cols[-1] + 1])
-        fields = outlines(cropped.astype(np.uint8), self._edges, rows[0], cols[0])
-        if not fields:
-            return shapely.box(cols[0], rows[0], cols[-1] + 1, rows[-1] + 1)
+        left, top, right, bottom = map(int, (cols[0], rows[0], cols[-1] + 1, rows[-1] + 1))
+        cropped = _without_specks(region[top:bottom, left:right])
+        fields = outlines(cropped.astype(np.uint8), self._edges, top, left)
+        if not fields:  # too few pixels to have a shape
+            return shapely.box(left, top, right, bottom)
         return _reaching(fields[0], shapely.Point(col + 0.5, row + 0.5))
 
 

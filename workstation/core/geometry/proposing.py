@@ -14,7 +14,7 @@ from workstation.core.progress import tracked
 def propose_fields(pixels: Floats, least_pixels: int, tolerance: float = 1.0) -> list[shapely.Polygon]:
     """The fields of `pixels` (rows, cols, channels) with an area of `least_pixels` or more, largest first.
 
-    They are valid and do not overlap, and neighbours have the same vertices along their border. Coordinates and
+    They are valid and do not overlap, and neighbours have the same vertices along their border. Units, coordinates and
     `tolerance` are those of `FieldGrower.grow`.
     """
     stages = tracked(range(3), "Proposing fields")

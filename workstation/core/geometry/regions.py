@@ -5,18 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from workstation.core.arrays import Floats, Integers
+from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.geometry.edges import Edges
 from workstation.core.imagery.gradient import clear_mean
 
 _BORDER_WEIGHT = 0.65  # of the contrast along a border, against that between the two regions' means
 _PATCH_PIXELS = 30  # a region of this size needs twice the contrast of a large one to stand alone
 _NECK_POWER = 0.4
+_USUAL_TEXTURE = 1.6  # counts
 _STEEPEST = 1e6  # stands for the gradient beside missing data, where GRAD has none
 
 
 class Regions:
-    """The nested partitions of `pixels` (rows, cols, channels). It never changes, so threads may share it."""
+    """The nested partitions of `pixels` (rows, cols, channels) in counts. Threads may share it."""
 
     def __init__(self, pixels: Floats, edges: Edges) -> None:
         gradient = np.nan_to_num(edges.gradient, nan=_STEEPEST)
@@ -34,7 +35,10 @@ class Regions:
             levels.append(reached[pairs[0]])
             groups = components(len(reached), pairs)
             graph, reached = graph.joined(groups), reached[np.unique(groups, return_index=True)[1]]
-        self._links, self._levels = np.hstack(links), np.hstack(levels)
+        # Small fields inflate the measure of texture and rangeland deflates it, so it is only half trusted:
+        # a tolerance of 1 is the geometric mean of the image's texture and the usual one.
+        self._levels = np.hstack(levels) * np.sqrt(edges.texture / _USUAL_TEXTURE)
+        self._links = np.hstack(links)
         self._count = int(self._basins.max()) + 1
 
     def at(self, tolerance: float) -> Integers:
@@ -68,7 +72,7 @@ class _Graph:
         return graph.joined(np.arange(len(sizes)))
 
     def costs(self) -> Floats:
-        """The tolerance (borders,) at which each border gives way."""
+        """How firmly (borders,) each border parts its two regions, in textures."""
         with np.errstate(invalid="ignore"):
             means = self.values / self.weights
         difference = clear_mean(np.abs(means[self.sides[0]] - means[self.sides[1]]))
@@ -87,13 +91,13 @@ class _Graph:
         sides = np.array([np.minimum(first, second), np.maximum(first, second)])[:, kept]
         _, examples, borders = np.unique(sides[0] * len(groups) + sides[1], return_index=True, return_inverse=True)
         return _Graph(
-            np.bincount(groups, self.sizes),
+            _totals(groups, self.sizes),
             _totals(groups, self.values),
             _totals(groups, self.weights),
             sides[:, examples],
             self.basins[:, kept[examples]],
-            np.bincount(borders, self.lengths[kept]),
-            np.bincount(borders, self.contrasts[kept]),
+            _totals(borders, self.lengths[kept]),
+            _totals(borders, self.contrasts[kept]),
         )
 
 
@@ -122,8 +126,9 @@ def components(count: int, links: Integers) -> Integers:
     return scipy.sparse.csgraph.connected_components(graph, directed=False)[1]
 
 
-def _totals(groups: Integers, rows: Floats, weights: Floats | None = None) -> Floats:
-    """The weighted sums (groups, channels) of `rows` (n, channels)."""
+def _totals(groups: Integers, rows: Floats | Booleans, weights: Floats | None = None) -> Floats:
+    """The weighted sums (groups, ...) of `rows` (n, ...)."""
     weights = np.ones(len(groups), np.float32) if weights is None else weights
-    totals: Floats = scipy.sparse.csc_array((weights, groups, np.arange(len(groups) + 1))) @ rows
+    shape = groups.max(initial=-1) + 1, len(groups)
+    totals: Floats = scipy.sparse.csc_array((weights, groups, np.arange(len(groups) + 1)), shape) @ rows
     return totals

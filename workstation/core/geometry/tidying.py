@@ -9,14 +9,15 @@ from workstation.core.arrays import Floats, Integers
 
 # A line must save this much squared distance, in square pixels, to be worth its vertex. An arc must save more.
 _LINE_PRICE = 2.5
-_ARC_PRICE = 4.5
+_ARC_PRICE = 5.0
+_SMALL_RING = 60  # points: a smaller ring buys its lines cheaper, or it would become a triangle
 # Only what could be the rim of a pivot is drawn as an arc.
-_LEAST_RADIUS = 5.0
+_LEAST_RADIUS = 6.0
 _LEAST_POINTS_A_RADIUS = 1.8  # about a quarter of a turn
 _ROUGHEST_ARC = 0.4  # root mean square, in pixels
 _ARC_STEP = np.radians(15)
 _MOST_BENDS_A_PIECE = 128
-_FARTHEST_CORNER = 3.0
+_FARTHEST_CORNER = 2.0
 
 
 def tidy(points: Floats, *, closed: bool) -> Floats:
@@ -28,7 +29,7 @@ def tidy(points: Floats, *, closed: bool) -> Floats:
     points = points - centre
     if closed:  # start at what is most likely a corner
         points = np.roll(points, -int(np.hypot(*points.T).argmax()), axis=0)
-    pieces = _best_pieces(points)
+    pieces = _best_pieces(points, _LINE_PRICE * (min(1, len(points) / _SMALL_RING) if closed else 1))
     for before, after in itertools.pairwise(pieces + pieces[:1] if closed else pieces):
         before[-1] = after[0] = meeting_point(np.array([before[[-1, -2]], after[:2]]))
     vertices: Floats = np.vstack([pieces[0][:1], *(piece[1:] for piece in pieces)]) + centre
@@ -47,7 +48,7 @@ def meeting_point(ends: Floats) -> Floats:
     return point
 
 
-def _best_pieces(points: Floats) -> list[Floats]:
+def _best_pieces(points: Floats, line_price: float) -> list[Floats]:
     """The run of lines and arcs, each as its vertices, with the least error plus price: by dynamic programming."""
     cuts = _possible_cuts(points)
     terms = np.column_stack([np.ones(len(points)), points, (points**2).sum(axis=1)])
@@ -55,7 +56,7 @@ def _best_pieces(points: Floats) -> list[Floats]:
     reach = min(len(cuts) - 1, _MOST_BENDS_A_PIECE)
     starts = (np.arange(len(cuts) - 1)[:, None] - np.arange(reach)).clip(0)
     line_errors, arc_errors, centres = _fit(moments[1:, None] - moments[starts])
-    costs = np.minimum(line_errors + _LINE_PRICE, arc_errors + _ARC_PRICE)
+    costs = np.minimum(line_errors + line_price, arc_errors + _ARC_PRICE)
 
     least, choices = np.zeros(len(cuts)), []
     for last, (options, prices) in enumerate(zip(starts, costs, strict=True)):
@@ -67,7 +68,7 @@ def _best_pieces(points: Floats) -> list[Floats]:
     while end:
         chosen = end - 1, choices[end - 1]
         run = points[cuts[starts[chosen]] : cuts[end]]
-        is_arc = costs[chosen] < line_errors[chosen] + _LINE_PRICE
+        is_arc = costs[chosen] < line_errors[chosen] + line_price
         pieces.append(_arc(run, centres[chosen]) if is_arc else _line(run))
         end = starts[chosen]
     return pieces[::-1]

@@ -11,6 +11,8 @@ from workstation.core.geometry.regions import components
 from workstation.core.geometry.tidying import meeting_point, tidy
 
 SPECK_PIXELS = 8  # a hole or a gap of up to this size is not worth drawing
+_SLIVER_AREA = 2.0  # pixels: a smaller face goes to the neighbour along its longest border
+_PRECISION = 1 / 1024  # pixels: rounding lets lines that all but coincide do so exactly
 _SHORTEST_BORDER = 2  # cracks: the two ends of a border this short are one junction
 
 
@@ -28,10 +30,15 @@ def outlines(labels: Integers, edges: Edges, top: int = 0, left: int = 0) -> lis
         inside = np.where(vertices < 0.5, 0, np.where(vertices > size - 0.5, size, vertices))
         lines.append(shapely.LineString(inside))
     # Redrawn borders may cross. Cutting them where they do, and asking whose each face is, keeps the result valid.
-    faces = defaultdict(list)
-    for face in shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(lines)))):
-        faces[_commonest_label(face, labels, origin)].append(face)
-    wholes = [shapely.union_all(parts) for label, parts in faces.items() if label]
+    noded = shapely.get_parts(shapely.union_all(lines, grid_size=_PRECISION))
+    faces = shapely.get_parts(shapely.polygonize(noded))
+    owners = np.array([_commonest_label(face, labels, origin) for face in faces], int)
+    tree = shapely.STRtree(faces)
+    for index in np.flatnonzero(shapely.area(faces) < _SLIVER_AREA):
+        near = tree.query(faces[index])
+        shared = shapely.length(shapely.intersection(faces[index].boundary, faces[near])) * (near != index)
+        owners[index] = owners[near[shared.argmax()]] if shared.any() else 0
+    wholes = [shapely.union_all(faces[owners == label]) for label in np.unique(owners[owners > 0])]
     return [max(shapely.get_parts(whole), key=shapely.area) for whole in wholes]
 
 
@@ -40,7 +47,7 @@ def _borders(labels: Integers) -> list[shapely.LineString]:
     padded = np.pad(labels, 1)
     upright = np.argwhere(padded[1:-1, 1:] != padded[1:-1, :-1])[:, None, ::-1] + np.array([(0, 0), (0, 1)])
     level = np.argwhere(padded[1:, 1:-1] != padded[:-1, 1:-1])[:, None, ::-1] + np.array([(0, 0), (1, 0)])
-    cracks = shapely.multilinestrings(shapely.linestrings(np.vstack([upright, level])))
+    cracks = shapely.multilinestrings(np.vstack([upright, level]))
     return list(shapely.get_parts(shapely.line_merge(cracks)))
 
 

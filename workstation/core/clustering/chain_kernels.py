@@ -1,0 +1,130 @@
+"""The chain algorithm's compiled loops. Importing this module loads numba, so its users import it on first use."""
+
+import numba
+import numpy as np
+
+from workstation.core.arrays import Booleans, Floats, Integers
+
+_LANES = 32
+
+
+@numba.njit(cache=True, nogil=True)
+def strip_bounds(pixels: Floats, adjoining: Booleans, threshold: float, euclidean: bool) -> Integers:
+    """Where each strip starts among `pixels` (pixels, channels), and where the last ends: (strips + 1,).
+
+    A pixel can extend a strip only if it is `adjoining` (pixels,) the one before it.
+    """
+    count, channels = pixels.shape
+    bounds = np.empty(count + 1, np.int64)
+    total = np.zeros(channels)
+    strips, length, scatter = 0, 0, 0.0
+    for index in range(count):
+        if adjoining[index]:
+            distance = 0.0
+            for channel in range(channels):
+                gap = pixels[index, channel] - total[channel] / length
+                distance += gap * gap if euclidean else abs(gap)
+            # Welford's update of a sum of squared deviations needs only this one distance.
+            scatter += (distance if euclidean else distance * distance) * length / (length + 1)
+        if not adjoining[index] or scatter > threshold * threshold:
+            bounds[strips] = index
+            strips, length, scatter = strips + 1, 0, 0.0
+            total[:] = 0
+        length += 1
+        for channel in range(channels):
+            total[channel] += pixels[index, channel]
+    bounds[strips] = count
+    return bounds[: strips + 1]
+
+
+@numba.njit(cache=True)
+def empty_clusters(most: int, channels: int) -> tuple[Integers, Floats, Integers, Floats]:
+    """Room for `most` clusters: their sizes (most,), sums (most, channels), ranking (most,) and centres.
+
+    Sizes and sums are in order of birth. The ranking lists the clusters by falling size, and the centres follow it.
+    They lie side by side, (blocks, channels, lanes), so that a block's distances are taken on vector registers.
+    """
+    centres = np.zeros((most // _LANES + 1, channels, _LANES))
+    return np.zeros(most, np.int64), np.zeros((most, channels)), np.arange(most), centres
+
+
+@numba.njit(cache=True, nogil=True)
+def assign_strips(
+    pixels: Floats,
+    bounds: Integers,
+    clusters: tuple[Integers, Floats, Integers, Floats],
+    threshold: float,
+    euclidean: bool,
+    sequential: bool,
+    groups: Integers,
+) -> int:
+    """Add the strips within `bounds` to `clusters`, and write each pixel's cluster in `groups` (pixels,).
+
+    Returns the number of distances that the paper's search computes, or -1 if the room for clusters runs out.
+    """
+    sizes, sums, ranking, centres = clusters
+    channels = pixels.shape[1]
+    sure = threshold / 2 if sequential else 0.0
+    if euclidean:
+        threshold, sure = threshold * threshold, sure * sure
+    total, mean, distances = np.empty(channels), np.empty(channels), np.empty(_LANES)
+    count, computations = np.count_nonzero(sizes), 0
+    for strip in range(len(bounds) - 1):
+        start, stop = bounds[strip], bounds[strip + 1]
+        total[:] = 0
+        for index in range(start, stop):
+            for channel in range(channels):
+                total[channel] += pixels[index, channel]
+        for channel in range(channels):
+            mean[channel] = total[channel] / (stop - start)
+
+        rank, tested = _search(mean, centres, count, threshold, sure, euclidean, distances)
+        if rank == len(sizes):
+            return -1
+        count, computations = max(count, rank + 1), computations + tested
+
+        cluster = ranking[rank]
+        groups[start:stop] = cluster
+        sizes[cluster] += stop - start
+        rank = _promote(rank, sizes, ranking, centres)
+        for channel in range(channels):
+            sums[cluster, channel] += total[channel]
+            centres[rank // _LANES, channel, rank % _LANES] = sums[cluster, channel] / sizes[cluster]
+    return int(computations)
+
+
+@numba.njit(cache=True, inline="always")
+def _search(
+    point: Floats, centres: Floats, count: int, least: float, sure: float, euclidean: bool, distances: Floats
+) -> tuple[int, int]:
+    """The rank of the first centre within `sure`, else the nearest within `least`, else `count`; and the tests made."""
+    nearest = count
+    for first in range(0, count, _LANES):
+        block = first // _LANES
+        for lane in range(_LANES):
+            distances[lane] = 0
+        for channel in range(len(point)):
+            value = point[channel]
+            for lane in range(_LANES):
+                gap = value - centres[block, channel, lane]
+                distances[lane] += gap * gap if euclidean else abs(gap)
+        for lane in range(min(_LANES, count - first)):
+            if distances[lane] < least:
+                nearest, least = first + lane, distances[lane]
+                if least < sure:
+                    return nearest, nearest + 1
+    return nearest, count
+
+
+@numba.njit(cache=True, inline="always")
+def _promote(rank: int, sizes: Integers, ranking: Integers, centres: Floats) -> int:
+    """Move a cluster that has grown ahead of those now smaller. Returns its new rank, whose centre is left to set."""
+    cluster = ranking[rank]
+    while rank > 0 and sizes[ranking[rank - 1]] < sizes[cluster]:
+        ahead = rank - 1
+        ranking[rank] = ranking[ahead]
+        for channel in range(centres.shape[1]):
+            centres[rank // _LANES, channel, rank % _LANES] = centres[ahead // _LANES, channel, ahead % _LANES]
+        rank = ahead
+    ranking[rank] = cluster
+    return rank

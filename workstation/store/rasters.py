@@ -45,10 +45,24 @@ class _Layers:
     encodings: tuple[Encoding, ...]
 
 
+@dataclass(frozen=True)
+class _Header:
+    whole: Window
+    dtype: str
+    encodings: tuple[Encoding, ...]
+
+    @property
+    def is_large(self) -> bool:
+        return self.whole.height * self.whole.width > _HELD_WHOLE_PIXELS
+
+
 class Rasters:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._cache: cachetools.LRUCache[str, _Layers] = cachetools.LRUCache(_CACHE_BYTES, lambda it: it.values.nbytes)
+        self._headers: dict[str, _Header] = {}
+        self._tiles: cachetools.LRUCache[tuple[str, int, int], NDArray[Any]] = cachetools.LRUCache(
+            _CACHE_BYTES, lambda it: it.nbytes
+        )
         self._lock = threading.Lock()
 
     def write_image(
@@ -121,20 +135,53 @@ class Rasters:
         return file
 
     def _read(self, file: str, where: Window | Points, *, last_only: bool = False) -> _Layers:
-        with self._lock:
-            held = self._cache.get(file)
-        if held is None:
+        """Small reads come from cached tiles, and a small raster is one tile. Large ones go straight to the file."""
+        header = self._header(file)
+        side = _TILE if header.is_large else max(header.whole.shape)
+        if not isinstance(where, Window):
+            values = np.empty((len(header.encodings), len(where[0])), header.dtype)
+            corners = np.column_stack(where) // side * side
+            for top, left in np.unique(corners, axis=0).tolist():
+                inside = (corners == (top, left)).all(axis=1)
+                values[:, inside] = self._tile(file, top, left, side)[
+                    :, where[0][inside] - top, where[1][inside] - left
+                ]
+        elif not header.is_large:
+            values = self._tile(file, 0, 0, side)[:, *where.slices]
+        elif where.step == 1 and max(where.shape) <= _TILE:
+            values = np.empty((len(header.encodings), *where.shape), header.dtype)
+            for tile in Window.spanning(
+                where.top // side * side, where.left // side * side, where.bottom, where.right
+            ).blocks(side):
+                part = tile.within(where)
+                values[:, *part.relative_to(where).slices] = self._tile(file, tile.top, tile.left, side)[
+                    :, *part.relative_to(tile).slices
+                ]
+        else:
             with self._opened(file) as dataset:
-                about = zip(dataset.descriptions, dataset.scales, dataset.offsets, strict=True)
-                encodings = tuple(Encoding(*band) for band in about)
-                if dataset.height * dataset.width > _HELD_WHOLE_PIXELS:
-                    return _Layers(_read_part(dataset, where, last_only), encodings)
-                held = _Layers(dataset.read(), encodings)
-                held.values.flags.writeable = False
+                bands = [dataset.count] if last_only else list(dataset.indexes)
+                values = dataset.read(bands, window=where.ranges, out_shape=(len(bands), *where.shape))
+        return _Layers(values, header.encodings)
+
+    def _header(self, file: str) -> _Header:
+        if file not in self._headers:
+            with self._opened(file) as dataset:
+                encodings = tuple(map(Encoding, dataset.descriptions, dataset.scales, dataset.offsets))
+                self._headers[file] = _Header(Window(0, 0, *dataset.shape), dataset.dtypes[0], encodings)
+        return self._headers[file]
+
+    def _tile(self, file: str, top: int, left: int, side: int) -> NDArray[Any]:
+        with self._lock:
+            tile = self._tiles.get((file, top, left))
+        if tile is None:
+            with self._opened(file) as dataset:
+                tile = np.asarray(
+                    dataset.read(window=Window(top, left, side, side).within(self._header(file).whole).ranges)
+                )
+            tile.flags.writeable = False
             with self._lock:
-                if held.values.nbytes <= _CACHE_BYTES:
-                    self._cache[file] = held
-        return _Layers(held.values[:, *(where.slices if isinstance(where, Window) else where)], held.encodings)
+                self._tiles[file, top, left] = tile
+        return tile
 
     @contextmanager
     def _opened(self, file: str) -> Iterator[Any]:
@@ -144,13 +191,3 @@ class Rasters:
         except RasterioError as error:
             remedy = "Restore it from a copy of the project, or import or compute it again."
             raise ProjectError(f"The project's file {self._path(file)} is missing or damaged.", remedy) from error
-
-
-def _read_part(dataset: Any, where: Window | Points, last_only: bool) -> Any:
-    bands = [dataset.count] if last_only else list(dataset.indexes)
-    if isinstance(where, Window):
-        return dataset.read(bands, window=where.ranges, out_shape=(len(bands), *where.shape))
-    values = np.empty((len(bands), len(where[0])), dataset.dtypes[0])
-    for index, (row, col) in enumerate(zip(*where, strict=True)):
-        values[:, index] = dataset.read(bands, window=Window(row, col, 1, 1).ranges)[:, 0, 0]
-    return values

@@ -58,10 +58,11 @@ class Coverage(Mapping[int, Shape]):
         Neighbours gain a vertex wherever the outline meets them, so that the edge between them is one edge.
         """
         changes, shape = dict(changes or {}), repaired(shape)
-        neighbours = {} if shape.is_empty else self.around(shape, changes, [field])
-        others = united(neighbours.values())
+        neighbours = self.around(shape, changes, [field])
         if neighbours and close_gaps:
-            shape = with_gaps_closed(shape, others)
+            shape = with_gaps_closed(shape, united(neighbours.values()))
+            neighbours = self.around(shape, changes, [field])
+        others = united(neighbours.values())
         if overlap(shape, others):
             shape = without_slivers(minus(shape, others))
         for other, outline in neighbours.items():
@@ -81,7 +82,7 @@ def with_gaps_closed(shape: Shape, others: Shape, widest: float = _WIDEST_GAP) -
     closed = grown(grown(both, widest / 2), -widest / 2)
     gaps = [
         grown(gap, COINCIDENT)
-        for gap in parts(minus(closed, grown(both, COINCIDENT / 10)))
+        for gap in parts(common(minus(closed, grown(both, COINCIDENT / 10)), grown(shape, widest)))
         if gap.area > 100 * COINCIDENT and gap.dwithin(shape, COINCIDENT) and gap.dwithin(others, COINCIDENT)
     ]
     return repaired(united([shape, *gaps]).simplify(COINCIDENT / 10)) if gaps else shape

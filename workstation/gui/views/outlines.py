@@ -1,5 +1,6 @@
 """Fields as paths: thousands at once, drawn one time a frame for all the views."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ import numpy as np
 import pyqtgraph as pg
 import shapely
 from numpy.typing import ArrayLike
-from PyQt6.QtCore import QSize, Qt
+from PyQt6.QtCore import QPoint, QPointF, QSize, Qt
 from PyQt6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen, QPixmap, QTransform
 
 from workstation.core.arrays import Booleans, Floats, Integers
@@ -20,6 +21,7 @@ from workstation.gui.views.decorations import HALO, INK
 from workstation.store.records import Designation, Field
 
 DRAFT = QColor("#ffe94d")
+_MARGIN = 100
 _UNCLASSED = "#cfe8ff"
 _MOST_FINE_EDGES = 800
 _HATCHES = {Designation.DO: Qt.BrushStyle.BDiagPattern, Designation.DU: Qt.BrushStyle.DiagCrossPattern}
@@ -87,7 +89,7 @@ class FieldLayer:
         self._shown: object = None
         self._groups: dict[_Style, Outlines] = {}
         self._selected = Outlines.of([])
-        self._picture: tuple[object, QPixmap] | None = None
+        self._picture: tuple[object, QPointF, QPixmap] | None = None
 
     def show(self, fields: Sequence[Field], legend: Legend, selected: Sequence[Field]) -> None:
         if (fields, legend) != self._shown:
@@ -102,16 +104,25 @@ class FieldLayer:
         self._selected, self._picture = Outlines.of([field.shape for field in selected]), None
 
     def paint(self, painter: QPainter, size: QSize, density: float) -> None:
-        if self._groups:
-            state = self._camera.transform, size, density
-            if self._picture is None or self._picture[0] != state:
-                self._picture = state, self._render(size, density)
-            painter.drawPixmap(0, 0, self._picture[1])
+        """The picture reaches past the view, so that a pan only has to shift it."""
+        if not self._groups:
+            return
+        transform = self._camera.transform
+        state, origin = (transform.m11(), transform.m22(), size, density), QPointF(transform.dx(), transform.dy())
+        if (
+            self._picture is None
+            or self._picture[0] != state
+            or (origin - self._picture[1]).manhattanLength() > _MARGIN
+        ):
+            self._picture = state, origin, self._render(size, density)
+        painter.drawPixmap((origin - self._picture[1]).toPoint() - QPoint(_MARGIN, _MARGIN), self._picture[2])
 
     def _render(self, size: QSize, density: float) -> QPixmap:
-        picture, transform, visible = QPixmap(size * density), self._camera.transform, self._camera.visible
+        picture = QPixmap((size + 2 * QSize(_MARGIN, _MARGIN)) * density)
         picture.setDevicePixelRatio(density)
         picture.fill(Qt.GlobalColor.transparent)
+        transform = self._camera.transform * QTransform.fromTranslate(_MARGIN, _MARGIN)
+        visible = self._camera.visible.grown(math.ceil(_MARGIN / self._camera.zoom))
         paths = {style: outlines.path(transform, visible) for style, outlines in self._groups.items()}
         crowd = sum(path.elementCount() for path in paths.values())
         with QPainter(picture) as painter:

@@ -12,47 +12,85 @@ from workstation.core.listing import Cell, Listing
 
 __all__ = ["ChainParameters", "chain", "suggest_threshold"]
 
-MOST_CLUSTERS = 4000
+_ROOM = 4000
+_TRIALS = 9
 
 
 def chain(given: ClusterInput, parameters: ChainParameters | None = None) -> Clustering:
-    """One pass along the rows: each strip of pixels joins the nearest cluster within a threshold, or starts one."""
+    """One pass along the rows: each strip of similar pixels joins the nearest cluster in reach, or starts a new one.
+
+    IBM 1972, "Clustering algorithm". The sequential search tries the largest clusters first and takes any within half
+    the threshold. At the end the smallest clusters are lumped as debris, like the last row of the paper's Table 5.
+    The paper defines neither a strip's scatter nor how to find a threshold, so those two are reconstructions.
+    """
     parameters = parameters or ChainParameters()
     complete = given.complete()
-    scan = Scan.of(given.pixels, complete)
-    found = run_pass(scan, parameters.threshold or _suggest(scan, parameters), parameters, MOST_CLUSTERS)
-    if found is None:
-        raise InputError(
-            f"A threshold of {parameters.threshold:g} counts makes more than {MOST_CLUSTERS:,} clusters.",
-            f"Raise it to about {_suggest(scan, parameters):.3g}, or give 0 to have it suggested.",
-        )
+    found = _run(Scan.of(given.pixels, complete), parameters)
     debris = found.debris[found.groups]
-    if parameters.lump_debris:
+    lump = None
+    if parameters.lump_debris and debris.any():
         clustering = Clustering.of(given, complete, np.where(debris, -1, found.groups))
+        lump = int(clustering.membership[complete][debris.argmax()])
     else:
         significant = complete.copy()
         significant[complete] = ~debris
         clustering = Clustering.of(given, significant, found.groups[~debris])
-    return dataclasses.replace(clustering, listings=(_listing(found, parameters),))
+    return dataclasses.replace(clustering, listings=(_listing(found, lump),))
 
 
 def suggest_threshold(given: ClusterInput, parameters: ChainParameters | None = None) -> float:
-    return _suggest(Scan.of(given.pixels, given.complete()), parameters or ChainParameters())
+    """The threshold, in counts, that `chain` uses when given none. It leaves at most `parameters.most_clusters`."""
+    return _run_at_suggestion(Scan.of(given.pixels, given.complete()), parameters or ChainParameters()).threshold
 
 
-def _suggest(scan: Scan, parameters: ChainParameters) -> float:
-    sample = scan.sample(512, 32)
-    wanted = min(parameters.wanted_clusters, math.isqrt(len(scan.pixels)))
-    high = 2 * float(np.ptp(sample.pixels, axis=0).sum()) or 1.0
-    low = high / 1e5
-    for _ in range(11):
-        middle = math.sqrt(low * high)
-        trial = run_pass(sample, middle, parameters, min(20 * wanted + 100, MOST_CLUSTERS))
-        low, high = (low, middle) if trial and trial.significant <= wanted else (middle, high)
+def _run(scan: Scan, parameters: ChainParameters) -> Pass:
+    if not parameters.threshold:
+        return _run_at_suggestion(scan, parameters)
+    if found := run_pass(scan, parameters.threshold, parameters, _ROOM, "Clustering"):
+        return found
+    raise InputError(
+        f"A threshold of {parameters.threshold:g} counts makes more than {_ROOM:,} clusters.",
+        f"Raise it to about {_run_at_suggestion(scan, parameters).threshold:g}, or give 0 to have one suggested.",
+    )
+
+
+def _run_at_suggestion(scan: Scan, parameters: ChainParameters) -> Pass:
+    """Find a threshold on a sample, then raise it until all the pixels, too, give few enough clusters."""
+    # A handful of pixels should not each become a cluster.
+    most = min(parameters.most_clusters, math.isqrt(len(scan.pixels)))
+    sample = scan.sample(pieces=512, length=32)
+    # Clusters go on forming after a sample's worth of pixels, to about twice as many.
+    threshold = _bisect(sample, parameters, most if sample is scan else math.ceil(most / 2))
+    while True:
+        found = run_pass(scan, threshold, parameters, _ROOM, "Clustering")
+        if found and found.significant <= most:
+            return found
+        # On real imagery the number of clusters falls about as the cube of the threshold.
+        excess = found.significant / most if found else 1.5
+        threshold = _rounded(threshold * 1.03 * excess ** (1 / 3))
+
+
+def _bisect(sample: Scan, parameters: ChainParameters, most: int) -> float:
+    """About the least threshold that leaves no more than `most` clusters of `sample`."""
+    span = float(np.ptp(sample.pixels, axis=0).sum())
+    if span == 0:
+        return 1.0
+    low, high = span / 1e5, _rounded(2 * span)
+    # A trial that overflows this is far too fine, and is cut short.
+    room = min(100 + 20 * most, _ROOM)
+    for _ in range(_TRIALS):
+        middle = _rounded(math.sqrt(low * high))
+        trial = run_pass(sample, middle, parameters, room, "Choosing a threshold")
+        low, high = (low, middle) if trial and trial.significant <= most else (middle, high)
     return high
 
 
-def _listing(found: Pass, parameters: ChainParameters) -> Listing:
+def _rounded(threshold: float) -> float:
+    """Keep three figures, so that typing in a listed threshold repeats the run."""
+    return float(f"{threshold:.3g}")
+
+
+def _listing(found: Pass, lump: int | None) -> Listing:
     rows: list[tuple[str, Cell]] = [
         ("Threshold, counts", found.threshold),
         ("Pixels", len(found.groups)),
@@ -61,4 +99,6 @@ def _listing(found: Pass, parameters: ChainParameters) -> Listing:
         ("Clusters before debris collection", len(found.debris)),
         ("Clusters after debris collection", found.significant),
     ]
-    return Listing("Chain clustering", ("Quantity", "Value"), rows, decimals=2)
+    remark = "" if lump is None else f"The debris is lumped in one more cluster, number {lump + 1}, which is a mixture."
+    decimals = max(0, 2 - math.floor(math.log10(found.threshold)))
+    return Listing("Chain clustering", ("Quantity", "Value"), rows, remark, decimals)

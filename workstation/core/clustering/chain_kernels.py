@@ -12,7 +12,8 @@ _LANES = 32
 def strip_bounds(pixels: Floats, adjoining: Booleans, threshold: float, euclidean: bool) -> Integers:
     """Where each strip starts among `pixels` (pixels, channels), and where the last ends: (strips + 1,).
 
-    A pixel can extend a strip only if it is `adjoining` (pixels,) the one before it.
+    A pixel extends a strip if it is `adjoining` (pixels,) the one before it, and the strip's scatter, the root of the
+    summed squared distances from its mean, stays within `threshold`.
     """
     count, channels = pixels.shape
     bounds = np.empty(count + 1, np.int64)
@@ -24,7 +25,8 @@ def strip_bounds(pixels: Floats, adjoining: Booleans, threshold: float, euclidea
             for channel in range(channels):
                 gap = pixels[index, channel] - total[channel] / length
                 distance += gap * gap if euclidean else abs(gap)
-            # Welford's update of a sum of squared deviations needs only this one distance.
+            # Welford's update of a sum of squared deviations needs only this one distance. For city-block
+            # distances it is an analogy, not an identity.
             scatter += (distance if euclidean else distance * distance) * length / (length + 1)
         if not adjoining[index] or scatter > threshold * threshold:
             bounds[strips] = index
@@ -67,8 +69,8 @@ def assign_strips(
     sure = threshold / 2 if sequential else 0.0
     if euclidean:
         threshold, sure = threshold * threshold, sure * sure
-    total, mean, distances = np.empty(channels), np.empty(channels), np.empty(_LANES)
-    count, computations = np.count_nonzero(sizes), 0
+    total, mean, distances = np.empty(channels), np.empty(channels), np.empty(centres.shape[2])
+    count, computations = int(np.count_nonzero(sizes)), 0
     for strip in range(len(bounds) - 1):
         start, stop = bounds[strip], bounds[strip + 1]
         total[:] = 0
@@ -90,7 +92,7 @@ def assign_strips(
         for channel in range(channels):
             sums[cluster, channel] += total[channel]
             centres[rank // _LANES, channel, rank % _LANES] = sums[cluster, channel] / sizes[cluster]
-    return int(computations)
+    return computations
 
 
 @numba.njit(cache=True, inline="always")
@@ -98,17 +100,18 @@ def _search(
     point: Floats, centres: Floats, count: int, least: float, sure: float, euclidean: bool, distances: Floats
 ) -> tuple[int, int]:
     """The rank of the first centre within `sure`, else the nearest within `least`, else `count`; and the tests made."""
-    nearest = count
+    # Given the constant `_LANES` here, the compiler would unroll these loops instead of vectorizing them.
+    nearest, lanes = count, len(distances)
     for first in range(0, count, _LANES):
         block = first // _LANES
-        for lane in range(_LANES):
+        for lane in range(lanes):
             distances[lane] = 0
         for channel in range(len(point)):
             value = point[channel]
-            for lane in range(_LANES):
+            for lane in range(lanes):
                 gap = value - centres[block, channel, lane]
                 distances[lane] += gap * gap if euclidean else abs(gap)
-        for lane in range(min(_LANES, count - first)):
+        for lane in range(min(lanes, count - first)):
             if distances[lane] < least:
                 nearest, least = first + lane, distances[lane]
                 if least < sure:

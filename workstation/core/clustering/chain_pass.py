@@ -15,7 +15,7 @@ _STRIPS_A_STEP = 20_000
 @dataclass(frozen=True)
 class ChainParameters(Parameters):
     threshold: float = parameter(0.0, "Start a cluster at this distance from all others, in counts; 0 suggests one")
-    wanted_clusters: int = parameter(80, "About how many clusters a suggested threshold should give", low=1, high=500)
+    most_clusters: int = parameter(100, "A suggested threshold leaves at most this many clusters", low=1, high=500)
     distance: str = parameter("euclidean", "How distance is measured", choices=("euclidean", "city-block"))
     sequential_search: bool = parameter(True, "Try the largest clusters first, and stop within half the threshold")
     strips: bool = parameter(True, "Assign runs of similar pixels along a row as one")
@@ -58,21 +58,22 @@ class Pass:
 
     @property
     def significant(self) -> int:
+        """How many clusters are left after debris collection."""
         return int(np.count_nonzero(~self.debris))
 
 
-def run_pass(scan: Scan, threshold: float, parameters: ChainParameters, most_clusters: int) -> Pass | None:
-    """Cluster `scan` at `threshold`, in counts. Gives up, with None, on needing more than `most_clusters`."""
+def run_pass(scan: Scan, threshold: float, parameters: ChainParameters, room: int, activity: str) -> Pass | None:
+    """Cluster `scan` at `threshold`, in counts. Gives up, with None, if the clusters outgrow their `room`."""
     from workstation.core.clustering import chain_kernels as kernels
 
     count, channels = scan.pixels.shape
     threshold, euclidean = float(threshold), parameters.distance == "euclidean"
     adjoining = scan.adjoining & parameters.strips
     bounds = kernels.strip_bounds(scan.pixels, adjoining, parameters.strip_ratio * threshold, euclidean)
-    computations = int(np.count_nonzero(adjoining))
-    sizes, _, ranking, _ = clusters = kernels.empty_clusters(most_clusters, channels)
+    computations = int(np.count_nonzero(adjoining))  # each was tested against the strip on its left
+    sizes, _, ranking, _ = clusters = kernels.empty_clusters(room, channels)
     groups = np.empty(count, np.int16)
-    for first in tracked(range(0, len(bounds) - 1, _STRIPS_A_STEP), "Clustering"):
+    for first in tracked(range(0, len(bounds) - 1, _STRIPS_A_STEP), activity):
         step = bounds[first : first + _STRIPS_A_STEP + 1]
         made = kernels.assign_strips(
             scan.pixels, step, clusters, threshold, euclidean, parameters.sequential_search, groups

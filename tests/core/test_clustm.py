@@ -72,10 +72,12 @@ def test_the_compiled_pass_agrees_with_a_plain_one(seed, count, channels, room):
     pixels = np.random.default_rng(seed).normal(0, 4, (count, channels))
     clusters = []
     for pixel in pixels:
+        if len(clusters) == room:
+            break
         values = [sum((pixel - np.mean(it, axis=0)) ** 2 / np.var(it, axis=0).clip(1)) for it in clusters]
         if min(values, default=np.inf) <= 5:
             clusters[np.argmin(values)].append(pixel)
-        elif min(values, default=np.inf) > 12 and len(clusters) < room:
+        elif min(values, default=np.inf) > 12:
             clusters.append([pixel])
     sizes, means, variances = grow_clusters(pixels, 1.0, 5.0, 12.0, room)
     assert sizes.tolist() == [len(it) for it in clusters]

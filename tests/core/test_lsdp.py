@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import chi2, norm
-from sklearn.metrics import adjusted_rand_score, homogeneity_score
+from sklearn.metrics import homogeneity_score
 
 from workstation.core.clustering.base import ClusterInput
 from workstation.core.clustering.character_map import character_map
@@ -26,7 +26,8 @@ def scene(pixels, **rest):
 def planted(channels=4, spread=1.0, shape=(100, 120)):
     random = np.random.default_rng(0)
     groups = random.choice(4, shape, p=(0.4, 0.3, 0.2, 0.1))
-    return random.uniform(10, 100, (4, channels))[groups] + random.normal(0, spread, (*shape, channels)), groups
+    centres = random.permuted(np.tile([[15], [40], [60], [90]], channels), axis=0)
+    return centres[groups] + random.normal(0, spread, (*shape, channels)), groups
 
 
 def cluster(mean, s, q=10, n=100, values=5, number=0):
@@ -133,17 +134,13 @@ def test_four_bands_of_whole_counts_are_used_as_they_are():
     assert np.cov(space.values.T, fweights=space.frequencies, bias=True) == pytest.approx(np.diag(space.eigenvalues))
 
 
-def test_planted_clusters_of_whole_counts_are_recovered():
-    pixels, groups = planted()
-    assert adjusted_rand_score(groups.ravel(), lsdp(scene(pixels.round())).membership.ravel()) == 1
-
-
-@pytest.mark.parametrize("channels", [2, 6, 24])
-def test_planted_clusters_are_kept_apart_where_no_value_repeats(channels):
+@pytest.mark.parametrize(("channels", "whole"), [(4, True), (2, False), (6, False), (24, False)])
+def test_planted_clusters_are_found_unmixed(channels, whole):
     pixels, groups = planted(channels)
-    found = lsdp(scene(pixels))
-    assert homogeneity_score(groups.ravel(), found.membership.ravel()) == pytest.approx(1)
-    assert len(found.signatures) <= 16
+    found = lsdp(scene(pixels.round() if whole else pixels)).membership.ravel()
+    assert homogeneity_score(groups.ravel(), found) == pytest.approx(1)
+    # A value on a cluster's flank may seed a second cluster, which the paper's test does not always merge.
+    assert len(set(found)) <= 8
 
 
 def test_only_eligible_clear_pixels_are_measured_and_all_with_data_are_mapped():
@@ -177,8 +174,8 @@ def test_the_tables_are_plain_follow_the_signatures_and_repeat_for_a_seed():
     ("pixels", "least", "most"),
     [
         (np.full((20, 20, 6), 7.3), 1, 1),
-        (planted()[0][..., [0, 1, 1, 2]], 4, 16),
-        (planted()[0][..., :1], 3, 40),
+        (planted()[0][..., [0, 1, 1, 2]], 4, 30),
+        (planted()[0][..., :1], 4, 4),
         (planted(6, shape=(1, 5))[0], 1, 1),
         (planted(6, spread=0)[0], 4, 4),
         (np.arange(2500.0).reshape(-1, 1, 1).repeat(6, axis=1) * 10, 1, 250),

@@ -13,7 +13,7 @@ def grow_clusters(
     """One pass over `pixels` (pixels, channels): the clusters' sizes (clusters,), means and variances.
 
     A pixel joins the nearest cluster if its chi-squared value is within `join`, starts a cluster if that is past
-    `start` and there is `room`, and is otherwise passed over.
+    `start`, and is otherwise passed over. The pass ends early once the clusters fill their `room`.
     """
     channels = pixels.shape[1]
     sizes = np.zeros(room, np.int64)
@@ -21,6 +21,8 @@ def grow_clusters(
     weights = np.full((room, channels), 1 / least_variance)
     count = 0
     for pixel in pixels:
+        if count == room:
+            break
         nearest, least = 0, np.inf
         for cluster in range(count):
             chi_squared = 0.0
@@ -28,7 +30,7 @@ def grow_clusters(
                 chi_squared += (pixel[channel] - means[cluster, channel]) ** 2 * weights[cluster, channel]
             if chi_squared < least:
                 nearest, least = cluster, chi_squared
-        if least > start and count < room:
+        if least > start:
             nearest, count = count, count + 1
         elif least > join:
             continue

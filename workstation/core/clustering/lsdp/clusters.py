@@ -40,7 +40,7 @@ def initial_clusters(values: Floats, frequencies: Integers, radii: Floats, confi
     clusters: list[Cluster] = []
     accepted = np.zeros(len(values), bool)
     # The most frequent value is a seed however rare it is, so that a handful of pixels gets a cluster too.
-    seeds = max(np.count_nonzero(frequencies >= _LEAST_SEED_FREQUENCY), 1)
+    seeds = max(int(np.count_nonzero(frequencies >= _LEAST_SEED_FREQUENCY)), 1)
     for seed in tracked(range(seeds), "Forming clusters"):
         if accepted[seed]:
             continue

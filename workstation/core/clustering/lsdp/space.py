@@ -9,7 +9,6 @@ from workstation.core.arrays import Floats, Integers
 
 FEATURES = 4
 LEAST_FREQUENCY = 4
-_FINEST_INTERVAL = 1 / 16
 _COARSENING = 2**0.25
 _BLOCK_PIXELS = 16_384
 
@@ -74,10 +73,10 @@ class Space:
 
 
 def _interval(features: Floats, repeating: float) -> float:
-    """The finest interval, in counts, at which enough of `features` (pixels, features) repeat."""
+    """The finest interval, from the paper's one count up, at which enough of `features` (pixels, features) repeat."""
     # Whole counts take whole intervals, or some levels would hold more of them than their neighbours.
     whole = np.array_equal(features, np.rint(features))
-    interval = 1.0 if whole else _FINEST_INTERVAL
+    interval = 1.0
     while interval < np.ptp(features, axis=0).max():
         _, frequencies = repeated_values(np.rint(features / interval))
         if frequencies[frequencies >= LEAST_FREQUENCY].sum() >= repeating * len(features):

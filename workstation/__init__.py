@@ -3,10 +3,18 @@
 from workstation.core.errors import InputError, NotReadyError, ProjectError, WorkstationError
 from workstation.store.records import Dot, Field
 from workstation.workflows.classes import classify
-from workstation.workflows.clusters import Cluster, cluster
+from workstation.workflows.clusters.editing import (
+    draw_cluster_dots,
+    label_clusters,
+    merge_clusters,
+    rename_cluster,
+    split_cluster,
+)
+from workstation.workflows.clusters.finding import cluster
+from workstation.workflows.clusters.labeling import Cluster
 from workstation.workflows.dots import draw_dots, import_dots
 from workstation.workflows.estimates import ClassEstimate, Estimate, estimate
-from workstation.workflows.exports import export_clusters, export_dots, export_estimate, export_map
+from workstation.workflows.exports import export_clusters, export_dots, export_estimate, export_map, export_signatures
 from workstation.workflows.fields.editing import add_field
 from workstation.workflows.fields.files import export_fields, import_fields
 from workstation.workflows.fields.growing import grow_field
@@ -18,6 +26,7 @@ from workstation.workflows.labels import label_dot, label_from_table, label_from
 from workstation.workflows.legend import load_legend
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
+from workstation.workflows.training import load_signatures
 from workstation.workflows.truth import set_truth, true_proportions
 
 __all__ = [
@@ -37,6 +46,7 @@ __all__ = [
     "calendar_from_temperatures",
     "classify",
     "cluster",
+    "draw_cluster_dots",
     "draw_dots",
     "estimate",
     "export_clusters",
@@ -44,18 +54,24 @@ __all__ = [
     "export_estimate",
     "export_fields",
     "export_map",
+    "export_signatures",
     "grow_field",
     "import_dots",
     "import_fields",
     "import_imagery",
+    "label_clusters",
     "label_dot",
     "label_from_table",
     "label_from_truth",
     "load_crop_shares",
     "load_legend",
+    "load_signatures",
+    "merge_clusters",
     "merge_labels",
+    "rename_cluster",
     "set_calendar",
     "set_truth",
+    "split_cluster",
     "suggest_labels",
     "true_proportions",
 ]

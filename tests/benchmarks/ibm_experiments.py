@@ -114,7 +114,7 @@ def options(scenes):
     rows = []
     for name, parameters in {
         "Defaults": ChainParameters(),
-        "Debris joins the nearest clusters": ChainParameters(lump_debris=False),
+        "Debris is lumped": ChainParameters(lump_debris=True),
         "Strip ratio 0.5": ChainParameters(strip_ratio=0.5),
         "Strip ratio 2": ChainParameters(strip_ratio=2),
         "Strip ratio 4": ChainParameters(strip_ratio=4),

@@ -109,6 +109,7 @@ def assert_agrees_with_the_paper(given_input, parameters):
         strips=st.booleans(),
         strip_ratio=st.sampled_from([0.5, 1, 2]),
         debris_percent=st.sampled_from([0, 5, 30]),
+        lump_debris=st.just(True),
     ),
 )
 def test_the_fast_path_agrees_with_the_paper(seed, shape, parameters):
@@ -121,7 +122,10 @@ def test_the_fast_path_agrees_with_the_paper(seed, shape, parameters):
 @pytest.mark.parametrize("distance", DISTANCES)
 def test_it_agrees_over_many_clusters_and_many_steps(distance, monkeypatch):
     monkeypatch.setattr(chain_pass, "_STRIPS_A_STEP", 7)
-    given_input, parameters = scene(landscape(3, size=20)), ChainParameters(threshold=5, distance=distance)
+    given_input, parameters = (
+        scene(landscape(3, size=20)),
+        ChainParameters(threshold=5, distance=distance, lump_debris=True),
+    )
     assert figures(chain(given_input, parameters))["Clusters before debris collection"] > 64
     assert_agrees_with_the_paper(given_input, parameters)
 
@@ -163,7 +167,7 @@ def test_a_suggested_threshold_does_not_mix_planted_clusters():
 def test_debris_is_lumped_or_joins_the_nearest_clusters_or_is_kept():
     pixels, _ = planted()
     pixels[0, :2] = [[-30, 20, 20], [70, 70, 150]]
-    lumped = chain(scene(pixels), ChainParameters(25))
+    lumped = chain(scene(pixels), ChainParameters(25, lump_debris=True))
     assert lumped.membership[0, :2].tolist() == [4, 4]
     assert "number 5" in lumped.listings[0].remark
     joined = chain(scene(pixels), ChainParameters(25, lump_debris=False))
@@ -203,7 +207,7 @@ def test_the_suggestion_is_raised_when_the_sample_misleads(monkeypatch):
 def test_any_scene_in_any_units_is_covered_by_few_enough_clusters(seed, most, scale):
     random = np.random.default_rng(seed)
     pixels = scale * random.standard_t(2, random.integers(1, 30, 3))
-    found = chain(scene(pixels), ChainParameters(most_clusters=most))
+    found = chain(scene(pixels), ChainParameters(most_clusters=most, lump_debris=True))
     assert figures(found)["Clusters after debris collection"] <= most
     assert np.bincount(found.membership.ravel()).tolist() == [signature.pixels for signature in found.signatures]
 

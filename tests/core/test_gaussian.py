@@ -38,13 +38,15 @@ def test_agrees_with_the_plain_rule_even_under_cloud(seed):
     pixels = random.normal(50, 8, (200, 4))
     pixels[:, 1:][random.random((200, 3)) < 0.2] = np.nan
     expected = [plain_rule(training, pixel) for pixel in pixels]
-    assert sum_of_densities(training).classify(pixels).tolist() == expected
+    assert sum_of_densities(training).classify(pixels).classes.tolist() == expected
     assert set(expected) == {0, 3, 5, REJECTED}
 
 
 def test_two_clusters_together_outweigh_a_denser_one():
     signatures = tuple(Signature(CHANNELS[:1], count, np.zeros(1), np.eye(1)) for count in (100, 100, 150))
-    assert sum_of_densities(Training(signatures, np.array([0, 0, 1]))).classify(np.zeros((1, 1))).tolist() == [0]
+    assert sum_of_densities(Training(signatures, np.array([0, 0, 1]))).classify(np.zeros((1, 1))).classes.tolist() == [
+        0
+    ]
 
 
 def test_priors_move_the_boundary():
@@ -53,8 +55,8 @@ def test_priors_move_the_boundary():
         Signature(CHANNELS[:1], 100, np.full(1, 2.0), np.eye(1)),
     )
     training, pixel = Training(signatures, np.arange(2)), np.array([[1.2]])
-    assert sum_of_densities(training).classify(pixel).tolist() == [0]
-    assert sum_of_densities(training, GaussianParameters(priors="equal")).classify(pixel).tolist() == [1]
+    assert sum_of_densities(training).classify(pixel).classes.tolist() == [0]
+    assert sum_of_densities(training, GaussianParameters(priors="equal")).classify(pixel).classes.tolist() == [1]
 
 
 @pytest.mark.parametrize("size", [1, 2, 5, 100])
@@ -63,11 +65,11 @@ def test_singular_statistics_still_classify(size, fault):
     groups = np.random.default_rng(0).normal(size=(2, size, 4)) * (fault != "all constant") + [[[20]], [[60]]]
     groups[..., 3] = 7 if fault == "constant band" else groups[..., 2]
     classifier = sum_of_densities(Training(tuple(Signature.of(CHANNELS, group) for group in groups), np.arange(2)))
-    assert classifier.classify(groups[:, 0]).tolist() == [0, 1]
+    assert classifier.classify(groups[:, 0]).classes.tolist() == [0, 1]
 
 
 def test_a_pixel_without_data_gets_no_class():
-    assert sum_of_densities(overlapping(0)).classify(np.full((1, 1, 4), np.nan)).tolist() == [[NO_DATA]]
+    assert sum_of_densities(overlapping(0)).classify(np.full((1, 1, 4), np.nan)).classes.tolist() == [[NO_DATA]]
 
 
 def test_an_ellipse_lies_at_its_mahalanobis_distance():

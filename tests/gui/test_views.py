@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 from PyQt6.QtCore import QPoint, QPointF
 
@@ -9,7 +8,6 @@ from workstation.core.legend import CLASS_KEYS
 from workstation.gui.launch import debian_package, diagnose
 from workstation.gui.steps.table import STEPS
 from workstation.gui.views.decorations import scale_bar
-from workstation.workflows import results
 
 
 def colour_at(analyst, view, row, col):
@@ -52,15 +50,6 @@ def test_the_date_strip_shows_and_hides_dates(labeling):
     assert [view.date for view in labeling.workspace.grid.views] == DATES[2:]
     labeling.press("[")
     assert labeling.session.display.dates == (DATES[1],)
-
-
-def test_a_cluster_picked_in_the_imagery_lights_up_in_the_table(labeling):
-    labeling.press("Ctrl+4", "Shift+D")
-    labeling.click(labeling.view, labeling.on_screen(41.5, 12.5))
-    membership = results.map_of(labeling.segment, results.latest(labeling.segment, results.Kind.CLUSTERS))
-    assert labeling.panel.table.chosen[0].id == membership[12, 41] + 1
-    row, col = np.argwhere(membership[20:, 20:] != membership[12, 41])[0] + 20
-    assert max(colour_at(labeling, labeling.view, row, col)) < 80
 
 
 def test_a_large_segment_sharpens_where_the_view_is(analyst, project, tmp_path):

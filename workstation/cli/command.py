@@ -1,7 +1,8 @@
 """What a command is, and the options that several share."""
 
 import argparse
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -53,8 +54,15 @@ def declare_methods(parser: Parser, methods: MethodTable[Any, Any]) -> None:
     """Offer `--method`, and an option for every parameter of every method."""
     names = [method.name for method in methods]
     parser.add_argument("--method", choices=names, help=f"default: {methods.default.name}")
-    for name, (parameter, users) in _parameters_of(methods).items():
-        about = f"{parameter.meaning} ({', '.join(users)}; default {parameter.default})".replace("%", "%%")
+    for name, users in _parameters_of(methods).items():
+        parameter = next(iter(users.values()))
+        meanings = {
+            it.meaning: [f"{method}: {own.default}" for method, own in users.items() if own.meaning == it.meaning]
+            for it in users.values()
+        }
+        about = ". ".join(f"{meaning} ({', '.join(defaults)})" for meaning, defaults in meanings.items()).replace(
+            "%", "%%"
+        )
         flag = f"--{name.replace('_', '-')}"
         if parameter.kind is bool:
             parser.add_argument(flag, action=argparse.BooleanOptionalAction, help=about)
@@ -81,6 +89,11 @@ def text_table(header: list[str], rows: list[list[Any]]) -> str:
     )
 
 
+def listings_output(listings: Sequence[Listing]) -> Output:
+    data = {re.sub(r"\W+", "_", listing.title.lower()): listing.as_records() for listing in listings}
+    return Output(data, "\n\n".join(map(listed, listings)))
+
+
 def listed(listing: Listing) -> str:
     table = (
         text_table(list(listing.header), [list(map(listing.text, row)) for row in listing.rows]) if listing.rows else ""
@@ -88,9 +101,10 @@ def listed(listing: Listing) -> str:
     return "\n".join(filter(None, [listing.title, table, listing.remark]))
 
 
-def _parameters_of(methods: MethodTable[Any, Any]) -> dict[str, tuple[Parameter, list[str]]]:
-    found: dict[str, tuple[Parameter, list[str]]] = {}
+def _parameters_of(methods: MethodTable[Any, Any]) -> dict[str, dict[str, Parameter]]:
+    """By its name, each method's parameter of that name."""
+    found: dict[str, dict[str, Parameter]] = {}
     for method in methods:
         for parameter in method.parameters.describe():
-            found.setdefault(parameter.name, (parameter, []))[1].append(method.name)
+            found.setdefault(parameter.name, {})[method.name] = parameter
     return found

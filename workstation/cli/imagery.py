@@ -111,8 +111,8 @@ def _acquisition(reading: Reading, of_pixel: bool) -> dict[str, Any]:
         "sensor": reading.sensor,
         "usable": bool(reading.usable) if of_pixel else reading.usable,
         "reflectance": {band: known(value) for band, value in reading.reflectance.items()},
-        "brightness": known(reading.brightness),
-        "greenness": known(reading.greenness),
+        "brightness": known(reading.cap["brightness"]),
+        "greenness": known(reading.cap["greenness"]),
         "green_number": known(reading.green_number),
     }
 

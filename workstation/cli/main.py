@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
-from workstation.cli import analysis, fields, imagery, labeling, projects, questionnaire, window
+from workstation.cli import classes, estimates, fields, imagery, labeling, projects, questionnaire, window
 from workstation.cli.command import Parser
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.progress import Observer, observed_by
@@ -21,7 +21,8 @@ COMMANDS = (
     *labeling.COMMANDS,
     *questionnaire.COMMANDS,
     *fields.COMMANDS,
-    *analysis.COMMANDS,
+    *classes.COMMANDS,
+    *estimates.COMMANDS,
     *projects.COMMANDS,
 )
 BAD_INPUT = 2

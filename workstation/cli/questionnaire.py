@@ -11,6 +11,7 @@ from workstation.cli.command import (
     declare_project,
     declare_segment,
     listed,
+    listings_output,
     opened_segment,
     text_table,
 )
@@ -155,8 +156,7 @@ def _analysts(arguments: Arguments) -> Output:
             *compare_analysts(project, with_truth=arguments.truth),
             Listing("Disputed dots", ["segment", "dot", "labels", "settled"], rows),
         ]
-    data = {listing.title.lower().replace(" ", "_").replace("-", "_"): listing.as_records() for listing in listings}
-    return Output(data, "\n\n".join(map(listed, listings)))
+    return listings_output(listings)
 
 
 def _declare_merge(parser: Parser) -> None:

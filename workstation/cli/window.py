@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from workstation.cli.command import Arguments, Command, Output, Parser
-from workstation.core.errors import InputError
+from workstation.core.methods import checked_seed
 
 
 def open_window(project: Path | None) -> int:
@@ -23,9 +23,7 @@ def _demo(arguments: Arguments) -> Output:
     from workstation.workflows.project import Project
 
     folder, seed = arguments.project or default_folder(), DEFAULT_SEED if arguments.seed is None else arguments.seed
-    if not 0 <= seed < 2**63:
-        raise InputError(f"The seed cannot be {seed}.", "Give a whole number, 0 or more, of up to 18 digits.")
-    build_demo(folder, seed)
+    build_demo(folder, checked_seed(seed))
     with Project(folder) as project:
         names = [segment.name for segment in project.segments]
     return Output(

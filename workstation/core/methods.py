@@ -21,6 +21,12 @@ def parameter(
     return dataclasses.field(default=default, metadata=limits)
 
 
+def checked_seed(seed: int) -> int:
+    if not 0 <= seed < 2**63:
+        raise InputError(f"The seed cannot be {seed}.", "Give a whole number, 0 or more, of up to 18 digits.")
+    return seed
+
+
 @dataclass(frozen=True)
 class Parameter:
     """One field of a `Parameters` dataclass."""
@@ -57,13 +63,14 @@ class Parameters:
 
 @dataclass(frozen=True)
 class Method(Generic[Given, Made]):
-    """A method under its command-line name."""
+    """A method under its command-line name. `needs` names what it starts from, if not what its kind always does."""
 
     name: str
     title: str
     summary: str
     run: Callable[[Given, Any], Made]
     parameters: type[Parameters] = Parameters
+    needs: str = ""
 
     def configure(self, settings: Mapping[str, Any]) -> Parameters:
         """The method's defaults, overridden by `settings`."""

@@ -8,6 +8,10 @@ from pathlib import Path
 from workstation.core.errors import InputError
 
 
+def safe_file_name(name: str) -> str:
+    return "".join(letter if letter.isalnum() or letter in " -_" else "_" for letter in name).strip() or "untitled"
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path of the same name. On success it, and any sidecar written beside it, moves into place."""

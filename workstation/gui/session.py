@@ -11,12 +11,14 @@ from PyQt6.QtCore import QObject, QTimer, pyqtSignal
 
 from workstation.core.errors import NotReadyError, WorkstationError
 from workstation.core.labeling.questionnaire import Evidence
+from workstation.core.signature import Channel
 from workstation.gui.camera import Camera
 from workstation.gui.jobs import JobRunner, attempted
 from workstation.gui.tool import Tool
 from workstation.store.records import Dot, Field
 from workstation.store.tables import converter
 from workstation.workflows.channels import telling_dates
+from workstation.workflows.clusters.evidence import Lasso, Lit
 from workstation.workflows.evidence import Pixel
 from workstation.workflows.fields.editing import fields_by_id
 from workstation.workflows.project import Project
@@ -27,6 +29,20 @@ FIRST_SHOWN = 4
 MOST_SHOWN = 8
 _HEARTBEAT_MILLISECONDS = 1500
 _LONGEST_LOOK_SECONDS = 300
+
+
+@dataclass(frozen=True)
+class Axis:
+    """An axis of the ellipse plot. Without a date, it follows the active one."""
+
+    band: str
+    date: datetime.date | None = None
+
+    def on(self, active: datetime.date) -> Channel:
+        return Channel(self.date or active, self.band)
+
+
+CAP_AXES = Axis("brightness"), Axis("greenness")
 
 
 @dataclass(frozen=True)
@@ -41,13 +57,19 @@ class Display:
     opacity: float = 0.9
     dots: bool = True
     fields: bool = True
+    axes: tuple[Axis, Axis] = CAP_AXES
 
 
 @dataclass(frozen=True)
 class Selection:
     dot: int | None = None
-    cluster: int | None = None
+    clusters: tuple[int, ...] = ()
+    lasso: Lasso | None = None
     fields: tuple[int, ...] = ()
+
+    @property
+    def lit(self) -> Lit | None:
+        return self.lasso or self.clusters or None
 
 
 @dataclass(frozen=True)
@@ -208,6 +230,13 @@ class Session(QObject):
         if "dot" in chosen and (dot := self.dot):
             self.camera.centre_on(dot.row, dot.col)
         self.selection_changed.emit()
+
+    def pick_cluster(self, number: int | None, *, adding: bool) -> None:
+        """Select a cluster, or let go of one that is picked again."""
+        held = self.selection.clusters
+        kept = tuple(it for it in held if adding and it != number)
+        is_new = number is not None and (number not in held if adding else held != (number,))
+        self.select(clusters=(*kept, number) if is_new else kept, lasso=None)
 
     def attend(self, attention: Attention) -> None:
         if attention != self.attention:

@@ -77,9 +77,10 @@ class Rasters:
         stacked = ((window, layers(values, quality)) for window, values, quality in blocks)
         return self._write("imagery", grid, [*bands, Encoding("quality")], dtype, stacked)
 
-    def write_codes(self, kind: str, grid: Grid, codes: Integers) -> str:
-        """Store one layer (rows, cols) in the subfolder `kind`. Returns the file's name."""
-        return self._write(kind, grid, [Encoding(kind)], codes.dtype, [(grid.whole, codes[None])])
+    def write_codes(self, kind: str, grid: Grid, *layers: Integers) -> str:
+        """Store layers (rows, cols) in the subfolder `kind`. Returns the file's name."""
+        blocks = ((block, np.stack([layer[block.slices] for layer in layers])) for block in grid.whole.blocks(1024))
+        return self._write(kind, grid, [Encoding(kind)] * len(layers), np.result_type(*layers), blocks)
 
     def read_image(self, file: str, where: Window | Points) -> Image:
         layers = self._read(file, where)
@@ -95,6 +96,10 @@ class Rasters:
         """The last layer: the codes of a map, or the quality of an image. The array is read-only."""
         codes: Integers = self._read(file, where, last_only=True).values[-1]
         return codes
+
+    def read_layer(self, file: str, index: int, where: Window | Points) -> Integers:
+        layer: Integers = self._read(file, where).values[index]
+        return layer
 
     def remove(self, file: str) -> None:
         self._path(file).unlink(missing_ok=True)

@@ -40,6 +40,9 @@ class Acquisition:
 PICKED = "picked"
 """The design of a dot that no design drew. It may train, but never corrects an estimate."""
 
+FROM_CLUSTERS = "cluster"
+"""The design of a dot drawn to label its cluster. Its chance was not that of every other, so it only trains too."""
+
 
 @dataclass(frozen=True)
 class Dot:
@@ -56,6 +59,11 @@ class Dot:
     design: str
     seed: int | None = None
     frame: int | None = None
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether every pixel had the same chance of being this dot."""
+        return self.design not in (PICKED, FROM_CLUSTERS)
 
 
 class Confidence(StrEnum):
@@ -162,6 +170,10 @@ class Background:
     shares: dict[str, float] = field(default_factory=dict)
     rain: dict[datetime.date, float] = field(default_factory=dict)
     notes: str = ""
+
+
+CLUSTER_WORK = "work on the clusters"
+"""How the names of those choices begin that hold labels by hand, and so refer to the legend."""
 
 
 @dataclass(frozen=True)

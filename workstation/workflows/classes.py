@@ -1,19 +1,38 @@
 """Classifying a segment."""
 
+import datetime
+import time
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from workstation.core.classification import CLASSIFIERS, NO_DATA, REJECTED
-from workstation.core.progress import tracked
+from workstation.core.arrays import Bytes, Floats, Integers
+from workstation.core.classification import (
+    CLASSIFIERS,
+    NO_DATA,
+    REJECTED,
+    Classified,
+    Classifier,
+    Training,
+    majority_by_field,
+)
+from workstation.core.geometry import Window
+from workstation.core.geometry.shapes import Shape, burn
+from workstation.core.methods import checked_seed
+from workstation.core.progress import notify, tracked
 from workstation.store.records import Result
 from workstation.workflows import results
+from workstation.workflows.fields.growing import found_outlines
+from workstation.workflows.imagery import as_dates
+from workstation.workflows.labels import verdicts
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
 from workstation.workflows.training import train_on
 
 UNCLASSIFIED = "unclassified"
+_BLOCK_SIDES = {"pixel": 512, "field": 512, "image": 2048}
 
 
 @dataclass(frozen=True)
@@ -38,44 +57,82 @@ class ClassMap:
         """Seen, but like no class where the legend has none called other, or clouded on all the dates used."""
         return len(self.classes)
 
+    def ids_at(self, segment: Segment, window: Window) -> Integers:
+        """Each pixel's class id: 0 where it is unclassified, and -1 where it is not counted."""
+        return np.array([*self.classes, 0, -1], np.int16)[results.map_of(segment, self.result, window)]
+
+    def confidence_at(self, segment: Segment, window: Window) -> Floats:
+        """The probability that the method gave each pixel's class; NaN where it is not counted."""
+        percent = segment.project.rasters.read_layer(self.result.file or "", 0, window)
+        return np.where(self.ids_at(segment, window) < 0, np.nan, percent / np.float32(100))
+
+
+@dataclass(frozen=True)
+class _Recipe:
+    training: str | None
+    dates: tuple[datetime.date, ...]
+    features: str | None
+    seed: int
+
 
 def classify(
-    segment: Segment, method: str | None = None, *, training: str | None = None, **parameters: Any
+    segment: Segment,
+    method: str | None = None,
+    *,
+    training: str | None = None,
+    dates: Sequence[datetime.date | str] = (),
+    features: str | None = None,
+    seed: int = 0,
+    **parameters: Any,
 ) -> dict[str, float]:
     """Make the class map. Returns each class's share of it, which is biased.
 
-    `training` is "clusters", found first if need be and labelled by the dots, or "fields". By default it is the
-    fields only where no type 1 dot has a label.
+    `training` is "clusters", "labels" (dots and fields), "dots", "fields" or "signatures". By default the sum of
+    densities takes clusters, found first if need be, and the other methods take the labels.
     """
-    chosen = CLASSIFIERS[method]
-    configured = chosen.configure(parameters)
-    learned, inputs = train_on(segment, training)
-    inputs |= results.fingerprint(segment, "imagery", "class for other")
-    other = segment.project.legend.other
-    ids = sorted({*learned.classes.tolist(), *([other.id] if other else [])})
-    classifier = chosen.run(replace(learned, classes=np.searchsorted(ids, learned.classes)), configured)
-
-    unclassified, not_counted = len(ids), len(ids) + 1
-    as_other = ids.index(other.id) if other else unclassified
-    codes, seen, frame = np.empty(segment.grid.shape, np.uint8), segment.seen(), segment.frame()
-    for block in tracked(segment.grid.whole.blocks(), "Classifying"):
-        found = classifier.classify(segment.pixels(classifier.channels, block))
-        found[found == NO_DATA] = unclassified
-        found[(found == REJECTED) | ~frame[block.slices]] = as_other
-        codes[block.slices] = np.where(seen[block.slices], found, not_counted)
-    summary = {"classes": ids, "areas": segment.areas(codes, not_counted + 1)[:not_counted].tolist()}
-    settings = {"training": training, **asdict(configured)}
-    return map_shares(
-        segment, ClassMap(results.record(segment, Kind.CLASSES, chosen.name, settings, inputs, summary, codes))
+    chosen, started = CLASSIFIERS[method], time.perf_counter()
+    configured, recipe = chosen.configure(parameters), _Recipe(training, as_dates(dates), features, checked_seed(seed))
+    inputs = results.fingerprint(segment, "imagery", "class for other")
+    learned, learned_from = _train(segment, chosen.name, recipe)
+    ids, classifier = _classifier(segment, chosen.name, learned, parameters)
+    inputs |= learned_from | results.fingerprint(segment, *["field outlines"] * (classifier.scope == "field"))
+    codes, percent = _map(segment, classifier, ids)
+    summary = {
+        "classes": ids,
+        "areas": segment.areas(codes, len(ids) + 2)[:-1].tolist(),
+        "seconds": time.perf_counter() - started,
+    }
+    result = results.record(
+        segment, Kind.CLASSES, chosen.name, asdict(recipe) | asdict(configured), inputs, summary, percent, codes
     )
+    return map_shares(segment, ClassMap(result))
 
 
 def current_class_map(segment: Segment) -> ClassMap:
     """The latest class map, made again as it was set up if it is stale."""
     if not results.fresh(segment, Kind.CLASSES):
         stale = results.latest(segment, Kind.CLASSES)
-        classify(segment, stale.method if stale else None, **(stale.parameters if stale else {}))
-    return ClassMap(segment.rows(Result, kind=Kind.CLASSES)[-1])
+        classify(segment, stale.method if stale else None, **(results.settings_again(segment, stale) if stale else {}))
+    return ClassMap(results.require(segment, Kind.CLASSES))
+
+
+def current_training(segment: Segment) -> Training:
+    """What the class map learned from."""
+    result = current_class_map(segment).result
+    return _train(segment, result.method, _recipe_of(segment, result)[0])[0]
+
+
+def strata_for_type_2_dots(segment: Segment) -> tuple[Bytes, int]:
+    """The class map's codes and how many kinds are counted; made again without the type 2 dots if it trained on them.
+
+    A map that has seen a dot's label agrees with it too well for that dot to correct it.
+    """
+    class_map = current_class_map(segment)
+    if "labels" not in class_map.result.inputs:
+        return np.asarray(results.map_of(segment, class_map.result), np.uint8), class_map.unclassified + 1
+    method, (recipe, parameters) = class_map.result.method, _recipe_of(segment, class_map.result)
+    ids, classifier = _classifier(segment, method, _train(segment, method, recipe, spare_type_2=True)[0], parameters)
+    return _map(segment, classifier, ids)[0], len(ids) + 1
 
 
 def map_shares(segment: Segment, class_map: ClassMap) -> dict[str, float]:
@@ -86,3 +143,56 @@ def map_shares(segment: Segment, class_map: ClassMap) -> dict[str, float]:
             name = crop.name if crop else UNCLASSIFIED
             shares[name] = shares.get(name, 0.0) + area / sum(areas)
     return shares
+
+
+def _recipe_of(segment: Segment, result: Result) -> tuple[_Recipe, dict[str, Any]]:
+    settings = results.settings_again(segment, result)
+    return _Recipe(*(settings.pop(name) for name in ("training", "dates", "features", "seed"))), settings
+
+
+def _train(
+    segment: Segment, method: str, recipe: _Recipe, *, spare_type_2: bool = False
+) -> tuple[Training, dict[str, str]]:
+    """A method that would take labels makes do with clusters where only those have been labelled, by hand."""
+    has_labels = verdicts(segment) or any(field.class_id for field in segment.fields)
+    source = recipe.training or CLASSIFIERS[method].needs or ("labels" if has_labels else "clusters")
+    return train_on(segment, source, recipe.dates, recipe.features, recipe.seed, spare_type_2=spare_type_2)
+
+
+def _classifier(
+    segment: Segment, method: str, training: Training, parameters: dict[str, Any]
+) -> tuple[list[int], Classifier]:
+    """The ids of the map's classes, and a classifier that gives indexes into them."""
+    chosen, other = CLASSIFIERS[method], segment.project.legend.other
+    ids = sorted({*training.classes.tolist(), *([other.id] if other else [])})
+    of_samples = None if training.sample_classes is None else np.searchsorted(ids, training.sample_classes)
+    indexed = replace(training, classes=np.searchsorted(ids, training.classes), sample_classes=of_samples)
+    return ids, chosen.run(indexed, chosen.configure(parameters))
+
+
+def _map(segment: Segment, classifier: Classifier, ids: list[int]) -> tuple[Bytes, Bytes]:
+    """The codes, and the confidence in percent."""
+    whole, other = segment.grid.whole, segment.project.legend.other
+    classes, percent = np.empty(whole.shape, np.int16), np.empty(whole.shape, np.uint8)
+    for block in tracked(whole.blocks(_BLOCK_SIDES[classifier.scope]), "Classifying"):
+        found = classifier.classify(segment.pixels(classifier.channels, block))
+        classes[block.slices], percent[block.slices] = found.classes, (100 * found.confidence).round()
+    if classifier.scope == "field":
+        voted = majority_by_field(
+            Classified(classes, percent / np.float32(100)), burn(_outlines(segment, classifier), whole)
+        )
+        classes[...], percent[...] = voted.classes, (100 * voted.confidence).round()
+    designated, unclassified = ~segment.frame(), len(ids)
+    classes[classes == NO_DATA] = unclassified
+    classes[(classes == REJECTED) | designated] = ids.index(other.id) if other else unclassified
+    classes[~segment.seen()], percent[designated] = unclassified + 1, 100
+    return classes.astype(np.uint8), percent
+
+
+def _outlines(segment: Segment, classifier: Classifier) -> list[Shape]:
+    """The analyst's fields, over outlines that the machine finds wherever those leave much uncovered."""
+    own = [field.shape for field in segment.fields]
+    if sum(shape.area for shape in own) > 0.5 * segment.grid.height * segment.grid.width:
+        return own
+    notify("Where no field is drawn, the vote was taken in outlines that the machine found.")
+    return [*found_outlines(segment, sorted({channel.date for channel in classifier.channels})), *own]

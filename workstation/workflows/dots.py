@@ -11,6 +11,7 @@ from workstation.core.arrays import Floats
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.estimation.designs import CLASSIC_COUNT, DESIGNS, TYPE_1_SHARE, dot_types
 from workstation.core.geometry.grid import LONGITUDE_LATITUDE
+from workstation.core.methods import checked_seed
 from workstation.core.progress import notify
 from workstation.formats.tables import Row, Table, read_table
 from workstation.store.records import PICKED, Dot, Label, Sheet
@@ -49,16 +50,14 @@ def draw_dots(
     """
     design = _known_design(design or DEFAULT_DESIGN)
     count = count if count is not None else CLASSIC_COUNT if design == "grid" else DEFAULT_COUNT
-    seed = secrets.randbelow(1_000_000) if seed is None else seed
+    seed = secrets.randbelow(1_000_000) if seed is None else checked_seed(seed)
     if not 0 < count <= MOST_DOTS - len(segment.dots):
         raise InputError(f"{count} dots cannot be drawn.", f"A segment takes from 1 to {MOST_DOTS:,} dots.")
-    if not 0 <= seed < 2**63:
-        raise InputError(f"The seed cannot be {seed}.", "Give a whole number, 0 or more, of up to 18 digits.")
     if not 0 <= type_1_share <= 1:
         raise InputError(f"The share of type 1 dots cannot be {type_1_share}.", "Give a share from 0 to 1.")
     eligible = segment.frame().copy()
     frame = int(eligible.sum())
-    eligible[positions([dot for dot in segment.dots if dot.design != PICKED])] = False
+    eligible[positions([dot for dot in segment.dots if dot.is_sampled])] = False
     # Seeded by the dots already there too, or a second draw with one seed would shadow the first.
     places = DESIGNS[design](eligible, count, seed + (len(segment.dots) << 64)).tolist()
     if not places:
@@ -67,7 +66,7 @@ def draw_dots(
         notify(f"Only {len(places)} of the {count} dots found a clear pixel of their own.")
     types = dot_types(len(places), type_1_share).tolist()
     with segment.project.edit(f"Draw {len(places)} dots"):
-        numbered = enumerate(zip(places, types, strict=True), start=_next_id(segment))
+        numbered = enumerate(zip(places, types, strict=True), start=next_dot_id(segment))
         dots = [Dot(segment.id, number, row, col, kind, design, seed, frame) for number, ((row, col), kind) in numbered]
         segment.project.store.put(*dots)
     return dots
@@ -104,7 +103,7 @@ def pick_dot(segment: Segment, row: int, col: int) -> Dot:
     if not segment.grid.contains(row, col):
         raise InputError(f"Row {row}, column {col} is outside {segment.name}.", "Pick a pixel inside the image.")
     with segment.project.edit("Add a training dot"):
-        dot = Dot(segment.id, _next_id(segment), row, col, 1, PICKED)
+        dot = Dot(segment.id, next_dot_id(segment), row, col, 1, PICKED)
         segment.project.store.put(dot)
     return dot
 
@@ -123,7 +122,7 @@ def _known_design(design: str) -> str:
     return design
 
 
-def _next_id(segment: Segment) -> int:
+def next_dot_id(segment: Segment) -> int:
     return max((dot.id for dot in segment.dots), default=0) + 1
 
 
@@ -134,7 +133,7 @@ def _ids(segment: Segment, rows: Sequence[Row]) -> list[int]:
         if len(set(own) - {None, 0} - {dot.id for dot in segment.dots}) == len(rows):
             return [number for number in own if number is not None]
         notify("The table's ids are not all free, distinct whole numbers, so its dots were numbered afresh.")
-    return list(range(_next_id(segment), _next_id(segment) + len(rows)))
+    return list(range(next_dot_id(segment), next_dot_id(segment) + len(rows)))
 
 
 def _type_and_design(row: Row, design: str | None, usual_type: int) -> tuple[int, str]:

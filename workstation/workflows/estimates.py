@@ -11,10 +11,10 @@ from workstation.core.errors import NotReadyError
 from workstation.core.estimation import Proportions, stratified_estimate
 from workstation.core.legend import Legend
 from workstation.core.methods import Method, MethodTable, Parameters
-from workstation.store.records import PICKED, Designation, Dot, Result
+from workstation.store.records import Designation, Dot, Result
 from workstation.store.tables import converter
 from workstation.workflows import results
-from workstation.workflows.classes import UNCLASSIFIED, current_class_map, map_shares
+from workstation.workflows.classes import UNCLASSIFIED, current_class_map, map_shares, strata_for_type_2_dots
 from workstation.workflows.labels import decided_dots, verdicts
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment, covered, positions
@@ -140,11 +140,9 @@ def _procedure_1(segment: Segment, parameters: Parameters) -> _Figures:
         return replace(_pixel_count(segment, parameters), cautions=[_NO_DESIGN])
     dots = [dot for dot in _sample(segment) if dot.type == 2]
     _require_labels(segment, dots, "type 2 dots")
-    class_map = current_class_map(segment)
+    mapped, count = strata_for_type_2_dots(segment)
     inputs = results.fingerprint(segment, "class map")
-    strata = results.map_of(segment, class_map.result, positions(dots))
-    mapped = np.where(segment.frame(), results.map_of(segment, class_map.result), class_map.unclassified + 1)
-    areas = segment.areas(mapped, class_map.unclassified + 2)[:-1]
+    areas, strata = segment.areas(np.where(segment.frame(), mapped, count), count + 1)[:-1], mapped[positions(dots)]
     return replace(_with_do_fields(segment, _stratified(segment, dots, areas.tolist(), strata)), inputs=inputs)
 
 
@@ -152,7 +150,7 @@ def _count_dots(segment: Segment, _: Parameters) -> _Figures:
     dots = _sample(segment) or list(segment.dots)
     _require_labels(segment, dots, "dots")
     figures = _stratified(segment, dots, [1.0], np.zeros(len(dots), int))
-    if dots[0].design == PICKED:
+    if not dots[0].is_sampled:
         return _Figures(Proportions.without_interval(figures.shares.proportion), figures.dots, cautions=[_NO_DESIGN])
     return _with_do_fields(segment, figures)
 
@@ -176,7 +174,7 @@ ESTIMATORS: MethodTable[Segment, _Figures] = MethodTable(
 def _sample(segment: Segment) -> list[Dot]:
     """The dots that may correct an estimate."""
     frame = segment.frame()
-    return [dot for dot in segment.dots if dot.design != PICKED and frame[dot.row, dot.col]]
+    return [dot for dot in segment.dots if dot.is_sampled and frame[dot.row, dot.col]]
 
 
 def _with_do_fields(segment: Segment, figures: _Figures) -> _Figures:

@@ -8,10 +8,8 @@ import numpy as np
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.geometry import Window
-from workstation.core.imagery import Quality
-from workstation.core.signature import Channel, Signature, signatures_of_groups
-from workstation.store.records import Result
-from workstation.workflows import results
+from workstation.core.imagery import COUNT, Quality
+from workstation.core.signature import Channel
 from workstation.workflows.labels import verdicts
 from workstation.workflows.segment import Segment, positions
 
@@ -27,9 +25,12 @@ class Reading:
     usable: float
     quality: Quality
     reflectance: dict[str, float]
-    brightness: float
-    greenness: float
+    cap: dict[str, float]
     green_number: float
+
+    @property
+    def counts(self) -> dict[str, float]:
+        return {band: value / COUNT for band, value in self.reflectance.items()} | self.cap
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,13 +61,9 @@ def readings(segment: Segment, pixel: Pixel | None = None) -> list[Reading]:
             image = segment.image(acquisition.date, Window(*pixel, 1, 1))
             usable = float(image.usable.item())
         reflectance = dict(zip(image.bands, image.reflectance.ravel().tolist(), strict=True))
-        brightness, greenness = cap.apply(image).ravel()[:2].tolist()
-        quality, green_number = Quality(image.quality.item()), greenness - calibration.soil
-        found.append(
-            Reading(
-                acquisition.date, acquisition.sensor, usable, quality, reflectance, brightness, greenness, green_number
-            )
-        )
+        axes = dict(zip(cap.axes, cap.apply(image).ravel().tolist(), strict=True))
+        quality, green_number = Quality(image.quality.item()), axes["greenness"] - calibration.soil
+        found.append(Reading(acquisition.date, acquisition.sensor, usable, quality, reflectance, axes, green_number))
     return found
 
 
@@ -89,15 +86,18 @@ def cap_channels(date: datetime.date) -> tuple[Channel, Channel]:
 
 def cap_extent(segment: Segment) -> Floats:
     """Limits (low, high) by (brightness, greenness) that hold nearly every clear pixel of every date."""
+    return segment.derived(
+        "cap extent",
+        lambda: extent_of(np.vstack([scatter(segment, cap_channels(date))[::7] for date in segment.dates])),
+    )
 
-    def measure() -> Floats:
-        pixels = np.vstack([scatter(segment, cap_channels(date))[::7] for date in segment.dates])
-        clear = pixels[np.isfinite(pixels).all(axis=1)]
-        low, high = np.percentile(clear, [0.3, 99.7], axis=0) if len(clear) else np.zeros((2, 2))
-        margin = np.maximum(0.08 * (high - low), 1)
-        return np.array([low - margin, high + margin])
 
-    return segment.derived("cap extent", measure)
+def extent_of(pixels: Floats) -> Floats:
+    """Limits (low, high) by channel that hold nearly all the clear `pixels` (pixels, 2)."""
+    clear = pixels[np.isfinite(pixels).all(axis=1)]
+    low, high = np.percentile(clear, [0.3, 99.7], axis=0) if len(clear) else np.zeros((2, 2))
+    margin = np.maximum(0.08 * (high - low), 1)
+    return np.array([low - margin, high + margin])
 
 
 def green_number_range(segment: Segment) -> tuple[float, float]:
@@ -109,13 +109,3 @@ def green_number_range(segment: Segment) -> tuple[float, float]:
 def scatter(segment: Segment, channels: tuple[Channel, Channel]) -> Floats:
     """A sample (pixels, 2) of the segment in two channels, NaN where unusable."""
     return segment.pixels(channels, segment.sample).reshape(-1, 2)
-
-
-def cluster_ellipses(segment: Segment, clustering: Result, channels: tuple[Channel, Channel]) -> dict[int, Signature]:
-    """Each cluster, by its id, measured in any two channels, whether it was found in them or not."""
-    pixels, membership = scatter(segment, channels), results.map_of(segment, clustering, segment.sample).ravel()
-    kept = (membership >= 0) & np.isfinite(pixels).all(axis=1)
-    if not kept.any():
-        return {}
-    ids = (np.unique(membership[kept]) + 1).tolist()
-    return dict(zip(ids, signatures_of_groups(channels, pixels[kept], membership[kept]), strict=True))

@@ -7,17 +7,22 @@ from typing import Any
 
 import numpy as np
 
+from workstation.core.arrays import Integers
+from workstation.core.clustering.character_map import character_map
+from workstation.core.geometry import Window
 from workstation.core.geometry.grid import LONGITUDE_LATITUDE
+from workstation.core.imagery import COUNT
 from workstation.core.legend import Legend
-from workstation.core.progress import tracked
 from workstation.formats.output import replacing
 from workstation.formats.rasters.class_maps import MapClass, write_class_map
-from workstation.formats.rasters.layers import write_layer
+from workstation.formats.rasters.layers import write_layers
 from workstation.formats.tables import write_table
 from workstation.store.records import WHOLE_SEGMENT, Label, Sheet
 from workstation.workflows import results
-from workstation.workflows.classes import UNCLASSIFIED, current_class_map
-from workstation.workflows.clusters import cluster_colour, clusters_of, current_clustering
+from workstation.workflows.classes import UNCLASSIFIED, current_class_map, current_training
+from workstation.workflows.clusters.finding import current_clusters
+from workstation.workflows.clusters.labeling import describe_clusters
+from workstation.workflows.clusters.state import cluster_colour
 from workstation.workflows.estimates import current_estimate
 from workstation.workflows.fields.files import export_fields
 from workstation.workflows.fields.growing import grad_layer
@@ -26,7 +31,9 @@ from workstation.workflows.labeling.facts import pcg_layer
 from workstation.workflows.labeling.suggestions import Suggestion, current_suggestions
 from workstation.workflows.labels import MACHINE_SOURCE, labels_by_dot, standing_labels
 from workstation.workflows.project import AnyPath
+from workstation.workflows.scoring import ERROR_CLASSES, error_map
 from workstation.workflows.segment import Segment, positions
+from workstation.workflows.training import save_signatures
 
 _DOT_COLUMNS = (
     *("id", "row", "col", "label", "type", "design", "x", "y", "lon", "lat"),
@@ -95,23 +102,20 @@ def export_answers(segment: Segment, file: AnyPath) -> None:
 
 def export_pcg(segment: Segment, file: AnyPath) -> None:
     """Write every pixel's normalized PCG statistic as a GeoTIFF."""
-    write_layer(Path(file), segment.grid, "normalized PCG", lambda window: pcg_layer(segment, window))
+    write_layers(Path(file), segment.grid, ["normalized PCG"], lambda window: pcg_layer(segment, window))
 
 
 def export_grad(segment: Segment, file: AnyPath) -> None:
     """Write the GRAD image of the most telling dates as a GeoTIFF."""
-    write_layer(Path(file), segment.grid, "GRAD", lambda window: grad_layer(segment, (), window))
+    write_layers(Path(file), segment.grid, ["GRAD"], lambda window: grad_layer(segment, (), window))
 
 
 def export_colour_trend(segment: Segment, file: AnyPath) -> dict[int, str]:
     """Write the colour-trend map as a GeoTIFF. Returns the name of each code."""
     rule = colour_trend.trend_rule(segment)
-    indexes = np.empty(segment.grid.shape, np.uint8)
-    for block in tracked(segment.grid.whole.blocks(), "Mapping the colour trend"):
-        indexes[block.slices] = colour_trend.trend_map(segment, rule, block)
-    entries = [MapClass(code, *entry) for code, entry in enumerate(colour_trend.TREND_CLASSES.items())]
-    write_class_map(Path(file), segment.grid, indexes, entries)
-    return {entry.code: entry.name for entry in entries}
+    return _export_coded(
+        segment, file, _numbered(colour_trend.TREND_CLASSES), lambda block: colour_trend.trend_map(segment, rule, block)
+    )
 
 
 def export_map(segment: Segment, file: AnyPath) -> dict[int, str]:
@@ -121,21 +125,53 @@ def export_map(segment: Segment, file: AnyPath) -> dict[int, str]:
     if class_map.areas[class_map.unclassified]:
         classes.append(replace(legend.new_class(UNCLASSIFIED), colour="#000000"))
     entries = [MapClass(crop.code, crop.name, crop.colour) for crop in classes]
-    write_class_map(Path(file), segment.grid, results.map_of(segment, class_map.result), entries)
-    return {entry.code: entry.name for entry in entries}
+    return _export_coded(segment, file, entries, lambda block: results.map_of(segment, class_map.result, block))
 
 
 def export_clusters(segment: Segment, file: AnyPath) -> None:
-    """Write the cluster map as a GeoTIFF or, to any other suffix, a table of the clusters' mean reflectance."""
-    result = current_clustering(segment)
-    clusters = clusters_of(segment, result)
-    if Path(file).suffix.lower() in (".tif", ".tiff"):
-        entries = [MapClass(it.id, f"{it.id} {it.label or ''}".strip(), cluster_colour(it.id)) for it in clusters]
-        indexes = results.map_of(segment, result)
-        write_class_map(Path(file), segment.grid, np.where(indexes < 0, len(clusters), indexes), entries)
+    """Write the cluster map as a GeoTIFF or, as .txt, in characters; to any other suffix, a table of the clusters."""
+    clusters, suffix = current_clusters(segment), Path(file).suffix.lower()
+    described = describe_clusters(clusters)
+    if suffix in (".tif", ".tiff"):
+        entries = [
+            MapClass(it.id, f"{it.id} {it.name or it.label or ''}".strip(), cluster_colour(it.id)) for it in described
+        ]
+        indexes = np.full(max(clusters.origins) + 1, len(entries), np.int16)
+        indexes[[it.id for it in described]] = range(len(entries))
+        _export_coded(segment, file, entries, lambda block: indexes[clusters.ids_at(block)])
+    elif suffix == ".txt":
+        with replacing(Path(file)) as scratch:
+            scratch.write_text(character_map(clusters.ids_at(segment.grid.whole) - 1), encoding="utf-8")
     else:
-        header = ["id", "pixels", "label", *map(str, clusters[0].channels)]
-        export_table(file, header, [[it.id, it.pixels, it.label, *np.round(it.mean, 5).tolist()] for it in clusters])
+        table = [[it.id, it.pixels, it.label, it.name, *np.round(it.mean, 5).tolist()] for it in described]
+        export_table(file, ["id", "pixels", "label", "name", *map(str, clusters.channels)], table)
+
+
+def export_mean_image(segment: Segment, file: AnyPath) -> None:
+    """Write each pixel's cluster mean, as reflectance in every channel, with mixed pixels blank."""
+    clusters = current_clusters(segment)
+    write_layers(
+        Path(file),
+        segment.grid,
+        list(map(str, clusters.channels)),
+        lambda it: COUNT * np.moveaxis(clusters.means_at(it), -1, 0),
+    )
+
+
+def export_confidence(segment: Segment, file: AnyPath) -> None:
+    class_map = current_class_map(segment)
+    write_layers(Path(file), segment.grid, ["confidence"], lambda window: class_map.confidence_at(segment, window))
+
+
+def export_errors(segment: Segment, file: AnyPath) -> dict[int, str]:
+    """Write where the class map differs from the truth. Returns the name of each code."""
+    run = current_class_map(segment).result
+    return _export_coded(segment, file, _numbered(ERROR_CLASSES), lambda block: error_map(segment, run, block))
+
+
+def export_signatures(segment: Segment, file: AnyPath) -> None:
+    """Write the signatures that the class map is made from, as JSON."""
+    save_signatures(segment, current_training(segment), file)
 
 
 def export_estimate(segment: Segment, file: AnyPath) -> None:
@@ -153,12 +189,27 @@ def export_table(file: AnyPath, header: Sequence[str], rows: Iterable[Sequence[o
         write_table(scratch, header, rows)
 
 
+def _numbered(colours: dict[str, str]) -> list[MapClass]:
+    return [MapClass(code, *entry) for code, entry in enumerate(colours.items())]
+
+
+def _export_coded(
+    segment: Segment, file: AnyPath, entries: list[MapClass], indexes_in: Callable[[Window], Integers]
+) -> dict[int, str]:
+    write_class_map(Path(file), segment.grid, indexes_in, entries)
+    return {entry.code: entry.name for entry in entries}
+
+
 EXPORTS: dict[str, Callable[[Segment, AnyPath], dict[int, str] | None]] = {
     "dots": export_dots,
     "fields": export_fields,
     "clusters": export_clusters,
     "map": export_map,
     "estimate": export_estimate,
+    "confidence": export_confidence,
+    "errors": export_errors,
+    "mean-image": export_mean_image,
+    "signatures": export_signatures,
     "answers": export_answers,
     "pcg": export_pcg,
     "grad": export_grad,

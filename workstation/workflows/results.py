@@ -9,13 +9,14 @@ from workstation.core.arrays import Integers
 from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
 from workstation.store.rasters import Points
-from workstation.store.records import WHOLE_SEGMENT, Choice, Result, Sheet
+from workstation.store.records import CLUSTER_WORK, FROM_CLUSTERS, WHOLE_SEGMENT, Choice, Dot, Result, Sheet
 from workstation.store.store import now
 from workstation.store.tables import converter
 from workstation.workflows.labels import standing_labels, verdicts
 from workstation.workflows.segment import Segment
 
 _KEPT_OF_A_KIND = 5
+_LABELING_CHOICES = ("questionnaire", "profile of", "colour trend of")
 
 
 class Kind(StrEnum):
@@ -36,7 +37,21 @@ def _labels(segment: Segment) -> object:
 
 def _upstream(segment: Segment, kind: Kind) -> object:
     result = latest(segment, kind)
-    return result and (result.method, result.parameters, result.inputs, changed_inputs(segment, result))
+    return result and (identity(result), changed_inputs(segment, result))
+
+
+def _fields(segment: Segment) -> object:
+    classed = [(field.outline, field.class_id) for field in segment.fields if field.class_id]
+    return classed and (classed, _choices(segment, "inset"))
+
+
+def _cluster_work(segment: Segment) -> object:
+    result = latest(segment, Kind.CLUSTERS)
+    return result and _choices(segment, work_name(result), f"cluster labeling of {segment.id}")
+
+
+def _choices(segment: Segment, *names: str) -> object:
+    return [segment.project.store.row(Choice, name=name) for name in names]
 
 
 def _legend(segment: Segment) -> object:
@@ -47,14 +62,19 @@ def _legend(segment: Segment) -> object:
 _INPUTS: dict[str, Callable[[Segment], object]] = {
     "imagery": lambda segment: ([acquisition.file for acquisition in segment.acquisitions], segment.record.cap),
     "DO and DU fields": lambda segment: [(it.outline, it.designation, it.dates) for it in segment.designated()],
-    "fields": lambda segment: [(it.outline, it.class_id) for it in segment.fields if it.class_id],
+    "fields": _fields,
     "dots": lambda segment: [(dot.id, dot.row, dot.col, dot.type, dot.design) for dot in segment.dots],
-    "type 1 dots": lambda segment: [(dot.row, dot.col) for dot in segment.dots if dot.type == 1],
+    "starting dots": lambda segment: [(dot.row, dot.col) for dot in starting_dots(segment)],
+    "field outlines": lambda segment: [field.outline for field in segment.fields],
+    "signatures": lambda segment: _choices(segment, f"signatures of {segment.id}"),
+    "work on the clusters": _cluster_work,
     "type 1 labels": _training_labels,
     "labels": _labels,
     "legend": _legend,
     "crop calendar": lambda segment: segment.background,
-    "labeling methods": lambda segment: segment.project.store.rows(Choice),
+    "labeling methods": lambda segment: [
+        it for it in segment.project.store.rows(Choice) if it.name.startswith(_LABELING_CHOICES)
+    ],
     "segment facts": lambda segment: segment.rows(Sheet, dot=WHOLE_SEGMENT),
     "class for other": lambda segment: getattr(segment.project.legend.other, "id", None),
     "clusters": lambda segment: _upstream(segment, Kind.CLUSTERS),
@@ -68,7 +88,7 @@ def fingerprint(segment: Segment, *inputs: str) -> dict[str, str]:
     The imagery always comes with the fields that mask it.
     """
     inputs += ("DO and DU fields",) * ("imagery" in inputs)
-    return {name: hashlib.sha256(repr(_INPUTS[name](segment)).encode()).hexdigest()[:16] for name in inputs}
+    return {name: _digest(_INPUTS[name](segment)) for name in inputs}
 
 
 def changed_inputs(segment: Segment, result: Result) -> list[str]:
@@ -80,6 +100,33 @@ def changed_inputs(segment: Segment, result: Result) -> list[str]:
 def latest(segment: Segment, kind: Kind) -> Result | None:
     results = segment.rows(Result, kind=kind)
     return results[-1] if results else None
+
+
+def require(segment: Segment, kind: Kind) -> Result:
+    if result := latest(segment, kind):
+        return result
+    raise NotReadyError(f"The segment {segment.name} has no {kind} yet.", "Run that step first.")
+
+
+def identity(result: Result) -> str:
+    """The same for results that were made in the same way from the same inputs, and so are the same."""
+    return _digest((result.segment, result.method, sorted(result.parameters.items()), sorted(result.inputs.items())))
+
+
+def work_name(result: Result) -> str:
+    """The name of the choice that holds an analyst's work on a clustering."""
+    return f"{CLUSTER_WORK} {identity(result)}"
+
+
+def settings_again(segment: Segment, result: Result) -> dict[str, Any]:
+    """A result's settings, less any date that the segment has since lost."""
+    dates = tuple(date for date in segment.dates if date.isoformat() in result.parameters["dates"])
+    return result.parameters | {"dates": dates}
+
+
+def starting_dots(segment: Segment) -> list[Dot]:
+    """The type 1 dots that clusters start from. Those drawn from the clusters must not unsettle them."""
+    return [dot for dot in segment.dots if dot.type == 1 and dot.design != FROM_CLUSTERS]
 
 
 def fresh(segment: Segment, kind: Kind) -> Result | None:
@@ -94,11 +141,11 @@ def record(
     parameters: Mapping[str, Any],
     inputs: dict[str, str],
     summary: object,
-    codes: Integers | None = None,
+    *layers: Integers,
 ) -> Result:
-    """Store a result, with its map if it has one, and drop the oldest of its kind."""
+    """Store a result, with any layers, of which its map is the last, and drop the oldest of its kind."""
     store, rasters = segment.project.store, segment.project.rasters
-    file = None if codes is None else rasters.write_codes("results", segment.grid, codes)
+    file = rasters.write_codes("results", segment.grid, *layers) if layers else None
     plain_parameters, plain_summary = converter.unstructure(dict(parameters)), converter.unstructure(summary)
     with store.transaction():
         result = Result(
@@ -117,3 +164,7 @@ def map_of(segment: Segment, result: Result, where: Window | Points | None = Non
     if result.file is None:
         raise NotReadyError(f"The {result.kind} result has no map.", "Compute it again.")
     return segment.project.rasters.read_codes(result.file, where or segment.grid.whole)
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]

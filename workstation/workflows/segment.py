@@ -134,6 +134,11 @@ class Segment:
             layers |= {Channel(date, band): np.where(image.usable, layer, np.nan) for band, layer in named.items()}
         return np.stack([layers[channel] for channel in channels], axis=-1)
 
+    def missing(self, channels: Sequence[Channel]) -> list[Channel]:
+        """Those of `channels` that the segment cannot give."""
+        offered = {acquisition.date: {*acquisition.bands, *self.cap.axes} for acquisition in self.acquisitions}
+        return [channel for channel in channels if channel.band not in offered.get(channel.date, ())]
+
     def seen(self) -> Booleans:
         """The pixels (rows, cols) that are clear, and not DU, on at least one date. Only they are counted."""
 
@@ -161,6 +166,11 @@ class Segment:
             hectares = self.grid.pixel_hectares(block.rows, block.cols)
             areas += np.bincount(codes[block.slices].ravel(), None if hectares is None else hectares.ravel(), count)
         return areas
+
+    def counts(self, codes: Integers, count: int) -> Integers:
+        """The number of pixels (count,) under each of the `codes` (rows, cols)."""
+        by_block = [np.bincount(codes[block.slices].ravel(), minlength=count) for block in self.grid.whole.blocks()]
+        return np.asarray(np.sum(by_block, axis=0))
 
     def derived(self, key: Hashable, compute: Callable[[], Value], version: object = None) -> Value:
         """Compute something once, and again only when the imagery or `version` has changed."""

@@ -1,42 +1,144 @@
-"""What a classifier learns from: labelled clusters, or fields."""
+"""What a classifier learns from: labelled clusters, dots, fields, or signatures from a file."""
+
+import datetime
+from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
+from workstation.core.arrays import Floats, Integers
 from workstation.core.classification import Training
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.progress import notify
-from workstation.core.signature import Signature
+from workstation.core.signature import Channel
+from workstation.formats.signatures import SignatureSet, named, read_signatures, write_signatures
 from workstation.workflows import results
 from workstation.workflows.channels import choose_channels
-from workstation.workflows.clusters import cluster_classes, current_clustering, signatures_of, training_dots
+from workstation.workflows.clusters.finding import cluster, current_clusters
+from workstation.workflows.clusters.labeling import cluster_classes, training_dots
+from workstation.workflows.clusters.state import latest_clusters
 from workstation.workflows.fields.measuring import class_pixels
 from workstation.workflows.labels import verdicts
-from workstation.workflows.segment import Segment
+from workstation.workflows.legend import ensure_classes
+from workstation.workflows.project import AnyPath
+from workstation.workflows.segment import Segment, positions
 
-TRAININGS = {"clusters": "Labelled clusters", "fields": "Fields"}
+TRAININGS = {
+    "clusters": "Labelled clusters",
+    "labels": "Dots and fields",
+    "dots": "Dots",
+    "fields": "Fields",
+    "signatures": "Loaded signatures",
+}
+_MOST_SAMPLES_A_CLASS = 5000
+
+Inputs = dict[str, str]
 
 
-def train_on(segment: Segment, source: str | None) -> tuple[Training, dict[str, str]]:
-    """Signatures with their class ids, and the fingerprint of what they rest on."""
-    if source is not None and source not in TRAININGS:
+def train_on(
+    segment: Segment,
+    source: str,
+    dates: Sequence[datetime.date],
+    features: str | None,
+    seed: int,
+    *,
+    spare_type_2: bool = False,
+) -> tuple[Training, Inputs]:
+    """Training whose classes are ids of the legend, and the fingerprint of what it rests on."""
+    if source not in TRAININGS:
         raise InputError(f"A classifier cannot train on {source!r}.", f"Choose from {', '.join(TRAININGS)}.")
-    labelled = verdicts(segment).keys() & {dot.id for dot in segment.dots if dot.type == 1}
-    if source == "fields" or (source is None and not labelled and any(field.class_id for field in segment.fields)):
-        inputs = results.fingerprint(segment, "fields", "labeling methods", *["type 1 labels"] * (source is None))
-        return _from_fields(segment), inputs
-    training_dots(segment)  # Fails now, not after clustering.
-    clustering = current_clustering(segment)
-    inputs = results.fingerprint(segment, "clusters", "type 1 labels")
-    return Training(signatures_of(segment, clustering), cluster_classes(segment, clustering)), inputs
+    if source == "signatures":
+        return _from_signatures(segment), results.fingerprint(segment, "signatures")
+    if source == "clusters":
+        return _from_clusters(segment, dates, features, seed)
+    inputs = results.fingerprint(segment, *["labels"] * (source != "fields"), *["fields"] * (source != "dots"))
+    channels = choose_channels(segment, dates, features or "bands")
+    samples, classes = labelled_pixels(segment, channels, source, seed, spare_type_2=spare_type_2)
+    if not len(samples):
+        remedy = "Give some fields a class." if source == "fields" else "Draw dots and label them first."
+        raise NotReadyError(f"Nothing in {segment.name} that has a label is clear on these dates.", remedy)
+    training = Training.from_samples(channels, samples, classes, seed)
+    legend, sizes = segment.project.legend, zip(training.classes.tolist(), training.signatures, strict=True)
+    if few := [f"{legend[class_id].name} ({it.pixels})" for class_id, it in sizes if it.pixels <= len(channels)]:
+        notify(f"Few training pixels for {len(channels)} channels, so these classes are uncertain: {', '.join(few)}.")
+    return training, inputs
 
 
-def _from_fields(segment: Segment) -> Training:
-    channels, signatures = choose_channels(segment, (), "bands"), {}
-    for class_id, pixels in class_pixels(segment, channels).items():
-        if len(clear := pixels[np.isfinite(pixels).all(axis=1)]):
-            signatures[class_id] = Signature.of(channels, clear)
-        else:
-            notify(f"The fields of {segment.project.legend[class_id].name} have no clear pixel, and were left out.")
-    if not signatures:
-        raise NotReadyError(f"No field of {segment.name} with a class has clear pixels.", "Give some fields a class.")
-    return Training(tuple(signatures.values()), np.array(list(signatures)))
+def labelled_pixels(
+    segment: Segment, channels: Sequence[Channel], source: str = "labels", seed: int = 0, *, spare_type_2: bool = False
+) -> tuple[Floats, Integers]:
+    """The values (samples, channels) and class ids of labelled dots, of fields' centre pixels, or of both."""
+    classes = verdicts(segment) if source != "fields" else {}
+    dots = [dot for dot in segment.dots if dot.id in classes and not (spare_type_2 and dot.type == 2)]
+    parts = [(segment.pixels(channels, positions(dots)), np.array([classes[dot.id] for dot in dots], int))]
+    for class_id, pixels in class_pixels(segment, channels).items() if source != "dots" else ():
+        kept = np.random.default_rng(seed).permutation(pixels)[:_MOST_SAMPLES_A_CLASS]
+        parts.append((kept, np.full(len(kept), class_id)))
+    samples, labels = (np.concatenate(columns) for columns in zip(*parts, strict=True))
+    seen = np.isfinite(samples).any(axis=1)
+    return samples[seen], labels[seen]
+
+
+def save_signatures(segment: Segment, training: Training, file: AnyPath) -> None:
+    legend = segment.project.legend
+    entries = tuple(
+        named(legend[it].name, signature)
+        for it, signature in zip(training.classes.tolist(), training.signatures, strict=True)
+    )
+    uses_cap = any(channel.band in segment.cap.axes for channel in training.channels)
+    write_signatures(Path(file), SignatureSet(training.channels, entries, segment.cap.title if uses_cap else None))
+
+
+def load_signatures(segment: Segment, file: AnyPath) -> None:
+    """Keep a file's signatures with the segment, to classify by. They must be of bands and dates that it has."""
+    found = read_signatures(Path(file))
+    _check_fit(segment, found, Path(file).name)
+    with segment.project.edit("Load signatures"):
+        ensure_classes(segment.project, [signature.name for signature in found.signatures])
+        segment.project.choose(f"signatures of {segment.id}", found, "")
+
+
+def _check_fit(segment: Segment, signatures: SignatureSet, name: str) -> None:
+    if missing := segment.missing(signatures.channels):
+        listed = ", ".join(map(str, missing[:4])) + ", ..." * (len(missing) > 4)
+        raise InputError(
+            f"{name} needs channels that {segment.name} lacks: {listed}.", "Use it on imagery of those bands and dates."
+        )
+    if signatures.cap not in (None, segment.cap.title):
+        raise InputError(f"{name} is in the tasselled cap {signatures.cap}.", f"Choose that one for {segment.name}.")
+
+
+def _from_signatures(segment: Segment) -> Training:
+    loaded = segment.project.chosen(f"signatures of {segment.id}", SignatureSet)
+    if loaded is None:
+        raise NotReadyError(
+            f"No signatures are loaded for {segment.name}.", "Load a file of them first (--signatures)."
+        )
+    _check_fit(segment, loaded, "The file of signatures")
+    return Training(loaded.unpacked(), np.array([segment.project.legend.named(it.name).id for it in loaded.signatures]))
+
+
+def _from_clusters(
+    segment: Segment, dates: Sequence[datetime.date], features: str | None, seed: int
+) -> tuple[Training, Inputs]:
+    latest = latest_clusters(segment)
+    unlabelled = NotReadyError(
+        f"No cluster of {segment.name} has a label.", "Label type 1 dots, or give fields or clusters a class."
+    )
+    if not (training_dots(segment) or any(it.class_id for it in segment.fields) or (latest and latest.work.classes)):
+        raise unlabelled
+    if (dates or features) and not (latest and latest.channels == choose_channels(segment, dates, features or "bands")):
+        settings = results.settings_again(segment, latest.result) if latest else {}
+        settings.update(dates=dates, features=features or "bands")
+        cluster(segment, latest.result.method if latest else None, **settings)
+    clusters = current_clusters(segment)
+    inputs = results.fingerprint(segment, "clusters", "work on the clusters", "type 1 labels", "fields")
+    if not (classes := cluster_classes(clusters)):
+        raise unlabelled
+    if left := len(clusters.signatures) - len(classes):
+        notify(f"{left} of the clusters have no label. Their pixels go to the classes most like them.")
+    pixels, ids = segment.pixels(clusters.channels, segment.sample), clusters.ids_at(segment.sample)
+    kept = np.isin(ids, list(classes)) & np.isfinite(pixels).all(axis=-1)
+    of_samples = np.array([classes[number] for number in ids[kept].tolist()], int)
+    signatures = tuple(clusters.signatures[number] for number in classes)
+    return Training(signatures, np.array(list(classes.values())), pixels[kept], of_samples, seed), inputs

@@ -1,17 +1,67 @@
-"""Giving every pixel a class."""
+"""Giving every pixel a class, and judging the result."""
 
-from workstation.core.classification.base import NO_DATA, REJECTED, Classifier, Training
-from workstation.core.classification.gaussian import GaussianParameters, sum_of_densities
+from workstation.core.classification.base import NO_DATA, REJECTED, Classified, Classifier, Training
+from workstation.core.classification.echo import EchoParameters, echo
+from workstation.core.classification.gaussian import (
+    GaussianParameters,
+    LikelihoodParameters,
+    majority_by_field,
+    max_likelihood,
+    per_field,
+    sum_of_densities,
+)
+from workstation.core.classification.judging import separability
+from workstation.core.classification.learned import ForestParameters, LogisticParameters, logistic, random_forest
 from workstation.core.methods import Method, MethodTable
 
-__all__ = ["NO_DATA", "REJECTED", "Classifier", "GaussianParameters", "Training", "sum_of_densities"]
+__all__ = [
+    "NO_DATA",
+    "REJECTED",
+    "Classified",
+    "Classifier",
+    "EchoParameters",
+    "ForestParameters",
+    "GaussianParameters",
+    "LikelihoodParameters",
+    "LogisticParameters",
+    "Training",
+    "echo",
+    "logistic",
+    "majority_by_field",
+    "max_likelihood",
+    "random_forest",
+    "separability",
+    "sum_of_densities",
+]
 
 CLASSIFIERS = MethodTable(
     Method(
         "sum-of-densities",
         "Sum of densities",
-        "Adds up the Gaussian densities of each class's clusters; the largest sum wins.",
+        "Adds the densities of each class's clusters; the largest sum wins.",
         sum_of_densities,
         GaussianParameters,
+        needs="clusters",
+    ),
+    Method(
+        "max-likelihood",
+        "Maximum likelihood",
+        "One Gaussian for each class; the likeliest wins.",
+        max_likelihood,
+        LikelihoodParameters,
+    ),
+    Method("echo", "ECHO", "Maximum likelihood on patches that it finds, for a smoother map.", echo, EchoParameters),
+    Method(
+        "per-field",
+        "Per-field majority",
+        "Maximum likelihood, then a vote in each field.",
+        per_field,
+        LikelihoodParameters,
+    ),
+    Method(
+        "logistic", "Logistic regression", "Straight boundaries; does well on few dots.", logistic, LogisticParameters
+    ),
+    Method(
+        "random-forest", "Random forest", "Any boundary; does well on many pixels.", random_forest, ForestParameters
     ),
 )

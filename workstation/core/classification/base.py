@@ -1,10 +1,14 @@
 """What every classification method takes and gives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Literal, Protocol, Self
+
+import numpy as np
 
 from workstation.core.arrays import Floats, Integers
-from workstation.core.signature import Channel, Signature
+from workstation.core.errors import InputError
+from workstation.core.signature import Channel, Signature, signatures_of_groups
 
 NO_DATA = -1
 """The class of a pixel with no clear channel."""
@@ -15,10 +19,50 @@ REJECTED = -2
 
 @dataclass(frozen=True, eq=False)
 class Training:
-    """Signatures, all in the same channels, and the class (0 or more) of each."""
+    """Signatures, all in the same channels, and the class (0 or more) of each.
+
+    Methods that learn from pixels take `samples` (samples, channels), in counts and without gaps, and their classes.
+    """
 
     signatures: tuple[Signature, ...]
     classes: Integers
+    samples: Floats | None = None
+    sample_classes: Integers | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if len({signature.channels for signature in self.signatures}) != 1:
+            raise InputError(
+                "The signatures are not all in the same channels.", "Measure them on the same dates and bands."
+            )
+
+    @classmethod
+    def from_samples(cls, channels: Sequence[Channel], samples: Floats, classes: Integers, seed: int = 0) -> Self:
+        """One signature for each class. A sample's clouded channels take its class's mean, so that it still counts."""
+        samples, overall = samples.astype(np.float64), _clear_mean(samples, 0.0)
+        for label in np.unique(classes):
+            own = samples[classes == label]
+            samples[classes == label] = np.where(np.isnan(own), _clear_mean(own, overall), own)
+        return cls(signatures_of_groups(channels, samples, classes), np.unique(classes), samples, classes, seed)
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        return self.signatures[0].channels
+
+
+@dataclass(frozen=True, eq=False)
+class Classified:
+    """Each pixel's class (...), and the probability (...) that the method gives that class."""
+
+    classes: Integers
+    confidence: Floats
+
+    @classmethod
+    def blank(cls, count: int) -> Self:
+        return cls(np.full(count, NO_DATA, np.int32), np.zeros(count, np.float32))
+
+    def reshaped(self, shape: tuple[int, ...]) -> Self:
+        return type(self)(self.classes.reshape(shape), self.confidence.reshape(shape))
 
 
 class Classifier(Protocol):
@@ -26,5 +70,14 @@ class Classifier(Protocol):
     def channels(self) -> tuple[Channel, ...]:
         """The channels that `classify` must be given, in order."""
 
-    def classify(self, pixels: Floats) -> Integers:
-        """The class (...) of each of `pixels` (..., channels), which are in counts and NaN where unusable."""
+    @property
+    def scope(self) -> Literal["pixel", "image", "field"]:
+        """What a decision needs: the pixel alone, the whole image at once, or a vote in each field afterwards."""
+
+    def classify(self, pixels: Floats) -> Classified:
+        """Classify `pixels` (..., channels), which are in counts and NaN where unusable."""
+
+
+def _clear_mean(samples: Floats, otherwise: Floats | float) -> Floats:
+    clear = np.isfinite(samples).sum(axis=0)
+    return np.where(clear > 0, np.nansum(samples, axis=0) / np.maximum(clear, 1), otherwise)

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import scipy
 
-from workstation.core.arrays import Booleans, Floats
+from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.signature import Signature
 
-_LEAST_VARIANCE = 0.01
+LEAST_VARIANCE = 0.01
 _PIXELS_PER_CHANNEL = 3
+_AMPLE_PIXELS_PER_CHANNEL = 10
 
 
 def steadied_covariances(signatures: Sequence[Signature]) -> Floats:
@@ -21,6 +23,17 @@ def steadied_covariances(signatures: Sequence[Signature]) -> Floats:
     trust = (freedom / (_PIXELS_PER_CHANNEL * len(pooled))).clip(max=1)[:, None, None]
     steadied: Floats = trust * covariances + (1 - trust) * pooled
     return steadied
+
+
+def distance_limits(sizes: Integers, channels: int, level: float) -> Floats:
+    """The squared distance (signatures,) that a share `level` of a signature's own pixels would exceed.
+
+    That is chi-squared for ample pixels. New pixels stray farther from a signature of few, by Hotelling's T squared.
+    """
+    freedom = np.maximum(sizes - 1, _PIXELS_PER_CHANNEL * channels).clip(max=(sizes - 1).sum())
+    spare = (freedom - channels + 1).clip(1)
+    hotelling = (1 + 1 / sizes) * freedom.clip(1) * channels / spare * scipy.special.fdtri(channels, spare, 1 - level)
+    return np.where(sizes > _AMPLE_PIXELS_PER_CHANNEL * channels, scipy.special.chdtri(channels, level), hotelling)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +51,7 @@ class Densities:
         means, covariances = means[:, clear], covariances[:, clear][:, :, clear]
         variances, axes = np.linalg.eigh(covariances)
         # A constant or duplicated band has a direction without variance.
-        variances = variances.clip(_LEAST_VARIANCE)
+        variances = variances.clip(LEAST_VARIANCE)
         whitening = axes / np.sqrt(variances)[:, None, :]
         # Centring keeps single precision accurate.
         centre = means.mean(axis=0)

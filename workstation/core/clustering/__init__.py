@@ -1,12 +1,48 @@
 """Finding a segment's spectral classes."""
 
 from workstation.core.clustering.base import Clustering, ClusterInput
+from workstation.core.clustering.chain import ChainParameters, chain
+from workstation.core.clustering.clustm import ClustmParameters, clustm
 from workstation.core.clustering.isocls import IsoclsParameters, isocls
+from workstation.core.clustering.lsdp import LsdpParameters, lsdp
 from workstation.core.methods import Method, MethodTable
 from workstation.core.signature import Channel, Signature
 
-__all__ = ["Channel", "ClusterInput", "Clustering", "IsoclsParameters", "Signature", "isocls"]
+__all__ = [
+    "ChainParameters",
+    "Channel",
+    "ClusterInput",
+    "Clustering",
+    "ClustmParameters",
+    "IsoclsParameters",
+    "LsdpParameters",
+    "Signature",
+    "chain",
+    "clustm",
+    "isocls",
+    "lsdp",
+]
 
 CLUSTERERS = MethodTable(
-    Method("isocls", "ISOCLS", "Splits and merges clusters started from the type 1 dots.", isocls, IsoclsParameters),
+    Method(
+        "isocls",
+        "ISOCLS",
+        "Splits and merges clusters started from the type 1 dots.",
+        isocls,
+        IsoclsParameters,
+        needs="dots",
+    ),
+    Method(
+        "lsdp", "LSDP", "A first look that needs no settings, from the values that repeat most.", lsdp, LsdpParameters
+    ),
+    Method(
+        "chain", "Chain", "One quick pass: each pixel joins a near cluster or starts its own.", chain, ChainParameters
+    ),
+    Method(
+        "clustm",
+        "CLUSTM",
+        "Clusters of field centres, whose means make a backdrop for digitizing.",
+        clustm,
+        ClustmParameters,
+    ),
 )

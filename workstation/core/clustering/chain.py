@@ -20,7 +20,8 @@ def chain(given: ClusterInput, parameters: ChainParameters | None = None) -> Clu
     """One pass along the rows: each strip of similar pixels joins the nearest cluster in reach, or starts a new one.
 
     IBM 1972, "Clustering algorithm". The sequential search tries the largest clusters first and takes any within half
-    the threshold. At the end the smallest clusters are lumped as debris, like the last row of the paper's Table 5.
+    the threshold. The smallest clusters are debris. Their pixels join the nearest of the rest or, as in the paper's
+    Table 5, are lumped in one cluster, which makes a poor signature.
     The paper defines neither a strip's scatter nor how to find a threshold, so those two are reconstructions.
     """
     parameters = parameters or ChainParameters()

@@ -21,7 +21,7 @@ class ChainParameters(Parameters):
     strips: bool = parameter(True, "Assign runs of similar pixels along a row as one")
     strip_ratio: float = parameter(1.0, "End a strip when its scatter passes this multiple of the threshold", high=10)
     debris_percent: float = parameter(5.0, "The smallest clusters, up to this share of the pixels, are debris", high=50)
-    lump_debris: bool = parameter(True, "Make one cluster of the debris; otherwise it joins the nearest clusters")
+    lump_debris: bool = parameter(False, "Make one cluster of the debris; otherwise it joins the nearest clusters")
 
 
 @dataclass(frozen=True, eq=False)

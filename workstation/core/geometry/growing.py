@@ -11,6 +11,8 @@ from workstation.core.geometry.edges import Edges
 from workstation.core.geometry.regions import Regions
 from workstation.core.geometry.tracing import SPECK_PIXELS, outlines
 
+_LEAST_CORE_PIXELS = 16
+
 
 class FieldGrower:
     """Grows fields in `pixels` (rows, cols, channels), in counts, which are NaN where they are not clear.
@@ -36,11 +38,22 @@ class FieldGrower:
         region = regions == regions[row, col]
         rows, cols = np.flatnonzero(region.any(axis=1)), np.flatnonzero(region.any(axis=0))
         left, top, right, bottom = map(int, (cols[0], rows[0], cols[-1] + 1, rows[-1] + 1))
-        cropped = _without_specks(region[top:bottom, left:right])
+        cropped = _without_specks(_up_to_necks(region[top:bottom, left:right], row - top, col - left))
         fields = outlines(cropped.astype(np.uint8), self._edges, top, left)
         if not fields:  # too few pixels to have a shape
             return shapely.box(left, top, right, bottom)
         return _reaching(fields[0], shapely.Point(col + 0.5, row + 0.5))
+
+
+def _up_to_necks(region: Booleans, row: int, col: int) -> Booleans:
+    """The part around a pixel. Like fields that touch at a corner leak into each other through a pixel or two."""
+    cores, _ = scipy.ndimage.label(scipy.ndimage.binary_erosion(region, np.ones((3, 3), bool)))
+    cores[np.bincount(cores.ravel())[cores] < _LEAST_CORE_PIXELS] = 0
+    if len(np.unique(cores)) < 3:
+        return region
+    owners = cores[tuple(scipy.ndimage.distance_transform_edt(cores == 0, return_distances=False, return_indices=True))]
+    parts, _ = scipy.ndimage.label(region & (owners == owners[row, col]))
+    return np.asarray(parts == parts[row, col])
 
 
 def _without_specks(region: Booleans) -> Booleans:

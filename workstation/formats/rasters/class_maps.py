@@ -1,6 +1,6 @@
 """Class maps as GeoTIFF, with the colours and names that QGIS shows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -8,7 +8,8 @@ from xml.etree import ElementTree
 import numpy as np
 
 from workstation.core.arrays import Integers
-from workstation.core.geometry import Grid
+from workstation.core.geometry import Grid, Window
+from workstation.core.progress import tracked
 from workstation.formats.output import replacing
 from workstation.formats.rasters.files import RasterFile
 from workstation.formats.rasters.layers import new_geotiff
@@ -23,8 +24,10 @@ class MapClass:
     colour: str
 
 
-def write_class_map(path: Path, grid: Grid, indexes: Integers, classes: Sequence[MapClass]) -> None:
-    """Write `indexes` (rows, cols) into `classes` as the classes' codes. Any other index is no data."""
+def write_class_map(
+    path: Path, grid: Grid, indexes_in: Callable[[Window], Integers], classes: Sequence[MapClass]
+) -> None:
+    """Write indexes into `classes`, block by block, as the classes' codes. Any other index is no data."""
     dtype, nodata = ("uint8", 255) if all(entry.code < 255 for entry in classes) else ("uint16", 65_535)
     codes = np.array([*(entry.code for entry in classes), nodata], dtype)
     with replacing(path) as scratch:
@@ -32,8 +35,8 @@ def write_class_map(path: Path, grid: Grid, indexes: Integers, classes: Sequence
             dataset.write_colormap(1, {entry.code: (*bytes.fromhex(entry.colour[1:]), 255) for entry in classes})
             dataset.update_tags(1, **{f"{_NAME_TAG}{entry.code}": entry.name for entry in classes})
             dataset.set_band_description(1, "class")
-            for block in grid.whole.blocks():
-                dataset.write(codes.take(indexes[block.slices], mode="clip"), 1, window=block.ranges)
+            for block in tracked(grid.whole.blocks(), "Writing the map"):
+                dataset.write(codes.take(indexes_in(block), mode="clip"), 1, window=block.ranges)
         _write_xml(scratch.with_name(f"{scratch.name}.aux.xml"), _category_names(classes))
         _write_xml(scratch.with_suffix(".qml"), _qgis_style(classes))
 

@@ -20,7 +20,13 @@ from workstation.workflows.imagery import import_guesses
 from workstation.workflows.project import Project
 
 _MOST_RECENT = 8
-_EXPORT_TITLES = {"grad": "GRAD image", "pcg": "PCG statistic", "color-trend": "Colour trend"}
+_EXPORT_TITLES = {
+    "grad": "GRAD image",
+    "pcg": "PCG statistic",
+    "color-trend": "Colour trend",
+    "mean-image": "Mean image",
+    "errors": "Error map",
+}
 _EXPORT_KINDS = {
     "estimate": (files.TABLES_OUT, needs_dots),
     "map": (files.GEOTIFF_OUT, needs_segment),
@@ -30,7 +36,11 @@ _EXPORT_KINDS = {
     "answers": (files.TABLES_OUT, needs_dots),
     "pcg": (files.GEOTIFF_OUT, needs_segment),
     "color-trend": (files.GEOTIFF_OUT, needs_segment),
-    "clusters": (f"{files.GEOTIFF_OUT};;{files.TABLES_OUT}", needs_segment),
+    "clusters": (f"{files.GEOTIFF_OUT};;{files.TABLES_OUT};;Character map (*.txt)", needs_segment),
+    "mean-image": (files.GEOTIFF_OUT, needs_segment),
+    "confidence": (files.GEOTIFF_OUT, needs_segment),
+    "errors": (files.GEOTIFF_OUT, needs_segment),
+    "signatures": (files.SIGNATURES, needs_segment),
 }
 
 

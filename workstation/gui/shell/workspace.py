@@ -107,7 +107,7 @@ class Workspace(QWidget):
                 "Back to the imagery",
                 self._escape,
                 keys=("Esc",),
-                tip="Leaves a text field, or lets go of a cluster.",
+                tip="Leaves a text field, or lets go of clusters or a lasso.",
             ),
         )
 
@@ -119,7 +119,7 @@ class Workspace(QWidget):
 
     def _escape(self) -> None:
         self.grid.setFocus()
-        self._session.select(cluster=None)
+        self._session.select(clusters=(), lasso=None)
 
     def _arrange_views(self) -> None:
         if segment := self._session.segment:

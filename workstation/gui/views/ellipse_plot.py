@@ -1,32 +1,35 @@
-"""Clusters in brightness and greenness, with a pixel's path through the dates."""
+"""Clusters in two channels, with a pixel's path through the dates."""
 
 import datetime
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QPointF, QRectF
+from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor
+from PyQt6.QtWidgets import QApplication, QMenu
+from pyqtgraph.GraphicsScene.mouseEvents import MouseDragEvent
 
 from workstation.core.arrays import Floats
-from workstation.core.signature import ellipse
-from workstation.gui.session import Session
+from workstation.core.signature import Channel, ellipse
+from workstation.gui.session import CAP_AXES, Axis, Session
 from workstation.gui.theme import theme
 from workstation.gui.views.image_view import date_text
-from workstation.gui.views.plot import Plot, Shape
+from workstation.gui.views.plot import Plot, Shape, add_choices
 from workstation.gui.views.probe import Probe
-from workstation.workflows import results
-from workstation.workflows.clusters import cluster_colour, clusters_of
-from workstation.workflows.evidence import Reading, cap_channels, cap_extent, cluster_ellipses, scatter
-from workstation.workflows.results import Kind
+from workstation.workflows.clusters.evidence import Lasso, cluster_ellipses
+from workstation.workflows.clusters.labeling import describe_clusters
+from workstation.workflows.clusters.state import cluster_colour, latest_clusters
+from workstation.workflows.evidence import Reading, cap_extent, extent_of, scatter
 from workstation.workflows.segment import Segment
 
 _ABOUT = (
-    "Each ellipse is a cluster on the active date, one standard deviation around its mean, in the colour of its label. "
+    "Each ellipse is a cluster, one standard deviation around its mean, in the colour of its label. "
     "The grey cloud is all pixels. The line is the pixel's path through the dates, ringed on the active one.\n"
-    "Click an ellipse to light up its pixels."
+    "Click an ellipse, or drag a lasso, to light up pixels. The menu chooses the channels."
 )
 _MOST_BINS = 90
 _PICK_REACH = 25
@@ -34,56 +37,110 @@ _PICK_REACH = 25
 
 @dataclass(frozen=True, eq=False)
 class _Scene:
-    """`extent` is (low, high) by (brightness, greenness)."""
+    """`extent` is (low, high) by channel. `shares` are in order of size."""
 
-    date: datetime.date
+    channels: tuple[Channel, Channel]
+    is_cap: bool
     extent: Floats
     density: Floats
     outlines: dict[int, Floats]
     colours: dict[int, str]
+    shares: dict[int, float]
 
 
-def _scene(segment: Segment, date: datetime.date) -> _Scene:
-    clustering, channels = results.latest(segment, Kind.CLUSTERS), cap_channels(date)
+def _scene(segment: Segment, axes: tuple[Axis, Axis], date: datetime.date) -> _Scene:
+    clusters = latest_clusters(segment)
+    channels = axes[0].on(date), axes[1].on(date)
+    if segment.missing(channels):
+        return _scene(segment, CAP_AXES, date)
 
-    def measure() -> tuple[Floats, dict[int, Floats]]:
+    def measure() -> tuple[Floats, Floats, dict[int, Floats]]:
         pixels = scatter(segment, channels)
-        bins = min(_MOST_BINS, math.isqrt(len(pixels)) // 2 + 8)
-        counts, _ = np.histogramdd(pixels[np.isfinite(pixels).all(axis=1)], bins, cap_extent(segment).T.tolist())
-        found = cluster_ellipses(segment, clustering, channels) if clustering else {}
-        return np.log1p(counts), {number: ellipse(signature, vertices=25) for number, signature in found.items()}
+        extent, bins = (
+            cap_extent(segment) if axes == CAP_AXES else extent_of(pixels),
+            min(_MOST_BINS, math.isqrt(len(pixels)) // 2 + 8),
+        )
+        counts, _ = np.histogramdd(pixels[np.isfinite(pixels).all(axis=1)], bins, extent.T.tolist())
+        found = cluster_ellipses(clusters, channels) if clusters else {}
+        return (
+            extent,
+            np.log1p(counts),
+            {number: ellipse(signature, vertices=25) for number, signature in found.items()},
+        )
 
-    density, outlines = segment.derived(("ellipses", date), measure, version=clustering and clustering.id)
-    legend, clusters = segment.project.legend, clusters_of(segment, clustering) if clustering else []
+    measured = segment.derived(("ellipses", date), measure, version=(axes, clusters and clusters.key))
+    legend, described = segment.project.legend, describe_clusters(clusters) if clusters else []
     # Clusters take their labels from everyone's dots, which an analyst working alone must not see.
     colours = {
         it.id: legend.named(it.label).colour if it.label and segment.project.sees_others else cluster_colour(it.id)
-        for it in clusters
+        for it in described
     }
-    return _Scene(date, cap_extent(segment), density, outlines, colours)
+    total = sum(it.pixels for it in described)
+    shares = {it.id: it.pixels / total for it in sorted(described, key=lambda it: -it.pixels)}
+    return _Scene(channels, axes == CAP_AXES, *measured, colours, shares)
+
+
+class _LassoBox(pg.ViewBox):
+    """Reports a drag's path so far, and whether it has ended."""
+
+    def __init__(self, plot: "EllipsePlot") -> None:
+        super().__init__(enableMenu=False)
+        self._plot, self._path = plot, list[tuple[float, float]]()
+
+    def mouseDragEvent(self, event: MouseDragEvent, _: object = None) -> None:
+        event.accept()
+        places = [event.buttonDownScenePos()] * event.isStart() + [event.scenePos()]
+        self._path = self._path * (not event.isStart()) + [(it.x(), it.y()) for it in map(self.mapSceneToView, places)]
+        self._plot.draw_lasso(self._path, finished=event.isFinish())
 
 
 class EllipsePlot(Plot):
     def __init__(self, session: Session, probe: Probe) -> None:
-        super().__init__("Clusters", _ABOUT, "Greenness", "Brightness (counts)")
+        super().__init__("Clusters", _ABOUT, "Greenness", "Brightness (counts)", _LassoBox(self))
         self._session, self._probe = session, probe
         self._scene: _Scene | None = None
         self._density = pg.ImageItem(axisOrder="col-major")
         self.box.addItem(self._density, ignoreBounds=True)
-        self._ellipses, self._path = self.add_layer(), self.add_layer()
+        self._ellipses, self._path, self._lasso = (self.add_layer() for _ in range(3))
         session.segment_changed.connect(lambda: self._land(None))
         session.data_changed.connect(self._fetch)
         session.display_changed.connect(self._fetch)
         session.selection_changed.connect(self._draw_ellipses)
+        session.step_changed.connect(self._draw_ellipses)
         session.attention_changed.connect(lambda: self.set_lit("ellipses" in session.attention.evidence))
         probe.changed.connect(self._draw_path)
         self.restyled.connect(lambda: self._land(self._scene))
         self.clicked.connect(self._pick)
 
+    def fill_menu(self, menu: QMenu) -> None:
+        segment, axes = self._session.segment, self._session.display.axes
+        for side, title in enumerate(("Across", "Up") if segment else ()):
+            assert segment is not None
+            branch = QMenu(title, menu)
+            bands = {band.capitalize(): replace(axes[side], band=band) for band in [*segment.cap.axes, *segment.bands]}
+            shown = sorted({*self._session.display.dates, *filter(None, [axes[side].date])})
+            dates = {
+                f"On {date_text(it) if it else 'the active date'}": replace(axes[side], date=it)
+                for it in (None, *shown)
+            }
+            for options in (bands, dates):
+                add_choices(branch, options, axes[side], partial(self._set_axis, side))
+            menu.addMenu(branch)
+        super().fill_menu(menu)
+
+    def draw_lasso(self, path: list[tuple[float, float]], *, finished: bool) -> None:
+        self._lasso.set_shapes([Shape([*path, path[0]], theme().accent, width=1.6, dashed=True, fill=0.12)])
+        if finished and self._scene:
+            self._session.select(clusters=(), lasso=Lasso(self._scene.channels, tuple(path)) if len(path) > 2 else None)
+
+    def _set_axis(self, side: int, axis: Axis) -> None:
+        across, up = self._session.display.axes
+        self._session.show(axes=(across, axis) if side else (axis, up))
+
     def _fetch(self) -> None:
-        segment, date = self._session.segment, self._session.display.active
-        if segment and date:
-            self._session.jobs.start("ellipses", lambda: _scene(segment, date), self._land)
+        segment, display = self._session.segment, self._session.display
+        if segment and display.active:
+            self._session.jobs.start("ellipses", partial(_scene, segment, display.axes, display.active), self._land)
 
     def _land(self, scene: _Scene | None) -> None:
         self._scene = scene
@@ -94,27 +151,52 @@ class EllipsePlot(Plot):
             self._density.setImage(scene.density, levels=(0, max(scene.density.max(), 1)), lut=shades.astype(np.uint8))
             self._density.setRect(QRectF(left, bottom, right - left, top - bottom))
             self.set_limits((left, right), (bottom, top))
-            self.title.setText(f"{'Clusters' if scene.outlines else 'Pixels'} on {date_text(scene.date)}")
+            self._name(scene)
         self._draw_ellipses()
         self._draw_path()
 
+    def _name(self, scene: _Scene) -> None:
+        one_date = scene.channels[0].date == scene.channels[1].date
+        across, up = (it.band.capitalize() + f", {it.date.day} {it.date:%b}" * (not one_date) for it in scene.channels)
+        self.set_axis_titles(bottom=f"{across} (counts)", left=up)
+        self.title.setText(
+            ("Clusters" if scene.outlines else "Pixels") + f" on {date_text(scene.channels[0].date)}" * one_date
+        )
+
     def _draw_ellipses(self) -> None:
-        scene, chosen = self._scene, self._session.selection.cluster
-        shapes = []
-        if scene:
-            opacity = 0.9 if chosen is None else 0.35
-            shapes = [
-                Shape(outline, scene.colours[number], opacity=opacity) for number, outline in scene.outlines.items()
-            ]
-            if chosen in scene.outlines:
-                shapes.append(Shape(scene.outlines[chosen], scene.colours[chosen], width=2.5, fill=0.4))
+        scene, selection = self._scene, self._session.selection
+        self._lasso.set_shapes([])
+        if scene is None:
+            self._ellipses.set_shapes([])
+            return
+        chosen = [number for number in selection.clusters if number in scene.outlines]
+        shapes = [
+            Shape(outline, scene.colours[number], opacity=0.35 if chosen else 0.9)
+            for number, outline in scene.outlines.items()
+        ]
+        shapes += [Shape(scene.outlines[number], scene.colours[number], width=2.5, fill=0.4) for number in chosen]
+        named = chosen or [
+            number for number in scene.shares if number in scene.outlines and self._session.step == "clusters"
+        ]
+        shapes += [
+            Shape(
+                [scene.outlines[it][:-1].mean(axis=0)], theme().text, text=f"{it}: {scene.shares[it]:.0%}", sparse=True
+            )
+            for it in named
+        ]
         self._ellipses.set_shapes(shapes)
-        self.set_key([(f"cluster {chosen}", scene.colours[chosen])] if scene and chosen in scene.colours else [])
+        self.set_key([(f"cluster {number}", scene.colours[number]) for number in chosen])
+        if selection.lasso and selection.lasso.channels == scene.channels:
+            self.draw_lasso(list(selection.lasso.outline), finished=False)
 
     def _draw_path(self) -> None:
-        probe = self._probe
+        probe, on_cap = self._probe, self._scene is not None and self._scene.is_cap
         self._path.set_shapes(
-            [*self._field_shapes(), *self._walk(probe.cursor, is_dot=False), *self._walk(probe.dot, is_dot=True)]
+            [
+                *(self._field_shapes() if on_cap else ()),
+                *self._walk(probe.cursor, is_dot=False),
+                *self._walk(probe.dot, is_dot=True),
+            ]
         )
 
     def _field_shapes(self) -> Iterator[Shape]:
@@ -130,22 +212,23 @@ class EllipsePlot(Plot):
     def _walk(self, readings: list[Reading], *, is_dot: bool) -> Iterator[Shape]:
         """Among dozens of dates, only those on show, or the path would be a tangle."""
         display, colour = self._session.display, theme().text if is_dot else theme().muted
-        kept = [it for it in readings if it.usable and (len(readings) <= 8 or it.date in display.dates)]
-        points = [(it.brightness, it.greenness) for it in kept]
+        clear = {it.date: it.counts for it in readings if it.usable}
+        places = {
+            date: [clear.get(axis.date or date, {}).get(axis.band, math.nan) for axis in display.axes]
+            for date in clear
+            if len(readings) <= 8 or date in display.dates
+        }
+        points = list(places.values())
         yield Shape(points, colour, width=1.4, dashed=not is_dot)
         yield Shape(points[:1], colour, width=1.4, marker=6)
         yield Shape(points[1:], colour, width=0, fill=1, marker=5)
-        yield Shape(
-            [(it.brightness, it.greenness) for it in kept if it.date == display.active], colour, width=1.6, marker=12
-        )
+        yield Shape([it for date, it in places.items() if date == display.active], colour, width=1.6, marker=12)
 
     def _pick(self, point: QPointF) -> None:
-        if self._scene and self._scene.outlines:
-            units = np.array(self.box.viewPixelSize())
-            gaps = {
-                number: float(np.hypot(*((outline[:-1].mean(axis=0) - (point.x(), point.y())) / units)))
-                for number, outline in self._scene.outlines.items()
-            }
-            nearest = min(gaps, key=gaps.__getitem__)
-            again = nearest == self._session.selection.cluster
-            self._session.select(cluster=None if again or gaps[nearest] > _PICK_REACH else nearest)
+        units, outlines = np.array(self.box.viewPixelSize()), self._scene.outlines if self._scene else {}
+        gaps = {
+            number: float(np.hypot(*((outline[:-1].mean(axis=0) - (point.x(), point.y())) / units)))
+            for number, outline in outlines.items()
+        }
+        nearest = min((number for number in gaps if gaps[number] <= _PICK_REACH), key=gaps.__getitem__, default=None)
+        self._session.pick_cluster(nearest, adding=QApplication.keyboardModifiers() != Qt.KeyboardModifier.NoModifier)

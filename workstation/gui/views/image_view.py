@@ -13,10 +13,12 @@ from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views import decorations
 from workstation.gui.views.decorations import Marker
+from workstation.gui.views.layers import Key, film
 from workstation.gui.views.mouse import Mouse
 from workstation.gui.views.outlines import FieldLayer
-from workstation.gui.views.overlays import OVERLAYS, Key, film, spotlight
+from workstation.gui.views.overlays import OVERLAYS
 from workstation.gui.views.pictures import Picture
+from workstation.gui.views.result_layers import spotlight
 from workstation.workflows.evidence import Pixel
 from workstation.workflows.labeling.facts import main_crop
 

@@ -1,22 +1,25 @@
 """What the plots share: their look, their caption, and a way to draw many shapes cheaply."""
 
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass
 from functools import cache
+from typing import TypeVar
 
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt, pyqtSignal
-from PyQt6.QtGui import QBrush, QColor, QPainter, QPen, qGray
-from PyQt6.QtWidgets import QLabel, QWidget
+from PyQt6.QtGui import QAction, QBrush, QColor, QContextMenuEvent, QPainter, QPen, QTextDocument, qGray
+from PyQt6.QtWidgets import QLabel, QMenu, QToolButton, QWidget
 from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent
 
 from workstation.core.arrays import Floats
 from workstation.gui.theme import DARK, Theme, theme
 from workstation.gui.widgets.basics import column, label, plain_tip, row, shrinkable
+from workstation.gui.widgets.saving import save_picture
 
+Value = TypeVar("Value")
 _LIGHTEST_INK, _DARKEST_INK = 165, 95
 
 
@@ -34,7 +37,10 @@ def legible(colour: str, look: Theme) -> QColor:
 
 @dataclass(frozen=True)
 class Shape:
-    """A line through `points` (vertices, 2), perhaps filled; with a `marker` size, a circle at each of them instead."""
+    """A line through `points` (vertices, 2), perhaps filled; with a `marker` size, a circle at each of them instead.
+
+    `text` stands at the first point. If it is `sparse`, it gives way to earlier text that it would overlap.
+    """
 
     points: ArrayLike
     colour: str
@@ -44,6 +50,7 @@ class Shape:
     dashed: bool = False
     marker: float = 0.0
     text: str = ""
+    sparse: bool = False
 
 
 class Shapes(pg.GraphicsObject):
@@ -70,10 +77,18 @@ class Shapes(pg.GraphicsObject):
         scale, shift = (to_screen.m11(), to_screen.m22()), (to_screen.dx(), to_screen.dy())
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        taken: list[QRectF] = []
         for shape in self.shapes:
             points = np.asarray(shape.points, float).reshape(-1, 2) * scale + shift
-            if len(points := points[np.isfinite(points).all(axis=1)]):
-                _paint_shape(painter, shape, points)
+            if not len(points := points[np.isfinite(points).all(axis=1)]):
+                continue
+            if shape.sparse:
+                room = QRectF(painter.fontMetrics().tightBoundingRect(shape.text)).adjusted(-3, -2, 3, 2)
+                room.moveCenter(QPointF(*points[0]))
+                if any(room.intersects(other) for other in taken):
+                    continue
+                taken.append(room)
+            _paint_shape(painter, shape, points)
 
 
 class Plot(QWidget):
@@ -82,14 +97,16 @@ class Plot(QWidget):
     clicked = pyqtSignal(QPointF)
     restyled = pyqtSignal()
 
-    def __init__(self, title: str, about: str, left: str, bottom: str | pg.AxisItem) -> None:
+    def __init__(
+        self, title: str, about: str, left: str, bottom: str | pg.AxisItem, box: pg.ViewBox | None = None
+    ) -> None:
         super().__init__()
         self.title = label(title, "caption")
         self.title.setToolTip(plain_tip(about))
         self._key = shrinkable(QLabel())
         self._key.setTextFormat(Qt.TextFormat.RichText)
         axes = {} if isinstance(bottom, str) else {"bottom": bottom}
-        self.canvas = pg.PlotWidget(axisItems=axes, enableMenu=False)
+        self.canvas = pg.PlotWidget(axisItems=axes, viewBox=box, enableMenu=False)
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.canvas.hideButtons()
         self.box = self.canvas.getViewBox()
@@ -99,7 +116,14 @@ class Plot(QWidget):
         self._is_lit = False
         self._limits: object = None
         self._labels = {"left": left, "bottom": bottom if isinstance(bottom, str) else ""}
-        caption = row(self.title, self._key, spacing=10)
+        self.menu, opener = QMenu(self), QToolButton()
+        self.menu.aboutToShow.connect(self._refill_menu)
+        opener.setText("…")
+        opener.setAccessibleName(f"Menu of the plot {title}")
+        opener.setFixedHeight(self.fontMetrics().height() + 2)
+        opener.setProperty("role", "fold")
+        opener.clicked.connect(lambda: self.menu.popup(opener.mapToGlobal(opener.rect().bottomLeft())))
+        caption = row(self.title, self._key, opener, spacing=10)
         caption.setStretch(1, 1)
         caption.setContentsMargins(8, 3, 4, 2)
         self.setLayout(column(caption, self.canvas, spacing=0))
@@ -136,6 +160,13 @@ class Plot(QWidget):
             self._labels |= titles
             self._restyle()
 
+    def fill_menu(self, menu: QMenu) -> None:
+        menu.addAction("Save as PNG or SVG…", lambda: save_picture(self, self.title.text(), self._draw_on))
+
+    def contextMenuEvent(self, event: QContextMenuEvent | None) -> None:
+        if event:
+            self.menu.popup(event.globalPos())
+
     def changeEvent(self, event: QEvent | None) -> None:
         if event and event.type() == QEvent.Type.PaletteChange:
             self._restyle()
@@ -154,7 +185,34 @@ class Plot(QWidget):
                 axis.setLabel(html.escape(text), color=look.muted)
 
     def _click(self, event: MouseClickEvent) -> None:
-        self.clicked.emit(self.box.mapSceneToView(event.scenePos()))
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.clicked.emit(self.box.mapSceneToView(event.scenePos()))
+
+    def _refill_menu(self) -> None:
+        self.menu.clear()
+        for branch in self.menu.findChildren(QMenu):
+            branch.deleteLater()
+        self.fill_menu(self.menu)
+
+    def _draw_on(self, painter: QPainter) -> None:
+        """As lines and text, which `QWidget.render` would turn into pixels."""
+        self.canvas.render(painter, QRectF(self.canvas.geometry()), self.canvas.rect())
+        caption = QTextDocument()
+        caption.setDefaultFont(self.font())
+        caption.setHtml(
+            f'<font color="{theme().text}"><b>{html.escape(self.title.text())}</b> &nbsp;{self._key.text()}</font>'
+        )
+        caption.drawContents(painter)
+
+
+def add_choices(menu: QMenu, options: Mapping[str, Value], current: Value, choose: Callable[[Value], None]) -> None:
+    menu.addSeparator()
+    for title, value in options.items():
+        action = QAction(title.replace("&", "&&"), menu)
+        action.setCheckable(True)
+        action.setChecked(value == current)
+        action.triggered.connect(lambda _, value=value: choose(value))
+        menu.addAction(action)
 
 
 def _paint_shape(painter: QPainter, shape: Shape, points: Floats) -> None:

@@ -3,12 +3,13 @@
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from workstation.gui.session import Session
-from workstation.workflows.evidence import Pixel, Reading, readings
+from workstation.workflows.clusters.evidence import lit_curve
+from workstation.workflows.evidence import Curve, Pixel, Reading, readings
 from workstation.workflows.fields.measuring import FieldEvidence, field_evidence, inset_of
 
 
 class Probe(QObject):
-    """`dot` and `cursor` hold each date's reading, or nothing. The selected field has its curve and its ellipses."""
+    """`dot` and `cursor` hold each date's reading, or nothing. `lit` is the curve of the lit pixels."""
 
     changed = pyqtSignal()
 
@@ -19,7 +20,11 @@ class Probe(QObject):
         self.cursor: list[Reading] = []
         self.cursor_pixel: Pixel | None = None
         self.field: FieldEvidence | None = None
+        self.lit: Curve | None = None
         self._field_read: object = None
+        self._lit_read: object = None
+        session.selection_changed.connect(self._read_lit)
+        session.data_changed.connect(self._read_lit)
         session.selection_changed.connect(self._read_field)
         session.data_changed.connect(self._read_field)
         session.segment_changed.connect(self._forget)
@@ -28,7 +33,7 @@ class Probe(QObject):
 
     def _forget(self) -> None:
         self.dot, self.cursor, self.cursor_pixel = [], [], None
-        self.field = self._field_read = None
+        self.field = self._field_read = self.lit = self._lit_read = None
         self.changed.emit()
 
     def _read_dot(self) -> None:
@@ -56,6 +61,18 @@ class Probe(QObject):
             self._session.jobs.start(
                 "field evidence", lambda: field_evidence(segment, field) if segment and field else None, land
             )
+
+    def _read_lit(self) -> None:
+        segment, lit = self._session.segment, self._session.selection.lit
+
+        def land(found: Curve | None) -> None:
+            self.lit = found
+            self.changed.emit()
+
+        basis = (lit, segment.project.store.revision) if segment and lit else None
+        if basis != self._lit_read:
+            self._lit_read = basis
+            self._session.jobs.start("lit curve", lambda: lit_curve(segment, lit) if segment and lit else None, land)
 
     def _read_cursor(self) -> None:
         segment, pixel = self._session.segment, self._session.cursor

@@ -93,6 +93,10 @@ class TrajectoryPlot(Plot):
         if (field := probe.field) and len(field.curve.mean) == len(days):
             key.insert(0, (f"field {field.field}", look.text))
             classes += _curve_shapes(days, field.curve, look.text, width=2.4, fill=0.22)
+        if probe.lit and len(probe.lit.mean) == len(days):
+            numbers = ", ".join(map(str, self._session.selection.clusters))
+            key.insert(0, (f"cluster {numbers}" if numbers else "lasso", look.text))
+            classes += _curve_shapes(days, probe.lit, look.text, width=2.4, fill=0.22)
         self._classes.set_shapes(classes)
         self._pixel.set_shapes([*_pixel_shapes(probe.cursor, is_dot=False), *_pixel_shapes(probe.dot, is_dot=True)])
         self.set_key(key or [("Point at the imagery to see a pixel's season", "")])
@@ -102,7 +106,8 @@ class TrajectoryPlot(Plot):
 
     def _frame(self, days: Floats, reference: Crop | None) -> None:
         values = [it.green_number for it in self._probe.dot if it.usable]
-        values += [it for it in self._probe.field.curve.mean.tolist() if not np.isnan(it)] if self._probe.field else []
+        for curve in filter(None, (self._probe.lit, self._probe.field.curve if self._probe.field else None)):
+            values += curve.mean[np.isfinite(curve.mean)].tolist()
         low, high = min([self._range[0], *values]), max([self._range[1], *values])
         margin, display, look = max(4.0, 0.02 * float(days[-1] - days[0])), self._session.display, theme()
         self.set_limits((days[0] - margin, days[-1] + margin), (low - 4, high + 4))

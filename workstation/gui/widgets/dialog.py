@@ -69,6 +69,9 @@ class Companion(Dialog):
         self.session = session
         self._links = [ended.connect(self.reject), session.data_changed.connect(self._follow)]
 
+    def follow(self, signal: pyqtBoundSignal, slot: Callable[[], object]) -> None:
+        self._links.append(signal.connect(slot))
+
     def refresh(self) -> None:
         """Catch up with the project."""
 

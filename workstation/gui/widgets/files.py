@@ -5,6 +5,7 @@ from pathlib import Path
 from PyQt6.QtCore import QMimeData, QSettings
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
+from workstation.formats.output import safe_file_name
 from workstation.formats.rasters.files import RASTER_SUFFIXES
 from workstation.formats.vectors import VECTOR_SUFFIXES
 
@@ -14,6 +15,7 @@ TABLES_OUT = "CSV (*.csv);;Excel (*.xlsx);;Tab-separated (*.tsv)"
 POLYGONS = f"Polygons ({' '.join(f'*{suffix}' for suffix in VECTOR_SUFFIXES)});;All files (*)"
 POLYGONS_OUT = "GeoPackage (*.gpkg);;GeoJSON (*.geojson);;Shapefile (*.shp);;Zipped shapefile (*.zip);;KML (*.kml)"
 TOML = "TOML (*.toml);;All files (*)"
+SIGNATURES = "Signatures (*.json)"
 GEOTIFF_OUT = "GeoTIFF (*.tif)"
 
 
@@ -36,10 +38,6 @@ def ask_where_to_save(parent: QWidget, title: str, name: str, kinds: str) -> Pat
     return next(
         iter(_remembered([chosen and chosen + ("" if Path(chosen).suffix else _suffix_of(kind or kinds))])), None
     )
-
-
-def safe_file_name(name: str) -> str:
-    return "".join(letter if letter.isalnum() or letter in " -_" else "_" for letter in name).strip() or "untitled"
 
 
 def dropped_paths(data: QMimeData | None) -> list[Path]:

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLayout, QSpin
 
 from workstation.core.methods import MethodTable, Parameter, Parameters
 from workstation.gui.theme import icon
-from workstation.gui.widgets.basics import choice, column, form, holder, note, plain_tip
+from workstation.gui.widgets.basics import choice, column, form, holder, note, plain_tip, row
 
 
 class Fold(QWidget):
@@ -52,7 +52,9 @@ class MethodChooser(QWidget):
 
     chosen = pyqtSignal()
 
-    def __init__(self, methods: MethodTable[Any, Any], common: QLayout | None = None) -> None:
+    def __init__(
+        self, methods: MethodTable[Any, Any], common: QLayout | None = None, start: QWidget | None = None
+    ) -> None:
         super().__init__()
         self._methods = methods
         self.box = choice((method.title, method.name) for method in methods)
@@ -60,7 +62,9 @@ class MethodChooser(QWidget):
         self._forms = {method.name: ParameterForm(method.parameters) for method in methods}
         self._has_common = common is not None
         self.fold = Fold("Settings", column(*filter(None, [common]), *self._forms.values()))
-        self.setLayout(column(self.box, self._summary, self.fold, spacing=4))
+        head = row(self.box, *filter(None, [start]))
+        head.setStretch(0, 1)
+        self.setLayout(column(head, self._summary, self.fold, spacing=4))
         self.box.currentIndexChanged.connect(self._follow)
         self.box.activated.connect(self.chosen)
         self._follow()

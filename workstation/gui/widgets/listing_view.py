@@ -5,37 +5,62 @@ from operator import itemgetter
 
 from PyQt6.QtWidgets import QPushButton, QWidget
 
-from workstation.core.errors import WorkstationError
 from workstation.core.listing import Cell, Listing
-from workstation.gui.widgets import files
-from workstation.gui.widgets.banner import Banner
-from workstation.gui.widgets.basics import column, note, row
+from workstation.gui.widgets.basics import choice, column, empty, note, offer, row
 from workstation.gui.widgets.table import Column, RecordTable
-from workstation.workflows.exports import export_table
+
+_MOST_STRETCHED = 7
 
 
 class ListingView(QWidget):
     def __init__(self, listing: Listing) -> None:
         super().__init__()
         self.listing = listing
-        self.table = RecordTable[Sequence[Cell]]([self._column(index) for index in range(len(listing.header))])
+        self.table = RecordTable[Sequence[Cell]](
+            [self._column(index) for index in range(len(listing.header))], listing.title
+        )
         self.table.set_items(listing.rows)
-        self._banner, save = Banner(), QPushButton("Save the table…")
+        if len(listing.header) > _MOST_STRETCHED:
+            self.table.fit_columns()
+        save = QPushButton("Save the table…")
         save.setAutoDefault(False)
-        save.clicked.connect(self._save)
+        save.clicked.connect(self.table.save)
         footer = row(note(listing.remark), save)
         footer.setStretch(0, 1)
-        self.setLayout(column(self.table, self._banner, footer))
+        self.setLayout(column(self.table, footer))
         self.setContentsMargins(0, 6, 0, 0)
 
     def _column(self, index: int) -> Column[Sequence[Cell]]:
         title, kinds = self.listing.header[index], {type(row[index]) for row in self.listing.rows}
-        pattern = f"{{:.{self.listing.decimals}f}}" if float in kinds and str not in kinds else "{}"
-        return Column(title, itemgetter(index), pattern=pattern, tip=title, numeric=bool(kinds) and str not in kinds)
+        return Column(
+            title, itemgetter(index), pattern=self.listing.text, tip=title, numeric=bool(kinds) and str not in kinds
+        )
 
-    def _save(self) -> None:
-        if path := files.ask_where_to_save(self, "Save the table", self.listing.title, files.TABLES_OUT):
-            try:
-                export_table(path, self.listing.header, self.listing.rows)
-            except WorkstationError as error:
-                self._banner.problem(error)
+
+class Listings(QWidget):
+    """Shows one of several listings at a time."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.box, self._place = choice([]), column()
+        self.view: ListingView | None = None
+        self._listings: Sequence[Listing] = ()
+        self.box.activated.connect(self._follow)
+        layout = column(self.box, self._place, spacing=0)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        self.setContentsMargins(0, 6, 0, 0)
+
+    def set_listings(self, listings: Sequence[Listing], otherwise: str = "") -> None:
+        self._listings = listings
+        offer(self.box, [(it.title, it.title) for it in listings])
+        self.box.setVisible(len(listings) > 1)
+        self._follow()
+        if not listings:
+            self._place.addWidget(note(otherwise))
+
+    def _follow(self) -> None:
+        empty(self._place)
+        self.view = ListingView(self._listings[self.box.currentIndex()]) if self._listings else None
+        if self.view:
+            self._place.addWidget(self.view)

@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from workstation.gui.theme import swatch, theme
 from workstation.gui.widgets.basics import plain_tip
+from workstation.gui.widgets.saving import save_table
 
 Item = TypeVar("Item")
 Role = Qt.ItemDataRole
@@ -26,7 +27,7 @@ class Column(Generic[Item]):
     title: str
     value: Callable[[Item], Any]
     width: int = 0
-    pattern: str = "{}"
+    pattern: str | Callable[[Any], str] = "{}"
     colour: Callable[[Item], str | None] | None = None
     tip: str = ""
     numeric: bool = False
@@ -34,7 +35,13 @@ class Column(Generic[Item]):
 
     def text(self, item: Item) -> str:
         value = self.value(item)
-        return "" if value is None else self.pattern.format(value)
+        return (
+            ""
+            if value is None
+            else self.pattern.format(value)
+            if isinstance(self.pattern, str)
+            else self.pattern(value)
+        )
 
     @property
     def alignment(self) -> Qt.AlignmentFlag:
@@ -97,11 +104,13 @@ class RecordTable(QTableView, Generic[Item]):
 
     picked = pyqtSignal(object)
 
-    def __init__(self, columns: Sequence[Column[Item]], *, several: bool = False) -> None:
+    def __init__(self, columns: Sequence[Column[Item]], title: str = "Table", *, several: bool = False) -> None:
         super().__init__()
         self._model = _Model(columns, self)
         self._given: Sequence[Item] = ()
-        self._following = False
+        self._following, self._title = False, title
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.addAction("Save the table…", self.save)
         self.setModel(self._model)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         modes = QAbstractItemView.SelectionMode
@@ -124,6 +133,19 @@ class RecordTable(QTableView, Generic[Item]):
     def sizeHint(self) -> QSize:
         """Small, so that in a panel the table gives way before the panel has to scroll."""
         return self.minimumSizeHint()
+
+    def save(self) -> None:
+        columns = self._model.columns
+        save_table(
+            self, self._title, [it.title for it in columns], [[it.value(item) for it in columns] for item in self.items]
+        )
+
+    def fit_columns(self) -> None:
+        """Give each column the width that it needs, and scroll sideways."""
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
+        self._header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        self._header.setResizeContentsPrecision(30)
+        self.resizeColumnsToContents()
 
     def hide_header(self) -> None:
         self._header.hide()

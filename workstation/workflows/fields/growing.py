@@ -56,13 +56,7 @@ def propose_fields(
     segment: Segment, *, dates: Dates = (), tolerance: float = 1.0, least_pixels: int = LEAST_PROPOSED_PIXELS
 ) -> list[Field]:
     """Outline what no field covers yet, in place of any earlier proposals, for the analyst to accept or reject."""
-    if segment.grid.height * segment.grid.width > _MOST_PROPOSING_PIXELS:
-        cause = f"{segment.name} has more than {_MOST_PROPOSING_PIXELS:,} pixels, too many fields to review."
-        raise InputError(cause, "Import a part of it as a segment, or grow fields one by one.")
-    outlines: list[Shape] = []
-    for block in tracked(segment.grid.whole.blocks(_PROPOSING_SIDE), "Proposing fields"):
-        found = find_outlines(_pixels(segment, dates, block), max(least_pixels, 1), _checked(tolerance))
-        outlines += [shapely.affinity.translate(outline, block.left, block.top) for outline in found]
+    outlines = found_outlines(segment, dates, tolerance, least_pixels)
     with segment.project.edit("Propose fields"):
         segment.project.store.delete(*(field for field in segment.fields if field.proposed))
         accepted, ids = coverage_of(segment), new_ids(segment)
@@ -71,6 +65,19 @@ def propose_fields(
         fields = [Field(segment.id, next(ids), encoded(outline), proposed=True) for outline in kept]
         segment.project.store.put(*fields)
     return fields
+
+
+def found_outlines(
+    segment: Segment, dates: Dates, tolerance: float = 1.0, least_pixels: int = LEAST_PROPOSED_PIXELS
+) -> list[Shape]:
+    if segment.grid.height * segment.grid.width > _MOST_PROPOSING_PIXELS:
+        cause = f"{segment.name} has more than {_MOST_PROPOSING_PIXELS:,} pixels, too many to find all its fields."
+        raise InputError(cause, "Import a part of it as a segment, or import its fields.")
+    outlines: list[Shape] = []
+    for block in tracked(segment.grid.whole.blocks(_PROPOSING_SIDE), "Finding fields"):
+        found = find_outlines(_pixels(segment, dates, block), max(least_pixels, 1), _checked(tolerance))
+        outlines += [shapely.affinity.translate(outline, block.left, block.top) for outline in found]
+    return outlines
 
 
 def grad_layer(segment: Segment, dates: Dates, window: Window) -> Floats:

@@ -92,7 +92,7 @@ def report_on(segment: Segment, field: Field) -> FieldReport:
 
 def field_evidence(segment: Segment, field: Field) -> FieldEvidence | None:
     """None for a field that holds no pixel."""
-    window, chosen = _typical(segment, field)
+    window, chosen = typical_pixels(segment, field)
     if not chosen.any():
         return None
     signatures = {}
@@ -105,7 +105,7 @@ def field_evidence(segment: Segment, field: Field) -> FieldEvidence | None:
 
 def field_pixels(segment: Segment, field: Field, channels: Sequence[Channel]) -> Floats:
     """The values (pixels, channels) of the field's centre pixels or, if it has none, of all its pixels."""
-    window, chosen = _typical(segment, field)
+    window, chosen = typical_pixels(segment, field)
     return segment.pixels(channels, window)[chosen] if chosen.any() else np.empty((0, len(channels)), np.float32)
 
 
@@ -123,6 +123,15 @@ def centre_mask(segment: Segment, window: Window) -> Booleans:
     return burn([centre_of(shape, inset) for shape in coverage_of(segment).near(box).values()], window) >= 0
 
 
+def class_mask(segment: Segment, class_id: int, window: Window) -> Booleans:
+    """The centre pixels (rows, cols) of one class's fields."""
+    inset = inset_of(segment.project)
+    near = [
+        it for it in segment.fields if it.class_id == class_id and not window_around(it.shape).within(window).is_empty
+    ]
+    return burn([centre_of(field.shape, inset) for field in near], window) >= 0
+
+
 def _telling_channels(segment: Segment) -> tuple[Channel, ...]:
     return segment.derived(
         "field channels", lambda: choose_channels(segment, telling_dates(segment, 4), "tasselled-cap")
@@ -136,6 +145,7 @@ def _masks(segment: Segment, field: Field, inset: float) -> tuple[Window, Boolea
     return window, holds(field.shape, rows, cols), holds(centre_of(field.shape, inset), rows, cols)
 
 
-def _typical(segment: Segment, field: Field) -> tuple[Window, Booleans]:
+def typical_pixels(segment: Segment, field: Field) -> tuple[Window, Booleans]:
+    """A window around the field, and its centre pixels in it or, if it has none, all its pixels."""
     window, inside, centres = _masks(segment, field, inset_of(segment.project))
     return window, centres if centres.any() else inside

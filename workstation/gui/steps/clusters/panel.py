@@ -1,119 +1,198 @@
-"""The panel of the Clusters step."""
+"""The panel of the Clusters step: find clusters, label them, classify, and judge the outcome."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
 from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QCheckBox, QTabWidget, QWidget
 
 from workstation.core.classification import CLASSIFIERS
 from workstation.core.clustering import CLUSTERERS
-from workstation.gui.commands import Command, CommandTable
+from workstation.gui.commands import Command, CommandTable, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel, staleness
+from workstation.gui.steps.clusters.cluster_list import ClusterList
+from workstation.gui.steps.clusters.runs_dialog import RunsDialog
+from workstation.gui.steps.clusters.statistics_dialog import StatisticsDialog
+from workstation.gui.views.image_view import date_text
+from workstation.gui.widgets import files
 from workstation.gui.widgets.banner import Banner
-from workstation.gui.widgets.basics import choice, column, form, label, note
-from workstation.gui.widgets.forms import MethodChooser
-from workstation.gui.widgets.table import Column, RecordTable
+from workstation.gui.widgets.basics import STRETCH, Part, choice, column, form, holder, label, offer, plain_tip, row
+from workstation.gui.widgets.forms import MethodChooser, whole_number
 from workstation.workflows import results
 from workstation.workflows.channels import FEATURES
 from workstation.workflows.classes import classify
-from workstation.workflows.clusters import Cluster, cluster, cluster_colour, clusters_of
+from workstation.workflows.clusters.finding import cluster
+from workstation.workflows.clusters.state import latest_clusters
 from workstation.workflows.evidence import Pixel
 from workstation.workflows.results import Kind
+from workstation.workflows.scoring import runs_of
 from workstation.workflows.segment import Segment, point
-from workstation.workflows.training import TRAININGS
+from workstation.workflows.training import TRAININGS, load_signatures
+
+
+def _needs_run(session: Session) -> str | None:
+    return needs_segment(session) or (None if runs_of(session.require_segment()) else "Cluster or classify first.")
+
+
+class _ChannelChoice:
+    """The dates, features and seed of a run. `usual` names what it takes when they are left open."""
+
+    def __init__(self, session: Session, usual: str, features: Mapping[str | None, str]) -> None:
+        self._session, self._usual = session, usual
+        self.dates, self.features = choice([]), choice((title, name) for name, title in features.items())
+        self.seed = whole_number(0, 0, 2**31 - 1, "The same seed gives the same result.")
+        self.rows: list[tuple[str, QWidget]] = [("Dates", self.dates), ("Features", self.features), ("Seed", self.seed)]
+
+    def restore(self, settings: Mapping[str, Any]) -> None:
+        last = tuple(settings.get("dates", ()))
+        options = [(self._usual, ()), ("Those on show", "shown"), ("All", "all")]
+        offer(self.dates, options + [(f"As last time ({len(last)})", last)] * bool(last), last)
+        self.dates.setToolTip(plain_tip(", ".join(map(date_text, last))))
+        self.features.setCurrentIndex(max(self.features.findData(settings.get("features")), 0))
+        self.seed.setValue(min(settings.get("seed", 0), self.seed.maximum()))
+
+    def values(self) -> dict[str, Any]:
+        chosen, sets = (
+            self.dates.currentData(),
+            {"shown": self._session.display.dates, "all": self._session.require_segment().dates},
+        )
+        return {
+            "dates": sets[chosen] if isinstance(chosen, str) else chosen,
+            "features": self.features.currentData(),
+            "seed": self.seed.value(),
+        }
 
 
 class ClustersPanel(StepPanel):
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__(session, commands)
-        command = partial(Command, menu="Analyse", section="clusters")
-        commands.add(
+        self._add_commands()
+        self._stale_clusters, self._stale_map = Banner(), Banner()
+        self.list, self.tabs = ClusterList(session, commands), QTabWidget()
+        self.tabs.addTab(_page(*self._clustering_parts(), self.list), "Clusters")
+        self.tabs.addTab(_page(*self._classifying_parts(), STRETCH), "Class map")
+        judging = row(commands.button("statistics"), commands.button("runs", "Score and compare…"))
+        self.setLayout(column(self.tabs, judging))
+
+    def _add_commands(self) -> None:
+        command, session = partial(Command, menu="Analyse", section="clusters"), self.session
+        self.commands.add(
             command("cluster", "Find clusters", self._cluster),
+            command("classify", "Classify", self._classify, tip="Make the class map."),
+            command("load signatures", "Load signatures…", self._load_signatures),
             command(
-                "classify",
-                "Classify",
-                self._classify,
-                tip="Make the class map from the labelled clusters, or from the fields.",
+                "statistics",
+                "Statistics…",
+                lambda: StatisticsDialog(self, session).show(),
+                section="judging",
+                tip="Separability, histograms, means and correlations.",
+            ),
+            command(
+                "runs",
+                "Score and compare runs…",
+                lambda: RunsDialog(self, session).show(),
+                section="judging",
+                obstacle=_needs_run,
             ),
         )
-        self._dates = choice([("The most telling", False), ("Those on show", True)])
-        self._features = choice((title, name) for name, title in FEATURES.items())
-        self.clusterer = MethodChooser(CLUSTERERS, form(("Dates", self._dates), ("Features", self._features)))
-        self._training = choice([("Whichever has labels", None), *((title, name) for name, title in TRAININGS.items())])
-        self.classifier = MethodChooser(CLASSIFIERS, form(("Train on", self._training)))
-        self._about, self._stale_clusters, self._stale_map = note(), Banner(), Banner()
-        self._total = 1
-        self.table = RecordTable[Cluster](
-            [
-                Column("Cluster", lambda it: it.id, 7, colour=lambda it: cluster_colour(it.id)),
-                Column("Label", lambda it: it.label, colour=self._label_colour, tip="That of the nearest type 1 dot"),
-                Column("Share", lambda it: it.pixels / self._total, 7, "{:.1%}", numeric=True),
-            ]
+
+    def _clustering_parts(self) -> list[Part]:
+        self.cluster_channels = _ChannelChoice(self.session, "The most telling", dict(FEATURES.items()))
+        self.switches = {
+            "grad_filter": QCheckBox("From field centres only (GRAD)"),
+            "supervised": QCheckBox("Within the fields of each class"),
+        }
+        self.clusterer = MethodChooser(
+            CLUSTERERS,
+            column(form(*self.cluster_channels.rows), *self.switches.values()),
+            self.commands.button("cluster"),
         )
-        self.table.setMinimumHeight(120)
-        self.table.picked.connect(lambda picked: session.select(cluster=picked.id))
-        clustering = (self.clusterer, commands.button("cluster"), self._stale_clusters, self._about, self.table)
-        mapping = (self.classifier, self._stale_map, commands.button("classify"))
-        self.setLayout(column(label("Clusters", "heading"), *clustering, label("Class map", "heading"), *mapping))
+        return [self.clusterer, self._stale_clusters]
+
+    def _classifying_parts(self) -> list[Part]:
+        button = self.commands.button
+        self.class_channels = _ChannelChoice(self.session, "As usual", {None: "As usual", **dict(FEATURES.items())})
+        self.training = choice([("What suits the method", None), *((title, name) for name, title in TRAININGS.items())])
+        self.classifier = MethodChooser(CLASSIFIERS, form(*self.class_channels.rows), button("classify"))
+        maps = row(*(button(f"overlay {name}") for name in ("classes", "confidence", "errors")), spacing=3)
+        signatures = row(button("export signatures", "Save…"), button("load signatures", "Load…"))
+        return [
+            self.classifier,
+            form(("Train on", self.training)),
+            self._stale_map,
+            label("Show", "heading"),
+            maps,
+            label("Signatures", "heading"),
+            signatures,
+        ]
 
     def enter(self, segment: Segment) -> None:
-        for chooser, kind in ((self.clusterer, Kind.CLUSTERS), (self.classifier, Kind.CLASSES)):
+        settings: dict[Kind, dict[str, Any]] = {Kind.CLUSTERS: {}, Kind.CLASSES: {}}
+        for kind, chooser, channels in (
+            (Kind.CLUSTERS, self.clusterer, self.cluster_channels),
+            (Kind.CLASSES, self.classifier, self.class_channels),
+        ):
             if result := results.latest(segment, kind):
+                settings[kind] = results.settings_again(segment, result)
                 chooser.restore(result.method, result.parameters)
+            channels.restore(settings[kind])
+        for name, switch in self.switches.items():
+            switch.setChecked(settings[Kind.CLUSTERS].get(name, False))
+        self.training.setCurrentIndex(max(self.training.findData(settings[Kind.CLASSES].get("training")), 0))
 
     def arrange_views(self, segment: Segment) -> None:
         self.session.show(overlay="clusters")
+        self.session.select(dot=None, fields=())
         self.session.camera.fit()
 
     def refresh(self, segment: Segment) -> None:
-        result = results.latest(segment, Kind.CLUSTERS)
         self._stale_clusters.caution(*staleness(segment, Kind.CLUSTERS))
         self._stale_map.caution(*staleness(segment, Kind.CLASSES))
-        self.session.jobs.start("cluster table", lambda: clusters_of(segment, result) if result else [], self._show)
+        self.list.refresh(segment)
 
-    def click(self, segment: Segment, pixel: Pixel, _: Qt.KeyboardModifier) -> None:
-        if result := results.latest(segment, Kind.CLUSTERS):
-            number = int(results.map_of(segment, result, point(*pixel))[0]) + 1
-            self.session.select(cluster=None if number in (0, self.session.selection.cluster) else number)
-
-    def _show(self, clusters: list[Cluster]) -> None:
-        self._total = sum(it.pixels for it in clusters) or 1
-        self.table.set_items(clusters)
-        self.table.highlight(lambda it: it.id == self.session.selection.cluster)
-        about = "None yet. The estimate finds them by itself; come here to look, or to change how."
-        if clusters:
-            dates = ", ".join(f"{it.day} {it:%b}" for it in dict.fromkeys(it.date for it in clusters[0].channels))
-            about = f"{len(clusters)} clusters on {dates}. Click one here, in the plot or in the imagery."
-        self._about.setText(about)
-
-    def _label_colour(self, found: Cluster) -> str | None:
-        crop = self.session.project and self.session.project.legend.find(found.label or "")
-        return crop.colour if crop else None
+    def click(self, segment: Segment, pixel: Pixel, modifiers: Qt.KeyboardModifier) -> None:
+        if clusters := latest_clusters(segment):
+            number = int(clusters.ids_at(point(*pixel))[0])
+            self.session.pick_cluster(number or None, adding=modifiers != Qt.KeyboardModifier.NoModifier)
 
     def _cluster(self) -> None:
-        dates = self.session.display.dates if self._dates.currentData() else ()
-        settings = {"dates": dates, "features": self._features.currentData(), **self.clusterer.parameters()}
-        self._run("Clustering", partial(cluster, method=self.clusterer.method, **settings), "clusters")
+        settings = self.cluster_channels.values()
+        settings.update({name: it.isChecked() for name, it in self.switches.items()})
+        self._run(
+            "Clustering",
+            partial(cluster, method=self.clusterer.method, **settings, **self.clusterer.parameters()),
+            "clusters",
+        )
 
     def _classify(self) -> None:
+        settings = self.class_channels.values() | {"training": self.training.currentData()}
         self._run(
             "Classifying",
-            partial(
-                classify,
-                method=self.classifier.method,
-                training=self._training.currentData(),
-                **self.classifier.parameters(),
-            ),
+            partial(classify, method=self.classifier.method, **settings, **self.classifier.parameters()),
             "classes",
         )
+
+    def _load_signatures(self) -> None:
+        path = files.ask_file(self, "Load signatures", files.SIGNATURES)
+        if path and self.session.attempt(lambda: load_signatures(self.session.require_segment(), path)):
+            self.training.setCurrentIndex(self.training.findData("signatures"))
+            self.session.noticed.emit([f"Loaded {path.name}. Classify to apply it."])
 
     def _run(self, title: str, work: Callable[[Segment], object], overlay: str) -> None:
         session = self.session
 
         def show_map(_: object) -> None:
-            session.select(cluster=None)
+            self.clusterer.fold.toggle.setChecked(False)
+            session.select(clusters=(), lasso=None)
             session.show(overlay=overlay)
             session.camera.fit()
 
         session.run(title, work, show_map)
+
+
+def _page(*parts: Part) -> QWidget:
+    page = holder(column(*parts, spacing=5))
+    page.setContentsMargins(0, 8, 0, 0)
+    return page

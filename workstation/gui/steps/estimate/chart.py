@@ -7,6 +7,7 @@ from PyQt6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPen, QPolygonF
 from PyQt6.QtWidgets import QWidget
 
 from workstation.gui.theme import theme
+from workstation.gui.widgets.saving import save_picture
 from workstation.workflows.estimates import ClassEstimate
 
 _LEFT, _RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
@@ -18,6 +19,8 @@ class EstimateChart(QWidget):
         self.rows: Mapping[str, ClassEstimate] = {}
         self._colours: Mapping[str, str] = {}
         self._truth: Mapping[str, float] = {}
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.addAction("Save as PNG or SVG…", lambda: save_picture(self, "Estimate", self._draw_on))
 
     def show_rows(
         self, rows: Mapping[str, ClassEstimate], colours: Mapping[str, str], truth: Mapping[str, float]
@@ -32,14 +35,17 @@ class EstimateChart(QWidget):
         return 2 * self.fontMetrics().height() + 28
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
-        reach = max([0.05, *self._truth.values(), *(row.high or row.proportion for row in self.rows.values())])
         with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.translate(0, 8)
-            for name, row in self.rows.items():
-                self._paint_figures(painter, name, row)
-                self._paint_bar(painter, name, row, (self.width() - 5) / reach)
-                painter.translate(0, self._row_height)
+            self._draw_on(painter)
+
+    def _draw_on(self, painter: QPainter) -> None:
+        reach = max([0.05, *self._truth.values(), *(row.high or row.proportion for row in self.rows.values())])
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.translate(0, 8)
+        for name, row in self.rows.items():
+            self._paint_figures(painter, name, row)
+            self._paint_bar(painter, name, row, (self.width() - 5) / reach)
+            painter.translate(0, self._row_height)
 
     def _paint_figures(self, painter: QPainter, name: str, row: ClassEstimate) -> None:
         look, line = theme(), self.fontMetrics().height()

@@ -53,7 +53,7 @@ class EstimatePanel(StepPanel):
 
     def arrange_views(self, segment: Segment) -> None:
         self.session.show(overlay="classes")
-        self.session.select(cluster=None)
+        self.session.select(clusters=(), lasso=None)
         self.session.camera.fit()
 
     def refresh(self, segment: Segment) -> None:

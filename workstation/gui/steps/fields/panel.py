@@ -116,7 +116,7 @@ class FieldsPanel(StepPanel):
 
     def arrange_views(self, segment: Segment) -> None:
         self.session.show(overlay="", fields=True)
-        self.session.select(dot=None, cluster=None)
+        self.session.select(dot=None, clusters=(), lasso=None)
 
     def refresh(self, segment: Segment) -> None:
         fields, legend = self.session.fields, segment.project.legend

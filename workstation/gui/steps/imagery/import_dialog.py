@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import QComboBox, QPushButton, QWidget
 
 from workstation.core.arrays import Bytes
 from workstation.core.errors import InputError, WorkstationError
+from workstation.formats.output import safe_file_name
 from workstation.formats.rasters.guess import Guess, Hints, guess_raster
 from workstation.formats.rasters.sources import sources_of
 from workstation.gui.session import Session
@@ -195,5 +196,5 @@ class ImportDialog(Dialog):
 
 
 def _free_folder(name: str) -> Path:
-    candidates = (projects_folder() / f"{files.safe_file_name(name)}{f' {n}' * (n > 1)}" for n in itertools.count(1))
+    candidates = (projects_folder() / f"{safe_file_name(name)}{f' {n}' * (n > 1)}" for n in itertools.count(1))
     return next(folder for folder in candidates if not folder.exists())

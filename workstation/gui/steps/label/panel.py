@@ -21,7 +21,7 @@ from workstation.gui.widgets.basics import STRETCH, column, holder, label, note,
 from workstation.gui.widgets.meter import Meter
 from workstation.store.records import PICKED, Truth
 from workstation.workflows import results
-from workstation.workflows.clusters import cluster
+from workstation.workflows.clusters.finding import cluster
 from workstation.workflows.dots import pick_dot, remove_dots
 from workstation.workflows.evidence import Pixel
 from workstation.workflows.labeling.interview import Interview
@@ -100,7 +100,7 @@ class LabelPanel(StepPanel):
     def arrange_views(self, segment: Segment) -> None:
         # A map in view would sway the labels that are meant to correct it.
         self.session.show(overlay="")
-        self.session.select(dot=self.session.selection.dot, cluster=None, fields=())
+        self.session.select(dot=self.session.selection.dot, clusters=(), lasso=None, fields=())
 
     def refresh(self, segment: Segment) -> None:
         dot, legend, total, done = (

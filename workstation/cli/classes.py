@@ -1,0 +1,190 @@
+"""The commands that cluster, classify and judge."""
+
+from pathlib import Path
+
+from workstation.cli.command import (
+    Arguments,
+    Command,
+    Output,
+    Parser,
+    comma_list,
+    declare_methods,
+    declare_segment,
+    given_parameters,
+    listings_output,
+    opened_segment,
+    text_table,
+)
+from workstation.core.classification import CLASSIFIERS
+from workstation.core.clustering import CLUSTERERS
+from workstation.core.errors import InputError
+from workstation.core.listing import Listing
+from workstation.formats.output import safe_file_name
+from workstation.workflows import judging, results, scoring
+from workstation.workflows.channels import FEATURES
+from workstation.workflows.classes import classify, current_class_map
+from workstation.workflows.clusters import editing
+from workstation.workflows.clusters.finding import cluster, current_clusters
+from workstation.workflows.clusters.labeling import RULES, describe_clusters, set_labeling_rule
+from workstation.workflows.clusters.state import Clusters, latest_clusters
+from workstation.workflows.exports import export_table
+from workstation.workflows.legend import ensure_classes
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+from workstation.workflows.training import TRAININGS, load_signatures
+
+
+def _declare_channels(parser: Parser) -> None:
+    declare_segment(parser)
+    parser.add_argument("--dates", type=comma_list, default=[], help="default: up to six clear dates")
+    parser.add_argument("--features", choices=list(FEATURES), help="default: bands")
+    parser.add_argument("--seed", type=int, default=0, metavar="N")
+
+
+def _declare_cluster(parser: Parser) -> None:
+    _declare_channels(parser)
+    parser.add_argument("--grad-filter", action="store_true", help="form the clusters from field centres only")
+    parser.add_argument("--supervised", action="store_true", help="cluster within the fields of each class")
+    declare_methods(parser, CLUSTERERS)
+
+
+def _cluster(arguments: Arguments) -> Output:
+    settings = {name: getattr(arguments, name) for name in ("dates", "grad_filter", "supervised", "seed")}
+    with opened_segment(arguments) as segment:
+        cluster(
+            segment,
+            arguments.method,
+            features=arguments.features or "bands",
+            **settings,
+            **given_parameters(arguments, CLUSTERERS),
+        )
+        return _describe(current_clusters(segment))
+
+
+def _describe(clusters: Clusters) -> Output:
+    described = describe_clusters(clusters)
+    listed = [
+        {
+            "id": it.id,
+            "pixels": it.pixels,
+            "mean": it.mean,
+            "label": it.label,
+            "name": it.name,
+            "mixed": it.is_mixed,
+            "votes": dict(it.votes),
+        }
+        for it in described
+    ]
+    rows = [[it.id, it.pixels, it.label, " ".join([it.name, "(mixed)" * it.is_mixed]).strip()] for it in described]
+    data = {"run": clusters.result.id, "channels": list(map(str, clusters.channels)), "clusters": listed}
+    return Output(
+        data | {"tables": listings_output(clusters.found.listings).data},
+        text_table(["cluster", "pixels", "label", ""], rows),
+    )
+
+
+def _declare_clusters(parser: Parser) -> None:
+    declare_segment(parser)
+    parser.add_argument(
+        "--label-by", choices=list(RULES), help="the nearest dot, a majority of dots or fields, or hand"
+    )
+    parser.add_argument("--merge", type=int, nargs="+", metavar="ID")
+    parser.add_argument("--split", type=int, metavar="ID")
+    parser.add_argument("--set", nargs=2, metavar=("ID", "CLASS"), help="label a cluster by hand")
+    parser.add_argument("--rename", nargs=2, metavar=("ID", "NAME"))
+    parser.add_argument("--draw-dots", type=int, metavar="N", help="the IBM way: add so many dots from each cluster")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="for --draw-dots")
+
+
+def _clusters(arguments: Arguments) -> Output:
+    with opened_segment(arguments) as segment:
+        latest_clusters(segment) or current_clusters(segment)
+        with segment.project.edit("Change the clusters"):
+            _change(segment, arguments)
+        return _describe(Clusters.of(segment, results.require(segment, Kind.CLUSTERS)))
+
+
+def _change(segment: Segment, arguments: Arguments) -> None:
+    if not all(pair[0].isdecimal() for pair in (arguments.set, arguments.rename) if pair):
+        raise InputError("The id of a cluster is a whole number.", "Give the id first.")
+    if arguments.label_by:
+        set_labeling_rule(segment, arguments.label_by)
+    if arguments.merge:
+        editing.merge_clusters(segment, arguments.merge)
+    if arguments.split is not None:
+        editing.split_cluster(segment, arguments.split)
+    if arguments.set:
+        ensure_classes(segment.project, filter(None, arguments.set[1:]))
+        editing.label_clusters(segment, [int(arguments.set[0])], arguments.set[1])
+    if arguments.rename:
+        editing.rename_cluster(segment, int(arguments.rename[0]), arguments.rename[1])
+    if arguments.draw_dots is not None:
+        editing.draw_cluster_dots(segment, arguments.draw_dots, seed=arguments.seed)
+
+
+def _declare_classify(parser: Parser) -> None:
+    _declare_channels(parser)
+    about = "default: clusters for the sum of densities, and otherwise labels, which are dots and fields"
+    parser.add_argument("--training", choices=list(TRAININGS), help=about)
+    parser.add_argument("--signatures", type=Path, metavar="FILE", help="train on a file from export signatures")
+    declare_methods(parser, CLASSIFIERS)
+
+
+def _classify(arguments: Arguments) -> Output:
+    settings = {name: getattr(arguments, name) for name in ("training", "dates", "features", "seed")}
+    with opened_segment(arguments) as segment:
+        if arguments.signatures:
+            load_signatures(segment, arguments.signatures)
+            settings["training"] = "signatures"
+        shares = classify(segment, arguments.method, **settings, **given_parameters(arguments, CLASSIFIERS))
+        run = results.require(segment, Kind.CLASSES).id
+    text = text_table(["class", "share of the map"], [[name, f"{share:.1%}"] for name, share in shares.items()])
+    return Output(
+        {"run": run, "classes": {name: {"proportion": share} for name, share in shares.items()}}, f"{text}\nRun {run}."
+    )
+
+
+def _declare_judge(parser: Parser) -> None:
+    declare_segment(parser)
+    parser.add_argument("--of", choices=list(judging.SUBJECTS), default="labels", help="what the statistics describe")
+    parser.add_argument("--truth", action="store_true", help="score the class map and the clusters against truth")
+    parser.add_argument("--compare", type=int, nargs=2, metavar="RUN", help="two runs of cluster or classify")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="FOLDER",
+        help="write these tables as CSV, with histograms, correlations and the method's own",
+    )
+
+
+def _judge(arguments: Arguments) -> Output:
+    with opened_segment(arguments) as segment:
+        shown, more = _findings(segment, arguments)
+    for listing in [*shown, *more] if arguments.out else ():
+        export_table(arguments.out / f"{safe_file_name(listing.title)}.csv", listing.header, listing.rows)
+    return listings_output(shown)
+
+
+def _findings(segment: Segment, arguments: Arguments) -> tuple[list[Listing], list[Listing]]:
+    """The tables to print, and those that are only worth writing."""
+    if arguments.compare:
+        return [scoring.compare_runs(segment, *arguments.compare, with_truth=arguments.truth)], []
+    if arguments.truth:
+        scores, clusters = scoring.score_listings(segment, current_class_map(segment).result), latest_clusters(segment)
+        return scores + ([scoring.cost_matrix(clusters)] if clusters else []), []
+    groups, clusters = judging.groups_of(segment, arguments.of), latest_clusters(segment)
+    more = [
+        *map(judging.correlation_listing, groups),
+        *(judging.histogram_listing(groups, it) for it in groups[0].signature.channels),
+    ]
+    return [judging.separability_listing(groups), judging.means_listing(groups)], more + list(
+        clusters.found.listings if clusters else ()
+    )
+
+
+COMMANDS = (
+    Command("cluster", "find the segment's spectral classes", _declare_cluster, _cluster),
+    Command("clusters", "list the clusters, or label, merge, split or rename them", _declare_clusters, _clusters),
+    Command("classify", "make the class map", _declare_classify, _classify),
+    Command("judge", "separability, statistics, scores against truth, and comparisons", _declare_judge, _judge),
+)

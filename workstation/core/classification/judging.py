@@ -1,0 +1,46 @@
+"""How well signatures can be told apart, and where a map's truth is unsafe."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from workstation.core.arrays import Booleans, Floats, Integers
+from workstation.core.classification.densities import LEAST_VARIANCE, steadied_covariances
+from workstation.core.signature import Signature
+
+
+def separability(signatures: Sequence[Signature]) -> tuple[Floats, Floats]:
+    """The Jeffries-Matusita distance and the transformed divergence (signatures, signatures), each from 0 to 2.
+
+    These are 2 (1 - exp(-B)) for the Bhattacharyya distance B, and 2 (1 - exp(-D / 8)) for the divergence D.
+    """
+    means = np.array([signature.mean for signature in signatures])
+    variances, axes = np.linalg.eigh(steadied_covariances(signatures))
+    variances = variances.clip(LEAST_VARIANCE)
+    covariances, inverses = ((axes * it[:, None, :]) @ axes.transpose(0, 2, 1) for it in (variances, 1 / variances))
+    log_determinants = np.log(variances).sum(axis=1)
+    bhattacharyya, divergence = np.zeros((2, len(means), len(means)))
+    for one in range(len(means)):
+        gaps, average = means - means[one], (covariances + covariances[one]) / 2
+        apart = (gaps * np.linalg.solve(average, gaps[..., None])[..., 0]).sum(axis=1)
+        shape = np.linalg.slogdet(average)[1] - (log_determinants + log_determinants[one]) / 2
+        bhattacharyya[one] = apart / 8 + shape / 2
+        spread = np.einsum("kij,kji->k", covariances - covariances[one], inverses[one] - inverses)
+        divergence[one] = (spread + np.einsum("ki,kij,kj->k", gaps, inverses + inverses[one], gaps)) / 2
+    return 2 * -np.expm1(-bhattacharyya.clip(0)), 2 * -np.expm1(-divergence.clip(0) / 8)
+
+
+def correlations(signature: Signature) -> Floats:
+    """The correlation (channels, channels); NaN for a channel that does not vary."""
+    deviations = np.sqrt(signature.covariance.diagonal())
+    deviations = np.where(deviations > 1e-9, deviations, np.nan)
+    return np.asarray(signature.covariance / np.outer(deviations, deviations))
+
+
+def edge_pixels(classes: Integers) -> Booleans:
+    """The pixels (rows, cols) with another class among their eight neighbours, which are likely to be mixed."""
+    rows, cols = classes.shape
+    padded, on_edge = np.pad(classes, 1, mode="edge"), np.zeros(classes.shape, bool)
+    for down, across in np.ndindex(3, 3):
+        on_edge |= padded[down : down + rows, across : across + cols] != classes
+    return on_edge

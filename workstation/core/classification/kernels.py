@@ -1,0 +1,35 @@
+"""Compiled inner loops. Importing this module loads numba, so its users import it on first use."""
+
+import numba
+import numpy as np
+
+from workstation.core.arrays import Booleans, Floats, Integers
+
+
+@numba.njit(cache=True, nogil=True)
+def annex(likelihoods: Floats, homogeneous: Booleans, limit: float) -> tuple[Integers, Floats]:
+    """Let each homogeneous cell join the field above it or to its left, whichever fits better, or start its own.
+
+    `likelihoods` is (rows, cols, signatures). Gives each cell's field or -1, and the fields' summed log likelihoods.
+    """
+    rows, cols, count = likelihoods.shape
+    fields = np.full((rows, cols), -1, np.int32)
+    totals = np.zeros((homogeneous.sum(), count))
+    started = 0
+    for row in range(rows):
+        for col in range(cols):
+            if not homogeneous[row, col]:
+                continue
+            cell, chosen, best_ratio = likelihoods[row, col], started, limit
+            for field in (fields[row - 1, col] if row else np.int32(-1), fields[row, col - 1] if col else np.int32(-1)):
+                if field >= 0:
+                    together = field_alone = cell_alone = -np.inf
+                    for index in range(count):
+                        together = max(together, totals[field, index] + cell[index])
+                        field_alone, cell_alone = max(field_alone, totals[field, index]), max(cell_alone, cell[index])
+                    if together - field_alone - cell_alone > best_ratio:
+                        chosen, best_ratio = int(field), together - field_alone - cell_alone
+            started += chosen == started
+            fields[row, col] = chosen
+            totals[chosen] += cell
+    return fields, totals[:started]

@@ -1,0 +1,86 @@
+"""Classifiers learned by scikit-learn, which loads on first use."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from workstation.core.arrays import Booleans, Floats
+from workstation.core.classification.base import Classified, Classifier, Training
+from workstation.core.classification.densities import LEAST_VARIANCE
+from workstation.core.classification.missing import by_clear_channels
+from workstation.core.errors import InputError
+from workstation.core.methods import Parameters, parameter
+from workstation.core.signature import Signature
+
+_MOST_MODELS = 12
+
+
+@dataclass(frozen=True)
+class LogisticParameters(Parameters):
+    flexibility: float = parameter(3.0, "scikit-learn's C: more follows the training pixels more closely", low=1e-3)
+
+
+@dataclass(frozen=True)
+class ForestParameters(Parameters):
+    trees: int = parameter(100, "How many trees vote", low=1, high=2000)
+    leaf_pixels: int = parameter(1, "The fewest training pixels in a leaf", low=1)
+
+
+def logistic(training: Training, parameters: LogisticParameters | None = None) -> Classifier:
+    """Multinomial logistic regression on standardized channels."""
+    from sklearn.linear_model import LogisticRegression
+    from sklearn.pipeline import make_pipeline
+    from sklearn.preprocessing import StandardScaler
+
+    flexibility = (parameters or LogisticParameters()).flexibility
+    return _Learned(training, lambda: make_pipeline(StandardScaler(), LogisticRegression(C=flexibility, max_iter=5000)))
+
+
+def random_forest(training: Training, parameters: ForestParameters | None = None) -> Classifier:
+    from sklearn.ensemble import RandomForestClassifier
+
+    chosen, seed = parameters or ForestParameters(), training.seed % 2**32
+    return _Learned(
+        training, lambda: RandomForestClassifier(chosen.trees, min_samples_leaf=chosen.leaf_pixels, random_state=seed)
+    )
+
+
+class _Learned:
+    """A pixel that is clouded on some dates goes to a model fitted on its clear channels alone.
+
+    Dozens of dates make thousands of patterns of cloud. Past a few models, the gaps are filled by regression instead.
+    """
+
+    scope: Literal["pixel"] = "pixel"
+
+    def __init__(self, training: Training, new_model: Callable[[], Any]) -> None:
+        if training.samples is None or training.sample_classes is None:
+            raise InputError("This method learns from pixels, and signatures hold none.", "Train it on dots or fields.")
+        self.channels, self._new_model = training.channels, new_model
+        self._samples, self._classes = training.samples, training.sample_classes
+        self._overall = Signature.of(self.channels, self._samples)
+        self._models: dict[bytes, Any] = {}
+
+    def classify(self, pixels: Floats) -> Classified:
+        flat, classes = pixels.reshape(-1, len(self.channels)), np.unique(self._classes)
+        found = Classified.blank(len(flat))
+        for members, clear in by_clear_channels(flat):
+            chances = self._chances(flat[members], clear) if len(classes) > 1 else np.ones((1, 1))
+            found.classes[members], found.confidence[members] = classes[chances.argmax(axis=1)], chances.max(axis=1)
+        return found.reshaped(pixels.shape[:-1])
+
+    def _chances(self, pixels: Floats, clear: Booleans) -> Floats:
+        if clear.tobytes() not in self._models and len(self._models) >= _MOST_MODELS:
+            mean, covariance = self._overall.mean, self._overall.covariance
+            steady = covariance[np.ix_(clear, clear)] + LEAST_VARIANCE * np.eye(clear.sum())
+            slopes = np.linalg.solve(steady, covariance[np.ix_(clear, ~clear)])
+            pixels[:, ~clear] = mean[~clear] + (pixels[:, clear] - mean[clear]) @ slopes
+            clear = np.ones_like(clear)
+        return np.asarray(self._model(clear).predict_proba(pixels[:, clear]))
+
+    def _model(self, clear: Booleans) -> Any:
+        if clear.tobytes() not in self._models:
+            self._models[clear.tobytes()] = self._new_model().fit(self._samples[:, clear], self._classes)
+        return self._models[clear.tobytes()]

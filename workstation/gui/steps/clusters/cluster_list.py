@@ -1,0 +1,222 @@
+"""The list of clusters, and what an analyst can do to those selected."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PyQt6.QtWidgets import QLineEdit, QWidget
+
+from workstation.core.legend import CropClass
+from workstation.gui.commands import Command, CommandTable, needs_segment
+from workstation.gui.session import Session
+from workstation.gui.steps.class_keys import ClassKeys
+from workstation.gui.widgets.basics import choice, column, form, holder, note, offer, row
+from workstation.gui.widgets.class_buttons import ClassButtons
+from workstation.gui.widgets.dialog import Dialog
+from workstation.gui.widgets.forms import whole_number
+from workstation.gui.widgets.table import Column, RecordTable
+from workstation.store.records import Dot
+from workstation.workflows import results
+from workstation.workflows.clusters import editing
+from workstation.workflows.clusters.labeling import RULES, Cluster, describe_clusters, labeling_rule, set_labeling_rule
+from workstation.workflows.clusters.state import cluster_colour, latest_clusters
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+
+_LABEL_TIP = "A label in italics comes from the rule; an upright one was given by hand."
+_VOTES_TIP = "The share of its dots, or field pixels, that its commonest class has. Under 70 % it is mixed."
+
+
+def _needs_clusters(session: Session) -> str | None:
+    return needs_segment(session) or (
+        None if results.latest(session.require_segment(), Kind.CLUSTERS) else "Find the clusters first."
+    )
+
+
+def _needs_selected(least: int, most: float, remedy: str, session: Session) -> str | None:
+    return None if least <= len(session.selection.clusters) <= most else remedy
+
+
+_needs_some = partial(_needs_selected, 1, float("inf"), "Select a cluster first.")
+_needs_one = partial(_needs_selected, 1, 1, "Select one cluster first.")
+_needs_several = partial(_needs_selected, 2, float("inf"), "Select two or more clusters, with Shift and a click.")
+
+
+def _agreement(cluster: Cluster) -> str | None:
+    total = sum(count for _, count in cluster.votes)
+    return "mixed" if cluster.is_mixed else f"{cluster.votes[0][1] / total:.0%}" if total else None
+
+
+class ClusterList(QWidget):
+    def __init__(self, session: Session, commands: CommandTable) -> None:
+        super().__init__()
+        self._session, self._total = session, 1
+        self._add_commands(commands)
+        self._keys, self._classes = ClassKeys(commands, "clusters", self._give_class, _needs_some), ClassButtons()
+        self._classes.chosen.connect(self._give_class)
+        self.table = RecordTable[Cluster](
+            [
+                Column("No.", lambda it: it.id, 5, colour=lambda it: cluster_colour(it.id)),
+                Column(
+                    "Label", self._label, colour=self._label_colour, tip=_LABEL_TIP, tentative=lambda it: not it.by_hand
+                ),
+                Column("Votes", _agreement, 6, tip=_VOTES_TIP, numeric=True),
+                Column("Share", lambda it: it.pixels / self._total, 6, "{:.1%}", numeric=True),
+            ],
+            "Clusters",
+            several=True,
+        )
+        self.table.setMinimumHeight(120)
+        self.table.picked.connect(lambda: session.select(clusters=tuple(it.id for it in self.table.chosen), lasso=None))
+        self._about, self.rule = note(), choice((title, name) for name, title in RULES.items())
+        self.rule.activated.connect(
+            lambda: session.attempt(lambda: set_labeling_rule(session.require_segment(), self.rule.currentData()))
+        )
+        edits = (
+            ("merge clusters", "Merge"),
+            ("split cluster", "Split"),
+            ("rename cluster", "Name…"),
+            ("draw cluster dots", "Dots…"),
+        )
+        self._work = holder(
+            column(
+                self.table,
+                form(("Label by", self.rule)),
+                self._classes,
+                row(*(commands.button(*it) for it in edits), spacing=3),
+                spacing=5,
+            )
+        )
+        layout = column(self._about, self._work, spacing=5)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+
+    def _add_commands(self, commands: CommandTable) -> None:
+        session, command = self._session, partial(Command, menu="Analyse", section="editing clusters", step="clusters")
+        commands.add(
+            command("merge clusters", "Merge clusters", self._merge, keys=("Shift+M",), obstacle=_needs_several),
+            command(
+                "split cluster",
+                "Split the cluster",
+                self._split,
+                keys=("Shift+S",),
+                obstacle=_needs_one,
+                tip="In two, across its longest axis.",
+            ),
+            command("rename cluster", "Name the cluster…", self._rename, keys=("F2",), obstacle=_needs_one),
+            command(
+                "unlabel clusters",
+                "Leave the label to the rule",
+                partial(self._give_class, None),
+                keys=("Del",),
+                obstacle=_needs_some,
+            ),
+            command(
+                "draw cluster dots",
+                "Draw dots from the clusters…",
+                lambda: ClusterDotsDialog(self, session).open(),
+                obstacle=_needs_clusters,
+                tip="The IBM way: label a few dots of each cluster, and let them vote.",
+            ),
+        )
+
+    def refresh(self, segment: Segment) -> None:
+        def describe() -> list[Cluster]:
+            clusters = latest_clusters(segment)
+            return describe_clusters(clusters) if clusters else []
+
+        self._keys.bind(segment.project.legend)
+        offer(self.rule, ((title, name) for name, title in RULES.items()), labeling_rule(segment))
+        self._session.jobs.start("cluster table", describe, self._show)
+
+    def _show(self, clusters: list[Cluster]) -> None:
+        session, legend = self._session, self._session.require_project().legend
+        chosen = [it for it in clusters if it.id in session.selection.clusters]
+        if len(chosen) < len(session.selection.clusters):
+            session.select(clusters=tuple(it.id for it in chosen))
+        self._total = sum(it.pixels for it in clusters) or 1
+        self.table.set_items(clusters)
+        self.table.highlight(lambda it: it.id in session.selection.clusters)
+        given = legend.find(chosen[0].label or "") if len(chosen) == 1 and chosen[0].by_hand else None
+        self._classes.show_legend(legend, given.id if given else None)
+        self._classes.setEnabled(bool(chosen))
+        self._work.setEnabled(bool(clusters))
+        self._about.setText(_about_one(chosen[0]) if len(chosen) == 1 else _about_all(clusters))
+
+    def _label(self, cluster: Cluster) -> str:
+        return (cluster.label or "unlabelled") + f" ({cluster.name})" * bool(cluster.name)
+
+    def _label_colour(self, cluster: Cluster) -> str | None:
+        crop = self._session.project and self._session.project.legend.find(cluster.label or "")
+        return crop.colour if crop else None
+
+    def _give_class(self, crop: CropClass | None) -> None:
+        self._edit(lambda segment, numbers: editing.label_clusters(segment, numbers, crop.name if crop else None))
+
+    def _merge(self) -> None:
+        if self._edit(editing.merge_clusters):
+            self._session.select(clusters=self._session.selection.clusters[:1])
+
+    def _split(self) -> None:
+        number = self._session.selection.clusters[0]
+        self._session.run(
+            "Splitting",
+            partial(editing.split_cluster, number=number),
+            lambda new: self._session.select(clusters=(number, new)),
+        )
+
+    def _rename(self) -> None:
+        if self.table.chosen:
+            RenameDialog(self, self._session, self.table.chosen[0]).open()
+
+    def _edit(self, edit: Callable[[Segment, tuple[int, ...]], None]) -> bool:
+        return self._session.attempt(lambda: edit(self._session.require_segment(), self._session.selection.clusters))
+
+
+def _about_all(clusters: list[Cluster]) -> str:
+    if not clusters:
+        return "None yet. The estimate finds them by itself; come here to look, or to change how."
+    dates = ", ".join(f"{it.day} {it:%b}" for it in dict.fromkeys(it.date for it in clusters[0].channels))
+    counts = {"mixed": sum(it.is_mixed for it in clusters), "unlabelled": sum(it.label is None for it in clusters)}
+    return " ".join(
+        [f"{len(clusters)} clusters on {dates}.", *(f"{count} {kind}." for kind, count in counts.items() if count)]
+    )
+
+
+def _about_one(cluster: Cluster) -> str:
+    votes = ", ".join(f"{count:,} {name}" for name, count in cluster.votes[:4])
+    return f"Cluster {cluster.id} has {cluster.pixels:,} pixels. Votes: {votes or 'none'}."
+
+
+class RenameDialog(Dialog):
+    def __init__(self, parent: QWidget, session: Session, cluster: Cluster) -> None:
+        super().__init__(parent, f"Cluster {cluster.id}", "Name")
+        self._session, self._number, self.name = session, cluster.id, QLineEdit(cluster.name)
+        self.name.setPlaceholderText("such as late wheat")
+        self.name.setMinimumWidth(240)
+        self.set_body(form(("Name", self.name)))
+
+    def apply(self) -> None:
+        editing.rename_cluster(self._session.require_segment(), self._number, self.name.text())
+        self._session.sync()
+
+
+class ClusterDotsDialog(Dialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, "Draw dots from the clusters", "Draw")
+        self._session, self._only = session, session.selection.clusters
+        self.each = whole_number(3, 1, editing.MOST_DOTS_PER_CLUSTER)
+        which = f"the {len(self._only)} selected" if self._only else "every cluster"
+        about = note("They join the queue in the Label step, as type 1 dots. They train, and never enter the estimate.")
+        self.set_body(column(form((f"Dots from {'each of ' * bool(self._only)}{which}", self.each)), about))
+
+    def apply(self) -> None:
+        session = self._session
+
+        def queue(dots: list[Dot]) -> None:
+            session.go_to("label")
+            session.select(dot=dots[0].id)
+
+        draw = partial(
+            editing.draw_cluster_dots, each=self.each.value(), only=self._only, seed=len(session.require_segment().dots)
+        )
+        session.run("Drawing dots", draw, queue)

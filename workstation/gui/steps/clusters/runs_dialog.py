@@ -1,0 +1,105 @@
+"""Two runs side by side, and their scores against truth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PyQt6.QtCore import QRect, QSize, Qt
+from PyQt6.QtGui import QColor, QImage, QPainter, QPaintEvent
+from PyQt6.QtWidgets import QCheckBox, QTabWidget, QWidget
+
+from workstation.core.arrays import Bytes
+from workstation.core.listing import Listing
+from workstation.gui.session import Session
+from workstation.gui.theme import theme
+from workstation.gui.views.layers import UNKNOWN, coloured
+from workstation.gui.views.pictures import to_image
+from workstation.gui.widgets.basics import choice, column, label, offer, row
+from workstation.gui.widgets.dialog import Companion
+from workstation.gui.widgets.listing_view import Listings
+from workstation.store.records import Result, Truth
+from workstation.workflows import scoring
+from workstation.workflows.clusters.state import Clusters
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+
+_MAP_PIXELS = 300_000
+_SAME, _DIFFERENT = "#2b2b2b", "#e69f00"
+
+
+@dataclass(frozen=True, eq=False)
+class _Findings:
+    maps: list[Bytes]
+    listings: list[list[Listing]]
+
+
+def _findings(segment: Segment, runs: list[Result], with_truth: bool) -> _Findings:
+    one, other = (scoring.class_ids_at(segment, run, segment.grid.whole.thinned(_MAP_PIXELS)) for run in runs)
+    colours = {0: UNKNOWN} | {crop.id: crop.colour for crop in segment.project.legend}
+    differences = coloured(np.where(one < 0, -1, one != other), {0: _SAME, 1: _DIFFERENT})
+    scores = [_scores(segment, run) if with_truth else [] for run in runs]
+    comparison = scoring.compare_runs(segment, runs[0].id, runs[1].id, with_truth=with_truth)
+    return _Findings([coloured(one, colours), coloured(other, colours), differences], [[comparison], *scores])
+
+
+def _scores(segment: Segment, run: Result) -> list[Listing]:
+    cost = [scoring.cost_matrix(Clusters.of(segment, run))] if run.kind == Kind.CLUSTERS else []
+    return scoring.score_listings(segment, run) + cost
+
+
+class _SmallMap(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.image = QImage()
+        self.setMinimumSize(160, 160)
+
+    def paintEvent(self, _: QPaintEvent | None) -> None:
+        area = QRect(
+            self.rect().topLeft(), QSize(self.image.size()).scaled(self.size(), Qt.AspectRatioMode.KeepAspectRatio)
+        )
+        area.moveCenter(self.rect().center())
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme().surround))
+            painter.drawImage(area, self.image)
+
+
+class RunsDialog(Companion):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, "Score and compare runs", session, session.segment_changed)
+        self._segment = session.require_segment()
+        self.runs, self.maps = (choice([]), choice([])), [_SmallMap() for _ in range(3)]
+        self.pages, self.tabs = [Listings() for _ in range(3)], QTabWidget()
+        for page in self.pages:
+            self.tabs.addTab(page, "Comparison")
+        self.with_truth = QCheckBox("Score against truth")
+        self.with_truth.setEnabled(bool(self._segment.rows(Truth)))
+        self.with_truth.toggled.connect(self.refresh)
+        for box in self.runs:
+            box.activated.connect(self.refresh)
+        caption = label("Where they differ, in orange", "muted")
+        caption.setFixedHeight(self.runs[0].sizeHint().height())
+        maps = row(*(column(head, picture) for head, picture in zip((*self.runs, caption), self.maps, strict=True)))
+        body = column(maps, self.tabs)
+        for index in range(3):
+            maps.setStretch(index, 1)
+            body.setStretch(index, 1)
+        self.set_body(body, self.with_truth)
+        self.resize(900, 660)
+        self.refresh()
+
+    def refresh(self) -> None:
+        known, with_truth = {run.id: run for run in scoring.runs_of(self._segment)}, self.with_truth.isChecked()
+        if not known:
+            self.reject()
+            return
+        for box, first in zip(self.runs, [*known, *known], strict=False):
+            offer(box, [(scoring.run_title(run), number) for number, run in known.items()], box.currentData() or first)
+        runs = [known[box.currentData()] for box in self.runs]
+        self.fetch(lambda: _findings(self._segment, runs, with_truth), self._land)
+
+    def _land(self, found: _Findings) -> None:
+        for picture, colours, page, listings in zip(self.maps, found.maps, self.pages, found.listings, strict=True):
+            picture.image = to_image(colours)
+            picture.update()
+            page.set_listings(listings, "Tick “Score against truth”, which needs truth from the Imagery step.")
+        for index, box in enumerate(self.runs, start=1):
+            self.tabs.setTabText(index, f"Scores of run {box.currentData()}")

@@ -1,0 +1,120 @@
+"""Judging classes or clusters without truth: how far apart they lie, and how they are spread."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from PyQt6.QtWidgets import QTabWidget, QWidget
+
+from workstation.core.errors import NotReadyError
+from workstation.core.listing import Listing
+from workstation.gui.session import Session
+from workstation.gui.theme import theme
+from workstation.gui.views.image_view import date_text
+from workstation.gui.views.plot import Plot, Shape
+from workstation.gui.widgets.basics import choice, column, form, holder, offer
+from workstation.gui.widgets.dialog import Companion
+from workstation.gui.widgets.listing_view import Listings
+from workstation.workflows import judging, results
+from workstation.workflows.clusters.state import latest_clusters
+from workstation.workflows.judging import Group
+from workstation.workflows.results import Kind
+
+_MOST_DRAWN = 12
+
+
+class StatisticsDialog(Companion):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, "Statistics", session, session.segment_changed)
+        self._segment, self._groups = session.require_segment(), list[Group]()
+        self.subject, self.channel = choice((title, name) for name, title in judging.SUBJECTS.items()), choice([])
+        self.subject.setCurrentIndex(
+            self.subject.findData("clusters" if results.latest(self._segment, Kind.CLUSTERS) else "labels")
+        )
+        self.means = Plot(
+            "Mean and deviation", "Each group's mean in every channel, with one standard deviation.", "Counts", ""
+        )
+        self.histogram = Plot(
+            "Histogram", "How each group's pixels are spread in one channel.", "Percent of the group", "Counts"
+        )
+        self._mean_layer, self._histogram_layer = self.means.add_layer(), self.histogram.add_layer()
+        self.separability, self.correlations, self.tables, self.tabs = Listings(), Listings(), Listings(), QTabWidget()
+        pages = {
+            "Separability": self.separability,
+            "Means": self.means,
+            "Histograms": holder(column(form(("Channel", self.channel)), self.histogram, margin=6)),
+            "Correlations": self.correlations,
+            "More tables": self.tables,
+        }
+        for title, page in pages.items():
+            self.tabs.addTab(page, title)
+        self.subject.activated.connect(self.refresh)
+        self.channel.activated.connect(self._draw)
+        self.follow(session.selection_changed, self._draw)
+        self.set_body(column(form(("Of", self.subject)), self.tabs))
+        self.resize(900, 520)
+        self.refresh()
+
+    def refresh(self) -> None:
+        segment, subject = self._segment, self.subject.currentData()
+
+        def measure() -> tuple[list[Group], list[list[Listing]], str]:
+            clusters = latest_clusters(segment) if subject == "clusters" else None
+            try:
+                groups = judging.groups_of(segment, subject)
+            except NotReadyError as error:
+                return [], [[], [], []], str(error)
+            more = [judging.means_listing(groups), *(clusters.found.listings if clusters else ())]
+            return (
+                groups,
+                [[judging.separability_listing(groups)], list(map(judging.correlation_listing, groups)), more],
+                "",
+            )
+
+        self.fetch(measure, self._land)
+
+    def _land(self, found: tuple[list[Group], list[list[Listing]], str]) -> None:
+        self._groups, listings, obstacle = found
+        for page, its in zip((self.separability, self.correlations, self.tables), listings, strict=True):
+            page.set_listings(its, obstacle)
+        channels = self._groups[0].signature.channels if self._groups else ()
+        offer(self.channel, [(f"{it.band}, {date_text(it.date)}", it) for it in channels])
+        self._draw()
+
+    def _draw(self) -> None:
+        """The selected clusters, or else the largest groups."""
+        groups = [it for it in self._groups if it.cluster in self.session.selection.clusters]
+        groups = groups or sorted(self._groups, key=lambda it: -len(it.pixels))[:_MOST_DRAWN]
+        left_out = [(f"({len(self._groups) - len(groups)} more: select them in the window)", "")] * (
+            len(groups) < len(self._groups)
+        )
+        for plot in (self.means, self.histogram):
+            plot.set_key([(it.name, it.colour) for it in groups] + left_out)
+        self._mean_layer.set_shapes(self._mean_shapes(groups) if groups else ())
+        self._histogram_layer.set_shapes(self._histogram_shapes(groups) if groups else ())
+
+    def _mean_shapes(self, groups: Sequence[Group]) -> Iterator[Shape]:
+        channels = groups[0].signature.channels
+        means, spreads = np.array(
+            [(it.signature.mean, it.signature.covariance.diagonal() ** 0.5) for it in groups]
+        ).swapaxes(0, 1)
+        low, high = float((means - spreads).min()) - 2, float((means + spreads).max()) + 2
+        self.means.set_limits((-0.5, len(channels) - 0.5), (low, high + 0.08 * (high - low)))
+        self.means.canvas.getAxis("bottom").setTicks([[], list(enumerate(it.band for it in channels))])
+        for date in dict.fromkeys(it.date for it in channels):
+            places = np.array([index for index, it in enumerate(channels) if it.date == date])
+            yield Shape([(places[0] - 0.5, low), (places[0] - 0.5, 2 * high - low)], theme().line)
+            yield Shape(
+                [(places.mean(), high + 0.03 * (high - low))], theme().muted, text=f"{date.day} {date:%b}", sparse=True
+            )
+            for group, mean, spread in zip(groups, means[:, places], spreads[:, places], strict=True):
+                upper, lower = (np.column_stack([places, mean + side * spread]) for side in (1, -1))
+                yield Shape(np.vstack([upper, lower[::-1]]), group.colour, width=0, fill=min(0.6 / len(groups), 0.2))
+                yield Shape(np.column_stack([places, mean]), group.colour, width=1.6)
+
+    def _histogram_shapes(self, groups: Sequence[Group]) -> Iterator[Shape]:
+        bins = np.array(judging.histogram_listing(groups, self.channel.currentData()).rows, float)
+        self.histogram.set_limits((bins[0, 0], bins[-1, 0]), (0, 1.05 * bins[:, 1:].max()))
+        self.histogram.title.setText(f"Histogram of {self.channel.currentText()}")
+        for group, shares in zip(groups, bins[:, 1:].T, strict=True):
+            outline = [(bins[0, 0], 0), *zip(bins[:, 0], shares, strict=True), (bins[-1, 0], 0)]
+            yield Shape(outline, group.colour, width=1.6, fill=0.12)

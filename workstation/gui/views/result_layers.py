@@ -1,0 +1,103 @@
+"""Clusters and class maps as layers. They are asked for on every refresh, so all reading waits for `render`."""
+
+import datetime
+
+import numpy as np
+
+from workstation.core.arrays import Bytes, Integers
+from workstation.core.geometry import Window
+from workstation.gui.session import Selection
+from workstation.gui.views.layers import UNKNOWN, Layer, coloured, film, keyed, legend_entries, stored
+from workstation.gui.views.pictures import Source
+from workstation.store.records import Truth
+from workstation.workflows import results
+from workstation.workflows.classes import UNCLASSIFIED, ClassMap
+from workstation.workflows.clusters.evidence import Lasso, lit_pixels
+from workstation.workflows.clusters.state import Clusters, cluster_colour, map_key
+from workstation.workflows.results import Kind
+from workstation.workflows.scoring import ERROR_CLASSES, error_map
+from workstation.workflows.segment import Segment
+
+_CONFIDENCE_BREAKS = (0.5, 0.7, 0.9, 0.99)
+_CONFIDENCE_COLOURS = {
+    "under 50 %": "#fde725",
+    "50 to 70": "#5ec962",
+    "70 to 90": "#21918c",
+    "90 to 99": "#3b528b",
+    "over 99": "#2a1446",
+}
+_SHADE = (24, 24, 24, 205)
+
+
+def clusters(segment: Segment, *_: object) -> Layer | None:
+    if (result := results.latest(segment, Kind.CLUSTERS)) is None:
+        return None
+
+    def render(window: Window) -> Bytes:
+        found = Clusters.of(segment, result)
+        return coloured(found.ids_at(window), {number: cluster_colour(number) for number in found.signatures})
+
+    return Layer(Source(map_key(segment, result), render), {})
+
+
+def mean_image(segment: Segment, date: datetime.date, _: object) -> Layer | None:
+    """Each pixel in its cluster's mean colour on the date, and black where it is too far from that to be pure."""
+    if (result := results.latest(segment, Kind.CLUSTERS)) is None:
+        return None
+    imagery = film(segment, date, "product-1")
+
+    def render(window: Window) -> Bytes:
+        found = Clusters.of(segment, result)
+        colours, ids = imagery.render(segment.sample), found.ids_at(segment.sample)
+        clear = segment.image(date, segment.sample).usable
+        members = {number: colours[clear & (ids == number), :3] for number in found.signatures}
+        means = {
+            number: "#" + bytes(its.mean(axis=0).astype(np.uint8)).hex() for number, its in members.items() if len(its)
+        }
+        is_pure = np.isfinite(found.means_at(window)[..., 0]) if found.is_readable else True
+        return coloured(found.ids_at(window) * is_pure, means | {0: UNKNOWN})
+
+    return Layer(Source((map_key(segment, result), imagery.key), render), {"mixed pixels": UNKNOWN})
+
+
+def classes(segment: Segment, *_: object) -> Layer | None:
+    if (result := results.latest(segment, Kind.CLASSES)) is None:
+        return None
+    class_map = ClassMap(result)
+    entries = legend_entries(segment, class_map.classes)
+    if class_map.areas[class_map.unclassified]:
+        entries[class_map.unclassified] = UNCLASSIFIED, UNKNOWN
+    return stored(segment, result.file, entries)
+
+
+def confidence(segment: Segment, *_: object) -> Layer | None:
+    if (result := results.latest(segment, Kind.CLASSES)) is None:
+        return None
+
+    def grades(window: Window) -> Integers:
+        sureness = ClassMap(result).confidence_at(segment, window)
+        return np.where(np.isnan(sureness), -1, np.digitize(sureness, _CONFIDENCE_BREAKS))
+
+    return keyed((result.file, "confidence"), _CONFIDENCE_COLOURS, grades)
+
+
+def errors(segment: Segment, *_: object) -> Layer | None:
+    result, truth = results.latest(segment, Kind.CLASSES), segment.rows(Truth)
+    if result is None or not truth:
+        return None
+    return keyed((result.file, truth[0].file), ERROR_CLASSES, lambda window: error_map(segment, result, window))
+
+
+def spotlight(segment: Segment, selection: Selection) -> Source | None:
+    """Dims all but the pixels of the selected clusters, or those within the lasso."""
+    result, lit = results.latest(segment, Kind.CLUSTERS), selection.lit
+    if lit is None:
+        return None
+
+    def render(window: Window) -> Bytes:
+        return np.where(lit_pixels(segment, lit, window)[..., None], np.uint8(0), np.array(_SHADE, np.uint8))
+
+    basis = (
+        tuple(it.file for it in segment.acquisitions) if isinstance(lit, Lasso) else result and map_key(segment, result)
+    )
+    return Source((basis, lit), render)

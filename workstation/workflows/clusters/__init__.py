@@ -1,0 +1,1 @@
+"""Finding a segment's clusters, working on them, and labeling them."""

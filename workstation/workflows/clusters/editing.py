@@ -1,0 +1,108 @@
+"""The analyst's work on clusters. Each function is one step to undo."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from workstation.core.errors import InputError, NotReadyError
+from workstation.core.estimation import random_dots
+from workstation.core.legend import tidy_name
+from workstation.core.methods import checked_seed
+from workstation.core.progress import tracked
+from workstation.store.records import FROM_CLUSTERS, Dot
+from workstation.workflows.clusters.labeling import set_labeling_rule
+from workstation.workflows.clusters.state import Clusters, Work, latest_clusters
+from workstation.workflows.dots import next_dot_id
+from workstation.workflows.results import work_name
+from workstation.workflows.segment import Segment, positions
+
+MOST_DOTS_PER_CLUSTER = 100
+
+
+def label_clusters(segment: Segment, numbers: Sequence[int], class_name: str | None) -> None:
+    """Label clusters by hand, or with None leave them to the rule again."""
+    clusters = _clusters(segment, numbers)
+    kept = {number: it for number, it in clusters.work.classes.items() if number not in numbers}
+    given = dict.fromkeys(numbers, segment.project.legend.named(class_name).id) if class_name else {}
+    _store(clusters, replace(clusters.work, classes=kept | given), f"Label cluster {_listed(numbers)}")
+
+
+def rename_cluster(segment: Segment, number: int, name: str) -> None:
+    clusters = _clusters(segment, [number])
+    names = {other: it for other, it in (clusters.work.names | {number: tidy_name(name)}).items() if it}
+    _store(clusters, replace(clusters.work, names=names), f"Rename cluster {number}")
+
+
+def merge_clusters(segment: Segment, numbers: Sequence[int]) -> None:
+    """The first keeps its id, and its name and label by hand if it has them."""
+    clusters, step = _clusters(segment, numbers), tuple(dict.fromkeys(numbers))
+    if len(step) < 2:
+        raise InputError("Merging takes two or more clusters.", "Select the others with Shift or Ctrl and a click.")
+    work = clusters.work
+    inherited = dict(zip(step[:1], [work.classes[number] for number in step if number in work.classes], strict=False))
+    _store(
+        clusters,
+        replace(work, steps=(*work.steps, step), classes=work.classes | inherited),
+        f"Merge clusters {_listed(step)}",
+    )
+
+
+def split_cluster(segment: Segment, number: int) -> int:
+    """Halve a cluster across its principal axis. Returns the id of the new half."""
+    clusters = _clusters(segment, [number])
+    halved, work = clusters.after((number,)), clusters.work
+    new = max(halved.sizes)
+    if not (halved.sizes[number] and halved.sizes[new]):
+        raise InputError(f"The pixels of cluster {number} are all alike.", "Choose another to split.")
+    inherited = {new: work.classes[number]} if number in work.classes else {}
+    _store(
+        clusters,
+        replace(work, steps=(*work.steps, (number,)), classes=work.classes | inherited),
+        f"Split cluster {number}",
+    )
+    return new
+
+
+def draw_cluster_dots(segment: Segment, each: int = 3, *, only: Sequence[int] = (), seed: int = 0) -> list[Dot]:
+    """The IBM way: queue a few random dots of every cluster, or `only` some, and label clusters by their majority.
+
+    The dots train. Drawn with unequal chances, they never correct an estimate.
+    """
+    if not 0 < each <= MOST_DOTS_PER_CLUSTER:
+        raise InputError(f"{each} dots cannot be drawn from a cluster.", f"Draw from 1 to {MOST_DOTS_PER_CLUSTER}.")
+    clusters, ids = _clusters(segment, only), np.empty(segment.grid.shape, np.int16)
+    for block in segment.grid.whole.blocks():
+        ids[block.slices] = clusters.ids_at(block)
+    ids[positions(segment.dots)] = 0
+    numbers = tracked(list(only or clusters.signatures), "Drawing dots")
+    places = np.vstack([random_dots(ids == number, each, checked_seed(seed) + (number << 64)) for number in numbers])
+    if not len(places):
+        raise NotReadyError("Those clusters have no pixel left for a dot.", "Label the dots that they have.")
+    # Shuffled, or the analyst would learn that neighbours in the queue are alike.
+    numbered = enumerate(np.random.default_rng(seed).permutation(places).tolist(), start=next_dot_id(segment))
+    dots = [Dot(segment.id, number, row, col, 1, FROM_CLUSTERS, seed) for number, (row, col) in numbered]
+    with segment.project.edit(f"Draw {len(dots)} dots from the clusters"):
+        segment.project.store.put(*dots)
+        if not only:
+            set_labeling_rule(segment, "dots")
+    return dots
+
+
+def _clusters(segment: Segment, numbers: Sequence[int]) -> Clusters:
+    clusters = latest_clusters(segment)
+    if clusters is None or not clusters.is_readable:
+        raise NotReadyError(
+            f"The segment {segment.name} has no clusters on its present dates.", "Find the clusters first."
+        )
+    if unknown := set(numbers) - clusters.signatures.keys():
+        raise InputError(f"There is no cluster {min(unknown)}.", "Choose from the clusters that are listed.")
+    return clusters
+
+
+def _store(clusters: Clusters, work: Work, description: str) -> None:
+    clusters.segment.project.choose(work_name(clusters.result), work, description)
+
+
+def _listed(numbers: Sequence[int]) -> str:
+    return ", ".join(map(str, numbers))

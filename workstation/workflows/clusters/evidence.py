@@ -1,0 +1,52 @@
+"""Clusters as the plots show them, and the pixels that an analyst lights by picking some or by a lasso."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from workstation.core.arrays import Booleans
+from workstation.core.geometry import Window
+from workstation.core.signature import Channel, Signature
+from workstation.workflows.clusters.state import Clusters, latest_clusters
+from workstation.workflows.evidence import Curve
+from workstation.workflows.segment import Segment
+
+
+@dataclass(frozen=True)
+class Lasso:
+    """An outline of three or more vertices in the plane of two channels, in counts."""
+
+    channels: tuple[Channel, Channel]
+    outline: tuple[tuple[float, float], ...]
+
+
+Lit = Lasso | Sequence[int]
+"""A lasso, or the ids of clusters."""
+
+
+def lit_pixels(segment: Segment, lit: Lit, window: Window) -> Booleans:
+    if isinstance(lit, Lasso) and not segment.missing(lit.channels):
+        across, up = np.moveaxis(segment.pixels(lit.channels, window), -1, 0)
+        return np.asarray(shapely.contains_xy(shapely.make_valid(shapely.Polygon(lit.outline)), across, up))
+    if not isinstance(lit, Lasso) and (clusters := latest_clusters(segment)):
+        return np.isin(clusters.ids_at(window), lit)
+    return np.zeros(window.shape, bool)
+
+
+def lit_curve(segment: Segment, lit: Lit) -> Curve | None:
+    """The season of the lit pixels, from a sample of the segment."""
+    chosen = lit_pixels(segment, lit, segment.sample)
+    green = segment.derived("sampled green numbers", lambda: segment.green_numbers(segment.sample))
+    return Curve.of(green[:, chosen]) if chosen.any() else None
+
+
+def cluster_ellipses(clusters: Clusters, channels: tuple[Channel, Channel]) -> dict[int, Signature]:
+    """Each cluster in two channels, which need not be among those that it was found in."""
+    segment = clusters.segment
+    pixels = segment.pixels(channels, segment.sample)
+    ids = segment.derived("sampled clusters", lambda: clusters.ids_at(segment.sample), clusters.key)
+    clear = np.isfinite(pixels).all(axis=-1)
+    members = {number: pixels[clear & (ids == number)] for number in clusters.signatures}
+    return {number: Signature.of(channels, its) for number, its in members.items() if len(its) > 2}

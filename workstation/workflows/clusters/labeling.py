@@ -1,0 +1,131 @@
+"""Giving clusters their classes: by a rule, and by hand."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from workstation.core.clustering.base import means_of
+from workstation.core.errors import InputError
+from workstation.core.imagery import COUNT
+from workstation.core.labeling import label_by_nearest_dot
+from workstation.core.signature import Channel
+from workstation.store.records import Dot
+from workstation.workflows.clusters.state import NO_CLUSTER, Clusters
+from workstation.workflows.fields.measuring import inset_of, typical_pixels
+from workstation.workflows.labels import verdicts
+from workstation.workflows.segment import Segment, positions
+
+RULES = {
+    "nearest-dot": "The nearest dot",
+    "dots": "The majority of its dots",
+    "fields": "The majority of field pixels",
+    "hand": "By hand only",
+}
+_PURE_SHARE = 0.7
+
+Votes = dict[int, Counter[int]]
+"""By cluster, how many dots or pixels each class has in it."""
+
+
+@dataclass(frozen=True)
+class _Rule:
+    name: str
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """`mean` is the reflectance in each of `channels`. `votes` counts its dots, or field pixels, by class."""
+
+    id: int
+    pixels: int
+    channels: tuple[Channel, ...]
+    mean: tuple[float, ...]
+    label: str | None
+    name: str = ""
+    by_hand: bool = False
+    votes: tuple[tuple[str, int], ...] = ()
+
+    @property
+    def is_mixed(self) -> bool:
+        return bool(self.votes) and self.votes[0][1] < _PURE_SHARE * sum(count for _, count in self.votes)
+
+
+def labeling_rule(segment: Segment) -> str:
+    """As chosen; else the nearest dot or, where there are fields with classes but no labelled type 1 dot, those."""
+    if chosen := segment.project.chosen(f"cluster labeling of {segment.id}", _Rule):
+        return chosen.name
+    return "fields" if not training_dots(segment) and any(field.class_id for field in segment.fields) else "nearest-dot"
+
+
+def set_labeling_rule(segment: Segment, rule: str) -> None:
+    if rule not in RULES:
+        raise InputError(f"Clusters cannot be labelled by {rule!r}.", f"Choose from {', '.join(RULES)}.")
+    segment.project.choose(f"cluster labeling of {segment.id}", _Rule(rule), "Choose how clusters are labelled")
+
+
+def training_dots(segment: Segment) -> dict[Dot, int]:
+    """The labelled type 1 dots with their class ids. Type 2 dots must stay unseen, to correct the estimate."""
+    classes = verdicts(segment)
+    return {dot: classes[dot.id] for dot in segment.dots if dot.type == 1 and dot.id in classes}
+
+
+def cluster_classes(clusters: Clusters) -> dict[int, int]:
+    """The class id of each cluster that has one. A label by hand overrides that of the fields, and that the rule."""
+    segment, rule, legend = clusters.segment, labeling_rule(clusters.segment), clusters.segment.project.legend
+    classes: dict[int, int] = {}
+    if clusters.found.classes:
+        classes = {number: clusters.found.classes[clusters.origins[number] - 1] for number in clusters.signatures}
+    elif rule == "nearest-dot" and clusters.is_readable:
+        dots = training_dots(segment)
+        spectra = segment.pixels(clusters.channels, positions(list(dots)))
+        if np.isfinite(spectra).any():
+            nearest = label_by_nearest_dot(
+                means_of(tuple(clusters.signatures.values())), spectra, np.array(list(dots.values()))
+            )
+            classes = dict(zip(clusters.signatures, nearest.tolist(), strict=True))
+    elif rule != "hand":
+        classes = {number: counts.most_common(1)[0][0] for number, counts in _votes(clusters).items()}
+    return {
+        number: it
+        for number, it in (classes | clusters.work.classes).items()
+        if number in clusters.signatures and legend.get(it)
+    }
+
+
+def describe_clusters(clusters: Clusters) -> list[Cluster]:
+    legend, classes, votes = clusters.segment.project.legend, cluster_classes(clusters), _votes(clusters)
+    return [
+        Cluster(
+            number,
+            clusters.sizes[number],
+            clusters.channels,
+            tuple((signature.mean * COUNT).tolist()),
+            legend[classes[number]].name if number in classes else None,
+            clusters.work.names.get(number, ""),
+            number in clusters.work.classes,
+            tuple((legend[class_id].name, count) for class_id, count in votes.get(number, Counter()).most_common()),
+        )
+        for number, signature in clusters.signatures.items()
+    ]
+
+
+def _votes(clusters: Clusters) -> Votes:
+    segment = clusters.segment
+
+    def of_fields() -> Votes:
+        votes: Votes = defaultdict(Counter)
+        for field in segment.fields:
+            if field.class_id:
+                window, chosen = typical_pixels(segment, field)
+                for number, count in Counter(clusters.ids_at(window)[chosen].tolist() if chosen.any() else []).items():
+                    votes[number][field.class_id] += count
+        return votes
+
+    if labeling_rule(segment) == "fields":
+        votes = segment.derived("field votes", of_fields, (clusters.key, segment.fields, inset_of(segment.project)))
+    else:
+        dots, votes = training_dots(segment), defaultdict(Counter)
+        for number, class_id in zip(clusters.ids_at(positions(list(dots))).tolist(), dots.values(), strict=True):
+            votes[number][class_id] += 1
+    return {number: counts for number, counts in votes.items() if number != NO_CLUSTER}

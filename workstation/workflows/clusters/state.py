@@ -1,0 +1,169 @@
+"""A clustering as it stands: what the method found, with the analyst's merges, splits, names and labels."""
+
+import colorsys
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from workstation.core.arrays import Floats, Integers
+from workstation.core.clustering.editing import beyond_middle, pooled
+from workstation.core.clustering.mean_image import mean_image
+from workstation.core.geometry import Window
+from workstation.core.listing import Listing
+from workstation.core.signature import Channel, Signature
+from workstation.formats.signatures import SignatureSet
+from workstation.store.rasters import Points
+from workstation.store.records import FROM_CLUSTERS, Result
+from workstation.store.tables import converter
+from workstation.workflows import results
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+
+NO_CLUSTER = 0
+_MOST_REMEASURED_PIXELS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Found:
+    """The summary of a clustering result. `sizes` are counted on the map; `classes` come with supervised clusters."""
+
+    signatures: SignatureSet
+    sizes: list[int]
+    classes: list[int]
+    listings: tuple[Listing, ...]
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Work:
+    """What an analyst has done to one clustering. A step of one id splits it, and one of several merges them."""
+
+    steps: tuple[tuple[int, ...], ...] = ()
+    names: dict[int, str] = field(default_factory=dict)
+    classes: dict[int, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Clusters:
+    """Clusters by their ids, which count from 1. The analyst's steps are replayed, so that they can be undone."""
+
+    segment: Segment
+    result: Result
+    found: Found
+    work: Work
+    signatures: dict[int, Signature]
+    sizes: dict[int, int]
+    origins: dict[int, int]
+    """The cluster, as it was found, that each descends from."""
+    replayed: tuple[tuple[tuple[int, ...], int, Signature], ...] = ()
+    """Each step, with the id that its pixels go to, and the signature that it acted on."""
+
+    @classmethod
+    def of(cls, segment: Segment, result: Result) -> "Clusters":
+        work = _work_on(segment, result)
+
+        def replay() -> Clusters:
+            found = converter.structure(result.summary, Found)
+            signatures, sizes = dict(enumerate(found.signatures.unpacked(), 1)), dict(enumerate(found.sizes, 1))
+            clusters = cls(segment, result, found, work, signatures, sizes, {it: it for it in sizes})
+            for step in work.steps if clusters.is_readable else ():
+                clusters = clusters.after(step)
+            return clusters
+
+        return replace(segment.derived(("clusters", result.id), replay, work.steps), work=work)
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        return self.found.signatures.channels
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        return map_key(self.segment, self.result)
+
+    @property
+    def is_worked_on(self) -> bool:
+        return self.work != Work() or any(dot.design == FROM_CLUSTERS for dot in self.segment.dots)
+
+    @property
+    def is_readable(self) -> bool:
+        return not self.segment.missing(self.channels)
+
+    def ids_at(self, where: Window | Points) -> Integers:
+        """Each pixel's cluster, or `NO_CLUSTER`."""
+        ids = results.map_of(self.segment, self.result, where) + 1
+        pixels = (
+            self.segment.pixels(self.channels, where) if any(len(step) == 1 for step, _, _ in self.replayed) else None
+        )
+        for step, target, signature in self.replayed:
+            moving = np.isin(ids, step)
+            if len(step) == 1 and pixels is not None:
+                moving[moving] = beyond_middle(signature, pixels[moving])
+            ids[moving] = target
+        return ids
+
+    def means_at(self, window: Window) -> Floats:
+        """CLUSTM's mean image (rows, cols, channels), in counts: NaN where a pixel is too far out to be pure."""
+        indexes = np.full(max(self.origins) + 1, -1)
+        indexes[list(self.signatures)] = range(len(self.signatures))
+        return mean_image(
+            tuple(self.signatures.values()), indexes[self.ids_at(window)], self.segment.pixels(self.channels, window)
+        )
+
+    def after(self, step: tuple[int, ...]) -> "Clusters":
+        return self._split(step[0]) if len(step) == 1 else self._merge(step)
+
+    def _merge(self, step: tuple[int, ...]) -> "Clusters":
+        merged = pooled([self.signatures[number] for number in step])
+        signatures = {
+            number: it for number, it in (self.signatures | {step[0]: merged}).items() if number not in step[1:]
+        }
+        sizes = {
+            number: sum(map(self.sizes.__getitem__, step if number == step[0] else [number])) for number in signatures
+        }
+        return replace(self, signatures=signatures, sizes=sizes, replayed=(*self.replayed, (step, step[0], merged)))
+
+    def _split(self, number: int) -> "Clusters":
+        window, signature, new = (
+            self.segment.grid.whole.thinned(_MOST_REMEASURED_PIXELS),
+            self.signatures[number],
+            max(self.origins) + 1,
+        )
+        pixels = self.segment.pixels(self.channels, window)[self.ids_at(window) == number]
+        beyond, clear = beyond_middle(signature, pixels), np.isfinite(pixels).all(axis=1)
+        halves = {number: pixels[clear & ~beyond], new: pixels[clear & beyond]}
+        moved = round(self.sizes[number] * float(beyond.mean())) if len(beyond) else 0
+        return replace(
+            self,
+            signatures=self.signatures
+            | {half: Signature.of(self.channels, its) if len(its) else signature for half, its in halves.items()},
+            sizes=self.sizes | {number: self.sizes[number] - moved, new: moved},
+            origins=self.origins | {new: self.origins[number]},
+            replayed=(*self.replayed, ((number,), new, signature)),
+        )
+
+
+def latest_clusters(segment: Segment) -> Clusters | None:
+    result = results.latest(segment, Kind.CLUSTERS)
+    return Clusters.of(segment, result) if result else None
+
+
+def map_key(segment: Segment, result: Result) -> tuple[object, ...]:
+    """Equal for equal maps of clusters."""
+    return result.file, _work_on(segment, result).steps
+
+
+def count_clusters(segment: Segment, result: Result) -> int:
+    """Without the cost of replaying the analyst's steps."""
+    return len(result.summary["sizes"]) + sum(
+        1 if len(step) == 1 else 1 - len(step) for step in _work_on(segment, result).steps
+    )
+
+
+def _work_on(segment: Segment, result: Result) -> Work:
+    return segment.project.chosen(results.work_name(result), Work) or Work()
+
+
+def cluster_colour(number: int) -> str:
+    """Hues a golden angle apart, so that any number of clusters stay distinct from their neighbours in the list."""
+    levels = colorsys.hls_to_rgb(number * 0.381966 % 1, (0.42, 0.58, 0.72)[number % 3], 0.7)
+    return "#" + bytes(round(255 * level) for level in levels).hex()

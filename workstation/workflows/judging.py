@@ -1,0 +1,125 @@
+"""Statistics by which to judge classes and clusters, without truth."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from workstation.core.arrays import Floats
+from workstation.core.classification.judging import correlations, separability
+from workstation.core.errors import InputError, NotReadyError
+from workstation.core.listing import Cell, Listing
+from workstation.core.signature import Channel, Signature
+from workstation.workflows import results
+from workstation.workflows.channels import choose_channels
+from workstation.workflows.classes import ClassMap
+from workstation.workflows.clusters.labeling import cluster_classes
+from workstation.workflows.clusters.state import cluster_colour, latest_clusters
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+from workstation.workflows.training import labelled_pixels
+
+SUBJECTS = {"labels": "Classes, from dots and fields", "map": "Classes, from the map", "clusters": "Clusters"}
+_BINS = 40
+_MOST_PAIRS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """A class or a cluster, with a sample (pixels, channels) of its pixels that are clear in every channel."""
+
+    name: str
+    colour: str
+    pixels: Floats
+    signature: Signature
+    cluster: int | None = None
+
+
+def groups_of(segment: Segment, subject: str) -> list[Group]:
+    """In the channels of the latest clusters, or else in the bands of the most telling dates."""
+    if subject not in SUBJECTS:
+        raise InputError(f"There are no statistics of {subject!r}.", f"Choose from {', '.join(SUBJECTS)}.")
+    clusters, legend = latest_clusters(segment), segment.project.legend
+    channels = clusters.channels if clusters and clusters.is_readable else choose_channels(segment, (), "bands")
+    named = {crop.id: (crop.name, crop.colour) for crop in legend}
+    if subject == "labels":
+        pixels, members = labelled_pixels(segment, channels)
+    elif subject == "map":
+        class_map = ClassMap(results.require(segment, Kind.CLASSES))
+        pixels, members = segment.pixels(channels, segment.sample), class_map.ids_at(segment, segment.sample)
+    elif clusters:
+        pixels, members, classes = (
+            segment.pixels(channels, segment.sample),
+            clusters.ids_at(segment.sample),
+            cluster_classes(clusters),
+        )
+        named = {
+            it: (f"{it} {named[classes[it]][0] if it in classes else ''}".strip(), cluster_colour(it))
+            for it in clusters.signatures
+        }
+    else:
+        raise NotReadyError(f"The segment {segment.name} has no clusters yet.", "Find the clusters first.")
+    clear = np.isfinite(pixels).all(axis=-1)
+    samples = {number: pixels[clear & (members == number)] for number in named}
+    groups = [
+        Group(*named[number], it, Signature.of(channels, it), number if subject == "clusters" else None)
+        for number, it in samples.items()
+        if len(it)
+    ]
+    if not groups:
+        raise NotReadyError("No dot or field with a class is clear on all the dates.", "Label some first.")
+    return groups
+
+
+def separability_listing(groups: Sequence[Group]) -> Listing:
+    distance, divergence = separability([group.signature for group in groups])
+    pairs = sorted(combinations(range(len(groups)), 2), key=lambda pair: distance[pair])[:_MOST_PAIRS]
+    rows: list[list[Cell]] = [
+        [groups[one].name, groups[other].name, float(distance[one, other]), float(divergence[one, other])]
+        for one, other in pairs
+    ]
+    remark = "Both run from 0 to 2. Under about 1.7 a pair will be confused; few pixels make both read too high."
+    return Listing("Separability", ["one", "other", "Jeffries-Matusita", "transformed divergence"], rows, remark, 2)
+
+
+def means_listing(groups: Sequence[Group]) -> Listing:
+    rows: list[list[Cell]] = [
+        [group.name, str(channel), group.signature.pixels, mean, variance**0.5]
+        for group in groups
+        for channel, mean, variance in zip(
+            group.signature.channels,
+            group.signature.mean.tolist(),
+            group.signature.covariance.diagonal().tolist(),
+            strict=True,
+        )
+    ]
+    return Listing(
+        "Means", ["group", "channel", "pixels", "mean", "deviation"], rows, "In counts of 0.004 reflectance."
+    )
+
+
+def correlation_listing(group: Group) -> Listing:
+    names = [str(channel) for channel in group.signature.channels]
+    matrix = [[None if np.isnan(it) else it for it in row] for row in correlations(group.signature).tolist()]
+    return Listing(
+        f"Correlations of {group.name}",
+        ["channel", *names],
+        [[name, *row] for name, row in zip(names, matrix, strict=True)],
+        decimals=2,
+    )
+
+
+def histogram_listing(groups: Sequence[Group], channel: Channel) -> Listing:
+    """Each group's percentage of pixels in bins of one channel, in counts."""
+    values = [group.pixels[:, group.signature.channels.index(channel)] for group in groups]
+    low, high = np.percentile(np.concatenate(values), [0.2, 99.8])
+    edges = np.linspace(low - 0.5, high + 0.5, _BINS + 1)
+    shares = [100 * np.histogram(it.clip(low, high), edges)[0] / len(it) for it in values]
+    rows = np.column_stack([(edges[1:] + edges[:-1]) / 2, *shares]).tolist()
+    return Listing(
+        f"Histogram of {channel}",
+        ["counts", *(group.name for group in groups)],
+        rows,
+        "Percent of each group's pixels.",
+    )

@@ -14,7 +14,7 @@ def clustering(analyst, labelled):
     """The Clusters step, with a cluster for each class."""
     ws.cluster(labelled, "chain", threshold=25.0)
     analyst.open(labelled.project.folder)
-    analyst.press("Ctrl+4", "Shift+D")
+    analyst.press("Ctrl+4")
     return analyst
 
 
@@ -106,7 +106,7 @@ def test_a_method_runs_with_its_settings_and_two_runs_are_compared(clustering):
     clustering.choose(panel.classifier.box, "ECHO")
     clustering.click("Classify")
     clustering.click("Errors")
-    assert colour_at(clustering, clustering.workspace.grid.views[1], 35, 45)[1] < 70
+    assert colour_at(clustering, clustering.workspace.grid.views[1], 35, 45) == pytest.approx([0x70] * 3, abs=15)
     clustering.click("Score and compare…")
     clustering.click("Score against truth", clustering.dialog.with_truth.rect().topLeft() + QPointF(8, 8).toPoint())
     comparison = clustering.dialog.pages[0].view.listing

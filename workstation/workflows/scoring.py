@@ -22,7 +22,7 @@ from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
 from workstation.workflows.truth import NO_TRUTH, truth_at
 
-ERROR_CLASSES = {"right": "#2b2b2b", "wrong, at an edge": "#56b4e9", "wrong": "#e69f00"}
+ERROR_CLASSES = {"right": "#707070", "wrong, at an edge": "#56b4e9", "wrong": "#e69f00"}
 
 
 def runs_of(segment: Segment) -> list[Result]:

@@ -39,6 +39,7 @@ class Workspace(QWidget):
         super().__init__()
         self._session = session
         self._refreshed: object = None
+        self._plot_sizes = StepPanel.plot_sizes
         self.date_strip, self.grid = DateStrip(session), ViewGrid(session)
         self.trajectory, self.ellipses = TrajectoryPlot(session, probe), EllipsePlot(session, probe)
         self._plots = _splitter(Qt.Orientation.Horizontal, (self.trajectory, 540, 3), (self.ellipses, 320, 2))
@@ -56,8 +57,8 @@ class Workspace(QWidget):
         side = holder(column(scroller, notices, spacing=0))
         side.setMinimumWidth(_PANEL_WIDTH - 20)
         imagery = holder(column(self.date_strip, self.grid, spacing=0))
-        centre = _splitter(Qt.Orientation.Vertical, (imagery, 470, 3), (self._plots, 190, 1))
-        parts = ((self.sidebar, _SIDEBAR_WIDTH, 0), (centre, 860, 1), (side, _PANEL_WIDTH, 0))
+        self._centre = _splitter(Qt.Orientation.Vertical, (imagery, 470, 3), (self._plots, 190, 1))
+        parts = ((self.sidebar, _SIDEBAR_WIDTH, 0), (self._centre, 860, 1), (side, _PANEL_WIDTH, 0))
         self.setLayout(column(_splitter(Qt.Orientation.Horizontal, *parts)))
 
         session.failed.connect(self.banner.problem)
@@ -122,6 +123,11 @@ class Workspace(QWidget):
         self._session.select(clusters=(), lasso=None)
 
     def _arrange_views(self) -> None:
+        if self.panel.plot_sizes != self._plot_sizes:
+            height, width = self._plot_sizes = self.panel.plot_sizes
+            # Qt keeps the proportions only of sizes that are too large.
+            self._centre.setSizes([10 * (660 - height), 10 * height])
+            self._plots.setSizes([10 * (860 - width), 10 * width])
         if segment := self._session.segment:
             self.panel.arrange_views(segment)
 

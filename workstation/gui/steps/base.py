@@ -17,6 +17,9 @@ from workstation.workflows.segment import Segment
 class StepPanel(QWidget):
     """The right-hand panel of a step. It adds its commands to the table, and is told to `refresh` while on show."""
 
+    plot_sizes = (190, 320)
+    """The height of the plots, of 660, and the width of the ellipse plot, of 860."""
+
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__()
         self.session, self.commands = session, commands

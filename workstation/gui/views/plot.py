@@ -83,11 +83,14 @@ class Shapes(pg.GraphicsObject):
             if not len(points := points[np.isfinite(points).all(axis=1)]):
                 continue
             if shape.sparse:
-                room = QRectF(painter.fontMetrics().tightBoundingRect(shape.text)).adjusted(-3, -2, 3, 2)
+                room = QRectF(painter.fontMetrics().tightBoundingRect(shape.text)).adjusted(-2, -2, 2, 2)
                 room.moveCenter(QPointF(*points[0]))
-                if any(room.intersects(other) for other in taken):
+                if any(room.adjusted(-4, -6, 4, 6).intersects(other) for other in taken):
                     continue
                 taken.append(room)
+                plate = QColor(theme().base)
+                plate.setAlphaF(0.7)
+                painter.fillRect(room, plate)
             _paint_shape(painter, shape, points)
 
 

@@ -99,7 +99,7 @@ class TrajectoryPlot(Plot):
             classes += _curve_shapes(days, probe.lit, look.text, width=2.4, fill=0.22)
         self._classes.set_shapes(classes)
         self._pixel.set_shapes([*_pixel_shapes(probe.cursor, is_dot=False), *_pixel_shapes(probe.dot, is_dot=True)])
-        self.set_key(key or [("Point at the imagery to see a pixel's season", "")])
+        self.set_key(key or [("Point at the imagery", "")])
         if len(days):
             self._frame(days, reference)
         self.set_lit("trajectory" in self._session.attention.evidence)

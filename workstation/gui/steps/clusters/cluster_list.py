@@ -53,6 +53,7 @@ class ClusterList(QWidget):
         self._add_commands(commands)
         self._keys, self._classes = ClassKeys(commands, "clusters", self._give_class, _needs_some), ClassButtons()
         self._classes.chosen.connect(self._give_class)
+        self._no_legend = commands.button("edit legend", "Add classes to the legend…")
         self.table = RecordTable[Cluster](
             [
                 Column("No.", lambda it: it.id, 5, colour=lambda it: cluster_colour(it.id)),
@@ -82,6 +83,7 @@ class ClusterList(QWidget):
                 self.table,
                 form(("Label by", self.rule)),
                 self._classes,
+                self._no_legend,
                 row(*(commands.button(*it) for it in edits), spacing=3),
                 spacing=5,
             )
@@ -139,6 +141,7 @@ class ClusterList(QWidget):
         given = legend.find(chosen[0].label or "") if len(chosen) == 1 and chosen[0].by_hand else None
         self._classes.show_legend(legend, given.id if given else None)
         self._classes.setEnabled(bool(chosen))
+        self._no_legend.setVisible(not len(legend))
         self._work.setEnabled(bool(clusters))
         self._about.setText(_about_one(chosen[0]) if len(chosen) == 1 else _about_all(clusters))
 

@@ -66,6 +66,8 @@ class _ChannelChoice:
 
 
 class ClustersPanel(StepPanel):
+    plot_sizes = (290, 500)
+
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__(session, commands)
         self._add_commands()
@@ -143,7 +145,7 @@ class ClustersPanel(StepPanel):
         self.training.setCurrentIndex(max(self.training.findData(settings[Kind.CLASSES].get("training")), 0))
 
     def arrange_views(self, segment: Segment) -> None:
-        self.session.show(overlay="clusters")
+        self.session.show(overlay="clusters", dots=False)
         self.session.select(dot=None, fields=())
         self.session.camera.fit()
 

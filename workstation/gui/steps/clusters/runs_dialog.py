@@ -23,7 +23,7 @@ from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
 
 _MAP_PIXELS = 300_000
-_SAME, _DIFFERENT = "#2b2b2b", "#e69f00"
+_SAME, _DIFFERENT = "#2b2b2b", "#ffffff"
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ class RunsDialog(Companion):
         self.with_truth.toggled.connect(self.refresh)
         for box in self.runs:
             box.activated.connect(self.refresh)
-        caption = label("Where they differ, in orange", "muted")
+        caption = label("Where they differ, in white", "muted")
         caption.setFixedHeight(self.runs[0].sizeHint().height())
         maps = row(*(column(head, picture) for head, picture in zip((*self.runs, caption), self.maps, strict=True)))
         body = column(maps, self.tabs)

@@ -19,7 +19,7 @@ from workstation.workflows.clusters.state import latest_clusters
 from workstation.workflows.judging import Group
 from workstation.workflows.results import Kind
 
-_MOST_DRAWN = 12
+_MOST_DRAWN = 6
 
 
 class StatisticsDialog(Companion):
@@ -84,7 +84,7 @@ class StatisticsDialog(Companion):
         """The selected clusters, or else the largest groups."""
         groups = [it for it in self._groups if it.cluster in self.session.selection.clusters]
         groups = groups or sorted(self._groups, key=lambda it: -len(it.pixels))[:_MOST_DRAWN]
-        left_out = [(f"({len(self._groups) - len(groups)} more: select them in the window)", "")] * (
+        left_out = [(f"({len(self._groups) - len(groups)} more in the list)", "")] * (
             len(groups) < len(self._groups)
         )
         for plot in (self.means, self.histogram):
@@ -99,7 +99,10 @@ class StatisticsDialog(Companion):
         ).swapaxes(0, 1)
         low, high = float((means - spreads).min()) - 2, float((means + spreads).max()) + 2
         self.means.set_limits((-0.5, len(channels) - 0.5), (low, high + 0.08 * (high - low)))
-        self.means.canvas.getAxis("bottom").setTicks([[], list(enumerate(it.band for it in channels))])
+        bands = dict.fromkeys(it.band for it in channels)
+        self.means.set_axis_titles(bottom=", ".join(f"{number} {band}" for number, band in enumerate(bands, start=1)))
+        ticks = [(index, str(list(bands).index(it.band) + 1)) for index, it in enumerate(channels)]
+        self.means.canvas.getAxis("bottom").setTicks([ticks[:: 1 + len(ticks) // 60], []])
         for date in dict.fromkeys(it.date for it in channels):
             places = np.array([index for index, it in enumerate(channels) if it.date == date])
             yield Shape([(places[0] - 0.5, low), (places[0] - 0.5, 2 * high - low)], theme().line)

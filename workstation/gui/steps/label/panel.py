@@ -99,7 +99,7 @@ class LabelPanel(StepPanel):
 
     def arrange_views(self, segment: Segment) -> None:
         # A map in view would sway the labels that are meant to correct it.
-        self.session.show(overlay="")
+        self.session.show(overlay="", dots=True)
         self.session.select(dot=self.session.selection.dot, clusters=(), lasso=None, fields=())
 
     def refresh(self, segment: Segment) -> None:

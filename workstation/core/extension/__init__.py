@@ -1,0 +1,1 @@
+"""Signature extension: carrying what is known of one segment to another."""

@@ -1,0 +1,113 @@
+"""What every cluster matcher takes and gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+import numpy as np
+
+from workstation.core.arrays import Floats
+from workstation.core.signature import Signature
+
+State = Literal["kept", "deleted", "restored", "pinned", "rejected"]
+"""A matcher keeps a pair, deletes it, or deletes and then restores it. An analyst pins or rejects it."""
+
+_LEAST_SPREAD = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Transform:
+    """target = gain x training + offset, in each channel (Lambeck and Rice 1976, equation 4)."""
+
+    gains: Floats
+    offsets: Floats
+
+    @classmethod
+    def identity(cls, channels: int) -> Self:
+        return cls(np.ones(channels), np.zeros(channels))
+
+    @classmethod
+    def fitted(cls, training: Floats, target: Floats, weights: Floats | None = None) -> Self:
+        """Least squares over paired means (pairs, channels): equations 8 and 9. Without spread, only an offset."""
+        centre, target_centre = (np.average(means, axis=0, weights=weights) for means in (training, target))
+        spread = np.average((training - centre) ** 2, axis=0, weights=weights)
+        together = np.average((training - centre) * (target - target_centre), axis=0, weights=weights)
+        gains = np.where(spread > _LEAST_SPREAD, together / spread.clip(_LEAST_SPREAD), 1)
+        return cls(gains, target_centre - gains * centre)
+
+    def forward(self, training: Floats) -> Floats:
+        return training * self.gains + self.offsets
+
+    def reverse(self, target: Floats) -> Floats:
+        return (target - self.offsets) / np.where(np.abs(self.gains) > _LEAST_SPREAD, self.gains, 1)
+
+    def carry(self, signature: Signature) -> Signature:
+        """Equations 4 and 5."""
+        return replace(
+            signature,
+            mean=self.forward(signature.mean),
+            covariance=signature.covariance * np.outer(self.gains, self.gains),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class MatchInput:
+    """Two scenes' clusters, in counts, in channels that correspond one to one. `pixels` are the clusters' sizes."""
+
+    training: tuple[Signature, ...]
+    target: tuple[Signature, ...]
+
+    @property
+    def means(self) -> tuple[Floats, Floats]:
+        """The means (clusters, channels) of the training scene, and those of the target."""
+        return np.array([it.mean for it in self.training]), np.array([it.mean for it in self.target])
+
+    @property
+    def shares(self) -> tuple[Floats, Floats]:
+        training, target = (np.array([it.pixels for it in side], float) for side in (self.training, self.target))
+        return training / training.sum(), target / target.sum()
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Indexes into the two scenes' clusters."""
+
+    training: int
+    target: int
+    state: State = "kept"
+
+    @property
+    def counts(self) -> bool:
+        return self.state not in ("deleted", "rejected")
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    """`mismatch` is the RMS, over the pairs that count and over the channels, of what the transform leaves, in counts.
+
+    `runners_up` are the next best of so many `candidates`.
+    """
+
+    transform: Transform
+    pairs: tuple[Pair, ...]
+    mismatch: float
+    runners_up: tuple["Match", ...] = ()
+    candidates: int = 1
+
+    @classmethod
+    def of(cls, given: MatchInput, pairs: Sequence[Pair], transform: Transform | None = None) -> Self:
+        """Without a `transform`, it is fitted to the pairs that count."""
+        (training, target), counting = given.means, [pair for pair in pairs if pair.counts]
+        if not counting:
+            return cls(transform or Transform.identity(training.shape[1]), tuple(pairs), 0.0)
+        transform = transform or Transform.fitted(
+            training[[it.training for it in counting]], target[[it.target for it in counting]]
+        )
+        return cls(transform, tuple(pairs), float(np.sqrt(np.mean(residuals(given, counting, transform) ** 2))))
+
+
+def residuals(given: MatchInput, pairs: Sequence[Pair], transform: Transform) -> Floats:
+    """Each pair's RMS distance (pairs,) over the channels after the transform, in counts."""
+    training, target = given.means
+    gaps = transform.forward(training[[it.training for it in pairs]]) - target[[it.target for it in pairs]]
+    return np.asarray(np.sqrt(np.mean(gaps**2, axis=1)))

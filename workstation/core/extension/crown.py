@@ -66,7 +66,7 @@ def _regressed(given: MatchInput, pairs: list[tuple[int, int]], parameters: Crow
     training, target = (means[indexes] for means, indexes in zip(given.means, np.transpose(pairs), strict=True))
 
     def gaps(kept: Booleans) -> Floats:
-        return np.abs(Transform.fitted(training[kept], target[kept]).forward(training) - target)
+        return np.asarray(np.abs(Transform.fitted(training[kept], target[kept]).forward(training) - target))
 
     def distances(kept: Booleans) -> Floats:
         return np.asarray(np.sqrt(np.mean(gaps(kept) ** 2, axis=1)))

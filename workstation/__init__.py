@@ -15,6 +15,7 @@ from workstation.workflows.clusters.labeling import Cluster
 from workstation.workflows.dots import draw_dots, import_dots
 from workstation.workflows.estimates import ClassEstimate, Estimate, estimate
 from workstation.workflows.exports import export_clusters, export_dots, export_estimate, export_map, export_signatures
+from workstation.workflows.extension.extending import extend
 from workstation.workflows.fields.editing import add_field
 from workstation.workflows.fields.files import export_fields, import_fields
 from workstation.workflows.fields.growing import grow_field
@@ -55,6 +56,7 @@ __all__ = [
     "export_fields",
     "export_map",
     "export_signatures",
+    "extend",
     "grow_field",
     "import_dots",
     "import_fields",

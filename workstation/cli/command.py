@@ -2,14 +2,14 @@
 
 import argparse
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from workstation.core.listing import Listing
-from workstation.core.methods import MethodTable, Parameter
+from workstation.core.methods import MethodTable, Parameter, Parameters
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
 
@@ -54,7 +54,11 @@ def declare_methods(parser: Parser, methods: MethodTable[Any, Any]) -> None:
     """Offer `--method`, and an option for every parameter of every method."""
     names = [method.name for method in methods]
     parser.add_argument("--method", choices=names, help=f"default: {methods.default.name}")
-    for name, users in _parameters_of(methods).items():
+    declare_parameters(parser, {method.name: method.parameters for method in methods})
+
+
+def declare_parameters(parser: Parser, kinds: Mapping[str, type[Parameters]]) -> None:
+    for name, users in _parameters_of(kinds).items():
         parameter = next(iter(users.values()))
         meanings = {
             it.meaning: [f"{method}: {own.default}" for method, own in users.items() if own.meaning == it.meaning]
@@ -74,7 +78,12 @@ def declare_methods(parser: Parser, methods: MethodTable[Any, Any]) -> None:
 
 
 def given_parameters(arguments: Arguments, methods: MethodTable[Any, Any]) -> dict[str, Any]:
-    return {name: value for name in _parameters_of(methods) if (value := getattr(arguments, name)) is not None}
+    return given_settings(arguments, *(method.parameters for method in methods))
+
+
+def given_settings(arguments: Arguments, *kinds: type[Parameters]) -> dict[str, Any]:
+    names = [parameter.name for kind in kinds for parameter in kind.describe()]
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
 
 
 def comma_list(text: str) -> list[str]:
@@ -101,10 +110,10 @@ def listed(listing: Listing) -> str:
     return "\n".join(filter(None, [listing.title, table, listing.remark]))
 
 
-def _parameters_of(methods: MethodTable[Any, Any]) -> dict[str, dict[str, Parameter]]:
+def _parameters_of(kinds: Mapping[str, type[Parameters]]) -> dict[str, dict[str, Parameter]]:
     """By its name, each method's parameter of that name."""
     found: dict[str, dict[str, Parameter]] = {}
-    for method in methods:
-        for parameter in method.parameters.describe():
-            found.setdefault(parameter.name, {})[method.name] = parameter
+    for method, kind in kinds.items():
+        for parameter in kind.describe():
+            found.setdefault(parameter.name, {})[method] = parameter
     return found

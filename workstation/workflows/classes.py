@@ -2,7 +2,7 @@
 
 import datetime
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -24,6 +24,8 @@ from workstation.core.methods import checked_seed
 from workstation.core.progress import notify, tracked
 from workstation.store.records import Result
 from workstation.workflows import results
+from workstation.workflows.clusters.state import Clusters, latest_clusters
+from workstation.workflows.extension.carrying import local_classes
 from workstation.workflows.fields.growing import found_outlines
 from workstation.workflows.imagery import as_dates
 from workstation.workflows.labels import verdicts
@@ -94,9 +96,12 @@ def classify(
     configured, recipe = chosen.configure(parameters), _Recipe(training, as_dates(dates), features, checked_seed(seed))
     inputs = results.fingerprint(segment, "imagery", "class for other")
     learned, learned_from = _train(segment, chosen.name, recipe)
-    ids, classifier = _classifier(segment, chosen.name, learned, parameters)
+    overrides = _overrides(segment) if training == "extension" else None
+    ids, classifier = _classifier(segment, chosen.name, learned, parameters, overrides[1].values() if overrides else ())
     inputs |= learned_from | results.fingerprint(segment, *["field outlines"] * (classifier.scope == "field"))
     codes, percent = _map(segment, classifier, ids)
+    if overrides:
+        _override(*overrides, ids, codes, percent)
     summary = {
         "classes": ids,
         "areas": segment.areas(codes, len(ids) + 2)[:-1].tolist(),
@@ -160,11 +165,11 @@ def _train(
 
 
 def _classifier(
-    segment: Segment, method: str, training: Training, parameters: dict[str, Any]
+    segment: Segment, method: str, training: Training, parameters: dict[str, Any], more: Iterable[int] = ()
 ) -> tuple[list[int], Classifier]:
     """The ids of the map's classes, and a classifier that gives indexes into them."""
     chosen, other = CLASSIFIERS[method], segment.project.legend.other
-    ids = sorted({*training.classes.tolist(), *([other.id] if other else [])})
+    ids = sorted({*training.classes.tolist(), *more, *([other.id] if other else [])})
     of_samples = None if training.sample_classes is None else np.searchsorted(ids, training.sample_classes)
     indexed = replace(training, classes=np.searchsorted(ids, training.classes), sample_classes=of_samples)
     return ids, chosen.run(indexed, chosen.configure(parameters))
@@ -187,6 +192,20 @@ def _map(segment: Segment, classifier: Classifier, ids: list[int]) -> tuple[Byte
     classes[(classes == REJECTED) | designated] = ids.index(other.id) if other else unclassified
     classes[~segment.seen()], percent[designated] = unclassified + 1, 100
     return classes.astype(np.uint8), percent
+
+
+def _overrides(segment: Segment) -> tuple[Clusters, dict[int, int]] | None:
+    """On an extended map, the analyst's own label of a cluster has the last word."""
+    clusters = latest_clusters(segment)
+    classes = local_classes(clusters) if clusters and clusters.is_readable else {}
+    return (clusters, classes) if clusters and classes else None
+
+
+def _override(clusters: Clusters, classes: dict[int, int], ids: list[int], codes: Bytes, percent: Bytes) -> None:
+    for block in clusters.segment.grid.whole.blocks():
+        numbers = clusters.ids_at(block) * clusters.segment.frame()[block.slices]
+        for number, class_id in classes.items():
+            codes[block.slices][numbers == number], percent[block.slices][numbers == number] = ids.index(class_id), 100
 
 
 def _outlines(segment: Segment, classifier: Classifier) -> list[Shape]:

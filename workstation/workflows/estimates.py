@@ -15,11 +15,13 @@ from workstation.store.records import Designation, Dot, Result
 from workstation.store.tables import converter
 from workstation.workflows import results
 from workstation.workflows.classes import UNCLASSIFIED, current_class_map, map_shares, strata_for_type_2_dots
+from workstation.workflows.extension.extending import is_extended
 from workstation.workflows.labels import decided_dots, verdicts
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment, covered, positions
 
 _NOTABLE_GROWTH = 0.01
+_NO_LOCAL_DOTS = "This is extended from other segments, and has no interval. Label dots here to correct it."
 _NO_DESIGN = "The dots were not drawn by a design, so nothing corrects this result and it has no interval."
 
 
@@ -136,9 +138,13 @@ def _rows(figures: _Figures, hectares: float | None) -> list[ClassEstimate]:
 
 
 def _procedure_1(segment: Segment, parameters: Parameters) -> _Figures:
+    extended = is_extended(segment)
+    if extended and len(verdicts(segment).keys() & {dot.id for dot in _sample(segment)}) < 2:
+        return replace(_pixel_count(segment, parameters), cautions=[_NO_LOCAL_DOTS])
     if segment.dots and not _sample(segment):
         return replace(_pixel_count(segment, parameters), cautions=[_NO_DESIGN])
-    dots = [dot for dot in _sample(segment) if dot.type == 2]
+    # An extended map has seen none of the sample, so all of it can correct.
+    dots = [dot for dot in _sample(segment) if dot.type == 2 or extended]
     _require_labels(segment, dots, "type 2 dots")
     mapped, count = strata_for_type_2_dots(segment)
     inputs = results.fingerprint(segment, "class map")

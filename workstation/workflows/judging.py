@@ -17,8 +17,8 @@ from workstation.workflows.classes import ClassMap
 from workstation.workflows.clusters.labeling import cluster_classes
 from workstation.workflows.clusters.state import cluster_colour, latest_clusters
 from workstation.workflows.results import Kind
+from workstation.workflows.samples import labelled_pixels
 from workstation.workflows.segment import Segment
-from workstation.workflows.training import labelled_pixels
 
 SUBJECTS = {"labels": "Classes, from dots and fields", "map": "Classes, from the map", "clusters": "Clusters"}
 _BINS = 40

@@ -15,6 +15,7 @@ from workstation.store.tables import converter
 from workstation.workflows.labels import standing_labels, verdicts
 from workstation.workflows.segment import Segment
 
+LABEL_INPUTS = ("labels", "fields", "work on the clusters")
 _KEPT_OF_A_KIND = 5
 _LABELING_CHOICES = ("questionnaire", "profile of", "colour trend of")
 
@@ -22,6 +23,7 @@ _LABELING_CHOICES = ("questionnaire", "profile of", "colour trend of")
 class Kind(StrEnum):
     CLUSTERS = "clusters"
     CLASSES = "classes"
+    EXTENSION = "extension"
     ESTIMATE = "estimate"
     SUGGESTIONS = "suggestions"
 
@@ -50,6 +52,19 @@ def _cluster_work(segment: Segment) -> object:
     return result and _choices(segment, work_name(result), f"cluster labeling of {segment.id}")
 
 
+def _extension(segment: Segment) -> object:
+    result = latest(segment, Kind.EXTENSION)
+    reviews = result and _choices(segment, *(review_name(result, source) for source in result.parameters["sources"]))
+    return _upstream(segment, Kind.EXTENSION), reviews, result and result.summary["matches"]
+
+
+def _local_labels(segment: Segment) -> object:
+    """What an extended map takes from its own segment."""
+    classes, clustering = verdicts(segment), latest(segment, Kind.CLUSTERS)
+    dots = [(dot.row, dot.col, classes.get(dot.id)) for dot in segment.dots if dot.design == FROM_CLUSTERS]
+    return clustering and identity(clustering), _cluster_work(segment), dots
+
+
 def _choices(segment: Segment, *names: str) -> object:
     return [segment.project.store.row(Choice, name=name) for name in names]
 
@@ -68,6 +83,8 @@ _INPUTS: dict[str, Callable[[Segment], object]] = {
     "field outlines": lambda segment: [field.outline for field in segment.fields],
     "signatures": lambda segment: _choices(segment, f"signatures of {segment.id}"),
     "work on the clusters": _cluster_work,
+    "extension": _extension,
+    "local labels": _local_labels,
     "type 1 labels": _training_labels,
     "labels": _labels,
     "legend": _legend,
@@ -88,13 +105,23 @@ def fingerprint(segment: Segment, *inputs: str) -> dict[str, str]:
     The imagery always comes with the fields that mask it.
     """
     inputs += ("DO and DU fields",) * ("imagery" in inputs)
-    return {name: _digest(_INPUTS[name](segment)) for name in inputs}
+    return {name: digest(_INPUTS[name](segment)) for name in inputs}
+
+
+def fingerprint_of_other(other: Segment, *inputs: str) -> dict[str, str]:
+    """For a result that rests on another segment."""
+    return {f"{name}@{other.id}": found for name, found in fingerprint(other, *inputs).items()}
 
 
 def changed_inputs(segment: Segment, result: Result) -> list[str]:
     """The inputs that are no longer as they were for `result`. If there is any, it is stale."""
-    present = fingerprint(segment, *result.inputs)
-    return [name for name, digest in result.inputs.items() if present[name] != digest]
+    changed = []
+    for key, then in result.inputs.items():
+        name, _, other = key.partition("@")
+        owner = next((it for it in segment.project.segments if it.id == int(other)), None) if other else segment
+        if owner is None or digest(_INPUTS[name](owner)) != then:
+            changed.append(f"{name} of {owner.name if owner else 'a segment now gone'}" if other else name)
+    return changed
 
 
 def latest(segment: Segment, kind: Kind) -> Result | None:
@@ -110,12 +137,19 @@ def require(segment: Segment, kind: Kind) -> Result:
 
 def identity(result: Result) -> str:
     """The same for results that were made in the same way from the same inputs, and so are the same."""
-    return _digest((result.segment, result.method, sorted(result.parameters.items()), sorted(result.inputs.items())))
+    return digest((result.segment, result.method, sorted(result.parameters.items()), sorted(result.inputs.items())))
 
 
 def work_name(result: Result) -> str:
     """The name of the choice that holds an analyst's work on a clustering."""
     return f"{CLUSTER_WORK} {identity(result)}"
+
+
+def review_name(result: Result, source: int) -> str:
+    """The name of the choice that holds an analyst's decisions on an extension's match with one training segment."""
+    return (
+        f"review {result.segment} from {source} {result.summary['matches'][result.parameters['sources'].index(source)]}"
+    )
 
 
 def settings_again(segment: Segment, result: Result) -> dict[str, Any]:
@@ -166,5 +200,5 @@ def map_of(segment: Segment, result: Result, where: Window | Points | None = Non
     return segment.project.rasters.read_codes(result.file, where or segment.grid.whole)
 
 
-def _digest(value: object) -> str:
+def digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:16]

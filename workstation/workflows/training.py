@@ -1,4 +1,4 @@
-"""What a classifier learns from: labelled clusters, dots, fields, or signatures from a file."""
+"""What a classifier learns from: labelled clusters, dots, fields, signatures from a file, or other segments."""
 
 import datetime
 from collections.abc import Sequence
@@ -6,22 +6,21 @@ from pathlib import Path
 
 import numpy as np
 
-from workstation.core.arrays import Floats, Integers
 from workstation.core.classification import Training
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.progress import notify
-from workstation.core.signature import Channel
 from workstation.formats.signatures import SignatureSet, named, read_signatures, write_signatures
 from workstation.workflows import results
 from workstation.workflows.channels import choose_channels
 from workstation.workflows.clusters.finding import cluster, current_clusters
 from workstation.workflows.clusters.labeling import cluster_classes, training_dots
 from workstation.workflows.clusters.state import latest_clusters
-from workstation.workflows.fields.measuring import class_pixels
-from workstation.workflows.labels import verdicts
+from workstation.workflows.extension.carrying import carried_training
+from workstation.workflows.extension.matching import current_extension
 from workstation.workflows.legend import ensure_classes
 from workstation.workflows.project import AnyPath
-from workstation.workflows.segment import Segment, positions
+from workstation.workflows.samples import labelled_pixels, training_from_clusters
+from workstation.workflows.segment import Segment
 
 TRAININGS = {
     "clusters": "Labelled clusters",
@@ -29,8 +28,8 @@ TRAININGS = {
     "dots": "Dots",
     "fields": "Fields",
     "signatures": "Loaded signatures",
+    "extension": "Other segments, as extended",
 }
-_MOST_SAMPLES_A_CLASS = 5000
 
 Inputs = dict[str, str]
 
@@ -49,6 +48,12 @@ def train_on(
         raise InputError(f"A classifier cannot train on {source!r}.", f"Choose from {', '.join(TRAININGS)}.")
     if source == "signatures":
         return _from_signatures(segment), results.fingerprint(segment, "signatures")
+    if source == "extension":
+        extension = current_extension(segment)
+        inputs = results.fingerprint(segment, "extension", "local labels")
+        for transfer in extension.transfers:
+            inputs |= results.fingerprint_of_other(transfer.source, *results.LABEL_INPUTS)
+        return carried_training(extension, seed), inputs
     if source == "clusters":
         return _from_clusters(segment, dates, features, seed)
     inputs = results.fingerprint(segment, *["labels"] * (source != "fields"), *["fields"] * (source != "dots"))
@@ -62,21 +67,6 @@ def train_on(
     if few := [f"{legend[class_id].name} ({it.pixels})" for class_id, it in sizes if it.pixels <= len(channels)]:
         notify(f"Few training pixels for {len(channels)} channels, so these classes are uncertain: {', '.join(few)}.")
     return training, inputs
-
-
-def labelled_pixels(
-    segment: Segment, channels: Sequence[Channel], source: str = "labels", seed: int = 0, *, spare_type_2: bool = False
-) -> tuple[Floats, Integers]:
-    """The values (samples, channels) and class ids of labelled dots, of fields' centre pixels, or of both."""
-    classes = verdicts(segment) if source != "fields" else {}
-    dots = [dot for dot in segment.dots if dot.id in classes and not (spare_type_2 and dot.type == 2)]
-    parts = [(segment.pixels(channels, positions(dots)), np.array([classes[dot.id] for dot in dots], int))]
-    for class_id, pixels in class_pixels(segment, channels).items() if source != "dots" else ():
-        kept = np.random.default_rng(seed).permutation(pixels)[:_MOST_SAMPLES_A_CLASS]
-        parts.append((kept, np.full(len(kept), class_id)))
-    samples, labels = (np.concatenate(columns) for columns in zip(*parts, strict=True))
-    seen = np.isfinite(samples).any(axis=1)
-    return samples[seen], labels[seen]
 
 
 def save_signatures(segment: Segment, training: Training, file: AnyPath) -> None:
@@ -137,8 +127,4 @@ def _from_clusters(
         raise unlabelled
     if left := len(clusters.signatures) - len(classes):
         notify(f"{left} of the clusters have no label. Their pixels go to the classes most like them.")
-    pixels, ids = segment.pixels(clusters.channels, segment.sample), clusters.ids_at(segment.sample)
-    kept = np.isin(ids, list(classes)) & np.isfinite(pixels).all(axis=-1)
-    of_samples = np.array([classes[number] for number in ids[kept].tolist()], int)
-    signatures = tuple(clusters.signatures[number] for number in classes)
-    return Training(signatures, np.array(list(classes.values())), pixels[kept], of_samples, seed), inputs
+    return training_from_clusters(clusters, classes, seed), inputs

@@ -7,10 +7,11 @@ from typing import Literal, Self
 import numpy as np
 
 from workstation.core.arrays import Floats
+from workstation.core.methods import Parameters
 from workstation.core.signature import Signature
 
-State = Literal["kept", "deleted", "restored", "pinned", "rejected"]
-"""A matcher keeps a pair, deletes it, or deletes and then restores it. An analyst pins or rejects it."""
+State = Literal["kept", "deleted", "restored", "accepted", "pinned", "rejected"]
+"""A matcher keeps a pair, deletes it, or deletes and then restores it. An analyst accepts, pins or rejects it."""
 
 _LEAST_SPREAD = 1e-6
 
@@ -104,6 +105,10 @@ class Match:
             training[[it.training for it in counting]], target[[it.target for it in counting]]
         )
         return cls(transform, tuple(pairs), float(np.sqrt(np.mean(residuals(given, counting, transform) ** 2))))
+
+
+def untransformed(given: MatchInput, _: Parameters | None = None) -> Match:
+    return Match.of(given, ())
 
 
 def residuals(given: MatchInput, pairs: Sequence[Pair], transform: Transform) -> Floats:

@@ -20,7 +20,7 @@ from workstation.gui.theme import theme
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.plot import Plot, Shape, add_choices
 from workstation.gui.views.probe import Probe
-from workstation.workflows.clusters.evidence import Lasso, cluster_ellipses
+from workstation.workflows.clusters.evidence import Lasso, measured_in
 from workstation.workflows.clusters.labeling import describe_clusters
 from workstation.workflows.clusters.state import cluster_colour, latest_clusters
 from workstation.workflows.evidence import Reading, cap_extent, extent_of, scatter
@@ -61,7 +61,7 @@ def _scene(segment: Segment, axes: tuple[Axis, Axis], date: datetime.date) -> _S
             min(_MOST_BINS, math.isqrt(len(pixels)) // 2 + 8),
         )
         counts, _ = np.histogramdd(pixels[np.isfinite(pixels).all(axis=1)], bins, extent.T.tolist())
-        found = cluster_ellipses(clusters, channels) if clusters else {}
+        found = measured_in(clusters, channels) if clusters else {}
         return (
             extent,
             np.log1p(counts),

@@ -42,8 +42,8 @@ def lit_curve(segment: Segment, lit: Lit) -> Curve | None:
     return Curve.of(green[:, chosen]) if chosen.any() else None
 
 
-def cluster_ellipses(clusters: Clusters, channels: tuple[Channel, Channel]) -> dict[int, Signature]:
-    """Each cluster in two channels, which need not be among those that it was found in."""
+def measured_in(clusters: Clusters, channels: Sequence[Channel]) -> dict[int, Signature]:
+    """Each cluster in some channels, which need not be those that it was found in."""
     segment = clusters.segment
     pixels = segment.pixels(channels, segment.sample)
     ids = segment.derived("sampled clusters", lambda: clusters.ids_at(segment.sample), clusters.key)

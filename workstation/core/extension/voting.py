@@ -1,0 +1,34 @@
+"""Reverse transform labeling (Lambeck and Rice 1976, sections 5.2, 7.5 and 7.6)."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from workstation.core.arrays import Floats, Integers
+from workstation.core.classification import Training, max_likelihood
+from workstation.core.extension.base import Transform
+from workstation.core.signature import Signature
+
+LEAST_VOTES = 10
+
+
+def reverse_votes(
+    target: Sequence[Signature], transform: Transform, pixels: Floats, classes: Integers
+) -> list[Counter[int]]:
+    """For each target cluster, the `classes` of those training `pixels` (pixels, channels) that it would claim.
+
+    Moving the pixels forward decides as moving the clusters back does. A negative class casts no vote.
+    """
+    claimed = (
+        max_likelihood(Training(tuple(target), np.arange(len(target)))).classify(transform.forward(pixels)).classes
+    )
+    return [Counter(classes[(claimed == index) & (classes >= 0)].tolist()) for index in range(len(target))]
+
+
+def elected(votes: Counter[int]) -> int | None:
+    """The class with two thirds of at least ten votes, or None for an undecided cluster."""
+    if votes.total() < LEAST_VOTES:
+        return None
+    winner, count = votes.most_common(1)[0]
+    return winner if 3 * count >= 2 * votes.total() else None

@@ -1,0 +1,1 @@
+"""Carrying the labels of some segments to another, and reviewing how."""

@@ -1,0 +1,53 @@
+"""Extending labelled segments to another: from the match to the target's class map."""
+
+import datetime
+from collections.abc import Sequence
+from typing import Any
+
+from workstation.core.progress import notify
+from workstation.workflows import results
+from workstation.workflows.classes import classify, current_class_map, map_shares
+from workstation.workflows.extension.matching import match_segments
+from workstation.workflows.imagery import as_dates
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+
+
+def extend(
+    target: Segment,
+    sources: Sequence[Segment],
+    method: str | None = None,
+    *,
+    carry: str = "classifier",
+    classifier: str | None = None,
+    pairs: Sequence[tuple[datetime.date | str, datetime.date | str]] = (),
+    **parameters: Any,
+) -> dict[str, float]:
+    """Label and classify `target` from the labels of `sources`. Returns each class's share of its map.
+
+    `carry` is "classifier", trained on the transformed labelled pixels, or "labels", for reverse transform labeling.
+    `pairs` of a training date and a target date replace the pairing by biostage.
+    """
+    paired = [(as_dates([one])[0], as_dates([other])[0]) for one, other in pairs]
+    extension = match_segments(target, sources, method, carry, paired, parameters)
+    for warning in extension.warnings:
+        notify(warning)
+    return classify(target, classifier, training="extension", **_without_threshold(classifier))
+
+
+def is_extended(segment: Segment) -> bool:
+    """Whether the latest class map learned from other segments."""
+    result = results.latest(segment, Kind.CLASSES)
+    return result is not None and result.parameters["training"] == "extension"
+
+
+def extended_shares(segment: Segment) -> dict[str, float]:
+    """The shares of the extended map, brought up to date."""
+    if is_extended(segment):
+        return map_shares(segment, current_class_map(segment))
+    return classify(segment, training="extension", **_without_threshold(None))
+
+
+def _without_threshold(classifier: str | None) -> dict[str, Any]:
+    """No transform is exact, so a pixel far from every carried signature is no sign of another class."""
+    return {"threshold": 0.0} if classifier in (None, "sum-of-densities") else {}

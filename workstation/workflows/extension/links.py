@@ -1,0 +1,179 @@
+"""Linking a training segment to a target: pairing their dates, and matching their clusters."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from workstation.core.arrays import Integers
+from workstation.core.clustering import ClusterInput, isocls
+from workstation.core.clustering.base import nearest_mean
+from workstation.core.errors import InputError
+from workstation.core.extension import MATCHERS, Match, MatchInput, Pair, Transform
+from workstation.core.extension.dates import pair_off
+from workstation.core.geometry import Window
+from workstation.core.signature import Channel, Signature
+from workstation.store.rasters import Points
+from workstation.workflows.channels import ANALYSIS_DATES, telling_dates
+from workstation.workflows.clusters.state import latest_clusters
+from workstation.workflows.labeling.facts import main_crop
+from workstation.workflows.segment import Segment
+
+_MOST_STAGES_APART = 0.75
+_MOST_DAYS_APART = 20
+_LEAST_CLEAR = 0.5
+"""Of the clear share of a segment's clearest date."""
+
+DatePair = tuple[datetime.date, datetime.date]
+Numbers = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Side:
+    """One segment's clusters for matching, as they were then, in counts. `numbers` are what the analyst sees."""
+
+    channels: tuple[Channel, ...]
+    numbers: tuple[int, ...]
+    sizes: tuple[int, ...]
+    means: tuple[Numbers, ...]
+
+    @classmethod
+    def of(cls, signatures: Mapping[int, Signature]) -> "Side":
+        found = list(signatures.values())
+        return cls(
+            found[0].channels,
+            tuple(signatures),
+            tuple(it.pixels for it in found),
+            tuple(tuple(it.mean.tolist()) for it in found),
+        )
+
+    @property
+    def signatures(self) -> tuple[Signature, ...]:
+        """Without their covariances, which only the matchers need."""
+        spread = np.eye(len(self.channels))
+        return tuple(
+            Signature(self.channels, size, np.array(mean), spread)
+            for size, mean in zip(self.sizes, self.means, strict=True)
+        )
+
+    def indexes_at(self, segment: Segment, where: Window | Points) -> Integers:
+        """Each pixel's nearest cluster, or -1."""
+        pixels = segment.pixels(self.channels, where)
+        return nearest_mean(pixels.reshape(-1, len(self.channels)), np.array(self.means)).reshape(pixels.shape[:-1])
+
+
+@dataclass(frozen=True)
+class Candidate:
+    gains: Numbers
+    offsets: Numbers
+    pairs: tuple[Pair, ...]
+
+    def match(self, given: MatchInput) -> Match:
+        return Match.of(given, self.pairs, Transform(np.array(self.gains), np.array(self.offsets)))
+
+
+@dataclass(frozen=True)
+class Link:
+    """What the machine found for one training segment. `candidates` are the best, in order, of so many `tried`."""
+
+    source: int
+    training: Side
+    target: Side
+    candidates: tuple[Candidate, ...]
+    tried: int
+    by_biostage: bool
+
+    @property
+    def given(self) -> MatchInput:
+        return MatchInput(self.training.signatures, self.target.signatures)
+
+    @property
+    def dates(self) -> list[DatePair]:
+        return list(
+            dict.fromkeys(
+                (one.date, other.date) for one, other in zip(self.training.channels, self.target.channels, strict=True)
+            )
+        )
+
+
+def link(
+    source: Segment, target: Segment, method: str | None, parameters: Mapping[str, Any], dates: Sequence[DatePair] = ()
+) -> Link:
+    if source.id == target.id:
+        raise InputError(f"{target.name} cannot be extended to itself.", "Choose another training segment.")
+    paired = [(source.acquisition(one).date, target.acquisition(other).date) for one, other in dates] or paired_dates(
+        source, target
+    )
+    if not (bands := [band for band in target.bands if band in source.bands]):
+        raise InputError(f"{source.name} and {target.name} have no band in common.", "Import them with the same bands.")
+    training, found = (
+        _clusters(segment, tuple(Channel(pair[side], band) for pair in paired for band in bands), own=bool(side))
+        for side, segment in enumerate((source, target))
+    )
+    matcher = MATCHERS[method]
+    best = matcher.run(MatchInput(tuple(training.values()), tuple(found.values())), matcher.configure(parameters))
+    candidates = tuple(
+        Candidate(
+            tuple(it.transform.gains.tolist()),
+            tuple(it.transform.offsets.tolist()),
+            tuple(Pair(int(pair.training), int(pair.target), pair.state) for pair in it.pairs),
+        )
+        for it in (best, *best.runners_up)
+    )
+    return Link(
+        source.id, Side.of(training), Side.of(found), candidates, best.candidates, _share_a_crop(source, target)
+    )
+
+
+def paired_dates(source: Segment, target: Segment) -> list[DatePair]:
+    """The target's dates that have a partner: by biostage if both have a calendar, and otherwise by day of the year."""
+    offered, clusters = _clear_dates(source), latest_clusters(target)
+    usual = (
+        sorted({it.date for it in clusters.channels})
+        if clusters and clusters.is_readable
+        else telling_dates(target, ANALYSIS_DATES)
+    )
+    for wanted in (usual, _clear_dates(target)):
+        crops = main_crop(source), main_crop(target)
+        if crops[0] and crops[1] and _share_a_crop(source, target):
+            stages = [crops[0].biostage(it) for it in offered], [crops[1].biostage(it) for it in wanted]
+            pairs = pair_off(np.abs(np.subtract.outer(*stages)), _MOST_STAGES_APART)
+        else:
+            days = np.abs(np.subtract.outer(*([it.timetuple().tm_yday for it in side] for side in (offered, wanted))))
+            pairs = pair_off(np.minimum(days, 365 - days), _MOST_DAYS_APART)
+        if pairs:
+            return sorted(((offered[one], wanted[other]) for one, other in pairs), key=lambda it: it[1])[
+                : ANALYSIS_DATES * 4
+            ]
+    raise InputError(
+        f"No clear date of {source.name} is at the same point of the season as one of {target.name}.",
+        "Set both crop calendars, add dates, or pair the dates yourself (--pair).",
+    )
+
+
+def _share_a_crop(source: Segment, target: Segment) -> bool:
+    return main_crop(source) is not None and main_crop(target) is not None
+
+
+def _clear_dates(segment: Segment) -> list[datetime.date]:
+    clearest = max(it.usable for it in segment.acquisitions)
+    return [it.date for it in segment.acquisitions if it.usable >= _LEAST_CLEAR * clearest]
+
+
+def _clusters(segment: Segment, channels: tuple[Channel, ...], *, own: bool) -> dict[int, Signature]:
+    """The target's `own` clusters if they are in these channels. Otherwise some are found for the purpose (7.5)."""
+    clusters = latest_clusters(segment) if own else None
+    if clusters and clusters.channels == channels:
+        return {
+            number: Signature(channels, max(clusters.sizes[number], 1), it.mean, it.covariance)
+            for number, it in clusters.signatures.items()
+        }
+
+    def find() -> dict[int, Signature]:
+        return dict(
+            enumerate(isocls(ClusterInput(channels, segment.pixels(channels, segment.sample))).signatures, start=1)
+        )
+
+    return segment.derived(("clusters to match", channels), find)

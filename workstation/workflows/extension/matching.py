@@ -1,0 +1,137 @@
+"""Matching training segments to a target, and telling which segments can serve each other."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from workstation.core.errors import InputError, NotReadyError, WorkstationError
+from workstation.core.extension import MATCHERS
+from workstation.core.extension.partitioning import partitions
+from workstation.core.listing import Listing
+from workstation.core.progress import notify, tracked
+from workstation.store.tables import converter
+from workstation.workflows import results
+from workstation.workflows.clusters.finding import cluster
+from workstation.workflows.clusters.state import latest_clusters
+from workstation.workflows.extension.links import DatePair, link
+from workstation.workflows.extension.state import Extension, Transfer, latest_extension, require_extension
+from workstation.workflows.project import Project
+from workstation.workflows.results import Kind
+from workstation.workflows.samples import is_labelled
+from workstation.workflows.segment import Segment
+
+CARRIED = {"classifier": "A classifier, or its signatures", "labels": "Cluster labels, by reverse votes"}
+_MOST_GROUPED = 60
+
+
+@dataclass(frozen=True)
+class Trainer:
+    """A labelled segment as a trainer for some target. `doubt` is None where they cannot be matched at all."""
+
+    segment: Segment
+    dates: int
+    doubt: float | None
+    warning: str | None
+
+
+def match_segments(
+    target: Segment,
+    sources: Sequence[Segment],
+    method: str | None,
+    carry: str,
+    pairs: Sequence[DatePair],
+    parameters: Mapping[str, Any],
+) -> Extension:
+    matcher = MATCHERS[method]
+    configured = matcher.configure(parameters)
+    if carry not in CARRIED:
+        raise InputError(f"{carry!r} cannot be carried.", f"Choose from {', '.join(CARRIED)}.")
+    if not sources:
+        raise InputError("No training segment is chosen.", "Choose one or more that have labels.")
+    inputs = results.fingerprint(target, "imagery", "crop calendar")
+    for source in sources:
+        if not is_labelled(source):
+            raise NotReadyError(f"{source.name} has no labels to extend.", "Label its dots, fields or clusters first.")
+        inputs |= results.fingerprint_of_other(source, "imagery", "crop calendar")
+    clusters = latest_clusters(target)
+    if not (
+        clusters
+        and clusters.is_readable
+        and (clusters.is_worked_on or "imagery" not in results.changed_inputs(target, clusters.result))
+    ):
+        cluster(target, dates=[date for _, date in pairs])
+    links = [
+        link(source, target, matcher.name, parameters, pairs)
+        for source in tracked(list(dict.fromkeys(sources)), "Matching")
+    ]
+    settings = {"sources": [it.source for it in links], "carry": carry, "pairs": pairs, "settings": asdict(configured)}
+    # The analyst's decisions belong to these very clusters, however they came about.
+    summary = {
+        "links": links,
+        "matches": [results.digest((it.training, it.target, matcher.name, configured)) for it in links],
+    }
+    return Extension.of(target, results.record(target, Kind.EXTENSION, matcher.name, settings, inputs, summary))
+
+
+def current_extension(target: Segment) -> Extension:
+    """The latest extension, matched again as it was set up if the imagery or the calendars have changed."""
+    result = results.latest(target, Kind.EXTENSION)
+    if result is None or not results.changed_inputs(target, result):
+        return require_extension(target)
+    earlier, given = latest_extension(target), result.parameters
+    sources = [it for it in target.project.segments if it.id in given["sources"]]
+    pairs = converter.structure(given["pairs"], list[DatePair])
+    extension = match_segments(target, sources, result.method, given["carry"], pairs, given["settings"])
+    if (
+        earlier
+        and any(it.review.decisions for it in earlier.transfers)
+        and extension.result.summary["matches"] != result.summary["matches"]
+    ):
+        notify(
+            "The imagery has changed, so the clusters were matched afresh. Your decisions stay with the earlier match."
+        )
+    return extension
+
+
+def rank_trainers(target: Segment) -> list[Trainer]:
+    """The labelled segments, the most alike first."""
+    others = [it for it in target.project.segments if it.id != target.id and is_labelled(it)]
+    ranked = [_trainer(source, target) for source in tracked(others, "Ranking the segments")]
+    return sorted(ranked, key=lambda it: (it.doubt is None, it.warning is not None, it.doubt))
+
+
+def trainers_listing(trainers: Sequence[Trainer]) -> Listing:
+    rows = [(it.segment.name, it.dates, it.doubt, it.warning or "") for it in trainers]
+    return Listing("Trainers", ["segment", "dates paired", "doubt", "warning"], rows, decimals=2)
+
+
+def group_segments(project: Project) -> Listing:
+    """Groups within which any segment can train any other."""
+    segments = project.segments
+    if len(segments) > _MOST_GROUPED:
+        raise InputError(
+            f"{len(segments)} segments are too many to match in pairs.",
+            f"Group up to {_MOST_GROUPED}, or rank the trainers of each.",
+        )
+    doubts = np.zeros((len(segments), len(segments)))
+    for one, other in tracked(list(combinations(range(len(segments)), 2)), "Matching every pair"):
+        trainer = _trainer(segments[one], segments[other])
+        doubts[one, other] = math.inf if trainer.warning or trainer.doubt is None else trainer.doubt
+    rows = [
+        (number, segments[index].name, "yes" if is_labelled(segments[index]) else "no")
+        for number, group in enumerate(partitions(doubts), start=1)
+        for index in group
+    ]
+    return Listing("Groups", ["group", "segment", "labelled"], rows, "Label at least one segment of each group.")
+
+
+def _trainer(source: Segment, target: Segment) -> Trainer:
+    try:
+        transfer = Transfer(source, target, link(source, target, None, {}))
+    except WorkstationError as error:
+        return Trainer(source, 0, None, error.cause)
+    return Trainer(source, len(transfer.link.dates), transfer.doubt, transfer.warning)

@@ -7,7 +7,7 @@ from tests.benchmarks.common import print_table
 from tests.scenes import BANDS, sample_data
 from workstation.core.imagery import COUNT, Image, Quality
 from workstation.core.imagery.extec import ExtecParameters, extec1
-from workstation.core.imagery.screening import screen
+from workstation.core.imagery.screening import ScreeningParameters, screen
 
 SUN_ELEVATIONS = {"2002-07-20": 61.4, "2002-11-25": 26.2}
 RADIANCE_GAINS = np.array([0.77569, 0.79569, 0.61922, 0.63725, 0.12573, 0.04373])
@@ -55,14 +55,13 @@ def shares(quality):
 
 
 def unchanged_targets():
-    """Pixels with no leaves on either date, so paving, roofs, bare ground and water, picked from the raw counts."""
+    """Water, paving, roofs and bare ground: no leaves on either date in the raw counts. Their wetness may differ."""
     images = [screened(etm(date)) for date in SUN_ELEVATIONS]
     return np.all([it.usable & (it.band("nir") < it.band("red")) for it in images], axis=0)
 
 
-def seasonal_gaps(calibrated=False):
+def seasonal_gaps(targets, calibrated=False):
     """The mean absolute difference in each band between July and November, at each stage of the correction."""
-    targets = unchanged_targets()
     images = [screened(etm(date, calibrated)) for date in SUN_ELEVATIONS]
     stages = {"none": images}
     for name, remove_haze in (("sun", False), ("sun and haze", True)):
@@ -85,20 +84,23 @@ def print_screening():
     qualities = [screen(it)[it.usable] for it in plains()]
     rows.append(["plains, all 12", *shares(np.concatenate(qualities))])
     rows.append(["plains, the worst", *shares(max(qualities, key=np.count_nonzero))])
-    pairs = [(screen(image)[image.usable], classes[image.usable]) for image, classes in flanders()]
-    quality, classes = (np.concatenate(it) for it in zip(*pairs, strict=True))
     groups = {"cloud, sure": [9], "cloud, likely": [8], "cirrus": [10], "shadow": [3], "clear land": [4, 5]}
-    rows += [[f"flanders, SCL {name}", *shares(quality[np.isin(classes, codes)])] for name, codes in groups.items()]
+    for setting, parameters in (("", None), (", least cloud 0", ScreeningParameters(least_cloud=0))):
+        pairs = [(screen(image, parameters)[image.usable], classes[image.usable]) for image, classes in flanders()]
+        quality, classes = (np.concatenate(it) for it in zip(*pairs, strict=True))
+        for name, codes in groups.items():
+            rows.append([f"flanders, SCL {name}{setting}", *shares(quality[np.isin(classes, codes)])])
     print_table(["Pixels", "Cloud", "Shadow", "Bad line"], rows)
 
 
 def print_correction():
+    targets = unchanged_targets()
     rows = [
         ["calibrated" if calibrated else "raw counts", stage, *(f"{it:.3f}" for it in (*gaps, gaps.mean()))]
         for calibrated in (False, True)
-        for stage, gaps in seasonal_gaps(calibrated).items()
+        for stage, gaps in seasonal_gaps(targets, calibrated).items()
     ]
-    print_table([f"July less November, {unchanged_targets().sum()} leafless pixels", "Correction", *BANDS, "All"], rows)
+    print_table([f"July against November, {targets.sum()} leafless pixels", "Correction", *BANDS, "All"], rows)
     clear = {
         "plains": plains(),
         "flanders, clear by SCL": [image for image, classes in flanders() if np.isin(classes, [4, 5]).mean() > 0.98],

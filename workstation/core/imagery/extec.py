@@ -7,9 +7,9 @@ light that it scatters, so that a beam at zenith angle z passes in the share t(z
 
     signal = sunlight * (1 - t(sun) + t(sun) * t(0) * reflectance)
 
-The standard scene has no haze, and the sun 61 degrees high. As in the paper, the haze is the maximum likelihood
-estimate from the shift of one point near the line of soils. The model is used whole, not to first order, since a
-winter sun is far from the standard.
+The standard scene runs evenly from bare soil to full canopy, with no haze and the sun 61 degrees high. As in the
+paper, the haze is the maximum likelihood estimate from the shift of one point near the line of soils. The model is
+used whole, not to first order, since a winter sun is far from the standard.
 """
 
 import math
@@ -37,7 +37,7 @@ _MICROMETRES = {
     "swir2": 2.2,
 }
 _BACKSCATTER = 0.25
-_HAZES = np.linspace(0, 3, 3001)
+_HAZES = np.arange(3001) / 1000
 
 _SOIL = {"blue": 0.08, "green": 0.11, "red": 0.135, "nir": 0.21}
 _CANOPY = {"blue": 0.03, "green": 0.06, "red": 0.035, "nir": 0.45}
@@ -92,30 +92,38 @@ def _atmosphere(bands: list[str], hazes: Floats, parameters: ExtecParameters) ->
 
 
 def _estimate_haze(scene: Image, parameters: ExtecParameters) -> float:
-    short = next((band for band in ("blue", "green") if scene.has(band)), None)
-    if short is None or not scene.has("red", "nir"):
+    bands = [band for band in _SOIL if scene.has(band)]
+    if len(bands) < 3 or not scene.has("red", "nir"):
         raise InputError(
             f"Haze cannot be estimated from the bands {', '.join(scene.bands)}.",
             "Import blue or green with red and nir, or correct for the sun alone.",
         )
-    bands = [short, "red", "nir"]
     pixels = scene.select(bands)[:, scene.usable].astype(np.float64) / sunlight(parameters.sun_elevation)
-    land = pixels[:, np.isfinite(pixels).all(axis=0) & (pixels[2] > _DARKEST_LAND_NIR)]
+    land = pixels[:, np.isfinite(pixels).all(axis=0) & (pixels[-1] > _DARKEST_LAND_NIR)]
     if land.shape[1] < _FEWEST_PIXELS:
         raise InputError(
             f"Haze cannot be estimated from {land.shape[1]} pixels of clear land; it takes {_FEWEST_PIXELS}.",
             "Choose a clearer date or a larger segment, or correct for the sun alone.",
         )
     soil, canopy = (np.array([spectrum[band] for band in bands]) for spectrum in (_SOIL, _CANOPY))
-    axes = _cap(soil, canopy)
+    in_cap = [0, -2, -1]  # The shortest band, red and nir.
+    axes = _cap(soil[in_cap], canopy[in_cap])
+    standard_scene = np.linspace(soil[in_cap], canopy[in_cap], 101, axis=1)
     passed, added = _atmosphere(bands, _HAZES, parameters)
-    # Equation I-29, at every haze.
-    misses = _special_point(axes @ land) - (passed * soil + added) @ axes.T
+    # Equation I-29 at every haze. Haze turns the axes a little, so the point is found anew in each hazy standard.
+    hazy_standards = passed[:, in_cap, np.newaxis] * standard_scene + added[:, in_cap, np.newaxis]
+    misses = _special_point(axes @ land[in_cap]) - _special_point(axes @ hazy_standards)
     misfit = ((misses / _FEATURE_SPREADS) ** 2).sum(axis=1)
     # Not in the paper: grey soil passes for haze, but no haze adds more light than the darkest land shows.
-    darkest = np.percentile(land[:2], _DARK_PERCENTILE, axis=1)
-    possible = ((added + passed * _DARKEST_LAND)[:, :2] <= darkest).all(axis=1)
-    return float(_HAZES[np.argmin(np.where(possible, misfit, np.inf))])
+    darkest = np.percentile(land[:-1], _DARK_PERCENTILE, axis=1)
+    possible = ((added + passed * _DARKEST_LAND)[:, :-1] <= darkest).all(axis=1)
+    haze = float(_HAZES[np.argmin(np.where(possible, misfit, np.inf))])
+    if haze == _HAZES[-1]:
+        raise InputError(
+            "The scene is too bright and white to be ground under haze.",
+            "Screen it for clouds first, and check the sun elevation and the scale it was imported with.",
+        )
+    return haze
 
 
 def _cap(soil: Floats, canopy: Floats) -> Floats:
@@ -128,5 +136,6 @@ def _cap(soil: Floats, canopy: Floats) -> Floats:
 
 def _special_point(features: Floats) -> Floats:
     """Equation I-11, but for the median of yellowness: its low percentile would follow roofs and cloud edges."""
-    brightness, greenness, yellowness = features
-    return np.array([brightness.mean(), np.percentile(greenness, _SOIL_PERCENTILE), np.median(yellowness)])
+    brightness, greenness, yellowness = np.moveaxis(features, -2, 0)
+    soil_greenness = np.percentile(greenness, _SOIL_PERCENTILE, axis=-1)
+    return np.stack([brightness.mean(axis=-1), soil_greenness, np.median(yellowness, axis=-1)], axis=-1)

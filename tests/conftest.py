@@ -4,7 +4,7 @@ import pytest
 from hypothesis import settings
 
 import workstation as ws
-from tests.scenes import write_farmland
+from tests.scenes import HAZE, write_farmland, write_varied_farmland
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -44,3 +44,29 @@ def table(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture
+def varied(project, tmp_path):
+    """Makes a simulated segment with truth, and with labels if it is given `dots`."""
+
+    def make(name, seed, dots=0, **options):
+        write_varied_farmland(tmp_path / name, seed, **options)
+        segment = ws.import_imagery(project, tmp_path / name / "images", name)
+        ws.set_truth(segment, tmp_path / name / "truth.tif", tmp_path / name / "legend.csv")
+        if dots:
+            ws.draw_dots(segment, dots, design="random", seed=seed)
+            ws.label_from_truth(segment)
+        return segment
+
+    return make
+
+
+@pytest.fixture
+def trainer(varied):
+    return varied("trainer", 1, dots=200)
+
+
+@pytest.fixture
+def hazy(varied, trainer):
+    return varied("hazy", 2, haze=HAZE)

@@ -65,3 +65,21 @@ def write_farmland(folder, height=60, width=80, seed=0):
     write_raster(folder / "truth.tif", (truth * 10).astype(np.uint8))
     (folder / "legend.csv").write_text("code,class\n0,wheat\n10,corn\n*,other\n")
     return truth
+
+
+HAZE = np.array([0.80, 0.82, 0.85, 0.90, 0.93, 0.95]), np.array([12, 9, 6, 4, 1.5, 1])
+"""Gains, and offsets in counts."""
+
+
+def write_varied_farmland(folder, seed, haze=(1, 0), dates=DATES):
+    """Like `write_farmland`, with six varieties of each class, so that there are clusters to match."""
+    reflectance, truth = farmland(120, 120, seed)
+    varieties = np.random.default_rng(0).normal(0, 0.012, (3, 6, 3, 6))
+    variety = np.random.default_rng(seed).integers(0, 6, (12, 12)).repeat(10, 0).repeat(10, 1)
+    reflectance += varieties[truth, variety].transpose(2, 3, 0, 1) + 0.03
+    reflectance = reflectance * np.reshape(haze[0], (-1, 1, 1)) + 0.004 * np.reshape(haze[1], (-1, 1, 1))
+    (folder / "images").mkdir(parents=True)
+    for date, image in zip(dates, reflectance, strict=False):
+        write_raster(folder / "images" / f"scene_{date}.tif", scaled(image), names=BANDS)
+    write_raster(folder / "truth.tif", (truth * 10).astype(np.uint8))
+    (folder / "legend.csv").write_text("code,class\n0,wheat\n10,corn\n*,other\n")

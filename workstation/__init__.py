@@ -25,6 +25,7 @@ from workstation.workflows.labeling.merge import merge_labels
 from workstation.workflows.labeling.suggestions import Suggestion, suggest_labels
 from workstation.workflows.labels import label_dot, label_from_table, label_from_truth
 from workstation.workflows.legend import load_legend
+from workstation.workflows.preparation import prepare
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
 from workstation.workflows.training import load_signatures
@@ -70,6 +71,7 @@ __all__ = [
     "load_signatures",
     "merge_clusters",
     "merge_labels",
+    "prepare",
     "rename_cluster",
     "set_calendar",
     "set_truth",

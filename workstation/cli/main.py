@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
-from workstation.cli import classes, estimates, fields, imagery, labeling, projects, questionnaire, window
+from workstation.cli import classes, estimates, extension, fields, imagery, labeling, projects, questionnaire, window
 from workstation.cli.command import Parser
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.progress import Observer, observed_by
@@ -22,6 +22,7 @@ COMMANDS = (
     *questionnaire.COMMANDS,
     *fields.COMMANDS,
     *classes.COMMANDS,
+    *extension.COMMANDS,
     *estimates.COMMANDS,
     *projects.COMMANDS,
 )

@@ -16,7 +16,7 @@ class Camera(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._grid = Grid(1, 1)
+        self.grid = Grid(1, 1)
         self._viewport = QSize(400, 300)
         self._centre = QPointF()
         self._zoom: float | None = None
@@ -42,14 +42,14 @@ class Camera(QObject):
     @property
     def visible(self) -> Window:
         top_left, bottom_right = self.to_segment(QPointF()), self.to_segment(QPointF(*self._viewport_sides))
-        return Window.spanning(top_left.y(), top_left.x(), bottom_right.y(), bottom_right.x()).within(self._grid.whole)
+        return Window.spanning(top_left.y(), top_left.x(), bottom_right.y(), bottom_right.x()).within(self.grid.whole)
 
     def to_segment(self, point: QPointF) -> QPointF:
         return self.transform.inverted()[0].map(point)
 
     def frame(self, grid: Grid, state: list[float] | None = None) -> None:
         """Turn to a segment, as it was seen before if `state` says so."""
-        self._grid = grid
+        self.grid = grid
         if state:
             self._move(QPointF(state[0], state[1]), state[2])
         else:
@@ -60,7 +60,7 @@ class Camera(QObject):
         self.moved.emit()
 
     def fit(self) -> None:
-        self._move(QPointF(self._grid.width / 2, self._grid.height / 2), None)
+        self._move(QPointF(self.grid.width / 2, self.grid.height / 2), None)
 
     def centre_on(self, row: float, col: float) -> None:
         """Centre on a pixel, moving in close if the whole segment was in view."""
@@ -69,7 +69,7 @@ class Camera(QObject):
 
     def bring_into_view(self, window: Window) -> None:
         """Centre on a window that is not wholly in view, drawing back if it is too large."""
-        if window.within(self._grid.whole).within(self.visible) != window.within(self._grid.whole):
+        if window.within(self.grid.whole).within(self.visible) != window.within(self.grid.whole):
             width, height = self._viewport_sides
             fitting = 0.8 * min(width / max(window.width, 1), height / (max(window.height, 1) * self.aspect))
             self._move(QPointF(window.left + window.width / 2, window.top + window.height / 2), min(self.zoom, fitting))
@@ -91,15 +91,15 @@ class Camera(QObject):
     @property
     def aspect(self) -> float:
         """Pixels in degrees are taller than they are wide."""
-        height, width = self._grid.metres_per_pixel or (1, 1)
+        height, width = self.grid.metres_per_pixel or (1, 1)
         return height / width if abs(height / width - 1) > 0.03 else 1.0
 
     @property
     def _fitting_zoom(self) -> float:
         width, height = self._viewport_sides
-        return min(width / self._grid.width, height / (self._grid.height * self.aspect))
+        return min(width / self.grid.width, height / (self.grid.height * self.aspect))
 
     def _move(self, centre: QPointF, zoom: float | None) -> None:
-        self._centre = QPointF(min(max(centre.x(), 0), self._grid.width), min(max(centre.y(), 0), self._grid.height))
+        self._centre = QPointF(min(max(centre.x(), 0), self.grid.width), min(max(centre.y(), 0), self.grid.height))
         self._zoom = zoom
         self.moved.emit()

@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import QPushButton, QToolButton, QWidget
 from workstation.core.errors import WorkstationError
 from workstation.gui.session import Session
 from workstation.gui.theme import icon
+from workstation.workflows.extension.extending import is_extended
 
 Obstacle = Callable[[Session], str | None]
 """Says why a command cannot run now, or gives None if it can."""
@@ -29,6 +30,10 @@ def needs_segment(session: Session) -> str | None:
 
 def needs_dots(session: Session) -> str | None:
     return None if session.segment and session.segment.dots else "Draw dots first, in the Label step."
+
+
+def needs_evidence(session: Session) -> str | None:
+    return None if session.segment and is_extended(session.segment) else needs_dots(session)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QWidget
 
 from workstation.core.errors import WorkstationError
 from workstation.formats.vectors import VECTOR_SUFFIXES
-from workstation.gui.commands import Command, needs_dots, needs_nothing, needs_project, needs_segment
+from workstation.gui.commands import Command, needs_dots, needs_evidence, needs_nothing, needs_project, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.steps.fields.dialogs import ImportFieldsDialog
 from workstation.gui.steps.imagery.import_dialog import ImportDialog, ImportRequest
@@ -28,7 +28,7 @@ _EXPORT_TITLES = {
     "errors": "Error map",
 }
 _EXPORT_KINDS = {
-    "estimate": (files.TABLES_OUT, needs_dots),
+    "estimate": (files.TABLES_OUT, needs_evidence),
     "map": (files.GEOTIFF_OUT, needs_segment),
     "dots": (files.TABLES_OUT, needs_dots),
     "fields": (files.POLYGONS_OUT, needs_segment),

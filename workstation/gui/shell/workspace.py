@@ -3,7 +3,7 @@
 from functools import partial
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QScrollArea, QSplitter, QWidget
+from PyQt6.QtWidgets import QScrollArea, QSplitter, QStackedWidget, QWidget
 
 from workstation.gui.commands import Command, CommandTable, needs_project
 from workstation.gui.session import Session
@@ -58,7 +58,13 @@ class Workspace(QWidget):
         side.setMinimumWidth(_PANEL_WIDTH - 20)
         imagery = holder(column(self.date_strip, self.grid, spacing=0))
         self._centre = _splitter(Qt.Orientation.Vertical, (imagery, 470, 3), (self._plots, 190, 1))
-        parts = ((self.sidebar, _SIDEBAR_WIDTH, 0), (self._centre, 860, 1), (side, _PANEL_WIDTH, 0))
+        self._centres = QStackedWidget()
+        self._centres.addWidget(self._centre)
+        for panel in self.panels.values():
+            panel.centre_changed.connect(self._choose_centre)
+            if panel.own_centre is not None:
+                self._centres.addWidget(panel.own_centre)
+        parts = ((self.sidebar, _SIDEBAR_WIDTH, 0), (self._centres, 860, 1), (side, _PANEL_WIDTH, 0))
         self.setLayout(column(_splitter(Qt.Orientation.Horizontal, *parts)))
 
         session.failed.connect(self.banner.problem)
@@ -119,8 +125,15 @@ class Workspace(QWidget):
         )
 
     def _escape(self) -> None:
-        self.grid.setFocus()
+        self._focus_centre()
+        self.panel.let_go()
         self._session.select(clusters=(), lasso=None)
+
+    def _choose_centre(self) -> None:
+        self._centres.setCurrentWidget(self.panel.own_centre if self.panel.uses_own_centre else self._centre)
+
+    def _focus_centre(self) -> None:
+        (self._centres if self.panel.uses_own_centre else self.grid).setFocus()
 
     def _arrange_views(self) -> None:
         if self.panel.plot_sizes != self._plot_sizes:
@@ -135,8 +148,9 @@ class Workspace(QWidget):
         segment, self._refreshed = self._session.segment, None
         for panel in sorted(self.panels.values(), key=lambda panel: panel is self.panel):
             panel.setVisible(panel is self.panel and segment is not None)
+        self._choose_centre()
         if segment:
-            self.grid.setFocus()
+            self._focus_centre()
             self.panel.enter(segment)
             self.panel.refresh(segment)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QWidget
 
 from workstation.gui.commands import CommandTable
@@ -17,12 +17,19 @@ from workstation.workflows.segment import Segment
 class StepPanel(QWidget):
     """The right-hand panel of a step. It adds its commands to the table, and is told to `refresh` while on show."""
 
+    centre_changed = pyqtSignal()
+    own_centre: QWidget | None = None
+    """What takes the place of the imagery and plots, whenever the step `uses_own_centre`."""
     plot_sizes = (190, 320)
     """The height of the plots, of 660, and the width of the ellipse plot, of 860."""
 
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__()
         self.session, self.commands = session, commands
+
+    @property
+    def uses_own_centre(self) -> bool:
+        return False
 
     def enter(self, segment: Segment) -> None:
         """The analyst has come to this step, or to another segment in it."""
@@ -32,6 +39,9 @@ class StepPanel(QWidget):
 
     def refresh(self, segment: Segment) -> None:
         """The data or the selection has changed."""
+
+    def let_go(self) -> None:
+        """The analyst has pressed Esc."""
 
     def click(self, segment: Segment, pixel: Pixel, modifiers: Qt.KeyboardModifier) -> None:
         """The analyst has clicked the imagery."""

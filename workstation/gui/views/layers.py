@@ -8,6 +8,7 @@ import numpy as np
 
 from workstation.core.arrays import Booleans, Bytes, Integers
 from workstation.core.geometry import Window
+from workstation.core.imagery import Quality
 from workstation.core.imagery.composites import PRODUCTS
 from workstation.gui.views.pictures import Source
 from workstation.workflows.segment import Segment
@@ -16,6 +17,7 @@ Key = dict[str, str]
 """The colour that stands for each name."""
 
 UNKNOWN = "#000000"
+MASK_COLOURS = {Quality.CLOUD: "#f0e442", Quality.SHADOW: "#56b4e9", Quality.SNOW: "#cc79a7"}
 
 
 @dataclass(frozen=True)

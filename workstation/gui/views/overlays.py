@@ -9,10 +9,9 @@ import numpy as np
 from workstation.core.arrays import Bytes, Integers
 from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
-from workstation.core.imagery import Quality
 from workstation.core.labeling.published import PCG_THRESHOLD
 from workstation.gui.views import result_layers
-from workstation.gui.views.layers import Layer, coloured, keyed, legend_entries, stored
+from workstation.gui.views.layers import MASK_COLOURS, Layer, coloured, keyed, legend_entries, stored
 from workstation.gui.views.pictures import Source
 from workstation.store.records import Truth
 from workstation.workflows import results
@@ -22,7 +21,6 @@ from workstation.workflows.labeling import colour_trend
 from workstation.workflows.labeling.facts import main_crop, pcg_layer
 from workstation.workflows.segment import Segment
 
-_MASK_COLOURS = {Quality.CLOUD: "#f0e442", Quality.SHADOW: "#56b4e9", Quality.SNOW: "#cc79a7"}
 _CENTRE_COLOUR = "#ffffff"
 _PCG_BREAKS = (10, 20, PCG_THRESHOLD, 30, 35)
 _PCG_COLOURS = {
@@ -49,7 +47,7 @@ class Overlay:
 
 
 def _masks(segment: Segment, date: datetime.date, __: Dates) -> Layer | None:
-    entries = {int(fault): (fault.name.lower(), colour) for fault, colour in _MASK_COLOURS.items()}
+    entries = {int(fault): (fault.name.lower(), colour) for fault, colour in MASK_COLOURS.items()}
     return stored(segment, segment.acquisition(date).file, entries)
 
 

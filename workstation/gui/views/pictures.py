@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 
 import cachetools
 import numpy as np
-from PyQt6.QtCore import QObject, QRectF, QTimer, pyqtSignal
+from PyQt6.QtCore import QObject, QRectF, QTimer, pyqtSignal, pyqtSlot
 from PyQt6.QtGui import QImage, QPainter
 
 from workstation.core.arrays import Bytes
 from workstation.core.geometry import Window
+from workstation.gui.camera import Camera
 from workstation.gui.session import Session
 
 _WHOLE_PIXELS = 1_200_000
@@ -38,16 +39,16 @@ def to_image(colours: Bytes) -> QImage:
 class Picture(QObject):
     changed = pyqtSignal()
 
-    def __init__(self, session: Session, parent: QObject) -> None:
+    def __init__(self, session: Session, parent: QObject, camera: Camera | None = None) -> None:
         super().__init__(parent)
-        self._session = session
+        self._session, self._camera = session, camera or session.camera
         self._source: Source | None = None
         self._parts: dict[str, tuple[Window, QImage]] = {}
         self._settle = QTimer(self)
         self._settle.setSingleShot(True)
         self._settle.timeout.connect(self._sharpen)
-        session.camera.moved.connect(self._sharpen_soon)
-        session.segment_changed.connect(lambda: self.show(None))
+        self._camera.moved.connect(self._sharpen_soon)
+        session.segment_changed.connect(self._clear)
 
     def show(self, source: Source | None) -> None:
         """Turn to another source. The old picture stays until the new one is ready, so that nothing flashes."""
@@ -67,25 +68,27 @@ class Picture(QObject):
     def paint(self, painter: QPainter) -> None:
         """Draw in segment pixels."""
         detail = self._parts.get("detail")
-        covered = detail and self._session.camera.visible.within(detail[0]) == self._session.camera.visible
+        covered = detail and self._camera.visible.within(detail[0]) == self._camera.visible
         if part := detail if covered else self._parts.get("whole"):
             window, image = part
             # Enlarged pixels stay square: they are the evidence.
-            painter.setRenderHint(
-                QPainter.RenderHint.SmoothPixmapTransform, self._session.camera.zoom * window.step < 1.5
-            )
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, self._camera.zoom * window.step < 1.5)
             painter.drawImage(QRectF(window.left, window.top, window.width, window.height), image)
+
+    @pyqtSlot()
+    def _clear(self) -> None:
+        self.show(None)
 
     @property
     def _whole(self) -> Window:
-        return self._session.require_segment().grid.whole.thinned(_WHOLE_PIXELS)
+        return self._camera.grid.whole.thinned(_WHOLE_PIXELS)
 
     def _sharpen_soon(self) -> None:
         if self._source and self._session.segment and self._whole.step > 1:
             self._settle.start(_SETTLE_MILLISECONDS)
 
     def _sharpen(self) -> None:
-        camera = self._session.camera
+        camera = self._camera
         step = 2 ** max(math.floor(-math.log2(camera.zoom)), 0)
         if self._source is None or step >= self._whole.step or camera.visible.is_empty:
             return

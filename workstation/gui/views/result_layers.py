@@ -1,10 +1,11 @@
 """Clusters and class maps as layers. They are asked for on every refresh, so all reading waits for `render`."""
 
 import datetime
+from collections.abc import Callable, Hashable
 
 import numpy as np
 
-from workstation.core.arrays import Bytes, Integers
+from workstation.core.arrays import Booleans, Bytes, Integers
 from workstation.core.geometry import Window
 from workstation.gui.session import Selection
 from workstation.gui.views.layers import UNKNOWN, Layer, coloured, film, keyed, legend_entries, stored
@@ -93,11 +94,11 @@ def spotlight(segment: Segment, selection: Selection) -> Source | None:
     result, lit = results.latest(segment, Kind.CLUSTERS), selection.lit
     if lit is None:
         return None
-
-    def render(window: Window) -> Bytes:
-        return np.where(lit_pixels(segment, lit, window)[..., None], np.uint8(0), np.array(_SHADE, np.uint8))
-
     basis = (
         tuple(it.file for it in segment.acquisitions) if isinstance(lit, Lasso) else result and map_key(segment, result)
     )
-    return Source((basis, lit), render)
+    return lighting((basis, lit), lambda window: lit_pixels(segment, lit, window))
+
+
+def lighting(key: Hashable, lit_in: Callable[[Window], Booleans]) -> Source:
+    return Source(key, lambda window: np.where(lit_in(window)[..., None], np.uint8(0), np.array(_SHADE, np.uint8)))

@@ -28,7 +28,7 @@ _ABOUT = (
 _MOST_BANDS = 6
 
 
-class _DateAxis(pg.AxisItem):
+class DateAxis(pg.AxisItem):
     """Ticks for day numbers, on the first of as many months as fit."""
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
@@ -53,7 +53,7 @@ def band(days: Floats, curve: Curve) -> Floats:
 
 class TrajectoryPlot(Plot):
     def __init__(self, session: Session, probe: Probe) -> None:
-        super().__init__("Trajectory", _ABOUT, "Green number", _DateAxis("bottom"))
+        super().__init__("Trajectory", _ABOUT, "Green number", DateAxis("bottom"))
         self._session, self._probe = session, probe
         self._curves: dict[int, Curve] = {}
         self._range = (0.0, 1.0)
@@ -87,16 +87,16 @@ class TrajectoryPlot(Plot):
         for crop in segment.project.legend if segment else ():
             if (curve := self._curves.get(crop.id)) and len(curve.mean) == len(days):
                 key.append((crop.name, crop.colour))
-                classes += _curve_shapes(
+                classes += curve_shapes(
                     days, curve, crop.colour, width=1.6, fill=0.13 * (len(self._curves) <= _MOST_BANDS)
                 )
         if (field := probe.field) and len(field.curve.mean) == len(days):
             key.insert(0, (f"field {field.field}", look.text))
-            classes += _curve_shapes(days, field.curve, look.text, width=2.4, fill=0.22)
+            classes += curve_shapes(days, field.curve, look.text, width=2.4, fill=0.22)
         if probe.lit and len(probe.lit.mean) == len(days):
             numbers = ", ".join(map(str, self._session.selection.clusters))
             key.insert(0, (f"cluster {numbers}" if numbers else "lasso", look.text))
-            classes += _curve_shapes(days, probe.lit, look.text, width=2.4, fill=0.22)
+            classes += curve_shapes(days, probe.lit, look.text, width=2.4, fill=0.22)
         self._classes.set_shapes(classes)
         self._pixel.set_shapes([*_pixel_shapes(probe.cursor, is_dot=False), *_pixel_shapes(probe.dot, is_dot=True)])
         self.set_key(key or [("Point at the imagery", "")])
@@ -142,7 +142,7 @@ class TrajectoryPlot(Plot):
             self._session.show(active=date)
 
 
-def _curve_shapes(days: Floats, curve: Curve, colour: str, *, width: float, fill: float) -> Iterator[Shape]:
+def curve_shapes(days: Floats, curve: Curve, colour: str, *, width: float, fill: float) -> Iterator[Shape]:
     # A lone date has no line, so it is drawn a few days wide.
     if len(days) == 1:
         days, curve = days + np.array([-3, 3]), Curve(curve.mean.repeat(2), curve.deviation.repeat(2))

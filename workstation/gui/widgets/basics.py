@@ -91,6 +91,13 @@ def holder(layout: QLayout) -> QWidget:
     return widget
 
 
+def page(*parts: Part) -> QWidget:
+    """The content of a tab."""
+    widget = holder(column(*parts, spacing=5))
+    widget.setContentsMargins(0, 8, 0, 0)
+    return widget
+
+
 def card(layout: QLayout) -> QFrame:
     frame = QFrame()
     frame.setProperty("role", "card")

@@ -34,10 +34,17 @@ class Fold(QWidget):
 
 
 class ParameterForm(QWidget):
+    edited = pyqtSignal()
+
     def __init__(self, parameters: type[Parameters]) -> None:
         super().__init__()
         self._editors = {described.name: _editor(described) for described in parameters.describe()}
         self.setLayout(form(*((name.replace("_", " ").capitalize(), it) for name, it in self._editors.items())))
+        for editor in self._editors.values():
+            signal = {"currentText": "activated", "checked": "clicked", "value": "valueChanged"}[
+                _value_property(editor)
+            ]
+            getattr(editor, signal).connect(self.edited)
 
     def values(self) -> dict[str, Any]:
         return {name: editor.property(_value_property(editor)) for name, editor in self._editors.items()}

@@ -140,6 +140,11 @@ class RecordTable(QTableView, Generic[Item]):
             self, self._title, [it.title for it in columns], [[it.value(item) for it in columns] for item in self.items]
         )
 
+    def step(self, direction: int) -> None:
+        """Pick the next row, or the one before."""
+        if self.items:
+            self.selectRow((self.currentIndex().row() + direction) % len(self.items) if self.chosen else 0)
+
     def fit_columns(self) -> None:
         """Give each column the width that it needs, and scroll sideways."""
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)

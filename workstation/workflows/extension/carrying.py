@@ -33,6 +33,10 @@ class Ballot:
     class_id: int | None
     is_local: bool
 
+    @property
+    def total(self) -> int:
+        return sum(count for _, count in self.votes)
+
 
 def clusters_of(extension: Extension) -> Clusters:
     return Clusters.of(extension.segment, results.require(extension.segment, Kind.CLUSTERS))

@@ -115,7 +115,7 @@ class ClusterList(QWidget):
             command(
                 "draw cluster dots",
                 "Draw dots from the clusters…",
-                lambda: ClusterDotsDialog(self, session).open(),
+                lambda: ClusterDotsDialog(self, session, session.selection.clusters).open(),
                 obstacle=_needs_clusters,
                 tip="The IBM way: label a few dots of each cluster, and let them vote.",
             ),
@@ -204,13 +204,13 @@ class RenameDialog(Dialog):
 
 
 class ClusterDotsDialog(Dialog):
-    def __init__(self, parent: QWidget, session: Session) -> None:
+    def __init__(self, parent: QWidget, session: Session, only: tuple[int, ...]) -> None:
         super().__init__(parent, "Draw dots from the clusters", "Draw")
-        self._session, self._only = session, session.selection.clusters
+        self._session, self._only = session, only
         self.each = whole_number(3, 1, editing.MOST_DOTS_PER_CLUSTER)
-        which = f"the {len(self._only)} selected" if self._only else "every cluster"
+        which = f"{len(only)} cluster{'s' * (len(only) > 1)}" if self._only else "every cluster"
         about = note("They join the queue in the Label step, as type 1 dots. They train, and never enter the estimate.")
-        self.set_body(column(form((f"Dots from {'each of ' * bool(self._only)}{which}", self.each)), about))
+        self.set_body(column(form((f"Dots from {'each of ' * (len(only) > 1)}{which}", self.each)), about))
 
     def apply(self) -> None:
         session = self._session

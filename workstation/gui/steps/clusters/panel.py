@@ -18,7 +18,18 @@ from workstation.gui.steps.clusters.statistics_dialog import StatisticsDialog
 from workstation.gui.views.image_view import date_text
 from workstation.gui.widgets import files
 from workstation.gui.widgets.banner import Banner
-from workstation.gui.widgets.basics import STRETCH, Part, choice, column, form, holder, label, offer, plain_tip, row
+from workstation.gui.widgets.basics import (
+    STRETCH,
+    Part,
+    choice,
+    column,
+    form,
+    label,
+    offer,
+    page,
+    plain_tip,
+    row,
+)
 from workstation.gui.widgets.forms import MethodChooser, whole_number
 from workstation.workflows import results
 from workstation.workflows.channels import FEATURES
@@ -73,8 +84,8 @@ class ClustersPanel(StepPanel):
         self._add_commands()
         self._stale_clusters, self._stale_map = Banner(), Banner()
         self.list, self.tabs = ClusterList(session, commands), QTabWidget()
-        self.tabs.addTab(_page(*self._clustering_parts(), self.list), "Clusters")
-        self.tabs.addTab(_page(*self._classifying_parts(), STRETCH), "Class map")
+        self.tabs.addTab(page(*self._clustering_parts(), self.list), "Clusters")
+        self.tabs.addTab(page(*self._classifying_parts(), STRETCH), "Class map")
         judging = row(commands.button("statistics"), commands.button("runs", "Score and compare…"))
         self.setLayout(column(self.tabs, judging))
 
@@ -192,9 +203,3 @@ class ClustersPanel(StepPanel):
             session.camera.fit()
 
         session.run(title, work, show_map)
-
-
-def _page(*parts: Part) -> QWidget:
-    page = holder(column(*parts, spacing=5))
-    page.setContentsMargins(0, 8, 0, 0)
-    return page

@@ -4,7 +4,7 @@ from functools import partial
 
 from PyQt6.QtWidgets import QCheckBox
 
-from workstation.gui.commands import Command, CommandTable, needs_dots
+from workstation.gui.commands import Command, CommandTable, needs_evidence
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel, staleness
 from workstation.gui.steps.estimate.chart import EstimateChart
@@ -14,6 +14,7 @@ from workstation.gui.widgets.forms import MethodChooser
 from workstation.store.records import Truth
 from workstation.workflows import results
 from workstation.workflows.estimates import ESTIMATORS, Estimate, estimate, estimate_of
+from workstation.workflows.extension.extending import is_extended
 from workstation.workflows.labels import verdicts
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
@@ -22,13 +23,23 @@ from workstation.workflows.truth import true_proportions
 _JOB = "Estimating"
 
 
+def _has_evidence(segment: Segment) -> bool:
+    return bool(verdicts(segment)) or is_extended(segment)
+
+
 class EstimatePanel(StepPanel):
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__(session, commands)
         about = "Clusters and classifies first, where that is needed."
         commands.add(
             Command(
-                "estimate", "Estimate", self._estimate, "Analyse", keys=("Ctrl+Return",), tip=about, obstacle=needs_dots
+                "estimate",
+                "Estimate",
+                self._estimate,
+                "Analyse",
+                keys=("Ctrl+Return",),
+                tip=about,
+                obstacle=needs_evidence,
             )
         )
         self.chooser = MethodChooser(ESTIMATORS)
@@ -48,7 +59,7 @@ class EstimatePanel(StepPanel):
     def enter(self, segment: Segment) -> None:
         if result := results.latest(segment, Kind.ESTIMATE):
             self.chooser.restore(result.method, result.parameters)
-        if verdicts(segment) and not results.fresh(segment, Kind.ESTIMATE) and not self.session.is_running(_JOB):
+        if _has_evidence(segment) and not results.fresh(segment, Kind.ESTIMATE) and not self.session.is_running(_JOB):
             self._estimate()
 
     def arrange_views(self, segment: Segment) -> None:
@@ -57,7 +68,7 @@ class EstimatePanel(StepPanel):
         self.session.camera.fit()
 
     def refresh(self, segment: Segment) -> None:
-        result, has_labels = results.latest(segment, Kind.ESTIMATE), bool(verdicts(segment))
+        result, has_labels = results.latest(segment, Kind.ESTIMATE), _has_evidence(segment)
         found, stale = estimate_of(result) if result else None, staleness(segment, Kind.ESTIMATE)
         self._cautions.caution(*stale, *(found.cautions if found else ()))
         self._run.setVisible(has_labels and (found is None or bool(stale) or found.method != self.chooser.method))

@@ -10,6 +10,7 @@ from workstation.gui.commands import Command, CommandTable
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel
 from workstation.gui.steps.imagery.calendar_dialog import CalendarDialog
+from workstation.gui.steps.imagery.prepare_dialog import PrepareDialog
 from workstation.gui.steps.imagery.truth_dialog import TruthDialog
 from workstation.gui.views.date_strip import dates_with
 from workstation.gui.widgets.basics import choice, column, form, label, note, offer, plain_tip, row
@@ -31,6 +32,12 @@ class ImageryPanel(StepPanel):
                 "Crop calendar…",
                 lambda: CalendarDialog(self, session).open(),
                 tip="With the county's crops and weather.",
+            ),
+            command(
+                "prepare",
+                "Screen and correct…",
+                lambda: PrepareDialog(self, session).open(),
+                tip="Mask clouds, and take out haze.",
             ),
             command("remove date", "Remove the active date", self._remove_date, tip="Dots and labels stay."),
             command(
@@ -69,7 +76,7 @@ class ImageryPanel(StepPanel):
                 self._about,
                 self._dates,
                 row(commands.button("import", "Add dates…"), commands.button("remove date", "Remove date")),
-                commands.button("calendar"),
+                row(commands.button("calendar"), commands.button("prepare")),
                 Fold("Tasselled cap", column(self._cap)),
                 label("Truth", "caption"),
                 self._truth,

@@ -1,0 +1,50 @@
+import shutil
+
+import numpy as np
+import pytest
+
+from tests.scenes import HAZE
+
+
+@pytest.fixture
+def folder(project, tmp_path):
+    """The project under a name without spaces."""
+
+    def copy():
+        project.close()
+        shutil.copytree(project.folder, tmp_path / "p")
+
+    return copy
+
+
+def test_clusters_are_found_edited_classified_and_judged(labelled, folder, run, refused, truth, tmp_path):
+    folder()
+    found = run("cluster p --method chain --threshold 25 --features tasselled-cap")
+    assert sorted(it["pixels"] for it in found["clusters"]) == sorted(np.bincount(truth.ravel()))
+    edited = run("clusters p --merge 1 2 --set 1 rye --rename 3 late")["clusters"]
+    assert [(it["id"], it["label"] == "rye", it["name"]) for it in edited] == [(1, True, ""), (3, False, "late")]
+    mapped = run("classify p --method random-forest --trees 10")
+    assert mapped["classes"]["wheat"]["proportion"] == pytest.approx(np.mean(truth == 0), abs=0.005)
+    assert run("judge p --truth")["scores"][0]["accuracy"] > 0.99
+    assert run(f"judge p --compare {found['run']} {mapped['run']}")["comparison"]
+    run("judge p --out tables")
+    assert (tmp_path / "tables" / "Separability.csv").exists()
+    assert "trees" in refused("classify p --method echo --trees 10")
+    assert "no cluster 7" in refused("clusters p --split 7")
+
+
+def test_extend_labels_and_classifies_the_target(hazy, folder, run, refused):
+    folder()
+    assert run("partition p --to hazy")["trainers"][0]["segment"] == "trainer"
+    extended = run("extend p --from trainer --to hazy")
+    assert extended["matches"][0]["gains"][:6] == pytest.approx(HAZE[0], rel=0.02)
+    assert run("judge p --segment hazy --truth")["scores"][0]["accuracy"] > 0.99
+    assert run("estimate p --segment hazy")["classes"]["wheat"]["low"] is None
+    pair = extended["matches"][0]["pairs"][0]
+    assert (
+        run(f"review p --segment hazy --reject {pair['training']} {pair['target']}")["matches"][0]["pairs"][0]["state"]
+        == "rejected"
+    )
+    assert "no labels" in refused("extend p --from hazy --to trainer --method crop-a")
+    assert "--screen" in refused("prepare p --segment hazy --sun-elevation 30")
+    assert min(it["usable"] for it in run("prepare p --segment hazy --screen --extec")["acquisitions"]) > 0.95

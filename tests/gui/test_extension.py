@@ -1,0 +1,106 @@
+import numpy as np
+import pytest
+from PyQt6.QtCore import QPointF, Qt
+from PyQt6.QtTest import QTest
+
+import workstation as ws
+from tests.gui.driver import SHIFT
+from tests.scenes import BANDS, CLOUD, farmland, scaled, write_raster
+
+
+@pytest.fixture
+def reviewing(analyst, hazy):
+    analyst.open(hazy.project.folder)
+    analyst.press("Ctrl+PgDown", "Ctrl+5")
+    analyst.click("Extend from other segments…")
+    analyst.click("Extend")
+    analyst.press("Esc")
+    return analyst
+
+
+def brightness(view, row, col):
+    return max(
+        view.grab()
+        .toImage()
+        .pixelColor(view.camera.transform.map(QPointF(col + 0.5, row + 0.5)).toPoint())
+        .getRgb()[:3]
+    )
+
+
+def pixel_of(analyst, side, number):
+    scene = analyst.panel.reviewer.scene
+    clusters, segment = (scene.transfer.link.training, scene.transfer.link.target)[side], scene.segments[side]
+    inside = clusters.indexes_at(segment, segment.grid.whole)[25::10, 5::10] == clusters.numbers.index(number)
+    return np.argwhere(inside)[0] * 10 + (25, 5)
+
+
+def test_a_picked_pair_lights_up_in_both_segments(reviewing):
+    review, reviewer = reviewing.panel.review, reviewing.panel.reviewer
+    one, other = reviewer.scene.pairs[:2]
+    row, col = pixel_of(reviewing, 0, one.training)
+    reviewing.click(review.views[0], review.views[0].camera.transform.map(QPointF(col + 0.5, row + 0.5)).toPoint())
+    assert (reviewing.panel.tables.pairs.chosen, len(review.trajectories.layer.shapes)) == ([one], 4)
+    for side, (lit, dim) in enumerate(((one.training, other.training), (one.target, other.target))):
+        assert (
+            brightness(review.views[side], *pixel_of(reviewing, side, lit))
+            > 75
+            > brightness(review.views[side], *pixel_of(reviewing, side, dim))
+        )
+
+
+def test_the_slider_brings_the_ellipses_together(reviewing):
+    plot, pairs = reviewing.panel.review.pairs, [it for it in reviewing.panel.reviewer.scene.pairs if it.counts]
+
+    def gap():
+        return np.median([np.hypot(*(plot.centres[0][it.training] - plot.centres[1][it.target])) for it in pairs])
+
+    after = gap()
+    QTest.keyClick(plot.slider, Qt.Key.Key_Home)
+    assert gap() > 5 * after
+
+
+def test_pairs_are_rejected_redrawn_and_pinned_and_all_is_undone(reviewing):
+    panel, reviewer = reviewing.panel, reviewing.panel.reviewer
+    pairs, fit, plot = reviewer.scene.pairs, panel.fit.text(), panel.review.pairs
+    reviewing.press("Right", "Del")
+    assert (reviewer.pair.state, panel.fit.text() != fit) == ("rejected", True)
+    farthest = reviewer.partners()[-1][0]
+    place = plot.plot.canvas.mapFromScene(plot.plot.box.mapViewToScene(QPointF(*plot.centres[1][farthest])))
+    reviewing.drag(place, widget=plot.plot.canvas.viewport(), modifiers=SHIFT)
+    assert (reviewer.pair.training, reviewer.pair.target, reviewer.pair.state) == (
+        pairs[0].training,
+        farthest,
+        "accepted",
+    )
+    shares = reviewer.shares
+    reviewing.press("Shift+Return")
+    assert (reviewer.pair.residual, reviewer.shares != shares) == (pytest.approx(0, abs=1e-6), True)
+    reviewing.press(*["Ctrl+Z"] * 3)
+    assert (reviewer.scene.pairs, panel.fit.text()) == (pairs, fit)
+
+
+def test_a_label_is_overridden_and_the_estimate_has_no_interval(reviewing):
+    tables, reviewer = reviewing.panel.tables, reviewing.panel.reviewer
+    reviewing.click(tables.tabBar(), tables.tabBar().tabRect(1).center())
+    wheat, corn = next(it for it in reviewer.ballots if it.class_id == 1), reviewer.shares["corn"]
+    reviewing.click_row(tables.votes, tables.votes.items.index(wheat))
+    reviewing.press("2")
+    assert reviewer.shares["corn"] == pytest.approx(corn + wheat.pixels / 120**2, abs=1e-3)
+    reviewing.press("Ctrl+6")
+    assert (reviewing.panel.chart.rows["corn"].low, reviewing.panel.chart.rows["corn"].proportion) == (
+        None,
+        pytest.approx(reviewer.shares["corn"]),
+    )
+
+
+def test_masks_are_shown_before_they_are_applied(analyst, project, tmp_path):
+    image = farmland(120, 120)[0][1]
+    image[:, 20:50, 30:70] = CLOUD[:, None, None]
+    ws.import_imagery(project, write_raster(tmp_path / "a_20240625.tif", scaled(image), names=BANDS))
+    analyst.open(project.folder)
+    analyst.click("Screen and correct…")
+    view = analyst.dialog.after
+    assert view.grab().toImage().pixelColor(view.camera.transform.map(QPointF(50, 35)).toPoint()).name() == "#f0e442"
+    assert analyst.segment.acquisitions[0].usable == 1
+    analyst.click("Apply to this date")
+    assert 0.85 < analyst.segment.acquisitions[0].usable < 0.92

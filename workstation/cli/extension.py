@@ -1,0 +1,174 @@
+"""The commands that prepare imagery, and carry labels from segment to segment."""
+
+from dataclasses import asdict
+
+from workstation.cli.command import (
+    Arguments,
+    Command,
+    Output,
+    Parser,
+    comma_list,
+    declare_methods,
+    declare_parameters,
+    declare_project,
+    declare_segment,
+    given_parameters,
+    given_settings,
+    listings_output,
+    opened_segment,
+    text_table,
+)
+from workstation.core.classification import CLASSIFIERS
+from workstation.core.errors import InputError
+from workstation.core.extension import MATCHERS
+from workstation.core.imagery.extec import ExtecParameters
+from workstation.core.imagery.screening import ScreeningParameters
+from workstation.workflows.extension import findings, matching
+from workstation.workflows.extension.carrying import ballots
+from workstation.workflows.extension.extending import extend, extended_shares
+from workstation.workflows.extension.state import DECISIONS
+from workstation.workflows.preparation import prepare
+from workstation.workflows.project import Project
+from workstation.workflows.segment import Segment
+
+_NO_INTERVAL = "These are the map's shares, with no interval. Label dots here, and estimate will correct them."
+
+
+def _declare_prepare(parser: Parser) -> None:
+    declare_segment(parser)
+    parser.add_argument("--dates", type=comma_list, default=[], help="default: all")
+    parser.add_argument("--screen", action="store_true", help="mask clouds, shadows and bad lines")
+    parser.add_argument("--extec", action="store_true", help="correct for haze and the sun by EXTEC1")
+    parser.add_argument("--reset", action="store_true", help="go back to the imagery as it was imported")
+    declare_parameters(parser, {"screening": ScreeningParameters, "EXTEC1": ExtecParameters})
+
+
+def _prepare(arguments: Arguments) -> Output:
+    screening, extec = (given_settings(arguments, kind) for kind in (ScreeningParameters, ExtecParameters))
+    screens, corrects = arguments.screen, arguments.extec
+    if (screening or extec) and not (screens or corrects):
+        raise InputError("Those settings belong to a step that was not asked for.", "Add --screen, --extec or both.")
+    with opened_segment(arguments) as segment:
+        if screens or corrects or arguments.reset:
+            prepare(
+                segment,
+                arguments.dates,
+                screening=ScreeningParameters(**screening) if screens else None,
+                extec=ExtecParameters(**extec) if corrects else None,
+            )
+        usable = {str(it.date): it.usable for it in segment.acquisitions}
+    listed = [{"date": date, "usable": share} for date, share in usable.items()]
+    return Output(
+        {"acquisitions": listed}, text_table(["date", "clear"], [[date, f"{it:.1%}"] for date, it in usable.items()])
+    )
+
+
+def _declare_extend(parser: Parser) -> None:
+    declare_project(parser)
+    parser.add_argument(
+        "--from", dest="sources", type=comma_list, required=True, metavar="S[,S...]", help="labelled segments"
+    )
+    parser.add_argument("--to", required=True, metavar="S", help="the segment to label and classify")
+    parser.add_argument(
+        "--carry", choices=list(matching.CARRIED), default="classifier", help="labels: reverse transform labeling"
+    )
+    parser.add_argument("--classifier", choices=[it.name for it in CLASSIFIERS])
+    parser.add_argument(
+        "--pair", nargs=2, action="append", default=[], metavar=("FROM", "TO"), help="pair two dates yourself"
+    )
+    declare_methods(parser, MATCHERS)
+
+
+def _extend(arguments: Arguments) -> Output:
+    with Project(arguments.project, analyst=arguments.analyst) as project:
+        target, sources = project.segment(arguments.to), [project.segment(name) for name in arguments.sources]
+        extend(
+            target,
+            sources,
+            arguments.method,
+            carry=arguments.carry,
+            classifier=arguments.classifier,
+            pairs=arguments.pair,
+            **given_parameters(arguments, MATCHERS),
+        )
+        return _describe(target)
+
+
+def _describe(target: Segment, *, in_full: bool = False) -> Output:
+    shares, extension = extended_shares(target), matching.current_extension(target)
+    matches, parts = (
+        [],
+        [text_table(["class", "share of the map"], [[name, f"{it:.1%}"] for name, it in shares.items()]), _NO_INTERVAL],
+    )
+    for transfer in extension.transfers:
+        match, tables = (
+            transfer.match,
+            listings_output(
+                [it(transfer) for it in (findings.pairs_listing, findings.bands_listing, findings.candidates_listing)]
+            ),
+        )
+        figures = {
+            "from": transfer.source.name,
+            "mismatch": match.mismatch,
+            "doubt": transfer.doubt,
+            "warning": transfer.warning,
+        }
+        dates = {"dates": [list(map(str, pair)) for pair in transfer.link.dates]}
+        matches.append(
+            figures | dates | {name: it.tolist() for name, it in asdict(match.transform).items()} | tables.data
+        )
+        parts += [
+            f"From {transfer.source.name}: RMS mismatch {match.mismatch:.2f} counts, doubt {transfer.doubt:.2f}.",
+            *[tables.text] * in_full,
+        ]
+    votes = listings_output([findings.votes_listing(target, ballots(extension))])
+    data = {
+        "method": extension.result.method,
+        "classes": {name: {"proportion": it} for name, it in shares.items()},
+        "matches": matches,
+    }
+    return Output(data | votes.data, "\n".join(parts + [votes.text] * in_full))
+
+
+def _declare_review(parser: Parser) -> None:
+    declare_segment(parser)
+    parser.add_argument("--from", dest="source", metavar="S", help="whose match to change, where there are several")
+    for decision in (*DECISIONS, "reset"):
+        parser.add_argument(
+            f"--{decision}", type=int, nargs=2, action="append", default=[], metavar=("TRAINING", "TARGET")
+        )
+    parser.add_argument("--candidate", type=int, metavar="N", help="take a runner-up")
+
+
+def _review(arguments: Arguments) -> Output:
+    with opened_segment(arguments) as segment:
+        matching.current_extension(segment)
+        with segment.project.edit("Review the match"):
+            if arguments.candidate is not None:
+                matching.current_extension(segment).transfer_from(arguments.source).adopt(arguments.candidate - 1)
+            for decision in (*DECISIONS, None):
+                for pair in getattr(arguments, decision or "reset"):
+                    matching.current_extension(segment).transfer_from(arguments.source).decide(decision, *pair)
+        return _describe(segment, in_full=True)
+
+
+def _declare_partition(parser: Parser) -> None:
+    declare_project(parser)
+    parser.add_argument("--to", metavar="S", help="rank the labelled segments as trainers for this one")
+
+
+def _partition(arguments: Arguments) -> Output:
+    with Project(arguments.project, analyst=arguments.analyst) as project:
+        if arguments.to:
+            return listings_output([matching.trainers_listing(matching.rank_trainers(project.segment(arguments.to)))])
+        return listings_output([matching.group_segments(project)])
+
+
+COMMANDS = (
+    Command("prepare", "screen for clouds, and correct for haze", _declare_prepare, _prepare),
+    Command(
+        "partition", "group the segments that can serve each other, or rank trainers", _declare_partition, _partition
+    ),
+    Command("extend", "label and classify a segment from others", _declare_extend, _extend),
+    Command("review", "show an extension's matches, or correct them", _declare_review, _review),
+)

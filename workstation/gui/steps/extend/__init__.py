@@ -1,0 +1,23 @@
+"""The Extend step: carrying labels from other segments, and reviewing the cluster matches."""
+
+from workstation.gui.steps.base import Status, Step, staleness
+from workstation.gui.steps.extend.panel import ExtendPanel
+from workstation.workflows import results
+from workstation.workflows.extension.extending import is_extended
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+
+
+def _status(segment: Segment) -> Status:
+    result = results.latest(segment, Kind.EXTENSION)
+    if result is None or not is_extended(segment):
+        return Status(0, "Optional" if result is None else "Not in use")
+    count = len(result.parameters["sources"])
+    return (
+        Status(0.5, "Out of date")
+        if staleness(segment, Kind.CLASSES)
+        else Status(1, f"From {count} segment{'s' * (count > 1)}")
+    )
+
+
+STEP = Step("extend", ExtendPanel, _status)

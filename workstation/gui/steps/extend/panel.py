@@ -1,0 +1,119 @@
+"""The panel of the Extend step."""
+
+from workstation.core.extension import MATCHERS
+from workstation.gui.commands import Command, CommandTable, needs_segment
+from workstation.gui.session import Session
+from workstation.gui.steps.base import StepPanel
+from workstation.gui.steps.extend.reviewer import Reviewer
+from workstation.gui.steps.extend.screen import ReviewScreen
+from workstation.gui.steps.extend.setup_dialog import SetupDialog
+from workstation.gui.steps.extend.tables import ReviewTables
+from workstation.gui.widgets.banner import Banner
+from workstation.gui.widgets.basics import STRETCH, choice, column, holder, label, note, offer, plain_tip, row
+from workstation.workflows.segment import Segment
+
+_ABOUT = (
+    "Carry the labels of other segments to this one. Their clusters are matched with its own, to undo differences of "
+    "haze, sun and soil, and you can correct every pair.\n\nScreen any clouds that have no mask first."
+)
+
+
+def _needs_others(session: Session) -> str | None:
+    return needs_segment(session) or (
+        None if len(session.require_project().segments) > 1 else "Import a second segment first."
+    )
+
+
+class ExtendPanel(StepPanel):
+    def __init__(self, session: Session, commands: CommandTable) -> None:
+        super().__init__(session, commands)
+        commands.add(
+            Command(
+                "extend",
+                "Extend from other segments…",
+                lambda: SetupDialog(self, session, self._arrive).open(),
+                "Analyse",
+                "extension",
+                obstacle=_needs_others,
+            )
+        )
+        self.reviewer = reviewer = Reviewer(session)
+        self.review, self.tables = ReviewScreen(session, reviewer), ReviewTables(session, commands, reviewer)
+        self.own_centre = self.review
+        self.tables.channel_picked.connect(self.review.regression.show_channel)
+        self.source, self.dates = choice([]), choice([])
+        self.source.setToolTip("The training segment whose match is shown")
+        self.source.activated.connect(lambda index: reviewer.turn_to(source=index))
+        self.dates.activated.connect(lambda index: reviewer.turn_to(dates=index))
+        self.fit, self.shares, self.warning = note(), label(wrap=True), Banner()
+        head = row(label("From"), self.source, commands.button("extend", "Set up…"))
+        head.setStretch(1, 1)
+        self._reviewing = holder(column(head, self.dates, self.fit, self.warning, self.tables, self.shares, spacing=5))
+        self._starting = holder(
+            column(
+                label("Extend", "heading"),
+                note(_ABOUT),
+                commands.button("prepare"),
+                commands.button("extend", primary=True),
+                STRETCH,
+            )
+        )
+        self.setLayout(column(self._starting, self._reviewing))
+        reviewer.changed.connect(self._show_match)
+        reviewer.tallied.connect(self._show_shares)
+        self._show_match()
+
+    @property
+    def uses_own_centre(self) -> bool:
+        return self.reviewer.scene is not None
+
+    def arrange_views(self, segment: Segment) -> None:
+        self.session.show(overlay="")
+        self.session.select(dot=None, fields=(), clusters=(), lasso=None)
+
+    def refresh(self, segment: Segment) -> None:
+        self.reviewer.refresh(segment)
+
+    def let_go(self) -> None:
+        self.reviewer.look_at((None, None))
+
+    def _arrive(self, _: object) -> None:
+        self.session.acting.emit()
+        self.session.go_to("extend")
+
+    def _show_match(self) -> None:
+        scene = self.reviewer.scene
+        self._starting.setVisible(scene is None)
+        self._reviewing.setVisible(scene is not None)
+        self.centre_changed.emit()
+        if scene is None:
+            return
+        transfer, link = scene.transfer, scene.transfer.link
+        offer(
+            self.source,
+            [(it.source.name + " (doubtful)" * bool(it.warning), it.source.id) for it in scene.extension.transfers],
+            transfer.source.id,
+        )
+        offer(
+            self.dates,
+            [(f"{one.day} {one:%b} with {other.day} {other:%b}", (one, other)) for one, other in link.dates],
+            scene.dates,
+        )
+        self.dates.setToolTip(
+            plain_tip(f"The dates are paired by {'biostage' if link.by_biostage else 'day of the year'}.")
+        )
+        self.dates.setVisible(len(link.dates) > 1)
+        counting = sum(it.counts for it in scene.pairs)
+        fit = (
+            f"RMS mismatch {transfer.match.mismatch:.2f} counts over {counting} pairs" if counting else "no pair counts"
+        )
+        self.fit.setText(f"{MATCHERS[scene.extension.result.method].title}: {fit}. Doubt {transfer.doubt:.2f}.")
+        self.warning.caution(*filter(None, [transfer.warning]))
+
+    def _show_shares(self) -> None:
+        shares = ", ".join(
+            f"{name} {share:.1%}".replace(" ", "\N{NO-BREAK SPACE}")
+            for name, share in self.reviewer.shares.items()
+            if share
+        )
+        self.shares.setText(f"{shares}\nNo interval until local dots correct it." if shares else "")

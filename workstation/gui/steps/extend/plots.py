@@ -1,0 +1,182 @@
+"""The review screen's plots: both sets of ellipses, the pair's trajectories, and a band's regression."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from PyQt6.QtCore import QPointF, Qt
+from PyQt6.QtWidgets import QApplication, QSlider, QWidget
+
+from workstation.core.arrays import Floats
+from workstation.core.extension import Transform
+from workstation.core.signature import ellipse
+from workstation.gui.steps.extend.reviewer import SIDE_COLOURS, TARGET, TRAINING, Reviewer, Scene
+from workstation.gui.theme import theme
+from workstation.gui.views.plot import Plot, Shape
+from workstation.gui.views.trajectory_plot import DateAxis, curve_shapes
+from workstation.gui.widgets.basics import column, label, row
+from workstation.workflows.evidence import green_number_range
+from workstation.workflows.extension.findings import partway
+
+_ABOUT_PAIRS = (
+    "Both segments' clusters, with a line for each pair: dashed if it does not count in the fit.\n"
+    "Click an ellipse to take up its pair. Shift and a click on one of the other colour redraws the pair."
+)
+_PICK_REACH = 25
+
+
+def _outlines(scene: Scene, transform: Transform) -> list[dict[int, Floats]]:
+    """Each side's ellipses in brightness and greenness, with the training side's transformed."""
+    training, target = (it.signatures for it in scene.portraits)
+    plane = scene.plane
+    return [
+        {
+            number: ellipse(replace(it, mean=plane @ it.mean, covariance=plane @ it.covariance @ plane.T), vertices=25)
+            for number, it in side.items()
+        }
+        for side in ({number: transform.carry(it) for number, it in training.items()}, target)
+    ]
+
+
+def _frame(plot: Plot, points: Floats) -> None:
+    low, high = points.min(axis=0), points.max(axis=0)
+    across, up = np.column_stack([low - 0.08 * (high - low) - 1, high + 0.08 * (high - low) + 1]).tolist()
+    plot.set_limits(tuple(across), tuple(up))
+
+
+class PairPlot(QWidget):
+    def __init__(self, reviewer: Reviewer) -> None:
+        super().__init__()
+        self._reviewer, self.plot = reviewer, Plot("Cluster pairs", _ABOUT_PAIRS, "Greenness", "Brightness (counts)")
+        self._layer = self.plot.add_layer()
+        self.centres: list[dict[int, Floats]] = [{}, {}]
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setAccessibleName("From before the transform to after it")
+        self.slider.setRange(0, 50)
+        self.slider.setValue(50)
+        self.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for signal in (self.slider.valueChanged, reviewer.changed, self.plot.restyled):
+            signal.connect(self._draw)
+        self.plot.clicked.connect(self._pick)
+        self.setLayout(
+            column(
+                self.plot,
+                row(label("Before", "muted"), self.slider, label("After the transform", "muted"), margin=5),
+                spacing=0,
+            )
+        )
+
+    def _draw(self) -> None:
+        if (scene := self._reviewer.scene) is None:
+            return
+        transform, (training, target) = scene.transfer.match.transform, scene.transfer.link.given.means
+        _frame(self.plot, np.vstack([training, transform.forward(training), target]) @ scene.plane.T)
+        outlines = _outlines(scene, partway(transform, self.slider.value() / self.slider.maximum()))
+        self.centres = [{number: it[:-1].mean(axis=0) for number, it in side.items()} for side in outlines]
+        self.plot.set_key([(it.name, colour) for it, colour in zip(scene.segments, SIDE_COLOURS, strict=True)])
+        self._layer.set_shapes(self._shapes(scene, outlines))
+
+    def _shapes(self, scene: Scene, outlines: list[dict[int, Floats]]) -> Iterator[Shape]:
+        focus, look = self._reviewer.focus, theme()
+        strength = 1.0 if focus == (None, None) else 0.45
+        for side, colour in zip(outlines, SIDE_COLOURS, strict=True):
+            yield from (Shape(outline, colour, opacity=0.7 * strength) for outline in side.values())
+        for pair in scene.pairs:
+            ends, is_held = (
+                [self.centres[TRAINING][pair.training], self.centres[TARGET][pair.target]],
+                (pair.training, pair.target) == focus,
+            )
+            yield Shape(
+                ends,
+                look.text if pair.counts else look.muted,
+                2.5 if is_held else 1.3,
+                1 if is_held else strength,
+                dashed=not pair.counts,
+            )
+            yield Shape(ends[1:] * (pair.state == "pinned"), look.text, fill=1, marker=6)
+        for side, number, colour in zip(outlines, focus, SIDE_COLOURS, strict=True):
+            if number in side:
+                yield Shape(side[number], colour, width=2.5, fill=0.3)
+
+    def _pick(self, point: QPointF) -> None:
+        units, redrawing = (
+            np.array(self.plot.box.viewPixelSize()),
+            QApplication.keyboardModifiers() != Qt.KeyboardModifier.NoModifier,
+        )
+        sides = [TRAINING if self._reviewer.focus[TRAINING] is None else TARGET] if redrawing else [TRAINING, TARGET]
+        gaps = [
+            (float(np.hypot(*((centre - (point.x(), point.y())) / units))), side, number)
+            for side in sides
+            for number, centre in self.centres[side].items()
+        ]
+        gap, side, number = min(gaps, default=(np.inf, TARGET, 0))
+        self._reviewer.pick(side, number if gap <= _PICK_REACH else None, redrawing)
+
+
+class PairTrajectories(Plot):
+    def __init__(self, reviewer: Reviewer) -> None:
+        super().__init__(
+            "Trajectories",
+            "The two clusters' green numbers, with the paired dates brought together.",
+            "Green number",
+            DateAxis("bottom"),
+        )
+        self._reviewer, self.layer = reviewer, self.add_layer()
+        reviewer.changed.connect(self._draw)
+
+    def _draw(self) -> None:
+        if (scene := self._reviewer.scene) is None:
+            return
+        lag = float(np.mean([(other - one).days for one, other in scene.transfer.link.dates]))
+        days = [
+            np.array([date.toordinal() for date in it.dates], float) + shift
+            for it, shift in zip(scene.segments, (lag, 0), strict=True)
+        ]
+        shapes, key, values = list[Shape](), [], list(green_number_range(scene.transfer.target))
+        for side, number in enumerate(self._reviewer.focus):
+            if curve := scene.portraits[side].curves.get(number or 0):
+                shapes += curve_shapes(days[side], curve, SIDE_COLOURS[side], width=2, fill=0.2)
+                key.append((f"cluster {number}", SIDE_COLOURS[side]))
+                values += curve.mean[np.isfinite(curve.mean)].tolist()
+        self.set_limits((days[TARGET][0] - 4, days[TARGET][-1] + 4), (min(values) - 4, max(values) + 4))
+        self.layer.set_shapes(shapes)
+        self.set_key(key or [("Pick a pair", "")])
+
+
+class RegressionPlot(Plot):
+    def __init__(self, reviewer: Reviewer) -> None:
+        super().__init__(
+            "Regression",
+            "The pairs' means in the channel chosen under Bands. Hollow ones do not count.",
+            "Target",
+            "Training (counts)",
+        )
+        self._reviewer, self._layer, self._channel = reviewer, self.add_layer(), -1
+        reviewer.changed.connect(self._draw)
+
+    def show_channel(self, index: int) -> None:
+        self._channel = index
+        self._draw()
+
+    def _draw(self) -> None:
+        if (scene := self._reviewer.scene) is None:
+            return
+        link, match, look = scene.transfer.link, scene.transfer.match, theme()
+        index = (
+            self._channel if 0 <= self._channel < len(link.target.channels) else int(np.abs(scene.plane[1]).argmax())
+        )
+        (training, target), gain, offset = (
+            (it[:, index] for it in link.given.means),
+            match.transform.gains[index],
+            match.transform.offsets[index],
+        )
+        line = np.array([(value, gain * value + offset) for value in (training.min(), training.max())])
+        _frame(self, np.vstack([line, [(training.min(), target.min()), (training.max(), target.max())]]))
+        shapes = [Shape(line, look.accent, width=1.6)]
+        for pair, about in zip(match.pairs, scene.pairs, strict=True):
+            place = [(training[pair.training], target[pair.target])]
+            shapes += [Shape(place, look.text, opacity=0.8, fill=0.8 * pair.counts, marker=5)]
+            shapes += [Shape(place, SIDE_COLOURS[TRAINING], width=2, marker=13)] * (about is self._reviewer.pair)
+        self._layer.set_shapes(shapes)
+        self.title.setText(f"Regression of {link.target.channels[index].band}")
+        self.set_key([(f"gain {gain:.3f}, offset {offset:+.1f}", "")])

@@ -1,0 +1,99 @@
+"""Choosing the training segments, and how to extend from them."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PyQt6.QtWidgets import QTabWidget, QWidget
+
+from workstation.core.classification import CLASSIFIERS
+from workstation.core.errors import NotReadyError
+from workstation.core.extension import MATCHERS
+from workstation.gui.session import Session
+from workstation.gui.widgets.basics import choice, column, form, note, page
+from workstation.gui.widgets.dialog import Dialog
+from workstation.gui.widgets.forms import MethodChooser
+from workstation.gui.widgets.listing_view import Listings
+from workstation.gui.widgets.table import Column, RecordTable
+from workstation.workflows import results
+from workstation.workflows.extension.extending import extend
+from workstation.workflows.extension.matching import CARRIED, Trainer, group_segments, rank_trainers
+from workstation.workflows.results import Kind
+
+_SUGGESTED = 3
+
+
+class SetupDialog(Dialog):
+    def __init__(self, parent: QWidget, session: Session, done: Callable[[object], None]) -> None:
+        self._session, self._target, self._done = session, session.require_segment(), done
+        super().__init__(parent, f"Extend to {self._target.name}", "Extend")
+        self.trainers = RecordTable[Trainer](
+            [
+                Column("Labelled segment", lambda it: it.segment.name, 20),
+                Column(
+                    "Dates", lambda it: it.dates, 6, numeric=True, tip="How many of its dates pair with the target's"
+                ),
+                Column(
+                    "Doubt",
+                    lambda it: it.doubt,
+                    6,
+                    "{:.2f}",
+                    numeric=True,
+                    tip="How unlike the two stay after matching",
+                ),
+                Column("Verdict", lambda it: it.warning or "A sound match"),
+            ],
+            "Trainers",
+            several=True,
+        )
+        self._about, self.groups, self.tabs = note("Ranking the labelled segments…"), Listings(), QTabWidget()
+        self.matcher, self.carry = MethodChooser(MATCHERS), choice((title, name) for name, title in CARRIED.items())
+        self.classifier = choice([("What suits it", None), *((it.title, it.name) for it in CLASSIFIERS)])
+        settings = form(("Match by", self.matcher), ("Carry", self.carry), ("Classify by", self.classifier))
+        self.tabs.addTab(page(self.trainers, self._about, settings), "Trainers")
+        self.tabs.addTab(self.groups, "Segments that can serve each other")
+        self.tabs.currentChanged.connect(self._group)
+        self._earlier = results.latest(self._target, Kind.EXTENSION)
+        if self._earlier:
+            self.matcher.restore(self._earlier.method, self._earlier.parameters["settings"])
+            self.carry.setCurrentIndex(self.carry.findData(self._earlier.parameters["carry"]))
+        self.set_body(column(self.tabs))
+        self.resize(820, 480)
+        self.run_job(session.jobs, partial(rank_trainers, self._target), self._land)
+
+    def _land(self, trainers: list[Trainer]) -> None:
+        usable = [it for it in trainers if it.doubt is not None]
+        best = [it.segment.id for it in [it for it in usable if not it.warning] or usable][:_SUGGESTED]
+        wanted = self._earlier.parameters["sources"] if self._earlier else best
+        self.trainers.set_items(trainers)
+        self.trainers.highlight(lambda it: it.segment.id in wanted)
+        self._about.setText(
+            "Several trainers do better than one. Ctrl and a click adds or drops one."
+            if trainers
+            else "No other segment has labels yet. Label one first."
+        )
+        self._group()
+
+    def _group(self) -> None:
+        if (
+            self.tabs.currentWidget() is self.groups
+            and self.groups.view is None
+            and not self._session.jobs.is_running(id(self))
+        ):
+            self.groups.set_listings([], "Matching every pair of segments…")
+            self.run_job(
+                self._session.jobs,
+                partial(group_segments, self._target.project),
+                lambda it: self.groups.set_listings([it]),
+            )
+
+    def apply(self) -> None:
+        if not (sources := [it.segment for it in self.trainers.chosen]):
+            raise NotReadyError("No training segment is selected.", "Click one or more in the table.")
+        settings = {
+            "carry": self.carry.currentData(),
+            "classifier": self.classifier.currentData(),
+            **self.matcher.parameters(),
+        }
+        self._session.run(
+            "Extending", partial(extend, sources=sources, method=self.matcher.method, **settings), self._done
+        )

@@ -1,0 +1,146 @@
+"""Screening and correcting acquisitions, with a view before and after."""
+
+import datetime
+from dataclasses import asdict, replace
+from functools import partial
+
+import numpy as np
+from PyQt6.QtWidgets import QGroupBox, QPushButton, QWidget
+
+from workstation.core.imagery import Quality
+from workstation.core.imagery.composites import PRODUCTS
+from workstation.core.imagery.extec import ExtecParameters
+from workstation.core.imagery.screening import ScreeningParameters
+from workstation.gui.camera import Camera
+from workstation.gui.session import Session
+from workstation.gui.views.image_view import date_text
+from workstation.gui.views.layers import MASK_COLOURS, coloured
+from workstation.gui.views.pictures import Source
+from workstation.gui.views.side_view import SideView
+from workstation.gui.widgets.basics import STRETCH, choice, column, form, holder, note, offer, row
+from workstation.gui.widgets.dialog import Companion, Dialog
+from workstation.gui.widgets.forms import ParameterForm
+from workstation.workflows.preparation import Preparation, Preview, apply_preparations, preparation_of
+
+_MASKS = {Quality.NO_DATA: "#d55e00", **MASK_COLOURS}
+_MASK_KEY = {
+    "no data or bad line" if fault == Quality.NO_DATA else fault.name.lower(): colour
+    for fault, colour in _MASKS.items()
+}
+
+
+class PrepareDialog(Companion):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, "Screen and correct", session, session.segment_changed)
+        self._segment, camera = session.require_segment(), Camera(self)
+        camera.frame(self._segment.grid)
+        self.before, self.after, self.date, self.outcome = (
+            SideView(session, camera),
+            SideView(session, camera),
+            choice([]),
+            note(),
+        )
+        offer(self.date, [(date_text(it), it) for it in self._segment.dates], session.display.active)
+        self.date.activated.connect(self._turn)
+        self.forms = ParameterForm(ScreeningParameters), ParameterForm(ExtecParameters)
+        self.steps = (
+            QGroupBox("Screen for clouds, shadows and bad lines"),
+            QGroupBox("Correct for haze and sun (EXTEC1)"),
+        )
+        for step, parameters in zip(self.steps, self.forms, strict=True):
+            step.setCheckable(True)
+            step.setLayout(column(parameters, margin=8))
+            step.clicked.connect(self.refresh)
+            parameters.edited.connect(partial(self._edited, parameters))
+        buttons = QPushButton("Apply to this date"), QPushButton("Apply to all dates")
+        buttons[0].setProperty("role", "primary")
+        buttons[0].clicked.connect(lambda: self._apply([self.date.currentData()]))
+        buttons[1].clicked.connect(lambda: self._apply(self._segment.dates))
+        side = holder(
+            column(
+                form(("Date", self.date)),
+                *self.steps,
+                self.outcome,
+                STRETCH,
+                note("With neither ticked, a date goes back to how it was imported."),
+                row(*buttons),
+            )
+        )
+        side.setFixedWidth(330)
+        self.set_body(row(self.before, self.after, side))
+        self.resize(1180, 560)
+        self._turn()
+
+    def done(self, result: int) -> None:
+        for view in (self.before, self.after):
+            view.present("")
+        super().done(result)
+
+    def refresh(self) -> None:
+        Dialog.attempt(self, self._preview)
+
+    def _edited(self, edited: ParameterForm) -> None:
+        """The steps share the sun's elevation."""
+        for parameters in self.forms:
+            parameters.set_values(edited.values() if parameters is not edited else {})
+        self.refresh()
+
+    def _turn(self) -> None:
+        stored = preparation_of(self._segment, self.date.currentData())
+        for step, parameters, settings in zip(self.steps, self.forms, (stored.screening, stored.extec), strict=True):
+            step.setChecked(settings is not None or (stored == Preparation() and step is self.steps[0]))
+            parameters.set_values(asdict(settings) if settings else {})
+        self.refresh()
+
+    def _wanted(self) -> Preparation:
+        screens, corrects = (step.isChecked() for step in self.steps)
+        return Preparation(
+            ScreeningParameters(**self.forms[0].values()) if screens else None,
+            ExtecParameters(**self.forms[1].values()) if corrects else None,
+        )
+
+    def _preview(self) -> None:
+        segment, date, wanted = self._segment, self.date.currentData(), self._wanted()
+
+        def look() -> tuple[Preview, str]:
+            preview = Preview(segment, date, wanted)
+            shares = np.bincount(preview.after(segment.sample).quality.ravel(), minlength=len(Quality)) / np.prod(
+                segment.sample.shape
+            )
+            masked = ", ".join(
+                f"{shares[fault]:.1%} {name}" for fault, name in zip(_MASKS, _MASK_KEY, strict=True) if shares[fault]
+            )
+            haze = f" Haze found: {preview.correction.haze:+.2f}." if preview.correction else ""
+            return (
+                preview,
+                f"{shares[Quality.CLEAR]:.1%} clear{'; ' * bool(masked)}{masked}.{haze}",
+            )
+
+        self.fetch(look, partial(self._land, date, wanted))
+
+    def _land(self, date: datetime.date, wanted: Preparation, found: tuple[Preview, str]) -> None:
+        preview, outcome = found
+        self.outcome.setText(outcome)
+        # One stretch for both, or it would hide the correction.
+        film, known = (
+            PRODUCTS[self.session.display.product],
+            replace(self._segment.calibration(date), scene=preview.scene),
+        )
+        key = preview.original, self.session.display.product, wanted
+        self.before.present(
+            "As imported", (Source((*key, "before"), lambda it: film.render(preview.before(it), known)), None)
+        )
+        masks = Source(
+            (*key, "masks"),
+            lambda it: coloured(preview.after(it).quality, {int(fault): colour for fault, colour in _MASKS.items()}),
+        )
+        self.after.present(
+            "After", (Source((*key, "after"), lambda it: film.render(preview.after(it), known)), masks), _MASK_KEY
+        )
+
+    def _apply(self, dates: list[datetime.date]) -> None:
+        def start() -> None:
+            self.session.run("Preparing", partial(apply_preparations, wanted=dict.fromkeys(dates, self._wanted())))
+
+        if self.attempt(start):
+            self.accept()

@@ -1,0 +1,83 @@
+"""A view with a camera of its own, for what stands beside the open segment: another one, or a preview."""
+
+import math
+from collections.abc import Sequence
+
+from PyQt6.QtCore import QPointF, QRectF, Qt, pyqtSignal
+from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PyQt6.QtWidgets import QWidget
+
+from workstation.gui.camera import Camera
+from workstation.gui.session import Session
+from workstation.gui.theme import theme
+from workstation.gui.views import decorations
+from workstation.gui.views.layers import Key
+from workstation.gui.views.pictures import Picture, Source
+
+_CLICK_SLACK = 4
+
+
+class SideView(QWidget):
+    """Views that share a camera must be of one size. `clicked` gives a pixel, and whether a modifier key was held."""
+
+    clicked = pyqtSignal(tuple, bool)
+
+    def __init__(self, session: Session, camera: Camera) -> None:
+        super().__init__()
+        self.camera, self._pictures = camera, [Picture(session, self, camera) for _ in range(2)]
+        self._title, self._colour = "", ""
+        self._key: Key = {}
+        self._pressed, self._last = QPointF(), QPointF()
+        for picture in self._pictures:
+            picture.changed.connect(self.update)
+        camera.moved.connect(self.update)
+        self.setMinimumSize(150, 150)
+        self.setCursor(Qt.CursorShape.CrossCursor)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+
+    def present(
+        self, title: str, sources: Sequence[Source | None] = (None, None), key: Key | None = None, colour: str = ""
+    ) -> None:
+        """`sources` are a picture, and one to lay over it."""
+        self._title, self._key, self._colour = title, key or {}, colour
+        for picture, source in zip(self._pictures, sources, strict=True):
+            picture.show(source)
+        self.update()
+
+    def paintEvent(self, _: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme().surround))
+            painter.setTransform(self.camera.transform)
+            for picture in self._pictures:
+                picture.paint(painter)
+            painter.resetTransform()
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if self._title:
+                title = painter.fontMetrics().elidedText(self._title, Qt.TextElideMode.ElideMiddle, self.width() - 22)
+                decorations.paint_plate(
+                    painter, QPointF(5, 5), title, QColor(self._colour) if self._colour else decorations.PLATE
+                )
+            if self._key:
+                decorations.paint_key(painter, QRectF(self.rect()), self._key)
+
+    def resizeEvent(self, _: QResizeEvent | None) -> None:
+        self.camera.set_viewport(self.size())
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        if event:
+            self._pressed = self._last = event.position()
+
+    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
+        if event and (event.position() - self._pressed).manhattanLength() > _CLICK_SLACK:
+            self.camera.pan(event.position() - self._last)
+            self._last = event.position()
+
+    def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
+        if event and self._last == self._pressed:
+            place = self.camera.to_segment(event.position())
+            if self.camera.grid.contains(*(pixel := (math.floor(place.y()), math.floor(place.x())))):
+                self.clicked.emit(pixel, event.modifiers() != Qt.KeyboardModifier.NoModifier)
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        if event:
+            self.camera.zoom_by(1.25 ** (event.angleDelta().y() / 120), self.camera.to_segment(event.position()))

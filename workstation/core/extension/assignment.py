@@ -1,19 +1,32 @@
-"""Matching clusters by optimal assignment and trimmed regression."""
+"""Matching clusters by optimal assignment and trimmed regression, steadied by the scenes' moments."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import scipy
 
-from workstation.core.arrays import Floats
+from workstation.core.arrays import Floats, Integers
 from workstation.core.extension.base import Match, MatchInput, Pair, Transform
 from workstation.core.extension.pairing import FEWEST_PAIRS, first_of, require_clusters
 from workstation.core.methods import Parameters, parameter
+from workstation.core.signature import Signature
 
 _LEAST_SPREAD = 1e-3
 _MOST_ROUNDS = 20
+_RANDOM_STARTS = 12
+
+_PAIR_REACH = 2.0
+"""A pair counts within so many times the distance of the last that always does."""
+
+_STRAY_REACH = 5.0
+"""A cluster is a stray past so many times the median distance to the other scene's nearest."""
+
+_TRUE_LOOSENESS, _CHANCE_LOOSENESS = 0.2, 0.3
+"""Two clusterings of one scene pair about as tightly as the first, and those of two scenes seldom beat the second."""
+
+_NEARLY_AS_CLOSE = 1.25
 
 
 @dataclass(frozen=True)
@@ -22,33 +35,148 @@ class AssignmentParameters(Parameters):
 
 
 def assignment(given: MatchInput, parameters: AssignmentParameters | None = None) -> Match:
-    """From several starts, alternate the best one-to-one pairing with a regression on its closest pairs."""
+    """From many starts, alternate the best one-to-one pairing with a regression on its closest pairs.
+
+    The regression equates spreads, since least squares shrinks the gains when both sides are noisy. It decides the
+    transform when partners lie much closer than a scene's own clusters do. Otherwise the clusters are arbitrary cuts
+    of one continuum, and the transform leans to the one that equates the moments of what the scenes have in common.
+    """
     parameters = parameters or AssignmentParameters()
     require_clusters(given, "Matching by assignment")
-    training, target = given.means
-    kept = max(FEWEST_PAIRS, math.ceil(min(len(training), len(target)) * parameters.kept_percent / 100))
-    found = sorted((_refined(given, start, kept) for start in _starts(given)), key=lambda it: it.mismatch)
-    return first_of(found, len(found))
+    training, target = _Scene.of(given.training), _Scene.of(given.target)
+    most = min(len(given.training), len(given.target))
+    pairing = _Pairing(training.means, target.means, max(FEWEST_PAIRS, math.ceil(most * parameters.kept_percent / 100)))
+    overall = _by_common_moments(training, target)
+    starts = [overall, *_starts(training, target)]
+    fits = sorted(map(pairing.refined, starts), key=pairing.mismatch)
+    paired = pairing.widened(fits[0])
+    # The same ground, clustered twice, is cut in other places, but its pixels' moments do not depend on the cuts.
+    by_pixels = _equating(training.moments(training.weights), target.moments(target.weights))
+    if pairing.mismatch(by_pixels) < _NEARLY_AS_CLOSE * pairing.mismatch(paired):
+        paired = by_pixels
+    transforms = [_blended(paired, overall, pairing.belief(fits[0])), *fits]
+    return first_of([Match.of(given, pairing.pairs(it), it) for it in transforms], len(starts))
 
 
-def _starts(given: MatchInput) -> Iterator[Transform]:
-    training, target = given.means
-    yield _equating(training, target)
-    yield Transform(np.ones(training.shape[1]), np.median(target, axis=0) - np.median(training, axis=0))
+@dataclass(frozen=True, eq=False)
+class _Scene:
+    means: Floats
+    variances: Floats
+    weights: Floats
+
+    @classmethod
+    def of(cls, clusters: tuple[Signature, ...]) -> Self:
+        # By pixels, a scene's crop mix would pass for haze; unweighted, its debris would. Roots are a compromise.
+        weights = np.sqrt([max(it.pixels, 1) for it in clusters])
+        return cls(
+            np.array([it.mean for it in clusters]), np.array([it.covariance.diagonal() for it in clusters]), weights
+        )
+
+    def moments(self, emphasis: Floats) -> tuple[Floats, Floats]:
+        weights = self.weights * emphasis
+        centre = np.average(self.means, axis=0, weights=weights)
+        return centre, np.sqrt(np.average((self.means - centre) ** 2 + self.variances, axis=0, weights=weights))
+
+    def middle(self, tail: float) -> tuple[Floats, Floats]:
+        """The median in each channel, and the range that leaves out `tail` at either end."""
+        low, median, high = np.quantile(
+            self.means, (tail, 0.5, 1 - tail), axis=0, weights=self.weights, method="inverted_cdf"
+        )
+        return median, high - low
 
 
-def _equating(training: Floats, target: Floats) -> Transform:
-    spreads = training.std(axis=0), target.std(axis=0)
-    gains = np.where(np.minimum(*spreads) > _LEAST_SPREAD, spreads[1] / spreads[0].clip(_LEAST_SPREAD), 1)
-    return Transform(gains, target.mean(axis=0) - gains * training.mean(axis=0))
+@dataclass(frozen=True, eq=False)
+class _Pairing:
+    """The two scenes' means, and how many pairs always count."""
+
+    training: Floats
+    target: Floats
+    kept: int
+
+    def assigned(self, transform: Transform) -> tuple[Integers, Integers, Floats]:
+        """The training indexes, the target indexes and the distances of the pairs, closest first."""
+        distances = scipy.spatial.distance.cdist(transform.forward(self.training), self.target)
+        # Roots keep a cluster that has no partner from breaking up close pairs to get one.
+        rows, columns = scipy.optimize.linear_sum_assignment(np.sqrt(distances))
+        order = np.argsort(distances[rows, columns], kind="stable")
+        return rows[order], columns[order], distances[rows, columns][order]
+
+    def within_reach(self, distances: Floats) -> int:
+        return int(np.sum(distances <= _PAIR_REACH * distances[self.kept - 1] + _LEAST_SPREAD))
+
+    def refined(self, transform: Transform) -> Transform:
+        seen = set()
+        for _ in range(_MOST_ROUNDS):
+            rows, columns, _distances = self.assigned(transform)
+            closest = rows[: self.kept], columns[: self.kept]
+            if (key := frozenset(zip(*closest, strict=True))) in seen:
+                break
+            seen.add(key)
+            transform = self.regressed(*closest)
+        return transform
+
+    def widened(self, transform: Transform) -> Transform:
+        """Fitted again to all the pairs within reach."""
+        rows, columns, distances = self.assigned(transform)
+        count = self.within_reach(distances)
+        return self.regressed(rows[:count], columns[:count])
+
+    def regressed(self, rows: Integers, columns: Integers) -> Transform:
+        return _equating(*((it.mean(axis=0), it.std(axis=0)) for it in (self.training[rows], self.target[columns])))
+
+    def mismatch(self, transform: Transform) -> float:
+        return float(np.sqrt(np.mean(self.assigned(transform)[2][: self.kept] ** 2)))
+
+    def looseness(self, transform: Transform) -> float:
+        """How far apart partners are, against how far each is from its neighbour in its own scene."""
+        rows, columns, distances = self.assigned(transform)
+        spacings = np.minimum(_spacings(transform.forward(self.training))[rows], _spacings(self.target)[columns])
+        return float(np.median((distances / spacings.clip(_LEAST_SPREAD))[: self.kept]))
+
+    def belief(self, transform: Transform) -> float:
+        """From 0, for pairs no closer than chance makes them, to 1."""
+        return float(np.interp(self.looseness(transform), (_TRUE_LOOSENESS, _CHANCE_LOOSENESS), (1, 0)))
+
+    def pairs(self, transform: Transform) -> list[Pair]:
+        rows, columns, distances = self.assigned(transform)
+        count = self.within_reach(distances)
+        return [Pair(int(rows[it]), int(columns[it]), "kept" if it < count else "deleted") for it in range(len(rows))]
 
 
-def _refined(given: MatchInput, transform: Transform, kept: int) -> Match:
-    training, target = given.means
+def _spacings(means: Floats) -> Floats:
+    return np.asarray(np.sort(scipy.spatial.distance.cdist(means, means), axis=1)[:, 1])
+
+
+def _equating(training: tuple[Floats, Floats], target: tuple[Floats, Floats]) -> Transform:
+    """Takes one centre and spread to another. A channel without spread gets only an offset."""
+    (centre, spread), (target_centre, target_spread) = training, target
+    gains = np.where(np.minimum(spread, target_spread) > _LEAST_SPREAD, target_spread / spread.clip(_LEAST_SPREAD), 1)
+    return Transform(gains, target_centre - gains * centre)
+
+
+def _blended(first: Transform, second: Transform, share: float) -> Transform:
+    return Transform(
+        share * first.gains + (1 - share) * second.gains, share * first.offsets + (1 - share) * second.offsets
+    )
+
+
+def _by_common_moments(training: _Scene, target: _Scene) -> Transform:
+    """Leaves out clusters, such as a lake or a cloud, that are far from all of the other scene's."""
+    transform = _equating(training.middle(0.25), target.middle(0.25))
     for _ in range(_MOST_ROUNDS):
-        costs = scipy.spatial.distance.cdist(transform.forward(training), target)
-        rows, columns = scipy.optimize.linear_sum_assignment(costs)
-        close = np.argsort(costs[rows, columns], kind="stable")[:kept]
-        transform = _equating(training[rows[close]], target[columns[close]])
-    pairs = [Pair(int(rows[it]), int(columns[it]), "kept" if it in close else "deleted") for it in range(len(rows))]
-    return Match.of(given, pairs, transform)
+        distances = scipy.spatial.distance.cdist(transform.forward(training.means), target.means)
+        nearest = distances.min(axis=1), distances.min(axis=0)
+        reach = _STRAY_REACH * max(map(np.median, nearest)) + _LEAST_SPREAD
+        transform = _equating(training.moments(nearest[0] <= reach), target.moments(nearest[1] <= reach))
+    return transform
+
+
+def _starts(training: _Scene, target: _Scene) -> list[Transform]:
+    """Equal spreads by several measures, equal gains, and moments under random weights."""
+    starts = [_equating(training.middle(tail), target.middle(tail)) for tail in (0.1, 0.25)]
+    starts.append(Transform(np.ones(training.means.shape[1]), target.middle(0)[0] - training.middle(0)[0]))
+    random = np.random.default_rng(0)
+    for _ in range(_RANDOM_STARTS):
+        moments = [scene.moments(random.exponential(size=len(scene.means)) ** 2) for scene in (training, target)]
+        starts.append(_equating(*moments))
+    return starts

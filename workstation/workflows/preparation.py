@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workstation.core.arrays import Bytes, Floats
+from workstation.core.errors import InputError
 from workstation.core.geometry import Window
 from workstation.core.imagery import Image, Quality
 from workstation.core.imagery.extec import Correction, ExtecParameters, extec1
 from workstation.core.imagery.screening import ScreeningParameters, screen
-from workstation.core.progress import tracked
+from workstation.core.progress import notify, tracked
 from workstation.store.rasters import Encoding
 from workstation.workflows.imagery import as_dates
 from workstation.workflows.segment import Segment
@@ -45,8 +46,11 @@ class Preview:
         self.original = _origin(segment, date).original
         self.scene = self.before(segment.sample)
         self.correction: Correction | None = None
-        if preparation.extec and (screened := self.after(segment.sample)).usable.any():
-            self.correction = extec1(screened, preparation.extec)
+        if preparation.extec:
+            try:
+                self.correction = extec1(self.after(segment.sample), preparation.extec)
+            except InputError as error:
+                notify(f"{date} is left uncorrected. {error}")
 
     def before(self, window: Window) -> Image:
         return self._segment.project.rasters.read_image(self.original, window)

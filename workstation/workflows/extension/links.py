@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from workstation.core.arrays import Integers
-from workstation.core.clustering import ClusterInput, isocls
+from workstation.core.clustering import ClusterInput, IsoclsParameters, isocls
 from workstation.core.clustering.base import nearest_mean
 from workstation.core.errors import InputError
 from workstation.core.extension import MATCHERS, Match, MatchInput, Pair, Transform
@@ -21,6 +21,10 @@ from workstation.workflows.clusters.state import latest_clusters
 from workstation.workflows.labeling.facts import main_crop
 from workstation.workflows.segment import Segment
 
+FINE_CLUSTERS = IsoclsParameters(split_deviation=1.5)
+"""The usual settings can leave a plain scene too few clusters to fit a line through."""
+
+_FEWEST_OWN_CLUSTERS = 15
 _MOST_STAGES_APART = 0.75
 _MOST_DAYS_APART = 20
 _LEAST_CLEAR = 0.5
@@ -165,15 +169,14 @@ def _clear_dates(segment: Segment) -> list[datetime.date]:
 def _clusters(segment: Segment, channels: tuple[Channel, ...], *, own: bool) -> dict[int, Signature]:
     """The target's `own` clusters if they are in these channels. Otherwise some are found for the purpose (7.5)."""
     clusters = latest_clusters(segment) if own else None
-    if clusters and clusters.channels == channels:
+    if clusters and clusters.channels == channels and len(clusters.signatures) >= _FEWEST_OWN_CLUSTERS:
         return {
             number: Signature(channels, max(clusters.sizes[number], 1), it.mean, it.covariance)
             for number, it in clusters.signatures.items()
         }
 
     def find() -> dict[int, Signature]:
-        return dict(
-            enumerate(isocls(ClusterInput(channels, segment.pixels(channels, segment.sample))).signatures, start=1)
-        )
+        found = isocls(ClusterInput(channels, segment.pixels(channels, segment.sample)), FINE_CLUSTERS)
+        return dict(enumerate(found.signatures, start=1))
 
     return segment.derived(("clusters to match", channels), find)

@@ -17,7 +17,7 @@ from workstation.store.tables import converter
 from workstation.workflows import results
 from workstation.workflows.clusters.finding import cluster
 from workstation.workflows.clusters.state import latest_clusters
-from workstation.workflows.extension.links import DatePair, link
+from workstation.workflows.extension.links import FINE_CLUSTERS, DatePair, link
 from workstation.workflows.extension.state import Extension, Transfer, latest_extension, require_extension
 from workstation.workflows.project import Project
 from workstation.workflows.results import Kind
@@ -63,7 +63,7 @@ def match_segments(
         and clusters.is_readable
         and (clusters.is_worked_on or "imagery" not in results.changed_inputs(target, clusters.result))
     ):
-        cluster(target, dates=[date for _, date in pairs])
+        cluster(target, dates=[date for _, date in pairs], **asdict(FINE_CLUSTERS))
     links = [
         link(source, target, matcher.name, parameters, pairs)
         for source in tracked(list(dict.fromkeys(sources)), "Matching")

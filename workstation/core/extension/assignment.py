@@ -23,8 +23,11 @@ _PAIR_REACH = 2.0
 _STRAY_REACH = 5.0
 """A cluster is a stray past so many times the median distance to the other scene's nearest."""
 
-_TRUE_LOOSENESS, _CHANCE_LOOSENESS = 0.2, 0.3
-"""Two clusterings of one scene pair about as tightly as the first, and those of two scenes seldom beat the second."""
+_SAME_GROUND = (0.2, 0.3)
+"""The looseness of two clusterings of one scene, and one that those of two scenes seldom beat."""
+
+_TRUE_PARTNERS = (0.3, 0.5)
+"""The share of the moments' mismatch that the regression leaves with true partners, and with chance ones."""
 
 _NEARLY_AS_CLOSE = 1.25
 
@@ -38,8 +41,8 @@ def assignment(given: MatchInput, parameters: AssignmentParameters | None = None
     """From many starts, alternate the best one-to-one pairing with a regression on its closest pairs.
 
     The regression equates spreads, since least squares shrinks the gains when both sides are noisy. It decides the
-    transform when partners lie much closer than a scene's own clusters do. Otherwise the clusters are arbitrary cuts
-    of one continuum, and the transform leans to the one that equates the moments of what the scenes have in common.
+    transform when it brings partners much closer than equating the scenes' moments does. Otherwise the clusters are
+    arbitrary cuts of one continuum, and the moments of what the scenes have in common are the steadier guide.
     """
     parameters = parameters or AssignmentParameters()
     require_clusters(given, "Matching by assignment")
@@ -49,12 +52,13 @@ def assignment(given: MatchInput, parameters: AssignmentParameters | None = None
     overall = _by_common_moments(training, target)
     starts = [overall, *_starts(training, target)]
     fits = sorted(map(pairing.refined, starts), key=pairing.mismatch)
-    paired = pairing.widened(fits[0])
+    closest = pairing.mismatch(fits[0])
     # The same ground, clustered twice, is cut in other places, but its pixels' moments do not depend on the cuts.
     by_pixels = _equating(training.moments(training.weights), target.moments(target.weights))
-    if pairing.mismatch(by_pixels) < _NEARLY_AS_CLOSE * pairing.mismatch(paired):
-        paired = by_pixels
-    transforms = [_blended(paired, overall, pairing.belief(fits[0])), *fits]
+    if pairing.mismatch(by_pixels) < _NEARLY_AS_CLOSE * closest:
+        overall = _blended(by_pixels, overall, pairing.looseness(fits[0]), _SAME_GROUND)
+    left = closest / max(pairing.mismatch(overall), _LEAST_SPREAD)
+    transforms = [_blended(pairing.widened(fits[0]), overall, left, _TRUE_PARTNERS), *fits]
     return first_of([Match.of(given, pairing.pairs(it), it) for it in transforms], len(starts))
 
 
@@ -133,10 +137,6 @@ class _Pairing:
         spacings = np.minimum(_spacings(transform.forward(self.training))[rows], _spacings(self.target)[columns])
         return float(np.median((distances / spacings.clip(_LEAST_SPREAD))[: self.kept]))
 
-    def belief(self, transform: Transform) -> float:
-        """From 0, for pairs no closer than chance makes them, to 1."""
-        return float(np.interp(self.looseness(transform), (_TRUE_LOOSENESS, _CHANCE_LOOSENESS), (1, 0)))
-
     def pairs(self, transform: Transform) -> list[Pair]:
         rows, columns, distances = self.assigned(transform)
         count = self.within_reach(distances)
@@ -154,7 +154,9 @@ def _equating(training: tuple[Floats, Floats], target: tuple[Floats, Floats]) ->
     return Transform(gains, target_centre - gains * centre)
 
 
-def _blended(first: Transform, second: Transform, share: float) -> Transform:
+def _blended(first: Transform, second: Transform, figure: float, limits: tuple[float, float]) -> Transform:
+    """All of the first while `figure` is below the `limits`, and all of the second once it is above them."""
+    share = float(np.interp(figure, limits, (1, 0)))
     return Transform(
         share * first.gains + (1 - share) * second.gains, share * first.offsets + (1 - share) * second.offsets
     )

@@ -33,6 +33,11 @@ def main():
         shoot("label")
         analyst.menu("step estimate")
         shoot("estimate")
+        analyst.press("Ctrl+PgDown")
+        analyst.menu("extend")
+        analyst.click("Extend")
+        analyst.press("Esc")
+        shoot("extend")
         analyst.window.close()
 
 

@@ -43,7 +43,7 @@ def scored(segment, shares):
     return 100 * shares[CROP], np.mean(current_class_map(segment).ids_at(segment, whole) == truth_at(segment, whole))
 
 
-def main(rounds=2):
+def main(rounds=3):
     ways = {it.title: {"method": it.name} for it in MATCHERS} | {"Reverse labels": {"carry": "labels"}}
     found, actual, names, singles = defaultdict(list), [], [], []
     with scratch_project() as project:
@@ -75,6 +75,7 @@ def main(rounds=2):
         ["Map accuracy", "", *(f"{it:.3f}" for it in accuracies.mean(axis=0))],
     ]
     print_table([f"{CROP.capitalize()}, %", "Actual", *found], rows + totals)
+    print("Deciles of the doubt:", np.percentile([it[0] for it in singles], range(10, 100, 10)).round(2))
     doubts, warned, errors, accuracies = np.array(singles).T
     sides = {"Warned": warned == 1, "Not warned": warned == 0}
     print_table(

@@ -23,6 +23,7 @@ from workstation.core.classification import (
     separability,
 )
 from workstation.core.classification.judging import correlations, edge_pixels
+from workstation.core.classification.majority import majority_filter
 from workstation.core.clustering.editing import beyond_middle, pooled
 from workstation.core.errors import InputError
 from workstation.core.signature import Channel, Signature
@@ -188,3 +189,12 @@ def test_a_split_parts_two_planted_groups_and_a_merge_restores_their_statistics(
         pytest.approx(whole.mean),
         pytest.approx(whole.covariance),
     )
+
+
+@pytest.mark.parametrize("width", [1, 3, 9])
+def test_smoothing_agrees_with_counting_the_neighbours(width):
+    classes, reach = np.random.default_rng(width).integers(-1, 3, (14, 11)), width // 2
+    for (row, col), found in np.ndenumerate(majority_filter(classes, width)):
+        around = classes[max(row - reach, 0) : row + reach + 1, max(col - reach, 0) : col + reach + 1]
+        votes = {label: (np.sum(around == label), label == classes[row, col]) for label in range(3)}
+        assert found == (max(votes, key=votes.get) if classes[row, col] >= 0 else -1)

@@ -127,11 +127,12 @@ def _declare_classify(parser: Parser) -> None:
     about = "default: clusters for the sum of densities, and otherwise labels, which are dots and fields"
     parser.add_argument("--training", choices=list(TRAININGS), help=about)
     parser.add_argument("--signatures", type=Path, metavar="FILE", help="train on a file from export signatures")
+    parser.add_argument("--smoothing", type=int, default=1, metavar="N", help="take the majority of N x N pixels")
     declare_methods(parser, CLASSIFIERS)
 
 
 def _classify(arguments: Arguments) -> Output:
-    settings = {name: getattr(arguments, name) for name in ("training", "dates", "features", "seed")}
+    settings = {name: getattr(arguments, name) for name in ("training", "dates", "features", "seed", "smoothing")}
     with opened_segment(arguments) as segment:
         if arguments.signatures:
             load_signatures(segment, arguments.signatures)

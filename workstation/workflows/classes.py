@@ -18,6 +18,7 @@ from workstation.core.classification import (
     Training,
     majority_by_field,
 )
+from workstation.core.classification.majority import majority_filter
 from workstation.core.geometry import Window
 from workstation.core.geometry.shapes import Shape, burn
 from workstation.core.methods import checked_seed
@@ -75,6 +76,7 @@ class _Recipe:
     dates: tuple[datetime.date, ...]
     features: str | None
     seed: int
+    smoothing: int
 
 
 def classify(
@@ -85,21 +87,26 @@ def classify(
     dates: Sequence[datetime.date | str] = (),
     features: str | None = None,
     seed: int = 0,
+    smoothing: int = 1,
     **parameters: Any,
 ) -> dict[str, float]:
     """Make the class map. Returns each class's share of it, which is biased.
 
     `training` is "clusters", "labels" (dots and fields), "dots", "fields" or "signatures". By default the sum of
     densities takes clusters, found first if need be, and the other methods take the labels.
+    `smoothing` is the width of a square in which each pixel then takes the majority's class.
     """
     chosen, started = CLASSIFIERS[method], time.perf_counter()
-    configured, recipe = chosen.configure(parameters), _Recipe(training, as_dates(dates), features, checked_seed(seed))
+    configured, recipe = (
+        chosen.configure(parameters),
+        _Recipe(training, as_dates(dates), features, checked_seed(seed), smoothing),
+    )
     inputs = results.fingerprint(segment, "imagery", "class for other")
     learned, learned_from = _train(segment, chosen.name, recipe)
     overrides = _overrides(segment) if training == "extension" else None
     ids, classifier = _classifier(segment, chosen.name, learned, parameters, overrides[1].values() if overrides else ())
     inputs |= learned_from | results.fingerprint(segment, *["field outlines"] * (classifier.scope == "field"))
-    codes, percent = _map(segment, classifier, ids)
+    codes, percent = _map(segment, classifier, ids, smoothing)
     if overrides:
         _override(*overrides, ids, codes, percent)
     summary = {
@@ -137,7 +144,7 @@ def strata_for_type_2_dots(segment: Segment) -> tuple[Bytes, int]:
         return np.asarray(results.map_of(segment, class_map.result), np.uint8), class_map.unclassified + 1
     method, (recipe, parameters) = class_map.result.method, _recipe_of(segment, class_map.result)
     ids, classifier = _classifier(segment, method, _train(segment, method, recipe, spare_type_2=True)[0], parameters)
-    return _map(segment, classifier, ids)[0], len(ids) + 1
+    return _map(segment, classifier, ids, recipe.smoothing)[0], len(ids) + 1
 
 
 def map_shares(segment: Segment, class_map: ClassMap) -> dict[str, float]:
@@ -152,7 +159,7 @@ def map_shares(segment: Segment, class_map: ClassMap) -> dict[str, float]:
 
 def _recipe_of(segment: Segment, result: Result) -> tuple[_Recipe, dict[str, Any]]:
     settings = results.settings_again(segment, result)
-    return _Recipe(*(settings.pop(name) for name in ("training", "dates", "features", "seed"))), settings
+    return _Recipe(*(settings.pop(name) for name in ("training", "dates", "features", "seed", "smoothing"))), settings
 
 
 def _train(
@@ -175,7 +182,7 @@ def _classifier(
     return ids, chosen.run(indexed, chosen.configure(parameters))
 
 
-def _map(segment: Segment, classifier: Classifier, ids: list[int]) -> tuple[Bytes, Bytes]:
+def _map(segment: Segment, classifier: Classifier, ids: list[int], smoothing: int = 1) -> tuple[Bytes, Bytes]:
     """The codes, and the confidence in percent."""
     whole, other = segment.grid.whole, segment.project.legend.other
     classes, percent = np.empty(whole.shape, np.int16), np.empty(whole.shape, np.uint8)
@@ -187,6 +194,8 @@ def _map(segment: Segment, classifier: Classifier, ids: list[int]) -> tuple[Byte
             Classified(classes, percent / np.float32(100)), burn(_outlines(segment, classifier), whole)
         )
         classes[...], percent[...] = voted.classes, (100 * voted.confidence).round()
+    # A pixel that is beyond doubt stays, or the corners of fields would be rounded off.
+    np.copyto(classes, majority_filter(classes, smoothing), where=percent < 100)
     designated, unclassified = ~segment.frame(), len(ids)
     classes[classes == NO_DATA] = unclassified
     classes[(classes == REJECTED) | designated] = ids.index(other.id) if other else unclassified

@@ -6,7 +6,7 @@ import scipy
 from workstation.core.arrays import Floats
 from workstation.core.extension.base import MatchInput, Transform
 
-MOST_DOUBT = 0.35
+MOST_DOUBT = 0.25
 """The doubt past which a match should not be trusted."""
 
 PLAUSIBLE_GAINS = (0.5, 2.0)

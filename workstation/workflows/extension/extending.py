@@ -12,6 +12,9 @@ from workstation.workflows.imagery import as_dates
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
 
+_CLASSIFIER = "sum-of-densities"
+_SMOOTHING = 5
+
 
 def extend(
     target: Segment,
@@ -32,7 +35,7 @@ def extend(
     extension = match_segments(target, sources, method, carry, paired, parameters)
     for warning in extension.warnings:
         notify(warning)
-    return classify(target, classifier, training="extension", **_without_threshold(classifier))
+    return classify(target, classifier or _CLASSIFIER, **_recipe(classifier))
 
 
 def is_extended(segment: Segment) -> bool:
@@ -45,9 +48,10 @@ def extended_shares(segment: Segment) -> dict[str, float]:
     """The shares of the extended map, brought up to date."""
     if is_extended(segment):
         return map_shares(segment, current_class_map(segment))
-    return classify(segment, training="extension", **_without_threshold(None))
+    return classify(segment, _CLASSIFIER, **_recipe(None))
 
 
-def _without_threshold(classifier: str | None) -> dict[str, Any]:
+def _recipe(classifier: str | None) -> dict[str, Any]:
     """No transform is exact, so a pixel far from every carried signature is no sign of another class."""
-    return {"threshold": 0.0} if classifier in (None, "sum-of-densities") else {}
+    threshold = {"threshold": 0.0} if classifier in (None, _CLASSIFIER) else {}
+    return {"training": "extension", "smoothing": _SMOOTHING, **threshold}

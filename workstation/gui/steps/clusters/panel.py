@@ -8,6 +8,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QCheckBox, QTabWidget, QWidget
 
 from workstation.core.classification import CLASSIFIERS
+from workstation.core.classification.majority import WIDEST
 from workstation.core.clustering import CLUSTERERS
 from workstation.gui.commands import Command, CommandTable, needs_segment
 from workstation.gui.session import Session
@@ -128,12 +129,13 @@ class ClustersPanel(StepPanel):
         button = self.commands.button
         self.class_channels = _ChannelChoice(self.session, "As usual", {None: "As usual", **dict(FEATURES.items())})
         self.training = choice([("What suits the method", None), *((title, name) for name, title in TRAININGS.items())])
+        self.smoothing = choice([("None", 1), *((f"Majority of {it} × {it}", it) for it in range(3, WIDEST + 1, 2))])
         self.classifier = MethodChooser(CLASSIFIERS, form(*self.class_channels.rows), button("classify"))
         maps = row(*(button(f"overlay {name}") for name in ("classes", "confidence", "errors")), spacing=3)
         signatures = row(button("export signatures", "Save…"), button("load signatures", "Load…"))
         return [
             self.classifier,
-            form(("Train on", self.training)),
+            form(("Train on", self.training), ("Smoothing", self.smoothing)),
             self._stale_map,
             label("Show", "heading"),
             maps,
@@ -153,6 +155,7 @@ class ClustersPanel(StepPanel):
             channels.restore(settings[kind])
         for name, switch in self.switches.items():
             switch.setChecked(settings[Kind.CLUSTERS].get(name, False))
+        self.smoothing.setCurrentIndex(self.smoothing.findData(settings[Kind.CLASSES].get("smoothing", 1)))
         self.training.setCurrentIndex(max(self.training.findData(settings[Kind.CLASSES].get("training")), 0))
 
     def arrange_views(self, segment: Segment) -> None:
@@ -180,7 +183,10 @@ class ClustersPanel(StepPanel):
         )
 
     def _classify(self) -> None:
-        settings = self.class_channels.values() | {"training": self.training.currentData()}
+        settings = self.class_channels.values() | {
+            "training": self.training.currentData(),
+            "smoothing": self.smoothing.currentData(),
+        }
         self._run(
             "Classifying",
             partial(classify, method=self.classifier.method, **settings, **self.classifier.parameters()),

@@ -84,9 +84,7 @@ class StatisticsDialog(Companion):
         """The selected clusters, or else the largest groups."""
         groups = [it for it in self._groups if it.cluster in self.session.selection.clusters]
         groups = groups or sorted(self._groups, key=lambda it: -len(it.pixels))[:_MOST_DRAWN]
-        left_out = [(f"({len(self._groups) - len(groups)} more in the list)", "")] * (
-            len(groups) < len(self._groups)
-        )
+        left_out = [(f"({len(self._groups) - len(groups)} more in the list)", "")] * (len(groups) < len(self._groups))
         for plot in (self.means, self.histogram):
             plot.set_key([(it.name, it.colour) for it in groups] + left_out)
         self._mean_layer.set_shapes(self._mean_shapes(groups) if groups else ())

@@ -1,0 +1,73 @@
+"""A report's figures, as addresses that hold their own data."""
+
+import base64
+from html import escape
+
+import numpy as np
+import shapely
+from affine import Affine
+from rasterio.io import MemoryFile
+
+from workstation.core.arrays import Bytes
+from workstation.formats.reports.blocks import Chart, Outlines
+
+WIDTH = 640
+_ROW, _NAMES, _FIGURES = 28, 150, 80
+_LONGEST_NAME = 22
+_PRINT_SCALE = 3
+"""The PDF turns a drawing into pixels at its stated size."""
+
+
+def picture_address(colours: Bytes) -> str:
+    enlarged = max(WIDTH // max(colours.shape[:2]), 1)
+    layers = colours.repeat(enlarged, axis=0).repeat(enlarged, axis=1).transpose(2, 0, 1)
+    with MemoryFile(ext="png") as memory:
+        with memory.open(
+            driver="PNG",
+            width=layers.shape[2],
+            height=layers.shape[1],
+            count=4,
+            dtype="uint8",
+            transform=Affine.scale(2, -2),
+        ) as file:
+            file.write(layers)
+        return _address("png", memory.read())
+
+
+def chart_address(chart: Chart) -> str:
+    scale = (WIDTH - _NAMES - _FIGURES) / max([1e-9, *(bar.high or bar.value for bar in chart.bars)])
+    parts = []
+    for index, bar in enumerate(chart.bars):
+        middle, name = (index + 0.5) * _ROW, bar.name[:_LONGEST_NAME] + "…" * (len(bar.name) > _LONGEST_NAME)
+        parts += [
+            f'<text x="{_NAMES - 8}" y="{middle + 4}" text-anchor="end">{escape(name)}</text>',
+            f'<path d="M{_NAMES} {middle - 9}h{bar.value * scale:.1f}v18H{_NAMES}" fill="{escape(bar.colour)}"/>',
+            f'<text x="{WIDTH - 2}" y="{middle + 4}" text-anchor="end">{chart.pattern.format(bar.value)}</text>',
+        ]
+        if bar.low is not None and bar.high is not None:
+            low, high = _NAMES + bar.low * scale, _NAMES + bar.high * scale
+            parts.append(f'<path d="M{low:.1f} {middle - 5}v10m0-5H{high:.1f}m0-5v10" fill="none" stroke="#000"/>')
+    return _drawing(parts, len(chart.bars) * _ROW)
+
+
+def outlines_address(outlines: Outlines) -> str:
+    left, bottom, right, top = shapely.total_bounds([shape for shape, _ in outlines.shapes]).tolist()
+    scale, parts = min((WIDTH - 4) / (right - left), 480 / (top - bottom)), []
+    for shape, colour in outlines.shapes:
+        rings = shapely.get_rings(shapely.get_parts(shape.simplify(0.3 / scale)))
+        places = [(shapely.get_coordinates(ring) - (left, top)) * np.array([scale, -scale]) + 2 for ring in rings]
+        path = "".join("M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in ring) + "Z" for ring in places)
+        parts.append(f'<path d="{path}" fill="{escape(colour)}" fill-rule="evenodd" stroke="#333" stroke-width="0.6"/>')
+    return _drawing(parts, round((top - bottom) * scale) + 4)
+
+
+def _drawing(parts: list[str], height: int) -> str:
+    size = f'width="{WIDTH * _PRINT_SCALE}" height="{height * _PRINT_SCALE}" viewBox="0 0 {WIDTH} {height}"'
+    svg = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" font-size="12">{"".join(parts)}</svg>'
+    )
+    return _address("svg+xml", svg.encode())
+
+
+def _address(kind: str, data: bytes) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"

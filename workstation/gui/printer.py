@@ -1,0 +1,25 @@
+"""A program that prints the HTML on its standard input to the PDF file that it is given."""
+
+import sys
+
+from PyQt6.QtCore import QMarginsF, QSizeF
+from PyQt6.QtGui import QGuiApplication, QPageLayout, QPageSize, QPdfWriter, QTextDocument
+
+_PAGE_WIDTH = 670
+"""In the HTML's pixels."""
+
+
+def main() -> None:
+    # Windows has no fonts off the screen.
+    application = QGuiApplication(["printer", *(["-platform", "offscreen"] if sys.platform != "win32" else [])])
+    document, writer = QTextDocument(application), QPdfWriter(sys.argv[1])
+    document.setHtml(sys.stdin.buffer.read().decode())
+    writer.setTitle(document.metaInformation(QTextDocument.MetaInformation.DocumentTitle))
+    writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+    writer.setPageMargins(QMarginsF(18, 15, 18, 15), QPageLayout.Unit.Millimeter)
+    document.setPageSize(QSizeF(_PAGE_WIDTH, _PAGE_WIDTH * writer.height() / writer.width()))
+    document.print(writer)
+
+
+if __name__ == "__main__":
+    main()

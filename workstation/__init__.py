@@ -27,6 +27,7 @@ from workstation.workflows.labels import label_dot, label_from_table, label_from
 from workstation.workflows.legend import load_legend
 from workstation.workflows.preparation import prepare
 from workstation.workflows.project import Project
+from workstation.workflows.reports.segment_report import export_report
 from workstation.workflows.segment import Segment
 from workstation.workflows.training import load_signatures
 from workstation.workflows.truth import set_truth, true_proportions
@@ -56,6 +57,7 @@ __all__ = [
     "export_estimate",
     "export_fields",
     "export_map",
+    "export_report",
     "export_signatures",
     "extend",
     "grow_field",

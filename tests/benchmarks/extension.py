@@ -75,7 +75,6 @@ def main(rounds=3):
         ["Map accuracy", "", *(f"{it:.3f}" for it in accuracies.mean(axis=0))],
     ]
     print_table([f"{CROP.capitalize()}, %", "Actual", *found], rows + totals)
-    print("Deciles of the doubt:", np.percentile([it[0] for it in singles], range(10, 100, 10)).round(2))
     doubts, warned, errors, accuracies = np.array(singles).T
     sides = {"Warned": warned == 1, "Not warned": warned == 0}
     print_table(

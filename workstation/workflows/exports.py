@@ -31,6 +31,7 @@ from workstation.workflows.labeling.facts import pcg_layer
 from workstation.workflows.labeling.suggestions import Suggestion, current_suggestions
 from workstation.workflows.labels import MACHINE_SOURCE, labels_by_dot, standing_labels
 from workstation.workflows.project import AnyPath
+from workstation.workflows.reports.segment_report import export_report
 from workstation.workflows.scoring import ERROR_CLASSES, error_map
 from workstation.workflows.segment import Segment, positions
 from workstation.workflows.training import save_signatures
@@ -206,6 +207,7 @@ EXPORTS: dict[str, Callable[[Segment, AnyPath], dict[int, str] | None]] = {
     "clusters": export_clusters,
     "map": export_map,
     "estimate": export_estimate,
+    "report": export_report,
     "confidence": export_confidence,
     "errors": export_errors,
     "mean-image": export_mean_image,

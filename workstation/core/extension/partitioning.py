@@ -6,18 +6,26 @@ import scipy
 from workstation.core.arrays import Floats
 from workstation.core.extension.base import MatchInput, Transform
 
-MOST_DOUBT = 0.25
+MOST_DOUBT = 1.0
 """The doubt past which a match should not be trusted."""
 
 PLAUSIBLE_GAINS = (0.5, 2.0)
 
 
 def doubt(given: MatchInput, transform: Transform) -> float:
-    """How far a cluster lies from the other scene's nearest after the transform, as a share of the target's spread."""
-    (training, target), (training_shares, shares) = given.means, given.shares
-    gaps = scipy.spatial.distance.cdist(transform.forward(training), target)
-    spread = np.sqrt(shares @ ((target - shares @ target) ** 2).sum(axis=1))
-    return float((shares @ gaps.min(axis=0) + training_shares @ gaps.min(axis=1)) / 2 / max(spread, 1))
+    """How far clusters lie from the other scene's nearest after the transform, against from their own scene's nearest.
+
+    The ratio means the same in any number of channels.
+    """
+    (training, target), shares, distances = given.means, given.shares, scipy.spatial.distance.cdist
+    sides = transform.forward(training), target
+    across = sum(
+        share @ distances(one, other).min(axis=1) for share, one, other in zip(shares, sides, sides[::-1], strict=True)
+    )
+    within = sum(
+        share @ np.sort(distances(it, it))[:, min(1, len(it) - 1)] for share, it in zip(shares, sides, strict=True)
+    )
+    return float(across / max(within, 1))
 
 
 def partitions(doubts: Floats) -> list[list[int]]:

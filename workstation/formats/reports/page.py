@@ -8,7 +8,7 @@ from workstation.formats.reports import figures
 from workstation.formats.reports.blocks import Block, Caution, Chart, Outlines, Pictures, Report
 
 _STYLE = """
-body { font-family: sans-serif; font-size: 13px; color: #1c1c1c; max-width: 660px; margin: 32px auto; }
+body { font-family: sans-serif; font-size: 12px; color: #1c1c1c; max-width: 660px; margin: 0 auto; padding: 24px; }
 h1 { font-size: 24px; margin-bottom: 2px; }
 h2 { font-size: 17px; margin-top: 26px; margin-bottom: 6px; }
 table { border-collapse: collapse; margin-top: 6px; }
@@ -16,15 +16,20 @@ th, td.cell { border-bottom: 1px solid #cdcdcd; padding: 3px 6px; }
 .muted { color: #626262; }
 .caution { background-color: #fbf1d3; }
 """
-_SIGNING = """<table width="100%" style="margin-top: 60px"><tr>
+_SIGNING = """<table width="100%" style="margin-top: 40px"><tr>
 <td class="cell muted" width="40%">Name</td><td class="cell muted" width="40%">Signature</td>
 <td class="cell muted">Date</td></tr></table>"""
 
 
 def as_html(report: Report) -> str:
     parts = [f'<h1>{escape(report.title)}</h1><p class="muted">{escape(report.subtitle)}</p>']
+    pictured = 0
     for title, blocks in report.sections.items():
-        parts += [f"<h2>{escape(title)}</h2>", *map(_block, blocks)] if blocks else []
+        # Two sections with figures fill a printed page.
+        has_figure = any(isinstance(block, Pictures | Chart | Outlines) for block in blocks)
+        style = ' style="page-break-before: always"' * (has_figure and pictured > 0 and pictured % 2 == 0)
+        parts += [f"<h2{style}>{escape(title)}</h2>", *map(_block, blocks)] if blocks else []
+        pictured += has_figure
     head = f'<meta charset="utf-8"><title>{escape(report.title)}</title><style>{_STYLE}</style>'
     return "\n".join(
         [f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>', *parts, _SIGNING, "</body></html>\n"]

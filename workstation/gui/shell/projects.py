@@ -28,6 +28,7 @@ _EXPORT_TITLES = {
     "errors": "Error map",
 }
 _EXPORT_KINDS = {
+    "report": (files.REPORTS, needs_evidence),
     "estimate": (files.TABLES_OUT, needs_evidence),
     "map": (files.GEOTIFF_OUT, needs_segment),
     "dots": (files.TABLES_OUT, needs_dots),

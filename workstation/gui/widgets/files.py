@@ -15,6 +15,7 @@ TABLES_OUT = "CSV (*.csv);;Excel (*.xlsx);;Tab-separated (*.tsv)"
 POLYGONS = f"Polygons ({' '.join(f'*{suffix}' for suffix in VECTOR_SUFFIXES)});;All files (*)"
 POLYGONS_OUT = "GeoPackage (*.gpkg);;GeoJSON (*.geojson);;Shapefile (*.shp);;Zipped shapefile (*.zip);;KML (*.kml)"
 TOML = "TOML (*.toml);;All files (*)"
+REPORTS = "HTML (*.html);;PDF (*.pdf)"
 SIGNATURES = "Signatures (*.json)"
 GEOTIFF_OUT = "GeoTIFF (*.tif)"
 

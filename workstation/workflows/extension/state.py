@@ -52,7 +52,7 @@ class Transfer:
         if gains.min() < least or gains.max() > most:
             reason = f"its gains run from {gains.min():.2f} to {gains.max():.2f}, which haze and sun do not explain"
         elif self.doubt > MOST_DOUBT:
-            reason = f"the two hold different covers (doubt {self.doubt:.2f}, over {MOST_DOUBT})"
+            reason = f"the two hold different covers (doubt {self.doubt:.2f}, over {MOST_DOUBT:g})"
         else:
             return None
         return f"Do not trust the match with {self.source.name}: {reason}."

@@ -1,0 +1,1 @@
+"""The report to sign, for a segment or a survey."""

@@ -1,0 +1,189 @@
+"""A segment's report: its estimate, and all that it rests on."""
+
+import datetime
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import asdict
+from importlib import metadata
+from pathlib import Path
+
+import numpy as np
+
+from workstation.core.geometry import Window
+from workstation.core.imagery.composites import PRODUCTS
+from workstation.core.listing import Cell, Listing
+from workstation.formats.reports import check_report_name, write_report
+from workstation.formats.reports.blocks import Bar, Block, Caution, Chart, Pictures, Report
+from workstation.workflows import results
+from workstation.workflows.channels import telling_dates
+from workstation.workflows.classes import UNCLASSIFIED, current_class_map
+from workstation.workflows.estimates import ClassEstimate, Estimate, current_estimate
+from workstation.workflows.extension.extending import is_extended
+from workstation.workflows.extension.state import latest_extension
+from workstation.workflows.labels import standing_labels
+from workstation.workflows.preparation import preparation_of
+from workstation.workflows.project import AnyPath
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+
+_PICTURE_PIXELS = 250_000
+_DATES_SHOWN = 6
+_GREY = "#909090"
+_HOW_LABELLED = {
+    "analyst": "chosen by the analyst",
+    "questionnaire": "through the questionnaire",
+    "accepted": "proposed by the machine, and accepted",
+    "settled": "settled among analysts",
+    "table": "from a table",
+    "truth": "from reference data",
+}
+
+
+def export_report(segment: Segment, file: AnyPath) -> None:
+    """Write the segment's report as one .html file, or as .pdf, computing the estimate first if need be."""
+    check_report_name(Path(file))
+    found = current_estimate(segment)
+    sections = {
+        "Estimate": _estimate(segment, found),
+        "Map": _map(segment),
+        "Accuracy of the map": _accuracy(found),
+        "Imagery": _imagery(segment),
+        "Sample design": design_blocks([segment]),
+        "Who labelled what": label_blocks([segment]),
+        "To repeat it": _recipe(segment),
+    }
+    write_report(
+        Path(file), Report(f"Crop area estimate: {segment.name}", made_line(segment.project.analyst), sections)
+    )
+
+
+def made_line(analyst: str) -> str:
+    version = metadata.version("crop-workstation")
+    return f"Prepared by {analyst} on {datetime.date.today()}, with Crop Analyst Workstation {version}."
+
+
+def design_blocks(segments: list[Segment]) -> list[Block]:
+    draws = Counter((it.name, dot.design, dot.seed, dot.frame, dot.is_sampled) for it in segments for dot in it.dots)
+    rows: list[list[Cell]] = [
+        [name, design, count, seed, frame and f"{frame:,}", "train and correct" if is_sampled else "train only"]
+        for (name, design, seed, frame, is_sampled), count in draws.items()
+    ]
+    return [
+        Listing("Design", ["segment", "design", "dots", "seed", "pixels to draw from", "they"], rows)
+        if rows
+        else "No dots were drawn."
+    ]
+
+
+def label_blocks(segments: list[Segment]) -> list[Block]:
+    labels = [label for it in segments for label in standing_labels(it).values() if label.is_decided]
+    if not labels:
+        return ["No dot has a label."]
+    counts = Counter((it.analyst, "could not tell" if it.cannot_tell else _HOW_LABELLED[it.source]) for it in labels)
+    rows = [(analyst, how, count, f"{count / len(labels):.0%}") for (analyst, how), count in sorted(counts.items())]
+    proposed = sum(it.source == "accepted" for it in labels)
+    remark = f"The machine proposed {proposed} of the {len(labels)} labels. No interval can know of wrong labels."
+    return [Listing("Labels", ["analyst", "how", "dots", "share"], rows, remark)]
+
+
+def _estimate(segment: Segment, found: Estimate) -> list[Block]:
+    colours = {crop.name: crop.colour for crop in segment.project.legend}
+    bars = [Bar(name, colours.get(name, _GREY), it.proportion, it.low, it.high) for name, it in found.rows.items()]
+    header = ["class", "share", "standard error", "95 % interval", "hectares", "95 % interval, ha"][
+        : 6 if found.hectares else 4
+    ]
+    rows = [[name, *_figures(it, found.hectares or 0)][: len(header)] for name, it in found.rows.items()]
+    return [found.basis, *map(Caution, found.cautions), Chart(bars), Listing("Estimate", header, rows)]
+
+
+def _figures(row: ClassEstimate, hectares: float) -> list[Cell]:
+    share, area = f"{row.proportion:.1%}", f"{row.proportion * hectares:,.0f}"
+    if row.low is None or row.high is None:
+        return [share, None, None, area, None]
+    return [
+        share,
+        f"{row.standard_error:.1%}",
+        f"{row.low:.1%} to {row.high:.1%}",
+        area,
+        f"{row.low * hectares:,.0f} to {row.high * hectares:,.0f}",
+    ]
+
+
+def _accuracy(found: Estimate) -> list[Block]:
+    return []
+
+
+def _map(segment: Segment) -> list[Block]:
+    if results.latest(segment, Kind.CLASSES) is None:
+        return []
+    legend, ids = segment.project.legend, current_class_map(segment).ids_at(segment, _window(segment))
+    colours, key = np.zeros((*ids.shape, 4), np.uint8), {}
+    for class_id in np.unique(ids[ids >= 0]).tolist():
+        name, colour = (crop.name, crop.colour) if (crop := legend.get(class_id)) else (UNCLASSIFIED, "#000000")
+        colours[ids == class_id], key[name] = [*bytes.fromhex(colour[1:]), 255], colour
+    extension = latest_extension(segment) if is_extended(segment) else None
+    origin: list[Block] = (
+        [
+            f"It is extended from {', '.join(it.source.name for it in extension.transfers)}.",
+            *map(Caution, extension.warnings),
+        ]
+        if extension
+        else []
+    )
+    return [Pictures({"The class map": colours}, key, _aspect(segment)), *origin]
+
+
+def _imagery(segment: Segment) -> list[Block]:
+    grid, film = segment.grid, PRODUCTS["product-1"]
+    pictures = {
+        f"{date}, {segment.acquisition(date).usable:.0%} clear": film.render(
+            segment.image(date, _window(segment)), segment.calibration(date)
+        )
+        for date in sorted(telling_dates(segment, _DATES_SHOWN))
+    }
+    about = (
+        f"{grid.width} × {grid.height} pixels on {len(segment.dates)} date{'s' * (len(segment.dates) > 1)}, in "
+        f"{', '.join(segment.bands)}. In this false colour, growing crops are red."
+    )
+    return [about, Pictures(pictures, aspect=_aspect(segment))]
+
+
+def _recipe(segment: Segment) -> list[Block]:
+    kinds = [Kind.CLUSTERS, *[Kind.EXTENSION] * is_extended(segment), Kind.CLASSES, Kind.ESTIMATE]
+    steps = [
+        (result.kind, result.method, settings_text(result.parameters))
+        for kind in kinds
+        if (result := results.fresh(segment, kind))
+    ]
+    sources = [
+        (str(it.date), ", ".join(it.sources), settings_text(asdict(preparation_of(segment, it.date))))
+        for it in segment.acquisitions
+    ]
+    return [
+        Listing("Steps", ["step", "method", "parameters"], steps),
+        Listing("Sources", ["date", "from", "prepared by"], sources),
+    ]
+
+
+def settings_text(settings: Mapping[str, object]) -> str:
+    def shown(value: object) -> str:
+        return (
+            f"({settings_text(value)})"
+            if isinstance(value, dict)
+            else " ".join(map(shown, value))
+            if isinstance(value, list)
+            else str(value)
+        )
+
+    return ", ".join(
+        f"{name.replace('_', ' ')} {shown(value)}" for name, value in settings.items() if value not in (None, [])
+    )
+
+
+def _window(segment: Segment) -> Window:
+    return segment.grid.whole.thinned(_PICTURE_PIXELS)
+
+
+def _aspect(segment: Segment) -> float:
+    height, width = segment.grid.metres_per_pixel or (1, 1)
+    return height / width

@@ -48,7 +48,9 @@ FROM_CLUSTERS = "cluster"
 class Dot:
     """Dots are numbered from 1 in each segment, in the order in which to label them.
 
-    `frame` is the number of pixels among which the dot was drawn.
+    `frame` is the number of pixels that were open to the dots when this one was drawn. Dots drawn with equal chances
+    all belong to `draw` 0. Each draw by strata has a number of its own, and `share` is the part of the frame in the
+    dot's `stratum`.
     """
 
     segment: int
@@ -59,10 +61,13 @@ class Dot:
     design: str
     seed: int | None = None
     frame: int | None = None
+    draw: int = 0
+    stratum: int = 0
+    share: float = 1.0
 
     @property
     def is_sampled(self) -> bool:
-        """Whether every pixel had the same chance of being this dot."""
+        """Whether every pixel had a known chance of being this dot."""
         return self.design not in (PICKED, FROM_CLUSTERS)
 
 

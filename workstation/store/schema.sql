@@ -36,6 +36,9 @@ CREATE TABLE dots (
     design TEXT NOT NULL,
     seed INTEGER,
     frame INTEGER,
+    draw INTEGER NOT NULL,
+    stratum INTEGER NOT NULL,
+    share REAL NOT NULL,
     PRIMARY KEY (segment, id)
 );
 

@@ -28,7 +28,11 @@ from workstation.workflows.legend import load_legend
 from workstation.workflows.preparation import prepare
 from workstation.workflows.project import Project
 from workstation.workflows.reports.segment_report import export_report
+from workstation.workflows.reports.survey_report import export_survey_report
 from workstation.workflows.segment import Segment
+from workstation.workflows.survey.cutting import cut_segments
+from workstation.workflows.survey.estimating import RegionalEstimate, estimate_region
+from workstation.workflows.survey.planning import enlarge_survey, plan_survey
 from workstation.workflows.training import load_signatures
 from workstation.workflows.truth import set_truth, true_proportions
 
@@ -42,6 +46,7 @@ __all__ = [
     "NotReadyError",
     "Project",
     "ProjectError",
+    "RegionalEstimate",
     "Segment",
     "Suggestion",
     "WorkstationError",
@@ -49,9 +54,12 @@ __all__ = [
     "calendar_from_temperatures",
     "classify",
     "cluster",
+    "cut_segments",
     "draw_cluster_dots",
     "draw_dots",
+    "enlarge_survey",
     "estimate",
+    "estimate_region",
     "export_clusters",
     "export_dots",
     "export_estimate",
@@ -59,6 +67,7 @@ __all__ = [
     "export_map",
     "export_report",
     "export_signatures",
+    "export_survey_report",
     "extend",
     "grow_field",
     "import_dots",
@@ -73,6 +82,7 @@ __all__ = [
     "load_signatures",
     "merge_clusters",
     "merge_labels",
+    "plan_survey",
     "prepare",
     "rename_cluster",
     "set_calendar",

@@ -6,7 +6,7 @@ import rasterio.features
 import scipy
 import shapely
 
-from workstation.demo.county import BANDS, CLASSES, PIXEL_SIZE, STAGE_DATES, simulate_county
+from workstation.demo.county import BANDS, CLASSES, STAGE_DATES, simulate_county
 
 BLUE, RED, NIR = (BANDS.index(band) for band in ("blue", "red", "nir"))
 
@@ -62,11 +62,10 @@ def test_dates_run_from_planting_to_after_harvest(segment):
     assert segment.dates[-1] > harvest
 
 
-def test_segments_differ_in_name_place_dates_and_crops(county):
+def test_segments_differ_in_name_dates_and_crops(county):
     for first, second in combinations(county, 2):
         assert first.name != second.name
         assert first.dates != second.dates
-        assert max(abs(first.west - second.west), abs(first.north - second.north)) > 370 * PIXEL_SIZE
     assert np.ptp([is_class(segment, "wheat").mean() for segment in county]) > 0.1
 
 

@@ -9,7 +9,18 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
-from workstation.cli import classes, estimates, extension, fields, imagery, labeling, projects, questionnaire, window
+from workstation.cli import (
+    classes,
+    estimates,
+    extension,
+    fields,
+    imagery,
+    labeling,
+    projects,
+    questionnaire,
+    survey,
+    window,
+)
 from workstation.cli.command import Parser
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.progress import Observer, observed_by
@@ -24,6 +35,7 @@ COMMANDS = (
     *classes.COMMANDS,
     *extension.COMMANDS,
     *estimates.COMMANDS,
+    *survey.COMMANDS,
     *projects.COMMANDS,
 )
 BAD_INPUT = 2

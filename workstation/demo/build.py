@@ -12,6 +12,7 @@ from workstation.core.geometry import Grid
 from workstation.core.labeling import CropCalendar
 from workstation.core.progress import tracked
 from workstation.demo.county import BANDS, CRS, PIXEL_SIZE, STAGE_DATES, SimulatedSegment, simulate_county
+from workstation.demo.districts import plan_simulated_survey
 from workstation.store.database import is_project
 from workstation.workflows.dots import draw_dots
 from workstation.workflows.estimates import estimate
@@ -23,6 +24,7 @@ from workstation.workflows.labels import label_from_truth
 from workstation.workflows.legend import load_legend
 from workstation.workflows.project import Project, projects_folder
 from workstation.workflows.segment import Segment
+from workstation.workflows.survey.cutting import assign_segment
 from workstation.workflows.truth import set_truth
 
 DEFAULT_SEED = 1978
@@ -59,7 +61,9 @@ def build_demo(folder: Path, seed: int = DEFAULT_SEED) -> None:
 def _fill(project: Project, scratch: Path, seed: int) -> None:
     load_legend(project, "corn-and-soybeans")
     (scratch / "legend.csv").write_text(_TRUTH_LEGEND, encoding="utf-8")
-    segments = [_import(project, simulated, scratch) for simulated in tracked(simulate_county(seed), "Simulating")]
+    county = simulate_county(seed)
+    corners = plan_simulated_survey(project, county, scratch, seed)
+    segments = [_import(project, it, corners[it.name], scratch) for it in tracked(county, "Simulating")]
     worked = segments[0]
     draw_dots(worked, seed=seed)
     label_from_truth(worked)
@@ -70,10 +74,10 @@ def _fill(project: Project, scratch: Path, seed: int) -> None:
     project.remember("place", {"segment": worked.id, "step": "estimate"})
 
 
-def _import(project: Project, simulated: SimulatedSegment, scratch: Path) -> Segment:
+def _import(project: Project, simulated: SimulatedSegment, corner: tuple[float, float], scratch: Path) -> Segment:
     """Go by way of files, as a user's imagery does."""
-    height, width = simulated.truth.shape
-    grid = Grid(height, width, (PIXEL_SIZE, 0, simulated.west, 0, -PIXEL_SIZE, simulated.north), CRS)
+    (height, width), (west, north) = simulated.truth.shape, corner
+    grid = Grid(height, width, (PIXEL_SIZE, 0, west, 0, -PIXEL_SIZE, north), CRS)
     images = []
     for index, date in enumerate(simulated.dates):
         images.append(scratch / f"simulated_{date}.tif")
@@ -81,6 +85,7 @@ def _import(project: Project, simulated: SimulatedSegment, scratch: Path) -> Seg
         mask = _FMASK_CLOUD * simulated.cloud[index] + _FMASK_SHADOW * simulated.shadow[index]
         _write(scratch / f"simulated_{date}_Fmask.tif", grid, mask[None].astype(np.uint8))
     segment = import_imagery(project, images, simulated.name, sensor="hls", bands=BANDS, scale=0.0001)
+    assign_segment(segment)
     _write(scratch / "simulated_truth.tif", grid, simulated.truth[None])
     set_truth(segment, scratch / "simulated_truth.tif", scratch / "legend.csv")
     calendars = (

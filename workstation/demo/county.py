@@ -46,11 +46,9 @@ class SimulatedField:
 
 @dataclass(frozen=True)
 class SimulatedSegment:
-    """A segment whose top-left corner lies at (`west`, `north`) in `CRS`."""
+    """A segment, which lies wherever the survey draws its cell."""
 
     name: str
-    west: float
-    north: float
     dates: tuple[date, ...]
     reflectance: Floats  # (dates, bands, rows, columns)
     cloud: Booleans  # (dates, rows, columns)
@@ -76,8 +74,6 @@ def _simulate_segment(rng: np.random.Generator, site: Site) -> SimulatedSegment:
     ]
     return SimulatedSegment(
         name=site.name,
-        west=site.west,
-        north=site.north,
         dates=dates,
         reflectance=np.stack([observation.reflectance for observation in observations]),
         cloud=np.stack([observation.cloud for observation in observations]),

@@ -1,4 +1,4 @@
-"""Where the simulated county's segments lie, and what each is like. The names are invented."""
+"""What each of the simulated county's segments is like. The names are invented."""
 
 from dataclasses import dataclass
 
@@ -10,8 +10,6 @@ class Site:
     """What sets one segment apart, whatever the seed."""
 
     name: str
-    west: float
-    north: float
     farming: Farming
     ponds: int
     town_radius: float  # pixels
@@ -24,8 +22,6 @@ class Site:
 SITES = (
     Site(
         name="Alder Creek",
-        west=541_020.0,
-        north=5_262_000.0,
         ponds=40,
         town_radius=15,
         season_delay=0,
@@ -40,8 +36,6 @@ SITES = (
     ),
     Site(
         name="Badger Ridge",
-        west=561_030.0,
-        north=5_258_010.0,
         ponds=25,
         town_radius=11,
         season_delay=1,
@@ -56,8 +50,6 @@ SITES = (
     ),
     Site(
         name="Long Flats",
-        west=537_000.0,
-        north=5_243_010.0,
         ponds=15,
         town_radius=7,
         season_delay=-3,
@@ -72,8 +64,6 @@ SITES = (
     ),
     Site(
         name="Teal Lakes",
-        west=558_000.0,
-        north=5_239_020.0,
         ponds=95,
         town_radius=9,
         season_delay=3,

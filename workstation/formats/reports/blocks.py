@@ -42,10 +42,11 @@ class Chart:
 
 @dataclass(frozen=True)
 class Outlines:
-    """A map of polygons with their colours, drawn in order. y runs north."""
+    """A map of polygons with their colours, drawn in order, and `marks` written at points. y runs north."""
 
-    shapes: Sequence[tuple[shapely.Polygon | shapely.MultiPolygon, str]]
+    shapes: Sequence[tuple[shapely.geometry.base.BaseGeometry, str]]
     key: Mapping[str, str]
+    marks: Sequence[tuple[shapely.Point, str]] = ()
 
 
 Block = str | Caution | Listing | Pictures | Chart | Outlines

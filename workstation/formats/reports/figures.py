@@ -58,6 +58,12 @@ def outlines_address(outlines: Outlines) -> str:
         places = [(shapely.get_coordinates(ring) - (left, top)) * np.array([scale, -scale]) + 2 for ring in rings]
         path = "".join("M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in ring) + "Z" for ring in places)
         parts.append(f'<path d="{path}" fill="{escape(colour)}" fill-rule="evenodd" stroke="#333" stroke-width="0.6"/>')
+    for point, text in outlines.marks:
+        x, y = (point.x - left) * scale + 2, (top - point.y) * scale + 2
+        parts += [
+            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="8" fill="#fff"/>',
+            f'<text x="{x:.1f}" y="{y + 3.5:.1f}" text-anchor="middle" font-size="10">{escape(text)}</text>',
+        ]
     return _drawing(parts, round((top - bottom) * scale) + 4)
 
 

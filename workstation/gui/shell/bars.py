@@ -13,8 +13,8 @@ from workstation.gui.session import Session
 from workstation.gui.views.overlays import OVERLAYS
 from workstation.gui.widgets.basics import STRETCH, choice, holder, row
 
-_MENUS = ("File", "Edit", "View", "Go", "Segment", "Label", "Fields", "Analyse", "Help")
-_MNEMONICS = {"Fields": "Fiel&ds"}
+_MENUS = ("File", "Edit", "View", "Go", "Segment", "Label", "Fields", "Analyse", "Survey", "Help")
+_MNEMONICS = {"Fields": "Fiel&ds", "Survey": "S&urvey"}
 
 
 def menu_bar(commands: CommandTable) -> QMenuBar:

@@ -13,6 +13,7 @@ from workstation.gui.commands import Command, needs_dots, needs_evidence, needs_
 from workstation.gui.session import Session
 from workstation.gui.steps.fields.dialogs import ImportFieldsDialog
 from workstation.gui.steps.imagery.import_dialog import ImportDialog, ImportRequest
+from workstation.gui.steps.survey.plan_dialog import PlanDialog
 from workstation.gui.widgets import files
 from workstation.store.database import DATABASE_NAME, is_project
 from workstation.workflows.exports import EXPORTS
@@ -59,6 +60,7 @@ class Projects:
             always(
                 "new project", "New project…", lambda: self.ask_imagery(new_project=True), keys=("Ctrl+N",), icon="new"
             ),
+            always("new survey", "New survey…", self._ask_survey, icon="survey"),
             always("open project", "Open a project…", self._ask_project, keys=("Ctrl+O",), icon="open"),
             always("open demo", "Open the demo", self._open_demo, icon="demo"),
             Command(
@@ -117,6 +119,15 @@ class Projects:
         dialog.requested.connect(self._import)
         dialog.open()
         dialog.add(paths)
+
+    def _ask_survey(self) -> None:
+        dialog = PlanDialog(self._window, self._session, new_project=True)
+        dialog.started.connect(self._open_survey)
+        dialog.open()
+
+    def _open_survey(self, folder: Path) -> None:
+        self.open(folder)
+        self._session.go_to("survey")
 
     def _ask_project(self) -> None:
         if folder := files.ask_folder(self._window, "Open a project"):

@@ -14,7 +14,7 @@ from workstation.gui.steps.table import STEPS
 from workstation.gui.theme import icon, theme
 from workstation.gui.widgets.basics import column, label, plain_tip
 
-_STATUS_OF = {step.name: step.status for step in STEPS}
+_STATUS_OF = {step.name: step.status for step in STEPS if step.status}
 
 
 class _Entry(QStyledItemDelegate):
@@ -84,8 +84,10 @@ class Sidebar(QWidget):
         return entries
 
     def _describe_step(self, row: int) -> tuple[str, Status | None]:
-        segment = self._session.segment
-        return STEPS[row].name, STEPS[row].status(segment) if segment else None
+        step, project, segment = STEPS[row], self._session.project, self._session.segment
+        if step.overall and project:
+            return step.name, step.overall(project)
+        return step.name, step.status(segment) if step.status and segment else None
 
     def _describe_segment(self, row: int) -> tuple[str, Status | None]:
         segments = self._session.project.segments if self._session.project else []

@@ -147,7 +147,7 @@ class Workspace(QWidget):
     def _enter(self) -> None:
         segment, self._refreshed = self._session.segment, None
         for panel in sorted(self.panels.values(), key=lambda panel: panel is self.panel):
-            panel.setVisible(panel is self.panel and segment is not None)
+            panel.setVisible(panel is self.panel and (segment is not None or not panel.needs_segment))
         self._choose_centre()
         if segment:
             self._focus_centre()

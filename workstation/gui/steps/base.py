@@ -10,6 +10,7 @@ from workstation.gui.commands import CommandTable
 from workstation.gui.session import Session
 from workstation.workflows import results
 from workstation.workflows.evidence import Pixel
+from workstation.workflows.project import Project
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
 
@@ -20,6 +21,8 @@ class StepPanel(QWidget):
     centre_changed = pyqtSignal()
     own_centre: QWidget | None = None
     """What takes the place of the imagery and plots, whenever the step `uses_own_centre`."""
+    needs_segment = True
+    """A step about the whole project also shows while no segment is open, and follows the session itself."""
     plot_sizes = (190, 320)
     """The height of the plots, of 660, and the width of the ellipse plot, of 860."""
 
@@ -57,11 +60,12 @@ class Status:
 
 @dataclass(frozen=True)
 class Step:
-    """`name` is also its icon's."""
+    """`name` is also its icon's. The `status` is the open segment's; a step about the whole project has `overall`."""
 
     name: str
     panel: Callable[[Session, CommandTable], StepPanel]
-    status: Callable[[Segment], Status]
+    status: Callable[[Segment], Status] | None = None
+    overall: Callable[[Project], Status] | None = None
 
     @property
     def title(self) -> str:

@@ -144,7 +144,7 @@ class ImportDialog(Dialog):
         if not self.segment.currentText():
             self.segment.setEditText(suggest_name(guesses))
         if not self.folder.edit.isModified():
-            self.folder.edit.setText(str(_free_folder(self.segment.currentText())))
+            self.folder.edit.setText(str(free_folder(self.segment.currentText())))
         self._refresh(typing=False)
 
     def _remove(self) -> None:
@@ -195,6 +195,6 @@ class ImportDialog(Dialog):
         )
 
 
-def _free_folder(name: str) -> Path:
+def free_folder(name: str) -> Path:
     candidates = (projects_folder() / f"{safe_file_name(name)}{f' {n}' * (n > 1)}" for n in itertools.count(1))
     return next(folder for folder in candidates if not folder.exists())

@@ -1,0 +1,174 @@
+"""The command for a regional survey, and its actions."""
+
+import argparse
+from dataclasses import asdict
+from pathlib import Path
+
+from workstation.cli.command import (
+    Arguments,
+    Command,
+    Output,
+    Parser,
+    comma_list,
+    declare_parameters,
+    declare_project,
+    declare_segment,
+    given_settings,
+    listed,
+    listings_output,
+    opened_segment,
+)
+from workstation.formats.sensors import sensors
+from workstation.workflows.project import Project
+from workstation.workflows.reports.survey_report import export_survey_report
+from workstation.workflows.survey import findings
+from workstation.workflows.survey.cutting import assign_segment, cut_segments, release_segment
+from workstation.workflows.survey.estimating import estimate_region
+from workstation.workflows.survey.planning import adopt_design, design_survey, enlarge_survey
+from workstation.workflows.survey.progress import label_survey_from_truth, standings
+from workstation.workflows.survey.state import SurveyParameters, require_survey
+
+_PLAN_OPTIONS = (
+    *("strata", "farmland", "farmland_codes", "farmland_column", "crop_column"),
+    *("seed", "key", "crs", "layer", "grid_crs"),
+)
+
+
+def _declare_survey(parser: Parser) -> None:
+    actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
+    for action in _ACTIONS:
+        subparser = actions.add_parser(action.name, help=action.summary, description=action.summary)
+        action.declare(subparser)
+        subparser.add_argument("--json", action="store_true", default=argparse.SUPPRESS, help="print one JSON object")
+        subparser.set_defaults(act=action.run)
+
+
+def _opened(arguments: Arguments, *, create: bool = False) -> Project:
+    return Project(arguments.project, analyst=arguments.analyst, create=create)
+
+
+def _described(project: Project) -> Output:
+    design, sample = require_survey(project).design, standings(project)
+    output = listings_output([findings.strata_listing(design, sample), findings.sample_listing(design, sample)])
+    passed = {"cells": len(design.passed_over), "hectares": design.passed_hectares, "farmland": design.passed_farmland}
+    return Output(output.data | {"passed_over": passed, "seed": design.seed}, f"{output.text}\nSeed: {design.seed}")
+
+
+def _declare_plan(parser: Parser) -> None:
+    declare_project(parser)
+    parser.add_argument("counties", type=Path, metavar="COUNTIES", help="a GeoPackage, GeoJSON, shapefile or KML")
+    parser.add_argument("statistics", type=Path, nargs="?", metavar="STATISTICS", help="a table, one row a county")
+    about = "such as 'farm size: 190', 'corn / farmland: 40%%, 60%%' or 'wheat: deciles'; repeat it to cross several"
+    parser.add_argument("--strata", action="append", default=[], metavar="VARIABLE:LIMITS", help=about)
+    declare_parameters(parser, {"default": SurveyParameters})
+    parser.add_argument("--crop-column", metavar="NAME", help="past hectares of the crop, for the optimal allocation")
+    parser.add_argument("--farmland", type=Path, metavar="FILE", help="a raster or polygons of the farmland")
+    about = "the raster's values for farmland (default: all above 0)"
+    parser.add_argument("--farmland-codes", type=int, nargs="+", default=[], metavar="N", help=about)
+    parser.add_argument("--farmland-column", metavar="NAME", help="the table's farmed hectares, failing such a file")
+    parser.add_argument("--seed", type=int, metavar="N", help="default: chosen, and recorded")
+    parser.add_argument("--key", metavar="NAME", help="the table's column of county names or codes")
+    parser.add_argument("--crs", help="the counties' coordinate system, where the file lacks it or is wrong")
+    parser.add_argument("--layer", help="which layer, in a file with several")
+    parser.add_argument("--grid-crs", metavar="CRS", help="the grid's, in metres (default: equal-area, on the region)")
+
+
+def _plan(arguments: Arguments) -> Output:
+    options = {name: getattr(arguments, name) for name in _PLAN_OPTIONS} | given_settings(arguments, SurveyParameters)
+    design = design_survey(arguments.counties, arguments.statistics, **options)
+    with _opened(arguments, create=True) as project:
+        adopt_design(project, design)
+        return _described(project)
+
+
+def _status(arguments: Arguments) -> Output:
+    with _opened(arguments) as project:
+        return _described(project)
+
+
+def _declare_more(parser: Parser) -> None:
+    declare_project(parser)
+    parser.add_argument("count", type=int, metavar="N")
+
+
+def _more(arguments: Arguments) -> Output:
+    with _opened(arguments) as project:
+        enlarge_survey(project, arguments.count)
+        return _described(project)
+
+
+def _declare_cut(parser: Parser) -> None:
+    declare_project(parser)
+    parser.add_argument("sources", type=Path, nargs="+", metavar="SOURCE", help="raster files, or folders of them")
+    parser.add_argument("--sensor", choices=list(sensors()), type=str.lower)
+    parser.add_argument("--bands", type=comma_list, default=[], help="one date's bands in order; skip leaves one out")
+    parser.add_argument("--dates", type=comma_list, default=[], help="in the order of the files or of the stack")
+    parser.add_argument("--scale", type=float, metavar="X", help="reflectance = scale * value + offset")
+    parser.add_argument("--offset", type=float, metavar="X")
+
+
+def _cut(arguments: Arguments) -> Output:
+    hints = {name: getattr(arguments, name) for name in ("sensor", "bands", "dates", "scale", "offset")}
+    with _opened(arguments) as project:
+        names = [segment.name for segment in cut_segments(project, arguments.sources, **hints)]
+        described = _described(project)
+    return Output(described.data | {"cut": names}, f"{described.text}\nSegments cut or added to: {len(names)}")
+
+
+def _add(arguments: Arguments) -> Output:
+    with opened_segment(arguments) as segment:
+        assign_segment(segment)
+        return _described(segment.project)
+
+
+def _remove(arguments: Arguments) -> Output:
+    with opened_segment(arguments) as segment:
+        release_segment(segment)
+        return _described(segment.project)
+
+
+def _declare_estimate(parser: Parser) -> None:
+    declare_project(parser)
+    parser.add_argument("--from-truth", action="store_true", help="first label from truth the segments with no label")
+
+
+def _estimate(arguments: Arguments) -> Output:
+    with _opened(arguments) as project:
+        if arguments.from_truth:
+            label_survey_from_truth(project)
+        found = estimate_region(project)
+    tables = map(listed, findings.estimate_listings(found))
+    return Output(asdict(found), "\n\n".join([*tables, "\n".join([found.basis, *found.cautions])]))
+
+
+def _declare_output(parser: Parser) -> None:
+    declare_project(parser)
+    parser.add_argument("out", type=Path, metavar="OUT", help="its suffix chooses the format")
+
+
+def _export(arguments: Arguments) -> Output:
+    with _opened(arguments) as project:
+        findings.export_sample(project, arguments.out)
+    return Output({"file": arguments.out}, f"Wrote {arguments.out}.")
+
+
+def _report(arguments: Arguments) -> Output:
+    with _opened(arguments) as project:
+        export_survey_report(project, arguments.out)
+    return Output({"file": arguments.out}, f"Wrote {arguments.out}.")
+
+
+_ACTIONS = (
+    Command("plan", "form strata and draw segments in them; creates PROJECT if need be", _declare_plan, _plan),
+    Command("status", "list the strata, and the segments with their progress", declare_project, _status),
+    Command("more", "draw more segments, keeping those drawn", _declare_more, _more),
+    Command("export", "write the sample's cells as polygons", _declare_output, _export),
+    Command("cut", "cut the drawn segments from imagery", _declare_cut, _cut),
+    Command("add", "let a segment imported on its own stand for its cell", declare_segment, _add),
+    Command("remove", "take a segment out of the survey", declare_segment, _remove),
+    Command("estimate", "combine the segments into stratum and regional areas", _declare_estimate, _estimate),
+    Command("report", "write the report, as .html or .pdf", _declare_output, _report),
+)
+COMMANDS = (
+    Command("survey", "sample a region, and estimate its crop areas", _declare_survey, lambda given: given.act(given)),
+)

@@ -1,0 +1,19 @@
+"""The Survey step: a region's strata, its sample of segments, and the regional estimate."""
+
+from workstation.gui.steps.base import Status, Step
+from workstation.gui.steps.survey.panel import SurveyPanel
+from workstation.store.records import Result
+from workstation.workflows.project import Project
+from workstation.workflows.results import Kind
+from workstation.workflows.survey.state import sites_of
+
+
+def _status(project: Project) -> Status:
+    if not (sites := sites_of(project)):
+        return Status(0, "Optional")
+    estimated = {result.segment for result in project.store.rows(Result, kind=Kind.ESTIMATE)}
+    done = sum(site.segment in estimated for site in sites)
+    return Status(done / len(sites), f"{done} of {len(sites)} estimated")
+
+
+STEP = Step("survey", SurveyPanel, overall=_status)

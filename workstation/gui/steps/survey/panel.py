@@ -1,0 +1,181 @@
+"""The panel of the Survey step."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from operator import itemgetter
+
+from workstation.core.errors import NotReadyError
+from workstation.core.listing import Cell
+from workstation.gui.commands import Command, CommandTable, needs_project, needs_segment
+from workstation.gui.session import Session
+from workstation.gui.steps.base import StepPanel
+from workstation.gui.steps.imagery.import_dialog import ImportRequest
+from workstation.gui.steps.survey.chart import AreaChart
+from workstation.gui.steps.survey.dialogs import CutDialog, MoreDialog
+from workstation.gui.steps.survey.overview import Overview, overview_of
+from workstation.gui.steps.survey.plan_dialog import PlanDialog
+from workstation.gui.steps.survey.screen import SurveyScreen
+from workstation.gui.widgets import files
+from workstation.gui.widgets.banner import Banner
+from workstation.gui.widgets.basics import STRETCH, column, holder, label, note, row
+from workstation.gui.widgets.table import Column, RecordTable
+from workstation.store.records import Choice
+from workstation.workflows.project import Project
+from workstation.workflows.reports.survey_report import export_survey_report
+from workstation.workflows.survey import findings
+from workstation.workflows.survey.cutting import assign_segment, cut_guesses, release_segment
+from workstation.workflows.survey.estimating import RegionalEstimate, estimate_region
+from workstation.workflows.survey.progress import Stage, Standing, label_survey_from_truth, update_estimates
+from workstation.workflows.survey.state import DESIGN
+
+_ABOUT = (
+    "Estimate the crop areas of a whole region. Its counties are grouped into strata by their statistics, and "
+    "segments are drawn at random in each.\n\nPlan the survey first: it tells you where imagery is needed."
+)
+_SIMULATED = "Simulated districts. The cells were drawn at random, and imagery was simulated for those only."
+_MOST_ROWS = 5
+
+
+def _needs_survey(session: Session) -> str | None:
+    return None if session.project and session.project.store.row(Choice, name=DESIGN) else "Plan a survey first."
+
+
+def _rehearse(project: Project) -> None:
+    label_survey_from_truth(project)
+    update_estimates(project)
+
+
+class SurveyPanel(StepPanel):
+    needs_segment = False
+
+    def __init__(self, session: Session, commands: CommandTable) -> None:
+        super().__init__(session, commands)
+        self._add_commands()
+        self.overview: Overview | None = None
+        self.own_centre = self.centre = SurveyScreen()
+        self.centre.picked.connect(self._pick)
+        self.centre.opened.connect(self._open)
+        self._colours: dict[Cell, str] = {}
+        self.strata = RecordTable[Sequence[Cell]](
+            [
+                Column("", itemgetter(0), 5, colour=lambda it: self._colours[it[0]]),
+                Column("Stratum", itemgetter(1)),
+                Column("Done", lambda it: f"{it[6]}/{it[5]}", 5, tip="Segments finished, of those drawn", numeric=True),
+            ],
+            "Strata",
+        )
+        self.chart, self.reason, self._basis = AreaChart(), Banner(), note()
+        self._next = {name: commands.button(f"survey {name}", primary=True) for name in ("cut", "estimate", "truth")}
+        actions = {"plan": "Plan…", "more": "More…", "report": "Report…"}
+        buttons = row(*(commands.button(f"survey {name}", text) for name, text in actions.items()))
+        parts = (self.strata, self.reason, *self._next.values(), self.chart, self._basis, STRETCH, buttons)
+        self._surveying = holder(column(*parts))
+        self._starting = holder(column(note(_ABOUT), commands.button("survey plan", primary=True), STRETCH))
+        self.setLayout(column(label("Survey", "heading"), self._starting, self._surveying))
+        session.project_changed.connect(lambda: self._show(None))
+        for signal in (session.data_changed, session.step_changed):
+            signal.connect(self._fetch)
+        self._show(None)
+
+    @property
+    def uses_own_centre(self) -> bool:
+        return True
+
+    def _add_commands(self) -> None:
+        session, command = self.session, partial(Command, menu="Survey", obstacle=_needs_survey)
+        on_segment = partial(command, section="segment", obstacle=lambda it: _needs_survey(it) or needs_segment(it))
+        self.commands.add(
+            command("survey plan", "Plan a survey…", lambda: PlanDialog(self, session).open(), obstacle=needs_project),
+            command("survey more", "Draw more segments…", lambda: MoreDialog(self, session).open()),
+            command("survey cut", "Cut the segments from imagery…", self._ask_imagery),
+            on_segment(
+                "survey add",
+                "Add this segment",
+                lambda: session.attempt(lambda: assign_segment(session.require_segment())),
+            ),
+            on_segment(
+                "survey remove",
+                "Take this segment out",
+                lambda: session.attempt(lambda: release_segment(session.require_segment())),
+            ),
+            command(
+                "survey truth",
+                "Label the rest from truth",
+                lambda: self._run("Labeling from truth", _rehearse),
+                section="estimate",
+                tip="Rehearses the survey on the segments that have truth and no label yet.",
+            ),
+            command(
+                "survey estimate",
+                "Estimate the region",
+                lambda: self._run("Estimating the region", estimate_region),
+                section="estimate",
+            ),
+            command("survey export", "Export the sample…", partial(self._export, "sample"), section="export"),
+            command("survey report", "Write the report…", partial(self._export, "report"), section="export"),
+        )
+
+    def _run(
+        self, title: str, work: Callable[[Project], object], done: Callable[[object], object] | None = None
+    ) -> None:
+        self.session.go_to("survey")
+        self.session.acting.emit()
+        self.session.jobs.start(title, partial(work, self.session.require_project()), done, title=title)
+
+    def _ask_imagery(self) -> None:
+        def cut(request: ImportRequest) -> None:
+            self._run("Cutting segments", partial(cut_guesses, guesses=request.guesses))
+
+        dialog = CutDialog(self, self.session)
+        dialog.requested.connect(cut)
+        dialog.open()
+
+    def _export(self, what: str) -> None:
+        kinds = files.REPORTS if what == "report" else files.POLYGONS_OUT
+        write = export_survey_report if what == "report" else findings.export_sample
+        name = f"{self.session.require_project().folder.name} survey {what}"
+        if path := files.ask_where_to_save(self, f"Export the {what}", name, kinds):
+            self._run(
+                f"Exporting the {what}",
+                lambda it: write(it, path),
+                lambda _: self.session.noticed.emit([f"Wrote {path}."]),
+            )
+
+    def _fetch(self) -> None:
+        if self.session.project and self.session.step == "survey":
+            self.session.jobs.start("survey", partial(overview_of, self.session.project), self._show)
+
+    def _pick(self, standing: Standing) -> None:
+        self.centre.choose(standing.site.cell)
+        if standing.segment and standing.segment is not self.session.segment:
+            self.session.open_segment(standing.segment)
+
+    def _open(self, standing: Standing) -> None:
+        self._pick(standing)
+        if standing.segment:
+            self.session.go_to("estimate" if standing.stage is Stage.FINISHED else "label")
+
+    def _show(self, overview: Overview | None) -> None:
+        self.overview = overview
+        self._starting.setVisible(overview is None)
+        self._surveying.setVisible(overview is not None)
+        self.centre.show_overview(overview)
+        if overview is None:
+            return
+        project, sample, outcome = self.session.require_project(), overview.sample, overview.outcome
+        if segment := self.session.segment:
+            self.centre.choose(next((it.site.cell for it in sample if it.segment is segment), None))
+        self._colours = dict(enumerate(findings.stratum_colours(overview.design), start=1))
+        self.strata.set_items(findings.strata_listing(overview.design, sample).rows)
+        self.strata.setFixedHeight((min(len(self._colours), _MOST_ROWS) + 1) * self.strata.rowHeight(0) + 8)
+        stages = {it.stage for it in sample}
+        self._next["cut"].setVisible(Stage.WAITING in stages)
+        self._next["estimate"].setVisible(Stage.DUE in stages)
+        self._next["truth"].setVisible(overview.can_rehearse)
+        found = outcome if isinstance(outcome, RegionalEstimate) else None
+        self.reason.caution(
+            *([outcome.cause, outcome.remedy] if isinstance(outcome, NotReadyError) else outcome.cautions)
+        )
+        self.chart.show_rows(found.classes if found else {}, {crop.name: crop.colour for crop in project.legend})
+        basis = f"{found.basis} Whiskers are 95 % intervals." if found else "Double-click a segment to work on it."
+        self._basis.setText(" ".join([basis, *[_SIMULATED] * bool(project.recall("demo"))]))

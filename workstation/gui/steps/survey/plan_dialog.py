@@ -1,0 +1,129 @@
+"""Choosing a survey's counties, strata and sample."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PyQt6.QtCore import pyqtSignal
+from PyQt6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
+
+from workstation.core.errors import InputError
+from workstation.gui.session import Session
+from workstation.gui.steps.imagery.import_dialog import free_folder
+from workstation.gui.widgets import files
+from workstation.gui.widgets.basics import STRETCH, column, form, label, note, row
+from workstation.gui.widgets.dialog import Dialog
+from workstation.gui.widgets.forms import Fold, ParameterForm
+from workstation.gui.widgets.path_field import PathField
+from workstation.store.database import is_project
+from workstation.workflows.project import Project
+from workstation.workflows.survey.planning import adopt_design, design_survey
+from workstation.workflows.survey.state import Design, SurveyParameters, find_survey
+
+_STRATA = (
+    "One variable a line: a column of the table or a ratio of two, a colon, and its limits. Limits are values, "
+    "percentiles, or median, terciles, quartiles, quintiles or deciles."
+)
+_COLUMNS = {
+    "farmland_column": ("Farmland column", "Farmed hectares, if there is no file"),
+    "crop_column": ("Crop column", "Past hectares, for the optimal allocation"),
+    "seed": ("Seed", "Chosen, and recorded"),
+}
+_EXPERT = {
+    "key": ("Join by", "The table's column of names or codes"),
+    "farmland_codes": ("Farmland values", "All above 0"),
+    "crs": ("Counties' CRS", "As the file says"),
+    "layer": ("Layer", "The only one"),
+    "grid_crs": ("Grid's CRS", "Equal-area, centred on the region"),
+}
+
+
+class PlanDialog(Dialog):
+    started = pyqtSignal(Path)
+    """The folder of the new project that holds the survey."""
+
+    def __init__(self, parent: QWidget, session: Session, *, new_project: bool = False) -> None:
+        super().__init__(parent, "New survey" if new_project else "Plan the survey", "Draw the sample")
+        self._session, self._new_project = session, new_project
+        self.counties = PathField(lambda: files.ask_file(self, "Counties", files.POLYGONS), "Polygons")
+        self.statistics = PathField(lambda: files.ask_file(self, "Statistics", files.TABLES), "A row for each county")
+        self.farmland = PathField(
+            lambda: files.ask_file(self, "Farmland", "All files (*)"), "Optional: a mask or polygons"
+        )
+        self.folder = PathField(lambda: files.ask_folder(self, "Folder for the new project"))
+        self.folder.edit.setText(str(free_folder("Survey")))
+        self.strata = QPlainTextEdit()
+        self.strata.setPlaceholderText("corn tonnes / farmland: 40%, 60%\nfarm size: 190")
+        self.strata.setTabChangesFocus(True)
+        self.strata.setFixedHeight(4 * self.fontMetrics().height())
+        self.parameters = ParameterForm(SurveyParameters)
+        self.texts = {name: QLineEdit() for name in _COLUMNS | _EXPERT}
+        for name, (_, hint) in (_COLUMNS | _EXPERT).items():
+            self.texts[name].setPlaceholderText(hint)
+        self._lay_out()
+        if not new_project and (survey := find_survey(session.require_project())):
+            self.strata.setPlainText(survey.design.sources.get("strata", "").replace("; ", "\n"))
+            self.parameters.set_values(vars(survey.design.parameters))
+            for name, editor in self.texts.items():
+                editor.setText(survey.design.sources.get(name.replace("_", " "), ""))
+            self.banner.caution("This replaces the present survey. Drawing again until a sample pleases biases it.")
+
+    def accept(self) -> None:
+        """The dialog stays until the design is made, so that a problem shows beside what caused it."""
+        if self.attempt(self._start):
+            self.banner.notices(["Drawing the sample…"])
+
+    def _lay_out(self) -> None:
+        sources = form(
+            ("Project folder", self.folder),
+            ("Counties", self.counties),
+            ("Statistics", self.statistics),
+            ("Farmland", self.farmland),
+            ("Strata", column(self.strata, note(_STRATA), spacing=2)),
+        )
+        sources.setRowVisible(self.folder, self._new_project)
+        usual, expert = (form(*((it[0], self.texts[name]) for name, it in own.items())) for own in (_COLUMNS, _EXPERT))
+        sample = row(column(self.parameters, STRETCH), column(usual, Fold("More", expert), STRETCH), spacing=18)
+        sample.setStretch(1, 1)
+        about = label("Sample (sizes in metres, farmland in percent)", "caption")
+        self.set_body(column(sources, about, sample, STRETCH, spacing=10))
+        self.setMinimumWidth(740)
+
+    def _start(self) -> None:
+        folder = self.folder.path if self._new_project else None
+        if self.counties.path is None:
+            raise InputError("No counties are chosen.", "Choose a file of their polygons.")
+        if self._new_project and (folder is None or is_project(folder)):
+            raise InputError("A new project needs a folder that holds no other.", "Choose another project folder.")
+        texts = {name: editor.text().strip() for name, editor in self.texts.items()}
+        seeds, codes = (_whole_numbers(texts.pop(name)) for name in ("seed", "farmland_codes"))
+        if len(seeds) > 1:
+            raise InputError("The seed is not one whole number.", "Write it without separators.")
+        options: dict[str, Any] = {name: text or None for name, text in texts.items()} | self.parameters.values()
+        options |= {"seed": seeds[0] if seeds else None, "farmland_codes": codes, "farmland": self.farmland.path}
+        options["strata"] = [line for line in self.strata.toPlainText().splitlines() if line.strip()]
+        work = partial(design_survey, self.counties.path, self.statistics.path, **options)
+        self._runner, land = self._session.jobs, partial(self._land, folder)
+        self._runner.start(id(self), work, land, title="Drawing the sample", failed=self.banner.problem)
+
+    def _land(self, folder: Path | None, design: Design) -> None:
+        def adopt() -> None:
+            if folder is None:
+                adopt_design(self._session.require_project(), design)
+                self._session.sync()
+                self._session.go_to("survey")
+                return
+            with Project(folder, create=True) as project:
+                adopt_design(project, design)
+                project.remember("place", {"step": "survey"})
+            self.started.emit(folder)
+
+        if self.attempt(adopt):
+            self.done(self.DialogCode.Accepted)
+
+
+def _whole_numbers(text: str) -> list[int]:
+    try:
+        return [int(word) for word in text.replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"{text!r} does not consist of whole numbers.", "Write digits only.") from None

@@ -1,0 +1,78 @@
+"""The centre of the Survey step: the map with its legend, over the tables."""
+
+from html import escape
+
+from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtWidgets import QTabWidget, QWidget
+
+from workstation.core.listing import Listing
+from workstation.gui.steps.survey.map import SurveyMap
+from workstation.gui.steps.survey.overview import Overview
+from workstation.gui.widgets.basics import column, label
+from workstation.gui.widgets.listing_view import Listings
+from workstation.gui.widgets.table import Column, RecordTable
+from workstation.workflows.survey import findings
+from workstation.workflows.survey.estimating import RegionalEstimate
+from workstation.workflows.survey.progress import Standing
+
+_MOST_STRATA_NAMED = 16
+
+
+class SurveyScreen(QWidget):
+    picked = pyqtSignal(Standing)
+    opened = pyqtSignal(Standing)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.map, self.legend, self.tabs = SurveyMap(), label(wrap=True), QTabWidget()
+        self.legend.setTextFormat(Qt.TextFormat.RichText)
+        self._colours: list[str] = []
+        self.segments = RecordTable[Standing](
+            [
+                Column("Segment", lambda it: it.name),
+                Column("Stratum", lambda it: it.site.stratum + 1, 10, colour=lambda it: self._colours[it.site.stratum]),
+                Column("Progress", lambda it: it.text, colour=findings.colour_of),
+                Column("Dots", lambda it: it.labelled, 8, numeric=True),
+                Column("Hectares", lambda it: it.site.hectares, 11, "{:,.0f}", numeric=True),
+                Column("Seen", lambda it: it.seen, 8, "{:.0%}", tip="The part of the cell counted", numeric=True),
+            ],
+            "Segments",
+        )
+        self.estimates = Listings()
+        self.tabs.addTab(self.segments, "Segments")
+        self.tabs.addTab(self.estimates, "Estimates")
+        self._listings: list[Listing] | None = None
+        for signal in (self.map.picked, self.segments.picked):
+            signal.connect(self.picked)
+        self.map.opened.connect(self.opened)
+        self.segments.doubleClicked.connect(lambda index: self.opened.emit(self.segments.items[index.row()]))
+        layout = column(self.map, self.legend, self.tabs, margin=6)
+        layout.setStretch(0, 7)
+        layout.setStretch(2, 3)
+        self.setLayout(layout)
+        self.show_overview(None)
+
+    def show_overview(self, overview: Overview | None) -> None:
+        self.map.show_survey(overview.design if overview else None, overview.sample if overview else ())
+        self.legend.setVisible(overview is not None)
+        self.tabs.setVisible(overview is not None)
+        self._colours = findings.stratum_colours(overview.design) if overview else []
+        self.segments.set_items(overview.sample if overview else ())
+        if overview is None:
+            return
+        key = {f"stratum {number}": it for number, it in enumerate(self._colours, start=1)}
+        key = (key if len(key) <= _MOST_STRATA_NAMED else {}) | findings.progress_key(overview.design, overview.sample)
+        self.legend.setText(" &nbsp; ".join(_entry(name, colour) for name, colour in key.items()))
+        found = overview.outcome
+        listings = findings.estimate_listings(found) if isinstance(found, RegionalEstimate) else []
+        if listings != self._listings:
+            self._listings = listings
+            self.estimates.set_listings(listings, "There is no regional estimate yet.")
+
+    def choose(self, cell: int | None) -> None:
+        self.map.choose(cell)
+        self.segments.highlight(lambda it: it.site.cell == cell)
+
+
+def _entry(name: str, colour: str) -> str:
+    return f'<span style="background-color: {colour}">{"&nbsp;" * 4}</span>&nbsp;{escape(name).replace(" ", "&nbsp;")}'

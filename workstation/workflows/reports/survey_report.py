@@ -1,0 +1,104 @@
+"""A survey's report: the regional estimate, and all that it rests on."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+import shapely
+
+from workstation.core.estimation.survey.placement import cell_boxes, clipped
+from workstation.core.listing import Cell, Listing
+from workstation.formats.reports import check_report_name, write_report
+from workstation.formats.reports.blocks import Bar, Block, Caution, Chart, Outlines, Report
+from workstation.workflows import results
+from workstation.workflows.project import AnyPath, Project
+from workstation.workflows.reports.segment_report import design_blocks, label_blocks, made_line, settings_text
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+from workstation.workflows.survey import findings
+from workstation.workflows.survey.estimating import RegionalEstimate, estimate_region
+from workstation.workflows.survey.progress import Standing, standings
+from workstation.workflows.survey.state import Design, require_survey
+
+_GREY = "#909090"
+_MOST_MARKED = 40
+_SIMULATED = (
+    "All data are simulated. The cells were drawn at random, and imagery was then simulated for those cells only."
+)
+_METHOD = (
+    "In each stratum, cells of a grid were drawn at random without replacement, and dots in each of those. A stratum's "
+    "total is its area times its segments' mean share. The variance counts both stages, and the 95 % interval is "
+    "Student's, with Satterthwaite's degrees of freedom and widened for skew."
+)
+
+
+def export_survey_report(project: Project, file: AnyPath) -> None:
+    """Write the survey's report as one .html file, or as .pdf. A sample that cannot be aggregated has none."""
+    check_report_name(Path(file))
+    found = estimate_region(project)
+    design, sample = require_survey(project).design, standings(project)
+    segments = [it.segment for it in sample if it.segment]
+    regional, by_stratum = findings.estimate_listings(found)
+    simulated: list[Block] = [Caution(_SIMULATED)] if project.recall("demo") else []
+    sections: dict[str, Sequence[Block]] = {
+        "Estimate": [*simulated, found.basis, *map(Caution, found.cautions), _chart(project, found), regional],
+        "Strata and segments": [_map(design, sample), findings.strata_listing(design, sample)],
+        "Estimates by stratum": [by_stratum],
+        "The segments": _segments(sample),
+        "Sample design": [_METHOD, findings.sample_listing(design, sample), *design_blocks(segments)],
+        "Who labelled what": label_blocks(segments),
+        "To repeat it": _recipe(design, sample, segments),
+    }
+    title = f"Regional crop area estimate: {project.folder.name}"
+    write_report(Path(file), Report(title, made_line(project.analyst), sections))
+
+
+def _chart(project: Project, found: RegionalEstimate) -> Chart:
+    colours = {crop.name: crop.colour for crop in project.legend}
+    bars = [Bar(name, colours.get(name, _GREY), it.hectares, it.low, it.high) for name, it in found.classes.items()]
+    return Chart(bars, "{:,.0f} ha")
+
+
+def _map(design: Design, sample: Sequence[Standing]) -> Outlines:
+    colours = findings.stratum_colours(design)
+    passed_over = shapely.union_all(clipped(cell_boxes(design.grid, design.passed_over), design.region))
+    shapes = [
+        *((county.shape, colours[county.stratum]) for county in design.counties),
+        *[(passed_over, findings.PASSED_OVER_COLOUR)] * (not passed_over.is_empty),
+        *((it.site.shape, findings.colour_of(it)) for it in sample),
+    ]
+    key = {f"stratum {number}": colour for number, colour in enumerate(colours, start=1)}
+    marks = [(it.site.shape.representative_point(), str(number)) for number, it in enumerate(sample, start=1)]
+    return Outlines(shapes, key | findings.progress_key(design, sample), marks * (len(marks) <= _MOST_MARKED))
+
+
+def _segments(sample: Sequence[Standing]) -> list[Block]:
+    finished = [(f"{number}. {it.name}", it, it.estimate) for number, it in enumerate(sample, start=1) if it.estimate]
+    bases: list[list[Cell]] = [
+        [name, it.site.stratum + 1, f"{it.seen:.0%}", own.dots, own.method] for name, it, own in finished
+    ]
+    shares = [
+        [name, crop, f"{row.proportion:.1%}", f"{row.standard_error:.1%}", f"{row.low:.1%} to {row.high:.1%}"]
+        for name, _, own in finished
+        for crop, row in own.rows.items()
+    ]
+    return [
+        Listing("Segments", ["segment", "stratum", "seen", "dots", "method"], bases),
+        *(Caution(f"{name}: {caution}") for name, _, own in finished for caution in own.cautions),
+        Listing("Shares", ["segment", "class", "share", "standard error", "95 % interval"], shares),
+    ]
+
+
+def _recipe(design: Design, sample: Sequence[Standing], segments: Sequence[Segment]) -> list[Block]:
+    settings = design.sources | asdict(design.parameters) | {"segments": len(sample), "seed": design.seed}
+    rows = [(name.replace("_", " "), str(value)) for name, value in (settings | {"grid crs": design.grid.crs}).items()]
+    steps = [
+        (segment.name, result.kind, result.method, settings_text(result.parameters))
+        for segment in segments
+        for kind in (Kind.CLUSTERS, Kind.EXTENSION, Kind.CLASSES, Kind.ESTIMATE)
+        if (result := results.fresh(segment, kind))
+    ]
+    return [
+        Listing("Survey", ["setting", "value"], rows),
+        Listing("Steps", ["segment", "step", "method", "parameters"], steps),
+    ]

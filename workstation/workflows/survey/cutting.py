@@ -1,0 +1,161 @@
+"""Giving the cells of the sample their segments."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+import shapely
+
+from workstation.core.errors import InputError
+from workstation.core.estimation.survey.placement import cell_boxes
+from workstation.core.geometry import Grid
+from workstation.core.geometry.shapes import Shape, minus
+from workstation.core.progress import notify, tracked
+from workstation.formats.rasters.guess import Guess, Hints
+from workstation.formats.rasters.sources import sources_of
+from workstation.store.records import Designation, Field
+from workstation.workflows.fields.editing import new_ids
+from workstation.workflows.imagery import as_dates, guess_imagery, import_guesses
+from workstation.workflows.project import AnyPath, Project
+from workstation.workflows.segment import Segment
+from workstation.workflows.survey.counties import some_of
+from workstation.workflows.survey.planning import sites_at
+from workstation.workflows.survey.shapes import ground_of, in_pixels, moved
+from workstation.workflows.survey.state import Site, require_survey, sites_of, store_sites
+
+LEAST_SEEN = 0.5
+"""The part of its cell that a segment must show to stand for it."""
+_MOST_OUTSIDE = 0.02
+_MUCH_COARSER = 1.2
+
+
+def cut_segments(project: Project, sources: AnyPath | Iterable[AnyPath], **hints: Any) -> list[Segment]:
+    """Cut a segment for every cell of the sample that the imagery covers, and add new dates to those already cut.
+
+    The files may be of several scenes. `sensor`, `bands`, `dates`, `scale` and `offset` are as for `import_imagery`.
+    """
+    require_survey(project)
+    hints |= {"bands": tuple(hints.get("bands", ())), "dates": as_dates(hints.get("dates", ()))}
+    paths = [sources] if isinstance(sources, str | PathLike) else sources
+    return cut_guesses(project, guess_imagery(paths, Hints(**hints)))
+
+
+def cut_guesses(project: Project, guesses: Sequence[Guess]) -> list[Segment]:
+    survey, cut, failures = require_survey(project), [], []
+    crs = survey.design.grid.crs
+    for guess in guesses:
+        if question := guess.question():
+            raise question
+        if guess.raster.grid.crs is None:
+            raise InputError(f"{guess.raster.path.name} has no coordinate system.", "Georeference it first.")
+    for site in tracked(survey.sites, "Cutting segments"):
+        existing = segment_of(project, site)
+        chosen = [it for it in _covering(guesses, site, crs) if not (existing and set(it.dates) <= set(existing.dates))]
+        if not chosen:
+            continue
+        sources_of(chosen)  # What is wrong with the files is no failure of this one cell.
+        name = existing.name if existing else _free_name(project, site.name)
+        bounds = None if existing else moved(site.shape, crs, chosen[0].raster.grid.crs).bounds
+        try:
+            cut.append(import_guesses(project, chosen, name, bounds=bounds))
+        except InputError as error:
+            failures.append(f"{site.name} was not cut. {error.cause}")
+            continue
+        if not existing:
+            _link(cut[-1], site)
+    waiting = [site.name for site in sites_of(project) if segment_of(project, site) is None]
+    if waiting and not cut:
+        cause = failures[0] if failures else f"The imagery covers half of no cell that waits: {some_of(waiting)}."
+        raise InputError(cause, "Export the sample to see where imagery is needed, and choose clear scenes of it.")
+    for message in [*failures, *[f"Still without imagery: {some_of(waiting)}."] * bool(waiting)]:
+        notify(message)
+    return cut
+
+
+def assign_segment(segment: Segment) -> Site:
+    """Let a segment that was imported on its own stand for the cell that it covers most of.
+
+    If that cell was not drawn, the segment shows on the map as chosen by hand, and bars a regional estimate.
+    """
+    project, survey = segment.project, require_survey(segment.project)
+    design = survey.design
+    if any(site.segment == segment.id for site in survey.sites):
+        raise InputError(f"{segment.name} is already in the survey.", "Choose another segment.")
+    ground = ground_of(segment.grid, design.grid.crs) if segment.grid.crs else shapely.Polygon()
+    candidates = [
+        site
+        for number, stratum in enumerate(design.strata)
+        for site in sites_at(
+            design, number, shapely.intersects(cell_boxes(design.grid, stratum.cells), ground).nonzero()[0].tolist()
+        )
+        if _covered(site.shape, ground) >= LEAST_SEEN
+    ]
+    if not candidates:
+        remedy = "Choose a georeferenced segment on the region's farmland, or cut the segments from the imagery."
+        raise InputError(f"{segment.name} covers half of no cell of the survey.", remedy)
+    drawn = {site.cell: site for site in survey.sites}
+    best = max(candidates, key=lambda it: (round(it.shape.intersection(ground).area), it.cell in drawn))
+    site = drawn.get(best.cell) or replace(best, by_hand=True)
+    if other := segment_of(project, site):
+        raise InputError(f"{other.name} already stands for that cell.", "Take it out of the survey first.")
+    if site.by_hand:
+        notify(f"{segment.name} lies on no drawn cell. No regional estimate can be made while it is in the survey.")
+    return _link(segment, site)
+
+
+def release_segment(segment: Segment) -> None:
+    """Take a segment out of the survey. A cell that was drawn stays in the sample, and waits for another."""
+    sites = require_survey(segment.project).sites
+    if all(site.segment != segment.id for site in sites):
+        raise InputError(f"{segment.name} is not in the survey.", "Choose one that is.")
+    kept = [replace(it, segment=None) if it.segment == segment.id else it for it in sites]
+    kept = [site for site in kept if site.segment is not None or not site.by_hand]
+    store_sites(segment.project, kept, f"Take {segment.name} out of the survey")
+
+
+def segment_of(project: Project, site: Site) -> Segment | None:
+    return None if site.segment is None else next((it for it in project.segments if it.id == site.segment), None)
+
+
+def _link(segment: Segment, site: Site) -> Site:
+    """What lies outside the cell or the region becomes a DU field, so that the segment's estimate is the cell's."""
+    project, grid, linked = segment.project, segment.grid, replace(site, segment=segment.id)
+    whole = shapely.box(0, 0, grid.width, grid.height)
+    outside = minus(whole, in_pixels(site.shape, require_survey(project).design.grid.crs, grid))
+    description = f"Add {segment.name} to the survey"
+    with project.edit(description):
+        sites = {it.cell: it for it in sites_of(project)} | {site.cell: linked}
+        store_sites(project, list(sites.values()), description)
+        is_marked = any(field.outline == outside.wkb_hex for field in segment.fields)
+        if outside.area > _MOST_OUTSIDE * whole.area and not (site.by_hand or is_marked):
+            about = {"name": "outside the survey's cell"}
+            number = next(new_ids(segment))
+            project.store.put(Field(segment.id, number, outside.wkb_hex, None, Designation.DU, attributes=about))
+    return linked
+
+
+def _covering(guesses: Sequence[Guess], site: Site, crs: str | None) -> list[Guess]:
+    """For each date and band, the file that shows most of the cell. The first lends the segment its grid."""
+
+    def share(grid: Grid) -> float:
+        return _covered(in_pixels(site.shape, crs, grid), shapely.box(0, 0, grid.width, grid.height))
+
+    shares = {grid: share(grid) for grid in {it.raster.grid for it in guesses}}
+    best: dict[object, Guess] = {}
+    for guess in sorted(guesses, key=lambda it: -shares[it.raster.grid]):
+        if shares[guess.raster.grid] > 0:
+            best.setdefault((guess.dates, guess.bands), guess)
+    areas = {grid: (grid.hectares or 0) / grid.height / grid.width for grid in {it.raster.grid for it in best.values()}}
+    chosen = sorted(best.values(), key=lambda it: areas[it.raster.grid] > _MUCH_COARSER * min(areas.values()))
+    return chosen if chosen and shares[chosen[0].raster.grid] >= LEAST_SEEN else []
+
+
+def _covered(shape: Shape, by: Shape) -> float:
+    return shape.intersection(by).area / shape.area if shape.area else 0.0
+
+
+def _free_name(project: Project, name: str) -> str:
+    names = (name + f" ({count})" * (count > 1) for count in itertools.count(1))
+    return next(it for it in names if project.find_segment(it) is None)

@@ -1,0 +1,137 @@
+"""The regional estimate, and the reasons for which a sample cannot give one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from workstation.core.errors import NotReadyError
+from workstation.core.estimation.survey.allocation import LEAST_SEGMENTS
+from workstation.core.estimation.survey.regional import StratumSample, Totals, regional_totals, stratum_totals
+from workstation.workflows.estimates import ClassEstimate
+from workstation.workflows.project import Project
+from workstation.workflows.survey.counties import some_of
+from workstation.workflows.survey.cutting import LEAST_SEEN
+from workstation.workflows.survey.progress import Stage, Standing, standings, update_estimates
+from workstation.workflows.survey.state import Design, Stratum, require_survey
+
+_NOTABLY_UNSEEN = 0.05
+_FEW_SEGMENTS = 10
+
+
+@dataclass(frozen=True)
+class ClassArea:
+    """In hectares; `low` and `high` bound the 95 % interval. `between_share` of the variance lies between segments."""
+
+    hectares: float
+    standard_error: float
+    low: float
+    high: float
+    proportion: float
+    between_share: float
+
+
+@dataclass(frozen=True)
+class AreaEstimate:
+    """The classes, and then the groups, in the `hectares` that `segments` were drawn from."""
+
+    classes: dict[str, ClassArea]
+    hectares: float
+    segments: int
+
+
+@dataclass(frozen=True)
+class RegionalEstimate(AreaEstimate):
+    """`strata` go by their numbers. The cells that were passed over are left out, with the farmland in them."""
+
+    strata: dict[int, AreaEstimate]
+    left_out_hectares: float
+    left_out_farmland: float
+    cautions: tuple[str, ...]
+
+    @property
+    def basis(self) -> str:
+        strata = "1 stratum" if len(self.strata) == 1 else f"{len(self.strata)} strata"
+        left_out = (
+            f" It leaves out {self.left_out_hectares:,.0f} ha in cells that were passed over, with"
+            f" {self.left_out_farmland:,.0f} ha of farmland."
+        )
+        basis = f"From {self.segments} segments in {strata}, over {self.hectares:,.0f} ha."
+        return basis + left_out * (self.left_out_hectares >= 1)
+
+
+def estimate_region(project: Project) -> RegionalEstimate:
+    """Each class's area in the region and its strata, estimating first the segments that are due.
+
+    Raises `NotReadyError` for a sample that cannot be aggregated.
+    """
+    _refuse_chosen(standings(project))
+    update_estimates(project)
+    return aggregate(require_survey(project).design, standings(project))
+
+
+def aggregate(design: Design, sample: Sequence[Standing]) -> RegionalEstimate:
+    _refuse_chosen(sample)
+    finished = [it for it in sample if it.estimate]
+    if blind := [it.name for it in finished if any(row.standard_error is None for row in _rows(it).values())]:
+        raise NotReadyError(
+            f"The estimate of {some_of(blind)} has no standard error, as with counted pixels or dots picked by hand.",
+            "Draw and label dots there, and estimate by a method that gives an interval.",
+        )
+    counted = [it for it in finished if (it.seen or 0) >= LEAST_SEEN]
+    hidden = [it.name for it in finished if (it.seen or 0) < LEAST_SEEN]
+    groups = {
+        number: (stratum, [it for it in counted if it.site.stratum == number - 1])
+        for number, stratum in enumerate(design.strata, start=1)
+        if stratum.cells
+    }
+    if thin := [str(n) for n, (stratum, own) in groups.items() if len(own) < min(LEAST_SEGMENTS, len(stratum.cells))]:
+        raise NotReadyError(
+            f"{'Stratum' if len(thin) == 1 else 'Strata'} {some_of(thin)} {'has' if len(thin) == 1 else 'have'} fewer "
+            "than two finished segments, so the spread between segments is unknown.",
+            "Finish at least two in every stratum." + f" Add clear imagery to {some_of(hidden)}." * bool(hidden),
+        )
+    names = list(_rows(counted[0]))
+    totals = {number: stratum_totals(_sample(*group, names)) for number, group in groups.items()}
+    whole = regional_totals(list(totals.values()))
+    strata = {n: AreaEstimate(_areas(it, names), it.hectares, len(groups[n][1])) for n, it in totals.items()}
+    left_out, cautions = (design.passed_hectares, design.passed_farmland), _cautions(sample, counted, hidden)
+    return RegionalEstimate(_areas(whole, names), whole.hectares, len(counted), strata, *left_out, cautions)
+
+
+def _refuse_chosen(sample: Sequence[Standing]) -> None:
+    if chosen := [it.name for it in sample if it.site.by_hand]:
+        raise NotReadyError(
+            f"A segment chosen by hand stands for no known area, and the survey has {some_of(chosen)}.",
+            "Take such segments out of the survey, and draw more at random instead.",
+        )
+
+
+def _rows(standing: Standing) -> dict[str, ClassEstimate]:
+    return standing.estimate.rows if standing.estimate else {}
+
+
+def _sample(stratum: Stratum, counted: Sequence[Standing], names: Sequence[str]) -> StratumSample:
+    figures = np.array([[(row[it].proportion, row[it].standard_error) for it in names] for row in map(_rows, counted)])
+    sizes, seen = np.array([(it.site.hectares, it.seen) for it in counted]).T
+    return StratumSample(len(stratum.cells), stratum.hectares, sizes, figures[..., 0], figures[..., 1], 1 - seen)
+
+
+def _areas(totals: Totals, names: Sequence[str]) -> dict[str, ClassArea]:
+    between = totals.between / (totals.standard_error**2).clip(1e-12)
+    figures = [totals.total, totals.standard_error, *totals.interval(), totals.total / totals.hectares, between]
+    return {name: ClassArea(*row) for name, row in zip(names, np.column_stack(figures).tolist(), strict=True)}
+
+
+def _cautions(sample: Sequence[Standing], counted: Sequence[Standing], hidden: Sequence[str]) -> tuple[str, ...]:
+    unfinished = [it.name for it in sample if it.stage is not Stage.FINISHED]
+    clouded = [it.name for it in counted if (it.seen or 0) < 1 - _NOTABLY_UNSEEN]
+    doubted = [it.name for it in counted if it.estimate and it.estimate.cautions]
+    cautions = {
+        f"Provisional, without {some_of(unfinished)}. It holds only if the unfinished are like the rest.": unfinished,
+        f"Not counted, since less than half of the cell is seen: {some_of(hidden)}.": hidden,
+        f"Partly unseen: {some_of(clouded)}. The seen part stands for the cell, with a wider error.": clouded,
+        f"The estimate of {some_of(doubted)} has cautions of its own.": doubted,
+        f"With only {len(counted)} segments, the intervals are wide and rough.": len(counted) < _FEW_SEGMENTS,
+    }
+    return tuple(text for text, applies in cautions.items() if applies)

@@ -1,0 +1,95 @@
+"""How far each segment of a survey has come."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from workstation.core.errors import NotReadyError
+from workstation.core.progress import tracked
+from workstation.store.records import Truth
+from workstation.workflows import results
+from workstation.workflows.dots import draw_dots
+from workstation.workflows.estimates import Estimate, current_estimate, estimate_of
+from workstation.workflows.labels import decided_dots, label_from_truth
+from workstation.workflows.project import Project
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+from workstation.workflows.survey.state import Site, require_survey
+
+
+class Stage(StrEnum):
+    WAITING = "no imagery"
+    CUT = "not begun"
+    LABELING = "being labelled"
+    DUE = "estimate due"
+    FINISHED = "finished"
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A cell of the sample with its segment, and that one's estimate if it is up to date."""
+
+    site: Site
+    segment: Segment | None
+    stage: Stage
+    dots: int = 0
+    labelled: int = 0
+    estimate: Estimate | None = None
+
+    @property
+    def name(self) -> str:
+        return self.segment.name if self.segment else self.site.name
+
+    @property
+    def seen(self) -> float | None:
+        """The part of the cell that the estimate counts."""
+        return min((self.estimate.hectares or 0) / self.site.hectares, 1) if self.estimate else None
+
+    @property
+    def text(self) -> str:
+        stage = f"{self.labelled} of {self.dots} dots" if self.stage is Stage.LABELING else str(self.stage)
+        return stage + ", chosen by hand" * self.site.by_hand
+
+
+def standings(project: Project) -> list[Standing]:
+    """Computes nothing."""
+    segments = {segment.id: segment for segment in project.segments}
+    return [_standing(site, segments.get(site.segment or 0)) for site in require_survey(project).sites]
+
+
+def update_estimates(project: Project) -> None:
+    """Estimate the segments that are fully labelled, or whose estimate is stale."""
+    due = [it.segment for it in standings(project) if it.segment and it.stage is Stage.DUE]
+    for segment in tracked(due, "Estimating the segments"):
+        try:
+            current_estimate(segment)
+        except NotReadyError:
+            continue  # It stays unfinished, and is named as such.
+        finally:
+            segment.release()
+
+
+def awaiting_truth(project: Project) -> list[Segment]:
+    """The survey's segments that have truth and no label yet."""
+    ids = {site.segment for site in require_survey(project).sites}
+    return [it for it in project.segments if it.id in ids and it.rows(Truth) and not decided_dots(it)]
+
+
+def label_survey_from_truth(project: Project) -> list[Segment]:
+    """Rehearse a survey: give dots, labelled from truth, to its segments that have no label yet."""
+    seed, segments = require_survey(project).design.seed, awaiting_truth(project)
+    for segment in tracked(segments, "Labeling from truth"):
+        if not segment.dots:
+            draw_dots(segment, seed=(seed + segment.id) % 2**63)
+        label_from_truth(segment)
+    return segments
+
+
+def _standing(site: Site, segment: Segment | None) -> Standing:
+    if segment is None:
+        return Standing(site, None, Stage.WAITING)
+    dots, labelled = len(segment.dots), len(decided_dots(segment))
+    if result := results.fresh(segment, Kind.ESTIMATE):
+        return Standing(site, segment, Stage.FINISHED, dots, labelled, estimate_of(result))
+    if labelled and (labelled == dots or results.latest(segment, Kind.ESTIMATE)):
+        return Standing(site, segment, Stage.DUE, dots, labelled)
+    return Standing(site, segment, Stage.LABELING if dots else Stage.CUT, dots, labelled)

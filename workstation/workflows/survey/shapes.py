@@ -1,0 +1,82 @@
+"""Polygons in the survey's coordinates."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from rasterio.crs import CRS
+from rasterio.errors import CRSError
+
+from workstation.core.arrays import Floats
+from workstation.core.errors import InputError
+from workstation.core.estimation.survey.placement import Shapes
+from workstation.core.geometry import Grid
+from workstation.core.geometry.grid import LONGITUDE_LATITUDE
+from workstation.core.geometry.shapes import Shape, repaired
+from workstation.formats.vectors import Features
+
+_POINTS_ALONG_AN_EDGE = 20
+
+
+def known_crs(text: str) -> Any:
+    try:
+        return CRS.from_user_input(text)
+    except (CRSError, ValueError):
+        raise InputError(f"{text!r} is no known coordinate system.", "Write it like EPSG:32614.") from None
+
+
+def source_crs(found: Features, stated: str | None = None) -> str:
+    if not (text := stated or found.crs):
+        remedy = "Save it with one, or for the counties say which it is, such as EPSG:4326 (--crs)."
+        raise InputError(f"{found.path.name} does not say which coordinate system (CRS) it is in.", remedy)
+    return str(known_crs(text).to_wkt())
+
+
+def polygons_in(found: Features, source: str, target: str) -> Shapes:
+    """The valid polygons of those features that have any."""
+    drawn = np.array([it.geometry for it in found.features if it.geometry is not None], object)
+    shapes = moved(drawn, source, target)
+    if not np.isfinite(shapely.get_coordinates(shapes)).all():
+        cause = f"Some coordinates of {found.path.name} lie off the Earth or outside the survey's projection."
+        raise InputError(cause, "Check its coordinate system (--crs).")
+    broken = ~shapely.is_valid(shapes)
+    shapes[broken] = [repaired(shape) for shape in shapes[broken]]
+    return np.asarray(shapes)
+
+
+def equal_area_crs(found: Features, source: str) -> str:
+    """Lambert's azimuthal projection about the polygons' middle, to the nearest degree."""
+    longitudes, latitudes = shapely.get_coordinates(polygons_in(found, source, LONGITUDE_LATITUDE)).T
+    if np.abs(latitudes).max() > 90:
+        raise InputError(f"The coordinates of {found.path.name} are no degrees.", "Say what they are (--crs).")
+    # A mean of directions, since a region may lie across the 180th meridian.
+    longitude = np.angle(np.exp(1j * np.radians(longitudes)).mean(), deg=True)
+    latitude = (latitudes.min() + latitudes.max()) / 2
+    return f"+proj=laea +lat_0={round(latitude)} +lon_0={round(longitude)} +datum=WGS84 +units=m"
+
+
+def moved(shapes: Any, source: str | None, target: str | None) -> Any:
+    plane = Grid(1, 1, crs=source)
+
+    def move(points: Floats) -> Any:
+        return np.column_stack(plane.to_map(points[:, 1], points[:, 0], target))
+
+    return shapely.transform(shapes, move)
+
+
+def in_pixels(shape: Shape, crs: str | None, grid: Grid) -> Shape:
+    """Empty where the grid's projection does not reach."""
+
+    def move(points: Floats) -> Any:
+        return np.column_stack(grid.to_pixel(points[:, 0], points[:, 1], crs)[::-1])
+
+    points = move(shapely.get_coordinates(shape))
+    return repaired(shapely.transform(shape, lambda _: points)) if np.isfinite(points).all() else shapely.Polygon()
+
+
+def ground_of(grid: Grid, crs: str | None) -> Shape:
+    """What a raster covers. Empty where the projection does not reach."""
+    edge = shapely.box(0, 0, grid.width, grid.height).segmentize(max(grid.shape) / _POINTS_ALONG_AN_EDGE)
+    cols, rows = shapely.get_coordinates(edge).T
+    points = np.column_stack(grid.to_map(rows, cols, crs))
+    return repaired(shapely.Polygon(points)) if np.isfinite(points).all() else shapely.Polygon()

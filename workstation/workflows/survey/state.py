@@ -1,0 +1,131 @@
+"""A project's survey as it is stored: a design, and the segments that stand for its cells."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import shapely
+
+from workstation.core.errors import NotReadyError
+from workstation.core.estimation.survey.allocation import ALLOCATIONS
+from workstation.core.geometry import Grid
+from workstation.core.geometry.shapes import Shape
+from workstation.core.methods import Parameters, parameter
+from workstation.store.records import Choice
+from workstation.store.tables import converter
+from workstation.workflows.project import Project
+
+DESIGN, SAMPLE = "survey design", "survey sample"
+MOST_SEGMENTS = 5000
+
+
+@dataclass(frozen=True)
+class SurveyParameters(Parameters):
+    segments: int = parameter(20, "How many segments to draw", low=1, high=MOST_SEGMENTS)
+    allocation: str = parameter(ALLOCATIONS[0], "How the strata share the segments", choices=ALLOCATIONS)
+    width: float = parameter(11_112.0, "A segment's width in metres", low=100, high=200_000)
+    height: float = parameter(9260.0, "A segment's height in metres", low=100, high=200_000)
+    least_farmland: float = parameter(5.0, "Pass over cells with a smaller percentage of farmland", high=100)
+
+
+@dataclass(frozen=True)
+class Outlined:
+    """`outline` is hexadecimal WKB, in the coordinates of the survey's grid."""
+
+    outline: str
+
+    @cached_property
+    def shape(self) -> Shape:
+        return shapely.from_wkb(self.outline)
+
+
+@dataclass(frozen=True)
+class County(Outlined):
+    name: str
+    stratum: int
+
+
+@dataclass(frozen=True)
+class Stratum:
+    """`cells` are all that can be drawn, in the order of the draw, with their `sizes` in hectares."""
+
+    definition: str
+    cells: tuple[int, ...]
+    sizes: tuple[float, ...]
+    weight: float
+
+    @property
+    def hectares(self) -> float:
+        return sum(self.sizes)
+
+
+@dataclass(frozen=True)
+class Design:
+    """Strata count from 0 here, and from 1 for people. `sources` holds what else it takes to make the design again.
+
+    The cells `passed_over` cover `passed_hectares` of the region, of which `passed_farmland` are farmed.
+    """
+
+    grid: Grid
+    counties: tuple[County, ...]
+    strata: tuple[Stratum, ...]
+    passed_over: tuple[int, ...]
+    passed_hectares: float
+    passed_farmland: float
+    parameters: SurveyParameters
+    seed: int
+    sources: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def region(self) -> Shape:
+        return shapely.union_all([county.shape for county in self.counties])
+
+
+@dataclass(frozen=True)
+class Site(Outlined):
+    """A cell of the sample, and the id of its segment once that is cut. One chosen `by_hand` had no known chance."""
+
+    name: str
+    stratum: int
+    cell: int
+    hectares: float
+    segment: int | None = None
+    by_hand: bool = False
+
+
+@dataclass(frozen=True)
+class _Sample:
+    sites: tuple[Site, ...]
+
+
+@dataclass(frozen=True)
+class Survey:
+    design: Design
+    sites: tuple[Site, ...]
+
+
+_designs: WeakKeyDictionary[Project, tuple[Choice, Design]] = WeakKeyDictionary()
+
+
+def find_survey(project: Project) -> Survey | None:
+    if (choice := project.store.row(Choice, name=DESIGN)) is None:
+        return None
+    known = _designs.get(project)
+    if known is None or known[0] is not choice:
+        known = _designs[project] = choice, converter.structure(choice.value, Design)
+    return Survey(known[1], sites_of(project))
+
+
+def sites_of(project: Project) -> tuple[Site, ...]:
+    sample = project.chosen(SAMPLE, _Sample)
+    return sample.sites if sample else ()
+
+
+def require_survey(project: Project) -> Survey:
+    if survey := find_survey(project):
+        return survey
+    raise NotReadyError(f"The project {project.folder} has no survey.", "Plan one first.")
+
+
+def store_sites(project: Project, sites: list[Site], description: str) -> None:
+    project.choose(SAMPLE, _Sample(tuple(sites)), description)

@@ -16,6 +16,8 @@ th, td.cell { border-bottom: 1px solid #cdcdcd; padding: 3px 6px; }
 .muted { color: #626262; }
 .caution { background-color: #fbf1d3; }
 """
+_FIGURE_WIDTH = 610
+"""What fits between the margins of the printed page."""
 _SIGNING = """<table width="100%" style="margin-top: 40px"><tr>
 <td class="cell muted" width="40%">Name</td><td class="cell muted" width="40%">Signature</td>
 <td class="cell muted">Date</td></tr></table>"""
@@ -25,9 +27,10 @@ def as_html(report: Report) -> str:
     parts = [f'<h1>{escape(report.title)}</h1><p class="muted">{escape(report.subtitle)}</p>']
     pictured = 0
     for title, blocks in report.sections.items():
-        # Two sections with figures fill a printed page.
+        # Two sections with figures fill a printed page, and a map of outlines needs most of one.
         has_figure = any(isinstance(block, Pictures | Chart | Outlines) for block in blocks)
-        style = ' style="page-break-before: always"' * (has_figure and pictured > 0 and pictured % 2 == 0)
+        is_full = pictured % 2 == 0 or any(isinstance(block, Outlines) for block in blocks)
+        style = ' style="page-break-before: always"' * (has_figure and pictured > 0 and is_full)
         parts += [f"<h2{style}>{escape(title)}</h2>", *map(_block, blocks)] if blocks else []
         pictured += has_figure
     head = f'<meta charset="utf-8"><title>{escape(report.title)}</title><style>{_STYLE}</style>'
@@ -56,7 +59,7 @@ def _table(listing: Listing) -> str:
     """Figures stand to the right, also those that are already text."""
     sides = [
         "right"
-        if index and all(not it[index] or listing.text(it[index])[0].isdigit() for it in listing.rows)
+        if index and all(not it[index] or listing.text(it[index]).lstrip("-")[:1].isdigit() for it in listing.rows)
         else "left"
         for index in range(len(listing.header))
     ]
@@ -80,7 +83,7 @@ def _pictures(block: Pictures) -> str:
     across, cells = min(len(block.pictures), 3 if len(block.pictures) in (3, 5, 6) else 2), []
     for caption, colours in block.pictures.items():
         shape = colours.shape[0] * block.aspect / colours.shape[1]
-        width = round(min(figures.WIDTH / across - 6, 400 / shape))
+        width = round(min(_FIGURE_WIDTH / across - 6, 400 / shape))
         size = f'width="{width}" height="{max(round(width * shape), 1)}"'
         image = f'<img src="{figures.picture_address(colours)}" {size} alt="{escape(caption)}">'
         cells.append(f'<td class="muted">{image}<br>{escape(caption)}</td>')
@@ -89,7 +92,7 @@ def _pictures(block: Pictures) -> str:
 
 
 def _figure(address: str, about: str) -> str:
-    return f'<p><img src="{address}" width="{figures.WIDTH}" alt="{about}"></p>'
+    return f'<p><img src="{address}" width="{_FIGURE_WIDTH}" alt="{about}"></p>'
 
 
 def _key(key: Mapping[str, str]) -> str:

@@ -52,8 +52,8 @@ def strata_listing(design: Design, sample: Sequence[Standing]) -> Listing:
         finished = sum(it.stage is Stage.FINISHED for it in own)
         rows.append([index + 1, stratum.definition, counties, len(stratum.cells), stratum.hectares, len(own), finished])
     remark = (
-        f"{len(design.passed_over):,} cells with under {design.parameters.least_farmland:g} % farmland were passed "
-        f"over. They cover {design.passed_hectares:,.0f} ha, of which {design.passed_farmland:,.0f} ha are farmed."
+        f"Cells passed over for having under {design.parameters.least_farmland:g} % farmland: {len(design.passed_over):,}."
+        f" They cover {design.passed_hectares:,.0f} ha, of which {design.passed_farmland:,.0f} ha are farmed."
     )
     header = ["stratum", "definition", "counties", "cells", "hectares", "segments", "finished"]
     return Listing("Strata", header, rows, remark * bool(design.passed_over), decimals=0)
@@ -62,7 +62,9 @@ def strata_listing(design: Design, sample: Sequence[Standing]) -> Listing:
 def sample_listing(design: Design, sample: Sequence[Standing]) -> Listing:
     """The bounds are in degrees, by which to order imagery."""
     bounds = [moved(it.site.shape, design.grid.crs, LONGITUDE_LATITUDE).bounds for it in sample]
-    rows = [(it.name, it.site.stratum + 1, it.text, *box) for it, box in zip(sample, bounds, strict=True)]
+    rows: list[list[Cell]] = [
+        [it.name, it.site.stratum + 1, it.text, *box] for it, box in zip(sample, bounds, strict=True)
+    ]
     return Listing("Segments", ["segment", "stratum", "progress", "west", "south", "east", "north"], rows, decimals=4)
 
 

@@ -13,7 +13,7 @@ def _status(project: Project) -> Status:
         return Status(0, "Optional")
     estimated = {result.segment for result in project.store.rows(Result, kind=Kind.ESTIMATE)}
     done = sum(site.segment in estimated for site in sites)
-    return Status(done / len(sites), f"{done} of {len(sites)} estimated")
+    return Status(done / len(sites), f"{done} of {len(sites)} done")
 
 
 STEP = Step("survey", SurveyPanel, overall=_status)

@@ -66,7 +66,9 @@ class PlanDialog(Dialog):
             self.parameters.set_values(vars(survey.design.parameters))
             for name, editor in self.texts.items():
                 editor.setText(survey.design.sources.get(name.replace("_", " "), ""))
-            self.banner.caution("This replaces the present survey. Drawing again until a sample pleases biases it.")
+            self.banner.caution(
+                "This replaces the present survey. Redrawing until you like the sample biases the estimate."
+            )
 
     def accept(self) -> None:
         """The dialog stays until the design is made, so that a problem shows beside what caused it."""

@@ -16,7 +16,7 @@ th, td.cell { border-bottom: 1px solid #cdcdcd; padding: 3px 6px; }
 .muted { color: #626262; }
 .caution { background-color: #fbf1d3; }
 """
-_FIGURE_WIDTH = 610
+_FIGURE_WIDTH = 586
 """What fits between the margins of the printed page."""
 _SIGNING = """<table width="100%" style="margin-top: 40px"><tr>
 <td class="cell muted" width="40%">Name</td><td class="cell muted" width="40%">Signature</td>

@@ -52,7 +52,7 @@ def strata_listing(design: Design, sample: Sequence[Standing]) -> Listing:
         finished = sum(it.stage is Stage.FINISHED for it in own)
         rows.append([index + 1, stratum.definition, counties, len(stratum.cells), stratum.hectares, len(own), finished])
     remark = (
-        f"Cells passed over for having under {design.parameters.least_farmland:g} % farmland: {len(design.passed_over):,}."
+        f"Cells passed over, with under {design.parameters.least_farmland:g} % farmland: {len(design.passed_over):,}."
         f" They cover {design.passed_hectares:,.0f} ha, of which {design.passed_farmland:,.0f} ha are farmed."
     )
     header = ["stratum", "definition", "counties", "cells", "hectares", "segments", "finished"]

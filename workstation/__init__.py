@@ -14,6 +14,9 @@ from workstation.workflows.clusters.finding import cluster
 from workstation.workflows.clusters.labeling import Cluster
 from workstation.workflows.dots import draw_dots, import_dots
 from workstation.workflows.estimates import ClassEstimate, Estimate, estimate
+from workstation.workflows.estimation.accuracy import MapAccuracy, accuracy
+from workstation.workflows.estimation.evaluation import Evaluation, evaluate
+from workstation.workflows.estimation.trials import compare_grids
 from workstation.workflows.exports import export_clusters, export_dots, export_estimate, export_map, export_signatures
 from workstation.workflows.extension.extending import extend
 from workstation.workflows.fields.editing import add_field
@@ -41,8 +44,10 @@ __all__ = [
     "Cluster",
     "Dot",
     "Estimate",
+    "Evaluation",
     "Field",
     "InputError",
+    "MapAccuracy",
     "NotReadyError",
     "Project",
     "ProjectError",
@@ -50,16 +55,19 @@ __all__ = [
     "Segment",
     "Suggestion",
     "WorkstationError",
+    "accuracy",
     "add_field",
     "calendar_from_temperatures",
     "classify",
     "cluster",
+    "compare_grids",
     "cut_segments",
     "draw_cluster_dots",
     "draw_dots",
     "enlarge_survey",
     "estimate",
     "estimate_region",
+    "evaluate",
     "export_clusters",
     "export_dots",
     "export_estimate",

@@ -1,64 +1,58 @@
 """Every estimator's error against truth on the real plains segments: 100 dots labelled from truth, many draws."""
 
 import sys
-from collections import defaultdict
+import time
 
 import numpy as np
 
 import workstation as ws
 from tests.benchmarks.common import plains_segments, print_table, scratch_project
-from workstation.workflows import results
-from workstation.workflows.classes import current_class_map
-from workstation.workflows.dots import remove_dots
-from workstation.workflows.estimates import ESTIMATORS
-from workstation.workflows.truth import truth_at
+from workstation.workflows.estimation.evaluation import evaluate
+
+RUNS = {
+    "balanced": ["assisted", "dots", "pixel-count"],
+    "random": ["assisted", "dots", "procedure-1", "regression"],
+    "by-class": ["assisted"],
+    "by-area": ["assisted"],
+}
 
 
-def map_accuracy(segment):
-    class_map = current_class_map(segment)
-    mapped = np.array([*class_map.classes, 0, 0])[results.map_of(segment, class_map.result)]
-    return np.mean(mapped == truth_at(segment, segment.grid.whole))
+def seconds_for_an_estimate(segment):
+    """From a project just opened, with nothing yet read or computed."""
+    ws.draw_dots(segment, 100, seed=0)
+    ws.label_from_truth(segment)
+    with ws.Project(segment.project.folder) as fresh:
+        started = time.perf_counter()
+        ws.estimate(fresh.segment(segment.name))
+        return time.perf_counter() - started
 
 
-def rms(errors):
-    return f"{100 * np.sqrt(np.mean(np.square(errors))):.1f}"
+def percent(share):
+    return "none" if share is None else f"{100 * share:.1f}"
 
 
-def main(draws=20):
-    errors, covered, accuracies, by_segment = defaultdict(list), defaultdict(list), [], []
+def main(draws=20, designs=None):
+    rows = []
     with scratch_project() as project:
-        for segment in plains_segments(project):
-            truth = ws.true_proportions(segment)
-            for draw in range(draws):
-                ws.draw_dots(segment, 100, design="random", seed=1000 * segment.id + draw)
-                ws.label_from_truth(segment)
-                for method in ESTIMATORS:
-                    found = ws.estimate(segment, method.name).classes
-                    errors[method.title].append([found[name].proportion - share for name, share in truth.items()])
-                    covered[method.title] += [
-                        found[name].low <= share <= found[name].high
-                        for name, share in truth.items()
-                        if found[name].high
+        segments = list(plains_segments(project))
+        for design, methods in list(RUNS.items())[:designs]:
+            found = evaluate(segments, methods, [design], draws=draws)
+            for score in found.procedures:
+                classes = [it for it in found.classes if it.method == score.method]
+                worst = max(classes, key=lambda it: abs(it.bias))
+                rows.append(
+                    [
+                        f"{score.method}, {design}",
+                        f"{100 * score.rms_error:.2f}",
+                        f"{100 * worst.bias:+.2f} ± {100 * worst.bias_error:.2f}",
+                        percent(score.coverage),
+                        percent(score.coverage and min(it.coverage for it in classes)),
+                        percent(score.map_accuracy),
                     ]
-                accuracies.append(map_accuracy(segment))
-                remove_dots(segment, segment.dots)
-            by_segment.append(
-                [segment.name, *(rms(it[-draws:]) for it in errors.values()), f"{np.mean(accuracies[-draws:]):.2f}"]
-            )
-    print_table(["Segment", *errors, "Map accuracy"], by_segment)
-    print_table(
-        ["Method", "RMS error, points", "Largest bias, points", "Intervals that cover"],
-        [
-            [
-                name,
-                rms(found),
-                f"{100 * np.abs(np.mean(found, axis=0)).max():.1f}",
-                f"{np.mean(covered[name]):.3f}" if covered[name] else "none",
-            ]
-            for name, found in errors.items()
-        ],
-    )
-    print(f"Map accuracy: {np.mean(accuracies):.2f}")
+                )
+        seconds = [seconds_for_an_estimate(segment) for segment in segments]
+    print_table(["Procedure", "RMS error", "Largest bias", "Cover, %", "Worst class, %", "Map accuracy, %"], rows)
+    print(f"One estimate takes {np.median(seconds):.2f} s, and at most {max(seconds):.2f} s.")
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ def clusterings(segment):
         for grad_filter in (False, True):
             count = len(ws.cluster(segment, method.name, grad_filter=grad_filter))
             seconds = measured(segment, Kind.CLUSTERS)[-1]
-            ws.classify(segment)
+            ws.classify(segment, "sum-of-densities")
             yield method.title + ", GRAD filter" * grad_filter, [count, *measured(segment, Kind.CLASSES)[:2], seconds]
 
 

@@ -48,3 +48,15 @@ def test_extend_labels_and_classifies_the_target(hazy, folder, run, refused):
     assert "no labels" in refused("extend p --from hazy --to trainer --method crop-a")
     assert "--screen" in refused("prepare p --segment hazy --sun-elevation 30")
     assert min(it["usable"] for it in run("prepare p --segment hazy --screen --extec")["acquisitions"]) > 0.95
+
+
+def test_evaluate_scores_procedures_and_estimate_tells_the_dots_still_needed(run, labelled):
+    folder = str(labelled.project.folder)
+    found = run("evaluate --method assisted,dots --design random --draws 3 --count 40", folder)
+    assisted, counted = found["procedures"]
+    assert assisted["rms_error"] < counted["rms_error"]
+    assert (assisted["map_accuracy"] > 0.95, counted["map_accuracy"]) == (True, None)
+    assert len(run("evaluate --grids 1 2", folder)["dot_grids_in_north"]) == 5
+    found = run("estimate --method dots --margin 5", folder)
+    assert found["more_dots"] == pytest.approx(100 * (found["margin"] / 0.05) ** 2 - 100, abs=1)
+    assert found["accuracy"]["overall"]["value"] > 0.95

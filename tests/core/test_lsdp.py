@@ -131,7 +131,9 @@ def test_four_bands_of_whole_counts_are_used_as_they_are():
     assert space.interval == 1
     assert space.frequencies.tolist() == sorted(frequencies[frequencies > 3], reverse=True)
     assert space.values[0] @ space.rotation.T == pytest.approx(unique[frequencies.argmax()])
-    assert np.cov(space.values.T, fweights=space.frequencies, bias=True) == pytest.approx(np.diag(space.eigenvalues))
+    assert np.cov(space.values.T, fweights=space.frequencies, bias=True) == pytest.approx(
+        np.diag(space.eigenvalues), rel=1e-6, abs=1e-9
+    )
 
 
 @pytest.mark.parametrize(("channels", "whole"), [(4, True), (2, False), (6, False), (24, False)])

@@ -101,7 +101,7 @@ def test_a_merged_cluster_is_mixed_and_a_split_parts_it_again(three, truth):
 
 
 def test_a_label_by_hand_overrides_the_rule_and_makes_the_map_stale(three):
-    shares, label = ws.classify(three), described(three)[1].label
+    shares, label = ws.classify(three, "sum-of-densities"), described(three)[1].label
     ws.label_clusters(three, [1], next(name for name in NAMES if name != label))
     ws.rename_cluster(three, 1, "=late <b>")
     assert (described(three)[1].by_hand, described(three)[1].name, results.fresh(three, results.Kind.CLASSES)) == (
@@ -111,7 +111,7 @@ def test_a_label_by_hand_overrides_the_rule_and_makes_the_map_stale(three):
     )
     assert ws.classify(three)[label] == 0
     ws.label_clusters(three, [1], None)
-    assert ws.classify(three) == shares
+    assert ws.classify(three, "sum-of-densities") == shares
 
 
 def test_work_on_clusters_returns_with_them(three):
@@ -170,7 +170,7 @@ def test_a_file_that_holds_no_signatures_is_refused(segment, table, text):
 def test_scores_agree_with_scikit_learn(labelled, tmp_path):
     ws.cluster(labelled, "chain", threshold=25.0)
     ws.merge_clusters(labelled, [1, 3])
-    ws.classify(labelled, threshold=0.0)
+    ws.classify(labelled, "sum-of-densities", threshold=0.0)
     run, whole = current_class_map(labelled), labelled.grid.whole
     mapped, true = run.ids_at(labelled, whole).ravel(), truth_at(labelled, whole).ravel()
     everywhere, inside = scoring.score_listings(labelled, run.result)[0].as_records()

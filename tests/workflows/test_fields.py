@@ -165,7 +165,7 @@ def test_fields_alone_train_a_classifier_and_serve_as_truth(segment, truth):
     for index, name in enumerate(COVER):
         row, col = np.argwhere(truth == index)[0].tolist()
         ws.add_field(segment, shapely.box(col, row, col + 10, row + 10), name)
-    assert list(ws.classify(segment, threshold=0).values()) == pytest.approx(
+    assert list(ws.classify(segment, "sum-of-densities", threshold=0).values()) == pytest.approx(
         np.bincount(truth.ravel()) / truth.size, abs=0.001
     )
     truth_from_fields(segment)

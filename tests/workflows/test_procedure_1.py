@@ -31,7 +31,7 @@ def test_type_2_dots_correct_a_map_trained_on_wrong_labels(labelled, truth):
     for dot in labelled.dots:
         if dot.type == 1 and truth[dot.row, dot.col] == 0:
             ws.label_dot(labelled, dot.id, "corn")
-    assert ws.estimate(labelled, "pixel-count").classes["wheat"].proportion == 0
+    assert ws.classify(labelled, "sum-of-densities")["wheat"] == 0
     wheat = ws.estimate(labelled, "procedure-1").classes["wheat"]
     assert wheat.low < np.mean(truth == 0) < wheat.high
 
@@ -73,6 +73,7 @@ def test_a_parent_totals_its_children(labelled):
 
 def test_results_go_stale_only_with_their_own_inputs_and_recover_on_undo(labelled):
     labelled.project.sees_others = True
+    ws.classify(labelled, "sum-of-densities")
     ws.estimate(labelled, "procedure-1")
     labels.set_comment(labelled, 1, "no input")
     assert stale(labelled) == []
@@ -92,7 +93,7 @@ def test_a_stale_clustering_is_run_again_as_it_was_set_up(labelled):
     ws.draw_dots(labelled, 5, seed=2)
     ws.estimate(labelled, "procedure-1")
     result = results.fresh(labelled, Kind.CLUSTERS)
-    assert (result.parameters["split_deviation"], len(result.summary["channels"])) == (9, 6)
+    assert (result.parameters["split_deviation"], len(result.summary["signatures"]["channels"])) == (9, 6)
 
 
 def test_pixels_clouded_on_some_dates_count_and_those_on_all_do_not(project, tmp_path, truth):

@@ -129,6 +129,7 @@ def _declare_classify(parser: Parser) -> None:
     parser.add_argument("--signatures", type=Path, metavar="FILE", help="train on a file from export signatures")
     parser.add_argument("--smoothing", type=int, default=1, metavar="N", help="take the majority of N x N pixels")
     declare_methods(parser, CLASSIFIERS)
+    parser.epilog = "Where clusters have been labelled by hand, the default method is the sum of their densities."
 
 
 def _classify(arguments: Arguments) -> Output:

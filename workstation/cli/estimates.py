@@ -1,5 +1,6 @@
-"""The command that estimates."""
+"""The commands that estimate, and that score ways of estimating."""
 
+from contextlib import suppress
 from dataclasses import asdict
 
 from workstation.cli.command import (
@@ -7,22 +8,38 @@ from workstation.cli.command import (
     Command,
     Output,
     Parser,
+    comma_list,
     declare_methods,
+    declare_project,
     declare_segment,
+    listed,
+    listings_output,
     opened_segment,
     text_table,
 )
+from workstation.core.classification import CLASSIFIERS
+from workstation.core.errors import NotReadyError
+from workstation.store.records import Truth
+from workstation.workflows.dots import DEFAULT_COUNT
 from workstation.workflows.estimates import ESTIMATORS, estimate
+from workstation.workflows.estimation.accuracy import accuracy
+from workstation.workflows.estimation.designs import DESIGNS
+from workstation.workflows.estimation.evaluation import DEFAULT_DRAWS, evaluate
+from workstation.workflows.estimation.trials import compare_grids
+from workstation.workflows.project import Project
 
 
 def _declare_estimate(parser: Parser) -> None:
     declare_segment(parser)
     declare_methods(parser, ESTIMATORS)
+    parser.add_argument("--margin", type=float, metavar="POINTS", help="say how many more dots would give +/- this")
 
 
 def _estimate(arguments: Arguments) -> Output:
     with opened_segment(arguments) as segment:
-        found = estimate(segment, arguments.method)
+        found, rates = estimate(segment, arguments.method), None
+        with suppress(NotReadyError):
+            rates = accuracy(segment)
     rows = [
         [
             name,
@@ -33,10 +50,48 @@ def _estimate(arguments: Arguments) -> Output:
         ]
         for name, row in found.rows.items()
     ]
-    table = text_table(["class", "share", "standard error", "95 % interval", "hectares"], rows)
-    return Output(asdict(found), "\n".join([table, found.basis, *found.cautions]))
+    lines = [text_table(["class", "share", "standard error", "95 % interval", "hectares"], rows), found.basis]
+    data = asdict(found) | {"margin": found.margin, "accuracy": rates and asdict(rates)}
+    if arguments.margin is not None:
+        data["more_dots"] = found.dots_for(arguments.margin / 100)
+        lines.append(f"About {data['more_dots']} more dots for +/- {arguments.margin:g} points.")
+    of_map = ["", listed(rates.listings[0])] if rates else []
+    return Output(data, "\n".join([*lines, *found.cautions, *of_map]))
+
+
+def _declare_evaluate(parser: Parser) -> None:
+    declare_project(parser)
+    parser.add_argument("--segment", type=comma_list, metavar="S[,S...]", help="default: all that have truth")
+    for name, table in (("method", ESTIMATORS), ("design", DESIGNS)):
+        about = f"of {', '.join(it.name for it in table)}; or all (default: {table.default.name})"
+        parser.add_argument(f"--{name}", type=comma_list, default=[], metavar="NAME[,NAME...]", help=about)
+    parser.add_argument("--classifier", choices=[it.name for it in CLASSIFIERS], help="the map to correct or count")
+    parser.add_argument("--count", type=int, default=DEFAULT_COUNT, metavar="N", help="dots a draw (%(default)s)")
+    parser.add_argument("--draws", type=int, default=DEFAULT_DRAWS, metavar="N", help="a segment (%(default)s)")
+    parser.add_argument("--seed", type=int, default=0, metavar="N")
+    about_grids = "instead, cross so many grids of type 1 and of type 2 dots (default method: procedure-1)"
+    parser.add_argument("--grids", type=int, nargs=2, metavar="N", help=about_grids)
+
+
+def _evaluate(arguments: Arguments) -> Output:
+    methods = [it.name for it in ESTIMATORS] if arguments.method == ["all"] else arguments.method
+    with Project(arguments.project) as project:
+        with_truth = [segment for segment in project.segments if segment.rows(Truth)]
+        segments = [project.segment(name) for name in arguments.segment or ()] or with_truth
+        if not segments:
+            raise NotReadyError(f"No segment of {project.folder} has truth.", "Load some with `workstation truth`.")
+        if arguments.grids:
+            settings = (*methods, "procedure-1")[0], tuple(arguments.grids), arguments.count, arguments.seed
+            return listings_output([compare_grids(segment, *settings) for segment in segments])
+        can_be_historical = all(segment.background.shares for segment in segments)
+        every_design = [it.name for it in DESIGNS if it.name != "historical" or can_be_historical]
+        designs = every_design if arguments.design == ["all"] else arguments.design
+        options = {name: getattr(arguments, name) for name in ("count", "draws", "classifier", "seed")}
+        found = evaluate(segments, methods, designs, **options)
+    return Output(asdict(found), "\n\n".join(map(listed, found.listings[:2])))
 
 
 COMMANDS = (
     Command("estimate", "estimate each class's share and area, with its interval", _declare_estimate, _estimate),
+    Command("evaluate", "repeat a procedure with dots labelled from truth, and score it", _declare_evaluate, _evaluate),
 )

@@ -17,9 +17,10 @@ from workstation.cli.command import (
     text_table,
 )
 from workstation.core.errors import InputError
-from workstation.core.estimation.designs import DESIGNS, TYPE_1_SHARE
+from workstation.core.estimation.designs import TYPE_1_SHARE
 from workstation.core.labeling import RedRegion
 from workstation.workflows.dots import DEFAULT_DESIGN, draw_dots, import_dots, remove_dots
+from workstation.workflows.estimation.designs import DESIGNS
 from workstation.workflows.imagery import as_dates
 from workstation.workflows.labeling import colour_trend
 from workstation.workflows.labeling.suggestions import SUGGESTERS, suggest_labels
@@ -31,7 +32,7 @@ def _declare_dots(parser: Parser) -> None:
     declare_segment(parser)
     parser.add_argument("--count", type=int, metavar="N", help="how many to add (default 100; on the grid, 209)")
     about_design = f"default: {DEFAULT_DESIGN}; with --from, how the table's dots were drawn"
-    parser.add_argument("--design", choices=list(DESIGNS), help=about_design)
+    parser.add_argument("--design", choices=[it.name for it in DESIGNS], help=about_design)
     parser.add_argument("--seed", type=int, metavar="N", help="default: a new one, which is recorded")
     about_share = f"the share of the dots that train (default {TYPE_1_SHARE})"
     parser.add_argument("--type-1-share", type=float, default=TYPE_1_SHARE, metavar="X", help=about_share)

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -36,6 +36,16 @@ def observed_by(observer: Observer) -> Iterator[None]:
         yield
     finally:
         _observer.reset(token)
+
+
+class _Deaf(Observer):
+    def notice(self, message: str) -> None:
+        pass
+
+
+def quietly() -> AbstractContextManager[None]:
+    """Keep to itself the progress and the notices of one short part of some longer work."""
+    return observed_by(_Deaf())
 
 
 def notify(message: str) -> None:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import threading
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
@@ -100,6 +101,16 @@ class Rasters:
     def read_layer(self, file: str, index: int, where: Window | Points) -> Integers:
         layer: Integers = self._read(file, where).values[index]
         return layer
+
+    def borrow(self, file: str, owner: "Rasters") -> None:
+        """Take in another project's file, without copying it where the disk allows."""
+        source, target = owner._path(file), self._path(file)
+        owner._header(file)
+        target.parent.mkdir(exist_ok=True)
+        try:
+            target.hardlink_to(source)
+        except OSError:
+            shutil.copyfile(source, target)
 
     def remove(self, file: str) -> None:
         self._path(file).unlink(missing_ok=True)

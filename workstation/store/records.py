@@ -48,9 +48,8 @@ FROM_CLUSTERS = "cluster"
 class Dot:
     """Dots are numbered from 1 in each segment, in the order in which to label them.
 
-    `frame` is the number of pixels that were open to the dots when this one was drawn. Dots drawn with equal chances
-    all belong to `draw` 0. Each draw by strata has a number of its own, and `share` is the part of the frame in the
-    dot's `stratum`.
+    `frame` is the number of pixels that were open to the dots when this one was drawn. A design with strata numbers
+    each `draw` by its first dot, and `share` is the part of the frame in the dot's `stratum`.
     """
 
     segment: int

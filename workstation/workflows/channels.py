@@ -27,6 +27,10 @@ def telling_dates(segment: Segment, most: int) -> list[datetime.date]:
     return segment.derived(("telling dates", most), choose)
 
 
+def usual_channels(segment: Segment) -> tuple[Channel, ...]:
+    return segment.derived("usual channels", lambda: choose_channels(segment, (), "bands"))
+
+
 def choose_channels(segment: Segment, dates: Sequence[datetime.date], features: str) -> tuple[Channel, ...]:
     """The `features` of `dates`, or of the most telling dates if none is given. Wholly clouded dates drop out."""
     if features not in FEATURES:

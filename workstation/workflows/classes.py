@@ -18,12 +18,13 @@ from workstation.core.classification import (
     Training,
     majority_by_field,
 )
+from workstation.core.classification.context import REACH
 from workstation.core.classification.majority import majority_filter
 from workstation.core.geometry import Window
 from workstation.core.geometry.shapes import Shape, burn
 from workstation.core.methods import checked_seed
 from workstation.core.progress import notify, tracked
-from workstation.store.records import Result
+from workstation.store.records import FROM_CLUSTERS, Result
 from workstation.workflows import results
 from workstation.workflows.clusters.state import Clusters, latest_clusters
 from workstation.workflows.extension.carrying import local_classes
@@ -35,7 +36,9 @@ from workstation.workflows.segment import Segment
 from workstation.workflows.training import train_on
 
 UNCLASSIFIED = "unclassified"
-_BLOCK_SIDES = {"pixel": 512, "field": 512, "image": 2048}
+IN_SURROUNDINGS, TEXTBOOK = "gaussian-process", "sum-of-densities"
+_FROM_LABELS = ("labels", "dots", "fields")
+_BLOCK_SIDES = {"pixel": 512, "surroundings": 512, "field": 512, "image": 2048}
 
 
 @dataclass(frozen=True)
@@ -70,13 +73,22 @@ class ClassMap:
         return np.where(self.ids_at(segment, window) < 0, np.nan, percent / np.float32(100))
 
 
+@dataclass(frozen=True, eq=False)
+class SparedMap:
+    """A map that has seen no type 2 dot, with `codes` as a `ClassMap` has them, and the inputs that it rests on."""
+
+    codes: Bytes
+    classes: list[int]
+    inputs: dict[str, str]
+
+
 @dataclass(frozen=True)
 class _Recipe:
-    training: str | None
-    dates: tuple[datetime.date, ...]
-    features: str | None
-    seed: int
-    smoothing: int
+    training: str | None = None
+    dates: tuple[datetime.date, ...] = ()
+    features: str | None = None
+    seed: int = 0
+    smoothing: int = 1
 
 
 def classify(
@@ -96,7 +108,7 @@ def classify(
     densities takes clusters, found first if need be, and the other methods take the labels.
     `smoothing` is the width of a square in which each pixel then takes the majority's class.
     """
-    chosen, started = CLASSIFIERS[method], time.perf_counter()
+    chosen, started = CLASSIFIERS[method or usual_classifier(segment, training)], time.perf_counter()
     configured, recipe = (
         chosen.configure(parameters),
         _Recipe(training, as_dates(dates), features, checked_seed(seed), smoothing),
@@ -120,6 +132,20 @@ def classify(
     return map_shares(segment, ClassMap(result))
 
 
+def usual_classifier(segment: Segment, training: str | None = None) -> str:
+    """The Gaussian process, which learns from dots and fields; but clusters that were labelled are not passed over."""
+    clusters = latest_clusters(segment)
+    by_clusters = (clusters and clusters.work.classes) or any(dot.design == FROM_CLUSTERS for dot in segment.dots)
+    return IN_SURROUNDINGS if training in _FROM_LABELS or not (training or by_clusters) else TEXTBOOK
+
+
+def looks_at_surroundings(segment: Segment) -> bool:
+    """Whether the class map is, or would be, the Gaussian process's own, learned from dots."""
+    if (result := results.latest(segment, Kind.CLASSES)) is None:
+        return usual_classifier(segment) == IN_SURROUNDINGS
+    return result.method == IN_SURROUNDINGS and result.parameters["training"] in (None, "labels", "dots")
+
+
 def current_class_map(segment: Segment) -> ClassMap:
     """The latest class map, made again as it was set up if it is stale."""
     if not results.fresh(segment, Kind.CLASSES):
@@ -134,17 +160,25 @@ def current_training(segment: Segment) -> Training:
     return _train(segment, result.method, _recipe_of(segment, result)[0])[0]
 
 
-def strata_for_type_2_dots(segment: Segment) -> tuple[Bytes, int]:
-    """The class map's codes and how many kinds are counted; made again without the type 2 dots if it trained on them.
+def spared_map(segment: Segment, *, textbook: bool = True) -> SparedMap:
+    """The class map, made again without the type 2 dots if it trained on them: it would agree with them too well.
 
-    A map that has seen a dot's label agrees with it too well for that dot to correct it.
+    Unless the analyst has chosen another, the `textbook` map is the sum of the clusters' densities.
     """
+    if textbook and looks_at_surroundings(segment):
+        training, inputs = _train(segment, TEXTBOOK, _Recipe())
+        inputs |= results.fingerprint(segment, "class for other", "classifier")
+        ids, classifier = _classifier(segment, TEXTBOOK, training, {})
+        return segment.derived(
+            "textbook map", lambda: SparedMap(_map(segment, classifier, ids)[0], ids, inputs), inputs
+        )
     class_map = current_class_map(segment)
+    inputs = results.fingerprint(segment, "class map")
     if "labels" not in class_map.result.inputs:
-        return np.asarray(results.map_of(segment, class_map.result), np.uint8), class_map.unclassified + 1
+        return SparedMap(np.asarray(results.map_of(segment, class_map.result), np.uint8), class_map.classes, inputs)
     method, (recipe, parameters) = class_map.result.method, _recipe_of(segment, class_map.result)
     ids, classifier = _classifier(segment, method, _train(segment, method, recipe, spare_type_2=True)[0], parameters)
-    return _map(segment, classifier, ids, recipe.smoothing)[0], len(ids) + 1
+    return SparedMap(_map(segment, classifier, ids, recipe.smoothing)[0], ids, inputs)
 
 
 def map_shares(segment: Segment, class_map: ClassMap) -> dict[str, float]:
@@ -168,7 +202,8 @@ def _train(
     """A method that would take labels makes do with clusters where only those have been labelled, by hand."""
     has_labels = verdicts(segment) or any(field.class_id for field in segment.fields)
     source = recipe.training or CLASSIFIERS[method].needs or ("labels" if has_labels else "clusters")
-    return train_on(segment, source, recipe.dates, recipe.features, recipe.seed, spare_type_2=spare_type_2)
+    options = {"spare_type_2": spare_type_2, "in_surroundings": method == IN_SURROUNDINGS}
+    return train_on(segment, source, recipe.dates, recipe.features, recipe.seed, **options)
 
 
 def _classifier(
@@ -187,8 +222,9 @@ def _map(segment: Segment, classifier: Classifier, ids: list[int], smoothing: in
     whole, other = segment.grid.whole, segment.project.legend.other
     classes, percent = np.empty(whole.shape, np.int16), np.empty(whole.shape, np.uint8)
     for block in tracked(whole.blocks(_BLOCK_SIDES[classifier.scope]), "Classifying"):
-        found = classifier.classify(segment.pixels(classifier.channels, block))
-        classes[block.slices], percent[block.slices] = found.classes, (100 * found.confidence).round()
+        read = block.grown(REACH * (classifier.scope == "surroundings")).within(whole)
+        found, part = classifier.classify(segment.pixels(classifier.channels, read)), block.relative_to(read).slices
+        classes[block.slices], percent[block.slices] = found.classes[part], (100 * found.confidence[part]).round()
     if classifier.scope == "field":
         voted = majority_by_field(
             Classified(classes, percent / np.float32(100)), burn(_outlines(segment, classifier), whole)

@@ -3,25 +3,28 @@
 import re
 import secrets
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError, NotReadyError
-from workstation.core.estimation.designs import CLASSIC_COUNT, DESIGNS, TYPE_1_SHARE, dot_types
+from workstation.core.estimation.designs import CLASSIC_COUNT, TYPE_1_SHARE, dot_types
 from workstation.core.geometry.grid import LONGITUDE_LATITUDE
 from workstation.core.methods import checked_seed
 from workstation.core.progress import notify
 from workstation.formats.tables import Row, Table, read_table
 from workstation.store.records import PICKED, Dot, Label, Sheet
+from workstation.workflows.estimation.designs import BY_CLASS, DESIGNS, Order
 from workstation.workflows.labels import ID_COLUMN, LABEL_COLUMNS, label_from_rows
 from workstation.workflows.project import AnyPath
-from workstation.workflows.segment import Segment, positions
+from workstation.workflows.segment import Segment
 
 DEFAULT_COUNT = 100
-DEFAULT_DESIGN = next(iter(DESIGNS))
+DEFAULT_DESIGN = DESIGNS.default.name
 MOST_DOTS = 100_000
+_EQUAL_CHANCES = [design.name for design in DESIGNS if design.name not in BY_CLASS]
 _COLUMNS = {
     "id": ID_COLUMN,
     "row": ("line",),
@@ -44,30 +47,37 @@ def draw_dots(
     seed: int | None = None,
     type_1_share: float = TYPE_1_SHARE,
 ) -> list[Dot]:
-    """Add dots in which every pixel that is clear on some date, and not DO, has the same chance. Returns the new ones.
+    """Add dots among the pixels that are clear on some date, and not DO. Returns the new ones.
 
+    The designs "balanced", "random" and "grid" give every pixel the same chance. "by-class", "by-area" and
+    "historical" share the dots out among the classes of the map, and the estimate weighs them accordingly.
     Without a `seed`, one is chosen and recorded. The default count is 100, or the whole of the 209-dot grid.
     """
-    design = _known_design(design or DEFAULT_DESIGN)
+    design = _known_design(design or DEFAULT_DESIGN, [it.name for it in DESIGNS])
     count = count if count is not None else CLASSIC_COUNT if design == "grid" else DEFAULT_COUNT
     seed = secrets.randbelow(1_000_000) if seed is None else checked_seed(seed)
     if not 0 < count <= MOST_DOTS - len(segment.dots):
         raise InputError(f"{count} dots cannot be drawn.", f"A segment takes from 1 to {MOST_DOTS:,} dots.")
     if not 0 <= type_1_share <= 1:
         raise InputError(f"The share of type 1 dots cannot be {type_1_share}.", "Give a share from 0 to 1.")
-    eligible = segment.frame().copy()
-    frame = int(eligible.sum())
-    eligible[positions([dot for dot in segment.dots if dot.is_sampled])] = False
-    # Seeded by the dots already there too, or a second draw with one seed would shadow the first.
-    places = DESIGNS[design](eligible, count, seed + (len(segment.dots) << 64)).tolist()
-    if not places:
+    first, frame = next_dot_id(segment), int(np.count_nonzero(segment.frame()))
+    drawn = DESIGNS[design].run(Order(segment, count, seed, first), None) if frame else None
+    places = drawn.places.tolist() if drawn else []
+    if not (drawn and places):
         raise NotReadyError(f"The segment {segment.name} has no clear pixel left for a dot.", "Import clearer imagery.")
     if len(places) < count:
         notify(f"Only {len(places)} of the {count} dots found a clear pixel of their own.")
     types = dot_types(len(places), type_1_share).tolist()
+    dots = [
+        Dot(segment.id, first + index, row, col, types[index], design, seed, frame)
+        for index, (row, col) in enumerate(places)
+    ]
+    if drawn.strata is not None and drawn.shares is not None:
+        placed = zip(dots, drawn.strata.tolist(), drawn.shares.tolist(), strict=True)
+        dots = [replace(dot, draw=first, stratum=stratum, share=share) for dot, stratum, share in placed]
     with segment.project.edit(f"Draw {len(places)} dots"):
-        numbered = enumerate(zip(places, types, strict=True), start=next_dot_id(segment))
-        dots = [Dot(segment.id, number, row, col, kind, design, seed, frame) for number, ((row, col), kind) in numbered]
+        if next_dot_id(segment) != first:
+            raise NotReadyError(f"Other dots were added to {segment.name} meanwhile.", "Draw these again.")
         segment.project.store.put(*dots)
     return dots
 
@@ -116,9 +126,9 @@ def remove_dots(segment: Segment, dots: Sequence[Dot]) -> None:
         segment.project.store.delete(*(record for record in said if record.dot in ids), *dots)
 
 
-def _known_design(design: str) -> str:
-    if design not in DESIGNS:
-        raise InputError(f"There is no design called {design!r}.", f"Choose from {', '.join(DESIGNS)}.")
+def _known_design(design: str, names: Sequence[str]) -> str:
+    if design not in names:
+        raise InputError(f"The design cannot be {design!r}.", f"Choose from {', '.join(names)}.")
     return design
 
 
@@ -138,7 +148,7 @@ def _ids(segment: Segment, rows: Sequence[Row]) -> list[int]:
 
 def _type_and_design(row: Row, design: str | None, usual_type: int) -> tuple[int, str]:
     stated = row.text("design").lower()
-    design = _known_design(design) if design else stated if stated in DESIGNS else PICKED
+    design = _known_design(design, _EQUAL_CHANCES) if design else stated if stated in _EQUAL_CHANCES else PICKED
     if design == PICKED:
         return 1, PICKED
     if row.text("type") and row.integer("type") not in (1, 2):

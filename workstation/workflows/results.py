@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 from workstation.core.arrays import Integers
+from workstation.core.classification import CLASSIFIERS
 from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
 from workstation.store.rasters import Points
@@ -40,6 +41,12 @@ def _labels(segment: Segment) -> object:
 def _upstream(segment: Segment, kind: Kind) -> object:
     result = latest(segment, kind)
     return result and (identity(result), changed_inputs(segment, result))
+
+
+def _classifier(segment: Segment) -> object:
+    """The method of the class map, unless that is the usual one."""
+    result = latest(segment, Kind.CLASSES)
+    return result.method if result and result.method != CLASSIFIERS.default.name else None
 
 
 def _fields(segment: Segment) -> object:
@@ -95,6 +102,7 @@ _INPUTS: dict[str, Callable[[Segment], object]] = {
     "segment facts": lambda segment: segment.rows(Sheet, dot=WHOLE_SEGMENT),
     "class for other": lambda segment: getattr(segment.project.legend.other, "id", None),
     "clusters": lambda segment: _upstream(segment, Kind.CLUSTERS),
+    "classifier": _classifier,
     "class map": lambda segment: _upstream(segment, Kind.CLASSES),
 }
 

@@ -8,13 +8,16 @@ from workstation.core.arrays import Floats, Integers
 from workstation.core.classification import Training
 from workstation.core.errors import NotReadyError
 from workstation.core.signature import Channel
+from workstation.store.rasters import Points
+from workstation.store.records import Field
 from workstation.workflows.clusters.labeling import cluster_classes
 from workstation.workflows.clusters.state import Clusters, latest_clusters
-from workstation.workflows.fields.measuring import class_pixels
+from workstation.workflows.fields.measuring import class_pixels, typical_pixels
 from workstation.workflows.labels import verdicts
 from workstation.workflows.segment import Segment, positions
 
 _MOST_SAMPLES_A_CLASS = 5000
+_MOST_FIELD_POINTS, _MOST_POINTS_A_FIELD = 600, 20
 
 
 def is_labelled(segment: Segment) -> bool:
@@ -37,6 +40,28 @@ def labelled_pixels(
     samples, labels = (np.concatenate(columns) for columns in zip(*parts, strict=True))
     seen = np.isfinite(samples).any(axis=1)
     return samples[seen], labels[seen]
+
+
+def labelled_points(segment: Segment, source: str, *, spare_type_2: bool = False) -> tuple[Points, Integers]:
+    """The places and class ids of the labelled dots, of a few pixels in each field, or of both."""
+    classes = verdicts(segment) if source != "fields" else {}
+    dots = [dot for dot in segment.dots if dot.id in classes and not (spare_type_2 and dot.type == 2)]
+    points, of_fields = field_points(segment, [it for it in segment.fields if it.class_id and source != "dots"])
+    rows, cols = np.hstack([positions(dots), points])
+    return (rows, cols), np.array([*(classes[dot.id] for dot in dots), *of_fields], int)
+
+
+def field_points(segment: Segment, fields: Sequence[Field]) -> tuple[Points, Integers]:
+    """A few of the centre pixels of each field, since the rest would tell little more, and their class ids."""
+    random, found = np.random.default_rng(0), [np.empty((0, 3), int)]
+    each = min(max(_MOST_FIELD_POINTS // max(len(fields), 1), 1), _MOST_POINTS_A_FIELD)
+    for index in random.permutation(len(fields))[:_MOST_FIELD_POINTS].tolist():
+        window, typical = typical_pixels(segment, fields[index])
+        places = random.permutation(np.argwhere(typical))[:each] * window.step + (window.top, window.left)
+        found.append(np.column_stack([places, np.full(len(places), fields[index].class_id)]))
+    rows, cols, classes = np.vstack(found).T
+    seen = segment.seen()[rows, cols]
+    return (rows[seen], cols[seen]), classes[seen]
 
 
 def known_pixels(segment: Segment, channels: Sequence[Channel]) -> tuple[Floats, Integers]:

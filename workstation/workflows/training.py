@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,8 +20,9 @@ from workstation.workflows.extension.carrying import carried_training
 from workstation.workflows.extension.matching import current_extension
 from workstation.workflows.legend import ensure_classes
 from workstation.workflows.project import AnyPath
-from workstation.workflows.samples import labelled_pixels, training_from_clusters
+from workstation.workflows.samples import labelled_pixels, labelled_points, training_from_clusters
 from workstation.workflows.segment import Segment
+from workstation.workflows.surroundings import context_of, described_at
 
 TRAININGS = {
     "clusters": "Labelled clusters",
@@ -42,6 +44,7 @@ def train_on(
     seed: int,
     *,
     spare_type_2: bool = False,
+    in_surroundings: bool = False,
 ) -> tuple[Training, Inputs]:
     """Training whose classes are ids of the legend, and the fingerprint of what it rests on."""
     if source not in TRAININGS:
@@ -58,11 +61,18 @@ def train_on(
         return _from_clusters(segment, dates, features, seed)
     inputs = results.fingerprint(segment, *["labels"] * (source != "fields"), *["fields"] * (source != "dots"))
     channels = choose_channels(segment, dates, features or "bands")
-    samples, classes = labelled_pixels(segment, channels, source, seed, spare_type_2=spare_type_2)
-    if not len(samples):
+    if in_surroundings:
+        points, classes = labelled_points(segment, source, spare_type_2=spare_type_2)
+        samples = segment.pixels(channels, points)
+    else:
+        samples, classes = labelled_pixels(segment, channels, source, seed, spare_type_2=spare_type_2)
+    if not np.isfinite(samples).any():
         remedy = "Give some fields a class." if source == "fields" else "Draw dots and label them first."
         raise NotReadyError(f"Nothing in {segment.name} that has a label is clear on these dates.", remedy)
     training = Training.from_samples(channels, samples, classes, seed)
+    if in_surroundings:
+        context = context_of(segment, channels)
+        return replace(training, context=context, described=described_at(segment, context, points)), inputs
     legend, sizes = segment.project.legend, zip(training.classes.tolist(), training.signatures, strict=True)
     if few := [f"{legend[class_id].name} ({it.pixels})" for class_id, it in sizes if it.pixels <= len(channels)]:
         notify(f"Few training pixels for {len(channels)} channels, so these classes are uncertain: {', '.join(few)}.")

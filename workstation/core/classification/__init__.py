@@ -12,6 +12,7 @@ from workstation.core.classification.gaussian import (
 )
 from workstation.core.classification.judging import separability
 from workstation.core.classification.learned import ForestParameters, LogisticParameters, logistic, random_forest
+from workstation.core.classification.process import ProcessParameters, gaussian_process
 from workstation.core.methods import Method, MethodTable
 
 __all__ = [
@@ -24,8 +25,10 @@ __all__ = [
     "GaussianParameters",
     "LikelihoodParameters",
     "LogisticParameters",
+    "ProcessParameters",
     "Training",
     "echo",
+    "gaussian_process",
     "logistic",
     "majority_by_field",
     "max_likelihood",
@@ -35,6 +38,13 @@ __all__ = [
 ]
 
 CLASSIFIERS = MethodTable(
+    Method(
+        "gaussian-process",
+        "Gaussian process",
+        "Learns from each dot's spectrum and surroundings; does best on few dots.",
+        gaussian_process,
+        ProcessParameters,
+    ),
     Method(
         "sum-of-densities",
         "Sum of densities",

@@ -7,6 +7,7 @@ from typing import Literal, Protocol, Self
 import numpy as np
 
 from workstation.core.arrays import Floats, Integers
+from workstation.core.classification.context import Context
 from workstation.core.errors import InputError
 from workstation.core.signature import Channel, Signature, signatures_of_groups
 
@@ -22,6 +23,7 @@ class Training:
     """Signatures, all in the same channels, and the class (0 or more) of each.
 
     Methods that learn from pixels take `samples` (samples, channels), in counts and without gaps, and their classes.
+    `described` (samples, features) is what `context` made of each with its surroundings, where those are known.
     """
 
     signatures: tuple[Signature, ...]
@@ -29,6 +31,8 @@ class Training:
     samples: Floats | None = None
     sample_classes: Integers | None = None
     seed: int = 0
+    context: Context | None = None
+    described: Floats | None = None
 
     def __post_init__(self) -> None:
         if len({signature.channels for signature in self.signatures}) != 1:
@@ -48,6 +52,11 @@ class Training:
     @property
     def channels(self) -> tuple[Channel, ...]:
         return self.signatures[0].channels
+
+    def pixels(self) -> tuple[Floats, Integers]:
+        if self.samples is None or self.sample_classes is None:
+            raise InputError("This method learns from pixels, and signatures hold none.", "Train it on dots or fields.")
+        return self.samples, self.sample_classes
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +80,8 @@ class Classifier(Protocol):
         """The channels that `classify` must be given, in order."""
 
     @property
-    def scope(self) -> Literal["pixel", "image", "field"]:
-        """What a decision needs: the pixel alone, the whole image at once, or a vote in each field afterwards."""
+    def scope(self) -> Literal["pixel", "surroundings", "image", "field"]:
+        """What a decision needs: the pixel alone, those around it, the whole image, or a vote in each field."""
 
     def classify(self, pixels: Floats) -> Classified:
         """Classify `pixels` (..., channels), which are in counts and NaN where unusable."""

@@ -10,7 +10,6 @@ from workstation.core.arrays import Booleans, Floats
 from workstation.core.classification.base import Classified, Classifier, Training
 from workstation.core.classification.densities import LEAST_VARIANCE
 from workstation.core.classification.missing import by_clear_channels
-from workstation.core.errors import InputError
 from workstation.core.methods import Parameters, parameter
 from workstation.core.signature import Signature
 
@@ -56,10 +55,8 @@ class _Learned:
     scope: Literal["pixel"] = "pixel"
 
     def __init__(self, training: Training, new_model: Callable[[], Any]) -> None:
-        if training.samples is None or training.sample_classes is None:
-            raise InputError("This method learns from pixels, and signatures hold none.", "Train it on dots or fields.")
         self.channels, self._new_model = training.channels, new_model
-        self._samples, self._classes = training.samples, training.sample_classes
+        self._samples, self._classes = training.pixels()
         self._overall = Signature.of(self.channels, self._samples)
         self._models: dict[bytes, Any] = {}
 

@@ -1,4 +1,4 @@
-"""Sample designs. Each gives every eligible pixel the same chance, and its dots (dots, 2: row, col) in random order.
+"""Sample designs. Each gives its dots (dots, 2: row, col) in random order.
 
 The order matters: an analyst who stops early still has a random sample.
 """
@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from workstation.core.arrays import Booleans, Integers
+from workstation.core.arrays import Booleans, Floats, Integers
+from workstation.core.errors import InputError
 
 CLASSIC_GRID = (11, 19)
 CLASSIC_COUNT = math.prod(CLASSIC_GRID)
@@ -46,4 +47,11 @@ def dot_types(count: int, type_1_share: float = TYPE_1_SHARE) -> Integers:
     return np.where(np.diff(type_1_so_far) > 0, 1, 2)
 
 
-DESIGNS = {"random": random_dots, "grid": grid_dots}
+def dots_by_stratum(shares: Floats, count: int, available: Integers) -> Integers:
+    """Share out `count` dots (strata,) by `shares`, two or more to a stratum and no more than are `available`."""
+    dots = np.minimum(available, 2)
+    if dots.sum() > count:
+        raise InputError(f"{count} dots are too few for {(dots > 0).sum()} classes.", f"Draw {dots.sum()} or more.")
+    for _ in range(min(count, available.sum()) - dots.sum()):
+        dots[np.where(dots < available, shares / (dots + 0.5), -1).argmax()] += 1
+    return dots

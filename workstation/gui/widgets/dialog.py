@@ -46,10 +46,12 @@ class Dialog(QDialog):
         """Do something, showing its problem or its notices here. Returns whether it was done."""
         return attempted(action, self.banner.problem, self.banner.notices)
 
-    def run_job(self, jobs: JobRunner, work: Callable[[], Value], done: Callable[[Value], object]) -> None:
+    def run_job(
+        self, jobs: JobRunner, work: Callable[[], Value], done: Callable[[Value], object], title: str = ""
+    ) -> None:
         """Start the dialog's one job, which is dropped if the dialog closes first."""
         self._runner = jobs
-        jobs.start(id(self), work, done, failed=self.banner.problem)
+        jobs.start(id(self), work, done, title=title, failed=self.banner.problem)
 
     def accept(self) -> None:
         if self.attempt(self.apply):

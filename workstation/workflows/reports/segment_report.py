@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
 from workstation.core.imagery.composites import PRODUCTS
 from workstation.core.listing import Cell, Listing
@@ -18,6 +19,7 @@ from workstation.workflows import results
 from workstation.workflows.channels import telling_dates
 from workstation.workflows.classes import UNCLASSIFIED, current_class_map
 from workstation.workflows.estimates import ClassEstimate, Estimate, current_estimate
+from workstation.workflows.estimation.accuracy import accuracy
 from workstation.workflows.extension.extending import is_extended
 from workstation.workflows.extension.state import latest_extension
 from workstation.workflows.labels import standing_labels
@@ -46,7 +48,7 @@ def export_report(segment: Segment, file: AnyPath) -> None:
     sections = {
         "Estimate": _estimate(segment, found),
         "Map": _map(segment),
-        "Accuracy of the map": _accuracy(found),
+        "Accuracy of the map": _accuracy(segment),
         "Imagery": _imagery(segment),
         "Sample design": design_blocks([segment]),
         "Who labelled what": label_blocks([segment]),
@@ -109,13 +111,14 @@ def _figures(row: ClassEstimate, hectares: float) -> list[Cell]:
     ]
 
 
-def _accuracy(found: Estimate) -> list[Block]:
-    return []
+def _accuracy(segment: Segment) -> list[Block]:
+    try:
+        return list(accuracy(segment).listings)
+    except NotReadyError:
+        return ["Too few sample dots are labelled to tell."]
 
 
 def _map(segment: Segment) -> list[Block]:
-    if results.latest(segment, Kind.CLASSES) is None:
-        return []
     legend, ids = segment.project.legend, current_class_map(segment).ids_at(segment, _window(segment))
     colours, key = np.zeros((*ids.shape, 4), np.uint8), {}
     for class_id in np.unique(ids[ids >= 0]).tolist():

@@ -6,11 +6,13 @@ from pathlib import Path
 
 import shapely
 
+from workstation.core.errors import NotReadyError
 from workstation.core.estimation.survey.placement import cell_boxes, clipped
 from workstation.core.listing import Cell, Listing
 from workstation.formats.reports import check_report_name, write_report
 from workstation.formats.reports.blocks import Bar, Block, Caution, Chart, Outlines, Report
 from workstation.workflows import results
+from workstation.workflows.estimation.accuracy import accuracy
 from workstation.workflows.project import AnyPath, Project
 from workstation.workflows.reports.segment_report import design_blocks, label_blocks, made_line, settings_text
 from workstation.workflows.results import Kind
@@ -75,7 +77,8 @@ def _map(design: Design, sample: Sequence[Standing]) -> Outlines:
 def _segments(sample: Sequence[Standing]) -> list[Block]:
     finished = [(f"{number}. {it.name}", it, it.estimate) for number, it in enumerate(sample, start=1) if it.estimate]
     bases: list[list[Cell]] = [
-        [name, it.site.stratum + 1, f"{it.seen:.0%}", own.dots, own.method] for name, it, own in finished
+        [name, it.site.stratum + 1, f"{it.seen:.0%}", own.dots, own.method, _map_accuracy(it.segment, own.method)]
+        for name, it, own in finished
     ]
     shares = [
         [name, crop, f"{row.proportion:.1%}", f"{row.standard_error:.1%}", f"{row.low:.1%} to {row.high:.1%}"]
@@ -83,10 +86,21 @@ def _segments(sample: Sequence[Standing]) -> list[Block]:
         for crop, row in own.rows.items()
     ]
     return [
-        Listing("Segments", ["segment", "stratum", "seen", "dots", "method"], bases),
+        Listing("Segments", ["segment", "stratum", "seen", "dots", "method", "map accuracy"], bases),
         *(Caution(f"{name}: {caution}") for name, _, own in finished for caution in own.cautions),
         Listing("Shares", ["segment", "class", "share", "standard error", "95 % interval"], shares),
     ]
+
+
+def _map_accuracy(segment: Segment | None, method: str) -> Cell:
+    if segment is None or method == "dots":  # Counting dots uses no map.
+        return None
+    try:
+        return str(accuracy(segment).overall)
+    except NotReadyError:
+        return None
+    finally:
+        segment.release()
 
 
 def _recipe(design: Design, sample: Sequence[Standing], segments: Sequence[Segment]) -> list[Block]:

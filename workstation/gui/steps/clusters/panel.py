@@ -34,7 +34,7 @@ from workstation.gui.widgets.basics import (
 from workstation.gui.widgets.forms import MethodChooser, whole_number
 from workstation.workflows import results
 from workstation.workflows.channels import FEATURES
-from workstation.workflows.classes import classify
+from workstation.workflows.classes import classify, usual_classifier
 from workstation.workflows.clusters.finding import cluster
 from workstation.workflows.clusters.state import latest_clusters
 from workstation.workflows.evidence import Pixel
@@ -153,6 +153,8 @@ class ClustersPanel(StepPanel):
                 settings[kind] = results.settings_again(segment, result)
                 chooser.restore(result.method, result.parameters)
             channels.restore(settings[kind])
+        if not settings[Kind.CLASSES]:
+            self.classifier.restore(usual_classifier(segment), {})
         for name, switch in self.switches.items():
             switch.setChecked(settings[Kind.CLUSTERS].get(name, False))
         self.smoothing.setCurrentIndex(self.smoothing.findData(settings[Kind.CLASSES].get("smoothing", 1)))

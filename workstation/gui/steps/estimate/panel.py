@@ -2,18 +2,25 @@
 
 from functools import partial
 
-from PyQt6.QtWidgets import QCheckBox
+from PyQt6.QtWidgets import QCheckBox, QTabWidget
 
-from workstation.gui.commands import Command, CommandTable, needs_evidence
+from workstation.core.errors import WorkstationError
+from workstation.gui.commands import Command, CommandTable, needs_evidence, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel, staleness
 from workstation.gui.steps.estimate.chart import EstimateChart
+from workstation.gui.steps.estimate.evaluate_dialog import EvaluateDialog
+from workstation.gui.steps.estimate.narrowing import MoreDots, NarrowingPlot
 from workstation.gui.widgets.banner import Banner
-from workstation.gui.widgets.basics import STRETCH, column, label, note, row
+from workstation.gui.widgets.basics import STRETCH, column, label, note, page, row
 from workstation.gui.widgets.forms import MethodChooser
+from workstation.gui.widgets.listing_view import Listings
 from workstation.store.records import Truth
 from workstation.workflows import results
-from workstation.workflows.estimates import ESTIMATORS, Estimate, estimate, estimate_of
+from workstation.workflows.classes import current_class_map
+from workstation.workflows.estimates import ESTIMATORS, Estimate, estimate, estimate_of, running_estimate
+from workstation.workflows.estimation.accuracy import accuracy
+from workstation.workflows.estimation.narrowing import stages_up_to
 from workstation.workflows.extension.extending import is_extended
 from workstation.workflows.labels import verdicts
 from workstation.workflows.results import Kind
@@ -27,10 +34,14 @@ def _has_evidence(segment: Segment) -> bool:
     return bool(verdicts(segment)) or is_extended(segment)
 
 
+def _needs_truth(session: Session) -> str | None:
+    return needs_segment(session) or (None if session.require_segment().rows(Truth) else "Load truth first.")
+
+
 class EstimatePanel(StepPanel):
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__(session, commands)
-        about = "Clusters and classifies first, where that is needed."
+        about = "Also brings the class map up to date."
         commands.add(
             Command(
                 "estimate",
@@ -40,7 +51,15 @@ class EstimatePanel(StepPanel):
                 keys=("Ctrl+Return",),
                 tip=about,
                 obstacle=needs_evidence,
-            )
+            ),
+            Command(
+                "evaluate",
+                "Evaluate procedures…",
+                lambda: EvaluateDialog(self, session).show(),
+                "Analyse",
+                tip="How near each method and design comes to the truth.",
+                obstacle=_needs_truth,
+            ),
         )
         self.chooser = MethodChooser(ESTIMATORS)
         self.chooser.chosen.connect(lambda: commands.action("estimate").trigger())
@@ -50,16 +69,21 @@ class EstimatePanel(StepPanel):
         self._label_first = commands.button("step label", "Go to the dots", primary=True)
         self.compare = QCheckBox("Compare with truth")
         self.compare.toggled.connect(lambda: self.refresh(session.require_segment()))
-        exports = row(
-            *(commands.button(f"export {what}", f"{what.capitalize()}…") for what in ("estimate", "map", "dots"))
-        )
-        parts = (self.chooser, self._cautions, self._run, self.chart, self._basis, self._label_first, self.compare)
-        self.setLayout(column(label("Estimate", "heading"), *parts, STRETCH, label("Export", "caption"), exports))
+        self.more, self.narrowing, self.accuracy = MoreDots(session), NarrowingPlot(), Listings()
+        self.tabs = QTabWidget()
+        self.tabs.addTab(page(self.chart, self._basis, self.more, self._label_first, self.compare, STRETCH), "Areas")
+        self.tabs.addTab(page(self.accuracy, commands.button("evaluate")), "Accuracy")
+        self.tabs.addTab(page(self.narrowing, commands.button("add dots")), "Narrowing")
+        self.tabs.currentChanged.connect(lambda: self.refresh(session.require_segment()))
+        exports = row(*(commands.button(f"export {it}", f"{it.capitalize()}…") for it in ("report", "estimate", "map")))
+        parts = (self.chooser, self._cautions, self._run, self.tabs, label("Export", "caption"), exports)
+        self.setLayout(column(*parts))
 
     def enter(self, segment: Segment) -> None:
         if result := results.latest(segment, Kind.ESTIMATE):
             self.chooser.restore(result.method, result.parameters)
-        if _has_evidence(segment) and not results.fresh(segment, Kind.ESTIMATE) and not self.session.is_running(_JOB):
+        is_current = results.fresh(segment, Kind.ESTIMATE) and results.fresh(segment, Kind.CLASSES)
+        if _has_evidence(segment) and not is_current and not self.session.is_running(_JOB):
             self._estimate()
 
     def arrange_views(self, segment: Segment) -> None:
@@ -78,10 +102,30 @@ class EstimatePanel(StepPanel):
         self._basis.setText(
             f"{found.basis} Whiskers are 95 % intervals; SE is the standard error." if found else waiting
         )
+        self.more.show_for(found)
+        self._fill_tab(segment)
         self.session.jobs.cancel("true shares")
         self._draw(found, {})
         if self.compare.isChecked() and segment.rows(Truth):
             self.session.jobs.start("true shares", partial(true_proportions, segment), partial(self._draw, found))
+
+    def _fill_tab(self, segment: Segment) -> None:
+        jobs, legend = self.session.jobs, segment.project.legend
+        if self.session.is_running(_JOB):
+            jobs.cancel("estimate tab")
+        elif self.accuracy.isVisibleTo(self):
+            listings = self.accuracy.set_listings
+            jobs.start("estimate tab", lambda: accuracy(segment).listings, listings, failed=self._cannot_tell)
+        elif self.narrowing.isVisibleTo(self):
+            jobs.start(
+                "estimate tab",
+                lambda: stages_up_to(segment, running_estimate(segment)),
+                lambda stages: self.narrowing.show_stages(stages, legend),
+                failed=lambda _: self.narrowing.show_stages([], legend),
+            )
+
+    def _cannot_tell(self, error: WorkstationError) -> None:
+        self.accuracy.set_listings([], str(error))
 
     def _draw(self, found: Estimate | None, truth: dict[str, float]) -> None:
         colours = {crop.name: crop.colour for crop in self.session.require_project().legend}
@@ -89,4 +133,10 @@ class EstimatePanel(StepPanel):
 
     def _estimate(self) -> None:
         self.session.go_to("estimate")
-        self.session.run(_JOB, partial(estimate, method=self.chooser.method))
+        method = self.chooser.method
+
+        def work(segment: Segment) -> None:
+            estimate(segment, method)
+            current_class_map(segment)
+
+        self.session.run(_JOB, work, lambda _: self.refresh(self.session.require_segment()))

@@ -3,7 +3,7 @@
 from PyQt6.QtWidgets import QCheckBox, QWidget
 
 from workstation.core.errors import InputError
-from workstation.core.estimation.designs import CLASSIC_COUNT, DESIGNS, TYPE_1_SHARE
+from workstation.core.estimation.designs import CLASSIC_COUNT, TYPE_1_SHARE
 from workstation.gui.session import Session
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import choice, column, form, note, plain_tip
@@ -12,8 +12,7 @@ from workstation.gui.widgets.forms import Fold, whole_number
 from workstation.gui.widgets.path_field import PathField
 from workstation.store.records import Dot
 from workstation.workflows.dots import DEFAULT_COUNT, MOST_DOTS, draw_dots, import_dots
-
-_DESIGN_TITLES = {"random": "At random", "grid": f"On the classic {CLASSIC_COUNT}-dot grid"}
+from workstation.workflows.estimation.designs import DESIGNS
 
 
 def _go_to_first(session: Session, dots: list[Dot]) -> None:
@@ -26,14 +25,17 @@ class DrawForm(QWidget):
         super().__init__()
         self._session = session
         self.count = whole_number(DEFAULT_COUNT, 1, MOST_DOTS, "More dots give a narrower interval.")
-        self.design = choice((_DESIGN_TITLES.get(name, name.capitalize()), name) for name in DESIGNS)
-        self.design.activated.connect(self._suggest_count)
+        self.design = choice((design.title, design.name) for design in DESIGNS)
+        self._about = note(DESIGNS.default.summary)
+        self.design.activated.connect(self._follow_design)
         self._seed = whole_number(-1, -1, 2**31 - 1, "The same seed draws the same dots.")
         self._seed.setSpecialValueText("A new one")
-        about_types = "Type 1 dots train the classifier. The rest, type 2, correct the estimate."
+        about_types = (
+            "In Procedure 1, type 1 dots train and type 2 dots correct. The assisted estimate uses all for both."
+        )
         self._share = whole_number(round(100 * TYPE_1_SHARE), 0, 100, about_types)
         self._share.setSuffix(" %")
-        settings = form(("Design", self.design), ("Type 1 dots", self._share), ("Seed", self._seed))
+        settings = form(("Design", self.design), ("", self._about), ("Type 1 dots", self._share), ("Seed", self._seed))
         self.setLayout(column(form(("Number of dots", self.count)), Fold("Settings", settings)))
 
     def draw(self) -> None:
@@ -45,7 +47,8 @@ class DrawForm(QWidget):
             lambda dots: _go_to_first(session, dots),
         )
 
-    def _suggest_count(self) -> None:
+    def _follow_design(self) -> None:
+        self._about.setText(DESIGNS[self.design.currentData()].summary)
         self.count.setValue(CLASSIC_COUNT if self.design.currentData() == "grid" else DEFAULT_COUNT)
 
 

@@ -16,6 +16,7 @@ from workstation.gui.steps.label.interviewer import Interviewer
 from workstation.gui.steps.label.legend_starter import LegendStarter
 from workstation.gui.steps.label.list_commands import list_commands
 from workstation.gui.steps.label.questions_tab import QuestionsTab
+from workstation.gui.steps.label.running_tab import RunningTab
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, column, holder, label, note, row
 from workstation.gui.widgets.meter import Meter
@@ -76,6 +77,9 @@ class LabelPanel(StepPanel):
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.tabs.addTab(self.questions, "Questions")
         self.tabs.addTab(holder(column(self.dots, footer)), "Dots")
+        self.running = RunningTab(session)
+        self.tabs.addTab(self.running, "Estimate")
+        self.running.titled.connect(partial(self.tabs.setTabText, self.tabs.count() - 1))
         self.dots.setContentsMargins(0, 6, 0, 0)
         self._working = holder(
             column(header, self._progress, self._starter, self.editor, self._finished, self.tabs, spacing=5)
@@ -120,6 +124,7 @@ class LabelPanel(StepPanel):
         self.editor.refresh(segment)
         self.dots.refresh()
         self.interviewer.refresh(segment)
+        self.running.refresh(segment)
         self._keys.bind(legend)
         self._cluster_for_the_plot(segment)
 
@@ -148,8 +153,8 @@ class LabelPanel(StepPanel):
             ),
             command(
                 "other tab",
-                "Swap questions and dots",
-                lambda: self.tabs.setCurrentIndex(1 - self.tabs.currentIndex()),
+                "Next tab",
+                lambda: self.tabs.setCurrentIndex((self.tabs.currentIndex() + 1) % self.tabs.count()),
                 keys=("Shift+T",),
                 repeats=False,
             ),

@@ -1,0 +1,42 @@
+"""Sampling the spectral space, as LARS advises (part B.3): one dot from each of many groups of like pixels."""
+
+import numpy as np
+
+from workstation.core.arrays import Floats, Integers
+
+_REFINEMENTS = 4
+
+
+def balanced_groups(features: Floats, count: int) -> Integers:
+    """Each pixel's group (pixels,), of `count` groups of equal size that are compact in `features` (pixels, features).
+
+    The pixels are halved again and again. Each cut starts across the first principal component, and then turns to
+    stand between the means of its two sides.
+    """
+    groups, waiting = np.zeros(len(features), np.int32), [(np.arange(len(features)), 0, count)]
+    while waiting:
+        members, first, last = waiting.pop()
+        if last - first == 1:
+            groups[members] = first
+            continue
+        middle = (first + last) // 2
+        cut = round(len(members) * (middle - first) / (last - first))
+        order = _split(features[members], cut)
+        waiting += [(members[order[:cut]], first, middle), (members[order[cut:]], middle, last)]
+    return groups
+
+
+def one_from_each(groups: Integers, seed: int) -> Integers:
+    """A pixel (groups,) from every group. They come in random order, so that the first few are a sample too."""
+    random, sizes = np.random.default_rng(seed), np.bincount(groups)
+    return random.permutation(np.argsort(groups, kind="stable")[np.cumsum(sizes) - sizes + random.integers(sizes)])
+
+
+def _split(features: Floats, cut: int) -> Integers:
+    centred = features - features.mean(axis=0)
+    direction = np.linalg.eigh(centred.T @ centred)[1][:, -1]
+    direction *= np.sign(direction[np.abs(direction).argmax()])
+    for _ in range(_REFINEMENTS):
+        order = np.argpartition(centred @ direction, cut)
+        direction = centred[order[cut:]].sum(axis=0)
+    return order

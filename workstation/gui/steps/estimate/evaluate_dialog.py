@@ -1,0 +1,75 @@
+"""Scoring procedures against truth."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PyQt6.QtWidgets import QCheckBox, QPushButton, QWidget
+
+from workstation.core.errors import InputError
+from workstation.core.listing import Listing
+from workstation.gui.session import Session
+from workstation.gui.widgets.basics import STRETCH, choice, column, form, label, note, plain_tip, row
+from workstation.gui.widgets.dialog import Companion
+from workstation.gui.widgets.forms import whole_number
+from workstation.gui.widgets.listing_view import Listings
+from workstation.store.records import Truth
+from workstation.workflows.dots import DEFAULT_COUNT
+from workstation.workflows.estimates import ESTIMATORS
+from workstation.workflows.estimation.designs import DESIGNS
+from workstation.workflows.estimation.evaluation import DEFAULT_DRAWS, MOST_DRAWS, evaluate
+from workstation.workflows.estimation.trials import compare_grids
+
+_ABOUT = "Draws dots again and again on a copy, labels them from truth, and scores the estimates. Nothing here changes."
+
+
+class EvaluateDialog(Companion):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, "Evaluate procedures", session, session.segment_changed)
+        self.methods = {it.name: _tick(it.title, it.summary, it.name in ("assisted", "dots")) for it in ESTIMATORS}
+        self.designs = {it.name: _tick(it.title, it.summary, it is DESIGNS.default) for it in DESIGNS}
+        self.scope = choice([("This segment", False), ("All with truth", True)])
+        self.count, self.draws = whole_number(DEFAULT_COUNT, 10, 5000), whole_number(DEFAULT_DRAWS, 2, MOST_DRAWS)
+        self.seed, self.listings = whole_number(0, 0, 2**31 - 1, "The same seed draws the same dots."), Listings()
+        start, cross = QPushButton("Evaluate"), QPushButton("Compare dot grids")
+        start.setProperty("role", "primary")
+        start.clicked.connect(partial(self.attempt, self._evaluate))
+        cross.setToolTip(plain_tip("Procedure 1 on two grids of type 1 dots, each with three grids of type 2 dots."))
+        cross.clicked.connect(self._compare_grids)
+        amounts = form(("Segments", self.scope), ("Dots", self.count), ("Draws", self.draws), ("Seed", self.seed))
+        settings = row(
+            column(label("Methods", "heading"), *self.methods.values(), STRETCH, spacing=2),
+            column(label("Designs", "heading"), *self.designs.values(), spacing=2),
+            column(amounts, row(cross, start)),
+            spacing=24,
+        )
+        body = column(note(_ABOUT), settings, self.listings)
+        body.setStretch(2, 1)
+        self.set_body(body)
+        self.listings.set_listings([], "Choose what to compare, and press Evaluate.")
+        self.resize(920, 600)
+
+    def _evaluate(self) -> None:
+        methods, designs = (
+            [name for name, it in ticks.items() if it.isChecked()] for ticks in (self.methods, self.designs)
+        )
+        if not (methods and designs):
+            raise InputError("There is nothing to compare.", "Tick a method and a design.")
+        every = [it for it in self.session.require_project().segments if it.rows(Truth)]
+        segments = every if self.scope.currentData() else [self.session.require_segment()]
+        count, draws, seed = self.count.value(), self.draws.value(), self.seed.value()
+        self._start(lambda: evaluate(segments, methods, designs, count=count, draws=draws, seed=seed).listings)
+
+    def _compare_grids(self) -> None:
+        segment, count, seed = self.session.require_segment(), self.count.value(), self.seed.value()
+        self._start(lambda: [compare_grids(segment, count=count, seed=seed)])
+
+    def _start(self, work: Callable[[], list[Listing]]) -> None:
+        self.listings.set_listings([], "Working. The status bar shows how far it has come.")
+        self.run_job(self.session.jobs, work, self.listings.set_listings, title="Evaluating")
+
+
+def _tick(title: str, about: str, ticked: bool) -> QCheckBox:
+    box = QCheckBox(title)
+    box.setToolTip(plain_tip(about))
+    box.setChecked(ticked)
+    return box

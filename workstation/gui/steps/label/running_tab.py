@@ -1,0 +1,91 @@
+"""The estimate from the labels so far, kept up to date while the analyst labels."""
+
+from PyQt6.QtCore import QTimer, pyqtSignal
+from PyQt6.QtGui import QShowEvent
+from PyQt6.QtWidgets import QWidget
+
+from workstation.core.errors import WorkstationError
+from workstation.gui.session import Session
+from workstation.gui.steps.estimate.narrowing import MoreDots, NarrowingPlot
+from workstation.gui.widgets.basics import column, note
+from workstation.workflows.estimates import Estimate, running_estimate
+from workstation.workflows.estimation.narrowing import FEWEST_DOTS, Stage, stages_up_to
+from workstation.workflows.labels import verdicts
+from workstation.workflows.segment import Segment
+
+_PAUSE_MILLISECONDS = 250
+_JOB = "running estimate"
+
+
+class RunningTab(QWidget):
+    titled = pyqtSignal(str)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._basis: object = None
+        self.found: Estimate | None = None
+        self.plot, self.more, self._about = NarrowingPlot(), MoreDots(session), note()
+        layout = column(self.plot, self._about, self.more, spacing=4)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.setContentsMargins(0, 6, 0, 0)
+        # It waits for a pause, so as never to compete with drawing the next dot.
+        self._pause = QTimer(self)
+        self._pause.setSingleShot(True)
+        self._pause.setInterval(_PAUSE_MILLISECONDS)
+        self._pause.timeout.connect(self._compute)
+        session.segment_changed.connect(self._forget)
+
+    def refresh(self, segment: Segment) -> None:
+        habits, classes = self._session.habits, verdicts(segment)
+        basis = classes, segment.fields, segment.project.legend, habits
+        if basis == self._basis:
+            return
+        self._basis = basis
+        self._session.jobs.cancel(_JOB)
+        self._pause.stop()
+        if habits.blind or habits.alone:
+            self._say("The estimate stays hidden while you work blind or alone, since it could sway your labels.")
+        elif len(classes) < FEWEST_DOTS:
+            self._say(f"The estimate appears here once {FEWEST_DOTS} sample dots are labelled.")
+        else:
+            self._pause.start()
+
+    def showEvent(self, _: QShowEvent | None) -> None:
+        if self.found:
+            self._compute()
+
+    def _forget(self) -> None:
+        self._basis = None
+        self._pause.stop()
+        self._say("")
+
+    def _compute(self) -> None:
+        segment, with_plot = self._session.segment, self.isVisible()
+        if segment is None:
+            return
+
+        def work() -> tuple[Estimate, list[Stage]]:
+            found = running_estimate(segment)
+            return found, stages_up_to(segment, found) if with_plot else []
+
+        self._session.jobs.start(_JOB, work, lambda landed: self._show(*landed), failed=self._explain)
+
+    def _show(self, found: Estimate, stages: list[Stage]) -> None:
+        self.found = found
+        self.titled.emit(f"Estimate ±{100 * (found.margin or 0):.1f}")
+        shown = [(name, row) for name, row in found.classes.items() if row.proportion >= 0.005]
+        self._about.setText(", ".join(f"{name} {100 * row.proportion:.0f} %" for name, row in shown))
+        self.plot.show_stages(stages, self._session.require_project().legend)
+        self.more.show_for(found)
+
+    def _explain(self, error: WorkstationError) -> None:
+        self._say(str(error))
+
+    def _say(self, reason: str) -> None:
+        self.found = None
+        self.titled.emit("Estimate")
+        self._about.setText(reason)
+        self.plot.bands.set_shapes([])
+        self.more.hide()

@@ -1,0 +1,104 @@
+"""How accurate a segment's class map is, by the dots that it has not seen."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from workstation.core.arrays import Integers
+from workstation.core.classification.process import ProcessParameters
+from workstation.core.estimation import Proportions, map_accuracy
+from workstation.core.listing import Cell, Listing
+from workstation.workflows import results
+from workstation.workflows.channels import choose_channels
+from workstation.workflows.classes import IN_SURROUNDINGS, UNCLASSIFIED, looks_at_surroundings, spared_map
+from workstation.workflows.estimation.assisted import learn
+from workstation.workflows.estimation.classic import correcting_dots
+from workstation.workflows.estimation.sample import Labelled, sample_dots
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment, positions
+
+
+@dataclass(frozen=True)
+class Rate:
+    """A share from 0 to 1, with its 95 % interval."""
+
+    value: float
+    standard_error: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"{100 * self.value:.0f} % ({100 * self.low:.0f} to {100 * self.high:.0f})"
+
+
+@dataclass(frozen=True)
+class MapAccuracy:
+    """Of the area outside DO fields. A class's user's accuracy is how often the map is right where it shows the class;
+    its producer's is how much of the class the map finds. Either is None where no dot tells.
+
+    `matrix` gives the share of the area by mapped class, and then by true class.
+    """
+
+    dots: int
+    overall: Rate
+    users: dict[str, Rate | None]
+    producers: dict[str, Rate | None]
+    matrix: dict[str, dict[str, float]]
+
+    @property
+    def listings(self) -> list[Listing]:
+        rows: list[list[Cell]] = [
+            [name, *(str(rate) if rate else "no dot tells" for rate in (self.users[name], self.producers[name]))]
+            for name in self.users
+        ]
+        remark = f"Overall {self.overall}, by {self.dots} dots that the map had not seen. In brackets: 95 % intervals."
+        shares: list[list[Cell]] = [[name, *(100 * it for it in row.values())] for name, row in self.matrix.items()]
+        header = ["mapped as", *(f"truly {name}" for name in self.users)]
+        return [
+            Listing("Accuracy of the map", ["class", "user's", "producer's"], rows, remark),
+            Listing("Error matrix", header, shares, "In percent of the area."),
+        ]
+
+
+def accuracy(segment: Segment) -> MapAccuracy:
+    """Overall, user's and producer's accuracy of the class map, from the labelled sample dots."""
+    labelled, mapped = _left_out(segment) if looks_at_surroundings(segment) else _spared(segment)
+    names = [crop.name for crop in segment.project.legend]
+    found = map_accuracy(labelled.sample, mapped, labelled.indicators.argmax(axis=1), len(names) + 1)
+    overall, matrix = _rates(found.overall)[0], found.matrix.tolist()
+    assert overall
+    return MapAccuracy(
+        len(mapped),
+        overall,
+        dict(zip(names, _rates(found.users), strict=False)),
+        dict(zip(names, _rates(found.producers), strict=False)),
+        {
+            name: dict(zip(names, row, strict=False))
+            for name, row in zip([*names, UNCLASSIFIED], matrix, strict=True)
+            if name in names or any(row)
+        },
+    )
+
+
+def _left_out(segment: Segment) -> tuple[Labelled, Integers]:
+    labelled, result = Labelled.among(segment, sample_dots(segment)), results.latest(segment, Kind.CLASSES)
+    if result is None or result.method != IN_SURROUNDINGS:
+        return labelled, learn(labelled).left_out(labelled.dots).argmax(axis=1)
+    settings = results.settings_again(segment, result)
+    channels = choose_channels(segment, settings["dates"], settings["features"] or "bands")
+    parameters = ProcessParameters(**{it.name: settings[it.name] for it in ProcessParameters.describe()})
+    model = learn(labelled, channels, parameters, with_fields=settings["training"] != "dots")
+    return labelled, model.left_out(labelled.dots).argmax(axis=1)
+
+
+def _spared(segment: Segment) -> tuple[Labelled, Integers]:
+    labelled, spared = correcting_dots(segment), spared_map(segment, textbook=False)
+    ids = [crop.id for crop in segment.project.legend]
+    indexes = np.array([*(ids.index(it) if it in ids else len(ids) for it in spared.classes), len(ids)])
+    return labelled, indexes[spared.codes[positions(labelled.dots)]]
+
+
+def _rates(shares: Proportions) -> list[Rate | None]:
+    figures = np.column_stack([shares.proportion, shares.standard_error, shares.low, shares.high]).tolist()
+    return [None if math.isnan(row[0]) else Rate(*row) for row in figures]

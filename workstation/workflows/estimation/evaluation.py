@@ -1,0 +1,176 @@
+"""Scoring procedures by how near their estimates come to the truth, over many draws of dots."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from workstation.core.classification import CLASSIFIERS
+from workstation.core.errors import InputError
+from workstation.core.listing import Cell, Listing
+from workstation.core.methods import checked_seed
+from workstation.core.progress import notify, tracked
+from workstation.workflows.dots import DEFAULT_COUNT
+from workstation.workflows.estimates import ESTIMATORS, ClassEstimate
+from workstation.workflows.estimation.designs import DESIGNS
+from workstation.workflows.estimation.trials import copy_for_trials, try_once
+from workstation.workflows.segment import Segment
+from workstation.workflows.truth import NO_TRUTH, true_proportions, truth_at
+
+DEFAULT_DRAWS, MOST_DRAWS = 20, 10_000
+_NOTABLE_GAP = 0.01
+
+
+@dataclass(frozen=True)
+class Score:
+    """In shares from 0 to 1. `segment` or `class_name` is None in a score that takes in all of them.
+
+    `bias_error` is the standard error of `bias`, which by chance alone stays within two of them. `spread` is the
+    standard deviation between draws, and `margin` half the width of the usual interval.
+    """
+
+    method: str
+    design: str
+    segment: str | None
+    class_name: str | None
+    truth: float
+    bias: float
+    bias_error: float
+    spread: float
+    rms_error: float
+    coverage: float | None
+    margin: float | None
+    map_accuracy: float | None
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    procedures: list[Score]
+    classes: list[Score]
+    segments: list[Score]
+
+    @property
+    def listings(self) -> list[Listing]:
+        figures = ["spread", "RMS error", "intervals that cover, %", "margin"]
+        by_class = ["class", "truth, %", "bias", "its standard error", *figures]
+        about = "Errors are in percentage points. The spread is the standard deviation between draws of dots."
+
+        def listing(
+            title: str, header: list[str], scores: list[Score], cells: Callable[[Score], list[Cell]]
+        ) -> Listing:
+            rows = [[ESTIMATORS[it.method].title, it.design, *cells(it)] for it in scores]
+            return Listing(title, ["method", "design", *header], rows, about)
+
+        return [
+            listing("Procedures", [*figures, "map accuracy, %"], self.procedures, _of_procedure),
+            listing("By class", by_class, self.classes, _of_class),
+            listing("By segment", ["segment", *by_class], self.segments, lambda it: [it.segment, *_of_class(it)]),
+        ]
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    method: str
+    design: str
+    segment: str
+    class_name: str
+    truth: float
+    found: ClassEstimate
+    map_accuracy: float | None
+
+
+def evaluate(
+    segments: Sequence[Segment],
+    methods: Sequence[str] = (),
+    designs: Sequence[str] = (),
+    *,
+    count: int = DEFAULT_COUNT,
+    draws: int = DEFAULT_DRAWS,
+    classifier: str | None = None,
+    seed: int = 0,
+) -> Evaluation:
+    """Draw `count` dots `draws` times in each segment, label them from truth, and score each method on each design.
+
+    The default is the default method on the default design. `classifier` makes the map, for the methods that correct
+    or count one. The project is not changed.
+    """
+    methods = [ESTIMATORS[it].name for it in dict.fromkeys(methods or [ESTIMATORS.default.name])]
+    designs = [DESIGNS[it].name for it in dict.fromkeys(designs or [DESIGNS.default.name])]
+    classifier, seed = classifier and CLASSIFIERS[classifier].name, checked_seed(seed)
+    if not 2 <= draws <= MOST_DRAWS:
+        raise InputError(f"A procedure cannot be scored on {draws} draws.", f"Give from 2 to {MOST_DRAWS:,}.")
+    for segment in segments:
+        gap = np.mean(truth_at(segment, segment.sample)[segment.seen()[segment.sample.slices]] == NO_TRUTH)
+        if gap > _NOTABLE_GAP:
+            notify(f"{gap:.0%} of {segment.name} has no truth. The true shares are those of the rest, so mark it DU.")
+    outcomes = []
+    with ExitStack() as copies:
+        for segment, design, draw in tracked(list(product(segments, designs, range(draws))), "Repeating"):
+            if (design, draw) == (designs[0], 0):
+                copies.close()
+                copy = copies.enter_context(copy_for_trials(segment))
+                truth = true_proportions(copy)
+            own_seed = int(np.random.default_rng([seed, segment.id, draw]).integers(2**62))
+            for trial in try_once(copy, methods, design, count, own_seed, classifier):
+                method, classes = trial.estimate.method, trial.estimate.classes
+                outcomes += [
+                    _Outcome(method, design, segment.name, name, share, classes[name], trial.map_accuracy)
+                    for name, share in truth.items()
+                ]
+    return Evaluation(
+        [_score(group, None, None) for group in _grouped(outcomes, lambda it: ())],
+        [_score(group, None, group[0].class_name) for group in _grouped(outcomes, lambda it: it.class_name)],
+        [_score(group, group[0].segment, group[0].class_name) for group in _grouped(outcomes, _segment_and_class)],
+    )
+
+
+def _segment_and_class(outcome: _Outcome) -> Hashable:
+    return outcome.segment, outcome.class_name
+
+
+def _grouped(outcomes: list[_Outcome], key: Callable[[_Outcome], Hashable]) -> list[list[_Outcome]]:
+    groups: dict[Hashable, dict[Hashable, list[_Outcome]]] = defaultdict(lambda: defaultdict(list))
+    for outcome in outcomes:
+        groups[outcome.method, outcome.design][key(outcome)].append(outcome)
+    return [group for of_procedure in groups.values() for group in of_procedure.values()]
+
+
+def _score(outcomes: list[_Outcome], segment: str | None, class_name: str | None) -> Score:
+    errors = np.array([it.found.proportion - it.truth for it in outcomes])
+    repeats = [[it.found.proportion for it in group] for group in _grouped(outcomes, _segment_and_class)]
+    spread = float(np.sqrt(np.var(repeats, axis=1, ddof=1).mean()))
+    bounds = [(it.found.low, it.truth, it.found.high) for it in outcomes]
+    known = [(low, truth, high) for low, truth, high in bounds if low is not None and high is not None]
+    return Score(
+        outcomes[0].method,
+        outcomes[0].design,
+        segment,
+        class_name,
+        truth=float(np.mean([it.truth for it in outcomes])),
+        bias=float(errors.mean()),
+        bias_error=spread / len(errors) ** 0.5,
+        spread=spread,
+        rms_error=float(np.sqrt(np.mean(errors**2))),
+        coverage=_mean([low - 1e-9 <= truth <= high + 1e-9 for low, truth, high in known]),
+        margin=_mean([(high - low) / 2 for low, _, high in known]),
+        map_accuracy=_mean([it.map_accuracy for it in outcomes if it.map_accuracy is not None]),
+    )
+
+
+def _mean(values: Sequence[float]) -> float | None:
+    return float(np.mean(values)) if values else None
+
+
+def _percent(*shares: float | None) -> list[Cell]:
+    return [None if share is None else 100 * share for share in shares]
+
+
+def _of_procedure(score: Score) -> list[Cell]:
+    return _percent(score.spread, score.rms_error, score.coverage, score.margin, score.map_accuracy)
+
+
+def _of_class(score: Score) -> list[Cell]:
+    return [score.class_name, *_percent(score.truth, score.bias, score.bias_error), *_of_procedure(score)[:-1]]

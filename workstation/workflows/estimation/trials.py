@@ -1,0 +1,126 @@
+"""Repeating a procedure with dots labelled from truth, on a copy that leaves the project as it is."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workstation.core.errors import InputError
+from workstation.core.estimation.designs import TYPE_1_SHARE
+from workstation.core.listing import Cell, Listing
+from workstation.core.progress import quietly, tracked
+from workstation.store.records import Dot, Truth
+from workstation.workflows import results
+from workstation.workflows.classes import classify, current_class_map, spared_map
+from workstation.workflows.dots import DEFAULT_COUNT, draw_dots, remove_dots
+from workstation.workflows.estimates import Estimate, estimate
+from workstation.workflows.estimation.designs import BY_CLASS
+from workstation.workflows.labels import label_from_truth
+from workstation.workflows.project import Project
+from workstation.workflows.segment import Segment
+from workstation.workflows.truth import NO_TRUTH, true_proportions, truth_at
+
+_MOST_GRIDS = 20
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One estimate, and how accurate its map was, if it had one."""
+
+    estimate: Estimate
+    map_accuracy: float | None
+
+
+@contextmanager
+def copy_for_trials(segment: Segment) -> Iterator[Segment]:
+    """The segment's imagery, truth, and DO and DU fields, in a project of their own."""
+    truth_at(segment, segment.sample)
+    (truth,) = segment.rows(Truth)
+    with tempfile.TemporaryDirectory() as folder, Project(folder, create=True) as project:
+        for file in (truth.file, *(acquisition.file for acquisition in segment.acquisitions)):
+            project.rasters.borrow(file, segment.project.rasters)
+        fields = [replace(field, class_id=None) for field in segment.designated()]
+        records = (segment.record, *segment.acquisitions, *segment.project.legend, *fields, truth, segment.background)
+        project.store.put(*records)
+        project.store.polling = True
+        yield project.segment()
+
+
+def try_once(
+    copy: Segment, methods: Sequence[str], design: str, count: int, seed: int, classifier: str | None
+) -> list[Trial]:
+    """Draw and label afresh, and estimate by each method. A design by class starts with balanced dots, for its map."""
+    with quietly():
+        remove_dots(copy, copy.dots)
+        if design in BY_CLASS:
+            draw_dots(copy, max(round(TYPE_1_SHARE * count), 1), seed=seed, type_1_share=1)
+            _label(copy, classifier)
+            draw_dots(copy, count - len(copy.dots), design=design, seed=seed, type_1_share=0)
+        else:
+            draw_dots(copy, count, design=design, seed=seed)
+        _label(copy, classifier)
+        return [Trial(estimate(copy, method), _map_accuracy(copy, method)) for method in methods]
+
+
+def compare_grids(
+    segment: Segment,
+    method: str = "procedure-1",
+    grids: tuple[int, int] = (2, 3),
+    count: int = DEFAULT_COUNT,
+    seed: int = 0,
+) -> Listing:
+    """The estimates from every pairing of some grids of type 1 dots with some of type 2 (LARS Tables B-4 and B-5)."""
+    if not all(1 <= it <= _MOST_GRIDS for it in grids):
+        raise InputError(
+            f"{grids[0]} by {grids[1]} grids cannot be compared.", f"Give 1 to {_MOST_GRIDS} of each type."
+        )
+    with copy_for_trials(segment) as copy:
+        sizes = round(TYPE_1_SHARE * count), count - round(TYPE_1_SHARE * count)
+        firsts = [_grid(copy, sizes[0], seed + 2 * index, 1) for index in range(grids[0])]
+        seconds = [_grid(copy, sizes[1], seed + 2 * index + 1, 2) for index in range(grids[1])]
+        truth, found = true_proportions(copy), np.empty((*grids, len(copy.project.legend)))
+        for first, second in tracked(list(np.ndindex(grids)), "Crossing the grids"):
+            with quietly():
+                remove_dots(copy, copy.dots)
+                copy.project.store.put(
+                    *(replace(dot, id=number) for number, dot in enumerate(firsts[first] + seconds[second], start=1))
+                )
+                label_from_truth(copy)
+                classes = estimate(copy, method).classes
+            found[first, second] = [100 * classes[name].proportion for name in truth]
+    rows: list[list[Cell]] = [
+        [first + 1, chr(ord("A") + second), *found[first, second].tolist()] for first, second in np.ndindex(grids)
+    ]
+    rows.append(["spread", None, *np.ptp(found.mean(axis=1), axis=0).tolist()])
+    rows.append([None, "spread", *np.ptp(found.mean(axis=0), axis=0).tolist()])
+    rows.append(["truth", None, *(100 * share for share in truth.values())])
+    remark = f"Percent of {segment.name}. A spread is the range of the means of one type's grids."
+    return Listing(f"Dot grids in {segment.name}", ["type 1 grid", "type 2 grid", *truth], rows, remark)
+
+
+def _grid(copy: Segment, count: int, seed: int, kind: int) -> list[Dot]:
+    with quietly():
+        remove_dots(copy, copy.dots)
+        return draw_dots(copy, count, design="grid", seed=seed, type_1_share=2 - kind)
+
+
+def _label(copy: Segment, classifier: str | None) -> None:
+    label_from_truth(copy)
+    if classifier:
+        classify(copy, classifier)
+
+
+def _map_accuracy(copy: Segment, method: str) -> float | None:
+    if method == "dots":
+        return None
+    if method in ("procedure-1", "regression"):
+        spared = spared_map(copy)
+        codes, classes = spared.codes[copy.sample.slices], spared.classes
+    else:
+        class_map = current_class_map(copy)
+        codes, classes = np.asarray(results.map_of(copy, class_map.result, copy.sample)), class_map.classes
+    true = truth_at(copy, copy.sample)
+    scored = (true != NO_TRUTH) & (codes <= len(classes))
+    return float(np.mean(np.array([*classes, 0, 0])[codes[scored]] == true[scored]))

@@ -1,0 +1,53 @@
+"""Reading pixels together with their surroundings."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from workstation.core.arrays import Floats
+from workstation.core.classification.context import REACH, Context
+from workstation.core.geometry import Window
+from workstation.core.progress import tracked
+from workstation.core.signature import Channel
+from workstation.store.rasters import Points
+from workstation.workflows.segment import Segment
+
+_PIXELS_A_PATCH_COSTS = 80
+_BLOCK_SIDE = 512
+_PATCH_REACH = 64
+
+
+def context_of(segment: Segment, channels: Sequence[Channel]) -> Context:
+    def fit() -> Context:
+        height, width = segment.grid.shape
+        middle = Window(height // 2, width // 2, 0, 0).grown(_PATCH_REACH).within(segment.grid.whole)
+        scene, patch = (segment.pixels(channels, window) for window in (segment.sample, middle))
+        return Context.of(channels, scene).without_noise(patch)
+
+    return segment.derived(("context", tuple(channels)), fit)
+
+
+def described_at(segment: Segment, context: Context, points: Points) -> Floats:
+    """The features (points, features) of pixels in their surroundings."""
+    rows, cols = points
+    features = np.empty((len(rows), 2 * context.components + 1), np.float32)
+    blocks = rows // _BLOCK_SIDE * segment.grid.width + cols // _BLOCK_SIDE
+    for block in tracked(np.unique(blocks).tolist(), "Reading the surroundings"):
+        own = np.flatnonzero(blocks == block)
+        window = Window.spanning(rows[own].min(), cols[own].min(), rows[own].max() + 1, cols[own].max() + 1)
+        pixels = _with_margin(segment, context.channels, window)
+        down, across = rows[own] - window.top, cols[own] - window.left
+        if len(own) * _PIXELS_A_PATCH_COSTS > window.height * window.width:
+            features[own] = context.describe(pixels)[down, across]
+        else:
+            side = np.arange(2 * REACH + 1)
+            features[own] = context.describe(pixels[side[:, None, None] + down, side[:, None] + across])[0, 0]
+    return features
+
+
+def _with_margin(segment: Segment, channels: Sequence[Channel], window: Window) -> Floats:
+    """Past the segment's edge, its last pixels repeat."""
+    wide = window.grown(REACH)
+    read = wide.within(segment.grid.whole)
+    missing = (read.top - wide.top, wide.bottom - read.bottom), (read.left - wide.left, wide.right - read.right)
+    return np.pad(segment.pixels(channels, read), (*missing, (0, 0)), "edge")

@@ -14,6 +14,8 @@ from workstation.core.progress import tracked
 from workstation.demo.county import BANDS, CRS, PIXEL_SIZE, STAGE_DATES, SimulatedSegment, simulate_county
 from workstation.demo.districts import plan_simulated_survey
 from workstation.store.database import is_project
+from workstation.workflows.classes import classify
+from workstation.workflows.clusters.finding import cluster
 from workstation.workflows.dots import draw_dots
 from workstation.workflows.estimates import estimate
 from workstation.workflows.imagery import import_imagery
@@ -70,6 +72,8 @@ def _fill(project: Project, scratch: Path, seed: int) -> None:
     for crop in crops_of(worked).values():
         set_profile(project, refitted_profile(worked, crop.profile))
     estimate(worked)
+    cluster(worked)
+    classify(worked)
     project.remember("demo", {"seed": seed})
     project.remember("place", {"segment": worked.id, "step": "estimate"})
 

@@ -60,7 +60,7 @@ class Context:
 
     def without_noise(self, patch: Floats) -> Self:
         """Turn down the components in which neighbours in `patch` (rows, cols, channels) are far from alike."""
-        projected, clear = self.project(patch), np.isfinite(patch).any(axis=-1)
+        projected, clear = self.project(patch), np.asarray(np.isfinite(patch).any(axis=-1))
         pairs = clear[:, 1:] & clear[:, :-1]
         if pairs.sum() < _LEAST_PAIRS:
             return self

@@ -29,7 +29,7 @@ class Rate:
     high: float
 
     def __str__(self) -> str:
-        return f"{100 * self.value:.0f} % ({100 * self.low:.0f} to {100 * self.high:.0f})"
+        return f"{100 * self.value:.0f} ({100 * self.low:.0f}–{100 * self.high:.0f})"
 
 
 @dataclass(frozen=True)
@@ -52,11 +52,13 @@ class MapAccuracy:
             [name, *(str(rate) if rate else "no dot tells" for rate in (self.users[name], self.producers[name]))]
             for name in self.users
         ]
-        remark = f"Overall {self.overall}, by {self.dots} dots that the map had not seen. In brackets: 95 % intervals."
+        remark = (
+            f"Overall {self.overall} %, by {self.dots} dots that the map had not seen. In brackets: 95 % intervals."
+        )
         shares: list[list[Cell]] = [[name, *(100 * it for it in row.values())] for name, row in self.matrix.items()]
         header = ["mapped as", *(f"truly {name}" for name in self.users)]
         return [
-            Listing("Accuracy of the map", ["class", "user's", "producer's"], rows, remark),
+            Listing("Accuracy of the map", ["class", "user's, %", "producer's, %"], rows, remark),
             Listing("Error matrix", header, shares, "In percent of the area."),
         ]
 

@@ -54,8 +54,8 @@ class Evaluation:
 
     @property
     def listings(self) -> list[Listing]:
-        figures = ["spread", "RMS error", "intervals that cover, %", "margin"]
-        by_class = ["class", "truth, %", "bias", "its standard error", *figures]
+        figures = ["spread", "RMS error", "covered, %", "margin"]
+        by_class = ["class", "truth, %", "bias", "SE of bias", *figures]
         about = "Errors are in percentage points. The spread is the standard deviation between draws of dots."
 
         def listing(

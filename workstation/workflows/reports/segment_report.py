@@ -48,8 +48,8 @@ def export_report(segment: Segment, file: AnyPath) -> None:
     sections = {
         "Estimate": _estimate(segment, found),
         "Map": _map(segment),
-        "Accuracy of the map": _accuracy(segment),
         "Imagery": _imagery(segment),
+        "Accuracy of the map": _accuracy(segment),
         "Sample design": design_blocks([segment]),
         "Who labelled what": label_blocks([segment]),
         "To repeat it": _recipe(segment),

@@ -38,7 +38,7 @@ class EvaluateDialog(Companion):
         amounts = form(("Segments", self.scope), ("Dots", self.count), ("Draws", self.draws), ("Seed", self.seed))
         settings = row(
             column(label("Methods", "heading"), *self.methods.values(), STRETCH, spacing=2),
-            column(label("Designs", "heading"), *self.designs.values(), spacing=2),
+            column(label("Designs", "heading"), *self.designs.values(), STRETCH, spacing=2),
             column(amounts, row(cross, start)),
             spacing=24,
         )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from PyQt6.QtWidgets import QDoubleSpinBox, QWidget
+from PyQt6.QtWidgets import QDoubleSpinBox, QSizePolicy, QWidget
 
 from workstation.core.legend import Legend
 from workstation.gui.session import Session
@@ -20,6 +20,7 @@ class NarrowingPlot(Plot):
         about = "Each class's 95 % interval by the assisted estimate, as the dots were labelled."
         super().__init__("Narrowing intervals", about, "Share, %", "Labelled dots")
         self.bands = self.add_layer()
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
 
     def show_stages(self, stages: Sequence[Stage], legend: Legend) -> None:
         dots, shapes, highest = [stage.dots for stage in stages], [], 10.0

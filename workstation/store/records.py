@@ -26,7 +26,10 @@ class SegmentRecord:
 
 @dataclass(frozen=True)
 class Acquisition:
-    """`usable` is the share of the segment's pixels that are clear; `sources` names the files that it came from."""
+    """`usable` is the share of the segment's pixels that are clear; `sources` names the files that it came from.
+
+    `sun_elevation` is in degrees, where a product told it. The reflectance already allows for it.
+    """
 
     segment: int
     date: datetime.date
@@ -35,6 +38,7 @@ class Acquisition:
     usable: float
     file: str
     sources: tuple[str, ...]
+    sun_elevation: float | None = None
 
 
 PICKED = "picked"

@@ -15,6 +15,7 @@ CREATE TABLE acquisitions (
     usable REAL NOT NULL,
     file TEXT NOT NULL,
     sources JSON TEXT NOT NULL,
+    sun_elevation REAL,
     PRIMARY KEY (segment, date)
 );
 

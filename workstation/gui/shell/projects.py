@@ -17,7 +17,6 @@ from workstation.gui.steps.survey.plan_dialog import PlanDialog
 from workstation.gui.widgets import files
 from workstation.store.database import DATABASE_NAME, is_project
 from workstation.workflows.exports import EXPORTS
-from workstation.workflows.imagery import import_guesses
 from workstation.workflows.project import Project
 
 _MOST_RECENT = 8
@@ -146,9 +145,7 @@ class Projects:
         if request.folder:
             Project(request.folder, create=True).close()
             self.open(request.folder)
-        work = partial(
-            import_guesses, session.require_project(), request.guesses, request.segment, pixel_size=request.pixel_size
-        )
+        work = partial(request.carry_out, session.require_project())
         session.go_to("imagery")
         session.jobs.start(("import", id(request)), work, session.open_segment, title="Importing")
 

@@ -25,8 +25,9 @@ from workstation.gui.widgets.forms import real_number
 from workstation.gui.widgets.path_field import PathField
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.database import is_project
-from workstation.workflows.imagery import guess_imagery, preview, suggest_name
-from workstation.workflows.project import projects_folder
+from workstation.workflows.imagery import guess_imagery, import_guesses, preview, suggest_name
+from workstation.workflows.project import Project, projects_folder
+from workstation.workflows.segment import Segment
 
 _PREVIEW_SIDE = 210
 _JOBS = ("import guess", "import correction", "import preview")
@@ -40,6 +41,9 @@ class ImportRequest:
     segment: str
     pixel_size: float | None
     folder: Path | None
+
+    def carry_out(self, project: Project) -> Segment:
+        return import_guesses(project, self.guesses, self.segment, pixel_size=self.pixel_size)
 
 
 def _dates_text(guess: Guess) -> str:

@@ -5,12 +5,14 @@ import re
 from collections.abc import Iterable
 from statistics import fmean
 
+import rasterio
+from rasterio.errors import RasterioError
+
 from workstation.core.errors import InputError
 from workstation.formats.products.absences import checked
 from workstation.formats.products.documents import number
-from workstation.formats.products.holdings import Holding, base_name, folder_of
+from workstation.formats.products.holdings import DOWNLOAD_AGAIN, Holding, base_name, folder_of
 from workstation.formats.products.product import Product, ProductBand, ProductMask
-from workstation.formats.rasters.files import opened
 from workstation.formats.sensors import sensors
 
 _FILE = re.compile(
@@ -64,8 +66,11 @@ def _date(title: str, shown: str) -> datetime.date:
 
 
 def _sun_elevation(holding: Holding, name: str) -> float | None:
-    with opened(holding.location(name), holding.path / name) as dataset:
-        zeniths = dataset.tags().get("MEAN_SUN_ZENITH_ANGLE", "")
+    try:
+        with rasterio.open(holding.location(name)) as dataset:
+            zeniths = dataset.tags().get("MEAN_SUN_ZENITH_ANGLE", "")
+    except RasterioError as error:
+        raise InputError(f"{holding.shown(name)} cannot be read as a raster.", DOWNLOAD_AGAIN) from error
     try:
         # A tile made from two scenes may list an angle for each.
         return 90 - fmean(number(zenith, "MEAN_SUN_ZENITH_ANGLE") for zenith in re.split("[,;]", zeniths))

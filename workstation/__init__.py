@@ -1,6 +1,7 @@
 """The Crop Analyst Workstation: from a season of satellite images to a crop area estimate with an honest interval."""
 
 from workstation.core.errors import InputError, NotReadyError, ProjectError, WorkstationError
+from workstation.formats.tables import table_encoding
 from workstation.store.records import Dot, Field
 from workstation.workflows.classes import classify
 from workstation.workflows.clusters.editing import (
@@ -32,6 +33,7 @@ from workstation.workflows.preparation import prepare
 from workstation.workflows.project import Project
 from workstation.workflows.reports.segment_report import export_report
 from workstation.workflows.reports.survey_report import export_survey_report
+from workstation.workflows.restoring import Restoration, restore_project
 from workstation.workflows.segment import Segment
 from workstation.workflows.survey.cutting import cut_segments
 from workstation.workflows.survey.estimating import RegionalEstimate, estimate_region
@@ -52,6 +54,7 @@ __all__ = [
     "Project",
     "ProjectError",
     "RegionalEstimate",
+    "Restoration",
     "Segment",
     "Suggestion",
     "WorkstationError",
@@ -93,9 +96,11 @@ __all__ = [
     "plan_survey",
     "prepare",
     "rename_cluster",
+    "restore_project",
     "set_calendar",
     "set_truth",
     "split_cluster",
     "suggest_labels",
+    "table_encoding",
     "true_proportions",
 ]

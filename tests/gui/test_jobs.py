@@ -4,7 +4,8 @@ import threading
 from PyQt6.QtWidgets import QApplication, QMessageBox
 
 from workstation.core.progress import tracked
-from workstation.gui.crashes import install_exception_hook, log_file
+from workstation.formats.error_log import log_file
+from workstation.gui.crashes import install_exception_hook
 
 
 def test_a_stale_result_never_lands(analyst):

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import sys
 import time
 from collections.abc import Sequence
@@ -24,6 +25,8 @@ from workstation.cli import (
 from workstation.cli.command import Parser
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.progress import Observer, observed_by
+from workstation.formats.error_log import error_details, log_error
+from workstation.formats.tables import table_encoding
 from workstation.store.database import is_project
 
 COMMANDS = (
@@ -38,8 +41,10 @@ COMMANDS = (
     *survey.COMMANDS,
     *projects.COMMANDS,
 )
+UNEXPECTED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
+PIPE_CLOSED = 141
 _SECONDS_BETWEEN_REPORTS = 2
 
 
@@ -58,6 +63,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("workstation: Interrupted. Every finished edit is saved.", file=sys.stderr)
         return INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as head, has had enough. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    except Exception as error:
+        print(f"workstation: {_report_unexpected(error)}", file=sys.stderr)
+        return UNEXPECTED
+
+
+def _report_unexpected(error: Exception) -> str:
+    details = error_details(error)
+    log = log_error(details)
+    summary = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+    where = f"The details are in {log}." if log else f"The details:\n{details}"
+    return f"An unexpected error occurred ({summary}). Every finished edit is saved. {where}"
 
 
 def build_parser() -> Parser:
@@ -72,6 +92,7 @@ def build_parser() -> Parser:
         subparser = commands.add_parser(command.name, help=command.summary, description=command.summary)
         command.declare(subparser)
         subparser.add_argument("--json", action="store_true", help="print one JSON object")
+        subparser.add_argument("--encoding", metavar="NAME", help="of tables that are not Unicode, such as cp1250")
         subparser.set_defaults(run=command.run)
     return parser
 
@@ -85,7 +106,7 @@ def _run(argv: list[str]) -> int:
         return window.open_window(Path(argv[0]))
     arguments = build_parser().parse_args(argv)
     console = _Console()
-    with observed_by(console):
+    with observed_by(console), table_encoding(arguments.encoding):
         output = arguments.run(arguments)
     for notice in console.notices:
         print(f"Note: {notice}", file=sys.stderr)

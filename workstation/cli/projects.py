@@ -17,6 +17,7 @@ from workstation.core.errors import NotReadyError
 from workstation.workflows.exports import EXPORTS
 from workstation.workflows.legend import legend_presets, load_legend
 from workstation.workflows.project import Project
+from workstation.workflows.restoring import restore_project
 
 
 def _declare_export(parser: Parser) -> None:
@@ -55,7 +56,18 @@ def _replay(arguments: Arguments, verb: str) -> Output:
     return Output({verb: description}, f"{verb.capitalize()}: {description}")
 
 
+def _declare_restore(parser: Parser) -> None:
+    parser.add_argument("project", type=Path, metavar="PROJECT", help="the project's folder")
+    parser.add_argument("--force", action="store_true", help="go back to the backup even if no damage is found")
+
+
+def _restore(arguments: Arguments) -> Output:
+    restoration = restore_project(arguments.project, force=arguments.force)
+    return Output(asdict(restoration), "\n".join(restoration.describe()))
+
+
 COMMANDS = (
+    Command("restore", "mend a damaged project from its automatic backup", _declare_restore, _restore),
     Command("export", "write results for other programs", _declare_export, _export),
     Command("legend", "show the classes, or load more", _declare_legend, _legend),
     Command("undo", "take back the last edit", declare_project, lambda arguments: _replay(arguments, "undo")),

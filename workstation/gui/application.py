@@ -18,10 +18,10 @@ from workstation.gui.shell.main_window import MainWindow
 
 def run(project: Path | None) -> int:
     application = QApplication.instance() or _start_qt()
-    install_exception_hook()
     # Left to itself, Python would collect Qt objects on whichever thread happened to allocate.
     collector = GarbageCollector(interval=2.0)
     window = MainWindow()
+    install_exception_hook(window.session.failed.emit)
     window.show()
     if project is not None:
         window.projects.open(project)

@@ -1,39 +1,46 @@
 """What happens on an error that nobody foresaw: it is logged and shown, and the window stays open."""
 
-import datetime
 import sys
-import traceback
-from contextlib import suppress
-from pathlib import Path
+from collections.abc import Callable
 from types import TracebackType
 
-from PyQt6.QtCore import QStandardPaths, Qt
+from PyQt6.QtCore import Qt, QThread
 from PyQt6.QtWidgets import QApplication, QMessageBox
 
 from workstation.core.errors import WorkstationError
+from workstation.formats.error_log import error_details, log_error
+
+_MOST_SHOWN = 300  # characters
 
 
-def log_file() -> Path:
-    return Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)) / "errors.log"
+def install_exception_hook(foreseen: Callable[[WorkstationError], object] | None = None) -> None:
+    """Without a hook of our own, PyQt ends the process on any exception in a slot.
 
-
-def install_exception_hook() -> None:
-    """Without a hook of our own, PyQt ends the process on any exception in a slot."""
+    An error that has a remedy, such as damage met while drawing, goes to `foreseen` instead of the dialog.
+    """
     box = QMessageBox(QMessageBox.Icon.Warning, "Something went wrong", "", QMessageBox.StandardButton.Close)
     box.setTextFormat(Qt.TextFormat.PlainText)
     copy = box.addButton("Copy details", QMessageBox.ButtonRole.ActionRole)
     if copy and (clipboard := QApplication.clipboard()):
+        copy.clicked.disconnect()  # Copying should not close the box.
         copy.clicked.connect(lambda: clipboard.setText(box.detailedText()))
 
-    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-        details = "".join(traceback.format_exception(kind, error, trace))
-        with suppress(OSError):
-            log_file().parent.mkdir(parents=True, exist_ok=True)
-            with log_file().open("a", encoding="utf-8") as log:
-                log.write(f"{datetime.datetime.now().isoformat(timespec='seconds')}\n{details}\n")
-        if not box.isVisible():
-            unforeseen = f"An unexpected error occurred: {error}\n\nYour work is saved. The log is {log_file()}."
-            box.setText(str(error) if isinstance(error, WorkstationError) else unforeseen)
+    def report(_: type[BaseException], error: BaseException, __: TracebackType | None) -> None:
+        if foreseen and isinstance(error, WorkstationError) and QThread.currentThread() is box.thread():
+            foreseen(error)
+            return
+        details = error_details(error)
+        # An error in painting comes again with every frame.
+        if box.isVisible() and details == box.detailedText():
+            return
+        log = log_error(details)
+        if not box.isVisible() and QThread.currentThread() is box.thread():
+            unforeseen = (
+                f"An unexpected error occurred: {str(error)[:_MOST_SHOWN] or type(error).__name__}\n\n"
+                "Every finished edit is saved, and you can go on working."
+            )
+            text = str(error) if isinstance(error, WorkstationError) else unforeseen
+            box.setText(f"{text}\n\nThe log is {log}." if log else text)
             box.setDetailedText(details)
             box.show()
 

@@ -1,5 +1,6 @@
 """The one runner of all work that is too long for the window's thread."""
 
+import sys
 import threading
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -117,6 +118,9 @@ class JobRunner(QObject):
                 value = job.future.result()
             except WorkstationError as error:
                 (job.failed or self.failed.emit)(error)
+            except Exception as error:
+                # Raising it here would strand the other jobs that have finished.
+                sys.excepthook(type(error), error, error.__traceback__)
             else:
                 if job.done:
                     job.done(value)

@@ -133,6 +133,7 @@ class Session(QObject):
         self.tool: Tool | None = None
         self._selected_at = time.monotonic()
         self._revision = -1
+        self._told = ""
         self._imagery: object = None
         self.jobs.failed.connect(self.failed)
         self.jobs.noticed.connect(self.noticed)
@@ -281,8 +282,16 @@ class Session(QObject):
         self.data_changed.emit()
 
     def _keep_up(self) -> None:
-        self.sync()
-        self._save_place()
+        try:
+            self.sync()
+            self._save_place()
+            problem: WorkstationError | None = self.require_project().store.backups.keep_up()
+        except WorkstationError as error:
+            problem = error
+        # A lasting problem is told once, not at every beat.
+        if problem and str(problem) != self._told:
+            self._told = str(problem)
+            self.failed.emit(problem)
 
     def _arrive(self, segment: Segment, telling: list[datetime.date], dot: int | None) -> None:
         try:

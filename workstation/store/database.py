@@ -1,28 +1,39 @@
 """Opening a project's SQLite file, and bringing it up to this version of the format."""
 
+import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
+from functools import cache
 from importlib import resources
 from pathlib import Path
+from urllib.parse import quote
 
 from workstation.core.errors import ProjectError
+from workstation.store.damage import DamagedProjectError, MalformedError
 
 DATABASE_NAME = "project.sqlite"
+_PART_SUFFIXES = ("", "-journal", "-wal", "-shm")
+DATABASE_PARTS = tuple(DATABASE_NAME + suffix for suffix in _PART_SUFFIXES)
+BACKUPS = "backups"
 MIGRATIONS = ("schema.sql",)
 """The script at index n takes a project from format version n to n + 1. A released script never changes."""
 
 _APPLICATION_ID = int.from_bytes(b"CROP")
 _LOCK_WAIT_SECONDS = 20
-_DAMAGED = ("is damaged", "Restore it from a copy.")
+_CHECKED_ON_OPENING_BYTES = 8 << 20
+_JOURNAL_MARK = bytes.fromhex("d9d505f920a163d7")
+_UNREADABLE = f"part of {DATABASE_NAME} cannot be read"
 _EXPLANATIONS = {
     sqlite3.SQLITE_BUSY: ("is being written by another program", "Wait for it to finish, and try again."),
     sqlite3.SQLITE_READONLY: ("is read-only", "Copy its folder to a place where you can write."),
     sqlite3.SQLITE_CANTOPEN: ("cannot be opened for writing", "Copy its folder to a place where you can write."),
     sqlite3.SQLITE_FULL: ("cannot grow, because the disk is full", "Free some space; earlier edits are safe."),
-    sqlite3.SQLITE_IOERR: ("cannot be read or written", "Check that the disk is connected and not full."),
-    sqlite3.SQLITE_CORRUPT: _DAMAGED,
-    sqlite3.SQLITE_NOTADB: _DAMAGED,
+    sqlite3.SQLITE_IOERR: (
+        "cannot be read or written",
+        "Check that the disk is connected and not full; earlier edits are safe.",
+    ),
+    sqlite3.SQLITE_READONLY_DBMOVED: ("was moved or restored while it was open", "Open it again."),
 }
 
 
@@ -31,14 +42,29 @@ def explained(folder: Path) -> Iterator[None]:
     """Turn the failures of SQLite that a user can put right into a `ProjectError`."""
     try:
         yield
+    except MalformedError as error:
+        raise DamagedProjectError(folder, str(error)) from error
+    except UnicodeDecodeError as error:
+        # SQLite's complaint about a damaged schema quotes the damage.
+        if not error.object.startswith(b"malformed database schema"):
+            raise
+        raise DamagedProjectError(folder, _UNREADABLE) from error
     except sqlite3.Error as error:
-        if explanation := _EXPLANATIONS.get(getattr(error, "sqlite_errorcode", 0) & 0xFF):
+        code = getattr(error, "sqlite_errorcode", 0)
+        is_garbled = str(error).startswith(("Could not decode", "unsupported file format"))
+        if is_garbled or code & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+            raise DamagedProjectError(folder, _UNREADABLE) from error
+        if explanation := _EXPLANATIONS.get(code) or _EXPLANATIONS.get(code & 0xFF):
             raise ProjectError(f"The project {folder} {explanation[0]}.", explanation[1]) from error
         raise
 
 
 def is_project(folder: Path) -> bool:
-    return (folder / DATABASE_NAME).is_file()
+    """Also one that has lost its database, but can be restored."""
+    try:
+        return (folder / DATABASE_NAME).is_file() or any((folder / BACKUPS).glob("[0-9]*T*+0000.sqlite"))
+    except OSError:
+        return False
 
 
 def create_database(folder: Path) -> None:
@@ -55,17 +81,32 @@ def create_database(folder: Path) -> None:
         raise ProjectError(f"No project can be made at {folder}: {error.strerror}.", "Choose another place.") from error
 
 
+def connect(file: Path) -> sqlite3.Connection:
+    """Connect to an existing file, which may be a stranger's. A read-only file opens for reading."""
+    # The default rollback journal, unlike a write-ahead log, leaves one file to copy and works on network drives.
+    uri = f"file://{quote(os.fsencode('/' + file.absolute().as_posix().removeprefix('/')), safe='/:')}?mode=rw"
+    _check_parts(file)
+    database = sqlite3.connect(uri, _LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False, uri=True)
+    database.execute("PRAGMA trusted_schema = OFF")
+    database.execute("PRAGMA cell_size_check = ON")
+    return database
+
+
 def open_database(folder: Path) -> sqlite3.Connection:
     if not is_project(folder):
         raise ProjectError(f"{folder} is not a project.", "Check the path, or import imagery to start one there.")
+    file = folder / DATABASE_NAME
+    if not file.is_file():
+        raise DamagedProjectError(folder, f"{DATABASE_NAME} is missing")
     with explained(folder):
-        # The default rollback journal, unlike a write-ahead log, leaves one file to copy and works on network drives.
-        database = sqlite3.connect(
-            folder / DATABASE_NAME, timeout=_LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False
-        )
+        database = connect(file)
         try:
-            database.execute("PRAGMA trusted_schema = OFF")
-            _migrate(database, _checked_version(database, folder))
+            is_current = check_format(database, folder)
+            # A larger one is checked with its next backup, out of the analyst's way.
+            if file.stat().st_size <= _CHECKED_ON_OPENING_BYTES:
+                check_pages(database, thorough=False)
+            if not is_current:
+                _migrate(database, database.execute("PRAGMA user_version").fetchone()[0])
             database.execute("PRAGMA foreign_keys = ON")
         except BaseException:
             database.close()
@@ -73,20 +114,56 @@ def open_database(folder: Path) -> sqlite3.Connection:
     return database
 
 
-def _checked_version(database: sqlite3.Connection, folder: Path) -> int:
+def check_format(database: sqlite3.Connection, folder: Path) -> bool:
+    """Refuse all but our own tables, so that no trigger or view ever runs. Returns whether the version is this one."""
     (application,) = database.execute("PRAGMA application_id").fetchone()
     (version,) = database.execute("PRAGMA user_version").fetchone()
-    if application != _APPLICATION_ID:
-        raise ProjectError(f"The project {folder} {_DAMAGED[0]}.", _DAMAGED[1])
+    if application != _APPLICATION_ID or version < 1:
+        raise MalformedError(f"{DATABASE_NAME} is not a project's database")
     if version > len(MIGRATIONS):
         raise ProjectError(
             f"The project {folder} has format version {version}, from a newer workstation than this one.",
-            "Upgrade the workstation to open it.",
+            "Upgrade the workstation to open it. It was left untouched.",
         )
-    return int(version)
+    if strange := _schema(database) ^ _own_schema(MIGRATIONS[:version]):
+        kind, name, _ = min(strange, key=str)
+        raise MalformedError(f"the {kind} {name!r} in its database was added, changed or removed by another program")
+    return bool(version == len(MIGRATIONS))
+
+
+def check_pages(database: sqlite3.Connection, *, thorough: bool) -> None:
+    if database.execute(f"PRAGMA {'integrity_check' if thorough else 'quick_check'}(1)").fetchone() != ("ok",):
+        raise MalformedError(_UNREADABLE)
+
+
+def _check_parts(file: Path) -> None:
+    for part in (file.with_name(file.name + suffix) for suffix in _PART_SUFFIXES):
+        if part.is_symlink():
+            raise MalformedError(f"{part.name} is a link to another place")
+    # A journal that ends so names another file, which SQLite would delete. We never write one of that kind.
+    with suppress(OSError), file.with_name(f"{file.name}-journal").open("rb") as journal:
+        journal.seek(-len(_JOURNAL_MARK), os.SEEK_END)
+        if journal.read(len(_JOURNAL_MARK)) == _JOURNAL_MARK:
+            raise MalformedError("its journal names a file outside the project")
+
+
+def _schema(database: sqlite3.Connection) -> frozenset[tuple[str, str, str]]:
+    query = "SELECT type, name, sql FROM sqlite_master WHERE NOT (type = 'table' AND name GLOB 'sqlite_stat[1-4]')"
+    return frozenset(database.execute(query))
+
+
+@cache
+def _own_schema(migrations: tuple[str, ...]) -> frozenset[tuple[str, str, str]]:
+    with closing(sqlite3.connect(":memory:")) as database:
+        for name in migrations:
+            database.executescript(_script(name))
+        return _schema(database)
+
+
+def _script(name: str) -> str:
+    return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
 def _migrate(database: sqlite3.Connection, version: int) -> None:
     for reached, name in enumerate(MIGRATIONS[version:], start=version + 1):
-        script = resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
-        database.executescript(f"BEGIN IMMEDIATE; {script}; PRAGMA user_version = {reached}; COMMIT;")
+        database.executescript(f"BEGIN IMMEDIATE; {_script(name)}; PRAGMA user_version = {reached}; COMMIT;")

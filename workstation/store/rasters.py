@@ -6,10 +6,11 @@ import shutil
 import threading
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import cachetools
 import numpy as np
@@ -21,11 +22,13 @@ from workstation.core.arrays import Bytes, Floats, Integers
 from workstation.core.errors import ProjectError
 from workstation.core.geometry import Grid, Window
 from workstation.core.imagery import Image, Quality
+from workstation.store.damage import DamagedProjectError
 
 Points = tuple[Integers, Integers]
 """Rows and columns."""
 
-_FILE_NAME = re.compile(r"[a-z]+/[0-9a-f]{32}\.tif")
+FOLDERS = ("imagery", "truth", "results")
+FILE_NAME = re.compile(r"[a-z]+/[0-9a-f]{32}\.tif")
 _HELD_WHOLE_PIXELS = 640 * 640
 _CACHE_BYTES = 256 << 20
 _TILE = 256
@@ -60,6 +63,7 @@ class _Header:
 class Rasters:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
+        self._has_sidecars: dict[str, bool] = {}
         self._headers: dict[str, _Header] = {}
         self._tiles: cachetools.LRUCache[tuple[str, int, int], NDArray[Any]] = cachetools.LRUCache(
             _CACHE_BYTES, lambda it: it.nbytes
@@ -113,13 +117,29 @@ class Rasters:
             shutil.copyfile(source, target)
 
     def remove(self, file: str) -> None:
-        self._path(file).unlink(missing_ok=True)
+        with suppress(OSError, ProjectError):  # What stays is swept up later, unless it is not ours.
+            self._path(file).unlink()
+
+    def is_sound(self, file: str) -> bool:
+        """Whether every pixel of the file can be read."""
+        try:
+            with self._opened(file) as dataset:
+                for block in Window(0, 0, *dataset.shape).blocks(1024):
+                    dataset.read(window=block.ranges)
+        except ProjectError:
+            return False
+        return True
 
     def _path(self, file: str) -> Path:
         # The name comes from the database, which may be a stranger's.
-        if not _FILE_NAME.fullmatch(file):
-            raise ProjectError(f"The project names a file outside itself, {file!r}.", "Restore it from a copy.")
-        return self._folder / file
+        if not FILE_NAME.fullmatch(file):
+            raise DamagedProjectError(self._folder, f"it names a file outside itself, {file!r}", in_database=False)
+        path = self._folder / file
+        for part in (path.parent, path):
+            if part.is_symlink():
+                remedy = "Replace the link with a copy of what it points to."
+                raise ProjectError(f"{part} is a link, which may lead outside the project.", remedy)
+        return path
 
     def _write(
         self, kind: str, grid: Grid, bands: list[Encoding], dtype: DTypeLike, blocks: Iterable[tuple[Window, Any]]
@@ -138,11 +158,12 @@ class Rasters:
                     dataset.write(values, window=window.ranges)
                 if grid.height * grid.width > _HELD_WHOLE_PIXELS:
                     dataset.build_overviews([step for step in (4, 16, 64) if step * _TILE < 4 * max(grid.shape)])
+            _check_written(path)
             # The database will name this file, so it has to reach the disk first.
             with path.open("rb+") as written:
                 os.fsync(written.fileno())
         except BaseException as error:
-            if path.exists():
+            with suppress(OSError):
                 path.unlink()
             if isinstance(error, OSError | RasterioError):
                 remedy = "Check that the folder can be written and that the disk is not full."
@@ -201,9 +222,41 @@ class Rasters:
 
     @contextmanager
     def _opened(self, file: str) -> Iterator[Any]:
+        path = self._path(file)
+        damage = DamagedProjectError(self._folder, f"its file {file} is missing or damaged", in_database=False)
         try:
-            with rasterio.open(self._path(file), driver="GTiff", georef_sources="NONE") as dataset:
+            if not path.is_file():
+                raise damage
+            if file not in self._has_sidecars:
+                self._has_sidecars[file] = (
+                    sum(it.name.lower().startswith(path.stem) for it in path.parent.iterdir()) > 1
+                )
+            # Sidecars (.aux.xml, .ovr, .msk) can change the values or name any address, so GDAL is not shown them.
+            # Its own switches for that hold for the whole process, and would blind an import on another thread.
+            opener = partial(_open_only, path) if self._has_sidecars[file] else None
+            with rasterio.open(path, driver="GTiff", georef_sources="NONE", opener=opener) as dataset:
+                if dataset.tags(ns="OVERVIEWS"):  # These, too, name another file.
+                    raise damage
                 yield dataset
-        except RasterioError as error:
-            remedy = "Restore it from a copy of the project, or import or compute it again."
-            raise ProjectError(f"The project's file {self._path(file)} is missing or damaged.", remedy) from error
+        except (OSError, RasterioError) as error:
+            raise damage from error
+
+
+def _open_only(path: Path, wanted: str, mode: str = "rb") -> IO[bytes]:
+    if Path(wanted).name != path.name:
+        raise FileNotFoundError(wanted)
+    return path.open("rb")
+
+
+def _check_written(path: Path) -> None:
+    """GDAL writes its last tiles on closing, where a full disk raises no error."""
+    with rasterio.open(path, driver="GTiff", georef_sources="NONE") as dataset:
+        size = path.stat().st_size
+        for band in dataset.indexes:
+            for (row, col), _ in dataset.block_windows(band):
+                start, length = (
+                    int(dataset.get_tag_item(f"BLOCK_{item}_{col}_{row}", "TIFF", band) or 0)
+                    for item in ("OFFSET", "SIZE")
+                )
+                if not length or start + length > size:
+                    raise OSError(f"{path} was cut short")

@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from workstation.core.errors import ProjectError
+from workstation.core.progress import notify
+from workstation.store.backups import BackupSchedule
 from workstation.store.database import explained, open_database
 from workstation.store.records import Setting
-from workstation.store.tables import TABLE_NAMED, TABLE_OF, Row, Table, converter
+from workstation.store.tables import TABLE_NAMED, TABLE_OF, Change, Row, Table, converter, parse_changes
 
 Record = TypeVar("Record")
-Change = tuple[str, Row | None, Row | None]
-"""A table's name, and one of its rows before and after."""
 
 
 def now() -> str:
@@ -49,6 +49,7 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._database = open_database(folder)
+        self.backups = BackupSchedule(folder)
         self.is_open = True
         self.polling = False
         self._lock = threading.RLock()
@@ -61,6 +62,8 @@ class Store:
         with self._lock:
             self._database.close()
             self.is_open = False
+        if problem := self.backups.finish():
+            notify(str(problem))
 
     @property
     def revision(self) -> int:
@@ -118,12 +121,15 @@ class Store:
             self._database.execute("BEGIN IMMEDIATE")
             try:
                 with self._reading():
+                    revision = self._revision
                     yield
                 self._database.commit()
             except BaseException:
                 self._database.rollback()
                 self._cache.clear()
                 raise
+            if self._revision != revision:
+                self.backups.note_edit()
 
     def put(self, *records: object) -> None:
         """Add records, or replace those with the same keys. Outside an `edit`, this leaves no history."""
@@ -162,7 +168,7 @@ class Store:
             if found is None:
                 return None
             edit_id, description, analyst, time, changes = found
-            edit = Edit(description, analyst, time, json.loads(changes))
+            edit = Edit(description, analyst, time, parse_changes(changes))
             for name, before, after in reversed(edit.changes) if undoing else edit.changes:
                 self._apply(TABLE_NAMED[name], *((after, before) if undoing else (before, after)))
             self._database.execute(

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import re
 import sqlite3
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -10,14 +11,20 @@ from typing import Any, get_origin, get_type_hints
 
 from cattrs.preconf.json import make_converter
 
+from workstation.core.geometry import Grid
 from workstation.core.legend import CropClass
 from workstation.store import records
+from workstation.store.damage import parsing
 
 Row = dict[str, Any]
 """A record as plain JSON values."""
+Change = tuple[str, Row | None, Row | None]
+"""A table's name, and one of its rows before and after."""
 
 converter = make_converter()
 _RECORDS_KEPT = 30_000
+# GDAL would take other text for the name of a file or a web address, and fetch it.
+_COORDINATE_SYSTEM = re.compile(r"(?:EPSG|ESRI|OGC):\w+|(?:[A-Z_]*(?:CS|CRS))\[.*\]|\+proj=[^/\\]*", re.DOTALL)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +40,23 @@ class Table:
         hints = get_type_hints(self.record)
         return {name: get_origin(it) in (tuple, dict) or dataclasses.is_dataclass(it) for name, it in hints.items()}
 
+    @property
+    def columns(self) -> list[str]:
+        return list(self._holds_json)
+
+    def parse(self, values: tuple[Any, ...]) -> Any:
+        """The record that a row's stored values make."""
+        return self.structure(self._row(values))
+
+    def structure(self, row: Row) -> Any:
+        with parsing(f"one of its {self.name}"):
+            record: object = converter.structure(row, self.record)
+            if isinstance(record, records.SegmentRecord):
+                _check_grid(record.grid)
+            elif isinstance(record, records.Field):
+                bytes.fromhex(record.outline)
+            return record
+
     def key_of(self, row: Row) -> Row:
         return {column: row[column] for column in self.key}
 
@@ -45,11 +69,12 @@ class Table:
     @cached_property
     def _record(self) -> Callable[[tuple[Any, ...]], Any]:
         """An edit to one of thousands of rows should not build all the others, and their geometry, again."""
-        return lru_cache(_RECORDS_KEPT)(lambda values: converter.structure(self._row(values), self.record))
+        return lru_cache(_RECORDS_KEPT)(self.parse)
 
     def _row(self, values: tuple[Any, ...]) -> Row:
         columns = zip(self._holds_json.items(), values, strict=True)
-        return {name: json.loads(value) if is_json else value for (name, is_json), value in columns}
+        with parsing(f"one of its {self.name}"):
+            return {name: json.loads(value) if is_json else value for (name, is_json), value in columns}
 
     def _select(self, database: sqlite3.Connection, where: Mapping[str, Any]) -> list[tuple[Any, ...]]:
         columns, order = ", ".join(self._holds_json), ", ".join(self.key)
@@ -90,3 +115,20 @@ TABLES = (
 )
 TABLE_OF = {table.record: table for table in TABLES}
 TABLE_NAMED = {table.name: table for table in TABLES}
+
+
+def parse_changes(text: str) -> list[Change]:
+    """The changes of an edit in the history, each checked to be a row of its table."""
+    with parsing("its history of edits"):
+        changes = [(name, before, after) for name, before, after in json.loads(text)]
+        for name, *rows in changes:
+            for row in (it for it in rows if it is not None):
+                if row.keys() != set(TABLE_NAMED[name].columns):
+                    raise KeyError(name)
+                TABLE_NAMED[name].structure(row)
+    return changes
+
+
+def _check_grid(grid: Grid) -> None:
+    if min(grid.shape) < 1 or len(grid.coefficients) != 6 or (grid.crs and not _COORDINATE_SYSTEM.fullmatch(grid.crs)):
+        raise ValueError(grid)

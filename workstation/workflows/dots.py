@@ -1,7 +1,9 @@
 """Drawing dots by a design, or taking them from a table."""
 
+import datetime
 import re
 import secrets
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -35,6 +37,8 @@ _COLUMNS = {
     "y": ("northing", "north"),
     "type": ("dot type",),
     "design": (),
+    "from": ("start date", "valid from"),
+    "to": ("end date", "valid to"),
     **LABEL_COLUMNS,
 }
 
@@ -85,9 +89,11 @@ def draw_dots(
 def import_dots(segment: Segment, file: AnyPath, *, design: str | None = None) -> list[Dot]:
     """Add the dots of a table of row and col, lon and lat, or x and y, with any labels in it. Returns the new ones.
 
+    If the table has from and to columns, only the rows of the segment's season are taken.
     They count as picked by hand, and only train, unless `design` or a design column says how they were drawn.
     """
     table = read_table(Path(file), _COLUMNS, [("row", "col"), ("lon", "lat"), ("x", "y")])
+    _keep_the_season(segment, table)
     if len(table.rows) + len(segment.dots) > MOST_DOTS:
         raise InputError(f"{table.path.name} has too many dots.", f"A segment takes up to {MOST_DOTS:,}.")
     rows, cols = _locate(segment, table)
@@ -124,6 +130,38 @@ def remove_dots(segment: Segment, dots: Sequence[Dot]) -> None:
     with segment.project.edit(f"Remove {len(dots)} dot{'s' * (len(dots) > 1)}"):
         said: list[Label | Sheet] = [*segment.rows(Label), *segment.rows(Sheet)]
         segment.project.store.delete(*(record for record in said if record.dot in ids), *dots)
+
+
+def _keep_the_season(segment: Segment, table: Table) -> None:
+    """Drop the rows whose span holds none of the segment's dates, and at one place all but the best-fitting span."""
+    if not table.has("from", "to") or not segment.dates:
+        return
+    dates, name = segment.dates, table.path.name
+    held = {row: _dates_held(row, dates) for row in table.rows}
+    place = {row: tuple(map(row.text, ("row", "col", "lon", "lat", "x", "y"))) for row in table.rows}
+    most = {place[row]: held[row] for row in sorted(table.rows, key=held.__getitem__)}
+    # A season that only brushes the imagery, as when one date falls into the next, says little about it.
+    enough = max(held.values()) / 4
+    best: dict[tuple[str, ...], Row] = {}
+    for row in table.rows:
+        if held[row] == most[place[row]] and held[row] > enough:
+            best.setdefault(place[row], row)
+    span = f"{segment.name} ({dates[0]} to {dates[-1]})"
+    if not best:
+        raise InputError(f"No row of {name} is from the season of {span}.", "Check its from and to columns.")
+    if left := len(table.rows) - len(best):
+        notify(f"{left} rows of {name} were left out: they repeat a place, or are from another season than {span}.")
+    table.rows = list(best.values())
+    if max(held.values()) < len(dates) / 2:
+        notify(f"The labels of {name} each cover under half the dates of {span}. A segment should hold one season.")
+
+
+def _dates_held(row: Row, dates: Sequence[datetime.date]) -> int:
+    start = row.date("from") if row.text("from") else datetime.date.min
+    end = row.date("to") if row.text("to") else datetime.date.max
+    if end < start:
+        raise row.error(f"The span ends on {end}, before it starts on {start}.", "Exchange the two dates.")
+    return bisect_right(dates, end) - bisect_left(dates, start)
 
 
 def _known_design(design: str, names: Sequence[str]) -> str:
@@ -173,10 +211,16 @@ def _locate(segment: Segment, table: Table) -> tuple[Floats, Floats]:
     xs, ys = np.array([(row.number(first), row.number(second)) for row in table.rows]).T
     # QGIS calls longitude and latitude X and Y.
     for crs in [LONGITUDE_LATITUDE] if in_degrees else [None, LONGITUDE_LATITUDE][: 2 if grid.crs else 1]:
-        if grid.contains(*(found := grid.to_pixel(xs, ys, crs))).any():
-            return found
-        if grid.contains(*grid.to_pixel(ys, xs, crs)).any():
+        found = grid.to_pixel(xs, ys, crs)
+        inside, if_swapped = grid.contains(*found), grid.contains(*grid.to_pixel(ys, xs, crs))
+        if if_swapped.any() and not inside.any():
             raise InputError(f"In {name}, {first} and {second} seem to be swapped.", "Exchange the two headers.")
+        for index in np.flatnonzero(if_swapped & ~inside).tolist():
+            raise table.rows[index].error(f"{first} and {second} seem to be swapped.", "Exchange the two values.")
+        if inside.any():
+            if crs and not in_degrees and (if_swapped == inside).all():
+                notify(f"In {name}, x and y fit either way round. x was taken for longitude, and y for latitude.")
+            return found
     raise InputError(f"Every dot of {name} lies outside {segment.name}.", "Check the segment and the coordinates.")
 
 

@@ -57,6 +57,9 @@ def ensure_classes(project: Project, names: Iterable[str], codes: Mapping[str, i
         project.store.put(*added)
     if added:
         notify(f"New in the legend: {', '.join(crop.name for crop in added)}.")
+    for crop in added:
+        if (wanted := (codes or {}).get(crop.name, crop.code)) != crop.code:
+            notify(f"{crop.name} has the code {crop.code}, because {wanted} is taken or out of range.")
     return legend
 
 
@@ -69,12 +72,21 @@ def load_legend(project: Project, source: AnyPath) -> Legend:
 
 def extended_legend(legend: Legend, source: AnyPath) -> Legend:
     rows = read_table(legend_presets().get(str(source), Path(source)), _COLUMNS, [("class",)]).rows
+    stated: dict[int, str] = {}
+    before = legend
     for row in rows:
         name = row.text("class")
         if not name:
             raise row.error("The class has no name.", "Name it, or delete the row.")
         code = row.integer("code") if row.text("code") not in ("", "*") else None
-        crop = legend.find(name) or legend.new_class(name, code)
+        crop = legend.find(name) or legend.new_class(name)
+        # Of several codes for one class, as in a legend of truth, the first is its own.
+        if code is not None and name_key(holder := stated.get(code, name)) != name_key(name):
+            raise row.error(f"{holder} and {name} both have the code {code}.", "Give each class a code of its own.")
+        if code is not None:
+            if name_key(name) not in map(name_key, stated.values()):
+                legend, crop = _without_code(legend, code, crop), replace(crop, code=code)
+            stated[code] = name
         colour = row.text("colour") and "#" + row.text("colour").removeprefix("#").lower()
         key = row.text("key").upper().removesuffix(".0") or crop.key
         others = [replace(it, key="") if it.key == key else it for it in legend]
@@ -87,7 +99,17 @@ def extended_legend(legend: Legend, source: AnyPath) -> Legend:
         if name := row.text("parent"):
             parent = legend.find(name) or legend.new_class(name)
             legend = Legend([*legend, parent, replace(legend.named(row.text("class")), parent=parent.id)])
+    if moved := [f"{it.name} {legend[it.id].code} (was {it.code})" for it in before if legend[it.id].code != it.code]:
+        notify(f"Codes changed to fit the table: {', '.join(moved)}.")
     return legend
+
+
+def _without_code(legend: Legend, code: int, claimant: CropClass) -> Legend:
+    """Free a code that a table gives to `claimant`, by moving the class that has it now."""
+    holder = next((it for it in legend if it.code == code and it.id != claimant.id), None)
+    if holder is None:
+        return legend
+    return Legend([*legend, replace(holder, code=legend.new_class(holder.name).code)])
 
 
 def read_code_names(path: Path) -> tuple[dict[int, str], str | None]:

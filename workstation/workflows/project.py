@@ -1,6 +1,7 @@
 """A project, and the way to its segments."""
 
 import getpass
+import os
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, suppress
 from os import PathLike
@@ -9,7 +10,8 @@ from typing import Any, Self, TypeVar
 
 from workstation.core.errors import InputError, NotReadyError, ProjectError
 from workstation.core.legend import CropClass, Legend, name_key, tidy_name
-from workstation.store.database import create_database, is_project
+from workstation.store.damage import parsing
+from workstation.store.database import DATABASE_NAME, create_database, explained, is_project
 from workstation.store.rasters import Rasters
 from workstation.store.records import Choice, SegmentRecord, Setting
 from workstation.store.store import Store
@@ -52,6 +54,11 @@ class Project:
 
     def close(self) -> None:
         self.store.close()
+
+    @property
+    def is_read_only(self) -> bool:
+        """Such a project can be looked at and exported from, but takes no edit and no new result."""
+        return not all(os.access(path, os.W_OK) for path in (self.folder, self.folder / DATABASE_NAME))
 
     @property
     def legend(self) -> Legend:
@@ -97,7 +104,10 @@ class Project:
 
     def chosen(self, name: str, kind: type[Value]) -> Value | None:
         choice = self.store.row(Choice, name=name)
-        return converter.structure(choice.value, kind) if choice else None
+        if choice is None:
+            return None
+        with explained(self.folder), parsing(f"its choice {name!r}"):
+            return converter.structure(choice.value, kind)
 
     def choose(self, name: str, value: object | None, description: str) -> None:
         """Store a dataclass as a decision, or with None go back to the default."""

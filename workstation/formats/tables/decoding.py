@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from workstation.core.errors import InputError
-from workstation.formats.tables.cells import line_error
+from workstation.formats.tables.code_pages import decode_legacy
 
 _SAVE_AS_UTF8 = 'Save it as "CSV UTF-8" or as .xlsx.'
 
@@ -20,18 +20,6 @@ _BYTE_ORDER_MARKS = {
 _SAMPLE_BYTES = 4096
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
-# What text in another code page looks like when it is taken for Windows-1252.
-_GARBLED = re.compile(
-    r"""(?=[^\x00-\x7f]) (?:
-      \ufffd                                   # a byte that Windows-1252 leaves undefined
-    | [^\x00-\x7f\xa0]{4} | (?<![A-Za-z])[À-ÿ]{3}(?![A-Za-z])   # a word in another alphabet
-    | [ÂÃ][\xa0-\xbf]                          # UTF-8, mixed in with something else
-    | (?<=[a-z])[À-ÖØ-ÞŠŒŽŸ‚„ƒˆ˜‰]             # a capital or a stray sign after a small letter
-    | (?<=[A-Za-z])[¡-¬®¯±-³¶¸¹»-¿÷†‡•‹›“”™][a-z]   # a sign inside a word
-    )""",
-    re.VERBOSE,
-)
-
 
 def decode(path: Path, data: bytes) -> str:
     """The file's text, with every line ending in a line feed."""
@@ -43,11 +31,7 @@ def decode(path: Path, data: bytes) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{path.name} is not valid {encoding.upper()} text.", _SAVE_AS_UTF8) from error
-    text = _tidy(data.decode("cp1252", "replace"))
-    if garbled := _GARBLED.search(text):
-        line = text.count("\n", 0, garbled.start()) + 1
-        raise line_error(path, line, "The text's encoding is neither Unicode nor Windows-1252.", _SAVE_AS_UTF8)
-    return text
+    return _tidy(decode_legacy(path, data))
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -8,16 +8,20 @@ from PyQt6.QtCore import QSettings
 from PyQt6.QtWidgets import QWidget
 
 from workstation.core.errors import WorkstationError
+from workstation.formats.products import is_product_file
 from workstation.formats.vectors import VECTOR_SUFFIXES
 from workstation.gui.commands import Command, needs_dots, needs_evidence, needs_nothing, needs_project, needs_segment
 from workstation.gui.session import Session
+from workstation.gui.shell.restore_dialog import RestoreDialog
 from workstation.gui.steps.fields.dialogs import ImportFieldsDialog
 from workstation.gui.steps.imagery.import_dialog import ImportDialog, ImportRequest
 from workstation.gui.steps.survey.plan_dialog import PlanDialog
 from workstation.gui.widgets import files
+from workstation.store.damage import DamagedProjectError
 from workstation.store.database import DATABASE_NAME, is_project
 from workstation.workflows.exports import EXPORTS
 from workstation.workflows.project import Project
+from workstation.workflows.restoring import Restoration, restore_project
 
 _MOST_RECENT = 8
 _EXPORT_TITLES = {
@@ -52,6 +56,7 @@ def recent_projects() -> list[Path]:
 class Projects:
     def __init__(self, window: QWidget, session: Session) -> None:
         self._window, self._session = window, session
+        session.failed.connect(self._offer_restore)
 
     def commands(self) -> list[Command]:
         always = partial(Command, menu="File", section="open", obstacle=needs_nothing)
@@ -102,13 +107,20 @@ class Projects:
             return
         recent = dict.fromkeys([project.folder, *recent_projects()])
         QSettings().setValue("recent projects", list(map(str, recent))[:_MOST_RECENT])
-        self._session.open_project(project)
+        try:
+            self._session.open_project(project)
+        except DamagedProjectError as error:
+            self._session.open_project(None)
+            self._session.failed.emit(error)
+            return
+        if project.is_read_only:
+            self._session.noticed.emit(["This project is read-only. To edit it, copy its folder to another place."])
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
         folder = paths[0].parent if paths[0].name == DATABASE_NAME else paths[0]
         if is_project(folder):
             self.open(folder)
-        elif self._session.segment and paths[0].suffix.lower() in VECTOR_SUFFIXES:
+        elif self._session.segment and paths[0].suffix.lower() in VECTOR_SUFFIXES and not is_product_file(paths[0]):
             ImportFieldsDialog(self._window, self._session, paths[0]).open()
         else:
             self.ask_imagery(paths, new_project=self._session.project is None)
@@ -118,6 +130,22 @@ class Projects:
         dialog.requested.connect(self._import)
         dialog.open()
         dialog.add(paths)
+
+    def _offer_restore(self, error: WorkstationError) -> None:
+        is_offered = any(dialog.isVisible() for dialog in self._window.findChildren(RestoreDialog))
+        if isinstance(error, DamagedProjectError) and not is_offered:
+            dialog = RestoreDialog(self._window, error)
+            dialog.accepted.connect(partial(self._restore, error))
+            dialog.open()
+
+    def _restore(self, damage: DamagedProjectError) -> None:
+        def reopen(restoration: Restoration) -> None:
+            self.open(damage.folder)
+            self._session.noticed.emit(restoration.describe())
+
+        self._session.open_project(None)
+        work = partial(restore_project, damage.folder, force=damage.in_database)
+        self._session.jobs.start("restore", work, reopen, title="Restoring")
 
     def _ask_survey(self) -> None:
         dialog = PlanDialog(self._window, self._session, new_project=True)

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 from workstation.core.errors import InputError
 from workstation.core.progress import notify
+from workstation.store.database import DATABASE_NAME
+from workstation.store.integrity import verify
 from workstation.store.records import WHOLE_SEGMENT, Dot, Label, Sheet
 from workstation.workflows.legend import ensure_classes
 from workstation.workflows.project import AnyPath, Project
@@ -17,6 +19,7 @@ def merge_labels(project: Project, copy: AnyPath, *, as_analyst: str | None = No
     another name, for a colleague who worked under yours.
     """
     with Project(copy) as theirs:
+        verify(theirs.folder, theirs.folder / DATABASE_NAME)
         if theirs.folder.samefile(project.folder):
             raise InputError(f"{copy} is this very project.", "Choose your colleague's copy.")
         pairs = [(own, it) for it in theirs.segments if (own := project.find_segment(it.name)) and own.grid == it.grid]
@@ -71,6 +74,9 @@ def _match_dots(own: Segment, other: Segment) -> dict[int, int]:
         if twin is None or (twin.row, twin.col) != (dot.row, dot.col):
             twin = by_pixel.get((dot.row, dot.col))
         if twin is None:
+            if not own.grid.contains(dot.row, dot.col):
+                cause = f"Dot {dot.id} of {other.project.folder} lies outside {own.name}."
+                raise InputError(cause, "Ask for a sound copy of the project.")
             twin = replace(dot, segment=own.id, id=(last := last + 1))
             own.project.store.put(twin)
         ids[dot.id] = twin.id

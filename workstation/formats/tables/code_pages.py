@@ -1,0 +1,108 @@
+"""Text that is not Unicode: telling Windows-1252 from the other code pages, which no file marks.
+
+A table has too few words for a statistical detector. So Windows-1252 is taken only where it spells like a Western
+language, and any other code page has to be stated.
+"""
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from pathlib import Path
+
+from workstation.core.errors import InputError
+from workstation.core.progress import notify
+from workstation.formats.tables.cells import line_error, quoted
+
+_WAY_OUT = 'Save it as "CSV UTF-8" or as .xlsx, or name its code page on the command line, as in --encoding cp1250.'
+_RIVALS = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "big5", "cp949", "cp850", "mac-roman")
+_WESTERN_ALPHABETS = (
+    *("àâæçéèêëîïôœùûü", "äöüßé", "áéíñóúü", "áâãàçéêíóôõúü", "àèéìíòóùú", "àçèéíïòóúü"),
+    *("æøåéóòô", "åäöéšž", "áéèëíïóöü", "áðéíóúýþæöø", "äöõüšž", "áéíóúýšž"),
+)
+_WORD = re.compile(r"""(?<![^\s,;|"]) [^\s,;|"\x80-\U0010ffff]*+ [^\x00-\x7f] [^ \t\r\n,;|"]*""", re.VERBOSE)
+
+# What text in another code page looks like when it is taken for Windows-1252.
+_GARBLED = re.compile(
+    r"""(?=[^\x00-\x7f]) (?:
+      \ufffd                                   # a byte that Windows-1252 leaves undefined
+    | [^\x00-\x7f\xa0]{4} | (?<![A-Za-z])[^\x00-\x7f\xa0]{2,3}(?![A-Za-z])   # a word in another script
+    | [ÂÃ][\xa0-\xbf]                          # UTF-8, mixed in with something else
+    | (?<=[a-z])[À-ÖØ-ÞŠŒŽŸ‚„ƒˆ˜‰]             # a capital or a stray sign after a small letter
+    | (?<=[A-Za-z])[¡-¬®¯±-³¶¸¹»-¿÷†‡•‹›“”™][a-z]   # a sign inside a word
+    | [³¹¾¼][a-z]{2} | (?<=[a-z]{3})[¹¾¿]      # Polish and Slovak letters at the ends of a word
+    )""",
+    re.VERBOSE,
+)
+# Western letters where no Western language puts them. They stand for č, ř, ć, ě, ů, ę, ś, ń, ă, ő, ş or ğ.
+_MISPLACED = re.compile(
+    r"""(?<=[aeo])è | è(?=[aiouáíý]|[kn][aiouyáíý]) | ø(?=[aiíá]|e[^r]) | (?<=[aeiou])[øæ] | æ[aiou]
+    | [ìù](?=\w) | ê(?=[bdgkps]\w)(?!ss) | œ(?![uidn]) | ñ(?![aeiouáéíóú])
+    | ã(?![oes]|\b) | (?<=[^hmlç\W])ã\b | õ(?=sz|\b)
+    | (?<=\w)þ | ð(?=[dmy]) | ý(?=[rn]\b)""",
+    re.VERBOSE,
+)
+
+_stated: ContextVar[str | None] = ContextVar("code page", default=None)
+
+
+@contextmanager
+def table_encoding(name: str | None) -> Iterator[None]:
+    """Inside this, a table that is not Unicode is read in the named code page, such as "cp1250" or "shift-jis"."""
+    try:
+        codec = name and codecs.lookup(name).name
+        b"a".decode(codec or "ascii", "replace")
+    except (LookupError, ValueError):
+        raise InputError(f"There is no encoding called {name!r}.", f"Try one of {', '.join(_RIVALS)}.") from None
+    token = _stated.set(codec)
+    try:
+        yield
+    finally:
+        _stated.reset(token)
+
+
+def decode_legacy(path: Path, data: bytes) -> str:
+    if stated := _stated.get():
+        try:
+            return data.decode(stated)
+        except UnicodeDecodeError as error:
+            line = len(data[: error.start + 1].splitlines())
+            raise line_error(path, line, f"The text is not in the encoding {stated}.", _WAY_OUT) from error
+    text = data.decode("cp1252", "replace")
+    words: dict[str, re.Match[str]] = {}
+    for found in _WORD.finditer(text):
+        words.setdefault(found[0], found)
+    for word, found in words.items():
+        if not _is_western(word):
+            readings = _readings(data[found.start() : found.end()])
+            cause = f"The text is not Unicode, and its encoding cannot be told: {readings}."
+            raise line_error(path, len(data[: found.start() + 1].splitlines()), cause, _WAY_OUT)
+    if example := next((word for word in words if any(map(_is_foreign_letter, word))), None):
+        notify(
+            f"{path.name} is not Unicode, and was read as Windows-1252: {quoted(example)}. "
+            f"If that is wrong, undo. {_WAY_OUT}"
+        )
+    return text
+
+
+def _is_foreign_letter(character: str) -> bool:
+    return not character.isascii() and character.isalpha() and character not in "ªºµ"
+
+
+def _is_western(word: str) -> bool:
+    letters = set(filter(_is_foreign_letter, word.lower()))
+    is_one_language = any(letters.issubset(alphabet) for alphabet in _WESTERN_ALPHABETS)
+    return is_one_language and not _GARBLED.search(word) and not _MISPLACED.search(word.lower())
+
+
+def _readings(word: bytes) -> str:
+    readings: dict[str, str] = {}
+    for encoding in ("cp1252", *_RIVALS):
+        with suppress(UnicodeDecodeError):
+            reading = word.decode(encoding)
+            is_one_script = not (re.search("[A-Za-z]", reading) and re.search("[\u0370-\uffff]", reading))
+            if is_one_script and all(it.isascii() or it.isalpha() for it in reading):
+                readings.setdefault(reading, encoding)
+    options = ", ".join(f"{quoted(reading)} in {encoding}" for reading, encoding in readings.items())
+    return f"it could be {options}" if options else "no usual code page makes a word of it"

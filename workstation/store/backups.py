@@ -1,0 +1,169 @@
+"""Automatic copies of a project's database, and going back to one."""
+
+import datetime
+import os
+import shutil
+import sqlite3
+import threading
+import uuid
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from workstation.core.errors import ProjectError
+from workstation.store.damage import DamagedProjectError
+from workstation.store.database import BACKUPS, DATABASE_NAME, DATABASE_PARTS, connect, explained
+from workstation.store.integrity import verify
+from workstation.store.leftovers import sweep
+
+_STAMP = "%Y%m%dT%H%M%S.%f%z"
+_KEPT_LATEST = 3
+_KEPT_DAYS = 4
+_SECONDS_BETWEEN = 60
+_LEAST_DELAY_SECONDS = 3
+_PAGES_AT_A_TIME = 256  # An edit waits for one such step at most.
+_QUICK_BYTES = 32 << 20
+_LARGE_SECONDS_BETWEEN = 600
+
+
+@dataclass(frozen=True)
+class Backup:
+    file: Path
+    time: datetime.datetime
+
+
+def list_backups(folder: Path) -> list[Backup]:
+    """Newest first. One from a clock that ran ahead comes last, or it would outlive all others."""
+    found, now = [], _now()
+    for file in [] if (folder / BACKUPS).is_symlink() else (folder / BACKUPS).glob("*.sqlite"):
+        with suppress(ValueError):
+            if file.is_file() and not file.is_symlink():
+                found.append(Backup(file, datetime.datetime.strptime(file.stem, _STAMP)))
+    return sorted(found, key=lambda it: (it.time <= now, it.time), reverse=True)
+
+
+def make_backup(folder: Path) -> Backup:
+    """Copy the database while others work on it. Only a copy that proves sound displaces an older one."""
+    _own_folder(folder / BACKUPS)
+    earlier, unfinished = list_backups(folder), folder / BACKUPS / f"{uuid.uuid4().hex}.partial"
+    try:
+        with explained(folder), closing(connect(folder / DATABASE_NAME)) as source:
+            with closing(sqlite3.connect(unfinished)) as copy:
+                copy.execute("PRAGMA journal_mode = OFF")
+                source.backup(copy, pages=_PAGES_AT_A_TIME, sleep=0.02)
+            time = _now()
+        verify(folder, unfinished, sound=earlier[0].file if earlier else None)
+        made = Backup(unfinished.replace(unfinished.with_name(f"{time:{_STAMP}}.sqlite")), time)
+    finally:
+        unfinished.unlink(missing_ok=True)
+    _rotate([made, *earlier])
+    with explained(folder):
+        sweep(folder, made.file)
+    return made
+
+
+def restore_backup(folder: Path) -> tuple[Backup, Path]:
+    """Put the newest sound backup in the database's place. Returns it, and the folder that keeps what was there."""
+    backup = next((it for it in list_backups(folder) if _is_sound(folder, it)), None)
+    if backup is None:
+        raise ProjectError(
+            f"The project {folder} is damaged, and has no sound backup.",
+            f"Put back {DATABASE_NAME} from a copy of your own. Nothing was changed.",
+        )
+    aside, unfinished = (
+        folder / f"damaged {_now():%Y-%m-%d %H%M%S.%f}",
+        folder / BACKUPS / f"{uuid.uuid4().hex}.partial",
+    )
+    try:
+        try:
+            shutil.copyfile(backup.file, unfinished)
+            with unfinished.open("rb+") as written:
+                os.fsync(written.fileno())
+            aside.mkdir()
+            # The journal goes too, or SQLite would play it into the restored file.
+            for name in DATABASE_PARTS:
+                if os.path.lexists(folder / name):
+                    (folder / name).rename(aside / name)
+            unfinished.rename(folder / DATABASE_NAME)
+        finally:
+            unfinished.unlink(missing_ok=True)
+    except OSError as error:
+        remedy = "Close every program that has it open, and check that its folder can be written and has room."
+        raise ProjectError(f"The project {folder} cannot be restored: {error.strerror}.", remedy) from error
+    return backup, aside
+
+
+class BackupSchedule:
+    """Backs up on a thread of its own soon after an edit, and at closing. A failure never stops the work."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._timer: threading.Timer | None = None
+        self._is_due = False
+        self._problem: ProjectError | None = None
+
+    def note_edit(self) -> None:
+        self._is_due = True
+        if self._timer is None or not self._timer.is_alive():
+            self._timer = threading.Timer(max(_LEAST_DELAY_SECONDS, _SECONDS_BETWEEN - self._age()), self._back_up)
+            self._timer.daemon = True
+            self._timer.start()
+
+    def keep_up(self) -> ProjectError | None:
+        """Catch up with edits made during the last backup. Returns, once, what went wrong with it."""
+        if self._is_due:
+            self.note_edit()
+        problem, self._problem = self._problem, None
+        return problem
+
+    def finish(self) -> ProjectError | None:
+        if self._timer:
+            self._timer.cancel()
+            self._timer.join()
+        with suppress(OSError):
+            is_quick = (self._folder / DATABASE_NAME).stat().st_size <= _QUICK_BYTES
+            if self._is_due and (is_quick or self._age() > _LARGE_SECONDS_BETWEEN):
+                self._back_up()
+        self._is_due = False
+        return self.keep_up()
+
+    def _age(self) -> float:
+        backups = list_backups(self._folder)
+        return abs((_now() - backups[0].time).total_seconds()) if backups else float("inf")
+
+    def _back_up(self) -> None:
+        self._is_due = False
+        try:
+            make_backup(self._folder)
+        except DamagedProjectError as error:
+            self._problem = error
+        except (OSError, ProjectError):
+            self._problem = ProjectError(
+                f"Your edits are saved, but no backup could be made in {self._folder / BACKUPS}.",
+                "Check that the disk has room, and that this is a plain folder that can be written.",
+            )
+
+
+def _own_folder(path: Path) -> None:
+    if path.is_symlink():
+        raise ProjectError(f"{path} is a link to another place.", "Replace it with a plain folder.")
+    path.mkdir(exist_ok=True)
+
+
+def _rotate(backups: list[Backup]) -> None:
+    last_of_day = {it.time.date(): it for it in reversed(backups)}
+    days = list(dict.fromkeys(it.time.date() for it in backups))[:_KEPT_DAYS]
+    for backup in set(backups[_KEPT_LATEST:]) - {last_of_day[day] for day in days}:
+        backup.file.unlink(missing_ok=True)
+
+
+def _is_sound(folder: Path, backup: Backup) -> bool:
+    try:
+        verify(folder, backup.file)
+    except DamagedProjectError:
+        return False
+    return True
+
+
+def _now() -> datetime.datetime:
+    return datetime.datetime.now(datetime.UTC)

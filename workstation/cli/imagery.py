@@ -17,10 +17,16 @@ from workstation.cli.command import (
 from workstation.cli.fields import declare_polygon_options, polygon_options
 from workstation.core.errors import InputError
 from workstation.formats.rasters.guess import Hints
-from workstation.formats.rasters.sources import sources_of
 from workstation.formats.sensors import sensors, tasselled_caps
 from workstation.workflows.evidence import Reading, readings
-from workstation.workflows.imagery import as_dates, choose_tasselled_cap, guess_imagery, import_guesses
+from workstation.workflows.imagery import (
+    Cut,
+    as_dates,
+    choose_tasselled_cap,
+    guess_imagery,
+    import_guesses,
+    remove_date,
+)
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
 from workstation.workflows.truth import set_truth, true_proportions, truth_from_fields
@@ -28,7 +34,7 @@ from workstation.workflows.truth import set_truth, true_proportions, truth_from_
 
 def _declare_import(parser: Parser) -> None:
     declare_segment(parser)
-    parser.add_argument("sources", type=Path, nargs="+", metavar="SOURCE", help="raster files, or folders of them")
+    parser.add_argument("sources", type=Path, nargs="+", metavar="SOURCE", help="products, images, archives or folders")
     parser.add_argument("--sensor", choices=list(sensors()), type=str.lower)
     parser.add_argument("--bands", type=comma_list, default=[], help="one date's bands in order; skip leaves one out")
     parser.add_argument("--dates", type=comma_list, default=[], help="in the order of the files or of the stack")
@@ -38,24 +44,41 @@ def _declare_import(parser: Parser) -> None:
     parser.add_argument("--cap", choices=list(tasselled_caps()), help="another tasselled cap than the default")
     about_bounds = "cut a new segment, in the imagery's coordinates or in degrees"
     parser.add_argument("--bounds", type=float, nargs=4, metavar=("W", "S", "E", "N"), help=about_bounds)
+    parser.add_argument("--polygon", type=Path, metavar="FILE", help="cut a new segment to these polygons")
+    parser.add_argument("--season", nargs=2, metavar=("FIRST", "LAST"), help="take only the dates between these")
 
 
 def _import(arguments: Arguments) -> Output:
     hints = Hints(
         arguments.sensor, tuple(arguments.bands), as_dates(arguments.dates), arguments.scale, arguments.offset
     )
+    cut = Cut.of(arguments.bounds, arguments.polygon, arguments.season, arguments.pixel_size)
     guesses = guess_imagery(arguments.sources, hints)
-    sources_of(guesses)  # An open question should not leave an empty project behind.
+    cut.sources_of(guesses)  # An open question should not leave an empty project behind.
     with Project(arguments.project, analyst=arguments.analyst, create=True) as project:
-        segment = import_guesses(
-            project, guesses, arguments.segment, pixel_size=arguments.pixel_size, bounds=arguments.bounds
-        )
+        segment = import_guesses(project, guesses, arguments.segment, cut)
         if arguments.cap:
             choose_tasselled_cap(segment, arguments.cap)
         described = _describe(segment, None)
-    scales = dict.fromkeys(f"{guess.scale:g} * value {guess.offset:+g}" for guess in guesses)
-    files = [{"file": it.raster.path, "bands": it.bands, "scale": it.scale, "offset": it.offset} for it in guesses]
-    return Output({**described.data, "files": files}, f"{described.text}\nReflectance = {' or '.join(scales)}")
+    scales = list(dict.fromkeys(f"{guess.scale:g} * value {guess.offset:+g}" for guess in guesses))
+    files = [{"file": it.raster.location, "bands": it.bands, "scale": it.scale, "offset": it.offset} for it in guesses]
+    return Output(
+        {**described.data, "files": files},
+        f"{described.text}\nReflectance = {' or '.join(scales[:3])}{' and so on' * (len(scales) > 3)}",
+    )
+
+
+def _declare_drop(parser: Parser) -> None:
+    declare_segment(parser)
+    parser.add_argument("--dates", type=comma_list, required=True, metavar="D[,D...]")
+
+
+def _drop(arguments: Arguments) -> Output:
+    with opened_segment(arguments) as segment:
+        with segment.project.edit(f"Remove dates from {segment.name}"):
+            for date in as_dates(arguments.dates):
+                remove_date(segment, date)
+        return _describe(segment, None)
 
 
 def _declare_info(parser: Parser) -> None:
@@ -109,6 +132,7 @@ def _acquisition(reading: Reading, of_pixel: bool) -> dict[str, Any]:
     return {
         "date": reading.date,
         "sensor": reading.sensor,
+        "sun_elevation": reading.sun_elevation,
         "usable": bool(reading.usable) if of_pixel else reading.usable,
         "reflectance": {band: known(value) for band, value in reading.reflectance.items()},
         "brightness": known(reading.cap["brightness"]),
@@ -138,6 +162,7 @@ def _truth(arguments: Arguments) -> Output:
 
 COMMANDS = (
     Command("import", "bring imagery into a segment, creating the project if need be", _declare_import, _import),
+    Command("drop", "remove dates from a segment; its dots and labels stay", _declare_drop, _drop),
     Command("info", "describe a segment's acquisitions, or one pixel", _declare_info, _info),
     Command("truth", "load reference data for a segment", _declare_truth, _truth),
 )

@@ -26,16 +26,18 @@ class Observer:
 
 _LOGGING_OBSERVER = Observer()
 _observer: ContextVar[Observer] = ContextVar("observer", default=_LOGGING_OBSERVER)
+_part: ContextVar[tuple[float, float]] = ContextVar("part of the work", default=(0.0, 1.0))
 
 
 @contextmanager
 def observed_by(observer: Observer) -> Iterator[None]:
     """Send this thread's progress and notices to `observer`."""
-    token = _observer.set(observer)
+    token, part = _observer.set(observer), _part.set((0.0, 1.0))
     try:
         yield
     finally:
         _observer.reset(token)
+        _part.reset(part)
 
 
 class _Deaf(Observer):
@@ -53,7 +55,12 @@ def notify(message: str) -> None:
 
 
 def tracked(items: Sequence[Item], activity: str) -> Iterator[Item]:
-    """Iterate over `items`, reporting progress, and so allowing a cancel, before each."""
-    for done, item in enumerate(items):
-        _observer.get().progress(activity, done / len(items))
-        yield item
+    """Iterate over `items`, reporting progress, and so allowing a cancel, before each. Loops may nest."""
+    start, width = whole = _part.get()
+    try:
+        for done, item in enumerate(items):
+            _part.set((start + width * done / len(items), width / len(items)))
+            _observer.get().progress(activity, _part.get()[0])
+            yield item
+    finally:
+        _part.set(whole)

@@ -27,6 +27,7 @@ class Reading:
     reflectance: dict[str, float]
     cap: dict[str, float]
     green_number: float
+    sun_elevation: float | None = None
 
     @property
     def counts(self) -> dict[str, float]:
@@ -63,7 +64,8 @@ def readings(segment: Segment, pixel: Pixel | None = None) -> list[Reading]:
         reflectance = dict(zip(image.bands, image.reflectance.ravel().tolist(), strict=True))
         axes = dict(zip(cap.axes, cap.apply(image).ravel().tolist(), strict=True))
         quality, green_number = Quality(image.quality.item()), axes["greenness"] - calibration.soil
-        found.append(Reading(acquisition.date, acquisition.sensor, usable, quality, reflectance, axes, green_number))
+        values = usable, quality, reflectance, axes, green_number, acquisition.sun_elevation
+        found.append(Reading(acquisition.date, acquisition.sensor, *values))
     return found
 
 

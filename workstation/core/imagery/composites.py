@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.core.arrays import Bytes, Floats
-from workstation.core.imagery.image import Image, Quality
+from workstation.core.imagery.image import INDEXES, Image, Quality
 from workstation.core.imagery.tasselled_cap import TasselledCap
 
 # Reflectances in these ratios show as grey; bare soil then looks blue-green, as on the film.
@@ -79,7 +79,12 @@ class Product:
 
     def render(self, image: Image, calibration: Calibration) -> Bytes:
         """The picture (rows, cols, 4), transparent where there is no data."""
-        return with_opacity(self.colours(image, calibration), image)
+        is_index = set(image.bands) <= set(INDEXES)
+        return with_opacity((_greenness if is_index else self.colours)(image, calibration), image)
+
+
+def _greenness(image: Image, known: Calibration) -> Bytes:
+    return greenness_image(known.cap.greenness(image) - known.soil)
 
 
 def with_opacity(colours: Bytes, image: Image) -> Bytes:
@@ -90,7 +95,7 @@ PRODUCTS = {
     "product-1": Product("Product 1", lambda image, known: product_1(image, known.scene)),
     "kraus": Product("Kraus", lambda image, known: kraus_product(image, known.scene)),
     "natural": Product("Natural colour", lambda image, known: natural_colour(image, known.scene)),
-    "greenness": Product("Greenness", lambda image, known: greenness_image(known.cap.greenness(image) - known.soil)),
+    "greenness": Product("Greenness", _greenness),
 }
 
 

@@ -21,6 +21,7 @@ _DARKEST_LAND_NIR = 0.07
 _BRIGHTEST_LAND_VISIBLE = 0.25
 _LEAST_LAND_NDVI = 0.05
 _MOST_BARE_NDVI = 0.3
+_BARE_INDEX = {"ndvi": 0.25, "evi": 0.15}
 _LEAST_BARE_SHARE = 0.005
 
 
@@ -32,6 +33,10 @@ def soil_greenness(image: Image, cap: TasselledCap) -> float:
     """
     if not image.has("red", "nir"):
         greenness = cap.greenness(image)[image.usable]
+        if bare_index := _BARE_INDEX.get(cap.bands[0]):
+            least, most = cap.weights[1, 0] * _LEAST_LAND_NDVI, cap.weights[1, 0] * bare_index
+            land = greenness[greenness > least]
+            return float(min(np.percentile(land, SOIL_PERCENTILE), most) if land.size else most)
         return float(np.percentile(greenness, SOIL_PERCENTILE)) if greenness.size else 0.0
     land = image.where(_is_land(image))
     greenness = cap.greenness(land)

@@ -17,6 +17,9 @@ SPECTRAL_ROLES = (
 )
 """The bands that methods know by role, in order of wavelength."""
 
+INDEXES = ("ndvi", "evi")
+"""Vegetation indexes, which may stand in for the bands."""
+
 
 class Quality(IntEnum):
     """Whether a pixel is usable and, if not, why. The values are part of the project format."""

@@ -17,18 +17,25 @@ _MUCH_FINER = 1.5
 
 
 def check_alignable(raster: RasterFile, grid: Grid) -> None:
-    if _pixel_for_pixel(raster.grid, grid):
+    if _pixel_for_pixel(raster.grid, grid) and not _is_cut_from(raster.grid, grid):
         if raster.grid.shape != grid.shape:
             sizes = f"{raster.grid.width} x {raster.grid.height} pixels and the segment {grid.width} x {grid.height}"
             raise InputError(
                 f"{raster.path.name} has {sizes}, and without georeferencing on both they cannot be aligned.",
                 "Georeference the files, or cut them to one size.",
             )
-    elif footprint(grid, raster.grid).within(raster.grid.whole).is_empty:
+    elif not overlaps(raster.grid, grid):
         raise InputError(
             f"{raster.path.name} does not overlap the segment.",
             "Check its coordinate system, or import it as another segment.",
         )
+
+
+def overlaps(one: Grid, other: Grid) -> bool:
+    """Grids without coordinates are taken to show the same ground."""
+    if _pixel_for_pixel(one, other) or one == other:
+        return True
+    return not footprint(other, one).within(one.whole).is_empty
 
 
 def footprint(grid: Grid, on: Grid) -> Window:
@@ -46,7 +53,7 @@ def read_aligned(
 
     Values come from the nearest pixel, unchanged, except that `measurements` on a much finer grid are averaged.
     """
-    if _pixel_for_pixel(raster.grid, grid) or raster.grid == grid:
+    if raster.grid == grid or (_pixel_for_pixel(raster.grid, grid) and raster.grid.shape == grid.shape):
         return raster.read(indexes, window, measurements=measurements)
     target = grid.cut(window)
     needed = footprint(target, raster.grid)
@@ -54,7 +61,8 @@ def read_aligned(
     aligned = np.full((len(indexes), *window.shape), np.nan, np.float32 if measurements else np.float64)
     if needed.is_empty or available.is_empty:
         return aligned
-    available = replace(available, step=window.step)
+    # A thinned look takes only as many of the file's pixels as it needs.
+    available = replace(available, step=max(needed.height // len(window.rows), 1) if window.step > 1 else 1)
     values = raster.read(indexes, available, measurements=measurements)
     if window.step == 1 and _shares_pixels(raster.grid.cut(needed), target):
         shared = needed.within(available)
@@ -77,6 +85,13 @@ def read_aligned(
 
 def _pixel_for_pixel(source: Grid, target: Grid) -> bool:
     return not (source.has_coordinates and target.has_coordinates)
+
+
+def _is_cut_from(source: Grid, target: Grid) -> bool:
+    """A window of an image without georeferencing has that image's rows and columns for its coordinates."""
+    a, b, left, d, e, top = target.coefficients
+    fits = left >= 0 and top >= 0 and left + target.width <= source.width and top + target.height <= source.height
+    return not (source.has_coordinates or target.crs) and (a, b, d, e) == (1, 0, 0, 1) and fits and left + top > 0
 
 
 def _shares_pixels(source: Grid, target: Grid) -> bool:

@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Mapping
 
-from workstation.core.imagery.image import SPECTRAL_ROLES
+from workstation.core.imagery.image import INDEXES, SPECTRAL_ROLES
 from workstation.formats.rasters.files import LayerInfo, RasterFile
 from workstation.formats.sensors import sensors
 
@@ -15,12 +15,11 @@ _BAND_NUMBER = re.compile(r"(?<![A-Z0-9])B(?:AND)?[ _]?0?(\d{1,2}A?)(?![A-Z0-9])
 # TIFFTAG_DATETIME is not among these: it says when the file was written.
 _DATE_TAGS = (
     *("date", "acquisition_date", "acquisitiondate", "date_acquired", "acquisitiondatetime", "datetime"),
-    *("sensing_time", "product_start_time", "rangebeginningdate", "time"),
+    *("sensing_time", "product_start_time", "rangebeginningdate", "time", "acquisition_time"),
 )
 _SENSOR_TAGS = ("sensor", "sensor_id", "spacecraft_id", "spacecraft_name", "satellite", "platform")
-_INDEXES = ("ndvi", "evi")
 _ROLE_SYNONYMS = {
-    **{role: role for role in (*SPECTRAL_ROLES, *_INDEXES)},
+    **{role: role for role in (*SPECTRAL_ROLES, *INDEXES)},
     "nearinfrared": "nir",
     "nir08": "nir",
     "nirnarrow": "nir",
@@ -30,6 +29,18 @@ _ROLE_SYNONYMS = {
     "swir22": "swir2",
     "swir": "swir1",
     "mir": "swir2",
+}
+_NANOMETRES = {
+    "coastal": (420, 450),
+    "blue": (450, 510),
+    "green": (520, 590),
+    "red": (620, 690),
+    "rededge": (695, 720),
+    "rededge2": (730, 760),
+    "rededge3": (770, 795),
+    "nir": (800, 890),
+    "swir1": (1550, 1750),
+    "swir2": (2050, 2350),
 }
 _TIME_UNITS = {"days": 86_400, "hours": 3600, "minutes": 60, "seconds": 1}
 
@@ -68,6 +79,14 @@ def role_in(text: str) -> str | None:
             if role := _ROLE_SYNONYMS.get("".join(words[start : start + length])):
                 return role
     return None
+
+
+def role_by_wavelength(layer: LayerInfo) -> str | None:
+    """From the centre wavelength that ENVI headers give, in nanometres or micrometres."""
+    if not re.fullmatch(r"\d+\.?\d*", text := layer.tags.get("wavelength", "").strip()):
+        return None
+    nanometres = float(text) * (1000 if float(text) < 20 else 1)
+    return next((role for role, (low, high) in _NANOMETRES.items() if low <= nanometres < high), None)
 
 
 def band_number_in(text: str) -> str | None:

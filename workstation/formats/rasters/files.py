@@ -1,10 +1,11 @@
-"""Finding raster files, and reading what they say about themselves."""
+"""Reading raster files, and what they say about themselves."""
 
-from collections.abc import Container, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Container, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import rasterio
@@ -15,6 +16,9 @@ from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.geometry import Grid, Window
 
+if TYPE_CHECKING:
+    from workstation.formats.products import Product, ProductBand
+
 MOST_LAYERS = 10_000
 RASTER_SUFFIXES = (
     *(".tif", ".tiff", ".gtiff", ".jp2", ".img", ".vrt", ".nc", ".hdf", ".h5"),
@@ -22,6 +26,10 @@ RASTER_SUFFIXES = (
 )
 _UNDECLARED_FILLS = (-9999, -32768, 65535)
 _LARGEST_REAL_VALUE = 1e30
+_SETTINGS = {"GDAL_CACHEMAX": 128 << 20, "GDAL_NUM_THREADS": "ALL_CPUS", "CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO"}
+_SEALING = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}
+_MOST_HELD = 48
+_held: ContextVar[dict[str, Any] | None] = ContextVar("files held open", default=None)
 
 
 @dataclass(frozen=True)
@@ -35,8 +43,20 @@ class LayerInfo:
 
 
 @dataclass(frozen=True)
+class Told:
+    """What its product says of a file."""
+
+    product: "Product"
+    band: "ProductBand"
+    mask: "RasterFile | None"
+
+
+@dataclass(frozen=True)
 class RasterFile:
-    """A raster's header. `location` is what GDAL opens: the path, or a variable inside the file."""
+    """A raster's header. `location` is what GDAL opens: the path, a variable inside the file, or an archive's member.
+
+    A `sealed` one came in a product or an archive, and may not lead GDAL to any other file.
+    """
 
     path: Path
     location: str
@@ -45,6 +65,9 @@ class RasterFile:
     dtype: str
     tags: dict[str, str]
     layers: tuple[LayerInfo, ...]
+    sealed: bool = False
+    told: Told | None = None
+    mask_kind: str | None = None
 
     def with_valid(self, values: Container[float]) -> "RasterFile":
         """The same raster, in which none of `values` means no data."""
@@ -59,7 +82,7 @@ class RasterFile:
         Among `measurements`, the usual fill values are no data even where the file forgets to say so.
         """
         bands = [index + 1 for index in indexes]
-        with opened(self.location, self.path) as dataset:
+        with opened(self.location, self.path, sealed=self.sealed) as dataset:
             raw = dataset.read(bands, window=window.ranges, out_shape=(len(bands), *window.shape))
             missing = ~(np.abs(raw) < _LARGEST_REAL_VALUE) if raw.dtype.kind == "f" else np.zeros(raw.shape, bool)
             for layer, index in enumerate(indexes):
@@ -70,30 +93,49 @@ class RasterFile:
             if MaskFlags.per_dataset in flags and not (MaskFlags.alpha in flags and dataset.count in bands):
                 missing |= dataset.read_masks(bands[0], window=window.ranges, out_shape=window.shape) == 0
         if measurements:
-            for fill in _UNDECLARED_FILLS:
+            for fill in (self.told.band.fill,) if self.told else _UNDECLARED_FILLS:
                 missing |= raw == fill
         values: Floats = np.where(missing, np.nan, raw).astype(np.float32 if measurements else np.float64)
         return values
 
 
 @contextmanager
-def opened(location: str, path: Path) -> Iterator[Any]:
+def opened(location: str, path: Path, *, sealed: bool = False) -> Iterator[Any]:
     try:
-        with rasterio.open(location) as dataset:
-            yield dataset
+        with rasterio.Env(**_SETTINGS, **_SEALING if sealed else {}):
+            if (held := _held.get()) is None:
+                with _open(location, sealed) as dataset:
+                    yield dataset
+                return
+            held[location] = held.pop(location, None) or _open(location, sealed)
+            if len(held) > _MOST_HELD:
+                held.pop(next(iter(held))).close()
+            yield held[location]
     except RasterioError as error:
+        name = f"{PurePath(location).name} of {path}" if sealed and PurePath(location).name != path.name else path
         raise InputError(
-            f"{path} cannot be read as a raster: {str(error.__cause__ or error).rstrip('.')}.",
+            f"{name} cannot be read as a raster: {str(error.__cause__ or error).rstrip('.')}.",
             "Check that it is an image and that its download or copy is complete.",
         ) from error
 
 
-def find_rasters(sources: Iterable[Path]) -> list[RasterFile]:
-    """The rasters among `sources`, in order; a folder gives those in it, by name."""
-    paths: list[Path] = []
-    for source in sources:
-        paths += _rasters_in(source) if source.is_dir() else [source]
-    return [raster for path in dict.fromkeys(paths) for raster in open_rasters(path)]
+@contextmanager
+def files_held_open() -> Iterator[None]:
+    """Keep what GDAL has decoded from one read to the next."""
+    held: dict[str, Any] = {}
+    token = _held.set(held)
+    try:
+        yield
+    finally:
+        _held.reset(token)
+        for dataset in held.values():
+            dataset.close()
+
+
+def open_sealed(location: str, path: Path) -> RasterFile:
+    """A GeoTIFF or JPEG 2000 file of the product or archive at `path`."""
+    with opened(location, path, sealed=True) as dataset:
+        return replace(_describe(path, location, PurePath(location).stem, dataset), sealed=True)
 
 
 def open_rasters(path: Path) -> list[RasterFile]:
@@ -114,16 +156,11 @@ def open_rasters(path: Path) -> list[RasterFile]:
     return rasters
 
 
-def _rasters_in(folder: Path) -> list[Path]:
-    found = [
-        path
-        for path in sorted(folder.iterdir())
-        if not path.name.startswith(".") and path.is_file()
-        if path.suffix.lower() in RASTER_SUFFIXES or (not path.suffix and path.with_suffix(".hdr").exists())
-    ]
-    if not found:
-        raise InputError(f"The folder {folder} holds no raster files.", "Choose the folder that holds the images.")
-    return found
+def _open(location: str, sealed: bool) -> Any:
+    if sealed:
+        with suppress(RasterioError):
+            return rasterio.open(location, driver="JP2OpenJPEG")
+    return rasterio.open(location, driver="GTiff" if sealed else None)
 
 
 def _describe(path: Path, location: str, name: str, dataset: Any) -> RasterFile:
@@ -139,4 +176,4 @@ def _describe(path: Path, location: str, name: str, dataset: Any) -> RasterFile:
         for band, (description, scale, offset, colour) in enumerate(about, start=1)
     )
     grid = Grid(dataset.height, dataset.width, tuple(dataset.transform)[:6], crs)
-    return RasterFile(path, location, name, grid, dataset.dtypes[0], dataset.tags(), layers)
+    return RasterFile(path, location, name, grid, dataset.dtypes[0], dataset.tags(ns="ENVI") | dataset.tags(), layers)

@@ -1,7 +1,6 @@
 """A guess, for the user to correct, at what each raster holds."""
 
 import datetime
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
@@ -10,17 +9,18 @@ import numpy as np
 
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
-from workstation.core.imagery import COUNT
 from workstation.core.progress import tracked
 from workstation.formats.rasters import clues
-from workstation.formats.rasters.band_guess import guess_bands, role_of
-from workstation.formats.rasters.files import RasterFile
-from workstation.formats.rasters.masks import pair_masks
+from workstation.formats.rasters.band_guess import SKIPPED, guess_bands, role_of
+from workstation.formats.rasters.files import LayerInfo, RasterFile, Told
+from workstation.formats.rasters.masks import MASK_KINDS, kind_in
+from workstation.formats.rasters.pairing import pair_masks
+from workstation.formats.rasters.scale_guess import guess_scale
+from workstation.formats.rasters.timeline import dates_beside
 from workstation.formats.sensors import GENERIC, sensor_named
 
 Item = TypeVar("Item")
 _SAMPLE_PIXELS = 4096
-_LANDSAT_LEVEL_2 = (0.0000275, -0.2)
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,13 @@ class Guess:
     offset: float
     by_band: bool = False
 
+    @property
+    def title(self) -> str:
+        return self.raster.told.product.name if self.raster.told else self.raster.name
+
     def question(self) -> InputError | None:
         """What the user still has to say about this file."""
-        name, layers = self.raster.path.name, len(self.raster.layers)
+        name, layers = self.raster.name if self.raster.sealed else self.raster.path.name, len(self.raster.layers)
         if not self.bands:
             remedy = "Name the bands of one date in order (--bands blue,green,red,nir), or the sensor (--sensor)."
             return InputError(f"The bands of {name}, with its {layers} layers, cannot be told.", remedy)
@@ -77,17 +81,20 @@ def guess_rasters(rasters: Sequence[RasterFile], hints: Hints) -> list[Guess]:
     if hints.sensor:
         sensor_named(hints.sensor)
     pairs = pair_masks(rasters)
-    shared = hints if len(pairs) == 1 else replace(hints, dates=())
+    is_one = len({raster.told.product.name if raster.told else raster.location for raster, _ in pairs}) == 1
+    shared = hints if is_one else replace(hints, dates=())
     guesses = [guess_raster(raster, mask, shared) for raster, mask in tracked(pairs, "Looking at the files")]
     return guesses if shared is hints or not hints.dates else _deal_dates(guesses, hints.dates)
 
 
 def guess_raster(raster: RasterFile, mask: RasterFile | None, hints: Hints) -> Guess:
+    if raster.told:
+        return _as_told(raster, raster.told, hints)
     sample = raster.read(list(range(len(raster.layers))), raster.grid.whole.thinned(_SAMPLE_PIXELS))
     sample = sample.reshape(len(sample), -1)
     layer_dates = [clues.layer_date(raster, layer) for layer in raster.layers]
     own_dates = _distinct([date for date in layer_dates if date]) if all(layer_dates) else ()
-    dates = hints.dates or own_dates or tuple(filter(None, [clues.file_date(raster)]))
+    dates = hints.dates or own_dates or _dates_of_file(raster)
     by_band = len(own_dates) > 1 and layer_dates[0] != layer_dates[1] and len(own_dates) < len(layer_dates)
 
     sensor = hints.sensor or clues.sensor_of(raster)
@@ -95,9 +102,35 @@ def guess_raster(raster: RasterFile, mask: RasterFile | None, hints: Hints) -> G
         bands = tuple(role_of(name, sensor) for name in hints.bands)
     else:
         sensor, bands = _guess_bands(raster, sensor, sample, len(dates), by_band) or (sensor, ())
-    scale, offset = _guess_scale(raster, sensor, sample) if hints.scale is None else (hints.scale, 0.0)
+    if bands and len(sample) % len(bands) == 0:
+        repeat = np.repeat if by_band else np.tile
+        sample = sample[
+            repeat([it != SKIPPED and it.upper() not in MASK_KINDS for it in bands], len(sample) // len(bands))
+        ]
+    scale, offset = guess_scale(raster, sensor, sample) if hints.scale is None else (hints.scale, 0.0)
     offset = offset if hints.offset is None else hints.offset
     return Guess(raster, mask, sensor or GENERIC, bands, dates, scale, offset, by_band)
+
+
+def _as_told(raster: RasterFile, told: Told, hints: Hints) -> Guess:
+    """Of a product's bands, stated ones choose which to take."""
+    product, band = told.product, told.band
+    is_wanted = not hints.bands or band.role in [role_of(name, product.sensor) for name in hints.bands]
+    scale, offset = (band.scale, band.offset) if hints.scale is None else (hints.scale, 0.0)
+    return Guess(
+        raster,
+        told.mask,
+        hints.sensor or product.sensor,
+        (band.role if is_wanted else SKIPPED,),
+        hints.dates or (product.date,),
+        scale,
+        offset if hints.offset is None else hints.offset,
+    )
+
+
+def _dates_of_file(raster: RasterFile) -> tuple[datetime.date, ...]:
+    own, listed = tuple(filter(None, [clues.file_date(raster)])), dates_beside(raster)
+    return listed if listed and (not own or listed[:1] == own) else own
 
 
 def _guess_bands(
@@ -106,8 +139,8 @@ def _guess_bands(
     layers = len(raster.layers)
     order = np.arange(layers).reshape(-1, date_count).T.ravel() if by_band else np.arange(layers)
     band_count = layers // date_count if date_count and layers % date_count == 0 else None
-    names = [raster.layers[index].description for index in order]
-    told = [clues.role_in(name) or clues.band_number_in(name) for name in names]
+    names = [_name_of(raster.layers[index]) for index in order]
+    told = [kind_in(name) or clues.role_in(name) or clues.band_number_in(name) for name in names]
     if not any(told) and band_count in (None, 1) and (layers == 1 or clues.role_in(raster.name)):
         names = [raster.name]
     elif any(told):
@@ -115,25 +148,16 @@ def _guess_bands(
     clear = sample[order][:, np.isfinite(sample).all(axis=0)]
     found = guess_bands(raster, names, sensor, clear, band_count)
     # The one date in a stack's name may be only its first.
-    return found or (guess_bands(raster, names, sensor, clear, None) if date_count == 1 else None)
+    found = found or (guess_bands(raster, names, sensor, clear, None) if date_count == 1 else None)
+    if found and len(found[1]) == len(names):
+        return found[0], tuple((kind_in(name) or role).lower() for name, role in zip(names, found[1], strict=True))
+    return found
 
 
-def _guess_scale(raster: RasterFile, sensor: str | None, sample: Floats) -> tuple[float | None, float]:
-    first = raster.layers[0]
-    if (first.scale, first.offset) != (1, 0):
-        return first.scale, first.offset
-    values = sample[np.isfinite(sample) & (sample != 0)]
-    if not values.size:
-        return (1.0 if "float" in raster.dtype else 0.0001), 0.0
-    darkest, middle, brightest = np.percentile(values, [1, 50, 95])
-    could_be_landsat = sensor in (None, GENERIC, "oli", "etm", "tm")
-    if re.search("L2S[PR]", raster.name) or (could_be_landsat and darkest > 6500 and brightest > 12_000):
-        return _LANDSAT_LEVEL_2 if darkest > 5000 else (0.0001 if middle > 2 else 1.0, 0.0)
-    if darkest >= -1 and brightest <= 1.6:
-        return 1.0, 0.0
-    if darkest > 0 and values.max() <= 255 and (values % 1 == 0).all():
-        return COUNT, 0.0
-    return (0.0001 if brightest > 150 and middle < 12_000 else None), 0.0
+def _name_of(layer: LayerInfo) -> str:
+    return (
+        layer.description if clues.role_in(layer.description) else clues.role_by_wavelength(layer) or layer.description
+    )
 
 
 def _deal_dates(guesses: list[Guess], dates: tuple[datetime.date, ...]) -> list[Guess]:

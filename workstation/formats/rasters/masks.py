@@ -1,14 +1,16 @@
-"""The quality masks that come beside images."""
+"""The quality masks that come with images."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from workstation.core.arrays import Booleans, Bytes, Floats, Integers
-from workstation.core.errors import InputError
+from workstation.core.arrays import Booleans, Bytes, Integers
+from workstation.core.geometry import Grid, Window
 from workstation.core.imagery import Quality
-from workstation.formats.rasters.clues import file_date
+from workstation.formats.rasters.aligned import read_aligned
+from workstation.formats.rasters.clues import band_number_in
 from workstation.formats.rasters.files import RasterFile
 
 Flags = dict[Quality, Booleans]
@@ -47,45 +49,66 @@ def _landsat_pixel_quality(codes: Integers) -> Flags:
     }
 
 
+def _collection_1_quality(codes: Integers) -> Flags:
+    def highly_likely(first_bit: int) -> Booleans:
+        return _any_bit(codes, first_bit) & _any_bit(codes, first_bit + 1)
+
+    return {
+        Quality.SNOW: highly_likely(9),
+        Quality.SHADOW: highly_likely(7),
+        Quality.CLOUD: _any_bit(codes, 4) | highly_likely(11),
+        Quality.NO_DATA: _any_bit(codes, 0),
+    }
+
+
+def _level_1c_classification(codes: Integers) -> Flags:
+    """Bits 0 to 2 are the file's three layers: opaque cloud, cirrus and snow."""
+    return {Quality.SNOW: _any_bit(codes, 2), Quality.CLOUD: _any_bit(codes, 0, 1)}
+
+
 _DECODERS: dict[str, Callable[[Integers], Flags]] = {
     "SCL": _scene_classification,
     "FMASK": _fmask,
     "QA_PIXEL": _landsat_pixel_quality,
+    "BQA": _collection_1_quality,
+    "CLASSI": _level_1c_classification,
 }
-_KIND = re.compile(rf"(?<![A-Z0-9])({'|'.join(_DECODERS)})(?![A-Z0-9])")
+MASK_KINDS = ("SCL", "FMASK", "QA_PIXEL")
+"""Those that their names alone tell. BQA has had several layouts."""
+
+_KIND = re.compile(rf"(?<![A-Z0-9])({'|'.join(MASK_KINDS)})(?![A-Z0-9])")
+
+
+@dataclass(frozen=True)
+class Mask:
+    """Where there are several `layers`, each is one bit of the codes."""
+
+    kind: str
+    raster: RasterFile
+    layers: tuple[int, ...]
+
+    def read(self, grid: Grid, window: Window) -> Bytes:
+        """The `Quality` of each pixel. Where the mask has no data, it finds no fault."""
+        layers = read_aligned(self.raster, list(self.layers), grid, window, measurements=False)
+        known, quality = np.isfinite(layers).all(axis=0), np.zeros(window.shape, np.uint8)
+        codes = np.where(known, layers, 0).astype(np.int32)
+        joined = codes[0] if len(codes) == 1 else np.packbits(codes > 0, axis=0, bitorder="little")[0]
+        for fault, flagged in _DECODERS[self.kind.upper()](joined).items():
+            quality[flagged & known] = fault
+        return quality
+
+
+def kind_in(name: str) -> str | None:
+    return match[1] if (match := _KIND.search(name.upper())) else None
+
+
+def without_kind(name: str) -> str:
+    return _KIND.sub("", name.upper()).strip("._- ")
 
 
 def mask_kind(raster: RasterFile) -> str | None:
-    match = _KIND.search(raster.name.upper())
-    return match[1] if match and len(raster.layers) == 1 else None
-
-
-def decode_mask(kind: str, codes: Floats) -> Bytes:
-    """The `Quality` of each pixel. Where the mask has no data, it finds no fault."""
-    quality = np.zeros(codes.shape, np.uint8)
-    known = np.isfinite(codes)
-    for fault, flagged in _DECODERS[kind](np.where(known, codes, 0).astype(np.int32)).items():
-        quality[flagged & known] = fault
-    return quality
-
-
-def pair_masks(rasters: Sequence[RasterFile]) -> list[tuple[RasterFile, RasterFile | None]]:
-    """Each image with its mask: the one whose name is the image's with a suffix, or else the one of its date."""
-    masks = [raster for raster in rasters if mask_kind(raster)]
-    images = [raster for raster in rasters if not mask_kind(raster)]
-    if not images:
-        raise InputError("No image is among the files, only quality masks.", "Add the images that they belong to.")
-    by_name = {_KIND.sub("", mask.name.upper()).strip("._- "): mask for mask in masks}
-    by_date = {date: mask for mask in masks if (date := file_date(mask))}
-
-    def mask_of(image: RasterFile) -> RasterFile | None:
-        date = file_date(image)
-        return by_name.get(image.name.upper()) or (by_date.get(date) if date else None)
-
-    return [(image, mask_of(image)) for image in images]
-
-
-def masks_beside(image: RasterFile) -> list[str]:
-    """The names that a mask in the same folder as `image` would have."""
-    suffixes = ("_SCL", "_Fmask", ".Fmask", "_QA_PIXEL")
-    return [f"{image.path.stem}{suffix}{image.path.suffix}" for suffix in suffixes]
+    """A file of several layers is a mask only if its name ends as one and it holds no band."""
+    is_stack = raster.name.upper().endswith(MASK_KINDS) and all(
+        kind_in(layer.description) or not band_number_in(layer.description) for layer in raster.layers
+    )
+    return raster.mask_kind or (kind_in(raster.name) if len(raster.layers) == 1 or is_stack else None)

@@ -10,6 +10,8 @@ from workstation.formats.rasters.files import RASTER_SUFFIXES
 from workstation.formats.vectors import VECTOR_SUFFIXES
 
 RASTERS = f"Rasters ({' '.join(f'*{suffix} *{suffix.upper()}' for suffix in RASTER_SUFFIXES)});;All files (*)"
+_PRODUCTS = "*MTL.txt *MTL.xml *MTL.json MTD_*.xml *.tar *.tar.gz *.tgz *.zip *.hdr"
+IMAGERY = RASTERS.replace("Rasters (", f"Images and products ({_PRODUCTS} ")
 TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 TABLES_OUT = "CSV (*.csv);;Excel (*.xlsx);;Tab-separated (*.tsv)"
 POLYGONS = f"Polygons ({' '.join(f'*{suffix}' for suffix in VECTOR_SUFFIXES)});;All files (*)"

@@ -10,25 +10,24 @@ import shapely
 
 from workstation.core.errors import InputError
 from workstation.core.estimation.survey.placement import cell_boxes
-from workstation.core.geometry import Grid
 from workstation.core.geometry.shapes import Shape, minus
 from workstation.core.progress import notify, tracked
 from workstation.formats.rasters.guess import Guess, Hints
 from workstation.formats.rasters.sources import sources_of
 from workstation.store.records import Designation, Field
 from workstation.workflows.fields.editing import new_ids
-from workstation.workflows.imagery import as_dates, guess_imagery, import_guesses
+from workstation.workflows.framing import Area
+from workstation.workflows.imagery import Cut, as_dates, guess_imagery, import_guesses
+from workstation.workflows.map_shapes import ground_of, in_pixels
 from workstation.workflows.project import AnyPath, Project
 from workstation.workflows.segment import Segment
 from workstation.workflows.survey.counties import some_of
 from workstation.workflows.survey.planning import sites_at
-from workstation.workflows.survey.shapes import ground_of, in_pixels, moved
 from workstation.workflows.survey.state import Site, require_survey, sites_of, store_sites
 
 LEAST_SEEN = 0.5
 """The part of its cell that a segment must show to stand for it."""
 _MOST_OUTSIDE = 0.02
-_MUCH_COARSER = 1.2
 
 
 def cut_segments(project: Project, sources: AnyPath | Iterable[AnyPath], **hints: Any) -> list[Segment]:
@@ -57,9 +56,9 @@ def cut_guesses(project: Project, guesses: Sequence[Guess]) -> list[Segment]:
             continue
         sources_of(chosen)  # What is wrong with the files is no failure of this one cell.
         name = existing.name if existing else _free_name(project, site.name)
-        bounds = None if existing else moved(site.shape, crs, chosen[0].raster.grid.crs).bounds
+        area = None if existing else Area(site.shape, crs, marks_outside=False)
         try:
-            cut.append(import_guesses(project, chosen, name, bounds=bounds))
+            cut.append(import_guesses(project, chosen, name, Cut(area)))
         except InputError as error:
             failures.append(f"{site.name} was not cut. {error.cause}")
             continue
@@ -137,19 +136,12 @@ def _link(segment: Segment, site: Site) -> Site:
 
 
 def _covering(guesses: Sequence[Guess], site: Site, crs: str | None) -> list[Guess]:
-    """For each date and band, the file that shows most of the cell. The first lends the segment its grid."""
-
-    def share(grid: Grid) -> float:
-        return _covered(in_pixels(site.shape, crs, grid), shapely.box(0, 0, grid.width, grid.height))
-
-    shares = {grid: share(grid) for grid in {it.raster.grid for it in guesses}}
-    best: dict[object, Guess] = {}
-    for guess in sorted(guesses, key=lambda it: -shares[it.raster.grid]):
-        if shares[guess.raster.grid] > 0:
-            best.setdefault((guess.dates, guess.bands), guess)
-    areas = {grid: (grid.hectares or 0) / grid.height / grid.width for grid in {it.raster.grid for it in best.values()}}
-    chosen = sorted(best.values(), key=lambda it: areas[it.raster.grid] > _MUCH_COARSER * min(areas.values()))
-    return chosen if chosen and shares[chosen[0].raster.grid] >= LEAST_SEEN else []
+    """The files that show some of the cell, if together they show enough. Those that show most come first."""
+    grounds = {grid: ground_of(grid, crs) for grid in {it.raster.grid for it in guesses}}
+    shares = {grid: _covered(site.shape, ground) for grid, ground in grounds.items()}
+    chosen = sorted((it for it in guesses if shares[it.raster.grid] > 0), key=lambda it: -shares[it.raster.grid])
+    together = shapely.union_all([grounds[grid] for grid, share in shares.items() if share > 0])
+    return chosen if _covered(site.shape, together) >= LEAST_SEEN else []
 
 
 def _covered(shape: Shape, by: Shape) -> float:

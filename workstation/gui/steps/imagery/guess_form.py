@@ -26,7 +26,7 @@ def _number(text: str) -> float | None:
         raise InputError(f"{text!r} is not a number.", "Write it like 0.0001.") from None
 
 
-def decimal(value: float | None) -> str:
+def _decimal(value: float | None) -> str:
     return "" if value is None else np.format_float_positional(value, trim="-")
 
 
@@ -38,8 +38,8 @@ _FIELDS: dict[str, _Field] = {
         lambda text: as_dates(_items(text)),
         lambda it: ", ".join(map(str, it.dates)),
     ),
-    "scale": ("0.0001", _number, lambda it: decimal(it.scale)),
-    "offset": ("0", _number, lambda it: decimal(it.offset)),
+    "scale": ("0.0001", _number, lambda it: _decimal(it.scale)),
+    "offset": ("0", _number, lambda it: _decimal(it.offset)),
 }
 
 
@@ -67,7 +67,8 @@ class GuessForm(QWidget):
         for name, edit in self.edits.items():
             hint, _, text_of = _FIELDS[name]
             texts = set(map(text_of, guesses))
-            edit.setPlaceholderText("Differs between the selected files" if len(texts) > 1 else hint)
+            mixed = "As the product says" if all(it.raster.told for it in guesses) else "Differs between the files"
+            edit.setPlaceholderText(mixed if len(texts) > 1 else hint)
             if not (typing and edit.isModified()):
                 edit.setText(texts.pop() if len(texts) == 1 else "")
 

@@ -1,5 +1,6 @@
 """Choosing imagery, and correcting the guess at what it holds."""
 
+import datetime
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,17 +8,20 @@ from functools import partial
 from pathlib import Path
 
 from PyQt6.QtCore import Qt, pyqtSignal
-from PyQt6.QtGui import QDragEnterEvent, QDropEvent, QPixmap
-from PyQt6.QtWidgets import QComboBox, QPushButton, QWidget
+from PyQt6.QtGui import QDragEnterEvent, QDropEvent
+from PyQt6.QtWidgets import QComboBox, QLineEdit, QPushButton, QWidget
 
-from workstation.core.arrays import Bytes
 from workstation.core.errors import InputError, WorkstationError
+from workstation.core.progress import observed_by
 from workstation.formats.output import safe_file_name
+from workstation.formats.products import is_product_file
 from workstation.formats.rasters.guess import Guess, Hints, guess_raster
-from workstation.formats.rasters.sources import sources_of
+from workstation.formats.rasters.masks import MASK_KINDS
+from workstation.formats.vectors import VECTOR_SUFFIXES
+from workstation.gui.jobs import Progress
 from workstation.gui.session import Session
-from workstation.gui.steps.imagery.guess_form import GuessForm, decimal
-from workstation.gui.views.pictures import to_image
+from workstation.gui.steps.imagery.area_picker import AreaPicker
+from workstation.gui.steps.imagery.guess_form import GuessForm
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, column, form, label, note, row
 from workstation.gui.widgets.dialog import Dialog
@@ -25,11 +29,10 @@ from workstation.gui.widgets.forms import real_number
 from workstation.gui.widgets.path_field import PathField
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.database import is_project
-from workstation.workflows.imagery import guess_imagery, import_guesses, preview, suggest_name
+from workstation.workflows.imagery import Cut, as_dates, guess_imagery, import_guesses, preview, suggest_name
 from workstation.workflows.project import Project, projects_folder
 from workstation.workflows.segment import Segment
 
-_PREVIEW_SIDE = 210
 _JOBS = ("import guess", "import correction", "import preview")
 
 
@@ -39,15 +42,24 @@ class ImportRequest:
 
     guesses: list[Guess]
     segment: str
-    pixel_size: float | None
+    cut: Cut
     folder: Path | None
 
     def carry_out(self, project: Project) -> Segment:
-        return import_guesses(project, self.guesses, self.segment, pixel_size=self.pixel_size)
+        return import_guesses(project, self.guesses, self.segment, self.cut)
 
 
 def _dates_text(guess: Guess) -> str:
     return "?" if not guess.dates else str(guess.dates[0]) if len(guess.dates) == 1 else f"{len(guess.dates)} dates"
+
+
+def _row_of(guess: Guess) -> str:
+    """All the files of a product share one row."""
+    return guess.title if guess.raster.told else guess.raster.location
+
+
+def _has_mask(guess: Guess) -> bool:
+    return guess.mask is not None or any(band.upper() in MASK_KINDS for band in guess.bands)
 
 
 class ImportDialog(Dialog):
@@ -58,13 +70,17 @@ class ImportDialog(Dialog):
         self._jobs, self._new_project = session.jobs, new_project
         self._guesses: dict[str, Guess] = {}
         self._hints: dict[str, Hints] = {}
+        self._sources: list[Path] = []
+        self._removed: set[str] = set()
+        self._notices: list[str] = []
+        self._rows: dict[str, list[Guess]] = {}
         self.table = RecordTable[str](
             [
-                Column("File", lambda it: self._guesses[it].raster.name),
-                Column("Dates", lambda it: _dates_text(self._guesses[it]), 11),
-                Column("Bands", lambda it: " ".join(self._guesses[it].bands) or "?"),
-                Column("Scale", lambda it: decimal(self._guesses[it].scale) or "?", 9),
-                Column("Cloud mask", lambda it: "yes" if self._guesses[it].mask else "none", 10),
+                Column("Image or product", lambda it: self._rows[it][0].title),
+                Column("Dates", lambda it: _dates_text(self._rows[it][0]), 11),
+                Column("Bands", lambda it: " ".join(band for one in self._rows[it] for band in one.bands) or "?"),
+                Column("Scale", lambda it: self._rows[it][0].scale, 9, "{:.4g}"),
+                Column("Cloud mask", lambda it: "yes" if _has_mask(self._rows[it][0]) else "none", 10),
             ],
             several=True,
         )
@@ -72,21 +88,27 @@ class ImportDialog(Dialog):
         self.form = GuessForm()
         self.form.corrected.connect(self._correct)
         self.form.failed.connect(self._refuse)
-        self._preview = label("", "muted")
-        self._preview.setFixedSize(_PREVIEW_SIDE, _PREVIEW_SIDE)
-        self._preview.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._preview.setToolTip("Product 1 of the selected file. With the right bands, growing crops are red.")
+        self.picker, self.season = AreaPicker(), (QLineEdit(), QLineEdit())
+        self.picker.changed.connect(self._judge)
+        for edit, end in zip(self.season, ("The first date", "the last"), strict=True):
+            edit.setPlaceholderText(end)
+            edit.textEdited.connect(self._judge)
         self.segment = QComboBox()
         self.segment.setEditable(True)
         self.segment.addItems([] if new_project else [it.name for it in session.require_project().segments])
         self.segment.setEditText("")
         self.segment.setToolTip("A new name starts a segment. An existing one gains these dates.")
+        self.segment.currentTextChanged.connect(self._judge)
         self.pixel_size = real_number(0, 0, 10_000, "The files have no coordinate system, so areas need this.")
         self.pixel_size.setSuffix(" m")
         self.pixel_size.setSpecialValueText("Unknown: proportions only")
         self.folder = PathField(lambda: files.ask_folder(self, "Folder for the new project"))
         self._destination = form(
-            ("Segment", self.segment), ("Pixel size", self.pixel_size), ("Project folder", self.folder)
+            ("Segment", self.segment),
+            ("Area", self.picker),
+            ("Season", row(self.season[0], label("to"), self.season[1])),
+            ("Pixel size", self.pixel_size),
+            ("Project folder", self.folder),
         )
         self._destination.setRowVisible(self.folder, new_project)
         self._lay_out()
@@ -95,11 +117,20 @@ class ImportDialog(Dialog):
 
     def add(self, paths: Sequence[Path]) -> None:
         if paths:
-            sources = [*(guess.raster.path for guess in self._guesses.values()), *paths]
             self.banner.notices(["Looking at the files…"])
-            self._jobs.start(
-                _JOBS[0], partial(guess_imagery, sources, Hints()), self._added, failed=self.banner.problem
-            )
+            self._removed = set() if set(paths) & set(self._sources) else self._removed
+            self._sources += paths
+
+            def look() -> tuple[list[Guess], list[str]]:
+                with observed_by(heard := Progress("")):
+                    return guess_imagery(sources, Hints()), heard.notices
+
+            def refuse(error: WorkstationError) -> None:
+                self._sources = [source for source in self._sources if source not in paths]
+                self.banner.problem(error)
+
+            sources = list(self._sources)
+            self._jobs.start(_JOBS[0], look, lambda found: self._added(*found), failed=refuse)
 
     def apply(self) -> None:
         name, folder = self.segment.currentText().strip(), self.folder.path if self._new_project else None
@@ -109,7 +140,7 @@ class ImportDialog(Dialog):
             raise InputError("The segment has no name.", "Name it.")
         if self._new_project and (folder is None or is_project(folder)):
             raise InputError("A new project needs a folder that holds no other.", "Choose another project folder.")
-        self.requested.emit(ImportRequest(list(self._guesses.values()), name, self.pixel_size.value() or None, folder))
+        self.requested.emit(ImportRequest(list(self._guesses.values()), name, self._cut(), folder))
 
     def done(self, result: int) -> None:
         for job in _JOBS:
@@ -121,29 +152,37 @@ class ImportDialog(Dialog):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent | None) -> None:
-        self.add(files.dropped_paths(event.mimeData() if event else None))
+        paths = files.dropped_paths(event.mimeData() if event else None)
+        is_outline = len(paths) == 1 and paths[0].suffix.lower() in VECTOR_SUFFIXES and not is_product_file(paths[0])
+        self.picker.take_polygon(paths[0]) if is_outline and self._guesses else self.add(paths)
 
     def _lay_out(self) -> None:
         add_files, add_folder, remove = QPushButton("Add files…"), QPushButton("Add a folder…"), QPushButton("Remove")
-        add_files.clicked.connect(lambda: self.add(files.ask_files(self, "Images", files.RASTERS)))
+        add_files.clicked.connect(lambda: self.add(files.ask_files(self, "Images", files.IMAGERY)))
         add_folder.clicked.connect(lambda: self.add(list(filter(None, [files.ask_folder(self, "Folder of images")]))))
         remove.clicked.connect(self._remove)
-        about = label("One file per date, or a stack of dates. You can also drop them here.", "muted")
-        corrections = column(note("Check the guess. Corrections apply to the selected files."), self.form, STRETCH)
+        about = label("Products, archives, images or stacks. You can also drop them here.", "muted")
+        hint = note("Check the guess. Corrections apply to the selected files.")
+        self.picker.size_note.setFixedSize(self.picker.preview.width(), 2 * self.fontMetrics().lineSpacing() + 2)
         body = column(
             row(add_files, add_folder, remove, about, STRETCH),
             self.table,
-            row(corrections, self._preview, spacing=14),
-            self._destination,
+            row(
+                column(hint, self.form, STRETCH, self._destination),
+                column(self.picker.preview, self.picker.size_note, spacing=3),
+                spacing=14,
+            ),
             spacing=10,
         )
         body.setStretch(1, 1)
         self.set_body(body)
-        self.resize(840, 600)
+        self.resize(920, 640)
 
-    def _added(self, guesses: list[Guess]) -> None:
-        self._guesses = {it.raster.location: self._guesses.get(it.raster.location, it) for it in guesses}
-        self.table.set_items(list(self._guesses))
+    def _added(self, guesses: list[Guess], notices: list[str]) -> None:
+        kept = [it for it in guesses if _row_of(it) not in self._removed]
+        self._guesses = {it.raster.location: self._guesses.get(it.raster.location, it) for it in kept}
+        self._notices = notices
+        self._list()
         self.table.selectAll()
         if not self.segment.currentText():
             self.segment.setEditText(suggest_name(guesses))
@@ -152,13 +191,13 @@ class ImportDialog(Dialog):
         self._refresh(typing=False)
 
     def _remove(self) -> None:
-        leaving = self.table.chosen
-        self.table.set_items([location for location in self._guesses if location not in leaving])
-        self._guesses = {location: guess for location, guess in self._guesses.items() if location not in leaving}
+        self._removed |= set(self.table.chosen)
+        self._guesses = {location: it for location, it in self._guesses.items() if _row_of(it) not in self._removed}
         self._refresh(typing=False)
 
     def _correct(self, amend: Callable[[Hints], Hints]) -> None:
-        self._hints |= {location: amend(self._hints.get(location, Hints())) for location in self.table.chosen}
+        chosen = [guess.raster.location for guess in self._chosen()]
+        self._hints |= {location: amend(self._hints.get(location, Hints())) for location in chosen}
         asked = [(self._guesses[it], hints) for it, hints in self._hints.items() if it in self._guesses]
 
         def land(guesses: list[Guess]) -> None:
@@ -177,26 +216,50 @@ class ImportDialog(Dialog):
         self.banner.caution(error.cause, error.remedy)
         self.confirm.setEnabled(False)
 
+    def _list(self) -> None:
+        rows: dict[str, list[Guess]] = {}
+        for guess in self._guesses.values():
+            rows.setdefault(_row_of(guess), []).append(guess)
+        # The table reads its old rows once more as it lets go of them.
+        self._rows |= rows
+        self.table.set_items(list(rows))
+
+    def _chosen(self) -> list[Guess]:
+        return [guess for key in self.table.chosen for guess in self._rows[key]]
+
+    def _cut(self) -> Cut:
+        if self.picker.problem and self.picker.isEnabled():
+            raise self.picker.problem
+        first, last = (as_dates(filter(None, [edit.text().strip()])) for edit in self.season)
+        season = (*(first or [datetime.date.min]), *(last or [datetime.date.max])) if first or last else ()
+        return Cut(self.picker.area if self.picker.isEnabled() else None, season, self.pixel_size.value() or None)
+
     def _refresh(self, *, typing: bool) -> None:
-        guesses, chosen = list(self._guesses.values()), [self._guesses[location] for location in self.table.chosen]
-        self.table.set_items(list(self._guesses))
+        self._list()
+        chosen = self._chosen()
         self.form.show_guesses(chosen, typing=typing)
-        self._destination.setRowVisible(self.pixel_size, any(guess.raster.grid.crs is None for guess in guesses))
-        self.banner.clear()
-        self.confirm.setEnabled(bool(guesses))
-        self._preview.setText("No preview yet")
+        self._destination.setRowVisible(
+            self.pixel_size, any(it.raster.grid.crs is None for it in self._guesses.values())
+        )
+        self.picker.show_picture(None, None)
         if chosen:
-            self._jobs.start(_JOBS[2], partial(preview, chosen), self._show_preview, failed=lambda _: None)
+            show = self.picker.show_picture
+            self._jobs.start(_JOBS[2], partial(preview, chosen), lambda found: show(*found), failed=lambda _: None)
+        self._judge()
+
+    def _judge(self) -> None:
+        """Say what still stands in the way."""
+        is_new = self.segment.findText(self.segment.currentText().strip(), Qt.MatchFlag.MatchFixedString) < 0
+        for part in (self.picker, self.picker.preview):
+            part.setEnabled(is_new)
+        self.banner.clear()
+        self.banner.notices(self._notices)
+        self.confirm.setEnabled(bool(self._guesses))
         try:
-            if guesses:
-                sources_of(guesses)
+            if self._guesses:
+                self._cut().sources_of(list(self._guesses.values()))
         except WorkstationError as error:
             self._refuse(error)
-
-    def _show_preview(self, colours: Bytes) -> None:
-        self._preview.setPixmap(
-            QPixmap.fromImage(to_image(colours)).scaled(self._preview.size(), Qt.AspectRatioMode.KeepAspectRatio)
-        )
 
 
 def free_folder(name: str) -> Path:

@@ -1,4 +1,4 @@
-"""Polygons in the survey's coordinates."""
+"""Polygons in map coordinates."""
 
 from typing import Any
 
@@ -27,7 +27,7 @@ def known_crs(text: str) -> Any:
 
 def source_crs(found: Features, stated: str | None = None) -> str:
     if not (text := stated or found.crs):
-        remedy = "Save it with one, or for the counties say which it is, such as EPSG:4326 (--crs)."
+        remedy = "Save it with one, or say which it is, such as EPSG:4326 (--crs)."
         raise InputError(f"{found.path.name} does not say which coordinate system (CRS) it is in.", remedy)
     return str(known_crs(text).to_wkt())
 
@@ -37,7 +37,7 @@ def polygons_in(found: Features, source: str, target: str) -> Shapes:
     drawn = np.array([it.geometry for it in found.features if it.geometry is not None], object)
     shapes = moved(drawn, source, target)
     if not np.isfinite(shapely.get_coordinates(shapes)).all():
-        cause = f"Some coordinates of {found.path.name} lie off the Earth or outside the survey's projection."
+        cause = f"Some coordinates of {found.path.name} lie off the Earth or outside the projection in use."
         raise InputError(cause, "Check its coordinate system (--crs).")
     broken = ~shapely.is_valid(shapes)
     shapes[broken] = [repaired(shape) for shape in shapes[broken]]

@@ -1,0 +1,34 @@
+from PyQt6.QtCore import QPoint
+
+from tests import products
+from tests.scenes import UTM
+
+
+def test_a_box_on_the_preview_cuts_the_segment(analyst, tmp_path, truth):
+    analyst.drop(tmp_path / "images")
+    preview = analyst.dialog.picker.preview
+    middle = preview.rect().center()
+    analyst.drag(middle, middle + QPoint(30, 30), middle + QPoint(72, 36), widget=preview)
+    assert analyst.dialog.picker.size_note.text().startswith("21 × 11 pixels")
+    analyst.type("2024-06-01", analyst.dialog.season[0])
+    analyst.click("Import")
+    assert (analyst.segment.grid.shape, len(analyst.segment.dates)) == ((11, 21), 2)
+
+
+def test_typed_bounds_are_checked_as_they_are_typed(analyst, tmp_path, truth):
+    analyst.drop(tmp_path / "images")
+    analyst.type("1 2 3", analyst.dialog.picker.bounds)
+    assert not analyst.dialog.confirm.isEnabled()
+    analyst.type(f"{UTM.c}, {UTM.f - 600}, {UTM.c + 900}, {UTM.f}", analyst.dialog.picker.bounds)
+    analyst.click("Import")
+    assert analyst.segment.grid.shape == (20, 30)
+
+
+def test_a_dropped_zip_of_a_product_is_one_row_and_asks_nothing(analyst, segment, tmp_path):
+    products.sentinel2(tmp_path / "download")
+    products.pack(tmp_path / "download", tmp_path / "download.zip")
+    analyst.open(segment.project.folder)
+    analyst.drop(tmp_path / "download.zip")
+    assert len(analyst.dialog.table.chosen) == 1
+    analyst.click("Import")
+    assert analyst.segment.acquisitions[0].sensor == "msi"

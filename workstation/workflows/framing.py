@@ -1,0 +1,107 @@
+"""Choosing the grid of a new segment."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from workstation.core.errors import InputError
+from workstation.core.geometry import Grid, Window
+from workstation.core.geometry.grid import LONGITUDE_LATITUDE
+from workstation.core.geometry.shapes import Shape, minus
+from workstation.core.progress import notify
+from workstation.formats.rasters.aligned import footprint, overlaps
+from workstation.formats.rasters.sources import Source
+from workstation.formats.vectors import read_features
+from workstation.workflows.map_shapes import in_pixels, polygons_in, source_crs
+
+Bounds = tuple[float, float, float, float]
+_MUCH_COARSER = 1.2
+_MOST_OUTSIDE = 0.002
+
+
+@dataclass(frozen=True)
+class Area:
+    """A polygon in `crs`. Without one it is a box, in the imagery's own coordinates or else in degrees."""
+
+    shape: Shape
+    crs: str | None = None
+    marks_outside: bool = True
+
+    @classmethod
+    def within(cls, bounds: Bounds) -> "Area":
+        west, south, east, north = bounds
+        if not (west < east and south < north and np.isfinite(bounds).all()):
+            cause = f"The bounds {west} {south} {east} {north} hold no area."
+            raise InputError(cause, "Give west, south, east, north.")
+        return cls(shapely.box(*bounds))
+
+    @classmethod
+    def from_file(cls, path: Path) -> "Area":
+        """All the file's polygons together."""
+        found = read_features(path)
+        crs = source_crs(found)
+        return cls(shapely.union_all(polygons_in(found, crs, crs)), crs)
+
+    def window_on(self, grid: Grid, extent: Window) -> Window:
+        """The part of `extent`, a window of `grid`, that holds the area; empty if there is none."""
+        if self.crs:
+            shape = in_pixels(self.shape, self.crs, grid) if grid.crs else shapely.Polygon()
+            left, top, right, bottom = (0, 0, 0, 0) if shape.is_empty else shape.bounds
+            return Window.spanning(top, left, bottom, right).within(extent)
+        west, south, east, north = self.shape.bounds
+        could_be_degrees = grid.crs and max(abs(west), abs(east)) <= 180 and max(abs(south), abs(north)) <= 90
+        for crs in (grid.crs, *([LONGITUDE_LATITUDE] if could_be_degrees else [])):
+            box = Grid(1, 1, (east - west, 0, west, 0, south - north, north), crs)
+            if not (window := footprint(box, grid).within(extent)).is_empty:
+                break
+        return window
+
+    def outside_on(self, grid: Grid) -> Shape | None:
+        """What a polygon leaves of the grid, in pixels, unless that is next to nothing."""
+        whole = shapely.box(0, 0, grid.width, grid.height)
+        outside = minus(whole, in_pixels(self.shape, self.crs, grid)) if self.crs and self.marks_outside else None
+        return outside if outside and outside.area > _MOST_OUTSIDE * whole.area else None
+
+
+def frame(sources: Sequence[Source], area: Area | None = None) -> Grid:
+    """The pixels of the first of the finest tiles that shows `area`, as far as that and all its date's tiles reach."""
+    dated = {tile.grid: source for source in reversed(sources) for tile in source.tiles}
+    grids = list(dict.fromkeys(tile.grid for source in sources for tile in source.tiles))
+    showing = [grid for grid in grids if area is None or not area.window_on(grid, grid.whole).is_empty]
+    if not showing:
+        xs, ys = grids[0].to_map(*grids[0].outline())
+        edges = " ".join(f"{edge:.10g}" for edge in (xs.min(), ys.min(), xs.max(), ys.max()))
+        name = sources[0].rasters[0].path.name
+        if area and area.crs:
+            raise InputError(f"The polygon misses {name}.", "Check that both are georeferenced, and of one place.")
+        raise InputError(f"The bounds miss {name}.", f"Give degrees, or coordinates within {edges}.")
+    sizes = [math.prod(grid.metres_per_pixel or (math.inf,)) for grid in showing]
+    grid = next(grid for grid, size in zip(showing, sizes, strict=True) if not size > _MUCH_COARSER * min(sizes))
+    extent = _reach(grid, grids if area else [tile.grid for tile in dated[grid].tiles])
+    return grid.cut(area.window_on(grid, extent) if area else extent)
+
+
+def with_pixel_size(grid: Grid, pixel_size: float | None) -> Grid:
+    if pixel_size is not None and not 0 < pixel_size < 100_000:
+        raise InputError(f"A pixel cannot be {pixel_size} metres wide.", "Give its size in metres, such as 30.")
+    if grid.crs is None and pixel_size is None:
+        notify("The imagery has no coordinate system and no stated pixel size, so estimates are proportions only.")
+    elif grid.crs and pixel_size is not None:
+        notify("The imagery is georeferenced, so areas come from that and not from the stated pixel size.")
+    return grid if grid.crs else replace(grid, pixel_size=pixel_size)
+
+
+def _reach(grid: Grid, others: Sequence[Grid]) -> Window:
+    """The window of `grid` that also holds all those of `others` that adjoin it, or adjoin one that does."""
+    extent, waiting = grid.whole, [other for other in others if other.has_coordinates and grid.has_coordinates]
+    while near := [other for other in waiting if overlaps(other, grid.cut(extent.grown(1)))]:
+        waiting = [other for other in waiting if other not in near]
+        edges = np.array(
+            [(it.top, it.left, it.bottom, it.right) for it in (extent, *(footprint(o, grid) for o in near))]
+        )
+        extent = Window.spanning(*edges[:, :2].min(axis=0).tolist(), *edges[:, 2:].max(axis=0).tolist())
+    return extent

@@ -16,6 +16,7 @@ from workstation.workflows import results
 
 def first_image(folder):
     with ws.Project(folder) as project:
+        assert project.legend
         return project.segment().image(project.segment().dates[0]).reflectance
 
 
@@ -26,6 +27,7 @@ def first_image(folder):
         "ALTER TABLE dots RENAME TO hidden; CREATE VIEW dots AS SELECT * FROM hidden",
         "CREATE INDEX costly ON dots (hex(zeroblob(id)))",
         "UPDATE segments SET grid = json_set(grid, '$.crs', 'elsewhere/system.prj')",
+        """UPDATE classes SET colour = '"><img src="elsewhere.png">'""",
     ],
 )
 def test_a_rigged_database_is_neither_opened_nor_merged(folder, tamper, tmp_path, script):

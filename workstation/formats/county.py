@@ -19,6 +19,7 @@ _WEATHER_COLUMNS = {
     "rain": ("precipitation", "precip", "prcp", "rainfall", "ppt", "rain mm", "rain in"),
 }
 _SHARE_COLUMNS = {"crop": ("class", "name", "commodity"), "percent": ("share", "percentage", "%", "area")}
+_NOT_MEASURED = ("", "-", "na", "n/a", "#n/a", "nan", "null", "m", "-999", "-999.0", "-9999", "-9999.0")
 _CELSIUS_LIMITS = (-70, 58)
 
 
@@ -43,23 +44,25 @@ def read_weather(path: Path, *, fahrenheit: bool = False) -> Weather:
     measured = {
         date: _celsius(row, fahrenheit)
         for date, row in sorted(by_date.items())
-        if row.text("tmin") and row.text("tmax")
+        if _is_measured(row, "tmin") and _is_measured(row, "tmax")
     }
     if not measured:
         raise InputError(f"{path.name} holds no temperatures.", "Fill in tmin and tmax.")
     millimetres = 25.4 if _has_unit(table, "rain", "in|inch|inches") else 1
-    rain = {date: row.number("rain") * millimetres for date, row in by_date.items() if row.text("rain")}
+    rain = {date: _rain(row) * millimetres for date, row in by_date.items() if _is_measured(row, "rain")}
     lows, highs = np.array(list(measured.values())).T
     return Weather(day_numbers(measured), lows, highs, rain)
 
 
 def read_crop_shares(path: Path) -> dict[str, float]:
     """Each crop's percentage of the county."""
-    shares = {}
+    shares: dict[str, float] = {}
     for row in read_table(path, _SHARE_COLUMNS, [("crop", "percent")]).rows:
         share = _percentage(row.text("percent")) if "%" in row.text("percent") else row.number("percent")
         if not row.text("crop") or share is None or not 0 <= share <= 100:
             raise row.error("The row is not a crop with its percentage.", "Give a name, and a number from 0 to 100.")
+        if row.text("crop").casefold() in map(str.casefold, shares):
+            raise row.error(f"{row.text('crop')} comes twice.", "Keep one county's shares for one year.")
         if row.text("crop").lower() not in ("total", "sum", "all"):
             shares[row.text("crop")] = share
     return shares
@@ -79,6 +82,18 @@ def parse_shares(text: str) -> dict[str, float]:
 def _percentage(text: str) -> float | None:
     match = re.fullmatch(r"\s*\+?(\d+(?:[.,]\d*)?|[.,]\d+)\s*%?\s*", text)
     return share if match and (share := float(match[1].replace(",", "."))) <= 100 else None
+
+
+def _is_measured(row: Row, column: str) -> bool:
+    return row.text(column).lower() not in _NOT_MEASURED
+
+
+def _rain(row: Row) -> float:
+    # Stations write T for a trace, too little to measure.
+    amount = 0.0 if row.text("rain").upper() == "T" else row.number("rain")
+    if amount < 0:
+        raise row.error(f"Rain of {row.text('rain')} cannot be right.", "Leave a missing value empty.")
+    return amount
 
 
 def _has_unit(table: Table, column: str, spellings: str) -> bool:

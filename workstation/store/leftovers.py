@@ -9,6 +9,7 @@ from workstation.store.rasters import FILE_NAME, FOLDERS
 
 # A younger file may belong to a job that is still running, in this program or another.
 GRACE_SECONDS = 24 * 3600
+_BACKUP_GRACE_SECONDS = 600
 _MENTIONS = """
     SELECT file FROM acquisitions UNION ALL SELECT file FROM truths UNION ALL SELECT file FROM results
     UNION ALL SELECT changes FROM edits WHERE instr(changes, '.tif')
@@ -30,5 +31,6 @@ def sweep(folder: Path, verified: Path) -> None:
     for file in unfinished + rasters:
         with suppress(OSError):
             status = file.lstat()
-            if time.time() - max(status.st_mtime, status.st_ctime) > GRACE_SECONDS:
+            grace = min(GRACE_SECONDS, _BACKUP_GRACE_SECONDS) if file.suffix == ".partial" else GRACE_SECONDS
+            if time.time() - max(status.st_mtime, status.st_ctime) > grace:
                 file.unlink()

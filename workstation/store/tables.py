@@ -22,9 +22,10 @@ Change = tuple[str, Row | None, Row | None]
 """A table's name, and one of its rows before and after."""
 
 converter = make_converter()
+_plain_converter = make_converter()
 _RECORDS_KEPT = 30_000
 # GDAL would take other text for the name of a file or a web address, and fetch it.
-_COORDINATE_SYSTEM = re.compile(r"(?:EPSG|ESRI|OGC):\w+|(?:[A-Z_]*(?:CS|CRS))\[.*\]|\+proj=[^/\\]*", re.DOTALL)
+_COORDINATE_SYSTEM = re.compile(r"\w{3,}:\w+|(?:[A-Z_]*(?:CS|CRS))\[.*\]|\+proj=[^/\\]*", re.DOTALL)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +52,10 @@ class Table:
     def structure(self, row: Row) -> Any:
         with parsing(f"one of its {self.name}"):
             record: object = converter.structure(row, self.record)
-            if isinstance(record, records.SegmentRecord):
-                _check_grid(record.grid)
-            elif isinstance(record, records.Field):
+            if isinstance(record, records.Field):
                 bytes.fromhex(record.outline)
+            elif isinstance(record, CropClass) and not re.fullmatch("#[0-9a-fA-F]{6}", record.colour):
+                raise ValueError(record.colour)  # Colours go into markup as they are.
             return record
 
     def key_of(self, row: Row) -> Row:
@@ -129,6 +130,12 @@ def parse_changes(text: str) -> list[Change]:
     return changes
 
 
-def _check_grid(grid: Grid) -> None:
+def _checked_grid(value: Row, _: type) -> Grid:
+    grid: Grid = _plain_converter.structure(value, Grid)
     if min(grid.shape) < 1 or len(grid.coefficients) != 6 or (grid.crs and not _COORDINATE_SYSTEM.fullmatch(grid.crs)):
         raise ValueError(grid)
+    return grid
+
+
+# A survey's design holds a grid too.
+converter.register_structure_hook(Grid, _checked_grid)

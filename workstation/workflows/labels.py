@@ -1,5 +1,6 @@
 """Labeling dots."""
 
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -138,6 +139,9 @@ def label_from_rows(segment: Segment, rows: Mapping[int, Row]) -> int:
         rows = {dot: row for dot, row in rows.items() if dot not in suggested}
     with project.edit(f"Label {len(rows)} dots from a table"):
         names = {dot: row.text("label") for dot, row in rows.items() if not _cannot_tell(row)}
+        for dot, name in names.items():
+            if any(unicodedata.category(letter) == "Cc" for letter in name):
+                raise rows[dot].error(f"The class name {name!r} holds control characters.", "Type it afresh.")
         legend = ensure_classes(project, names.values())
         for dot, row in rows.items():
             said: dict[str, Any] = {"cannot_tell": dot not in names, "source": LabelSource.TABLE}

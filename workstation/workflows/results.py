@@ -127,7 +127,7 @@ def changed_inputs(segment: Segment, result: Result) -> list[str]:
     for key, then in result.inputs.items():
         name, _, other = key.partition("@")
         owner = next((it for it in segment.project.segments if it.id == int(other)), None) if other else segment
-        if owner is None or digest(_INPUTS[name](owner)) != then:
+        if owner is None or name not in _INPUTS or digest(_INPUTS[name](owner)) != then:
             changed.append(f"{name} of {owner.name if owner else 'a segment now gone'}" if other else name)
     return changed
 

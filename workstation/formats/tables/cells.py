@@ -1,6 +1,7 @@
 """What text files and workbooks have in common: numbered records of cells."""
 
 import re
+import string
 import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -14,6 +15,8 @@ Cell = str | int | float
 # Text that a spreadsheet would run as a formula. Apostrophes count too, so that guarding can be undone exactly.
 _FORMULA = re.compile(r"['\s]*[=+\-@\t\r\n]")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+# An East Asian keyboard types letters and digits in full width.
+_NARROW = {ord(it) + 0xFEE0: it for it in string.ascii_letters + string.digits}
 
 
 class Record(NamedTuple):
@@ -43,7 +46,7 @@ def cell_text(cell: Cell) -> str:
     if cell.startswith("'") and _FORMULA.match(cell, 1):
         cell = cell[1:]
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell).translate(_NARROW))
     return " ".join(cell.split())
 
 

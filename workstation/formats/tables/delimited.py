@@ -38,7 +38,8 @@ def _records(path: Path, text: str, delimiter: str) -> Iterator[Record]:
             raise line_error(
                 path, line, "A quotation mark is opened and not closed.", "Add the closing mark, or remove this one."
             )
-        if any(map(str.strip, cells)):
+        # A table copied from a web page may come with its Markdown fences.
+        if any(map(str.strip, cells)) and not cells[0].startswith("```"):
             yield Record(line, cells)
         line += text.count("\n", start, end)
         start = end

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from workstation.core.errors import InputError
+from workstation.core.errors import InputError, ProjectError
 from workstation.core.progress import notify
+from workstation.store.damage import DamagedProjectError
 from workstation.store.database import DATABASE_NAME
 from workstation.store.integrity import verify
 from workstation.store.records import WHOLE_SEGMENT, Dot, Label, Sheet
@@ -18,8 +19,7 @@ def merge_labels(project: Project, copy: AnyPath, *, as_analyst: str | None = No
     Segments are matched by name and grid, dots by their pixel, and classes by name. `as_analyst` puts them all under
     another name, for a colleague who worked under yours.
     """
-    with Project(copy) as theirs:
-        verify(theirs.folder, theirs.folder / DATABASE_NAME)
+    with _verified(copy) as theirs:
         if theirs.folder.samefile(project.folder):
             raise InputError(f"{copy} is this very project.", "Choose your colleague's copy.")
         pairs = [(own, it) for it in theirs.segments if (own := project.find_segment(it.name)) and own.grid == it.grid]
@@ -29,6 +29,16 @@ def merge_labels(project: Project, copy: AnyPath, *, as_analyst: str | None = No
             notify(f"Left out, having no twin here: {', '.join(left)}.")
         with project.edit(f"Merge the labels of {theirs.folder.name}"):
             return sum(_merge_segment(own, other, as_analyst) for own, other in pairs)
+
+
+def _verified(copy: AnyPath) -> Project:
+    """A plain error, since the window would answer damage by offering to restore and open the copy."""
+    try:
+        with Project(copy) as theirs:
+            verify(theirs.folder, theirs.folder / DATABASE_NAME)
+    except DamagedProjectError as error:
+        raise ProjectError(error.cause, "Nothing was merged. Ask your colleague for a sound copy.") from error
+    return Project(copy)
 
 
 def _merge_segment(own: Segment, other: Segment, as_analyst: str | None) -> int:

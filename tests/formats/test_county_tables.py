@@ -1,0 +1,24 @@
+import pytest
+
+from workstation.core.errors import InputError
+from workstation.formats.county import read_crop_shares, read_weather
+
+
+@pytest.mark.parametrize("gap", ["NA", "n/a", "NaN", "M", "-9999"])
+def test_a_stations_marks_for_missing_values_are_gaps(table, gap):
+    weather = read_weather(table(f"date,tmin,tmax,rain\n2024-04-11,{gap},12,T\n2024-04-12,3,15,{gap}"))
+    assert (weather.lows.tolist(), list(weather.rain.values())) == ([3], [0])
+
+
+def test_negative_rain_is_named(table):
+    with pytest.raises(InputError, match="line 2: Rain of -99"):
+        read_weather(table("date,tmin,tmax,rain\n2024-04-11,1,12,-99"))
+
+
+def test_a_crop_has_one_share(table):
+    with pytest.raises(InputError, match="line 3: Corn comes twice"):
+        read_crop_shares(table("crop,percent\ncorn,20\nCorn,30"))
+
+
+def test_fences_and_full_width_letters(table):
+    assert read_crop_shares(table("```csv\ncrop,percent\nｃｏｒｎ,20\n```")) == {"corn": 20}

@@ -1,0 +1,119 @@
+"""Fitting a warp to control points, of which some may have been measured in error."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from workstation.core.arrays import Booleans, Floats
+from workstation.core.errors import InputError
+from workstation.core.registration.polynomial import DEGREES, AffineParts, Polynomial, Warp, decompose, term_count
+
+TOLERANCE = 1.0
+MOST_POINTS = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class PointFit:
+    """`sources` (points, 2) lie in the image, and `targets` on the segment. Only the `kept` ones are fitted."""
+
+    sources: Floats
+    targets: Floats
+    kept: Booleans
+    warp: Warp
+
+    @property
+    def residuals(self) -> Floats:
+        """Where the fit puts each point (points, 2), less where it belongs, in the segment's pixels."""
+        return self.warp.forward(self.sources) - self.targets
+
+    @property
+    def rms_on_segment(self) -> Floats:
+        """By line and by column."""
+        return _rms(self.residuals[self.kept])
+
+    @property
+    def rms_in_image(self) -> Floats:
+        return _rms((self.warp.backward(self.targets) - self.sources)[self.kept])
+
+    @property
+    def rms(self) -> float:
+        return float(np.hypot(*self.rms_on_segment))
+
+    @property
+    def left_out_rms(self) -> float | None:
+        """How far a fit without each point misses it. Unlike the residuals, that grows when a degree is too high."""
+        sources, targets = self.sources[self.kept], self.targets[self.kept]
+        freedom = 1 - _leverage(self.warp.forward, sources)
+        misses = (self.warp.forward(sources) - targets) / freedom[:, None].clip(1e-12)
+        return float(np.hypot(*_rms(misses))) if freedom.min() > 1e-9 else None
+
+    @property
+    def affine(self) -> AffineParts:
+        origin, *steps = Polynomial.fit(self.sources[self.kept], self.targets[self.kept], 1)([(0, 0), (1, 0), (0, 1)])
+        return decompose(np.transpose(steps - origin), origin)
+
+    @property
+    def correlation(self) -> float:
+        """Of the points' lines with their columns: LARS's measure of spread, which is good near 0."""
+        return float(np.corrcoef(self.targets[self.kept].T)[0, 1])
+
+    def enclosed_share(self, height: int, width: int) -> float:
+        """The part of the segment that lies among the points. Beyond them a polynomial is a guess."""
+        hull = shapely.MultiPoint(self.targets[self.kept]).convex_hull
+        return float(hull.intersection(shapely.box(0, 0, height, width)).area / (height * width))
+
+
+def fit_control_points(
+    sources: ArrayLike, targets: ArrayLike, degree: int = 1, tolerance: float | None = TOLERANCE
+) -> PointFit:
+    """Fit, deleting points that miss by more than `tolerance` lines or columns and restoring those that no longer do.
+
+    The rule is that of Lambeck and Rice 1976, section 6.1. The worst point goes first, since one gross error drags
+    many good points past the tolerance. At least half stay. With no tolerance, all do.
+    """
+    sources, targets = np.asarray(sources, float).reshape(-1, 2), np.asarray(targets, float).reshape(-1, 2)
+    if len(sources) > MOST_POINTS:
+        raise InputError(f"There are {len(sources):,} control points.", f"Give up to {MOST_POINTS:,}.")
+    if not (np.isfinite(sources).all() and np.isfinite(targets).all()):
+        raise InputError("A control point has no position.", "Check its coordinates.")
+    if tolerance is not None and not tolerance > 0:
+        raise InputError(f"The tolerance cannot be {tolerance}.", "Give it in pixels, above 0.")
+    kept = np.ones(len(sources), bool) if tolerance is None else _good_points(sources, targets, degree, tolerance)
+    fits = (Polynomial.fit(one[kept], other[kept], degree) for one, other in ((sources, targets), (targets, sources)))
+    return PointFit(sources, targets, kept, Warp(*fits))
+
+
+def fits_by_degree(sources: Floats, targets: Floats) -> dict[int, PointFit]:
+    """Of every degree that the points can settle, deleting none."""
+    fits = {}
+    for degree in DEGREES:
+        with suppress(InputError):
+            fits[degree] = fit_control_points(sources, targets, degree, None)
+    return fits
+
+
+def _good_points(sources: Floats, targets: Floats, degree: int, tolerance: float) -> Booleans:
+    kept, tried = np.ones(len(sources), bool), set[bytes]()
+    fewest = max(term_count(degree) + 1, len(sources) / 2)
+    while kept.tobytes() not in tried:
+        tried.add(kept.tobytes())
+        fitted = Polynomial.fit(sources[kept], targets[kept], degree)
+        misses = np.abs(fitted(sources) - targets).max(axis=1)
+        if misses[kept].max() > tolerance and kept.sum() - 1 >= fewest:
+            # A point at the rim pulls the fit to itself, so its miss counts for more.
+            freedom = 1 - _leverage(fitted, sources[kept])
+            kept[np.flatnonzero(kept)[(misses[kept] / np.sqrt(freedom.clip(1e-6))).argmax()]] = False
+        elif (restored := kept | (misses < tolerance)).tobytes() not in tried:
+            kept = restored
+    return kept
+
+
+def _leverage(fitted: Polynomial, sources: Floats) -> Floats:
+    return np.asarray((np.linalg.qr(fitted.terms(sources))[0] ** 2).sum(axis=1))
+
+
+def _rms(errors: Floats) -> Floats:
+    return np.asarray(np.sqrt((errors**2).mean(axis=0)))

@@ -1,0 +1,95 @@
+"""Polynomial mappings between two images (Lambeck and Rice 1976, section 6.1; LARS report, part C)."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from workstation.core.arrays import Floats
+from workstation.core.errors import InputError
+
+DEGREES = range(1, 6)
+_WORST_CONDITION = 1e7
+
+
+def term_count(degree: int) -> int:
+    return (degree + 1) * (degree + 2) // 2
+
+
+@dataclass(frozen=True)
+class Polynomial:
+    """In positions less `centre` and over `reach`, which keeps a fifth power of row 10,000 from swamping the fit."""
+
+    degree: int
+    centre: tuple[float, ...]
+    reach: tuple[float, ...]
+    coefficients: tuple[tuple[float, ...], ...]
+
+    @classmethod
+    def fit(cls, sources: Floats, targets: Floats, degree: int) -> Self:
+        """By least squares, from `sources` (points, 2) to `targets` (points, 2)."""
+        if degree not in DEGREES:
+            raise InputError(f"A polynomial of degree {degree} cannot be fitted.", "Give a degree from 1 to 5.")
+        if len(sources) < term_count(degree):
+            cause = f"Degree {degree} needs {term_count(degree)} control points, and there are {len(sources)}."
+            raise InputError(cause, "Add points, or lower the degree." if degree > 1 else "Add points.")
+        low, high = sources.min(axis=0), sources.max(axis=0)
+        blank = cls(degree, tuple(((low + high) / 2).tolist()), tuple(((high - low) / 2).clip(1e-9).tolist()), ())
+        solution, _, rank, _ = np.linalg.lstsq(blank.terms(sources), targets, rcond=1 / _WORST_CONDITION)
+        if rank < term_count(degree):
+            cause = f"The control points lie on too few lines to settle a fit of degree {degree}."
+            raise InputError(cause, "Spread them over the image" + ", or lower the degree" * (degree > 1) + ".")
+        return cls(degree, blank.centre, blank.reach, tuple(map(tuple, solution.tolist())))
+
+    def __call__(self, positions: ArrayLike) -> Floats:
+        return np.asarray(self.terms(positions) @ np.array(self.coefficients))
+
+    def terms(self, positions: ArrayLike) -> Floats:
+        rows, cols = np.moveaxis((np.asarray(positions, float) - self.centre) / self.reach, -1, 0)
+        powers = ((total - across, across) for total in range(self.degree + 1) for across in range(total + 1))
+        return np.stack([rows**down * cols**across for down, across in powers], axis=-1)
+
+
+@dataclass(frozen=True)
+class Warp:
+    """`forward` takes a position in an image to where it belongs on the segment, and `backward` returns."""
+
+    forward: Polynomial
+    backward: Polynomial
+
+    @classmethod
+    def shifting(cls, rows: float, cols: float) -> Self:
+        def by(down: float, across: float) -> Polynomial:
+            return Polynomial(1, (0.0, 0.0), (1.0, 1.0), ((down, across), (1.0, 0.0), (0.0, 1.0)))
+
+        return cls(by(rows, cols), by(-rows, -cols))
+
+    def shift_at(self, position: ArrayLike) -> tuple[float, float]:
+        """How far what ends at `position` has been moved, down and to the right."""
+        rows, cols = (np.asarray(position, float) - self.backward(position)).tolist()
+        return rows, cols
+
+
+@dataclass(frozen=True)
+class AffineParts:
+    """Angles are in degrees. A negative column scale means a mirror image."""
+
+    line_translation: float
+    column_translation: float
+    line_scale: float
+    column_scale: float
+    rotation: float
+    shear: float
+
+
+def decompose(matrix: ArrayLike, translation: ArrayLike = (0, 0)) -> AffineParts:
+    """The parts of (line', column') = `matrix` (line, column) + `translation` (LARS report, appendix C-I)."""
+    (a, b), (c, d) = np.asarray(matrix, float).tolist()
+    line_scale, determinant = math.hypot(a, c), a * d - b * c
+    if not determinant:
+        raise InputError("The mapping squeezes the image into a line.", "Check the control points.")
+    rotation, shear = math.atan2(-c, a), math.atan((a * b + c * d) / determinant)
+    down, across = np.asarray(translation, float).tolist()
+    return AffineParts(down, across, line_scale, determinant / line_scale, math.degrees(rotation), math.degrees(shear))

@@ -1,0 +1,123 @@
+"""Measuring how far two images lie apart, from their edges.
+
+Fields change colour through the year, and a dark one may turn brighter than its neighbour, but their borders stay. So
+what is matched is the direction of the edges alone, without their sign.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from workstation.core.arrays import Booleans, Floats, Integers
+
+Edges = NDArray[np.complexfloating[Any, Any]]
+
+FARTHEST = 20
+_SMOOTHING = 0.8
+_SOFTENING = 1.0
+_LEAST_PIXELS = 200
+_PEAK_RADIUS = 3
+_LEAST_STRENGTH, _LEAST_LEAD = 6.0, 1.25
+_FINE_STEPS = np.linspace(-1, 1, 101)
+
+
+@dataclass(frozen=True)
+class Shift:
+    """The correction that brings an image onto its reference, down and to the right, in pixels.
+
+    `strength` is how many standard deviations the best match stands above matches by chance, and `lead` how many times
+    higher it is than the best rival elsewhere.
+    """
+
+    rows: float = 0.0
+    cols: float = 0.0
+    strength: float = 0.0
+    lead: float = 0.0
+
+    @property
+    def is_trusted(self) -> bool:
+        return self.strength >= _LEAST_STRENGTH and self.lead >= _LEAST_LEAD
+
+    @property
+    def length(self) -> float:
+        return math.hypot(self.rows, self.cols)
+
+    def __str__(self) -> str:
+        down = f"{abs(self.rows):.1f} {'down' if self.rows >= 0 else 'up'}"
+        return f"{down}, {abs(self.cols):.1f} {'right' if self.cols >= 0 else 'left'}"
+
+
+def measure_shift(reference: Floats, image: Floats, farthest: int = FARTHEST) -> Shift:
+    """From layers (layers, rows, cols), NaN where unusable. The two need not have the same bands, or as many."""
+    return match_edges(edges_of(reference), edges_of(image), farthest)
+
+
+def layers_of_codes(codes: Integers, known: Booleans) -> Floats:
+    """Layers in which a map of classes or fields has its edges, whatever its codes."""
+    _, numbers = np.unique(codes, return_inverse=True)
+    colours = np.random.default_rng(0).normal(size=(8, numbers.max() + 1))
+    return np.where(known, colours[:, numbers.reshape(codes.shape)], np.nan)
+
+
+def edges_of(layers: Floats) -> Edges:
+    """Each pixel's edge (rows, cols) as a complex number, with twice its angle and a length under 1; 0 if unusable."""
+    total, energy = np.zeros(layers.shape[1:], np.complex64), np.zeros(layers.shape[1:], np.float32)
+    for layer in layers.astype(np.float32):
+        down, across = (scipy.ndimage.gaussian_filter(layer, _SMOOTHING, it, truncate=3) for it in ((1, 0), (0, 1)))
+        gradient = np.nan_to_num(across + 1j * down)
+        if power := np.abs(gradient).sum() / max(np.count_nonzero(gradient), 1):
+            total += (gradient / power) ** 2
+            energy += np.abs(gradient / power) ** 2
+    clear = np.isfinite(layers).any(axis=0)
+    clear = scipy.ndimage.binary_erosion(clear, iterations=2) & (energy > 0)
+    if not clear.any():
+        return np.zeros_like(total)
+    edges = total / (energy + _SOFTENING * energy[clear].mean())
+    return np.asarray(np.where(clear, edges - edges[clear].mean(), 0))
+
+
+def match_edges(reference: Edges, image: Edges, farthest: int = FARTHEST) -> Shift:
+    if min(np.count_nonzero(reference), np.count_nonzero(image)) < _LEAST_PIXELS:
+        return Shift()
+    farthest = min(farthest, min(image.shape) // 3)
+    shape = [scipy.fft.next_fast_len(size + farthest + 1) for size in image.shape]
+    spectrum = scipy.fft.fft2(reference, shape) * scipy.fft.fft2(image, shape).conj()
+    lags = np.arange(-farthest, farthest + 1)
+    surface = scipy.fft.ifft2(spectrum).real[np.ix_(lags, lags)]
+    peak = np.array(np.unravel_index(surface.argmax(), surface.shape))
+    elsewhere = surface[np.hypot(*np.ix_(lags - lags[peak[0]], lags - lags[peak[1]])) > _PEAK_RADIUS]
+    if (np.abs(lags[peak]) == farthest).any() or not elsewhere.size or surface.max() <= 0:
+        return Shift()
+    # The spectrum gives the correlation between whole pixels too.
+    down, across = (
+        np.exp(2j * np.pi * np.outer(lag + _FINE_STEPS, scipy.fft.fftfreq(size))).astype(np.complex64)
+        for lag, size in zip(lags[peak], shape, strict=True)
+    )
+    fine = (down @ spectrum @ across.T).real / spectrum.size
+    rows, cols = (lags[peak] + _FINE_STEPS[list(np.unravel_index(fine.argmax(), fine.shape))]).round(2).tolist()
+    chance = 1.4826 * np.median(np.abs(elsewhere - np.median(elsewhere)))
+    strength = (fine.max() - np.median(elsewhere)) / max(chance, 1e-3 * fine.max())
+    return Shift(rows, cols, float(strength), float(fine.max() / max(elsewhere.max(), 0.01 * fine.max())))
+
+
+def tie_points(reference: Floats, image: Floats, side: int = 64) -> tuple[Floats, Floats]:
+    """Control points (points, 2) in the image and on the reference: one for each block that matches well enough."""
+    edges, found = (edges_of(reference), edges_of(image)), []
+    tops, lefts = (
+        np.linspace(0, max(size - side, 0), min(max(2 * size // side - 1, 1), 12)) for size in image.shape[1:]
+    )
+    for top in tops.astype(int):
+        for left in lefts.astype(int):
+            blocks = [it[top : top + side, left : left + side] for it in edges]
+            if (shift := match_edges(*blocks, farthest=side // 6)).is_trusted:
+                middle, half = (
+                    np.add((top, left), np.divide(blocks[0].shape, 2)),
+                    np.divide((shift.rows, shift.cols), 2),
+                )
+                found.append((middle - half, middle + half))
+    sources, targets = np.reshape(found, (-1, 2, 2)).swapaxes(0, 1)
+    return sources, targets

@@ -9,6 +9,9 @@ import numpy as np
 
 from workstation.core.arrays import Floats, Integers
 
+UNDATED = datetime.date.min
+"""The date of a layer that has none, such as elevation."""
+
 
 @dataclass(frozen=True)
 class Channel:
@@ -18,7 +21,7 @@ class Channel:
     band: str
 
     def __str__(self) -> str:
-        return f"{self.date} {self.band}"
+        return self.band if self.date == UNDATED else f"{self.date} {self.band}"
 
 
 @dataclass(frozen=True, eq=False)

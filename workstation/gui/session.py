@@ -326,4 +326,4 @@ class Session(QObject):
 
 
 def _imagery_of(segment: Segment) -> object:
-    return segment.acquisitions, segment.record.cap
+    return segment.acquisitions, segment.record.cap, [layer.file for layer in segment.layers]

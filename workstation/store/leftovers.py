@@ -12,6 +12,7 @@ GRACE_SECONDS = 24 * 3600
 _BACKUP_GRACE_SECONDS = 600
 _MENTIONS = """
     SELECT file FROM acquisitions UNION ALL SELECT file FROM truths UNION ALL SELECT file FROM results
+    UNION ALL SELECT file FROM layers UNION ALL SELECT original FROM layers
     UNION ALL SELECT changes FROM edits WHERE instr(changes, '.tif')
 """
 

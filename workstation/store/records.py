@@ -41,6 +41,45 @@ class Acquisition:
     sun_elevation: float | None = None
 
 
+class LayerKind(StrEnum):
+    RADAR = "radar"
+    ELEVATION = "elevation"
+    OTHER = "other"
+
+
+class LayerUse(StrEnum):
+    """How a layer joins the bands in clustering, classifying and estimating. An undated one is its own mean."""
+
+    MEANS = "means"
+    DATES = "dates"
+    NONE = "none"
+
+
+@dataclass(frozen=True)
+class ExtraLayer:
+    """One date of radar, or a layer whose date is `UNDATED`. It is never an acquisition, but `file` reads like one.
+
+    The file's values are in `unit`, and a count is `step` of those, from `zero`. `original` is the file before the
+    `speckle` filter, whose width is in the radar's own pixels, each `coarseness` times as wide as the segment's.
+    """
+
+    segment: int
+    name: str
+    date: datetime.date
+    kind: LayerKind
+    bands: tuple[str, ...]
+    unit: str
+    zero: float
+    step: float
+    usable: float
+    file: str
+    original: str
+    sources: tuple[str, ...]
+    use: LayerUse = LayerUse.MEANS
+    coarseness: float = 1.0
+    speckle: int = 0
+
+
 PICKED = "picked"
 """The design of a dot that no design drew. It may train, but never corrects an estimate."""
 

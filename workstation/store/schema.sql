@@ -19,6 +19,25 @@ CREATE TABLE acquisitions (
     PRIMARY KEY (segment, date)
 );
 
+CREATE TABLE layers (
+    segment INTEGER NOT NULL REFERENCES segments DEFERRABLE INITIALLY DEFERRED,
+    name TEXT NOT NULL,
+    date TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    bands JSON TEXT NOT NULL,
+    unit TEXT NOT NULL,
+    zero REAL NOT NULL,
+    step REAL NOT NULL,
+    usable REAL NOT NULL,
+    file TEXT NOT NULL,
+    original TEXT NOT NULL,
+    sources JSON TEXT NOT NULL,
+    use TEXT NOT NULL,
+    coarseness REAL NOT NULL,
+    speckle INTEGER NOT NULL,
+    PRIMARY KEY (segment, name, date)
+);
+
 CREATE TABLE classes (
     id INTEGER PRIMARY KEY,
     name TEXT NOT NULL,

@@ -56,6 +56,8 @@ class Table:
                 bytes.fromhex(record.outline)
             elif isinstance(record, CropClass) and not re.fullmatch("#[0-9a-fA-F]{6}", record.colour):
                 raise ValueError(record.colour)  # Colours go into markup as they are.
+            elif isinstance(record, records.ExtraLayer) and not (record.bands and record.step > 0):
+                raise ValueError(record.name)
             return record
 
     def key_of(self, row: Row) -> Row:
@@ -103,6 +105,7 @@ class Table:
 TABLES = (
     Table("segments", records.SegmentRecord, ("id",)),
     Table("acquisitions", records.Acquisition, ("segment", "date")),
+    Table("layers", records.ExtraLayer, ("segment", "name", "date")),
     Table("classes", CropClass, ("id",)),
     Table("dots", records.Dot, ("segment", "id")),
     Table("labels", records.Label, ("segment", "dot", "analyst")),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from workstation.core.progress import tracked
+from workstation.core.signature import Channel
 from workstation.store.backups import restore_backup
 from workstation.store.damage import DamagedProjectError
 from workstation.store.database import DATABASE_NAME, open_database
@@ -52,6 +53,11 @@ def restore_project(folder: AnyPath, *, force: bool = False) -> Restoration:
         for segment in project.segments:
             dates = tracked(segment.acquisitions, f"Checking {segment.name}")
             lost += [f"{it.date} of {segment.name}" for it in dates if not is_sound(it.file)]
+            lost += [
+                f"{Channel(it.date, it.name)} of {segment.name}"
+                for it in segment.layers
+                if not all(map(is_sound, {it.file, it.original}))
+            ]
             lost += [f"the truth of {segment.name}" for it in segment.rows(Truth) if not is_sound(it.file)]
             broken = [it for it in segment.rows(Result) if it.file and not is_sound(it.file)]
             dropped += [f"the {it.kind} of {segment.name}" for it in broken]

@@ -29,6 +29,11 @@ class Kind(StrEnum):
     SUGGESTIONS = "suggestions"
 
 
+def _imagery(segment: Segment) -> object:
+    layers = [(layer.file, layer.use.value) for layer in segment.layers]
+    return [acquisition.file for acquisition in segment.acquisitions], segment.record.cap, *layers
+
+
 def _training_labels(segment: Segment) -> object:
     classes = verdicts(segment)
     return [(dot.row, dot.col, classes[dot.id]) for dot in segment.dots if dot.type == 1 and dot.id in classes]
@@ -82,7 +87,7 @@ def _legend(segment: Segment) -> object:
 
 # Results store these names, and the window shows them to say why a result is stale.
 _INPUTS: dict[str, Callable[[Segment], object]] = {
-    "imagery": lambda segment: ([acquisition.file for acquisition in segment.acquisitions], segment.record.cap),
+    "imagery": _imagery,
     "DO and DU fields": lambda segment: [(it.outline, it.designation, it.dates) for it in segment.designated()],
     "fields": _fields,
     "dots": lambda segment: [(dot.id, dot.row, dot.col, dot.type, dot.design) for dot in segment.dots],

@@ -12,11 +12,12 @@ from workstation.core.geometry import Window
 from workstation.core.geometry.shapes import holds
 from workstation.core.imagery import COUNT, Image, Quality, TasselledCap, green_numbers, soil_greenness
 from workstation.core.imagery.composites import Calibration
+from workstation.core.imagery.radar import band_and_days, mean_decibels
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.formats.sensors import choose_cap
 from workstation.store.rasters import Points
-from workstation.store.records import Acquisition, Background, Designation, Dot, Field, SegmentRecord
+from workstation.store.records import Acquisition, Background, Designation, Dot, ExtraLayer, Field, SegmentRecord
 
 if TYPE_CHECKING:
     from workstation.workflows.project import Project
@@ -59,6 +60,16 @@ class Segment:
     @property
     def dates(self) -> list[datetime.date]:
         return [acquisition.date for acquisition in self.acquisitions]
+
+    @property
+    def layers(self) -> tuple[ExtraLayer, ...]:
+        """Radar, elevation and the like, by name and date."""
+        return self.rows(ExtraLayer)
+
+    @property
+    def extra_channels(self) -> tuple[Channel, ...]:
+        """Every band of every layer. Those of a layer without a date are `UNDATED`."""
+        return tuple(Channel(layer.date, band) for layer in self.layers for band in layer.bands)
 
     @property
     def dots(self) -> tuple[Dot, ...]:
@@ -109,6 +120,19 @@ class Segment:
             image.quality[covered(hiding, where) & image.usable] = Quality.DESIGNATED
         return image
 
+    def layer_image(self, layer: ExtraLayer, where: Window | Points | None = None) -> Image:
+        """Its `reflectance` is in the layer's unit. A DU field hides a layer only if it hides every date."""
+        where = where or self.grid.whole
+        image = self.project.rasters.read_image(layer.file, where)
+        if hiding := [field for field in self.designated(Designation.DU) if not field.dates]:
+            image.quality[covered(hiding, where) & image.usable] = Quality.DESIGNATED
+        return image
+
+    def layers_of(self, channel: Channel) -> list[ExtraLayer]:
+        """The layer that a channel reads, or the several of which it is the mean; none if it is optical."""
+        band, days = band_and_days(channel)
+        return [it for it in self.layers if band in it.bands and 0 <= (it.date - channel.date).days < days]
+
     def calibration(self, date: datetime.date) -> Calibration:
         def calibrate() -> Calibration:
             scene = self.image(date, self.sample)
@@ -124,12 +148,16 @@ class Segment:
         )
 
     def pixels(self, channels: Sequence[Channel], where: Window | Points) -> Floats:
-        """Values (..., channels) in counts, NaN where a pixel is not usable. A channel is a band or a cap feature."""
-        layers: dict[Channel, Floats] = {}
-        for date in dict.fromkeys(channel.date for channel in channels):
+        """Values (..., channels) in counts, NaN where a pixel is not usable.
+
+        A channel is a band, a cap feature, a band of a layer, or a mean of radar dates.
+        """
+        layers = self._extra_pixels(channels, where)
+        optical = [channel for channel in channels if channel not in layers]
+        for date in dict.fromkeys(channel.date for channel in optical):
             image = self.image(date, where)
             named = dict(zip(image.bands, image.reflectance / np.float32(COUNT), strict=True))
-            if any(channel.band not in named for channel in channels if channel.date == date):
+            if any(channel.band not in named for channel in optical if channel.date == date):
                 named |= dict(zip(self.cap.axes, self.cap.apply(image), strict=True))
             layers |= {Channel(date, band): np.where(image.usable, layer, np.nan) for band, layer in named.items()}
         return np.stack([layers[channel] for channel in channels], axis=-1)
@@ -137,7 +165,7 @@ class Segment:
     def missing(self, channels: Sequence[Channel]) -> list[Channel]:
         """Those of `channels` that the segment cannot give."""
         offered = {acquisition.date: {*acquisition.bands, *self.cap.axes} for acquisition in self.acquisitions}
-        return [channel for channel in channels if channel.band not in offered.get(channel.date, ())]
+        return [it for it in channels if it.band not in offered.get(it.date, ()) and not self.layers_of(it)]
 
     def seen(self) -> Booleans:
         """The pixels (rows, cols) that are clear, and not DU, on at least one date. Only they are counted."""
@@ -174,7 +202,13 @@ class Segment:
 
     def derived(self, key: Hashable, compute: Callable[[], Value], version: object = None) -> Value:
         """Compute something once, and again only when the imagery or `version` has changed."""
-        wanted = (self.acquisitions, self.record.cap, self.rows(Field, designation=Designation.DU), version)
+        wanted = (
+            self.acquisitions,
+            self.layers,
+            self.record.cap,
+            self.rows(Field, designation=Designation.DU),
+            version,
+        )
         known = self._derived.get(key)
         if known is None or known[0] != wanted:
             known = self._derived[key] = (wanted, compute())
@@ -183,6 +217,20 @@ class Segment:
     def release(self) -> None:
         """Free what `derived` holds."""
         self._derived = {}
+
+    def _extra_pixels(self, channels: Sequence[Channel], where: Window | Points) -> dict[Channel, Floats]:
+        by_layers: dict[tuple[ExtraLayer, ...], list[Channel]] = {}
+        for channel in channels if self.layers else ():
+            if layers := tuple(self.layers_of(channel)):
+                by_layers.setdefault(layers, []).append(channel)
+        found: dict[Channel, Floats] = {}
+        for layers, own in by_layers.items():
+            bands = [band_and_days(channel)[0] for channel in own]
+            images = (self.layer_image(layer, where) for layer in layers)
+            dates = (np.where(image.usable, image.select(bands), np.nan) for image in images)
+            values = next(dates) if len(layers) == 1 else mean_decibels(dates)
+            found.update(zip(own, (values - np.float32(layers[0].zero)) / np.float32(layers[0].step), strict=True))
+        return found
 
     def _hiding(self, date: datetime.date) -> list[Field]:
         return [field for field in self.designated(Designation.DU) if not field.dates or date in field.dates]

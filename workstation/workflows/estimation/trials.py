@@ -35,15 +35,15 @@ class Trial:
 
 @contextmanager
 def copy_for_trials(segment: Segment) -> Iterator[Segment]:
-    """The segment's imagery, truth, and DO and DU fields, in a project of their own."""
+    """The segment's imagery, layers, truth, and DO and DU fields, in a project of their own."""
     truth_at(segment, segment.sample)
     (truth,) = segment.rows(Truth)
     with tempfile.TemporaryDirectory() as folder, Project(folder, create=True) as project:
-        for file in (truth.file, *(acquisition.file for acquisition in segment.acquisitions)):
+        for file in {truth.file, *(it.file for it in segment.acquisitions), *(it.file for it in segment.layers)}:
             project.rasters.borrow(file, segment.project.rasters)
         fields = [replace(field, class_id=None) for field in segment.designated()]
         records = (segment.record, *segment.acquisitions, *segment.project.legend, *fields, truth, segment.background)
-        project.store.put(*records)
+        project.store.put(*records, *segment.layers)
         project.store.polling = True
         yield project.segment()
 

@@ -22,6 +22,11 @@ def outlines(labels: Integers, edges: Edges, top: int = 0, left: int = 0) -> lis
     `labels` covers the image of `edges` from the pixel (`top`, `left`) on, and the polygons are in that image's pixel
     coordinates. A region of only a few pixels may vanish.
     """
+    return list(outlines_by_label(labels, edges, top, left).values())
+
+
+def outlines_by_label(labels: Integers, edges: Edges, top: int = 0, left: int = 0) -> dict[int, shapely.Polygon]:
+    """The same `outlines`, each under the label of its region."""
     origin, size = np.array([left, top]), np.array(edges.seen.shape[::-1])
     chains = [shapely.get_coordinates(border) + origin for border in _borders(labels)]
     lines = []
@@ -38,8 +43,8 @@ def outlines(labels: Integers, edges: Edges, top: int = 0, left: int = 0) -> lis
         near = tree.query(faces[index])
         shared = shapely.length(shapely.intersection(faces[index].boundary, faces[near])) * (near != index)
         owners[index] = owners[near[shared.argmax()]] if shared.any() else 0
-    wholes = [shapely.union_all(faces[owners == label]) for label in np.unique(owners[owners > 0])]
-    return [max(shapely.get_parts(whole), key=shapely.area) for whole in wholes]
+    wholes = {int(label): shapely.union_all(faces[owners == label]) for label in np.unique(owners[owners > 0])}
+    return {label: max(shapely.get_parts(whole), key=shapely.area) for label, whole in wholes.items()}
 
 
 def _borders(labels: Integers) -> list[shapely.LineString]:

@@ -39,7 +39,7 @@ def grown_outline(segment: Segment, row: int, col: int, dates: Dates = (), toler
     grown = grower.grow(row - window.top, col - window.left, tolerance)
     if grown is None:
         return None
-    rest = _clear_of(coverage_of(segment), shapely.affinity.translate(grown, window.left, window.top))
+    rest = clear_of(coverage_of(segment), shapely.affinity.translate(grown, window.left, window.top))
     return min(parts(rest), key=seed.distance, default=None)
 
 
@@ -60,7 +60,7 @@ def propose_fields(
     with segment.project.edit("Propose fields"):
         segment.project.store.delete(*(field for field in segment.fields if field.proposed))
         accepted, ids = coverage_of(segment), new_ids(segment)
-        rests = [(_clear_of(accepted, outline), outline.area) for outline in outlines]
+        rests = [(clear_of(accepted, outline), outline.area) for outline in outlines]
         kept = [rest for rest, area in rests if rest.area >= max(area / 2, 0.8 * least_pixels)]
         fields = [Field(segment.id, next(ids), encoded(outline), proposed=True) for outline in kept]
         segment.project.store.put(*fields)
@@ -92,7 +92,7 @@ def _pixels(segment: Segment, dates: Dates, window: Window) -> Floats:
     return segment.pixels(choose_channels(segment, dates or telling_dates(segment, 4), "bands"), window)
 
 
-def _clear_of(coverage: Coverage, outline: Shape) -> Shape:
+def clear_of(coverage: Coverage, outline: Shape) -> Shape:
     others = united(coverage.near(outline).values())
     return without_slivers(minus(outline, others)) if overlap(outline, others) else outline
 

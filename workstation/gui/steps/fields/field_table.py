@@ -93,7 +93,9 @@ class FieldTable(RecordTable[FieldRow]):
 
     def _class(self, row: FieldRow) -> str:
         report, project = self.report(row.field), self._session.project
-        name = "proposed" if row.field.proposed else (project and class_name(project, row.field)) or ""
+        name = (project and class_name(project, row.field)) or ""
+        if row.field.proposed:
+            name = f"{name}, proposed" if name else "proposed"
         return "⚠ " * bool(report and report.warning and not row.field.proposed) + name
 
     def _colour(self, row: FieldRow) -> str | None:

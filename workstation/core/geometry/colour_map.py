@@ -1,0 +1,170 @@
+"""The areas of a scanned, coloured map, from a sample of each colour (LARS report, section C.5)."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import rasterio.features
+import scipy
+import shapely
+
+from workstation.core.arrays import Booleans, Floats, Integers
+from workstation.core.errors import InputError
+from workstation.core.geometry.edges import Edges
+from workstation.core.geometry.regions import components
+from workstation.core.geometry.scans import Scan
+from workstation.core.geometry.tracing import outlines_by_label
+from workstation.core.legend import name_key
+from workstation.core.progress import tracked
+
+MOST_AREAS = 5000
+_INK = (15.0, 15.0, 15.0)
+# Distances between colours, in counts.
+_SAME_COLOUR = 4
+_FARTHEST_COLOUR = 30
+# Lengths and areas, in pixels of the thinned scan.
+_SAMPLE_REACH = 4
+_CORE_SIDE = 3
+_NARROWEST_BLANK = 13
+_SMALLEST_AREA = 16
+_USUAL_LEAST_AREA, _USUAL_LEAST_SHARE = 100, 1e-4
+# What a pixel is, if it is not of the class with that index.
+_NO_AREA, _UNKNOWN = -1, -2
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A pixel of the picture, and the class of its colour. Without a `name`, that colour is not an area."""
+
+    row: int
+    col: int
+    name: str | None
+
+
+@dataclass(frozen=True)
+class Areas:
+    """`numbers` (rows, cols) counts from 1, is 0 on no area, and is thinned by `step`. Area n is of `names[n - 1]`."""
+
+    numbers: Integers
+    names: tuple[str, ...]
+    step: int
+    unknown: float  # the share of the picture that lies in blanks of a colour that no sample has
+
+    def outlines(self) -> list[tuple[shapely.Polygon, str]]:
+        """Each area with its class, largest first, in the picture's pixels. Neighbours share their vertices."""
+        if not self.names:
+            return []
+        # Borders already run down the middle of the lines, so no contrast may draw them to one side.
+        shape = self.numbers.shape
+        unsharpened = Edges(np.broadcast_to(True, shape), 1, np.broadcast_to(np.nan, (2, *shape)), np.empty(0))
+        traced = outlines_by_label(self.numbers, unsharpened)
+        scaled = [(shapely.transform(it, lambda xy: xy * self.step), self.names[n - 1]) for n, it in traced.items()]
+        return sorted(scaled, key=lambda area: -area[0].area)
+
+
+def usual_least_area(scan: Scan) -> int:
+    """In pixels of the picture: more than the inside of a letter."""
+    return round(max(_USUAL_LEAST_AREA, _USUAL_LEAST_SHARE * scan.flat.size)) * scan.step**2
+
+
+def find_areas(scan: Scan, samples: Sequence[Sample], least_area: float | None = None) -> Areas:
+    """Classify `scan` by the nearest sample, and share out lines, lettering and specks among the areas beside them.
+
+    A speck is what has less than `least_area` pixels of the picture. Areas of one class that a line parts stay apart.
+    """
+    least = max((usual_least_area(scan) if least_area is None else least_area) / scan.step**2, _SMALLEST_AREA)
+    stages = tracked(range(3), "Finding the map's areas")
+    next(stages)
+    names, kinds = _classified(scan, samples)
+    next(stages)
+    lines = scan.lines | (kinds == _NO_AREA)
+    blank = scipy.ndimage.grey_opening((kinds < 0) & ~scan.lines, _NARROWEST_BLANK)
+    pure = np.where(scan.flat & (kinds >= 0), kinds, -1)
+    inner = scipy.ndimage.minimum_filter(pure, _CORE_SIDE) == scipy.ndimage.maximum_filter(pure, _CORE_SIDE)
+    cores, count = scipy.ndimage.label(inner & (pure >= 0) | blank & scipy.ndimage.minimum_filter(blank, 3))
+    kind_of = np.full(count + 1, _NO_AREA)
+    kind_of[cores] = kinds.clip(_NO_AREA)
+    kind_of[0] = _UNKNOWN
+    cores[(np.bincount(cores.ravel()) < _SMALLEST_AREA / 2)[cores]] = 0
+    next(stages)
+    regions = _spread(cores, kinds, kind_of, lines)
+    groups = _unparted(regions, kind_of, lines)
+    leaders = np.unique(groups, return_index=True)[1][groups]
+    regions = leaders[regions]
+    if (specks := (np.bincount(regions.ravel()) < least)[regions]).any():
+        regions = _nearest(np.where(specks, 0, regions))
+    # A region must be in one piece to be one polygon.
+    regions = rasterio.features.sieve(regions.astype(np.int32), _SMALLEST_AREA)
+    found = np.flatnonzero((np.bincount(regions.ravel(), minlength=count + 1) > 0) & (kind_of >= 0))
+    if len(found) > MOST_AREAS:
+        cause = f"The map falls into {len(found):,} areas, and at most {MOST_AREAS:,} can be traced."
+        raise InputError(cause, "Raise the least area (--least-area), or cut the scan into parts.")
+    number_of = np.zeros(count + 1, np.int32)
+    number_of[found] = np.arange(len(found)) + 1
+    unknown = float((blank & (kinds == _UNKNOWN)).mean())
+    return Areas(number_of[regions], tuple(names[kind] for kind in kind_of[found]), scan.step, unknown)
+
+
+def sample_colour(scan: Scan, sample: Sample) -> Floats:
+    """The colour (3,) around a sample, leaving out any line or letter that the click has grazed."""
+    row, col = sample.row // scan.step, sample.col // scan.step
+    reach = _SAMPLE_REACH if sample.name else 0
+    around = np.s_[max(row - reach, 0) : row + reach + 1, max(col - reach, 0) : col + reach + 1]
+    colours, flat = scan.colours[around], scan.flat[around]
+    if sample.name and not flat.any():
+        cause = f"The sample at row {sample.row}, column {sample.col} lies on a line or a border."
+        raise InputError(cause, "Take it further inside the area.")
+    return np.asarray(np.median(colours[flat | (not sample.name)], axis=0))
+
+
+def _classified(scan: Scan, samples: Sequence[Sample]) -> tuple[list[str], Integers]:
+    """The names of the classes, and the index (rows, cols) of each pixel's, or `_NO_AREA` or `_UNKNOWN`."""
+    # A line is known already, and its blurred colour may be that of a dark area.
+    samples = [it for it in samples if it.name or not scan.lines[it.row // scan.step, it.col // scan.step]]
+    spellings = {name_key(it.name): it.name for it in reversed(samples) if it.name}
+    kinds = [list(spellings).index(name_key(it.name)) if it.name else _NO_AREA for it in samples]
+    colours = [sample_colour(scan, sample) for sample in samples]
+    for one, other in itertools.combinations(range(len(samples)), 2):
+        if kinds[one] != kinds[other] and np.linalg.norm(colours[one] - colours[other]) < _SAME_COLOUR:
+            both = (f"{it.name or 'no area'} (row {it.row}, column {it.col})" for it in (samples[one], samples[other]))
+            cause = f"The samples of {' and of '.join(both)} have the same colour."
+            raise InputError(cause, "Remove one, or give them one class and change the fields' classes afterwards.")
+    if all(np.linalg.norm(colour - _INK) > _FARTHEST_COLOUR / 2 for colour in colours):
+        colours, kinds = [*colours, np.array(_INK)], [*kinds, _NO_AREA]
+    palette, classified = np.array(colours, np.float32), np.empty(scan.flat.shape, np.int16)
+    for line, pixels in zip(classified, scan.colours, strict=True):
+        squares = scipy.spatial.distance.cdist(pixels, palette, "sqeuclidean")
+        nearest = squares.argmin(axis=1)
+        line[:] = np.where(
+            squares[np.arange(len(line)), nearest] > _FARTHEST_COLOUR**2, _UNKNOWN, np.take(kinds, nearest)
+        )
+    return list(spellings.values()), classified
+
+
+def _spread(cores: Integers, kinds: Integers, kind_of: Integers, lines: Booleans) -> Integers:
+    """Grow the cores over their own colour first, so that they meet in the middle of what lies between them."""
+    nearest = _nearest(cores)
+    return _nearest(np.where((cores > 0) | (kind_of[nearest] == kinds) & ~lines, nearest, 0))
+
+
+def _nearest(regions: Integers) -> Integers:
+    """Give each pixel numbered 0 to the nearest region."""
+    if not regions.any():
+        return regions
+    places = scipy.ndimage.distance_transform_edt(regions == 0, return_distances=False, return_indices=True)
+    return np.asarray(regions[tuple(places)])
+
+
+def _unparted(regions: Integers, kind_of: Integers, lines: Booleans) -> Integers:
+    """Number the regions so that neighbours of one class share a number, unless a line runs along their border."""
+    lined, codes, on_line = scipy.ndimage.maximum_filter(lines, 3), [], []
+    for here, there in ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1])):
+        border = regions[here] != regions[there]
+        sides = np.sort([regions[here][border], regions[there][border]], axis=0).astype(np.int64)
+        codes.append(sides[0] * len(kind_of) + sides[1])
+        on_line.append(lined[here][border])
+    pairs, which = np.unique(np.concatenate(codes), return_inverse=True)
+    links = np.array(np.divmod(pairs, len(kind_of)))
+    is_open = np.bincount(which, np.concatenate(on_line)) < np.bincount(which) / 2
+    return components(len(kind_of), links[:, is_open & (kind_of[links[0]] == kind_of[links[1]])])

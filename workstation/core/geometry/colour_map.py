@@ -28,7 +28,7 @@ _SAMPLE_REACH = 4
 _CORE_SIDE = 3
 _NARROWEST_BLANK = 13
 _SMALLEST_AREA = 16
-_USUAL_LEAST_AREA, _USUAL_LEAST_SHARE = 100, 1e-4
+_USUAL_LEAST_AREA, _USUAL_LEAST_SHARE = 250, 1e-4
 # What a pixel is, if it is not of the class with that index.
 _NO_AREA, _UNKNOWN = -1, -2
 
@@ -82,17 +82,17 @@ def find_areas(scan: Scan, samples: Sequence[Sample], least_area: float | None =
     blank = scipy.ndimage.grey_opening((kinds < 0) & ~scan.lines, _NARROWEST_BLANK)
     pure = np.where(scan.flat & (kinds >= 0), kinds, -1)
     inner = scipy.ndimage.minimum_filter(pure, _CORE_SIDE) == scipy.ndimage.maximum_filter(pure, _CORE_SIDE)
-    cores, count = scipy.ndimage.label(inner & (pure >= 0) | blank & scipy.ndimage.minimum_filter(blank, 3))
+    cores, count = scipy.ndimage.label(inner & (pure >= 0) | scipy.ndimage.minimum_filter(blank & scan.flat, 3))
     kind_of = np.full(count + 1, _NO_AREA)
     kind_of[cores] = kinds.clip(_NO_AREA)
     kind_of[0] = _UNKNOWN
     cores[(np.bincount(cores.ravel()) < _SMALLEST_AREA / 2)[cores]] = 0
     next(stages)
     regions = _spread(cores, kinds, kind_of, lines)
-    groups = _unparted(regions, kind_of, lines)
-    leaders = np.unique(groups, return_index=True)[1][groups]
-    regions = leaders[regions]
-    if (specks := (np.bincount(regions.ravel()) < least)[regions]).any():
+    regions = _leaders(regions, kind_of, lines)[regions]
+    # Only its own colour counts, or the inside of a letter would pass by the ink that it has gained.
+    own = regions[(kind_of[regions] == kinds.clip(_NO_AREA)) & ~scan.lines]
+    if (specks := (np.bincount(own, minlength=count + 1) < least)[regions]).any():
         regions = _nearest(np.where(specks, 0, regions))
     # A region must be in one piece to be one polygon.
     regions = rasterio.features.sieve(regions.astype(np.int32), _SMALLEST_AREA)
@@ -102,7 +102,7 @@ def find_areas(scan: Scan, samples: Sequence[Sample], least_area: float | None =
         raise InputError(cause, "Raise the least area (--least-area), or cut the scan into parts.")
     number_of = np.zeros(count + 1, np.int32)
     number_of[found] = np.arange(len(found)) + 1
-    unknown = float((blank & (kinds == _UNKNOWN)).mean())
+    unknown = float((blank & scan.flat & (kinds == _UNKNOWN)).mean())
     return Areas(number_of[regions], tuple(names[kind] for kind in kind_of[found]), scan.step, unknown)
 
 
@@ -156,8 +156,8 @@ def _nearest(regions: Integers) -> Integers:
     return np.asarray(regions[tuple(places)])
 
 
-def _unparted(regions: Integers, kind_of: Integers, lines: Booleans) -> Integers:
-    """Number the regions so that neighbours of one class share a number, unless a line runs along their border."""
+def _leaders(regions: Integers, kind_of: Integers, lines: Booleans) -> Integers:
+    """The region that each one joins: neighbours of one class join, unless a line runs along their border."""
     lined, codes, on_line = scipy.ndimage.maximum_filter(lines, 3), [], []
     for here, there in ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1])):
         border = regions[here] != regions[there]
@@ -167,4 +167,5 @@ def _unparted(regions: Integers, kind_of: Integers, lines: Booleans) -> Integers
     pairs, which = np.unique(np.concatenate(codes), return_inverse=True)
     links = np.array(np.divmod(pairs, len(kind_of)))
     is_open = np.bincount(which, np.concatenate(on_line)) < np.bincount(which) / 2
-    return components(len(kind_of), links[:, is_open & (kind_of[links[0]] == kind_of[links[1]])])
+    groups = components(len(kind_of), links[:, is_open & (kind_of[links[0]] == kind_of[links[1]])])
+    return np.unique(groups, return_index=True)[1][groups]

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import scipy
 from PyQt6.QtCore import QPointF
-from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PyQt6.QtGui import QColor, QPainter, QPen
 
 from workstation.core.arrays import Bytes
 from workstation.core.geometry import Window
@@ -31,16 +31,13 @@ class ScanView(SideView):
         self._samples, self._chosen = samples, chosen
         self.update()
 
-    def paintEvent(self, event: QPaintEvent | None) -> None:
-        super().paintEvent(event)
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for index, sample in enumerate(self._samples):
-                centre = self.camera.transform.map(QPointF(sample.col + 0.5, sample.row + 0.5))
-                radius = _MARK_RADIUS * (2 if index == self._chosen else 1)
-                for colour, width in (("black", 4), ("white", 2)):
-                    painter.setPen(QPen(QColor(colour), width))
-                    painter.drawEllipse(centre, radius, radius)
+    def paint_over(self, painter: QPainter) -> None:
+        for index, sample in enumerate(self._samples):
+            centre = self.camera.transform.map(QPointF(sample.col + 0.5, sample.row + 0.5))
+            radius = _MARK_RADIUS * (2 if index == self._chosen else 1)
+            for colour, width in (("black", 4), ("white", 2)):
+                painter.setPen(QPen(QColor(colour), width))
+                painter.drawEllipse(centre, radius, radius)
 
 
 def scan_source(photo: Photo) -> Source:

@@ -47,7 +47,7 @@ def test_two_colours_of_one_class_join_where_no_line_parts_them():
 def test_paper_stays_blank_and_coloured_lettering_goes():
     painted = painted_map(8, (500, 660), margin=25, line=0, ink=(255, 110, 110))
     scan, first = Scan.of(painted.picture), painted.samples[0]
-    assert find_areas(scan, painted.samples).unknown == pytest.approx((painted.truth < 0).mean(), abs=0.03)
+    assert find_areas(scan, painted.samples).unknown == pytest.approx((painted.truth < 0).mean(), abs=0.01)
     areas = find_areas(scan, [*painted.samples, Sample(8, 300, None), Sample(first.row + 12, first.col - 12, None)])
     assert (len(areas.names), areas.unknown) == (19, pytest.approx(0, abs=0.005))
     assert ((areas.numbers == 0) == (painted.truth < 0)).mean() > 0.99

@@ -79,7 +79,7 @@ def find_areas(scan: Scan, samples: Sequence[Sample], least_area: float | None =
     names, kinds = _classified(scan, samples)
     next(stages)
     lines = scan.lines | (kinds == _NO_AREA)
-    blank = scipy.ndimage.grey_opening((kinds < 0) & ~scan.lines, _NARROWEST_BLANK)
+    blank = scipy.ndimage.grey_opening((kinds < 0) & ~scan.lines, (_NARROWEST_BLANK,) * 2)
     pure = np.where(scan.flat & (kinds >= 0), kinds, -1)
     inner = scipy.ndimage.minimum_filter(pure, _CORE_SIDE) == scipy.ndimage.maximum_filter(pure, _CORE_SIDE)
     cores, count = scipy.ndimage.label(inner & (pure >= 0) | scipy.ndimage.minimum_filter(blank & scan.flat, 3))
@@ -102,7 +102,7 @@ def find_areas(scan: Scan, samples: Sequence[Sample], least_area: float | None =
         raise InputError(cause, "Raise the least area (--least-area), or cut the scan into parts.")
     number_of = np.zeros(count + 1, np.int32)
     number_of[found] = np.arange(len(found)) + 1
-    unknown = float((blank & scan.flat & (kinds == _UNKNOWN)).mean())
+    unknown = _unknown_share(regions, kinds, kind_of)
     return Areas(number_of[regions], tuple(names[kind] for kind in kind_of[found]), scan.step, unknown)
 
 
@@ -146,6 +146,12 @@ def _spread(cores: Integers, kinds: Integers, kind_of: Integers, lines: Booleans
     """Grow the cores over their own colour first, so that they meet in the middle of what lies between them."""
     nearest = _nearest(cores)
     return _nearest(np.where((cores > 0) | (kind_of[nearest] == kinds) & ~lines, nearest, 0))
+
+
+def _unknown_share(regions: Integers, kinds: Integers, kind_of: Integers) -> float:
+    """Whole regions count, since the blurred rim of even a sampled colour is like no sample."""
+    sizes, strange = (np.bincount(it, minlength=len(kind_of)) for it in (regions.ravel(), regions[kinds == _UNKNOWN]))
+    return float(sizes[(kind_of < 0) & (strange > sizes / 2)].sum() / regions.size)
 
 
 def _nearest(regions: Integers) -> Integers:

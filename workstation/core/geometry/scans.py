@@ -35,7 +35,7 @@ class Scan:
         colours = _blurred(picture, blur)
         next(stages)
         brightness = colours.mean(axis=2)
-        beside = scipy.ndimage.grey_closing(brightness, _WIDEST_LINE + 2 * round(blur))
+        beside = scipy.ndimage.grey_closing(brightness, (_WIDEST_LINE + 2 * round(blur),) * 2)
         lines = beside - brightness > np.maximum(_LEAST_LINE_DEPTH * beside, 5 * grain)
         slope = np.sqrt(sum((np.gradient(colours, axis=axis) ** 2).sum(axis=2) for axis in (0, 1)))
         flat = ~lines & (slope < max(3 * float(np.median(slope)), 3))

@@ -138,7 +138,7 @@ def _carried(segment: Segment, areas: Areas, warp: Warp) -> list[tuple[Shape, st
     longest = max(areas.numbers.shape) * areas.step / _BENT_EDGE_PIECES
     for outline, name in tracked(areas.outlines(), "Placing the areas"):
         pliable = outline.segmentize(longest) if warp.forward.degree > 1 else outline
-        moved = repaired(shapely.transform(pliable, lambda xy: warp.forward(xy[:, ::-1])[:, ::-1]))
+        moved = repaired(shapely.transform(pliable, lambda xy: warp.forward(xy[:, ::-1])[:, ::-1].astype(np.float64)))
         if (inside := moved if frame.covers(moved) else common(moved, frame)).area >= _LEAST_FIELD_AREA:
             carried.append((inside, name))
     if not carried:

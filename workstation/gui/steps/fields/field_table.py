@@ -95,7 +95,7 @@ class FieldTable(RecordTable[FieldRow]):
         report, project = self.report(row.field), self._session.project
         name = (project and class_name(project, row.field)) or ""
         if row.field.proposed:
-            name = f"{name}, proposed" if name else "proposed"
+            name = f"{name}?" if name else "proposed"
         return "⚠ " * bool(report and report.warning and not row.field.proposed) + name
 
     def _colour(self, row: FieldRow) -> str | None:

@@ -55,7 +55,7 @@ def areas_source(areas: Areas, colours: Mapping[str, str]) -> Source:
         numbers = areas.numbers[rows // areas.step, cols // areas.step]
         picture = coloured(numbers, {number: colours[name] for number, name in enumerate(areas.names, 1)})
         side = 1 + max(round(max(numbers.shape) * _BORDER_SHARE), 1)
-        picture[scipy.ndimage.morphological_gradient(numbers, side) > 0] = 255
+        picture[scipy.ndimage.morphological_gradient(numbers, (side, side)) > 0] = 255
         return picture
 
     return Source(object(), render)

@@ -60,3 +60,12 @@ def test_evaluate_scores_procedures_and_estimate_tells_the_dots_still_needed(run
     found = run("estimate --method dots --margin 5", folder)
     assert found["more_dots"] == pytest.approx(100 * (found["margin"] / 0.05) ** 2 - 100, abs=1)
     assert found["accuracy"]["overall"]["value"] > 0.95
+
+
+def test_register_checks_and_applies_control_points(run, refused, segment, table):
+    folder = str(segment.project.folder)
+    assert [row["verdict"] for row in run("register", folder)["shifts"]] == ["lines up"] * 4
+    table("row,col,ref_row,ref_col\n5,5,7,4\n50,5,52,4\n5,70,7,69\n50,70,52,69\n", "points.csv")
+    found = run("register --date 2024-06-25 --points points.csv --degree 1", folder)
+    assert (*found["shift"], found["rms"], found["affine"]["rotation"]) == pytest.approx((2, -1, 0, 0), abs=1e-6)
+    assert "Name a date" in refused("register anywhere --points points.csv")

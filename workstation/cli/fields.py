@@ -15,11 +15,14 @@ from workstation.cli.command import (
     text_table,
 )
 from workstation.core.errors import InputError
+from workstation.core.geometry import Grid
+from workstation.core.registration.polynomial import DEGREES
 from workstation.store.records import Designation
 from workstation.workflows.fields import editing, growing, measuring
 from workstation.workflows.fields.files import import_fields
 from workstation.workflows.imagery import as_dates
 from workstation.workflows.legend import ensure_classes
+from workstation.workflows.registration.photos import fitted_from, import_outlines
 from workstation.workflows.segment import Segment
 
 
@@ -40,6 +43,9 @@ def _declare_fields(parser: Parser) -> None:
         "file", type=Path, nargs="?", metavar="FILE", help="a GeoPackage, GeoJSON, shapefile or KML to add"
     )
     declare_polygon_options(parser)
+    about_points = "FILE was drawn on a photo, in its pixels: a table of row,col,ref_row,ref_col"
+    parser.add_argument("--points", type=Path, metavar="TABLE", help=about_points)
+    parser.add_argument("--degree", type=int, choices=DEGREES, default=1, help="of the fit to --points (default 1)")
     parser.add_argument("--grow", type=int, nargs=2, metavar=("ROW", "COL"), help="add the field around this pixel")
     parser.add_argument("--propose", action="store_true", help="propose fields for all that none covers")
     parser.add_argument(
@@ -83,7 +89,10 @@ def _change(segment: Segment, arguments: Arguments) -> None:
         measuring.set_inset(segment.project, arguments.inset)
     if arguments.delete:
         editing.delete_fields(segment, arguments.delete)
-    if arguments.file:
+    if arguments.file and arguments.points:
+        warp = fitted_from(arguments.points, Grid(1, 1), segment, arguments.degree).warp
+        import_outlines(segment, arguments.file, warp, Grid(1, 1), arguments.class_field)
+    elif arguments.file:
         import_fields(segment, arguments.file, **polygon_options(arguments))
     if arguments.grow:
         growing.grow_field(segment, *arguments.grow, dates=dates, tolerance=tolerance)

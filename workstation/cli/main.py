@@ -19,6 +19,8 @@ from workstation.cli import (
     labeling,
     projects,
     questionnaire,
+    registration,
+    scan,
     survey,
     window,
 )
@@ -32,9 +34,11 @@ from workstation.store.database import is_project
 COMMANDS = (
     *window.COMMANDS,
     *imagery.COMMANDS,
+    *registration.COMMANDS,
     *labeling.COMMANDS,
     *questionnaire.COMMANDS,
     *fields.COMMANDS,
+    *scan.COMMANDS,
     *classes.COMMANDS,
     *extension.COMMANDS,
     *estimates.COMMANDS,

@@ -30,6 +30,7 @@ from workstation.workflows.labeling import colour_trend
 from workstation.workflows.labeling.facts import pcg_layer
 from workstation.workflows.labeling.suggestions import Suggestion, current_suggestions
 from workstation.workflows.labels import MACHINE_SOURCE, labels_by_dot, standing_labels
+from workstation.workflows.layers.evidence import Scale, scale_of
 from workstation.workflows.project import AnyPath
 from workstation.workflows.reports.segment_report import export_report
 from workstation.workflows.scoring import ERROR_CLASSES, error_map
@@ -149,13 +150,15 @@ def export_clusters(segment: Segment, file: AnyPath) -> None:
 
 
 def export_mean_image(segment: Segment, file: AnyPath) -> None:
-    """Write each pixel's cluster mean, as reflectance in every channel, with mixed pixels blank."""
+    """Write each pixel's cluster mean, as reflectance or in a layer's own unit, with mixed pixels blank."""
     clusters = current_clusters(segment)
+    scales = [scale_of(segment, it) if segment.layers_of(it) else Scale(step=COUNT) for it in clusters.channels]
+    zeros, steps = np.array([(it.zero, it.step) for it in scales], np.float32).T
     write_layers(
         Path(file),
         segment.grid,
         list(map(str, clusters.channels)),
-        lambda it: COUNT * np.moveaxis(clusters.means_at(it), -1, 0),
+        lambda it: np.moveaxis(zeros + steps * clusters.means_at(it), -1, 0),
     )
 
 

@@ -1,8 +1,9 @@
-"""Screening an acquisition for clouds, and correcting it for haze. Both start from the pixels as they were imported."""
+"""Registering an acquisition, screening it for clouds and correcting it for haze, all from the pixels as imported."""
 
 import datetime
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from types import EllipsisType
 
 import numpy as np
 
@@ -13,11 +14,13 @@ from workstation.core.imagery import Image, Quality
 from workstation.core.imagery.extec import Correction, ExtecParameters, extec1
 from workstation.core.imagery.screening import ScreeningParameters, screen
 from workstation.core.progress import notify, tracked
+from workstation.core.registration import Warp, resample
+from workstation.core.registration.resampling import REACH
 from workstation.store.rasters import Encoding
 from workstation.workflows.imagery import as_dates
 from workstation.workflows.segment import Segment
 
-_STRIP_ROWS = 512
+_STRIP_ROWS = 256
 _MARGIN = 32
 
 
@@ -30,18 +33,35 @@ class Preparation:
 
 
 @dataclass(frozen=True)
+class Registration:
+    """`points` are the control points behind the warp, if any: a row and column in the image, and on the segment."""
+
+    warp: Warp
+    resampling: str
+    points: tuple[tuple[float, ...], ...] = ()
+
+
+@dataclass(frozen=True)
 class _Prepared:
     """How a file of imagery was made from the one that was imported."""
 
     original: str
     original_usable: float
     preparation: Preparation
+    registration: Registration | None = None
 
 
 class Preview:
-    """An acquisition before and after a preparation."""
+    """An acquisition before and after a preparation. Its registration is the present one, unless another is given."""
 
-    def __init__(self, segment: Segment, date: datetime.date, preparation: Preparation) -> None:
+    def __init__(
+        self,
+        segment: Segment,
+        date: datetime.date,
+        preparation: Preparation,
+        registration: Registration | EllipsisType | None = ...,
+    ) -> None:
+        self._registration = registration_of(segment, date) if registration is ... else registration
         self._segment, self._screening = segment, preparation.screening
         self.original = _origin(segment, date).original
         self.scene = self.before(segment.sample)
@@ -53,7 +73,24 @@ class Preview:
                 notify(f"{date} is left uncorrected. {error}")
 
     def before(self, window: Window) -> Image:
-        return self._segment.project.rasters.read_image(self.original, window)
+        rasters, whole = self._segment.project.rasters, self._segment.grid.whole
+        if self._registration is None:
+            return rasters.read_image(self.original, window)
+        centres = np.stack(np.broadcast_arrays(*window.indexes), axis=-1) + 0.5
+        positions = self._registration.warp.backward(centres)
+        inside = positions.clip(0, np.subtract(whole.shape, 0.5))
+        needed = Window.spanning(*inside.min(axis=(0, 1)), *inside.max(axis=(0, 1))).grown(REACH + 1).within(whole)
+        # A thinned look needs no more than the nearest pixels.
+        needed, method = (
+            replace(needed, step=window.step),
+            "nearest" if window.step > 1 else self._registration.resampling,
+        )
+        image = rasters.read_image(self.original, needed)
+        positions = (positions - (needed.top, needed.left)) * np.divide(needed.shape, (needed.height, needed.width))
+        quality = np.nan_to_num(
+            resample(image.quality[None].astype(np.float32), positions, "nearest")[0], nan=Quality.NO_DATA
+        )
+        return Image(image.bands, resample(image.reflectance, positions, method), quality.astype(np.uint8))
 
     def after(self, window: Window) -> Image:
         image = self.before(window)
@@ -90,20 +127,36 @@ def prepare(
     apply_preparations(segment, dict.fromkeys(as_dates(dates) or segment.dates, Preparation(screening, extec)))
 
 
+def registration_of(segment: Segment, date: datetime.date) -> Registration | None:
+    return _origin(segment, date).registration
+
+
 def apply_preparations(segment: Segment, wanted: Mapping[datetime.date, Preparation]) -> None:
+    origins = {date: replace(_origin(segment, date), preparation=it) for date, it in wanted.items()}
+    _remake(segment, origins, "Screen and correct the imagery")
+
+
+def apply_registrations(
+    segment: Segment, wanted: Mapping[datetime.date, Registration | None], also: Callable[[], object] = object
+) -> None:
+    """`also` makes further changes within the same edit."""
+    origins = {date: replace(_origin(segment, date), registration=it) for date, it in wanted.items()}
+    _remake(segment, origins, f"Register {next(iter(wanted)) if len(wanted) == 1 else f'{len(wanted)} dates'}", also)
+
+
+def _remake(
+    segment: Segment, origins: Mapping[datetime.date, _Prepared], description: str, also: Callable[[], object] = object
+) -> None:
     project, made = segment.project, []
-    for date, preparation in tracked(list(wanted.items()), "Preparing"):
-        origin = replace(_origin(segment, date), preparation=preparation)
-        file, usable = (
-            _write(segment, date, preparation)
-            if preparation != Preparation()
-            else (origin.original, origin.original_usable)
-        )
+    for date, origin in tracked(list(origins.items()), "Preparing"):
+        is_plain = origin.preparation == Preparation() and origin.registration is None
+        file, usable = (origin.original, origin.original_usable) if is_plain else _write(segment, date, origin)
         made.append((replace(segment.acquisition(date), file=file, usable=usable), origin))
-    with project.edit("Screen and correct the imagery"):
+    with project.edit(description):
         for acquisition, origin in made:
             project.store.put(acquisition)
             project.choose(f"origin of {acquisition.file}", origin, "")
+        also()
 
 
 def _origin(segment: Segment, date: datetime.date) -> _Prepared:
@@ -112,8 +165,8 @@ def _origin(segment: Segment, date: datetime.date) -> _Prepared:
     return stored or _Prepared(acquisition.file, acquisition.usable, Preparation())
 
 
-def _write(segment: Segment, date: datetime.date, preparation: Preparation) -> tuple[str, float]:
-    preview, grid, clear = Preview(segment, date, preparation), segment.grid, 0
+def _write(segment: Segment, date: datetime.date, origin: _Prepared) -> tuple[str, float]:
+    preview, grid, clear = Preview(segment, date, origin.preparation, origin.registration), segment.grid, 0
 
     def strips() -> Iterator[tuple[Window, Floats, Bytes]]:
         nonlocal clear

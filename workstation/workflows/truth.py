@@ -23,7 +23,7 @@ from workstation.workflows.project import AnyPath
 from workstation.workflows.segment import Segment
 
 NO_TRUTH = -1
-_UNKNOWN_INDEX = 255
+UNKNOWN_INDEX = 255
 _MOST_CODES = 10_000
 
 
@@ -124,7 +124,7 @@ def _index_raster(segment: Segment, raster: RasterFile, indexes: dict[int, int])
     stored = np.empty(segment.grid.shape, np.uint8)
     for block, values in _blocks(segment, raster):
         found, inverse = np.unique(values, return_inverse=True)
-        stored[block.slices] = np.array([indexes.get(code, _UNKNOWN_INDEX) for code in found.tolist()])[inverse]
+        stored[block.slices] = np.array([indexes.get(code, UNKNOWN_INDEX) for code in found.tolist()])[inverse]
     return stored
 
 
@@ -134,7 +134,7 @@ def _burn(segment: Segment, named: list[tuple[Shape, str]], codes: dict[str, int
         raise InputError(
             f"There are {len(classes)} classes in {source}.", "Name the column that holds them (--class-field)."
         )
-    indexes = np.array([*(classes.index(name) for _, name in named), _UNKNOWN_INDEX], np.uint8)
+    indexes = np.array([*(classes.index(name) for _, name in named), UNKNOWN_INDEX], np.uint8)
     _store(segment, indexes[burn([shape for shape, _ in named], segment.grid.whole)], classes, codes, source)
 
 

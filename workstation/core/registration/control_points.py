@@ -58,7 +58,7 @@ class PointFit:
     @property
     def correlation(self) -> float:
         """Of the points' lines with their columns: LARS's measure of spread, which is good near 0."""
-        return float(np.corrcoef(self.targets[self.kept].T)[0, 1])
+        return float(np.atleast_2d(np.corrcoef(self.targets[self.kept].T))[0, 1])
 
     def enclosed_share(self, height: int, width: int) -> float:
         """The part of the segment that lies among the points. Beyond them a polynomial is a guess."""

@@ -24,4 +24,4 @@ def _correlation(block: Floats) -> float:
     clear = np.isfinite(block).all(axis=0)
     if clear.mean() < _LEAST_CLEAR or not np.ptp(block[:, clear], axis=1).all():
         return np.nan
-    return float(np.corrcoef(block[:, clear])[0, 1])
+    return float(np.atleast_2d(np.corrcoef(block[:, clear]))[0, 1])

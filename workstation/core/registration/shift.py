@@ -18,10 +18,9 @@ Edges = NDArray[np.complexfloating[Any, Any]]
 
 FARTHEST = 20
 _SMOOTHING = 0.8
-_SOFTENING = 1.0
 _LEAST_PIXELS = 200
 _PEAK_RADIUS = 3
-_LEAST_STRENGTH, _LEAST_LEAD = 6.0, 1.25
+_LEAST_STRENGTH, _AMPLE_CORRELATION, _LEAST_LEAD = 6.0, 0.45, 1.25
 _FINE_STEPS = np.linspace(-1, 1, 101)
 
 
@@ -30,17 +29,19 @@ class Shift:
     """The correction that brings an image onto its reference, down and to the right, in pixels.
 
     `strength` is how many standard deviations the best match stands above matches by chance, and `lead` how many times
-    higher it is than the best rival elsewhere.
+    higher it is than the best rival elsewhere. Among fields of one size, chance matches well too, so a high
+    `correlation` of the edges may stand in for strength.
     """
 
     rows: float = 0.0
     cols: float = 0.0
     strength: float = 0.0
     lead: float = 0.0
+    correlation: float = 0.0
 
     @property
     def is_trusted(self) -> bool:
-        return self.strength >= _LEAST_STRENGTH and self.lead >= _LEAST_LEAD
+        return (self.strength >= _LEAST_STRENGTH or self.correlation >= _AMPLE_CORRELATION) and self.lead >= _LEAST_LEAD
 
     @property
     def length(self) -> float:
@@ -72,11 +73,11 @@ def edges_of(layers: Floats) -> Edges:
         if power := np.abs(gradient).sum() / max(np.count_nonzero(gradient), 1):
             total += (gradient / power) ** 2
             energy += np.abs(gradient / power) ** 2
-    clear = np.isfinite(layers).any(axis=0)
+    clear = np.asarray(np.isfinite(layers).any(axis=0))
     clear = scipy.ndimage.binary_erosion(clear, iterations=2) & (energy > 0)
     if not clear.any():
         return np.zeros_like(total)
-    edges = total / (energy + _SOFTENING * energy[clear].mean())
+    edges = total / (energy + energy[clear].mean())
     return np.asarray(np.where(clear, edges - edges[clear].mean(), 0))
 
 
@@ -101,7 +102,9 @@ def match_edges(reference: Edges, image: Edges, farthest: int = FARTHEST) -> Shi
     rows, cols = (lags[peak] + _FINE_STEPS[list(np.unravel_index(fine.argmax(), fine.shape))]).round(2).tolist()
     chance = 1.4826 * np.median(np.abs(elsewhere - np.median(elsewhere)))
     strength = (fine.max() - np.median(elsewhere)) / max(chance, 1e-3 * fine.max())
-    return Shift(rows, cols, float(strength), float(fine.max() / max(elsewhere.max(), 0.01 * fine.max())))
+    lead = fine.max() / max(elsewhere.max(), 0.01 * fine.max())
+    correlation = fine.max() / (np.linalg.norm(reference) * np.linalg.norm(image))
+    return Shift(rows, cols, float(strength), float(lead), float(correlation))
 
 
 def tie_points(reference: Floats, image: Floats, side: int = 64) -> tuple[Floats, Floats]:
@@ -113,7 +116,7 @@ def tie_points(reference: Floats, image: Floats, side: int = 64) -> tuple[Floats
     for top in tops.astype(int):
         for left in lefts.astype(int):
             blocks = [it[top : top + side, left : left + side] for it in edges]
-            if (shift := match_edges(*blocks, farthest=side // 6)).is_trusted:
+            if (shift := match_edges(blocks[0], blocks[1], side // 6)).is_trusted:
                 middle, half = (
                     np.add((top, left), np.divide(blocks[0].shape, 2)),
                     np.divide((shift.rows, shift.cols), 2),

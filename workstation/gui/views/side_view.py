@@ -21,14 +21,16 @@ class SideView(QWidget):
     """Views that share a camera must be of one size. `clicked` gives a pixel, and whether a modifier key was held."""
 
     clicked = pyqtSignal(tuple, bool)
+    pointed = pyqtSignal(QPointF)
+    """The same click, to a fraction of a pixel."""
 
     def __init__(self, session: Session, camera: Camera) -> None:
         super().__init__()
-        self.camera, self._pictures = camera, [Picture(session, self, camera) for _ in range(2)]
+        self.camera, self.pictures = camera, [Picture(session, self, camera) for _ in range(2)]
         self._title, self._colour = "", ""
         self._key: Key = {}
         self._pressed, self._last = QPointF(), QPointF()
-        for picture in self._pictures:
+        for picture in self.pictures:
             picture.changed.connect(self.update)
         camera.moved.connect(self.update)
         self.setMinimumSize(150, 150)
@@ -40,18 +42,25 @@ class SideView(QWidget):
     ) -> None:
         """`sources` are a picture, and one to lay over it."""
         self._title, self._key, self._colour = title, key or {}, colour
-        for picture, source in zip(self._pictures, sources, strict=True):
+        for picture, source in zip(self.pictures, sources, strict=True):
             picture.show(source)
         self.update()
+
+    def paint_pictures(self, painter: QPainter) -> None:
+        for picture in self.pictures:
+            picture.paint(painter)
+
+    def paint_over(self, painter: QPainter) -> None:
+        """Draw marks, in screen pixels."""
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme().surround))
             painter.setTransform(self.camera.transform)
-            for picture in self._pictures:
-                picture.paint(painter)
+            self.paint_pictures(painter)
             painter.resetTransform()
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self.paint_over(painter)
             if self._title:
                 title = painter.fontMetrics().elidedText(self._title, Qt.TextElideMode.ElideMiddle, self.width() - 22)
                 decorations.paint_plate(
@@ -77,6 +86,7 @@ class SideView(QWidget):
             place = self.camera.to_segment(event.position())
             if self.camera.grid.contains(*(pixel := (math.floor(place.y()), math.floor(place.x())))):
                 self.clicked.emit(pixel, event.modifiers() != Qt.KeyboardModifier.NoModifier)
+                self.pointed.emit(place)
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if event:

@@ -16,7 +16,7 @@ from workstation.core.extension.dates import pair_off
 from workstation.core.geometry import Window
 from workstation.core.signature import Channel, Signature
 from workstation.store.rasters import Points
-from workstation.workflows.channels import ANALYSIS_DATES, telling_dates
+from workstation.workflows.channels import ANALYSIS_DATES, optical_dates, telling_dates
 from workstation.workflows.clusters.state import latest_clusters
 from workstation.workflows.labeling.facts import main_crop
 from workstation.workflows.segment import Segment
@@ -135,7 +135,7 @@ def paired_dates(source: Segment, target: Segment) -> list[DatePair]:
     """The target's dates that have a partner: by biostage if both have a calendar, and otherwise by day of the year."""
     offered, clusters = _clear_dates(source), latest_clusters(target)
     usual = (
-        sorted({it.date for it in clusters.channels})
+        optical_dates(target, clusters.channels)
         if clusters and clusters.is_readable
         else telling_dates(target, ANALYSIS_DATES)
     )

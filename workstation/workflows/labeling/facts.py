@@ -22,6 +22,7 @@ from workstation.store.records import Choice, Designation, Dot
 from workstation.workflows.labeling.background import asked_dates
 from workstation.workflows.labeling.methods import is_named_among, procedure, profile_of
 from workstation.workflows.labels import verdicts
+from workstation.workflows.registration.checking import registration_date, remaining_shift
 from workstation.workflows.segment import Segment, covered, positions
 
 _DOTS_AT_A_TIME = 1000
@@ -55,10 +56,11 @@ def segment_facts(segment: Segment) -> SegmentFacts:
         main_crop(segment),
     )
     green = segment.green_numbers(segment.grid.whole.thinned(2500))
+    asked = asked_dates(segment, crop.calendar if crop else None)
     return SegmentFacts(
         name=segment.name,
         dates=segment.dates,
-        asked=asked_dates(segment, crop.calendar if crop else None),
+        asked=asked,
         clear={acquisition.date: acquisition.usable for acquisition in segment.acquisitions},
         seasonal_share=float(np.mean((green < 2 * BARE_BELOW).any(axis=0) & (green > _FULL_CANOPY).any(axis=0))),
         crops=crops,
@@ -67,6 +69,8 @@ def segment_facts(segment: Segment) -> SegmentFacts:
         shares=background.shares,
         rain=background.rain,
         rule=chosen.rule,
+        registration_date=registration_date(segment),
+        shifts={date: remaining_shift(segment, date) for date in asked},
     )
 
 

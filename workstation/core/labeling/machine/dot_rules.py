@@ -10,6 +10,7 @@ from workstation.core.labeling.canopy import canopy_code
 from workstation.core.labeling.machine.facts import Case, Rule
 from workstation.core.labeling.path import Proposal
 
+_MOST_SHIFT = 1.0
 _MIXED, _PERHAPS_MIXED = 0.25, 0.15
 _ANOMALOUS = 4.0
 
@@ -30,7 +31,20 @@ def _designated_unidentifiable(case: Case) -> Proposal:
 
 
 def _registered(case: Case) -> Proposal:
-    return case.answer(True, "All dates share one grid. Check that field edges line up.")
+    shifts = {date: it for date, it in case.segment.shifts.items() if date in case.dates or None in case.dates}
+    off = {date: it for date, it in shifts.items() if it.is_trusted and it.length > _MOST_SHIFT}
+    if off:
+        reason = "; ".join(f"{date.day} {date:%b} needs {shift}" for date, shift in off.items())
+        reason = f"By its edges, {reason} (in pixels). Correct that under Segment > Registration."
+    elif weak := [f"{date.day} {date:%b}" for date, it in shifts.items() if not it.is_trusted]:
+        reason = f"No shift was found, but on {', '.join(weak)} the match is weak. Check that field edges line up."
+    else:
+        reason = f"Field edges line up within {max((it.length for it in shifts.values()), default=0):.1f} pixels."
+    return (
+        case.answer(not off, reason)
+        if None in case.dates
+        else case.by_date(lambda it: "no" if it in off else "yes", reason)
+    )
 
 
 def _mixed(case: Case) -> Proposal:

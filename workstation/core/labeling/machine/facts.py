@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 from workstation.core.arrays import Floats
@@ -10,6 +10,7 @@ from workstation.core.labeling.calendar import CropCalendar
 from workstation.core.labeling.path import Date, Path, Proposal, Step
 from workstation.core.labeling.profiles import Profile
 from workstation.core.labeling.questionnaire import Question
+from workstation.core.registration import Shift
 
 DECISION_RULES = {
     "trajectory": "Trajectory likelihood",
@@ -62,6 +63,8 @@ class SegmentFacts:
     shares: Mapping[str, float]
     rain: Mapping[datetime.date, float]
     rule: str = "trajectory"
+    registration_date: datetime.date | None = None
+    shifts: Mapping[datetime.date, Shift] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

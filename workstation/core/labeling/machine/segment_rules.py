@@ -34,11 +34,10 @@ def _dates(case: Case) -> Proposal:
 
 
 def _registration_date(case: Case) -> Proposal | None:
-    if not case.segment.asked:
+    if (date := case.segment.registration_date) is None:
         return None
-    date = max(case.segment.asked, key=case.segment.clear.__getitem__)
     stage = f", biostage {case.crop.biostage(date):.1f}" if case.crop else ""
-    return case.answer(f"{date:%y%j}{stage}", "The clearest of the dates.")
+    return case.answer(f"{date:%y%j}{stage}", "The date that the others are checked against.")
 
 
 def _shares(case: Case) -> Proposal | None:

@@ -1,0 +1,60 @@
+"""The command that makes layers line up."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from workstation.cli.command import Arguments, Command, Output, Parser, declare_segment, listings_output, opened_segment
+from workstation.core.errors import InputError
+from workstation.core.registration.polynomial import DEGREES
+from workstation.core.registration.resampling import RESAMPLINGS
+from workstation.workflows.imagery import as_dates
+from workstation.workflows.registration import checking
+from workstation.workflows.registration.correcting import register, register_dates, unregister
+from workstation.workflows.registration.findings import fit_listings
+from workstation.workflows.segment import Segment
+
+
+def _declare(parser: Parser) -> None:
+    declare_segment(parser)
+    what = parser.add_mutually_exclusive_group()
+    what.add_argument("--date", dest="subject", metavar="D", help="the date to correct; with none of these, only check")
+    for name in (checking.TRUTH, checking.FIELDS):
+        what.add_argument(f"--{name}", dest="subject", action="store_const", const=name, help=f"shift the {name}")
+    what.add_argument("--all", action="store_true", help="shift every date that is surely off")
+    parser.add_argument("--points", type=Path, metavar="FILE", help="a table of row,col,ref_row,ref_col")
+    about_degree = "of the polynomial (default with --points: 1); without --points, the machine finds some"
+    parser.add_argument("--degree", type=int, choices=DEGREES, help=about_degree)
+    parser.add_argument("--resampling", choices=list(RESAMPLINGS), default="cubic")
+    parser.add_argument("--reference", metavar="D", help="the registration date, from now on (default: the clearest)")
+    parser.add_argument("--reset", action="store_true", help="go back to the original pixels")
+
+
+def _register(arguments: Arguments) -> Output:
+    if arguments.subject is None and (arguments.points or arguments.degree or arguments.reset):
+        raise InputError("Nothing is named to register.", "Name a date (--date).")
+    with opened_segment(arguments) as segment:
+        if arguments.reference:
+            checking.set_registration_date(segment, as_dates([arguments.reference])[0])
+        if arguments.reset:
+            unregister(segment, arguments.subject)
+            return Output({"shift": [0, 0], "rms": None}, f"{arguments.subject} is as it was imported.")
+        if arguments.subject is None:
+            return _check(segment, register_dates(segment, arguments.resampling) if arguments.all else [])
+        options = {name: getattr(arguments, name) for name in ("points", "degree", "resampling")}
+        done = register(segment, arguments.subject, **options)
+        data = {"shift": done.shift, "rms": done.rms, "reference": checking.registration_date(segment)}
+        text = f"Moved {arguments.subject} by {done.shift[0]:+.2f} rows and {done.shift[1]:+.2f} columns."
+        if done.fit is None:
+            return Output(data, text)
+        tables = listings_output(fit_listings(done.fit, segment.grid.shape))
+    return Output(data | tables.data | {"affine": asdict(done.fit.affine)}, f"{tables.text}\n\n{text}")
+
+
+def _check(segment: Segment, corrected: Sequence[object]) -> Output:
+    table = listings_output([checking.shifts_listing(segment, checking.check_registration(segment))])
+    data = table.data | {"reference": checking.registration_date(segment), "corrected": corrected}
+    return Output(data, table.text + f"\nCorrected: {', '.join(map(str, corrected))}." * bool(corrected))
+
+
+COMMANDS = (Command("register", "check that layers line up, and correct them", _declare, _register),)

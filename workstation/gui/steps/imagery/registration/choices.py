@@ -1,0 +1,73 @@
+"""The layers that can be compared."""
+
+import datetime
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from workstation.core.arrays import Bytes, Floats, Integers
+from workstation.core.geometry import Window
+from workstation.core.geometry.shapes import burn
+from workstation.core.signature import Channel
+from workstation.gui.views.image_view import date_text
+from workstation.gui.views.layers import coloured, film
+from workstation.gui.views.overlays import OVERLAYS
+from workstation.gui.views.pictures import Source
+from workstation.workflows import results
+from workstation.workflows.classes import ClassMap
+from workstation.workflows.clusters.state import cluster_colour
+from workstation.workflows.registration.checking import FIELDS, TRUTH, Subject, movable_fields
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+from workstation.workflows.truth import truth_at
+
+_FIELD_COLOURS = 24
+
+
+@dataclass(frozen=True)
+class Comparable:
+    """A picture, and the one layer of numbers that stands for it in a correlation."""
+
+    title: str
+    source: Source
+    values: Callable[[Window], Floats]
+
+
+def comparables(segment: Segment) -> dict[Subject, Comparable]:
+    band, found = "nir" if "nir" in segment.bands else segment.bands[-1], dict[Subject, Comparable]()
+    for date in segment.dates:
+        values = partial(_channel, segment, Channel(date, band))
+        found[date] = Comparable(date_text(date), film(segment, date, "product-1"), values)
+    for channel in segment.extra_channels:
+        values = partial(_channel, segment, channel)
+        key = channel, *results.fingerprint(segment, "imagery").values()
+        found[str(channel)] = Comparable(str(channel), Source(key, partial(_grey, values, segment.sample)), values)
+    if layer := OVERLAYS["truth"].layer(segment, datetime.date.min, ()):
+        found[TRUTH] = Comparable("Truth", layer.source, lambda it: truth_at(segment, it).astype(float))
+    if (result := results.latest(segment, Kind.CLASSES)) and (
+        layer := OVERLAYS["classes"].layer(segment, datetime.date.min, ())
+    ):
+        found["classes"] = Comparable("Class map", layer.source, lambda it: ClassMap(result).ids_at(segment, it) * 1.0)
+    if fields := movable_fields(segment):
+        colours = {number: cluster_colour(number + 1) for number in range(_FIELD_COLOURS)}
+
+        def numbers(window: Window) -> Integers:
+            burnt = burn([field.shape for field in fields], window)
+            return np.where(burnt < 0, -1, burnt % _FIELD_COLOURS)
+
+        source = Source(results.digest([it.outline for it in fields]), lambda it: coloured(numbers(it), colours))
+        found[FIELDS] = Comparable("Fields", source, lambda it: numbers(it).astype(float))
+    return found
+
+
+def _channel(segment: Segment, channel: Channel, window: Window) -> Floats:
+    return segment.pixels([channel], window)[..., 0]
+
+
+def _grey(values_in: Callable[[Window], Floats], sample: Window, window: Window) -> Bytes:
+    known, values = values_in(sample), values_in(window)
+    low, high = np.percentile(known[np.isfinite(known)], [2, 98]) if np.isfinite(known).any() else (0, 1)
+    levels = np.nan_to_num(255 * (values - low) / max(high - low, 1e-9)).clip(0, 255)
+    return np.dstack([levels, levels, levels, 255 * np.isfinite(values)]).astype(np.uint8)

@@ -1,0 +1,1 @@
+"""Making dates, truth, fields and photos line up with a segment."""

@@ -1,0 +1,139 @@
+"""Measuring how far dates, truth and fields lie from where they should."""
+
+import datetime
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from workstation.core.arrays import Floats
+from workstation.core.geometry import Window
+from workstation.core.geometry.shapes import burn
+from workstation.core.imagery import Image
+from workstation.core.imagery.image import SPECTRAL_ROLES
+from workstation.core.listing import Cell, Listing
+from workstation.core.progress import tracked
+from workstation.core.registration import Shift
+from workstation.core.registration.shift import Edges, edges_of, layers_of_codes, match_edges
+from workstation.store.records import Field, Truth
+from workstation.workflows.channels import telling_dates
+from workstation.workflows.segment import Segment
+from workstation.workflows.truth import NO_TRUTH, truth_at
+
+TRUTH, FIELDS = "truth", "fields"
+Subject = datetime.date | str
+"""A date, `TRUTH` or `FIELDS`."""
+
+NEGLIGIBLE_SHIFT = 0.25
+_REACH = 256
+_DARK_REFLECTANCE = 0.01
+_DATES_FOR_A_MAP = 4
+
+
+@dataclass(frozen=True)
+class _Reference:
+    date: datetime.date
+
+
+def registration_date(segment: Segment) -> datetime.date:
+    """The date that all else is brought onto: as chosen, or else the clearest of the most telling."""
+    chosen = segment.project.chosen(f"registration date of {segment.id}", _Reference)
+    if chosen and chosen.date in segment.dates:
+        return chosen.date
+    return max(telling_dates(segment, _DATES_FOR_A_MAP), key=lambda date: segment.acquisition(date).usable)
+
+
+def is_registration_date_chosen(segment: Segment) -> bool:
+    return segment.project.chosen(f"registration date of {segment.id}", _Reference) is not None
+
+
+def set_registration_date(segment: Segment, date: datetime.date) -> None:
+    reference = _Reference(segment.acquisition(date).date)
+    segment.project.choose(f"registration date of {segment.id}", reference, "Choose the registration date")
+
+
+def measured_window(segment: Segment) -> Window:
+    """Of a large segment, the middle."""
+    return Window(segment.grid.height // 2, segment.grid.width // 2, 0, 0).grown(_REACH).within(segment.grid.whole)
+
+
+def layers_of(image: Image) -> Floats:
+    """In logarithms, so that an edge in the dark counts like one in the light."""
+    layers = [
+        np.log(layer.clip(0) + _DARK_REFLECTANCE) if band in SPECTRAL_ROLES else layer
+        for band, layer in zip(image.bands, image.reflectance, strict=True)
+    ]
+    return np.where(image.usable, layers, np.nan)
+
+
+def subjects_of(segment: Segment) -> list[Subject]:
+    return [*segment.dates, *[TRUTH] * bool(segment.rows(Truth)), *[FIELDS] * bool(movable_fields(segment))]
+
+
+def movable_fields(segment: Segment) -> list[Field]:
+    """Not the machine's proposals, or DU fields: those come from the imagery."""
+    return [field for field in segment.fields if not field.proposed and field.designation != "DU"]
+
+
+def remaining_shift(segment: Segment, subject: Subject) -> Shift:
+    """The correction that the subject still needs."""
+    window, reference = measured_window(segment), registration_date(segment)
+    if isinstance(subject, datetime.date):
+        return _shift(segment, subject, reference, [reference], lambda: layers_of(segment.image(subject, window)))
+    # No one date shows every border of a map.
+    others = telling_dates(segment, _DATES_FOR_A_MAP)
+    dates = [reference, *(it for it in others if it != reference and _lines_up(remaining_shift(segment, it)))]
+    if subject == TRUTH:
+        classes = truth_at(segment, window)
+        return _shift(
+            segment, subject, segment.rows(Truth), dates, lambda: layers_of_codes(classes, classes != NO_TRUTH)
+        )
+    fields = movable_fields(segment)
+
+    def outlines() -> Floats:
+        return layers_of_codes(burn([field.shape for field in fields], window), np.ones(window.shape, bool))
+
+    return _shift(segment, subject, fields, dates, outlines)
+
+
+def check_registration(segment: Segment) -> dict[Subject, Shift]:
+    """Every date's shift against the registration date, and those of the truth and the fields. Nothing is changed."""
+    return {it: remaining_shift(segment, it) for it in tracked(subjects_of(segment), "Checking the registration")}
+
+
+def verdict_on(shift: Shift) -> str:
+    if not shift.is_trusted:
+        return "too weak a match to tell"
+    return "lines up" if shift.length < NEGLIGIBLE_SHIFT else f"needs {shift}"
+
+
+def shifts_listing(segment: Segment, shifts: dict[Subject, Shift]) -> Listing:
+    rows: list[list[Cell]] = [
+        [str(subject), *((it.rows, it.cols) if it.is_trusted else (None, None)), it.strength, verdict_on(it)]
+        for subject, it in shifts.items()
+    ]
+    remark = (
+        f"The corrections, in pixels down and to the right, that would bring each onto {registration_date(segment)}."
+    )
+    return Listing("Shifts", ["layer", "rows", "cols", "strength", "verdict"], rows, remark, 2)
+
+
+def edges_on(segment: Segment, dates: Sequence[datetime.date]) -> Edges:
+    window = measured_window(segment)
+    return segment.derived(
+        ("edges", len(dates) > 1),
+        lambda: edges_of(np.vstack([layers_of(segment.image(it, window)) for it in dates])),
+        dates,
+    )
+
+
+def _lines_up(shift: Shift) -> bool:
+    return shift.is_trusted and shift.length < 2 * NEGLIGIBLE_SHIFT
+
+
+def _shift(
+    segment: Segment, subject: Hashable, version: object, dates: list[datetime.date], layers: Callable[[], Floats]
+) -> Shift:
+    return segment.derived(
+        ("shift", subject), lambda: match_edges(edges_on(segment, dates), edges_of(layers())), (version, dates)
+    )

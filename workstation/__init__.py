@@ -23,14 +23,19 @@ from workstation.workflows.extension.extending import extend
 from workstation.workflows.fields.editing import add_field
 from workstation.workflows.fields.files import export_fields, import_fields
 from workstation.workflows.fields.growing import grow_field
+from workstation.workflows.fields.scanned import fields_from_scan
 from workstation.workflows.imagery import import_imagery
 from workstation.workflows.labeling.background import calendar_from_temperatures, load_crop_shares, set_calendar
 from workstation.workflows.labeling.merge import merge_labels
 from workstation.workflows.labeling.suggestions import Suggestion, suggest_labels
 from workstation.workflows.labels import label_dot, label_from_table, label_from_truth
+from workstation.workflows.layers.adding import add_layer
+from workstation.workflows.layers.editing import remove_layer, set_layer
 from workstation.workflows.legend import load_legend
 from workstation.workflows.preparation import prepare
 from workstation.workflows.project import Project
+from workstation.workflows.registration.checking import check_registration
+from workstation.workflows.registration.correcting import Registered, register
 from workstation.workflows.reports.segment_report import export_report
 from workstation.workflows.reports.survey_report import export_survey_report
 from workstation.workflows.restoring import Restoration, restore_project
@@ -54,13 +59,16 @@ __all__ = [
     "Project",
     "ProjectError",
     "RegionalEstimate",
+    "Registered",
     "Restoration",
     "Segment",
     "Suggestion",
     "WorkstationError",
     "accuracy",
     "add_field",
+    "add_layer",
     "calendar_from_temperatures",
+    "check_registration",
     "classify",
     "cluster",
     "compare_grids",
@@ -80,6 +88,7 @@ __all__ = [
     "export_signatures",
     "export_survey_report",
     "extend",
+    "fields_from_scan",
     "grow_field",
     "import_dots",
     "import_fields",
@@ -95,9 +104,12 @@ __all__ = [
     "merge_labels",
     "plan_survey",
     "prepare",
+    "register",
+    "remove_layer",
     "rename_cluster",
     "restore_project",
     "set_calendar",
+    "set_layer",
     "set_truth",
     "split_cluster",
     "suggest_labels",

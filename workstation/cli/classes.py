@@ -21,7 +21,7 @@ from workstation.core.errors import InputError
 from workstation.core.listing import Listing
 from workstation.formats.output import safe_file_name
 from workstation.workflows import judging, results, scoring
-from workstation.workflows.channels import FEATURES
+from workstation.workflows.channels import FEATURES, LAYER_USES
 from workstation.workflows.classes import classify, current_class_map
 from workstation.workflows.clusters import editing
 from workstation.workflows.clusters.finding import cluster, current_clusters
@@ -38,6 +38,7 @@ def _declare_channels(parser: Parser) -> None:
     declare_segment(parser)
     parser.add_argument("--dates", type=comma_list, default=[], help="default: up to six clear dates")
     parser.add_argument("--features", choices=list(FEATURES), help="default: bands")
+    parser.add_argument("--layers", choices=list(LAYER_USES), help="radar and the like; default: as each is set")
     parser.add_argument("--seed", type=int, default=0, metavar="N")
 
 
@@ -49,7 +50,7 @@ def _declare_cluster(parser: Parser) -> None:
 
 
 def _cluster(arguments: Arguments) -> Output:
-    settings = {name: getattr(arguments, name) for name in ("dates", "grad_filter", "supervised", "seed")}
+    settings = {name: getattr(arguments, name) for name in ("dates", "layers", "grad_filter", "supervised", "seed")}
     with opened_segment(arguments) as segment:
         cluster(
             segment,
@@ -133,7 +134,9 @@ def _declare_classify(parser: Parser) -> None:
 
 
 def _classify(arguments: Arguments) -> Output:
-    settings = {name: getattr(arguments, name) for name in ("training", "dates", "features", "seed", "smoothing")}
+    settings = {
+        name: getattr(arguments, name) for name in ("training", "dates", "features", "layers", "seed", "smoothing")
+    }
     with opened_segment(arguments) as segment:
         if arguments.signatures:
             load_signatures(segment, arguments.signatures)

@@ -15,18 +15,21 @@ from workstation.cli.command import (
     text_table,
 )
 from workstation.cli.fields import declare_polygon_options, polygon_options
+from workstation.cli.layers import LAYERS, describe_layers
 from workstation.core.errors import InputError
 from workstation.formats.rasters.guess import Hints
 from workstation.formats.sensors import sensors, tasselled_caps
+from workstation.store.database import is_project
 from workstation.workflows.evidence import Reading, readings
 from workstation.workflows.imagery import (
     Cut,
     as_dates,
     choose_tasselled_cap,
-    guess_imagery,
-    import_guesses,
+    find_imagery,
+    import_found,
     remove_date,
 )
+from workstation.workflows.layers.adding import no_segment_for
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
 from workstation.workflows.truth import set_truth, true_proportions, truth_from_fields
@@ -34,7 +37,9 @@ from workstation.workflows.truth import set_truth, true_proportions, truth_from_
 
 def _declare_import(parser: Parser) -> None:
     declare_segment(parser)
-    parser.add_argument("sources", type=Path, nargs="+", metavar="SOURCE", help="products, images, archives or folders")
+    parser.add_argument(
+        "sources", type=Path, nargs="+", metavar="SOURCE", help="products, images, radar, archives or folders"
+    )
     parser.add_argument("--sensor", choices=list(sensors()), type=str.lower)
     parser.add_argument("--bands", type=comma_list, default=[], help="one date's bands in order; skip leaves one out")
     parser.add_argument("--dates", type=comma_list, default=[], help="in the order of the files or of the stack")
@@ -53,13 +58,19 @@ def _import(arguments: Arguments) -> Output:
         arguments.sensor, tuple(arguments.bands), as_dates(arguments.dates), arguments.scale, arguments.offset
     )
     cut = Cut.of(arguments.bounds, arguments.polygon, arguments.season, arguments.pixel_size)
-    guesses = guess_imagery(arguments.sources, hints)
-    cut.sources_of(guesses)  # An open question should not leave an empty project behind.
+    guesses, radar = find_imagery(arguments.sources, hints)
+    # An open question should not leave an empty project behind.
+    if guesses or not radar:
+        cut.sources_of(guesses)
+    elif not is_project(arguments.project.expanduser()):
+        raise no_segment_for(radar[0].raster)
     with Project(arguments.project, analyst=arguments.analyst, create=True) as project:
-        segment = import_guesses(project, guesses, arguments.segment, cut)
+        segment = import_found(project, guesses, radar, arguments.segment, cut)
         if arguments.cap:
             choose_tasselled_cap(segment, arguments.cap)
         described = _describe(segment, None)
+    if not guesses:
+        return Output({**described.data, "files": []}, described.text)
     scales = list(dict.fromkeys(f"{guess.scale:g} * value {guess.offset:+g}" for guess in guesses))
     files = [{"file": it.raster.location, "bands": it.bands, "scale": it.scale, "offset": it.offset} for it in guesses]
     return Output(
@@ -122,7 +133,9 @@ def _describe(segment: Segment, pixel: tuple[int, int] | None) -> Output:
         for it in found
     ]
     table = text_table(["date", "sensor", "usable", *segment.bands, "green number"], rows)
-    return Output(data, f"{segment.name}: {grid.height} rows x {grid.width} columns{area}\n{table}")
+    layers = describe_layers(segment, pixel)
+    text = f"{segment.name}: {grid.height} rows x {grid.width} columns{area}\n{table}\n\n{layers.text}"
+    return Output(data | layers.data, text.rstrip())
 
 
 def _acquisition(reading: Reading, of_pixel: bool) -> dict[str, Any]:
@@ -162,6 +175,7 @@ def _truth(arguments: Arguments) -> Output:
 
 COMMANDS = (
     Command("import", "bring imagery into a segment, creating the project if need be", _declare_import, _import),
+    LAYERS,
     Command("drop", "remove dates from a segment; its dots and labels stay", _declare_drop, _drop),
     Command("info", "describe a segment's acquisitions, or one pixel", _declare_info, _info),
     Command("truth", "load reference data for a segment", _declare_truth, _truth),

@@ -7,13 +7,18 @@ import numpy as np
 
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.imagery.date_choice import choose_dates
+from workstation.core.imagery.radar import mean_channels
 from workstation.core.progress import notify
 from workstation.core.signature import Channel
+from workstation.store.records import LayerKind, LayerUse
 from workstation.workflows.segment import Segment
 
 FEATURES = {"bands": "All bands", "tasselled-cap": "Tasselled cap"}
 ANALYSIS_DATES = 6
 MOST_CHANNELS = 400
+LAYER_USES = {"means": "All, radar as means", "dates": "All, radar by date", "none": "None"}
+RADAR_PERIODS = 6
+_LEAST_COVER = 0.5
 
 
 def telling_dates(segment: Segment, most: int) -> list[datetime.date]:
@@ -28,7 +33,47 @@ def telling_dates(segment: Segment, most: int) -> list[datetime.date]:
 
 
 def usual_channels(segment: Segment) -> tuple[Channel, ...]:
-    return segment.derived("usual channels", lambda: choose_channels(segment, (), "bands"))
+    return segment.derived("usual channels", lambda: analysis_channels(segment, (), "bands"))
+
+
+def analysis_channels(
+    segment: Segment, dates: Sequence[datetime.date], features: str, layers: str | None = None
+) -> tuple[Channel, ...]:
+    """The optical channels, and then those of the layers: as each is set to be used, or all as `layers` says."""
+    channels = choose_channels(segment, dates, features) + layer_channels(segment, layers)
+    if len(channels) > MOST_CHANNELS:
+        remedy = f"Use the radar's means, or fewer dates, for up to {MOST_CHANNELS}."
+        raise InputError(f"With the layers, those dates make {len(channels)} channels.", remedy)
+    return channels
+
+
+def optical_dates(segment: Segment, channels: Sequence[Channel]) -> list[datetime.date]:
+    return sorted({channel.date for channel in channels if not segment.layers_of(channel)})
+
+
+def layer_use(name: str) -> LayerUse:
+    if name not in LAYER_USES:
+        raise InputError(f"Layers cannot be used as {name!r}.", f"Choose from {', '.join(LAYER_USES)}.")
+    return LayerUse(name)
+
+
+def layer_channels(segment: Segment, layers: str | None = None) -> tuple[Channel, ...]:
+    """A channel with gaps keeps those pixels out of the clusters, so one that covers little is left out."""
+    override = None if layers is None else layer_use(layers)
+    channels: list[Channel] = []
+    averaged: dict[str, list[datetime.date]] = {}
+    for layer in segment.layers:
+        if (use := override or layer.use) is LayerUse.MEANS and layer.kind is LayerKind.RADAR:
+            for band in layer.bands:
+                averaged.setdefault(band, []).append(layer.date)
+        elif use is not LayerUse.NONE:
+            channels += [Channel(layer.date, band) for band in layer.bands]
+    channels += [it for band, dates in averaged.items() for it in mean_channels(dates, band, RADAR_PERIODS)]
+    kept = [it for it in channels if sum(layer.usable for layer in segment.layers_of(it)) >= _LEAST_COVER]
+    if sparse := [it for it in channels if it not in kept]:
+        more = f" and {len(sparse) - 1} more" * (len(sparse) > 1)
+        notify(f"Left out, since they cover under {_LEAST_COVER:.0%} of the segment: {sparse[0]}{more}.")
+    return tuple(sorted(kept, key=lambda channel: channel.date))
 
 
 def choose_channels(segment: Segment, dates: Sequence[datetime.date], features: str) -> tuple[Channel, ...]:

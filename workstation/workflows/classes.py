@@ -3,7 +3,7 @@
 import datetime
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ from workstation.core.methods import checked_seed
 from workstation.core.progress import notify, tracked
 from workstation.store.records import FROM_CLUSTERS, Result
 from workstation.workflows import results
+from workstation.workflows.channels import optical_dates
 from workstation.workflows.clusters.state import Clusters, latest_clusters
 from workstation.workflows.extension.carrying import local_classes
 from workstation.workflows.fields.growing import found_outlines
@@ -89,6 +90,7 @@ class _Recipe:
     features: str | None = None
     seed: int = 0
     smoothing: int = 1
+    layers: str | None = None
 
 
 def classify(
@@ -98,6 +100,7 @@ def classify(
     training: str | None = None,
     dates: Sequence[datetime.date | str] = (),
     features: str | None = None,
+    layers: str | None = None,
     seed: int = 0,
     smoothing: int = 1,
     **parameters: Any,
@@ -107,11 +110,12 @@ def classify(
     `training` is "clusters", "labels" (dots and fields), "dots", "fields" or "signatures". By default the sum of
     densities takes clusters, found first if need be, and the other methods take the labels.
     `smoothing` is the width of a square in which each pixel then takes the majority's class.
+    `layers` is as for `cluster`.
     """
     chosen, started = CLASSIFIERS[method or usual_classifier(segment, training)], time.perf_counter()
     configured, recipe = (
         chosen.configure(parameters),
-        _Recipe(training, as_dates(dates), features, checked_seed(seed), smoothing),
+        _Recipe(training, as_dates(dates), features, checked_seed(seed), smoothing, layers),
     )
     inputs = results.fingerprint(segment, "imagery", "class for other")
     learned, learned_from = _train(segment, chosen.name, recipe)
@@ -193,7 +197,7 @@ def map_shares(segment: Segment, class_map: ClassMap) -> dict[str, float]:
 
 def _recipe_of(segment: Segment, result: Result) -> tuple[_Recipe, dict[str, Any]]:
     settings = results.settings_again(segment, result)
-    return _Recipe(*(settings.pop(name) for name in ("training", "dates", "features", "seed", "smoothing"))), settings
+    return _Recipe(**{it.name: settings.pop(it.name, it.default) for it in fields(_Recipe)}), settings
 
 
 def _train(
@@ -203,7 +207,7 @@ def _train(
     has_labels = verdicts(segment) or any(field.class_id for field in segment.fields)
     source = recipe.training or CLASSIFIERS[method].needs or ("labels" if has_labels else "clusters")
     options = {"spare_type_2": spare_type_2, "in_surroundings": method == IN_SURROUNDINGS}
-    return train_on(segment, source, recipe.dates, recipe.features, recipe.seed, **options)
+    return train_on(segment, source, recipe.dates, recipe.features, recipe.seed, recipe.layers, **options)
 
 
 def _classifier(
@@ -259,4 +263,4 @@ def _outlines(segment: Segment, classifier: Classifier) -> list[Shape]:
     if sum(shape.area for shape in own) > 0.5 * segment.grid.height * segment.grid.width:
         return own
     notify("Where no field is drawn, the vote was taken in outlines that the machine found.")
-    return [*found_outlines(segment, sorted({channel.date for channel in classifier.channels})), *own]
+    return [*found_outlines(segment, optical_dates(segment, classifier.channels)), *own]

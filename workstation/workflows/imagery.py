@@ -16,18 +16,21 @@ from workstation.core.geometry import Grid, Window
 from workstation.core.imagery import COUNT, Image, Quality, product_1
 from workstation.core.imagery.composites import false_colour_bands, with_opacity
 from workstation.core.imagery.plausibility import doubt_about
+from workstation.core.imagery.radar import POLARISATIONS
 from workstation.core.legend import tidy_name
 from workstation.core.progress import notify, tracked
 from workstation.formats.rasters.aligned import check_alignable
 from workstation.formats.rasters.files import files_held_open
 from workstation.formats.rasters.finding import find_rasters
 from workstation.formats.rasters.guess import Guess, Hints, guess_rasters
+from workstation.formats.rasters.radar import RadarBand, is_radar, radar_bands
 from workstation.formats.rasters.sources import Source, sources_of
 from workstation.formats.sensors import caps_for
 from workstation.formats.tables import parse_date
 from workstation.store.rasters import Encoding
 from workstation.store.records import Acquisition, Designation, Field, SegmentRecord
 from workstation.workflows.framing import Area, Bounds, frame, with_pixel_size
+from workstation.workflows.layers.adding import add_radar, no_segment_for
 from workstation.workflows.project import AnyPath, Project
 from workstation.workflows.segment import Segment, shared_bands
 
@@ -88,11 +91,12 @@ def import_imagery(
     What is not stated is guessed from metadata, names and values. `bounds` (west, south, east, north) cuts a new
     segment, in the imagery's coordinates or in degrees; or a `polygon` file does, and what lies outside it is DU.
     `season` gives the first and last date to take. `pixel_size` is in metres, for imagery without a CRS.
+    Radar among the sources joins the segment as a layer.
     """
     hints = Hints(sensor, tuple(bands), as_dates(dates), scale, offset)
     paths = [sources] if isinstance(sources, str | PathLike) else sources
     cut = Cut.of(bounds, polygon, season, pixel_size)
-    return import_guesses(project, guess_imagery(paths, hints), segment, cut)
+    return import_found(project, *find_imagery(paths, hints), segment, cut)
 
 
 def as_dates(dates: Iterable[datetime.date | str]) -> tuple[datetime.date, ...]:
@@ -101,6 +105,31 @@ def as_dates(dates: Iterable[datetime.date | str]) -> tuple[datetime.date, ...]:
 
 def guess_imagery(sources: Iterable[AnyPath], hints: Hints) -> list[Guess]:
     return guess_rasters(find_rasters(map(Path, sources)), hints)
+
+
+def find_imagery(sources: Iterable[AnyPath], hints: Hints) -> tuple[list[Guess], list[RadarBand]]:
+    """The optical images, and the radar. The hints describe the radar only where there is nothing else."""
+    rasters = find_rasters(map(Path, sources))
+    is_stated = any(band.upper() in POLARISATIONS for band in hints.bands)
+    radar = [raster for raster in rasters if is_stated or (is_radar(raster) and not hints.bands)]
+    if optical := [raster for raster in rasters if raster not in radar]:
+        return guess_rasters(optical, hints), radar_bands(radar)
+    return [], radar_bands(radar, hints.bands, hints.dates, scale=hints.scale)
+
+
+def import_found(
+    project: Project, guesses: Sequence[Guess], radar: Sequence[RadarBand], name: str | None, cut: Cut
+) -> Segment:
+    """Radar needs a segment: one that exists, or the one that the `guesses` start."""
+    if radar and not guesses and not (project.find_segment(name) if name else project.segments):
+        raise no_segment_for(radar[0].raster)
+    in_season = [it for it in radar if not cut.season or cut.season[0] <= it.date <= cut.season[-1]]
+    if radar and not (guesses or in_season):
+        raise InputError(f"No radar date lies from {cut.season[0]} to {cut.season[-1]}.", "Widen the season.")
+    segment = project.segment(name) if radar and not guesses else import_guesses(project, guesses, name, cut)
+    if in_season:
+        add_radar(segment, in_season)
+    return segment
 
 
 def suggest_name(guesses: Sequence[Guess]) -> str:

@@ -12,10 +12,11 @@ from workstation.core.errors import InputError, NotReadyError
 from workstation.core.listing import Cell, Listing
 from workstation.core.signature import Channel, Signature
 from workstation.workflows import results
-from workstation.workflows.channels import choose_channels
+from workstation.workflows.channels import analysis_channels, layer_channels
 from workstation.workflows.classes import ClassMap
 from workstation.workflows.clusters.labeling import cluster_classes
 from workstation.workflows.clusters.state import cluster_colour, latest_clusters
+from workstation.workflows.layers.evidence import Scale, scale_of
 from workstation.workflows.results import Kind
 from workstation.workflows.samples import labelled_pixels
 from workstation.workflows.segment import Segment
@@ -33,15 +34,19 @@ class Group:
     colour: str
     pixels: Floats
     signature: Signature
+    scales: tuple[Scale, ...]
     cluster: int | None = None
 
 
 def groups_of(segment: Segment, subject: str) -> list[Group]:
-    """In the channels of the latest clusters, or else in the bands of the most telling dates."""
+    """In the channels of the latest clusters, or else in the bands of the most telling dates; and in every layer."""
     if subject not in SUBJECTS:
         raise InputError(f"There are no statistics of {subject!r}.", f"Choose from {', '.join(SUBJECTS)}.")
     clusters, legend = latest_clusters(segment), segment.project.legend
-    channels = clusters.channels if clusters and clusters.is_readable else choose_channels(segment, (), "bands")
+    channels = clusters.channels if clusters and clusters.is_readable else analysis_channels(segment, (), "bands")
+    analysed = {layer.name for channel in channels for layer in segment.layers_of(channel)}
+    channels += tuple(it for it in layer_channels(segment, "means") if segment.layers_of(it)[0].name not in analysed)
+    scales = tuple(scale_of(segment, channel) for channel in channels)
     named = {crop.id: (crop.name, crop.colour) for crop in legend}
     if subject == "labels":
         pixels, members = labelled_pixels(segment, channels)
@@ -63,7 +68,7 @@ def groups_of(segment: Segment, subject: str) -> list[Group]:
     clear = np.isfinite(pixels).all(axis=-1)
     samples = {number: pixels[clear & (members == number)] for number in named}
     groups = [
-        Group(*named[number], it, Signature.of(channels, it), number if subject == "clusters" else None)
+        Group(*named[number], it, Signature.of(channels, it), scales, number if subject == "clusters" else None)
         for number, it in samples.items()
         if len(it)
     ]
@@ -85,18 +90,19 @@ def separability_listing(groups: Sequence[Group]) -> Listing:
 
 def means_listing(groups: Sequence[Group]) -> Listing:
     rows: list[list[Cell]] = [
-        [group.name, str(channel), group.signature.pixels, mean, variance**0.5]
+        [group.name, str(channel), group.signature.pixels, scale.zero + scale.step * mean, scale.step * variance**0.5]
         for group in groups
-        for channel, mean, variance in zip(
+        for channel, scale, mean, variance in zip(
             group.signature.channels,
+            group.scales,
             group.signature.mean.tolist(),
             group.signature.covariance.diagonal().tolist(),
             strict=True,
         )
     ]
-    return Listing(
-        "Means", ["group", "channel", "pixels", "mean", "deviation"], rows, "In counts of 0.004 reflectance."
-    )
+    units = ", ".join(dict.fromkeys(scale.unit for scale in groups[0].scales if scale != Scale()))
+    remark = f"In counts of 0.004 reflectance{f'; layers in {units}' * bool(units)}."
+    return Listing("Means", ["group", "channel", "pixels", "mean", "deviation"], rows, remark)
 
 
 def correlation_listing(group: Group) -> Listing:
@@ -111,15 +117,16 @@ def correlation_listing(group: Group) -> Listing:
 
 
 def histogram_listing(groups: Sequence[Group], channel: Channel) -> Listing:
-    """Each group's percentage of pixels in bins of one channel, in counts."""
+    """Each group's percentage of pixels in bins of one channel, in counts or in a layer's own unit."""
+    scale = groups[0].scales[groups[0].signature.channels.index(channel)]
     values = [group.pixels[:, group.signature.channels.index(channel)] for group in groups]
     low, high = np.percentile(np.concatenate(values), [0.2, 99.8])
     edges = np.linspace(low - 0.5, high + 0.5, _BINS + 1)
     shares = [100 * np.histogram(it.clip(low, high), edges)[0] / len(it) for it in values]
-    rows = np.column_stack([(edges[1:] + edges[:-1]) / 2, *shares]).tolist()
+    rows = np.column_stack([scale.zero + scale.step * (edges[1:] + edges[:-1]) / 2, *shares]).tolist()
     return Listing(
         f"Histogram of {channel}",
-        ["counts", *(group.name for group in groups)],
+        [scale.unit, *(group.name for group in groups)],
         rows,
         "Percent of each group's pixels.",
     )

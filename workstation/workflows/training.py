@@ -12,7 +12,7 @@ from workstation.core.errors import InputError, NotReadyError
 from workstation.core.progress import notify
 from workstation.formats.signatures import SignatureSet, named, read_signatures, write_signatures
 from workstation.workflows import results
-from workstation.workflows.channels import choose_channels
+from workstation.workflows.channels import analysis_channels
 from workstation.workflows.clusters.finding import cluster, current_clusters
 from workstation.workflows.clusters.labeling import cluster_classes, training_dots
 from workstation.workflows.clusters.state import latest_clusters
@@ -42,6 +42,7 @@ def train_on(
     dates: Sequence[datetime.date],
     features: str | None,
     seed: int,
+    layers: str | None = None,
     *,
     spare_type_2: bool = False,
     in_surroundings: bool = False,
@@ -58,9 +59,9 @@ def train_on(
             inputs |= results.fingerprint_of_other(transfer.source, *results.LABEL_INPUTS)
         return carried_training(extension, seed), inputs
     if source == "clusters":
-        return _from_clusters(segment, dates, features, seed)
+        return _from_clusters(segment, dates, features, seed, layers)
     inputs = results.fingerprint(segment, *["labels"] * (source != "fields"), *["fields"] * (source != "dots"))
-    channels = choose_channels(segment, dates, features or "bands")
+    channels = analysis_channels(segment, dates, features or "bands", layers)
     if in_surroundings:
         points, classes = labelled_points(segment, source, spare_type_2=spare_type_2)
         samples = segment.pixels(channels, points)
@@ -119,7 +120,7 @@ def _from_signatures(segment: Segment) -> Training:
 
 
 def _from_clusters(
-    segment: Segment, dates: Sequence[datetime.date], features: str | None, seed: int
+    segment: Segment, dates: Sequence[datetime.date], features: str | None, seed: int, layers: str | None
 ) -> tuple[Training, Inputs]:
     latest = latest_clusters(segment)
     unlabelled = NotReadyError(
@@ -127,10 +128,14 @@ def _from_clusters(
     )
     if not (training_dots(segment) or any(it.class_id for it in segment.fields) or (latest and latest.work.classes)):
         raise unlabelled
-    if (dates or features) and not (latest and latest.channels == choose_channels(segment, dates, features or "bands")):
+    if dates or features or layers:
         settings = results.settings_again(segment, latest.result) if latest else {}
-        settings.update(dates=dates, features=features or "bands")
-        cluster(segment, latest.result.method if latest else None, **settings)
+        if dates or features or not latest:
+            settings.update(dates=dates, features=features or "bands")
+        settings["layers"] = layers or settings.get("layers")
+        wanted = analysis_channels(segment, settings["dates"], settings["features"], settings["layers"])
+        if not (latest and latest.channels == wanted):
+            cluster(segment, latest.result.method if latest else None, **settings)
     clusters = current_clusters(segment)
     inputs = results.fingerprint(segment, "clusters", "work on the clusters", "type 1 labels", "fields")
     if not (classes := cluster_classes(clusters)):

@@ -1,5 +1,6 @@
 """Reading a raster onto another grid."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -47,14 +48,22 @@ def footprint(grid: Grid, on: Grid) -> Window:
 
 
 def read_aligned(
-    raster: RasterFile, indexes: list[int], grid: Grid, window: Window, *, measurements: bool = True
+    raster: RasterFile,
+    indexes: list[int],
+    grid: Grid,
+    window: Window,
+    *,
+    measurements: bool = True,
+    convert: Callable[[Floats], Floats] = np.asarray,
+    smooth: bool = False,
 ) -> Floats:
     """The layers (layers, rows, cols) in `window` of `grid`, NaN where there is no data.
 
-    Values come from the nearest pixel, unchanged, except that `measurements` on a much finer grid are averaged.
+    Values come from the nearest pixel, unchanged, except that `measurements` on a much finer grid are averaged, and
+    `smooth` ones otherwise interpolated. `convert` is applied before either.
     """
     if raster.grid == grid or (_pixel_for_pixel(raster.grid, grid) and raster.grid.shape == grid.shape):
-        return raster.read(indexes, window, measurements=measurements)
+        return convert(raster.read(indexes, window, measurements=measurements))
     target = grid.cut(window)
     needed = footprint(target, raster.grid)
     available = needed.grown(1).within(raster.grid.whole)
@@ -63,12 +72,13 @@ def read_aligned(
         return aligned
     # A thinned look takes only as many of the file's pixels as it needs.
     available = replace(available, step=max(needed.height // len(window.rows), 1) if window.step > 1 else 1)
-    values = raster.read(indexes, available, measurements=measurements)
+    values = convert(raster.read(indexes, available, measurements=measurements))
     if window.step == 1 and _shares_pixels(raster.grid.cut(needed), target):
         shared = needed.within(available)
         aligned[:, *shared.relative_to(needed).slices] = values[:, *shared.relative_to(available).slices]
         return aligned
     both_on_earth = raster.grid.crs and grid.crs
+    is_averaged = measurements and pixels_across(raster.grid, grid) > _MUCH_FINER
     rasterio.warp.reproject(
         values,
         aligned,
@@ -78,7 +88,7 @@ def read_aligned(
         dst_transform=target.transform,
         dst_crs=grid.crs if both_on_earth else _ANY_CRS,
         dst_nodata=np.nan,
-        resampling=Resampling.average if measurements and _is_much_finer(raster.grid, grid) else Resampling.nearest,
+        resampling=Resampling.average if is_averaged else Resampling.bilinear if smooth else Resampling.nearest,
     )
     return aligned
 
@@ -99,7 +109,10 @@ def _shares_pixels(source: Grid, target: Grid) -> bool:
     return close and source.crs == target.crs and source.shape == target.shape
 
 
-def _is_much_finer(source: Grid, target: Grid) -> bool:
+def pixels_across(source: Grid, target: Grid) -> float:
+    """How many pixels of `source` span one of `target`."""
+    if _pixel_for_pixel(source, target):
+        return 1.0
     rows, cols = target.height / 2 + np.array([0, 1]), target.width / 2 + np.array([0, 1])
     source_rows, source_cols = source.to_pixel(*target.to_map(rows, cols), target.crs if source.crs else None)
-    return bool(np.hypot(np.diff(source_rows), np.diff(source_cols))[0] > _MUCH_FINER * np.sqrt(2))
+    return float(np.hypot(np.diff(source_rows), np.diff(source_cols))[0] / np.sqrt(2))

@@ -21,7 +21,7 @@ from workstation.core.progress import notify, tracked
 from workstation.core.signature import Channel
 from workstation.formats.signatures import SignatureSet, named
 from workstation.workflows import results
-from workstation.workflows.channels import choose_channels
+from workstation.workflows.channels import analysis_channels
 from workstation.workflows.clusters.labeling import Cluster, describe_clusters
 from workstation.workflows.clusters.state import Clusters, Found, latest_clusters
 from workstation.workflows.fields.measuring import class_mask
@@ -40,6 +40,7 @@ def cluster(
     *,
     dates: Sequence[datetime.date | str] = (),
     features: str = "bands",
+    layers: str | None = None,
     grad_filter: bool = False,
     supervised: bool = False,
     seed: int = 0,
@@ -48,12 +49,13 @@ def cluster(
     """Cluster the segment on `dates`, by default up to six clear ones, and on its bands or its tasselled cap.
 
     With `grad_filter`, only field centres form the clusters. `supervised` clusters each class's fields apart.
+    `layers` ("means", "dates" or "none") overrides, for this run, how radar and the other layers are set to be used.
     """
     chosen, started, earlier = CLUSTERERS[method], time.perf_counter(), latest_clusters(segment)
     configured = chosen.configure(parameters)
     needs = ["starting dots"] * (chosen.needs == "dots" and not supervised) + ["fields"] * supervised
     inputs = results.fingerprint(segment, "imagery", *needs)
-    channels = choose_channels(segment, as_dates(dates), features)
+    channels = analysis_channels(segment, as_dates(dates), features, layers)
     patches = _patches(segment, len(channels))
     pixels = _gather(patches, lambda patch: _pixels(segment, channels, patch))
     given = ClusterInput(
@@ -74,6 +76,7 @@ def cluster(
     settings = {
         "dates": as_dates(dates),
         "features": features,
+        "layers": layers,
         "grad_filter": grad_filter,
         "supervised": supervised,
         "seed": seed,

@@ -10,7 +10,7 @@ from workstation.core.classification.process import ProcessParameters
 from workstation.core.estimation import Proportions, map_accuracy
 from workstation.core.listing import Cell, Listing
 from workstation.workflows import results
-from workstation.workflows.channels import choose_channels
+from workstation.workflows.channels import analysis_channels
 from workstation.workflows.classes import IN_SURROUNDINGS, UNCLASSIFIED, looks_at_surroundings, spared_map
 from workstation.workflows.estimation.assisted import learn
 from workstation.workflows.estimation.classic import correcting_dots
@@ -88,7 +88,7 @@ def _left_out(segment: Segment) -> tuple[Labelled, Integers]:
     if result is None or result.method != IN_SURROUNDINGS:
         return labelled, learn(labelled).left_out(labelled.dots).argmax(axis=1)
     settings = results.settings_again(segment, result)
-    channels = choose_channels(segment, settings["dates"], settings["features"] or "bands")
+    channels = analysis_channels(segment, settings["dates"], settings["features"] or "bands", settings.get("layers"))
     parameters = ProcessParameters(**{it.name: settings[it.name] for it in ProcessParameters.describe()})
     model = learn(labelled, channels, parameters, with_fields=settings["training"] != "dots")
     return labelled, model.left_out(labelled.dots).argmax(axis=1)

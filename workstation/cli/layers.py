@@ -1,0 +1,91 @@
+"""The command for radar, elevation and other layers."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from workstation.cli.command import (
+    Arguments,
+    Command,
+    Output,
+    Parser,
+    comma_list,
+    declare_segment,
+    opened_segment,
+    text_table,
+)
+from workstation.core.errors import InputError
+from workstation.core.signature import UNDATED
+from workstation.store.records import LayerUse
+from workstation.workflows.evidence import Pixel
+from workstation.workflows.layers.adding import RADAR, add_layer
+from workstation.workflows.layers.editing import remove_layer, set_layer, use_text
+from workstation.workflows.layers.evidence import LayerReading, layer_readings
+from workstation.workflows.layers.writing import SPECKLE_WIDTHS
+from workstation.workflows.segment import Segment
+
+
+def _declare(parser: Parser) -> None:
+    declare_segment(parser)
+    parser.add_argument("--name", help="radar (the default), elevation, or any other name")
+    action = parser.add_mutually_exclusive_group()
+    action.add_argument("--add", type=Path, nargs="+", metavar="SOURCE", help="rasters, or folders of them")
+    action.add_argument("--remove", action="store_true", help="the whole layer, or its --dates")
+    parser.add_argument("--bands", type=comma_list, default=[], help="one radar date's polarisations, as VV,VH")
+    parser.add_argument("--dates", type=comma_list, default=[], help="of radar, in the order of the files")
+    parser.add_argument("--units", help="db, power or amplitude for radar; any text for another layer")
+    parser.add_argument("--scale", type=float, metavar="X", help="multiplies the stored values")
+    about_speckle = "the width of a Lee filter in radar pixels, or 0 for none"
+    parser.add_argument("--speckle", type=int, choices=SPECKLE_WIDTHS, help=about_speckle)
+    about_use = "in clusters, maps, dots and estimates: radar's means through the season, all its dates, or none"
+    parser.add_argument("--use", choices=[it.value for it in LayerUse], help=about_use)
+
+
+def _run(arguments: Arguments) -> Output:
+    name, given = arguments.name or RADAR, {it: getattr(arguments, it) for it in ("bands", "dates", "units", "scale")}
+    unused = [it for it, value in given.items() if value and not (arguments.remove and it == "dates")]
+    if unused and not arguments.add:
+        raise InputError(f"--{unused[0]} describes files, and none is given.", "Give them with --add.")
+    with opened_segment(arguments) as segment:
+        if arguments.add:
+            add_layer(segment, arguments.add, arguments.name, speckle=arguments.speckle, **given)
+        if arguments.remove:
+            remove_layer(segment, name, arguments.dates)
+        elif arguments.use or arguments.speckle is not None:
+            set_layer(segment, name, use=arguments.use, speckle=arguments.speckle)
+        described = describe_layers(segment)
+        return Output(described.data, described.text or f"{segment.name} has no layers.")
+
+
+def describe_layers(segment: Segment, pixel: Pixel | None = None) -> Output:
+    found = layer_readings(segment, pixel)
+    rows = [
+        [
+            it.layer.name,
+            None if it.layer.date == UNDATED else it.layer.date,
+            f"{it.layer.usable:.0%}",
+            use_text(it.layer),
+            f"Lee {it.layer.speckle}" if it.layer.speckle else None,
+            "  ".join(f"{band} {value:.4g} {it.layer.unit}" for band, value in it.values.items()),
+        ]
+        for it in found
+    ]
+    table = text_table(["layer", "date", "covers", "analysed", "filter", "value" if pixel else "mean"], rows)
+    return Output({"layers": list(map(_record, found))}, table if found else "")
+
+
+def _record(reading: LayerReading) -> dict[str, Any]:
+    layer = reading.layer
+    return {
+        "name": layer.name,
+        "date": None if layer.date == UNDATED else layer.date,
+        "unit": layer.unit,
+        "usable": layer.usable,
+        "use": layer.use.value,
+        "speckle": layer.speckle,
+        "counts": {"zero": layer.zero, "step": layer.step},
+        "values": {band: None if math.isnan(value) else round(value, 5) for band, value in reading.values.items()},
+    }
+
+
+LAYERS = Command("layers", "list, add, filter or remove radar, elevation and other layers", _declare, _run)

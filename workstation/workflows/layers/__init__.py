@@ -1,0 +1,1 @@
+"""Radar, elevation and other layers that join a segment's imagery."""

@@ -47,7 +47,10 @@ CAP_AXES = Axis("brightness"), Axis("greenness")
 
 @dataclass(frozen=True)
 class Display:
-    """How the imagery is shown. `active` is the one of `dates` that the readout and the ellipse plot follow."""
+    """How the imagery is shown. `active` is the one of `dates` that the readout and the ellipse plot follow.
+
+    A `look` at a layer takes the place of the product, or of the second row. A radar `series` replaces green numbers.
+    """
 
     dates: tuple[datetime.date, ...] = ()
     active: datetime.date | None = None
@@ -58,6 +61,8 @@ class Display:
     dots: bool = True
     fields: bool = True
     axes: tuple[Axis, Axis] = CAP_AXES
+    look: str = ""
+    series: str = ""
 
 
 @dataclass(frozen=True)
@@ -103,6 +108,8 @@ class Session(QObject):
     project_changed = pyqtSignal()
     segment_changed = pyqtSignal()
     """Another segment is open, or none."""
+    segment_left = pyqtSignal()
+    """Unlike `segment_changed`, not sent when the same segment is opened again for its new imagery."""
     data_changed = pyqtSignal()
     """Something in the project is different. Also follows `segment_changed`."""
     step_changed = pyqtSignal()
@@ -169,6 +176,7 @@ class Session(QObject):
         return self.segment
 
     def open_project(self, project: Project | None) -> None:
+        self.segment_left.emit()
         self._show(None, _Place())
         self.jobs.stop()
         if self.project:
@@ -186,6 +194,8 @@ class Session(QObject):
     def open_segment(self, segment: Segment | None, dot: int | None = None) -> None:
         """Turn to a segment, or else to the first, once its imagery has been looked through."""
         segment = segment or next(iter(self.require_project().segments), None)
+        if self.segment not in (None, segment):
+            self.segment_left.emit()
         self._show(None, _Place())
         if segment:
             self.jobs.start(

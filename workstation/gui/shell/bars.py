@@ -10,8 +10,9 @@ from PyQt6.QtWidgets import QMenu, QMenuBar, QSlider, QToolBar, QToolButton
 from workstation.core.imagery.composites import PRODUCTS
 from workstation.gui.commands import CommandTable
 from workstation.gui.session import Session
+from workstation.gui.views.layer_looks import looks_of
 from workstation.gui.views.overlays import OVERLAYS
-from workstation.gui.widgets.basics import STRETCH, choice, holder, row
+from workstation.gui.widgets.basics import STRETCH, choice, holder, offer, row
 
 _MENUS = ("File", "Edit", "View", "Go", "Segment", "Label", "Fields", "Analyse", "Survey", "Help")
 _MNEMONICS = {"Fields": "Fiel&ds", "Survey": "S&urvey"}
@@ -49,6 +50,11 @@ class ToolBar(QToolBar):
         self.overlay.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.overlay.setToolTip("The map laid over the imagery. D turns it off and on.")
         self.overlay.activated.connect(lambda: commands.run(f"overlay {self.overlay.currentData()}"))
+        self.look = choice([])
+        self.look.setMinimumContentsLength(10)
+        self.look.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.look.setToolTip("Radar or another layer, in place of the imagery or of its second row. Shift+R steps on.")
+        self.look.activated.connect(lambda: session.show(look=self.look.currentData()))
         self._opacity = QSlider(Qt.Orientation.Horizontal)
         self._opacity.setRange(10, 100)
         self._opacity.setFixedWidth(80)
@@ -57,7 +63,9 @@ class ToolBar(QToolBar):
         self._opacity.valueChanged.connect(lambda value: session.show(opacity=value / 100))
 
         self._add("undo", "redo")
-        self._add(*(f"product {name}" for name in PRODUCTS), "two rows")
+        self.addActions([commands.action(f"product {name}") for name in PRODUCTS])
+        self._look_place = self.addWidget(self.look)
+        self._add("two rows")
         self.addWidget(self.overlay)
         self.addWidget(self._opacity)
         self._add("show dots", "show fields", "show plots")
@@ -80,6 +88,10 @@ class ToolBar(QToolBar):
             manner = [word for word, is_on in asdict(self._session.habits).items() if is_on]
             name = self.fontMetrics().elidedText(project.analyst, Qt.TextElideMode.ElideRight, 160).replace("&", "&&")
             self._analyst.setText(", ".join([f"Analyst: {name}", *manner]))
+        looks = looks_of(self._session.segment) if self._session.segment else []
+        offer(self.look, [("No layer", ""), *((look, look) for look in looks)], display.look)
+        if self._look_place:
+            self._look_place.setVisible(bool(looks))
         self.overlay.setCurrentIndex(max(self.overlay.findData(display.overlay), 0))
         self._opacity.setValue(round(100 * display.opacity))
         self._opacity.setEnabled(bool(display.overlay))

@@ -1,5 +1,6 @@
 """The cursor readout, and the progress of long work."""
 
+import datetime
 import math
 
 from PyQt6.QtCore import QTimer
@@ -11,7 +12,9 @@ from workstation.gui.session import Session
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.probe import Probe
 from workstation.gui.widgets.basics import holder, label, row, shrinkable
+from workstation.store.records import LayerKind
 from workstation.workflows.evidence import Pixel, Reading
+from workstation.workflows.layers.evidence import LayerReading
 from workstation.workflows.segment import Segment
 
 _MOST_BANDS_READ_OUT = 7
@@ -59,6 +62,10 @@ class StatusBar(QStatusBar):
         )
         reading = next((it for it in readings if it.date == session.display.active), None)
         parts = [*_place(session.segment, pixel), *_values(reading)] if session.segment and pixel and reading else []
+        if parts and reading:
+            # What is on show comes first, since a narrow window cuts off the end.
+            place = -2 if session.display.look and not math.isnan(reading.green_number) else len(parts)
+            parts[place:place] = _layer_values(probe.cursor_layers if probe.cursor else probe.dot_layers, reading.date)
         self.readout.setText("   ·   ".join(parts))
 
 
@@ -70,6 +77,17 @@ def _place(segment: Segment, pixel: Pixel) -> list[str]:
     elif grid.has_coordinates:
         parts.append(f"x {x:.1f}, y {y:.1f}")
     return parts
+
+
+def _layer_values(readings: list[LayerReading], date: datetime.date) -> list[str]:
+    """The radar nearest to `date`, and the layers that have none."""
+    radar = [it for it in readings if it.layer.kind is LayerKind.RADAR]
+    parts = []
+    for it in sorted(radar, key=lambda it: abs(it.layer.date - date))[:1]:
+        values = "  ".join(f"{band} {value:.1f}" for band, value in it.values.items() if not math.isnan(value))
+        parts.append(f"{it.layer.date.day} {it.layer.date:%b} {f'{values} dB' if values else 'no radar'}")
+    others = ((it.layer, it.values[it.layer.name]) for it in readings if it.layer.kind is not LayerKind.RADAR)
+    return parts + [f"{layer.name} {value:.4g} {layer.unit}" for layer, value in others if not math.isnan(value)]
 
 
 def _values(reading: Reading) -> list[str]:

@@ -6,8 +6,10 @@ from workstation.core.imagery.composites import PRODUCTS
 from workstation.gui.commands import Command, needs_segment
 from workstation.gui.session import FIRST_SHOWN, Session
 from workstation.gui.views.date_strip import step_date
+from workstation.gui.views.layer_looks import looks_of
 from workstation.gui.views.overlays import OVERLAYS
 from workstation.workflows.channels import telling_dates
+from workstation.workflows.layers.evidence import radar_series
 
 _PRODUCT_TIPS = {
     "product-1": "False colour, each band stretched on its own. Growing crops are red.",
@@ -29,10 +31,18 @@ def view_commands(session: Session) -> list[Command]:
 
     def next_product() -> None:
         names = list(PRODUCTS)
-        session.show(product=names[(names.index(session.display.product) + 1) % len(names)])
+        session.show(product=names[(names.index(session.display.product) + 1) % len(names)], look="")
 
     def swap_kraus() -> None:
-        session.show(product="product-1" if session.display.product == "kraus" else "kraus")
+        session.show(product="product-1" if session.display.product == "kraus" else "kraus", look="")
+
+    def next_look() -> None:
+        looks = ["", *looks_of(session.require_segment())]
+        session.show(look=looks[(looks.index(shown_look(session)) + 1) % len(looks)])
+
+    def next_series() -> None:
+        series, shown = ["", *radar_series(session.require_segment())], session.display.series
+        session.show(series=series[(series.index(shown if shown in series else "") + 1) % len(series)])
 
     def show_telling_dates() -> None:
         session.show(dates=telling_dates(session.require_segment(), FIRST_SHOWN))
@@ -41,6 +51,23 @@ def view_commands(session: Session) -> list[Command]:
         *(_product_command(session, name) for name in PRODUCTS),
         view("swap kraus", "Swap Product 1 and Kraus", swap_kraus, section="film", keys=("K",)),
         view("next product", "Next product", next_product, section="film", keys=("P",)),
+        view(
+            "next look",
+            "Next radar or other layer",
+            next_look,
+            section="film",
+            keys=("Shift+R",),
+            tip="With two rows, it takes the second.",
+            obstacle=lambda it: None if it.segment and it.segment.layers else "Add radar or elevation first.",
+        ),
+        view(
+            "next series",
+            "Next radar trajectory",
+            next_series,
+            section="film",
+            tip="Backscatter in place of green numbers.",
+            obstacle=lambda it: None if it.segment and radar_series(it.segment) else "Add radar first.",
+        ),
         view(
             "two rows",
             "Kraus in a second row",
@@ -115,15 +142,20 @@ def view_commands(session: Session) -> list[Command]:
     ]
 
 
+def shown_look(session: Session) -> str:
+    """The layer that was chosen may have been removed since."""
+    return session.display.look if session.segment and session.display.look in looks_of(session.segment) else ""
+
+
 def _product_command(session: Session, name: str) -> Command:
     return Command(
         f"product {name}",
         PRODUCTS[name].title,
-        lambda: session.show(product=name),
+        lambda: session.show(product=name, look=""),
         "View",
         "products",
         tip=_PRODUCT_TIPS.get(name, ""),
-        checked=lambda: session.display.product == name,
+        checked=lambda: session.display.product == name and (session.display.two_rows or not shown_look(session)),
     )
 
 

@@ -13,6 +13,7 @@ from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views import decorations
 from workstation.gui.views.decorations import Marker
+from workstation.gui.views.layer_looks import look_at
 from workstation.gui.views.layers import Key, film
 from workstation.gui.views.mouse import Mouse
 from workstation.gui.views.outlines import FieldLayer
@@ -57,8 +58,8 @@ class ImageView(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setCursor(Qt.CursorShape.CrossCursor)
 
-    def assign(self, date: datetime.date | None, product: str = "") -> None:
-        """Show a date, or with None stand by unseen."""
+    def assign(self, date: datetime.date | None, product: str = "", look: str = "") -> None:
+        """Show a date, in a product or by a `look` at a layer; or with None stand by unseen."""
         self.date, segment, display = date, self._session.segment, self._session.display
         self.setVisible(date is not None)
         if date is None or segment is None:
@@ -71,16 +72,17 @@ class ImageView(QWidget):
             if overlay and (overlay.by_date or date == display.active)
             else None
         )
-        self._film.show(film(segment, date, product))
+        extra = look_at(segment, look, date) if look else None
+        self._film.show(extra.source if extra else film(segment, date, product))
         self._overlay.show(layer.source if layer else None)
         self._spotlight.show(spotlight(segment, self._session.selection))
-        self._key = layer.key if layer else {}
+        self._key = layer.key if layer else extra.key if extra else {}
         usable = segment.acquisition(date).usable
         remarks = [PRODUCTS[product].title] * display.two_rows + [f"{usable:.0%} clear"] * (usable < 0.95)
         if (crop := main_crop(segment)) and STAGES[0] <= (stage := crop.biostage(date)) <= STAGES[-1]:
             remarks.insert(0, f"stage {stage:.1f}")
-        self._product = product
-        self._title = " · ".join([date_text(date), *remarks])
+        self._product = "" if extra else product
+        self._title = " · ".join([date_text(date), *([extra.caption] if extra else remarks)])
         self.update()
 
     def paintEvent(self, _: QPaintEvent | None) -> None:

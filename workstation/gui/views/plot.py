@@ -126,7 +126,7 @@ class Plot(QWidget):
         opener.setFixedHeight(self.fontMetrics().height() + 2)
         opener.setProperty("role", "fold")
         opener.clicked.connect(lambda: self.menu.popup(opener.mapToGlobal(opener.rect().bottomLeft())))
-        caption = row(self.title, self._key, opener, spacing=10)
+        self.caption = caption = row(self.title, self._key, opener, spacing=10)
         caption.setStretch(1, 1)
         caption.setContentsMargins(8, 3, 4, 2)
         self.setLayout(column(caption, self.canvas, spacing=0))

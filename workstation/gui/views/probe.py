@@ -6,6 +6,14 @@ from workstation.gui.session import Session
 from workstation.workflows.clusters.evidence import lit_curve
 from workstation.workflows.evidence import Curve, Pixel, Reading, readings
 from workstation.workflows.fields.measuring import FieldEvidence, field_evidence, inset_of
+from workstation.workflows.layers.evidence import LayerReading, layer_readings
+from workstation.workflows.segment import Segment
+
+_Readings = tuple[list[Reading], list[LayerReading]]
+
+
+def _read(segment: Segment | None, pixel: Pixel | None) -> _Readings:
+    return (readings(segment, pixel), layer_readings(segment, pixel)) if segment and pixel else ([], [])
 
 
 class Probe(QObject):
@@ -18,6 +26,8 @@ class Probe(QObject):
         self._session = session
         self.dot: list[Reading] = []
         self.cursor: list[Reading] = []
+        self.dot_layers: list[LayerReading] = []
+        self.cursor_layers: list[LayerReading] = []
         self.cursor_pixel: Pixel | None = None
         self.field: FieldEvidence | None = None
         self.lit: Curve | None = None
@@ -33,20 +43,19 @@ class Probe(QObject):
 
     def _forget(self) -> None:
         self.dot, self.cursor, self.cursor_pixel = [], [], None
+        self.dot_layers, self.cursor_layers = [], []
         self.field = self._field_read = self.lit = self._lit_read = None
         self.changed.emit()
 
     def _read_dot(self) -> None:
         segment, dot = self._session.segment, self._session.dot
 
-        def land(found: list[Reading]) -> None:
-            self.dot = found
+        def land(found: _Readings) -> None:
+            self.dot, self.dot_layers = found
             self._read_cursor()
             self.changed.emit()
 
-        self._session.jobs.start(
-            "dot readings", lambda: readings(segment, (dot.row, dot.col)) if segment and dot else [], land
-        )
+        self._session.jobs.start("dot readings", lambda: _read(segment, (dot.row, dot.col) if dot else None), land)
 
     def _read_field(self) -> None:
         segment, field = self._session.segment, next(iter(self._session.fields), None)
@@ -80,9 +89,9 @@ class Probe(QObject):
         if pixel == self.cursor_pixel or self._session.jobs.is_running("cursor readings"):
             return
 
-        def land(found: list[Reading]) -> None:
-            self.cursor, self.cursor_pixel = found, pixel
+        def land(found: _Readings) -> None:
+            (self.cursor, self.cursor_layers), self.cursor_pixel = found, pixel
             self.changed.emit()
             self._read_cursor()
 
-        self._session.jobs.start("cursor readings", lambda: readings(segment, pixel) if segment and pixel else [], land)
+        self._session.jobs.start("cursor readings", lambda: _read(segment, pixel), land)

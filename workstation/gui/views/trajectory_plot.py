@@ -1,4 +1,4 @@
-"""Green numbers through the season."""
+"""Green numbers, or radar backscatter, through the season."""
 
 import datetime
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QPointF
+from PyQt6.QtCore import QPointF, Qt
 
 from workstation.core.arrays import Floats
 from workstation.core.labeling.calendar import STAGES, day_numbers
@@ -16,8 +16,11 @@ from workstation.gui.theme import theme
 from workstation.gui.views.date_strip import toggle_date
 from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.views.probe import Probe
+from workstation.gui.views.radar_trajectory import RadarCurves, radar_points
+from workstation.gui.widgets.basics import choice, offer
 from workstation.workflows.evidence import Curve, Reading, class_curves, green_number_range
 from workstation.workflows.labeling.facts import main_crop
+from workstation.workflows.layers.evidence import radar_series
 
 _ABOUT = (
     "The green number is tasselled-cap greenness above that of the date's bare soil, in counts of 0.004 reflectance.\n"
@@ -26,6 +29,7 @@ _ABOUT = (
     "reference profile.\nClick a date to show it."
 )
 _MOST_BANDS = 6
+_Points = list[tuple[float, float]]
 
 
 class DateAxis(pg.AxisItem):
@@ -58,6 +62,16 @@ class TrajectoryPlot(Plot):
         self._curves: dict[int, Curve] = {}
         self._range = (0.0, 1.0)
         self._season, self._dates, self._classes, self._pixel = (self.add_layer() for _ in range(4))
+        self._radar = RadarCurves()
+        self._radar_read: object = None
+        self.series = choice([])
+        self.series.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.series.setToolTip("Green numbers, or radar backscatter")
+        self.series.setStyleSheet("padding: 0 4px")
+        self.series.activated.connect(lambda: session.show(series=self.series.currentData()))
+        self.caption.insertWidget(1, self.series)
+        for signal in (session.data_changed, session.display_changed, session.selection_changed):
+            signal.connect(self._fetch_radar)
         session.segment_changed.connect(lambda: self._land(({}, (0.0, 1.0))))
         session.data_changed.connect(self._fetch)
         session.display_changed.connect(self._draw)
@@ -72,6 +86,24 @@ class TrajectoryPlot(Plot):
                 "class curves", lambda: (class_curves(segment), green_number_range(segment)), self._land
             )
 
+    def _fetch_radar(self) -> None:
+        session, segment = self._session, self._session.segment
+        offered = radar_series(segment) if segment else []
+        offer(self.series, [("Greenness", ""), *((it, it) for it in offered)], session.display.series)
+        self.series.setVisible(bool(offered))
+        series, selection, field = self.series.currentData(), session.selection, next(iter(session.fields), None)
+        self.set_axis_titles(left=f"{series}, dB" if series else "Green number")
+
+        def land(found: RadarCurves) -> None:
+            self._radar = found
+            self._draw()
+
+        if segment and series:
+            basis = segment, segment.project.store.revision, session.habits, series, selection.lit, field
+            if basis != self._radar_read:
+                self._radar_read = basis
+                session.jobs.start("radar curves", lambda: RadarCurves.of(segment, series, selection, field), land)
+
     def _land(self, found: tuple[dict[int, Curve], tuple[float, float]]) -> None:
         self._curves, self._range = found
         self._draw()
@@ -79,48 +111,58 @@ class TrajectoryPlot(Plot):
     def _draw(self) -> None:
         segment, look, probe = self._session.segment, theme(), self._probe
         days = np.array([date.toordinal() for date in segment.dates] if segment else [], float)
+        curves, of_field, lit = self._curves, probe.field.curve if probe.field else None, probe.lit
+        if series := self.series.currentData():
+            days, curves, of_field, lit = self._radar.days, self._radar.classes, self._radar.of_field, self._radar.lit
         key = [(f"dot {self._session.selection.dot}", look.text)] * bool(probe.dot)
         key += [("┅ cursor", "")] * bool(probe.cursor)
         reference = main_crop(segment) if segment else None
-        key += [("reference", look.accent)] * (reference is not None)
+        key += [("reference", look.accent)] * (reference is not None and not series)
         classes: list[Shape] = []
         for crop in segment.project.legend if segment else ():
-            if (curve := self._curves.get(crop.id)) and len(curve.mean) == len(days):
+            if (curve := curves.get(crop.id)) and len(curve.mean) == len(days):
                 key.append((crop.name, crop.colour))
-                classes += curve_shapes(
-                    days, curve, crop.colour, width=1.6, fill=0.13 * (len(self._curves) <= _MOST_BANDS)
-                )
-        if (field := probe.field) and len(field.curve.mean) == len(days):
+                classes += curve_shapes(days, curve, crop.colour, width=1.6, fill=0.13 * (len(curves) <= _MOST_BANDS))
+        if (field := probe.field) and of_field and len(of_field.mean) == len(days):
             key.insert(0, (f"field {field.field}", look.text))
-            classes += curve_shapes(days, field.curve, look.text, width=2.4, fill=0.22)
-        if probe.lit and len(probe.lit.mean) == len(days):
+            classes += curve_shapes(days, of_field, look.text, width=2.4, fill=0.22)
+        if lit and len(lit.mean) == len(days):
             numbers = ", ".join(map(str, self._session.selection.clusters))
             key.insert(0, (f"cluster {numbers}" if numbers else "lasso", look.text))
-            classes += curve_shapes(days, probe.lit, look.text, width=2.4, fill=0.22)
+            classes += curve_shapes(days, lit, look.text, width=2.4, fill=0.22)
         self._classes.set_shapes(classes)
-        self._pixel.set_shapes([*_pixel_shapes(probe.cursor, is_dot=False), *_pixel_shapes(probe.dot, is_dot=True)])
+        cursor, dot = (
+            (radar_points(layers, series), []) if series else _green_points(readings)
+            for readings, layers in ((probe.cursor, probe.cursor_layers), (probe.dot, probe.dot_layers))
+        )
+        self._pixel.set_shapes([*_pixel_shapes(*cursor, is_dot=False), *_pixel_shapes(*dot, is_dot=True)])
         self.set_key(key or [("Point at the imagery", "")])
         if len(days):
-            self._frame(days, reference)
+            shown = [value for _, value in dot[0]] + [
+                it for curve in (lit, of_field) if curve for it in curve.mean.tolist()
+            ]
+            self._frame(
+                days, reference, [*(self._radar.limits if series else self._range), *shown], is_radar=bool(series)
+            )
         self.set_lit("trajectory" in self._session.attention.evidence)
 
-    def _frame(self, days: Floats, reference: Crop | None) -> None:
-        values = [it.green_number for it in self._probe.dot if it.usable]
-        for curve in filter(None, (self._probe.lit, self._probe.field.curve if self._probe.field else None)):
-            values += curve.mean[np.isfinite(curve.mean)].tolist()
-        low, high = min([self._range[0], *values]), max([self._range[1], *values])
+    def _frame(self, days: Floats, reference: Crop | None, values: list[float], *, is_radar: bool) -> None:
+        room = 1 if is_radar else 4
+        low, high = float(np.nanmin(values)) - room, float(np.nanmax(values)) + room
         margin, display, look = max(4.0, 0.02 * float(days[-1] - days[0])), self._session.display, theme()
-        self.set_limits((days[0] - margin, days[-1] + margin), (low - 4, high + 4))
-        self._season.set_shapes(self._season_shapes(reference, low - 4, high + 4) if reference else [])
+        self.set_limits((days[0] - margin, days[-1] + margin), (low, high))
+        self._season.set_shapes(
+            self._season_shapes(reference, low, high, with_profile=not is_radar) if reference else []
+        )
         self._dates.set_shapes(
             Shape(
-                [(date.toordinal(), low - 4), (date.toordinal(), high + 4)],
+                [(date.toordinal(), low), (date.toordinal(), high)],
                 look.accent if date == display.active else look.line,
             )
             for date in display.dates
         )
 
-    def _season_shapes(self, crop: Crop, low: float, high: float) -> Iterator[Shape]:
+    def _season_shapes(self, crop: Crop, low: float, high: float, *, with_profile: bool) -> Iterator[Shape]:
         """Alternate shading between the stages, and the reference profile's band."""
         look, profile, reached = theme(), crop.profile, day_numbers(crop.calendar.stages).tolist()
         for index, (start, end) in enumerate(pairwise(reached)):
@@ -132,7 +174,8 @@ class TrajectoryPlot(Plot):
         )
         outline = band(crop.calendar.days(profile.stages), Curve(np.array(profile.mean), np.array(profile.deviation)))
         is_lit = "trajectory" in self._session.attention.evidence
-        yield Shape(outline, look.accent, width=1.2, opacity=0.9, dashed=True, fill=0.22 if is_lit else 0.06)
+        if with_profile:
+            yield Shape(outline, look.accent, width=1.2, opacity=0.9, dashed=True, fill=0.22 if is_lit else 0.06)
 
     def _show_date(self, point: QPointF) -> None:
         if segment := self._session.segment:
@@ -150,12 +193,16 @@ def curve_shapes(days: Floats, curve: Curve, colour: str, *, width: float, fill:
     yield Shape(np.column_stack([days, curve.mean]), colour, width)
 
 
-def _pixel_shapes(readings: list[Reading], *, is_dot: bool) -> Iterator[Shape]:
-    colour = theme().text
+def _green_points(readings: list[Reading]) -> tuple[_Points, _Points]:
     clear, clouded = (
-        [(it.date.toordinal(), it.green_number) for it in readings if bool(it.usable) == usable]
+        [(float(it.date.toordinal()), it.green_number) for it in readings if bool(it.usable) == usable]
         for usable in (True, False)
     )
+    return clear, clouded
+
+
+def _pixel_shapes(clear: _Points, clouded: _Points, *, is_dot: bool) -> Iterator[Shape]:
+    colour = theme().text
     yield Shape(clouded if is_dot else [], colour, opacity=0.45, marker=4)
     yield Shape(clear, colour, width=2 if is_dot else 1.2, dashed=not is_dot)
     yield Shape(clear, colour, width=0, fill=1, marker=6 if is_dot else 4)

@@ -11,6 +11,7 @@ from workstation.gui.session import MOST_SHOWN, Session
 from workstation.gui.theme import theme
 from workstation.gui.views.decorations import Marker
 from workstation.gui.views.image_view import ImageView, Marks
+from workstation.gui.views.layer_looks import looks_of
 from workstation.gui.views.outlines import FieldLayer
 from workstation.workflows.labels import verdicts
 
@@ -53,7 +54,10 @@ class ViewGrid(QWidget):
         )
         first = display.product if display.product != "kraus" else "product-1"
         products = (first, "kraus") if display.two_rows else (display.product,)
-        wanted = [(date, product) for product in products for date in display.dates]
+        rows = [(product, "") for product in products]
+        if session.segment and display.look in looks_of(session.segment):
+            rows = [(display.product, "")] * display.two_rows + [(display.product, display.look)]
+        wanted = [(date, product, look) for product, look in rows for date in display.dates]
         for index, view in enumerate(self._views):
             view.shows_scale = index == 0
             view.assign(*wanted[index]) if index < len(wanted) else view.assign(None)

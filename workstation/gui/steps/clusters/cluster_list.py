@@ -16,6 +16,7 @@ from workstation.gui.widgets.forms import whole_number
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import Dot
 from workstation.workflows import results
+from workstation.workflows.channels import optical_dates
 from workstation.workflows.clusters import editing
 from workstation.workflows.clusters.labeling import RULES, Cluster, describe_clusters, labeling_rule, set_labeling_rule
 from workstation.workflows.clusters.state import cluster_colour, latest_clusters
@@ -143,7 +144,9 @@ class ClusterList(QWidget):
         self._classes.setEnabled(bool(chosen))
         self._no_legend.setVisible(not len(legend))
         self._work.setEnabled(bool(clusters))
-        self._about.setText(_about_one(chosen[0]) if len(chosen) == 1 else _about_all(clusters))
+        self._about.setText(
+            _about_one(chosen[0]) if len(chosen) == 1 else _about_all(session.require_segment(), clusters)
+        )
 
     def _label(self, cluster: Cluster) -> str:
         return (cluster.label or "unlabelled") + f" ({cluster.name})" * bool(cluster.name)
@@ -175,10 +178,12 @@ class ClusterList(QWidget):
         return self._session.attempt(lambda: edit(self._session.require_segment(), self._session.selection.clusters))
 
 
-def _about_all(clusters: list[Cluster]) -> str:
+def _about_all(segment: Segment, clusters: list[Cluster]) -> str:
     if not clusters:
         return "None yet. The estimate finds them by itself; come here to look, or to change how."
-    dates = ", ".join(f"{it.day} {it:%b}" for it in dict.fromkeys(it.date for it in clusters[0].channels))
+    dates = ", ".join(f"{it.day} {it:%b}" for it in optical_dates(segment, clusters[0].channels))
+    if layers := dict.fromkeys(layer.name for it in clusters[0].channels for layer in segment.layers_of(it)):
+        dates += f", with {' and '.join(layers)}"
     counts = {"mixed": sum(it.is_mixed for it in clusters), "unlabelled": sum(it.label is None for it in clusters)}
     return " ".join(
         [f"{len(clusters)} clusters on {dates}.", *(f"{count} {kind}." for kind, count in counts.items() if count)]

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QCheckBox, QTabWidget, QWidget
+from PyQt6.QtWidgets import QCheckBox, QTabWidget
 
 from workstation.core.classification import CLASSIFIERS
 from workstation.core.classification.majority import WIDEST
@@ -33,7 +33,7 @@ from workstation.gui.widgets.basics import (
 )
 from workstation.gui.widgets.forms import MethodChooser, whole_number
 from workstation.workflows import results
-from workstation.workflows.channels import FEATURES
+from workstation.workflows.channels import FEATURES, LAYER_USES
 from workstation.workflows.classes import classify, usual_classifier
 from workstation.workflows.clusters.finding import cluster
 from workstation.workflows.clusters.state import latest_clusters
@@ -49,13 +49,16 @@ def _needs_run(session: Session) -> str | None:
 
 
 class _ChannelChoice:
-    """The dates, features and seed of a run. `usual` names what it takes when they are left open."""
+    """The dates, features, layers and seed of a run. `usual` names what it takes when they are left open."""
 
     def __init__(self, session: Session, usual: str, features: Mapping[str | None, str]) -> None:
         self._session, self._usual = session, usual
         self.dates, self.features = choice([]), choice((title, name) for name, title in features.items())
         self.seed = whole_number(0, 0, 2**31 - 1, "The same seed gives the same result.")
-        self.rows: list[tuple[str, QWidget]] = [("Dates", self.dates), ("Features", self.features), ("Seed", self.seed)]
+        self.layers = choice([("As each is set", None), *((title, name) for name, title in LAYER_USES.items())])
+        self.form = form(
+            ("Dates", self.dates), ("Features", self.features), ("Layers", self.layers), ("Seed", self.seed)
+        )
 
     def restore(self, settings: Mapping[str, Any]) -> None:
         last = tuple(settings.get("dates", ()))
@@ -63,6 +66,7 @@ class _ChannelChoice:
         offer(self.dates, options + [(f"As last time ({len(last)})", last)] * bool(last), last)
         self.dates.setToolTip(plain_tip(", ".join(map(date_text, last))))
         self.features.setCurrentIndex(max(self.features.findData(settings.get("features")), 0))
+        self.layers.setCurrentIndex(max(self.layers.findData(settings.get("layers")), 0))
         self.seed.setValue(min(settings.get("seed", 0), self.seed.maximum()))
 
     def values(self) -> dict[str, Any]:
@@ -73,6 +77,7 @@ class _ChannelChoice:
         return {
             "dates": sets[chosen] if isinstance(chosen, str) else chosen,
             "features": self.features.currentData(),
+            "layers": self.layers.currentData(),
             "seed": self.seed.value(),
         }
 
@@ -120,7 +125,7 @@ class ClustersPanel(StepPanel):
         }
         self.clusterer = MethodChooser(
             CLUSTERERS,
-            column(form(*self.cluster_channels.rows), *self.switches.values()),
+            column(self.cluster_channels.form, *self.switches.values()),
             self.commands.button("cluster"),
         )
         return [self.clusterer, self._stale_clusters]
@@ -130,7 +135,7 @@ class ClustersPanel(StepPanel):
         self.class_channels = _ChannelChoice(self.session, "As usual", {None: "As usual", **dict(FEATURES.items())})
         self.training = choice([("What suits the method", None), *((title, name) for name, title in TRAININGS.items())])
         self.smoothing = choice([("None", 1), *((f"Majority of {it} × {it}", it) for it in range(3, WIDEST + 1, 2))])
-        self.classifier = MethodChooser(CLASSIFIERS, form(*self.class_channels.rows), button("classify"))
+        self.classifier = MethodChooser(CLASSIFIERS, self.class_channels.form, button("classify"))
         maps = row(*(button(f"overlay {name}") for name in ("classes", "confidence", "errors")), spacing=3)
         signatures = row(button("export signatures", "Save…"), button("load signatures", "Load…"))
         return [
@@ -169,6 +174,8 @@ class ClustersPanel(StepPanel):
         self._stale_clusters.caution(*staleness(segment, Kind.CLUSTERS))
         self._stale_map.caution(*staleness(segment, Kind.CLASSES))
         self.list.refresh(segment)
+        for channels in (self.cluster_channels, self.class_channels):
+            channels.form.setRowVisible(channels.layers, bool(segment.layers))
 
     def click(self, segment: Segment, pixel: Pixel, modifiers: Qt.KeyboardModifier) -> None:
         if clusters := latest_clusters(segment):

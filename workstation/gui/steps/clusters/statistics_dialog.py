@@ -1,12 +1,15 @@
 """Judging classes or clusters without truth: how far apart they lie, and how they are spread."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 import numpy as np
 from PyQt6.QtWidgets import QTabWidget, QWidget
 
 from workstation.core.errors import NotReadyError
+from workstation.core.imagery.radar import band_and_days
 from workstation.core.listing import Listing
+from workstation.core.signature import UNDATED
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views.image_view import date_text
@@ -77,7 +80,7 @@ class StatisticsDialog(Companion):
         for page, its in zip((self.separability, self.correlations, self.tables), listings, strict=True):
             page.set_listings(its, obstacle)
         channels = self._groups[0].signature.channels if self._groups else ()
-        offer(self.channel, [(f"{it.band}, {date_text(it.date)}", it) for it in channels])
+        offer(self.channel, [(it.band + f", {date_text(it.date)}" * (it.date != UNDATED), it) for it in channels])
         self._draw()
 
     def _draw(self) -> None:
@@ -97,23 +100,24 @@ class StatisticsDialog(Companion):
         ).swapaxes(0, 1)
         low, high = float((means - spreads).min()) - 2, float((means + spreads).max()) + 2
         self.means.set_limits((-0.5, len(channels) - 0.5), (low, high + 0.08 * (high - low)))
-        bands = dict.fromkeys(it.band for it in channels)
+        names = [band_and_days(it)[0] for it in channels]
+        bands = dict.fromkeys(names)
         self.means.set_axis_titles(bottom=", ".join(f"{number} {band}" for number, band in enumerate(bands, start=1)))
-        ticks = [(index, str(list(bands).index(it.band) + 1)) for index, it in enumerate(channels)]
+        ticks = [(index, str(list(bands).index(name) + 1)) for index, name in enumerate(names)]
         self.means.canvas.getAxis("bottom").setTicks([ticks[:: 1 + len(ticks) // 60], []])
-        for date in dict.fromkeys(it.date for it in channels):
-            places = np.array([index for index, it in enumerate(channels) if it.date == date])
+        for date, run in groupby(range(len(channels)), lambda index: channels[index].date):
+            places, text = np.array(list(run)), "" if date == UNDATED else f"{date.day} {date:%b}"
             yield Shape([(places[0] - 0.5, low), (places[0] - 0.5, 2 * high - low)], theme().line)
-            yield Shape(
-                [(places.mean(), high + 0.03 * (high - low))], theme().muted, text=f"{date.day} {date:%b}", sparse=True
-            )
+            yield Shape([(places.mean(), high + 0.03 * (high - low))], theme().muted, text=text, sparse=True)
             for group, mean, spread in zip(groups, means[:, places], spreads[:, places], strict=True):
                 upper, lower = (np.column_stack([places, mean + side * spread]) for side in (1, -1))
                 yield Shape(np.vstack([upper, lower[::-1]]), group.colour, width=0, fill=min(0.6 / len(groups), 0.2))
                 yield Shape(np.column_stack([places, mean]), group.colour, width=1.6)
 
     def _histogram_shapes(self, groups: Sequence[Group]) -> Iterator[Shape]:
-        bins = np.array(judging.histogram_listing(groups, self.channel.currentData()).rows, float)
+        listing = judging.histogram_listing(groups, self.channel.currentData())
+        bins, unit = np.array(listing.rows, float), listing.header[0]
+        self.histogram.set_axis_titles(bottom="Counts" if unit == "counts" else unit)
         self.histogram.set_limits((bins[0, 0], bins[-1, 0]), (0, 1.05 * bins[:, 1:].max()))
         self.histogram.title.setText(f"Histogram of {self.channel.currentText()}")
         for group, shares in zip(groups, bins[:, 1:].T, strict=True):

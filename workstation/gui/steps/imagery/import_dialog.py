@@ -17,6 +17,7 @@ from workstation.formats.output import safe_file_name
 from workstation.formats.products import is_product_file
 from workstation.formats.rasters.guess import Guess, Hints, guess_raster
 from workstation.formats.rasters.masks import MASK_KINDS
+from workstation.formats.rasters.radar import RadarBand
 from workstation.formats.vectors import VECTOR_SUFFIXES
 from workstation.gui.jobs import Progress
 from workstation.gui.session import Session
@@ -29,7 +30,8 @@ from workstation.gui.widgets.forms import real_number
 from workstation.gui.widgets.path_field import PathField
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.database import is_project
-from workstation.workflows.imagery import Cut, as_dates, guess_imagery, import_guesses, preview, suggest_name
+from workstation.workflows.imagery import Cut, as_dates, find_imagery, import_found, preview, suggest_name
+from workstation.workflows.layers.adding import no_segment_for
 from workstation.workflows.project import Project, projects_folder
 from workstation.workflows.segment import Segment
 
@@ -44,9 +46,10 @@ class ImportRequest:
     segment: str
     cut: Cut
     folder: Path | None
+    radar: Sequence[RadarBand] = ()
 
     def carry_out(self, project: Project) -> Segment:
-        return import_guesses(project, self.guesses, self.segment, self.cut)
+        return import_found(project, self.guesses, self.radar, self.segment, self.cut)
 
 
 def _dates_text(guess: Guess) -> str:
@@ -69,6 +72,8 @@ class ImportDialog(Dialog):
         super().__init__(parent, "New project" if new_project else "Import imagery", "Import")
         self._jobs, self._new_project = session.jobs, new_project
         self._guesses: dict[str, Guess] = {}
+        self._radar: list[RadarBand] = []
+        self._open_segment = None if new_project else session.segment
         self._hints: dict[str, Hints] = {}
         self._sources: list[Path] = []
         self._removed: set[str] = set()
@@ -121,9 +126,9 @@ class ImportDialog(Dialog):
             self._removed = set() if set(paths) & set(self._sources) else self._removed
             self._sources += paths
 
-            def look() -> tuple[list[Guess], list[str]]:
+            def look() -> tuple[list[Guess], list[RadarBand], list[str]]:
                 with observed_by(heard := Progress("")):
-                    return guess_imagery(sources, Hints()), heard.notices
+                    return *find_imagery(sources, Hints()), heard.notices
 
             def refuse(error: WorkstationError) -> None:
                 self._sources = [source for source in self._sources if source not in paths]
@@ -140,7 +145,7 @@ class ImportDialog(Dialog):
             raise InputError("The segment has no name.", "Name it.")
         if self._new_project and (folder is None or is_project(folder)):
             raise InputError("A new project needs a folder that holds no other.", "Choose another project folder.")
-        self.requested.emit(ImportRequest(list(self._guesses.values()), name, self._cut(), folder))
+        self.requested.emit(ImportRequest(list(self._guesses.values()), name, self._cut(), folder, self._radar))
 
     def done(self, result: int) -> None:
         for job in _JOBS:
@@ -178,7 +183,13 @@ class ImportDialog(Dialog):
         self.set_body(body)
         self.resize(920, 640)
 
-    def _added(self, guesses: list[Guess], notices: list[str]) -> None:
+    def _added(self, guesses: list[Guess], radar: list[RadarBand], notices: list[str]) -> None:
+        self._radar = radar
+        if radar and not guesses:
+            self._take_radar()
+            return
+        dates = len({band.date for band in radar})
+        notices += [f"Radar of {dates} date{'s' * (dates > 1)} will join the segment as a layer."] * bool(radar)
         kept = [it for it in guesses if _row_of(it) not in self._removed]
         self._guesses = {it.raster.location: self._guesses.get(it.raster.location, it) for it in kept}
         self._notices = notices
@@ -189,6 +200,15 @@ class ImportDialog(Dialog):
         if not self.folder.edit.isModified():
             self.folder.edit.setText(str(free_folder(self.segment.currentText())))
         self._refresh(typing=False)
+
+    def _take_radar(self) -> None:
+        """Radar alone leaves nothing to ask: it joins the segment named here, or else the open one."""
+        if self._open_segment is None:
+            self._refuse(no_segment_for(self._radar[0].raster))
+            return
+        name = self.segment.currentText().strip() or self._open_segment.name
+        self.requested.emit(ImportRequest([], name, Cut(), None, self._radar))
+        self.done(self.DialogCode.Accepted)
 
     def _remove(self) -> None:
         self._removed |= set(self.table.chosen)

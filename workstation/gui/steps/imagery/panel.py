@@ -10,7 +10,9 @@ from workstation.gui.commands import Command, CommandTable
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel
 from workstation.gui.steps.imagery.calendar_dialog import CalendarDialog
+from workstation.gui.steps.imagery.layer_list import LayerList
 from workstation.gui.steps.imagery.prepare_dialog import PrepareDialog
+from workstation.gui.steps.imagery.registration import registration_commands
 from workstation.gui.steps.imagery.truth_dialog import TruthDialog
 from workstation.gui.views.date_strip import dates_with
 from workstation.gui.widgets.basics import choice, column, form, label, note, offer, plain_tip, row
@@ -47,6 +49,8 @@ class ImageryPanel(StepPanel):
                 tip="Reference data for scoring.",
             ),
         )
+        commands.add(*registration_commands(self, session))
+        self.layers = LayerList(session, commands)
         self._name = QLineEdit()
         self._name.editingFinished.connect(self._rename)
         self._about, self._truth = note(), note()
@@ -77,6 +81,8 @@ class ImageryPanel(StepPanel):
                 self._dates,
                 row(commands.button("import", "Add dates…"), commands.button("remove date", "Remove date")),
                 row(commands.button("calendar"), commands.button("prepare")),
+                commands.button("registration", "Registration…"),
+                self.layers,
                 Fold("Tasselled cap", column(self._cap)),
                 label("Truth", "caption"),
                 self._truth,
@@ -97,6 +103,7 @@ class ImageryPanel(StepPanel):
             self._name.setText(segment.name)
         self._dates.set_items(segment.acquisitions)
         self._highlight()
+        self.layers.refresh(segment)
         caps = caps_for(segment.bands)
         options = [(cap.title, name) for name, cap in caps.items()] or [(segment.cap.title, "")]
         offer(self._cap, options, next((name for name, cap in caps.items() if cap == segment.cap), None))

@@ -1,0 +1,66 @@
+"""Adding radar, elevation or another layer to the open segment."""
+
+from functools import partial
+
+from PyQt6.QtWidgets import QLineEdit, QPushButton, QWidget
+
+from workstation.core.errors import InputError
+from workstation.core.imagery.radar import UNITS
+from workstation.gui.session import Session
+from workstation.gui.widgets import files
+from workstation.gui.widgets.basics import STRETCH, choice, column, form, note
+from workstation.gui.widgets.dialog import Dialog
+from workstation.gui.widgets.path_field import PathField
+from workstation.workflows.layers.adding import RADAR, add_layer
+
+_METRES_A_FOOT = 0.3048
+
+
+class LayerDialog(Dialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, "Add a layer", "Add")
+        self._session = session
+        self.source = PathField(lambda: files.ask_file(self, "Layer", files.RASTERS), "A raster, or a folder of them")
+        self.kind = choice([("Radar", RADAR), ("Elevation", "elevation"), ("Something else", "")])
+        self.units = choice([("As the files suggest", None), *((title, name) for name, title in UNITS.items())])
+        self.heights = choice([("Metres", None), ("Feet", _METRES_A_FOOT)])
+        self.bands, self.dates, self.name, self.unit = (QLineEdit() for _ in range(4))
+        self.bands.setPlaceholderText("As the files name them, or such as VV, VH")
+        self.dates.setPlaceholderText("As the files name them, or one for each image")
+        self._rows: dict[str, list[tuple[str, QWidget]]] = {
+            RADAR: [("Values in", self.units), ("Polarisations", self.bands), ("Dates", self.dates)],
+            "elevation": [("Heights in", self.heights)],
+            "": [("Name", self.name), ("Unit", self.unit)],
+        }
+        self._form = form(
+            ("From", self.source), ("Holds", self.kind), *(it for own in self._rows.values() for it in own)
+        )
+        self.kind.currentIndexChanged.connect(self._show_rows)
+        folder = QPushButton("Choose a folder…")
+        folder.clicked.connect(lambda: self.source.choose(files.ask_folder(self, "Folder of rasters")))
+        about = note("The layer is put on the segment's grid. Radar has to be calibrated and terrain-corrected.")
+        self.set_body(column(about, self._form, STRETCH), folder)
+        self._show_rows()
+
+    def accept(self) -> None:
+        """The dialog stays until the layer is in, so that a problem shows beside what caused it."""
+        self.attempt(self._start)
+
+    def _start(self) -> None:
+        kind, path = self.kind.currentData(), self.source.path
+        if path is None:
+            raise InputError("No file is chosen.", "Choose a raster or a folder.")
+        if not (name := kind or self.name.text().strip()):
+            raise InputError("The layer has no name.", "Name it.")
+        work = partial(add_layer, self._session.require_segment(), path, name)
+        if kind == RADAR:
+            bands, dates = (edit.text().replace(",", " ").split() for edit in (self.bands, self.dates))
+            work = partial(work, bands=bands, dates=dates, units=self.units.currentData())
+        else:
+            work = partial(work, scale=self.heights.currentData()) if kind else partial(work, units=self.unit.text())
+        self.run_job(self._session.jobs, work, lambda _: self.done(self.DialogCode.Accepted), "Adding the layer")
+
+    def _show_rows(self) -> None:
+        for kind, rows in self._rows.items():
+            for _, widget in rows:
+                self._form.setRowVisible(widget, kind == self.kind.currentData())

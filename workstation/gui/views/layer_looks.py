@@ -1,0 +1,90 @@
+"""The ways in which the image views show radar, elevation and other layers."""
+
+import datetime
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from workstation.core.arrays import Bytes
+from workstation.core.geometry import Window
+from workstation.core.imagery import layer_pictures as pictures
+from workstation.core.imagery.radar import POLARISATIONS
+from workstation.gui.views.layers import Key
+from workstation.gui.views.pictures import Source
+from workstation.store.records import ExtraLayer, LayerKind
+from workstation.workflows.layers.evidence import RATIOS, nearest, radar_of, value_range
+from workstation.workflows.segment import Segment
+
+IN_COLOUR = "Radar in colour"
+_ASSUMED_PIXEL_METRES = (30.0, 30.0)
+
+
+@dataclass(frozen=True)
+class Look:
+    source: Source
+    caption: str
+    key: Key
+
+
+def looks_of(segment: Segment) -> list[str]:
+    """The titles of those that the segment's layers allow."""
+    radar = radar_of(segment)
+    looks = [IN_COLOUR] * any(map(_pair_in, radar))
+    looks += [f"Radar {band}" for band in POLARISATIONS if any(band in layer.bands for layer in radar)]
+    return looks + [_title(layer) for layer in segment.layers if layer.kind is not LayerKind.RADAR]
+
+
+def look_at(segment: Segment, title: str, date: datetime.date) -> Look | None:
+    """Radar is shown for the date nearest to `date`."""
+    if undated := next((it for it in segment.layers if it.kind is not LayerKind.RADAR and _title(it) == title), None):
+        return _undated(segment, undated)
+    band = title.removeprefix("Radar ")
+    if not (fitting := [it for it in radar_of(segment) if (_pair_in(it) if title == IN_COLOUR else band in it.bands)]):
+        return None
+    layer = nearest(fitting, date)
+
+    def look(name: str, key: Key, render: Callable[[Window], Bytes]) -> Look:
+        days = (layer.date - date).days
+        caption = f"{name} {layer.date.day} {layer.date:%b}" + f" ({days:+} d)".replace("-", "−") * bool(days)
+        return Look(Source((layer.file, title), render), caption, key)
+
+    if title != IN_COLOUR:
+        limits = pictures.limits_of(band)
+        key = _ramp_key(limits, pictures.GREYS, "dB")
+        return look(band, key, lambda it: pictures.tinted(segment.layer_image(layer, it).band(band), limits))
+    pair = _pair_in(layer)
+    parts = zip((*pair, "/".join(pair)), (pictures.CO_POLAR, pictures.CROSS_POLAR, pictures.RATIO), strict=True)
+    names = [f"{name} {low:g} to {high:g} dB".replace("-", "−") for name, (low, high) in parts]
+    key = dict(zip(names, ("#ff0000", "#00ff00", "#0000ff"), strict=True))
+    return look("radar", key, lambda it: pictures.radar_colours(*segment.layer_image(layer, it).select(pair)))
+
+
+def _undated(segment: Segment, layer: ExtraLayer) -> Look:
+    """The limits come from a thin sample, since the key needs them at once."""
+    limits = segment.derived(
+        ("layer range", layer.name),
+        lambda: value_range(segment.layer_image(layer, segment.grid.whole.thinned(2500)).reflectance),
+    )
+    is_relief, sides = layer.kind is LayerKind.ELEVATION, segment.grid.metres_per_pixel or _ASSUMED_PIXEL_METRES
+
+    def render(window: Window) -> Bytes:
+        values = segment.layer_image(layer, window).reflectance[0]
+        spacing = sides[0] * window.step, sides[1] * window.step
+        return pictures.relief(values, limits, spacing) if is_relief else pictures.tinted(values, limits)
+
+    key = _ramp_key(limits, pictures.TERRAIN if is_relief else pictures.GREYS, layer.unit)
+    return Look(Source((layer.file, limits), render), layer.name, key)
+
+
+def _ramp_key(limits: tuple[float, float], ramp: tuple[str, ...], unit: str) -> Key:
+    names = [f"{value:.4g} {unit}".replace("-", "−", value < 0) for value in np.linspace(*limits, len(ramp)).tolist()]
+    return dict(zip(names[::-1], ramp[::-1], strict=True))
+
+
+def _pair_in(layer: ExtraLayer) -> tuple[str, ...]:
+    return next((pair for pair in RATIOS.values() if set(pair) <= set(layer.bands)), ())
+
+
+def _title(layer: ExtraLayer) -> str:
+    return "Relief" if layer.kind is LayerKind.ELEVATION else f"Layer {layer.name}"

@@ -3,8 +3,11 @@ import json
 import numpy as np
 import pytest
 import rasterio
+import rasterio.features
 import shapely
 from scipy import ndimage
+from shapely.affinity import translate
+from shapely.geometry import shape
 
 import workstation as ws
 from tests.scenes import BANDS, DATES, UTM, sample_data, scaled, write_raster
@@ -125,13 +128,11 @@ def test_the_truth_of_flanders_is_found_to_lie_north(project):
     assert (truth_at(segment, segment.grid.whole) == before).all()
 
 
-def test_fields_that_are_off_are_moved_back(varied):
-    segment = varied("a", 1)
-    corners = np.random.default_rng(0).permutation(list(np.ndindex(11, 11)))[:70] * 10
-    for top, left in corners.tolist():
-        ws.add_field(segment, shapely.box(left + 2, top + 3, left + 12, top + 13))
+def test_fields_that_are_off_are_moved_back(segment, truth):
+    outlines = [shape(it) for it, code in rasterio.features.shapes(truth.astype(np.uint8)) if code < 2]
+    first, *_ = [ws.add_field(segment, translate(it, 2, 3)) for it in outlines]
     assert ws.register(segment, "fields").shift == pytest.approx((-3, -2), abs=0.2)
-    assert segment.fields[0].shape.bounds[:2] == pytest.approx(corners[0, ::-1], abs=0.2)
+    assert segment.fields[0].shape.bounds[:2] == pytest.approx(np.subtract(first.shape.bounds[:2], (2, 3)), abs=0.2)
 
 
 def test_polygons_drawn_on_a_photo_follow_a_georeferencers_points(segment, tmp_path, table):

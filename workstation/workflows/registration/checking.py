@@ -101,15 +101,17 @@ def check_registration(segment: Segment) -> dict[Subject, Shift]:
     return {it: remaining_shift(segment, it) for it in tracked(subjects_of(segment), "Checking the registration")}
 
 
-def verdict_on(shift: Shift) -> str:
+def verdict_on(subject: Subject, shift: Shift) -> str:
     if not shift.is_trusted:
         return "too weak a match to tell"
-    return "lines up" if shift.length < NEGLIGIBLE_SHIFT else f"needs {shift}"
+    # The truth moves by whole pixels only.
+    is_close = max(abs(shift.rows), abs(shift.cols)) <= 0.6 if subject == TRUTH else shift.length < NEGLIGIBLE_SHIFT
+    return "lines up" if is_close else f"needs {shift}"
 
 
 def shifts_listing(segment: Segment, shifts: dict[Subject, Shift]) -> Listing:
     rows: list[list[Cell]] = [
-        [str(subject), *((it.rows, it.cols) if it.is_trusted else (None, None)), it.strength, verdict_on(it)]
+        [str(subject), *((it.rows, it.cols) if it.is_trusted else (None, None)), it.strength, verdict_on(subject, it)]
         for subject, it in shifts.items()
     ]
     remark = (

@@ -86,7 +86,7 @@ class RegistrationDialog(Companion):
     def _verdict(self, subject: Subject) -> str:
         if subject == self.reference.currentData():
             return "the registration date"
-        verdict = checking.verdict_on(self._shifts[subject]) if subject in self._shifts else "measuring…"
+        verdict = checking.verdict_on(subject, self._shifts[subject]) if subject in self._shifts else "measuring…"
         return f"corrected; {verdict}" if correcting.is_registered(self._segment, subject) else verdict
 
     def _strength(self, subject: Subject) -> float | None:

@@ -50,7 +50,7 @@ class PointsDialog(Companion):
         self.picker.views[1].present(date_text(reference), [film(self.segment, reference, "product-1"), None])
         self.picker.paired.connect(lambda pair: self.set_points(np.vstack([self.points, pair])))
         self.picker.started.connect(self._advise)
-        self.table, self.findings, self._advice = self._point_table(), Listings(), note()
+        self.table, self.findings, self._advice = self._point_table(), (Listings(), Listings()), note()
         self.table.picked.connect(self.picker.look_at)
         self.degree = choice((f"{it}, from {term_count(it)} points", it) for it in DEGREES)
         self.deleting = QCheckBox("Delete bad points")
@@ -63,8 +63,9 @@ class PointsDialog(Companion):
     def lay_out(self, tools: list[QPushButton], *actions: QPushButton) -> None:
         tabs, self.needs_fit = QTabWidget(), list(actions)
         tabs.addTab(self.table, "Points")
-        tabs.addTab(self.findings, "Fit")
-        tabs.setMaximumHeight(250)
+        tabs.addTab(self.findings[0], "Degrees")
+        tabs.addTab(self.findings[1], "Affine fit")
+        tabs.setFixedHeight(13 * self.fontMetrics().lineSpacing() + 34)
         own = [self.button("Load…", self._load), self.button("Save…", self._save), self.button("Remove", self._remove)]
         settings = column(form(("Degree", self.degree)), self.deleting, row(*own), *tools, STRETCH, *actions)
         bottom = row(tabs, settings, spacing=12)
@@ -86,10 +87,12 @@ class PointsDialog(Companion):
         try:
             tolerance = TOLERANCE if self.deleting.isChecked() else None
             self.fit = fit_control_points(points[:, :2], points[:, 2:], self.degree.currentData(), tolerance)
-            self.findings.set_listings(fit_listings(self.fit, self.segment.grid.shape)[:2])
+            for page, listing in zip(self.findings, fit_listings(self.fit, self.segment.grid.shape), strict=False):
+                page.set_listings([listing])
         except InputError as error:
             self.fit, obstacle = None, str(error)
-            self.findings.set_listings([], obstacle)
+            for page in self.findings:
+                page.set_listings([], obstacle)
         self.picker.show_points(points, self.fit)
         self.table.set_items(range(len(points)))
         for button in self.needs_fit:
@@ -117,8 +120,8 @@ class PointsDialog(Companion):
             advice = "Now click the same spot in the other view."
         elif self.fit:
             advice = (
-                f"RMS residual {self.fit.rms:.2f} pixels, on {self.fit.kept.sum()} of {len(self.points)} points. An arrow "
-                f"of {ARROW_SCREEN_PIXELS} screen pixels is a residual of one. Click to add another pair."
+                f"RMS residual {self.fit.rms:.2f} pixels, on {self.fit.kept.sum()} of {len(self.points)} points. "
+                f"An arrow of {ARROW_SCREEN_PIXELS} screen pixels is a residual of one. Click to add another pair."
             )
         self._advice.setText(advice)
 

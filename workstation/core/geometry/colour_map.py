@@ -88,7 +88,7 @@ def find_areas(scan: Scan, samples: Sequence[Sample], least_area: float | None =
     kind_of[0] = _UNKNOWN
     cores[(np.bincount(cores.ravel()) < _SMALLEST_AREA / 2)[cores]] = 0
     next(stages)
-    regions = _spread(cores, kinds, kind_of, lines)
+    regions = _spread(cores, np.where(blank & scan.flat, _NO_AREA, np.where(lines, _UNKNOWN, kinds)), kind_of)
     regions = _leaders(regions, kind_of, lines)[regions]
     # Only its own colour counts, or the inside of a letter would pass by the ink that it has gained.
     own = regions[(kind_of[regions] == kinds.clip(_NO_AREA)) & ~scan.lines]
@@ -142,10 +142,10 @@ def _classified(scan: Scan, samples: Sequence[Sample]) -> tuple[list[str], Integ
     return list(spellings.values()), classified
 
 
-def _spread(cores: Integers, kinds: Integers, kind_of: Integers, lines: Booleans) -> Integers:
+def _spread(cores: Integers, kinds: Integers, kind_of: Integers) -> Integers:
     """Grow the cores over their own colour first, so that they meet in the middle of what lies between them."""
     nearest = _nearest(cores)
-    return _nearest(np.where((cores > 0) | (kind_of[nearest] == kinds) & ~lines, nearest, 0))
+    return _nearest(np.where((cores > 0) | (kind_of[nearest] == kinds), nearest, 0))
 
 
 def _unknown_share(regions: Integers, kinds: Integers, kind_of: Integers) -> float:

@@ -53,7 +53,7 @@ class ToolBar(QToolBar):
         self.look = choice([])
         self.look.setMinimumContentsLength(10)
         self.look.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.look.setToolTip("Radar or another layer, in place of the imagery or of its second row. Shift+R steps on.")
+        self.look.setToolTip("Radar or another layer, in place of the imagery or of its second row. Shift+L steps on.")
         self.look.activated.connect(lambda: session.show(look=self.look.currentData()))
         self._opacity = QSlider(Qt.Orientation.Horizontal)
         self._opacity.setRange(10, 100)

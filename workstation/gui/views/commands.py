@@ -56,7 +56,7 @@ def view_commands(session: Session) -> list[Command]:
             "Next radar or other layer",
             next_look,
             section="film",
-            keys=("Shift+R",),
+            keys=("Shift+L",),
             tip="With two rows, it takes the second.",
             obstacle=lambda it: None if it.segment and it.segment.layers else "Add radar or elevation first.",
         ),

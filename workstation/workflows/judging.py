@@ -28,13 +28,17 @@ _MOST_PAIRS = 2000
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """A class or a cluster, with a sample (pixels, channels) of its pixels that are clear in every channel."""
+    """A class or a cluster, with a sample (pixels, channels) of its pixels that are clear in every channel.
+
+    The first `analysed` channels are those of the analysis. The rest are layers that are only there to be seen.
+    """
 
     name: str
     colour: str
     pixels: Floats
     signature: Signature
     scales: tuple[Scale, ...]
+    analysed: int
     cluster: int | None = None
 
 
@@ -44,6 +48,7 @@ def groups_of(segment: Segment, subject: str) -> list[Group]:
         raise InputError(f"There are no statistics of {subject!r}.", f"Choose from {', '.join(SUBJECTS)}.")
     clusters, legend = latest_clusters(segment), segment.project.legend
     channels = clusters.channels if clusters and clusters.is_readable else analysis_channels(segment, (), "bands")
+    count = len(channels)
     analysed = {layer.name for channel in channels for layer in segment.layers_of(channel)}
     channels += tuple(it for it in layer_channels(segment, "means") if segment.layers_of(it)[0].name not in analysed)
     scales = tuple(scale_of(segment, channel) for channel in channels)
@@ -68,7 +73,7 @@ def groups_of(segment: Segment, subject: str) -> list[Group]:
     clear = np.isfinite(pixels).all(axis=-1)
     samples = {number: pixels[clear & (members == number)] for number in named}
     groups = [
-        Group(*named[number], it, Signature.of(channels, it), scales, number if subject == "clusters" else None)
+        Group(*named[number], it, Signature.of(channels, it), scales, count, number if subject == "clusters" else None)
         for number, it in samples.items()
         if len(it)
     ]
@@ -78,7 +83,8 @@ def groups_of(segment: Segment, subject: str) -> list[Group]:
 
 
 def separability_listing(groups: Sequence[Group]) -> Listing:
-    distance, divergence = separability([group.signature for group in groups])
+    signatures = [Signature.of(it.signature.channels[: it.analysed], it.pixels[:, : it.analysed]) for it in groups]
+    distance, divergence = separability(signatures)
     pairs = sorted(combinations(range(len(groups)), 2), key=lambda pair: distance[pair])[:_MOST_PAIRS]
     rows: list[list[Cell]] = [
         [groups[one].name, groups[other].name, float(distance[one, other]), float(divergence[one, other])]

@@ -105,14 +105,25 @@ class StatisticsDialog(Companion):
         self.means.set_axis_titles(bottom=", ".join(f"{number} {band}" for number, band in enumerate(bands, start=1)))
         ticks = [(index, str(list(bands).index(name) + 1)) for index, name in enumerate(names)]
         self.means.canvas.getAxis("bottom").setTicks([ticks[:: 1 + len(ticks) // 60], []])
+        self._mark_decibels(groups[0], low, high)
         for date, run in groupby(range(len(channels)), lambda index: channels[index].date):
             places, text = np.array(list(run)), "" if date == UNDATED else f"{date.day} {date:%b}"
             yield Shape([(places[0] - 0.5, low), (places[0] - 0.5, 2 * high - low)], theme().line)
             yield Shape([(places.mean(), high + 0.03 * (high - low))], theme().muted, text=text, sparse=True)
-            for group, mean, spread in zip(groups, means[:, places], spreads[:, places], strict=True):
-                upper, lower = (np.column_stack([places, mean + side * spread]) for side in (1, -1))
+            # A lone channel has no line, so it is drawn a little wide.
+            across, read = (places, places) if len(places) > 1 else (places + np.array([-0.3, 0.3]), places.repeat(2))
+            for group, mean, spread in zip(groups, means[:, read], spreads[:, read], strict=True):
+                upper, lower = (np.column_stack([across, mean + side * spread]) for side in (1, -1))
                 yield Shape(np.vstack([upper, lower[::-1]]), group.colour, width=0, fill=min(0.6 / len(groups), 0.2))
-                yield Shape(np.column_stack([places, mean]), group.colour, width=1.6)
+                yield Shape(np.column_stack([across, mean]), group.colour, width=1.6)
+
+    def _mark_decibels(self, group: Group, low: float, high: float) -> None:
+        scale = next((it for it in group.scales if it.unit == "dB"), None)
+        if scale:
+            self.means.set_axis_titles(right="Radar, dB")
+            marks = [((value - scale.zero) / scale.step, str(value)) for value in range(-40, 11, 5)]
+            self.means.canvas.getAxis("right").setTicks([[it for it in marks if low <= it[0] <= high], []])
+        self.means.canvas.showAxis("right", scale is not None)
 
     def _histogram_shapes(self, groups: Sequence[Group]) -> Iterator[Shape]:
         listing = judging.histogram_listing(groups, self.channel.currentData())

@@ -1,6 +1,6 @@
 """Other people's polygons, brought onto a segment's grid."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -57,16 +57,17 @@ def read_parcels(
     legend: AnyPath | None = None,
     crs: str | None = None,
     layer: str | None = None,
+    placing: Callable[[Floats], Any] | None = None,
 ) -> list[Parcel]:
     """The polygons that touch the segment. Those that do not, and those that needed repair, are named in notices."""
     found = read_features(Path(file), layer)
     column, drawn = _class_column(found, class_field), [it for it in found.features if it.geometry is not None]
-    source_crs, grid = _source_crs(segment, found, crs), segment.grid
+    source_crs, grid = None if placing else _source_crs(segment, found, crs), segment.grid
 
     def in_pixels(points: Floats) -> Any:
         return np.column_stack(grid.to_pixel(points[:, 0], points[:, 1], source_crs)[::-1])
 
-    shapes = shapely.transform([feature.geometry for feature in drawn], in_pixels)
+    shapes = shapely.transform([feature.geometry for feature in drawn], placing or in_pixels)
     frame = shapely.box(0, 0, grid.width, grid.height)
     names, rest = (
         read_code_names(Path(legend)) if legend else ({it.code: it.name for it in segment.project.legend}, None)

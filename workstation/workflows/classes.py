@@ -11,27 +11,18 @@ import numpy as np
 from workstation.core.arrays import Bytes, Floats, Integers
 from workstation.core.classification import (
     CLASSIFIERS,
-    NO_DATA,
-    REJECTED,
-    Classified,
     Classifier,
     Training,
-    majority_by_field,
 )
-from workstation.core.classification.context import REACH
-from workstation.core.classification.majority import majority_filter
 from workstation.core.geometry import Window
-from workstation.core.geometry.shapes import Shape, burn
 from workstation.core.methods import checked_seed
-from workstation.core.progress import notify, tracked
 from workstation.store.records import FROM_CLUSTERS, Result
 from workstation.workflows import results
-from workstation.workflows.channels import optical_dates
 from workstation.workflows.clusters.state import Clusters, latest_clusters
 from workstation.workflows.extension.carrying import local_classes
-from workstation.workflows.fields.growing import found_outlines
 from workstation.workflows.imagery import as_dates
 from workstation.workflows.labels import verdicts
+from workstation.workflows.mapping import make_map
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
 from workstation.workflows.training import train_on
@@ -39,7 +30,6 @@ from workstation.workflows.training import train_on
 UNCLASSIFIED = "unclassified"
 IN_SURROUNDINGS, TEXTBOOK = "gaussian-process", "sum-of-densities"
 _FROM_LABELS = ("labels", "dots", "fields")
-_BLOCK_SIDES = {"pixel": 512, "surroundings": 512, "field": 512, "image": 2048}
 
 
 @dataclass(frozen=True)
@@ -122,7 +112,7 @@ def classify(
     overrides = _overrides(segment) if training == "extension" else None
     ids, classifier = _classifier(segment, chosen.name, learned, parameters, overrides[1].values() if overrides else ())
     inputs |= learned_from | results.fingerprint(segment, *["field outlines"] * (classifier.scope == "field"))
-    codes, percent = _map(segment, classifier, ids, smoothing)
+    codes, percent = make_map(segment, classifier, ids, smoothing)
     if overrides:
         _override(*overrides, ids, codes, percent)
     summary = {
@@ -174,7 +164,7 @@ def spared_map(segment: Segment, *, textbook: bool = True) -> SparedMap:
         inputs |= results.fingerprint(segment, "class for other", "classifier")
         ids, classifier = _classifier(segment, TEXTBOOK, training, {})
         return segment.derived(
-            "textbook map", lambda: SparedMap(_map(segment, classifier, ids)[0], ids, inputs), inputs
+            "textbook map", lambda: SparedMap(make_map(segment, classifier, ids)[0], ids, inputs), inputs
         )
     class_map = current_class_map(segment)
     inputs = results.fingerprint(segment, "class map")
@@ -182,7 +172,7 @@ def spared_map(segment: Segment, *, textbook: bool = True) -> SparedMap:
         return SparedMap(np.asarray(results.map_of(segment, class_map.result), np.uint8), class_map.classes, inputs)
     method, (recipe, parameters) = class_map.result.method, _recipe_of(segment, class_map.result)
     ids, classifier = _classifier(segment, method, _train(segment, method, recipe, spare_type_2=True)[0], parameters)
-    return SparedMap(_map(segment, classifier, ids, recipe.smoothing)[0], ids, inputs)
+    return SparedMap(make_map(segment, classifier, ids, recipe.smoothing)[0], ids, inputs)
 
 
 def map_shares(segment: Segment, class_map: ClassMap) -> dict[str, float]:
@@ -221,28 +211,6 @@ def _classifier(
     return ids, chosen.run(indexed, chosen.configure(parameters))
 
 
-def _map(segment: Segment, classifier: Classifier, ids: list[int], smoothing: int = 1) -> tuple[Bytes, Bytes]:
-    """The codes, and the confidence in percent."""
-    whole, other = segment.grid.whole, segment.project.legend.other
-    classes, percent = np.empty(whole.shape, np.int16), np.empty(whole.shape, np.uint8)
-    for block in tracked(whole.blocks(_BLOCK_SIDES[classifier.scope]), "Classifying"):
-        read = block.grown(REACH * (classifier.scope == "surroundings")).within(whole)
-        found, part = classifier.classify(segment.pixels(classifier.channels, read)), block.relative_to(read).slices
-        classes[block.slices], percent[block.slices] = found.classes[part], (100 * found.confidence[part]).round()
-    if classifier.scope == "field":
-        voted = majority_by_field(
-            Classified(classes, percent / np.float32(100)), burn(_outlines(segment, classifier), whole)
-        )
-        classes[...], percent[...] = voted.classes, (100 * voted.confidence).round()
-    # A pixel that is beyond doubt stays, or the corners of fields would be rounded off.
-    np.copyto(classes, majority_filter(classes, smoothing), where=percent < 100)
-    designated, unclassified = ~segment.frame(), len(ids)
-    classes[classes == NO_DATA] = unclassified
-    classes[(classes == REJECTED) | designated] = ids.index(other.id) if other else unclassified
-    classes[~segment.seen()], percent[designated] = unclassified + 1, 100
-    return classes.astype(np.uint8), percent
-
-
 def _overrides(segment: Segment) -> tuple[Clusters, dict[int, int]] | None:
     """On an extended map, the analyst's own label of a cluster has the last word."""
     clusters = latest_clusters(segment)
@@ -255,12 +223,3 @@ def _override(clusters: Clusters, classes: dict[int, int], ids: list[int], codes
         numbers = clusters.ids_at(block) * clusters.segment.frame()[block.slices]
         for number, class_id in classes.items():
             codes[block.slices][numbers == number], percent[block.slices][numbers == number] = ids.index(class_id), 100
-
-
-def _outlines(segment: Segment, classifier: Classifier) -> list[Shape]:
-    """The analyst's fields, over outlines that the machine finds wherever those leave much uncovered."""
-    own = [field.shape for field in segment.fields]
-    if sum(shape.area for shape in own) > 0.5 * segment.grid.height * segment.grid.width:
-        return own
-    notify("Where no field is drawn, the vote was taken in outlines that the machine found.")
-    return [*found_outlines(segment, optical_dates(segment, classifier.channels)), *own]

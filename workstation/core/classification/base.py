@@ -1,8 +1,8 @@
 """What every classification method takes and gives."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, Protocol, Self
+from typing import Literal, Protocol, Self, runtime_checkable
 
 import numpy as np
 
@@ -85,6 +85,18 @@ class Classifier(Protocol):
 
     def classify(self, pixels: Floats) -> Classified:
         """Classify `pixels` (..., channels), which are in counts and NaN where unusable."""
+
+
+@runtime_checkable
+class Sweeper(Classifier, Protocol):
+    """A classifier of whole images, which can also take one in strips."""
+
+    @property
+    def row_multiple(self) -> int:
+        """Every strip but the last must have a multiple of so many rows."""
+
+    def sweep(self, strips: Iterable[Floats]) -> Iterator[Classified]:
+        """Classify the strips (rows, cols, channels), from the top down, as one image."""
 
 
 def _clear_mean(samples: Floats, otherwise: Floats | float) -> Floats:

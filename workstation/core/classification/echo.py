@@ -1,16 +1,19 @@
 """ECHO, the extraction and classification of homogeneous objects, as Purdue's MultiSpec runs it."""
 
 import math
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 import scipy
 
-from workstation.core.arrays import Booleans, Floats
+from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.classification.base import Classified, Classifier, Training
 from workstation.core.classification.gaussian import Gaussian, LikelihoodParameters
 from workstation.core.methods import parameter
+from workstation.core.parallel import in_parallel, one_thread_for_algebra
 from workstation.core.progress import tracked
 
 _STRIP_PIXELS = 65_536
@@ -40,41 +43,45 @@ class _Echo:
         self.channels, self._parameters = training.channels, parameters
         self._gaussian, self._count = Gaussian(training, parameters), len(training.signatures)
 
-    def classify(self, pixels: Floats) -> Classified:
-        from workstation.core.classification import kernels
+    @property
+    def row_multiple(self) -> int:
+        return self._parameters.cell_width
 
-        width, (rows, cols, _) = self._parameters.cell_width, pixels.shape
-        found = Classified.blank(rows * cols).reshaped((rows, cols))
-        height = width * max(_STRIP_PIXELS // (cols * width), 1)
-        strips = [
-            self._measure(
-                pixels[top : top + height],
-                Classified(found.classes[top : top + height], found.confidence[top : top + height]),
-            )
-            for top in tracked(range(0, rows, height), "Testing the cells")
-        ]
-        likelihoods, homogeneous = (np.concatenate(parts) for parts in zip(*strips, strict=True))
-        limit = -self._parameters.annexation * math.log(10) * width**2
-        fields, totals = kernels.annex(likelihoods, homogeneous, limit)
-        if len(totals):
-            classes, confidence = self._gaussian.choose(totals)
-            of_pixel = fields.repeat(width, axis=0).repeat(width, axis=1)
-            inside = np.nonzero(of_pixel >= 0)
-            found.classes[inside], found.confidence[inside] = classes[of_pixel[inside]], confidence[of_pixel[inside]]
+    def classify(self, pixels: Floats) -> Classified:
+        (found,) = self.sweep([pixels])
         return found
 
-    def _measure(self, strip: Floats, found: Classified) -> tuple[Floats, Booleans]:
-        """Classify a strip into `found` pixel by pixel. Gives its cells' log likelihoods, and which are homogeneous."""
+    def sweep(self, strips: Iterable[Floats]) -> Iterator[Classified]:
+        """A field may grow until the last strip, so all of them are held, in few bytes, until then."""
+        annexer, held = _Annexer(self._gaussian, self._parameters), deque[tuple[Integers, Floats, Integers]]()
+        for strip in strips:
+            found, fields = self._gaussian.classify(strip), []
+            height = self.row_multiple * max(_STRIP_PIXELS // (strip.shape[1] * self.row_multiple), 1)
+            parts = [strip[top : top + height] for top in range(0, len(strip), height)]
+            with one_thread_for_algebra():
+                for _, measured in zip(
+                    tracked(parts, "Testing the cells"), in_parallel(self._measure, parts), strict=True
+                ):
+                    fields.append(annexer.annex(*measured))
+            smallest = np.result_type(np.int8, np.min_scalar_type(-1 - int(found.classes.max(initial=0))))
+            held.append((found.classes.astype(smallest), found.confidence.astype(np.float16), np.concatenate(fields)))
+        verdicts = annexer.verdicts()
+        while held:
+            classes, confidence, cells = held.popleft()
+            found = Classified(classes.astype(np.int32), confidence.astype(np.float32))
+            of_pixel = cells.repeat(self.row_multiple, axis=0).repeat(self.row_multiple, axis=1)
+            inside = np.nonzero(of_pixel >= 0)
+            own = of_pixel[inside]
+            found.classes[inside], found.confidence[inside] = verdicts.classes[own], verdicts.confidence[own]
+            yield found
+
+    def _measure(self, strip: Floats) -> tuple[Floats, Booleans]:
+        """A strip's cells' log likelihoods, and which of them are homogeneous."""
         flat, width = strip.reshape(-1, strip.shape[-1]), self._parameters.cell_width
         distances, likelihoods = np.zeros((2, len(flat), self._count), np.float32)
-        freedom = np.zeros((len(flat), 1), np.float32)
+        freedom = np.isfinite(flat).sum(axis=1, keepdims=True, dtype=np.float32)
         for fit in self._gaussian.fits(flat):
-            found.classes.flat[fit.pixels], found.confidence.flat[fit.pixels] = self._gaussian.judge(fit)
-            distances[fit.pixels], likelihoods[fit.pixels], freedom[fit.pixels] = (
-                fit.squared_distances,
-                fit.log_densities,
-                fit.channels,
-            )
+            distances[fit.pixels], likelihoods[fit.pixels] = fit.squared_distances, fit.log_densities
 
         def by_cell(values: Floats) -> Floats:
             down, across = strip.shape[0] // width, strip.shape[1] // width
@@ -86,3 +93,38 @@ class _Echo:
         degrees, which = np.unique(by_cell(freedom).clip(1), return_inverse=True)
         limits = scipy.special.chdtri(degrees, self._parameters.homogeneity)[which]
         return cells, np.asarray((spread <= limits) & (by_cell((freedom == 0).astype(np.float32)) == 0))[..., 0]
+
+
+class _Annexer:
+    """Numbers fields from the top down. Only those that touch the last row can still grow, and keep their sums."""
+
+    def __init__(self, gaussian: Gaussian, parameters: EchoParameters) -> None:
+        self._gaussian, self._limit = gaussian, -parameters.annexation * math.log(10) * parameters.cell_width**2
+        self._above: Integers | None = None
+        self._numbers: Integers = np.empty(0, np.int32)
+        self._sums: Floats = np.empty((0, len(gaussian.log_weights)))
+        self._decided: list[tuple[Integers, Integers, Floats]] = []
+        self._count = 0
+
+    def annex(self, likelihoods: Floats, homogeneous: Booleans) -> Integers:
+        """The field (rows, cols) of each of the next cells, or -1."""
+        from workstation.core.classification import kernels
+
+        if not homogeneous.size:
+            return np.full(homogeneous.shape, -1, np.int32)
+        above = np.full(homogeneous.shape[1], -1, np.int32) if self._above is None else self._above
+        fields, sums = kernels.annex(likelihoods, homogeneous, self._limit, above, self._sums)
+        new = np.arange(self._count, self._count + len(sums) - len(self._numbers), dtype=np.int32)
+        numbers, self._count = np.concatenate([self._numbers, new]), self._count + len(new)
+        if len(sums):
+            self._decided.append((numbers, *self._gaussian.choose(sums)))
+        growing = np.unique(fields[-1][fields[-1] >= 0])
+        self._above = np.where(fields[-1] >= 0, np.searchsorted(growing, fields[-1]), -1).astype(np.int32)
+        self._numbers, self._sums = numbers[growing], sums[growing]
+        return np.append(numbers, np.int32(-1))[fields]
+
+    def verdicts(self) -> Classified:
+        found = Classified.blank(self._count)
+        for numbers, classes, confidence in self._decided:
+            found.classes[numbers], found.confidence[numbers] = classes, confidence
+        return found

@@ -6,13 +6,15 @@ from typing import Literal
 
 import numpy as np
 
-from workstation.core.arrays import Floats, Integers
-from workstation.core.classification.base import REJECTED, Classified, Classifier, Training
+from workstation.core.arrays import Booleans, Floats, Integers
+from workstation.core.classification.base import NO_DATA, REJECTED, Classified, Classifier, Training
 from workstation.core.classification.densities import Densities, distance_limits, steadied_covariances
 from workstation.core.classification.missing import by_clear_channels
 from workstation.core.methods import Parameters, parameter
+from workstation.core.parallel import in_parallel, parts_of
 
-_BLOCK_PIXELS = 2048
+_BLOCK_PIXELS, _LEAST_SHARED_PIXELS = 2048, 100_000
+_MOST_PATTERNS_KEPT = 64
 _PRIORS = ("pixels", "equal")
 _ABOUT_PRIORS = "Weigh the classes by their pixel counts, or equally"
 _ABOUT_THRESHOLD = "The chi-squared level past which a pixel counts as other; 0 keeps every pixel"
@@ -49,28 +51,11 @@ def per_field(training: Training, parameters: GaussianParameters | None = None) 
     return Gaussian(training, parameters or LikelihoodParameters(), scope="field")
 
 
-def majority_by_field(classified: Classified, fields: Integers) -> Classified:
-    """Give all pixels of a field the class of most of them, with that share as confidence. -1 in `fields` is none."""
-    voting = (fields >= 0) & (classified.classes >= 0)
-    if not voting.any():
-        return classified
-    count = int(classified.classes.max()) + 1
-    ballots = fields[voting].astype(np.int64) * count + classified.classes[voting]
-    votes = np.bincount(ballots, minlength=(int(fields.max()) + 1) * count).reshape(-1, count)
-    decided = (fields >= 0) & (votes.sum(axis=1)[fields] > 0)
-    shares = (votes.max(axis=1) / votes.sum(axis=1).clip(1)).astype(np.float32)
-    return Classified(
-        np.where(decided, votes.argmax(axis=1)[fields], classified.classes),
-        np.where(decided, shares[fields], classified.confidence),
-    )
-
-
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """How some pixels fit each signature (pixels, signatures), judged on so many clear `channels`."""
+    """How some pixels fit each signature (pixels, signatures), on their clear channels."""
 
     pixels: Integers
-    channels: int
     squared_distances: Floats
     log_densities: Floats
 
@@ -94,31 +79,58 @@ class Gaussian:
         if parameters.priors == "equal":
             weights /= (weights @ self._belongs)[self._class_indexes]
         self.log_weights = np.log(weights).astype(np.float32)
+        self._known: dict[bytes, Densities] = {}
 
     def classify(self, pixels: Floats) -> Classified:
         flat = pixels.reshape(-1, len(self.channels))
-        found = Classified.blank(len(flat))
-        for fit in self.fits(flat):
-            found.classes[fit.pixels], found.confidence[fit.pixels] = self.judge(fit)
+        found = self._on_clear(flat, np.ones(len(self.channels), bool))
+        if len(clouded := np.flatnonzero(found.classes == NO_DATA)):
+            rest = flat[clouded]
+            for members, clear in by_clear_channels(rest):
+                part = self._on_clear(rest[np.ix_(members, clear)], clear)
+                found.classes[clouded[members]], found.confidence[clouded[members]] = part.classes, part.confidence
         return found.reshaped(pixels.shape[:-1])
+
+    def _on_clear(self, pixels: Floats, clear: Booleans) -> Classified:
+        from workstation.core.classification import gaussian_kernels as kernels
+
+        densities, count = self._densities(clear), pixels.shape[1]
+        padding = -count % kernels.GROUP
+        whitening = np.pad(densities.whitening, ((0, 0), (0, padding), (0, padding)))
+        offsets = np.pad(densities.offsets, ((0, 0), (0, padding)))
+        limits = (
+            distance_limits(self._sizes, count, self._threshold) if self._threshold else np.full(len(offsets), np.inf)
+        )
+        model = densities.centre, whitening, offsets, densities.log_peaks + self.log_weights, limits.astype(np.float32)
+        found = Classified(np.empty(len(pixels), np.int32), np.empty(len(pixels), np.float32))
+        names = np.array([*self._classes, REJECTED, NO_DATA], np.int32)
+        is_renamed = (self._classes != np.arange(len(self._classes))).any()
+
+        def work(part: slice) -> None:
+            own, winners = pixels[part].astype(np.float32, copy=False), found.classes[part]
+            own = own if own.flags.forc else np.asfortranarray(own)
+            kernels.classify(own, *model, self._class_indexes, self._adds, winners, found.confidence[part])
+            if is_renamed:
+                winners[...] = names[winners]
+
+        list(in_parallel(work, parts_of(len(pixels), _LEAST_SHARED_PIXELS)))
+        return found
+
+    def _densities(self, clear: Booleans) -> Densities:
+        if (densities := self._known.get(clear.tobytes())) is None:
+            densities = Densities.of(self._means, self._covariances, clear)
+            if len(self._known) < _MOST_PATTERNS_KEPT:
+                self._known[clear.tobytes()] = densities
+        return densities
 
     def fits(self, pixels: Floats) -> Iterator[Fit]:
         """Those of `pixels` (pixels, channels) that have data, in blocks that stay in the processor's cache."""
         for members, clear in by_clear_channels(pixels):
-            densities = Densities.of(self._means, self._covariances, clear)
+            densities = self._densities(clear)
             for start in range(0, len(members), _BLOCK_PIXELS):
                 block = members[start : start + _BLOCK_PIXELS]
                 distances = densities.squared_distances(pixels[block][:, clear])
-                yield Fit(block, int(clear.sum()), distances, densities.log_peaks - distances / 2)
-
-    def judge(self, fit: Fit) -> tuple[Integers, Floats]:
-        """Classes and confidences, with the chi-squared threshold."""
-        classes, confidence = self.choose(fit.log_densities)
-        if self._threshold:
-            is_near = fit.squared_distances <= distance_limits(self._sizes, fit.channels, self._threshold)
-            rejected = ~(is_near & (classes[:, None] == self._classes[self._class_indexes])).any(axis=1)
-            classes[rejected], confidence[rejected] = REJECTED, 0
-        return classes, confidence
+                yield Fit(block, distances, densities.log_peaks - distances / 2)
 
     def choose(self, log_densities: Floats) -> tuple[Integers, Floats]:
         """The winning class for each row of `log_densities` (any, signatures), and its posterior probability."""

@@ -7,21 +7,25 @@ from workstation.core.arrays import Booleans, Floats, Integers
 
 
 @numba.njit(cache=True, nogil=True)
-def annex(likelihoods: Floats, homogeneous: Booleans, limit: float) -> tuple[Integers, Floats]:
+def annex(
+    likelihoods: Floats, homogeneous: Booleans, limit: float, above: Integers, so_far: Floats
+) -> tuple[Integers, Floats]:
     """Let each homogeneous cell join the field above it or to its left, whichever fits better, or start its own.
 
     `likelihoods` is (rows, cols, signatures). Gives each cell's field or -1, and the fields' summed log likelihoods.
+    `above` (cols,) are the fields of the row before the first, and `so_far` (fields, signatures) their sums.
     """
     rows, cols, count = likelihoods.shape
     fields = np.full((rows, cols), -1, np.int32)
-    totals = np.zeros((homogeneous.sum(), count))
-    started = 0
+    started = len(so_far)
+    totals = np.zeros((started + homogeneous.sum(), count))
+    totals[:started] = so_far
     for row in range(rows):
         for col in range(cols):
             if not homogeneous[row, col]:
                 continue
             cell, chosen, best_ratio = likelihoods[row, col], started, limit
-            for field in (fields[row - 1, col] if row else np.int32(-1), fields[row, col - 1] if col else np.int32(-1)):
+            for field in (fields[row - 1, col] if row else above[col], fields[row, col - 1] if col else np.int32(-1)):
                 if field >= 0:
                     together = field_alone = cell_alone = -np.inf
                     for index in range(count):

@@ -1,9 +1,10 @@
-"""Smoothing a class map by the majority of each pixel's neighbours."""
+"""Smoothing a class map by the majority of each pixel's neighbours, or of its field."""
 
 import numpy as np
 import scipy
 
 from workstation.core.arrays import Integers
+from workstation.core.classification.base import Classified
 from workstation.core.errors import InputError
 
 WIDEST = 9
@@ -23,3 +24,27 @@ def majority_filter(classes: Integers, width: int) -> Integers:
         leads = (votes > most) & (classes >= 0)
         smoothed[leads], most[leads] = label, votes[leads]
     return smoothed
+
+
+def majority_by_field(classified: Classified, fields: Integers) -> Classified:
+    """Give all pixels of a field the class of most of them, with that share as confidence. -1 in `fields` is none."""
+    shape = int(fields.max()) + 1, max(int(classified.classes.max()) + 1, 1)
+    return voted(classified, fields, count_votes(classified.classes, fields, shape))
+
+
+def count_votes(classes: Integers, fields: Integers, shape: tuple[int, ...]) -> Integers:
+    """The pixels (fields, classes) of each class in each field."""
+    voting = (fields >= 0) & (classes >= 0)
+    ballots = fields[voting].astype(np.int64) * shape[1] + classes[voting]
+    return np.bincount(ballots, minlength=shape[0] * shape[1]).reshape(shape)
+
+
+def voted(classified: Classified, fields: Integers, votes: Integers) -> Classified:
+    if not votes.any():
+        return classified
+    decided = (fields >= 0) & (votes.sum(axis=1)[fields] > 0)
+    shares = (votes.max(axis=1) / votes.sum(axis=1).clip(1)).astype(np.float32)
+    return Classified(
+        np.where(decided, votes.argmax(axis=1)[fields], classified.classes),
+        np.where(decided, shares[fields], classified.confidence),
+    )

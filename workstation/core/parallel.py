@@ -1,0 +1,67 @@
+"""Sharing work among the processor's cores. NumPy, GDAL and our compiled loops all let other threads run."""
+
+import contextvars
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Made = TypeVar("Made")
+
+# Each thread holds a block of pixels, so more would only cost memory and wait for the disk.
+_MOST_THREADS = 8
+_is_worker = contextvars.ContextVar("is a worker", default=False)
+
+
+def thread_count() -> int:
+    return 1 if _is_worker.get() else _cores()
+
+
+@cache
+def _cores() -> int:
+    """Those that this process may use, which in a container are fewer than the machine's."""
+    import joblib
+
+    return min(int(joblib.cpu_count()), _MOST_THREADS)
+
+
+def in_parallel(work: Callable[[Item], Made], items: Sequence[Item]) -> Iterator[Made]:
+    """The results in order, with only a few made ahead. Work that is already shared out is not shared again."""
+    if len(items) < 2 or (threads := thread_count()) < 2:
+        yield from map(work, items)
+        return
+
+    def as_worker(item: Item) -> Made:
+        _is_worker.set(True)
+        return work(item)
+
+    pool, waiting = ThreadPoolExecutor(threads, "workstation-core"), deque[Future[Made]]()
+    try:
+        for item in items:
+            waiting.append(pool.submit(contextvars.copy_context().run, as_worker, item))
+            if len(waiting) > threads:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def parts_of(count: int, least: int) -> list[slice]:
+    """`count` items in a few runs for each thread, of `least` or more."""
+    size = max(-(-count // (4 * thread_count())) if thread_count() > 1 else count, least)
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
+def one_thread_for_algebra() -> Any:
+    """A context in which BLAS does not start threads of its own, which would fight ours for the cores."""
+    return _libraries().limit(limits=1, user_api="blas")
+
+
+@cache
+def _libraries() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

@@ -3,6 +3,8 @@
 from workstation.core.errors import InputError, NotReadyError, ProjectError, WorkstationError
 from workstation.formats.tables import table_encoding
 from workstation.store.records import Dot, Field
+from workstation.workflows.batch.outcomes import BatchOutcome
+from workstation.workflows.batch.running import run_batch
 from workstation.workflows.classes import classify
 from workstation.workflows.clusters.editing import (
     draw_cluster_dots,
@@ -47,6 +49,7 @@ from workstation.workflows.training import load_signatures
 from workstation.workflows.truth import set_truth, true_proportions
 
 __all__ = [
+    "BatchOutcome",
     "ClassEstimate",
     "Cluster",
     "Dot",
@@ -108,6 +111,7 @@ __all__ = [
     "remove_layer",
     "rename_cluster",
     "restore_project",
+    "run_batch",
     "set_calendar",
     "set_layer",
     "set_truth",

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from workstation.cli import (
+    batch,
     classes,
     estimates,
     extension,
@@ -43,6 +44,7 @@ COMMANDS = (
     *extension.COMMANDS,
     *estimates.COMMANDS,
     *survey.COMMANDS,
+    *batch.COMMANDS,
     *projects.COMMANDS,
 )
 UNEXPECTED = 1

@@ -8,6 +8,7 @@ from workstation.core.errors import WorkstationError
 from workstation.gui.commands import Command, CommandTable, needs_evidence, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel, staleness
+from workstation.gui.steps.estimate.batch_dialog import BatchDialog
 from workstation.gui.steps.estimate.chart import EstimateChart
 from workstation.gui.steps.estimate.evaluate_dialog import EvaluateDialog
 from workstation.gui.steps.estimate.narrowing import MoreDots, NarrowingPlot
@@ -59,6 +60,14 @@ class EstimatePanel(StepPanel):
                 "Analyse",
                 tip="How near each method and design comes to the truth.",
                 obstacle=_needs_truth,
+            ),
+            Command(
+                "batch",
+                "Run on many segments…",
+                lambda: BatchDialog(self, session).show(),
+                "Analyse",
+                tip="Estimate, classify, cluster or extend them all, on every core or on a Dask cluster.",
+                obstacle=needs_segment,
             ),
         )
         self.chooser = MethodChooser(ESTIMATORS)

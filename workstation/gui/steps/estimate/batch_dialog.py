@@ -1,0 +1,128 @@
+"""Running a procedure on many segments."""
+
+from functools import partial
+
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem, QProgressBar, QPushButton, QWidget
+
+from workstation.core.errors import InputError
+from workstation.gui.session import Session
+from workstation.gui.widgets.basics import STRETCH, choice, column, form, holder, label, note, plain_tip, row
+from workstation.gui.widgets.dialog import Companion
+from workstation.gui.widgets.forms import MethodChooser, whole_number
+from workstation.gui.widgets.listing_view import Listings
+from workstation.workflows.batch.local import usable_cores
+from workstation.workflows.batch.outcomes import BatchOutcome, outcomes_listing
+from workstation.workflows.batch.procedures import PROCEDURES
+from workstation.workflows.batch.running import MOST_WORKERS, run_batch
+
+_ABOUT = "A segment that fails does not stop the rest. If you stop, finished segments stay, and the next run resumes."
+_MILLISECONDS_BETWEEN_LOOKS = 250
+
+
+class SegmentTicks(QListWidget):
+    def __init__(self, names: list[str], *, ticked: bool) -> None:
+        super().__init__()
+        for name in names:
+            QListWidgetItem(name, self)
+        self.tick_all(ticked)
+
+    def tick_all(self, ticked: bool) -> None:
+        for item in self._items():
+            item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+
+    def ticked(self) -> list[str]:
+        return [item.text() for item in self._items() if item.checkState() == Qt.CheckState.Checked]
+
+    def _items(self) -> list[QListWidgetItem]:
+        return [item for index in range(self.count()) if (item := self.item(index)) is not None]
+
+
+class BatchDialog(Companion):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, "Run on many segments", session, session.project_changed)
+        names = [segment.name for segment in session.require_project().segments]
+        self.segments, self.sources = SegmentTicks(names, ticked=True), SegmentTicks(names, ticked=False)
+        self.procedure = choice((it.title, name) for name, it in PROCEDURES.items())
+        self.choosers = {name: MethodChooser(it.methods) for name, it in PROCEDURES.items()}
+        self.workers = whole_number(usable_cores(), 1, MOST_WORKERS, "Processes on this machine.")
+        self.scheduler, self.again = QLineEdit(), QCheckBox("Redo the segments that are already done")
+        self.scheduler.setPlaceholderText("None: use this machine")
+        self.scheduler.setToolTip(plain_tip("The address of a Dask cluster that you trust, as tcp://HOST:PORT."))
+        self.scheduler.textChanged.connect(lambda text: self.workers.setEnabled(not text.strip()))
+        self.listings, self.bar = Listings(), QProgressBar()
+        self._start, self._stop = QPushButton("Run"), QPushButton("Stop")
+        self._start.setProperty("role", "primary")
+        self._start.clicked.connect(partial(self.attempt, self._run))
+        self._stop.clicked.connect(lambda: session.jobs.cancel(id(self)))
+        self._outcomes: list[BatchOutcome] = []
+        self._shown = 0
+        self._timer = QTimer(self)
+        self._timer.timeout.connect(self._show_progress)
+        self.follow(session.jobs.busy_changed, self._show_progress)
+        self._from = holder(column(label("Extend from", "heading"), self.sources))
+        self._lay_out()
+        self.procedure.currentIndexChanged.connect(self._show_procedure)
+        self.listings.set_listings([], "Choose a procedure, and press Run.")
+        self._show_procedure()
+        self._show_progress()
+        self.resize(920, 620)
+
+    def _lay_out(self) -> None:
+        every, none = QPushButton("All"), QPushButton("None")
+        every.clicked.connect(lambda: self.segments.tick_all(True))
+        none.clicked.connect(lambda: self.segments.tick_all(False))
+        where = form(("Workers", self.workers), ("Dask scheduler", self.scheduler))
+        how = column(label("Procedure", "heading"), self.procedure, *self.choosers.values(), where, self.again, STRETCH)
+        which = column(label("Segments", "heading"), self.segments, row(every, none))
+        settings = row(how, which, self._from, spacing=24)
+        settings.setStretch(0, 1)
+        body = column(note(_ABOUT), settings, row(self._start, self._stop, self.bar, STRETCH), self.listings)
+        body.setStretch(3, 1)
+        self.set_body(body)
+
+    def _show_procedure(self) -> None:
+        for name, chooser in self.choosers.items():
+            chooser.setVisible(name == self.procedure.currentData())
+        self._from.setVisible(self.procedure.currentData() == "extend")
+
+    def _run(self) -> None:
+        procedure, scheduler = self.procedure.currentData(), self.scheduler.text().strip() or None
+        sources = self.sources.ticked() if procedure == "extend" else []
+        if procedure == "extend" and not sources:
+            raise InputError("No training segment is chosen.", "Tick one or more that have labels, under Extend from.")
+        segments = [name for name in self.segments.ticked() if name not in sources]
+        if not segments:
+            raise InputError("No segment is chosen.", "Tick one or more, besides any to extend from.")
+        self._outcomes, self._shown = [], 0
+        work = partial(
+            run_batch,
+            self.session.require_project(),
+            procedure,
+            self.choosers[procedure].method,
+            segments=segments,
+            sources=sources,
+            workers=None if scheduler else self.workers.value(),
+            scheduler=scheduler,
+            again=self.again.isChecked(),
+            on_outcome=self._outcomes.append,
+            **self.choosers[procedure].parameters(),
+        )
+        self.bar.setRange(0, len(segments))
+        self.listings.set_listings([], "No segment is finished yet.")
+        self.run_job(self.session.jobs, work, self._finish, title="Running on many segments")
+
+    def _show_progress(self) -> None:
+        is_running, outcomes = self.session.jobs.is_running(id(self)), list(self._outcomes)
+        self._start.setEnabled(not is_running)
+        self._stop.setEnabled(is_running)
+        self.bar.setVisible(is_running)
+        self.bar.setValue(len(outcomes))
+        self._timer.start(_MILLISECONDS_BETWEEN_LOOKS) if is_running else self._timer.stop()
+        if len(outcomes) != self._shown:
+            self._shown = len(outcomes)
+            self.listings.set_listings([outcomes_listing(outcomes)])
+
+    def _finish(self, outcomes: list[BatchOutcome]) -> None:
+        self.listings.set_listings([outcomes_listing(outcomes)])
+        self.session.sync()

@@ -1,0 +1,45 @@
+"""How each segment of a batch fared."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from workstation.core.errors import WorkstationError
+from workstation.core.listing import Listing
+from workstation.formats.error_log import error_details, log_error
+
+
+class Status(StrEnum):
+    DONE = "done"
+    ALREADY_DONE = "already done"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class BatchOutcome:
+    """A segment that failed has a `cause` and a `remedy`. `notices` are what its work had to say on the way."""
+
+    segment: str
+    status: Status
+    cause: str | None = None
+    remedy: str | None = None
+    notices: tuple[str, ...] = ()
+
+
+def failure(segment: str, error: Exception) -> BatchOutcome:
+    if isinstance(error, WorkstationError):
+        return BatchOutcome(segment, Status.FAILED, error.cause, error.remedy)
+    summary = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+    log = log_error(error_details(error))
+    remedy = f"The details are in {log}." if log else "Run this segment on its own to see the details."
+    return BatchOutcome(segment, Status.FAILED, f"An unexpected error occurred ({summary}).", remedy)
+
+
+def outcomes_listing(outcomes: Sequence[BatchOutcome]) -> Listing:
+    rows = [
+        (it.segment, it.status.value, " ".join(filter(None, [it.cause, it.remedy, *it.notices]))) for it in outcomes
+    ]
+    counts = Counter(it.status for it in outcomes)
+    tally = ", ".join(f"{counts[status]} {status}" for status in Status if counts[status])
+    return Listing("Segments", ["segment", "outcome", "remarks"], rows, f"{tally}." if tally else "")

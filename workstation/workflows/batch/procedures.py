@@ -1,0 +1,110 @@
+"""What a batch can do to a segment, and how it knows that this has been done."""
+
+import inspect
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from workstation.core.classification import CLASSIFIERS
+from workstation.core.clustering import CLUSTERERS
+from workstation.core.errors import InputError
+from workstation.core.extension import MATCHERS
+from workstation.core.methods import MethodTable, checked_seed
+from workstation.store.records import Result
+from workstation.store.tables import converter
+from workstation.workflows import results
+from workstation.workflows.classes import TEXTBOOK, classify, usual_classifier
+from workstation.workflows.clusters.finding import cluster
+from workstation.workflows.estimates import ESTIMATORS, estimate
+from workstation.workflows.extension.extending import extend, is_extended
+from workstation.workflows.imagery import as_dates
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+
+
+@dataclass(frozen=True)
+class Procedure:
+    """`step` is the workflow that does one segment, and `kind` the result that it records with its settings."""
+
+    title: str
+    methods: MethodTable[Any, Any]
+    step: Callable[..., object]
+    kind: Kind
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The settings that all its methods share, with their defaults."""
+        parameters = inspect.signature(self.step).parameters.values()
+        return {it.name: it.default for it in parameters if it.kind is it.KEYWORD_ONLY}
+
+
+PROCEDURES = {
+    "estimate": Procedure("Estimate", ESTIMATORS, estimate, Kind.ESTIMATE),
+    "classify": Procedure("Classify", CLASSIFIERS, classify, Kind.CLASSES),
+    "cluster": Procedure("Cluster", CLUSTERERS, cluster, Kind.CLUSTERS),
+    "extend": Procedure("Extend", MATCHERS, extend, Kind.EXTENSION),
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """A procedure as it was set up. `sources` are the ids of the segments to extend from."""
+
+    procedure: str
+    method: str | None
+    settings: Mapping[str, Any]
+    sources: tuple[int, ...] = ()
+
+    def check(self) -> None:
+        """Refuse at once what would fail in every segment."""
+        if self.procedure not in PROCEDURES:
+            raise InputError(f"A batch cannot {self.procedure!r}.", f"Choose from {', '.join(PROCEDURES)}.")
+        if self.procedure == "extend" and not self.sources:
+            raise InputError("No training segment is chosen.", "Name one or more that have labels, with --from.")
+        if self.procedure != "extend" and self.sources:
+            raise InputError(f"To {self.procedure} takes no training segments.", "Leave out --from, or extend.")
+        checked_seed(self.settings.get("seed", 0))
+        self._options()
+        if self.procedure == "classify" and self.method is None and self._parameters():
+            # The usual classifier differs from segment to segment.
+            with_them = [it for it in CLASSIFIERS if {*self._parameters()} <= {*asdict(it.parameters())}]
+            (with_them[0] if with_them else CLASSIFIERS.default).configure(self._parameters())
+        else:
+            PROCEDURES[self.procedure].methods[self.method].configure(self._parameters())
+
+    def run(self, segment: Segment) -> None:
+        by_id = {it.id: it for it in segment.project.segments}
+        sources = [[by_id[source] for source in self.sources]] if self.sources else []
+        PROCEDURES[self.procedure].step(segment, *sources, self.method, **self.settings)
+
+    def is_done(self, segment: Segment) -> bool:
+        """Whether the segment's latest result is fresh, and was made with these very settings."""
+        procedure, options, name = PROCEDURES[self.procedure], self._options(), self.method
+        if (result := results.fresh(segment, procedure.kind)) is None:
+            return False
+        if self.procedure == "classify":
+            name = name or usual_classifier(segment, options["training"])
+        method = procedure.methods[name]
+        parameters = asdict(method.configure(self._parameters()))
+        if self.procedure != "extend":
+            return _was_made(result, method.name, options | parameters)
+        class_map, classifier = results.fresh(segment, Kind.CLASSES), options.pop("classifier") or TEXTBOOK
+        is_mapped = class_map is not None and class_map.method == classifier and is_extended(segment)
+        return is_mapped and _was_made(result, method.name, options | {"sources": self.sources, "settings": parameters})
+
+    def _options(self) -> dict[str, Any]:
+        options = {name: self.settings.get(name, usual) for name, usual in PROCEDURES[self.procedure].options.items()}
+        if "dates" in options:
+            options["dates"] = as_dates(options["dates"])
+        if "pairs" in options:
+            options["pairs"] = [[as_dates([date])[0] for date in pair] for pair in options["pairs"]]
+        return options
+
+    def _parameters(self) -> dict[str, Any]:
+        shared = PROCEDURES[self.procedure].options
+        return {name: value for name, value in self.settings.items() if name not in shared}
+
+
+def _was_made(result: Result, method: str, settings: dict[str, Any]) -> bool:
+    return result.method == method and result.parameters == json.loads(json.dumps(converter.unstructure(settings)))

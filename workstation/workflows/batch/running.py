@@ -1,0 +1,127 @@
+"""The coordinator of a batch, which alone writes the project."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import closing, contextmanager
+from typing import Any
+
+from workstation.core.errors import InputError, NotReadyError, ProjectError
+from workstation.core.progress import CancelledError, tracked
+from workstation.workflows.batch.dask_workers import DaskWorkers
+from workstation.workflows.batch.local import LocalWorkers, usable_cores
+from workstation.workflows.batch.outcomes import BatchOutcome, Status, failure
+from workstation.workflows.batch.parcels import Delivery, pack, unpack, work_on
+from workstation.workflows.batch.procedures import Request
+from workstation.workflows.batch.tiles import is_large, run_by_blocks
+from workstation.workflows.batch.workers import NoWorkersError, WorkerLostError, Workers, first_finished
+from workstation.workflows.project import Project
+from workstation.workflows.segment import Segment
+
+MOST_WORKERS = 256
+
+
+def run_batch(
+    project: Project,
+    procedure: str = "estimate",
+    method: str | None = None,
+    *,
+    segments: Sequence[Segment | str] = (),
+    sources: Sequence[Segment | str] = (),
+    workers: int | None = None,
+    scheduler: str | None = None,
+    again: bool = False,
+    on_outcome: Callable[[BatchOutcome], object] | None = None,
+    **settings: Any,
+) -> list[BatchOutcome]:
+    """Estimate, classify, cluster or extend `segments`, by default all but the `sources` to extend from.
+
+    `method` and `settings` are those of the function of the procedure's name. A segment that fails does not stop the
+    rest, and one with a fresh result of the same settings is passed over, unless `again`. The work goes to `workers`
+    local processes, by default one a core, or to the Dask cluster at the address `scheduler`, `workers` tasks at a
+    time. `on_outcome` hears of each segment as soon as it is settled.
+    """
+    request = Request(procedure, method, settings, tuple(it.id for it in _named(project, sources)))
+    request.check()
+    if workers is not None and not 1 <= workers <= MOST_WORKERS:
+        raise InputError(f"There cannot be {workers} workers.", f"Give 1 to {MOST_WORKERS}.")
+    if project.is_read_only:
+        raise ProjectError(f"The project {project.folder} is read-only.", "Copy it to a folder that can be written.")
+    chosen = _named(project, segments) or [it for it in project.segments if it.id not in request.sources]
+    if not chosen:
+        raise NotReadyError(f"The project {project.folder} has no segment to {procedure}.", "Import imagery first.")
+    pool = LocalWorkers(workers or usable_cores()) if scheduler is None else DaskWorkers(scheduler, workers)
+    with closing(pool):
+        return _Batch(request, pool, on_outcome).run(chosen, again)
+
+
+def _named(project: Project, segments: Sequence[Segment | str]) -> list[Segment]:
+    names = [segments] if isinstance(segments, str) else [it if isinstance(it, str) else it.name for it in segments]
+    return list(dict.fromkeys(map(project.segment, names)))
+
+
+class _Batch:
+    def __init__(self, request: Request, workers: Workers, on_outcome: Callable[[BatchOutcome], object] | None) -> None:
+        self._request, self._workers, self._on_outcome = request, workers, on_outcome
+        self._activity = "Running on the segments"
+        self._outcomes: dict[Segment, BatchOutcome] = {}
+        self._waiting: deque[Segment] = deque()
+        self._in_flight: dict[Future[Delivery], Segment] = {}
+        self._suspects: deque[Segment] = deque()
+        self._large: deque[Segment] = deque()
+
+    def run(self, segments: Sequence[Segment], again: bool) -> list[BatchOutcome]:
+        for segment in tracked(segments, "Looking for finished segments"):
+            with self._failing_alone(segment):
+                if not again and self._request.is_done(segment):
+                    self._outcomes[segment] = BatchOutcome(segment.name, Status.ALREADY_DONE)
+                else:
+                    (self._large if is_large(segment, self._request) else self._waiting).append(segment)
+        for settled in tracked(range(len(self._outcomes), len(segments)), self._activity):
+            while len(self._outcomes) <= settled:
+                self._advance()
+        return [self._outcomes[segment] for segment in segments]
+
+    def _advance(self) -> None:
+        if self._waiting and len(self._in_flight) < self._workers.capacity:
+            self._send(self._waiting.popleft())
+        elif self._in_flight:
+            self._receive(may_retry=True)
+        elif self._suspects:
+            # Its worker may have died of a neighbour's task, or of the memory that they took together.
+            self._send(self._suspects.popleft())
+            if self._in_flight:
+                self._receive(may_retry=False)
+        else:
+            with self._failing_alone(segment := self._large.popleft()):
+                run_by_blocks(segment, self._request, self._workers if isinstance(self._workers, DaskWorkers) else None)
+                self._outcomes[segment] = BatchOutcome(segment.name, Status.DONE)
+
+    def _send(self, segment: Segment) -> None:
+        with self._failing_alone(segment):
+            self._in_flight[self._workers.submit(work_on, pack(segment, self._request))] = segment
+
+    def _receive(self, *, may_retry: bool) -> None:
+        future = first_finished(self._workers, self._in_flight, self._activity)
+        with self._failing_alone(segment := self._in_flight.pop(future)):
+            try:
+                delivery = self._workers.result(future)
+            except WorkerLostError:
+                if not may_retry:
+                    raise
+                self._suspects.append(segment)
+            else:
+                unpack(segment, delivery)
+                self._outcomes[segment] = BatchOutcome(segment.name, Status.DONE, notices=delivery.notices)
+
+    @contextmanager
+    def _failing_alone(self, segment: Segment) -> Iterator[None]:
+        """Make an error inside the segment's outcome, and pass on whichever outcome it then has."""
+        try:
+            yield
+        except (CancelledError, NoWorkersError):
+            raise
+        except Exception as error:
+            self._outcomes[segment] = failure(segment.name, error)
+        if self._on_outcome and segment in self._outcomes:
+            self._on_outcome(self._outcomes[segment])

@@ -30,9 +30,10 @@ def usable_cores() -> int:
 
 
 class _Child:
-    def __init__(self) -> None:
+    def __init__(self, cores: int) -> None:
         self._scratch = tempfile.mkdtemp(prefix="workstation-")
-        limits = dict.fromkeys(_THREAD_LIMITS, "1")
+        # The last is the number of cores that `core.parallel` finds.
+        limits = dict.fromkeys(_THREAD_LIMITS, "1") | {"LOKY_MAX_CPU_COUNT": str(cores)}
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", self._scratch],
             stdin=subprocess.PIPE,
@@ -103,7 +104,7 @@ class LocalWorkers:
                 raise WorkerLostError.usual()
             if threading.get_ident() not in self._children:
                 try:
-                    self._children[threading.get_ident()] = _Child()
+                    self._children[threading.get_ident()] = _Child(max(usable_cores() // self.capacity, 1))
                 except OSError as error:
                     remedy = "Use fewer workers, and check that the folder for temporary files has room."
                     raise NoWorkersError(f"No worker can be started: {error.strerror}.", remedy) from error

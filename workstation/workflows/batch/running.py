@@ -50,7 +50,8 @@ def run_batch(
     chosen = _named(project, segments) or [it for it in project.segments if it.id not in request.sources]
     if not chosen:
         raise NotReadyError(f"The project {project.folder} has no segment to {procedure}.", "Import imagery first.")
-    pool = LocalWorkers(workers or usable_cores()) if scheduler is None else DaskWorkers(scheduler, workers)
+    processes = min(workers or usable_cores(), len(chosen))
+    pool = LocalWorkers(processes) if scheduler is None else DaskWorkers(scheduler, workers)
     with closing(pool):
         return _Batch(request, pool, on_outcome).run(chosen, again)
 

@@ -1,5 +1,6 @@
 """Running a procedure on many segments."""
 
+from dataclasses import asdict
 from functools import partial
 
 from PyQt6.QtCore import Qt, QTimer
@@ -94,19 +95,20 @@ class BatchDialog(Companion):
         segments = [name for name in self.segments.ticked() if name not in sources]
         if not segments:
             raise InputError("No segment is chosen.", "Tick one or more, besides any to extend from.")
-        self._outcomes, self._shown = [], 0
+        self._outcomes, self._shown, chooser = [], 0, self.choosers[procedure]
+        usual = asdict(PROCEDURES[procedure].methods[chooser.method].parameters())
         work = partial(
             run_batch,
             self.session.require_project(),
             procedure,
-            self.choosers[procedure].method,
+            chooser.method,
             segments=segments,
             sources=sources,
             workers=None if scheduler else self.workers.value(),
             scheduler=scheduler,
             again=self.again.isChecked(),
             on_outcome=self._outcomes.append,
-            **self.choosers[procedure].parameters(),
+            **{name: value for name, value in chooser.parameters().items() if value != usual[name]},
         )
         self.bar.setRange(0, len(segments))
         self.listings.set_listings([], "No segment is finished yet.")

@@ -1,0 +1,33 @@
+"""Shared by the tests of batches: what a project holds, and tasks that end their workers."""
+
+import os
+
+from workstation.store.records import Result
+from workstation.workflows import results
+from workstation.workflows.batch.parcels import work_on
+
+
+def findings(project):
+    """Every segment's latest results and maps, without what differs from run to run."""
+    found = {}
+    for segment in project.segments:
+        for kind in {result.kind for result in segment.rows(Result)}:
+            result = results.fresh(segment, kind)
+            assert result, f"the {kind} of {segment.name} are stale"
+            summary = {name: value for name, value in result.summary.items() if name != "seconds"}
+            codes = result.file and results.map_of(segment, result).tobytes()
+            found[segment.name, kind] = (results.identity(result), summary, codes)
+    return found
+
+
+def die_on_the_first_segment(parcel):
+    if parcel.segment == 1:
+        os._exit(1)
+    return work_on(parcel)
+
+
+def die_once_on_the_third_segment(marker, parcel):
+    if parcel.segment == 3 and not marker.exists():
+        marker.touch()
+        os.kill(os.getpid(), 9)
+    return work_on(parcel)

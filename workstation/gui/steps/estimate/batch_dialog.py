@@ -4,7 +4,16 @@ from dataclasses import asdict
 from functools import partial
 
 from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem, QProgressBar, QPushButton, QWidget
+from PyQt6.QtWidgets import (
+    QCheckBox,
+    QHeaderView,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QProgressBar,
+    QPushButton,
+    QWidget,
+)
 
 from workstation.core.errors import InputError
 from workstation.gui.session import Session
@@ -123,8 +132,18 @@ class BatchDialog(Companion):
         self._timer.start(_MILLISECONDS_BETWEEN_LOOKS) if is_running else self._timer.stop()
         if len(outcomes) != self._shown:
             self._shown = len(outcomes)
-            self.listings.set_listings([outcomes_listing(outcomes)])
+            self._list(outcomes)
 
     def _finish(self, outcomes: list[BatchOutcome]) -> None:
-        self.listings.set_listings([outcomes_listing(outcomes)])
+        self._list(outcomes)
         self.session.sync()
+
+    def _list(self, outcomes: list[BatchOutcome]) -> None:
+        """A cause and its remedy are whole sentences, so they take the width and wrap."""
+        self.listings.set_listings([outcomes_listing(outcomes)])
+        table = self.listings.view.table if self.listings.view else None
+        if table and (columns := table.horizontalHeader()) and (rows := table.verticalHeader()):
+            table.setWordWrap(True)
+            for header in (columns, rows):
+                header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+            columns.setSectionResizeMode(columns.count() - 1, QHeaderView.ResizeMode.Stretch)

@@ -112,7 +112,7 @@ def test_assignment_can_be_made_to_keep_every_pair():
 def test_rooster_regresses_on_five_of_ten_pairs():
     scenes, _ = planted(0, noise=1)
     assert (len(rooster(scenes).pairs), len(counted(rooster(scenes)))) == (10, 5)
-    match = rooster(scenes, RoosterParameters(pairs=20, kept_pairs=12))
+    match = rooster(scenes, RoosterParameters(candidate_pairs=20, kept_pairs=12))
     assert (len(match.pairs), len(counted(match))) == (20, 12)
 
 
@@ -134,7 +134,7 @@ def test_crown_deletes_by_rms_distance_what_the_bands_let_through():
 
 
 def test_crown_tries_as_many_candidates_of_as_many_pairs_as_asked():
-    match = crown(planted(0, noise=1)[0], CrownParameters(candidates=4, pairs=12))
+    match = crown(planted(0, noise=1)[0], CrownParameters(candidates=4, candidate_pairs=12))
     assert (match.candidates, len(match.pairs), len(match.runners_up)) == (4, 12, 3)
 
 

@@ -15,9 +15,12 @@ from workstation.gui.crashes import install_exception_hook
 from workstation.gui.launch import diagnose
 from workstation.gui.shell.main_window import MainWindow
 
+_TURN_SECONDS = 0.0002
+
 
 def run(project: Path | None) -> int:
     application = QApplication.instance() or _start_qt()
+    share_time_finely()
     # Left to itself, Python would collect Qt objects on whichever thread happened to allocate.
     collector = GarbageCollector(interval=2.0)
     window = MainWindow()
@@ -30,6 +33,11 @@ def run(project: Path | None) -> int:
     code = application.exec()
     collector.timer.stop()
     return code
+
+
+def share_time_finely() -> None:
+    """Each call into Qt lets a busy worker in, which by default then keeps the interpreter for five milliseconds."""
+    sys.setswitchinterval(_TURN_SECONDS)
 
 
 def _start_qt() -> QApplication:

@@ -18,14 +18,14 @@ BLOCKS = "blocks"
 
 def stored_size(rasters: Rasters, file: str) -> int:
     try:
-        return rasters._path(file).stat().st_size
+        return rasters.path_of(file).stat().st_size
     except OSError:
         return 0
 
 
 def stored_bytes(rasters: Rasters, file: str) -> bytes | None:
     """None if the file cannot be read, which only matters to the work that needs it."""
-    path = rasters._path(file)
+    path = rasters.path_of(file)
     with suppress(OSError):
         return path.read_bytes() if path.is_file() else None
     return None
@@ -33,14 +33,14 @@ def stored_bytes(rasters: Rasters, file: str) -> bytes | None:
 
 def store_bytes(rasters: Rasters, file: str, content: bytes) -> None:
     """For a scratch project only: nothing waits for the disk."""
-    path = rasters._path(file)
+    path = rasters.path_of(file)
     path.parent.mkdir(exist_ok=True)
     path.write_bytes(content)
 
 
 def written_layers(rasters: Rasters, file: str) -> tuple[Integers, ...]:
     """Every layer of a raster that this process has just written."""
-    with rasterio.open(rasters._path(file), driver="GTiff", georef_sources="NONE") as dataset:
+    with rasterio.open(rasters.path_of(file), driver="GTiff", georef_sources="NONE") as dataset:
         return tuple(dataset.read())
 
 
@@ -54,25 +54,25 @@ class KeptBlocks:
                 raise ProjectError(f"{part} is a link, which may lead outside the project.", "Delete the link.")
 
     def has(self, name: str) -> bool:
-        path = self._path(name)
+        path = self.path_of(name)
         return path.is_file() and not path.is_symlink()
 
     def load(self, name: str) -> Classified | None:
         """None if the block is damaged, as by a loss of power."""
         try:
-            with self._path(name).open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            with self.path_of(name).open("rb") as file, np.load(file, allow_pickle=False) as arrays:
                 return Classified(arrays["classes"].astype(np.int32), arrays["confidence"])
         except (OSError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile):
             return None
 
     def keep(self, name: str, block: Classified) -> None:
-        unfinished = self._path(name).with_suffix(".partial")
+        unfinished = self.path_of(name).with_suffix(".partial")
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             unfinished.unlink(missing_ok=True)
             with unfinished.open("xb") as file:
                 np.savez(file, classes=block.classes.astype(np.int16), confidence=block.confidence)
-            unfinished.replace(self._path(name))
+            unfinished.replace(self.path_of(name))
         except OSError as error:
             remedy = "Check that the folder can be written and that the disk is not full."
             raise ProjectError(f"A block of the map cannot be kept in {self._folder}.", remedy) from error

@@ -22,6 +22,7 @@ from workstation.core.arrays import Bytes, Floats, Integers
 from workstation.core.errors import ProjectError
 from workstation.core.geometry import Grid, Window
 from workstation.core.imagery import Image, Quality
+from workstation.core.parallel import in_parallel, thread_count
 from workstation.store.damage import DamagedProjectError
 
 Points = tuple[Integers, Integers]
@@ -30,7 +31,7 @@ Points = tuple[Integers, Integers]
 FOLDERS = ("imagery", "truth", "results")
 FILE_NAME = re.compile(r"[a-z]+/[0-9a-f]{32}\.tif")
 _HELD_WHOLE_PIXELS = 640 * 640
-_CACHE_BYTES = 256 << 20
+_CACHE_BYTES, _GDAL_CACHE_BYTES = 192 << 20, 128 << 20
 _TILE = 256
 
 
@@ -76,8 +77,11 @@ class Rasters:
         """Store blocks of values and quality, the latter as the last band. Returns the file's name."""
 
         def layers(values: Floats, quality: Bytes) -> NDArray[Any]:
-            values = np.nan_to_num(values if np.dtype(dtype).kind == "f" else values.round())
-            return np.concatenate([values, quality[None]]).astype(dtype)
+            stacked = np.zeros((len(values) + 1, *quality.shape), dtype)
+            for layer, target in zip(values, stacked, strict=False):
+                np.copyto(target, layer if stacked.dtype.kind == "f" else layer.round(), "unsafe", np.isfinite(layer))
+            stacked[-1] = quality
+            return stacked
 
         stacked = ((window, layers(values, quality)) for window, values, quality in blocks)
         return self._write("imagery", grid, [*bands, Encoding("quality")], dtype, stacked)
@@ -93,8 +97,11 @@ class Rasters:
         quality = layers.values[-1].astype(np.uint8)
         reflectance = np.empty((len(bands), *quality.shape), np.float32)
         for band, stored, target in zip(bands, layers.values, reflectance, strict=False):
-            target[...] = stored * np.float32(band.scale) + np.float32(band.offset)
-        reflectance[:, quality == Quality.NO_DATA.value] = np.nan
+            np.multiply(stored, np.float32(band.scale), out=target)
+            if band.offset:
+                target += np.float32(band.offset)
+        if (missing := quality == Quality.NO_DATA.value).any():
+            np.copyto(reflectance, np.nan, where=missing)
         return Image(tuple(band.name for band in bands), reflectance, quality)
 
     def read_codes(self, file: str, where: Window | Points) -> Integers:
@@ -108,7 +115,7 @@ class Rasters:
 
     def borrow(self, file: str, owner: "Rasters") -> None:
         """Take in another project's file, without copying it where the disk allows."""
-        source, target = owner._path(file), self._path(file)
+        source, target = owner.path_of(file), self.path_of(file)
         owner._header(file)
         target.parent.mkdir(exist_ok=True)
         try:
@@ -118,7 +125,7 @@ class Rasters:
 
     def remove(self, file: str) -> None:
         with suppress(OSError, ProjectError):  # What stays is swept up later, unless it is not ours.
-            self._path(file).unlink()
+            self.path_of(file).unlink()
 
     def is_sound(self, file: str) -> bool:
         """Whether every pixel of the file can be read."""
@@ -130,7 +137,7 @@ class Rasters:
             return False
         return True
 
-    def _path(self, file: str) -> Path:
+    def path_of(self, file: str) -> Path:
         # The name comes from the database, which may be a stranger's.
         if not FILE_NAME.fullmatch(file):
             raise DamagedProjectError(self._folder, f"it names a file outside itself, {file!r}", in_database=False)
@@ -145,18 +152,24 @@ class Rasters:
         self, kind: str, grid: Grid, bands: list[Encoding], dtype: DTypeLike, blocks: Iterable[tuple[Window, Any]]
     ) -> str:
         file = f"{kind}/{uuid.uuid4().hex}.tif"
-        path = self._path(file)
+        path = self.path_of(file)
+        is_large = grid.height * grid.width > _HELD_WHOLE_PIXELS
         layout = {"driver": "GTiff", "count": len(bands), "dtype": dtype, "interleave": "band", "bigtiff": "if_safer"}
         layout |= {"tiled": True, "blockxsize": _TILE, "blockysize": _TILE, "photometric": "minisblack"}
-        layout |= {"compress": "zstd", "zstd_level": 1, "predictor": 3 if np.dtype(dtype).kind == "f" else 2}
+        layout |= {"compress": "zstd", "zstd_level": 1, "num_threads": thread_count() if is_large else 1}
+        # For whole numbers a predictor would save a tenth of the space, and nearly double the time to read.
+        layout |= {"predictor": 3} if np.dtype(dtype).kind == "f" else {}
         try:
             path.parent.mkdir(exist_ok=True)
-            with rasterio.Env(GDAL_CACHEMAX=128), rasterio.open(path, "w", **layout, **grid.profile) as dataset:
+            with (
+                rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES),
+                rasterio.open(path, "w", **layout, **grid.profile) as dataset,
+            ):
                 dataset.descriptions = [band.name for band in bands]
                 dataset.scales, dataset.offsets = [band.scale for band in bands], [band.offset for band in bands]
                 for window, values in blocks:
                     dataset.write(values, window=window.ranges)
-                if grid.height * grid.width > _HELD_WHOLE_PIXELS:
+                if is_large:
                     dataset.build_overviews([step for step in (4, 16, 64) if step * _TILE < 4 * max(grid.shape)])
             _check_written(path)
             # The database will name this file, so it has to reach the disk first.
@@ -176,13 +189,7 @@ class Rasters:
         header = self._header(file)
         side = _TILE if header.is_large else max(header.whole.shape)
         if not isinstance(where, Window):
-            values = np.empty((len(header.encodings), len(where[0])), header.dtype)
-            corners = np.column_stack(where) // side * side
-            for top, left in np.unique(corners, axis=0).tolist():
-                inside = (corners == (top, left)).all(axis=1)
-                values[:, inside] = self._tile(file, top, left, side)[
-                    :, where[0][inside] - top, where[1][inside] - left
-                ]
+            values = self._at_points(file, where, side)
         elif not header.is_large:
             values = self._tile(file, 0, 0, side)[:, *where.slices]
         elif where.step == 1 and max(where.shape) <= _TILE:
@@ -199,6 +206,21 @@ class Rasters:
                 bands = [dataset.count] if last_only else list(dataset.indexes)
                 values = dataset.read(bands, window=where.ranges, out_shape=(len(bands), *where.shape))
         return _Layers(values, header.encodings)
+
+    def _at_points(self, file: str, points: Points, side: int) -> NDArray[Any]:
+        header, (rows, cols) = self._header(file), points
+        if not header.is_large:
+            return self._tile(file, 0, 0, side)[:, rows, cols]
+        values = np.empty((len(header.encodings), len(rows)), header.dtype)
+        tiles = rows // side * header.whole.width + cols // side
+        order = np.argsort(tiles)
+
+        def fill(own: Integers) -> None:
+            top, left = int(rows[own[0]]) // side * side, int(cols[own[0]]) // side * side
+            values[:, own] = self._tile(file, top, left, side)[:, rows[own] - top, cols[own] - left]
+
+        list(in_parallel(fill, np.split(order, np.flatnonzero(np.diff(tiles[order])) + 1) if len(rows) else []))
+        return values
 
     def _header(self, file: str) -> _Header:
         if file not in self._headers:
@@ -222,7 +244,7 @@ class Rasters:
 
     @contextmanager
     def _opened(self, file: str) -> Iterator[Any]:
-        path = self._path(file)
+        path = self.path_of(file)
         damage = DamagedProjectError(self._folder, f"its file {file} is missing or damaged", in_database=False)
         try:
             if not path.is_file():

@@ -1,6 +1,7 @@
 """A segment of an open project, and its pixels."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -152,15 +153,27 @@ class Segment:
 
         A channel is a band, a cap feature, a band of a layer, or a mean of radar dates.
         """
-        layers = self._extra_pixels(channels, where)
-        optical = [channel for channel in channels if channel not in layers]
-        for date in dict.fromkeys(channel.date for channel in optical):
+        extra = self._extra_pixels(channels, where)
+        # Channel by channel in memory, as they are read.
+        layers = np.empty((len(channels), *(where.shape if isinstance(where, Window) else where[0].shape)), np.float32)
+        by_date = defaultdict(list)
+        for channel, layer in zip(channels, layers, strict=True):
+            if channel in extra:
+                layer[...] = extra[channel]
+            else:
+                by_date[channel.date].append((channel.band, layer))
+        for date, wanted in by_date.items():
             image = self.image(date, where)
-            named = dict(zip(image.bands, image.reflectance / np.float32(COUNT), strict=True))
-            if any(channel.band not in named for channel in optical if channel.date == date):
-                named |= dict(zip(self.cap.axes, self.cap.apply(image), strict=True))
-            layers |= {Channel(date, band): np.where(image.usable, layer, np.nan) for band, layer in named.items()}
-        return np.stack([layers[channel] for channel in channels], axis=-1)
+            needs_cap = not image.has(*(band for band, _ in wanted))
+            features = dict(zip(self.cap.axes, self.cap.apply(image), strict=True)) if needs_cap else {}
+            unusable = None if image.usable.all() else ~image.usable
+            for band, layer in wanted:
+                np.divide(image.band(band), np.float32(COUNT), out=layer) if image.has(band) else np.copyto(
+                    layer, features[band]
+                )
+                if unusable is not None:
+                    np.copyto(layer, np.nan, where=unusable)
+        return np.moveaxis(layers, 0, -1)
 
     def missing(self, channels: Sequence[Channel]) -> list[Channel]:
         """Those of `channels` that the segment cannot give."""
@@ -174,8 +187,13 @@ class Segment:
             seen, whole = np.zeros(self.grid.shape, bool), self.grid.whole
             for acquisition in tracked(sorted(self.acquisitions, key=lambda it: -it.usable), "Reading the masks"):
                 if acquisition.usable and not seen.all():
-                    clear = self.project.rasters.read_codes(acquisition.file, whole) == Quality.CLEAR.value
-                    seen |= clear & ~covered(self._hiding(acquisition.date), whole)
+                    hiding = self._hiding(acquisition.date)
+                    for block in whole.blocks(2048):
+                        is_known = acquisition.usable == 1
+                        clear = (
+                            is_known or self.project.rasters.read_codes(acquisition.file, block) == Quality.CLEAR.value
+                        )
+                        seen[block.slices] |= clear & ~covered(hiding, block)
             return seen
 
         return self.derived("seen", gather)

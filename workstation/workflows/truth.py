@@ -112,7 +112,7 @@ def _blocks(segment: Segment, raster: RasterFile) -> Iterator[tuple[Window, Floa
 def _codes_in(segment: Segment, raster: RasterFile) -> list[int]:
     codes = np.empty(0)
     for _, values in _blocks(segment, raster):
-        codes = np.union1d(codes, values[np.isfinite(values)])
+        codes = np.union1d(codes, _runs(values))
         if (codes % 1).any() or len(codes) > _MOST_CODES:
             raise InputError(f"{raster.path.name} holds measurements, not class codes.", "Give a class raster.")
     if not len(codes):
@@ -120,11 +120,18 @@ def _codes_in(segment: Segment, raster: RasterFile) -> list[int]:
     return [int(code) for code in codes]
 
 
+def _runs(values: Floats) -> Floats:
+    """One value from each run of equal ones, which are far fewer to sort."""
+    flat = values.ravel()
+    return np.asarray(flat[(np.diff(flat, prepend=np.nan) != 0) & np.isfinite(flat)])
+
+
 def _index_raster(segment: Segment, raster: RasterFile, indexes: dict[int, int]) -> Bytes:
     stored = np.empty(segment.grid.shape, np.uint8)
     for block, values in _blocks(segment, raster):
-        found, inverse = np.unique(values, return_inverse=True)
-        stored[block.slices] = np.array([indexes.get(code, UNKNOWN_INDEX) for code in found.tolist()])[inverse]
+        found = np.unique(_runs(values))
+        table = np.array([*(indexes.get(code, UNKNOWN_INDEX) for code in found.tolist()), UNKNOWN_INDEX], np.uint8)
+        stored[block.slices] = table[np.searchsorted(found, values)]
     return stored
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.special
+import scipy
 
 from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.clustering.base import NO_CLUSTER, Clustering, ClusterInput

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-import scipy.special
+import scipy
 
 from workstation.core.arrays import Floats, Integers
 from workstation.core.clustering.base import NO_CLUSTER

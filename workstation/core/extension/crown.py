@@ -17,7 +17,7 @@ _LEAST_SPREAD = 1e-3
 @dataclass(frozen=True)
 class CrownParameters(Parameters):
     candidates: int = parameter(30, "How many sets of pairs to try", low=1, high=1000)
-    pairs: int = parameter(0, "How many pairs make up a candidate; 0 has it chosen")
+    candidate_pairs: int = parameter(0, "How many pairs make up a candidate; 0 has it chosen")
     band_threshold: float = parameter(4.0, "Delete a pair that is off by more counts than this in one channel")
     rms_threshold: float = parameter(6.0, "Delete a pair that is off by more counts than this over all channels")
     restore_threshold: float = parameter(6.0, "Restore a deleted pair that ends up within this many counts")
@@ -36,7 +36,7 @@ def crown(given: MatchInput, parameters: CrownParameters | None = None) -> Match
     require_clusters(given, "CROWN")
     training, target = map(_standardized, given.means)
     merits = np.linalg.norm(training[:, None] - target, axis=2)
-    size = max(FEWEST_PAIRS, parameters.pairs or _mutually_best(merits))
+    size = max(FEWEST_PAIRS, parameters.candidate_pairs or _mutually_best(merits))
     matches = [_regressed(given, pairs, parameters) for pairs in _candidates(merits, size, parameters.candidates)]
     matches.sort(key=lambda match: _mismatch_of_best(given, match, parameters.best_percent))
     return first_of(matches, len(matches))

@@ -12,7 +12,7 @@ from workstation.core.methods import Parameters, parameter
 
 @dataclass(frozen=True)
 class RoosterParameters(Parameters):
-    pairs: int = parameter(10, "How many pairs of clusters make up the one candidate", low=2)
+    candidate_pairs: int = parameter(10, "How many pairs of clusters make up the one candidate", low=2)
     kept_pairs: int = parameter(5, "How many of the best of those enter the final regression", low=2)
 
 
@@ -26,7 +26,7 @@ def rooster(given: MatchInput, parameters: RoosterParameters | None = None) -> M
     parameters = parameters or RoosterParameters()
     require_clusters(given, "ROOSTER")
     training, target = map(_ranks, given.means)
-    picked = one_by_one(np.abs(training[:, None] - target).sum(axis=2), parameters.pairs)
+    picked = one_by_one(np.abs(training[:, None] - target).sum(axis=2), parameters.candidate_pairs)
     kept = [Pair(*pair) for pair in picked]
     while len(kept) > parameters.kept_pairs:
         del kept[residuals(given, kept, Match.of(given, kept).transform).argmax()]

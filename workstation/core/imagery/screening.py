@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.special
+import scipy
 
 from workstation.core.arrays import Booleans, Bytes, Floats
 from workstation.core.errors import InputError

@@ -64,8 +64,6 @@ class Request:
             raise InputError("No training segment is chosen.", "Name one or more that have labels, with --from.")
         if self.procedure != "extend" and self.sources:
             raise InputError(f"To {self.procedure} takes no training segments.", "Leave out --from, or extend.")
-        if isinstance(self.settings.get("pairs"), int):
-            raise InputError("To extend, pairs are pairs of dates, not a number.", "Leave the number at its default.")
         checked_seed(self.settings.get("seed", 0))
         self._options()
         if self.procedure == "classify" and self.method is None and self._parameters():

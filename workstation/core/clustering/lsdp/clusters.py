@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.special
+import scipy
 
 from workstation.core.arrays import Floats, Integers
 from workstation.core.progress import tracked

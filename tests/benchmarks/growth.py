@@ -1,0 +1,56 @@
+"""How time grows when one thing is ten times its usual size."""
+
+import datetime
+
+import numpy as np
+import shapely
+
+import workstation as ws
+from tests.benchmarks.timing import seconds
+from tests.scenes import BANDS, farmland, scaled, write_raster
+from workstation.store.records import Field
+from workstation.workflows.fields.editing import encoded
+from workstation.workflows.labeling.interview import Interview
+
+USUAL = {"side": 320, "dates": 6, "dots": 100, "fields": 300}
+
+
+def whole_job(folder, side, dates, dots, fields):
+    """The seconds from importing to the exports, by way of LIST's proposals, clusters, the map and the estimate."""
+    folder.mkdir()
+    images, truth = farmland(side, side)
+    stack = write_raster(folder / "s.tif", scaled(images[np.arange(dates) * 3 // dates]), interleave="band")
+    days = [datetime.date(2024, 4, 1) + datetime.timedelta(180 * it // dates) for it in range(dates)]
+    corners = np.random.default_rng(0).permutation(list(np.ndindex(64, 64)))[:fields] * 5
+
+    def work():
+        segment = ws.import_imagery(project, stack, dates=days, bands=BANDS)
+        ws.set_truth(segment, write_raster(folder / "truth.tif", truth.astype(np.uint8)))
+        shapes = [(encoded(shapely.box(x, y, x + 5, y + 5)), int(truth[y, x]) + 1) for y, x in corners]
+        project.store.put(*(Field(segment.id, number, *it) for number, it in enumerate(shapes, start=1)))
+        ws.draw_dots(segment, dots, seed=0)
+        ws.label_from_truth(segment)
+        Interview.of(segment)
+        ws.cluster(segment)
+        ws.estimate(segment)
+        for export, name in (
+            (ws.export_map, "map.tif"),
+            (ws.export_dots, "dots.csv"),
+            (ws.export_fields, "fields.gpkg"),
+        ):
+            export(segment, folder / name)
+
+    with ws.Project(folder / "project", create=True) as project:
+        return seconds(work)
+
+
+def growth(folder):
+    usual = min(whole_job(folder / name, **USUAL) for name in ("cold", "warm"))
+    for title, name, size in (
+        ("pixels", "side", 1012),
+        ("dates", "dates", 60),
+        ("dots", "dots", 1000),
+        ("fields", "fields", 3000),
+    ):
+        taken = whole_job(folder / title, **USUAL | {name: size})
+        yield [f"The whole job, with ten times the {title}", f"{taken / usual:.1f} × its {usual:.1f} s", "", "10 ×"]

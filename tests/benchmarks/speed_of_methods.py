@@ -1,0 +1,121 @@
+"""The methods' speed and memory, beside their peers'. Each function gives rows of the table."""
+
+import shutil
+import sys
+from importlib.util import find_spec
+
+import numpy as np
+
+import workstation as ws
+from tests.benchmarks.timing import best_time, channels, counts, fields, process, seconds, workstation, write_tile
+from workstation.core.classification import Training, max_likelihood
+from workstation.core.clustering import ChainParameters, ClusterInput, IsoclsParameters, chain, isocls
+from workstation.workflows.dots import remove_dots
+
+
+def beside(work, ours, peer, theirs, target):
+    return [work, f"{ours:.3g} s", f"{peer}: {theirs:.3g} s, {theirs / ours:.3g} × ours", target]
+
+
+def in_memory(_):
+    from sklearn.discriminant_analysis import QuadraticDiscriminantAnalysis
+
+    labels = fields(2000, 2000, 20).ravel()
+    pixels, some = counts(labels, 12, noise=8), slice(None, None, 101)
+    classifier = max_likelihood(Training.from_samples(channels(12), pixels[some], labels[some]))
+    peer = QuadraticDiscriminantAnalysis(priors=np.full(20, 0.05)).fit(pixels[some], labels[some])
+    ours, work = best_time(lambda: classifier.classify(pixels), 5), "Maximum likelihood in memory"
+    yield beside(work, ours, "scikit-learn's QDA", best_time(lambda: peer.predict(pixels), 1), "25 ×; aim 45 ×")
+    exact = peer.fit(pixels[some].astype(float), labels[some]).predict(pixels.astype(float))
+    yield [
+        "Its labels that differ from float64",
+        f"{(classifier.classify(pixels).classes != exact).sum()}",
+        "",
+        "near ties",
+    ]
+    if find_spec("spectral"):
+        import spectral
+
+        image = pixels.reshape(2000, 2000, 12)
+        known = spectral.GaussianClassifier(
+            spectral.create_training_classes(image[::10], labels.reshape(2000, -1)[::10] + 1)
+        )
+        yield beside(work, ours, "Spectral Python", seconds(lambda: known.classify_image(image)), "")
+
+
+def labelled_tile(folder, side, dates, dots):
+    write_tile(folder, side, dates)
+    imported = workstation("import", folder / "project", folder / "images")
+    with ws.Project(folder / "project") as project:
+        ws.set_truth(segment := project.segment(), folder / "truth.tif")
+        ws.draw_dots(segment, dots, design="random", seed=0)
+        ws.label_from_truth(segment)
+    return imported
+
+
+def file_to_file(folder):
+    """Each starts from imagery in its own format and signatures made before, and ends with a map in that format."""
+    labelled_tile(folder, 3660, 2, 2000)
+    with ws.Project(folder / "project") as project:
+        ws.classify(segment := project.segment(), "max-likelihood")
+        ws.export_signatures(segment, folder / "signatures.json")
+        remove_dots(segment, segment.dots)
+    command = "classify", folder / "project", "--method", "max-likelihood", "--signatures", folder / "signatures.json"
+    ours, work = min(workstation(*command)[0] for _ in range(4)), "The same, file to file, 3660 × 3660"
+    if not shutil.which("grass"):
+        yield [work, f"{ours:.3g} s", "GRASS is absent", ""]
+        return
+    grass, group = ("grass", folder / "grass/PERMANENT", "--exec"), ("group=all", "subgroup=all", "signaturefile=known")
+    process("grass", "-c", folder / "truth.tif", folder / "grass", "-e")
+    for name, path in zip("abt", [*sorted((folder / "images").iterdir()), folder / "truth.tif"], strict=True):
+        process(*grass, "r.in.gdal", "-k", f"input={path}", f"output={name}")
+    process(*grass, "i.group", *group[:2], "input=" + ",".join(f"{it}.{band}" for it in "ab" for band in range(1, 7)))
+    process(*grass, "i.gensig", "trainingmap=t", *group)
+    yield beside(work, ours, "GRASS i.maxlik", process(*grass, "i.maxlik", *group, "output=map")[0], "4 ×; aim 10 ×")
+
+
+def clustering(_):
+    from sklearn.cluster import KMeans
+
+    pixels = counts(fields(1000, 1000, 20), 12, noise=8)
+    flat, starts = pixels.reshape(-1, 12), pixels[0, 0] + np.random.default_rng(0).normal(0, 9, (30, 12))
+
+    def ours(passes):
+        settings = IsoclsParameters(1e6, 0, 1, 30, passes)
+        return best_time(lambda: isocls(ClusterInput(channels(12), pixels, starts), settings))
+
+    def theirs(passes):
+        return best_time(lambda: KMeans(30, init=starts, n_init=1, max_iter=passes, tol=0).fit(flat))
+
+    each = [(run(9) - run(1)) / 8 for run in (ours, theirs)]
+    yield beside("An ISOCLS iteration, a million pixels", each[0], "scikit-learn's KMeans", each[1], "0.67 ×")
+    given = ClusterInput(channels(10), counts(fields(2000, 2000, 100), 10, noise=1))
+    found, taken = (
+        chain(given, ChainParameters(threshold=9.0)),
+        best_time(lambda: chain(given, ChainParameters(threshold=9.0))),
+    )
+    yield [f"Chain, 10 channels, {len(found.signatures)} clusters", f"{4 / taken:.1f} million pixels/s", "", "2"]
+
+
+def on_a_large_segment(folder):
+    labelled_tile(folder, 1000, 4, 600)
+    with ws.Project(folder / "project") as project:
+        segment = project.segment()
+        for title, run, method in (
+            ("LSDP", ws.cluster, "lsdp"),
+            ("ECHO", ws.classify, "echo"),
+            ("CLUSTM", ws.cluster, "clustm"),
+        ):
+            taken = best_time(lambda run=run, method=method: run(segment, method), 1)
+            yield [f"{title}, 1000 × 1000 pixels, 4 dates", f"{taken:.2g} s", "", "3 s"]
+
+
+def whole_tile(folder):
+    project, costs = folder / "project", {"Import": labelled_tile(folder, 10_980, 4, 300)}
+    shutil.rmtree(folder / "images")
+    costs["View"] = process(sys.executable, "-m", "tests.benchmarks.speed_of_window", project)
+    for method in ("max-likelihood", "echo", "gaussian-process"):
+        costs[f"Classify by {method}"] = workstation("classify", project, "--method", method)
+    costs |= {"Cluster": workstation("cluster", project), "Estimate": workstation("estimate", project)}
+    for work, (taken, megabytes) in costs.items():
+        yield [f"{work}, 10980 × 10980 pixels, 4 dates", f"{megabytes:,.0f} MB, {taken:.0f} s", "", "1,500 MB"]

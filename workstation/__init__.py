@@ -1,122 +1,20 @@
-"""The Crop Analyst Workstation: from a season of satellite images to a crop area estimate with an honest interval."""
+"""The Crop Analyst Workstation: from a season of satellite images to a crop area estimate with an honest interval.
 
-from workstation.core.errors import InputError, NotReadyError, ProjectError, WorkstationError
-from workstation.formats.tables import table_encoding
-from workstation.store.records import Dot, Field
-from workstation.workflows.batch.outcomes import BatchOutcome
-from workstation.workflows.batch.running import run_batch
-from workstation.workflows.classes import classify
-from workstation.workflows.clusters.editing import (
-    draw_cluster_dots,
-    label_clusters,
-    merge_clusters,
-    rename_cluster,
-    split_cluster,
-)
-from workstation.workflows.clusters.finding import cluster
-from workstation.workflows.clusters.labeling import Cluster
-from workstation.workflows.dots import draw_dots, import_dots
-from workstation.workflows.estimates import ClassEstimate, Estimate, estimate
-from workstation.workflows.estimation.accuracy import MapAccuracy, accuracy
-from workstation.workflows.estimation.evaluation import Evaluation, evaluate
-from workstation.workflows.estimation.trials import compare_grids
-from workstation.workflows.exports import export_clusters, export_dots, export_estimate, export_map, export_signatures
-from workstation.workflows.extension.extending import extend
-from workstation.workflows.fields.editing import add_field
-from workstation.workflows.fields.files import export_fields, import_fields
-from workstation.workflows.fields.growing import grow_field
-from workstation.workflows.fields.scanned import fields_from_scan
-from workstation.workflows.imagery import import_imagery
-from workstation.workflows.labeling.background import calendar_from_temperatures, load_crop_shares, set_calendar
-from workstation.workflows.labeling.merge import merge_labels
-from workstation.workflows.labeling.suggestions import Suggestion, suggest_labels
-from workstation.workflows.labels import label_dot, label_from_table, label_from_truth
-from workstation.workflows.layers.adding import add_layer
-from workstation.workflows.layers.editing import remove_layer, set_layer
-from workstation.workflows.legend import load_legend
-from workstation.workflows.preparation import prepare
-from workstation.workflows.project import Project
-from workstation.workflows.registration.checking import check_registration
-from workstation.workflows.registration.correcting import Registered, register
-from workstation.workflows.reports.segment_report import export_report
-from workstation.workflows.reports.survey_report import export_survey_report
-from workstation.workflows.restoring import Restoration, restore_project
-from workstation.workflows.segment import Segment
-from workstation.workflows.survey.cutting import cut_segments
-from workstation.workflows.survey.estimating import RegionalEstimate, estimate_region
-from workstation.workflows.survey.planning import enlarge_survey, plan_survey
-from workstation.workflows.training import load_signatures
-from workstation.workflows.truth import set_truth, true_proportions
+The public names are those of `workstation.api`. They load on first use, so that the window need not wait for them.
+"""
 
-__all__ = [
-    "BatchOutcome",
-    "ClassEstimate",
-    "Cluster",
-    "Dot",
-    "Estimate",
-    "Evaluation",
-    "Field",
-    "InputError",
-    "MapAccuracy",
-    "NotReadyError",
-    "Project",
-    "ProjectError",
-    "RegionalEstimate",
-    "Registered",
-    "Restoration",
-    "Segment",
-    "Suggestion",
-    "WorkstationError",
-    "accuracy",
-    "add_field",
-    "add_layer",
-    "calendar_from_temperatures",
-    "check_registration",
-    "classify",
-    "cluster",
-    "compare_grids",
-    "cut_segments",
-    "draw_cluster_dots",
-    "draw_dots",
-    "enlarge_survey",
-    "estimate",
-    "estimate_region",
-    "evaluate",
-    "export_clusters",
-    "export_dots",
-    "export_estimate",
-    "export_fields",
-    "export_map",
-    "export_report",
-    "export_signatures",
-    "export_survey_report",
-    "extend",
-    "fields_from_scan",
-    "grow_field",
-    "import_dots",
-    "import_fields",
-    "import_imagery",
-    "label_clusters",
-    "label_dot",
-    "label_from_table",
-    "label_from_truth",
-    "load_crop_shares",
-    "load_legend",
-    "load_signatures",
-    "merge_clusters",
-    "merge_labels",
-    "plan_survey",
-    "prepare",
-    "register",
-    "remove_layer",
-    "rename_cluster",
-    "restore_project",
-    "run_batch",
-    "set_calendar",
-    "set_layer",
-    "set_truth",
-    "split_cluster",
-    "suggest_labels",
-    "table_encoding",
-    "true_proportions",
-]
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from workstation.api import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> Any:
+        is_public = name == "__all__" or not name.startswith("_")
+        if is_public and name in ("__all__", *(api := import_module("workstation.api")).__all__):
+            return getattr(api, name)
+        raise AttributeError(f"module 'workstation' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__getattr__("__all__"))

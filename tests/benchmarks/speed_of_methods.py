@@ -87,7 +87,7 @@ def clustering(_):
     def theirs(passes):
         return best_time(lambda: KMeans(30, init=starts, n_init=1, max_iter=passes, tol=0).fit(flat))
 
-    each = [(run(9) - run(1)) / 8 for run in (ours, theirs)]
+    each = [(run(21) - run(1)) / 20 for run in (ours, theirs)]
     yield beside("An ISOCLS iteration, a million pixels", each[0], "scikit-learn's KMeans", each[1], "0.67 ×")
     given = ClusterInput(channels(10), counts(fields(2000, 2000, 100), 10, noise=1))
     found, taken = (

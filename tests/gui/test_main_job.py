@@ -64,7 +64,7 @@ def test_truth_is_loaded_and_shown_only_on_request(analyst, tmp_path, truth):
     analyst.click("Load")
     assert "wheat, corn, other" in analyst.workspace.banner.text
     assert analyst.session.display.overlay == ""
-    analyst.choose(analyst.window.tool_bar.overlay, "Truth")
+    analyst.choose(analyst.workspace.tool_bar.overlay, "Truth")
     assert analyst.session.display.overlay == "truth"
 
 

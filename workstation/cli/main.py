@@ -1,4 +1,4 @@
-"""Parsing the command line, and printing a command's answer or its error."""
+"""Running the command line, and printing a command's answer or its error."""
 
 import io
 import json
@@ -6,47 +6,15 @@ import os
 import sys
 import time
 from collections.abc import Sequence
-from importlib.metadata import version
 from pathlib import Path
-from typing import NoReturn
 
-from workstation.cli import (
-    batch,
-    classes,
-    estimates,
-    extension,
-    fields,
-    imagery,
-    labeling,
-    projects,
-    questionnaire,
-    registration,
-    scan,
-    survey,
-    window,
-)
-from workstation.cli.command import Parser
+from workstation.cli import window
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.progress import Observer, observed_by
 from workstation.formats.error_log import error_details, log_error
 from workstation.formats.tables import table_encoding
 from workstation.store.database import is_project
 
-COMMANDS = (
-    *window.COMMANDS,
-    *imagery.COMMANDS,
-    *registration.COMMANDS,
-    *labeling.COMMANDS,
-    *questionnaire.COMMANDS,
-    *fields.COMMANDS,
-    *scan.COMMANDS,
-    *classes.COMMANDS,
-    *extension.COMMANDS,
-    *estimates.COMMANDS,
-    *survey.COMMANDS,
-    *batch.COMMANDS,
-    *projects.COMMANDS,
-)
 UNEXPECTED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -86,26 +54,11 @@ def _report_unexpected(error: Exception) -> str:
     return f"An unexpected error occurred ({summary}). Every finished edit is saved. {where}"
 
 
-def build_parser() -> Parser:
-    parser = _Parser(
-        prog="workstation",
-        usage="workstation [PROJECT] | workstation COMMAND ...",
-        description="The Crop Analyst Workstation. Without a command, it opens the window.",
-    )
-    parser.add_argument("--version", action="version", version=version("crop-workstation"))
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="workstation", required=True)
-    for command in COMMANDS:
-        subparser = commands.add_parser(command.name, help=command.summary, description=command.summary)
-        command.declare(subparser)
-        subparser.add_argument("--json", action="store_true", help="print one JSON object")
-        subparser.add_argument("--encoding", metavar="NAME", help="of tables that are not Unicode, such as cp1250")
-        subparser.set_defaults(run=command.run)
-    return parser
-
-
 def _run(argv: list[str]) -> int:
     if not argv:
         return window.open_window(None)
+    from workstation.cli.parser import COMMANDS, build_parser  # The start page need not wait for every command.
+
     if len(argv) == 1 and not argv[0].startswith("-") and argv[0] not in [command.name for command in COMMANDS]:
         if not is_project(Path(argv[0])):
             raise InputError(f"{argv[0]} is neither a command nor a project.", "See workstation --help.")
@@ -121,11 +74,6 @@ def _run(argv: list[str]) -> int:
     return output.afterwards() if output.afterwards else 0
 
 
-class _Parser(Parser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message[0].upper()}{message[1:]}.", f"See {self.prog} --help.")
-
-
 class _Console(Observer):
     """Quick work stays silent, and notices wait for success, so that a failure is one message."""
 
@@ -139,4 +87,5 @@ class _Console(Observer):
             print(f"{activity}: {fraction:.0%}", file=sys.stderr)
 
     def notice(self, message: str) -> None:
-        self.notices.append(message)
+        if message not in self.notices:
+            self.notices.append(message)

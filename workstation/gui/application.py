@@ -1,14 +1,14 @@
 """The Qt application around the window."""
 
+import gc
 import os
 import signal
 import sys
 from pathlib import Path
 
-from PyQt6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
+from PyQt6.QtCore import QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
 from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication
-from pyqtgraph.util.garbage_collector import GarbageCollector
 
 from workstation.formats.assets import asset_folder
 from workstation.gui.crashes import install_exception_hook
@@ -16,23 +16,37 @@ from workstation.gui.launch import diagnose
 from workstation.gui.shell.main_window import MainWindow
 
 _TURN_SECONDS = 0.0002
+_COLLECTION_MILLISECONDS = 2000
 
 
 def run(project: Path | None) -> int:
     application = QApplication.instance() or _start_qt()
     share_time_finely()
     # Left to itself, Python would collect Qt objects on whichever thread happened to allocate.
-    collector = GarbageCollector(interval=2.0)
+    gc.disable()
+    collector = QTimer()
+    collector.timeout.connect(_collect_garbage)
+    collector.start(_COLLECTION_MILLISECONDS)
     window = MainWindow()
     install_exception_hook(window.session.failed.emit)
     window.show()
+    # What has been loaded lasts, and searching it for garbage would stall the window.
+    gc.freeze()
     if project is not None:
         window.projects.open(project)
     # Every edit is on disk already, so Ctrl+C in the terminal may simply close the window.
     signal.signal(signal.SIGINT, lambda *_: window.close())
     code = application.exec()
-    collector.timer.stop()
+    collector.stop()
+    gc.enable()
     return code
+
+
+def _collect_garbage() -> None:
+    """As Python would have: each generation once the one before has been collected often enough."""
+    due = [count > threshold for count, threshold in zip(gc.get_count(), gc.get_threshold(), strict=True)]
+    if due[0]:
+        gc.collect(2 if all(due) else 1 if due[1] else 0)
 
 
 def share_time_finely() -> None:

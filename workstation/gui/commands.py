@@ -67,8 +67,9 @@ class CommandTable:
         self._window, self._session = window, session
         self._entries: dict[str, tuple[Command, QAction]] = {}
         self._states: dict[QAction, object] = {}
+        self._is_running = False
         for signal in (session.data_changed, session.step_changed, session.display_changed, session.selection_changed):
-            signal.connect(self.refresh)
+            signal.connect(self._follow)
         session.project_changed.connect(self.refresh)
 
     def __iter__(self) -> Iterator[Command]:
@@ -97,11 +98,19 @@ class CommandTable:
             action.deleteLater()
 
     def run(self, name: str) -> None:
+        was_running, self._is_running = self._is_running, True
         try:
             self._entries[name][0].run()
         except WorkstationError as error:
             self._session.failed.emit(error)
+        finally:
+            self._is_running = was_running
         self.refresh()
+
+    def _follow(self) -> None:
+        """One command may change several things, which is worth one refresh, at its end."""
+        if not self._is_running:
+            self.refresh()
 
     def obstacle(self, command: Command) -> str | None:
         elsewhere = command.step and command.step != self._session.step

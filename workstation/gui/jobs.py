@@ -30,7 +30,8 @@ class Progress(Observer):
         self.activity, self.fraction = activity, fraction
 
     def notice(self, message: str) -> None:
-        self.notices.append(message)
+        if message not in self.notices:
+            self.notices.append(message)
 
 
 @dataclass(frozen=True)

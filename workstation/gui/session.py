@@ -105,6 +105,8 @@ class _Place:
 class Session(QObject):
     leaving = pyqtSignal()
     """The open segment is about to be left: the last chance to store what has been typed."""
+    opening = pyqtSignal()
+    """A project is about to be opened."""
     project_changed = pyqtSignal()
     segment_changed = pyqtSignal()
     """Another segment is open, or none."""
@@ -176,6 +178,8 @@ class Session(QObject):
         return self.segment
 
     def open_project(self, project: Project | None) -> None:
+        if project:
+            self.opening.emit()
         self.segment_left.emit()
         self._show(None, _Place())
         self.jobs.stop()

@@ -54,25 +54,25 @@ class KeptBlocks:
                 raise ProjectError(f"{part} is a link, which may lead outside the project.", "Delete the link.")
 
     def has(self, name: str) -> bool:
-        path = self.path_of(name)
+        path = self._path(name)
         return path.is_file() and not path.is_symlink()
 
     def load(self, name: str) -> Classified | None:
         """None if the block is damaged, as by a loss of power."""
         try:
-            with self.path_of(name).open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            with self._path(name).open("rb") as file, np.load(file, allow_pickle=False) as arrays:
                 return Classified(arrays["classes"].astype(np.int32), arrays["confidence"])
         except (OSError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile):
             return None
 
     def keep(self, name: str, block: Classified) -> None:
-        unfinished = self.path_of(name).with_suffix(".partial")
+        unfinished = self._path(name).with_suffix(".partial")
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             unfinished.unlink(missing_ok=True)
             with unfinished.open("xb") as file:
                 np.savez(file, classes=block.classes.astype(np.int16), confidence=block.confidence)
-            unfinished.replace(self.path_of(name))
+            unfinished.replace(self._path(name))
         except OSError as error:
             remedy = "Check that the folder can be written and that the disk is not full."
             raise ProjectError(f"A block of the map cannot be kept in {self._folder}.", remedy) from error

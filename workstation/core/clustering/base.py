@@ -7,9 +7,11 @@ import numpy as np
 from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.errors import InputError
 from workstation.core.listing import Listing
+from workstation.core.parallel import in_parallel, parts_of
 from workstation.core.signature import Channel, Signature, signatures_of_groups
 
 NO_CLUSTER = -1
+_LEAST_SHARED_PIXELS = 125_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +67,12 @@ def nearest_mean(pixels: Floats, means: Floats) -> Integers:
     from workstation.core.clustering import kernels
 
     nearest = np.empty(len(pixels), np.int16)
-    kernels.nearest_by_city_block(
-        np.ascontiguousarray(pixels, np.float32), np.ascontiguousarray(means, np.float32), nearest
-    )
+    means = np.ascontiguousarray(means, np.float32)
+
+    def assign(part: slice) -> None:
+        kernels.nearest_by_city_block(np.ascontiguousarray(pixels[part], np.float32), means, nearest[part])
+
+    list(in_parallel(assign, parts_of(len(pixels), _LEAST_SHARED_PIXELS)))
     return nearest
 
 
@@ -76,7 +81,14 @@ def group_statistics(pixels: Floats, groups: Integers) -> tuple[Integers, Floats
     from workstation.core.clustering import kernels
 
     sizes = np.bincount(groups)
-    sums, squares = np.zeros((2, len(sizes), pixels.shape[1]))
-    kernels.add_moments(np.ascontiguousarray(pixels, np.float32), groups.astype(np.int16, copy=False), sums, squares)
+
+    def moments(start: int) -> Floats:
+        found, part = np.zeros((2, len(sizes), pixels.shape[1])), slice(start, start + _LEAST_SHARED_PIXELS)
+        own = np.ascontiguousarray(pixels[part], np.float32), groups[part].astype(np.int16, copy=False)
+        kernels.add_moments(*own, found[0], found[1])
+        return found
+
+    # In parts of one size, so that the sums round alike on any number of cores.
+    sums, squares = np.sum(list(in_parallel(moments, range(0, len(pixels), _LEAST_SHARED_PIXELS))), axis=0)
     means = sums / sizes[:, None]
     return sizes, means, np.sqrt((squares / sizes[:, None] - means**2).clip(0))

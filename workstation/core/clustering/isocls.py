@@ -29,7 +29,7 @@ def isocls(given: ClusterInput, parameters: IsoclsParameters | None = None) -> C
     """
     parameters = parameters or IsoclsParameters()
     complete = given.complete()
-    pixels = given.pixels[complete]
+    pixels = np.ascontiguousarray(given.pixels[complete])
     means = _starting_means(pixels, given.starts)
     previous = np.full(len(pixels), -1)
     for iteration in tracked(range(parameters.iterations), "Clustering"):
@@ -62,6 +62,8 @@ def _assign(pixels: Floats, means: Floats, least_pixels: int) -> Integers:
     groups = nearest_mean(pixels, means)
     sizes = np.bincount(groups, minlength=len(means))
     kept = sizes >= min(least_pixels, sizes.max())
+    if kept.all():
+        return groups
     orphans = ~kept[groups]
     renumbered = (np.cumsum(kept) - 1)[groups]
     renumbered[orphans] = nearest_mean(pixels[orphans], means[kept])

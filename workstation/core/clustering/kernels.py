@@ -2,6 +2,7 @@
 
 import numba
 import numpy as np
+from numba import uint64
 
 from workstation.core.arrays import Floats, Integers
 
@@ -12,32 +13,50 @@ _LANES = 256
 def nearest_by_city_block(pixels: Floats, means: Floats, nearest: Integers) -> None:
     """Fill `nearest` with the index of each pixel's nearest mean over its clear channels, or -1 if it has none."""
     count, channels = pixels.shape
-    # Pixels lie side by side in `block`, so that the innermost loops run on vector registers.
-    block = np.zeros((channels, _LANES), np.float32)
+    # Pixels lie side by side in `block`, so that the innermost loops run on vector registers. They take four channels
+    # at a time, and unsigned indexes, which need no test for a negative.
+    padded = channels + -channels % 4
+    block, centres = np.zeros(padded * _LANES, np.float32), np.zeros((len(means), padded), np.float32)
+    centres[:, :channels] = means
     distances, least = np.empty(_LANES, np.float32), np.empty(_LANES, np.float32)
     winners = np.empty(_LANES, np.int32)
     for start in range(0, count, _LANES):
-        lanes = min(_LANES, count - start)
-        for lane in range(lanes):
-            least[lane], winners[lane] = -np.inf, -1
-            for channel in range(channels):
-                value = block[channel, lane] = pixels[start + lane, channel]
-                if value == value:
-                    least[lane] = np.inf
+        lanes, first = uint64(min(_LANES, count - start)), uint64(start)
+        least[:], winners[:] = -np.inf, -1
+        for channel in range(uint64(channels)):
+            for lane in range(lanes):
+                value = block[channel * uint64(_LANES) + lane] = pixels[first + lane, channel]
+                least[lane] = np.float32(np.inf) if value == value else least[lane]
         for cluster in range(len(means)):
-            for lane in range(_LANES):
-                distances[lane] = 0
-            for channel in range(channels):
-                mean = means[cluster, channel]
-                for lane in range(_LANES):
-                    gap = abs(block[channel, lane] - mean)
-                    distances[lane] += gap if gap == gap else np.float32(0)
-            for lane in range(_LANES):
-                closer = distances[lane] < least[lane]
-                winners[lane] = cluster if closer else winners[lane]
-                least[lane] = distances[lane] if closer else least[lane]
+            distances[:] = 0
+            for channel in range(0, padded, 4):
+                a, b, c, d = (
+                    centres[cluster, channel],
+                    centres[cluster, channel + 1],
+                    centres[cluster, channel + 2],
+                    centres[cluster, channel + 3],
+                )
+                for lane in range(uint64(_LANES)):
+                    at = uint64(channel * _LANES) + lane
+                    total = distances[lane] + _gap(block[at], a) + _gap(block[at + uint64(_LANES)], b)
+                    distances[lane] = (
+                        total + _gap(block[at + uint64(2 * _LANES)], c) + _gap(block[at + uint64(3 * _LANES)], d)
+                    )
+            for lane in range(uint64(_LANES)):
+                distance, best, leader = distances[lane], least[lane], winners[lane]
+                winners[lane], least[lane] = (
+                    np.int32(cluster) if distance < best else leader,
+                    distance if distance < best else best,
+                )
         for lane in range(lanes):
-            nearest[start + lane] = winners[lane]
+            nearest[first + lane] = winners[lane]
+
+
+@numba.njit(inline="always")
+def _gap(value: np.float32, mean: np.float32) -> np.float32:
+    """0 for a value that is NaN."""
+    gap = abs(value - mean)
+    return gap if gap > 0 else np.float32(0)
 
 
 @numba.njit(cache=True, nogil=True)

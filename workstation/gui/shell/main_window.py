@@ -1,25 +1,24 @@
 """The window."""
 
-from functools import partial
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QByteArray, QEvent, QSettings, QSize, Qt
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent
 from PyQt6.QtWidgets import QAbstractSpinBox, QLineEdit, QMainWindow, QStackedWidget
 
-from workstation.gui.commands import Command, CommandTable, needs_nothing, needs_project
+from workstation.gui.commands import Command, CommandTable, needs_nothing
 from workstation.gui.session import Session
-from workstation.gui.shell.bars import ToolBar, menu_bar
-from workstation.gui.shell.history import history_commands
 from workstation.gui.shell.key_sheet import KeySheet
-from workstation.gui.shell.legend_editor import LegendEditor
+from workstation.gui.shell.menus import menu_bar
 from workstation.gui.shell.projects import Projects
 from workstation.gui.shell.start_page import TITLE, StartPage
 from workstation.gui.shell.status_bar import StatusBar
-from workstation.gui.shell.workspace import Workspace
 from workstation.gui.theme import DARK, LIGHT, apply_theme, theme
-from workstation.gui.views.commands import view_commands
-from workstation.gui.views.probe import Probe
 from workstation.gui.widgets.files import dropped_paths
+
+if TYPE_CHECKING:
+    from workstation.gui.shell.workspace import Workspace
 
 
 class MainWindow(QMainWindow):
@@ -31,29 +30,34 @@ class MainWindow(QMainWindow):
         self.session = session = Session(self)
         self.commands = commands = CommandTable(self, session)
         self.projects = Projects(self, session)
-        commands.add(
-            *self.projects.commands(), *history_commands(session), *view_commands(session), *self._own_commands()
-        )
-        self.probe = probe = Probe(session)
-        self.workspace, self.start_page = (
-            Workspace(session, commands, probe),
-            StartPage(session, commands, self.projects),
-        )
-        self.tool_bar, self.status_bar = ToolBar(session, commands), StatusBar(session, probe)
+        commands.add(*self.projects.commands(), *self._own_commands())
+        self.start_page, self.status_bar = StartPage(session, commands, self.projects), StatusBar(session)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)
-        self._pages.addWidget(self.workspace)
         self.setCentralWidget(self._pages)
         self.setMenuBar(menu_bar(commands))
-        self.addToolBar(self.tool_bar)
         self.setStatusBar(self.status_bar)
         self.setAcceptDrops(True)
         if not self.restoreGeometry(QSettings().value("geometry", QByteArray(), QByteArray)) and (
             screen := self.screen()
         ):
             self.resize(screen.availableSize().boundedTo(QSize(1920, 1080)))
+        session.opening.connect(lambda: self.workspace)
         session.project_changed.connect(self._show_page)
         self._show_page()
+
+    @cached_property
+    def workspace(self) -> "Workspace":
+        """Built for the first project, so that the start page need not wait for it."""
+        from workstation.gui.shell.workspace import Workspace
+
+        workspace = Workspace(self.session, self.commands, self._pages)
+        self._pages.addWidget(workspace)
+        self.addToolBar(workspace.tool_bar)
+        workspace.tool_bar.hide()
+        workspace.readout.changed.connect(self.status_bar.readout.setText)
+        self.setMenuBar(menu_bar(self.commands))
+        return workspace
 
     def event(self, event: QEvent | None) -> bool:
         # In a text field, Enter finishes the text; Qt would hand it to the command that has that key.
@@ -81,19 +85,12 @@ class MainWindow(QMainWindow):
     def _own_commands(self) -> list[Command]:
         always = partial(Command, obstacle=needs_nothing)
         return [
-            Command(
-                "edit legend",
-                "Edit the legend…",
-                lambda: LegendEditor(self, self.session).open(),
-                "Edit",
-                "project",
-                ("Ctrl+L",),
-                "legend",
-                obstacle=needs_project,
-            ),
             always("dark", "Dark look", self._swap_theme, "View", "look", checked=lambda: theme() is DARK),
-            always("keys", "Keys", lambda: KeySheet(self, self.commands).open(), "Help", keys=("F1", "?")),
+            always("keys", "Keys", self._show_keys, "Help", keys=("F1", "?")),
         ]
+
+    def _show_keys(self) -> None:
+        KeySheet(self.workspace.window() or self, self.commands).open()
 
     def _swap_theme(self) -> None:
         apply_theme(LIGHT if theme() is DARK else DARK)
@@ -102,7 +99,8 @@ class MainWindow(QMainWindow):
 
     def _show_page(self) -> None:
         project = self.session.project
-        self._pages.setCurrentWidget(self.workspace if project else self.start_page)
-        self.tool_bar.setVisible(project is not None)
+        if project or self._pages.count() > 1:
+            self._pages.setCurrentWidget(self.workspace if project else self.start_page)
+            self.workspace.tool_bar.setVisible(project is not None)
         simulated = " (simulated data)" if project and project.recall("demo") else ""
         self.setWindowTitle(f"{project.folder.name}{simulated} – {TITLE}" if project else TITLE)

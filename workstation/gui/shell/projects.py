@@ -1,8 +1,9 @@
-"""Opening, starting and closing projects, and moving files in and out of them."""
+"""Opening, starting and closing projects. The dialogs load on first use, so that the start page shows sooner."""
 
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QSettings
 from PyQt6.QtWidgets import QWidget
@@ -10,43 +11,19 @@ from PyQt6.QtWidgets import QWidget
 from workstation.core.errors import WorkstationError
 from workstation.formats.products import is_product_file
 from workstation.formats.vectors import VECTOR_SUFFIXES
-from workstation.gui.commands import Command, needs_dots, needs_evidence, needs_nothing, needs_project, needs_segment
+from workstation.gui.commands import Command, needs_nothing, needs_project
 from workstation.gui.session import Session
 from workstation.gui.shell.restore_dialog import RestoreDialog
-from workstation.gui.steps.fields.dialogs import ImportFieldsDialog
-from workstation.gui.steps.imagery.import_dialog import ImportDialog, ImportRequest
-from workstation.gui.steps.survey.plan_dialog import PlanDialog
 from workstation.gui.widgets import files
 from workstation.store.damage import DamagedProjectError
 from workstation.store.database import DATABASE_NAME, is_project
-from workstation.workflows.exports import EXPORTS
 from workstation.workflows.project import Project
 from workstation.workflows.restoring import Restoration, restore_project
 
+if TYPE_CHECKING:
+    from workstation.gui.steps.imagery.import_dialog import ImportRequest
+
 _MOST_RECENT = 8
-_EXPORT_TITLES = {
-    "grad": "GRAD image",
-    "pcg": "PCG statistic",
-    "color-trend": "Colour trend",
-    "mean-image": "Mean image",
-    "errors": "Error map",
-}
-_EXPORT_KINDS = {
-    "report": (files.REPORTS, needs_evidence),
-    "estimate": (files.TABLES_OUT, needs_evidence),
-    "map": (files.GEOTIFF_OUT, needs_segment),
-    "dots": (files.TABLES_OUT, needs_dots),
-    "fields": (files.POLYGONS_OUT, needs_segment),
-    "grad": (files.GEOTIFF_OUT, needs_segment),
-    "answers": (files.TABLES_OUT, needs_dots),
-    "pcg": (files.GEOTIFF_OUT, needs_segment),
-    "color-trend": (files.GEOTIFF_OUT, needs_segment),
-    "clusters": (f"{files.GEOTIFF_OUT};;{files.TABLES_OUT};;Character map (*.txt)", needs_segment),
-    "mean-image": (files.GEOTIFF_OUT, needs_segment),
-    "confidence": (files.GEOTIFF_OUT, needs_segment),
-    "errors": (files.GEOTIFF_OUT, needs_segment),
-    "signatures": (files.SIGNATURES, needs_segment),
-}
 
 
 def recent_projects() -> list[Path]:
@@ -77,17 +54,6 @@ class Projects:
                 "import",
                 obstacle=needs_project,
             ),
-            *(
-                Command(
-                    f"export {what}",
-                    f"{_EXPORT_TITLES.get(what, what.capitalize())}…",
-                    partial(self._export, what),
-                    "File/Export",
-                    "data",
-                    obstacle=obstacle,
-                )
-                for what, (_, obstacle) in _EXPORT_KINDS.items()
-            ),
             always(
                 "close project",
                 "Close the project",
@@ -117,6 +83,8 @@ class Projects:
             self._session.noticed.emit(["This project is read-only. To edit it, copy its folder to another place."])
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
+        from workstation.gui.steps.fields.dialogs import ImportFieldsDialog
+
         folder = paths[0].parent if paths[0].name == DATABASE_NAME else paths[0]
         if is_project(folder):
             self.open(folder)
@@ -126,6 +94,8 @@ class Projects:
             self.ask_imagery(paths, new_project=self._session.project is None)
 
     def ask_imagery(self, paths: Sequence[Path] = (), *, new_project: bool) -> None:
+        from workstation.gui.steps.imagery.import_dialog import ImportDialog
+
         dialog = ImportDialog(self._window, self._session, new_project=new_project)
         dialog.requested.connect(self._import)
         dialog.open()
@@ -148,6 +118,8 @@ class Projects:
         self._session.jobs.start("restore", work, reopen, title="Restoring")
 
     def _ask_survey(self) -> None:
+        from workstation.gui.steps.survey.plan_dialog import PlanDialog
+
         dialog = PlanDialog(self._window, self._session, new_project=True)
         dialog.started.connect(self._open_survey)
         dialog.open()
@@ -168,7 +140,7 @@ class Projects:
             "demo", partial(build_demo, folder), lambda _: self.open(folder), title="Simulating the county"
         )
 
-    def _import(self, request: ImportRequest) -> None:
+    def _import(self, request: "ImportRequest") -> None:
         session = self._session
         if request.folder:
             Project(request.folder, create=True).close()
@@ -176,12 +148,3 @@ class Projects:
         work = partial(request.carry_out, session.require_project())
         session.go_to("imagery")
         session.jobs.start(("import", id(request)), work, session.open_segment, title="Importing")
-
-    def _export(self, what: str) -> None:
-        session, name = self._session, f"{self._session.require_segment().name} {what}"
-        if path := files.ask_where_to_save(self._window, f"Export the {what}", name, _EXPORT_KINDS[what][0]):
-            session.run(
-                f"Exporting the {what}",
-                lambda it: EXPORTS[what](it, path),
-                lambda _: session.noticed.emit([f"Wrote {path}."]),
-            )

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from PyQt6.QtCore import QModelIndex, QRect, QRectF, QSize, Qt
+from PyQt6.QtCore import QModelIndex, QRect, QRectF, QSize, Qt, QTimer
 from PyQt6.QtGui import QColor, QPainter, QPen
 from PyQt6.QtWidgets import QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
@@ -14,6 +14,7 @@ from workstation.gui.steps.table import STEPS
 from workstation.gui.theme import icon, theme
 from workstation.gui.widgets.basics import column, label, plain_tip
 
+_PAUSE_MILLISECONDS = 90
 _STATUS_OF = {step.name: step.status for step in STEPS if step.status}
 
 
@@ -71,6 +72,10 @@ class Sidebar(QWidget):
         self._names: list[str] = []
         parts = (label("Steps", "caption"), self.steps, label("Segments", "caption"), self.segments)
         self.setLayout(column(*parts, commands.button("import", "Import…"), margin=8))
+        # The statuses can wait until the next dot is drawn.
+        self._later = QTimer(self)
+        self._later.setSingleShot(True)
+        self._later.timeout.connect(self._repaint)
         session.data_changed.connect(self._refresh)
         session.step_changed.connect(self._refresh)
 
@@ -113,6 +118,10 @@ class Sidebar(QWidget):
         if session.segment in segments:
             self.segments.setCurrentRow(segments.index(session.segment))
         self.steps.setCurrentRow(next((row for row, step in enumerate(STEPS) if step.name == session.step), 0))
+        if not self._later.isActive():
+            self._later.start(_PAUSE_MILLISECONDS)
+
+    def _repaint(self) -> None:
         for entries in (self.steps, self.segments):
             if viewport := entries.viewport():
                 viewport.update()

@@ -7,9 +7,15 @@ from PyQt6.QtWidgets import QScrollArea, QSplitter, QStackedWidget, QWidget
 
 from workstation.gui.commands import Command, CommandTable, needs_project
 from workstation.gui.session import Session
+from workstation.gui.shell.exports import export_commands
+from workstation.gui.shell.history import history_commands
+from workstation.gui.shell.legend_editor import LegendEditor
+from workstation.gui.shell.readout import Readout
 from workstation.gui.shell.sidebar import Sidebar
+from workstation.gui.shell.tool_bar import ToolBar
 from workstation.gui.steps.base import StepPanel
 from workstation.gui.steps.table import STEPS
+from workstation.gui.views.commands import view_commands
 from workstation.gui.views.date_strip import DateStrip
 from workstation.gui.views.ellipse_plot import EllipsePlot
 from workstation.gui.views.probe import Probe
@@ -35,8 +41,11 @@ def _splitter(orientation: Qt.Orientation, *parts: tuple[QWidget, int, int]) -> 
 
 
 class Workspace(QWidget):
-    def __init__(self, session: Session, commands: CommandTable, probe: Probe) -> None:
-        super().__init__()
+    def __init__(self, session: Session, commands: CommandTable, parent: QWidget) -> None:
+        super().__init__(parent)
+        commands.add(*export_commands(self, session), *history_commands(session), *view_commands(session))
+        self.probe = probe = Probe(session)
+        self.readout = Readout(session, probe)
         self._session = session
         self._refreshed: object = None
         self._plot_sizes = StepPanel.plot_sizes
@@ -45,6 +54,7 @@ class Workspace(QWidget):
         self._plots = _splitter(Qt.Orientation.Horizontal, (self.trajectory, 540, 3), (self.ellipses, 320, 2))
         self._add_commands(commands)
         self.panels = {step.name: step.panel(session, commands) for step in STEPS}
+        self.tool_bar = ToolBar(session, commands)
         self.sidebar, self.banner = Sidebar(session, commands), Banner(closable=True)
 
         scroller = QScrollArea()
@@ -70,6 +80,7 @@ class Workspace(QWidget):
         session.failed.connect(self.banner.problem)
         session.noticed.connect(self.banner.notices)
         session.acting.connect(self.banner.clear)
+        session.project_changed.connect(self.banner.clear)
         session.step_changed.connect(self._arrange_views)
         session.step_changed.connect(self._enter)
         session.segment_changed.connect(self._enter)
@@ -97,6 +108,16 @@ class Workspace(QWidget):
                 )
             )
         commands.add(
+            Command(
+                "edit legend",
+                "Edit the legend…",
+                lambda: LegendEditor(self, session).open(),
+                "Edit",
+                "project",
+                ("Ctrl+L",),
+                "legend",
+                obstacle=needs_project,
+            ),
             Command("previous segment", "Previous segment", lambda: self._turn(-1), "Go", "segments", ("Ctrl+PgUp",)),
             Command("next segment", "Next segment", lambda: self._turn(1), "Go", "segments", ("Ctrl+PgDown",)),
             Command(

@@ -59,16 +59,24 @@ class Shapes(pg.GraphicsObject):
     def __init__(self) -> None:
         super().__init__()
         self.shapes: list[Shape] = []
+        self._drawn: object = None
+        # Most layers stay as they are from one dot to the next.
+        self.setCacheMode(self.CacheMode.DeviceCoordinateCache)
 
     def set_shapes(self, shapes: Iterable[Shape]) -> None:
         self.shapes = list(shapes)
-        self.update()
+        look = theme(), [vars(it) | {"points": np.asarray(it.points, float).tobytes()} for it in self.shapes]
+        if look != self._drawn:
+            self._drawn = look
+            self.setVisible(bool(self.shapes))
+            self.update()
 
     def boundingRect(self) -> QRectF:
         return QRectF(self.viewRect() or QRectF())
 
     def viewTransformChanged(self) -> None:
         self.prepareGeometryChange()
+        self.update()
         super().viewTransformChanged()
 
     def paint(self, painter: QPainter, *_: object) -> None:
@@ -199,7 +207,12 @@ class Plot(QWidget):
 
     def _draw_on(self, painter: QPainter) -> None:
         """As lines and text, which `QWidget.render` would turn into pixels."""
+        layers = [item for item in self.canvas.scene().items() if isinstance(item, Shapes)]
+        for layer in layers:
+            layer.setCacheMode(layer.CacheMode.NoCache)
         self.canvas.render(painter, QRectF(self.canvas.geometry()), self.canvas.rect())
+        for layer in layers:
+            layer.setCacheMode(layer.CacheMode.DeviceCoordinateCache)
         caption = QTextDocument()
         caption.setDefaultFont(self.font())
         caption.setHtml(

@@ -23,10 +23,12 @@ class ViewGrid(QWidget):
         super().__init__()
         self._session = session
         self._marks = Marks(FieldLayer(session.camera))
+        self._shown: object = None
         # Built once and never dropped.
         self._views = [ImageView(session, self._marks, self) for _ in range(2 * MOST_SHOWN)]
         self.setMinimumSize(320, 200)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        session.segment_changed.connect(self._forget)
         for signal in (session.display_changed, session.data_changed, session.selection_changed):
             signal.connect(self._refresh)
         self._refresh()
@@ -44,8 +46,22 @@ class ViewGrid(QWidget):
             if self._session.project and not self._session.project.segments:
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Drop images here to start a segment.")
 
+    def _forget(self) -> None:
+        self._shown = None
+
     def _refresh(self) -> None:
         session, display = self._session, self._session.display
+        project = session.project
+        state = (
+            session.segment,
+            project and (project.store.revision, project.analyst),
+            session.habits,
+            display,
+            session.selection,
+        )
+        if state == self._shown:
+            return
+        self._shown = state
         self._marks.target = (dot.row, dot.col) if (dot := session.dot) else None
         self._marks.markers = self._markers() if display.dots else []
         segment = session.segment if display.fields else None

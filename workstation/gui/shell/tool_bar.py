@@ -1,11 +1,10 @@
-"""The menus and the toolbar, built from the table of commands."""
+"""The toolbar, built from the table of commands."""
 
 from dataclasses import asdict
-from itertools import groupby
 
 from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QStandardItemModel
-from PyQt6.QtWidgets import QMenu, QMenuBar, QSlider, QToolBar, QToolButton
+from PyQt6.QtWidgets import QSlider, QToolBar, QToolButton
 
 from workstation.core.imagery.composites import PRODUCTS
 from workstation.gui.commands import CommandTable
@@ -13,28 +12,6 @@ from workstation.gui.session import Session
 from workstation.gui.views.layer_looks import looks_of
 from workstation.gui.views.overlays import OVERLAYS
 from workstation.gui.widgets.basics import STRETCH, choice, holder, offer, row
-
-_MENUS = ("File", "Edit", "View", "Go", "Segment", "Label", "Fields", "Analyse", "Survey", "Help")
-_MNEMONICS = {"Fields": "Fiel&ds", "Survey": "S&urvey"}
-
-
-def menu_bar(commands: CommandTable) -> QMenuBar:
-    bar = QMenuBar()
-    for title in _MENUS:
-        menus = {title: QMenu(_MNEMONICS.get(title, f"&{title}"), bar)}
-        bar.addMenu(menus[title])
-        members = [command for command in commands if command.menu.partition("/")[0] == title]
-        sections = list(dict.fromkeys(command.section for command in members))
-        for _, section in groupby(sorted(members, key=lambda it: sections.index(it.section)), lambda it: it.section):
-            menus[title].addSeparator()
-            for command in section:
-                if command.menu not in menus:
-                    menus[command.menu] = QMenu(command.menu.partition("/")[2], bar)
-                    menus[title].addMenu(menus[command.menu])
-                menus[command.menu].addAction(commands.action(command.name))
-        for menu in menus.values():
-            menu.setToolTipsVisible(True)
-    return bar
 
 
 class ToolBar(QToolBar):
@@ -77,13 +54,16 @@ class ToolBar(QToolBar):
         self.addWidget(holder(row(STRETCH, self._analyst)))
         session.display_changed.connect(self._refresh)
         session.data_changed.connect(self._refresh)
+        for name in self._overlays:
+            commands.action(f"overlay {name}").changed.connect(self._offer_overlays)
+        self._offer_overlays()
 
     def _add(self, *names: str) -> None:
         self.addActions([self._commands.action(name) for name in names])
         self.addSeparator()
 
     def _refresh(self) -> None:
-        display, model = self._session.display, self.overlay.model()
+        display = self._session.display
         if project := self._session.project:
             manner = [word for word, is_on in asdict(self._session.habits).items() if is_on]
             name = self.fontMetrics().elidedText(project.analyst, Qt.TextElideMode.ElideRight, 160).replace("&", "&&")
@@ -95,6 +75,9 @@ class ToolBar(QToolBar):
         self.overlay.setCurrentIndex(max(self.overlay.findData(display.overlay), 0))
         self._opacity.setValue(round(100 * display.opacity))
         self._opacity.setEnabled(bool(display.overlay))
+
+    def _offer_overlays(self) -> None:
+        model = self.overlay.model()
         for index, name in enumerate(self._overlays):
             if isinstance(model, QStandardItemModel) and (item := model.item(index)):
                 action = self._commands.action(f"overlay {name}")

@@ -1,0 +1,60 @@
+"""The table of commands, and the parser made from it."""
+
+from importlib.metadata import version
+from typing import NoReturn
+
+from workstation.cli import (
+    batch,
+    classes,
+    estimates,
+    extension,
+    fields,
+    imagery,
+    labeling,
+    projects,
+    questionnaire,
+    registration,
+    scan,
+    survey,
+    window,
+)
+from workstation.cli.command import Parser
+from workstation.core.errors import InputError
+
+COMMANDS = (
+    *window.COMMANDS,
+    *imagery.COMMANDS,
+    *registration.COMMANDS,
+    *labeling.COMMANDS,
+    *questionnaire.COMMANDS,
+    *fields.COMMANDS,
+    *scan.COMMANDS,
+    *classes.COMMANDS,
+    *extension.COMMANDS,
+    *estimates.COMMANDS,
+    *survey.COMMANDS,
+    *batch.COMMANDS,
+    *projects.COMMANDS,
+)
+
+
+def build_parser() -> Parser:
+    parser = _Parser(
+        prog="workstation",
+        usage="workstation [PROJECT] | workstation COMMAND ...",
+        description="The Crop Analyst Workstation. Without a command, it opens the window.",
+    )
+    parser.add_argument("--version", action="version", version=version("crop-workstation"))
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="workstation", required=True)
+    for command in COMMANDS:
+        subparser = commands.add_parser(command.name, help=command.summary, description=command.summary)
+        command.declare(subparser)
+        subparser.add_argument("--json", action="store_true", help="print one JSON object")
+        subparser.add_argument("--encoding", metavar="NAME", help="of tables that are not Unicode, such as cp1250")
+        subparser.set_defaults(run=command.run)
+    return parser
+
+
+class _Parser(Parser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}.", f"See {self.prog} --help.")

@@ -1,0 +1,57 @@
+"""The commands that export."""
+
+from functools import partial
+
+from PyQt6.QtWidgets import QWidget
+
+from workstation.gui.commands import Command, needs_dots, needs_evidence, needs_segment
+from workstation.gui.session import Session
+from workstation.gui.widgets import files
+from workstation.workflows.exports import EXPORTS
+
+_EXPORT_TITLES = {
+    "grad": "GRAD image",
+    "pcg": "PCG statistic",
+    "color-trend": "Colour trend",
+    "mean-image": "Mean image",
+    "errors": "Error map",
+}
+_EXPORT_KINDS = {
+    "report": (files.REPORTS, needs_evidence),
+    "estimate": (files.TABLES_OUT, needs_evidence),
+    "map": (files.GEOTIFF_OUT, needs_segment),
+    "dots": (files.TABLES_OUT, needs_dots),
+    "fields": (files.POLYGONS_OUT, needs_segment),
+    "grad": (files.GEOTIFF_OUT, needs_segment),
+    "answers": (files.TABLES_OUT, needs_dots),
+    "pcg": (files.GEOTIFF_OUT, needs_segment),
+    "color-trend": (files.GEOTIFF_OUT, needs_segment),
+    "clusters": (f"{files.GEOTIFF_OUT};;{files.TABLES_OUT};;Character map (*.txt)", needs_segment),
+    "mean-image": (files.GEOTIFF_OUT, needs_segment),
+    "confidence": (files.GEOTIFF_OUT, needs_segment),
+    "errors": (files.GEOTIFF_OUT, needs_segment),
+    "signatures": (files.SIGNATURES, needs_segment),
+}
+
+
+def export_commands(parent: QWidget, session: Session) -> list[Command]:
+    def export(what: str) -> None:
+        name = f"{session.require_segment().name} {what}"
+        if path := files.ask_where_to_save(parent, f"Export the {what}", name, _EXPORT_KINDS[what][0]):
+            session.run(
+                f"Exporting the {what}",
+                lambda it: EXPORTS[what](it, path),
+                lambda _: session.noticed.emit([f"Wrote {path}."]),
+            )
+
+    return [
+        Command(
+            f"export {what}",
+            f"{_EXPORT_TITLES.get(what, what.capitalize())}…",
+            partial(export, what),
+            "File/Export",
+            "data",
+            obstacle=obstacle,
+        )
+        for what, (_, obstacle) in _EXPORT_KINDS.items()
+    ]

@@ -67,10 +67,10 @@ def nearest_mean(pixels: Floats, means: Floats) -> Integers:
     from workstation.core.clustering import kernels
 
     nearest = np.empty(len(pixels), np.int16)
-    means = np.ascontiguousarray(means, np.float32)
+    means, by_channel = np.ascontiguousarray(means, np.float32), np.ascontiguousarray(pixels.T, np.float32)
 
     def assign(part: slice) -> None:
-        kernels.nearest_by_city_block(np.ascontiguousarray(pixels[part], np.float32), means, nearest[part])
+        kernels.nearest_by_city_block(by_channel, means, nearest, part.start, min(part.stop, len(pixels)))
 
     list(in_parallel(assign, parts_of(len(pixels), _LEAST_SHARED_PIXELS)))
     return nearest
@@ -80,12 +80,14 @@ def group_statistics(pixels: Floats, groups: Integers) -> tuple[Integers, Floats
     """The size (groups,), mean and standard deviation (groups, channels) of groups numbered from 0 without a gap."""
     from workstation.core.clustering import kernels
 
-    sizes = np.bincount(groups)
+    sizes, by_channel = np.bincount(groups), np.ascontiguousarray(pixels.T, np.float32)
+    groups = groups.astype(np.int16, copy=False)
 
     def moments(start: int) -> Floats:
-        found, part = np.zeros((2, len(sizes), pixels.shape[1])), slice(start, start + _LEAST_SHARED_PIXELS)
-        own = np.ascontiguousarray(pixels[part], np.float32), groups[part].astype(np.int16, copy=False)
-        kernels.add_moments(*own, found[0], found[1])
+        found = np.zeros((2, len(sizes), pixels.shape[1]))
+        kernels.add_moments(
+            by_channel, groups, found[0], found[1], start, min(start + _LEAST_SHARED_PIXELS, len(pixels))
+        )
         return found
 
     # In parts of one size, so that the sums round alike on any number of cores.

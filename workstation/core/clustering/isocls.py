@@ -29,7 +29,7 @@ def isocls(given: ClusterInput, parameters: IsoclsParameters | None = None) -> C
     """
     parameters = parameters or IsoclsParameters()
     complete = given.complete()
-    pixels = np.ascontiguousarray(given.pixels[complete])
+    pixels = np.asfortranarray(given.pixels[complete], np.float32)
     means = _starting_means(pixels, given.starts)
     previous = np.full(len(pixels), -1)
     for iteration in tracked(range(parameters.iterations), "Clustering"):

@@ -1,34 +1,38 @@
 """Compiled inner loops. Importing this module loads numba, so its users import it on first use."""
 
+from typing import Any
+
 import numba
 import numpy as np
-from numba import uint64
 
 from workstation.core.arrays import Floats, Integers
 
 _LANES = 256
+uint64: Any = numba.uint64
 
 
 @numba.njit(cache=True, nogil=True)
-def nearest_by_city_block(pixels: Floats, means: Floats, nearest: Integers) -> None:
-    """Fill `nearest` with the index of each pixel's nearest mean over its clear channels, or -1 if it has none."""
-    count, channels = pixels.shape
+def nearest_by_city_block(pixels: Floats, means: Floats, nearest: Integers, begin: int, end: int) -> None:
+    """Fill `nearest` with the index of each pixel's nearest mean over its clear channels, or -1 if it has none.
+
+    `pixels` is (channels, pixels), of which those from `begin` to `end` are taken.
+    """
+    channels = len(pixels)
     # Pixels lie side by side in `block`, so that the innermost loops run on vector registers. They take four channels
     # at a time, and unsigned indexes, which need no test for a negative.
     padded = channels + -channels % 4
     block, centres = np.zeros(padded * _LANES, np.float32), np.zeros((len(means), padded), np.float32)
     centres[:, :channels] = means
-    distances, least = np.empty(_LANES, np.float32), np.empty(_LANES, np.float32)
+    distances, least = np.zeros(_LANES, np.float32), np.empty(_LANES, np.float32)
     winners = np.empty(_LANES, np.int32)
-    for start in range(0, count, _LANES):
-        lanes, first = uint64(min(_LANES, count - start)), uint64(start)
+    for start in range(begin, end, _LANES):
+        lanes, first = uint64(min(_LANES, end - start)), uint64(start)
         least[:], winners[:] = -np.inf, -1
-        for channel in range(uint64(channels)):
+        for channel in range(channels):
             for lane in range(lanes):
-                value = block[channel * uint64(_LANES) + lane] = pixels[first + lane, channel]
+                value = block[uint64(channel * _LANES) + lane] = pixels[uint64(channel), first + lane]
                 least[lane] = np.float32(np.inf) if value == value else least[lane]
         for cluster in range(len(means)):
-            distances[:] = 0
             for channel in range(0, padded, 4):
                 a, b, c, d = (
                     centres[cluster, channel],
@@ -44,6 +48,7 @@ def nearest_by_city_block(pixels: Floats, means: Floats, nearest: Integers) -> N
                     )
             for lane in range(uint64(_LANES)):
                 distance, best, leader = distances[lane], least[lane], winners[lane]
+                distances[lane] = 0
                 winners[lane], least[lane] = (
                     np.int32(cluster) if distance < best else leader,
                     distance if distance < best else best,
@@ -60,11 +65,11 @@ def _gap(value: np.float32, mean: np.float32) -> np.float32:
 
 
 @numba.njit(cache=True, nogil=True)
-def add_moments(pixels: Floats, groups: Integers, sums: Floats, squares: Floats) -> None:
-    """Add each pixel, and its square, to its group's row of `sums` and `squares`."""
-    for index in range(len(pixels)):
-        group = groups[index]
-        for channel in range(pixels.shape[1]):
-            value = np.float64(pixels[index, channel])
+def add_moments(pixels: Floats, groups: Integers, sums: Floats, squares: Floats, begin: int, end: int) -> None:
+    """Add each of `pixels` (channels, pixels), and its square, to its group's row of `sums` and `squares`."""
+    for index in range(uint64(begin), uint64(end)):
+        group = uint64(groups[index])
+        for channel in range(uint64(len(pixels))):
+            value = np.float64(pixels[channel, index])
             sums[group, channel] += value
             squares[group, channel] += value * value

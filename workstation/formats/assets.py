@@ -1,4 +1,4 @@
-"""Finding the icons and resources that ship with the workstation."""
+"""Finding the manual, icons and resources that ship with the workstation."""
 
 from pathlib import Path
 from typing import Literal
@@ -6,7 +6,7 @@ from typing import Literal
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
-def asset_folder(name: Literal["icons", "resources"]) -> Path:
+def asset_folder(name: Literal["docs", "icons", "resources"]) -> Path:
     """The folder inside an installed package, or else beside the package in a checkout."""
     packed = _PACKAGE / "assets" / name
     return packed if packed.is_dir() else _PACKAGE.parent / name

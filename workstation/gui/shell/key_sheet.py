@@ -1,9 +1,10 @@
 """Every key, from the table of commands."""
 
 from PyQt6.QtGui import QKeySequence
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtWidgets import QLineEdit, QWidget
 
 from workstation.gui.commands import Command, CommandTable
+from workstation.gui.shell.palette import matching
 from workstation.gui.widgets.basics import column, note
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.table import Column, RecordTable
@@ -16,15 +17,22 @@ def _keys(command: Command) -> str:
 
 
 class KeySheet(Dialog):
-    def __init__(self, parent: QWidget, commands: CommandTable) -> None:
+    """The keys of the present `step` come first, and then those that work everywhere."""
+
+    def __init__(self, parent: QWidget, commands: CommandTable, step: str) -> None:
         super().__init__(parent, "Keys")
+        keyed = sorted((it for it in commands if it.keys), key=lambda it: (it.step != step, it.step))
+        self.search = QLineEdit()
+        self.search.setPlaceholderText("Search")
         self.table = RecordTable[Command](
             [
-                Column("Key", _keys, 22),
+                Column("Key", _keys, 24),
                 Column("Command", lambda it: it.title),
-                Column("Step", lambda it: it.step.capitalize(), 9),
-            ]
+                Column("Step", lambda it: it.step.capitalize() or "Any", 9),
+            ],
+            "Keys",
         )
-        self.table.set_items(sorted((command for command in commands if command.keys), key=lambda it: not it.step))
-        self.set_body(column(self.table, note(_MOUSE)))
-        self.resize(560, 620)
+        self.table.set_items(keyed)
+        self.search.textChanged.connect(lambda text: self.table.set_items(matching(keyed, text)))
+        self.set_body(column(self.search, self.table, note(_MOUSE)))
+        self.resize(640, 620)

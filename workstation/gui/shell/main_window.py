@@ -10,7 +10,9 @@ from PyQt6.QtWidgets import QAbstractSpinBox, QLineEdit, QMainWindow, QStackedWi
 from workstation.gui.commands import Command, CommandTable, needs_nothing
 from workstation.gui.session import Session
 from workstation.gui.shell.key_sheet import KeySheet
+from workstation.gui.shell.manual import Manual
 from workstation.gui.shell.menus import menu_bar
+from workstation.gui.shell.palette import Palette
 from workstation.gui.shell.projects import Projects
 from workstation.gui.shell.start_page import TITLE, StartPage
 from workstation.gui.shell.status_bar import StatusBar
@@ -86,11 +88,31 @@ class MainWindow(QMainWindow):
         always = partial(Command, obstacle=needs_nothing)
         return [
             always("dark", "Dark look", self._swap_theme, "View", "look", checked=lambda: theme() is DARK),
-            always("keys", "Keys", self._show_keys, "Help", keys=("F1", "?")),
+            always("help", "Help on this step", self._help_on_step, "Help", "manual", ("F1",)),
+            always("tutorial", "Tutorial", lambda: self._help("tutorial"), "Help", "manual"),
+            always("palette", "Find a command…", self._show_palette, "Help", "commands", ("Ctrl+K", "Ctrl+Shift+P")),
+            always("keys", "Keys", self._show_keys, "Help", "commands", ("?",)),
         ]
 
+    @cached_property
+    def manual(self) -> Manual:
+        return Manual(self)
+
+    def _help_on_step(self) -> None:
+        self._help(self.session.step if self.session.project else "tutorial")
+
+    def _help(self, page: str) -> None:
+        self.manual.search.clear()
+        self.manual.turn_to(page)
+        self.manual.show()
+        self.manual.activateWindow()
+
+    def _show_palette(self) -> None:
+        Palette(self, self.session, self.commands).open()
+
     def _show_keys(self) -> None:
-        KeySheet(self.workspace.window() or self, self.commands).open()
+        # Most keys come with the workspace.
+        KeySheet(self.workspace.window() or self, self.commands, self.session.step).open()
 
     def _swap_theme(self) -> None:
         apply_theme(LIGHT if theme() is DARK else DARK)

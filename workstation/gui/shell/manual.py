@@ -1,0 +1,105 @@
+"""The manual, which ships with the workstation and needs no network."""
+
+import re
+
+from PyQt6.QtCore import Qt, QUrl
+from PyQt6.QtGui import QColor, QImage, QTextCursor, QTextDocument, QTextFrameFormat, QTextTable
+from PyQt6.QtWidgets import QDialog, QLineEdit, QTextBrowser, QWidget
+
+from workstation.formats.assets import asset_folder
+from workstation.gui.theme import theme
+from workstation.gui.widgets.basics import column, holder, row
+from workstation.gui.widgets.table import Column, RecordTable
+
+CONTENTS = "README"
+_PICTURE_WIDTH = 680
+
+
+def _text_of(page: str) -> str:
+    return (asset_folder("docs") / f"{page}.md").read_text(encoding="utf-8")
+
+
+def _anchor(heading: str) -> str:
+    return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
+
+
+class Manual(QDialog):
+    """Stays open beside the window. Its pages are those that the manual's table of contents lists."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Manual")
+        self._titles = {page: title for title, page in re.findall(r"\[([^]]+)\]\(([\w-]+)\.md\)", _text_of(CONTENTS))}
+        self.page = ""
+        self.search, self.text = QLineEdit(), QTextBrowser()
+        self.search.setPlaceholderText("Search the manual")
+        self.pages = RecordTable[str]([Column("Page", self._titles.__getitem__)])
+        self.pages.hide_header()
+        self.pages.set_items(list(self._titles))
+        self.text.setOpenLinks(False)
+        self.text.anchorClicked.connect(self._follow)
+        self.pages.picked.connect(self.turn_to)
+        self.search.textChanged.connect(self._filter)
+        self.search.returnPressed.connect(self._find)
+        side = holder(column(self.search, self.pages))
+        side.setFixedWidth(220)
+        self.setLayout(row(side, self.text, margin=10, spacing=10))
+        self.resize(1000, 680)
+
+    def turn_to(self, page: str, anchor: str = "") -> None:
+        self.page, document = page, QTextDocument(self.text)
+        document.setDefaultFont(self.font())
+        document.setDocumentMargin(14)
+        text = _text_of(page)
+        for name in re.findall(r"!\[[^]]*\]\(([^)]+)\)", text):
+            picture, ratio = QImage(str(asset_folder("docs") / name)), self.devicePixelRatioF()
+            picture = picture.scaledToWidth(round(_PICTURE_WIDTH * ratio), Qt.TransformationMode.SmoothTransformation)
+            picture.setDevicePixelRatio(ratio)
+            document.addResource(QTextDocument.ResourceType.ImageResource.value, QUrl(name), picture)
+        document.setMarkdown(text)
+        _lay_out(document)
+        self.text.setDocument(document)
+        self.pages.highlight(lambda it: it == page)
+        self._scroll_to(anchor) if anchor else self._find()
+
+    def _follow(self, link: QUrl) -> None:
+        page = link.path().removesuffix(".md") or self.page
+        if page in self._titles:
+            self.turn_to(page, link.fragment())
+
+    def _filter(self, wanted: str) -> None:
+        found = [page for page in self._titles if wanted.casefold() in " ".join(_text_of(page).casefold().split())]
+        self.pages.set_items(found)
+        if found:
+            self.turn_to(self.page if self.page in found else found[0])
+
+    def _find(self) -> None:
+        if self.search.text() and not self.text.find(self.search.text()):
+            self.text.moveCursor(QTextCursor.MoveOperation.Start)
+            self.text.find(self.search.text())
+
+    def _scroll_to(self, anchor: str) -> None:
+        document = self.text.document()
+        for block in map(document.findBlockByNumber, range(document.blockCount())) if document else ():
+            if block.blockFormat().headingLevel() and _anchor(block.text()) == anchor:
+                self.text.moveCursor(QTextCursor.MoveOperation.End)
+                self.text.setTextCursor(QTextCursor(block))
+
+
+def _lay_out(document: QTextDocument) -> None:
+    """Qt leaves Markdown's headings and tables cramped."""
+    for block in map(document.findBlockByNumber, range(1, document.blockCount())):
+        if (look := block.blockFormat()).headingLevel():
+            look.setTopMargin(18)
+            look.setBottomMargin(6)
+            QTextCursor(block).setBlockFormat(look)
+    root = document.rootFrame()
+    for table in root.childFrames() if root else ():
+        if isinstance(table, QTextTable):
+            ruled = table.format()
+            ruled.setCellPadding(4)
+            ruled.setBorderCollapse(True)
+            ruled.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+            ruled.setBorderBrush(QColor(theme().line))
+            ruled.setBottomMargin(8)
+            table.setFormat(ruled)

@@ -1,5 +1,7 @@
 """The project's classes."""
 
+import colorsys
+import itertools
 import re
 import unicodedata
 from collections import Counter
@@ -20,6 +22,15 @@ _PALETTE = (
     *("#332288", "#88ccaa", "#882255", "#999933", "#ddcc99", "#aa4499", "#117733", "#661100"),
 )
 _OTHER_COLOUR = "#9a9a9a"
+_GOLDEN_TURN = 0.381966
+
+
+def _colours() -> Iterator[str]:
+    """The palette, and then hues as far apart as can be, by turns light, dark and middling."""
+    yield from _PALETTE
+    for index, lightness in enumerate(itertools.cycle((0.8, 0.25, 0.55))):
+        parts = colorsys.hls_to_rgb((0.72 + index * _GOLDEN_TURN) % 1, lightness, 0.9)
+        yield "#" + bytes(round(255 * part) for part in parts).hex()
 
 
 @dataclass(frozen=True)
@@ -87,7 +98,7 @@ class Legend:
         codes, keys, colours = ({getattr(crop, name) for crop in self} for name in ("code", "key", "colour"))
         if code is None or code in codes or not 0 <= code <= HIGHEST_CODE:
             code = min(set(range(1, len(self) + 2)) - codes)
-        colour = next((colour for colour in _PALETTE if colour not in colours), _PALETTE[len(self) % len(_PALETTE)])
+        colour = next(colour for colour in _colours() if colour not in colours)
         return CropClass(
             id=max(self._by_id, default=0) + 1,
             name=tidy_name(name),

@@ -3,103 +3,28 @@
 import datetime
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from typing import Any, TypeVar
 
-from cattrs.errors import BaseValidationError
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
 
 from workstation.core.errors import NotReadyError, WorkstationError
-from workstation.core.labeling.questionnaire import Evidence
-from workstation.core.signature import Channel
 from workstation.gui.camera import Camera
 from workstation.gui.jobs import JobRunner, attempted
+from workstation.gui.places import Place, recall_place, remember_place
+from workstation.gui.state import FIRST_SHOWN, Attention, Display, Habits, Selection
 from workstation.gui.tool import Tool
 from workstation.store.records import Dot, Field
 from workstation.store.tables import converter
 from workstation.workflows.channels import telling_dates
-from workstation.workflows.clusters.evidence import Lasso, Lit
 from workstation.workflows.evidence import Pixel
 from workstation.workflows.fields.editing import fields_by_id
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
 
 Value = TypeVar("Value")
-FIRST_SHOWN = 4
-MOST_SHOWN = 8
 _HEARTBEAT_MILLISECONDS = 1500
 _LONGEST_LOOK_SECONDS = 300
-
-
-@dataclass(frozen=True)
-class Axis:
-    """An axis of the ellipse plot. Without a date, it follows the active one."""
-
-    band: str
-    date: datetime.date | None = None
-
-    def on(self, active: datetime.date) -> Channel:
-        return Channel(self.date or active, self.band)
-
-
-CAP_AXES = Axis("brightness"), Axis("greenness")
-
-
-@dataclass(frozen=True)
-class Display:
-    """How the imagery is shown. `active` is the one of `dates` that the readout and the ellipse plot follow.
-
-    A `look` at a layer takes the place of the product, or of the second row. A radar `series` replaces green numbers.
-    """
-
-    dates: tuple[datetime.date, ...] = ()
-    active: datetime.date | None = None
-    product: str = "product-1"
-    two_rows: bool = False
-    overlay: str = ""
-    opacity: float = 0.9
-    dots: bool = True
-    fields: bool = True
-    axes: tuple[Axis, Axis] = CAP_AXES
-    look: str = ""
-    series: str = ""
-
-
-@dataclass(frozen=True)
-class Selection:
-    dot: int | None = None
-    clusters: tuple[int, ...] = ()
-    lasso: Lasso | None = None
-    fields: tuple[int, ...] = ()
-
-    @property
-    def lit(self) -> Lit | None:
-        return self.lasso or self.clusters or None
-
-
-@dataclass(frozen=True)
-class Attention:
-    """The evidence for the question in hand, which the views and plots light up."""
-
-    evidence: tuple[Evidence, ...] = ()
-    date: datetime.date | None = None
-
-
-@dataclass(frozen=True)
-class Habits:
-    """How an analyst works in a project. `blind` hides the machine's proposals, and `alone` others' labels."""
-
-    blind: bool = False
-    alone: bool = False
-
-
-@dataclass(frozen=True)
-class _Place:
-    """Where an analyst was in a segment."""
-
-    display: Display = Display()
-    selection: Selection = Selection()
-    camera: list[float] | None = None
 
 
 class Session(QObject):
@@ -115,6 +40,8 @@ class Session(QObject):
     data_changed = pyqtSignal()
     """Something in the project is different. Also follows `segment_changed`."""
     step_changed = pyqtSignal()
+    views_unarranged = pyqtSignal()
+    """The segment that has just opened was last seen in another step, or never."""
     display_changed = pyqtSignal()
     selection_changed = pyqtSignal()
     attention_changed = pyqtSignal()
@@ -181,7 +108,7 @@ class Session(QObject):
         if project:
             self.opening.emit()
         self.segment_left.emit()
-        self._show(None, _Place())
+        self._show(None, Place())
         self.jobs.stop()
         if self.project:
             self.project.close()
@@ -200,7 +127,7 @@ class Session(QObject):
         segment = segment or next(iter(self.require_project().segments), None)
         if self.segment not in (None, segment):
             self.segment_left.emit()
-        self._show(None, _Place())
+        self._show(None, Place())
         if segment:
             self.jobs.start(
                 "open", lambda: telling_dates(segment, FIRST_SHOWN), lambda dates: self._arrive(segment, dates, dot)
@@ -308,18 +235,13 @@ class Session(QObject):
             self.failed.emit(problem)
 
     def _arrive(self, segment: Segment, telling: list[datetime.date], dot: int | None) -> None:
-        try:
-            place = converter.structure(segment.project.recall(f"place in {segment.id}"), _Place)
-        except BaseValidationError:
-            place = _Place()
-        known = [date for date in place.display.dates if date in segment.dates]
-        dates = tuple(segment.dates if len(segment.dates) <= FIRST_SHOWN and not known else known or telling)
-        active = place.display.active if place.display.active in dates else dates[len(dates) // 2]
-        self._show(segment, replace(place, display=replace(place.display, dates=dates, active=active)))
+        self._show(segment, place := recall_place(segment, telling))
+        if place.step != self.step:
+            self.views_unarranged.emit()
         if dot is not None:
             self.select(dot=dot)
 
-    def _show(self, segment: Segment | None, place: _Place) -> None:
+    def _show(self, segment: Segment | None, place: Place) -> None:
         self.leaving.emit()
         self._save_place()
         self.jobs.cancel_all(titled=False)
@@ -334,9 +256,7 @@ class Session(QObject):
 
     def _save_place(self) -> None:
         if self.project and self.segment:
-            place = _Place(self.display, self.selection, self.camera.state)
-            self.project.remember(f"place in {self.segment.id}", converter.unstructure(place))
-            self.project.remember("place", {"segment": self.segment.id, "step": self.step})
+            remember_place(self.segment, Place(self.display, self.selection, self.camera.state, self.step))
 
 
 def _imagery_of(segment: Segment) -> object:

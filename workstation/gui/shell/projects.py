@@ -21,7 +21,7 @@ from workstation.workflows.project import Project
 from workstation.workflows.restoring import Restoration, restore_project
 
 if TYPE_CHECKING:
-    from workstation.gui.steps.imagery.import_dialog import ImportRequest
+    from workstation.workflows.import_request import ImportRequest
 
 _MOST_RECENT = 8
 

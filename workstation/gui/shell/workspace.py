@@ -83,6 +83,7 @@ class Workspace(QWidget):
         session.project_changed.connect(self.banner.clear)
         session.step_changed.connect(self._arrange_views)
         session.step_changed.connect(self._enter)
+        session.views_unarranged.connect(self._arrange_views)
         session.segment_changed.connect(self._enter)
         session.data_changed.connect(self._refresh)
         session.selection_changed.connect(self._refresh)

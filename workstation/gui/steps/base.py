@@ -38,7 +38,7 @@ class StepPanel(QWidget):
         """The analyst has come to this step, or to another segment in it."""
 
     def arrange_views(self, segment: Segment) -> None:
-        """The analyst has come from another step: show what this one is about."""
+        """The segment was last seen in another step, or never: show what this one is about."""
 
     def refresh(self, segment: Segment) -> None:
         """The data or the selection has changed."""

@@ -4,7 +4,8 @@ from functools import partial
 
 from workstation.core.imagery.composites import PRODUCTS
 from workstation.gui.commands import Command, needs_segment
-from workstation.gui.session import FIRST_SHOWN, Session
+from workstation.gui.session import Session
+from workstation.gui.state import FIRST_SHOWN
 from workstation.gui.views.date_strip import step_date
 from workstation.gui.views.layer_looks import looks_of
 from workstation.gui.views.overlays import OVERLAYS

@@ -8,7 +8,8 @@ from PyQt6.QtCore import QEvent, QRectF, Qt
 from PyQt6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QToolTip, QWidget
 
-from workstation.gui.session import MOST_SHOWN, Display, Session
+from workstation.gui.session import Session
+from workstation.gui.state import MOST_SHOWN, Display
 from workstation.gui.theme import theme
 from workstation.gui.views.image_view import date_text
 from workstation.store.records import Acquisition

@@ -15,7 +15,8 @@ from pyqtgraph.GraphicsScene.mouseEvents import MouseDragEvent
 
 from workstation.core.arrays import Floats
 from workstation.core.signature import Channel, ellipse
-from workstation.gui.session import CAP_AXES, Axis, Session
+from workstation.gui.session import Session
+from workstation.gui.state import CAP_AXES, Axis
 from workstation.gui.theme import theme
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.plot import Plot, Shape, add_choices

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from workstation.core.arrays import Floats
-from workstation.gui.session import Selection
+from workstation.gui.state import Selection
 from workstation.store.records import Field, LayerKind
 from workstation.workflows.clusters.evidence import lit_pixels
 from workstation.workflows.evidence import Curve

@@ -7,7 +7,7 @@ import numpy as np
 
 from workstation.core.arrays import Booleans, Bytes, Integers
 from workstation.core.geometry import Window
-from workstation.gui.session import Selection
+from workstation.gui.state import Selection
 from workstation.gui.views.layers import UNKNOWN, Layer, coloured, film, keyed, legend_entries, stored
 from workstation.gui.views.pictures import Source
 from workstation.store.records import Truth

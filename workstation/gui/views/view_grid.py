@@ -7,7 +7,8 @@ from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
 from workstation.core.legend import Legend
-from workstation.gui.session import MOST_SHOWN, Session
+from workstation.gui.session import Session
+from workstation.gui.state import MOST_SHOWN
 from workstation.gui.theme import theme
 from workstation.gui.views.decorations import Marker
 from workstation.gui.views.image_view import ImageView, Marks

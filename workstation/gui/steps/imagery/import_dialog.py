@@ -1,9 +1,7 @@
 """Choosing imagery, and correcting the guess at what it holds."""
 
 import datetime
-import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -13,56 +11,26 @@ from PyQt6.QtWidgets import QComboBox, QLineEdit, QPushButton, QWidget
 
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.progress import observed_by
-from workstation.formats.output import safe_file_name
 from workstation.formats.products import is_product_file
 from workstation.formats.rasters.guess import Guess, Hints, guess_raster
-from workstation.formats.rasters.masks import MASK_KINDS
 from workstation.formats.rasters.radar import RadarBand
 from workstation.formats.vectors import VECTOR_SUFFIXES
 from workstation.gui.jobs import Progress
 from workstation.gui.session import Session
 from workstation.gui.steps.imagery.area_picker import AreaPicker
 from workstation.gui.steps.imagery.guess_form import GuessForm
+from workstation.gui.steps.imagery.guess_table import GuessTable, row_of
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, column, form, label, note, row
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import real_number
 from workstation.gui.widgets.path_field import PathField
-from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.database import is_project
-from workstation.workflows.imagery import Cut, as_dates, find_imagery, import_found, preview, suggest_name
+from workstation.workflows.imagery import Cut, as_dates, find_imagery, preview, suggest_name
+from workstation.workflows.import_request import ImportRequest, free_folder
 from workstation.workflows.layers.adding import no_segment_for
-from workstation.workflows.project import Project, projects_folder
-from workstation.workflows.segment import Segment
 
 _JOBS = ("import guess", "import correction", "import preview")
-
-
-@dataclass(frozen=True)
-class ImportRequest:
-    """`folder` is that of a new project, or None for the open one."""
-
-    guesses: list[Guess]
-    segment: str
-    cut: Cut
-    folder: Path | None
-    radar: Sequence[RadarBand] = ()
-
-    def carry_out(self, project: Project) -> Segment:
-        return import_found(project, self.guesses, self.radar, self.segment, self.cut)
-
-
-def _dates_text(guess: Guess) -> str:
-    return "?" if not guess.dates else str(guess.dates[0]) if len(guess.dates) == 1 else f"{len(guess.dates)} dates"
-
-
-def _row_of(guess: Guess) -> str:
-    """All the files of a product share one row."""
-    return guess.title if guess.raster.told else guess.raster.location
-
-
-def _has_mask(guess: Guess) -> bool:
-    return guess.mask is not None or any(band.upper() in MASK_KINDS for band in guess.bands)
 
 
 class ImportDialog(Dialog):
@@ -78,17 +46,7 @@ class ImportDialog(Dialog):
         self._sources: list[Path] = []
         self._removed: set[str] = set()
         self._notices: list[str] = []
-        self._rows: dict[str, list[Guess]] = {}
-        self.table = RecordTable[str](
-            [
-                Column("Image or product", lambda it: self._rows[it][0].title),
-                Column("Dates", lambda it: _dates_text(self._rows[it][0]), 11),
-                Column("Bands", lambda it: " ".join(band for one in self._rows[it] for band in one.bands) or "?"),
-                Column("Scale", lambda it: self._rows[it][0].scale, 9, "{:.4g}"),
-                Column("Cloud mask", lambda it: "yes" if _has_mask(self._rows[it][0]) else "none", 10),
-            ],
-            several=True,
-        )
+        self.table = GuessTable()
         self.table.picked.connect(lambda: self._refresh(typing=False))
         self.form = GuessForm()
         self.form.corrected.connect(self._correct)
@@ -190,10 +148,10 @@ class ImportDialog(Dialog):
             return
         dates = len({band.date for band in radar})
         notices += [f"Radar of {dates} date{'s' * (dates > 1)} will join the segment as a layer."] * bool(radar)
-        kept = [it for it in guesses if _row_of(it) not in self._removed]
+        kept = [it for it in guesses if row_of(it) not in self._removed]
         self._guesses = {it.raster.location: self._guesses.get(it.raster.location, it) for it in kept}
         self._notices = notices
-        self._list()
+        self.table.show_guesses(self._guesses.values())
         self.table.selectAll()
         if not self.segment.currentText():
             self.segment.setEditText(suggest_name(guesses))
@@ -212,11 +170,11 @@ class ImportDialog(Dialog):
 
     def _remove(self) -> None:
         self._removed |= set(self.table.chosen)
-        self._guesses = {location: it for location, it in self._guesses.items() if _row_of(it) not in self._removed}
+        self._guesses = {location: it for location, it in self._guesses.items() if row_of(it) not in self._removed}
         self._refresh(typing=False)
 
     def _correct(self, amend: Callable[[Hints], Hints]) -> None:
-        chosen = [guess.raster.location for guess in self._chosen()]
+        chosen = [guess.raster.location for guess in self.table.chosen_guesses]
         self._hints |= {location: amend(self._hints.get(location, Hints())) for location in chosen}
         asked = [(self._guesses[it], hints) for it, hints in self._hints.items() if it in self._guesses]
 
@@ -236,17 +194,6 @@ class ImportDialog(Dialog):
         self.banner.caution(error.cause, error.remedy)
         self.confirm.setEnabled(False)
 
-    def _list(self) -> None:
-        rows: dict[str, list[Guess]] = {}
-        for guess in self._guesses.values():
-            rows.setdefault(_row_of(guess), []).append(guess)
-        # The table reads its old rows once more as it lets go of them.
-        self._rows |= rows
-        self.table.set_items(list(rows))
-
-    def _chosen(self) -> list[Guess]:
-        return [guess for key in self.table.chosen for guess in self._rows[key]]
-
     def _cut(self) -> Cut:
         if self.picker.problem and self.picker.isEnabled():
             raise self.picker.problem
@@ -255,8 +202,8 @@ class ImportDialog(Dialog):
         return Cut(self.picker.area if self.picker.isEnabled() else None, season, self.pixel_size.value() or None)
 
     def _refresh(self, *, typing: bool) -> None:
-        self._list()
-        chosen = self._chosen()
+        self.table.show_guesses(self._guesses.values())
+        chosen = self.table.chosen_guesses
         self.form.show_guesses(chosen, typing=typing)
         self._destination.setRowVisible(
             self.pixel_size, any(it.raster.grid.crs is None for it in self._guesses.values())
@@ -280,8 +227,3 @@ class ImportDialog(Dialog):
                 self._cut().sources_of(list(self._guesses.values()))
         except WorkstationError as error:
             self._refuse(error)
-
-
-def free_folder(name: str) -> Path:
-    candidates = (projects_folder() / f"{safe_file_name(name)}{f' {n}' * (n > 1)}" for n in itertools.count(1))
-    return next(folder for folder in candidates if not folder.exists())

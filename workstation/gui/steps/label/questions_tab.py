@@ -8,7 +8,8 @@ from PyQt6.QtWidgets import QWidget
 
 from workstation.core.labeling.questionnaire import Option
 from workstation.gui.commands import Command, CommandTable
-from workstation.gui.session import Attention, Display, Session
+from workstation.gui.session import Session
+from workstation.gui.state import Attention, Display
 from workstation.gui.steps.label.interviewer import Interviewer
 from workstation.gui.steps.label.path_table import PathTable
 from workstation.gui.steps.label.question_card import QuestionCard

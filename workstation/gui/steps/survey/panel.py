@@ -9,7 +9,6 @@ from workstation.core.listing import Cell
 from workstation.gui.commands import Command, CommandTable, needs_project, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel
-from workstation.gui.steps.imagery.import_dialog import ImportRequest
 from workstation.gui.steps.survey.chart import AreaChart
 from workstation.gui.steps.survey.dialogs import CutDialog, MoreDialog
 from workstation.gui.steps.survey.overview import Overview, overview_of
@@ -20,6 +19,7 @@ from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import STRETCH, column, holder, label, note, row
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import Choice
+from workstation.workflows.import_request import ImportRequest
 from workstation.workflows.project import Project
 from workstation.workflows.reports.survey_report import export_survey_report
 from workstation.workflows.survey import findings

@@ -9,13 +9,13 @@ from PyQt6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from workstation.core.errors import InputError
 from workstation.gui.session import Session
-from workstation.gui.steps.imagery.import_dialog import free_folder
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, column, form, label, note, row
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import Fold, ParameterForm
 from workstation.gui.widgets.path_field import PathField
 from workstation.store.database import is_project
+from workstation.workflows.import_request import free_folder
 from workstation.workflows.project import Project
 from workstation.workflows.survey.planning import adopt_design, design_survey
 from workstation.workflows.survey.state import Design, SurveyParameters, find_survey

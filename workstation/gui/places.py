@@ -1,0 +1,48 @@
+"""Where the analyst was in each segment, kept with the project."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from cattrs.errors import BaseValidationError
+
+from workstation.gui.state import CAP_AXES, FIRST_SHOWN, Axis, Display, Selection
+from workstation.store.tables import converter
+from workstation.workflows.segment import Segment
+
+
+@dataclass(frozen=True)
+class Place:
+    """`step` is the one that the views were arranged for."""
+
+    display: Display = field(default_factory=Display)
+    selection: Selection = field(default_factory=Selection)
+    camera: list[float] | None = None
+    step: str = ""
+
+
+def remember_place(segment: Segment, place: Place) -> None:
+    segment.project.remember(f"place in {segment.id}", converter.unstructure(place))
+    segment.project.remember("place", {"segment": segment.id, "step": place.step})
+
+
+def recall_place(segment: Segment, telling: Sequence[datetime.date]) -> Place:
+    """The `telling` dates stand in where none of those last shown is left."""
+    try:
+        place = converter.structure(segment.project.recall(f"place in {segment.id}"), Place)
+    except BaseValidationError:
+        place = Place()
+    display = place.display
+    known = [date for date in display.dates if date in segment.dates]
+    dates = tuple(segment.dates if len(segment.dates) <= FIRST_SHOWN and not known else known or telling)
+    active = display.active if display.active in dates else dates[len(dates) // 2]
+    axes = _usual_axes(segment, dates) if display.axes == CAP_AXES else display.axes
+    return replace(place, display=replace(display, dates=dates, active=active, axes=axes))
+
+
+def _usual_axes(segment: Segment, dates: Sequence[datetime.date]) -> tuple[Axis, Axis]:
+    """One band, such as NDVI, has no brightness, so two dates of it make the plane."""
+    if len(segment.bands) > 1 or len(dates) < 2:
+        return CAP_AXES
+    middle = len(dates) // 2
+    return Axis("greenness", dates[middle - 1]), Axis("greenness", dates[middle])

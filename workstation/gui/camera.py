@@ -1,5 +1,7 @@
 """Where all the image views look. They share one camera, so they are locked in pan and zoom."""
 
+from typing import Protocol
+
 from PyQt6.QtCore import QObject, QPointF, QSize, pyqtSignal
 from PyQt6.QtGui import QTransform
 
@@ -7,6 +9,12 @@ from workstation.core.geometry import Grid, Window
 
 _MOST_ZOOM = 96.0
 _CLOSE_UP_PIXELS = 44
+
+
+class Zoomable(Protocol):
+    def zoom_by(self, factor: float) -> None: ...
+
+    def fit(self) -> None: ...
 
 
 class Camera(QObject):

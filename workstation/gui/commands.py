@@ -32,6 +32,10 @@ def needs_dots(session: Session) -> str | None:
     return None if session.segment and session.segment.dots else "Draw dots first, in the Label step."
 
 
+def needs_fields(session: Session) -> str | None:
+    return needs_segment(session) or (None if session.require_segment().fields else "Draw or import fields first.")
+
+
 def needs_evidence(session: Session) -> str | None:
     return None if session.segment and is_extended(session.segment) else needs_dots(session)
 

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workstation.core.arrays import Floats
+from workstation.core.arrays import Floats, Integers
 from workstation.core.classification.context import REACH, Context
 from workstation.core.geometry import Window
+from workstation.core.parallel import in_parallel, one_thread_for_algebra
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.store.rasters import Points
@@ -32,17 +33,23 @@ def described_at(segment: Segment, context: Context, points: Points) -> Floats:
     rows, cols = points
     features = np.empty((len(rows), 2 * context.components + 1), np.float32)
     blocks = rows // _BLOCK_SIDE * segment.grid.width + cols // _BLOCK_SIDE
-    for block in tracked(np.unique(blocks).tolist(), "Reading the surroundings"):
-        own = np.flatnonzero(blocks == block)
-        window = Window.spanning(rows[own].min(), cols[own].min(), rows[own].max() + 1, cols[own].max() + 1)
-        pixels = _with_margin(segment, context.channels, window)
-        down, across = rows[own] - window.top, cols[own] - window.left
-        if len(own) * _PIXELS_A_PATCH_COSTS > window.height * window.width:
-            features[own] = context.describe(pixels)[down, across]
-        else:
-            side = np.arange(2 * REACH + 1)
-            features[own] = context.describe(pixels[side[:, None, None] + down, side[:, None] + across])[0, 0]
+    groups = [np.flatnonzero(blocks == block) for block in np.unique(blocks)]
+    with one_thread_for_algebra():
+        described = in_parallel(lambda own: _described_together(segment, context, rows[own], cols[own]), groups)
+        for own, found in zip(tracked(groups, "Reading the surroundings"), described, strict=True):
+            features[own] = found
     return features
+
+
+def _described_together(segment: Segment, context: Context, rows: Integers, cols: Integers) -> Floats:
+    """Of pixels near enough to each other for one read."""
+    window = Window.spanning(rows.min(), cols.min(), rows.max() + 1, cols.max() + 1)
+    pixels = _with_margin(segment, context.channels, window)
+    down, across = rows - window.top, cols - window.left
+    if len(rows) * _PIXELS_A_PATCH_COSTS > window.height * window.width:
+        return context.describe(pixels)[down, across]
+    side = np.arange(2 * REACH + 1)
+    return np.asarray(context.describe(pixels[side[:, None, None] + down, side[:, None] + across])[0, 0])
 
 
 def _with_margin(segment: Segment, channels: Sequence[Channel], window: Window) -> Floats:

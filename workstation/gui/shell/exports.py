@@ -4,10 +4,22 @@ from functools import partial
 
 from PyQt6.QtWidgets import QWidget
 
-from workstation.gui.commands import Command, needs_dots, needs_evidence, needs_segment
+from workstation.gui.commands import Command, needs_dots, needs_evidence, needs_fields, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.widgets import files
+from workstation.workflows import results
 from workstation.workflows.exports import EXPORTS
+from workstation.workflows.results import Kind
+
+
+def _needs_training(session: Session) -> str | None:
+    segment = session.segment
+    if segment and not (
+        segment.dots or segment.fields or any(results.latest(segment, it) for it in (Kind.CLASSES, Kind.CLUSTERS))
+    ):
+        return "Label dots, fields or clusters first."
+    return needs_segment(session)
+
 
 _EXPORT_TITLES = {
     "grad": "GRAD image",
@@ -19,9 +31,9 @@ _EXPORT_TITLES = {
 _EXPORT_KINDS = {
     "report": (files.REPORTS, needs_evidence),
     "estimate": (files.TABLES_OUT, needs_evidence),
-    "map": (files.GEOTIFF_OUT, needs_segment),
+    "map": (files.GEOTIFF_OUT, _needs_training),
     "dots": (files.TABLES_OUT, needs_dots),
-    "fields": (files.POLYGONS_OUT, needs_segment),
+    "fields": (files.POLYGONS_OUT, needs_fields),
     "grad": (files.GEOTIFF_OUT, needs_segment),
     "answers": (files.TABLES_OUT, needs_dots),
     "pcg": (files.GEOTIFF_OUT, needs_segment),

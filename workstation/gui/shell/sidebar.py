@@ -99,7 +99,8 @@ class Sidebar(QWidget):
         if row >= len(segments):
             return "", None
         labelled, estimated = (_STATUS_OF[step](segments[row]) for step in ("label", "estimate"))
-        return "", Status(1, "Estimated") if estimated.fraction == 1 else Status(0.9 * labelled.fraction, labelled.text)
+        is_done = estimated.fraction == 1 and labelled.fraction in (0, 1)
+        return "", Status(1, "Estimated") if is_done else Status(0.9 * labelled.fraction, labelled.text)
 
     def _open(self, row: int) -> None:
         if (segment := self._session.require_project().segments[row]) is not self._session.segment:

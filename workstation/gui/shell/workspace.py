@@ -22,7 +22,7 @@ from workstation.gui.views.probe import Probe
 from workstation.gui.views.trajectory_plot import TrajectoryPlot
 from workstation.gui.views.view_grid import ViewGrid
 from workstation.gui.widgets.banner import Banner
-from workstation.gui.widgets.basics import column, holder
+from workstation.gui.widgets.basics import STRETCH, column, holder, note
 from workstation.workflows.evidence import Pixel
 
 _SIDEBAR_WIDTH, _PANEL_WIDTH = 176, 330
@@ -43,7 +43,11 @@ def _splitter(orientation: Qt.Orientation, *parts: tuple[QWidget, int, int]) -> 
 class Workspace(QWidget):
     def __init__(self, session: Session, commands: CommandTable, parent: QWidget) -> None:
         super().__init__(parent)
-        commands.add(*export_commands(self, session), *history_commands(session), *view_commands(session))
+        commands.add(
+            *export_commands(self, session),
+            *history_commands(session),
+            *view_commands(session, lambda: self.panel.zoomables),
+        )
         self.probe = probe = Probe(session)
         self.readout = Readout(session, probe)
         self._session = session
@@ -57,11 +61,13 @@ class Workspace(QWidget):
         self.tool_bar = ToolBar(session, commands)
         self.sidebar, self.banner = Sidebar(session, commands), Banner(closable=True)
 
+        about = note("A segment is an area with its images through one season. Import some, or drop them here.")
+        self._no_segment = holder(column(about, commands.button("import", primary=True), STRETCH))
         scroller = QScrollArea()
         scroller.setWidgetResizable(True)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroller.setWidget(holder(column(*self.panels.values(), margin=10)))
+        scroller.setWidget(holder(column(*self.panels.values(), self._no_segment, margin=10)))
         notices = column(self.banner)
         notices.setContentsMargins(6, 0, 6, 0)
         side = holder(column(scroller, notices, spacing=0))
@@ -78,7 +84,7 @@ class Workspace(QWidget):
         self.setLayout(column(_splitter(Qt.Orientation.Horizontal, *parts)))
 
         session.failed.connect(self.banner.problem)
-        session.noticed.connect(self.banner.notices)
+        session.noticed.connect(lambda said: self.banner.notices([it for it in said if it not in self.panel.told]))
         session.acting.connect(self.banner.clear)
         session.project_changed.connect(self.banner.clear)
         session.step_changed.connect(self._arrange_views)
@@ -170,6 +176,10 @@ class Workspace(QWidget):
         segment, self._refreshed = self._session.segment, None
         for panel in sorted(self.panels.values(), key=lambda panel: panel is self.panel):
             panel.setVisible(panel is self.panel and (segment is not None or not panel.needs_segment))
+        is_empty = not (self._session.project and self._session.project.segments)
+        self._no_segment.setVisible(is_empty and self.panel.needs_segment)
+        for plot in (self.trajectory, self.ellipses):
+            plot.setHidden(is_empty)
         self._choose_centre()
         if segment:
             self._focus_centre()

@@ -1,11 +1,12 @@
 """What the shell knows of a step."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QWidget
 
+from workstation.gui.camera import Zoomable
 from workstation.gui.commands import CommandTable
 from workstation.gui.session import Session
 from workstation.workflows import results
@@ -23,6 +24,8 @@ class StepPanel(QWidget):
     """What takes the place of the imagery and plots, whenever the step `uses_own_centre`."""
     needs_segment = True
     """A step about the whole project also shows while no segment is open, and follows the session itself."""
+    told: Sequence[str] = ()
+    """Notices that the panel shows in a place of its own, so that the banner need not."""
     plot_sizes = (190, 320)
     """The height of the plots, of 660, and the width of the ellipse plot, of 860."""
 
@@ -33,6 +36,11 @@ class StepPanel(QWidget):
     @property
     def uses_own_centre(self) -> bool:
         return False
+
+    @property
+    def zoomables(self) -> Sequence[Zoomable]:
+        """What the zoom commands act on."""
+        return [self.session.camera]
 
     def enter(self, segment: Segment) -> None:
         """The analyst has come to this step, or to another segment in it."""

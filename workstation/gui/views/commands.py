@@ -1,9 +1,11 @@
 """The commands that change what the views show."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from workstation.core.imagery.composites import PRODUCTS
-from workstation.gui.commands import Command, needs_segment
+from workstation.gui.camera import Zoomable
+from workstation.gui.commands import Command, needs_project, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.state import FIRST_SHOWN
 from workstation.gui.views.date_strip import step_date
@@ -20,9 +22,22 @@ _PRODUCT_TIPS = {
 }
 
 
-def view_commands(session: Session) -> list[Command]:
-    camera, view = session.camera, partial(Command, menu="View")
+def _needs_picture(session: Session) -> str | None:
+    return needs_project(session) if session.step == "survey" else needs_segment(session)
+
+
+def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]]) -> list[Command]:
+    view = partial(Command, menu="View")
+    zooming = partial(view, section="zoom", obstacle=_needs_picture)
     last_overlay = "classes"
+
+    def zoom(factor: float) -> None:
+        for zoomable in zoomables():
+            zoomable.zoom_by(factor)
+
+    def fit() -> None:
+        for zoomable in zoomables():
+            zoomable.fit()
 
     def toggle_overlay() -> None:
         nonlocal last_overlay
@@ -121,25 +136,9 @@ def view_commands(session: Session) -> list[Command]:
             section="dates",
             tip="Clear dates on which the fields differ most.",
         ),
-        view(
-            "zoom in",
-            "Zoom in",
-            lambda: camera.zoom_by(1.5),
-            section="zoom",
-            keys=("+", "="),
-            icon="zoom-in",
-            repeats=True,
-        ),
-        view(
-            "zoom out",
-            "Zoom out",
-            lambda: camera.zoom_by(1 / 1.5),
-            section="zoom",
-            keys=("-",),
-            icon="zoom-out",
-            repeats=True,
-        ),
-        view("fit", "Whole segment", camera.fit, section="zoom", keys=("F",), icon="fit"),
+        zooming("zoom in", "Zoom in", lambda: zoom(1.5), keys=("+", "="), icon="zoom-in", repeats=True),
+        zooming("zoom out", "Zoom out", lambda: zoom(1 / 1.5), keys=("-",), icon="zoom-out", repeats=True),
+        zooming("fit", "Show the whole", fit, keys=("F",), icon="fit", tip="The segment, or the survey's region."),
     ]
 
 

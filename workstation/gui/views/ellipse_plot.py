@@ -30,7 +30,8 @@ from workstation.workflows.segment import Segment
 _ABOUT = (
     "Each ellipse is a cluster, one standard deviation around its mean, in the colour of its label. "
     "The grey cloud is all pixels. The line is the pixel's path through the dates, ringed on the active one.\n"
-    "Click an ellipse, or drag a lasso, to light up pixels. The menu chooses the channels."
+    "Click an ellipse, or drag a lasso, to light up pixels. The menu chooses the channels. "
+    "A count is 0.004 of reflectance."
 )
 _MOST_BINS = 90
 _PICK_REACH = 25
@@ -159,7 +160,7 @@ class EllipsePlot(Plot):
     def _name(self, scene: _Scene) -> None:
         one_date = scene.channels[0].date == scene.channels[1].date
         across, up = (it.band.capitalize() + f", {it.date.day} {it.date:%b}" * (not one_date) for it in scene.channels)
-        self.set_axis_titles(bottom=f"{across} (counts)", left=up)
+        self.set_axis_titles(bottom=f"{across} (counts)", left=up + " (counts)" * one_date)
         self.title.setText(
             ("Clusters" if scene.outlines else "Pixels") + f" on {date_text(scene.channels[0].date)}" * one_date
         )

@@ -120,6 +120,8 @@ class Plot(QWidget):
         self.canvas = pg.PlotWidget(axisItems=axes, viewBox=box, enableMenu=False)
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.canvas.hideButtons()
+        # pyqtgraph lets the axes' titles hang over the edge.
+        self.canvas.getPlotItem().layout.setContentsMargins(3, 1, 1, 4)
         self.box = self.canvas.getViewBox()
         self.box.disableAutoRange()
         self.box.setMouseEnabled(False, False)

@@ -21,7 +21,7 @@ _TOP = QModelIndex()
 class Column(Generic[Item]):
     """`value` is what the column sorts by, shown through `pattern`. With a `width`, in digits, it does not stretch.
 
-    A `tentative` cell, such as one of the machine's proposals, is muted and in italics.
+    A `tentative` cell, such as one of the machine's proposals, is muted and in italics. `about` is a cell's tooltip.
     """
 
     title: str
@@ -32,6 +32,7 @@ class Column(Generic[Item]):
     tip: str = ""
     numeric: bool = False
     tentative: Callable[[Item], bool] | None = None
+    about: Callable[[Item], str] | None = None
 
     def text(self, item: Item) -> str:
         value = self.value(item)
@@ -85,7 +86,8 @@ class _Model(QAbstractTableModel):
             italic = QFont()
             italic.setItalic(True)
             return italic if role == Role.FontRole else QColor(theme().muted)
-        return plain_tip(column.text(item)) if role == Role.ToolTipRole and not column.numeric else None
+        is_tip = role == Role.ToolTipRole and not column.numeric
+        return plain_tip((column.about or column.text)(item)) if is_tip else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation != Qt.Orientation.Horizontal:

@@ -138,13 +138,17 @@ class ClustersPanel(StepPanel):
         self.classifier = MethodChooser(CLASSIFIERS, self.class_channels.form, button("classify"))
         maps = row(*(button(f"overlay {name}") for name in ("classes", "confidence", "errors")), spacing=3)
         signatures = row(button("export signatures", "Save…"), button("load signatures", "Load…"))
+        heading = label("Signatures", "heading")
+        heading.setToolTip("Each class's mean and covariance, which can classify another segment.")
         return [
             self.classifier,
             form(("Train on", self.training), ("Smoothing", self.smoothing)),
             self._stale_map,
             label("Show", "heading"),
             maps,
-            label("Signatures", "heading"),
+            label("Export", "heading"),
+            row(button("export map"), button("export fields")),
+            heading,
             signatures,
         ]
 
@@ -183,6 +187,8 @@ class ClustersPanel(StepPanel):
             self.session.pick_cluster(number or None, adding=modifiers != Qt.KeyboardModifier.NoModifier)
 
     def _cluster(self) -> None:
+        self.session.go_to("clusters")
+        self.tabs.setCurrentIndex(0)
         settings = self.cluster_channels.values()
         settings.update({name: it.isChecked() for name, it in self.switches.items()})
         self._run(
@@ -192,6 +198,8 @@ class ClustersPanel(StepPanel):
         )
 
     def _classify(self) -> None:
+        self.session.go_to("clusters")
+        self.tabs.setCurrentIndex(1)
         settings = self.class_channels.values() | {
             "training": self.training.currentData(),
             "smoothing": self.smoothing.currentData(),

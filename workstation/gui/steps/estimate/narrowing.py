@@ -46,6 +46,7 @@ class MoreDots(QWidget):
         self.margin.setDecimals(1)
         self.margin.setSingleStep(0.5)
         self.margin.setPrefix("± ")
+        self.margin.setSuffix(" pt")
         self.margin.setAccessibleName("Wanted margin")
         self.margin.setKeyboardTracking(False)
         self.setToolTip(plain_tip("The margin is half the width of the widest interval, in percentage points."))
@@ -69,4 +70,4 @@ class MoreDots(QWidget):
 
     def _describe(self) -> None:
         more = f"About {self.needed:,} more dot{'s' * (self.needed > 1)} for"
-        self.text.setText(more if self.needed else "No more dots are needed for")
+        self.text.setText(more if self.needed else "Enough dots for")

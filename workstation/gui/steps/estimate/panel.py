@@ -12,6 +12,7 @@ from workstation.gui.steps.estimate.batch_dialog import BatchDialog
 from workstation.gui.steps.estimate.chart import EstimateChart
 from workstation.gui.steps.estimate.evaluate_dialog import EvaluateDialog
 from workstation.gui.steps.estimate.narrowing import MoreDots, NarrowingPlot
+from workstation.gui.steps.estimate.onward import Onward
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import STRETCH, column, label, note, page, row
 from workstation.gui.widgets.forms import MethodChooser
@@ -75,12 +76,13 @@ class EstimatePanel(StepPanel):
         self.chart = EstimateChart()
         self._basis, self._cautions = note(), Banner()
         self._run = commands.button("estimate", primary=True)
-        self._label_first = commands.button("step label", "Go to the dots", primary=True)
+        self.onward = Onward(session)
         self.compare = QCheckBox("Compare with truth")
+        self.compare.setToolTip("Marks each class's share in the reference data.")
         self.compare.toggled.connect(lambda: self.refresh(session.require_segment()))
         self.more, self.narrowing, self.accuracy = MoreDots(session), NarrowingPlot(), Listings()
         self.tabs = QTabWidget()
-        self.tabs.addTab(page(self.chart, self._basis, self.more, self._label_first, self.compare, STRETCH), "Areas")
+        self.tabs.addTab(page(self.chart, self._basis, self.more, self.compare, self.onward, STRETCH), "Areas")
         self.tabs.addTab(page(self.accuracy, commands.button("evaluate")), "Accuracy")
         self.tabs.addTab(page(self.narrowing, commands.button("add dots")), "Narrowing")
         self.tabs.currentChanged.connect(lambda: self.refresh(session.require_segment()))
@@ -96,7 +98,7 @@ class EstimatePanel(StepPanel):
             self._estimate()
 
     def arrange_views(self, segment: Segment) -> None:
-        self.session.show(overlay="classes")
+        self.session.show(overlay="classes" if _has_evidence(segment) or results.latest(segment, Kind.CLASSES) else "")
         self.session.select(clusters=(), lasso=None)
         self.session.camera.fit()
 
@@ -105,12 +107,11 @@ class EstimatePanel(StepPanel):
         found, stale = estimate_of(result) if result else None, staleness(segment, Kind.ESTIMATE)
         self._cautions.caution(*stale, *(found.cautions if found else ()))
         self._run.setVisible(has_labels and (found is None or bool(stale) or found.method != self.chooser.method))
-        self._label_first.setVisible(not has_labels)
+        self.onward.refresh(segment)
         self.compare.setVisible(found is not None and bool(segment.rows(Truth)))
         waiting = "" if has_labels else "An estimate rests on labelled dots, and this segment has none yet."
-        self._basis.setText(
-            f"{found.basis} Whiskers are 95 % intervals; SE is the standard error." if found else waiting
-        )
+        whiskers = " Whiskers are 95 % intervals; SE is the standard error." if found and found.margin else ""
+        self._basis.setText(found.basis + whiskers if found else waiting)
         self.more.show_for(found)
         self._fill_tab(segment)
         self.session.jobs.cancel("true shares")

@@ -1,6 +1,9 @@
 """The panel of the Extend step."""
 
+from collections.abc import Sequence
+
 from workstation.core.extension import MATCHERS
+from workstation.gui.camera import Zoomable
 from workstation.gui.commands import Command, CommandTable, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel
@@ -15,6 +18,10 @@ from workstation.workflows.segment import Segment
 _ABOUT = (
     "Carry the labels of other segments to this one. Their clusters are matched with its own, to undo differences of "
     "haze, sun and soil, and you can correct every pair.\n\nScreen any clouds that have no mask first."
+)
+_ABOUT_FIT = (
+    "The mismatch is how far paired clusters stay apart after the transform, in counts of 0.004 reflectance.\n"
+    "Doubt is how unlike the two segments stay. Lower is better for both."
 )
 
 
@@ -46,9 +53,13 @@ class ExtendPanel(StepPanel):
         self.source.activated.connect(lambda index: reviewer.turn_to(source=index))
         self.dates.activated.connect(lambda index: reviewer.turn_to(dates=index))
         self.fit, self.shares, self.warning = note(), label(wrap=True), Banner()
+        self.fit.setToolTip(plain_tip(_ABOUT_FIT))
         head = row(label("From"), self.source, commands.button("extend", "Set up…"))
         head.setStretch(1, 1)
-        self._reviewing = holder(column(head, self.dates, self.fit, self.warning, self.tables, self.shares, spacing=5))
+        onward = commands.button("step estimate", "Next: the estimate", primary=True)
+        self._reviewing = holder(
+            column(head, self.dates, self.fit, self.warning, self.tables, self.shares, onward, spacing=5)
+        )
         self._starting = holder(
             column(
                 label("Extend", "heading"),
@@ -67,6 +78,10 @@ class ExtendPanel(StepPanel):
     def uses_own_centre(self) -> bool:
         return self.reviewer.scene is not None
 
+    @property
+    def zoomables(self) -> Sequence[Zoomable]:
+        return [view.camera for view in self.review.views] if self.uses_own_centre else super().zoomables
+
     def arrange_views(self, segment: Segment) -> None:
         self.session.show(overlay="")
         self.session.select(dot=None, fields=(), clusters=(), lasso=None)
@@ -77,7 +92,8 @@ class ExtendPanel(StepPanel):
     def let_go(self) -> None:
         self.reviewer.look_at((None, None))
 
-    def _arrive(self, _: object) -> None:
+    def _arrive(self, warnings: list[str]) -> None:
+        self.told = warnings
         self.session.acting.emit()
         self.session.go_to("extend")
 
@@ -108,7 +124,7 @@ class ExtendPanel(StepPanel):
             f"RMS mismatch {transfer.match.mismatch:.2f} counts over {counting} pairs" if counting else "no pair counts"
         )
         self.fit.setText(f"{MATCHERS[scene.extension.result.method].title}: {fit}. Doubt {transfer.doubt:.2f}.")
-        self.warning.caution(*filter(None, [transfer.warning]))
+        self.warning.caution(transfer.warning or next(iter(scene.extension.warnings), ""))
 
     def _show_shares(self) -> None:
         shares = ", ".join(

@@ -47,7 +47,10 @@ def _frame(plot: Plot, points: Floats) -> None:
 class PairPlot(QWidget):
     def __init__(self, reviewer: Reviewer) -> None:
         super().__init__()
-        self._reviewer, self.plot = reviewer, Plot("Cluster pairs", _ABOUT_PAIRS, "Greenness", "Brightness (counts)")
+        self._reviewer, self.plot = (
+            reviewer,
+            Plot("Cluster pairs", _ABOUT_PAIRS, "Greenness (counts)", "Brightness (counts)"),
+        )
         self._layer = self.plot.add_layer()
         self.centres: list[dict[int, Floats]] = [{}, {}]
         self.slider = QSlider(Qt.Orientation.Horizontal)
@@ -148,7 +151,7 @@ class RegressionPlot(Plot):
         super().__init__(
             "Regression",
             "The pairs' means in the channel chosen under Bands. Hollow ones do not count.",
-            "Target",
+            "Target (counts)",
             "Training (counts)",
         )
         self._reviewer, self._layer, self._channel = reviewer, self.add_layer(), -1

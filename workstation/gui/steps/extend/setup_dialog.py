@@ -9,21 +9,27 @@ from workstation.core.classification import CLASSIFIERS
 from workstation.core.errors import NotReadyError
 from workstation.core.extension import MATCHERS
 from workstation.gui.session import Session
+from workstation.gui.steps.extend.date_pairs import DatePairs
 from workstation.gui.widgets.basics import choice, column, form, note, page
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import MethodChooser
 from workstation.gui.widgets.listing_view import Listings
 from workstation.gui.widgets.table import Column, RecordTable
+from workstation.store.tables import converter
 from workstation.workflows import results
 from workstation.workflows.extension.extending import extend
+from workstation.workflows.extension.links import DatePair
 from workstation.workflows.extension.matching import CARRIED, Trainer, group_segments, rank_trainers
+from workstation.workflows.extension.state import require_extension
 from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
 
 _SUGGESTED = 3
 
 
 class SetupDialog(Dialog):
-    def __init__(self, parent: QWidget, session: Session, done: Callable[[object], None]) -> None:
+    def __init__(self, parent: QWidget, session: Session, done: Callable[[list[str]], None]) -> None:
+        """`done` is given the extension's warnings."""
         self._session, self._target, self._done = session, session.require_segment(), done
         super().__init__(parent, f"Extend to {self._target.name}", "Extend")
         self.trainers = RecordTable[Trainer](
@@ -38,7 +44,7 @@ class SetupDialog(Dialog):
                     6,
                     "{:.2f}",
                     numeric=True,
-                    tip="How unlike the two stay after matching",
+                    tip="How unlike the two stay after matching. Lower is better.",
                 ),
                 Column("Verdict", lambda it: it.warning or "A sound match"),
             ],
@@ -48,11 +54,15 @@ class SetupDialog(Dialog):
         self._about, self.groups, self.tabs = note("Ranking the labelled segments…"), Listings(), QTabWidget()
         self.matcher, self.carry = MethodChooser(MATCHERS), choice((title, name) for name, title in CARRIED.items())
         self.classifier = choice([("What suits it", None), *((it.title, it.name) for it in CLASSIFIERS)])
+        self.carry.setToolTip("What goes across: the labelled pixels, or only a label for each cluster.")
         settings = form(("Match by", self.matcher), ("Carry", self.carry), ("Classify by", self.classifier))
         self.tabs.addTab(page(self.trainers, self._about, settings), "Trainers")
-        self.tabs.addTab(self.groups, "Segments that can serve each other")
-        self.tabs.currentChanged.connect(self._group)
         self._earlier = results.latest(self._target, Kind.EXTENSION)
+        paired = converter.structure(self._earlier.parameters["pairs"], list[DatePair]) if self._earlier else []
+        self.dates = DatePairs(self._target, paired)
+        self.tabs.addTab(self.dates, "Pair dates by hand")
+        self.tabs.addTab(self.groups, "Segments that can serve each other")
+        self.tabs.currentChanged.connect(self._fill_tab)
         if self._earlier:
             self.matcher.restore(self._earlier.method, self._earlier.parameters["settings"])
             self.carry.setCurrentIndex(self.carry.findData(self._earlier.parameters["carry"]))
@@ -71,9 +81,10 @@ class SetupDialog(Dialog):
             if trainers
             else "No other segment has labels yet. Label one first."
         )
-        self._group()
+        self._fill_tab()
 
-    def _group(self) -> None:
+    def _fill_tab(self) -> None:
+        self.dates.offer_dates_of([it.segment for it in self.trainers.chosen])
         if (
             self.tabs.currentWidget() is self.groups
             and self.groups.view is None
@@ -92,8 +103,13 @@ class SetupDialog(Dialog):
         settings = {
             "carry": self.carry.currentData(),
             "classifier": self.classifier.currentData(),
+            "pairs": self.dates.pairs,
             **self.matcher.parameters(),
         }
-        self._session.run(
-            "Extending", partial(extend, sources=sources, method=self.matcher.method, **settings), self._done
-        )
+        method = self.matcher.method
+
+        def work(target: Segment) -> list[str]:
+            extend(target, sources, method, **settings)
+            return require_extension(target).warnings
+
+        self._session.run("Extending", work, self._done)

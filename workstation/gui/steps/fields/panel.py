@@ -7,7 +7,7 @@ from PyQt6.QtGui import QHideEvent
 
 from workstation.core.geometry.shapes import window_around
 from workstation.core.legend import CropClass
-from workstation.gui.commands import Command, CommandTable, needs_segment
+from workstation.gui.commands import Command, CommandTable, needs_fields
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel
 from workstation.gui.steps.class_keys import ClassKeys
@@ -15,6 +15,7 @@ from workstation.gui.steps.fields.dialogs import AttributesDialog, ImportFieldsD
 from workstation.gui.steps.fields.field_table import FieldTable
 from workstation.gui.steps.fields.toolbox import Toolbox
 from workstation.gui.steps.fields.wand_tool import WandTool
+from workstation.gui.steps.legend_starter import LegendStarter
 from workstation.gui.views.image_view import date_text
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import STRETCH, column, holder, label, note, row
@@ -41,10 +42,6 @@ def _needs_field(session: Session) -> str | None:
     return None if session.fields else "Select a field first."
 
 
-def _needs_fields(session: Session) -> str | None:
-    return needs_segment(session) or (None if session.require_segment().fields else "Draw or import fields first.")
-
-
 def _needs_proposals(session: Session) -> str | None:
     return None if session.segment and editing.coverage_of(session.segment, proposed=True) else "No field is proposed."
 
@@ -63,7 +60,7 @@ class FieldsPanel(StepPanel):
             button.clicked.connect(partial(commands.run, f"mark {kind}"))
         self._title, self._about, self.warning = label(role="strong"), note(), Banner()
         self.table.reported.connect(self._describe)
-        self._no_legend = commands.button("edit legend", "Add classes to the legend…")
+        self._no_legend = LegendStarter(session, commands)
         self._choices = holder(column(self._classes, row(*self._marks.values(), spacing=4), spacing=4))
         self._review = holder(
             row(
@@ -83,6 +80,7 @@ class FieldsPanel(StepPanel):
             1.5, 0, MOST_INSET, "How far inside its field a pixel must lie to train on, in pixels."
         )
         self.inset.setStepType(self.inset.StepType.DefaultStepType)
+        self.inset.setSuffix(" px")
         self.inset.setSingleStep(0.5)
         self.inset.setKeyboardTracking(False)
         self.inset.valueChanged.connect(
@@ -95,6 +93,7 @@ class FieldsPanel(StepPanel):
             commands.button("import fields", "Import…"),
             commands.button("export fields", "Export…"),
         )
+        self._onward = commands.button("classify from fields", primary=True)
         self.setLayout(
             column(
                 self.toolbox,
@@ -107,6 +106,7 @@ class FieldsPanel(StepPanel):
                 self.table,
                 centres,
                 footer,
+                self._onward,
                 spacing=5,
             )
         )
@@ -126,6 +126,8 @@ class FieldsPanel(StepPanel):
         for kind, button in self._marks.items():
             button.setChecked({field.designation for field in fields} == {kind})
         self._choices.setEnabled(bool(fields))
+        self._choices.setToolTip(_needs_field(self.session) or "")
+        self._onward.setVisible(any(field.class_id is not None for field in segment.fields))
         self._no_legend.setVisible(not len(legend))
         self._review.setVisible(_needs_proposals(self.session) is None)
         self.inset.setValue(inset_of(segment.project))
@@ -184,7 +186,7 @@ class FieldsPanel(StepPanel):
                 "Previous field",
                 lambda: self._go(table.neighbour(-1)),
                 keys=("Left", "Up"),
-                obstacle=_needs_fields,
+                obstacle=needs_fields,
                 repeats=True,
             ),
             chosen(
@@ -192,7 +194,7 @@ class FieldsPanel(StepPanel):
                 "Next field",
                 lambda: self._go(table.neighbour(1)),
                 keys=("Right", "Down"),
-                obstacle=_needs_fields,
+                obstacle=needs_fields,
                 repeats=True,
             ),
             whole(
@@ -218,12 +220,21 @@ class FieldsPanel(StepPanel):
                 "fields as truth",
                 "Use the fields as truth",
                 lambda: session.run("Making the truth", truth_from_fields),
-                obstacle=_needs_fields,
+                obstacle=needs_fields,
+            ),
+            Command(
+                "classify from fields",
+                "Next: classify",
+                lambda: self.commands.run("classify"),
+                step="fields",
+                tip="Make a class map that learns from these fields.",
+                obstacle=needs_fields,
             ),
             Command(
                 "show centres",
                 "Show centre pixels",
                 self._toggle_centres,
+                tip="The pixels far enough inside their fields to train on.",
                 checked=lambda: session.display.overlay == "centres",
             ),
         )

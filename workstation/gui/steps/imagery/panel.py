@@ -64,7 +64,7 @@ class ImageryPanel(StepPanel):
                     5,
                     "{:.1f}",
                     numeric=True,
-                    tip="The crop's biostage, from 1 (planting) to 7 (harvest)",
+                    tip="The crop's biostage, from 1 (planting) to 7 (harvest). It needs a crop calendar.",
                 ),
                 Column("Clear", lambda it: it.usable, 6, "{:.0%}", numeric=True, tip="The share of usable pixels"),
             ]
@@ -78,6 +78,7 @@ class ImageryPanel(StepPanel):
             column(
                 form(("Segment", self._name)),
                 self._about,
+                note("Click a date in the strip above the imagery to show or hide it."),
                 self._dates,
                 row(commands.button("import", "Add dates…"), commands.button("remove date", "Remove date")),
                 row(commands.button("calendar"), commands.button("prepare")),
@@ -109,7 +110,9 @@ class ImageryPanel(StepPanel):
         offer(self._cap, options, next((name for name, cap in caps.items() if cap == segment.cap), None))
         truth = next(iter(segment.rows(Truth)), None)
         self._truth.setText(
-            f"From {truth.source}. Used only when you ask." if truth else "None. An estimate needs none."
+            f"From {truth.source}. Used only when you ask, as with Label › Label from truth."
+            if truth
+            else "None. An estimate needs none."
         )
 
     def _highlight(self) -> None:

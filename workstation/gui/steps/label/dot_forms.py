@@ -14,6 +14,8 @@ from workstation.store.records import Dot
 from workstation.workflows.dots import DEFAULT_COUNT, MOST_DOTS, draw_dots, import_dots
 from workstation.workflows.estimation.designs import DESIGNS
 
+_DEMO_COUNT = 40
+
 
 def _go_to_first(session: Session, dots: list[Dot]) -> None:
     session.go_to("label")
@@ -37,6 +39,11 @@ class DrawForm(QWidget):
         self._share.setSuffix(" %")
         settings = form(("Design", self.design), ("", self._about), ("Type 1 dots", self._share), ("Seed", self._seed))
         self.setLayout(column(form(("Number of dots", self.count)), Fold("Settings", settings)))
+
+    def suggest_count(self) -> None:
+        """The demo asks for few dots, so that a newcomer soon sees an estimate."""
+        project = self._session.project
+        self.count.setValue(_DEMO_COUNT if project and project.recall("demo") else DEFAULT_COUNT)
 
     def draw(self) -> None:
         session, count, design = self._session, self.count.value(), self.design.currentData()

@@ -13,10 +13,10 @@ from workstation.gui.steps.label.dot_editor import DotEditor, needs_dot
 from workstation.gui.steps.label.dot_forms import DotTableDialog, DrawDialog, DrawForm
 from workstation.gui.steps.label.dot_table import DotTable
 from workstation.gui.steps.label.interviewer import Interviewer
-from workstation.gui.steps.label.legend_starter import LegendStarter
 from workstation.gui.steps.label.list_commands import list_commands
 from workstation.gui.steps.label.questions_tab import QuestionsTab
 from workstation.gui.steps.label.running_tab import RunningTab
+from workstation.gui.steps.legend_starter import LegendStarter
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, column, holder, label, note, row
 from workstation.gui.widgets.meter import Meter
@@ -34,7 +34,8 @@ from workstation.workflows.segment import Segment
 _MOST_PIXELS_CLUSTERED_UNASKED = 1_000_000
 _INTRODUCTION = (
     "Dots are sample pixels. You give each a class from what the imagery and the plots show, and the estimate rests "
-    "on your labels. A hundred take about ten minutes."
+    "on your labels. Forty give a first estimate, and a hundred take about ten minutes. You can add more later.\n\n"
+    "In this false colour, growing crops are red, and bare or ripe fields are blue-green."
 )
 
 
@@ -95,6 +96,7 @@ class LabelPanel(StepPanel):
         self._keys = ClassKeys(commands, "label", self.editor.give_class, needs_dot)
         self._clustered: set[int] = set()
         session.project_changed.connect(self._clustered.clear)
+        session.project_changed.connect(self.draw_form.suggest_count)
 
     def enter(self, segment: Segment) -> None:
         self.dots.refresh()

@@ -17,6 +17,12 @@ class _Line:
     answer: str
     is_proposed: bool
     slots: tuple[Slot, ...]
+    text: str = "Facts about the whole segment, asked once. Click to see them."
+
+    @property
+    def about_answer(self) -> str:
+        several = " One answer for each date." * (len(self.slots) > 1)
+        return f"{self.answer}\n{'Proposed by the machine. ' * self.is_proposed}Click to see the evidence.{several}"
 
 
 def brief(questionnaire: Questionnaire, step: Step, value: str | None) -> str:
@@ -35,7 +41,12 @@ def _line(questionnaire: Questionnaire, step: Step) -> _Line:
     givers = {answer.giver for answer in answers if answer}
     proposed = Giver.MACHINE in givers and not step.measured
     return _Line(
-        step.question.id, step.question.title, "✎ " * (Giver.ANALYST in givers) + text, proposed, tuple(step.answers)
+        step.question.id,
+        step.question.title,
+        "✎ " * (Giver.ANALYST in givers) + text,
+        proposed,
+        tuple(step.answers),
+        step.question.text,
     )
 
 
@@ -46,8 +57,14 @@ class PathTable(RecordTable[_Line]):
         super().__init__(
             [
                 Column("Number", lambda it: it.number, 3),
-                Column("Question", lambda it: it.title),
-                Column("Answer", lambda it: it.answer, 14, tentative=lambda it: it.is_proposed),
+                Column("Question", lambda it: it.title, about=lambda it: it.text),
+                Column(
+                    "Answer",
+                    lambda it: it.answer,
+                    14,
+                    tentative=lambda it: it.is_proposed,
+                    about=lambda it: it.about_answer,
+                ),
             ]
         )
         self._interviewer = interviewer

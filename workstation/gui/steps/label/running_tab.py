@@ -43,12 +43,10 @@ class RunningTab(QWidget):
         if basis == self._basis:
             return
         self._basis = basis
-        self._session.jobs.cancel(_JOB)
-        self._pause.stop()
         if habits.blind or habits.alone:
-            self._say("The estimate stays hidden while you work blind or alone, since it could sway your labels.")
+            self._stop("The estimate stays hidden while you work blind or alone, since it could sway your labels.")
         elif len(classes) < FEWEST_DOTS:
-            self._say(f"The estimate appears here once {FEWEST_DOTS} sample dots are labelled.")
+            self._stop(f"The estimate appears here once {FEWEST_DOTS} sample dots are labelled.")
         else:
             self._pause.start()
 
@@ -58,12 +56,15 @@ class RunningTab(QWidget):
 
     def _forget(self) -> None:
         self._basis = None
-        self._pause.stop()
-        self._say("")
+        self._stop("")
 
     def _compute(self) -> None:
         segment, with_plot = self._session.segment, self.isVisible()
         if segment is None:
+            return
+        if self._session.jobs.is_running(_JOB):
+            # The first estimate of a large segment takes longer than a label does, and must be let finish.
+            self._pause.start()
             return
 
         def work() -> tuple[Estimate, list[Stage]]:
@@ -82,6 +83,11 @@ class RunningTab(QWidget):
 
     def _explain(self, error: WorkstationError) -> None:
         self._say(str(error))
+
+    def _stop(self, reason: str) -> None:
+        self._session.jobs.cancel(_JOB)
+        self._pause.stop()
+        self._say(reason)
 
     def _say(self, reason: str) -> None:
         self.found = None

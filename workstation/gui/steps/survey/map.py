@@ -76,6 +76,13 @@ class SurveyMap(QWidget):
         self._zoom, self._middle = 1.0, self._extent.center()
         self.update()
 
+    def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
+        """`about` is the point of the screen that stays where it is."""
+        point = QRectF(self.rect()).center() if about is None else about
+        ground = self._ground(point)
+        self._zoom = min(self._zoom * factor, _MOST_ZOOM)
+        self._keep_under(point, ground) if self._zoom > 1 else self.fit()
+
     def place_of(self, standing: Standing) -> QRectF:
         """Where a segment is on the screen. However large the region, it can be seen and hit."""
         west, south, east, north = standing.site.shape.bounds
@@ -110,9 +117,7 @@ class SurveyMap(QWidget):
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if event:
-            ground = self._ground(event.position())
-            self._zoom = min(self._zoom * 1.25 ** (event.angleDelta().y() / 120), _MOST_ZOOM)
-            self._keep_under(event.position(), ground) if self._zoom > 1 else self.fit()
+            self.zoom_by(1.25 ** (event.angleDelta().y() / 120), event.position())
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
         with QPainter(self) as painter:

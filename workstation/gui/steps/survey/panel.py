@@ -6,6 +6,7 @@ from operator import itemgetter
 
 from workstation.core.errors import NotReadyError
 from workstation.core.listing import Cell
+from workstation.gui.camera import Zoomable
 from workstation.gui.commands import Command, CommandTable, needs_project, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel
@@ -76,6 +77,10 @@ class SurveyPanel(StepPanel):
         for signal in (session.data_changed, session.step_changed):
             signal.connect(self._fetch)
         self._show(None)
+
+    @property
+    def zoomables(self) -> Sequence[Zoomable]:
+        return [self.centre.map]
 
     @property
     def uses_own_centre(self) -> bool:

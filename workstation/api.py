@@ -26,7 +26,8 @@ from workstation.workflows.fields.editing import add_field
 from workstation.workflows.fields.files import export_fields, import_fields
 from workstation.workflows.fields.growing import grow_field
 from workstation.workflows.fields.scanned import fields_from_scan
-from workstation.workflows.imagery import import_imagery
+from workstation.workflows.imagery.importing import import_imagery
+from workstation.workflows.imagery.preparation import prepare
 from workstation.workflows.labeling.background import calendar_from_temperatures, load_crop_shares, set_calendar
 from workstation.workflows.labeling.merge import merge_labels
 from workstation.workflows.labeling.suggestions import Suggestion, suggest_labels
@@ -34,7 +35,6 @@ from workstation.workflows.labels import label_dot, label_from_table, label_from
 from workstation.workflows.layers.adding import add_layer
 from workstation.workflows.layers.editing import remove_layer, set_layer
 from workstation.workflows.legend import load_legend
-from workstation.workflows.preparation import prepare
 from workstation.workflows.project import Project
 from workstation.workflows.registration.checking import check_registration
 from workstation.workflows.registration.correcting import Registered, register

@@ -4,7 +4,7 @@ from PyQt6.QtCore import QPointF
 
 import workstation as ws
 from tests.scenes import BANDS, DATES, farmland, scaled, write_raster
-from workstation.workflows.preparation import registration_of
+from workstation.workflows.imagery.preparation import registration_of
 from workstation.workflows.registration.checking import set_registration_date
 
 

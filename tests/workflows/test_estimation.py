@@ -12,8 +12,8 @@ from workstation.workflows.channels import usual_channels
 from workstation.workflows.estimation import pool
 from workstation.workflows.estimation.narrowing import stages_up_to
 from workstation.workflows.fields.editing import designate_fields
+from workstation.workflows.imagery.surroundings import context_of, described_at
 from workstation.workflows.labeling.background import change_background
-from workstation.workflows.surroundings import context_of, described_at
 
 
 def plains(project, index):

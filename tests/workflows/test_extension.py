@@ -18,7 +18,7 @@ from workstation.workflows.extension.findings import pair_rows
 from workstation.workflows.extension.links import paired_dates
 from workstation.workflows.extension.matching import group_segments, rank_trainers
 from workstation.workflows.extension.state import latest_extension
-from workstation.workflows.imagery import remove_date
+from workstation.workflows.imagery.editing import remove_date
 
 
 def transfer(segment):

@@ -12,7 +12,7 @@ from workstation.core.geometry import Window
 from workstation.core.imagery import Quality
 from workstation.core.progress import CancelledError, Observer, observed_by
 from workstation.formats.rasters.clues import date_in
-from workstation.workflows.imagery import remove_date
+from workstation.workflows.imagery.editing import remove_date
 
 REFLECTANCE, _ = farmland()
 IMAGE = REFLECTANCE[1]

@@ -8,7 +8,7 @@ import pytest
 from rasterio.io import MemoryFile
 
 import workstation as ws
-from workstation.workflows.imagery import rename_segment
+from workstation.workflows.imagery.editing import rename_segment
 
 
 class Page(HTMLParser):

@@ -27,7 +27,7 @@ from workstation.workflows.extension import findings, matching
 from workstation.workflows.extension.carrying import ballots
 from workstation.workflows.extension.extending import extend, extended_shares
 from workstation.workflows.extension.state import DECISIONS
-from workstation.workflows.preparation import prepare
+from workstation.workflows.imagery.preparation import prepare
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
 

@@ -18,9 +18,9 @@ from workstation.core.errors import InputError
 from workstation.core.geometry import Grid
 from workstation.core.registration.polynomial import DEGREES
 from workstation.store.records import Designation
+from workstation.workflows.arguments import as_dates
 from workstation.workflows.fields import editing, growing, measuring
 from workstation.workflows.fields.files import import_fields
-from workstation.workflows.imagery import as_dates
 from workstation.workflows.legend import ensure_classes
 from workstation.workflows.registration.photos import fitted_from, import_outlines
 from workstation.workflows.segment import Segment

@@ -20,15 +20,10 @@ from workstation.core.errors import InputError
 from workstation.formats.rasters.guess import Hints
 from workstation.formats.sensors import sensors, tasselled_caps
 from workstation.store.database import is_project
+from workstation.workflows.arguments import as_dates
 from workstation.workflows.evidence import Reading, readings
-from workstation.workflows.imagery import (
-    Cut,
-    as_dates,
-    choose_tasselled_cap,
-    find_imagery,
-    import_found,
-    remove_date,
-)
+from workstation.workflows.imagery.editing import choose_tasselled_cap, remove_date
+from workstation.workflows.imagery.importing import Cut, find_imagery, import_found
 from workstation.workflows.layers.adding import no_segment_for
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment

@@ -19,9 +19,9 @@ from workstation.cli.command import (
 from workstation.core.errors import InputError
 from workstation.core.estimation.designs import TYPE_1_SHARE
 from workstation.core.labeling import RedRegion
+from workstation.workflows.arguments import as_dates
 from workstation.workflows.dots import DEFAULT_DESIGN, draw_dots, import_dots, remove_dots
 from workstation.workflows.estimation.designs import DESIGNS
-from workstation.workflows.imagery import as_dates
 from workstation.workflows.labeling import colour_trend
 from workstation.workflows.labeling.suggestions import SUGGESTERS, suggest_labels
 from workstation.workflows.labels import TRUTH_ANALYST, label_from_table, label_from_truth, settle, verdicts

@@ -21,7 +21,7 @@ from workstation.core.listing import Listing
 from workstation.formats.calendars import calendar_presets, stage_names
 from workstation.formats.profiles import read_profile, write_profile
 from workstation.formats.questionnaires import questionnaire_presets
-from workstation.workflows.imagery import as_dates
+from workstation.workflows.arguments import as_dates
 from workstation.workflows.labeling import background, methods
 from workstation.workflows.labeling.analysts import compare_analysts, disputes
 from workstation.workflows.labeling.facts import refitted_profile, require_crop

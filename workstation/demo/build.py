@@ -18,7 +18,7 @@ from workstation.workflows.classes import classify
 from workstation.workflows.clusters.finding import cluster
 from workstation.workflows.dots import draw_dots
 from workstation.workflows.estimates import estimate
-from workstation.workflows.imagery import import_imagery
+from workstation.workflows.imagery.importing import import_imagery
 from workstation.workflows.labeling.background import change_background, find_calendar
 from workstation.workflows.labeling.facts import crops_of, refitted_profile
 from workstation.workflows.labeling.methods import set_profile

@@ -18,9 +18,9 @@ from workstation.core.geometry import Window
 from workstation.core.methods import checked_seed
 from workstation.store.records import FROM_CLUSTERS, Result
 from workstation.workflows import results
+from workstation.workflows.arguments import as_dates
 from workstation.workflows.clusters.state import Clusters, latest_clusters
 from workstation.workflows.extension.carrying import local_classes
-from workstation.workflows.imagery import as_dates
 from workstation.workflows.labels import verdicts
 from workstation.workflows.mapping import make_map
 from workstation.workflows.results import Kind

@@ -18,9 +18,9 @@ from workstation.core.methods import checked_seed
 from workstation.core.progress import notify
 from workstation.formats.tables import Row, Table, read_table
 from workstation.store.records import PICKED, Dot, Label, Sheet
+from workstation.workflows.arguments import AnyPath
 from workstation.workflows.estimation.designs import BY_CLASS, DESIGNS, Order
 from workstation.workflows.labels import ID_COLUMN, LABEL_COLUMNS, label_from_rows
-from workstation.workflows.project import AnyPath
 from workstation.workflows.segment import Segment
 
 DEFAULT_COUNT = 100

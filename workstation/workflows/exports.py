@@ -19,6 +19,7 @@ from workstation.formats.rasters.layers import write_layers
 from workstation.formats.tables import write_table
 from workstation.store.records import WHOLE_SEGMENT, Label, Sheet
 from workstation.workflows import results
+from workstation.workflows.arguments import AnyPath
 from workstation.workflows.classes import UNCLASSIFIED, current_class_map, current_training
 from workstation.workflows.clusters.finding import current_clusters
 from workstation.workflows.clusters.labeling import describe_clusters
@@ -31,7 +32,6 @@ from workstation.workflows.labeling.facts import pcg_layer
 from workstation.workflows.labeling.suggestions import Suggestion, current_suggestions
 from workstation.workflows.labels import MACHINE_SOURCE, labels_by_dot, standing_labels
 from workstation.workflows.layers.evidence import Scale, scale_of
-from workstation.workflows.project import AnyPath
 from workstation.workflows.reports.segment_report import export_report
 from workstation.workflows.scoring import ERROR_CLASSES, error_map
 from workstation.workflows.segment import Segment, positions

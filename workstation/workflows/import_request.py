@@ -8,7 +8,7 @@ from pathlib import Path
 from workstation.formats.output import safe_file_name
 from workstation.formats.rasters.guess import Guess
 from workstation.formats.rasters.radar import RadarBand
-from workstation.workflows.imagery import Cut, import_found
+from workstation.workflows.imagery.importing import Cut, import_found
 from workstation.workflows.project import Project, projects_folder
 from workstation.workflows.segment import Segment
 

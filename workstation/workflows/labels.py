@@ -13,8 +13,8 @@ from workstation.core.progress import notify
 from workstation.formats.tables import Row, read_table
 from workstation.store.records import Confidence, Dot, Label, LabelSource
 from workstation.store.store import now
+from workstation.workflows.arguments import AnyPath
 from workstation.workflows.legend import CLASS_COLUMN, ensure_classes
-from workstation.workflows.project import AnyPath
 from workstation.workflows.segment import Segment, positions
 from workstation.workflows.truth import NO_TRUTH, truth_at
 

@@ -10,7 +10,8 @@ from workstation.core.progress import notify
 from workstation.formats.assets import asset_folder
 from workstation.formats.tables import read_table
 from workstation.store.records import CLUSTER_WORK, Choice, Field, Label, Truth
-from workstation.workflows.project import AnyPath, Project
+from workstation.workflows.arguments import AnyPath
+from workstation.workflows.project import Project
 
 CLASS_COLUMN = ("class", "name", "class name", "label", "crop", "category", "crop type", "land cover")
 CODE_COLUMN = ("value", "class code", "id", "no", "number", "dn")

@@ -4,7 +4,6 @@ import getpass
 import os
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, suppress
-from os import PathLike
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -16,9 +15,9 @@ from workstation.store.rasters import Rasters
 from workstation.store.records import Choice, SegmentRecord, Setting
 from workstation.store.store import Store
 from workstation.store.tables import converter
+from workstation.workflows.arguments import AnyPath
 from workstation.workflows.segment import Segment
 
-AnyPath = str | PathLike[str]
 Value = TypeVar("Value")
 
 

@@ -11,7 +11,8 @@ from workstation.store.damage import DamagedProjectError
 from workstation.store.database import DATABASE_NAME, open_database
 from workstation.store.integrity import verify
 from workstation.store.records import Result, Truth
-from workstation.workflows.project import AnyPath, Project
+from workstation.workflows.arguments import AnyPath
+from workstation.workflows.project import Project
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """A segment of an open project, and its pixels."""
 
 import datetime
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -11,14 +10,15 @@ from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.errors import InputError
 from workstation.core.geometry import Window
 from workstation.core.geometry.shapes import holds
-from workstation.core.imagery import COUNT, Image, Quality, TasselledCap, green_numbers, soil_greenness
+from workstation.core.imagery import Image, Quality, TasselledCap, green_numbers, soil_greenness
 from workstation.core.imagery.composites import Calibration
-from workstation.core.imagery.radar import band_and_days, mean_decibels
+from workstation.core.imagery.radar import band_and_days
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.formats.sensors import choose_cap
 from workstation.store.rasters import Points
 from workstation.store.records import Acquisition, Background, Designation, Dot, ExtraLayer, Field, SegmentRecord
+from workstation.workflows.imagery.pixels import read_channels
 
 if TYPE_CHECKING:
     from workstation.workflows.project import Project
@@ -153,27 +153,7 @@ class Segment:
 
         A channel is a band, a cap feature, a band of a layer, or a mean of radar dates.
         """
-        extra = self._extra_pixels(channels, where)
-        # Channel by channel in memory, as they are read.
-        layers = np.empty((len(channels), *(where.shape if isinstance(where, Window) else where[0].shape)), np.float32)
-        by_date = defaultdict(list)
-        for channel, layer in zip(channels, layers, strict=True):
-            if channel in extra:
-                layer[...] = extra[channel]
-            else:
-                by_date[channel.date].append((channel.band, layer))
-        for date, wanted in by_date.items():
-            image = self.image(date, where)
-            needs_cap = not image.has(*(band for band, _ in wanted))
-            features = dict(zip(self.cap.axes, self.cap.apply(image), strict=True)) if needs_cap else {}
-            unusable = None if image.usable.all() else ~image.usable
-            for band, layer in wanted:
-                np.divide(image.band(band), np.float32(COUNT), out=layer) if image.has(band) else np.copyto(
-                    layer, features[band]
-                )
-                if unusable is not None:
-                    np.copyto(layer, np.nan, where=unusable)
-        return np.moveaxis(layers, 0, -1)
+        return read_channels(self, channels, where)
 
     def missing(self, channels: Sequence[Channel]) -> list[Channel]:
         """Those of `channels` that the segment cannot give."""
@@ -235,20 +215,6 @@ class Segment:
     def release(self) -> None:
         """Free what `derived` holds."""
         self._derived = {}
-
-    def _extra_pixels(self, channels: Sequence[Channel], where: Window | Points) -> dict[Channel, Floats]:
-        by_layers: dict[tuple[ExtraLayer, ...], list[Channel]] = {}
-        for channel in channels if self.layers else ():
-            if layers := tuple(self.layers_of(channel)):
-                by_layers.setdefault(layers, []).append(channel)
-        found: dict[Channel, Floats] = {}
-        for layers, own in by_layers.items():
-            bands = [band_and_days(channel)[0] for channel in own]
-            images = (self.layer_image(layer, where) for layer in layers)
-            dates = (np.where(image.usable, image.select(bands), np.nan) for image in images)
-            values = next(dates) if len(layers) == 1 else mean_decibels(dates)
-            found.update(zip(own, (values - np.float32(layers[0].zero)) / np.float32(layers[0].step), strict=True))
-        return found
 
     def _hiding(self, date: datetime.date) -> list[Field]:
         return [field for field in self.designated(Designation.DU) if not field.dates or date in field.dates]

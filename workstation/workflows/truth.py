@@ -17,9 +17,9 @@ from workstation.formats.rasters.files import RasterFile, open_rasters
 from workstation.formats.vectors import VECTOR_SUFFIXES
 from workstation.store.rasters import Points
 from workstation.store.records import Designation, Truth
+from workstation.workflows.arguments import AnyPath
 from workstation.workflows.fields.parcels import read_parcels
 from workstation.workflows.legend import ensure_classes, read_code_names
-from workstation.workflows.project import AnyPath
 from workstation.workflows.segment import Segment
 
 NO_TRUTH = -1

@@ -14,11 +14,11 @@ from workstation.core.methods import MethodTable, checked_seed
 from workstation.store.records import Result
 from workstation.store.tables import converter
 from workstation.workflows import results
+from workstation.workflows.arguments import as_date, as_dates
 from workstation.workflows.classes import TEXTBOOK, classify, usual_classifier
 from workstation.workflows.clusters.finding import cluster
 from workstation.workflows.estimates import ESTIMATORS, estimate
 from workstation.workflows.extension.extending import extend, is_extended
-from workstation.workflows.imagery import as_dates
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
 
@@ -98,7 +98,7 @@ class Request:
         if "dates" in options:
             options["dates"] = as_dates(options["dates"])
         if "pairs" in options:
-            options["pairs"] = [[as_dates([date])[0] for date in pair] for pair in options["pairs"]]
+            options["pairs"] = [[as_date(date) for date in pair] for pair in options["pairs"]]
         return options
 
     def _parameters(self) -> dict[str, Any]:

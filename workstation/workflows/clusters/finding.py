@@ -21,11 +21,11 @@ from workstation.core.progress import notify, tracked
 from workstation.core.signature import Channel
 from workstation.formats.signatures import SignatureSet, named
 from workstation.workflows import results
+from workstation.workflows.arguments import as_dates
 from workstation.workflows.channels import analysis_channels
 from workstation.workflows.clusters.labeling import Cluster, describe_clusters
 from workstation.workflows.clusters.state import Clusters, Found, latest_clusters
 from workstation.workflows.fields.measuring import class_mask
-from workstation.workflows.imagery import as_dates
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment, positions
 

@@ -19,9 +19,9 @@ from workstation.workflows.estimation.figures import Figures, figures_from
 from workstation.workflows.estimation.pool import Pool, groups_again, pool_of
 from workstation.workflows.estimation.sample import Labelled, indicators_of, sums_of
 from workstation.workflows.extension.extending import is_extended
+from workstation.workflows.imagery.surroundings import context_of, described_at
 from workstation.workflows.samples import field_points
 from workstation.workflows.segment import Segment, covered, positions
-from workstation.workflows.surroundings import context_of, described_at
 
 _TRUST_IN_EXTENSION = 0.5
 

@@ -12,8 +12,8 @@ from workstation.core.geometry import Grid
 from workstation.store.rasters import Points
 from workstation.store.records import Designation, Dot
 from workstation.workflows.channels import usual_channels
+from workstation.workflows.imagery.surroundings import context_of, described_at
 from workstation.workflows.segment import Segment, positions
-from workstation.workflows.surroundings import context_of, described_at
 
 NO_GROUP = -1
 _MOST_PIXELS = 70_000

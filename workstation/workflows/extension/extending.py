@@ -6,9 +6,9 @@ from typing import Any
 
 from workstation.core.progress import notify
 from workstation.workflows import results
+from workstation.workflows.arguments import as_date
 from workstation.workflows.classes import classify, current_class_map, map_shares
 from workstation.workflows.extension.matching import match_segments
-from workstation.workflows.imagery import as_dates
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
 
@@ -31,7 +31,7 @@ def extend(
     `carry` is "classifier", trained on the transformed labelled pixels, or "labels", for reverse transform labeling.
     `pairs` of a training date and a target date replace the pairing by biostage.
     """
-    paired = [(as_dates([one])[0], as_dates([other])[0]) for one, other in pairs]
+    paired = [(as_date(one), as_date(other)) for one, other in pairs]
     extension = match_segments(target, sources, method, carry, paired, parameters)
     for warning in extension.warnings:
         notify(warning)

@@ -16,12 +16,11 @@ from workstation.core.legend import name_key
 from workstation.core.progress import tracked
 from workstation.formats.vectors import NEEDS_DEGREES, Feature, Value, write_features
 from workstation.store.records import Designation, Field
+from workstation.workflows.arguments import AnyPath, as_dates
 from workstation.workflows.fields.editing import clear_proposals_from, coverage_of, encoded, ensure_other, new_ids
 from workstation.workflows.fields.measuring import class_name, field_hectares
 from workstation.workflows.fields.parcels import Parcel, read_parcels, report
-from workstation.workflows.imagery import as_dates
 from workstation.workflows.legend import ensure_classes
-from workstation.workflows.project import AnyPath
 from workstation.workflows.segment import Segment
 
 MOST_FIELDS = 100_000

@@ -16,8 +16,8 @@ from workstation.core.geometry.shapes import Shape, repaired
 from workstation.core.legend import name_key, tidy_name
 from workstation.core.progress import notify
 from workstation.formats.vectors import Feature, Features, Value, read_features
+from workstation.workflows.arguments import AnyPath
 from workstation.workflows.legend import read_code_names
-from workstation.workflows.project import AnyPath
 from workstation.workflows.segment import Segment
 
 _CLASS_COLUMNS = (

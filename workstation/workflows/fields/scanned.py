@@ -17,10 +17,10 @@ from workstation.core.progress import notify, tracked
 from workstation.core.registration import Warp
 from workstation.formats.tables import read_table
 from workstation.store.records import Designation, Field
+from workstation.workflows.arguments import AnyPath
 from workstation.workflows.fields.editing import coverage_of, encoded, ensure_other, new_ids
 from workstation.workflows.fields.growing import clear_of
 from workstation.workflows.legend import CLASS_COLUMN, ensure_classes
-from workstation.workflows.project import AnyPath
 from workstation.workflows.registration.photos import Photo, warp_for
 from workstation.workflows.segment import Segment
 

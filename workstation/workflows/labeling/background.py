@@ -20,9 +20,8 @@ from workstation.core.labeling.calendar import (
 from workstation.core.progress import notify
 from workstation.formats.calendars import CalendarPreset, calendar_presets, read_calendar
 from workstation.formats.county import Weather, read_crop_shares, read_weather
+from workstation.workflows.arguments import AnyPath, as_date
 from workstation.workflows.channels import telling_dates
-from workstation.workflows.imagery import as_dates
-from workstation.workflows.project import AnyPath
 from workstation.workflows.segment import Segment
 
 MOST_ASKED_DATES = 8
@@ -65,7 +64,7 @@ def calendar_from_temperatures(
 ) -> CropCalendar:
     """Time a preset by the degree days in a table of date, tmin and tmax. Any rain in the table is kept too."""
     weather = read_weather(Path(file), fahrenheit=fahrenheit)
-    calendar = timed_calendar(segment, weather, preset, as_dates([planting])[0] if planting else None)
+    calendar = timed_calendar(segment, weather, preset, as_date(planting) if planting else None)
     with segment.project.edit("Work out the crop calendar"):
         change_background(segment, "", rain=weather.rain or segment.background.rain)
         return set_calendar(segment, calendar, add=add)

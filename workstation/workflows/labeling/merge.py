@@ -8,8 +8,9 @@ from workstation.store.damage import DamagedProjectError
 from workstation.store.database import DATABASE_NAME
 from workstation.store.integrity import verify
 from workstation.store.records import WHOLE_SEGMENT, Dot, Label, Sheet
+from workstation.workflows.arguments import AnyPath
 from workstation.workflows.legend import ensure_classes
-from workstation.workflows.project import AnyPath, Project
+from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
 
 

@@ -16,7 +16,8 @@ from workstation.formats.questionnaires import (
     questionnaire_presets,
     questionnaire_text,
 )
-from workstation.workflows.project import AnyPath, Project
+from workstation.workflows.arguments import AnyPath
+from workstation.workflows.project import Project
 
 
 @dataclass(frozen=True)

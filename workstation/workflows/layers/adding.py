@@ -4,8 +4,6 @@ import datetime
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from os import PathLike
-from pathlib import Path
 
 import numpy as np
 
@@ -21,10 +19,9 @@ from workstation.formats.rasters.aligned import check_alignable, overlaps, pixel
 from workstation.formats.rasters.files import RasterFile, files_held_open
 from workstation.formats.rasters.finding import find_rasters
 from workstation.formats.rasters.radar import RadarBand, is_radar, named_units, radar_bands
-from workstation.formats.tables import parse_date
 from workstation.store.records import ExtraLayer, LayerKind, LayerUse
+from workstation.workflows.arguments import AnyPath, as_dates, as_paths
 from workstation.workflows.layers.writing import LayerWriter, check_speckle, layer_writer
-from workstation.workflows.project import AnyPath
 from workstation.workflows.segment import Segment
 
 RADAR = LayerKind.RADAR.value
@@ -48,15 +45,14 @@ def add_layer(
     Radar's `bands` (VV, VH), `dates` and `units` ("db", "power" or "amplitude") are guessed unless stated, and
     `speckle` is the width of its filter. For other layers `units` is free text. `scale` multiplies the stored values.
     """
-    rasters = find_rasters(map(Path, [sources] if isinstance(sources, str | PathLike) else sources))
+    rasters = find_rasters(as_paths(sources))
     if not rasters:
         raise InputError("No file is given for the layer.", "Choose a raster.")
     if scale is not None and not 0 < abs(scale) < math.inf:
         raise InputError(f"The values cannot be scaled by {scale}.", "Give a finite number other than 0.")
     name = tidy_name(name or "") or (RADAR if bands or all(map(is_radar, rasters)) else "")
     if name_key(name) == RADAR:
-        stated = [parse_date(it) if isinstance(it, str) else it for it in dates]
-        add_radar(segment, radar_bands(rasters, bands, stated, units and units.lower(), scale), speckle)
+        add_radar(segment, radar_bands(rasters, bands, as_dates(dates), units and units.lower(), scale), speckle)
     elif not name:
         raise InputError(
             f"It is not clear what {rasters[0].path.name} holds.", "Name the layer, as elevation (--name)."

@@ -8,8 +8,8 @@ from workstation.core.errors import InputError
 from workstation.core.legend import name_key
 from workstation.core.progress import tracked
 from workstation.store.records import ExtraLayer, LayerKind, LayerUse
+from workstation.workflows.arguments import as_dates
 from workstation.workflows.channels import layer_use
-from workstation.workflows.imagery import as_dates
 from workstation.workflows.layers.writing import check_speckle, layer_writer
 from workstation.workflows.segment import Segment
 

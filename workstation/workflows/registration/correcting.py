@@ -14,16 +14,15 @@ from workstation.core.progress import notify, tracked
 from workstation.core.registration import PointFit, Shift, Warp, fit_control_points
 from workstation.core.registration.shift import edges_of, match_edges, tie_points
 from workstation.store.records import Truth
+from workstation.workflows.arguments import AnyPath, as_date
 from workstation.workflows.fields.editing import encoded
-from workstation.workflows.imagery import as_dates
-from workstation.workflows.preparation import (
+from workstation.workflows.imagery.preparation import (
     Preview,
     Registration,
     apply_registrations,
     preparation_of,
     registration_of,
 )
-from workstation.workflows.project import AnyPath
 from workstation.workflows.registration import checking
 from workstation.workflows.registration.checking import FIELDS, NEGLIGIBLE_SHIFT, TRUTH, Subject
 from workstation.workflows.registration.photos import fitted_from
@@ -68,7 +67,7 @@ def register(
         if points or degree:
             raise InputError(f"The {subject} can only be shifted.", "Leave out the control points and the degree.")
         return _shift_truth(segment) if subject == TRUTH else _shift_fields(segment)
-    date = segment.acquisition(as_dates([subject])[0]).date
+    date = segment.acquisition(as_date(subject)).date
     if points is not None:
         return apply_fit(segment, date, fitted_from(Path(points), segment.grid, segment, degree or 1), resampling)
     reference = _reference_for(segment, date)
@@ -128,7 +127,7 @@ def unregister(segment: Segment, subject: Subject) -> None:
         with segment.project.edit("Move the truth back"):
             segment.project.store.put(*(replace(it, file=_original(segment, it)) for it in segment.rows(Truth)))
     else:
-        apply_registrations(segment, {as_dates([subject])[0]: None})
+        apply_registrations(segment, {as_date(subject): None})
 
 
 def is_registered(segment: Segment, subject: Subject) -> bool:

@@ -13,8 +13,8 @@ from workstation.core.registration import PointFit, Warp, fit_control_points
 from workstation.formats.control_points import in_image, read_control_points
 from workstation.formats.rasters.files import RasterFile, open_rasters, opened
 from workstation.store.records import Field
+from workstation.workflows.arguments import AnyPath
 from workstation.workflows.fields.files import import_fields
-from workstation.workflows.project import AnyPath
 from workstation.workflows.segment import Segment
 
 _SAMPLE_PIXELS = 40_000

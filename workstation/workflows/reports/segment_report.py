@@ -16,15 +16,15 @@ from workstation.core.listing import Cell, Listing
 from workstation.formats.reports import check_report_name, write_report
 from workstation.formats.reports.blocks import Bar, Block, Caution, Chart, Pictures, Report
 from workstation.workflows import results
+from workstation.workflows.arguments import AnyPath
 from workstation.workflows.channels import telling_dates
 from workstation.workflows.classes import UNCLASSIFIED, current_class_map
 from workstation.workflows.estimates import ClassEstimate, Estimate, current_estimate
 from workstation.workflows.estimation.accuracy import accuracy
 from workstation.workflows.extension.extending import is_extended
 from workstation.workflows.extension.state import latest_extension
+from workstation.workflows.imagery.preparation import preparation_of
 from workstation.workflows.labels import standing_labels
-from workstation.workflows.preparation import preparation_of
-from workstation.workflows.project import AnyPath
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
 

@@ -12,8 +12,9 @@ from workstation.core.listing import Cell, Listing
 from workstation.formats.reports import check_report_name, write_report
 from workstation.formats.reports.blocks import Bar, Block, Caution, Chart, Outlines, Report
 from workstation.workflows import results
+from workstation.workflows.arguments import AnyPath
 from workstation.workflows.estimation.accuracy import accuracy
-from workstation.workflows.project import AnyPath, Project
+from workstation.workflows.project import Project
 from workstation.workflows.reports.segment_report import design_blocks, label_blocks, made_line, settings_text
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment

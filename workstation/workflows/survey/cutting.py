@@ -15,11 +15,12 @@ from workstation.core.progress import notify, tracked
 from workstation.formats.rasters.guess import Guess, Hints
 from workstation.formats.rasters.sources import sources_of
 from workstation.store.records import Designation, Field
+from workstation.workflows.arguments import AnyPath, as_dates
 from workstation.workflows.fields.editing import new_ids
-from workstation.workflows.framing import Area
-from workstation.workflows.imagery import Cut, as_dates, guess_imagery, import_guesses
+from workstation.workflows.imagery.framing import Area
+from workstation.workflows.imagery.importing import Cut, guess_imagery, import_guesses
 from workstation.workflows.map_shapes import ground_of, in_pixels
-from workstation.workflows.project import AnyPath, Project
+from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
 from workstation.workflows.survey.counties import some_of
 from workstation.workflows.survey.planning import sites_at

@@ -8,8 +8,9 @@ import numpy as np
 from workstation.core.geometry.grid import LONGITUDE_LATITUDE
 from workstation.core.listing import Cell, Listing
 from workstation.formats.vectors import NEEDS_DEGREES, Value, write_features
+from workstation.workflows.arguments import AnyPath
 from workstation.workflows.map_shapes import moved
-from workstation.workflows.project import AnyPath, Project
+from workstation.workflows.project import Project
 from workstation.workflows.survey.estimating import ClassArea, RegionalEstimate
 from workstation.workflows.survey.progress import Stage, Standing, standings
 from workstation.workflows.survey.state import Design, require_survey

@@ -16,7 +16,7 @@ from workstation.gui.theme import theme
 from workstation.gui.views.pictures import to_image
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import note, plain_tip, row
-from workstation.workflows.framing import Area
+from workstation.workflows.imagery.framing import Area
 
 _SIDE = 290
 _CLASSIC_METRES = 5 * 1852, 6 * 1852

@@ -20,7 +20,7 @@ from workstation.gui.views.side_view import SideView
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, holder, note, offer, row
 from workstation.gui.widgets.dialog import Companion, Dialog
 from workstation.gui.widgets.forms import ParameterForm
-from workstation.workflows.preparation import Preparation, Preview, apply_preparations, preparation_of
+from workstation.workflows.imagery.preparation import Preparation, Preview, apply_preparations, preparation_of
 
 _MASKS = {Quality.NO_DATA: "#d55e00", **MASK_COLOURS}
 _MASK_KEY = {

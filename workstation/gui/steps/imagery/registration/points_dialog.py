@@ -29,7 +29,7 @@ from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import Listings
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.exports import export_table
-from workstation.workflows.preparation import Preparation, Preview, registration_of
+from workstation.workflows.imagery.preparation import Preparation, Preview, registration_of
 from workstation.workflows.registration import checking, correcting
 from workstation.workflows.registration.findings import fit_listings
 from workstation.workflows.registration.photos import Photo, import_outlines, own_points

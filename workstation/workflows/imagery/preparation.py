@@ -17,7 +17,7 @@ from workstation.core.progress import notify, tracked
 from workstation.core.registration import Warp, resample
 from workstation.core.registration.resampling import REACH
 from workstation.store.rasters import Encoding
-from workstation.workflows.imagery import as_dates
+from workstation.workflows.arguments import as_dates
 from workstation.workflows.segment import Segment
 
 _STRIP_ROWS = 256

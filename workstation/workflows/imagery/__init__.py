@@ -1,0 +1,1 @@
+"""Bringing imagery into a segment, preparing it, and reading its pixels."""

@@ -1,0 +1,91 @@
+"""What an import refuses, leaves out, or warns of."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Sequence
+
+from workstation.core.errors import InputError
+from workstation.core.geometry import Grid
+from workstation.core.imagery import COUNT
+from workstation.core.imagery.plausibility import doubt_about
+from workstation.core.progress import notify
+from workstation.formats.rasters.aligned import check_alignable
+from workstation.formats.rasters.guess import Guess
+from workstation.formats.rasters.sources import Source
+from workstation.store.records import Acquisition
+from workstation.workflows.project import Project
+from workstation.workflows.segment import Segment, shared_bands
+
+MOST_PIXELS = 500_000_000
+MOST_DATES = 1000
+MOST_BANDS = 64
+_DOUBTED_PIXELS = 5000
+_LONGEST_SEASON_DAYS = 550
+
+
+def sources_showing(sources: Sequence[Source], grid: Grid, *, is_cut: bool) -> list[Source]:
+    """The dates that show some of `grid`. A stray product is only left out, but a stray file is kept for its error."""
+    shown = [source.on(grid) for source in sources]
+    strays = [source for source, seen in zip(sources, shown, strict=True) if not seen.tiles]
+    if len(strays) == len(sources) or not (is_cut or all(it.rasters[0].told for it in strays)):
+        return strays
+    if missed := [source.date for source in shown if not source.tiles]:
+        notify(f"Left out, since they do not overlap the segment: {_some_dates(missed)}.")
+    return [source for source in shown if source.tiles]
+
+
+def _some_dates(dates: Sequence[datetime.date]) -> str:
+    return ", ".join(map(str, dates[:3])) + f" and {len(dates) - 3} more" * (len(dates) > 3)
+
+
+def check_limits(sources: Sequence[Source], grid: Grid, existing: Segment | None) -> None:
+    dates = {source.date for source in sources}
+    kept = [it.bands for it in (existing.acquisitions if existing else ()) if it.date not in dates]
+    first = sources[0].rasters[0].path.name
+    for what, count, limit, remedy in (
+        ("pixels", grid.height * grid.width, MOST_PIXELS, "Cut a smaller segment (--bounds)."),
+        ("dates", len(dates) + len(kept), MOST_DATES, "Import one season at a time."),
+        (
+            "bands",
+            max(len(source.bands) for source in sources),
+            MOST_BANDS,
+            "Leave some out by naming them - (--bands).",
+        ),
+    ):
+        if count > limit:
+            raise InputError(f"With {first} the segment would have {count:,} {what}; the limit is {limit:,}.", remedy)
+    if not shared_bands([*kept, *([band.name for band in source.bands] for source in sources)]):
+        raise InputError(f"With {first}, no band would be common to all dates.", "Correct the bands' names (--bands).")
+
+
+def check_all_alignable(sources: Sequence[Source], grid: Grid) -> None:
+    for source in sources:
+        for raster in (*source.rasters, *(tile.mask.raster for tile in source.tiles if tile.mask)):
+            check_alignable(raster, grid)
+
+
+def report_doubts(project: Project, written: Sequence[Acquisition], grid: Grid) -> None:
+    doubted = defaultdict(list)
+    for it in written:
+        if doubt := doubt_about(project.rasters.read_image(it.file, grid.whole.thinned(_DOUBTED_PIXELS))):
+            doubted[doubt].append(it.date)
+    for doubt, dates in doubted.items():
+        notify(f"The imagery of {_some_dates(dates)} {doubt}")
+
+
+def judge_acquisitions(written: Sequence[Acquisition], guesses: Sequence[Guess], existing: Segment | None) -> None:
+    """Say what the user may not expect of the new acquisitions."""
+    if existing is None and not any(acquisition.usable for acquisition in written):
+        raise InputError(
+            f"No pixel of {guesses[0].raster.path.name}{' or the other files' * (len(guesses) > 1)} is usable.",
+            "Choose imagery, or bounds, with clear ground in them.",
+        )
+    if unusable := [str(acquisition.date) for acquisition in written if not acquisition.usable]:
+        dates = ", ".join(unusable) if len(unusable) < 4 else f"{len(unusable)} of the {len(written)} dates"
+        notify(f"No pixel is clear on {dates}.")
+    if existing and (replaced := [str(it.date) for it in written if it.date in existing.dates]):
+        notify(f"The earlier imagery of {', '.join(replaced)} was replaced. Undo brings it back.")
+    if (written[-1].date - written[0].date).days > _LONGEST_SEASON_DAYS:
+        notify(f"The dates run from {written[0].date} to {written[-1].date}. A segment is best one season (--season).")
+    if any(guess.scale == COUNT and guess.sensor != "mss" for guess in guesses):
+        notify(f"The values look like raw 8-bit counts. Each is taken as {COUNT} reflectance, which is only rough.")

@@ -1,0 +1,35 @@
+"""Changing a segment after its import."""
+
+import datetime
+from dataclasses import replace
+
+from workstation.core.errors import InputError
+from workstation.core.legend import tidy_name
+from workstation.formats.sensors import caps_for
+from workstation.workflows.segment import Segment
+
+
+def remove_date(segment: Segment, date: datetime.date) -> None:
+    """Drop an acquisition. Dots and labels stay."""
+    with segment.project.edit(f"Remove {date} from {segment.name}"):
+        if segment.dates == [date]:
+            raise InputError(f"{date} is the only date of {segment.name}.", "Import another before removing it.")
+        segment.project.store.delete(segment.acquisition(date))
+
+
+def choose_tasselled_cap(segment: Segment, name: str | None) -> None:
+    """Use the named set of coefficients, or with None the default."""
+    possible = caps_for(segment.bands)
+    if name is not None and name not in possible:
+        remedy = f"Choose from {', '.join(possible)}." if possible else "Import imagery with a red band."
+        raise InputError(f"The tasselled cap {name} does not fit the bands of {segment.name}.", remedy)
+    with segment.project.edit(f"Choose the tasselled cap of {segment.name}"):
+        segment.project.store.put(replace(segment.record, cap=name))
+
+
+def rename_segment(segment: Segment, name: str) -> None:
+    project, name = segment.project, tidy_name(name)
+    with project.edit(f"Rename {segment.name}"):
+        if not name or project.find_segment(name) not in (None, segment):
+            raise InputError(f"A segment cannot be called {name!r}.", "Give a name that no other segment has.")
+        project.store.put(replace(segment.record, name=name))

@@ -5,7 +5,8 @@ from workstation.formats.tables import table_encoding
 from workstation.store.records import Dot, Field
 from workstation.workflows.batch.outcomes import BatchOutcome
 from workstation.workflows.batch.running import run_batch
-from workstation.workflows.classes import classify
+from workstation.workflows.classification.classifying import classify
+from workstation.workflows.classification.training import load_signatures
 from workstation.workflows.clusters.editing import (
     draw_cluster_dots,
     label_clusters,
@@ -16,8 +17,8 @@ from workstation.workflows.clusters.editing import (
 from workstation.workflows.clusters.finding import cluster
 from workstation.workflows.clusters.labeling import Cluster
 from workstation.workflows.dots import draw_dots, import_dots
-from workstation.workflows.estimates import ClassEstimate, Estimate, estimate
 from workstation.workflows.estimation.accuracy import MapAccuracy, accuracy
+from workstation.workflows.estimation.estimating import ClassEstimate, Estimate, estimate
 from workstation.workflows.estimation.evaluation import Evaluation, evaluate
 from workstation.workflows.estimation.trials import compare_grids
 from workstation.workflows.exports import export_clusters, export_dots, export_estimate, export_map, export_signatures
@@ -45,7 +46,6 @@ from workstation.workflows.segment import Segment
 from workstation.workflows.survey.cutting import cut_segments
 from workstation.workflows.survey.estimating import RegionalEstimate, estimate_region
 from workstation.workflows.survey.planning import enlarge_survey, plan_survey
-from workstation.workflows.training import load_signatures
 from workstation.workflows.truth import set_truth, true_proportions
 
 __all__ = [

@@ -13,7 +13,7 @@ from tests.benchmarks.common import plains_segments, print_table, scratch_projec
 from tests.scenes import BANDS, HAZE, sample_data, write_raster
 from workstation.core.extension import MATCHERS
 from workstation.core.imagery import COUNT
-from workstation.workflows.classes import current_class_map
+from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.extension.state import latest_extension
 from workstation.workflows.truth import truth_at
 

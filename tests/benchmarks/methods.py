@@ -8,7 +8,8 @@ import workstation as ws
 from tests.benchmarks.common import plains_segments, print_table, scratch_project
 from workstation.core.classification import CLASSIFIERS
 from workstation.core.clustering import CLUSTERERS
-from workstation.workflows import results, scoring
+from workstation.workflows import results
+from workstation.workflows.classification import scoring
 from workstation.workflows.results import Kind
 
 

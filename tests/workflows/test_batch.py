@@ -16,8 +16,8 @@ from tests.scenes import write_farmland
 from workstation.cli import main
 from workstation.core.classification import CLASSIFIERS
 from workstation.store.records import Result
-from workstation.workflows import mapping
 from workstation.workflows.batch import dask_workers, running, tiles
+from workstation.workflows.classification import mapping
 
 ROOT = Path(__file__).parents[2]
 

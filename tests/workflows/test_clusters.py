@@ -11,8 +11,9 @@ import workstation as ws
 from tests.scenes import BANDS, DATES, farmland, scaled, write_raster
 from workstation.core.classification import CLASSIFIERS
 from workstation.core.clustering import CLUSTERERS
-from workstation.workflows import exports, judging, results, scoring
-from workstation.workflows.classes import current_class_map
+from workstation.workflows import exports, results
+from workstation.workflows.classification import judging, scoring
+from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.clusters.labeling import describe_clusters
 from workstation.workflows.clusters.state import latest_clusters
 from workstation.workflows.truth import truth_at

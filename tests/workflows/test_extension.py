@@ -11,7 +11,7 @@ from workstation.core.imagery import Quality
 from workstation.core.imagery.extec import ExtecParameters
 from workstation.core.imagery.screening import ScreeningParameters
 from workstation.workflows import results
-from workstation.workflows.classes import current_class_map
+from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.extension.carrying import ballots
 from workstation.workflows.extension.extending import extended_shares
 from workstation.workflows.extension.findings import pair_rows

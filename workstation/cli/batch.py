@@ -19,9 +19,9 @@ from workstation.workflows.batch.outcomes import Status, outcomes_listing
 from workstation.workflows.batch.procedures import PROCEDURES
 from workstation.workflows.batch.running import run_batch
 from workstation.workflows.channels import FEATURES, LAYER_USES
+from workstation.workflows.classification.training import TRAININGS
 from workstation.workflows.extension.matching import CARRIED
 from workstation.workflows.project import Project
-from workstation.workflows.training import TRAININGS
 
 _PARAMETERS = {f"{name} {it.name}": it.parameters for name, procedure in PROCEDURES.items() for it in procedure.methods}
 _NOTHING_DONE = 2

@@ -20,9 +20,11 @@ from workstation.core.clustering import CLUSTERERS
 from workstation.core.errors import InputError
 from workstation.core.listing import Listing
 from workstation.formats.output import safe_file_name
-from workstation.workflows import judging, results, scoring
+from workstation.workflows import results
 from workstation.workflows.channels import FEATURES, LAYER_USES
-from workstation.workflows.classes import classify, current_class_map
+from workstation.workflows.classification import judging, scoring
+from workstation.workflows.classification.classifying import classify, current_class_map
+from workstation.workflows.classification.training import TRAININGS, load_signatures
 from workstation.workflows.clusters import editing
 from workstation.workflows.clusters.finding import cluster, current_clusters
 from workstation.workflows.clusters.labeling import RULES, describe_clusters, set_labeling_rule
@@ -31,7 +33,6 @@ from workstation.workflows.exports import export_table
 from workstation.workflows.legend import ensure_classes
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
-from workstation.workflows.training import TRAININGS, load_signatures
 
 
 def _declare_channels(parser: Parser) -> None:

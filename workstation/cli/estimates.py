@@ -21,9 +21,9 @@ from workstation.core.classification import CLASSIFIERS
 from workstation.core.errors import NotReadyError
 from workstation.store.records import Truth
 from workstation.workflows.dots import DEFAULT_COUNT
-from workstation.workflows.estimates import ESTIMATORS, estimate
 from workstation.workflows.estimation.accuracy import accuracy
 from workstation.workflows.estimation.designs import DESIGNS
+from workstation.workflows.estimation.estimating import ESTIMATORS, estimate
 from workstation.workflows.estimation.evaluation import DEFAULT_DRAWS, evaluate
 from workstation.workflows.estimation.trials import compare_grids
 from workstation.workflows.project import Project

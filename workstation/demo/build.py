@@ -14,10 +14,10 @@ from workstation.core.progress import tracked
 from workstation.demo.county import BANDS, CRS, PIXEL_SIZE, STAGE_DATES, SimulatedSegment, simulate_county
 from workstation.demo.districts import plan_simulated_survey
 from workstation.store.database import is_project
-from workstation.workflows.classes import classify
+from workstation.workflows.classification.classifying import classify
 from workstation.workflows.clusters.finding import cluster
 from workstation.workflows.dots import draw_dots
-from workstation.workflows.estimates import estimate
+from workstation.workflows.estimation.estimating import estimate
 from workstation.workflows.imagery.importing import import_imagery
 from workstation.workflows.labeling.background import change_background, find_calendar
 from workstation.workflows.labeling.facts import crops_of, refitted_profile

@@ -12,11 +12,11 @@ from workstation.gui.views.layers import UNKNOWN, Layer, coloured, film, keyed, 
 from workstation.gui.views.pictures import Source
 from workstation.store.records import Truth
 from workstation.workflows import results
-from workstation.workflows.classes import UNCLASSIFIED, ClassMap
+from workstation.workflows.classification.scoring import ERROR_CLASSES, error_map
+from workstation.workflows.classification.state import UNCLASSIFIED, ClassMap
 from workstation.workflows.clusters.evidence import Lasso, lit_pixels
 from workstation.workflows.clusters.state import Clusters, cluster_colour, map_key
 from workstation.workflows.results import Kind
-from workstation.workflows.scoring import ERROR_CLASSES, error_map
 from workstation.workflows.segment import Segment
 
 _CONFIDENCE_BREAKS = (0.5, 0.7, 0.9, 0.99)

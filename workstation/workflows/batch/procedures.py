@@ -15,9 +15,10 @@ from workstation.store.records import Result
 from workstation.store.tables import converter
 from workstation.workflows import results
 from workstation.workflows.arguments import as_date, as_dates
-from workstation.workflows.classes import TEXTBOOK, classify, usual_classifier
+from workstation.workflows.classification.classifying import classify, usual_classifier
+from workstation.workflows.classification.recipes import TEXTBOOK
 from workstation.workflows.clusters.finding import cluster
-from workstation.workflows.estimates import ESTIMATORS, estimate
+from workstation.workflows.estimation.estimating import ESTIMATORS, estimate
 from workstation.workflows.extension.extending import extend, is_extended
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment

@@ -20,7 +20,7 @@ from workstation.workflows.batch.dask_workers import DaskWorkers
 from workstation.workflows.batch.parcels import involved, raster_bytes
 from workstation.workflows.batch.procedures import Request
 from workstation.workflows.batch.workers import first_finished
-from workstation.workflows.mapping import BlockRunner, blocks_run_by, run_locally
+from workstation.workflows.classification.mapping import BlockRunner, blocks_run_by, run_locally
 from workstation.workflows.segment import Segment
 
 Reader = Callable[[Window], Floats]

@@ -1,1 +1,1 @@
-"""The parts of an estimate: its sample, its estimators, and how far to trust it."""
+"""A segment's estimate: its sample, its estimators, and how far to trust it."""

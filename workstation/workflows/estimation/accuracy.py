@@ -11,7 +11,9 @@ from workstation.core.estimation import Proportions, map_accuracy
 from workstation.core.listing import Cell, Listing
 from workstation.workflows import results
 from workstation.workflows.channels import analysis_channels
-from workstation.workflows.classes import IN_SURROUNDINGS, UNCLASSIFIED, looks_at_surroundings, spared_map
+from workstation.workflows.classification.classifying import looks_at_surroundings, spared_map
+from workstation.workflows.classification.recipes import IN_SURROUNDINGS
+from workstation.workflows.classification.state import UNCLASSIFIED
 from workstation.workflows.estimation.assisted import learn
 from workstation.workflows.estimation.classic import correcting_dots
 from workstation.workflows.estimation.sample import Labelled, sample_dots

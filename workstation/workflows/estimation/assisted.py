@@ -13,7 +13,7 @@ from workstation.store.rasters import Points
 from workstation.store.records import Dot
 from workstation.workflows import results
 from workstation.workflows.channels import usual_channels
-from workstation.workflows.classes import current_class_map
+from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.estimation.designs import BALANCED
 from workstation.workflows.estimation.figures import Figures, figures_from
 from workstation.workflows.estimation.pool import Pool, groups_again, pool_of

@@ -6,7 +6,8 @@ from workstation.core.arrays import Floats, Integers
 from workstation.core.estimation import Proportions, regression_estimate, stratified_estimate
 from workstation.store.rasters import Points
 from workstation.workflows import results
-from workstation.workflows.classes import SparedMap, current_class_map, map_shares, spared_map
+from workstation.workflows.classification.classifying import SparedMap, current_class_map, spared_map
+from workstation.workflows.classification.state import map_shares
 from workstation.workflows.estimation.figures import Figures, figures_from
 from workstation.workflows.estimation.pool import pool_of
 from workstation.workflows.estimation.sample import Labelled, sample_dots, sums_of

@@ -15,7 +15,8 @@ from workstation.core.legend import CropClass, Legend, name_key
 from workstation.core.methods import Method, MethodTable
 from workstation.core.progress import notify
 from workstation.workflows import results
-from workstation.workflows.classes import ClassMap, current_class_map
+from workstation.workflows.classification.classifying import current_class_map
+from workstation.workflows.classification.state import ClassMap
 from workstation.workflows.estimation.pool import NO_GROUP, groups_for, pool_of
 from workstation.workflows.labeling.methods import Procedure
 from workstation.workflows.results import Kind

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workstation.core.progress import tracked
-from workstation.workflows.estimates import Estimate
 from workstation.workflows.estimation.assisted import assisted_figures
+from workstation.workflows.estimation.estimating import Estimate
 from workstation.workflows.estimation.sample import Labelled, sample_dots
 from workstation.workflows.segment import Segment
 

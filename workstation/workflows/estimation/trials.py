@@ -13,10 +13,10 @@ from workstation.core.listing import Cell, Listing
 from workstation.core.progress import quietly, tracked
 from workstation.store.records import Dot, Truth
 from workstation.workflows import results
-from workstation.workflows.classes import classify, current_class_map, spared_map
+from workstation.workflows.classification.classifying import classify, current_class_map, spared_map
 from workstation.workflows.dots import DEFAULT_COUNT, draw_dots, remove_dots
-from workstation.workflows.estimates import Estimate, estimate
 from workstation.workflows.estimation.designs import BY_CLASS
+from workstation.workflows.estimation.estimating import Estimate, estimate
 from workstation.workflows.labels import label_from_truth
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment

@@ -7,7 +7,8 @@ from typing import Any
 from workstation.core.progress import notify
 from workstation.workflows import results
 from workstation.workflows.arguments import as_date
-from workstation.workflows.classes import classify, current_class_map, map_shares
+from workstation.workflows.classification.classifying import classify, current_class_map
+from workstation.workflows.classification.state import map_shares
 from workstation.workflows.extension.matching import match_segments
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment

@@ -18,9 +18,10 @@ from workstation.formats.reports.blocks import Bar, Block, Caution, Chart, Pictu
 from workstation.workflows import results
 from workstation.workflows.arguments import AnyPath
 from workstation.workflows.channels import telling_dates
-from workstation.workflows.classes import UNCLASSIFIED, current_class_map
-from workstation.workflows.estimates import ClassEstimate, Estimate, current_estimate
+from workstation.workflows.classification.classifying import current_class_map
+from workstation.workflows.classification.state import UNCLASSIFIED
 from workstation.workflows.estimation.accuracy import accuracy
+from workstation.workflows.estimation.estimating import ClassEstimate, Estimate, current_estimate
 from workstation.workflows.extension.extending import is_extended
 from workstation.workflows.extension.state import latest_extension
 from workstation.workflows.imagery.preparation import preparation_of

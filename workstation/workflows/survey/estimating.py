@@ -8,7 +8,7 @@ import numpy as np
 from workstation.core.errors import NotReadyError
 from workstation.core.estimation.survey.allocation import LEAST_SEGMENTS
 from workstation.core.estimation.survey.regional import StratumSample, Totals, regional_totals, stratum_totals
-from workstation.workflows.estimates import ClassEstimate
+from workstation.workflows.estimation.estimating import ClassEstimate
 from workstation.workflows.project import Project
 from workstation.workflows.survey.counties import some_of
 from workstation.workflows.survey.cutting import LEAST_SEEN

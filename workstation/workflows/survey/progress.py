@@ -8,7 +8,7 @@ from workstation.core.progress import tracked
 from workstation.store.records import Truth
 from workstation.workflows import results
 from workstation.workflows.dots import draw_dots
-from workstation.workflows.estimates import Estimate, current_estimate, estimate_of
+from workstation.workflows.estimation.estimating import Estimate, current_estimate, estimate_of
 from workstation.workflows.labels import decided_dots, label_from_truth
 from workstation.workflows.project import Project
 from workstation.workflows.results import Kind

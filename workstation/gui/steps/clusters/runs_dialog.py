@@ -17,7 +17,7 @@ from workstation.gui.widgets.basics import choice, column, label, offer, row
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import Listings
 from workstation.store.records import Result, Truth
-from workstation.workflows import scoring
+from workstation.workflows.classification import scoring
 from workstation.workflows.clusters.state import Clusters
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment

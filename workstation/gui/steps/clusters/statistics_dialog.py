@@ -17,9 +17,10 @@ from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.widgets.basics import choice, column, form, holder, offer
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import Listings
-from workstation.workflows import judging, results
+from workstation.workflows import results
+from workstation.workflows.classification import judging
+from workstation.workflows.classification.judging import Group
 from workstation.workflows.clusters.state import latest_clusters
-from workstation.workflows.judging import Group
 from workstation.workflows.results import Kind
 
 _MOST_DRAWN = 6

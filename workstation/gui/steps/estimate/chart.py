@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QWidget
 
 from workstation.gui.theme import theme
 from workstation.gui.widgets.saving import save_picture
-from workstation.workflows.estimates import ClassEstimate
+from workstation.workflows.estimation.estimating import ClassEstimate
 
 _LEFT, _RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
 

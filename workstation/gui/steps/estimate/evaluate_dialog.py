@@ -14,8 +14,8 @@ from workstation.gui.widgets.forms import whole_number
 from workstation.gui.widgets.listing_view import Listings
 from workstation.store.records import Truth
 from workstation.workflows.dots import DEFAULT_COUNT
-from workstation.workflows.estimates import ESTIMATORS
 from workstation.workflows.estimation.designs import DESIGNS
+from workstation.workflows.estimation.estimating import ESTIMATORS
 from workstation.workflows.estimation.evaluation import DEFAULT_DRAWS, MOST_DRAWS, evaluate
 from workstation.workflows.estimation.trials import compare_grids
 

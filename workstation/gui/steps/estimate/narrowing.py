@@ -9,7 +9,7 @@ from workstation.core.legend import Legend
 from workstation.gui.session import Session
 from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.widgets.basics import STRETCH, label, plain_tip, row
-from workstation.workflows.estimates import Estimate
+from workstation.workflows.estimation.estimating import Estimate
 from workstation.workflows.estimation.narrowing import Stage
 
 _USUAL_MARGIN = 4.0

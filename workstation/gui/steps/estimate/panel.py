@@ -19,9 +19,9 @@ from workstation.gui.widgets.forms import MethodChooser
 from workstation.gui.widgets.listing_view import Listings
 from workstation.store.records import Truth
 from workstation.workflows import results
-from workstation.workflows.classes import current_class_map
-from workstation.workflows.estimates import ESTIMATORS, Estimate, estimate, estimate_of, running_estimate
+from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.estimation.accuracy import accuracy
+from workstation.workflows.estimation.estimating import ESTIMATORS, Estimate, estimate, estimate_of, running_estimate
 from workstation.workflows.estimation.narrowing import stages_up_to
 from workstation.workflows.extension.extending import is_extended
 from workstation.workflows.labels import verdicts

@@ -8,7 +8,7 @@ from workstation.core.errors import WorkstationError
 from workstation.gui.session import Session
 from workstation.gui.steps.estimate.narrowing import MoreDots, NarrowingPlot
 from workstation.gui.widgets.basics import column, note
-from workstation.workflows.estimates import Estimate, running_estimate
+from workstation.workflows.estimation.estimating import Estimate, running_estimate
 from workstation.workflows.estimation.narrowing import FEWEST_DOTS, Stage, stages_up_to
 from workstation.workflows.labels import verdicts
 from workstation.workflows.segment import Segment

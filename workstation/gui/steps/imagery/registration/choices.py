@@ -16,7 +16,7 @@ from workstation.gui.views.layers import coloured, film
 from workstation.gui.views.overlays import OVERLAYS
 from workstation.gui.views.pictures import Source
 from workstation.workflows import results
-from workstation.workflows.classes import ClassMap
+from workstation.workflows.classification.state import ClassMap
 from workstation.workflows.clusters.state import cluster_colour
 from workstation.workflows.registration.checking import FIELDS, TRUTH, Subject, movable_fields
 from workstation.workflows.results import Kind

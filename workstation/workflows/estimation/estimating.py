@@ -11,7 +11,7 @@ from workstation.core.methods import Method, MethodTable, Parameters
 from workstation.store.records import Result
 from workstation.store.tables import converter
 from workstation.workflows import results
-from workstation.workflows.classes import UNCLASSIFIED
+from workstation.workflows.classification.state import UNCLASSIFIED
 from workstation.workflows.estimation import classic
 from workstation.workflows.estimation.assisted import assisted_figures
 from workstation.workflows.estimation.figures import Figures, designated_areas

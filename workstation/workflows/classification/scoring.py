@@ -15,7 +15,7 @@ from workstation.core.legend import Legend
 from workstation.core.listing import Cell, Listing
 from workstation.core.progress import tracked
 from workstation.store.records import Result
-from workstation.workflows.classes import UNCLASSIFIED, ClassMap, map_shares
+from workstation.workflows.classification.state import UNCLASSIFIED, ClassMap, map_shares
 from workstation.workflows.clusters.labeling import cluster_classes
 from workstation.workflows.clusters.state import NO_CLUSTER, Clusters
 from workstation.workflows.results import Kind

@@ -13,7 +13,7 @@ from workstation.core.listing import Cell, Listing
 from workstation.core.signature import Channel, Signature
 from workstation.workflows import results
 from workstation.workflows.channels import analysis_channels, layer_channels
-from workstation.workflows.classes import ClassMap
+from workstation.workflows.classification.state import ClassMap
 from workstation.workflows.clusters.labeling import cluster_classes
 from workstation.workflows.clusters.state import cluster_colour, latest_clusters
 from workstation.workflows.layers.evidence import Scale, scale_of

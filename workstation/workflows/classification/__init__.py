@@ -1,0 +1,1 @@
+"""Training a classifier, making the class map, and judging it."""

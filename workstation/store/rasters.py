@@ -1,6 +1,5 @@
 """A project's rasters: tiled GeoTIFFs that are written once, under a new name, and never changed."""
 
-import os
 import re
 import shutil
 import threading
@@ -22,26 +21,16 @@ from workstation.core.arrays import Bytes, Floats, Integers
 from workstation.core.errors import ProjectError
 from workstation.core.geometry import Grid, Window
 from workstation.core.imagery import Image, Quality
-from workstation.core.parallel import in_parallel, thread_count
+from workstation.core.parallel import in_parallel
 from workstation.store.damage import DamagedProjectError
+from workstation.store.geotiff import TILE, Encoding, is_large, write_geotiff
 
 Points = tuple[Integers, Integers]
 """Rows and columns."""
 
 FOLDERS = ("imagery", "truth", "results")
 FILE_NAME = re.compile(r"[a-z]+/[0-9a-f]{32}\.tif")
-_HELD_WHOLE_PIXELS = 640 * 640
-_CACHE_BYTES, _GDAL_CACHE_BYTES = 192 << 20, 128 << 20
-_TILE = 256
-
-
-@dataclass(frozen=True)
-class Encoding:
-    """How a band is stored: its reflectance is `scale` times the stored value, plus `offset`."""
-
-    name: str
-    scale: float = 1.0
-    offset: float = 0.0
+_CACHE_BYTES = 192 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +47,7 @@ class _Header:
 
     @property
     def is_large(self) -> bool:
-        return self.whole.height * self.whole.width > _HELD_WHOLE_PIXELS
+        return is_large(self.whole)
 
 
 class Rasters:
@@ -153,28 +142,8 @@ class Rasters:
     ) -> str:
         file = f"{kind}/{uuid.uuid4().hex}.tif"
         path = self.path_of(file)
-        is_large = grid.height * grid.width > _HELD_WHOLE_PIXELS
-        layout = {"driver": "GTiff", "count": len(bands), "dtype": dtype, "interleave": "band", "bigtiff": "if_safer"}
-        layout |= {"tiled": True, "blockxsize": _TILE, "blockysize": _TILE, "photometric": "minisblack"}
-        layout |= {"compress": "zstd", "zstd_level": 1, "num_threads": thread_count() if is_large else 1}
-        # For whole numbers a predictor would save a tenth of the space, and nearly double the time to read.
-        layout |= {"predictor": 3} if np.dtype(dtype).kind == "f" else {}
         try:
-            path.parent.mkdir(exist_ok=True)
-            with (
-                rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES),
-                rasterio.open(path, "w", **layout, **grid.profile) as dataset,
-            ):
-                dataset.descriptions = [band.name for band in bands]
-                dataset.scales, dataset.offsets = [band.scale for band in bands], [band.offset for band in bands]
-                for window, values in blocks:
-                    dataset.write(values, window=window.ranges)
-                if is_large:
-                    dataset.build_overviews([step for step in (4, 16, 64) if step * _TILE < 4 * max(grid.shape)])
-            _check_written(path)
-            # The database will name this file, so it has to reach the disk first.
-            with path.open("rb+") as written:
-                os.fsync(written.fileno())
+            write_geotiff(path, grid, bands, dtype, blocks)
         except BaseException as error:
             with suppress(OSError):
                 path.unlink()
@@ -187,25 +156,28 @@ class Rasters:
     def _read(self, file: str, where: Window | Points, *, last_only: bool = False) -> _Layers:
         """Small reads come from cached tiles, and a small raster is one tile. Large ones go straight to the file."""
         header = self._header(file)
-        side = _TILE if header.is_large else max(header.whole.shape)
+        side = TILE if header.is_large else max(header.whole.shape)
         if not isinstance(where, Window):
             values = self._at_points(file, where, side)
         elif not header.is_large:
             values = self._tile(file, 0, 0, side)[:, *where.slices]
-        elif where.step == 1 and max(where.shape) <= _TILE:
-            values = np.empty((len(header.encodings), *where.shape), header.dtype)
-            for tile in Window.spanning(
-                where.top // side * side, where.left // side * side, where.bottom, where.right
-            ).blocks(side):
-                part = tile.within(where)
-                values[:, *part.relative_to(where).slices] = self._tile(file, tile.top, tile.left, side)[
-                    :, *part.relative_to(tile).slices
-                ]
+        elif where.step == 1 and max(where.shape) <= TILE:
+            values = self._from_tiles(file, where)
         else:
             with self._opened(file) as dataset:
                 bands = [dataset.count] if last_only else list(dataset.indexes)
                 values = dataset.read(bands, window=where.ranges, out_shape=(len(bands), *where.shape))
         return _Layers(values, header.encodings)
+
+    def _from_tiles(self, file: str, window: Window) -> NDArray[Any]:
+        header = self._header(file)
+        values = np.empty((len(header.encodings), *window.shape), header.dtype)
+        touched = Window.spanning(window.top // TILE * TILE, window.left // TILE * TILE, window.bottom, window.right)
+        for tile in touched.blocks(TILE):
+            part = tile.within(window)
+            stored = self._tile(file, tile.top, tile.left, TILE)
+            values[:, *part.relative_to(window).slices] = stored[:, *part.relative_to(tile).slices]
+        return values
 
     def _at_points(self, file: str, points: Points, side: int) -> NDArray[Any]:
         header, (rows, cols) = self._header(file), points
@@ -268,17 +240,3 @@ def _open_only(path: Path, wanted: str, mode: str = "rb") -> IO[bytes]:
     if Path(wanted).name != path.name:
         raise FileNotFoundError(wanted)
     return path.open("rb")
-
-
-def _check_written(path: Path) -> None:
-    """GDAL writes its last tiles on closing, where a full disk raises no error."""
-    with rasterio.open(path, driver="GTiff", georef_sources="NONE") as dataset:
-        size = path.stat().st_size
-        for band in dataset.indexes:
-            for (row, col), _ in dataset.block_windows(band):
-                start, length = (
-                    int(dataset.get_tag_item(f"BLOCK_{item}_{col}_{row}", "TIFF", band) or 0)
-                    for item in ("OFFSET", "SIZE")
-                )
-                if not length or start + length > size:
-                    raise OSError(f"{path} was cut short")

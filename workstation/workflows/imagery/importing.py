@@ -20,7 +20,7 @@ from workstation.formats.rasters.finding import find_rasters
 from workstation.formats.rasters.guess import Guess, Hints, guess_rasters
 from workstation.formats.rasters.radar import RadarBand, is_radar, radar_bands
 from workstation.formats.rasters.sources import Source, sources_of
-from workstation.store.rasters import Encoding
+from workstation.store.geotiff import Encoding
 from workstation.store.records import Acquisition, Designation, Field, SegmentRecord
 from workstation.workflows.arguments import AnyPath, as_dates, as_paths
 from workstation.workflows.imagery.checking import (

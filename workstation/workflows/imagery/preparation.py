@@ -16,7 +16,7 @@ from workstation.core.imagery.screening import ScreeningParameters, screen
 from workstation.core.progress import notify, tracked
 from workstation.core.registration import Warp, resample
 from workstation.core.registration.resampling import REACH
-from workstation.store.rasters import Encoding
+from workstation.store.geotiff import Encoding
 from workstation.workflows.arguments import as_dates
 from workstation.workflows.segment import Segment
 

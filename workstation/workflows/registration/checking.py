@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.core.arrays import Floats
+from workstation.core.errors import InputError
 from workstation.core.geometry import Window
 from workstation.core.geometry.shapes import burn
 from workstation.core.imagery import Image
@@ -139,3 +140,15 @@ def _shift(
     return segment.derived(
         ("shift", subject), lambda: match_edges(edges_on(segment, dates), edges_of(layers())), (version, dates)
     )
+
+
+def trusted(subject: Subject, shift: Shift) -> Shift:
+    if not shift.is_trusted:
+        raise too_weak(subject)
+    return shift
+
+
+def too_weak(subject: Subject) -> InputError:
+    what = subject if isinstance(subject, datetime.date) else f"the {subject}"
+    cause = f"The match of {what} with the imagery is too weak to trust, so nothing was changed."
+    return InputError(cause, "Choose a clearer registration date (--reference), or give control points (--points).")

@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import shapely
 
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError, NotReadyError
@@ -15,7 +14,6 @@ from workstation.core.registration import PointFit, Shift, Warp, fit_control_poi
 from workstation.core.registration.shift import edges_of, match_edges, tie_points
 from workstation.store.records import Truth
 from workstation.workflows.arguments import AnyPath, as_date
-from workstation.workflows.fields.editing import encoded
 from workstation.workflows.imagery.preparation import (
     Preview,
     Registration,
@@ -24,10 +22,10 @@ from workstation.workflows.imagery.preparation import (
     registration_of,
 )
 from workstation.workflows.registration import checking
-from workstation.workflows.registration.checking import FIELDS, NEGLIGIBLE_SHIFT, TRUTH, Subject
+from workstation.workflows.registration.checking import FIELDS, NEGLIGIBLE_SHIFT, TRUTH, Subject, too_weak, trusted
 from workstation.workflows.registration.photos import fitted_from
+from workstation.workflows.registration.shifting import original_truth, shift_fields, shift_truth
 from workstation.workflows.segment import Segment
-from workstation.workflows.truth import UNKNOWN_INDEX
 
 _BLOCK_SIDE = 64
 
@@ -42,12 +40,6 @@ class Registered:
     shift: tuple[float, float]
     rms: float | None = None
     fit: PointFit | None = None
-
-
-@dataclass(frozen=True)
-class _Original:
-    file: str
-    shift: tuple[int, int] = (0, 0)
 
 
 def register(
@@ -66,7 +58,7 @@ def register(
     if subject in (TRUTH, FIELDS):
         if points or degree:
             raise InputError(f"The {subject} can only be shifted.", "Leave out the control points and the degree.")
-        return _shift_truth(segment) if subject == TRUTH else _shift_fields(segment)
+        return Registered(shift_truth(segment) if subject == TRUTH else shift_fields(segment))
     date = segment.acquisition(as_date(subject)).date
     if points is not None:
         return apply_fit(segment, date, fitted_from(Path(points), segment.grid, segment, degree or 1), resampling)
@@ -74,9 +66,9 @@ def register(
     with_points = found_points(segment, date, reference)
     if degree is not None:
         if not len(with_points[0]):
-            raise _too_weak(date)
+            raise too_weak(date)
         return apply_fit(segment, date, fit_control_points(*with_points, degree), resampling, reference)
-    shift = _trusted(date, _shift_of_original(segment, date, reference))
+    shift = trusted(date, _shift_of_original(segment, date, reference))
     _apply(segment, {date: Registration(Warp.shifting(shift.rows, shift.cols), resampling)}, reference)
     misses = with_points[1] - with_points[0] - (shift.rows, shift.cols)
     return Registered((shift.rows, shift.cols), float(np.sqrt((misses**2).sum(axis=1).mean())) if len(misses) else None)
@@ -84,15 +76,16 @@ def register(
 
 def register_dates(segment: Segment, resampling: str = "cubic") -> list[datetime.date]:
     """Shift every date that is surely off by a quarter of a pixel or more. Returns those."""
-    reference, wanted, weak = checking.registration_date(segment), dict[datetime.date, Registration](), 0
+    reference = checking.registration_date(segment)
+    wanted: dict[datetime.date, Registration] = {}
+    weak = 0
     for date in tracked(segment.dates, "Measuring"):
         remaining = checking.remaining_shift(segment, date)
         weak += not remaining.is_trusted
         if remaining.is_trusted and remaining.length >= NEGLIGIBLE_SHIFT:
             shift = _shift_of_original(segment, date, reference)
-            wanted |= (
-                {date: Registration(Warp.shifting(shift.rows, shift.cols), resampling)} if shift.is_trusted else {}
-            )
+            if shift.is_trusted:
+                wanted[date] = Registration(Warp.shifting(shift.rows, shift.cols), resampling)
     if weak:
         notify(f"{weak} of the dates match too weakly to trust, and were left as they are.")
     if wanted:
@@ -125,7 +118,7 @@ def unregister(segment: Segment, subject: Subject) -> None:
         raise InputError("Fields keep no original.", "Use Undo to move them back.")
     if subject == TRUTH:
         with segment.project.edit("Move the truth back"):
-            segment.project.store.put(*(replace(it, file=_original(segment, it)) for it in segment.rows(Truth)))
+            segment.project.store.put(*(replace(it, file=original_truth(segment, it)) for it in segment.rows(Truth)))
     else:
         apply_registrations(segment, {as_date(subject): None})
 
@@ -133,7 +126,7 @@ def unregister(segment: Segment, subject: Subject) -> None:
 def is_registered(segment: Segment, subject: Subject) -> bool:
     if isinstance(subject, datetime.date):
         return registration_of(segment, subject) is not None
-    return subject == TRUTH and any(_original(segment, it) != it.file for it in segment.rows(Truth))
+    return subject == TRUTH and any(original_truth(segment, it) != it.file for it in segment.rows(Truth))
 
 
 def _apply(segment: Segment, wanted: dict[datetime.date, Registration], reference: datetime.date | None) -> None:
@@ -161,54 +154,3 @@ def _unregistered(segment: Segment, date: datetime.date) -> Preview:
 def _shift_of_original(segment: Segment, date: datetime.date, reference: datetime.date) -> Shift:
     image = _unregistered(segment, date).after(checking.measured_window(segment))
     return match_edges(checking.edges_on(segment, [reference]), edges_of(checking.layers_of(image)))
-
-
-def _shift_truth(segment: Segment) -> Registered:
-    """By whole pixels, since classes cannot be blended."""
-    shift, project = _trusted(TRUTH, checking.remaining_shift(segment, TRUTH)), segment.project
-    (truth,) = segment.rows(Truth)
-    earlier = _origin(segment, truth)
-    down, across = round(earlier.shift[0] + shift.rows), round(earlier.shift[1] + shift.cols)
-    original, whole = _original(segment, truth), segment.grid.whole
-    moved = np.full(whole.shape, UNKNOWN_INDEX, np.uint8)
-    part = replace(whole, top=down, left=across).within(whole)
-    moved[part.slices] = project.rasters.read_codes(
-        original, replace(part, top=part.top - down, left=part.left - across)
-    )
-    file = project.rasters.write_codes("truth", segment.grid, moved)
-    with project.edit("Shift the truth"):
-        project.store.put(replace(truth, file=file))
-        project.choose(f"origin of {file}", _Original(original, (down, across)), "")
-    return Registered((down, across))
-
-
-def _shift_fields(segment: Segment) -> Registered:
-    if not (fields := checking.movable_fields(segment)):
-        raise NotReadyError(f"The segment {segment.name} has no fields.", "Import some first.")
-    shift = _trusted(FIELDS, checking.remaining_shift(segment, FIELDS))
-    shapes = shapely.transform([it.shape for it in fields], lambda xy: np.add(xy, (shift.cols, shift.rows)))
-    with segment.project.edit("Shift the fields"):
-        segment.project.store.put(
-            *(replace(it, outline=encoded(shape)) for it, shape in zip(fields, shapes, strict=True))
-        )
-    return Registered((shift.rows, shift.cols))
-
-
-def _original(segment: Segment, truth: Truth) -> str:
-    return _origin(segment, truth).file
-
-
-def _origin(segment: Segment, truth: Truth) -> _Original:
-    return segment.project.chosen(f"origin of {truth.file}", _Original) or _Original(truth.file)
-
-
-def _trusted(subject: Subject, shift: Shift) -> Shift:
-    if not shift.is_trusted:
-        raise _too_weak(subject)
-    return shift
-
-
-def _too_weak(subject: Subject) -> InputError:
-    what = subject if isinstance(subject, datetime.date) else f"the {subject}"
-    cause = f"The match of {what} with the imagery is too weak to trust, so nothing was changed."
-    return InputError(cause, "Choose a clearer registration date (--reference), or give control points (--points).")

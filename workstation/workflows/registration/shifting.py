@@ -1,0 +1,59 @@
+"""Shifting the truth and the fields onto the imagery."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from workstation.core.errors import NotReadyError
+from workstation.store.records import Truth
+from workstation.workflows.fields.editing import encoded
+from workstation.workflows.registration import checking
+from workstation.workflows.registration.checking import FIELDS, TRUTH, trusted
+from workstation.workflows.segment import Segment
+from workstation.workflows.truth import UNKNOWN_INDEX
+
+
+@dataclass(frozen=True)
+class _Original:
+    file: str
+    shift: tuple[int, int] = (0, 0)
+
+
+def shift_truth(segment: Segment) -> tuple[float, float]:
+    """By whole pixels, since classes cannot be blended. Returns the whole shift from the original."""
+    shift, project = trusted(TRUTH, checking.remaining_shift(segment, TRUTH)), segment.project
+    (truth,) = segment.rows(Truth)
+    earlier = _origin(segment, truth)
+    down, across = round(earlier.shift[0] + shift.rows), round(earlier.shift[1] + shift.cols)
+    original, whole = original_truth(segment, truth), segment.grid.whole
+    moved = np.full(whole.shape, UNKNOWN_INDEX, np.uint8)
+    part = replace(whole, top=down, left=across).within(whole)
+    moved[part.slices] = project.rasters.read_codes(
+        original, replace(part, top=part.top - down, left=part.left - across)
+    )
+    file = project.rasters.write_codes("truth", segment.grid, moved)
+    with project.edit("Shift the truth"):
+        project.store.put(replace(truth, file=file))
+        project.choose(f"origin of {file}", _Original(original, (down, across)), "")
+    return down, across
+
+
+def shift_fields(segment: Segment) -> tuple[float, float]:
+    if not (fields := checking.movable_fields(segment)):
+        raise NotReadyError(f"The segment {segment.name} has no fields.", "Import some first.")
+    shift = trusted(FIELDS, checking.remaining_shift(segment, FIELDS))
+    shapes = shapely.transform([it.shape for it in fields], lambda xy: np.add(xy, (shift.cols, shift.rows)))
+    with segment.project.edit("Shift the fields"):
+        segment.project.store.put(
+            *(replace(it, outline=encoded(shape)) for it, shape in zip(fields, shapes, strict=True))
+        )
+    return shift.rows, shift.cols
+
+
+def original_truth(segment: Segment, truth: Truth) -> str:
+    return _origin(segment, truth).file
+
+
+def _origin(segment: Segment, truth: Truth) -> _Original:
+    return segment.project.chosen(f"origin of {truth.file}", _Original) or _Original(truth.file)

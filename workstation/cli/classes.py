@@ -100,7 +100,8 @@ def _declare_clusters(parser: Parser) -> None:
 
 def _clusters(arguments: Arguments) -> Output:
     with opened_segment(arguments) as segment:
-        latest_clusters(segment) or current_clusters(segment)
+        if not latest_clusters(segment):
+            current_clusters(segment)
         with segment.project.edit("Change the clusters"):
             _change(segment, arguments)
         return _describe(Clusters.of(segment, results.require(segment, Kind.CLUSTERS)))

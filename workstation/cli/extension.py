@@ -96,16 +96,15 @@ def _extend(arguments: Arguments) -> Output:
 
 def _describe(target: Segment, *, in_full: bool = False) -> Output:
     shares, extension = extended_shares(target), matching.current_extension(target)
-    matches, parts = (
-        [],
-        [text_table(["class", "share of the map"], [[name, f"{it:.1%}"] for name, it in shares.items()]), _NO_INTERVAL],
-    )
+    matches = []
+    parts = [
+        text_table(["class", "share of the map"], [[name, f"{it:.1%}"] for name, it in shares.items()]),
+        _NO_INTERVAL,
+    ]
     for transfer in extension.transfers:
-        match, tables = (
-            transfer.match,
-            listings_output(
-                [it(transfer) for it in (findings.pairs_listing, findings.bands_listing, findings.candidates_listing)]
-            ),
+        match = transfer.match
+        tables = listings_output(
+            [it(transfer) for it in (findings.pairs_listing, findings.bands_listing, findings.candidates_listing)]
         )
         figures = {
             "from": transfer.source.name,

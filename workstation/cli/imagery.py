@@ -160,9 +160,10 @@ def _truth(arguments: Arguments) -> Output:
     with opened_segment(arguments) as segment:
         if bool(arguments.file) == arguments.from_fields:
             raise InputError("Truth comes from a FILE or --from-fields.", "Give one of the two.")
-        truth_from_fields(segment) if arguments.from_fields else set_truth(
-            segment, arguments.file, **polygon_options(arguments)
-        )
+        if arguments.from_fields:
+            truth_from_fields(segment)
+        else:
+            set_truth(segment, arguments.file, **polygon_options(arguments))
         shares = true_proportions(segment)
     text = text_table(["class", "true share"], [[name, f"{share:.1%}"] for name, share in shares.items()])
     return Output({"classes": {name: {"proportion": share} for name, share in shares.items()}}, text)

@@ -70,10 +70,8 @@ def restore_backup(folder: Path) -> tuple[Backup, Path]:
             f"The project {folder} is damaged, and has no sound backup.",
             f"Put back {DATABASE_NAME} from a copy of your own. Nothing was changed.",
         )
-    aside, unfinished = (
-        folder / f"damaged {_now():%Y-%m-%d %H%M%S.%f}",
-        folder / BACKUPS / f"{uuid.uuid4().hex}.partial",
-    )
+    aside = folder / f"damaged {_now():%Y-%m-%d %H%M%S.%f}"
+    unfinished = folder / BACKUPS / f"{uuid.uuid4().hex}.partial"
     try:
         try:
             shutil.copyfile(backup.file, unfinished)

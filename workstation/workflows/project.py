@@ -111,9 +111,10 @@ class Project:
     def choose(self, name: str, value: object | None, description: str) -> None:
         """Store a dataclass as a decision, or with None go back to the default."""
         with self.edit(description):
-            self.store.delete(Choice(name, {})) if value is None else self.store.put(
-                Choice(name, converter.unstructure(value))
-            )
+            if value is None:
+                self.store.delete(Choice(name, {}))
+            else:
+                self.store.put(Choice(name, converter.unstructure(value)))
 
     def recall(self, name: str) -> dict[str, Any]:
         setting = self.store.row(Setting, name=name)

@@ -169,11 +169,10 @@ class Segment:
                 if acquisition.usable and not seen.all():
                     hiding = self._hiding(acquisition.date)
                     for block in whole.blocks(2048):
-                        is_known = acquisition.usable == 1
-                        clear = (
-                            is_known or self.project.rasters.read_codes(acquisition.file, block) == Quality.CLEAR.value
-                        )
-                        seen[block.slices] |= clear & ~covered(hiding, block)
+                        shown = ~covered(hiding, block)
+                        if acquisition.usable != 1:
+                            shown &= self.project.rasters.read_codes(acquisition.file, block) == Quality.CLEAR.value
+                        seen[block.slices] |= shown
             return seen
 
         return self.derived("seen", gather)

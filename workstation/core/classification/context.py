@@ -68,10 +68,8 @@ class Context:
         likeness = 1 - (np.diff(projected, axis=1)[pairs] ** 2).mean(axis=0) / (2 * variances)
         if likeness.max() < _AMPLE_LIKENESS:
             return self
-        weights, spread = (
-            (likeness / _AMPLE_LIKENESS).clip(0, 1),
-            (self.axes * (self.covariance @ self.axes)).sum(axis=0),
-        )
+        weights = (likeness / _AMPLE_LIKENESS).clip(0, 1)
+        spread = (self.axes * (self.covariance @ self.axes)).sum(axis=0)
         return replace(self, axes=self.axes * weights / np.sqrt(spread @ weights**2))
 
     def project(self, pixels: Floats) -> Floats:

@@ -18,16 +18,16 @@ def reviewed(given: MatchInput, match: Match, decisions: Sequence[Pair]) -> Matc
     pairs = list(match.pairs)
     for decision in decisions:
         same = [it for it in pairs if (it.training, it.target) == (decision.training, decision.target)]
-        pairs = [decision if it in same else it for it in pairs] + [decision] * (not same)
+        pairs = [decision if it in same else it for it in pairs]
+        if not same:
+            pairs.append(decision)
         rivals = [it for it in pairs if (it.training == decision.training) != (it.target == decision.target)]
         pairs = [it for it in pairs if not (decision.counts and it in rivals)]
     if not any(pair.counts for pair in pairs):
         return Match.of(given, pairs, None if match.pairs else match.transform)
     (training, target), before, after = given.means, _fitted(given, match.pairs), _fitted(given, pairs)
-    gains, offsets = (
-        match.transform.gains + after.gains - before.gains,
-        match.transform.offsets + after.offsets - before.offsets,
-    )
+    gains = match.transform.gains + after.gains - before.gains
+    offsets = match.transform.offsets + after.offsets - before.offsets
     if pins := [pair for pair in pairs if pair.state == "pinned"]:
         offsets = np.mean([target[pin.target] - gains * training[pin.training] for pin in pins], axis=0)
     return Match.of(given, pairs, Transform(gains, offsets))

@@ -117,10 +117,8 @@ def tie_points(reference: Floats, image: Floats, side: int = 64) -> tuple[Floats
         for left in lefts.astype(int):
             blocks = [it[top : top + side, left : left + side] for it in edges]
             if (shift := match_edges(blocks[0], blocks[1], side // 6)).is_trusted:
-                middle, half = (
-                    np.add((top, left), np.divide(blocks[0].shape, 2)),
-                    np.divide((shift.rows, shift.cols), 2),
-                )
+                middle = np.add((top, left), np.divide(blocks[0].shape, 2))
+                half = np.divide((shift.rows, shift.cols), 2)
                 found.append((middle - half, middle + half))
     sources, targets = np.reshape(found, (-1, 2, 2)).swapaxes(0, 1)
     return sources, targets

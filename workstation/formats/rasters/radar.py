@@ -108,7 +108,10 @@ def _scenes(raster: RasterFile, stated: Sequence[str]) -> list[dict[str, int]]:
     for index, name in enumerate(names):
         if name in POLARISATIONS:
             scene = next((it for it in scenes if name not in it), None)
-            scenes.append({name: index}) if scene is None else scene.update({name: index})
+            if scene is None:
+                scenes.append({name: index})
+            else:
+                scene.update({name: index})
     if not scenes:
         raise InputError(f"{raster.path.name} does not name its polarisations.", "Name them, as in --bands VV,VH.")
     return scenes

@@ -59,11 +59,9 @@ def groups_of(segment: Segment, subject: str) -> list[Group]:
         class_map = ClassMap(results.require(segment, Kind.CLASSES))
         pixels, members = segment.pixels(channels, segment.sample), class_map.ids_at(segment, segment.sample)
     elif clusters:
-        pixels, members, classes = (
-            segment.pixels(channels, segment.sample),
-            clusters.ids_at(segment.sample),
-            cluster_classes(clusters),
-        )
+        pixels = segment.pixels(channels, segment.sample)
+        members = clusters.ids_at(segment.sample)
+        classes = cluster_classes(clusters)
         named = {
             it: (f"{it} {named[classes[it]][0] if it in classes else ''}".strip(), cluster_colour(it))
             for it in clusters.signatures

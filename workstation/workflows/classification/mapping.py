@@ -94,11 +94,9 @@ def _outlines(segment: Segment, classifier: Classifier) -> list[Shape]:
 
 
 def _vote(segment: Segment, outlines: list[Shape], count: int, codes: Bytes, percent: Bytes) -> None:
-    tree, blocks, votes = (
-        shapely.STRtree(outlines),
-        segment.grid.whole.blocks(1024),
-        np.zeros((len(outlines), count), int),
-    )
+    tree = shapely.STRtree(outlines)
+    blocks = segment.grid.whole.blocks(1024)
+    votes = np.zeros((len(outlines), count), int)
 
     def fields_in(block: Window) -> Integers:
         near = np.sort(tree.query(shapely.box(block.left, block.top, block.right, block.bottom)))

@@ -60,7 +60,8 @@ def train_on(
         return carried_training(extension, seed), inputs
     if source == "clusters":
         return _from_clusters(segment, dates, features, seed, layers)
-    inputs = results.fingerprint(segment, *["labels"] * (source != "fields"), *["fields"] * (source != "dots"))
+    learned_from = {"dots": ["labels"], "fields": ["fields"]}.get(source, ["labels", "fields"])
+    inputs = results.fingerprint(segment, *learned_from)
     channels = analysis_channels(segment, dates, features or "bands", layers)
     if in_surroundings:
         points, classes = labelled_points(segment, source, spare_type_2=spare_type_2)

@@ -53,8 +53,11 @@ def cluster(
     """
     chosen, started, earlier = CLUSTERERS[method], time.perf_counter(), latest_clusters(segment)
     configured = chosen.configure(parameters)
-    needs = ["starting dots"] * (chosen.needs == "dots" and not supervised) + ["fields"] * supervised
-    inputs = results.fingerprint(segment, "imagery", *needs)
+    inputs = results.fingerprint(segment, "imagery")
+    if supervised:
+        inputs |= results.fingerprint(segment, "fields")
+    elif chosen.needs == "dots":
+        inputs |= results.fingerprint(segment, "starting dots")
     channels = analysis_channels(segment, as_dates(dates), features, layers)
     patches = _patches(segment, len(channels))
     pixels = _gather(patches, lambda patch: _pixels(segment, channels, patch))

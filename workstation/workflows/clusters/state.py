@@ -123,11 +123,9 @@ class Clusters:
         return replace(self, signatures=signatures, sizes=sizes, replayed=(*self.replayed, (step, step[0], merged)))
 
     def _split(self, number: int) -> "Clusters":
-        window, signature, new = (
-            self.segment.grid.whole.thinned(_MOST_REMEASURED_PIXELS),
-            self.signatures[number],
-            max(self.origins) + 1,
-        )
+        window = self.segment.grid.whole.thinned(_MOST_REMEASURED_PIXELS)
+        signature = self.signatures[number]
+        new = max(self.origins) + 1
         pixels = self.segment.pixels(self.channels, window)[self.ids_at(window) == number]
         beyond, clear = beyond_middle(signature, pixels), np.isfinite(pixels).all(axis=1)
         halves = {number: pixels[clear & ~beyond], new: pixels[clear & beyond]}

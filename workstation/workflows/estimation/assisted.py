@@ -93,7 +93,9 @@ def assisted_figures(labelled: Labelled, *, every: int = 1) -> Figures:
     """`every` thins the pool, for a quick look."""
     segment, sums = labelled.segment, sums_of(labelled.segment.project.legend)
     model = learn(labelled)
-    inputs = results.fingerprint(segment, "fields", *["class map"] * (model.extended is not None))
+    inputs = results.fingerprint(segment, "fields")
+    if model.extended is not None:
+        inputs |= results.fingerprint(segment, "class map")
     pool = pool_of(segment)
     owners, draws = _owners(labelled, model, pool)
     points = pool.points[0][::every], pool.points[1][::every]

@@ -103,10 +103,8 @@ def _votes(transfer: Transfer, clusters: Clusters) -> dict[int, Counter[int]]:
         return pixels, sum_of_densities(training, GaussianParameters(threshold=0)).classify(pixels).classes
 
     def count() -> dict[int, Counter[int]]:
-        signatures, voters = (
-            measured_in(clusters, link.target.channels),
-            source.derived("local recognition", recognize, basis),
-        )
+        signatures = measured_in(clusters, link.target.channels)
+        voters = source.derived("local recognition", recognize, basis)
         votes = reverse_votes(list(signatures.values()), transfer.match.transform, *voters) if signatures else []
         return dict(zip(signatures, votes, strict=True))
 

@@ -96,11 +96,9 @@ def votes_listing(segment: Segment, ballots: list[Ballot]) -> Listing:
 def portrait(segment: Segment, side: Side) -> Portrait:
     def measure() -> Portrait:
         window = segment.grid.whole.thinned(_PIXELS_DRAWN)
-        pixels, indexes, green = (
-            segment.pixels(side.channels, window),
-            side.indexes_at(segment, window),
-            segment.green_numbers(window),
-        )
+        pixels = segment.pixels(side.channels, window)
+        indexes = side.indexes_at(segment, window)
+        green = segment.green_numbers(window)
         clear = np.isfinite(pixels).all(axis=-1)
         members = {number: clear & (indexes == index) for index, number in enumerate(side.numbers)}
         seen = {number: it for number, it in members.items() if it.any()}

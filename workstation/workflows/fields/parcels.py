@@ -77,7 +77,8 @@ def read_parcels(
         near = np.isfinite(shapely.get_coordinates(shape)).all() and shape.envelope.intersects(frame)
         if near and (valid := repaired(shape)).intersection(frame).area > 0:
             parcels.append(Parcel(feature, valid, *_class_of(feature.attributes.get(column or ""), names, rest)))
-            mended += [feature] * (not shape.is_valid)
+            if not shape.is_valid:
+                mended.append(feature)
         else:
             outside.append(feature)
     if not parcels:

@@ -81,10 +81,8 @@ class Preview:
         inside = positions.clip(0, np.subtract(whole.shape, 0.5))
         needed = Window.spanning(*inside.min(axis=(0, 1)), *inside.max(axis=(0, 1))).grown(REACH + 1).within(whole)
         # A thinned look needs no more than the nearest pixels.
-        needed, method = (
-            replace(needed, step=window.step),
-            "nearest" if window.step > 1 else self._registration.resampling,
-        )
+        needed = replace(needed, step=window.step)
+        method = "nearest" if window.step > 1 else self._registration.resampling
         image = rasters.read_image(self.original, needed)
         positions = (positions - (needed.top, needed.left)) * np.divide(needed.shape, (needed.height, needed.width))
         quality = np.nan_to_num(

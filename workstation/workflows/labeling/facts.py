@@ -49,12 +49,10 @@ def require_crop(segment: Segment) -> Crop:
 
 
 def segment_facts(segment: Segment) -> SegmentFacts:
-    chosen, background, crops, crop = (
-        procedure(segment.project),
-        segment.background,
-        crops_of(segment),
-        main_crop(segment),
-    )
+    chosen = procedure(segment.project)
+    background = segment.background
+    crops = crops_of(segment)
+    crop = main_crop(segment)
     green = segment.green_numbers(segment.grid.whole.thinned(2500))
     asked = asked_dates(segment, crop.calendar if crop else None)
     return SegmentFacts(
@@ -141,10 +139,8 @@ def _measure(segment: Segment, facts: SegmentFacts, dots: Sequence[Dot]) -> dict
     }
     mixedness, oddness = neighbourhood.mixedness(patches[..., :2]), neighbourhood.oddness(patches[..., :2])
     images = [segment.image(date, positions(dots)) for date in segment.dates]
-    wet, clear = (
-        np.sum([is_water(it) & it.usable for it in images], axis=0),
-        np.sum([it.usable for it in images], axis=0),
-    )
+    wet = np.sum([is_water(it) & it.usable for it in images], axis=0)
+    clear = np.sum([it.usable for it in images], axis=0)
     is_other = covered(segment.designated(Designation.DO), positions(dots))
     is_hidden = covered(segment.designated(Designation.DU), positions(dots)) & (clear == 0)
     return {

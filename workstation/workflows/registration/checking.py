@@ -68,7 +68,12 @@ def layers_of(image: Image) -> Floats:
 
 
 def subjects_of(segment: Segment) -> list[Subject]:
-    return [*segment.dates, *[TRUTH] * bool(segment.rows(Truth)), *[FIELDS] * bool(movable_fields(segment))]
+    subjects: list[Subject] = [*segment.dates]
+    if segment.rows(Truth):
+        subjects.append(TRUTH)
+    if movable_fields(segment):
+        subjects.append(FIELDS)
+    return subjects
 
 
 def movable_fields(segment: Segment) -> list[Field]:

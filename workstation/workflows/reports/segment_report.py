@@ -153,7 +153,9 @@ def _imagery(segment: Segment) -> list[Block]:
 
 
 def _recipe(segment: Segment) -> list[Block]:
-    kinds = [Kind.CLUSTERS, *[Kind.EXTENSION] * is_extended(segment), Kind.CLASSES, Kind.ESTIMATE]
+    kinds = [Kind.CLUSTERS, Kind.EXTENSION, Kind.CLASSES, Kind.ESTIMATE]
+    if not is_extended(segment):
+        kinds.remove(Kind.EXTENSION)
     steps = [
         (result.kind, result.method, settings_text(result.parameters))
         for kind in kinds

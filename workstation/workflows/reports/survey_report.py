@@ -65,14 +65,13 @@ def _chart(project: Project, found: RegionalEstimate) -> Chart:
 def _map(design: Design, sample: Sequence[Standing]) -> Outlines:
     colours = findings.stratum_colours(design)
     passed_over = shapely.union_all(clipped(cell_boxes(design.grid, design.passed_over), design.region))
-    shapes = [
-        *((county.shape, colours[county.stratum]) for county in design.counties),
-        *[(passed_over, findings.PASSED_OVER_COLOUR)] * (not passed_over.is_empty),
-        *((it.site.shape, findings.colour_of(it)) for it in sample),
-    ]
+    shapes = [(county.shape, colours[county.stratum]) for county in design.counties]
+    if not passed_over.is_empty:
+        shapes.append((passed_over, findings.PASSED_OVER_COLOUR))
+    shapes += [(it.site.shape, findings.colour_of(it)) for it in sample]
     key = {f"stratum {number}": colour for number, colour in enumerate(colours, start=1)}
     marks = [(it.site.shape.representative_point(), str(number)) for number, it in enumerate(sample, start=1)]
-    return Outlines(shapes, key | findings.progress_key(design, sample), marks * (len(marks) <= _MOST_MARKED))
+    return Outlines(shapes, key | findings.progress_key(design, sample), marks if len(marks) <= _MOST_MARKED else [])
 
 
 def _segments(sample: Sequence[Standing]) -> list[Block]:

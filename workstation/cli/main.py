@@ -11,7 +11,7 @@ from pathlib import Path
 from workstation.cli import window
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.progress import Observer, observed_by
-from workstation.formats.error_log import error_details, log_error
+from workstation.formats.error_log import error_details, error_summary, log_error
 from workstation.formats.tables import table_encoding
 from workstation.store.database import is_project
 
@@ -49,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _report_unexpected(error: Exception) -> str:
     details = error_details(error)
     log = log_error(details)
-    summary = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+    summary = error_summary(error)
     where = f"The details are in {log}." if log else f"The details:\n{details}"
     return f"An unexpected error occurred ({summary}). Every finished edit is saved. {where}"
 

@@ -22,6 +22,11 @@ def log_file() -> Path:
     return Path(base) / "crop-workstation" / "errors.log"
 
 
+def error_summary(error: BaseException) -> str:
+    """One short line."""
+    return " ".join(f"{type(error).__name__}: {error}".split())[:200]
+
+
 def error_details(error: BaseException) -> str:
     versions = f"crop-workstation {version('crop-workstation')}, Python {platform.python_version()}, {sys.platform}"
     return f"{versions}\n{''.join(traceback.format_exception(error))[-_MOST_DETAIL:]}"

@@ -4,30 +4,10 @@ import codecs
 import datetime
 import json
 import math
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+
+from workstation.formats.markup import parse_xml
 
 Groups = dict[str, dict[str, str]]
-
-
-def parse_xml(content: bytes) -> Element:
-    """The document without namespaces."""
-    builder = TreeBuilder()
-
-    def refuse_entities(*_: object) -> None:
-        raise ValueError("it declares XML entities")
-
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
-    parser.StartElementHandler = lambda tag, attributes: builder.start(tag.rpartition(":")[2], attributes)
-    parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
-    parser.CharacterDataHandler = builder.data
-    parser.EntityDeclHandler = refuse_entities
-    try:
-        parser.Parse(content.lstrip(), True)
-    except (expat.ExpatError, LookupError) as error:
-        raise ValueError(str(error)) from error
-    return builder.close()
 
 
 def parse_mtl(content: bytes) -> Groups:

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element
 
+from workstation.formats.markup import parse_xml
 from workstation.formats.products.absences import checked
-from workstation.formats.products.documents import day, number, parse_xml, positive
+from workstation.formats.products.documents import day, number, positive
 from workstation.formats.products.holdings import Holding, base_name, folder_of
 from workstation.formats.products.product import Product, ProductBand, ProductMask
 from workstation.formats.sensors import sensors

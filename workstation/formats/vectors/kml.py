@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from xml.etree.ElementTree import Element
 
 import shapely
 
+from workstation.formats.markup import parse_xml
 from workstation.formats.vectors import archives
 from workstation.formats.vectors.columns import unused_name
 from workstation.formats.vectors.features import (
@@ -57,28 +57,17 @@ def _records(content: bytes, tally: Tally) -> list[Record]:
 
 
 def _parsed(content: bytes, tally: Tally) -> tuple[Element, dict[Element, shapely.Geometry | None]]:
-    """The document without namespaces, which many programs declare wrongly, and each placemark's geometry."""
-    builder, geometries = TreeBuilder(), {}
+    """The document, and each placemark's geometry."""
+    geometries = {}
 
-    def end(tag: str) -> None:
-        element = builder.end(tag.rpartition(":")[2])
+    def gather(element: Element) -> None:
         if element.tag == "Placemark":
             geometries[element] = _geometry(element, tally)
 
-    def refuse_entities(*_: object) -> None:
-        raise ValueError("it declares XML entities")
-
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
-    parser.StartElementHandler = lambda tag, attributes: builder.start(tag.rpartition(":")[2], attributes)
-    parser.EndElementHandler = end
-    parser.CharacterDataHandler = builder.data
-    parser.EntityDeclHandler = refuse_entities
     try:
-        parser.Parse(content.lstrip(), True)
-    except (expat.ExpatError, ValueError, LookupError) as error:
+        return parse_xml(content, gather), geometries
+    except ValueError as error:
         raise unreadable(tally.path, _KIND, error) from error
-    return builder.close(), geometries
 
 
 def _geometry(placemark: Element, tally: Tally) -> shapely.Geometry | None:

@@ -7,7 +7,7 @@ from enum import StrEnum
 
 from workstation.core.errors import WorkstationError
 from workstation.core.listing import Listing
-from workstation.formats.error_log import error_details, log_error
+from workstation.formats.error_log import error_details, error_summary, log_error
 
 
 class Status(StrEnum):
@@ -30,7 +30,7 @@ class BatchOutcome:
 def failure(segment: str, error: Exception) -> BatchOutcome:
     if isinstance(error, WorkstationError):
         return BatchOutcome(segment, Status.FAILED, error.cause, error.remedy)
-    summary = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+    summary = error_summary(error)
     log = log_error(error_details(error))
     remedy = f"The details are in {log}." if log else "Run this segment on its own to see the details."
     return BatchOutcome(segment, Status.FAILED, f"An unexpected error occurred ({summary}).", remedy)

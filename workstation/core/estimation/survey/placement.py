@@ -12,7 +12,6 @@ from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.errors import InputError
 from workstation.core.geometry import Grid
 
-NAUTICAL_MILE = 1852.0
 MOST_CELLS = 250_000
 Shapes = NDArray[Any]
 

@@ -10,6 +10,7 @@ from workstation.core.extension.base import MatchInput
 from workstation.core.extension.crop_a import CropAParameters, crop_a
 from workstation.core.extension.masc import MascParameters, masc
 from workstation.core.extension.ordered import candidates
+from workstation.core.progress import Observer, observed_by
 
 
 def plain_regression(x, y, live):
@@ -173,10 +174,20 @@ def test_clusters_that_coincide_give_only_an_offset(matcher):
     assert match.transform.offsets == pytest.approx(5)
 
 
+@pytest.mark.parametrize("count", [3, 4, 6])
+def test_a_plain_scene_matches_itself_with_a_smaller_forced_difference(count):
+    side, notices, observer = planted(0, count, 0, 0)[0].training, [], Observer()
+    observer.notice = notices.append
+    with observed_by(observer):
+        match = crop_a(MatchInput(side, side))
+    assert [pair.training == pair.target for pair in match.pairs] == [True] * 3
+    assert match.transform.gains == pytest.approx(1)
+    assert match.transform.offsets == pytest.approx(0, abs=1e-6)
+    assert f"lowered from 4 to {count - 3}" in notices[0]
+
+
 def test_too_few_clusters_are_refused():
     given, _ = planted(0, 6, 0, 0)
-    with pytest.raises(InputError, match="forced difference of 4"):
-        crop_a(given)
     assert len(crop_a(given, CropAParameters(forced_difference=3)).pairs) == 3
     with pytest.raises(InputError, match="hold 1 %"):
         crop_a(MatchInput(given.training, clusters(given.means[1], [1000, 1, 1, 1, 1, 1])))

@@ -156,3 +156,8 @@ def test_preparing_starts_from_the_import_and_can_be_undone(project, tmp_path):
     for _ in range(3):
         project.undo()
     assert np.array_equal(segment.image(DATES[1]).quality, quality)
+
+
+def test_crop_a_extends_to_a_target_with_the_imagery_of_its_trainer(labelled, tmp_path):
+    twin = ws.import_imagery(labelled.project, tmp_path / "images", "twin")
+    assert ws.extend(twin, [labelled], "crop-a") == pytest.approx(ws.true_proportions(labelled), abs=0.01)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.core.arrays import Floats
-from workstation.core.errors import InputError
 from workstation.core.extension.base import Match, MatchInput
 from workstation.core.extension.ordered import FEWEST_PAIRS, best_match, count_candidates, in_order, largest_first
 from workstation.core.methods import Parameters, parameter
+from workstation.core.progress import notify
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,8 @@ def crop_a(given: MatchInput, parameters: CropAParameters | None = None) -> Matc
     Each regression deletes its poorly matched pairs, first by band and then by RMS distance, and restores those that
     fit after all. A candidate is judged on its best pairs, deleted or not.
     These are reconstructions: the axis comes from the clusters that take part; one band is made stable before the
-    next; three pairs always stay; and both scenes lose their smallest clusters if there are too many candidates.
+    next; three pairs always stay, even if the forced difference must give way; and both scenes lose their smallest
+    clusters if there are too many candidates.
     """
     parameters = parameters or CropAParameters()
     training, target = largest_first(given, parameters.least_percent)
@@ -48,14 +49,14 @@ def crop_a(given: MatchInput, parameters: CropAParameters | None = None) -> Matc
 
 def _counts_to_keep(training: int, target: int, parameters: CropAParameters) -> tuple[int, int]:
     """Force the difference with the fewest exclusions. Of two equal sets the target gives way, as in Figure 3."""
-    difference, more = parameters.forced_difference, max(training, target)
-    pairs = min(training, target, more - difference)
-    if pairs < FEWEST_PAIRS:
-        raise InputError(
-            f"A forced difference of {difference} leaves fewer than {FEWEST_PAIRS} pairs "
-            f"of {training} training and {target} target clusters.",
-            f"Cluster the scenes more finely, or lower the forced difference to {more - FEWEST_PAIRS}.",
+    more = max(training, target)
+    difference = min(parameters.forced_difference, more - FEWEST_PAIRS)
+    if difference < parameters.forced_difference:
+        notify(
+            f"With only {training} training and {target} target clusters, the forced difference was lowered from "
+            f"{parameters.forced_difference} to {difference}. The match rests on {FEWEST_PAIRS} pairs, so check it."
         )
+    pairs = min(training, target, more - difference)
     while pairs > FEWEST_PAIRS and count_candidates(pairs + difference, pairs) > parameters.most_candidates:
         pairs -= 1
     return (pairs + difference, pairs) if training >= target else (pairs, pairs + difference)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -29,21 +30,26 @@ class ForestParameters(Parameters):
 
 def logistic(training: Training, parameters: LogisticParameters | None = None) -> Classifier:
     """Multinomial logistic regression on standardized channels."""
+    return _Learned(training, partial(_new_logistic, parameters or LogisticParameters()))
+
+
+def random_forest(training: Training, parameters: ForestParameters | None = None) -> Classifier:
+    """A vote of decision trees, each grown on a resample of the training pixels."""
+    return _Learned(training, partial(_new_forest, parameters or ForestParameters(), training.seed % 2**32))
+
+
+def _new_logistic(parameters: LogisticParameters) -> Any:
     from sklearn.linear_model import LogisticRegression
     from sklearn.pipeline import make_pipeline
     from sklearn.preprocessing import StandardScaler
 
-    flexibility = (parameters or LogisticParameters()).flexibility
-    return _Learned(training, lambda: make_pipeline(StandardScaler(), LogisticRegression(C=flexibility, max_iter=5000)))
+    return make_pipeline(StandardScaler(), LogisticRegression(C=parameters.flexibility, max_iter=5000))
 
 
-def random_forest(training: Training, parameters: ForestParameters | None = None) -> Classifier:
+def _new_forest(parameters: ForestParameters, seed: int) -> Any:
     from sklearn.ensemble import RandomForestClassifier
 
-    chosen, seed = parameters or ForestParameters(), training.seed % 2**32
-    return _Learned(
-        training, lambda: RandomForestClassifier(chosen.trees, min_samples_leaf=chosen.leaf_pixels, random_state=seed)
-    )
+    return RandomForestClassifier(parameters.trees, min_samples_leaf=parameters.leaf_pixels, random_state=seed)
 
 
 class _Learned:

@@ -8,8 +8,6 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future
 from functools import partial
 from importlib.metadata import version
-from types import FunctionType
-from typing import Any
 
 from workstation.core.arrays import Floats
 from workstation.core.classification import Classified, Classifier
@@ -69,19 +67,9 @@ def _resumed(
             computed.close()
 
 
-class _Describer(pickle.Pickler):
-    """Its output is only compared, so a closure can stand as its name and what it holds."""
-
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, FunctionType) and "<" in value.__qualname__:
-            held = [cell.cell_contents for cell in value.__closure__ or ()]
-            return tuple, ([value.__module__, value.__qualname__, value.__defaults__, held],)
-        return NotImplemented
-
-
 def _digest_of(classifier: Classifier) -> str:
     """Equal for classifiers that were trained alike, in whichever process."""
-    pickler = _Describer(pickled := io.BytesIO())
+    pickler = pickle.Pickler(pickled := io.BytesIO())
     pickler.fast = True  # No memo, which would tell equal objects from identical ones.
     pickler.dump(classifier)
     return hashlib.sha256(pickled.getbuffer()).hexdigest()

@@ -4,8 +4,10 @@ import pytest
 
 import workstation as ws
 from workstation.cli import main
+from workstation.core.classification import Classified
 from workstation.store import backups, database, leftovers
 from workstation.store.backups import list_backups, make_backup
+from workstation.store.batch_files import KeptBlocks
 from workstation.store.damage import DamagedProjectError
 from workstation.store.records import Label, Result
 from workstation.workflows.labels import set_comment
@@ -127,3 +129,25 @@ def test_leftovers_go_once_old_but_what_undo_needs_stays(segment, monkeypatch):
     make_backup(project.folder)
     assert not any(file.exists() for file in strays)
     assert set(project.folder.glob("*/*.tif")) == needed
+
+
+def test_the_blocks_of_an_abandoned_batch_go_once_old(segment, monkeypatch):
+    folder, kept = segment.project.folder, KeptBlocks(segment.project.folder, segment.id)
+    kept.keep("first", Classified.blank(4))
+    make_backup(folder)
+    assert kept.has("first")
+    monkeypatch.setattr(leftovers, "GRACE_SECONDS", -60)
+    make_backup(folder)
+    assert not (folder / "blocks").exists()
+
+
+@pytest.mark.parametrize(("link", "target"), [("blocks", "outside"), ("blocks/1", "outside/1")])
+def test_blocks_are_not_swept_through_a_link(segment, tmp_path, monkeypatch, link, target):
+    folder, own = segment.project.folder, tmp_path / "outside" / "1" / "own.npz"
+    own.parent.mkdir(parents=True)
+    own.touch()
+    (folder / link).parent.mkdir(exist_ok=True)
+    (folder / link).symlink_to(tmp_path / target)
+    monkeypatch.setattr(leftovers, "GRACE_SECONDS", -60)
+    make_backup(folder)
+    assert own.exists()

@@ -11,9 +11,7 @@ import rasterio
 from workstation.core.arrays import Integers
 from workstation.core.classification import Classified
 from workstation.core.errors import ProjectError
-from workstation.store.rasters import Rasters
-
-BLOCKS = "blocks"
+from workstation.store.rasters import BLOCKS, Rasters
 
 
 def stored_size(rasters: Rasters, file: str) -> int:

@@ -5,11 +5,13 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from workstation.store.database import BACKUPS, connect
-from workstation.store.rasters import FILE_NAME, FOLDERS
+from workstation.store.rasters import BLOCKS, FILE_NAME, FOLDERS
 
 # A younger file may belong to a job that is still running, in this program or another.
 GRACE_SECONDS = 24 * 3600
 _BACKUP_GRACE_SECONDS = 600
+# Blocks let a batch go on where it stopped, perhaps after a weekend.
+_GRACES_FOR_BLOCKS = 7
 _MENTIONS = """
     SELECT file FROM acquisitions UNION ALL SELECT file FROM truths UNION ALL SELECT file FROM results
     UNION ALL SELECT file FROM layers UNION ALL SELECT original FROM layers
@@ -18,7 +20,7 @@ _MENTIONS = """
 
 
 def sweep(folder: Path, verified: Path) -> None:
-    """Delete unfinished backups, and rasters that no row and no edit of the `verified` database names."""
+    """Delete unfinished backups, abandoned blocks, and rasters that no row or edit of the `verified` database names."""
     with closing(connect(verified)) as database:
         named = {name for (text,) in database.execute(_MENTIONS) for name in FILE_NAME.findall(str(text))}
     unfinished = list((folder / BACKUPS).glob("*.partial"))
@@ -31,7 +33,27 @@ def sweep(folder: Path, verified: Path) -> None:
     ]
     for file in unfinished + rasters:
         with suppress(OSError):
-            status = file.lstat()
             grace = min(GRACE_SECONDS, _BACKUP_GRACE_SECONDS) if file.suffix == ".partial" else GRACE_SECONDS
-            if time.time() - max(status.st_mtime, status.st_ctime) > grace:
+            if _age(file) > grace:
                 file.unlink()
+    _sweep_blocks(folder / BLOCKS)
+
+
+def _sweep_blocks(blocks: Path) -> None:
+    """A segment's blocks go together, once none has been added for long."""
+    if blocks.is_symlink():
+        return
+    for of_segment in list(blocks.glob("*")):
+        with suppress(OSError):
+            if of_segment.name.isdecimal() and not of_segment.is_symlink():
+                files = [it for it in of_segment.iterdir() if it.suffix in (".npz", ".partial")]
+                if min(map(_age, [of_segment, *files])) > _GRACES_FOR_BLOCKS * GRACE_SECONDS:
+                    for file in files:
+                        file.unlink()
+                    of_segment.rmdir()
+                    blocks.rmdir()  # Fails while another segment has blocks.
+
+
+def _age(path: Path) -> float:
+    status = path.lstat()
+    return time.time() - max(status.st_mtime, status.st_ctime)

@@ -29,6 +29,8 @@ Points = tuple[Integers, Integers]
 """Rows and columns."""
 
 FOLDERS = ("imagery", "truth", "results")
+BLOCKS = "blocks"
+"""The folder in which a batch keeps the finished blocks of an unfinished map."""
 FILE_NAME = re.compile(r"[a-z]+/[0-9a-f]{32}\.tif")
 _CACHE_BYTES = 192 << 20
 

@@ -1,7 +1,8 @@
 """The table of commands, and the parser made from it."""
 
+from contextlib import suppress
 from importlib.metadata import version
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from workstation.cli import (
     batch,
@@ -56,5 +57,19 @@ def build_parser() -> Parser:
 
 
 class _Parser(Parser):
+    _is_retrying = False
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """argparse gives up on an optional positional, such as a batch's procedure, at the first option before it."""
+        parsed, left_over = super().parse_known_args(args, namespace)
+        if left_over and not self._is_retrying:
+            self._is_retrying = True
+            try:
+                with suppress(TypeError):  # Raised by a parser that has commands of its own.
+                    return self.parse_known_intermixed_args(args)
+            finally:
+                self._is_retrying = False
+        return parsed, left_over
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message[0].upper()}{message[1:]}.", f"See {self.prog} --help.")

@@ -169,3 +169,18 @@ def test_the_default_grid_is_equal_area_and_the_sample_exports_in_degrees(projec
     export_sample(project, tmp_path / "sample.geojson")
     middles = [it.geometry.centroid.coords[0] for it in read_features(tmp_path / "sample.geojson").features]
     assert np.array(middles) == pytest.approx(np.tile([-98.97, 45.15], (4, 1)), abs=0.04)
+
+
+@pytest.mark.parametrize("together", [True, False])
+def test_radar_joins_the_segments_that_are_cut(project, plan, tmp_path, wheat, together):
+    plan()
+    decibels, transform = np.full((2, 80, 160), -12, np.float32), Affine(30, 0, WEST, 0, -30, NORTH)
+    radar = write_raster(tmp_path / "S1_2024-05-01.tif", decibels, transform=transform, names=("VV", "VH"))
+    with pytest.raises(ws.NotReadyError, match="is radar"):
+        ws.cut_segments(project, radar)
+    if not together:
+        ws.cut_segments(project, tmp_path / "images")
+    segments = ws.cut_segments(project, [tmp_path / "images", radar] if together else radar)
+    assert [(len(it.dates), len(it.layers)) for it in segments] == [(3, 1)] * 4
+    assert segments[0].layer_image(segments[0].layers[0]).reflectance == pytest.approx(-12, abs=1e-3)
+    assert ws.cut_segments(project, radar) == []

@@ -99,7 +99,7 @@ def _more(arguments: Arguments) -> Output:
 
 def _declare_cut(parser: Parser) -> None:
     declare_project(parser)
-    parser.add_argument("sources", type=Path, nargs="+", metavar="SOURCE", help="raster files, or folders of them")
+    parser.add_argument("sources", type=Path, nargs="+", metavar="SOURCE", help="images and radar, or folders of them")
     parser.add_argument("--sensor", choices=list(sensors()), type=str.lower)
     parser.add_argument("--bands", type=comma_list, default=[], help="one date's bands in order; skip leaves one out")
     parser.add_argument("--dates", type=comma_list, default=[], help="in the order of the files or of the stack")

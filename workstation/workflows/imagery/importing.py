@@ -92,10 +92,6 @@ def import_imagery(
     return import_found(project, *find_imagery(sources, hints), segment, cut)
 
 
-def guess_imagery(sources: Iterable[AnyPath], hints: Hints) -> list[Guess]:
-    return guess_rasters(find_rasters(map(Path, sources)), hints)
-
-
 def find_imagery(sources: AnyPath | Iterable[AnyPath], hints: Hints) -> tuple[list[Guess], list[RadarBand]]:
     """The optical images, and the radar. The hints describe the radar only where there is nothing else."""
     rasters = find_rasters(as_paths(sources))

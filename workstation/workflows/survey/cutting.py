@@ -1,10 +1,9 @@
 """Giving the cells of the sample their segments."""
 
+import datetime
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from os import PathLike
-from typing import Any
 
 import shapely
 
@@ -12,13 +11,16 @@ from workstation.core.errors import InputError
 from workstation.core.estimation.survey.placement import cell_boxes
 from workstation.core.geometry.shapes import Shape, minus
 from workstation.core.progress import notify, tracked
+from workstation.formats.rasters.aligned import overlaps
 from workstation.formats.rasters.guess import Guess, Hints
+from workstation.formats.rasters.radar import RadarBand
 from workstation.formats.rasters.sources import sources_of
 from workstation.store.records import Designation, Field
 from workstation.workflows.arguments import AnyPath, as_dates
 from workstation.workflows.fields.editing import new_ids
 from workstation.workflows.imagery.framing import Area
-from workstation.workflows.imagery.importing import Cut, guess_imagery, import_guesses
+from workstation.workflows.imagery.importing import Cut, find_imagery, import_guesses
+from workstation.workflows.layers.adding import RADAR, add_radar, no_segment_for
 from workstation.workflows.map_shapes import ground_of, in_pixels
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
@@ -31,25 +33,54 @@ LEAST_SEEN = 0.5
 _MOST_OUTSIDE = 0.02
 
 
-def cut_segments(project: Project, sources: AnyPath | Iterable[AnyPath], **hints: Any) -> list[Segment]:
+def cut_segments(
+    project: Project,
+    sources: AnyPath | Iterable[AnyPath],
+    *,
+    sensor: str | None = None,
+    bands: Sequence[str] = (),
+    dates: Sequence[datetime.date | str] = (),
+    scale: float | None = None,
+    offset: float | None = None,
+) -> list[Segment]:
     """Cut a segment for every cell of the sample that the imagery covers, and add new dates to those already cut.
 
     The files may be of several scenes. `sensor`, `bands`, `dates`, `scale` and `offset` are as for `import_imagery`.
+    Radar among them joins, as a layer, each segment that has optical imagery.
     """
     require_survey(project)
-    hints |= {"bands": tuple(hints.get("bands", ())), "dates": as_dates(hints.get("dates", ()))}
-    paths = [sources] if isinstance(sources, str | PathLike) else sources
-    return cut_guesses(project, guess_imagery(paths, Hints(**hints)))
+    return cut_guesses(project, *find_imagery(sources, Hints(sensor, tuple(bands), as_dates(dates), scale, offset)))
 
 
-def cut_guesses(project: Project, guesses: Sequence[Guess]) -> list[Segment]:
-    survey, cut, failures = require_survey(project), [], []
-    crs = survey.design.grid.crs
+def cut_guesses(project: Project, guesses: Sequence[Guess], radar: Sequence[RadarBand] = ()) -> list[Segment]:
+    """Returns the segments that were cut or added to."""
     for guess in guesses:
         if question := guess.question():
             raise question
-        if guess.raster.grid.crs is None:
-            raise InputError(f"{guess.raster.path.name} has no coordinate system.", "Georeference it first.")
+    for raster in [*(it.raster for it in guesses), *(it.raster for it in radar)]:
+        if raster.grid.crs is None:
+            raise InputError(f"{raster.path.name} has no coordinate system.", "Georeference it first.")
+    if radar and not guesses and not any(segment_of(project, site) for site in sites_of(project)):
+        raise no_segment_for(radar[0].raster)
+    cut, failures = _cut_optical(project, guesses)
+    joined, radar_failures = _join_radar(project, radar)
+    cut = list(dict.fromkeys(cut + joined))
+    failures += radar_failures
+    waiting = [site.name for site in sites_of(project) if segment_of(project, site) is None]
+    if waiting and not cut:
+        cause = failures[0] if failures else f"The imagery covers half of no cell that waits: {some_of(waiting)}."
+        raise InputError(cause, "Export the sample to see where imagery is needed, and choose clear scenes of it.")
+    for failure in failures:
+        notify(failure)
+    if waiting:
+        notify(f"Still without imagery: {some_of(waiting)}.")
+    return cut
+
+
+def _cut_optical(project: Project, guesses: Sequence[Guess]) -> tuple[list[Segment], list[str]]:
+    """The segments that were cut or given new dates, and what went wrong with others."""
+    survey, cut, failures = require_survey(project), [], []
+    crs = survey.design.grid.crs
     for site in tracked(survey.sites, "Cutting segments"):
         existing = segment_of(project, site)
         chosen = [it for it in _covering(guesses, site, crs) if not (existing and set(it.dates) <= set(existing.dates))]
@@ -65,13 +96,23 @@ def cut_guesses(project: Project, guesses: Sequence[Guess]) -> list[Segment]:
             continue
         if not existing:
             _link(cut[-1], site)
-    waiting = [site.name for site in sites_of(project) if segment_of(project, site) is None]
-    if waiting and not cut:
-        cause = failures[0] if failures else f"The imagery covers half of no cell that waits: {some_of(waiting)}."
-        raise InputError(cause, "Export the sample to see where imagery is needed, and choose clear scenes of it.")
-    for message in [*failures, *[f"Still without imagery: {some_of(waiting)}."] * bool(waiting)]:
-        notify(message)
-    return cut
+    return cut, failures
+
+
+def _join_radar(project: Project, radar: Sequence[RadarBand]) -> tuple[list[Segment], list[str]]:
+    """The segments that were given new dates of radar, and what went wrong with others."""
+    joined, failures = [], []
+    for site in tracked(sites_of(project), "Adding radar") if radar else ():
+        if (segment := segment_of(project, site)) is None:
+            continue
+        known = {layer.date for layer in segment.layers if layer.name == RADAR}
+        if new := [it for it in radar if it.date not in known and overlaps(it.raster.grid, segment.grid)]:
+            try:
+                add_radar(segment, new)
+                joined.append(segment)
+            except InputError as error:
+                failures.append(f"{site.name} got no radar. {error.cause}")
+    return joined, failures
 
 
 def assign_segment(segment: Segment) -> Site:

@@ -1,9 +1,11 @@
 """What the workstation offers to Python programs. Later releases keep every one of these names."""
 
 from workstation.core.errors import InputError, NotReadyError, ProjectError, WorkstationError
+from workstation.core.legend import CropClass, Legend
+from workstation.core.listing import Listing
 from workstation.formats.tables import table_encoding
-from workstation.store.records import Dot, Field
-from workstation.workflows.batch.outcomes import BatchOutcome
+from workstation.store.records import Acquisition, Designation, Dot, Field
+from workstation.workflows.batch.outcomes import BatchOutcome, BatchStatus
 from workstation.workflows.batch.running import run_batch
 from workstation.workflows.classification.classifying import classify
 from workstation.workflows.classification.training import load_signatures
@@ -17,9 +19,9 @@ from workstation.workflows.clusters.editing import (
 from workstation.workflows.clusters.finding import cluster
 from workstation.workflows.clusters.labeling import Cluster
 from workstation.workflows.dots import draw_dots, import_dots
-from workstation.workflows.estimation.accuracy import MapAccuracy, accuracy
+from workstation.workflows.estimation.accuracy import MapAccuracy, Rate, accuracy
 from workstation.workflows.estimation.estimating import ClassEstimate, Estimate, estimate
-from workstation.workflows.estimation.evaluation import Evaluation, evaluate
+from workstation.workflows.estimation.evaluation import Evaluation, Score, evaluate
 from workstation.workflows.estimation.trials import compare_grids
 from workstation.workflows.exports import export_clusters, export_dots, export_estimate, export_map, export_signatures
 from workstation.workflows.extension.extending import extend
@@ -44,28 +46,41 @@ from workstation.workflows.reports.survey_report import export_survey_report
 from workstation.workflows.restoring import Restoration, restore_project
 from workstation.workflows.segment import Segment
 from workstation.workflows.survey.cutting import cut_segments
-from workstation.workflows.survey.estimating import RegionalEstimate, estimate_region
+from workstation.workflows.survey.estimating import AreaEstimate, ClassArea, RegionalEstimate, estimate_region
 from workstation.workflows.survey.planning import enlarge_survey, plan_survey
+from workstation.workflows.survey.state import Site, Survey
 from workstation.workflows.truth import set_truth, true_proportions
 
 __all__ = [
+    "Acquisition",
+    "AreaEstimate",
     "BatchOutcome",
+    "BatchStatus",
+    "ClassArea",
     "ClassEstimate",
     "Cluster",
+    "CropClass",
+    "Designation",
     "Dot",
     "Estimate",
     "Evaluation",
     "Field",
     "InputError",
+    "Legend",
+    "Listing",
     "MapAccuracy",
     "NotReadyError",
     "Project",
     "ProjectError",
+    "Rate",
     "RegionalEstimate",
     "Registered",
     "Restoration",
+    "Score",
     "Segment",
+    "Site",
     "Suggestion",
+    "Survey",
     "WorkstationError",
     "accuracy",
     "add_field",

@@ -151,7 +151,9 @@ def test_a_gap_or_the_end_of_a_row_ends_a_strip():
 @pytest.mark.parametrize("quick", [False, True])
 def test_planted_clusters_are_recovered(distance, quick):
     pixels, groups = planted()
-    found = chain(scene(pixels), ChainParameters(25, distance=distance, sequential_search=quick, strips=quick))
+    found = chain(
+        scene(pixels), ChainParameters(threshold=25, distance=distance, sequential_search=quick, strips=quick)
+    )
     assert (found.membership == groups).all()
     assert np.array([signature.mean for signature in found.signatures]) == pytest.approx(CENTRES, abs=0.4)
 
@@ -167,20 +169,20 @@ def test_a_suggested_threshold_does_not_mix_planted_clusters():
 def test_debris_is_lumped_or_joins_the_nearest_clusters_or_is_kept():
     pixels, _ = planted()
     pixels[0, :2] = [[-30, 20, 20], [70, 70, 150]]
-    lumped = chain(scene(pixels), ChainParameters(25, lump_debris=True))
+    lumped = chain(scene(pixels), ChainParameters(threshold=25, lump_debris=True))
     assert lumped.membership[0, :2].tolist() == [4, 4]
     assert "number 5" in lumped.listings[0].remark
-    joined = chain(scene(pixels), ChainParameters(25, lump_debris=False))
+    joined = chain(scene(pixels), ChainParameters(threshold=25, lump_debris=False))
     assert joined.membership[0, :2].tolist() == [0, 3]
     assert sum(signature.pixels for signature in joined.signatures) == 40 * 50 - 2
-    assert len(chain(scene(pixels), ChainParameters(25, debris_percent=0)).signatures) == 6
+    assert len(chain(scene(pixels), ChainParameters(threshold=25, debris_percent=0)).signatures) == 6
 
 
 def test_clouded_and_ineligible_pixels_get_a_cluster_and_enter_no_statistic():
     pixels, groups = planted()
     pixels[:10, :, 2] = pixels[-1] = np.nan
     eligible = np.indices(groups.shape).sum(axis=0) % 2 == 0
-    found = chain(scene(pixels, eligible), ChainParameters(25))
+    found = chain(scene(pixels, eligible), ChainParameters(threshold=25))
     assert adjusted_rand_score(groups[:-1].ravel(), found.membership[:-1].ravel()) == 1
     assert (found.membership[-1] == -1).all()
     assert sum(signature.pixels for signature in found.signatures) == 29 * 25
@@ -233,7 +235,7 @@ def test_degenerate_scenes_give_usable_clusters(pixels, clusters):
 def test_a_threshold_far_too_small_is_refused_with_a_better_one():
     given_input = scene(landscape(4, size=70))
     with pytest.raises(InputError, match="more than 4,000 clusters") as refusal:
-        chain(given_input, ChainParameters(0.01))
+        chain(given_input, ChainParameters(threshold=0.01))
     assert f"about {suggest_threshold(given_input):g}," in refusal.value.remedy
 
 

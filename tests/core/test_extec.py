@@ -39,7 +39,7 @@ def through_haze(image, haze, sun_elevation=61, power=2.5):
 @pytest.mark.parametrize(("haze", "sun_elevation"), [(0, 61), (0, 30), (0.2, 61), (0.6, 25)])
 def test_planted_haze_and_sun_are_undone(bands, haze, sun_elevation):
     hazy = through_haze(ground(bands), haze, sun_elevation)
-    correction = extec1(hazy, ExtecParameters(sun_elevation))
+    correction = extec1(hazy, ExtecParameters(sun_elevation=sun_elevation))
     assert correction.haze == pytest.approx(haze, abs=0.02)
     assert corrected(hazy, correction).reflectance == pytest.approx(ground(bands).reflectance, abs=0.005)
 
@@ -54,7 +54,7 @@ def test_haze_of_another_colour_is_still_reduced(power):
 
 
 def test_other_bands_pass_unchanged():
-    correction = extec1(ground((*BANDS, "vv")), ExtecParameters(30))
+    correction = extec1(ground((*BANDS, "vv")), ExtecParameters(sun_elevation=30))
     assert (correction.gains[-1], correction.offsets[-1]) == (1, 0)
 
 
@@ -71,7 +71,9 @@ def test_the_sun_alone_needs_no_particular_bands():
     with pytest.raises(InputError, match="red, nir"):
         extec1(image)
     assert extec1(image, ExtecParameters(remove_haze=False)) == Correction((1, 1), (0, 0), 0)
-    assert extec1(image, ExtecParameters(30, remove_haze=False)).gains == pytest.approx([1.7492] * 2, abs=1e-4)
+    assert extec1(image, ExtecParameters(sun_elevation=30, remove_haze=False)).gains == pytest.approx(
+        [1.7492] * 2, abs=1e-4
+    )
 
 
 def test_a_scene_without_ground_is_refused():
@@ -104,5 +106,5 @@ def test_real_unchanged_targets_come_closer(calibrated):
 @pytest.mark.parametrize("date", SUN_ELEVATIONS)
 def test_raw_counts_are_not_driven_below_zero(date):
     image = screened(etm(date))
-    reflectance = corrected(image, extec1(image, ExtecParameters(SUN_ELEVATIONS[date]))).reflectance
+    reflectance = corrected(image, extec1(image, ExtecParameters(sun_elevation=SUN_ELEVATIONS[date]))).reflectance
     assert np.percentile(reflectance[:, image.usable], 1, axis=1).min() > 0

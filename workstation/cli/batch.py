@@ -15,7 +15,7 @@ from workstation.cli.command import (
     listed,
 )
 from workstation.core.classification import CLASSIFIERS
-from workstation.workflows.batch.outcomes import Status, outcomes_listing
+from workstation.workflows.batch.outcomes import BatchStatus, outcomes_listing
 from workstation.workflows.batch.procedures import PROCEDURES
 from workstation.workflows.batch.running import run_batch
 from workstation.workflows.channels import FEATURES, LAYER_USES
@@ -64,7 +64,7 @@ def _batch(arguments: Arguments) -> Output:
             project, arguments.procedure, arguments.method, segments=arguments.segment, **how, **settings
         )
     data = {"procedure": arguments.procedure, "segments": [asdict(it) for it in outcomes]}
-    all_failed = all(it.status is Status.FAILED for it in outcomes)
+    all_failed = all(it.status is BatchStatus.FAILED for it in outcomes)
     return Output(data, listed(outcomes_listing(outcomes)), _nothing_done if all_failed else None)
 
 

@@ -81,8 +81,9 @@ def _evaluate(arguments: Arguments) -> Output:
         if not segments:
             raise NotReadyError(f"No segment of {project.folder} has truth.", "Load some with `workstation truth`.")
         if arguments.grids:
-            settings = (*methods, "procedure-1")[0], tuple(arguments.grids), arguments.count, arguments.seed
-            return listings_output([compare_grids(segment, *settings) for segment in segments])
+            method = methods[0] if methods else "procedure-1"
+            settings = {"grids": tuple(arguments.grids), "count": arguments.count, "seed": arguments.seed}
+            return listings_output([compare_grids(segment, method, **settings) for segment in segments])
         can_be_historical = all(segment.background.shares for segment in segments)
         every_design = [it.name for it in DESIGNS if it.name != "historical" or can_be_historical]
         designs = every_design if arguments.design == ["all"] else arguments.design

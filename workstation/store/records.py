@@ -159,6 +159,8 @@ class Label:
 
 
 class Designation(StrEnum):
+    """Whether a field is set apart from the crops, and why."""
+
     NONE = ""
     DO = "DO"
     """Designated other: clearly not crop."""

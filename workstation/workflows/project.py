@@ -30,7 +30,8 @@ class Project:
     """An open project folder. Every edit is on disk when its call returns, under the name in `analyst`.
 
     An analyst who `sees_others` works on the labels that stand, whoever gave them, and overrules them by labeling.
-    Otherwise each works alone.
+    Otherwise each works alone. `store`, `rasters`, `choose`, `chosen`, `remember` and `recall` serve the workflows, and
+    may change between releases.
     """
 
     def __init__(self, folder: AnyPath, *, analyst: str | None = None, create: bool = False) -> None:

@@ -29,7 +29,11 @@ _SAMPLE_PIXELS = 40_000
 
 
 class Segment:
-    """An area analysed as one. Its properties always tell the project's present state."""
+    """An area analysed as one. Its properties always tell the project's present state.
+
+    Programs get one from a `Project`, and can rely on `project`, `grid`, `name`, `dates`, `bands`, `cap`,
+    `acquisitions`, `acquisition`, `dots`, `fields`, `image`, `pixels` and `green_numbers`. The rest may change.
+    """
 
     def __init__(self, project: "Project", record: SegmentRecord) -> None:
         self.project = project

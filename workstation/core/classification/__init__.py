@@ -1,6 +1,7 @@
 """Giving every pixel a class, and judging the result."""
 
 from workstation.core.classification.base import NO_DATA, REJECTED, Classified, Classifier, Training
+from workstation.core.classification.context import Context
 from workstation.core.classification.echo import EchoParameters, echo
 from workstation.core.classification.gaussian import (
     GaussianParameters,
@@ -20,6 +21,7 @@ __all__ = [
     "REJECTED",
     "Classified",
     "Classifier",
+    "Context",
     "EchoParameters",
     "ForestParameters",
     "GaussianParameters",

@@ -75,6 +75,8 @@ class Classified:
 
 
 class Classifier(Protocol):
+    """What a classification method returns: trained, and ready for any number of pixels."""
+
     @property
     def channels(self) -> tuple[Channel, ...]:
         """The channels that `classify` must be given, in order."""

@@ -19,8 +19,10 @@ from workstation.core.progress import tracked
 _STRIP_PIXELS = 65_536
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class EchoParameters(LikelihoodParameters):
+    """The settings of `echo`."""
+
     cell_width: int = parameter(2, "The side of a cell, in pixels", low=2, high=8)
     homogeneity: float = parameter(0.02, "The chi-squared level past which a cell is not homogeneous", high=0.5)
     annexation: float = parameter(

@@ -20,14 +20,18 @@ _ABOUT_PRIORS = "Weigh the classes by their pixel counts, or equally"
 _ABOUT_THRESHOLD = "The chi-squared level past which a pixel counts as other; 0 keeps every pixel"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class GaussianParameters(Parameters):
+    """The settings of `sum_of_densities`."""
+
     priors: str = parameter("pixels", _ABOUT_PRIORS, choices=_PRIORS)
     threshold: float = parameter(0.001, _ABOUT_THRESHOLD, high=0.5)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class LikelihoodParameters(GaussianParameters):
+    """The settings of `max_likelihood`, which by default takes equal priors and rejects no pixel."""
+
     priors: str = parameter("equal", _ABOUT_PRIORS, choices=_PRIORS)
     threshold: float = parameter(0.0, _ABOUT_THRESHOLD, high=0.5)
 

@@ -17,13 +17,17 @@ from workstation.core.signature import Signature
 _MOST_MODELS = 12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class LogisticParameters(Parameters):
+    """The settings of `logistic`."""
+
     flexibility: float = parameter(3.0, "scikit-learn's C: more follows the training pixels more closely", low=1e-3)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ForestParameters(Parameters):
+    """The settings of `random_forest`."""
+
     trees: int = parameter(100, "How many trees vote", low=1, high=2000)
     leaf_pixels: int = parameter(1, "The fewest training pixels in a leaf", low=1)
 

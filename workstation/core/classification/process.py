@@ -15,8 +15,10 @@ NOBODY = -1
 _KERNEL_CELLS = 400_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ProcessParameters(Parameters):
+    """The settings of `gaussian_process`."""
+
     likeness: float = parameter(0.77, "How far apart in the features two pixels still tell of each other", low=0.01)
     noise: float = parameter(0.15, "How much of a label is put down to chance", low=0.001, high=100)
 

@@ -12,8 +12,10 @@ from workstation.core.progress import tracked
 _STRIPS_A_STEP = 20_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ChainParameters(Parameters):
+    """The settings of `chain`."""
+
     threshold: float = parameter(0.0, "Start a cluster at this distance from all others, in counts; 0 suggests one")
     most_clusters: int = parameter(100, "A suggested threshold leaves at most this many clusters", low=1, high=500)
     distance: str = parameter("euclidean", "How distance is measured", choices=("euclidean", "city-block"))

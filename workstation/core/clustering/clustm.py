@@ -17,8 +17,10 @@ _BLOCK_PIXELS = 4096
 _WIDENING = 1.2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ClustmParameters(Parameters):
+    """The settings of `clustm`."""
+
     rejected: float = parameter(0.75, "The share of the pixels that GRAD sets aside as field edges", high=0.99)
     deviation: float = parameter(1.0, "A new cluster's standard deviation, in counts", low=0.01)
     level: float = parameter(0.001, "Start a cluster past this chi-squared level of all others", low=1e-9, high=0.1)

@@ -14,6 +14,8 @@ _SETTLED_SHARE = 0.005
 
 @dataclass(frozen=True)
 class IsoclsParameters(Parameters):
+    """The settings of `isocls`."""
+
     split_deviation: float = parameter(4.5, "Split a cluster whose standard deviation passes this, in counts", low=0.01)
     merge_distance: float = parameter(3.2, "Merge clusters whose means are closer than this, in counts")
     least_pixels: int = parameter(20, "Drop a cluster with fewer pixels than this", low=1)

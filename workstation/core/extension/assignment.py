@@ -32,8 +32,10 @@ _TRUE_PARTNERS = (0.3, 0.5)
 _NEARLY_AS_CLOSE = 1.25
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class AssignmentParameters(Parameters):
+    """The settings of `assignment`."""
+
     kept_percent: float = parameter(60.0, "The closest pairs, in percent, that always count", low=10, high=100)
 
 

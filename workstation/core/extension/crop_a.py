@@ -11,8 +11,10 @@ from workstation.core.methods import Parameters, parameter
 from workstation.core.progress import notify
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class CropAParameters(Parameters):
+    """The settings of `crop_a`."""
+
     least_percent: float = parameter(1.0, "Clusters with less of their scene's pixels are not paired", high=30)
     forced_difference: int = parameter(4, "How many more clusters one scene keeps than the other", high=10)
     band_threshold: float = parameter(4.0, "Delete a pair that differs by more in any one channel, in counts", low=0.01)

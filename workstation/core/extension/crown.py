@@ -14,8 +14,10 @@ from workstation.core.methods import Parameters, parameter
 _LEAST_SPREAD = 1e-3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class CrownParameters(Parameters):
+    """The settings of `crown`."""
+
     candidates: int = parameter(30, "How many sets of pairs to try", low=1, high=1000)
     candidate_pairs: int = parameter(0, "How many pairs make up a candidate; 0 has it chosen")
     band_threshold: float = parameter(4.0, "Delete a pair that is off by more counts than this in one channel")

@@ -8,8 +8,10 @@ from workstation.core.extension.ordered import best_match, count_candidates, in_
 from workstation.core.methods import Parameters, parameter
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class MascParameters(Parameters):
+    """The settings of `masc`."""
+
     channel: int = parameter(0, "The channel to sort by, from 1; 0 takes the one where the training means vary most")
     least_percent: float = parameter(0.0, "Clusters with less of their scene's pixels are not paired", high=30)
     most_candidates: int = parameter(30_000, "Drop the smallest clusters until no more candidates remain", low=1)

@@ -10,8 +10,10 @@ from workstation.core.extension.pairing import one_by_one, require_clusters
 from workstation.core.methods import Parameters, parameter
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class RoosterParameters(Parameters):
+    """The settings of `rooster`."""
+
     candidate_pairs: int = parameter(10, "How many pairs of clusters make up the one candidate", low=2)
     kept_pairs: int = parameter(5, "How many of the best of those enter the final regression", low=2)
 

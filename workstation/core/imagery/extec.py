@@ -52,6 +52,8 @@ _FEWEST_PIXELS = 100
 
 @dataclass(frozen=True)
 class ExtecParameters(Parameters):
+    """The settings of `extec1`."""
+
     sun_elevation: float = parameter(
         STANDARD_SUN_ELEVATION, "degrees, for raw counts; leave it for values corrected for the sun", low=5, high=90
     )

@@ -37,8 +37,10 @@ _LINE_ACCEPTANCE = 0.9
 _FEWEST_LINE_PIXELS = 16
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ScreeningParameters(Parameters):
+    """The settings of `screen`."""
+
     clouds: bool = parameter(True, "look for clouds")
     shadows: bool = parameter(True, "look for cloud shadows")
     bad_lines: bool = parameter(True, "look for bad scan lines")

@@ -10,7 +10,9 @@ from workstation.core.listing import Listing
 from workstation.formats.error_log import error_details, error_summary, log_error
 
 
-class Status(StrEnum):
+class BatchStatus(StrEnum):
+    """What became of one segment of a batch."""
+
     DONE = "done"
     ALREADY_DONE = "already done"
     FAILED = "failed"
@@ -21,7 +23,7 @@ class BatchOutcome:
     """A segment that failed has a `cause` and a `remedy`. `notices` are what its work had to say on the way."""
 
     segment: str
-    status: Status
+    status: BatchStatus
     cause: str | None = None
     remedy: str | None = None
     notices: tuple[str, ...] = ()
@@ -29,11 +31,11 @@ class BatchOutcome:
 
 def failure(segment: str, error: Exception) -> BatchOutcome:
     if isinstance(error, WorkstationError):
-        return BatchOutcome(segment, Status.FAILED, error.cause, error.remedy)
+        return BatchOutcome(segment, BatchStatus.FAILED, error.cause, error.remedy)
     summary = error_summary(error)
     log = log_error(error_details(error))
     remedy = f"The details are in {log}." if log else "Run this segment on its own to see the details."
-    return BatchOutcome(segment, Status.FAILED, f"An unexpected error occurred ({summary}).", remedy)
+    return BatchOutcome(segment, BatchStatus.FAILED, f"An unexpected error occurred ({summary}).", remedy)
 
 
 def outcomes_listing(outcomes: Sequence[BatchOutcome]) -> Listing:
@@ -41,5 +43,5 @@ def outcomes_listing(outcomes: Sequence[BatchOutcome]) -> Listing:
         (it.segment, it.status.value, " ".join(filter(None, [it.cause, it.remedy, *it.notices]))) for it in outcomes
     ]
     counts = Counter(it.status for it in outcomes)
-    tally = ", ".join(f"{counts[status]} {status}" for status in Status if counts[status])
+    tally = ", ".join(f"{counts[status]} {status}" for status in BatchStatus if counts[status])
     return Listing("Segments", ["segment", "outcome", "remarks"], rows, f"{tally}." if tally else "")

@@ -10,7 +10,7 @@ from workstation.core.errors import InputError, NotReadyError, ProjectError
 from workstation.core.progress import CancelledError, tracked
 from workstation.workflows.batch.dask_workers import DaskWorkers
 from workstation.workflows.batch.local import LocalWorkers, usable_cores
-from workstation.workflows.batch.outcomes import BatchOutcome, Status, failure
+from workstation.workflows.batch.outcomes import BatchOutcome, BatchStatus, failure
 from workstation.workflows.batch.parcels import Delivery, pack, unpack, work_on
 from workstation.workflows.batch.procedures import Request
 from workstation.workflows.batch.tiles import is_large, run_by_blocks
@@ -75,7 +75,7 @@ class _Batch:
         for segment in tracked(segments, "Looking for finished segments"):
             with self._failing_alone(segment):
                 if not again and self._request.is_done(segment):
-                    self._outcomes[segment] = BatchOutcome(segment.name, Status.ALREADY_DONE)
+                    self._outcomes[segment] = BatchOutcome(segment.name, BatchStatus.ALREADY_DONE)
                 else:
                     (self._large if is_large(segment, self._request) else self._waiting).append(segment)
         for settled in tracked(range(len(self._outcomes), len(segments)), self._activity):
@@ -96,7 +96,7 @@ class _Batch:
         else:
             with self._failing_alone(segment := self._large.popleft()):
                 run_by_blocks(segment, self._request, self._workers if isinstance(self._workers, DaskWorkers) else None)
-                self._outcomes[segment] = BatchOutcome(segment.name, Status.DONE)
+                self._outcomes[segment] = BatchOutcome(segment.name, BatchStatus.DONE)
 
     def _send(self, segment: Segment) -> None:
         with self._failing_alone(segment):
@@ -113,7 +113,7 @@ class _Batch:
                 self._suspects.append(segment)
             else:
                 unpack(segment, delivery)
-                self._outcomes[segment] = BatchOutcome(segment.name, Status.DONE, notices=delivery.notices)
+                self._outcomes[segment] = BatchOutcome(segment.name, BatchStatus.DONE, notices=delivery.notices)
 
     @contextmanager
     def _failing_alone(self, segment: Segment) -> Iterator[None]:

@@ -29,6 +29,7 @@ def label_clusters(segment: Segment, numbers: Sequence[int], class_name: str | N
 
 
 def rename_cluster(segment: Segment, number: int, name: str) -> None:
+    """Give a cluster a name to show beside its number. An empty one takes it away."""
     clusters = _clusters(segment, [number])
     names = {other: it for other, it in (clusters.work.names | {number: tidy_name(name)}).items() if it}
     _store(clusters, replace(clusters.work, names=names), f"Rename cluster {number}")

@@ -48,6 +48,8 @@ class Score:
 
 @dataclass(frozen=True)
 class Evaluation:
+    """The scores of each procedure: over everything, for each class, and for each class of each segment."""
+
     procedures: list[Score]
     classes: list[Score]
     segments: list[Score]

@@ -67,6 +67,7 @@ def try_once(
 def compare_grids(
     segment: Segment,
     method: str = "procedure-1",
+    *,
     grids: tuple[int, int] = (2, 3),
     count: int = DEFAULT_COUNT,
     seed: int = 0,

@@ -1,12 +1,10 @@
 """Fields in and out of GIS files."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import shapely
 
-from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.geometry.coverage import Coverage, without_slivers
 from workstation.core.geometry.editing import LEAST_AREA
@@ -38,14 +36,17 @@ def import_fields(
     legend: AnyPath | None = None,
     crs: str | None = None,
     layer: str | None = None,
-    placing: Callable[[Floats], Floats] | None = None,
 ) -> list[Field]:
     """Add the polygons of a GeoPackage, GeoJSON, shapefile or KML, trimmed where they overlap. Returns the new fields.
 
     `class_field` is the column of class names, DO or DU, or codes, which `legend` may name. `crs` overrides the file's.
-    Where the file is on no map, `placing` turns its points (points, 2) into the segment's columns and rows.
     """
-    parcels = read_parcels(segment, file, class_field=class_field, legend=legend, crs=crs, layer=layer, placing=placing)
+    parcels = read_parcels(segment, file, class_field=class_field, legend=legend, crs=crs, layer=layer)
+    return add_parcels(segment, parcels, file)
+
+
+def add_parcels(segment: Segment, parcels: list[Parcel], file: AnyPath) -> list[Field]:
+    """Make fields, in one edit, of the parcels that were read from `file`."""
     if len(parcels) + len(segment.fields) > MOST_FIELDS:
         raise InputError(f"{Path(file).name} has too many fields here.", f"A segment takes up to {MOST_FIELDS:,}.")
     project = segment.project

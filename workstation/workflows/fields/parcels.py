@@ -59,7 +59,10 @@ def read_parcels(
     layer: str | None = None,
     placing: Callable[[Floats], Any] | None = None,
 ) -> list[Parcel]:
-    """The polygons that touch the segment. Those that do not, and those that needed repair, are named in notices."""
+    """The polygons that touch the segment. Those that do not, and those that needed repair, are named in notices.
+
+    Where the file is on no map, `placing` turns its points (points, 2) into the segment's columns and rows.
+    """
     found = read_features(Path(file), layer)
     column, drawn = _class_column(found, class_field), [it for it in found.features if it.geometry is not None]
     source_crs, grid = None if placing else _source_crs(segment, found, crs), segment.grid

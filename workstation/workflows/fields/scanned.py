@@ -1,6 +1,5 @@
 """Fields from a scanned, coloured map."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -38,7 +37,7 @@ _COLUMNS = {"row": ("line",), "col": ("column",), "class": CLASS_COLUMN}
 def fields_from_scan(
     segment: Segment,
     picture: AnyPath,
-    samples: AnyPath | Sequence[Sample],
+    samples: AnyPath,
     *,
     points: AnyPath | None = None,
     degree: int = 1,
@@ -54,7 +53,7 @@ def fields_from_scan(
         raise InputError(f"The least area cannot be {least_area}.", "Give a number of the picture's pixels.")
     photo = Photo.open(Path(picture))
     warp = warp_for(segment, photo, None if points is None else Path(points), degree)
-    listed = samples if isinstance(samples, Sequence) and not isinstance(samples, str) else read_samples(Path(samples))
+    listed = read_samples(Path(samples))
     for sample in listed:
         if not photo.grid.contains(sample.row, sample.col):
             cause = f"The sample at row {sample.row}, column {sample.col} lies outside {photo.path.name}."

@@ -14,7 +14,8 @@ from workstation.formats.control_points import in_image, read_control_points
 from workstation.formats.rasters.files import RasterFile, open_rasters, opened
 from workstation.store.records import Field
 from workstation.workflows.arguments import AnyPath
-from workstation.workflows.fields.files import import_fields
+from workstation.workflows.fields.files import add_parcels
+from workstation.workflows.fields.parcels import read_parcels
 from workstation.workflows.segment import Segment
 
 _SAMPLE_PIXELS = 40_000
@@ -87,6 +88,7 @@ def import_outlines(
     segment: Segment, file: AnyPath, warp: Warp, photo: Grid, class_field: str | None = None
 ) -> list[Field]:
     """Add polygons that were drawn on a photo, in its own coordinates, as fields."""
-    return import_fields(
+    parcels = read_parcels(
         segment, file, class_field=class_field, placing=lambda points: warp.forward(in_image(points, photo))[:, ::-1]
     )
+    return add_parcels(segment, parcels, file)

@@ -100,6 +100,8 @@ class _Sample:
 
 @dataclass(frozen=True)
 class Survey:
+    """The `sites` of a regional sample. Its `design` serves the workflows, and may change between releases."""
+
     design: Design
     sites: tuple[Site, ...]
 

@@ -16,8 +16,10 @@ from workstation.core.methods import Parameters, parameter
 _SAMPLE_PIXELS = 130 * 130
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class LsdpParameters(Parameters):
+    """The settings of `lsdp`."""
+
     confidence: float = parameter(0.95, "The tests' confidence level; higher gives fewer clusters", low=0.5, high=0.999)
     repeating: float = parameter(0.5, "Round the pixels until this share occur four times or more", low=0.05, high=1)
 

@@ -7,6 +7,9 @@ from workstation.core.labeling.machine.facts import Case, DotFacts, SegmentFacts
 from workstation.core.labeling.path import Date, Path, Proposal, Proposer
 from workstation.core.labeling.questionnaire import Question, Questionnaire
 
+# Offered through `workstation.suggest_labels`.
+__all__: list[str] = []
+
 RULES = {**segment_rules.RULES, **dot_rules.RULES, **pattern_rules.RULES}
 
 

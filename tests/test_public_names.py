@@ -1,0 +1,163 @@
+"""What has been released can only grow. After adding to it, run `python -m tests.test_public_names` to pin that too."""
+
+import argparse
+import ast
+import dataclasses
+import enum
+import importlib
+import inspect
+import pkgutil
+import typing
+from functools import cached_property
+from pathlib import Path
+
+import pytest
+
+import workstation.core
+from workstation.cli.parser import build_parser
+
+SNAPSHOT = Path(__file__).with_name("public_names.txt")
+PACKAGES = [
+    "workstation",
+    "workstation.core",
+    *(it.name for it in pkgutil.walk_packages(workstation.core.__path__, "workstation.core.") if it.ispkg),
+]
+# These classes also serve the workflows. Only the members named here are promised.
+PROMISED = {
+    "Context": "of describe without_noise",
+    "Legend": "get find named other",
+    "Project": "__init__ close edit find_segment is_read_only legend redo segment segments undo",
+    "Segment": "acquisition acquisitions bands cap dates dots fields green_numbers image name pixels",
+    "Survey": "sites",
+}
+
+
+def public_objects():
+    modules = map(importlib.import_module, PACKAGES)
+    return {f"{module.__name__}.{name}": getattr(module, name) for module in modules for name in module.__all__}
+
+
+def members(kind):
+    """By name, each promised member's function, or None where it has none."""
+    found = {field.name: None for field in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else {}
+    for owner in reversed(kind.__mro__):
+        if owner.__module__.startswith("workstation") and owner.__name__ != "Parameters":
+            for name, member in vars(owner).items():
+                if not name.startswith("_") or (name == "__init__" and not getattr(kind, "_is_protocol", False)):
+                    found[name] = member if isinstance(member, property | cached_property) else getattr(kind, name)
+    promised = PROMISED.get(kind.__name__, " ".join(found)).split()
+    return {name: found[name] for name in promised}
+
+
+def parameter_facts(name, function):
+    parameters = [it for it in inspect.signature(function).parameters.values() if it.name != "self"]
+    for place, it in enumerate(parameters):
+        stars = {it.VAR_POSITIONAL: "*", it.VAR_KEYWORD: "**"}.get(it.kind, "")
+        position = f" at {place}" if it.kind in (it.POSITIONAL_ONLY, it.POSITIONAL_OR_KEYWORD) else ""
+        need = " required" if it.default is it.empty and not stars else ""
+        yield f"{name}({stars}{it.name}){position}{need}"
+
+
+def python_facts():
+    for name, value in public_objects().items():
+        yield name
+        if isinstance(value, enum.EnumType):
+            yield from (f"{name}.{it.name} = {it.value!r}" for it in value)
+        elif inspect.isclass(value):
+            for own, member in members(value).items():
+                path = name if own == "__init__" else f"{name}.{own}"
+                yield path
+                if inspect.isroutine(member) and not isinstance(member, cached_property):
+                    yield from parameter_facts(path, member)
+        elif callable(value):
+            yield from parameter_facts(name, value)
+
+
+def command_facts(parser, command="$ workstation"):
+    yield command
+    positionals = [action for action in parser._actions if not action.option_strings]
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for name, subparser in action.choices.items():
+                yield from command_facts(subparser, f"{command} {name}")
+        elif not isinstance(action, argparse._HelpAction):
+            takes = {None: "", 0: " (flag)"}.get(action.nargs, f" (takes {action.nargs})")
+            for name in action.option_strings or [f"<{positionals.index(action)}>"]:
+                yield f"{command} {name}{takes}{' required' if action.required else ''}"
+                yield from (f"{command} {name} = {choice}" for choice in action.choices or ())
+
+
+def facts():
+    return list(dict.fromkeys([*python_facts(), *command_facts(build_parser())]))
+
+
+def breaches(pinned, present):
+    """What has gone, and what is newly required of a call that was already possible."""
+    allowed = {*present, *(f"{fact} required" for fact in present)}
+    gone = [f"gone: {fact}" for fact in pinned if fact not in allowed]
+    for fact in set(present) - set(pinned):
+        owner = fact.split(" -")[0].split(" <")[0].split("(")[0]
+        if fact.endswith(" required") and owner in pinned:
+            gone.append(f"newly required: {fact}")
+    return gone
+
+
+def our_types(hint):
+    if inspect.isclass(hint) and hint.__module__.startswith("workstation"):
+        yield hint
+    for part in hint if isinstance(hint, list) else typing.get_args(hint):
+        yield from our_types(part)
+
+
+def hints_of(value):
+    if not inspect.isclass(value):
+        return list(typing.get_type_hints(value).values()) if callable(value) else []
+    fields, hints = typing.get_type_hints(value), []
+    for name, member in members(value).items():
+        function = getattr(member, "fget", None) or getattr(member, "func", member)
+        hints += [fields[name]] if name in fields else hints_of(function) if inspect.isroutine(function) else []
+    return hints
+
+
+def test_nothing_released_is_removed_or_changed():
+    assert breaches(SNAPSHOT.read_text(encoding="utf-8").splitlines(), facts()) == []
+
+
+@pytest.mark.parametrize(
+    ("present", "count"),
+    [
+        (["f", "f(a) at 0 required", "f(b) at 1", "f(c)", "g", "g(a) at 0 required"], 0),
+        (["f", "f(a) at 0", "f(b) at 1"], 0),
+        (["f", "f(a) at 0 required"], 1),
+        (["f", "f(a) at 0 required", "f(c) at 1", "f(b) at 2"], 1),
+        (["f", "f(a) at 0 required", "f(b) at 1", "f(c) required"], 1),
+    ],
+    ids=["added", "made optional", "removed", "moved", "newly required"],
+)
+def test_only_a_change_that_breaks_a_caller_is_a_breach(present, count):
+    assert len(breaches(["f", "f(a) at 0 required", "f(b) at 1"], present)) == count
+
+
+def test_the_attributes_that_no_class_declares_stay(segment):
+    project, error = segment.project, workstation.InputError("Cause.", "Remedy.")
+    assert (project.analyst, project.folder.name, project.sees_others) == ("Ann", "小麦 2024", False)
+    assert (segment.grid.shape, error.cause, error.remedy) == ((60, 80), "Cause.", "Remedy.")
+
+
+def test_every_type_in_a_public_signature_is_public():
+    public = public_objects()
+    types = {value for value in public.values() if inspect.isclass(value)}
+    used = {(name, kind) for name, value in public.items() for kind in our_types(hints_of(value))}
+    assert {(name, kind) for name, kind in used if kind not in types} == set()
+
+
+def test_every_public_function_and_class_is_described():
+    # A dataclass makes up a docstring of its own, so the source is asked.
+    sources = {name: inspect.getsource(value) for name, value in public_objects().items() if callable(value)}
+    assert [name for name, source in sources.items() if not ast.get_docstring(ast.parse(source).body[0])] == []
+
+
+if __name__ == "__main__":
+    if broken := breaches(SNAPSHOT.read_text(encoding="utf-8").splitlines(), facts()):
+        raise SystemExit("\n".join(broken))
+    SNAPSHOT.write_text("\n".join(facts()) + "\n", encoding="utf-8")

@@ -93,6 +93,23 @@ def test_a_label_is_overridden_and_the_estimate_has_no_interval(reviewing):
     )
 
 
+def test_dates_are_paired_by_hand_and_the_pairs_are_offered_again(reviewing):
+    reviewing.click("Set up…")
+    dialog = reviewing.dialog
+    reviewing.click(dialog.tabs.tabBar(), dialog.tabs.tabBar().tabRect(1).center())
+    reviewing.choose(dialog.dates.training, dialog.dates.training.itemText(1))
+    reviewing.choose(dialog.dates.target, dialog.dates.target.itemText(2))
+    reviewing.click("Pair")
+    reviewing.click("Extend")
+    transfer = reviewing.panel.reviewer.scene.transfer
+    assert transfer.link.dates == [(transfer.source.dates[1], transfer.target.dates[2])]
+    assert reviewing.panel.warning.text == transfer.warning
+    assert transfer.warning not in reviewing.workspace.banner.text
+    reviewing.click("Set up…")
+    assert reviewing.dialog.dates.pairs == transfer.link.dates
+    reviewing.click("Cancel")
+
+
 def test_masks_are_shown_before_they_are_applied(analyst, project, tmp_path):
     image = farmland(120, 120)[0][1]
     image[:, 20:50, 30:70] = CLOUD[:, None, None]

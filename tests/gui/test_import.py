@@ -1,7 +1,7 @@
 from PyQt6.QtCore import QPoint
 
 from tests import products
-from tests.scenes import UTM
+from tests.scenes import DATES, UTM, farmland, write_raster
 
 
 def test_a_box_on_the_preview_cuts_the_segment(analyst, tmp_path, truth):
@@ -32,3 +32,14 @@ def test_a_dropped_zip_of_a_product_is_one_row_and_asks_nothing(analyst, segment
     assert len(analyst.dialog.table.chosen) == 1
     analyst.click("Import")
     assert analyst.segment.acquisitions[0].sensor == "msi"
+
+
+def test_a_stack_of_ndvi_plots_two_dates_against_each_other(analyst, tmp_path):
+    for date, image in zip(DATES, farmland()[0], strict=True):
+        red, nir = image[2:4]
+        write_raster(tmp_path / f"ndvi_{date}.tif", ((nir - red) / (nir + red))[None].astype("float32"), names=["ndvi"])
+    analyst.drop(*tmp_path.glob("ndvi_*.tif"))
+    analyst.click("Import")
+    across, up = analyst.workspace.ellipses.box.viewRange()
+    assert [axis.date for axis in analyst.session.display.axes] == list(DATES[:2])
+    assert min(across[1] - across[0], up[1] - up[0]) > 10

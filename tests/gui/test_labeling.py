@@ -1,5 +1,6 @@
 import workstation as ws
 from tests.gui.driver import CONTROL
+from workstation.core.legend import MOST_CLASSES, Legend
 from workstation.workflows.labels import standing_labels, verdicts
 
 
@@ -94,3 +95,10 @@ def test_an_edit_from_another_program_appears(labeling, segment):
     ws.label_dot(segment, 3, "corn")
     labeling.session.sync()
     assert labeling.panel.dots.rows[2].verdict == "corn"
+
+
+def test_no_colour_repeats_in_the_largest_legend():
+    legend = Legend()
+    for number in range(MOST_CLASSES):
+        legend = Legend([*legend, legend.new_class(f"class {number}")])
+    assert len({crop.colour for crop in legend}) == MOST_CLASSES

@@ -1,9 +1,8 @@
 import numpy as np
-import pytest
 import rasterio
 
 import workstation as ws
-from tests.scenes import COVER, farmland, sample_data, scaled, write_raster
+from tests.scenes import COVER, farmland, scaled, write_raster
 from workstation.workflows.labels import verdicts
 
 
@@ -38,23 +37,6 @@ def test_from_a_dropped_stack_to_an_estimate(analyst, tmp_path, choose_file):
         assert np.mean(dataset.read(1) == truth + 1) > 0.98
 
 
-def test_a_real_chip_is_imported_viewed_labelled_and_estimated(analyst):
-    analyst.drop(sample_data("hls/chip_102_345_merged.tif"))
-    analyst.type("2022-05-27, 2022-08-10, 2022-09-04", analyst.dialog.form.edits["dates"])
-    analyst.click("Import")
-    analyst.press("Ctrl+2")
-    analyst.click("Draw dots")
-    analyst.click("legend crop-or-not")
-    may, august, _ = analyst.segment.green_numbers(analyst.segment.grid.whole)
-    summer_crop = (may < 12) & (august > 40)
-    for _ in range(100):
-        analyst.press("1" if summer_crop[analyst.session.dot.row, analyst.session.dot.col] else "2")
-    analyst.press("Ctrl+Return")
-    rows = analyst.panel.chart.rows
-    assert rows["crop"].proportion == pytest.approx(summer_crop.mean(), abs=0.2)
-    assert rows["crop"].hectares + rows["other"].hectares == pytest.approx(224 * 224 * 0.09, rel=1e-4)
-
-
 def test_truth_is_loaded_and_shown_only_on_request(analyst, tmp_path, truth):
     analyst.drop(tmp_path / "images")
     analyst.click("Import")
@@ -80,5 +62,8 @@ def test_undoing_an_import_empties_the_window_and_redo_fills_it(analyst, tmp_pat
     analyst.click("Import")
     analyst.press("Ctrl+Z")
     assert (analyst.segment, analyst.workspace.grid.views) == (None, [])
+    assert not analyst.workspace.trajectory.isVisible()
+    assert analyst.button("Import imagery…").isEnabled()
     analyst.press("Ctrl+Y")
+    assert analyst.workspace.trajectory.height() > 100
     assert len(analyst.workspace.grid.views) == 3

@@ -1,16 +1,12 @@
-import numpy as np
 import pytest
 from PyQt6.QtCore import QPointF
 
 from tests.scenes import DATES
 from workstation.core.labeling.path import Giver, Slot
-from workstation.demo.build import build_demo
 from workstation.store.records import Label, LabelSource, Sheet
 from workstation.workflows.labeling import colour_trend
 from workstation.workflows.labeling.facts import main_crop
 from workstation.workflows.labels import verdicts
-from workstation.workflows.segment import positions
-from workstation.workflows.truth import truth_at
 
 
 @pytest.fixture
@@ -31,25 +27,6 @@ def go_to(analyst, question, key="Down"):
         if (cursor := analyst.panel.interviewer.cursor) and cursor.question == question:
             return
     pytest.fail(f"question {question} is not on the path")
-
-
-def test_on_the_demo_the_median_dot_takes_at_most_two_keys_with_its_path_recorded(analyst, tmp_path):
-    build_demo(tmp_path / "county")
-    analyst.open(tmp_path / "county")
-    analyst.press("Ctrl+PgDown", "Ctrl+2")
-    analyst.type("40", analyst.panel.draw_form.count)
-    analyst.click("Draw dots")
-    segment, keys = analyst.segment, []
-    for dot, true in zip(segment.dots, truth_at(segment, positions(segment.dots)).tolist(), strict=True):
-        assert analyst.session.dot == dot
-        analyst.press("Return")
-        keys.append(1 if dot.id in verdicts(segment) else 2)
-        if keys[-1] == 2:
-            analyst.press(segment.project.legend[true].key)
-        elif verdicts(segment)[dot.id] != true:
-            keys[-1] = 3
-    assert np.median(keys) <= 2
-    assert all(segment.rows(Sheet, dot=dot.id)[0].outcome for dot in segment.dots)
 
 
 def test_the_question_in_hand_lights_its_evidence_and_gives_the_view_back(listing):

@@ -196,6 +196,8 @@ class Plot(QWidget):
             axis.setStyle(maxTickLevel=1, tickLength=3)
             if text:
                 axis.setLabel(html.escape(text), color=look.muted)
+                # Only this centres a title whose length has changed.
+                axis.resizeEvent()
 
     def _click(self, event: MouseClickEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:

@@ -29,6 +29,7 @@ _ABOUT = (
     "reference profile.\nClick a date to show it."
 )
 _MOST_BANDS = 6
+_FEW_DAYS = 14
 _Points = list[tuple[float, float]]
 
 
@@ -37,11 +38,8 @@ class DateAxis(pg.AxisItem):
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         days = [datetime.date.fromordinal(day) for day in range(max(int(low), 1), max(int(high), 1) + 1)]
-        choices = [
-            days,
-            [day for day in days if day.day in (1, 8, 15, 22)],
-            [day for day in days if day.day in (1, 15)],
-        ]
+        choices = [days, days[::2]] if len(days) < _FEW_DAYS else []
+        choices += [[day for day in days if day.day in marked] for marked in ((1, 8, 15, 22), (1, 15))]
         choices += [[day for day in days if day.day == 1 and day.month % step == 1 % step] for step in (1, 2, 3, 6, 12)]
         ticks = next((ticks for ticks in choices if len(ticks) * 52 <= size), choices[-1][:: len(days) // 2000 + 1])
         return [((high - low) / max(len(ticks), 1), [day.toordinal() for day in ticks])]
@@ -140,7 +138,7 @@ class TrajectoryPlot(Plot):
             for readings, layers in ((probe.cursor, probe.cursor_layers), (probe.dot, probe.dot_layers))
         )
         self._pixel.set_shapes([*_pixel_shapes(*cursor, is_dot=False), *_pixel_shapes(*dot, is_dot=True)])
-        self.set_key(key or [("Point at the imagery to see a pixel's season", "")])
+        self.set_key(key or [("Point at the imagery", "")])
         if len(days):
             shown = [value for _, value in dot[0]] + [
                 it for curve in (lit, of_field) if curve for it in curve.mean.tolist()

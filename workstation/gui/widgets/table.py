@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from PyQt6.QtCore import QAbstractTableModel, QItemSelection, QModelIndex, QSize, Qt, pyqtSignal
-from PyQt6.QtGui import QColor, QFont
+from PyQt6.QtGui import QColor, QFont, QResizeEvent
 from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from workstation.gui.theme import swatch, theme
@@ -135,6 +135,12 @@ class RecordTable(QTableView, Generic[Item]):
     def sizeHint(self) -> QSize:
         """Small, so that in a panel the table gives way before the panel has to scroll."""
         return self.minimumSizeHint()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        """A message that appears above the table must not push the selected row out of sight."""
+        super().resizeEvent(event)
+        if self.selectedIndexes():
+            self.scrollTo(self.currentIndex())
 
     def save(self) -> None:
         columns = self._model.columns

@@ -16,6 +16,11 @@ from workstation.gui.widgets.dialog import Dialog
 from workstation.workflows.labeling import background
 from workstation.workflows.labeling.facts import main_crop
 
+_DATES_CHANGED = (
+    "The views now show the dates that the questionnaire asks about. For others, click them in the strip, and choose "
+    "Ask about the dates on show in the Segment menu."
+)
+
 
 class CalendarDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
@@ -74,7 +79,10 @@ class CalendarDialog(Dialog):
                 )
         self._session.sync()
         if changed and (crop := main_crop(self._segment)):
+            shown = self._session.display.dates
             self._session.show(dates=background.asked_dates(self._segment, crop.calendar))
+            if self._session.display.dates != shown:
+                self._session.noticed.emit([_DATES_CHANGED])
 
     def _button(self, title: str, action: Callable[[], None]) -> QPushButton:
         button = QPushButton(title)

@@ -19,7 +19,7 @@ from workstation.gui.widgets.basics import choice, column, form, label, note, of
 from workstation.gui.widgets.forms import Fold
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import Acquisition, Truth
-from workstation.workflows.imagery import choose_tasselled_cap, remove_date, rename_segment
+from workstation.workflows.imagery.editing import choose_tasselled_cap, remove_date, rename_segment
 from workstation.workflows.labeling.facts import main_crop
 from workstation.workflows.segment import Segment
 
@@ -110,7 +110,7 @@ class ImageryPanel(StepPanel):
         offer(self._cap, options, next((name for name, cap in caps.items() if cap == segment.cap), None))
         truth = next(iter(segment.rows(Truth)), None)
         self._truth.setText(
-            f"From {truth.source}. Used only when you ask, as with Label › Label from truth."
+            f"From {truth.source}. Used only when you ask, as by Label from truth in the Label menu."
             if truth
             else "None. An estimate needs none."
         )

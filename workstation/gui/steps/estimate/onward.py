@@ -1,0 +1,44 @@
+"""What to do after an estimate: label the remaining dots, or turn to a segment that has none."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QPushButton, QWidget
+
+from workstation.gui.session import Session
+from workstation.gui.widgets.basics import column, note
+from workstation.workflows import results
+from workstation.workflows.labels import decided_dots
+from workstation.workflows.results import Kind
+from workstation.workflows.segment import Segment
+
+_ABOUT_DEMO = "This county is simulated, and {} was worked through as an example. Now try a segment yourself."
+
+
+class Onward(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._next: Segment | None = None
+        self._about, self.button = note(), QPushButton()
+        self.button.setProperty("role", "primary")
+        self.button.clicked.connect(self._go)
+        self.setLayout(column(self._about, self.button))
+
+    def refresh(self, segment: Segment) -> None:
+        project, left = segment.project, len(segment.dots) - len(decided_dots(segment, visible=True))
+        unworked = (it for it in project.segments if results.latest(it, Kind.ESTIMATE) is None)
+        self._next = segment if left or not segment.dots else next((it for it in unworked if it is not segment), None)
+        self.setVisible(self._next is not None)
+        if self._next is segment:
+            self.button.setText(f"Label the remaining {left} dot{'s' * (left > 1)}" if left else "Go to the dots")
+        elif self._next:
+            name = self.fontMetrics().elidedText(self._next.name, Qt.TextElideMode.ElideMiddle, 170)
+            self.button.setText(f"Next: label {name.replace('&', '&&')}")
+        is_example = bool(project.recall("demo")) and segment is project.segments[0] and self._next is not segment
+        self._about.setText(_ABOUT_DEMO.format(segment.name))
+        self._about.setVisible(is_example)
+
+    def _go(self) -> None:
+        session, following = self._session, self._next
+        if following is not session.segment:
+            session.open_segment(following)
+        session.go_to("label")

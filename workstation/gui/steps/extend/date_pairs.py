@@ -1,0 +1,55 @@
+"""Pairing the trainers' dates with the target's by hand."""
+
+from collections.abc import Sequence
+
+from PyQt6.QtWidgets import QPushButton, QWidget
+
+from workstation.gui.views.image_view import date_text
+from workstation.gui.widgets.basics import choice, column, label, note, offer, row
+from workstation.gui.widgets.table import Column, RecordTable
+from workstation.workflows.extension.links import DatePair
+from workstation.workflows.segment import Segment
+
+_ABOUT = (
+    "Dates are paired by biostage, or without crop calendars by day of the year. Pairs that you list here replace "
+    "those. Only dates that all the selected trainers have are offered."
+)
+
+
+class DatePairs(QWidget):
+    def __init__(self, target: Segment, earlier: Sequence[DatePair]) -> None:
+        super().__init__()
+        self.pairs: list[DatePair] = []
+        self.training, self.target = choice([]), choice((date_text(it), it) for it in target.dates)
+        self.table = RecordTable[DatePair](
+            [
+                Column("The trainers' date", lambda it: it[0], pattern=date_text),
+                Column(f"Date of {target.name}", lambda it: it[1], pattern=date_text),
+            ],
+            "Pairs of dates",
+        )
+        self._add, self._clear = QPushButton("Pair"), QPushButton("Clear the pairs")
+        self._add.clicked.connect(self._pair)
+        self._clear.clicked.connect(lambda: self._list([]))
+        picking = row(self.training, label("with"), self.target, self._add, self._clear)
+        for index in (0, 2):
+            picking.setStretch(index, 1)
+        self.setLayout(column(note(_ABOUT), picking, self.table))
+        self.setContentsMargins(0, 8, 0, 0)
+        self._list(earlier)
+
+    def offer_dates_of(self, trainers: Sequence[Segment]) -> None:
+        shared = [date for date in trainers[0].dates if all(date in it.dates for it in trainers)] if trainers else []
+        offer(self.training, [(date_text(it), it) for it in shared])
+        self._add.setEnabled(bool(shared))
+        self._add.setToolTip("" if shared else "Select one trainer, or several that share a date.")
+
+    def _pair(self) -> None:
+        """A date has one partner, so a new pair replaces any that holds either of its dates."""
+        one, other = self.training.currentData(), self.target.currentData()
+        self._list([*(it for it in self.pairs if it[0] != one and it[1] != other), (one, other)])
+
+    def _list(self, pairs: Sequence[DatePair]) -> None:
+        self.pairs = sorted(pairs, key=lambda it: it[1])
+        self.table.set_items(self.pairs)
+        self._clear.setVisible(bool(pairs))

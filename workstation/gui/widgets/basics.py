@@ -48,6 +48,12 @@ def plain_tip(text: str) -> str:
     return f"<qt>{html.escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
 
 
+def disable_for(widget: QWidget, reason: str) -> None:
+    """Disable a widget, with the reason as its tooltip. Without a reason, enable it."""
+    widget.setEnabled(not reason)
+    widget.setToolTip(plain_tip(reason))
+
+
 def choice(options: Iterable[tuple[str, Any]]) -> QComboBox:
     """A drop-down list of (text, value)."""
     box = QComboBox()

@@ -9,7 +9,7 @@ from workstation.core.legend import CropClass
 from workstation.gui.commands import Command, CommandTable, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.steps.class_keys import ClassKeys
-from workstation.gui.widgets.basics import choice, column, form, holder, note, offer, row
+from workstation.gui.widgets.basics import choice, column, disable_for, form, holder, note, offer, row
 from workstation.gui.widgets.class_buttons import ClassButtons
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import whole_number
@@ -141,9 +141,9 @@ class ClusterList(QWidget):
         self.table.highlight(lambda it: it.id in session.selection.clusters)
         given = legend.find(chosen[0].label or "") if len(chosen) == 1 and chosen[0].by_hand else None
         self._classes.show_legend(legend, given.id if given else None)
-        self._classes.setEnabled(bool(chosen))
+        disable_for(self._classes, "" if chosen else "Select a cluster first.")
         self._no_legend.setVisible(not len(legend))
-        self._work.setEnabled(bool(clusters))
+        disable_for(self._work, "" if clusters else "Find clusters first.")
         self._about.setText(
             _about_one(chosen[0]) if len(chosen) == 1 else _about_all(session.require_segment(), clusters)
         )

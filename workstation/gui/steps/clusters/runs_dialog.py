@@ -13,7 +13,7 @@ from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views.layers import UNKNOWN, coloured
 from workstation.gui.views.pictures import to_image
-from workstation.gui.widgets.basics import choice, column, label, offer, row
+from workstation.gui.widgets.basics import choice, column, disable_for, label, offer, row
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import Listings
 from workstation.store.records import Result, Truth
@@ -71,7 +71,7 @@ class RunsDialog(Companion):
         for page in self.pages:
             self.tabs.addTab(page, "Comparison")
         self.with_truth = QCheckBox("Score against truth")
-        self.with_truth.setEnabled(bool(self._segment.rows(Truth)))
+        disable_for(self.with_truth, "" if self._segment.rows(Truth) else "Load truth first, in the Imagery step.")
         self.with_truth.toggled.connect(self.refresh)
         for box in self.runs:
             box.activated.connect(self.refresh)

@@ -17,7 +17,18 @@ from PyQt6.QtWidgets import (
 
 from workstation.core.errors import InputError
 from workstation.gui.session import Session
-from workstation.gui.widgets.basics import STRETCH, choice, column, form, holder, label, note, plain_tip, row
+from workstation.gui.widgets.basics import (
+    STRETCH,
+    choice,
+    column,
+    disable_for,
+    form,
+    holder,
+    label,
+    note,
+    plain_tip,
+    row,
+)
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.forms import MethodChooser, whole_number
 from workstation.gui.widgets.listing_view import Listings
@@ -126,7 +137,7 @@ class BatchDialog(Companion):
     def _show_progress(self) -> None:
         is_running, outcomes = self.session.jobs.is_running(id(self)), list(self._outcomes)
         self._start.setEnabled(not is_running)
-        self._stop.setEnabled(is_running)
+        disable_for(self._stop, "" if is_running else "Nothing is running.")
         self.bar.setVisible(is_running)
         self.bar.setValue(len(outcomes))
         self._timer.start(_MILLISECONDS_BETWEEN_LOOKS) if is_running else self._timer.stop()

@@ -28,7 +28,8 @@ class EvaluateDialog(Companion):
         self.methods = {it.name: _tick(it.title, it.summary, it.name in ("assisted", "dots")) for it in ESTIMATORS}
         self.designs = {it.name: _tick(it.title, it.summary, it is DESIGNS.default) for it in DESIGNS}
         self.scope = choice([("This segment", False), ("All with truth", True)])
-        self.count, self.draws = whole_number(DEFAULT_COUNT, 10, 5000), whole_number(DEFAULT_DRAWS, 2, MOST_DRAWS)
+        self.count = whole_number(DEFAULT_COUNT, 10, 5000, "The dots in each sample.")
+        self.draws = whole_number(DEFAULT_DRAWS, 2, MOST_DRAWS, "How many samples are drawn and scored.")
         self.seed, self.listings = whole_number(0, 0, 2**31 - 1, "The same seed draws the same dots."), Listings()
         start, cross = QPushButton("Evaluate"), QPushButton("Compare dot grids")
         start.setProperty("role", "primary")

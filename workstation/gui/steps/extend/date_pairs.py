@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PyQt6.QtWidgets import QPushButton, QWidget
 
 from workstation.gui.views.image_view import date_text
-from workstation.gui.widgets.basics import choice, column, label, note, offer, row
+from workstation.gui.widgets.basics import choice, column, disable_for, label, note, offer, row
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.extension.links import DatePair
 from workstation.workflows.segment import Segment
@@ -41,8 +41,7 @@ class DatePairs(QWidget):
     def offer_dates_of(self, trainers: Sequence[Segment]) -> None:
         shared = [date for date in trainers[0].dates if all(date in it.dates for it in trainers)] if trainers else []
         offer(self.training, [(date_text(it), it) for it in shared])
-        self._add.setEnabled(bool(shared))
-        self._add.setToolTip("" if shared else "Select one trainer, or several that share a date.")
+        disable_for(self._add, "" if shared else "Select one trainer, or several that share a date.")
 
     def _pair(self) -> None:
         """A date has one partner, so a new pair replaces any that holds either of its dates."""

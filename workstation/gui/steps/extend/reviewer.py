@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from workstation.core.arrays import Floats
@@ -13,6 +12,7 @@ from workstation.workflows.extension.carrying import Ballot, ballots
 from workstation.workflows.extension.extending import extended_shares, is_extended
 from workstation.workflows.extension.findings import PairRow, Portrait
 from workstation.workflows.extension.links import DatePair
+from workstation.workflows.extension.partners import nearest_partners
 from workstation.workflows.extension.state import Extension, Transfer, latest_extension
 from workstation.workflows.segment import Segment
 
@@ -103,12 +103,9 @@ class Reviewer(QObject):
 
     def partners(self) -> list[tuple[int, float]]:
         """The target's clusters with their residuals from the training cluster in hand, nearest first."""
-        if self.scene is None or self.focus[TRAINING] is None:
+        if self.scene is None or (training := self.focus[TRAINING]) is None:
             return []
-        link, transform = self.scene.transfer.link, self.scene.transfer.match.transform
-        moved = transform.forward(np.array(link.training.means[link.training.numbers.index(self.focus[TRAINING] or 0)]))
-        gaps = np.sqrt(np.mean((np.array(link.target.means) - moved) ** 2, axis=1)).tolist()
-        return sorted(zip(link.target.numbers, gaps, strict=True), key=lambda it: it[1])
+        return nearest_partners(self.scene.transfer, training)
 
     def _edit(self, edit: Callable[[Transfer], None]) -> None:
         """On the stored review, since keys can come faster than scenes."""

@@ -14,7 +14,7 @@ from workstation.gui.session import Session
 from workstation.gui.steps.class_keys import ClassKeys
 from workstation.gui.steps.clusters.cluster_list import ClusterDotsDialog
 from workstation.gui.steps.extend.reviewer import TARGET, Reviewer
-from workstation.gui.widgets.basics import choice, form, note, offer, page, row
+from workstation.gui.widgets.basics import choice, disable_for, form, note, offer, page, row
 from workstation.gui.widgets.class_buttons import ClassButtons
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.clusters.editing import label_clusters
@@ -203,7 +203,7 @@ class ReviewTables(QTabWidget):
         self.votes.highlight(lambda it: it in chosen)
         self._keys.bind(legend)
         self._classes.show_legend(legend, chosen[0].class_id if len(chosen) == 1 and chosen[0].is_local else None)
-        self._classes.setEnabled(bool(chosen))
+        disable_for(self._classes, "" if chosen else "Select a cluster in the table first.")
         counts = (
             [f"{count:,} {crop.name}" for class_id, count in chosen[0].votes if (crop := legend.get(class_id))]
             if chosen

@@ -18,7 +18,7 @@ from workstation.gui.steps.fields.wand_tool import WandTool
 from workstation.gui.steps.legend_starter import LegendStarter
 from workstation.gui.views.image_view import date_text
 from workstation.gui.widgets.banner import Banner
-from workstation.gui.widgets.basics import STRETCH, column, holder, label, note, row
+from workstation.gui.widgets.basics import STRETCH, column, disable_for, holder, label, note, row
 from workstation.gui.widgets.class_buttons import ClassButtons, KeyedButton
 from workstation.gui.widgets.forms import real_number
 from workstation.store.records import Designation, Field
@@ -125,8 +125,7 @@ class FieldsPanel(StepPanel):
         self._classes.show_legend(legend, fields[0].class_id if len({it.class_id for it in fields}) == 1 else None)
         for kind, button in self._marks.items():
             button.setChecked({field.designation for field in fields} == {kind})
-        self._choices.setEnabled(bool(fields))
-        self._choices.setToolTip(_needs_field(self.session) or "")
+        disable_for(self._choices, _needs_field(self.session) or "")
         self._onward.setVisible(any(field.class_id is not None for field in segment.fields))
         self._no_legend.setVisible(not len(legend))
         self._review.setVisible(_needs_proposals(self.session) is None)

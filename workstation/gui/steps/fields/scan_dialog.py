@@ -14,7 +14,7 @@ from workstation.core.registration import Warp
 from workstation.gui.camera import Camera
 from workstation.gui.session import Session
 from workstation.gui.steps.fields.scan_view import ScanView, areas_source, scan_source
-from workstation.gui.widgets.basics import choice, column, form, holder, label, note, row
+from workstation.gui.widgets.basics import choice, column, disable_for, form, holder, label, note, row
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import Field
@@ -146,7 +146,7 @@ class ScanDialog(Dialog):
         self.name.setEditText("" if index is None else self._name_of(index))
         self._chosen = index
         self.name.setEnabled(index is not None)
-        self.remove.setEnabled(index is not None)
+        disable_for(self.remove, "" if index is not None else "Select a colour first.")
         self._show_samples()
 
     def _show_samples(self) -> None:

@@ -11,7 +11,7 @@ from workstation.formats.calendars import calendar_presets, stage_names
 from workstation.formats.county import parse_shares, read_crop_shares, read_weather
 from workstation.gui.session import Session
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import STRETCH, choice, column, form, holder, label, note, offer, row
+from workstation.gui.widgets.basics import STRETCH, choice, column, disable_for, form, holder, label, note, offer, row
 from workstation.gui.widgets.dialog import Dialog
 from workstation.workflows.labeling import background
 from workstation.workflows.labeling.facts import main_crop
@@ -46,7 +46,9 @@ class CalendarDialog(Dialog):
         self.notes.setPlaceholderText("Drought, frost, hail: whatever may have changed this season")
         self._show_shares(known.shares)
         self._everywhere = QCheckBox("For every segment")
-        self._everywhere.setEnabled(len(self._segment.project.segments) > 1)
+        disable_for(
+            self._everywhere, "" if len(self._segment.project.segments) > 1 else "The project has only this segment."
+        )
         self._editor = holder(column(row(self._crop, self._button("Remove", self._remove)), stages))
         sources = row(self._button("From a table…", self._from_table), self._timing_button())
         about = note("Move the dates to this season's. A preset of another crop adds a calendar for it.")

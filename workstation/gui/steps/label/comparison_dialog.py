@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QCheckBox, QPushButton, QTabWidget, QWidget
 
 from workstation.core.listing import Listing
 from workstation.gui.session import Session
-from workstation.gui.widgets.basics import choice, column, holder, note, offer, row
+from workstation.gui.widgets.basics import choice, column, disable_for, holder, note, offer, row
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import ListingView
 from workstation.gui.widgets.table import Column, RecordTable
@@ -38,7 +38,9 @@ class ComparisonDialog(Companion):
         self.tabs.addTab(holder(column(self.disputes, footer)), "Disputed dots")
         self.disputes.setContentsMargins(0, 6, 0, 0)
         self.with_truth = QCheckBox("Score against truth")
-        self.with_truth.setEnabled(bool(self._project.store.rows(Truth)))
+        disable_for(
+            self.with_truth, "" if self._project.store.rows(Truth) else "Load truth first, in the Imagery step."
+        )
         self.with_truth.toggled.connect(self.refresh)
         self.set_body(column(self.tabs), self.with_truth)
         self.resize(880, 400)
@@ -52,7 +54,7 @@ class ComparisonDialog(Companion):
         current, listings = self.tabs.currentIndex(), found[1]
         self.disputes.set_items(found[0])
         self.tabs.setTabText(0, f"Disputed dots ({sum(it.settled is None for it in found[0])})")
-        self._settle_button.setEnabled(bool(self.disputes.chosen))
+        disable_for(self._settle_button, "" if self.disputes.chosen else "Select a disputed dot first.")
         while view := self.tabs.widget(1):
             self.tabs.removeTab(1)
             view.deleteLater()
@@ -63,7 +65,7 @@ class ComparisonDialog(Companion):
     def _show_dot(self, dispute: Dispute) -> None:
         suggested = dispute.settled or next(iter(dispute.opinions.values()))
         offer(self.ruling, [(crop.name, crop.name) for crop in self._project.legend], suggested.name)
-        self._settle_button.setEnabled(True)
+        disable_for(self._settle_button, "")
         self.session.visit(dispute.segment, dispute.dot)
 
     def _settle(self) -> None:

@@ -4,7 +4,7 @@ from PyQt6.QtWidgets import QWidget
 
 from workstation.gui.session import Session
 from workstation.gui.steps.imagery.import_dialog import ImportDialog
-from workstation.gui.widgets.basics import column, form, note
+from workstation.gui.widgets.basics import column, disable_for, form, note
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import whole_number
 from workstation.workflows.survey.planning import enlarge_survey
@@ -19,8 +19,7 @@ class CutDialog(ImportDialog):
         self.setWindowTitle("Cut the survey's segments")
         self.confirm.setText("Cut")
         self.segment.setEditText("Every drawn cell that the files cover")
-        self.segment.setToolTip("")
-        self.segment.setEnabled(False)
+        disable_for(self.segment, "The survey names its segments.")
 
 
 class MoreDialog(Dialog):

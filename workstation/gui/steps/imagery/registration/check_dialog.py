@@ -39,6 +39,7 @@ class RegistrationDialog(Companion):
             "Shifts",
         )
         self.reference, self.resampling = choice([]), choice((title, name) for name, title in RESAMPLINGS.items())
+        self.reference.setToolTip("The date that stays put. The others are lined up with it.")
         self.resampling.setToolTip(plain_tip("Always from the original pixels. The truth moves by whole pixels."))
         self.comparison = Comparison(session, self._segment, self._fetch_for_view)
         actions = {

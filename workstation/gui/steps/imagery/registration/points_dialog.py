@@ -53,6 +53,7 @@ class PointsDialog(Companion):
         self.table, self.findings, self._advice = self._point_table(), (Listings(), Listings()), note()
         self.table.picked.connect(self.picker.look_at)
         self.degree = choice((f"{it}, from {term_count(it)} points", it) for it in DEGREES)
+        self.degree.setToolTip("Degree 1 shifts, turns and stretches. Higher degrees also bend.")
         self.deleting = QCheckBox("Delete bad points")
         self.deleting.setChecked(True)
         self.deleting.setToolTip(plain_tip(_ABOUT_DELETING))

@@ -53,11 +53,12 @@ def cluster(
     """
     chosen, started, earlier = CLUSTERERS[method], time.perf_counter(), latest_clusters(segment)
     configured = chosen.configure(parameters)
-    inputs = results.fingerprint(segment, "imagery")
+    needs = ["imagery"]
     if supervised:
-        inputs |= results.fingerprint(segment, "fields")
+        needs.append("fields")
     elif chosen.needs == "dots":
-        inputs |= results.fingerprint(segment, "starting dots")
+        needs.append("starting dots")
+    inputs = results.fingerprint(segment, *needs)
     channels = analysis_channels(segment, as_dates(dates), features, layers)
     patches = _patches(segment, len(channels))
     pixels = _gather(patches, lambda patch: _pixels(segment, channels, patch))

@@ -77,7 +77,7 @@ def _describe(clusters: Clusters) -> Output:
         }
         for it in described
     ]
-    rows = [[it.id, it.pixels, it.label, " ".join([it.name, "(mixed)" * it.is_mixed]).strip()] for it in described]
+    rows = [[it.id, it.pixels, it.label, f"{it.name} (mixed)".strip() if it.is_mixed else it.name] for it in described]
     data = {"run": clusters.result.id, "channels": list(map(str, clusters.channels)), "clusters": listed}
     return Output(
         data | {"tables": listings_output(clusters.found.listings).data},

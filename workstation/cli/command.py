@@ -71,7 +71,7 @@ def declare_parameters(parser: Parser, kinds: Mapping[str, type[Parameters]]) ->
         if parameter.kind is bool:
             parser.add_argument(flag, action=argparse.BooleanOptionalAction, help=about)
         else:
-            metavar = None if parameter.choices else "N" if parameter.kind is int else "X"
+            metavar = None if parameter.choices else {int: "N"}.get(parameter.kind, "X")
             parser.add_argument(
                 flag, type=parameter.kind, metavar=metavar, choices=parameter.choices or None, help=about
             )

@@ -116,17 +116,20 @@ def _describe(target: Segment, *, in_full: bool = False) -> Output:
         matches.append(
             figures | dates | {name: it.tolist() for name, it in asdict(match.transform).items()} | tables.data
         )
-        parts += [
-            f"From {transfer.source.name}: RMS mismatch {match.mismatch:.2f} counts, doubt {transfer.doubt:.2f}.",
-            *[tables.text] * in_full,
-        ]
+        parts.append(
+            f"From {transfer.source.name}: RMS mismatch {match.mismatch:.2f} counts, doubt {transfer.doubt:.2f}."
+        )
+        if in_full:
+            parts.append(tables.text)
     votes = listings_output([findings.votes_listing(target, ballots(extension))])
     data = {
         "method": extension.result.method,
         "classes": {name: {"proportion": it} for name, it in shares.items()},
         "matches": matches,
     }
-    return Output(data | votes.data, "\n".join(parts + [votes.text] * in_full))
+    if in_full:
+        parts.append(votes.text)
+    return Output(data | votes.data, "\n".join(parts))
 
 
 def _declare_review(parser: Parser) -> None:

@@ -17,6 +17,7 @@ from workstation.cli.command import (
 from workstation.cli.fields import declare_polygon_options, polygon_options
 from workstation.cli.layers import LAYERS, describe_layers
 from workstation.core.errors import InputError
+from workstation.core.words import some_of
 from workstation.formats.rasters.guess import Hints
 from workstation.formats.sensors import sensors, tasselled_caps
 from workstation.store.database import is_project
@@ -68,10 +69,7 @@ def _import(arguments: Arguments) -> Output:
         return Output({**described.data, "files": []}, described.text)
     scales = list(dict.fromkeys(f"{guess.scale:g} * value {guess.offset:+g}" for guess in guesses))
     files = [{"file": it.raster.location, "bands": it.bands, "scale": it.scale, "offset": it.offset} for it in guesses]
-    return Output(
-        {**described.data, "files": files},
-        f"{described.text}\nReflectance = {' or '.join(scales[:3])}{' and so on' * (len(scales) > 3)}",
-    )
+    return Output({**described.data, "files": files}, f"{described.text}\nReflectance = {some_of(scales, 3)}")
 
 
 def _declare_drop(parser: Parser) -> None:

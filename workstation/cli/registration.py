@@ -54,7 +54,8 @@ def _register(arguments: Arguments) -> Output:
 def _check(segment: Segment, corrected: Sequence[object]) -> Output:
     table = listings_output([checking.shifts_listing(segment, checking.check_registration(segment))])
     data = table.data | {"reference": checking.registration_date(segment), "corrected": corrected}
-    return Output(data, table.text + f"\nCorrected: {', '.join(map(str, corrected))}." * bool(corrected))
+    ending = f"\nCorrected: {', '.join(map(str, corrected))}." if corrected else ""
+    return Output(data, table.text + ending)
 
 
 COMMANDS = (Command("register", "check that layers line up, and correct them", _declare, _register),)

@@ -17,7 +17,9 @@ class Listing:
     decimals: int = 1
 
     def text(self, cell: Cell) -> str:
-        return "" if cell is None else f"{cell:.{self.decimals}f}" if isinstance(cell, float) else str(cell)
+        if isinstance(cell, float):
+            return f"{cell:.{self.decimals}f}"
+        return "" if cell is None else str(cell)
 
     def as_records(self) -> list[dict[str, Cell]]:
         return [dict(zip(self.header, row, strict=True)) for row in self.rows]

@@ -35,12 +35,6 @@ FILE_NAME = re.compile(r"[a-z]+/[0-9a-f]{32}\.tif")
 _CACHE_BYTES = 192 << 20
 
 
-@dataclass(frozen=True, eq=False)
-class _Layers:
-    values: NDArray[Any]
-    encodings: tuple[Encoding, ...]
-
-
 @dataclass(frozen=True)
 class _Header:
     whole: Window
@@ -84,10 +78,10 @@ class Rasters:
 
     def read_image(self, file: str, where: Window | Points) -> Image:
         layers = self._read(file, where)
-        *bands, _ = layers.encodings
-        quality = layers.values[-1].astype(np.uint8)
+        *bands, _ = self._header(file).encodings
+        quality = layers[-1].astype(np.uint8)
         reflectance = np.empty((len(bands), *quality.shape), np.float32)
-        for band, stored, target in zip(bands, layers.values, reflectance, strict=False):
+        for band, stored, target in zip(bands, layers, reflectance, strict=False):
             np.multiply(stored, np.float32(band.scale), out=target)
             if band.offset:
                 target += np.float32(band.offset)
@@ -97,11 +91,11 @@ class Rasters:
 
     def read_codes(self, file: str, where: Window | Points) -> Integers:
         """The last layer: the codes of a map, or the quality of an image. The array is read-only."""
-        codes: Integers = self._read(file, where, last_only=True).values[-1]
+        codes: Integers = self._read(file, where, last_only=True)[-1]
         return codes
 
     def read_layer(self, file: str, index: int, where: Window | Points) -> Integers:
-        layer: Integers = self._read(file, where).values[index]
+        layer: Integers = self._read(file, where)[index]
         return layer
 
     def borrow(self, file: str, owner: "Rasters") -> None:
@@ -155,21 +149,19 @@ class Rasters:
             raise
         return file
 
-    def _read(self, file: str, where: Window | Points, *, last_only: bool = False) -> _Layers:
+    def _read(self, file: str, where: Window | Points, *, last_only: bool = False) -> NDArray[Any]:
         """Small reads come from cached tiles, and a small raster is one tile. Large ones go straight to the file."""
         header = self._header(file)
-        side = TILE if header.is_large else max(header.whole.shape)
+        if not header.is_large:
+            whole = self._tile(file, 0, 0, max(header.whole.shape))
+            return whole[:, *where.slices] if isinstance(where, Window) else whole[:, *where]
         if not isinstance(where, Window):
-            values = self._at_points(file, where, side)
-        elif not header.is_large:
-            values = self._tile(file, 0, 0, side)[:, *where.slices]
-        elif where.step == 1 and max(where.shape) <= TILE:
-            values = self._from_tiles(file, where)
-        else:
-            with self._opened(file) as dataset:
-                bands = [dataset.count] if last_only else list(dataset.indexes)
-                values = dataset.read(bands, window=where.ranges, out_shape=(len(bands), *where.shape))
-        return _Layers(values, header.encodings)
+            return self._at_points(file, where)
+        if where.step == 1 and max(where.shape) <= TILE:
+            return self._from_tiles(file, where)
+        with self._opened(file) as dataset:
+            bands = [dataset.count] if last_only else list(dataset.indexes)
+            return np.asarray(dataset.read(bands, window=where.ranges, out_shape=(len(bands), *where.shape)))
 
     def _from_tiles(self, file: str, window: Window) -> NDArray[Any]:
         header = self._header(file)
@@ -181,17 +173,15 @@ class Rasters:
             values[:, *part.relative_to(window).slices] = stored[:, *part.relative_to(tile).slices]
         return values
 
-    def _at_points(self, file: str, points: Points, side: int) -> NDArray[Any]:
+    def _at_points(self, file: str, points: Points) -> NDArray[Any]:
         header, (rows, cols) = self._header(file), points
-        if not header.is_large:
-            return self._tile(file, 0, 0, side)[:, rows, cols]
         values = np.empty((len(header.encodings), len(rows)), header.dtype)
-        tiles = rows // side * header.whole.width + cols // side
+        tiles = rows // TILE * header.whole.width + cols // TILE
         order = np.argsort(tiles)
 
         def fill(own: Integers) -> None:
-            top, left = int(rows[own[0]]) // side * side, int(cols[own[0]]) // side * side
-            values[:, own] = self._tile(file, top, left, side)[:, rows[own] - top, cols[own] - left]
+            top, left = int(rows[own[0]]) // TILE * TILE, int(cols[own[0]]) // TILE * TILE
+            values[:, own] = self._tile(file, top, left, TILE)[:, rows[own] - top, cols[own] - left]
 
         list(in_parallel(fill, np.split(order, np.flatnonzero(np.diff(tiles[order])) + 1) if len(rows) else []))
         return values

@@ -10,6 +10,7 @@ from workstation.core.imagery.date_choice import choose_dates
 from workstation.core.imagery.radar import mean_channels
 from workstation.core.progress import notify
 from workstation.core.signature import Channel
+from workstation.core.words import some_of
 from workstation.store.records import LayerKind, LayerUse
 from workstation.workflows.segment import Segment
 
@@ -71,8 +72,7 @@ def layer_channels(segment: Segment, layers: str | None = None) -> tuple[Channel
     channels += [it for band, dates in averaged.items() for it in mean_channels(dates, band, RADAR_PERIODS)]
     kept = [it for it in channels if sum(layer.usable for layer in segment.layers_of(it)) >= _LEAST_COVER]
     if sparse := [it for it in channels if it not in kept]:
-        more = f" and {len(sparse) - 1} more" * (len(sparse) > 1)
-        notify(f"Left out, since they cover under {_LEAST_COVER:.0%} of the segment: {sparse[0]}{more}.")
+        notify(f"Left out, since they cover under {_LEAST_COVER:.0%} of the segment: {some_of(sparse, 1)}.")
     return tuple(sorted(kept, key=lambda channel: channel.date))
 
 

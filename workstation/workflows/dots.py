@@ -16,6 +16,7 @@ from workstation.core.estimation.designs import CLASSIC_COUNT, TYPE_1_SHARE, dot
 from workstation.core.geometry.grid import LONGITUDE_LATITUDE
 from workstation.core.methods import checked_seed
 from workstation.core.progress import notify
+from workstation.core.words import counted, some_of
 from workstation.formats.tables import Row, Table, read_table
 from workstation.store.records import PICKED, Dot, Label, Sheet
 from workstation.workflows.arguments import AnyPath
@@ -58,7 +59,8 @@ def draw_dots(
     Without a `seed`, one is chosen and recorded. The default count is 100, or the whole of the 209-dot grid.
     """
     design = _known_design(design or DEFAULT_DESIGN, [it.name for it in DESIGNS])
-    count = count if count is not None else CLASSIC_COUNT if design == "grid" else DEFAULT_COUNT
+    if count is None:
+        count = CLASSIC_COUNT if design == "grid" else DEFAULT_COUNT
     seed = secrets.randbelow(1_000_000) if seed is None else checked_seed(seed)
     if not 0 < count <= MOST_DOTS - len(segment.dots):
         raise InputError(f"{count} dots cannot be drawn.", f"A segment takes from 1 to {MOST_DOTS:,} dots.")
@@ -127,7 +129,7 @@ def pick_dot(segment: Segment, row: int, col: int) -> Dot:
 def remove_dots(segment: Segment, dots: Sequence[Dot]) -> None:
     """Remove dots with all that was said of them. Undo brings it back."""
     ids = {dot.id for dot in dots}
-    with segment.project.edit(f"Remove {len(dots)} dot{'s' * (len(dots) > 1)}"):
+    with segment.project.edit(f"Remove {counted(len(dots), 'dot')}"):
         said: list[Label | Sheet] = [*segment.rows(Label), *segment.rows(Sheet)]
         segment.project.store.delete(*(record for record in said if record.dot in ids), *dots)
 
@@ -186,9 +188,9 @@ def _ids(segment: Segment, rows: Sequence[Row]) -> list[int]:
 
 def _type_and_design(row: Row, design: str | None, usual_type: int) -> tuple[int, str]:
     stated = row.text("design").lower()
-    design = _known_design(design, _EQUAL_CHANCES) if design else stated if stated in _EQUAL_CHANCES else PICKED
-    if design == PICKED:
+    if not design and stated not in _EQUAL_CHANCES:
         return 1, PICKED
+    design = _known_design(design or stated, _EQUAL_CHANCES)
     if row.text("type") and row.integer("type") not in (1, 2):
         raise row.error(f"There is no dot type {row.text('type')}.", "Write 1 to train, or 2 to correct the estimate.")
     return row.integer("type") if row.text("type") else usual_type, design
@@ -232,5 +234,4 @@ def _report_lost_dots(segment: Segment, table: Table, kept: list[Row], seen: lis
     unseen = [row.line for row, is_seen in zip(kept, seen, strict=True) if not is_seen]
     for lines, fate in ((outside, "lie outside the segment and were left out"), (unseen, "are clear on no date")):
         if lines:
-            listed = ", ".join(map(str, lines[:10])) + ", ..." * (len(lines) > 10)
-            notify(f"{len(lines)} of the dots in {table.path.name} {fate} (line {listed}).")
+            notify(f"{len(lines)} of the dots in {table.path.name} {fate} (line {some_of(lines, 10)}).")

@@ -28,5 +28,6 @@ class ImportRequest:
 
 
 def free_folder(name: str) -> Path:
-    candidates = (projects_folder() / f"{safe_file_name(name)}{f' {n}' * (n > 1)}" for n in itertools.count(1))
-    return next(folder for folder in candidates if not folder.exists())
+    name = safe_file_name(name)
+    names = itertools.chain([name], (f"{name} {number}" for number in itertools.count(2)))
+    return next(projects_folder() / it for it in names if not (projects_folder() / it).exists())

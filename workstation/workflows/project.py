@@ -9,6 +9,7 @@ from typing import Any, Self, TypeVar
 
 from workstation.core.errors import InputError, NotReadyError, ProjectError
 from workstation.core.legend import CropClass, Legend, name_key, tidy_name
+from workstation.core.words import some_of
 from workstation.store.damage import parsing
 from workstation.store.database import DATABASE_NAME, create_database, explained, is_project
 from workstation.store.rasters import Rasters
@@ -86,7 +87,7 @@ class Project:
         if name is not None and (found := self.find_segment(name)):
             return found
         problem = "has several segments" if name is None else f"has no segment called {name!r}"
-        names = ", ".join(segment.name for segment in segments[:20]) + ", ..." * (len(segments) > 20)
+        names = some_of([segment.name for segment in segments], 20)
         raise InputError(f"The project {self.folder} {problem}.", f"Name one with --segment: {names}.")
 
     def edit(self, description: str) -> AbstractContextManager[None]:

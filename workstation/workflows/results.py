@@ -117,7 +117,8 @@ def fingerprint(segment: Segment, *inputs: str) -> dict[str, str]:
 
     The imagery always comes with the fields that mask it.
     """
-    inputs += ("DO and DU fields",) * ("imagery" in inputs)
+    if "imagery" in inputs:
+        inputs += ("DO and DU fields",)
     return {name: digest(_INPUTS[name](segment)) for name in inputs}
 
 

@@ -31,7 +31,9 @@ def parts(shape: Shape) -> list[shapely.Polygon]:
 def together(polygons: Iterable[shapely.Polygon]) -> Shape:
     # A shape keeps the precision of the overlay that made it, and would impose it on all that is done with it.
     polygons = list(shapely.set_precision(np.array(list(polygons), object), 0))
-    return shapely.MultiPolygon(polygons) if len(polygons) > 1 else polygons[0] if polygons else NOTHING
+    if not polygons:
+        return NOTHING
+    return shapely.MultiPolygon(polygons) if len(polygons) > 1 else polygons[0]
 
 
 def repaired(shape: Shape) -> Shape:

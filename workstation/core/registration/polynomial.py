@@ -40,7 +40,8 @@ class Polynomial:
         solution, _, rank, _ = np.linalg.lstsq(blank.terms(sources), targets, rcond=1 / _WORST_CONDITION)
         if rank < term_count(degree):
             cause = f"The control points lie on too few lines to settle a fit of degree {degree}."
-            raise InputError(cause, "Spread them over the image" + ", or lower the degree" * (degree > 1) + ".")
+            alternative = ", or lower the degree" if degree > 1 else ""
+            raise InputError(cause, f"Spread them over the image{alternative}.")
         return cls(degree, blank.centre, blank.reach, tuple(map(tuple, solution.tolist())))
 
     def __call__(self, positions: ArrayLike) -> Floats:

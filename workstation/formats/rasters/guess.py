@@ -10,6 +10,7 @@ import numpy as np
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.progress import tracked
+from workstation.core.words import counted
 from workstation.formats.rasters import clues
 from workstation.formats.rasters.band_guess import SKIPPED, guess_bands, role_of
 from workstation.formats.rasters.files import LayerInfo, RasterFile, Told
@@ -66,7 +67,7 @@ class Guess:
         wanted = layers // len(self.bands)
         if len(self.dates) != wanted:
             found = f"{len(self.dates)} dates were given" if self.dates else "it names no dates"
-            remedy = f"Give {wanted} date{'s' * (wanted > 1)} (--dates YYYY-MM-DD,...), or correct the bands."
+            remedy = f"Give {counted(wanted, 'date')} (--dates YYYY-MM-DD,...), or correct the bands."
             return InputError(f"{name} has {layers} layers, read as {len(self.bands)} bands, but {found}.", remedy)
         if self.scale is None:
             remedy = "Give the factor that turns them into reflectance (--scale), such as 0.0001."

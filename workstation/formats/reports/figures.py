@@ -38,7 +38,8 @@ def chart_address(chart: Chart) -> str:
     scale = (WIDTH - _NAMES - _FIGURES) / max([1e-9, *(bar.high or bar.value for bar in chart.bars)])
     parts = []
     for index, bar in enumerate(chart.bars):
-        middle, name = (index + 0.5) * _ROW, bar.name[:_LONGEST_NAME] + "…" * (len(bar.name) > _LONGEST_NAME)
+        middle = (index + 0.5) * _ROW
+        name = f"{bar.name[:_LONGEST_NAME]}…" if len(bar.name) > _LONGEST_NAME else bar.name
         parts += [
             f'<text x="{_NAMES - 8}" y="{middle + 4}" text-anchor="end">{escape(name)}</text>',
             f'<path d="M{_NAMES} {middle - 9}h{bar.value * scale:.1f}v18H{_NAMES}" fill="{escape(bar.colour)}"/>',

@@ -30,7 +30,7 @@ def as_html(report: Report) -> str:
         # Two sections with figures fill a printed page, and a map of outlines needs most of one.
         has_figure = any(isinstance(block, Pictures | Chart | Outlines) for block in blocks)
         is_full = pictured % 2 == 0 or any(isinstance(block, Outlines) for block in blocks)
-        style = ' style="page-break-before: always"' * (has_figure and pictured > 0 and is_full)
+        style = ' style="page-break-before: always"' if has_figure and pictured > 0 and is_full else ""
         parts += [f"<h2{style}>{escape(title)}</h2>", *map(_block, blocks)] if blocks else []
         pictured += has_figure
     head = f'<meta charset="utf-8"><title>{escape(report.title)}</title><style>{_STYLE}</style>'

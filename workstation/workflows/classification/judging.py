@@ -105,7 +105,7 @@ def means_listing(groups: Sequence[Group]) -> Listing:
         )
     ]
     units = ", ".join(dict.fromkeys(scale.unit for scale in groups[0].scales if scale != Scale()))
-    remark = f"In counts of 0.004 reflectance{f'; layers in {units}' * bool(units)}."
+    remark = f"In counts of 0.004 reflectance; layers in {units}." if units else "In counts of 0.004 reflectance."
     return Listing("Means", ["group", "channel", "pixels", "mean", "deviation"], rows, remark)
 
 

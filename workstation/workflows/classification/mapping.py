@@ -67,7 +67,8 @@ def make_map(segment: Segment, classifier: Classifier, ids: list[int], smoothing
 def _blocks(segment: Segment, classifier: Classifier) -> Iterator[tuple[Window, Classified]]:
     whole = segment.grid.whole
     blocks = whole.blocks()
-    windows = [block.grown(REACH * (classifier.scope == "surroundings")).within(whole) for block in blocks]
+    margin = REACH if classifier.scope == "surroundings" else 0
+    windows = [block.grown(margin).within(whole) for block in blocks]
     results = _runner.get()(classifier, windows, lambda window: segment.pixels(classifier.channels, window))
     for block, window, found in zip(tracked(blocks, "Classifying"), windows, results, strict=True):
         part = block.relative_to(window).slices

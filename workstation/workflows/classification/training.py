@@ -10,6 +10,7 @@ import numpy as np
 from workstation.core.classification import Training
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.progress import notify
+from workstation.core.words import some_of
 from workstation.formats.signatures import SignatureSet, named, read_signatures, write_signatures
 from workstation.workflows import results
 from workstation.workflows.arguments import AnyPath
@@ -102,10 +103,8 @@ def load_signatures(segment: Segment, file: AnyPath) -> None:
 
 def _check_fit(segment: Segment, signatures: SignatureSet, name: str) -> None:
     if missing := segment.missing(signatures.channels):
-        listed = ", ".join(map(str, missing[:4])) + ", ..." * (len(missing) > 4)
-        raise InputError(
-            f"{name} needs channels that {segment.name} lacks: {listed}.", "Use it on imagery of those bands and dates."
-        )
+        cause = f"{name} needs channels that {segment.name} lacks: {some_of(missing, 4)}."
+        raise InputError(cause, "Use it on imagery of those bands and dates.")
     if signatures.cap not in (None, segment.cap.title):
         raise InputError(f"{name} is in the tasselled cap {signatures.cap}.", f"Choose that one for {segment.name}.")
 

@@ -164,7 +164,11 @@ def _apply(segment: Segment, changes: Changes, parents: Mapping[int, int] | None
     clear_proposals_from(segment, [shape for shape in changes.values() if not shape.is_empty])
     for field, shape in changes.items():
         like = known.get((parents or {}).get(field, field)) or Field(segment.id, field, "")
-        (store.delete if shape.is_empty else store.put)(replace(like, id=field, outline=encoded(shape)))
+        changed = replace(like, id=field, outline=encoded(shape))
+        if shape.is_empty:
+            store.delete(changed)
+        else:
+            store.put(changed)
 
 
 def _amend(segment: Segment, fields: Collection[int], verb: str, **changes: Any) -> None:

@@ -15,6 +15,7 @@ from workstation.core.errors import InputError
 from workstation.core.geometry.shapes import Shape, repaired
 from workstation.core.legend import name_key, tidy_name
 from workstation.core.progress import notify
+from workstation.core.words import some_of
 from workstation.formats.vectors import Feature, Features, Value, read_features
 from workstation.workflows.arguments import AnyPath
 from workstation.workflows.legend import read_code_names
@@ -102,8 +103,7 @@ def report(features: Sequence[Feature], fate: str) -> None:
         return f"{feature.number}" if name is None else f"{feature.number} ({name})"
 
     if features:
-        more = f" and {len(features) - _MOST_NAMED:,} more" * (len(features) > _MOST_NAMED)
-        notify(f"{fate}: feature {', '.join(map(called, features[:_MOST_NAMED]))}{more}.")
+        notify(f"{fate}: feature {some_of(list(map(called, features)), _MOST_NAMED)}.")
 
 
 def _class_column(found: Features, wanted: str | None) -> str | None:

@@ -1,6 +1,5 @@
 """What an import refuses, leaves out, or warns of."""
 
-import datetime
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -9,6 +8,7 @@ from workstation.core.geometry import Grid
 from workstation.core.imagery import COUNT
 from workstation.core.imagery.plausibility import doubt_about
 from workstation.core.progress import notify
+from workstation.core.words import some_of
 from workstation.formats.rasters.aligned import check_alignable
 from workstation.formats.rasters.guess import Guess
 from workstation.formats.rasters.sources import Source
@@ -30,27 +30,19 @@ def sources_showing(sources: Sequence[Source], grid: Grid, *, is_cut: bool) -> l
     if len(strays) == len(sources) or not (is_cut or all(it.rasters[0].told for it in strays)):
         return strays
     if missed := [source.date for source in shown if not source.tiles]:
-        notify(f"Left out, since they do not overlap the segment: {_some_dates(missed)}.")
+        notify(f"Left out, since they do not overlap the segment: {some_of(missed, 3)}.")
     return [source for source in shown if source.tiles]
-
-
-def _some_dates(dates: Sequence[datetime.date]) -> str:
-    return ", ".join(map(str, dates[:3])) + f" and {len(dates) - 3} more" * (len(dates) > 3)
 
 
 def check_limits(sources: Sequence[Source], grid: Grid, existing: Segment | None) -> None:
     dates = {source.date for source in sources}
     kept = [it.bands for it in (existing.acquisitions if existing else ()) if it.date not in dates]
     first = sources[0].rasters[0].path.name
+    band_count = max(len(source.bands) for source in sources)
     for what, count, limit, remedy in (
         ("pixels", grid.height * grid.width, MOST_PIXELS, "Cut a smaller segment (--bounds)."),
         ("dates", len(dates) + len(kept), MOST_DATES, "Import one season at a time."),
-        (
-            "bands",
-            max(len(source.bands) for source in sources),
-            MOST_BANDS,
-            "Leave some out by naming them - (--bands).",
-        ),
+        ("bands", band_count, MOST_BANDS, "Leave some out by naming them skip (--bands)."),
     ):
         if count > limit:
             raise InputError(f"With {first} the segment would have {count:,} {what}; the limit is {limit:,}.", remedy)
@@ -70,16 +62,15 @@ def report_doubts(project: Project, written: Sequence[Acquisition], grid: Grid) 
         if doubt := doubt_about(project.rasters.read_image(it.file, grid.whole.thinned(_DOUBTED_PIXELS))):
             doubted[doubt].append(it.date)
     for doubt, dates in doubted.items():
-        notify(f"The imagery of {_some_dates(dates)} {doubt}")
+        notify(f"The imagery of {some_of(dates, 3)} {doubt}")
 
 
 def judge_acquisitions(written: Sequence[Acquisition], guesses: Sequence[Guess], existing: Segment | None) -> None:
     """Say what the user may not expect of the new acquisitions."""
     if existing is None and not any(acquisition.usable for acquisition in written):
-        raise InputError(
-            f"No pixel of {guesses[0].raster.path.name}{' or the other files' * (len(guesses) > 1)} is usable.",
-            "Choose imagery, or bounds, with clear ground in them.",
-        )
+        others = " or the other files" if len(guesses) > 1 else ""
+        cause = f"No pixel of {guesses[0].raster.path.name}{others} is usable."
+        raise InputError(cause, "Choose imagery, or bounds, with clear ground in them.")
     if unusable := [str(acquisition.date) for acquisition in written if not acquisition.usable]:
         dates = ", ".join(unusable) if len(unusable) < 4 else f"{len(unusable)} of the {len(written)} dates"
         notify(f"No pixel is clear on {dates}.")

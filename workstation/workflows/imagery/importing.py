@@ -15,6 +15,7 @@ from workstation.core.imagery import Quality
 from workstation.core.imagery.radar import POLARISATIONS
 from workstation.core.legend import tidy_name
 from workstation.core.progress import notify, tracked
+from workstation.core.words import counted
 from workstation.formats.rasters.files import files_held_open
 from workstation.formats.rasters.finding import find_rasters
 from workstation.formats.rasters.guess import Guess, Hints, guess_rasters
@@ -54,12 +55,17 @@ class Cut:
     ) -> "Cut":
         if bounds and polygon:
             raise InputError("Both bounds and a polygon are given.", "Cut the segment by one of them.")
-        area = Area.from_file(Path(polygon)) if polygon else Area.within(bounds) if bounds else None
-        return cls(area, as_dates(season or ()), pixel_size)
+        dates = as_dates(season or ())
+        if polygon:
+            return cls(Area.from_file(Path(polygon)), dates, pixel_size)
+        return cls(Area.within(bounds) if bounds else None, dates, pixel_size)
+
+    def takes(self, date: datetime.date) -> bool:
+        return not self.season or self.season[0] <= date <= self.season[-1]
 
     def sources_of(self, guesses: Sequence[Guess]) -> list[Source]:
         sources = sources_of(guesses)
-        if kept := [it for it in sources if not self.season or self.season[0] <= it.date <= self.season[-1]]:
+        if kept := [it for it in sources if self.takes(it.date)]:
             return kept
         cause = f"No date of the imagery lies from {self.season[0]} to {self.season[-1]}."
         raise InputError(cause, f"Its dates run from {sources[0].date} to {sources[-1].date}.")
@@ -108,7 +114,7 @@ def import_found(
     """Radar needs a segment: one that exists, or the one that the `guesses` start."""
     if radar and not guesses and not (project.find_segment(name) if name else project.segments):
         raise no_segment_for(radar[0].raster)
-    in_season = [it for it in radar if not cut.season or cut.season[0] <= it.date <= cut.season[-1]]
+    in_season = [it for it in radar if cut.takes(it.date)]
     if radar and not (guesses or in_season):
         raise InputError(f"No radar date lies from {cut.season[0]} to {cut.season[-1]}.", "Widen the season.")
     segment = project.segment(name) if radar and not guesses else import_guesses(project, guesses, name, cut)
@@ -145,7 +151,7 @@ def import_guesses(project: Project, guesses: Sequence[Guess], name: str | None,
                 written.append(_write(project, source, grid))
         judge_acquisitions(written, guesses, existing)
         report_doubts(project, written, grid)
-        with project.edit(f"Import {len(written)} date{'s' * (len(written) > 1)} into {name}"):
+        with project.edit(f"Import {counted(len(written), 'date')} into {name}"):
             record = existing.record if existing else SegmentRecord(project.store.next_id(SegmentRecord), name, grid)
             project.store.put(record, *(replace(acquisition, segment=record.id) for acquisition in written))
             if cut.area and not existing and (outside := cut.area.outside_on(grid)):

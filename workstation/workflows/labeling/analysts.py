@@ -79,14 +79,13 @@ def _truth(project: Project) -> dict[Place, int]:
 def _three_ways(project: Project) -> dict[int, int]:
     """Each class's index in `_THREE_WAYS`."""
     legend, questionnaire = project.legend, procedure(project).questionnaire
-    return {
-        crop.id: 0
-        if is_named_among(crop, legend, questionnaire.crop_classes)
-        else 2
-        if is_named_among(crop, legend, questionnaire.idle_classes)
-        else 1
-        for crop in legend
-    }
+
+    def way(crop: CropClass) -> int:
+        if is_named_among(crop, legend, questionnaire.crop_classes):
+            return 0
+        return 2 if is_named_among(crop, legend, questionnaire.idle_classes) else 1
+
+    return {crop.id: way(crop) for crop in legend}
 
 
 def _agreement(project: Project, given: Sequence[Label]) -> Listing:

@@ -21,7 +21,8 @@ def answer(interview: Interview, dot: int, slots: Sequence[Slot], value: str, *,
     project, question = interview.segment.project, interview.questionnaire.by_id[slots[0].question]
     value = interview.questionnaire.tidy_answer(question, value)
     about_segment = question.scope == "segment"
-    with project.edit(f"Answer question {question.id}" + f" for dot {dot}" * (not about_segment)):
+    whose = "" if about_segment else f" for dot {dot}"
+    with project.edit(f"Answer question {question.id}{whose}"):
         _store(interview, dot, [Answer(slot, value, Giver.ANALYST, project.analyst) for slot in slots])
         if about_segment:
             _reroute_others(interview, dot)

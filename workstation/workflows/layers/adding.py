@@ -15,6 +15,7 @@ from workstation.core.imagery.image import INDEXES, SPECTRAL_ROLES
 from workstation.core.legend import name_key, tidy_name
 from workstation.core.progress import notify, tracked
 from workstation.core.signature import UNDATED, Channel
+from workstation.core.words import counted
 from workstation.formats.rasters.aligned import check_alignable, overlaps, pixels_across, read_aligned
 from workstation.formats.rasters.files import RasterFile, files_held_open
 from workstation.formats.rasters.finding import find_rasters
@@ -88,7 +89,7 @@ def add_radar(segment: Segment, bands: Sequence[RadarBand], speckle: int | None 
         layers = [replace(writer.filtered(it, speckle), use=use) for it in tracked(written, "Filtering speckle")]
         others = [it for it in earlier if it.speckle != speckle and it.date not in {new.date for new in written}]
         layers += [writer.filtered(it, speckle) for it in tracked(others, "Filtering speckle")]
-        with segment.project.edit(f"Add {len(written)} radar date{'s' * (len(written) > 1)} to {segment.name}"):
+        with segment.project.edit(f"Add {counted(len(written), 'radar date')} to {segment.name}"):
             segment.project.store.put(*layers)
 
 
@@ -126,7 +127,7 @@ def _judge_radar(segment: Segment, bands: Sequence[RadarBand], written: Sequence
     if empty := len({band.date for band in bands}) - len(written):
         notify(f"Left out, with no data within the segment: {empty} of the radar dates.")
     if replaced := len({it.date for it in written} & {it.date for it in segment.rows(ExtraLayer, name=RADAR)}):
-        notify(f"The earlier radar of {replaced} date{'s' * (replaced > 1)} was replaced. Undo brings it back.")
+        notify(f"The earlier radar of {counted(replaced, 'date')} was replaced. Undo brings it back.")
     if unnamed := next((it for it in bands if it.units != "db" and named_units(it) is None), None):
         notify(f"The radar was taken as {radar.UNITS[unnamed.units].lower()}. If it is not, add it again with --units.")
     values = segment.project.rasters.read_image(written[0].file, segment.sample).reflectance
@@ -140,7 +141,10 @@ def _add_undated(
 ) -> None:
     is_elevation = name_key(name) == LayerKind.ELEVATION
     known = next((it for it in segment.layers if name_key(it.name) == name_key(name)), None)
-    name = known.name if known else LayerKind.ELEVATION.value if is_elevation else name
+    if known:
+        name = known.name
+    elif is_elevation:
+        name = LayerKind.ELEVATION.value
     taken = (*SPECTRAL_ROLES, *INDEXES, *radar.POLARISATIONS, *segment.bands, *segment.cap.axes)
     if name_key(name) in map(name_key, taken) or radar.band_and_days(Channel(UNDATED, name))[0] != name:
         raise InputError(f"A layer cannot be called {name}, which is the name of a band.", "Give it another name.")

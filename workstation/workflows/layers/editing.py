@@ -59,7 +59,9 @@ def remove_layer(segment: Segment, name: str, dates: Sequence[datetime.date | st
 def use_text(layer: ExtraLayer) -> str:
     if layer.use is LayerUse.NONE:
         return "no"
-    return "yes" if layer.kind is not LayerKind.RADAR else "means" if layer.use is LayerUse.MEANS else "every date"
+    if layer.kind is not LayerKind.RADAR:
+        return "yes"
+    return "means" if layer.use is LayerUse.MEANS else "every date"
 
 
 def _named(segment: Segment, name: str) -> list[ExtraLayer]:

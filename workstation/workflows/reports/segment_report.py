@@ -13,6 +13,7 @@ from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
 from workstation.core.imagery.composites import PRODUCTS
 from workstation.core.listing import Cell, Listing
+from workstation.core.words import counted
 from workstation.formats.reports import check_report_name, write_report
 from workstation.formats.reports.blocks import Bar, Block, Caution, Chart, Pictures, Report
 from workstation.workflows import results
@@ -146,7 +147,7 @@ def _imagery(segment: Segment) -> list[Block]:
         for date in sorted(telling_dates(segment, _DATES_SHOWN))
     }
     about = (
-        f"{grid.width} × {grid.height} pixels on {len(segment.dates)} date{'s' * (len(segment.dates) > 1)}, in "
+        f"{grid.width} × {grid.height} pixels on {counted(len(segment.dates), 'date')}, in "
         f"{', '.join(segment.bands)}. In this false colour, growing crops are red."
     )
     return [about, Pictures(pictures, aspect=_aspect(segment))]
@@ -173,13 +174,9 @@ def _recipe(segment: Segment) -> list[Block]:
 
 def settings_text(settings: Mapping[str, object]) -> str:
     def shown(value: object) -> str:
-        return (
-            f"({settings_text(value)})"
-            if isinstance(value, dict)
-            else " ".join(map(shown, value))
-            if isinstance(value, list)
-            else str(value)
-        )
+        if isinstance(value, dict):
+            return f"({settings_text(value)})"
+        return " ".join(map(shown, value)) if isinstance(value, list) else str(value)
 
     return ", ".join(
         f"{name.replace('_', ' ')} {shown(value)}" for name, value in settings.items() if value not in (None, [])

@@ -13,6 +13,7 @@ from workstation.core.errors import InputError
 from workstation.core.estimation.survey.placement import Shapes
 from workstation.core.legend import name_key, tidy_name
 from workstation.core.progress import notify
+from workstation.core.words import some_of
 from workstation.formats.tables import Row, read_table
 from workstation.formats.vectors import Feature, Features, Value, read_features
 from workstation.workflows.map_shapes import equal_area_crs, known_crs, polygons_in, source_crs
@@ -20,7 +21,6 @@ from workstation.workflows.map_shapes import equal_area_crs, known_crs, polygons
 MOST_COUNTIES = 20_000
 _NAME_COLUMNS = ("county", "name", "county name", "district", "municipality", "region")
 _KEY_COLUMNS = (*_NAME_COLUMNS, "code", "fips", "geoid", "id")
-_MOST_NAMED = 8
 _MOST_OVERLAP = 0.01
 
 
@@ -69,10 +69,6 @@ def read_counties(
     return Counties(names, shapes, target, values)
 
 
-def some_of(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
-
-
 def _joined(
     found: Features, features: list[Feature], path: Path, columns: Sequence[str], key: str | None
 ) -> tuple[list[str], dict[str, Floats]]:
@@ -118,7 +114,8 @@ def _rows_of(names: list[str], rows: Sequence[Row], column: str, polygons: Path,
             raise row.error(f"{row.text(column)} is already on line {first.line}.", "Keep one row for each county.")
     spare = [row.text(column) for row in rows if row.text(column) and _key(row.text(column)) not in counts]
     if missing := [name for name in names if _key(name) not in by_key]:
-        remedy = "Add them, or spell them alike in both files." + f" Left over are {some_of(spare)}." * bool(spare)
+        left_over = f" Left over are {some_of(spare)}." if spare else ""
+        remedy = f"Add them, or spell them alike in both files.{left_over}"
         raise InputError(f"{table.name} has no row for {some_of(missing)}.", remedy)
     if spare:
         notify(f"Rows of {table.name} that match no polygon were left out: {some_of(spare)}.")

@@ -11,6 +11,7 @@ from workstation.core.errors import InputError
 from workstation.core.estimation.survey.placement import cell_boxes
 from workstation.core.geometry.shapes import Shape, minus
 from workstation.core.progress import notify, tracked
+from workstation.core.words import some_of
 from workstation.formats.rasters.aligned import overlaps
 from workstation.formats.rasters.guess import Guess, Hints
 from workstation.formats.rasters.radar import RadarBand
@@ -24,7 +25,6 @@ from workstation.workflows.layers.adding import RADAR, add_radar, no_segment_for
 from workstation.workflows.map_shapes import ground_of, in_pixels
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
-from workstation.workflows.survey.counties import some_of
 from workstation.workflows.survey.planning import sites_at
 from workstation.workflows.survey.state import Site, require_survey, sites_of, store_sites
 
@@ -191,5 +191,5 @@ def _covered(shape: Shape, by: Shape) -> float:
 
 
 def _free_name(project: Project, name: str) -> str:
-    names = (name + f" ({count})" * (count > 1) for count in itertools.count(1))
+    names = itertools.chain([name], (f"{name} ({count})" for count in itertools.count(2)))
     return next(it for it in names if project.find_segment(it) is None)

@@ -8,9 +8,9 @@ import numpy as np
 from workstation.core.errors import NotReadyError
 from workstation.core.estimation.survey.allocation import LEAST_SEGMENTS
 from workstation.core.estimation.survey.regional import StratumSample, Totals, regional_totals, stratum_totals
+from workstation.core.words import some_of
 from workstation.workflows.estimation.estimating import ClassEstimate
 from workstation.workflows.project import Project
-from workstation.workflows.survey.counties import some_of
 from workstation.workflows.survey.cutting import LEAST_SEEN
 from workstation.workflows.survey.progress import Stage, Standing, standings, update_estimates
 from workstation.workflows.survey.state import Design, Stratum, require_survey
@@ -57,7 +57,7 @@ class RegionalEstimate(AreaEstimate):
             f" {self.left_out_farmland:,.0f} ha of farmland."
         )
         basis = f"From {self.segments} segments in {strata}, over {self.hectares:,.0f} ha."
-        return basis + left_out * (self.left_out_hectares >= 1)
+        return basis + left_out if self.left_out_hectares >= 1 else basis
 
 
 def estimate_region(project: Project) -> RegionalEstimate:
@@ -86,10 +86,11 @@ def aggregate(design: Design, sample: Sequence[Standing]) -> RegionalEstimate:
         if stratum.cells
     }
     if thin := [str(n) for n, (stratum, own) in groups.items() if len(own) < min(LEAST_SEGMENTS, len(stratum.cells))]:
+        which = f"Stratum {thin[0]} has" if len(thin) == 1 else f"Strata {some_of(thin)} have"
+        also = f" Add clear imagery to {some_of(hidden)}." if hidden else ""
         raise NotReadyError(
-            f"{'Stratum' if len(thin) == 1 else 'Strata'} {some_of(thin)} {'has' if len(thin) == 1 else 'have'} fewer "
-            "than two finished segments, so the spread between segments is unknown.",
-            "Finish at least two in every stratum." + f" Add clear imagery to {some_of(hidden)}." * bool(hidden),
+            f"{which} fewer than two finished segments, so the spread between segments is unknown.",
+            f"Finish at least two in every stratum.{also}",
         )
     names = list(_rows(counted[0]))
     totals = {number: stratum_totals(_sample(*group, names)) for number, group in groups.items()}

@@ -57,7 +57,7 @@ def strata_listing(design: Design, sample: Sequence[Standing]) -> Listing:
         f" They cover {design.passed_hectares:,.0f} ha, of which {design.passed_farmland:,.0f} ha are farmed."
     )
     header = ["stratum", "definition", "counties", "cells", "hectares", "segments", "finished"]
-    return Listing("Strata", header, rows, remark * bool(design.passed_over), decimals=0)
+    return Listing("Strata", header, rows, remark if design.passed_over else "", decimals=0)
 
 
 def sample_listing(design: Design, sample: Sequence[Standing]) -> Listing:

@@ -47,7 +47,7 @@ class Standing:
     @property
     def text(self) -> str:
         stage = f"{self.labelled} of {self.dots} dots" if self.stage is Stage.LABELING else str(self.stage)
-        return stage + ", chosen by hand" * self.site.by_hand
+        return f"{stage}, chosen by hand" if self.site.by_hand else stage
 
 
 def standings(project: Project) -> list[Standing]:

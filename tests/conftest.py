@@ -26,7 +26,7 @@ def truth(tmp_path):
 def segment(project, tmp_path, truth):
     """Simulated farmland with its truth loaded."""
     segment = ws.import_imagery(project, tmp_path / "images", "north")
-    ws.set_truth(segment, tmp_path / "truth.tif", tmp_path / "legend.csv")
+    ws.set_truth(segment, tmp_path / "truth.tif", legend=tmp_path / "legend.csv")
     return segment
 
 
@@ -53,7 +53,7 @@ def varied(project, tmp_path):
     def make(name, seed, dots=0, **options):
         write_varied_farmland(tmp_path / name, seed, **options)
         segment = ws.import_imagery(project, tmp_path / name / "images", name)
-        ws.set_truth(segment, tmp_path / name / "truth.tif", tmp_path / name / "legend.csv")
+        ws.set_truth(segment, tmp_path / name / "truth.tif", legend=tmp_path / name / "legend.csv")
         if dots:
             ws.draw_dots(segment, dots, design="random", seed=seed)
             ws.label_from_truth(segment)

@@ -35,7 +35,7 @@ def county(truth, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with ws.Project("county", create=True) as project:
         for name in ("north", "south"):
-            ws.set_truth(segment := ws.import_imagery(project, "images", name), "truth.tif", "legend.csv")
+            ws.set_truth(segment := ws.import_imagery(project, "images", name), "truth.tif", legend="legend.csv")
             ws.draw_dots(segment, 50, seed=1)
             ws.label_from_truth(segment)
     Path("s1").mkdir()

@@ -7,6 +7,7 @@ import enum
 import importlib
 import inspect
 import pkgutil
+import re
 import typing
 from functools import cached_property
 from pathlib import Path
@@ -91,15 +92,24 @@ def facts():
     return list(dict.fromkeys([*python_facts(), *command_facts(build_parser())]))
 
 
+def pinned_facts():
+    return SNAPSHOT.read_text(encoding="utf-8").splitlines()
+
+
 def breaches(pinned, present):
-    """What has gone, and what is newly required of a call that was already possible."""
-    allowed = {*present, *(f"{fact} required" for fact in present)}
-    gone = [f"gone: {fact}" for fact in pinned if fact not in allowed]
-    for fact in set(present) - set(pinned):
-        owner = fact.split(" -")[0].split(" <")[0].split("(")[0]
-        if fact.endswith(" required") and owner in pinned:
-            gone.append(f"newly required: {fact}")
-    return gone
+    """What has gone, and what is newly demanded of a call that was already possible."""
+    # A required argument may become optional, and one by keyword may gain a position.
+    allowed = {*present, *(re.sub(r" at \d+", "", fact) for fact in present)}
+    allowed |= {f"{fact} required" for fact in allowed}
+    found = [f"gone: {fact}" for fact in pinned if fact not in allowed]
+    with_choices = {fact.split(" = ")[0] for fact in pinned if " = " in fact}
+    for fact in sorted(set(present) - set(pinned)):
+        owner, option = re.split(r" -| <|\(", fact)[0], fact.split(" = ")[0]
+        if fact.endswith(" required") and owner in pinned and re.sub(r" at \d+", "", fact) not in pinned:
+            found.append(f"newly required: {fact}")
+        elif fact.startswith("$") and option != fact and option in pinned and option not in with_choices:
+            found.append(f"newly limited: {fact}")
+    return found
 
 
 def our_types(hint):
@@ -120,7 +130,15 @@ def hints_of(value):
 
 
 def test_nothing_released_is_removed_or_changed():
-    assert breaches(SNAPSHOT.read_text(encoding="utf-8").splitlines(), facts()) == []
+    assert breaches(pinned_facts(), facts()) == []
+
+
+def test_all_that_is_public_is_pinned():
+    unpinned = sorted(set(facts()) - set(pinned_facts()))
+    assert not unpinned, (
+        f"These are public, but not yet in {SNAPSHOT.name}: {unpinned}. Once released, they must stay for ever. "
+        "If that is meant, run `python -m tests.test_public_names` to add them."
+    )
 
 
 @pytest.mark.parametrize(
@@ -136,6 +154,22 @@ def test_nothing_released_is_removed_or_changed():
 )
 def test_only_a_change_that_breaks_a_caller_is_a_breach(present, count):
     assert len(breaches(["f", "f(a) at 0 required", "f(b) at 1"], present)) == count
+
+
+@pytest.mark.parametrize(
+    ("pinned", "present", "count"),
+    [
+        (["f", "f(a)"], ["f", "f(a) at 0"], 0),
+        (["f", "f(a) at 0"], ["f", "f(a)"], 1),
+        (["$ c", "$ c --a", "$ c --a = x"], ["$ c", "$ c --a", "$ c --a = x", "$ c --a = y", "$ c --b"], 0),
+        (["$ c", "$ c --a", "$ c --a = x"], ["$ c", "$ c --a", "$ c --a = y"], 1),
+        (["$ c", "$ c --a"], ["$ c", "$ c --a", "$ c --a = x"], 1),
+        (["$ c"], ["$ c", "$ c --a required"], 1),
+    ],
+    ids=["given a position", "made keyword-only", "added", "choice renamed", "limited to choices", "newly required"],
+)
+def test_keywords_and_flags_may_only_allow_more(pinned, present, count):
+    assert len(breaches(pinned, present)) == count
 
 
 def test_the_attributes_that_no_class_declares_stay(segment):
@@ -158,6 +192,6 @@ def test_every_public_function_and_class_is_described():
 
 
 if __name__ == "__main__":
-    if broken := breaches(SNAPSHOT.read_text(encoding="utf-8").splitlines(), facts()):
+    if broken := breaches(pinned_facts(), facts()):
         raise SystemExit("\n".join(broken))
     SNAPSHOT.write_text("\n".join(facts()) + "\n", encoding="utf-8")

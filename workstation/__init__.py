@@ -11,9 +11,10 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> Any:
-        is_public = name == "__all__" or not name.startswith("_")
-        if is_public and name in ("__all__", *(api := import_module("workstation.api")).__all__):
-            return getattr(api, name)
+        if name == "__all__" or not name.startswith("_"):
+            api = import_module("workstation.api")
+            if name == "__all__" or name in api.__all__:
+                return getattr(api, name)
         raise AttributeError(f"module 'workstation' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -8,6 +8,8 @@ from workstation.store.records import Acquisition, Designation, Dot, Field
 from workstation.workflows.batch.outcomes import BatchOutcome, BatchStatus
 from workstation.workflows.batch.running import run_batch
 from workstation.workflows.classification.classifying import classify
+from workstation.workflows.classification.judging import class_statistics
+from workstation.workflows.classification.scoring import compare_runs, score_map
 from workstation.workflows.classification.training import load_signatures
 from workstation.workflows.clusters.editing import (
     draw_cluster_dots,
@@ -16,40 +18,57 @@ from workstation.workflows.clusters.editing import (
     rename_cluster,
     split_cluster,
 )
-from workstation.workflows.clusters.finding import cluster
-from workstation.workflows.clusters.labeling import Cluster
-from workstation.workflows.dots import draw_dots, import_dots
+from workstation.workflows.clusters.finding import cluster, list_clusters
+from workstation.workflows.clusters.labeling import Cluster, set_cluster_labeling
+from workstation.workflows.dots import draw_dots, import_dots, remove_dots
 from workstation.workflows.estimation.accuracy import MapAccuracy, Rate, accuracy
 from workstation.workflows.estimation.estimating import ClassEstimate, Estimate, estimate
 from workstation.workflows.estimation.evaluation import Evaluation, Score, evaluate
 from workstation.workflows.estimation.trials import compare_grids
-from workstation.workflows.exports import export_clusters, export_dots, export_estimate, export_map, export_signatures
-from workstation.workflows.extension.extending import extend
-from workstation.workflows.fields.editing import add_field
-from workstation.workflows.fields.files import export_fields, import_fields
-from workstation.workflows.fields.growing import grow_field
+from workstation.workflows.exports import (
+    export,
+)
+from workstation.workflows.extension.extending import extend, review_match
+from workstation.workflows.extension.matching import Trainer, group_segments, rank_trainers
+from workstation.workflows.fields.editing import accept_fields, add_field, designate_fields, label_fields, remove_fields
+from workstation.workflows.fields.files import import_fields
+from workstation.workflows.fields.growing import grow_field, propose_fields
+from workstation.workflows.fields.measuring import field_hectares, set_inset
 from workstation.workflows.fields.scanned import fields_from_scan
+from workstation.workflows.imagery.editing import remove_date, set_tasselled_cap
 from workstation.workflows.imagery.importing import import_imagery
 from workstation.workflows.imagery.preparation import prepare
-from workstation.workflows.labeling.background import calendar_from_temperatures, load_crop_shares, set_calendar
+from workstation.workflows.labeling.analysts import compare_analysts
+from workstation.workflows.labeling.background import (
+    calendar_from_temperatures,
+    load_crop_shares,
+    set_calendar,
+    set_questionnaire_dates,
+    set_weather_notes,
+)
+from workstation.workflows.labeling.colour_trend import set_colour_trend
 from workstation.workflows.labeling.merge import merge_labels
+from workstation.workflows.labeling.methods import set_decision_rule, set_questionnaire
+from workstation.workflows.labeling.profiles import export_profile, load_profile, refit_profile
 from workstation.workflows.labeling.suggestions import Suggestion, suggest_labels
-from workstation.workflows.labels import label_dot, label_from_table, label_from_truth
+from workstation.workflows.labels import label_dot, label_from_table, label_from_truth, settle_dot
 from workstation.workflows.layers.adding import add_layer
 from workstation.workflows.layers.editing import remove_layer, set_layer
-from workstation.workflows.legend import load_legend
+from workstation.workflows.legend import add_classes, load_legend
 from workstation.workflows.project import Project
-from workstation.workflows.registration.checking import check_registration
-from workstation.workflows.registration.correcting import Registered, register
-from workstation.workflows.reports.segment_report import export_report
+from workstation.workflows.registration.checking import check_registration, set_registration_date
+from workstation.workflows.registration.correcting import Registered, register, register_dates, unregister
+from workstation.workflows.registration.photos import fields_from_photo
 from workstation.workflows.reports.survey_report import export_survey_report
 from workstation.workflows.restoring import Restoration, restore_project
 from workstation.workflows.segment import Segment
-from workstation.workflows.survey.cutting import cut_segments
+from workstation.workflows.survey.cutting import add_to_survey, cut_segments, remove_from_survey
 from workstation.workflows.survey.estimating import AreaEstimate, ClassArea, RegionalEstimate, estimate_region
+from workstation.workflows.survey.findings import export_survey_sample, survey_status
 from workstation.workflows.survey.planning import enlarge_survey, plan_survey
+from workstation.workflows.survey.progress import label_survey_from_truth
 from workstation.workflows.survey.state import Site, Survey
-from workstation.workflows.truth import set_truth, true_proportions
+from workstation.workflows.truth import set_truth, true_proportions, truth_from_fields
 
 __all__ = [
     "Acquisition",
@@ -81,57 +100,91 @@ __all__ = [
     "Site",
     "Suggestion",
     "Survey",
+    "Trainer",
     "WorkstationError",
+    "accept_fields",
     "accuracy",
+    "add_classes",
     "add_field",
     "add_layer",
+    "add_to_survey",
     "calendar_from_temperatures",
     "check_registration",
+    "class_statistics",
     "classify",
     "cluster",
+    "compare_analysts",
     "compare_grids",
+    "compare_runs",
     "cut_segments",
+    "designate_fields",
     "draw_cluster_dots",
     "draw_dots",
     "enlarge_survey",
     "estimate",
     "estimate_region",
     "evaluate",
-    "export_clusters",
-    "export_dots",
-    "export_estimate",
-    "export_fields",
-    "export_map",
-    "export_report",
-    "export_signatures",
+    "export",
+    "export_profile",
     "export_survey_report",
+    "export_survey_sample",
     "extend",
+    "field_hectares",
+    "fields_from_photo",
     "fields_from_scan",
+    "group_segments",
     "grow_field",
     "import_dots",
     "import_fields",
     "import_imagery",
     "label_clusters",
     "label_dot",
+    "label_fields",
     "label_from_table",
     "label_from_truth",
+    "label_survey_from_truth",
+    "list_clusters",
     "load_crop_shares",
     "load_legend",
+    "load_profile",
     "load_signatures",
     "merge_clusters",
     "merge_labels",
     "plan_survey",
     "prepare",
+    "propose_fields",
+    "rank_trainers",
+    "refit_profile",
     "register",
+    "register_dates",
+    "remove_date",
+    "remove_dots",
+    "remove_fields",
+    "remove_from_survey",
     "remove_layer",
     "rename_cluster",
     "restore_project",
+    "review_match",
     "run_batch",
+    "score_map",
     "set_calendar",
+    "set_cluster_labeling",
+    "set_colour_trend",
+    "set_decision_rule",
+    "set_inset",
     "set_layer",
+    "set_questionnaire",
+    "set_questionnaire_dates",
+    "set_registration_date",
+    "set_tasselled_cap",
     "set_truth",
+    "set_weather_notes",
+    "settle_dot",
     "split_cluster",
     "suggest_labels",
+    "survey_status",
     "table_encoding",
     "true_proportions",
+    "truth_from_fields",
+    "unregister",
 ]

@@ -21,7 +21,7 @@ def plains_segments(project):
     """The twelve real segments, with their truth in four classes."""
     for path in sorted(sample_data("plains").glob("seg_r??_c??.tif")):
         segment = ws.import_imagery(project, path, path.stem, pixel_size=30)
-        ws.set_truth(segment, path.with_stem(f"{path.stem}_cdl"), sample_data("plains/legend.csv"))
+        ws.set_truth(segment, path.with_stem(f"{path.stem}_cdl"), legend=sample_data("plains/legend.csv"))
         yield segment
 
 

@@ -36,7 +36,7 @@ def main(draws=20, designs=None):
     with scratch_project() as project:
         segments = list(plains_segments(project))
         for design, methods in list(RUNS.items())[:designs]:
-            found = evaluate(segments, methods, [design], draws=draws)
+            found = evaluate(segments, methods, designs=[design], draws=draws)
             for score in found.procedures:
                 classes = [it for it in found.classes if it.method == score.method]
                 worst = max(classes, key=lambda it: abs(it.bias))

@@ -34,7 +34,7 @@ def hazy(segment):
                 BANDS,
             )
         copy = ws.import_imagery(segment.project, path, f"hazy {segment.name}", pixel_size=30)
-    ws.set_truth(copy, sample_data(f"plains/{segment.name}_cdl.tif"), sample_data("plains/legend.csv"))
+    ws.set_truth(copy, sample_data(f"plains/{segment.name}_cdl.tif"), legend=sample_data("plains/legend.csv"))
     return copy
 
 

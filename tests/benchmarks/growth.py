@@ -34,9 +34,9 @@ def whole_job(folder, side, dates, dots, fields):
         ws.cluster(segment)
         ws.estimate(segment)
         for export, name in (
-            (ws.export_map, "map.tif"),
-            (ws.export_dots, "dots.csv"),
-            (ws.export_fields, "fields.gpkg"),
+            (lambda segment, file: ws.export(segment, "map", file), "map.tif"),
+            (lambda segment, file: ws.export(segment, "dots", file), "dots.csv"),
+            (lambda segment, file: ws.export(segment, "fields", file), "fields.gpkg"),
         ):
             export(segment, folder / name)
 

@@ -79,7 +79,7 @@ def run_kills(scratch, kills, seed=0):
     folder, chance, tally, stored = scratch / "project", random.Random(seed), Counter(), 0
     with ws.Project(folder, create=True) as project:
         segment = ws.import_imagery(project, scratch / "images", "north")
-        ws.set_truth(segment, scratch / "truth.tif", scratch / "legend.csv")
+        ws.set_truth(segment, scratch / "truth.tif", legend=scratch / "legend.csv")
         ws.draw_dots(segment, DOTS, design="random", seed=seed)
     for _ in range(kills):
         acknowledged = killed_run(folder, stored, chance.uniform(0, LONGEST_RUN_SECONDS))

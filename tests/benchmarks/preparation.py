@@ -66,7 +66,7 @@ def seasonal_gaps(targets, calibrated=False):
     stages = {"none": images}
     for name, remove_haze in (("sun", False), ("sun and haze", True)):
         stages[name] = [
-            corrected(image, extec1(image, ExtecParameters(elevation, remove_haze)))
+            corrected(image, extec1(image, ExtecParameters(sun_elevation=elevation, remove_haze=remove_haze)))
             for image, elevation in zip(images, SUN_ELEVATIONS.values(), strict=True)
         ]
     return {

@@ -48,7 +48,7 @@ def measure(project, name, dates, draws, method):
     for variant, (use, periods, speckle) in VARIANTS.items():
         ws.set_layer(segment, "radar", use=use, speckle=speckle)
         for index, rows in enumerate(TRUTH_NORTH):
-            ws.set_truth(segment, moved_truth(project.folder, rows), sample_data("flanders/legend.csv"))
+            ws.set_truth(segment, moved_truth(project.folder, rows), legend=sample_data("flanders/legend.csv"))
             with patch("workstation.workflows.channels.RADAR_PERIODS", periods):
                 found[variant] += scores(segment, method, range(index, draws, len(TRUTH_NORTH)))
     return np.array(list(found.values()))

@@ -58,8 +58,8 @@ def file_to_file(folder):
     labelled_tile(folder, 3660, 2, 2000)
     with ws.Project(folder / "project") as project:
         ws.classify(segment := project.segment(), "max-likelihood")
-        ws.export_signatures(segment, folder / "signatures.json")
-        remove_dots(segment, segment.dots)
+        ws.export(segment, "signatures", folder / "signatures.json")
+        remove_dots(segment, [dot.id for dot in segment.dots])
     command = "classify", folder / "project", "--method", "max-likelihood", "--signatures", folder / "signatures.json"
     ours, work = min(workstation(*command)[0] for _ in range(4)), "The same, file to file, 3660 × 3660"
     if not shutil.which("grass"):
@@ -81,7 +81,7 @@ def clustering(_):
     flat, starts = pixels.reshape(-1, 12), pixels[0, 0] + np.random.default_rng(0).normal(0, 9, (30, 12))
 
     def ours(passes):
-        settings = IsoclsParameters(1e6, 0, 1, 30, passes)
+        settings = IsoclsParameters(split_deviation=1e6, merge_distance=0, least_pixels=1, most_clusters=30, iterations=passes)
         return best_time(lambda: isocls(ClusterInput(channels(12), pixels, starts), settings))
 
     def theirs(passes):

@@ -125,7 +125,7 @@ def stalls(folder):
             "extend": lambda segment: ws.extend(other, [segment]),
             "check": ws.check_registration,
             "evaluate": lambda segment: ws.evaluate([segment], draws=2),
-            "report": lambda segment: ws.export_report(segment, folder / "report.html"),
+            "report": lambda segment: ws.export(segment, "report", folder / "report.html"),
         }
         for name, job in jobs.items():
             beats[:] = [time.perf_counter()]

@@ -7,10 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import multivariate_normal
 
-from workstation.core.extension import Match, MatchInput, Pair, Transform, elected, reverse_votes
+from workstation.core.extension import Match, MatchInput, Pair, Transform, reverse_votes
 from workstation.core.extension.dates import pair_off
 from workstation.core.extension.partitioning import doubt, partitions
 from workstation.core.extension.review import reviewed
+from workstation.core.extension.voting import elected
 from workstation.core.signature import Channel, Signature
 
 CHANNELS = tuple(Channel(datetime.date(2024, 6, 1), band) for band in "abc")

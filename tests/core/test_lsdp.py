@@ -10,9 +10,9 @@ from sklearn.metrics import homogeneity_score
 
 from workstation.core.clustering.base import ClusterInput
 from workstation.core.clustering.character_map import character_map
-from workstation.core.clustering.lsdp import lsdp
 from workstation.core.clustering.lsdp.clusters import Cluster, initial_clusters, merged, significant
 from workstation.core.clustering.lsdp.kernels import regions_of
+from workstation.core.clustering.lsdp.method import lsdp
 from workstation.core.clustering.lsdp.regions import resolved_limits
 from workstation.core.clustering.lsdp.space import Space
 from workstation.core.signature import Channel

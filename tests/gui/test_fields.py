@@ -205,7 +205,7 @@ def test_a_selected_field_shows_its_evidence_and_its_warning(pair, truth):
 
 
 def test_dropped_polygons_ask_for_a_missing_crs(pair, tmp_path):
-    ws.export_fields(pair.segment, tmp_path / "fields.shp")
+    ws.export(pair.segment, "fields", tmp_path / "fields.shp")
     (tmp_path / "fields.prj").unlink()
     pair.press("Ctrl+Z", "Ctrl+Z")
     pair.drop(tmp_path / "fields.shp")

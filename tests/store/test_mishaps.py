@@ -66,7 +66,7 @@ def test_a_full_disk_leaves_no_half_of_an_edit_a_raster_or_an_export(folder, tmp
         with pytest.raises(ws.ProjectError, match="full"):
             project.rasters.write_codes("results", segment.grid, noise)
         with pytest.raises(ws.InputError, match="cannot be written"):
-            ws.export_dots(segment, tmp_path / "dots.csv")
+            ws.export(segment, "dots", tmp_path / "dots.csv")
 
     assert passes_in_a_child(check)
     assert [*folder.glob("results/*"), *tmp_path.glob("dots.csv"), *tmp_path.glob(".writing*")] == []

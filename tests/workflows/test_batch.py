@@ -74,7 +74,7 @@ def add_segment(project, tmp_path, name, seed, *size):
     (folder := tmp_path / name).mkdir()
     write_farmland(folder, *size, seed=seed)
     segment = ws.import_imagery(project, folder / "images", name)
-    ws.set_truth(segment, folder / "truth.tif", folder / "legend.csv")
+    ws.set_truth(segment, folder / "truth.tif", legend=folder / "legend.csv")
     ws.draw_dots(segment, 100, design="random", seed=seed)
     ws.label_from_truth(segment)
     return segment

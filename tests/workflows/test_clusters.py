@@ -150,7 +150,7 @@ def test_a_bad_edit_changes_nothing(three, edit, arguments):
 
 def test_signatures_classify_another_segment_but_never_other_channels(labelled, tmp_path):
     shares = ws.classify(labelled, "max-likelihood")
-    ws.export_signatures(labelled, tmp_path / "crops.json")
+    ws.export(labelled, "signatures", tmp_path / "crops.json")
     assert {it["date"] for it in json.loads((tmp_path / "crops.json").read_text())["channels"]} == set(map(str, DATES))
     twin = ws.import_imagery(labelled.project, tmp_path / "images", "twin")
     ws.load_signatures(twin, tmp_path / "crops.json")
@@ -204,7 +204,7 @@ def test_statistics_describe_the_planted_classes(labelled):
 
 def test_the_exports_hold_the_clusters(three, tmp_path):
     for name in ("clusters.txt", "clusters.csv"):
-        ws.export_clusters(three, tmp_path / name)
+        ws.export(three, "clusters", tmp_path / name)
     assert len(list(csv.DictReader((tmp_path / "clusters.csv").read_text("utf-8-sig").splitlines()))) == 3
     assert len((tmp_path / "clusters.txt").read_text().splitlines()) > 60
     exports.export_mean_image(three, tmp_path / "means.tif")
@@ -217,7 +217,7 @@ class TestAwkwardImagery:
         for date, image in zip(DATES, images, strict=True):
             write_raster(folder / f"odd_{date}.tif", image, names=BANDS, nodata=-9999)
         segment = ws.import_imagery(project, sorted(folder.glob("odd_*.tif")), "odd")
-        ws.set_truth(segment, folder / "truth.tif", folder / "legend.csv")
+        ws.set_truth(segment, folder / "truth.tif", legend=folder / "legend.csv")
         ws.draw_dots(segment, 60, design="random")
         ws.label_from_truth(segment)
         return segment

@@ -171,7 +171,7 @@ def test_a_stack_of_ndvi_alone_gives_trajectories_clusters_and_an_estimate(proje
     index = (REFLECTANCE[:, 3] - REFLECTANCE[:, 2]) / (REFLECTANCE[:, 3] + REFLECTANCE[:, 2])
     (tmp_path / "dates.txt").write_text("\n".join(map(str, DATES)))
     segment = ws.import_imagery(project, write_raster(tmp_path / "NDVI.tif", (index * scale).astype("f4")))
-    ws.set_truth(segment, tmp_path / "truth.tif", tmp_path / "legend.csv")
+    ws.set_truth(segment, tmp_path / "truth.tif", legend=tmp_path / "legend.csv")
     green = segment.green_numbers(segment.grid.whole)
     assert 60 < green[1][truth == 0].mean() - green[2][truth == 0].mean() < 100
     assert len(ws.cluster(segment)) >= 3
@@ -210,7 +210,7 @@ def test_a_border_of_fill_leaves_the_stretch_as_it_was(project, tmp_path, fill):
 
 def test_signatures_serve_imagery_whose_bands_are_in_another_order(labelled, tmp_path, truth):
     ws.classify(labelled, "max-likelihood")
-    ws.export_signatures(labelled, tmp_path / "signatures.json")
+    ws.export(labelled, "signatures", tmp_path / "signatures.json")
     files = [
         write_raster(tmp_path / f"reversed_{date}.tif", scaled(image[::-1]), names=BANDS[::-1])
         for date, image in zip(DATES, REFLECTANCE, strict=True)

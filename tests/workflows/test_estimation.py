@@ -19,7 +19,7 @@ from workstation.workflows.labeling.background import change_background
 def plains(project, index):
     path = sorted(sample_data("plains").glob("seg_r??_c??.tif"))[index]
     segment = ws.import_imagery(project, path, path.stem, pixel_size=30)
-    ws.set_truth(segment, path.with_stem(f"{path.stem}_cdl"), sample_data("plains/legend.csv"))
+    ws.set_truth(segment, path.with_stem(f"{path.stem}_cdl"), legend=sample_data("plains/legend.csv"))
     return segment
 
 
@@ -41,7 +41,7 @@ def test_the_defaults_are_balanced_dots_and_the_assisted_estimate(segment, truth
 def test_on_real_segments_the_default_is_unbiased_and_beats_counting_random_dots(project):
     segments = [plains(project, index) for index in (0, 5, 9)]
     found = ws.evaluate(segments, draws=8)
-    (ours,), (counted,) = found.procedures, ws.evaluate(segments, ["dots"], ["random"], draws=8).procedures
+    (ours,), (counted,) = found.procedures, ws.evaluate(segments, ["dots"], designs=["random"], draws=8).procedures
     assert ours.rms_error < 0.75 * counted.rms_error
     assert ours.coverage >= 0.88
     assert ours.map_accuracy > 0.76

@@ -44,7 +44,7 @@ def random_edit(segment, random):
         lambda: editing.split_fields(segment, [point() for _ in range(random.integers(2, 4))]),
         lambda: editing.merge_fields(segment, random.permutation(ids)[:2].tolist()),
         lambda: editing.cut_hole(segment, polygon_through([point() for _ in range(3)])),
-        lambda: editing.delete_fields(segment, [field]),
+        lambda: editing.remove_fields(segment, [field]),
     ]
     with suppress(ws.InputError):
         edits[random.integers(len(edits) if ids else 4)]()

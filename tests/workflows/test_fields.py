@@ -35,7 +35,7 @@ def geojson(path, *features):
 
 
 def mark(segment, box, designation, dates=()):
-    editing.designate_fields(segment, [ws.add_field(segment, shapely.box(*box)).id], designation, dates)
+    editing.designate_fields(segment, [ws.add_field(segment, shapely.box(*box)).id], designation, dates=dates)
 
 
 @pytest.mark.parametrize("crs", ["EPSG:32614", "EPSG:4326", "EPSG:3857", "EPSG:2265"])
@@ -56,10 +56,10 @@ def test_a_round_trip_keeps_geometry_classes_marks_and_attributes(segment, tmp_p
     editing.set_attributes(
         segment, 1, {"height_cm": 85, "notes": "=nass & Mäuse <b>", "cover_pct": 72.5, "hectares": 3}
     )
-    editing.designate_fields(segment, [2], DU, DATES[:2])
+    editing.designate_fields(segment, [2], DU, dates=DATES[:2])
     before = segment.fields
-    ws.export_fields(segment, tmp_path / f"f.{suffix}")
-    editing.delete_fields(segment, [1, 2, 3, 4])
+    ws.export(segment, "fields", tmp_path / f"f.{suffix}")
+    editing.remove_fields(segment, [1, 2, 3, 4])
     for old, new in zip(before, ws.import_fields(segment, tmp_path / f"f.{suffix}"), strict=True):
         assert old.shape.hausdorff_distance(new.shape) < 1e-4
         assert (old.class_id, old.designation, old.dates, old.attributes) == (
@@ -142,7 +142,7 @@ def test_dots_avoid_designated_fields_and_the_estimate_says_if_one_is_later_remo
     assert min(dot.row for dot in ws.draw_dots(segment, seed=1)) >= 30
     ws.label_from_truth(segment)
     assert ws.estimate(segment, "dots").cautions == ()
-    editing.delete_fields(segment, [1])
+    editing.remove_fields(segment, [1])
     assert "50% of the area" in ws.estimate(segment, "dots").cautions[0]
 
 
@@ -177,7 +177,7 @@ def test_polygons_serve_as_truth_through_a_legend(segment, tmp_path):
     path = geojson(
         tmp_path / "t.geojson", (shapely.box(0, 0, 30, 10), {"kind": 10}), (shapely.box(0, 10, 10, 20), {"kind": 77})
     )
-    ws.set_truth(segment, path, tmp_path / "legend.csv", class_field="kind")
+    ws.set_truth(segment, path, legend=tmp_path / "legend.csv", class_field="kind")
     assert ws.true_proportions(segment) == pytest.approx({"wheat": 0, "corn": 0.75, "other": 0.25}, abs=1e-4)
 
 
@@ -187,7 +187,7 @@ def test_proposals_count_for_nothing_and_give_way_to_real_fields(segment, tmp_pa
     later = ws.add_field(segment, shapely.box(33, 33, 47, 47))
     assert later.shape.area == 196
     assert all(it.shape.intersection(drawn.shape | later.shape).area < 1e-6 for it in segment.fields if it.proposed)
-    ws.export_fields(segment, tmp_path / "f.gpkg")
+    ws.export(segment, "fields", tmp_path / "f.gpkg")
     assert len(read_features(tmp_path / "f.gpkg").features) == 2
 
 

@@ -15,7 +15,7 @@ from workstation.workflows.labeling.interview import Interview
 @pytest.mark.parametrize("codes", [(10, 20, 300), (0, 2, 1)])
 def test_stated_codes_reach_the_exported_map(labelled, table, tmp_path, truth, codes):
     ws.load_legend(labelled.project, table("class,code\nwheat,{}\ncorn,{}\nother,{}".format(*codes)))
-    ws.export_map(labelled, tmp_path / "map.tif")
+    ws.export(labelled, "map", tmp_path / "map.tif")
     with rasterio.open(tmp_path / "map.tif") as dataset:
         exported = dataset.read(1, masked=True)
     assert not np.ma.is_masked(exported)
@@ -32,7 +32,7 @@ def test_two_classes_cannot_share_a_code(segment, table, tmp_path):
     with pytest.raises(ws.InputError, match=r"line 3.*rye and oats"):
         ws.load_legend(segment.project, legend)
     with pytest.raises(ws.InputError, match=r"line 3.*rye and oats"):
-        ws.set_truth(segment, tmp_path / "truth.tif", legend)
+        ws.set_truth(segment, tmp_path / "truth.tif", legend=legend)
     assert len(segment.project.legend) == 3
 
 

@@ -37,7 +37,9 @@ def test_labels_from_truth_match_the_raster_and_code_0_is_a_class(labelled, trut
 
 def test_a_listed_code_is_a_class_though_the_file_calls_it_nodata(segment, tmp_path, truth):
     ws.set_truth(
-        segment, write_raster(tmp_path / "t.tif", (truth * 10).astype(np.uint8), nodata=0), tmp_path / "legend.csv"
+        segment,
+        write_raster(tmp_path / "t.tif", (truth * 10).astype(np.uint8), nodata=0),
+        legend=tmp_path / "legend.csv",
     )
     assert ws.true_proportions(segment)["wheat"] == pytest.approx(np.mean(truth == 0), abs=1e-5)
 
@@ -112,8 +114,8 @@ def test_exported_dots_come_back_the_same(labelled, tmp_path, suffix):
     labels.set_comment(labelled, 1, '=HYPERLINK("x")')
     labels.set_cannot_tell(labelled, 2, True)
     before = [replace(dot, seed=None, frame=None) for dot in labelled.dots], names(labelled)
-    ws.export_dots(labelled, tmp_path / f"dots.{suffix}")
-    remove_dots(labelled, labelled.dots)
+    ws.export(labelled, "dots", tmp_path / f"dots.{suffix}")
+    remove_dots(labelled, [dot.id for dot in labelled.dots])
     assert (ws.import_dots(labelled, tmp_path / f"dots.{suffix}"), names(labelled)) == before
     assert labels.standing_labels(labelled)[1].comment == '=HYPERLINK("x")'
     assert labels.standing_labels(labelled)[2].cannot_tell

@@ -102,7 +102,7 @@ def test_radar_tells_apart_what_the_optical_date_cannot(with_radar, truth, tmp_p
     blank = np.random.default_rng(0).normal(2000, 30, (3, 60, 80)).astype(np.int16)
     image = write_raster(tmp_path / "blank_2024-06-01.tif", blank, names=("green", "red", "nir"))
     segment = ws.import_imagery(with_radar.project, [image, tmp_path / "s1"], "blank")
-    ws.set_truth(segment, tmp_path / "truth.tif", tmp_path / "legend.csv")
+    ws.set_truth(segment, tmp_path / "truth.tif", legend=tmp_path / "legend.csv")
     ws.draw_dots(segment, 60, design="random")
     ws.label_from_truth(segment)
     helped = ws.estimate(segment).classes["wheat"]

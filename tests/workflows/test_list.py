@@ -60,7 +60,7 @@ def test_a_suggestion_is_never_passed_off_as_a_label(ready, tmp_path):
     ws.suggest_labels(ready)
     with pytest.raises(ws.NotReadyError):
         ws.estimate(ready)
-    ws.export_dots(ready, tmp_path / "dots.csv")
+    ws.export(ready, "dots", tmp_path / "dots.csv")
     first, *rest = rows_of(tmp_path / "dots.csv")
     assert (first["label"], first["source"], first["analyst"]) == ("other", "analyst", "Ann")
     assert {(row["source"], row["analyst"], row["label"] == row["suggestion"]) for row in rest} == {
@@ -207,7 +207,7 @@ def test_analysts_work_unseen_and_disputes_go_by_majority_until_settled(ready):
     assert list(labels.visible_labels(ready)) == [1]
     assert (name_of(ready, 1), name_of(ready, 3)) == ("wheat", "wheat")
     assert compare_analysts(ready.project)[0].rows[0] == ["Ann", "Bo", 4, 0.75, 0.5]
-    labels.settle(ready, 3, "corn")
+    labels.settle_dot(ready, 3, "corn")
     label_as(ready, "Cy", {3: "wheat"})
     assert name_of(ready, 3) == "corn"
     assert [(it.dot, it.settled and it.settled.name) for it in disputes(ready.project)] == [(1, None), (3, "corn")]
@@ -225,7 +225,7 @@ def test_an_analyst_who_sees_the_others_overrules_them(ready):
 
 def test_analysts_are_scored_against_truth(ready, of_class, tmp_path):
     south = ws.import_imagery(ready.project, tmp_path / "images", "south")
-    ws.set_truth(south, tmp_path / "truth.tif", tmp_path / "legend.csv")
+    ws.set_truth(south, tmp_path / "truth.tif", legend=tmp_path / "legend.csv")
     ws.draw_dots(south, 60, design="random", seed=1)
     for segment, analyst, wrong in ((ready, "Ann", 0), (ready, "Bo", 2), (south, "Ann", 1), (south, "Bo", 5)):
         label_as(

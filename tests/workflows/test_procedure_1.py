@@ -100,7 +100,7 @@ def test_pixels_clouded_on_some_dates_count_and_those_on_all_do_not(project, tmp
     reflectance = farmland()[0].astype(np.float32)
     reflectance[0, :, 10:25] = reflectance[:, :, :6] = np.nan
     segment = ws.import_imagery(project, write_raster(tmp_path / "s.tif", reflectance), dates=DATES)
-    ws.set_truth(segment, tmp_path / "truth.tif", tmp_path / "legend.csv")
+    ws.set_truth(segment, tmp_path / "truth.tif", legend=tmp_path / "legend.csv")
     ws.draw_dots(segment, seed=1)
     ws.label_from_truth(segment)
     found = ws.estimate(segment, "procedure-1")
@@ -131,7 +131,7 @@ def test_the_exported_map_keeps_codes_colours_names_and_place(project, tmp_path,
     ws.set_truth(segment, write_raster(tmp_path / "t.tif", np.array(codes, np.uint16)[truth]))
     ws.draw_dots(segment, seed=1)
     ws.label_from_truth(segment)
-    assert ws.export_map(segment, tmp_path / "map.tif").items() >= {code: str(code) for code in codes}.items()
+    assert ws.export(segment, "map", tmp_path / "map.tif").items() >= {code: str(code) for code in codes}.items()
     with rasterio.open(tmp_path / "map.tif") as dataset:
         assert np.mean(dataset.read(1) == np.array(codes)[truth]) > 0.99
         assert (dataset.transform, dataset.crs.to_epsg(), dataset.nodata in codes) == (UTM, 32614, False)
@@ -145,7 +145,7 @@ def test_real_segments_are_estimated_within_their_intervals(project):
     covered = []
     for path in sorted(sample_data("plains").glob("seg_r??_c??.tif")):
         segment = ws.import_imagery(project, path, path.stem, pixel_size=30)
-        ws.set_truth(segment, path.with_stem(f"{path.stem}_cdl"), sample_data("plains/legend.csv"))
+        ws.set_truth(segment, path.with_stem(f"{path.stem}_cdl"), legend=sample_data("plains/legend.csv"))
         ws.draw_dots(segment, seed=len(covered))
         ws.label_from_truth(segment)
         found = ws.estimate(segment, "procedure-1").classes

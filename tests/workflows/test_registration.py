@@ -93,7 +93,7 @@ def test_screening_and_registration_keep_each_other(project, tmp_path, chip):
     chip[1] = np.roll(chip[1], 3, axis=2)
     segment = imported(project, tmp_path, chip)
     checking.set_registration_date(segment, DATES[0])
-    assert register_dates(segment, "nearest") == [DATES[1]]
+    assert register_dates(segment, resampling="nearest") == [DATES[1]]
     registered = nir_of(segment, DATES[1])
     ws.prepare(segment, screening=ScreeningParameters())
     assert (nir_of(segment, DATES[1]) == registered).all()
@@ -118,7 +118,7 @@ def test_list_is_told_of_a_date_that_is_off(project, tmp_path, chip):
 
 def test_the_truth_of_flanders_is_found_to_lie_north(project):
     segment = ws.import_imagery(project, sample_data("flanders/s2"))
-    ws.set_truth(segment, sample_data("flanders/truth.tif"), sample_data("flanders/legend.csv"))
+    ws.set_truth(segment, sample_data("flanders/truth.tif"), legend=sample_data("flanders/legend.csv"))
     found, before = ws.check_registration(segment)["truth"], truth_at(segment, segment.grid.whole)
     assert found.is_trusted
     assert 1 <= found.rows <= 2

@@ -29,7 +29,7 @@ class Page(HTMLParser):
 
 @pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 def test_the_report_holds_the_estimate_the_map_and_how_to_repeat_them(labelled, truth, tmp_path):
-    ws.export_report(labelled, tmp_path / "report.html")
+    ws.export(labelled, "report", tmp_path / "report.html")
     page, wheat = Page(tmp_path / "report.html"), ws.estimate(labelled).classes["wheat"]
     assert {
         f"{wheat.low:.1%} to {wheat.high:.1%}",
@@ -48,7 +48,7 @@ def test_names_stay_text_and_nothing_is_fetched(labelled, tmp_path, table):
     name = '<script src="x">&小麦'
     rename_segment(labelled, name)
     ws.label_from_table(labelled, table("id,label\n1,<i>rye\n"))
-    ws.export_report(labelled, tmp_path / "report.html")
+    ws.export(labelled, "report", tmp_path / "report.html")
     page = Page(tmp_path / "report.html")
     assert (name in page.texts, page.tags & {"script", "link", "i", "a"}) == (True, set())
     assert "<i>rye" in ElementTree.fromstring(page.images["The estimates as bars, with their intervals"]).itertext()
@@ -58,8 +58,8 @@ def test_a_pdf_is_printed_without_a_display_and_other_formats_are_refused(labell
     pytest.importorskip("PyQt6.QtGui", exc_type=ImportError)
     for variable in ("DISPLAY", "QT_QPA_PLATFORM"):
         monkeypatch.delenv(variable, raising=False)
-    ws.export_report(labelled, tmp_path / "report.pdf")
+    ws.export(labelled, "report", tmp_path / "report.pdf")
     printed = (tmp_path / "report.pdf").read_bytes()
     assert (printed[:5], printed.count(b"/Subtype /Image") >= 5) == (b"%PDF-", True)
     with pytest.raises(ws.InputError, match=r"\.html or \.pdf"):
-        ws.export_report(labelled, tmp_path / "report.docx")
+        ws.export(labelled, "report", tmp_path / "report.docx")

@@ -7,8 +7,8 @@ import workstation as ws
 from tests.scenes import write_raster
 from tests.survey_region import CELL, GRID, NORTH, STATISTICS, WEST, write_polygons, write_region, write_scene
 from workstation.formats.vectors import read_features
-from workstation.workflows.survey.cutting import assign_segment, release_segment
-from workstation.workflows.survey.findings import export_sample
+from workstation.workflows.survey.cutting import add_to_survey, remove_from_survey
+from workstation.workflows.survey.findings import export_survey_sample
 from workstation.workflows.survey.progress import Stage, standings
 from workstation.workflows.survey.state import find_survey
 
@@ -33,7 +33,7 @@ def wheat(tmp_path):
 
 def finish(segments, folder, method="dots"):
     for segment in segments:
-        ws.set_truth(segment, folder / "truth.tif", folder / "legend.csv")
+        ws.set_truth(segment, folder / "truth.tif", legend=folder / "legend.csv")
         ws.draw_dots(segment, 40, design="random", seed=segment.id)
         ws.label_from_truth(segment)
         ws.estimate(segment, method)
@@ -156,17 +156,17 @@ def test_samples_that_cannot_be_aggregated_are_refused(project, plan, tmp_path, 
     col = next(it for it in range(8) if it not in [site.cell for site in survey.sites])
     bounds = (WEST + col * CELL, NORTH - CELL, WEST + (col + 1) * CELL, NORTH)
     favourite = ws.import_imagery(project, tmp_path / "images", "favourite", bounds=bounds)
-    assign_segment(favourite)
+    add_to_survey(favourite)
     with pytest.raises(ws.NotReadyError, match=r"chosen by hand.*favourite"):
         ws.estimate_region(project)
-    release_segment(favourite)
+    remove_from_survey(favourite)
     assert ws.estimate_region(project).segments == 4
 
 
 def test_the_default_grid_is_equal_area_and_the_sample_exports_in_degrees(project, plan, tmp_path):
     survey = plan(grid_crs=None, least_farmland=0)
     assert sum(it.hectares for it in survey.design.strata) == pytest.approx(32 * CELL_HECTARES, rel=1e-4)
-    export_sample(project, tmp_path / "sample.geojson")
+    export_survey_sample(project, tmp_path / "sample.geojson")
     middles = [it.geometry.centroid.coords[0] for it in read_features(tmp_path / "sample.geojson").features]
     assert np.array(middles) == pytest.approx(np.tile([-98.97, 45.15], (4, 1)), abs=0.04)
 

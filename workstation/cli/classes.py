@@ -18,19 +18,18 @@ from workstation.cli.command import (
 from workstation.core.classification import CLASSIFIERS
 from workstation.core.clustering import CLUSTERERS
 from workstation.core.errors import InputError
-from workstation.core.listing import Listing
 from workstation.formats.output import safe_file_name
 from workstation.workflows import results
 from workstation.workflows.channels import FEATURES, LAYER_USES
 from workstation.workflows.classification import judging, scoring
-from workstation.workflows.classification.classifying import classify, current_class_map
+from workstation.workflows.classification.classifying import classify
 from workstation.workflows.classification.training import TRAININGS, load_signatures
 from workstation.workflows.clusters import editing
 from workstation.workflows.clusters.finding import cluster, current_clusters
-from workstation.workflows.clusters.labeling import RULES, describe_clusters, set_labeling_rule
+from workstation.workflows.clusters.labeling import RULES, describe_clusters, set_cluster_labeling
 from workstation.workflows.clusters.state import Clusters, latest_clusters
 from workstation.workflows.exports import export_table
-from workstation.workflows.legend import ensure_classes
+from workstation.workflows.legend import add_classes
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
 
@@ -111,13 +110,13 @@ def _change(segment: Segment, arguments: Arguments) -> None:
     if not all(pair[0].isdecimal() for pair in (arguments.set, arguments.rename) if pair):
         raise InputError("The id of a cluster is a whole number.", "Give the id first.")
     if arguments.label_by:
-        set_labeling_rule(segment, arguments.label_by)
+        set_cluster_labeling(segment, arguments.label_by)
     if arguments.merge:
         editing.merge_clusters(segment, arguments.merge)
     if arguments.split is not None:
         editing.split_cluster(segment, arguments.split)
     if arguments.set:
-        ensure_classes(segment.project, filter(None, arguments.set[1:]))
+        add_classes(segment.project, filter(None, arguments.set[1:]))
         editing.label_clusters(segment, [int(arguments.set[0])], arguments.set[1])
     if arguments.rename:
         editing.rename_cluster(segment, int(arguments.rename[0]), arguments.rename[1])
@@ -166,27 +165,17 @@ def _declare_judge(parser: Parser) -> None:
 
 def _judge(arguments: Arguments) -> Output:
     with opened_segment(arguments) as segment:
-        shown, more = _findings(segment, arguments)
-    for listing in [*shown, *more] if arguments.out else ():
-        export_table(arguments.out / f"{safe_file_name(listing.title)}.csv", listing.header, listing.rows)
+        if arguments.compare:
+            shown = written = [scoring.compare_runs(segment, tuple(arguments.compare), with_truth=arguments.truth)]
+        elif arguments.truth:
+            shown = written = scoring.score_map(segment)
+        else:
+            written = judging.class_statistics(segment, of=arguments.of, in_full=bool(arguments.out))
+            shown = written[:2]
+    if arguments.out:
+        for listing in written:
+            export_table(arguments.out / f"{safe_file_name(listing.title)}.csv", listing.header, listing.rows)
     return listings_output(shown)
-
-
-def _findings(segment: Segment, arguments: Arguments) -> tuple[list[Listing], list[Listing]]:
-    """The tables to print, and those that are only worth writing."""
-    if arguments.compare:
-        return [scoring.compare_runs(segment, *arguments.compare, with_truth=arguments.truth)], []
-    if arguments.truth:
-        scores, clusters = scoring.score_listings(segment, current_class_map(segment).result), latest_clusters(segment)
-        return scores + ([scoring.cost_matrix(clusters)] if clusters else []), []
-    groups, clusters = judging.groups_of(segment, arguments.of), latest_clusters(segment)
-    more = [
-        *map(judging.correlation_listing, groups),
-        *(judging.histogram_listing(groups, it) for it in groups[0].signature.channels),
-    ]
-    return [judging.separability_listing(groups), judging.means_listing(groups)], more + list(
-        clusters.found.listings if clusters else ()
-    )
 
 
 COMMANDS = (

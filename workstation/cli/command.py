@@ -34,6 +34,13 @@ class Command:
     run: Callable[[Arguments], Output]
 
 
+def declare_common(parser: Parser) -> None:
+    """Without defaults of their own, so that they may stand before or after a command's action."""
+    parser.add_argument("--json", action="store_true", default=argparse.SUPPRESS, help="print one JSON object")
+    about = "of tables that are not Unicode, such as cp1250"
+    parser.add_argument("--encoding", metavar="NAME", default=argparse.SUPPRESS, help=about)
+
+
 def declare_project(parser: Parser) -> None:
     parser.add_argument("project", type=Path, metavar="PROJECT", help="the project's folder")
     parser.add_argument("--analyst", metavar="NAME", help="who makes the edits (default: your login name)")

@@ -88,7 +88,7 @@ def _evaluate(arguments: Arguments) -> Output:
         every_design = [it.name for it in DESIGNS if it.name != "historical" or can_be_historical]
         designs = every_design if arguments.design == ["all"] else arguments.design
         options = {name: getattr(arguments, name) for name in ("count", "draws", "classifier", "seed")}
-        found = evaluate(segments, methods, designs, **options)
+        found = evaluate(segments, methods, designs=designs, **options)
     return Output(asdict(found), "\n\n".join(map(listed, found.listings[:2])))
 
 

@@ -25,7 +25,7 @@ from workstation.core.imagery.extec import ExtecParameters
 from workstation.core.imagery.screening import ScreeningParameters
 from workstation.workflows.extension import findings, matching
 from workstation.workflows.extension.carrying import ballots
-from workstation.workflows.extension.extending import extend, extended_shares
+from workstation.workflows.extension.extending import extend, extended_shares, review_match
 from workstation.workflows.extension.state import DECISIONS
 from workstation.workflows.imagery.preparation import prepare
 from workstation.workflows.project import Project
@@ -103,9 +103,7 @@ def _describe(target: Segment, *, in_full: bool = False) -> Output:
     ]
     for transfer in extension.transfers:
         match = transfer.match
-        tables = listings_output(
-            [it(transfer) for it in (findings.pairs_listing, findings.bands_listing, findings.candidates_listing)]
-        )
+        tables = listings_output(findings.match_listings(transfer))
         figures = {
             "from": transfer.source.name,
             "mismatch": match.mismatch,
@@ -143,14 +141,10 @@ def _declare_review(parser: Parser) -> None:
 
 
 def _review(arguments: Arguments) -> Output:
+    decisions = {name: getattr(arguments, name) for name in (*DECISIONS, "reset")}
     with opened_segment(arguments) as segment:
-        matching.current_extension(segment)
-        with segment.project.edit("Review the match"):
-            if arguments.candidate is not None:
-                matching.current_extension(segment).transfer_from(arguments.source).adopt(arguments.candidate - 1)
-            for decision in (*DECISIONS, None):
-                for pair in getattr(arguments, decision or "reset"):
-                    matching.current_extension(segment).transfer_from(arguments.source).decide(decision, *pair)
+        source = segment.project.segment(arguments.source) if arguments.source else None
+        review_match(segment, source, candidate=arguments.candidate, **decisions)
         return _describe(segment, in_full=True)
 
 

@@ -15,14 +15,12 @@ from workstation.cli.command import (
     text_table,
 )
 from workstation.core.errors import InputError
-from workstation.core.geometry import Grid
 from workstation.core.registration.polynomial import DEGREES
 from workstation.store.records import Designation
-from workstation.workflows.arguments import as_dates
 from workstation.workflows.fields import editing, growing, measuring
 from workstation.workflows.fields.files import import_fields
-from workstation.workflows.legend import ensure_classes
-from workstation.workflows.registration.photos import fitted_from, import_outlines
+from workstation.workflows.legend import add_classes
+from workstation.workflows.registration.photos import fields_from_photo
 from workstation.workflows.segment import Segment
 
 
@@ -84,14 +82,14 @@ def _fields(arguments: Arguments) -> Output:
 
 
 def _change(segment: Segment, arguments: Arguments) -> None:
-    dates, tolerance = as_dates(arguments.dates), arguments.tolerance
+    dates, tolerance = arguments.dates, arguments.tolerance
     if arguments.inset is not None:
         measuring.set_inset(segment.project, arguments.inset)
     if arguments.delete:
-        editing.delete_fields(segment, arguments.delete)
+        editing.remove_fields(segment, arguments.delete)
     if arguments.file and arguments.points:
-        warp = fitted_from(arguments.points, Grid(1, 1), segment, arguments.degree).warp
-        import_outlines(segment, arguments.file, warp, Grid(1, 1), arguments.class_field)
+        options = {name: getattr(arguments, name) for name in ("degree", "class_field", "legend", "layer")}
+        fields_from_photo(segment, arguments.file, arguments.points, **options)
     elif arguments.file:
         import_fields(segment, arguments.file, **polygon_options(arguments))
     if arguments.grow:
@@ -105,10 +103,10 @@ def _change(segment: Segment, arguments: Arguments) -> None:
         if not field.isdecimal():
             raise InputError(f"{field!r} is not the id of a field.", "Give the id first, then the class.")
         if name.upper() in (Designation.DO, Designation.DU):
-            editing.designate_fields(segment, [int(field)], Designation(name.upper()), as_dates(arguments.du_dates))
+            editing.designate_fields(segment, [int(field)], name.upper(), dates=arguments.du_dates)
         else:
-            ensure_classes(segment.project, [name])
-            editing.classify_fields(segment, [int(field)], name)
+            add_classes(segment.project, [name])
+            editing.label_fields(segment, [int(field)], name)
 
 
 COMMANDS = (Command("fields", "list the fields, or import, grow, propose or change them", _declare_fields, _fields),)

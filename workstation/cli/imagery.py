@@ -23,7 +23,7 @@ from workstation.formats.sensors import sensors, tasselled_caps
 from workstation.store.database import is_project
 from workstation.workflows.arguments import as_dates
 from workstation.workflows.evidence import Reading, readings
-from workstation.workflows.imagery.editing import choose_tasselled_cap, remove_date
+from workstation.workflows.imagery.editing import remove_date, set_tasselled_cap
 from workstation.workflows.imagery.importing import Cut, find_imagery, import_found
 from workstation.workflows.layers.adding import no_segment_for
 from workstation.workflows.project import Project
@@ -63,7 +63,7 @@ def _import(arguments: Arguments) -> Output:
     with Project(arguments.project, analyst=arguments.analyst, create=True) as project:
         segment = import_found(project, guesses, radar, arguments.segment, cut)
         if arguments.cap:
-            choose_tasselled_cap(segment, arguments.cap)
+            set_tasselled_cap(segment, arguments.cap)
         described = _describe(segment, None)
     if not guesses:
         return Output({**described.data, "files": []}, described.text)
@@ -80,7 +80,7 @@ def _declare_drop(parser: Parser) -> None:
 def _drop(arguments: Arguments) -> Output:
     with opened_segment(arguments) as segment:
         with segment.project.edit(f"Remove dates from {segment.name}"):
-            for date in as_dates(arguments.dates):
+            for date in dict.fromkeys(as_dates(arguments.dates)):
                 remove_date(segment, date)
         return _describe(segment, None)
 

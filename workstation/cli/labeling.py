@@ -2,7 +2,7 @@
 
 from collections import Counter
 from contextlib import nullcontext
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +19,11 @@ from workstation.cli.command import (
 from workstation.core.errors import InputError
 from workstation.core.estimation.designs import TYPE_1_SHARE
 from workstation.core.labeling import RedRegion
-from workstation.workflows.arguments import as_dates
 from workstation.workflows.dots import DEFAULT_DESIGN, draw_dots, import_dots, remove_dots
 from workstation.workflows.estimation.designs import DESIGNS
 from workstation.workflows.labeling import colour_trend
 from workstation.workflows.labeling.suggestions import SUGGESTERS, suggest_labels
-from workstation.workflows.labels import TRUTH_ANALYST, label_from_table, label_from_truth, settle, verdicts
+from workstation.workflows.labels import TRUTH_ANALYST, label_from_table, label_from_truth, settle_dot, verdicts
 from workstation.workflows.segment import Segment
 
 
@@ -46,7 +45,7 @@ def _dots(arguments: Arguments) -> Output:
     with opened_segment(arguments) as segment:
         with segment.project.edit("Replace the dots") if arguments.replace else nullcontext():
             if arguments.replace:
-                remove_dots(segment, segment.dots)
+                remove_dots(segment, [dot.id for dot in segment.dots])
             if arguments.table:
                 added = import_dots(segment, arguments.table, design=arguments.design)
             else:
@@ -82,15 +81,13 @@ def _weights(text: str) -> dict[int, float]:
 def _suggest(segment: Segment, arguments: Arguments) -> Output:
     data: dict[str, Any] = {}
     if arguments.machine == "color-trend":
-        rule = before = colour_trend.trend_rule(segment)
-        if arguments.dates:
-            rule = replace(colour_trend.usual_rule(segment, as_dates(arguments.dates)), region=rule.region)
-        region = RedRegion(*arguments.red_region) if arguments.red_region else rule.region
-        if (rule := replace(rule, region=region, weights=arguments.weights or rule.weights)) != before:
-            colour_trend.set_trend_rule(segment, rule)
-        data = asdict(rule) | {
-            "proportion": colour_trend.wheat_proportion(rule, colour_trend.code_shares(segment, rule))
-        }
+        region = RedRegion(*arguments.red_region) if arguments.red_region else None
+        colour_trend.set_colour_trend(
+            segment, dates=arguments.dates or (), red_region=region, weights=arguments.weights
+        )
+        rule = colour_trend.trend_rule(segment)
+        shares = colour_trend.code_shares(segment, rule)
+        data = asdict(rule) | {"proportion": colour_trend.wheat_proportion(rule, shares)}
     found = suggest_labels(segment, arguments.machine)
     suggestions = [{"id": it.dot, "label": it.name, "probability": it.probability, "reason": it.reason} for it in found]
     lines = [text_table(["suggested", "dots"], list(map(list, Counter(it.name for it in found).most_common())))]
@@ -107,7 +104,7 @@ def _label(arguments: Arguments) -> Output:
             dot, name = arguments.settle
             if not dot.isdecimal():
                 raise InputError(f"{dot!r} is not the id of a dot.", "Give the id first, then the class.")
-            settle(segment, int(dot), name)
+            settle_dot(segment, int(dot), name)
             return Output({"settled": int(dot)}, f"Dot {dot} is settled as {name}.")
         if arguments.table:
             count = label_from_table(segment, arguments.table)

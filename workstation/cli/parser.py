@@ -19,7 +19,7 @@ from workstation.cli import (
     survey,
     window,
 )
-from workstation.cli.command import Parser
+from workstation.cli.command import Parser, declare_common
 from workstation.core.errors import InputError
 
 COMMANDS = (
@@ -45,19 +45,22 @@ def build_parser() -> Parser:
         usage="workstation [PROJECT] | workstation COMMAND ...",
         description="The Crop Analyst Workstation. Without a command, it opens the window.",
     )
+    parser.set_defaults(json=False, encoding=None)
     parser.add_argument("--version", action="version", version=version("crop-workstation"))
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="workstation", required=True)
     for command in COMMANDS:
         subparser = commands.add_parser(command.name, help=command.summary, description=command.summary)
         command.declare(subparser)
-        subparser.add_argument("--json", action="store_true", help="print one JSON object")
-        subparser.add_argument("--encoding", metavar="NAME", help="of tables that are not Unicode, such as cp1250")
+        declare_common(subparser)
         subparser.set_defaults(run=command.run)
     return parser
 
 
 class _Parser(Parser):
-    _is_retrying = False
+    def __init__(self, **options: Any) -> None:
+        # A script that shortened an option would break when a later release added a similar one.
+        super().__init__(allow_abbrev=False, **options)
+        self._is_retrying = False
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         """argparse gives up on an optional positional, such as a batch's procedure, at the first option before it."""

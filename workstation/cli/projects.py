@@ -14,7 +14,7 @@ from workstation.cli.command import (
     text_table,
 )
 from workstation.core.errors import NotReadyError
-from workstation.workflows.exports import EXPORTS
+from workstation.workflows.exports import EXPORTS, export
 from workstation.workflows.legend import legend_presets, load_legend
 from workstation.workflows.project import Project
 from workstation.workflows.restoring import restore_project
@@ -28,7 +28,7 @@ def _declare_export(parser: Parser) -> None:
 
 def _export(arguments: Arguments) -> Output:
     with opened_segment(arguments) as segment:
-        codes = EXPORTS[arguments.what](segment, arguments.out)
+        codes = export(segment, arguments.what, arguments.out)
     data, text = {"file": arguments.out}, f"Wrote {arguments.out}."
     if codes is None:
         return Output(data, text)

@@ -1,5 +1,6 @@
 """The commands around LIST: the calendar, the machine's methods, and the analysts."""
 
+from contextlib import nullcontext
 from pathlib import Path
 
 from workstation.cli.command import (
@@ -19,12 +20,10 @@ from workstation.core.errors import InputError
 from workstation.core.labeling.machine.facts import DECISION_RULES, Crop
 from workstation.core.listing import Listing
 from workstation.formats.calendars import calendar_presets, stage_names
-from workstation.formats.profiles import read_profile, write_profile
 from workstation.formats.questionnaires import questionnaire_presets
-from workstation.workflows.arguments import as_dates
-from workstation.workflows.labeling import background, methods
-from workstation.workflows.labeling.analysts import compare_analysts, disputes
-from workstation.workflows.labeling.facts import refitted_profile, require_crop
+from workstation.workflows.labeling import background, methods, profiles
+from workstation.workflows.labeling.analysts import compare_analysts
+from workstation.workflows.labeling.facts import require_crop
 from workstation.workflows.labeling.merge import merge_labels
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
@@ -71,9 +70,9 @@ def _apply_background(segment: Segment, arguments: Arguments) -> None:
     if arguments.shares:
         background.load_crop_shares(segment, arguments.shares)
     if arguments.notes is not None:
-        background.change_background(segment, "", notes=arguments.notes)
+        background.set_weather_notes(segment, arguments.notes)
     if arguments.dates is not None:
-        background.set_asked_dates(segment, as_dates(filter(None, arguments.dates)))
+        background.set_questionnaire_dates(segment, [date for date in arguments.dates if date])
 
 
 def _describe_calendar(segment: Segment, crop: Crop) -> Output:
@@ -121,12 +120,13 @@ def _declare_profile(parser: Parser) -> None:
 
 def _profile(arguments: Arguments) -> Output:
     with opened_segment(arguments) as segment:
-        profile = read_profile(arguments.source) if arguments.source else require_crop(segment).profile
-        if arguments.refit:
-            profile = refitted_profile(segment, profile)
-        methods.set_profile(segment.project, profile)
-    if arguments.save:
-        write_profile(arguments.save, profile)
+        with segment.project.edit("Change a reference profile") if arguments.source else nullcontext():
+            crop = profiles.load_profile(segment.project, arguments.source) if arguments.source else None
+            if arguments.refit:
+                profiles.refit_profile(segment, crop=crop)
+        if arguments.save:
+            profiles.export_profile(segment, arguments.save, crop=crop)
+        profile = profiles.profile_for(segment, crop)
     listing = Listing(
         profile.title,
         ["biostage", "mean", "deviation"],
@@ -143,20 +143,7 @@ def _declare_analysts(parser: Parser) -> None:
 
 def _analysts(arguments: Arguments) -> Output:
     with Project(arguments.project) as project:
-        rows = [
-            [
-                it.segment.name,
-                it.dot,
-                "; ".join(f"{name}: {crop.name}" for name, crop in it.opinions.items()),
-                it.settled.name if it.settled else None,
-            ]
-            for it in disputes(project)
-        ]
-        listings = [
-            *compare_analysts(project, with_truth=arguments.truth),
-            Listing("Disputed dots", ["segment", "dot", "labels", "settled"], rows),
-        ]
-    return listings_output(listings)
+        return listings_output(compare_analysts(project, with_truth=arguments.truth))
 
 
 def _declare_merge(parser: Parser) -> None:

@@ -8,7 +8,6 @@ from workstation.cli.command import Arguments, Command, Output, Parser, declare_
 from workstation.core.errors import InputError
 from workstation.core.registration.polynomial import DEGREES
 from workstation.core.registration.resampling import RESAMPLINGS
-from workstation.workflows.arguments import as_date
 from workstation.workflows.registration import checking
 from workstation.workflows.registration.correcting import register, register_dates, unregister
 from workstation.workflows.registration.findings import fit_listings
@@ -35,12 +34,12 @@ def _register(arguments: Arguments) -> Output:
         raise InputError("Nothing is named to register.", "Name a date (--date).")
     with opened_segment(arguments) as segment:
         if arguments.reference:
-            checking.set_registration_date(segment, as_date(arguments.reference))
+            checking.set_registration_date(segment, arguments.reference)
         if arguments.reset:
             unregister(segment, arguments.subject)
             return Output({"shift": [0, 0], "rms": None}, f"{arguments.subject} is as it was imported.")
         if arguments.subject is None:
-            return _check(segment, register_dates(segment, arguments.resampling) if arguments.all else [])
+            return _check(segment, register_dates(segment, resampling=arguments.resampling) if arguments.all else [])
         options = {name: getattr(arguments, name) for name in ("points", "degree", "resampling")}
         done = register(segment, arguments.subject, **options)
         data = {"shift": done.shift, "rms": done.rms, "reference": checking.registration_date(segment)}

@@ -1,6 +1,5 @@
 """The command for a regional survey, and its actions."""
 
-import argparse
 from dataclasses import asdict
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from workstation.cli.command import (
     Output,
     Parser,
     comma_list,
+    declare_common,
     declare_parameters,
     declare_project,
     declare_segment,
@@ -22,10 +22,10 @@ from workstation.formats.sensors import sensors
 from workstation.workflows.project import Project
 from workstation.workflows.reports.survey_report import export_survey_report
 from workstation.workflows.survey import findings
-from workstation.workflows.survey.cutting import assign_segment, cut_segments, release_segment
+from workstation.workflows.survey.cutting import add_to_survey, cut_segments, remove_from_survey
 from workstation.workflows.survey.estimating import estimate_region
 from workstation.workflows.survey.planning import adopt_design, design_survey, enlarge_survey
-from workstation.workflows.survey.progress import label_survey_from_truth, standings
+from workstation.workflows.survey.progress import label_survey_from_truth
 from workstation.workflows.survey.state import SurveyParameters, require_survey
 
 _PLAN_OPTIONS = (
@@ -39,7 +39,7 @@ def _declare_survey(parser: Parser) -> None:
     for action in _ACTIONS:
         subparser = actions.add_parser(action.name, help=action.summary, description=action.summary)
         action.declare(subparser)
-        subparser.add_argument("--json", action="store_true", default=argparse.SUPPRESS, help="print one JSON object")
+        declare_common(subparser)
         subparser.set_defaults(act=action.run)
 
 
@@ -48,8 +48,7 @@ def _opened(arguments: Arguments, *, create: bool = False) -> Project:
 
 
 def _described(project: Project) -> Output:
-    design, sample = require_survey(project).design, standings(project)
-    output = listings_output([findings.strata_listing(design, sample), findings.sample_listing(design, sample)])
+    design, output = require_survey(project).design, listings_output(findings.survey_status(project))
     passed = {"cells": len(design.passed_over), "hectares": design.passed_hectares, "farmland": design.passed_farmland}
     return Output(output.data | {"passed_over": passed, "seed": design.seed}, f"{output.text}\nSeed: {design.seed}")
 
@@ -117,13 +116,13 @@ def _cut(arguments: Arguments) -> Output:
 
 def _add(arguments: Arguments) -> Output:
     with opened_segment(arguments) as segment:
-        assign_segment(segment)
+        add_to_survey(segment)
         return _described(segment.project)
 
 
 def _remove(arguments: Arguments) -> Output:
     with opened_segment(arguments) as segment:
-        release_segment(segment)
+        remove_from_survey(segment)
         return _described(segment.project)
 
 
@@ -148,7 +147,7 @@ def _declare_output(parser: Parser) -> None:
 
 def _export(arguments: Arguments) -> Output:
     with _opened(arguments) as project:
-        findings.export_sample(project, arguments.out)
+        findings.export_survey_sample(project, arguments.out)
     return Output({"file": arguments.out}, f"Wrote {arguments.out}.")
 
 

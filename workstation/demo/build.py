@@ -26,7 +26,7 @@ from workstation.workflows.labels import label_from_truth
 from workstation.workflows.legend import load_legend
 from workstation.workflows.project import Project, projects_folder
 from workstation.workflows.segment import Segment
-from workstation.workflows.survey.cutting import assign_segment
+from workstation.workflows.survey.cutting import add_to_survey
 from workstation.workflows.truth import set_truth
 
 DEFAULT_SEED = 1978
@@ -89,9 +89,9 @@ def _import(project: Project, simulated: SimulatedSegment, corner: tuple[float, 
         mask = _FMASK_CLOUD * simulated.cloud[index] + _FMASK_SHADOW * simulated.shadow[index]
         _write(scratch / f"simulated_{date}_Fmask.tif", grid, mask[None].astype(np.uint8))
     segment = import_imagery(project, images, simulated.name, sensor="hls", bands=BANDS, scale=0.0001)
-    assign_segment(segment)
+    add_to_survey(segment)
     _write(scratch / "simulated_truth.tif", grid, simulated.truth[None])
-    set_truth(segment, scratch / "simulated_truth.tif", scratch / "legend.csv")
+    set_truth(segment, scratch / "simulated_truth.tif", legend=scratch / "legend.csv")
     calendars = (
         CropCalendar("spring-small-grains", STAGE_DATES),
         *(find_calendar(segment, crop) for crop in ("corn", "soybeans")),

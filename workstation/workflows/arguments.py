@@ -8,15 +8,18 @@ from pathlib import Path
 from workstation.formats.tables import parse_date
 
 AnyPath = str | PathLike[str]
+AnyDate = datetime.date | str
 
 
 def as_paths(sources: AnyPath | Iterable[AnyPath]) -> list[Path]:
     return [Path(sources)] if isinstance(sources, str | PathLike) else [Path(source) for source in sources]
 
 
-def as_date(date: datetime.date | str) -> datetime.date:
+def as_date(date: AnyDate) -> datetime.date:
+    if isinstance(date, datetime.datetime):
+        return date.date()
     return parse_date(date) if isinstance(date, str) else date
 
 
-def as_dates(dates: Iterable[datetime.date | str]) -> tuple[datetime.date, ...]:
-    return tuple(map(as_date, dates))
+def as_dates(dates: AnyDate | Iterable[AnyDate]) -> tuple[datetime.date, ...]:
+    return (as_date(dates),) if isinstance(dates, str | datetime.date) else tuple(map(as_date, dates))

@@ -4,7 +4,7 @@ import datetime
 import re
 import secrets
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -126,12 +126,15 @@ def pick_dot(segment: Segment, row: int, col: int) -> Dot:
     return dot
 
 
-def remove_dots(segment: Segment, dots: Sequence[Dot]) -> None:
-    """Remove dots with all that was said of them. Undo brings it back."""
-    ids = {dot.id for dot in dots}
-    with segment.project.edit(f"Remove {counted(len(dots), 'dot')}"):
+def remove_dots(segment: Segment, dots: Iterable[int]) -> None:
+    """Remove the dots of these ids with all that was said of them. Undo brings it back."""
+    ids = set(dots)
+    with segment.project.edit(f"Remove {counted(len(ids), 'dot')}"):
+        removed = [dot for dot in segment.dots if dot.id in ids]
+        if unknown := ids - {dot.id for dot in removed}:
+            raise InputError(f"{segment.name} has no dot {min(unknown)}.", "Choose among its dots.")
         said: list[Label | Sheet] = [*segment.rows(Label), *segment.rows(Sheet)]
-        segment.project.store.delete(*(record for record in said if record.dot in ids), *dots)
+        segment.project.store.delete(*(record for record in said if record.dot in ids), *removed)
 
 
 def _keep_the_season(segment: Segment, table: Table) -> None:

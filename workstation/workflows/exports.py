@@ -9,6 +9,7 @@ import numpy as np
 
 from workstation.core.arrays import Integers
 from workstation.core.clustering.character_map import character_map
+from workstation.core.errors import InputError
 from workstation.core.geometry import Window
 from workstation.core.geometry.grid import LONGITUDE_LATITUDE
 from workstation.core.imagery import COUNT
@@ -43,6 +44,18 @@ _DOT_COLUMNS = (
     *("cannot_tell", "confidence", "comment", "analyst", "source", "time"),
     *("suggestion", "suggested_by", "probability", "reason"),
 )
+
+
+def export(segment: Segment, what: str, file: AnyPath) -> dict[int, str] | None:
+    """Write a result in the format of the file's suffix, making it first if need be.
+
+    `what` is "dots", "fields", "clusters", "map", "estimate", "report", "confidence", "errors", "mean-image",
+    "signatures", "answers", "pcg", "grad" or "color-trend". For "map", "errors" and "color-trend", returns the name
+    of each code.
+    """
+    if what not in EXPORTS:
+        raise InputError(f"There is no export called {what!r}.", f"Choose from {', '.join(EXPORTS)}.")
+    return EXPORTS[what](segment, file)
 
 
 def export_dots(segment: Segment, file: AnyPath) -> None:

@@ -14,7 +14,7 @@ from workstation.formats.tables import Row, read_table
 from workstation.store.records import Confidence, Dot, Label, LabelSource
 from workstation.store.store import now
 from workstation.workflows.arguments import AnyPath
-from workstation.workflows.legend import CLASS_COLUMN, ensure_classes
+from workstation.workflows.legend import CLASS_COLUMN, add_classes
 from workstation.workflows.segment import Segment, positions
 from workstation.workflows.truth import NO_TRUTH, truth_at
 
@@ -93,7 +93,7 @@ def set_comment(segment: Segment, dot: int, comment: str) -> None:
         segment.project.store.put(replace(_in_view(segment, dot), comment=comment))
 
 
-def settle(segment: Segment, dot: int, class_name: str) -> None:
+def settle_dot(segment: Segment, dot: int, class_name: str) -> None:
     """Rule on a dot, leaving every analyst's own label as it is."""
     with segment.project.edit(f"Settle dot {dot}"):
         class_id = segment.project.legend.named(class_name).id
@@ -142,7 +142,7 @@ def label_from_rows(segment: Segment, rows: Mapping[int, Row]) -> int:
         for dot, name in names.items():
             if any(unicodedata.category(letter) == "Cc" for letter in name):
                 raise rows[dot].error(f"The class name {name!r} holds control characters.", "Type it afresh.")
-        legend = ensure_classes(project, names.values())
+        legend = add_classes(project, names.values())
         for dot, row in rows.items():
             said: dict[str, Any] = {"cannot_tell": dot not in names, "source": LabelSource.TABLE}
             if dot in names:

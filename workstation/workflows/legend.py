@@ -43,8 +43,9 @@ def is_in_use(project: Project, class_id: int) -> bool:
     )
 
 
-def ensure_classes(project: Project, names: Iterable[str], codes: Mapping[str, int] | None = None) -> Legend:
+def add_classes(project: Project, names: Iterable[str], *, codes: Mapping[str, int] | None = None) -> Legend:
     """Add those of `names` that the legend lacks, with a notice. A new class takes its code from `codes` if it can."""
+    names = [names] if isinstance(names, str) else names
     with project.edit("Add classes"):
         legend, added = project.legend, []
         # Those that bring a code go first, or another class might take it.

@@ -18,6 +18,7 @@ from workstation.core.signature import Channel
 from workstation.formats.sensors import choose_cap
 from workstation.store.rasters import Points
 from workstation.store.records import Acquisition, Background, Designation, Dot, ExtraLayer, Field, SegmentRecord
+from workstation.workflows.arguments import AnyDate, as_date, as_dates
 from workstation.workflows.imagery.pixels import read_channels
 
 if TYPE_CHECKING:
@@ -111,27 +112,22 @@ class Segment:
         """An even sample of the segment, enough for stretches and plots."""
         return self.grid.whole.thinned(_SAMPLE_PIXELS)
 
-    def acquisition(self, date: datetime.date) -> Acquisition:
+    def acquisition(self, date: AnyDate) -> Acquisition:
+        date = as_date(date)
         for acquisition in self.acquisitions:
             if acquisition.date == date:
                 return acquisition
         dates = ", ".join(map(str, self.dates))
         raise InputError(f"The segment {self.name} has no acquisition on {date}.", f"Its dates are {dates}.")
 
-    def image(self, date: datetime.date, where: Window | Points | None = None) -> Image:
-        where = where or self.grid.whole
-        image = self.project.rasters.read_image(self.acquisition(date).file, where)
-        if hiding := self._hiding(date):
-            image.quality[covered(hiding, where) & image.usable] = Quality.DESIGNATED
-        return image
+    def image(self, date: AnyDate, where: Window | Points | None = None) -> Image:
+        """One date's pixels: all, those of a window, or those at a pair of arrays of rows and columns."""
+        acquisition = self.acquisition(date)
+        return self._read(acquisition.file, where, self._hiding(acquisition.date))
 
     def layer_image(self, layer: ExtraLayer, where: Window | Points | None = None) -> Image:
         """Its `reflectance` is in the layer's unit. A DU field hides a layer only if it hides every date."""
-        where = where or self.grid.whole
-        image = self.project.rasters.read_image(layer.file, where)
-        if hiding := [field for field in self.designated(Designation.DU) if not field.dates]:
-            image.quality[covered(hiding, where) & image.usable] = Quality.DESIGNATED
-        return image
+        return self._read(layer.file, where, [field for field in self.designated(Designation.DU) if not field.dates])
 
     def layers_of(self, channel: Channel) -> list[ExtraLayer]:
         """The layer that a channel reads, or the several of which it is the mean; none if it is optical."""
@@ -145,19 +141,17 @@ class Segment:
 
         return self.derived(("calibration", date), calibrate)
 
-    def green_numbers(self, where: Window | Points, dates: Sequence[datetime.date] = ()) -> Floats:
+    def green_numbers(self, where: Window | Points | None = None, dates: Sequence[AnyDate] = ()) -> Floats:
         """Green numbers (dates, ...), by default on every date; NaN where a pixel is not usable."""
-        cap = self.cap
-        return np.array(
-            [green_numbers(self.image(it, where), cap, self.calibration(it).soil) for it in dates or self.dates]
-        )
+        cap, chosen = self.cap, as_dates(dates) or self.dates
+        return np.array([green_numbers(self.image(it, where), cap, self.calibration(it).soil) for it in chosen])
 
-    def pixels(self, channels: Sequence[Channel], where: Window | Points) -> Floats:
+    def pixels(self, channels: Sequence[Channel], where: Window | Points | None = None) -> Floats:
         """Values (..., channels) in counts, NaN where a pixel is not usable.
 
         A channel is a band, a cap feature, a band of a layer, or a mean of radar dates.
         """
-        return read_channels(self, channels, where)
+        return read_channels(self, channels, where or self.grid.whole)
 
     def missing(self, channels: Sequence[Channel]) -> list[Channel]:
         """Those of `channels` that the segment cannot give."""
@@ -218,6 +212,13 @@ class Segment:
     def release(self) -> None:
         """Free what `derived` holds."""
         self._derived = {}
+
+    def _read(self, file: str, where: Window | Points | None, hiding: Sequence[Field]) -> Image:
+        where = where or self.grid.whole
+        image = self.project.rasters.read_image(file, where)
+        if hiding:
+            image.quality[covered(hiding, where) & image.usable] = Quality.DESIGNATED
+        return image
 
     def _hiding(self, date: datetime.date) -> list[Field]:
         return [field for field in self.designated(Designation.DU) if not field.dates or date in field.dates]

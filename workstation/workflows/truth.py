@@ -19,7 +19,7 @@ from workstation.store.rasters import Points
 from workstation.store.records import Designation, Truth
 from workstation.workflows.arguments import AnyPath
 from workstation.workflows.fields.parcels import read_parcels
-from workstation.workflows.legend import ensure_classes, read_code_names
+from workstation.workflows.legend import add_classes, read_code_names
 from workstation.workflows.segment import Segment
 
 NO_TRUTH = -1
@@ -30,8 +30,8 @@ _MOST_CODES = 10_000
 def set_truth(
     segment: Segment,
     file: AnyPath,
-    legend: AnyPath | None = None,
     *,
+    legend: AnyPath | None = None,
     class_field: str | None = None,
     crs: str | None = None,
     layer: str | None = None,
@@ -149,5 +149,5 @@ def _store(segment: Segment, indexes: Bytes, classes: list[str], codes: dict[str
     project = segment.project
     file = project.rasters.write_codes("truth", segment.grid, indexes)
     with project.edit(f"Load the truth of {segment.name}"):
-        legend = ensure_classes(project, classes, codes)
+        legend = add_classes(project, classes, codes=codes)
         project.store.put(Truth(segment.id, file, tuple(legend.named(name).id for name in classes), source))

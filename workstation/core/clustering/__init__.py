@@ -4,7 +4,7 @@ from workstation.core.clustering.base import Clustering, ClusterInput
 from workstation.core.clustering.chain import ChainParameters, chain
 from workstation.core.clustering.clustm import ClustmParameters, clustm
 from workstation.core.clustering.isocls import IsoclsParameters, isocls
-from workstation.core.clustering.lsdp import LsdpParameters, lsdp
+from workstation.core.clustering.lsdp.method import LsdpParameters, lsdp
 from workstation.core.methods import Method, MethodTable
 from workstation.core.signature import Channel, Signature
 

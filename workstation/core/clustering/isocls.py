@@ -12,7 +12,7 @@ from workstation.core.progress import tracked
 _SETTLED_SHARE = 0.005
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class IsoclsParameters(Parameters):
     """The settings of `isocls`."""
 

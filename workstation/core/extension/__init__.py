@@ -6,7 +6,7 @@ from workstation.core.extension.crop_a import CropAParameters, crop_a
 from workstation.core.extension.crown import CrownParameters, crown
 from workstation.core.extension.masc import MascParameters, masc
 from workstation.core.extension.rooster import RoosterParameters, rooster
-from workstation.core.extension.voting import elected, reverse_votes
+from workstation.core.extension.voting import reverse_votes
 from workstation.core.methods import Method, MethodTable
 
 __all__ = [
@@ -22,7 +22,6 @@ __all__ = [
     "assignment",
     "crop_a",
     "crown",
-    "elected",
     "masc",
     "reverse_votes",
     "rooster",

@@ -50,7 +50,7 @@ _DARKEST_LAND_NIR = 0.07
 _FEWEST_PIXELS = 100
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ExtecParameters(Parameters):
     """The settings of `extec1`."""
 

@@ -1,6 +1,5 @@
 """Classifying a segment."""
 
-import datetime
 import time
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -16,7 +15,7 @@ from workstation.core.classification import (
 from workstation.core.methods import checked_seed
 from workstation.store.records import FROM_CLUSTERS
 from workstation.workflows import results
-from workstation.workflows.arguments import as_dates
+from workstation.workflows.arguments import AnyDate, as_dates
 from workstation.workflows.classification.mapping import make_map
 from workstation.workflows.classification.recipes import (
     IN_SURROUNDINGS,
@@ -49,7 +48,7 @@ def classify(
     method: str | None = None,
     *,
     training: str | None = None,
-    dates: Sequence[datetime.date | str] = (),
+    dates: Sequence[AnyDate] = (),
     features: str | None = None,
     layers: str | None = None,
     seed: int = 0,

@@ -42,6 +42,21 @@ class Group:
     cluster: int | None = None
 
 
+def class_statistics(segment: Segment, *, of: str = "labels", in_full: bool = False) -> list[Listing]:
+    """The separability and the means of the classes by their "labels" or on the "map", or of the "clusters".
+
+    `in_full` adds correlations, histograms, and the clustering method's own tables.
+    """
+    groups = groups_of(segment, of)
+    listings = [separability_listing(groups), means_listing(groups)]
+    if in_full:
+        listings += map(correlation_listing, groups)
+        listings += [histogram_listing(groups, channel) for channel in groups[0].signature.channels]
+        if clusters := latest_clusters(segment):
+            listings += clusters.found.listings
+    return listings
+
+
 def groups_of(segment: Segment, subject: str) -> list[Group]:
     """In the channels of the latest clusters, or else in the bands of the most telling dates; and in every layer."""
     if subject not in SUBJECTS:

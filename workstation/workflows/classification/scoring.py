@@ -15,9 +15,10 @@ from workstation.core.legend import Legend
 from workstation.core.listing import Cell, Listing
 from workstation.core.progress import tracked
 from workstation.store.records import Result
+from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.classification.state import UNCLASSIFIED, ClassMap, map_shares
 from workstation.workflows.clusters.labeling import cluster_classes
-from workstation.workflows.clusters.state import NO_CLUSTER, Clusters
+from workstation.workflows.clusters.state import NO_CLUSTER, Clusters, latest_clusters
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
 from workstation.workflows.truth import NO_TRUTH, truth_at
@@ -47,6 +48,12 @@ def error_map(segment: Segment, run: Result, window: Window) -> Integers:
     """Indexes (rows, cols) into `ERROR_CLASSES`, and one past them where nothing can be scored."""
     mapped, (true, on_edge) = class_ids_at(segment, run, window), _truth(segment, window)
     return np.select([(mapped < 0) | (true == NO_TRUTH), mapped == true, on_edge], [3, 0, 1], 2)
+
+
+def score_map(segment: Segment) -> list[Listing]:
+    """Score the class map against truth, classifying first if need be, and any clusters too."""
+    scores, clusters = score_listings(segment, current_class_map(segment).result), latest_clusters(segment)
+    return [*scores, cost_matrix(clusters)] if clusters else scores
 
 
 def score_listings(segment: Segment, run: Result) -> list[Listing]:
@@ -89,8 +96,12 @@ def cost_matrix(clusters: Clusters) -> Listing:
     )
 
 
-def compare_runs(segment: Segment, one: int, other: int, *, with_truth: bool = False) -> Listing:
+def compare_runs(segment: Segment, runs: tuple[int, int] | None = None, *, with_truth: bool = False) -> Listing:
+    """Set two runs of `cluster` or `classify` side by side: those of these numbers, or else the last two."""
     known = {run.id: run for run in runs_of(segment)}
+    if len(known) < 2:
+        raise NotReadyError(f"{segment.name} has no two runs to compare.", "Cluster or classify in two ways first.")
+    one, other = runs or sorted(known)[-2:]
     if not {one, other} <= known.keys():
         raise InputError(f"The runs {one} and {other} are not both kept.", f"Choose from {', '.join(map(str, known))}.")
     columns = [_about(segment, known[number], with_truth) for number in (one, other)]

@@ -21,7 +21,7 @@ from workstation.workflows.clusters.state import latest_clusters
 from workstation.workflows.extension.carrying import carried_training
 from workstation.workflows.extension.matching import current_extension
 from workstation.workflows.imagery.surroundings import context_of, described_at
-from workstation.workflows.legend import ensure_classes
+from workstation.workflows.legend import add_classes
 from workstation.workflows.samples import labelled_pixels, labelled_points, training_from_clusters
 from workstation.workflows.segment import Segment
 
@@ -97,7 +97,7 @@ def load_signatures(segment: Segment, file: AnyPath) -> None:
     found = read_signatures(Path(file))
     _check_fit(segment, found, Path(file).name)
     with segment.project.edit("Load signatures"):
-        ensure_classes(segment.project, [signature.name for signature in found.signatures])
+        add_classes(segment.project, [signature.name for signature in found.signatures])
         segment.project.choose(f"signatures of {segment.id}", found, "")
 
 

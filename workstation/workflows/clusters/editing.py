@@ -11,7 +11,7 @@ from workstation.core.legend import tidy_name
 from workstation.core.methods import checked_seed
 from workstation.core.progress import tracked
 from workstation.store.records import FROM_CLUSTERS, Dot
-from workstation.workflows.clusters.labeling import set_labeling_rule
+from workstation.workflows.clusters.labeling import set_cluster_labeling
 from workstation.workflows.clusters.state import Clusters, Work, latest_clusters
 from workstation.workflows.dots import next_dot_id
 from workstation.workflows.results import work_name
@@ -20,47 +20,47 @@ from workstation.workflows.segment import Segment, positions
 MOST_DOTS_PER_CLUSTER = 100
 
 
-def label_clusters(segment: Segment, numbers: Sequence[int], class_name: str | None) -> None:
+def label_clusters(segment: Segment, clusters: Sequence[int], class_name: str | None) -> None:
     """Label clusters by hand, or with None leave them to the rule again."""
-    clusters = _clusters(segment, numbers)
-    kept = {number: it for number, it in clusters.work.classes.items() if number not in numbers}
-    given = dict.fromkeys(numbers, segment.project.legend.named(class_name).id) if class_name else {}
-    _store(clusters, replace(clusters.work, classes=kept | given), f"Label cluster {_listed(numbers)}")
+    state = _clusters(segment, clusters)
+    kept = {number: it for number, it in state.work.classes.items() if number not in clusters}
+    given = dict.fromkeys(clusters, segment.project.legend.named(class_name).id) if class_name else {}
+    _store(state, replace(state.work, classes=kept | given), f"Label cluster {_listed(clusters)}")
 
 
-def rename_cluster(segment: Segment, number: int, name: str) -> None:
+def rename_cluster(segment: Segment, cluster: int, name: str) -> None:
     """Give a cluster a name to show beside its number. An empty one takes it away."""
-    clusters = _clusters(segment, [number])
-    names = {other: it for other, it in (clusters.work.names | {number: tidy_name(name)}).items() if it}
-    _store(clusters, replace(clusters.work, names=names), f"Rename cluster {number}")
+    state = _clusters(segment, [cluster])
+    names = {other: it for other, it in (state.work.names | {cluster: tidy_name(name)}).items() if it}
+    _store(state, replace(state.work, names=names), f"Rename cluster {cluster}")
 
 
-def merge_clusters(segment: Segment, numbers: Sequence[int]) -> None:
+def merge_clusters(segment: Segment, clusters: Sequence[int]) -> None:
     """The first keeps its id, and its name and label by hand if it has them."""
-    clusters, step = _clusters(segment, numbers), tuple(dict.fromkeys(numbers))
+    state, step = _clusters(segment, clusters), tuple(dict.fromkeys(clusters))
     if len(step) < 2:
         raise InputError("Merging takes two or more clusters.", "Select the others with Shift or Ctrl and a click.")
-    work = clusters.work
+    work = state.work
     inherited = dict(zip(step[:1], [work.classes[number] for number in step if number in work.classes], strict=False))
     _store(
-        clusters,
+        state,
         replace(work, steps=(*work.steps, step), classes=work.classes | inherited),
         f"Merge clusters {_listed(step)}",
     )
 
 
-def split_cluster(segment: Segment, number: int) -> int:
+def split_cluster(segment: Segment, cluster: int) -> int:
     """Halve a cluster across its principal axis. Returns the id of the new half."""
-    clusters = _clusters(segment, [number])
-    halved, work = clusters.after((number,)), clusters.work
+    state = _clusters(segment, [cluster])
+    halved, work = state.after((cluster,)), state.work
     new = max(halved.sizes)
-    if not (halved.sizes[number] and halved.sizes[new]):
-        raise InputError(f"The pixels of cluster {number} are all alike.", "Choose another to split.")
-    inherited = {new: work.classes[number]} if number in work.classes else {}
+    if not (halved.sizes[cluster] and halved.sizes[new]):
+        raise InputError(f"The pixels of cluster {cluster} are all alike.", "Choose another to split.")
+    inherited = {new: work.classes[cluster]} if cluster in work.classes else {}
     _store(
-        clusters,
-        replace(work, steps=(*work.steps, (number,)), classes=work.classes | inherited),
-        f"Split cluster {number}",
+        state,
+        replace(work, steps=(*work.steps, (cluster,)), classes=work.classes | inherited),
+        f"Split cluster {cluster}",
     )
     return new
 
@@ -86,7 +86,7 @@ def draw_cluster_dots(segment: Segment, each: int = 3, *, only: Sequence[int] = 
     with segment.project.edit(f"Draw {len(dots)} dots from the clusters"):
         segment.project.store.put(*dots)
         if not only:
-            set_labeling_rule(segment, "dots")
+            set_cluster_labeling(segment, "dots")
     return dots
 
 

@@ -1,6 +1,5 @@
 """Clustering a segment."""
 
-import datetime
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -21,7 +20,7 @@ from workstation.core.progress import notify, tracked
 from workstation.core.signature import Channel
 from workstation.formats.signatures import SignatureSet, named
 from workstation.workflows import results
-from workstation.workflows.arguments import as_dates
+from workstation.workflows.arguments import AnyDate, as_dates
 from workstation.workflows.channels import analysis_channels
 from workstation.workflows.clusters.labeling import Cluster, describe_clusters
 from workstation.workflows.clusters.state import Clusters, Found, latest_clusters
@@ -38,7 +37,7 @@ def cluster(
     segment: Segment,
     method: str | None = None,
     *,
-    dates: Sequence[datetime.date | str] = (),
+    dates: Sequence[AnyDate] = (),
     features: str = "bands",
     layers: str | None = None,
     grad_filter: bool = False,
@@ -91,6 +90,11 @@ def cluster(
     if earlier and earlier.is_worked_on and results.identity(earlier.result) != results.identity(result):
         notify("Your work on the earlier clusters stays with them, and returns if you cluster in that way again.")
     return describe_clusters(Clusters.of(segment, result))
+
+
+def list_clusters(segment: Segment) -> list[Cluster]:
+    """The latest clusters, with the analyst's work on them. They are found first if there are none."""
+    return describe_clusters(latest_clusters(segment) or current_clusters(segment))
 
 
 def current_clusters(segment: Segment) -> Clusters:

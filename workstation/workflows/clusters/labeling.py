@@ -58,7 +58,8 @@ def labeling_rule(segment: Segment) -> str:
     return "fields" if not training_dots(segment) and any(field.class_id for field in segment.fields) else "nearest-dot"
 
 
-def set_labeling_rule(segment: Segment, rule: str) -> None:
+def set_cluster_labeling(segment: Segment, rule: str) -> None:
+    """Label the clusters by the "nearest-dot", by the majority of their "dots" or "fields", or by "hand" only."""
     if rule not in RULES:
         raise InputError(f"Clusters cannot be labelled by {rule!r}.", f"Choose from {', '.join(RULES)}.")
     segment.project.choose(f"cluster labeling of {segment.id}", _Rule(rule), "Choose how clusters are labelled")

@@ -87,8 +87,8 @@ class _Outcome:
 def evaluate(
     segments: Sequence[Segment],
     methods: Sequence[str] = (),
-    designs: Sequence[str] = (),
     *,
+    designs: Sequence[str] = (),
     count: int = DEFAULT_COUNT,
     draws: int = DEFAULT_DRAWS,
     classifier: str | None = None,

@@ -53,7 +53,7 @@ def try_once(
 ) -> list[Trial]:
     """Draw and label afresh, and estimate by each method. A design by class starts with balanced dots, for its map."""
     with quietly():
-        remove_dots(copy, copy.dots)
+        remove_dots(copy, [dot.id for dot in copy.dots])
         if design in BY_CLASS:
             draw_dots(copy, max(round(TYPE_1_SHARE * count), 1), seed=seed, type_1_share=1)
             _label(copy, classifier)
@@ -84,7 +84,7 @@ def compare_grids(
         truth, found = true_proportions(copy), np.empty((*grids, len(copy.project.legend)))
         for first, second in tracked(list(np.ndindex(grids)), "Crossing the grids"):
             with quietly():
-                remove_dots(copy, copy.dots)
+                remove_dots(copy, [dot.id for dot in copy.dots])
                 copy.project.store.put(
                     *(replace(dot, id=number) for number, dot in enumerate(firsts[first] + seconds[second], start=1))
                 )
@@ -103,7 +103,7 @@ def compare_grids(
 
 def _grid(copy: Segment, count: int, seed: int, kind: int) -> list[Dot]:
     with quietly():
-        remove_dots(copy, copy.dots)
+        remove_dots(copy, [dot.id for dot in copy.dots])
         return draw_dots(copy, count, design="grid", seed=seed, type_1_share=2 - kind)
 
 

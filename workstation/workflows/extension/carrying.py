@@ -8,7 +8,8 @@ import numpy as np
 from workstation.core.arrays import Floats, Integers
 from workstation.core.classification import GaussianParameters, Training, sum_of_densities
 from workstation.core.errors import NotReadyError
-from workstation.core.extension import elected, reverse_votes
+from workstation.core.extension import reverse_votes
+from workstation.core.extension.voting import elected
 from workstation.store.records import FROM_CLUSTERS
 from workstation.workflows import results
 from workstation.workflows.clusters.evidence import measured_in

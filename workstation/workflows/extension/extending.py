@@ -1,20 +1,22 @@
 """Extending labelled segments to another: from the match to the target's class map."""
 
-import datetime
 from collections.abc import Sequence
 from typing import Any
 
+from workstation.core.listing import Listing
 from workstation.core.progress import notify
 from workstation.workflows import results
-from workstation.workflows.arguments import as_date
+from workstation.workflows.arguments import AnyDate, as_date
 from workstation.workflows.classification.classifying import classify, current_class_map
 from workstation.workflows.classification.state import map_shares
-from workstation.workflows.extension.matching import match_segments
+from workstation.workflows.extension.findings import match_listings
+from workstation.workflows.extension.matching import current_extension, match_segments
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
 
 _CLASSIFIER = "sum-of-densities"
 _SMOOTHING = 5
+_Pairs = Sequence[tuple[int, int]]
 
 
 def extend(
@@ -24,7 +26,7 @@ def extend(
     *,
     carry: str = "classifier",
     classifier: str | None = None,
-    pairs: Sequence[tuple[datetime.date | str, datetime.date | str]] = (),
+    pairs: Sequence[tuple[AnyDate, AnyDate]] = (),
     **parameters: Any,
 ) -> dict[str, float]:
     """Label and classify `target` from the labels of `sources`. Returns each class's share of its map.
@@ -37,6 +39,32 @@ def extend(
     for warning in extension.warnings:
         notify(warning)
     return classify(target, classifier or _CLASSIFIER, **_recipe(classifier))
+
+
+def review_match(
+    target: Segment,
+    source: Segment | None = None,
+    *,
+    candidate: int | None = None,
+    accept: _Pairs = (),
+    pin: _Pairs = (),
+    reject: _Pairs = (),
+    reset: _Pairs = (),
+) -> dict[str, list[Listing]]:
+    """Correct the match with `source`, which may be left out if it is the only one, in one step to undo.
+
+    A pair is a training cluster and a target cluster. `candidate` takes a runner-up, counting from 1 for the best.
+    Returns, by training segment, the tables of pairs, bands and candidates.
+    """
+    name = source.name if source else None
+    current_extension(target)  # Any matching afresh is long work, and stays outside the edit.
+    with target.project.edit("Review the match"):
+        if candidate is not None:
+            current_extension(target).transfer_from(name).adopt(candidate - 1)
+        for decision, pairs in (("accept", accept), ("pin", pin), ("reject", reject), (None, reset)):
+            for pair in pairs:
+                current_extension(target).transfer_from(name).decide(decision, *pair)
+    return {it.source.name: match_listings(it) for it in current_extension(target).transfers}
 
 
 def is_extended(segment: Segment) -> bool:

@@ -80,6 +80,10 @@ def candidates_listing(transfer: Transfer) -> Listing:
     )
 
 
+def match_listings(transfer: Transfer) -> list[Listing]:
+    return [pairs_listing(transfer), bands_listing(transfer), candidates_listing(transfer)]
+
+
 def votes_listing(segment: Segment, ballots: list[Ballot]) -> Listing:
     legend = segment.project.legend
     rows: list[list[Cell]] = [

@@ -1,6 +1,5 @@
 """Drawing and changing fields. Each function is one step to undo, and leaves no two fields overlapping."""
 
-import datetime
 import itertools
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -14,7 +13,8 @@ from workstation.core.geometry.coverage import Changes, Coverage, overlap, witho
 from workstation.core.geometry.shapes import Point, Shape, common, minus, repaired
 from workstation.core.legend import OTHER
 from workstation.store.records import Designation, Field
-from workstation.workflows.legend import ensure_classes
+from workstation.workflows.arguments import AnyDate, as_dates
+from workstation.workflows.legend import add_classes
 from workstation.workflows.segment import Segment
 
 
@@ -49,7 +49,7 @@ def add_field(segment: Segment, outline: Shape, class_name: str | None = None) -
             editing.add(coverage_of(segment), field, outline if frame.covers(outline) else common(outline, frame)),
         )
         if class_name:
-            classify_fields(segment, [field], class_name)
+            label_fields(segment, [field], class_name)
     return fields_by_id(segment)[field]
 
 
@@ -107,27 +107,35 @@ def cut_hole(segment: Segment, hole: Shape, only: Collection[int] = ()) -> None:
         _apply(segment, changes)
 
 
-def delete_fields(segment: Segment, fields: Collection[int]) -> None:
+def remove_fields(segment: Segment, fields: Collection[int]) -> None:
+    """Remove the fields of these ids. Undo brings them back."""
     with segment.project.edit(f"Delete {_counted(fields)}"):
         segment.project.store.delete(*_chosen(segment, fields))
 
 
 def accept_fields(segment: Segment, fields: Collection[int]) -> None:
+    """Make proposed fields count."""
     _amend(segment, fields, "Accept")
 
 
-def classify_fields(segment: Segment, fields: Collection[int], class_name: str | None) -> None:
+def label_fields(segment: Segment, fields: Collection[int], class_name: str | None) -> None:
+    """Give fields a class of the legend, or with None take it away. This accepts them, and ends any DO or DU."""
     class_id = segment.project.legend.named(class_name).id if class_name else None
     _amend(segment, fields, "Set the class of", class_id=class_id, designation=Designation.NONE, dates=())
 
 
 def designate_fields(
-    segment: Segment, fields: Collection[int], designation: Designation, dates: Sequence[datetime.date] = ()
+    segment: Segment, fields: Collection[int], designation: Designation | str, *, dates: Sequence[AnyDate] = ()
 ) -> None:
     """Mark fields DO, or DU. One that is DU on some `dates` only keeps its class."""
+    if designation not in tuple(Designation):
+        raise InputError(f"A field cannot be marked {designation!r}.", "Mark it DO or DU.")
+    designation = Designation(designation)
     with segment.project.edit(f"Mark {_counted(fields)} {designation}"):
         ensure_other(segment, [designation])
-        chosen = tuple(segment.acquisition(date).date for date in sorted(set(dates)) if designation is Designation.DU)
+        chosen = tuple(
+            segment.acquisition(date).date for date in sorted(set(as_dates(dates))) if designation is Designation.DU
+        )
         _amend(segment, fields, "", designation=designation, dates=chosen, **({} if chosen else {"class_id": None}))
 
 
@@ -138,7 +146,7 @@ def set_attributes(segment: Segment, field: int, attributes: Mapping[str, Any]) 
 def ensure_other(segment: Segment, designations: Iterable[Designation]) -> None:
     """DO fields need a class to count as."""
     if Designation.DO in designations and segment.project.legend.other is None:
-        ensure_classes(segment.project, [OTHER])
+        add_classes(segment.project, [OTHER])
 
 
 def encoded(shape: Shape) -> str:

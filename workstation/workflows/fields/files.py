@@ -18,7 +18,7 @@ from workstation.workflows.arguments import AnyPath, as_dates
 from workstation.workflows.fields.editing import clear_proposals_from, coverage_of, encoded, ensure_other, new_ids
 from workstation.workflows.fields.measuring import class_name, field_hectares
 from workstation.workflows.fields.parcels import Parcel, read_parcels, report
-from workstation.workflows.legend import ensure_classes
+from workstation.workflows.legend import add_classes
 from workstation.workflows.segment import Segment
 
 MOST_FIELDS = 100_000
@@ -53,8 +53,10 @@ def add_parcels(segment: Segment, parcels: list[Parcel], file: AnyPath) -> list[
     with project.edit(f"Import the fields of {Path(file).name}"):
         placed = _trimmed(coverage_of(segment), parcels)
         named = [parcel for parcel, _ in placed if parcel.name and not _designation(parcel)]
-        ensure_classes(
-            project, [it.name for it in named], {it.name: it.code for it in reversed(named) if it.code is not None}
+        add_classes(
+            project,
+            [it.name for it in named],
+            codes={it.name: it.code for it in reversed(named) if it.code is not None},
         )
         ids = new_ids(segment)
         fields = [_field(segment, next(ids), parcel, shape) for parcel, shape in placed]

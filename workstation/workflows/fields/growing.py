@@ -15,6 +15,7 @@ from workstation.core.geometry.shapes import Shape, minus, parts, united
 from workstation.core.imagery.gradient import grad
 from workstation.core.progress import tracked
 from workstation.store.records import Field
+from workstation.workflows.arguments import AnyDate, as_dates
 from workstation.workflows.channels import choose_channels, telling_dates
 from workstation.workflows.fields.editing import add_field, coverage_of, encoded, new_ids
 from workstation.workflows.segment import Segment
@@ -43,9 +44,9 @@ def grown_outline(segment: Segment, row: int, col: int, dates: Dates = (), toler
     return min(parts(rest), key=seed.distance, default=None)
 
 
-def grow_field(segment: Segment, row: int, col: int, *, dates: Dates = (), tolerance: float = 1.0) -> Field:
+def grow_field(segment: Segment, row: int, col: int, *, dates: Sequence[AnyDate] = (), tolerance: float = 1.0) -> Field:
     """Add the field around a pixel, grown over `dates`, by default the most telling. More `tolerance` takes in more."""
-    outline = grown_outline(segment, row, col, dates, _checked(tolerance))
+    outline = grown_outline(segment, row, col, as_dates(dates), _checked(tolerance))
     if outline is None:
         cause = f"No field can grow from row {row}, column {col}."
         raise InputError(cause, "Choose a clear pixel of the segment that is in no field yet.")
@@ -53,10 +54,14 @@ def grow_field(segment: Segment, row: int, col: int, *, dates: Dates = (), toler
 
 
 def propose_fields(
-    segment: Segment, *, dates: Dates = (), tolerance: float = 1.0, least_pixels: int = LEAST_PROPOSED_PIXELS
+    segment: Segment,
+    *,
+    dates: Sequence[AnyDate] = (),
+    tolerance: float = 1.0,
+    least_pixels: int = LEAST_PROPOSED_PIXELS,
 ) -> list[Field]:
     """Outline what no field covers yet, in place of any earlier proposals, for the analyst to accept or reject."""
-    outlines = found_outlines(segment, dates, tolerance, least_pixels)
+    outlines = found_outlines(segment, as_dates(dates), tolerance, least_pixels)
     with segment.project.edit("Propose fields"):
         segment.project.store.delete(*(field for field in segment.fields if field.proposed))
         accepted, ids = coverage_of(segment), new_ids(segment)

@@ -19,7 +19,7 @@ from workstation.store.records import Designation, Field
 from workstation.workflows.arguments import AnyPath
 from workstation.workflows.fields.editing import coverage_of, encoded, ensure_other, new_ids
 from workstation.workflows.fields.growing import clear_of
-from workstation.workflows.legend import CLASS_COLUMN, ensure_classes
+from workstation.workflows.legend import CLASS_COLUMN, add_classes
 from workstation.workflows.registration.photos import Photo, warp_for
 from workstation.workflows.segment import Segment
 
@@ -105,7 +105,7 @@ def place_areas(segment: Segment, areas: Areas, warp: Warp, *, accept: bool = Fa
             name: Designation(name.upper()) for _, name in kept if name.upper() in (Designation.DO, Designation.DU)
         }
         ensure_other(segment, marks.values())
-        legend = ensure_classes(project, [name for _, name in kept if name not in marks])
+        legend = add_classes(project, [name for _, name in kept if name not in marks])
         fields = []
         for outline, name in kept:
             field = Field(segment.id, next(ids), encoded(outline), proposed=not accept)

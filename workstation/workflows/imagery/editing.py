@@ -1,23 +1,24 @@
 """Changing a segment after its import."""
 
-import datetime
 from dataclasses import replace
 
 from workstation.core.errors import InputError
 from workstation.core.legend import tidy_name
 from workstation.formats.sensors import caps_for
+from workstation.workflows.arguments import AnyDate, as_date
 from workstation.workflows.segment import Segment
 
 
-def remove_date(segment: Segment, date: datetime.date) -> None:
+def remove_date(segment: Segment, date: AnyDate) -> None:
     """Drop an acquisition. Dots and labels stay."""
+    date = as_date(date)
     with segment.project.edit(f"Remove {date} from {segment.name}"):
         if segment.dates == [date]:
             raise InputError(f"{date} is the only date of {segment.name}.", "Import another before removing it.")
         segment.project.store.delete(segment.acquisition(date))
 
 
-def choose_tasselled_cap(segment: Segment, name: str | None) -> None:
+def set_tasselled_cap(segment: Segment, name: str | None) -> None:
     """Use the named set of coefficients, or with None the default."""
     possible = caps_for(segment.bands)
     if name is not None and name not in possible:

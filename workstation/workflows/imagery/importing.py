@@ -23,7 +23,7 @@ from workstation.formats.rasters.radar import RadarBand, is_radar, radar_bands
 from workstation.formats.rasters.sources import Source, sources_of
 from workstation.store.geotiff import Encoding
 from workstation.store.records import Acquisition, Designation, Field, SegmentRecord
-from workstation.workflows.arguments import AnyPath, as_dates, as_paths
+from workstation.workflows.arguments import AnyDate, AnyPath, as_dates, as_paths
 from workstation.workflows.imagery.checking import (
     check_all_alignable,
     check_limits,
@@ -50,7 +50,7 @@ class Cut:
         cls,
         bounds: Bounds | None = None,
         polygon: AnyPath | None = None,
-        season: Iterable[datetime.date | str] | None = None,
+        season: Iterable[AnyDate] | None = None,
         pixel_size: float | None = None,
     ) -> "Cut":
         if bounds and polygon:
@@ -78,13 +78,13 @@ def import_imagery(
     *,
     sensor: str | None = None,
     bands: Sequence[str] = (),
-    dates: Sequence[datetime.date | str] = (),
+    dates: Sequence[AnyDate] = (),
     scale: float | None = None,
     offset: float | None = None,
     pixel_size: float | None = None,
     bounds: Bounds | None = None,
     polygon: AnyPath | None = None,
-    season: tuple[datetime.date | str, datetime.date | str] | None = None,
+    season: tuple[AnyDate, AnyDate] | None = None,
 ) -> Segment:
     """Import products, images, archives or folders of them, into a new segment or onto the grid of an existing one.
 

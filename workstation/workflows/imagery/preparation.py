@@ -17,7 +17,7 @@ from workstation.core.progress import notify, tracked
 from workstation.core.registration import Warp, resample
 from workstation.core.registration.resampling import REACH
 from workstation.store.geotiff import Encoding
-from workstation.workflows.arguments import as_dates
+from workstation.workflows.arguments import AnyDate, as_dates
 from workstation.workflows.segment import Segment
 
 _STRIP_ROWS = 256
@@ -116,7 +116,7 @@ def preparation_of(segment: Segment, date: datetime.date) -> Preparation:
 
 def prepare(
     segment: Segment,
-    dates: Sequence[datetime.date | str] = (),
+    dates: Sequence[AnyDate] = (),
     *,
     screening: ScreeningParameters | None = None,
     extec: ExtecParameters | None = None,

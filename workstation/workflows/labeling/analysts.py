@@ -55,6 +55,16 @@ def disputes(project: Project) -> list[Dispute]:
 
 
 def compare_analysts(project: Project, *, with_truth: bool = False) -> list[Listing]:
+    """Tables of the analysts' agreement, pace, paths and disputed dots; `with_truth`, also of their accuracy."""
+    rows: list[list[Cell]] = []
+    for it in disputes(project):
+        labels = "; ".join(f"{name}: {crop.name}" for name, crop in it.opinions.items())
+        rows.append([it.segment.name, it.dot, labels, it.settled.name if it.settled else None])
+    disputed = Listing("Disputed dots", ["segment", "dot", "labels", "settled"], rows)
+    return [*comparison_listings(project, with_truth=with_truth), disputed]
+
+
+def comparison_listings(project: Project, *, with_truth: bool = False) -> list[Listing]:
     """Agreement, time and the flow through the questions; `with_truth`, also accuracy and what explains it."""
     given, truth = opinions(project), _truth(project) if with_truth else {}
     listings = [_agreement(project, given), _pace(given), _flow(project, truth)]

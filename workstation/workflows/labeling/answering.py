@@ -8,7 +8,7 @@ from workstation.core.progress import notify
 from workstation.store.records import WHOLE_SEGMENT, Label, LabelSource, Sheet
 from workstation.workflows.labeling.interview import Interview
 from workstation.workflows.labels import decide, visible_labels
-from workstation.workflows.legend import ensure_classes
+from workstation.workflows.legend import add_classes
 
 FROM_A_PATH = (LabelSource.QUESTIONNAIRE, LabelSource.ACCEPTED)
 
@@ -111,7 +111,7 @@ def _class_id(interview: Interview, name: str) -> int:
     project, outcomes = interview.segment.project, interview.questionnaire.outcomes.values()
     if project.legend.find(name) is None:
         sides = [outcome.is_crop for outcome in outcomes if name in outcome.classes[:1]]
-        ensure_classes(project, [name, *(it.classes[0] for it in outcomes if it.classes and it.is_crop in sides)])
+        add_classes(project, [name, *(it.classes[0] for it in outcomes if it.classes and it.is_crop in sides)])
     return project.legend.named(name).id
 
 

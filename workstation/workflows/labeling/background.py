@@ -20,7 +20,7 @@ from workstation.core.labeling.calendar import (
 from workstation.core.progress import notify
 from workstation.formats.calendars import CalendarPreset, calendar_presets, read_calendar
 from workstation.formats.county import Weather, read_crop_shares, read_weather
-from workstation.workflows.arguments import AnyPath, as_date
+from workstation.workflows.arguments import AnyDate, AnyPath, as_date, as_dates
 from workstation.workflows.channels import telling_dates
 from workstation.workflows.segment import Segment
 
@@ -58,7 +58,7 @@ def calendar_from_temperatures(
     file: AnyPath,
     preset: str,
     *,
-    planting: datetime.date | str | None = None,
+    planting: AnyDate | None = None,
     fahrenheit: bool = False,
     add: bool = False,
 ) -> CropCalendar:
@@ -95,13 +95,17 @@ def load_crop_shares(segment: Segment, file: AnyPath) -> dict[str, float]:
     return shares
 
 
-def set_asked_dates(segment: Segment, dates: Sequence[datetime.date]) -> None:
+def set_weather_notes(segment: Segment, notes: str) -> None:
+    """Keep a text to show beside the questions."""
+    change_background(segment, "Change the weather notes", notes=notes)
+
+
+def set_questionnaire_dates(segment: Segment, dates: Sequence[AnyDate]) -> None:
     """Choose the dates that the questionnaire is about; with none, the suggested ones."""
-    if len(set(dates)) > MOST_ASKED_DATES:
-        raise InputError(
-            f"{len(set(dates))} dates are too many to be asked about.", f"Choose up to {MOST_ASKED_DATES}."
-        )
-    chosen = tuple(segment.acquisition(date).date for date in sorted(set(dates)))
+    wanted = sorted(set(as_dates(dates)))
+    if len(wanted) > MOST_ASKED_DATES:
+        raise InputError(f"{len(wanted)} dates are too many to be asked about.", f"Choose up to {MOST_ASKED_DATES}.")
+    chosen = tuple(segment.acquisition(date).date for date in wanted)
     change_background(segment, "Choose the questionnaire's dates", dates=chosen)
 
 

@@ -1,7 +1,8 @@
 """Tubbs's colour-trend classifier, on a segment."""
 
 import datetime
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from workstation.core.imagery import product_1
 from workstation.core.labeling.colour_trend import MOST_DATES, RedRegion, chromaticity, trend_codes, usual_weights
 from workstation.core.progress import tracked
 from workstation.store.rasters import Points
+from workstation.workflows.arguments import AnyDate, as_dates
 from workstation.workflows.channels import telling_dates
 from workstation.workflows.labeling.background import best_dates
 from workstation.workflows.labeling.facts import main_crop
@@ -75,6 +77,25 @@ def usual_rule(segment: Segment, dates: tuple[datetime.date, ...] = ()) -> Trend
 
 def set_trend_rule(segment: Segment, rule: TrendRule | None) -> None:
     segment.project.choose(f"colour trend of {segment.id}", rule, "Change the colour trend")
+
+
+def set_colour_trend(
+    segment: Segment,
+    *,
+    dates: Sequence[AnyDate] = (),
+    red_region: RedRegion | None = None,
+    weights: Mapping[int, float] | None = None,
+) -> None:
+    """Set up the colour-trend classifier. What is not given stays, but new `dates` bring their usual weights.
+
+    `weights` says, by trend code, how much of a pixel counts as wheat.
+    """
+    rule = before = trend_rule(segment)
+    if dates:
+        rule = usual_rule(segment, as_dates(dates))
+    rule = replace(rule, region=red_region or before.region, weights=dict(weights or rule.weights))
+    if rule != before:
+        set_trend_rule(segment, rule)
 
 
 def chromaticities(segment: Segment, date: datetime.date, where: Window | Points) -> Floats:

@@ -9,7 +9,7 @@ from workstation.store.database import DATABASE_NAME
 from workstation.store.integrity import verify
 from workstation.store.records import WHOLE_SEGMENT, Dot, Label, Sheet
 from workstation.workflows.arguments import AnyPath
-from workstation.workflows.legend import ensure_classes
+from workstation.workflows.legend import add_classes
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
 
@@ -51,7 +51,7 @@ def _merge_segment(own: Segment, other: Segment, as_analyst: str | None) -> int:
         if (ids[it.dot], it.analyst) not in present or _is_news(it, present[ids[it.dot], it.analyst], as_analyst)
     ]
     names = {crop.id: crop.name for crop in other.project.legend}
-    legend = ensure_classes(project, [names[label.class_id] for label in news if label.class_id is not None])
+    legend = add_classes(project, [names[label.class_id] for label in news if label.class_id is not None])
     replaced = 0
     for label in news:
         dot, analyst = ids[label.dot], as_analyst or label.analyst

@@ -47,6 +47,7 @@ def set_questionnaire(project: Project, source: AnyPath) -> None:
 
 
 def set_decision_rule(project: Project, rule: str) -> None:
+    """Have the machine decide by the "trajectory", or by a published rule: "green-numbers" or "canopy"."""
     if rule not in DECISION_RULES:
         raise InputError(f"There is no decision rule called {rule!r}.", f"Choose from {', '.join(DECISION_RULES)}.")
     if rule != procedure(project).rule:

@@ -1,6 +1,5 @@
 """Bringing radar, elevation and other layers onto a segment's grid."""
 
-import datetime
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -21,7 +20,7 @@ from workstation.formats.rasters.files import RasterFile, files_held_open
 from workstation.formats.rasters.finding import find_rasters
 from workstation.formats.rasters.radar import RadarBand, is_radar, named_units, radar_bands
 from workstation.store.records import ExtraLayer, LayerKind, LayerUse
-from workstation.workflows.arguments import AnyPath, as_dates, as_paths
+from workstation.workflows.arguments import AnyDate, AnyPath, as_dates, as_paths
 from workstation.workflows.layers.writing import LayerWriter, check_speckle, layer_writer
 from workstation.workflows.segment import Segment
 
@@ -36,7 +35,7 @@ def add_layer(
     name: str | None = None,
     *,
     bands: Sequence[str] = (),
-    dates: Sequence[datetime.date | str] = (),
+    dates: Sequence[AnyDate] = (),
     units: str | None = None,
     scale: float | None = None,
     speckle: int | None = None,

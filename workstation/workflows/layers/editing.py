@@ -1,6 +1,5 @@
 """Changing and removing a segment's layers."""
 
-import datetime
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,7 +7,7 @@ from workstation.core.errors import InputError
 from workstation.core.legend import name_key
 from workstation.core.progress import tracked
 from workstation.store.records import ExtraLayer, LayerKind, LayerUse
-from workstation.workflows.arguments import as_dates
+from workstation.workflows.arguments import AnyDate, as_dates
 from workstation.workflows.channels import layer_use
 from workstation.workflows.layers.writing import check_speckle, layer_writer
 from workstation.workflows.segment import Segment
@@ -47,7 +46,7 @@ def set_layer(segment: Segment, name: str, *, use: str | None = None, speckle: i
                 segment.project.store.put(*layers)
 
 
-def remove_layer(segment: Segment, name: str, dates: Sequence[datetime.date | str] = ()) -> None:
+def remove_layer(segment: Segment, name: str, dates: Sequence[AnyDate] = ()) -> None:
     """Drop a layer, or only some `dates` of radar."""
     layers, wanted = _named(segment, name), set(as_dates(dates))
     if unknown := wanted - {layer.date for layer in layers}:

@@ -17,6 +17,7 @@ from workstation.core.progress import tracked
 from workstation.core.registration import Shift
 from workstation.core.registration.shift import Edges, edges_of, layers_of_codes, match_edges
 from workstation.store.records import Field, Truth
+from workstation.workflows.arguments import AnyDate
 from workstation.workflows.channels import telling_dates
 from workstation.workflows.segment import Segment
 from workstation.workflows.truth import NO_TRUTH, truth_at
@@ -48,7 +49,8 @@ def is_registration_date_chosen(segment: Segment) -> bool:
     return segment.project.chosen(f"registration date of {segment.id}", _Reference) is not None
 
 
-def set_registration_date(segment: Segment, date: datetime.date) -> None:
+def set_registration_date(segment: Segment, date: AnyDate) -> None:
+    """Choose the date that all else is brought onto."""
     reference = _Reference(segment.acquisition(date).date)
     segment.project.choose(f"registration date of {segment.id}", reference, "Choose the registration date")
 

@@ -13,7 +13,7 @@ from workstation.core.progress import notify, tracked
 from workstation.core.registration import PointFit, Shift, Warp, fit_control_points
 from workstation.core.registration.shift import edges_of, match_edges, tie_points
 from workstation.store.records import Truth
-from workstation.workflows.arguments import AnyPath, as_date
+from workstation.workflows.arguments import AnyDate, AnyPath, as_date
 from workstation.workflows.imagery.preparation import (
     Preview,
     Registration,
@@ -44,7 +44,7 @@ class Registered:
 
 def register(
     segment: Segment,
-    subject: datetime.date | str,
+    subject: AnyDate,
     *,
     points: AnyPath | None = None,
     degree: int | None = None,
@@ -74,7 +74,7 @@ def register(
     return Registered((shift.rows, shift.cols), float(np.sqrt((misses**2).sum(axis=1).mean())) if len(misses) else None)
 
 
-def register_dates(segment: Segment, resampling: str = "cubic") -> list[datetime.date]:
+def register_dates(segment: Segment, *, resampling: str = "cubic") -> list[datetime.date]:
     """Shift every date that is surely off by a quarter of a pixel or more. Returns those."""
     reference = checking.registration_date(segment)
     wanted: dict[datetime.date, Registration] = {}

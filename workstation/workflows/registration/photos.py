@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -84,11 +85,23 @@ def fitted_from(table: Path, image: Grid, segment: Segment, degree: int) -> Poin
     return fit
 
 
-def import_outlines(
-    segment: Segment, file: AnyPath, warp: Warp, photo: Grid, class_field: str | None = None
-) -> list[Field]:
+def import_outlines(segment: Segment, file: AnyPath, warp: Warp, photo: Grid, **options: Any) -> list[Field]:
     """Add polygons that were drawn on a photo, in its own coordinates, as fields."""
-    parcels = read_parcels(
-        segment, file, class_field=class_field, placing=lambda points: warp.forward(in_image(points, photo))[:, ::-1]
-    )
+    parcels = read_parcels(segment, file, placing=lambda xy: warp.forward(in_image(xy, photo))[:, ::-1], **options)
     return add_parcels(segment, parcels, file)
+
+
+def fields_from_photo(
+    segment: Segment,
+    file: AnyPath,
+    points: AnyPath,
+    *,
+    degree: int = 1,
+    class_field: str | None = None,
+    legend: AnyPath | None = None,
+    layer: str | None = None,
+) -> list[Field]:
+    """As `import_fields`, for polygons drawn in a photo's pixels, which a table of control `points` places."""
+    pixels = Grid(1, 1)
+    warp = fitted_from(Path(points), pixels, segment, degree).warp
+    return import_outlines(segment, file, warp, pixels, class_field=class_field, legend=legend, layer=layer)

@@ -1,6 +1,5 @@
 """Giving the cells of the sample their segments."""
 
-import datetime
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -17,7 +16,7 @@ from workstation.formats.rasters.guess import Guess, Hints
 from workstation.formats.rasters.radar import RadarBand
 from workstation.formats.rasters.sources import sources_of
 from workstation.store.records import Designation, Field
-from workstation.workflows.arguments import AnyPath, as_dates
+from workstation.workflows.arguments import AnyDate, AnyPath, as_dates
 from workstation.workflows.fields.editing import new_ids
 from workstation.workflows.imagery.framing import Area
 from workstation.workflows.imagery.importing import Cut, find_imagery, import_guesses
@@ -39,7 +38,7 @@ def cut_segments(
     *,
     sensor: str | None = None,
     bands: Sequence[str] = (),
-    dates: Sequence[datetime.date | str] = (),
+    dates: Sequence[AnyDate] = (),
     scale: float | None = None,
     offset: float | None = None,
 ) -> list[Segment]:
@@ -115,7 +114,7 @@ def _join_radar(project: Project, radar: Sequence[RadarBand]) -> tuple[list[Segm
     return joined, failures
 
 
-def assign_segment(segment: Segment) -> Site:
+def add_to_survey(segment: Segment) -> Site:
     """Let a segment that was imported on its own stand for the cell that it covers most of.
 
     If that cell was not drawn, the segment shows on the map as chosen by hand, and bars a regional estimate.
@@ -146,7 +145,7 @@ def assign_segment(segment: Segment) -> Site:
     return _link(segment, site)
 
 
-def release_segment(segment: Segment) -> None:
+def remove_from_survey(segment: Segment) -> None:
     """Take a segment out of the survey. A cell that was drawn stays in the sample, and waits for another."""
     sites = require_survey(segment.project).sites
     if all(site.segment != segment.id for site in sites):

@@ -45,6 +45,12 @@ def progress_key(design: Design, sample: Sequence[Standing]) -> dict[str, str]:
     return key | ({"passed over": PASSED_OVER_COLOUR} if design.passed_over else {})
 
 
+def survey_status(project: Project) -> list[Listing]:
+    """Tables of the strata, and of the sample's segments with their progress and their bounds."""
+    design, sample = require_survey(project).design, standings(project)
+    return [strata_listing(design, sample), sample_listing(design, sample)]
+
+
 def strata_listing(design: Design, sample: Sequence[Standing]) -> Listing:
     rows: list[list[Cell]] = []
     for index, stratum in enumerate(design.strata):
@@ -82,7 +88,7 @@ def estimate_listings(found: RegionalEstimate) -> list[Listing]:
     ]
 
 
-def export_sample(project: Project, file: AnyPath) -> None:
+def export_survey_sample(project: Project, file: AnyPath) -> None:
     """Write the sample's cells as polygons, by which to find imagery."""
     own, path = require_survey(project).design.grid.crs, Path(file)
     crs = LONGITUDE_LATITUDE if path.suffix.lower() in NEEDS_DEGREES else own

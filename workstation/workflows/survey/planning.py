@@ -39,15 +39,46 @@ _ROUGHNESS_OF_OUTLINES = 1.2
 """How far a county's statistics may exceed the area of its generalized polygon."""
 
 
-def plan_survey(project: Project, counties: AnyPath, statistics: AnyPath | None = None, **options: Any) -> Survey:
+def plan_survey(
+    project: Project,
+    counties: AnyPath,
+    statistics: AnyPath | None = None,
+    *,
+    strata: Sequence[str] = (),
+    farmland: AnyPath | None = None,
+    farmland_codes: Sequence[int] = (),
+    farmland_column: str | None = None,
+    crop_column: str | None = None,
+    seed: int | None = None,
+    key: str | None = None,
+    crs: str | None = None,
+    layer: str | None = None,
+    grid_crs: str | None = None,
+    **parameters: Any,
+) -> Survey:
     """Form strata and draw segments in them, in place of any earlier survey. Its segments stay in the project.
 
     `strata` lists variables with their limits, such as "corn / farmland: 40%, 60%" and "farm size: 190". `farmland`
     is a raster or a polygon file, and `farmland_column` the table's farmed hectares. `crop_column` has the past
-    hectares of the crop that an optimal allocation is for. Further options are `segments`, `allocation`, `width`,
-    `height`, `least_farmland`, `seed`, `farmland_codes`, `key`, `crs`, `layer` and `grid_crs`.
+    hectares of the crop that an optimal allocation is for. The `parameters` are `segments`, `allocation`, `width`,
+    `height` and `least_farmland`.
     """
-    return adopt_design(project, design_survey(counties, statistics, **options))
+    design = design_survey(
+        counties,
+        statistics,
+        strata=strata,
+        farmland=farmland,
+        farmland_codes=farmland_codes,
+        farmland_column=farmland_column,
+        crop_column=crop_column,
+        seed=seed,
+        key=key,
+        crs=crs,
+        layer=layer,
+        grid_crs=grid_crs,
+        **parameters,
+    )
+    return adopt_design(project, design)
 
 
 def design_survey(
@@ -133,15 +164,15 @@ def adopt_design(project: Project, design: Design) -> Survey:
     return require_survey(project)
 
 
-def enlarge_survey(project: Project, more: int) -> Survey:
+def enlarge_survey(project: Project, count: int) -> Survey:
     """Go on with the same draw, to the sample that the larger number would have given from the start."""
     survey = require_survey(project)
-    if more < 1:
-        raise InputError(f"A survey cannot grow by {more} segments.", "Give a number of 1 or more.")
-    total = replace(survey.design.parameters, segments=sum(not it.by_hand for it in survey.sites) + more).segments
+    if count < 1:
+        raise InputError(f"A survey cannot grow by {count} segments.", "Give a number of 1 or more.")
+    total = replace(survey.design.parameters, segments=sum(not it.by_hand for it in survey.sites) + count).segments
     sites = {site.cell: site for site in _drawn(survey.design, total)}
     sites |= {site.cell: site for site in survey.sites if not (site.by_hand and site.cell in sites)}
-    store_sites(project, list(sites.values()), f"Draw {more} more for the survey")
+    store_sites(project, list(sites.values()), f"Draw {count} more for the survey")
     return require_survey(project)
 
 

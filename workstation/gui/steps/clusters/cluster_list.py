@@ -18,7 +18,13 @@ from workstation.store.records import Dot
 from workstation.workflows import results
 from workstation.workflows.channels import optical_dates
 from workstation.workflows.clusters import editing
-from workstation.workflows.clusters.labeling import RULES, Cluster, describe_clusters, labeling_rule, set_labeling_rule
+from workstation.workflows.clusters.labeling import (
+    RULES,
+    Cluster,
+    describe_clusters,
+    labeling_rule,
+    set_cluster_labeling,
+)
 from workstation.workflows.clusters.state import cluster_colour, latest_clusters
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
@@ -71,7 +77,7 @@ class ClusterList(QWidget):
         self.table.picked.connect(lambda: session.select(clusters=tuple(it.id for it in self.table.chosen), lasso=None))
         self._about, self.rule = note(), choice((title, name) for name, title in RULES.items())
         self.rule.activated.connect(
-            lambda: session.attempt(lambda: set_labeling_rule(session.require_segment(), self.rule.currentData()))
+            lambda: session.attempt(lambda: set_cluster_labeling(session.require_segment(), self.rule.currentData()))
         )
         edits = (
             ("merge clusters", "Merge"),

@@ -37,7 +37,7 @@ def _findings(segment: Segment, runs: list[Result], with_truth: bool) -> _Findin
     colours = {0: UNKNOWN} | {crop.id: crop.colour for crop in segment.project.legend}
     differences = coloured(np.where(one < 0, -1, one != other), {0: _SAME, 1: _DIFFERENT})
     scores = [_scores(segment, run) if with_truth else [] for run in runs]
-    comparison = scoring.compare_runs(segment, runs[0].id, runs[1].id, with_truth=with_truth)
+    comparison = scoring.compare_runs(segment, (runs[0].id, runs[1].id), with_truth=with_truth)
     return _Findings([coloured(one, colours), coloured(other, colours), differences], [[comparison], *scores])
 
 

@@ -58,7 +58,7 @@ class EvaluateDialog(Companion):
         every = [it for it in self.session.require_project().segments if it.rows(Truth)]
         segments = every if self.scope.currentData() else [self.session.require_segment()]
         count, draws, seed = self.count.value(), self.draws.value(), self.seed.value()
-        self._start(lambda: evaluate(segments, methods, designs, count=count, draws=draws, seed=seed).listings)
+        self._start(lambda: evaluate(segments, methods, designs=designs, count=count, draws=draws, seed=seed).listings)
 
     def _compare_grids(self) -> None:
         segment, count, seed = self.session.require_segment(), self.count.value(), self.seed.value()

@@ -95,7 +95,7 @@ class UnidentifiableDialog(Dialog):
         ]
         if not dates:
             raise InputError("No date is ticked.", "Tick the dates on which the field cannot be seen.")
-        editing.designate_fields(segment, [field.id for field in self._fields], Designation.DU, dates)
+        editing.designate_fields(segment, [field.id for field in self._fields], Designation.DU, dates=dates)
         self._session.sync()
 
 

@@ -169,7 +169,7 @@ class FieldsPanel(StepPanel):
             chosen(
                 "clear field",
                 "Clear the class or mark",
-                partial(self._change, editing.classify_fields, None),
+                partial(self._change, editing.label_fields, None),
                 keys=("Shift+Del",),
             ),
             chosen("field attributes", "Attributes…", lambda: AttributesDialog(self, session).open(), keys=("I",)),
@@ -179,7 +179,7 @@ class FieldsPanel(StepPanel):
                 partial(self._change, editing.accept_fields),
                 keys=("Return", "Enter"),
             ),
-            chosen("delete field", "Delete, or reject", partial(self._change, editing.delete_fields), keys=("Del",)),
+            chosen("delete field", "Delete, or reject", partial(self._change, editing.remove_fields), keys=("Del",)),
             chosen(
                 "previous field",
                 "Previous field",
@@ -211,7 +211,7 @@ class FieldsPanel(StepPanel):
             whole(
                 "reject all",
                 "Reject all proposed fields",
-                partial(self._settle_all, editing.delete_fields),
+                partial(self._settle_all, editing.remove_fields),
                 obstacle=_needs_proposals,
             ),
             whole("import fields", "Import fields…", lambda: ImportFieldsDialog(self, session).open()),
@@ -239,7 +239,7 @@ class FieldsPanel(StepPanel):
         )
 
     def _give_class(self, crop: CropClass) -> None:
-        self._change(editing.classify_fields, crop.name)
+        self._change(editing.label_fields, crop.name)
 
     def _change(self, edit: Callable[..., object], *arguments: object) -> None:
         """Edit the selected fields. Settling a proposed one moves on to the next."""

@@ -19,7 +19,7 @@ from workstation.gui.widgets.basics import choice, column, form, label, note, of
 from workstation.gui.widgets.forms import Fold
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import Acquisition, Truth
-from workstation.workflows.imagery.editing import choose_tasselled_cap, remove_date, rename_segment
+from workstation.workflows.imagery.editing import remove_date, rename_segment, set_tasselled_cap
 from workstation.workflows.labeling.facts import main_crop
 from workstation.workflows.segment import Segment
 
@@ -135,5 +135,5 @@ class ImageryPanel(StepPanel):
 
     def _choose_cap(self) -> None:
         self.session.attempt(
-            lambda: choose_tasselled_cap(self.session.require_segment(), self._cap.currentData() or None)
+            lambda: set_tasselled_cap(self.session.require_segment(), self._cap.currentData() or None)
         )

@@ -11,8 +11,8 @@ from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import ListingView
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import Truth
-from workstation.workflows.labeling.analysts import Dispute, compare_analysts, disputes
-from workstation.workflows.labels import settle
+from workstation.workflows.labeling.analysts import Dispute, comparison_listings, disputes
+from workstation.workflows.labels import settle_dot
 
 
 class ComparisonDialog(Companion):
@@ -48,7 +48,7 @@ class ComparisonDialog(Companion):
 
     def refresh(self) -> None:
         project, with_truth = self._project, self.with_truth.isChecked()
-        self.fetch(lambda: (disputes(project), compare_analysts(project, with_truth=with_truth)), self._land)
+        self.fetch(lambda: (disputes(project), comparison_listings(project, with_truth=with_truth)), self._land)
 
     def _land(self, found: tuple[list[Dispute], list[Listing]]) -> None:
         current, listings = self.tabs.currentIndex(), found[1]
@@ -70,7 +70,7 @@ class ComparisonDialog(Companion):
 
     def _settle(self) -> None:
         for dispute in self.disputes.chosen:
-            self.session.attempt(partial(settle, dispute.segment, dispute.dot, self.ruling.currentData()))
+            self.session.attempt(partial(settle_dot, dispute.segment, dispute.dot, self.ruling.currentData()))
             if following := next((it for it in self.disputes.items if it.settled is None and it is not dispute), None):
                 self.disputes.highlight(lambda it: it is following)
                 self._show_dot(following)

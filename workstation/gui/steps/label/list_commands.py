@@ -15,7 +15,7 @@ from workstation.gui.steps.label.comparison_dialog import ComparisonDialog
 from workstation.gui.steps.label.profile_dialog import ProfileDialog
 from workstation.gui.widgets import files
 from workstation.workflows.labeling import methods
-from workstation.workflows.labeling.background import asked_dates, set_asked_dates
+from workstation.workflows.labeling.background import asked_dates, set_questionnaire_dates
 from workstation.workflows.labeling.facts import main_crop
 from workstation.workflows.labeling.suggestions import SUGGESTERS, suggest_labels
 
@@ -131,7 +131,7 @@ def _date_commands(session: Session) -> list[Command]:
         session.show(dates=asked_dates(segment, crop.calendar if crop else None))
 
     def ask_about(*, shown: bool) -> None:
-        session.attempt(lambda: set_asked_dates(session.require_segment(), session.display.dates if shown else ()))
+        session.attempt(lambda: set_questionnaire_dates(session.require_segment(), session.display.dates if shown else ()))
         show_asked()
 
     return [

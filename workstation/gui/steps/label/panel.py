@@ -223,5 +223,6 @@ class LabelPanel(StepPanel):
 
     def _remove(self, *, only_selected: bool) -> None:
         segment, dot = self.session.require_segment(), self.session.dot
-        self.session.attempt(lambda: remove_dots(segment, [dot] if only_selected and dot else segment.dots))
+        ids = [dot.id] if only_selected and dot else [it.id for it in segment.dots]
+        self.session.attempt(lambda: remove_dots(segment, ids))
         self.session.select(dot=None)

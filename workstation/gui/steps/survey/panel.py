@@ -24,7 +24,7 @@ from workstation.workflows.import_request import ImportRequest
 from workstation.workflows.project import Project
 from workstation.workflows.reports.survey_report import export_survey_report
 from workstation.workflows.survey import findings
-from workstation.workflows.survey.cutting import assign_segment, cut_guesses, release_segment
+from workstation.workflows.survey.cutting import add_to_survey, cut_guesses, remove_from_survey
 from workstation.workflows.survey.estimating import RegionalEstimate, estimate_region
 from workstation.workflows.survey.progress import Stage, Standing, label_survey_from_truth, update_estimates
 from workstation.workflows.survey.state import DESIGN
@@ -96,12 +96,12 @@ class SurveyPanel(StepPanel):
             on_segment(
                 "survey add",
                 "Add this segment",
-                lambda: session.attempt(lambda: assign_segment(session.require_segment())),
+                lambda: session.attempt(lambda: add_to_survey(session.require_segment())),
             ),
             on_segment(
                 "survey remove",
                 "Take this segment out",
-                lambda: session.attempt(lambda: release_segment(session.require_segment())),
+                lambda: session.attempt(lambda: remove_from_survey(session.require_segment())),
             ),
             command(
                 "survey truth",
@@ -137,7 +137,7 @@ class SurveyPanel(StepPanel):
 
     def _export(self, what: str) -> None:
         kinds = files.REPORTS if what == "report" else files.POLYGONS_OUT
-        write = export_survey_report if what == "report" else findings.export_sample
+        write = export_survey_report if what == "report" else findings.export_survey_sample
         name = f"{self.session.require_project().folder.name} survey {what}"
         if path := files.ask_where_to_save(self, f"Export the {what}", name, kinds):
             self._run(

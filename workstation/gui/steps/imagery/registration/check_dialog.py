@@ -123,7 +123,7 @@ class RegistrationDialog(Companion):
         self._run(partial(correcting.register, self._segment, self._subject, resampling=self.resampling.currentData()))
 
     def _correct_all(self) -> None:
-        self._run(partial(correcting.register_dates, self._segment, self.resampling.currentData()))
+        self._run(partial(correcting.register_dates, self._segment, resampling=self.resampling.currentData()))
 
     def _pick_points(self) -> None:
         if isinstance(date := self._subject, datetime.date):

@@ -58,6 +58,7 @@ def key_presses(folder):
     build_demo(folder / "demo")
     with window_on(folder / "demo") as analyst:
         analyst.press("Ctrl+PgDown", "Ctrl+2")
+        analyst.type("100", analyst.panel.draw_form.count)
         analyst.click("Draw dots")
         times = []
         for _ in range(80):

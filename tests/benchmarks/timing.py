@@ -1,7 +1,6 @@
 """What the speed benchmarks share: simulated pixels and files, and ways to time them."""
 
 import datetime
-import os
 import subprocess
 import sys
 import time
@@ -14,6 +13,13 @@ from workstation.core.signature import Channel
 
 DATES = [datetime.date(2024, month, 15) for month in (5, 6, 7, 8)]
 FIELD_SIDE = 40
+# A child inherits its parent's peak of memory, so a small process has to stand between.
+_WATCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
 
 
 def channels(count):
@@ -66,15 +72,10 @@ def seconds(work):
     return time.perf_counter() - started
 
 
-def process(*command, **options):
+def process(*command):
     """The seconds and the peak megabytes of a whole process."""
-    started = time.perf_counter()
-    child = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
-    _, status, usage = os.wait4(child.pid, 0)
-    child.returncode = status
-    if status:
-        raise RuntimeError(f"{command} failed")
-    return time.perf_counter() - started, usage.ru_maxrss / 1024
+    said = subprocess.check_output([sys.executable, "-S", "-c", _WATCHER, *map(str, command)], text=True)
+    return tuple(map(float, said.split()))
 
 
 def workstation(*arguments):

@@ -191,9 +191,9 @@ class Segment:
         return areas
 
     def counts(self, codes: Integers, count: int) -> Integers:
-        """The number of pixels (count,) under each of the `codes` (rows, cols)."""
-        by_block = [np.bincount(codes[block.slices].ravel(), minlength=count) for block in self.grid.whole.blocks()]
-        return np.asarray(np.sum(by_block, axis=0))
+        """The number of pixels (count,) under each of the `codes` (rows, cols). Negative codes are not counted."""
+        blocks = (codes[block.slices] for block in self.grid.whole.blocks())
+        return np.asarray(sum(np.bincount(block[block >= 0], minlength=count) for block in blocks))
 
     def derived(self, key: Hashable, compute: Callable[[], Value], version: object = None) -> Value:
         """Compute something once, and again only when the imagery or `version` has changed."""

@@ -38,6 +38,15 @@ def echo(training: Training, parameters: EchoParameters | None = None) -> Classi
     return _Echo(training, parameters or EchoParameters())
 
 
+@dataclass(frozen=True, eq=False)
+class _HeldStrip:
+    """The field of each of its `cells`, and the verdicts on the `loose` pixels that lie in none."""
+
+    shape: tuple[int, ...]
+    cells: Integers
+    loose: Classified
+
+
 class _Echo:
     scope: Literal["image"] = "image"
 
@@ -55,27 +64,33 @@ class _Echo:
 
     def sweep(self, strips: Iterable[Floats]) -> Iterator[Classified]:
         """A field may grow until the last strip, so all of them are held, in few bytes, until then."""
-        annexer, held = _Annexer(self._gaussian, self._parameters), deque[tuple[Integers, Floats, Integers]]()
-        for strip in strips:
-            found, fields = self._gaussian.classify(strip), []
-            height = self.row_multiple * max(_STRIP_PIXELS // (strip.shape[1] * self.row_multiple), 1)
-            parts = [strip[top : top + height] for top in range(0, len(strip), height)]
-            with one_thread_for_algebra():
-                for _, measured in zip(
-                    tracked(parts, "Testing the cells"), in_parallel(self._measure, parts), strict=True
-                ):
-                    fields.append(annexer.annex(*measured))
-            smallest = np.result_type(np.int8, np.min_scalar_type(-1 - int(found.classes.max(initial=0))))
-            held.append((found.classes.astype(smallest), found.confidence.astype(np.float16), np.concatenate(fields)))
+        annexer = _Annexer(self._gaussian, self._parameters)
+        held = deque(self._held(strip, annexer) for strip in strips)
         verdicts = annexer.verdicts()
         while held:
-            classes, confidence, cells = held.popleft()
-            found = Classified(classes.astype(np.int32), confidence.astype(np.float32))
-            of_pixel = cells.repeat(self.row_multiple, axis=0).repeat(self.row_multiple, axis=1)
-            inside = np.nonzero(of_pixel >= 0)
-            own = of_pixel[inside]
+            strip = held.popleft()
+            fields = self._field_of_pixels(strip.cells, strip.shape)
+            found, inside = Classified.blank(fields.size).reshaped(strip.shape), fields >= 0
+            found.classes[~inside], found.confidence[~inside] = strip.loose.classes, strip.loose.confidence
+            own = fields[inside]
             found.classes[inside], found.confidence[inside] = verdicts.classes[own], verdicts.confidence[own]
             yield found
+
+    def _held(self, strip: Floats, annexer: "_Annexer") -> _HeldStrip:
+        height = self.row_multiple * max(_STRIP_PIXELS // (strip.shape[1] * self.row_multiple), 1)
+        parts = [strip[top : top + height] for top in range(0, len(strip), height)]
+        with one_thread_for_algebra():
+            measured = zip(tracked(parts, "Testing the cells"), in_parallel(self._measure, parts), strict=True)
+            cells = np.concatenate([annexer.annex(*measures) for _, measures in measured])
+        found = self._gaussian.classify(strip[self._field_of_pixels(cells, strip.shape[:2]) < 0])
+        smallest = np.result_type(np.int8, np.min_scalar_type(-1 - int(found.classes.max(initial=0))))
+        loose = Classified(found.classes.astype(smallest), found.confidence.astype(np.float16))
+        return _HeldStrip(strip.shape[:2], cells, loose)
+
+    def _field_of_pixels(self, cells: Integers, shape: tuple[int, ...]) -> Integers:
+        """-1 outside the fields, and past the last whole cell."""
+        fields = cells.repeat(self.row_multiple, axis=0).repeat(self.row_multiple, axis=1)
+        return np.pad(fields, ((0, shape[0] - fields.shape[0]), (0, shape[1] - fields.shape[1])), constant_values=-1)
 
     def _measure(self, strip: Floats) -> tuple[Floats, Booleans]:
         """A strip's cells' log likelihoods, and which of them are homogeneous."""
@@ -105,7 +120,7 @@ class _Annexer:
         self._above: Integers | None = None
         self._numbers: Integers = np.empty(0, np.int32)
         self._sums: Floats = np.empty((0, len(gaussian.log_weights)))
-        self._decided: list[tuple[Integers, Integers, Floats]] = []
+        self._decided = deque[tuple[Integers, Integers, Floats]]()
         self._count = 0
 
     def annex(self, likelihoods: Floats, homogeneous: Booleans) -> Integers:
@@ -127,6 +142,7 @@ class _Annexer:
 
     def verdicts(self) -> Classified:
         found = Classified.blank(self._count)
-        for numbers, classes, confidence in self._decided:
+        while self._decided:
+            numbers, classes, confidence = self._decided.popleft()
             found.classes[numbers], found.confidence[numbers] = classes, confidence
         return found

@@ -16,6 +16,7 @@ from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
 from workstation.core.imagery.gradient import field_centres, grad
 from workstation.core.methods import checked_seed
+from workstation.core.parallel import in_parallel
 from workstation.core.progress import notify, tracked
 from workstation.core.signature import Channel
 from workstation.formats.signatures import SignatureSet, named
@@ -74,7 +75,7 @@ def cluster(
     signatures = SignatureSet(
         channels, tuple(named(str(number), it) for number, it in enumerate(found.signatures, start=1))
     )
-    sizes = segment.counts(membership + 1, len(found.signatures) + 1)[1:].tolist()
+    sizes = segment.counts(membership, len(found.signatures)).tolist()
     summary = Found(signatures, sizes, classes, found.listings, time.perf_counter() - started)
     settings = {
         "dates": as_dates(dates),
@@ -156,8 +157,11 @@ def _pixels(segment: Segment, channels: Sequence[Channel], window: Window) -> Fl
 
 
 def _assign_all(segment: Segment, channels: Sequence[Channel], means: Floats) -> Integers:
-    membership = np.empty(segment.grid.shape, np.int16)
-    for block in tracked(segment.grid.whole.blocks(), "Mapping the clusters"):
-        pixels = _pixels(segment, channels, block).reshape(-1, len(channels))
-        membership[block.slices] = nearest_mean(pixels, means).reshape(block.shape)
+    def assign(block: Window) -> Integers:
+        pixels = segment.pixels(channels, block).reshape(-1, len(channels))
+        return np.where(frame[block.slices], nearest_mean(pixels, means).reshape(block.shape), -1)
+
+    frame, blocks, membership = segment.frame(), segment.grid.whole.blocks(), np.empty(segment.grid.shape, np.int16)
+    for block, found in zip(tracked(blocks, "Mapping the clusters"), in_parallel(assign, blocks), strict=True):
+        membership[block.slices] = found
     return membership

@@ -2,6 +2,7 @@
 
 import datetime
 import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -35,6 +36,8 @@ from workstation.workflows.imagery.framing import Area, Bounds, frame, with_pixe
 from workstation.workflows.layers.adding import add_radar, no_segment_for
 from workstation.workflows.project import Project
 from workstation.workflows.segment import Segment
+
+_SENSOR_FOLDER = re.compile(r"[sl]\d|hls|landsat|sentinel.?2", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -124,12 +127,15 @@ def import_found(
 
 
 def suggest_name(guesses: Sequence[Guess]) -> str:
-    """A lone product's or file's name, or else that of the folder of several."""
+    """A lone product's or file's name, or else that of the folder of several, or of its parent if that says more."""
     first = guesses[0].raster
     if len({guess.title for guess in guesses}) == 1:
         return guesses[0].title if first.told else first.path.stem
     folders = [str(guess.raster.path.resolve().parent) for guess in guesses]
-    return Path(os.path.commonpath(folders) if len({Path(it).anchor for it in folders}) == 1 else "").name or first.name
+    folder = Path(os.path.commonpath(folders) if len({Path(it).anchor for it in folders}) == 1 else "")
+    if _SENSOR_FOLDER.fullmatch(folder.name) and folder.parent.name:
+        return f"{folder.parent.name} {folder.name}"
+    return folder.name or first.name
 
 
 def import_guesses(project: Project, guesses: Sequence[Guess], name: str | None, cut: Cut | None = None) -> Segment:

@@ -13,7 +13,7 @@ from workstation.formats.rasters.guess import Guess
 from workstation.formats.rasters.sources import sources_of
 from workstation.workflows.imagery.framing import frame
 
-_PREVIEW_PIXELS, _DATES_PREVIEWED, _CLEAR_ENOUGH = 160_000, 4, 0.5
+_PREVIEW_PIXELS, _DATES_PREVIEWED, _CLEAR_ENOUGH = 160_000, 6, 0.9
 
 
 def preview(guesses: Sequence[Guess]) -> tuple[Bytes, Grid]:

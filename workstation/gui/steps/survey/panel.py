@@ -129,7 +129,7 @@ class SurveyPanel(StepPanel):
 
     def _ask_imagery(self) -> None:
         def cut(request: ImportRequest) -> None:
-            self._run("Cutting segments", partial(cut_guesses, guesses=request.guesses))
+            self._run("Cutting segments", partial(cut_guesses, guesses=request.guesses, radar=request.radar))
 
         dialog = CutDialog(self, self.session)
         dialog.requested.connect(cut)

@@ -15,6 +15,7 @@ IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
 def main():
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    os.environ["LOGNAME"] = "demo"
     application = QApplication(["screenshots"])
     application.setOrganizationName("screenshots")
     IMAGES.mkdir(exist_ok=True)

@@ -1,4 +1,5 @@
 from PyQt6.QtCore import QUrl
+from PyQt6.QtGui import QTextDocument
 
 from workstation.gui.steps.table import STEPS
 
@@ -47,3 +48,11 @@ def test_the_key_sheet_starts_with_the_present_step_and_can_be_searched(analyst,
     analyst.type("undo")
     assert analyst.dialog.table.items[0].name == "undo"
     analyst.press("Esc")
+
+
+def test_the_manual_shows_its_pictures(analyst):
+    analyst.window.manual.turn_to("label")
+    picture = analyst.window.manual.text.document().resource(
+        QTextDocument.ResourceType.ImageResource.value, QUrl("images/label.png")
+    )
+    assert picture.width() >= 680

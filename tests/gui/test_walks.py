@@ -14,6 +14,7 @@ from tests.scenes import sample_data
 from workstation.core.progress import tracked
 from workstation.store.records import Designation, Sheet
 from workstation.workflows import results
+from workstation.workflows.evidence import class_curves
 from workstation.workflows.labels import decided_dots, verdicts
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import positions
@@ -100,6 +101,7 @@ def test_fields_are_digitized_classified_and_exported(analyst, tmp_path, choose_
     analyst.press("Return", "Y")
     assert [it.designation is Designation.DO for it in segment.fields] == [False] * 20 + [True]
 
+    assert {"crop", "other"} <= {segment.project.legend[it].name for it in class_curves(segment)}
     analyst.click("Next: classify")
     assert analyst.session.display.overlay == "classes"
     for button, name in (("Fields…", "fields.gpkg"), ("Map…", "map.tif")):
@@ -110,7 +112,10 @@ def test_fields_are_digitized_classified_and_exported(analyst, tmp_path, choose_
         codes = dataset.read(1)
     crop, other = (segment.project.legend.named(name).code for name in ("crop", "other"))
     assert (codes[185:210, 125:185] == other).all()
+    assert np.mean(codes[green < 0] == other) > 0.95
     assert np.mean(codes[green > 70] == crop) > 0.7
+    analyst.click("Next: the estimate")
+    assert analyst.panel.chart.rows["crop"].proportion == pytest.approx(np.mean(codes == crop), abs=0.01)
 
 
 def test_three_segments_are_extended_to_a_fourth_and_a_match_is_corrected(analyst):

@@ -4,6 +4,7 @@ import datetime
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
@@ -14,6 +15,7 @@ from workstation.workflows.labels import verdicts
 from workstation.workflows.segment import Segment, positions
 
 Pixel = tuple[int, int]
+_MOST_FIELDS_READ = 300
 
 
 @dataclass(frozen=True)
@@ -76,10 +78,20 @@ def dot_green_numbers(segment: Segment) -> Floats:
 
 
 def class_curves(segment: Segment) -> dict[int, Curve]:
-    """The curve of each class that has labelled dots, by its id."""
+    """The curve of each class, by its id: that of its labelled dots or, if it has none, of its fields' middles."""
     classes = verdicts(segment, visible=True)
     of_dots, green = np.array([classes.get(dot.id, 0) for dot in segment.dots]), dot_green_numbers(segment)
-    return {class_id: Curve.of(green[:, of_dots == class_id]) for class_id in sorted(set(classes.values()))}
+    curves = {class_id: Curve.of(green[:, of_dots == class_id]) for class_id in set(classes.values())}
+    return segment.derived("field curves", lambda: _field_curves(segment), version=segment.fields) | curves
+
+
+def _field_curves(segment: Segment) -> dict[int, Curve]:
+    fields = [field for field in segment.fields if field.class_id]
+    fields = fields[:: len(fields) // _MOST_FIELDS_READ + 1]
+    cols, rows = shapely.get_coordinates(shapely.point_on_surface([field.shape for field in fields])).astype(int).T
+    green = segment.green_numbers((rows.clip(0, segment.grid.height - 1), cols.clip(0, segment.grid.width - 1)))
+    classes = np.array([field.class_id for field in fields])
+    return {class_id: Curve.of(green[:, classes == class_id]) for class_id in set(classes.tolist())}
 
 
 def cap_channels(date: datetime.date) -> tuple[Channel, Channel]:

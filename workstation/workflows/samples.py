@@ -1,6 +1,7 @@
 """The pixels of a segment whose classes are known."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from workstation.core.classification import Training
 from workstation.core.errors import NotReadyError
 from workstation.core.signature import Channel
 from workstation.store.rasters import Points
-from workstation.store.records import Field
+from workstation.store.records import Designation, Field
 from workstation.workflows.clusters.labeling import cluster_classes
 from workstation.workflows.clusters.state import Clusters, latest_clusters
 from workstation.workflows.fields.measuring import class_pixels, typical_pixels
@@ -46,7 +47,11 @@ def labelled_points(segment: Segment, source: str, *, spare_type_2: bool = False
     """The places and class ids of the labelled dots, of a few pixels in each field, or of both."""
     classes = verdicts(segment) if source != "fields" else {}
     dots = [dot for dot in segment.dots if dot.id in classes and not (spare_type_2 and dot.type == 2)]
-    points, of_fields = field_points(segment, [it for it in segment.fields if it.class_id and source != "dots"])
+    fields = [field for field in segment.fields if field.class_id] if source != "dots" else []
+    if (other := segment.project.legend.other) and source != "dots" and (dots or fields):
+        # A lake that is marked DO teaches what the ponds beside it are.
+        fields += [replace(field, class_id=other.id) for field in segment.designated(Designation.DO)]
+    points, of_fields = field_points(segment, fields)
     rows, cols = np.hstack([positions(dots), points])
     return (rows, cols), np.array([*(classes[dot.id] for dot in dots), *of_fields], int)
 

@@ -13,6 +13,7 @@ from workstation.gui.widgets.table import Column, RecordTable
 
 CONTENTS = "README"
 _PICTURE_WIDTH = 680
+_ADDED_TO_EACH_LINE = 4  # QTextBlockFormat.LineDistanceHeight
 
 
 def _text_of(page: str) -> str:
@@ -51,16 +52,19 @@ class Manual(QDialog):
         document.setDefaultFont(self.font())
         document.setDocumentMargin(14)
         text = _text_of(page)
+        document.setMarkdown(text)
         for name in re.findall(r"!\[[^]]*\]\(([^)]+)\)", text):
             picture, ratio = QImage(str(asset_folder("docs") / name)), self.devicePixelRatioF()
             picture = picture.scaledToWidth(round(_PICTURE_WIDTH * ratio), Qt.TransformationMode.SmoothTransformation)
             picture.setDevicePixelRatio(ratio)
             document.addResource(QTextDocument.ResourceType.ImageResource.value, QUrl(name), picture)
-        document.setMarkdown(text)
         _lay_out(document)
         self.text.setDocument(document)
         self.pages.highlight(lambda it: it == page)
-        self._scroll_to(anchor) if anchor else self._find()
+        if anchor:
+            self._scroll_to(anchor)
+        else:
+            self._find()
 
     def _follow(self, link: QUrl) -> None:
         page = link.path().removesuffix(".md") or self.page
@@ -87,12 +91,14 @@ class Manual(QDialog):
 
 
 def _lay_out(document: QTextDocument) -> None:
-    """Qt leaves Markdown's headings and tables cramped."""
+    """Qt leaves Markdown's lines, headings and tables cramped."""
     for block in map(document.findBlockByNumber, range(1, document.blockCount())):
-        if (look := block.blockFormat()).headingLevel():
+        look = block.blockFormat()
+        look.setLineHeight(3, _ADDED_TO_EACH_LINE)
+        if look.headingLevel():
             look.setTopMargin(18)
             look.setBottomMargin(6)
-            QTextCursor(block).setBlockFormat(look)
+        QTextCursor(block).setBlockFormat(look)
     root = document.rootFrame()
     for table in root.childFrames() if root else ():
         if isinstance(table, QTextTable):
@@ -101,5 +107,6 @@ def _lay_out(document: QTextDocument) -> None:
             ruled.setBorderCollapse(True)
             ruled.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
             ruled.setBorderBrush(QColor(theme().line))
+            ruled.setTopMargin(8)
             ruled.setBottomMargin(8)
             table.setFormat(ruled)

@@ -45,7 +45,7 @@ class Palette(QDialog):
         self.table = RecordTable[Command](
             [
                 Column("Command", lambda it: it.title, tentative=lambda it: self._obstacle(it) is not None),
-                Column("Menu", place_of, 16),
+                Column("Menu", place_of, 30),
                 Column("Key", lambda it: it.key_text, 13),
             ]
         )
@@ -56,7 +56,7 @@ class Palette(QDialog):
         self.search.textChanged.connect(self._filter)
         self.search.returnPressed.connect(self._run)
         self.setLayout(column(self.search, self.table, self.about, margin=10))
-        self.resize(620, 440)
+        self.resize(700, 440)
         self._filter()
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:

@@ -36,13 +36,9 @@ class Column(Generic[Item]):
 
     def text(self, item: Item) -> str:
         value = self.value(item)
-        return (
-            ""
-            if value is None
-            else self.pattern.format(value)
-            if isinstance(self.pattern, str)
-            else self.pattern(value)
-        )
+        if value is None:
+            return ""
+        return self.pattern.format(value) if isinstance(self.pattern, str) else self.pattern(value)
 
     @property
     def alignment(self) -> Qt.AlignmentFlag:
@@ -187,6 +183,7 @@ class RecordTable(QTableView, Generic[Item]):
             self._model.beginResetModel()
             self._model.items = ordered
             self._model.endResetModel()
+            self.updateGeometries()  # Or a new last row could not yet be scrolled to.
 
     def highlight(self, wanted: Callable[[Item], bool]) -> None:
         """Select the items that are `wanted`, and bring the first into view, without saying that they were picked."""

@@ -87,7 +87,7 @@ class Estimate:
         excluded = f" {self.excluded_share:.1%} of the segment is not counted." if self.excluded_share else ""
         designated = f" DU fields leave out {self.du_hectares:,.1f} ha." if self.du_hectares else ""
         designated += f" DO fields add {self.do_hectares:,.1f} ha to other." if self.do_hectares else ""
-        return f"{ESTIMATORS[self.method].title}{dots}{area}.{excluded}{designated}"
+        return f"{ESTIMATORS[self.method if self.dots else 'pixel-count'].title}{dots}{area}.{excluded}{designated}"
 
 
 def estimate(segment: Segment, method: str | None = None) -> Estimate:
@@ -126,6 +126,11 @@ def current_estimate(segment: Segment) -> Estimate:
         return estimate_of(result)
     stale = results.latest(segment, Kind.ESTIMATE)
     return estimate(segment, stale.method if stale else None)
+
+
+def has_map_to_count(segment: Segment) -> bool:
+    """Whether there is a figure, without an interval, even though no dot has a label."""
+    return is_extended(segment) or (not segment.dots and results.latest(segment, Kind.CLASSES) is not None)
 
 
 def estimate_of(result: Result) -> Estimate:

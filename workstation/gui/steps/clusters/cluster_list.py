@@ -172,7 +172,7 @@ class ClusterList(QWidget):
         number = self._session.selection.clusters[0]
         self._session.run(
             "Splitting",
-            partial(editing.split_cluster, number=number),
+            lambda segment: editing.split_cluster(segment, number),
             lambda new: self._session.select(clusters=(number, new)),
         )
 

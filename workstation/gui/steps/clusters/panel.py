@@ -89,9 +89,10 @@ class ClustersPanel(StepPanel):
         super().__init__(session, commands)
         self._add_commands()
         self._stale_clusters, self._stale_map = Banner(), Banner()
+        self._onward = commands.button("step estimate", "Next: the estimate", primary=True)
         self.list, self.tabs = ClusterList(session, commands), QTabWidget()
         self.tabs.addTab(page(*self._clustering_parts(), self.list), "Clusters")
-        self.tabs.addTab(page(*self._classifying_parts(), STRETCH), "Class map")
+        self.tabs.addTab(page(*self._classifying_parts(), STRETCH, self._onward), "Class map")
         judging = row(commands.button("statistics"), commands.button("runs", "Score and compare…"))
         self.setLayout(column(self.tabs, judging))
 
@@ -177,6 +178,7 @@ class ClustersPanel(StepPanel):
     def refresh(self, segment: Segment) -> None:
         self._stale_clusters.caution(*staleness(segment, Kind.CLUSTERS))
         self._stale_map.caution(*staleness(segment, Kind.CLASSES))
+        self._onward.setVisible(results.latest(segment, Kind.CLASSES) is not None)
         self.list.refresh(segment)
         for channels in (self.cluster_channels, self.class_channels):
             channels.form.setRowVisible(channels.layers, bool(segment.layers))

@@ -21,9 +21,15 @@ from workstation.store.records import Truth
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.estimation.accuracy import accuracy
-from workstation.workflows.estimation.estimating import ESTIMATORS, Estimate, estimate, estimate_of, running_estimate
+from workstation.workflows.estimation.estimating import (
+    ESTIMATORS,
+    Estimate,
+    estimate,
+    estimate_of,
+    has_map_to_count,
+    running_estimate,
+)
 from workstation.workflows.estimation.narrowing import stages_up_to
-from workstation.workflows.extension.extending import is_extended
 from workstation.workflows.labels import verdicts
 from workstation.workflows.results import Kind
 from workstation.workflows.segment import Segment
@@ -33,7 +39,7 @@ _JOB = "Estimating"
 
 
 def _has_evidence(segment: Segment) -> bool:
-    return bool(verdicts(segment)) or is_extended(segment)
+    return bool(verdicts(segment)) or has_map_to_count(segment)
 
 
 def _needs_truth(session: Session) -> str | None:

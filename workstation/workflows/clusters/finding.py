@@ -61,15 +61,13 @@ def cluster(
     inputs = results.fingerprint(segment, *needs)
     channels = analysis_channels(segment, as_dates(dates), features, layers)
     patches = _patches(segment, len(channels))
-    pixels = _gather(patches, lambda patch: _pixels(segment, channels, patch))
-    given = ClusterInput(
-        channels, pixels, eligible=field_centres(grad(pixels)) if grad_filter else None, seed=checked_seed(seed)
-    )
+    given = _sample(segment, channels, patches, checked_seed(seed), grad_filter=grad_filter)
     if supervised:
         found, classes = _by_class(segment, given, patches, lambda part: chosen.run(part, configured))
     else:
         starts = segment.pixels(channels, positions(results.starting_dots(segment)))
         found, classes = chosen.run(replace(given, starts=starts), configured), []
+    del given  # A tile's map needs the room.
     is_whole = patches == [segment.grid.whole] and not supervised
     membership = found.membership if is_whole else _assign_all(segment, channels, means_of(found.signatures))
     signatures = SignatureSet(
@@ -125,6 +123,13 @@ def _patches(segment: Segment, channels: int) -> list[Window]:
 def _gather(patches: Sequence[Window], read: Callable[[Window], Any]) -> Any:
     """The patches, one below the other."""
     return np.concatenate([read(patch) for patch in tracked(patches, "Reading the imagery")])
+
+
+def _sample(
+    segment: Segment, channels: tuple[Channel, ...], patches: Sequence[Window], seed: int, *, grad_filter: bool
+) -> ClusterInput:
+    pixels = _gather(patches, lambda patch: _pixels(segment, channels, patch))
+    return ClusterInput(channels, pixels, eligible=field_centres(grad(pixels)) if grad_filter else None, seed=seed)
 
 
 def _by_class(

@@ -14,7 +14,7 @@ from workstation.core.errors import ProjectError
 from workstation.core.progress import notify
 from workstation.store.backups import BackupSchedule
 from workstation.store.database import explained, open_database
-from workstation.store.records import Setting
+from workstation.store.records import Result, Setting
 from workstation.store.tables import TABLE_NAMED, TABLE_OF, Change, Row, Table, converter, parse_changes
 
 Record = TypeVar("Record")
@@ -185,7 +185,10 @@ class Store:
             table.put(self._database, new)
         elif old is not None:
             table.delete(self._database, old)
-        self._cache.pop(table, None)
+        row, cached = new or old or {}, self._cache.pop(table, {})
+        if table.record is Result:
+            # Results are bulky, and the window would stall if it had to read the segment's other kinds again.
+            self._cache[table] = {query: found for query, found in cached.items() if _is_of_other_kind(query, row)}
         self._revision += table.record is not Setting
 
     @contextmanager
@@ -204,3 +207,8 @@ class Store:
             if not self.is_open:
                 raise ProjectError(f"The project {self.folder} has been closed.", "Open it again.")
             yield
+
+
+def _is_of_other_kind(query: tuple[tuple[str, Any], ...], result: Row) -> bool:
+    where = dict(query)
+    return where.get("segment") == result["segment"] and where.get("kind") not in (None, result["kind"])

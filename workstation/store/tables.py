@@ -23,7 +23,6 @@ Change = tuple[str, Row | None, Row | None]
 
 converter = make_converter()
 _plain_converter = make_converter()
-_RECORDS_KEPT = 30_000
 # GDAL would take other text for the name of a file or a web address, and fetch it.
 _COORDINATE_SYSTEM = re.compile(r"\w{3,}:\w+|(?:[A-Z_]*(?:CS|CRS))\[.*\]|\+proj=[^/\\]*", re.DOTALL)
 
@@ -35,6 +34,7 @@ class Table:
     name: str
     record: type
     key: tuple[str, ...]
+    records_kept: int = 30_000
 
     @cached_property
     def _holds_json(self) -> dict[str, bool]:
@@ -72,7 +72,7 @@ class Table:
     @cached_property
     def _record(self) -> Callable[[tuple[Any, ...]], Any]:
         """An edit to one of thousands of rows should not build all the others, and their geometry, again."""
-        return lru_cache(_RECORDS_KEPT)(self.parse)
+        return lru_cache(self.records_kept)(self.parse)
 
     def _row(self, values: tuple[Any, ...]) -> Row:
         columns = zip(self._holds_json.items(), values, strict=True)
@@ -89,7 +89,7 @@ class Table:
         database.execute(
             f"INSERT INTO {self.name} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))}) "
             f"ON CONFLICT ({', '.join(self.key)}) DO UPDATE SET {', '.join(f'{it} = excluded.{it}' for it in columns)}",
-            [json.dumps(row[name]) if is_json else row[name] for name, is_json in columns.items()],
+            [_json_text(row[name]) if is_json else row[name] for name, is_json in columns.items()],
         )
 
     def delete(self, database: sqlite3.Connection, row: Row) -> None:
@@ -114,11 +114,20 @@ TABLES = (
     Table("backgrounds", records.Background, ("segment",)),
     Table("choices", records.Choice, ("name",)),
     Table("truths", records.Truth, ("segment",)),
-    Table("results", records.Result, ("id",)),
+    Table("results", records.Result, ("id",), records_kept=40),
     Table("settings", records.Setting, ("name",)),
 )
 TABLE_OF = {table.record: table for table in TABLES}
 TABLE_NAMED = {table.name: table for table in TABLES}
+
+
+def _json_text(value: Any, depth: int = 3) -> str:
+    """As `json.dumps`, but piece by piece, since no other thread runs while that works on a piece."""
+    if depth and isinstance(value, list):
+        return f"[{', '.join(_json_text(item, depth - 1) for item in value)}]"
+    if depth and isinstance(value, dict) and all(isinstance(key, str) for key in value):
+        return f"{{{', '.join(f'{json.dumps(key)}: {_json_text(item, depth - 1)}' for key, item in value.items())}}}"
+    return json.dumps(value)
 
 
 def parse_changes(text: str) -> list[Change]:

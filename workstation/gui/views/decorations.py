@@ -3,9 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPen, QTransform
+from PyQt6.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
 from workstation.workflows.evidence import Pixel
 
@@ -31,13 +32,27 @@ def pixel_box(transform: QTransform, pixel: Pixel, least: float = 0) -> QRectF:
 
 def paint_markers(painter: QPainter, transform: QTransform, markers: Sequence[Marker]) -> None:
     """Rings around the dots, which leave their pixels to be seen."""
-    radius = max(2.5, 0.8 * transform.m11() + 1)
-    painter.setBrush(Qt.BrushStyle.NoBrush)
+    radius, device = round(4 * max(2.5, 0.8 * transform.m11() + 1)) / 4, painter.device()
+    ratio = device.devicePixelRatioF() if device else 1.0
     for marker in markers:
-        centre = transform.map(QPointF(marker.col + 0.5, marker.row + 0.5))
-        for pen in (QPen(HALO, 3.2), QPen(marker.colour, 2)) if marker.colour else (QPen(HALO, 2.2), QPen(INK, 1)):
+        ring = _ring(marker.colour.name() if marker.colour else None, radius, ratio)
+        half = ring.width() / ratio / 2
+        painter.drawImage(transform.map(QPointF(marker.col + 0.5, marker.row + 0.5)) - QPointF(half, half), ring)
+
+
+@lru_cache(64)
+def _ring(colour: str | None, radius: float, ratio: float) -> QImage:
+    """Stamping a picture is many times quicker than stroking a circle."""
+    side = math.ceil(2 * (radius + 2) * ratio)
+    ring = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
+    ring.setDevicePixelRatio(ratio)
+    ring.fill(0)
+    with QPainter(ring) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for pen in (QPen(HALO, 3.2), QPen(QColor(colour), 2)) if colour else (QPen(HALO, 2.2), QPen(INK, 1)):
             painter.setPen(pen)
-            painter.drawEllipse(centre, radius, radius)
+            painter.drawEllipse(QPointF(side, side) / (2 * ratio), radius, radius)
+    return ring
 
 
 def paint_target(painter: QPainter, transform: QTransform, pixel: Pixel) -> None:

@@ -28,7 +28,8 @@ ERROR_CLASSES = {"right": "#707070", "wrong, at an edge": "#56b4e9", "wrong": "#
 
 def runs_of(segment: Segment) -> list[Result]:
     """The clusterings and class maps that are kept, newest first."""
-    return [result for result in reversed(segment.rows(Result)) if result.kind in (Kind.CLUSTERS, Kind.CLASSES)]
+    runs = segment.rows(Result, kind=Kind.CLUSTERS) + segment.rows(Result, kind=Kind.CLASSES)
+    return sorted(runs, key=lambda run: -run.id)
 
 
 def run_title(result: Result) -> str:

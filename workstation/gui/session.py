@@ -113,7 +113,10 @@ class Session(QObject):
         if self.project:
             self.project.close()
         self.project, self._revision = project, project.store.revision if project else -1
-        self._heartbeat.start() if project else self._heartbeat.stop()
+        if project:
+            self._heartbeat.start()
+        else:
+            self._heartbeat.stop()
         self.project_changed.emit()
         if project:
             project.store.polling = True
@@ -134,7 +137,10 @@ class Session(QObject):
             )
 
     def visit(self, segment: Segment, dot: int) -> None:
-        self.select(dot=dot) if segment is self.segment else self.open_segment(segment, dot)
+        if segment is self.segment:
+            self.select(dot=dot)
+        else:
+            self.open_segment(segment, dot)
 
     def work_as(self, analyst: str, **changes: bool) -> None:
         """Take up an analyst's name and habits, with any `changes` to those."""

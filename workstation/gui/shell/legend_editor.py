@@ -47,7 +47,10 @@ class LegendEditor(Dialog):
         load.setMenu(sources)
         self.set_body(column(note(_ABOUT), scroller), self.add_button, load)
         self.resize(620, 420)
-        self._rebuild() if self._classes else self._add()
+        if self._classes:
+            self._rebuild()
+        else:
+            self._add()
 
     def apply(self) -> None:
         set_legend(self._project, self._classes.values(), self._merged)

@@ -58,10 +58,8 @@ def _scene(segment: Segment, axes: tuple[Axis, Axis], date: datetime.date) -> _S
 
     def measure() -> tuple[Floats, Floats, dict[int, Floats]]:
         pixels = scatter(segment, channels)
-        extent, bins = (
-            cap_extent(segment) if axes == CAP_AXES else extent_of(pixels),
-            min(_MOST_BINS, math.isqrt(len(pixels)) // 2 + 8),
-        )
+        extent = cap_extent(segment) if axes == CAP_AXES else extent_of(pixels)
+        bins = min(_MOST_BINS, math.isqrt(len(pixels)) // 2 + 8)
         counts, _ = np.histogramdd(pixels[np.isfinite(pixels).all(axis=1)], bins, extent.T.tolist())
         found = measured_in(clusters, channels) if clusters else {}
         return (
@@ -91,8 +89,9 @@ class _LassoBox(pg.ViewBox):
 
     def mouseDragEvent(self, event: MouseDragEvent, _: object = None) -> None:
         event.accept()
-        places = [event.buttonDownScenePos()] * event.isStart() + [event.scenePos()]
-        self._path = self._path * (not event.isStart()) + [(it.x(), it.y()) for it in map(self.mapSceneToView, places)]
+        places = [event.buttonDownScenePos(), event.scenePos()] if event.isStart() else [event.scenePos()]
+        earlier = [] if event.isStart() else self._path
+        self._path = earlier + [(it.x(), it.y()) for it in map(self.mapSceneToView, places)]
         self._plot.draw_lasso(self._path, finished=event.isFinish())
 
 
@@ -159,10 +158,13 @@ class EllipsePlot(Plot):
 
     def _name(self, scene: _Scene) -> None:
         one_date = scene.channels[0].date == scene.channels[1].date
-        across, up = (it.band.capitalize() + f", {it.date.day} {it.date:%b}" * (not one_date) for it in scene.channels)
-        self.set_axis_titles(bottom=f"{across} (counts)", left=up + " (counts)" * one_date)
+        across, up = (
+            it.band.capitalize() + (f", {it.date.day} {it.date:%b}" if not one_date else "") for it in scene.channels
+        )
+        self.set_axis_titles(bottom=f"{across} (counts)", left=up + (" (counts)" if one_date else ""))
         self.title.setText(
-            ("Clusters" if scene.outlines else "Pixels") + f" on {date_text(scene.channels[0].date)}" * one_date
+            ("Clusters" if scene.outlines else "Pixels")
+            + (f" on {date_text(scene.channels[0].date)}" if one_date else "")
         )
 
     def _draw_ellipses(self) -> None:

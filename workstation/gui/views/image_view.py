@@ -78,7 +78,9 @@ class ImageView(QWidget):
         self._spotlight.show(spotlight(segment, self._session.selection))
         self._key = layer.key if layer else extra.key if extra else {}
         usable = segment.acquisition(date).usable
-        remarks = [PRODUCTS[product].title] * display.two_rows + [f"{usable:.0%} clear"] * (usable < 0.95)
+        remarks = [PRODUCTS[product].title] if display.two_rows else []
+        if usable < 0.95:
+            remarks.append(f"{usable:.0%} clear")
         if (crop := main_crop(segment)) and STAGES[0] <= (stage := crop.biostage(date)) <= STAGES[-1]:
             remarks.insert(0, f"stage {stage:.1f}")
         self._product = "" if extra else product

@@ -30,7 +30,7 @@ class Look:
 def looks_of(segment: Segment) -> list[str]:
     """The titles of those that the segment's layers allow."""
     radar = radar_of(segment)
-    looks = [IN_COLOUR] * any(map(_pair_in, radar))
+    looks = [IN_COLOUR] if any(map(_pair_in, radar)) else []
     looks += [f"Radar {band}" for band in POLARISATIONS if any(band in layer.bands for layer in radar)]
     return looks + [_title(layer) for layer in segment.layers if layer.kind is not LayerKind.RADAR]
 

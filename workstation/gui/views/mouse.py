@@ -56,9 +56,12 @@ class Mouse:
         elif tool and event.button() == Qt.MouseButton.RightButton:
             tool.right_click(gesture)
         elif event.button() == _LEFT:
-            self._pick(gesture) if tool is None else tool.double_click(
-                gesture
-            ) if self._is_second_click else tool.click(gesture)
+            if tool is None:
+                self._pick(gesture)
+            elif self._is_second_click:
+                tool.double_click(gesture)
+            else:
+                tool.click(gesture)
 
     def turn(self, event: QWheelEvent | None) -> None:
         if event and self._session.segment:

@@ -116,10 +116,10 @@ class TrajectoryPlot(Plot):
         curves, of_field, lit = self._curves, probe.field.curve if probe.field else None, probe.lit
         if series := self.series.currentData():
             days, curves, of_field, lit = self._radar.days, self._radar.classes, self._radar.of_field, self._radar.lit
-        key = [(f"dot {self._session.selection.dot}", look.text)] * bool(probe.dot)
-        key += [("┅ cursor", "")] * bool(probe.cursor)
+        key = [(f"dot {self._session.selection.dot}", look.text)] if probe.dot else []
+        key += [("┅ cursor", "")] if probe.cursor else []
         reference = main_crop(segment) if segment else None
-        key += [("reference", look.accent)] * (reference is not None and not series)
+        key += [("reference", look.accent)] if reference is not None and not series else []
         classes: list[Shape] = []
         for crop in segment.project.legend if segment else ():
             if (curve := curves.get(crop.id)) and len(curve.mean) == len(days):

@@ -73,21 +73,22 @@ class ViewGrid(QWidget):
         products = (first, "kraus") if display.two_rows else (display.product,)
         rows = [(product, "") for product in products]
         if session.segment and display.look in looks_of(session.segment):
-            rows = [(display.product, "")] * display.two_rows + [(display.product, display.look)]
+            rows = ([(display.product, "")] if display.two_rows else []) + [(display.product, display.look)]
         wanted = [(date, product, look) for product, look in rows for date in display.dates]
         for index, view in enumerate(self._views):
             view.shows_scale = index == 0
-            view.assign(*wanted[index]) if index < len(wanted) else view.assign(None)
+            if index < len(wanted):
+                view.assign(*wanted[index])
+            else:
+                view.assign(None)
         self._lay_out()
 
     def _markers(self) -> list[Marker]:
         segment = self._session.segment
         if segment is None:
             return []
-        colours, classes = (
-            {crop.id: QColor(crop.colour) for crop in segment.project.legend},
-            verdicts(segment, visible=True),
-        )
+        colours = {crop.id: QColor(crop.colour) for crop in segment.project.legend}
+        classes = verdicts(segment, visible=True)
         return [Marker(dot.id, dot.row, dot.col, colours.get(classes.get(dot.id, 0))) for dot in segment.dots]
 
     def _lay_out(self) -> None:

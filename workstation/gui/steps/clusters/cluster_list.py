@@ -155,7 +155,7 @@ class ClusterList(QWidget):
         )
 
     def _label(self, cluster: Cluster) -> str:
-        return (cluster.label or "unlabelled") + f" ({cluster.name})" * bool(cluster.name)
+        return (cluster.label or "unlabelled") + (f" ({cluster.name})" if cluster.name else "")
 
     def _label_colour(self, cluster: Cluster) -> str | None:
         crop = self._session.project and self._session.project.legend.find(cluster.label or "")
@@ -219,9 +219,9 @@ class ClusterDotsDialog(Dialog):
         super().__init__(parent, "Draw dots from the clusters", "Draw")
         self._session, self._only = session, only
         self.each = whole_number(3, 1, editing.MOST_DOTS_PER_CLUSTER)
-        which = f"{len(only)} cluster{'s' * (len(only) > 1)}" if self._only else "every cluster"
+        which = {0: "every cluster", 1: "this cluster"}.get(len(only), f"each of {len(only)} clusters")
         about = note("They join the queue in the Label step, as type 1 dots. They train, and never enter the estimate.")
-        self.set_body(column(form((f"Dots from {'each of ' * (len(only) > 1)}{which}", self.each)), about))
+        self.set_body(column(form((f"Dots from {which}", self.each)), about))
 
     def apply(self) -> None:
         session = self._session

@@ -63,17 +63,15 @@ class _ChannelChoice:
     def restore(self, settings: Mapping[str, Any]) -> None:
         last = tuple(settings.get("dates", ()))
         options = [(self._usual, ()), ("Those on show", "shown"), ("All", "all")]
-        offer(self.dates, options + [(f"As last time ({len(last)})", last)] * bool(last), last)
+        offer(self.dates, options + ([(f"As last time ({len(last)})", last)] if last else []), last)
         self.dates.setToolTip(plain_tip(", ".join(map(date_text, last))))
         self.features.setCurrentIndex(max(self.features.findData(settings.get("features")), 0))
         self.layers.setCurrentIndex(max(self.layers.findData(settings.get("layers")), 0))
         self.seed.setValue(min(settings.get("seed", 0), self.seed.maximum()))
 
     def values(self) -> dict[str, Any]:
-        chosen, sets = (
-            self.dates.currentData(),
-            {"shown": self._session.display.dates, "all": self._session.require_segment().dates},
-        )
+        chosen = self.dates.currentData()
+        sets = {"shown": self._session.display.dates, "all": self._session.require_segment().dates}
         return {
             "dates": sets[chosen] if isinstance(chosen, str) else chosen,
             "features": self.features.currentData(),

@@ -81,14 +81,18 @@ class StatisticsDialog(Companion):
         for page, its in zip((self.separability, self.correlations, self.tables), listings, strict=True):
             page.set_listings(its, obstacle)
         channels = self._groups[0].signature.channels if self._groups else ()
-        offer(self.channel, [(it.band + f", {date_text(it.date)}" * (it.date != UNDATED), it) for it in channels])
+        offer(
+            self.channel, [(it.band + (f", {date_text(it.date)}" if it.date != UNDATED else ""), it) for it in channels]
+        )
         self._draw()
 
     def _draw(self) -> None:
         """The selected clusters, or else the largest groups."""
         groups = [it for it in self._groups if it.cluster in self.session.selection.clusters]
         groups = groups or sorted(self._groups, key=lambda it: -len(it.pixels))[:_MOST_DRAWN]
-        left_out = [(f"({len(self._groups) - len(groups)} more in the list)", "")] * (len(groups) < len(self._groups))
+        left_out = (
+            [(f"({len(self._groups) - len(groups)} more in the list)", "")] if len(groups) < len(self._groups) else []
+        )
         for plot in (self.means, self.histogram):
             plot.set_key([(it.name, it.colour) for it in groups] + left_out)
         self._mean_layer.set_shapes(self._mean_shapes(groups) if groups else ())

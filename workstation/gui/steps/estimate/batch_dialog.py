@@ -140,7 +140,10 @@ class BatchDialog(Companion):
         disable_for(self._stop, "" if is_running else "Nothing is running.")
         self.bar.setVisible(is_running)
         self.bar.setValue(len(outcomes))
-        self._timer.start(_MILLISECONDS_BETWEEN_LOOKS) if is_running else self._timer.stop()
+        if is_running:
+            self._timer.start(_MILLISECONDS_BETWEEN_LOOKS)
+        else:
+            self._timer.stop()
         if len(outcomes) != self._shown:
             self._shown = len(outcomes)
             self._list(outcomes)

@@ -69,5 +69,5 @@ class MoreDots(QWidget):
         self._describe()
 
     def _describe(self) -> None:
-        more = f"About {self.needed:,} more dot{'s' * (self.needed > 1)} for"
+        more = f"About {self.needed:,} more dots for" if self.needed > 1 else "One more dot for"
         self.text.setText(more if self.needed else "Enough dots for")

@@ -3,6 +3,7 @@
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QPushButton, QWidget
 
+from workstation.core.words import counted
 from workstation.gui.session import Session
 from workstation.gui.widgets.basics import column, note
 from workstation.workflows import results
@@ -29,7 +30,7 @@ class Onward(QWidget):
         self._next = segment if left or not segment.dots else next((it for it in unworked if it is not segment), None)
         self.setVisible(self._next is not None)
         if self._next is segment:
-            self.button.setText(f"Label the remaining {left} dot{'s' * (left > 1)}" if left else "Go to the dots")
+            self.button.setText(f"Label the remaining {counted(left, 'dot')}" if left else "Go to the dots")
         elif self._next:
             name = self.fontMetrics().elidedText(self._next.name, Qt.TextElideMode.ElideMiddle, 170)
             self.button.setText(f"Next: label {name.replace('&', '&&')}")

@@ -1,5 +1,6 @@
 """The Extend step: carrying labels from other segments, and reviewing the cluster matches."""
 
+from workstation.core.words import counted
 from workstation.gui.steps.base import Status, Step, staleness
 from workstation.gui.steps.extend.panel import ExtendPanel
 from workstation.workflows import results
@@ -16,7 +17,7 @@ def _status(segment: Segment) -> Status:
     return (
         Status(0.5, "Out of date")
         if staleness(segment, Kind.CLASSES)
-        else Status(1, f"From {count} segment{'s' * (count > 1)}")
+        else Status(1, f"From {counted(count, 'segment')}")
     )
 
 

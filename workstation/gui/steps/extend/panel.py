@@ -107,7 +107,10 @@ class ExtendPanel(StepPanel):
         transfer, link = scene.transfer, scene.transfer.link
         offer(
             self.source,
-            [(it.source.name + " (doubtful)" * bool(it.warning), it.source.id) for it in scene.extension.transfers],
+            [
+                (it.source.name + (" (doubtful)" if it.warning else ""), it.source.id)
+                for it in scene.extension.transfers
+            ],
             transfer.source.id,
         )
         offer(

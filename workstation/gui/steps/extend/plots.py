@@ -47,10 +47,8 @@ def _frame(plot: Plot, points: Floats) -> None:
 class PairPlot(QWidget):
     def __init__(self, reviewer: Reviewer) -> None:
         super().__init__()
-        self._reviewer, self.plot = (
-            reviewer,
-            Plot("Cluster pairs", _ABOUT_PAIRS, "Greenness (counts)", "Brightness (counts)"),
-        )
+        self._reviewer = reviewer
+        self.plot = Plot("Cluster pairs", _ABOUT_PAIRS, "Greenness (counts)", "Brightness (counts)")
         self._layer = self.plot.add_layer()
         self.centres: list[dict[int, Floats]] = [{}, {}]
         self.slider = QSlider(Qt.Orientation.Horizontal)
@@ -85,10 +83,8 @@ class PairPlot(QWidget):
         for side, colour in zip(outlines, SIDE_COLOURS, strict=True):
             yield from (Shape(outline, colour, opacity=0.7 * strength) for outline in side.values())
         for pair in scene.pairs:
-            ends, is_held = (
-                [self.centres[TRAINING][pair.training], self.centres[TARGET][pair.target]],
-                (pair.training, pair.target) == focus,
-            )
+            ends = [self.centres[TRAINING][pair.training], self.centres[TARGET][pair.target]]
+            is_held = (pair.training, pair.target) == focus
             yield Shape(
                 ends,
                 look.text if pair.counts else look.muted,
@@ -102,10 +98,8 @@ class PairPlot(QWidget):
                 yield Shape(side[number], colour, width=2.5, fill=0.3)
 
     def _pick(self, point: QPointF) -> None:
-        units, redrawing = (
-            np.array(self.plot.box.viewPixelSize()),
-            QApplication.keyboardModifiers() != Qt.KeyboardModifier.NoModifier,
-        )
+        units = np.array(self.plot.box.viewPixelSize())
+        redrawing = QApplication.keyboardModifiers() != Qt.KeyboardModifier.NoModifier
         sides = [TRAINING if self._reviewer.focus[TRAINING] is None else TARGET] if redrawing else [TRAINING, TARGET]
         gaps = [
             (float(np.hypot(*((centre - (point.x(), point.y())) / units))), side, number)
@@ -168,18 +162,17 @@ class RegressionPlot(Plot):
         index = (
             self._channel if 0 <= self._channel < len(link.target.channels) else int(np.abs(scene.plane[1]).argmax())
         )
-        (training, target), gain, offset = (
-            (it[:, index] for it in link.given.means),
-            match.transform.gains[index],
-            match.transform.offsets[index],
-        )
+        training, target = (it[:, index] for it in link.given.means)
+        gain = match.transform.gains[index]
+        offset = match.transform.offsets[index]
         line = np.array([(value, gain * value + offset) for value in (training.min(), training.max())])
         _frame(self, np.vstack([line, [(training.min(), target.min()), (training.max(), target.max())]]))
         shapes = [Shape(line, look.accent, width=1.6)]
         for pair, about in zip(match.pairs, scene.pairs, strict=True):
             place = [(training[pair.training], target[pair.target])]
             shapes += [Shape(place, look.text, opacity=0.8, fill=0.8 * pair.counts, marker=5)]
-            shapes += [Shape(place, SIDE_COLOURS[TRAINING], width=2, marker=13)] * (about is self._reviewer.pair)
+            if about is self._reviewer.pair:
+                shapes.append(Shape(place, SIDE_COLOURS[TRAINING], width=2, marker=13))
         self._layer.set_shapes(shapes)
         self.title.setText(f"Regression of {link.target.channels[index].band}")
         self.set_key([(f"gain {gain:.3f}, offset {offset:+.1f}", "")])

@@ -26,11 +26,9 @@ class ReviewScreen(QSplitter):
         self._session, self._reviewer = session, reviewer
         self.views = SideView(session, Camera(self)), SideView(session, Camera(self))
         self.map = SideView(session, self.views[TARGET].camera)
-        self.pairs, self.trajectories, self.regression = (
-            PairPlot(reviewer),
-            PairTrajectories(reviewer),
-            RegressionPlot(reviewer),
-        )
+        self.pairs = PairPlot(reviewer)
+        self.trajectories = PairTrajectories(reviewer)
+        self.regression = RegressionPlot(reviewer)
         plots = row(self.pairs, column(self.trajectories, self.regression, spacing=0), spacing=1)
         plots.setStretch(0, 4)
         plots.setStretch(1, 3)

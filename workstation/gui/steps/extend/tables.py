@@ -184,7 +184,7 @@ class ReviewTables(QTabWidget):
             self.pairs.set_items(scene.pairs)
             self.pairs.highlight(lambda it: it is reviewer.pair)
             partners = [(f"{number}, residual {gap:.1f}", number) for number, gap in reviewer.partners()]
-            offer(self.partner, [("None", None)] * (reviewer.pair is None) + partners, reviewer.focus[TARGET])
+            offer(self.partner, ([("None", None)] if reviewer.pair is None else []) + partners, reviewer.focus[TARGET])
             self.partner.setEnabled(bool(partners))
             bands, candidates = findings.bands_listing(scene.transfer), findings.candidates_listing(scene.transfer)
             self._channels = [it[0] for it in bands.rows]

@@ -1,5 +1,6 @@
 """The Fields step: digitizing."""
 
+from workstation.core.words import counted
 from workstation.gui.steps.base import Status, Step
 from workstation.gui.steps.fields.panel import FieldsPanel
 from workstation.workflows.segment import Segment
@@ -10,9 +11,7 @@ def _status(segment: Segment) -> Status:
     if not fields:
         return Status(0, "Optional")
     proposed, finished = sum(it.proposed for it in fields), sum(bool(it.class_id or it.designation) for it in fields)
-    return Status(
-        finished / len(fields), f"{proposed} proposed" if proposed else f"{len(fields)} field{'s' * (len(fields) > 1)}"
-    )
+    return Status(finished / len(fields), f"{proposed} proposed" if proposed else counted(len(fields), "field"))
 
 
 STEP = Step("fields", FieldsPanel, _status)

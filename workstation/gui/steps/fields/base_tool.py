@@ -109,5 +109,7 @@ def _paint_cue(painter: QPainter, at: QPointF, kind: str) -> None:
         if kind == "corner":
             painter.drawLine(box.topLeft(), box.bottomRight())
             painter.drawLine(box.topRight(), box.bottomLeft())
+        elif kind == "vertex":
+            painter.drawRect(box)
         else:
-            painter.drawRect(box) if kind == "vertex" else painter.drawEllipse(box)
+            painter.drawEllipse(box)

@@ -41,7 +41,10 @@ class _Clicked(FieldTool):
             self.finish()
         elif point not in self.points[-1:]:
             self.points.append(point)
-            self.finish() if len(self.points) == self.most else self._show(self.points)
+            if len(self.points) == self.most:
+                self.finish()
+            else:
+                self._show(self.points)
 
     def double_click(self, gesture: Gesture) -> None:
         self.finish()
@@ -62,7 +65,10 @@ class _Clicked(FieldTool):
         super().cancel()
 
     def _show(self, points: list[Point]) -> None:
-        self.preview(self.outline(points)) if len(points) > 1 else self.preview()
+        if len(points) > 1:
+            self.preview(self.outline(points))
+        else:
+            self.preview()
 
 
 class PolygonTool(_Clicked):

@@ -96,7 +96,7 @@ class FieldTable(RecordTable[FieldRow]):
         name = (project and class_name(project, row.field)) or ""
         if row.field.proposed:
             name = f"{name}?" if name else "proposed"
-        return "⚠ " * bool(report and report.warning and not row.field.proposed) + name
+        return ("⚠ " if report and report.warning and not row.field.proposed else "") + name
 
     def _colour(self, row: FieldRow) -> str | None:
         crop = self._session.project.legend.get(row.field.class_id) if self._session.project else None

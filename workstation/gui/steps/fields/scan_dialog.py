@@ -11,6 +11,7 @@ from workstation.core.geometry.colour_map import Areas, Sample, find_areas, samp
 from workstation.core.geometry.scans import Scan
 from workstation.core.legend import tidy_name
 from workstation.core.registration import Warp
+from workstation.core.words import counted
 from workstation.gui.camera import Camera
 from workstation.gui.session import Session
 from workstation.gui.steps.fields.scan_view import ScanView, areas_source, scan_source
@@ -195,7 +196,7 @@ class ScanDialog(Dialog):
         self._areas, count = areas, len(areas.names)
         colours = {it.name: colour for it, colour in zip(self._samples, self._colours, strict=True) if it.name}
         self.preview.present("Areas", (areas_source(areas, colours), None))
-        self.count.setText(f"{count} area{'s' * (count != 1)}. {unknown_remark(areas)}".strip())
+        self.count.setText(f"{counted(count, 'area')}. {unknown_remark(areas)}".strip())
         self.confirm.setEnabled(count > 0)
 
     def _set_placing(self, *, placing: bool) -> None:

@@ -71,7 +71,10 @@ class WandTool(FieldTool):
 
         def land(outline: Shape | None) -> None:
             self._grown_for = wanted
-            self.preview() if outline is None else self.preview(outline)
+            if outline is None:
+                self.preview()
+            else:
+                self.preview(outline)
             self._grow()
 
         self.session.jobs.start(

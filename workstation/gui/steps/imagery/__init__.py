@@ -1,5 +1,6 @@
 """The Imagery step: a segment's dates and its truth."""
 
+from workstation.core.words import counted
 from workstation.gui.steps.base import Status, Step
 from workstation.gui.steps.imagery.panel import ImageryPanel
 from workstation.workflows.segment import Segment
@@ -7,7 +8,7 @@ from workstation.workflows.segment import Segment
 
 def _status(segment: Segment) -> Status:
     count = len(segment.acquisitions)
-    return Status(1, f"{count} date{'s' * (count != 1)}")
+    return Status(1, counted(count, "date"))
 
 
 STEP = Step("imagery", ImageryPanel, _status)

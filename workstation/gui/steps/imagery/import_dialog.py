@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QComboBox, QLineEdit, QPushButton, QWidget
 
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.progress import observed_by
+from workstation.core.words import counted
 from workstation.formats.products import is_product_file
 from workstation.formats.rasters.guess import Guess, Hints, guess_raster
 from workstation.formats.rasters.radar import RadarBand
@@ -119,7 +120,10 @@ class ImportDialog(Dialog):
     def dropEvent(self, event: QDropEvent | None) -> None:
         paths = files.dropped_paths(event.mimeData() if event else None)
         is_outline = len(paths) == 1 and paths[0].suffix.lower() in VECTOR_SUFFIXES and not is_product_file(paths[0])
-        self.picker.take_polygon(paths[0]) if is_outline and self._guesses else self.add(paths)
+        if is_outline and self._guesses:
+            self.picker.take_polygon(paths[0])
+        else:
+            self.add(paths)
 
     def _lay_out(self) -> None:
         add_files, add_folder, remove = QPushButton("Add files…"), QPushButton("Add a folder…"), QPushButton("Remove")
@@ -149,7 +153,8 @@ class ImportDialog(Dialog):
             self._take_radar()
             return
         dates = len({band.date for band in radar})
-        notices += [f"Radar of {dates} date{'s' * (dates > 1)} will join the segment as a layer."] * bool(radar)
+        if radar:
+            notices.append(f"Radar of {counted(dates, 'date')} will join the segment as a layer.")
         kept = [it for it in guesses if row_of(it) not in self._removed]
         self._guesses = {it.raster.location: self._guesses.get(it.raster.location, it) for it in kept}
         self._notices = notices

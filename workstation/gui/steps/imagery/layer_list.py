@@ -4,6 +4,7 @@ from functools import partial
 
 from PyQt6.QtWidgets import QWidget
 
+from workstation.core.words import counted
 from workstation.gui.commands import Command, CommandTable, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.steps.imagery.layer_dialog import LayerDialog
@@ -77,6 +78,6 @@ class LayerList(QWidget):
 
 def _about(layers: list[ExtraLayer]) -> str:
     if layers[0].kind is not LayerKind.RADAR:
-        return layers[0].name + f" ({layers[0].unit})" * bool(layers[0].unit)
+        return layers[0].name + (f" ({layers[0].unit})" if layers[0].unit else "")
     bands = " ".join(dict.fromkeys(band for layer in layers for band in layer.bands))
-    return f"radar, {len(layers)} date{'s' * (len(layers) > 1)}, {bands}"
+    return f"radar, {counted(len(layers), 'date')}, {bands}"

@@ -34,12 +34,10 @@ class PrepareDialog(Companion):
         super().__init__(parent, "Screen and correct", session, session.segment_changed)
         self._segment, camera = session.require_segment(), Camera(self)
         camera.frame(self._segment.grid)
-        self.before, self.after, self.date, self.outcome = (
-            SideView(session, camera),
-            SideView(session, camera),
-            choice([]),
-            note(),
-        )
+        self.before = SideView(session, camera)
+        self.after = SideView(session, camera)
+        self.date = choice([])
+        self.outcome = note()
         offer(self.date, [(date_text(it), it) for it in self._segment.dates], session.display.active)
         self.date.activated.connect(self._turn)
         self.forms = ParameterForm(ScreeningParameters), ParameterForm(ExtecParameters)
@@ -122,10 +120,8 @@ class PrepareDialog(Companion):
         preview, outcome = found
         self.outcome.setText(outcome)
         # One stretch for both, or it would hide the correction.
-        film, known = (
-            PRODUCTS[self.session.display.product],
-            replace(self._segment.calibration(date), scene=preview.scene),
-        )
+        film = PRODUCTS[self.session.display.product]
+        known = replace(self._segment.calibration(date), scene=preview.scene)
         key = preview.original, self.session.display.product, wanted
         self.before.present(
             "As imported", (Source((*key, "before"), lambda it: film.render(preview.before(it), known)), None)

@@ -28,10 +28,8 @@ class AnalystDialog(Dialog):
         self.name.setEditable(True)
         self.name.addItems(analyst_names(project))
         self.name.setCurrentText(project.analyst)
-        self.alone, self._blind = (
-            QCheckBox("Alone: hide the other analysts' labels"),
-            QCheckBox("Blind: hide the machine's proposals"),
-        )
+        self.alone = QCheckBox("Alone: hide the other analysts' labels")
+        self._blind = QCheckBox("Blind: hide the machine's proposals")
         self.alone.setChecked(session.habits.alone)
         self._blind.setChecked(session.habits.blind)
         self.name.editTextChanged.connect(

@@ -28,9 +28,8 @@ class DotRow:
     @property
     def remarks(self) -> str:
         doubt = "" if self.label.confidence is Confidence.HIGH else f"{self.label.confidence} confidence"
-        return "; ".join(
-            filter(None, [self.flag, self.label.comment, doubt, "picked by hand" * (self.dot.design == PICKED)])
-        )
+        picked = "picked by hand" if self.dot.design == PICKED else ""
+        return "; ".join(filter(None, [self.flag, self.label.comment, doubt, picked]))
 
 
 REVIEW = "Review queue"

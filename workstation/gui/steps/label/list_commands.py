@@ -28,10 +28,8 @@ def _needs_calendar(session: Session) -> str | None:
 
 
 def list_commands(parent: QWidget, session: Session, show_queue: Callable[[], None]) -> list[Command]:
-    machine, team = (
-        partial(Command, menu="Label", section="machine"),
-        partial(Command, menu="Label", section="team", obstacle=needs_project),
-    )
+    machine = partial(Command, menu="Label", section="machine")
+    team = partial(Command, menu="Label", section="team", obstacle=needs_project)
 
     def toggle_blind() -> None:
         session.work_as(session.require_project().analyst, blind=not session.habits.blind)
@@ -131,7 +129,9 @@ def _date_commands(session: Session) -> list[Command]:
         session.show(dates=asked_dates(segment, crop.calendar if crop else None))
 
     def ask_about(*, shown: bool) -> None:
-        session.attempt(lambda: set_questionnaire_dates(session.require_segment(), session.display.dates if shown else ()))
+        session.attempt(
+            lambda: set_questionnaire_dates(session.require_segment(), session.display.dates if shown else ())
+        )
         show_asked()
 
     return [

@@ -109,12 +109,10 @@ class LabelPanel(StepPanel):
         self.session.select(dot=self.session.selection.dot, clusters=(), lasso=None, fields=())
 
     def refresh(self, segment: Segment) -> None:
-        dot, legend, total, done = (
-            self.session.dot,
-            segment.project.legend,
-            len(segment.dots),
-            len(decided_dots(segment, visible=True)),
-        )
+        dot = self.session.dot
+        legend = segment.project.legend
+        total = len(segment.dots)
+        done = len(decided_dots(segment, visible=True))
         self._beginning.setVisible(not total)
         self._working.setVisible(bool(total))
         self._title.setText(f"Dot {dot.id}" if dot else "No dot selected")

@@ -21,7 +21,7 @@ class _Line:
 
     @property
     def about_answer(self) -> str:
-        several = " One answer for each date." * (len(self.slots) > 1)
+        several = " One answer for each date." if len(self.slots) > 1 else ""
         return f"{self.answer}\n{'Proposed by the machine. ' * self.is_proposed}Click to see the evidence.{several}"
 
 
@@ -43,7 +43,7 @@ def _line(questionnaire: Questionnaire, step: Step) -> _Line:
     return _Line(
         step.question.id,
         step.question.title,
-        "✎ " * (Giver.ANALYST in givers) + text,
+        ("✎ " if Giver.ANALYST in givers else "") + text,
         proposed,
         tuple(step.answers),
         step.question.text,
@@ -78,10 +78,8 @@ class PathTable(RecordTable[_Line]):
         lines = [_line(interview.questionnaire, step) for step in steps] if interview else []
         opening = next((index for index, step in enumerate(steps) if step.question.scope == "dot"), 0)
         if opening > 1 and not any(cursor in line.slots for line in lines[:opening]):
-            span, is_proposed = (
-                f"{lines[0].number} to {lines[opening - 1].number}",
-                any(it.is_proposed for it in lines[:opening]),
-            )
+            span = f"{lines[0].number} to {lines[opening - 1].number}"
+            is_proposed = any(it.is_proposed for it in lines[:opening])
             lines[:opening] = [_Line("▸", "About the segment", span, is_proposed, tuple(self._interviewer.slots[:1]))]
         self.set_items(lines)
         self.highlight(lambda line: cursor in line.slots and line.number != "▸")

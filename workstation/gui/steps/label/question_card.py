@@ -54,26 +54,23 @@ class QuestionCard(QFrame):
 
     def _about_answer(self, step: Step, slot: Slot) -> list[str]:
         answer, proposal = step.answers[slot], step.proposal
-        lines = ["Asked once for the whole segment."] * (step.question.scope == "segment")
+        lines = ["Asked once for the whole segment."] if step.question.scope == "segment" else []
         if answer and answer.giver is not Giver.MACHINE:
             lines.append(f"{'Accepted' if answer.giver is Giver.ACCEPTED else 'Answered'} by {answer.analyst}.")
         if proposal:
             proposed = proposal.values.get(slot.date)
             differs = answer is not None and proposed and proposed != answer.value
-            lines.append(f"The machine says {proposed}. " * bool(differs) + proposal.reason)
+            lines.append((f"The machine says {proposed}. " if differs else "") + proposal.reason)
         return [" ".join(lines)]
 
     def _records(self, interview: Interview, step: Step) -> list[str]:
         """The county's figures, beside the questions that need them."""
         background, evidence = interview.segment.background, step.question.evidence
         shares = sorted(background.shares.items(), key=lambda item: -item[1])[:_MOST_SHARES_SHOWN]
-        listed, missing = (
-            ", ".join(f"{name} {share:g}\N{NO-BREAK SPACE}%" for name, share in shares),
-            "none yet (Segment > Crop calendar)",
-        )
-        return [f"County: {listed or missing}"] * ("shares" in evidence) + [
-            f"Weather: {background.notes[:300] or missing}"
-        ] * ("weather" in evidence)
+        listed = ", ".join(f"{name} {share:g}\N{NO-BREAK SPACE}%" for name, share in shares)
+        missing = "none yet (Segment > Crop calendar)"
+        lines = {"shares": f"County: {listed or missing}", "weather": f"Weather: {background.notes[:300] or missing}"}
+        return [line for kind, line in lines.items() if kind in evidence]
 
     def _show_dates(self, interview: Interview, step: Step, current: Slot) -> None:
         empty(self._dates)

@@ -77,12 +77,10 @@ class QuestionsTab(QWidget):
         )
 
     def _refresh(self) -> None:
-        interview, step, slot, dot = (
-            self._interviewer.interview,
-            self._interviewer.step,
-            self._interviewer.cursor,
-            self._session.selection.dot,
-        )
+        interview = self._interviewer.interview
+        step = self._interviewer.step
+        slot = self._interviewer.cursor
+        dot = self._session.selection.dot
         if not self.isVisible():
             return
         self.path.refresh()
@@ -165,12 +163,10 @@ class QuestionsTab(QWidget):
 
     def _answer(self, value: str, *, every_date: bool = False) -> None:
         interviewer, session = self._interviewer, self._session
-        interview, step, cursor, dot = (
-            interviewer.interview,
-            interviewer.step,
-            interviewer.cursor,
-            session.selection.dot,
-        )
+        interview = interviewer.interview
+        step = interviewer.step
+        cursor = interviewer.cursor
+        dot = session.selection.dot
         if interview is None or step is None or cursor is None or step.measured:
             return
         slots = list(step.answers) if every_date else [cursor]

@@ -81,7 +81,10 @@ class SurveyMap(QWidget):
         point = QRectF(self.rect()).center() if about is None else about
         ground = self._ground(point)
         self._zoom = min(self._zoom * factor, _MOST_ZOOM)
-        self._keep_under(point, ground) if self._zoom > 1 else self.fit()
+        if self._zoom > 1:
+            self._keep_under(point, ground)
+        else:
+            self.fit()
 
     def place_of(self, standing: Standing) -> QRectF:
         """Where a segment is on the screen. However large the region, it can be seen and hit."""

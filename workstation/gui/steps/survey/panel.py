@@ -183,4 +183,4 @@ class SurveyPanel(StepPanel):
         )
         self.chart.show_rows(found.classes if found else {}, {crop.name: crop.colour for crop in project.legend})
         basis = f"{found.basis} Whiskers are 95 % intervals." if found else "Double-click a segment to work on it."
-        self._basis.setText(" ".join([basis, *[_SIMULATED] * bool(project.recall("demo"))]))
+        self._basis.setText(f"{basis} {_SIMULATED}" if project.recall("demo") else basis)

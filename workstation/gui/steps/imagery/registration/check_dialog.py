@@ -104,13 +104,12 @@ class RegistrationDialog(Companion):
     def _enable(self) -> None:
         subject = self._subject
         is_date, shift = isinstance(subject, datetime.date), self._shifts.get(subject, Shift())
+        weakness = "" if shift.is_trusted else "The match is too weak to trust. Use control points."
+        is_corrected = correcting.is_registered(self._segment, subject)
         obstacles = {
-            "Correct": "This is the registration date."
-            if subject == self.reference.currentData()
-            else "The match is too weak to trust. Use control points." * (not shift.is_trusted),
-            "Control points…": "Only a date takes control points." * (not is_date),
-            "Back to the original": "It has no correction to take back."
-            * (not correcting.is_registered(self._segment, subject)),
+            "Correct": "This is the registration date." if subject == self.reference.currentData() else weakness,
+            "Control points…": "" if is_date else "Only a date takes control points.",
+            "Back to the original": "" if is_corrected else "It has no correction to take back.",
         }
         for title, obstacle in obstacles.items():
             self.buttons[title].setEnabled(not obstacle)

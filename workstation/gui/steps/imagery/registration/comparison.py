@@ -53,10 +53,8 @@ class ComparedView(SideView):
         if self.blocks:
             window, (down, across) = self.blocks.window, self.blocks.correlations.shape
             for (top, left), value in np.ndenumerate(self.blocks.correlations):
-                x, y = (
-                    window.left + (left + 0.5) * window.width / across,
-                    window.top + (top + 0.5) * window.height / down,
-                )
+                x = window.left + (left + 0.5) * window.width / across
+                y = window.top + (top + 0.5) * window.height / down
                 corner = self.camera.transform.map(QPointF(x, y)) - QPointF(22, 10)
                 decorations.paint_plate(painter, corner, "–" if np.isnan(value) else f"{value:+.2f}")
         painter.setPen(QPen(decorations.INK, 1))
@@ -123,7 +121,10 @@ class Comparison(QWidget):
     def _follow_mode(self) -> None:
         flickers = self.mode.currentData()
         self.slider.setEnabled(not flickers)
-        self._flicker.start() if flickers else self._flicker.stop()
+        if flickers:
+            self._flicker.start()
+        else:
+            self._flicker.stop()
         self._divide(1.0 if flickers else self.slider.value() / 1000)
 
     def _divide(self, part: float) -> None:

@@ -177,7 +177,7 @@ class DatePointsDialog(PointsDialog):
     def _find(self) -> None:
         def land(found: tuple[Floats, Floats]) -> None:
             self.set_points(np.vstack([self.points, np.hstack(found)]))
-            self.banner.notices(["No block matches well enough."] * (not len(found[0])))
+            self.banner.notices(["No block matches well enough."] if not len(found[0]) else [])
 
         self.fetch(
             partial(correcting.found_points, self.segment, self._date, checking.registration_date(self.segment)), land

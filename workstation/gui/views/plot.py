@@ -10,7 +10,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt, pyqtSignal
-from PyQt6.QtGui import QAction, QBrush, QColor, QContextMenuEvent, QPainter, QPen, QTextDocument, qGray
+from PyQt6.QtGui import QAction, QBrush, QColor, QContextMenuEvent, QPainter, QPen, QResizeEvent, QTextDocument, qGray
 from PyQt6.QtWidgets import QLabel, QMenu, QToolButton, QWidget
 from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent
 
@@ -21,6 +21,7 @@ from workstation.gui.widgets.saving import save_picture
 
 Value = TypeVar("Value")
 _LIGHTEST_INK, _DARKEST_INK = 165, 95
+_KEY_LINES = 2
 
 
 @cache
@@ -102,6 +103,10 @@ class Shapes(pg.GraphicsObject):
             _paint_shape(painter, shape, points)
 
 
+def _unbroken(name: str) -> str:
+    return html.escape(name.replace(" ", "\N{NO-BREAK SPACE}"))
+
+
 class Plot(QWidget):
     """A plot under a caption, in the theme's colours. `clicked` gives a point in the plot's units."""
 
@@ -116,6 +121,9 @@ class Plot(QWidget):
         self.title.setToolTip(plain_tip(about))
         self._key = shrinkable(QLabel())
         self._key.setTextFormat(Qt.TextFormat.RichText)
+        self._key.setWordWrap(True)
+        self._key.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._key.setMaximumHeight(_KEY_LINES * self.fontMetrics().lineSpacing() + 2)
         axes = {} if isinstance(bottom, str) else {"bottom": bottom}
         self.canvas = pg.PlotWidget(axisItems=axes, viewBox=box, enableMenu=False)
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -151,11 +159,18 @@ class Plot(QWidget):
     def set_key(self, entries: Sequence[tuple[str, str]]) -> None:
         """Name the colours, given as (name, colour); without a colour, an entry is just text."""
         marked = [
-            f'<span style="color: {colour}">■</span>&nbsp;{html.escape(name)}' if colour else html.escape(name)
+            f'<span style="color: {colour}">■</span>&nbsp;{_unbroken(name)}' if colour else html.escape(name)
             for name, colour in entries
         ]
-        self._key.setText(" &nbsp;".join(marked))
+        self._key.setText("&nbsp; ".join(marked))
         self._key.setToolTip("<br>".join(marked))
+        # Once on two lines it stays so, or the plot would jump whenever the cursor's entry came and went.
+        if self.isVisible():
+            self._key.setMinimumHeight(min(self._key.height(), self._key.maximumHeight()))
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self._key.setMinimumHeight(0)
+        super().resizeEvent(event)
 
     def set_lit(self, lit: bool) -> None:
         """Frame the plot as the evidence for the question in hand."""

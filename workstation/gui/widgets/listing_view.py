@@ -33,7 +33,11 @@ class ListingView(QWidget):
     def _column(self, index: int) -> Column[Sequence[Cell]]:
         title, kinds = self.listing.header[index], {type(row[index]) for row in self.listing.rows}
         return Column(
-            title, itemgetter(index), pattern=self.listing.text, tip=title, numeric=bool(kinds) and str not in kinds
+            title[:1].upper() + title[1:],
+            itemgetter(index),
+            pattern=self.listing.text,
+            tip=title,
+            numeric=bool(kinds) and str not in kinds,
         )
 
 

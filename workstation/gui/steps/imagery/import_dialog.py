@@ -22,7 +22,7 @@ from workstation.gui.steps.imagery.area_picker import AreaPicker
 from workstation.gui.steps.imagery.guess_form import GuessForm
 from workstation.gui.steps.imagery.guess_table import GuessTable, row_of
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import STRETCH, column, form, label, note, row
+from workstation.gui.widgets.basics import STRETCH, column, disable_for, form, label, note, row
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import real_number
 from workstation.gui.widgets.path_field import PathField
@@ -199,7 +199,7 @@ class ImportDialog(Dialog):
     def _refuse(self, error: WorkstationError) -> None:
         self._jobs.cancel(_JOBS[1])
         self.banner.caution(error.cause, error.remedy)
-        self.confirm.setEnabled(False)
+        disable_for(self.confirm, error.cause)
 
     def _cut(self) -> Cut:
         if self.picker.problem and self.picker.isEnabled():
@@ -228,7 +228,7 @@ class ImportDialog(Dialog):
             part.setEnabled(is_new)
         self.banner.clear()
         self.banner.notices(self._notices)
-        self.confirm.setEnabled(bool(self._guesses))
+        disable_for(self.confirm, "" if self._guesses else "Add some files first.")
         try:
             if self._guesses:
                 self._cut().sources_of(list(self._guesses.values()))

@@ -12,7 +12,7 @@ from workstation.gui.session import Session
 from workstation.gui.steps.imagery.registration.comparison import Comparison
 from workstation.gui.steps.imagery.registration.points_dialog import DatePointsDialog
 from workstation.gui.views.image_view import date_text
-from workstation.gui.widgets.basics import choice, column, form, holder, note, offer, plain_tip, row
+from workstation.gui.widgets.basics import choice, column, disable_for, form, holder, note, offer, plain_tip, row
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.registration import checking, correcting
@@ -112,8 +112,7 @@ class RegistrationDialog(Companion):
             "Back to the original": "" if is_corrected else "It has no correction to take back.",
         }
         for title, obstacle in obstacles.items():
-            self.buttons[title].setEnabled(not obstacle)
-            self.buttons[title].setToolTip(obstacle)
+            disable_for(self.buttons[title], obstacle)
 
     def _choose_reference(self) -> None:
         self.attempt(lambda: checking.set_registration_date(self._segment, self.reference.currentData()))

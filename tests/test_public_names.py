@@ -185,6 +185,11 @@ def test_every_type_in_a_public_signature_is_public():
     assert {(name, kind) for name, kind in used if kind not in types} == set()
 
 
+def test_the_manual_names_every_function():
+    manual = (SNAPSHOT.parents[1] / "docs" / "scripting.md").read_text(encoding="utf-8")
+    assert [name for name in workstation.__all__ if name.islower() and f"`{name}`" not in manual] == []
+
+
 def test_every_public_function_and_class_is_described():
     # A dataclass makes up a docstring of its own, so the source is asked.
     sources = {name: inspect.getsource(value) for name, value in public_objects().items() if callable(value)}

@@ -81,7 +81,9 @@ def clustering(_):
     flat, starts = pixels.reshape(-1, 12), pixels[0, 0] + np.random.default_rng(0).normal(0, 9, (30, 12))
 
     def ours(passes):
-        settings = IsoclsParameters(split_deviation=1e6, merge_distance=0, least_pixels=1, most_clusters=30, iterations=passes)
+        settings = IsoclsParameters(
+            split_deviation=1e6, merge_distance=0, least_pixels=1, most_clusters=30, iterations=passes
+        )
         return best_time(lambda: isocls(ClusterInput(channels(12), pixels, starts), settings))
 
     def theirs(passes):

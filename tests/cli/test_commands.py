@@ -4,7 +4,9 @@ import subprocess
 import sys
 
 import pytest
+import shapely
 
+import workstation as ws
 from tests.scenes import farmland
 from workstation.cli import main
 
@@ -74,12 +76,37 @@ def test_every_command_also_speaks_to_people(imported, capsys):
         ("import legend.csv images", "legend.csv"),
         ("import q images --dates 2024-01-01", "3 files"),
         ("import q images --scale 0", "scale"),
+        ("import q images --bounds 0 0 1 1", "bounds miss"),
+        ("import q images --pixel-size -3", "metres"),
+        ("dots p --cou 5", "See workstation dots --help"),
+        ("survey status p --cou 5", "See workstation survey status --help"),
+        ("survey status p --encoding klingon", "no encoding"),
+        ("survey --encoding klingon status p", "no encoding"),
+        ("export p dots .", "is a folder"),
+        ("dots p --from dots.csv --seed 0", "--seed would do nothing"),
+        ("label p --from-truth --dates 2024-05-10", "color-trend"),
+        ("fields p --class-field crop", "FILE"),
+        ("fields p --set 1 DU --dates 2024-05-10", "--du-dates"),
+        ("fields p --du-dates 2024-05-10", "--set ID DU"),
+        ("register p --date 2024-05-10 --reset --degree 1", "--reset"),
+        ("prepare p --screen --reset", "on its own"),
+        ("prepare p --screen --haze-blueness 2", "not asked for"),
+        ("calendar p corn --planting 2024-05-01", "--temperatures"),
+        ("evaluate p --grids 1 2 --method dots,assisted", "one method"),
         ("demo p --no-window", "something else"),
     ],
 )
 def test_bad_input_exits_with_2_and_one_message(imported, refused, tmp_path, line, message):
     assert message in refused(line)
     assert not (tmp_path / "q").exists()
+
+
+def test_what_is_not_known_is_printed_as_a_dash(imported, run, capsys):
+    with ws.Project("p") as project:
+        field = ws.add_field(project.segment(), shapely.box(0, 0, 80, 60))
+    run(f"fields p --set {field.id} DU --du-dates 2024-05-10")
+    assert main(["info", "p"]) == 0
+    assert "nan" not in capsys.readouterr().out
 
 
 def test_the_demo_has_a_worked_segment_and_one_for_the_user(run):

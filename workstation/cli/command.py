@@ -1,13 +1,15 @@
 """What a command is, and the options that several share."""
 
 import argparse
+import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from workstation.core.errors import InputError
 from workstation.core.listing import Listing
 from workstation.core.methods import MethodTable, Parameter, Parameters
 from workstation.workflows.project import Project
@@ -77,11 +79,10 @@ def declare_parameters(parser: Parser, kinds: Mapping[str, type[Parameters]]) ->
         flag = f"--{name.replace('_', '-')}"
         if parameter.kind is bool:
             parser.add_argument(flag, action=argparse.BooleanOptionalAction, help=about)
+        elif parameter.choices:
+            parser.add_argument(flag, choices=parameter.choices, help=about)
         else:
-            metavar = None if parameter.choices else {int: "N"}.get(parameter.kind, "X")
-            parser.add_argument(
-                flag, type=parameter.kind, metavar=metavar, choices=parameter.choices or None, help=about
-            )
+            parser.add_argument(flag, type=parameter.kind, metavar="N" if parameter.kind is int else "X", help=about)
 
 
 def given_parameters(arguments: Arguments, methods: MethodTable[Any, Any]) -> dict[str, Any]:
@@ -91,6 +92,17 @@ def given_parameters(arguments: Arguments, methods: MethodTable[Any, Any]) -> di
 def given_settings(arguments: Arguments, *kinds: type[Parameters]) -> dict[str, Any]:
     names = [parameter.name for kind in kinds for parameter in kind.describe()]
     return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def refuse_idle(arguments: Arguments, names: Iterable[str], remedy: str) -> None:
+    """Refuse those of these options that were given, since they would do nothing."""
+    for name in names:
+        if getattr(arguments, name) not in (None, []):
+            raise InputError(f"--{name.replace('_', '-')} would do nothing here.", remedy)
+
+
+def decimals(value: float, places: int) -> str | None:
+    return None if math.isnan(value) else f"{value:.{places}f}"
 
 
 def comma_list(text: str) -> list[str]:

@@ -15,10 +15,11 @@ from workstation.cli.command import (
     listed,
     listings_output,
     opened_segment,
+    refuse_idle,
     text_table,
 )
 from workstation.core.classification import CLASSIFIERS
-from workstation.core.errors import NotReadyError
+from workstation.core.errors import InputError, NotReadyError
 from workstation.store.records import Truth
 from workstation.workflows.dots import DEFAULT_COUNT
 from workstation.workflows.estimation.accuracy import accuracy
@@ -81,6 +82,9 @@ def _evaluate(arguments: Arguments) -> Output:
         if not segments:
             raise NotReadyError(f"No segment of {project.folder} has truth.", "Load some with `workstation truth`.")
         if arguments.grids:
+            if len(methods) > 1:
+                raise InputError("Grids are crossed for one method at a time.", "Name one with --method.")
+            refuse_idle(arguments, ("design", "classifier"), "Leave it out, or leave out --grids.")
             method = methods[0] if methods else "procedure-1"
             settings = {"grids": tuple(arguments.grids), "count": arguments.count, "seed": arguments.seed}
             return listings_output([compare_grids(segment, method, **settings) for segment in segments])

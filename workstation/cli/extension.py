@@ -46,7 +46,10 @@ def _declare_prepare(parser: Parser) -> None:
 def _prepare(arguments: Arguments) -> Output:
     screening, extec = (given_settings(arguments, kind) for kind in (ScreeningParameters, ExtecParameters))
     screens, corrects = arguments.screen, arguments.extec
-    if (screening or extec) and not (screens or corrects):
+    if arguments.reset and (screens or corrects):
+        raise InputError("--reset takes back what --screen and --extec do.", "Give it on its own.")
+    used = (screening if screens else {}) | (extec if corrects else {})
+    if (screening | extec).keys() - used.keys():
         raise InputError("Those settings belong to a step that was not asked for.", "Add --screen, --extec or both.")
     with opened_segment(arguments) as segment:
         if screens or corrects or arguments.reset:

@@ -12,6 +12,7 @@ from workstation.cli.command import (
     comma_list,
     declare_segment,
     opened_segment,
+    refuse_idle,
     text_table,
 )
 from workstation.core.errors import InputError
@@ -57,7 +58,19 @@ def _declare_fields(parser: Parser) -> None:
     parser.add_argument("--inset", type=float, metavar="PIXELS", help="how far inside centre pixels lie (default 1.5)")
 
 
+def _refuse_idle_options(arguments: Arguments) -> None:
+    if not arguments.file:
+        refuse_idle(arguments, [*polygon_options(arguments), "points"], "Give the FILE of polygons too.")
+    if arguments.points:
+        refuse_idle(arguments, ["crs"], "With --points, the polygons are in a photo's pixels.")
+    if not (arguments.grow or arguments.propose):
+        refuse_idle(arguments, ["dates"], "It goes with --grow or --propose. For DU, there is --du-dates.")
+    if not (arguments.set and arguments.set[1].upper() == Designation.DU):
+        refuse_idle(arguments, ["du_dates"], "It goes with --set ID DU.")
+
+
 def _fields(arguments: Arguments) -> Output:
+    _refuse_idle_options(arguments)
     with opened_segment(arguments) as segment:
         with segment.project.edit("Change the fields"):
             _change(segment, arguments)

@@ -10,6 +10,7 @@ from workstation.cli.command import (
     Output,
     Parser,
     comma_list,
+    decimals,
     declare_segment,
     opened_segment,
     text_table,
@@ -55,11 +56,11 @@ def _import(arguments: Arguments) -> Output:
     )
     cut = Cut.of(arguments.bounds, arguments.polygon, arguments.season, arguments.pixel_size)
     guesses, radar = find_imagery(arguments.sources, hints)
-    # An open question should not leave an empty project behind.
-    if guesses or not radar:
-        cut.sources_of(guesses)
-    elif not is_project(arguments.project.expanduser()):
-        raise no_segment_for(radar[0].raster)
+    # A mistake should not leave an empty project behind.
+    if not is_project(arguments.project.expanduser()):
+        if radar and not guesses:
+            raise no_segment_for(radar[0].raster)
+        cut.grid_for(cut.sources_of(guesses))
     with Project(arguments.project, analyst=arguments.analyst, create=True) as project:
         segment = import_found(project, guesses, radar, arguments.segment, cut)
         if arguments.cap:
@@ -120,8 +121,8 @@ def _describe(segment: Segment, pixel: tuple[int, int] | None) -> Output:
             it.date,
             it.sensor,
             f"{it.usable:.0%}",
-            *(f"{it.reflectance[band]:.4f}" for band in segment.bands),
-            f"{it.green_number:.1f}",
+            *(decimals(it.reflectance[band], 4) for band in segment.bands),
+            decimals(it.green_number, 1),
         ]
         for it in found
     ]

@@ -14,6 +14,7 @@ from workstation.cli.command import (
     comma_list,
     declare_segment,
     opened_segment,
+    refuse_idle,
     text_table,
 )
 from workstation.core.errors import InputError
@@ -42,6 +43,8 @@ def _declare_dots(parser: Parser) -> None:
 def _dots(arguments: Arguments) -> Output:
     if arguments.table and arguments.count is not None:
         raise InputError("--count draws dots, while --from reads them.", "Give one of the two.")
+    if arguments.table:
+        refuse_idle(arguments, ["seed"], "It goes with drawing dots, and --from reads them.")
     with opened_segment(arguments) as segment:
         with segment.project.edit("Replace the dots") if arguments.replace else nullcontext():
             if arguments.replace:
@@ -97,6 +100,8 @@ def _suggest(segment: Segment, arguments: Arguments) -> Output:
 
 
 def _label(arguments: Arguments) -> Output:
+    if arguments.machine != "color-trend":
+        refuse_idle(arguments, ("dates", "red_region", "weights"), "It goes with --machine color-trend.")
     with opened_segment(arguments) as segment:
         if arguments.machine:
             return _suggest(segment, arguments)

@@ -57,13 +57,13 @@ def _report_unexpected(error: Exception) -> str:
 def _run(argv: list[str]) -> int:
     if not argv:
         return window.open_window(None)
-    from workstation.cli.parser import COMMANDS, build_parser  # The start page need not wait for every command.
+    from workstation.cli.parser import COMMANDS, parse  # The start page need not wait for every command.
 
     if len(argv) == 1 and not argv[0].startswith("-") and argv[0] not in [command.name for command in COMMANDS]:
         if not is_project(Path(argv[0])):
             raise InputError(f"{argv[0]} is neither a command nor a project.", "See workstation --help.")
         return window.open_window(Path(argv[0]))
-    arguments = build_parser().parse_args(argv)
+    arguments = parse(argv)
     console = _Console()
     with observed_by(console), table_encoding(arguments.encoding):
         output = arguments.run(arguments)

@@ -19,7 +19,7 @@ from workstation.cli import (
     survey,
     window,
 )
-from workstation.cli.command import Parser, declare_common
+from workstation.cli.command import Arguments, Parser, declare_common
 from workstation.core.errors import InputError
 
 COMMANDS = (
@@ -37,6 +37,13 @@ COMMANDS = (
     *batch.COMMANDS,
     *projects.COMMANDS,
 )
+
+
+def parse(argv: list[str]) -> Arguments:
+    arguments, unknown = build_parser().parse_known_args(argv)
+    if unknown:
+        raise InputError(f"Unrecognized arguments: {' '.join(unknown)}.", f"See {arguments.prog} --help.")
+    return arguments
 
 
 def build_parser() -> Parser:
@@ -60,6 +67,7 @@ class _Parser(Parser):
     def __init__(self, **options: Any) -> None:
         # A script that shortened an option would break when a later release added a similar one.
         super().__init__(allow_abbrev=False, **options)
+        self.set_defaults(prog=self.prog)
         self._is_retrying = False
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:

@@ -14,6 +14,7 @@ from workstation.cli.command import (
     listed,
     listings_output,
     opened_segment,
+    refuse_idle,
     text_table,
 )
 from workstation.core.errors import InputError
@@ -50,6 +51,8 @@ def _declare_calendar(parser: Parser) -> None:
 def _calendar(arguments: Arguments) -> Output:
     if arguments.temperatures and not arguments.source:
         raise InputError("--temperatures needs a preset to time.", "Name one, such as winter-wheat.")
+    if not arguments.temperatures:
+        refuse_idle(arguments, ["planting"], "It goes with --temperatures. Or give a table of stage,date.")
     with Project(arguments.project, analyst=arguments.analyst) as project:
         segments = (
             project.segments if project.segments and not arguments.segment else [project.segment(arguments.segment)]

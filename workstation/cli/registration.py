@@ -4,7 +4,16 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from workstation.cli.command import Arguments, Command, Output, Parser, declare_segment, listings_output, opened_segment
+from workstation.cli.command import (
+    Arguments,
+    Command,
+    Output,
+    Parser,
+    declare_segment,
+    listings_output,
+    opened_segment,
+    refuse_idle,
+)
 from workstation.core.errors import InputError
 from workstation.core.registration.polynomial import DEGREES
 from workstation.core.registration.resampling import RESAMPLINGS
@@ -32,6 +41,8 @@ def _declare(parser: Parser) -> None:
 def _register(arguments: Arguments) -> Output:
     if arguments.subject is None and (arguments.points or arguments.degree or arguments.reset):
         raise InputError("Nothing is named to register.", "Name a date (--date).")
+    if arguments.reset:
+        refuse_idle(arguments, ("points", "degree"), "Leave out --reset: a correction starts from the original pixels.")
     with opened_segment(arguments) as segment:
         if arguments.reference:
             checking.set_registration_date(segment, arguments.reference)

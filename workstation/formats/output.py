@@ -16,6 +16,8 @@ def safe_file_name(name: str) -> str:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path of the same name. On success it, and any sidecar written beside it, moves into place."""
     try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder.", "Name a file to write.")
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".writing-") as scratch:
             yield Path(scratch) / path.name

@@ -60,15 +60,16 @@ class Guess:
         name, layers = self.raster.name if self.raster.sealed else self.raster.path.name, len(self.raster.layers)
         if not self.bands:
             remedy = "Name the bands of one date in order (--bands blue,green,red,nir), or the sensor (--sensor)."
-            return InputError(f"The bands of {name}, with its {layers} layers, cannot be told.", remedy)
+            return InputError(f"The bands of {name}, with its {counted(layers, 'layer')}, cannot be told.", remedy)
         if layers % len(self.bands):
             remedy = "Name every band of one date, with - for one to leave out (--bands)."
             return InputError(f"{name} has {layers} layers, which {len(self.bands)} bands do not divide.", remedy)
         wanted = layers // len(self.bands)
         if len(self.dates) != wanted:
-            found = f"{len(self.dates)} dates were given" if self.dates else "it names no dates"
+            found = f"you gave {counted(len(self.dates), 'date')}" if self.dates else "it names no dates"
             remedy = f"Give {counted(wanted, 'date')} (--dates YYYY-MM-DD,...), or correct the bands."
-            return InputError(f"{name} has {layers} layers, read as {len(self.bands)} bands, but {found}.", remedy)
+            held = f"{counted(layers, 'layer')}, read as {counted(len(self.bands), 'band')}"
+            return InputError(f"{name} has {held}, but {found}.", remedy)
         if self.scale is None:
             remedy = "Give the factor that turns them into reflectance (--scale), such as 0.0001."
             return InputError(f"The values in {name} are on no scale that is known.", remedy)
@@ -170,7 +171,7 @@ def _deal_dates(guesses: list[Guess], dates: tuple[datetime.date, ...]) -> list[
     if set(held) == {len(dates)} and all(len(guess.bands) == 1 for guess in guesses):
         return [replace(guess, dates=dates) for guess in guesses]
     raise InputError(
-        f"{len(dates)} dates were given for {len(guesses)} files, which hold {sum(held)}.",
+        f"You gave {counted(len(dates), 'date')} for {len(guesses)} files, which hold {sum(held)}.",
         "Give one date for each, in the order of the files.",
     )
 

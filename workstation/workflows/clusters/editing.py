@@ -39,7 +39,7 @@ def merge_clusters(segment: Segment, clusters: Sequence[int]) -> None:
     """The first keeps its id, and its name and label by hand if it has them."""
     state, step = _clusters(segment, clusters), tuple(dict.fromkeys(clusters))
     if len(step) < 2:
-        raise InputError("Merging takes two or more clusters.", "Select the others with Shift or Ctrl and a click.")
+        raise InputError("Merging takes two or more clusters.", "Choose more; in the window, with Shift or Ctrl.")
     work = state.work
     inherited = dict(zip(step[:1], [work.classes[number] for number in step if number in work.classes], strict=False))
     _store(

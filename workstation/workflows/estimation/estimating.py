@@ -76,7 +76,8 @@ class Estimate:
         if not 0 < margin < 1:
             raise InputError(f"No interval can be ±{100 * margin:g} points.", "Give a margin between 0 and 100 points.")
         if self.margin is None:
-            raise NotReadyError("This estimate has no interval to narrow.", "Draw dots and label them.")
+            remedy = "Draw dots and label them, and estimate by a method that uses them."
+            raise NotReadyError("This estimate has no interval to narrow.", remedy)
         return dots_for_margin(self.dots, self.margin, margin)
 
     @property

@@ -89,7 +89,10 @@ def with_pixel_size(grid: Grid, pixel_size: float | None) -> Grid:
     if pixel_size is not None and not 0 < pixel_size < 100_000:
         raise InputError(f"A pixel cannot be {pixel_size} metres wide.", "Give its size in metres, such as 30.")
     if grid.crs is None and pixel_size is None:
-        notify("The imagery has no coordinate system and no stated pixel size, so estimates are proportions only.")
+        notify(
+            "The imagery has no coordinate system and no stated pixel size, so estimates are proportions only. "
+            "For hectares, import it as a new segment with its pixel size (--pixel-size)."
+        )
     elif grid.crs and pixel_size is not None:
         notify("The imagery is georeferenced, so areas come from that and not from the stated pixel size.")
     return grid if grid.crs else replace(grid, pixel_size=pixel_size)

@@ -66,6 +66,10 @@ class Cut:
     def takes(self, date: datetime.date) -> bool:
         return not self.season or self.season[0] <= date <= self.season[-1]
 
+    def grid_for(self, sources: Sequence[Source]) -> Grid:
+        """The grid of a new segment."""
+        return with_pixel_size(frame(sources, self.area), self.pixel_size)
+
     def sources_of(self, guesses: Sequence[Guess]) -> list[Source]:
         sources = sources_of(guesses)
         if kept := [it for it in sources if self.takes(it.date)]:
@@ -145,7 +149,7 @@ def import_guesses(project: Project, guesses: Sequence[Guess], name: str | None,
     existing = project.find_segment(name)
     if existing and (cut.area or cut.pixel_size not in (None, existing.grid.pixel_size)):
         notify(f"The segment {name} keeps its grid; bounds and pixel size apply to new segments only.")
-    grid = existing.grid if existing else with_pixel_size(frame(sources, cut.area), cut.pixel_size)
+    grid = existing.grid if existing else cut.grid_for(sources)
     sources = sources_showing(sources, grid, is_cut=cut.area is not None)
     check_limits(sources, grid, existing)
     # Cut from its corner, an image without georeferencing looks like another of a smaller size.

@@ -12,6 +12,7 @@ from workstation.core.geometry import Window
 from workstation.core.imagery import product_1
 from workstation.core.labeling.colour_trend import MOST_DATES, RedRegion, chromaticity, trend_codes, usual_weights
 from workstation.core.progress import tracked
+from workstation.core.words import counted
 from workstation.store.rasters import Points
 from workstation.workflows.arguments import AnyDate, as_dates
 from workstation.workflows.channels import telling_dates
@@ -37,7 +38,8 @@ class TrendRule:
     def __post_init__(self) -> None:
         if not 2 <= len(self.dates) <= MOST_DATES:
             raise NotReadyError(
-                f"A colour trend cannot be read from {len(self.dates)} clear dates.", f"Give 2 to {MOST_DATES}."
+                f"A colour trend cannot be read from {counted(len(self.dates), 'clear date')}.",
+                f"Give 2 to {MOST_DATES}.",
             )
         for code, weight in self.weights.items():
             if not (0 <= code < self.code_count and 0 <= weight <= 1):

@@ -134,6 +134,4 @@ class ImageryPanel(StepPanel):
             self._name.setText(segment.name)
 
     def _choose_cap(self) -> None:
-        self.session.attempt(
-            lambda: set_tasselled_cap(self.session.require_segment(), self._cap.currentData() or None)
-        )
+        self.session.attempt(lambda: set_tasselled_cap(self.session.require_segment(), self._cap.currentData() or None))

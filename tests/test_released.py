@@ -1,0 +1,56 @@
+"""A project stored by any release opens whole. The samples are simulated, and made by `tests.released.make`."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import workstation as ws
+from tests.released.facts import facts_of
+from workstation.store.database import MIGRATIONS
+from workstation.store.tables import TABLES
+
+SAMPLES = Path(__file__).with_name("released")
+
+
+@pytest.fixture(params=range(1, len(MIGRATIONS) + 1))
+def sample(request, tmp_path):
+    shutil.unpack_archive(SAMPLES / f"version-{request.param}.zip", tmp_path)
+    with ws.Project(tmp_path / "project") as project:
+        yield project, json.loads((tmp_path / "facts.json").read_text(encoding="utf-8"))
+
+
+def as_far_as(found, known):
+    """A later version may tell more of a project, but never less."""
+    if isinstance(known, dict):
+        return {key: as_far_as(found[key], it) for key, it in known.items()}
+    if isinstance(known, list):
+        return [as_far_as(*pair) for pair in zip(found, known, strict=True)]
+    return found
+
+
+def test_everything_that_was_stored_is_still_there(sample):
+    project, known = sample
+    assert all(known[table.name] for table in TABLES if table.name in known)
+    assert as_far_as(facts_of(project), known) == known
+
+
+def test_its_whole_history_can_be_undone_and_redone(sample):
+    project, known = sample
+    assert project.redo() == "Label dot 5"
+    steps = len(list(iter(project.undo, None)))
+    assert project.segments == []
+    assert all(project.redo() for _ in range(steps - 1))
+    assert as_far_as(facts_of(project), known) == known
+
+
+def test_the_work_can_go_on(sample, tmp_path):
+    project, known = sample
+    stored = next(it["summary"] for it in known["results"] if it["kind"] == "estimate")
+    north = project.segment("north")
+    for name, row in ws.estimate(north).classes.items():
+        assert row.proportion == pytest.approx(stored["classes"][name]["proportion"], abs=0.03)
+    for segment in project.segments:
+        ws.export(segment, "report", tmp_path / "report.html")
+        assert segment.name in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -35,7 +35,7 @@ from workstation.workflows.fields.files import import_fields
 from workstation.workflows.fields.growing import grow_field, propose_fields
 from workstation.workflows.fields.measuring import field_hectares, set_inset
 from workstation.workflows.fields.scanned import fields_from_scan
-from workstation.workflows.imagery.editing import remove_date, set_tasselled_cap
+from workstation.workflows.imagery.editing import remove_date, set_pixel_size, set_tasselled_cap
 from workstation.workflows.imagery.importing import import_imagery
 from workstation.workflows.imagery.preparation import prepare
 from workstation.workflows.labeling.analysts import compare_analysts
@@ -173,6 +173,7 @@ __all__ = [
     "set_decision_rule",
     "set_inset",
     "set_layer",
+    "set_pixel_size",
     "set_questionnaire",
     "set_questionnaire_dates",
     "set_registration_date",

@@ -70,7 +70,9 @@ def test_the_left_out_error_is_that_of_fitting_again_without_each_point():
         Polynomial.fit(np.delete(sources, it, 0), np.delete(targets, it, 0), 2)(sources[it]) - targets[it]
         for it in range(14)
     ]
-    assert fit_control_points(sources, targets, 2, None).left_out_rms == pytest.approx(np.linalg.norm(misses) / 14**0.5)
+    assert fit_control_points(sources, targets, 2, tolerance=None).left_out_rms == pytest.approx(
+        np.linalg.norm(misses) / 14**0.5
+    )
 
 
 def test_too_few_points_and_points_in_a_line_are_refused():

@@ -1,7 +1,9 @@
+import pytest
 from PyQt6.QtCore import QPoint
 
+import workstation as ws
 from tests import products
-from tests.scenes import DATES, UTM, farmland, write_raster
+from tests.scenes import BANDS, DATES, UTM, farmland, scaled, write_raster
 
 
 def test_a_box_on_the_preview_cuts_the_segment(analyst, tmp_path, truth):
@@ -43,3 +45,22 @@ def test_a_stack_of_ndvi_plots_two_dates_against_each_other(analyst, tmp_path):
     across, up = analyst.workspace.ellipses.box.viewRange()
     assert [axis.date for axis in analyst.session.display.axes] == list(DATES[:2])
     assert min(across[1] - across[0], up[1] - up[0]) > 10
+
+
+def test_a_pixel_size_given_later_brings_hectares_and_can_be_undone(analyst, project, tmp_path):
+    images, truth = farmland(40, 40)
+    stack = write_raster(tmp_path / "plain.tif", scaled(images[:1]), crs=None, transform=None)
+    segment = ws.import_imagery(project, stack, dates=["2024-06-01"], bands=BANDS)
+    ws.add_classes(project, names := ["wheat", "corn", "other"])
+    for dot in ws.draw_dots(segment, 20, seed=1):
+        ws.label_dot(segment, dot.id, names[truth[dot.row, dot.col]])
+    assert ws.estimate(segment).hectares is None
+    analyst.open(project.folder)
+    analyst.press("Ctrl+1")
+    analyst.type("20", analyst.panel.pixel_size)
+    analyst.press("Return", "Ctrl+6")
+    assert sum(row.hectares for row in analyst.panel.chart.rows.values()) == pytest.approx(40 * 40 * 0.04)
+    analyst.press("Ctrl+Z")
+    assert ws.estimate(segment).hectares is None
+    ws.import_imagery(project, stack, dates=["2024-06-01"], bands=BANDS, pixel_size=10)
+    assert (ws.estimate(segment).hectares, len(segment.dots)) == (pytest.approx(16), 20)

@@ -266,4 +266,4 @@ class Session(QObject):
 
 
 def _imagery_of(segment: Segment) -> object:
-    return segment.acquisitions, segment.record.cap, [layer.file for layer in segment.layers]
+    return segment.acquisitions, segment.grid, segment.record.cap, [layer.file for layer in segment.layers]

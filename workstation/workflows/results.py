@@ -31,7 +31,7 @@ class Kind(StrEnum):
 
 def _imagery(segment: Segment) -> object:
     layers = [(layer.file, layer.use.value) for layer in segment.layers]
-    return [acquisition.file for acquisition in segment.acquisitions], segment.record.cap, *layers
+    return [it.file for it in segment.acquisitions], segment.record.cap, segment.grid.pixel_size, layers
 
 
 def _training_labels(segment: Segment) -> object:

@@ -8,7 +8,7 @@ import numpy as np
 
 from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.errors import InputError
-from workstation.core.geometry import Window
+from workstation.core.geometry import Grid, Window
 from workstation.core.geometry.shapes import holds
 from workstation.core.imagery import Image, Quality, TasselledCap, green_numbers, soil_greenness
 from workstation.core.imagery.composites import Calibration
@@ -38,7 +38,7 @@ class Segment:
 
     def __init__(self, project: "Project", record: SegmentRecord) -> None:
         self.project = project
-        self.id, self.grid = record.id, record.grid
+        self.id = record.id
         self._last_record = record
         self._derived: dict[Hashable, tuple[object, object]] = {}
 
@@ -54,6 +54,10 @@ class Segment:
         if self.project.store.is_open:
             self._last_record = self.project.store.row(SegmentRecord, id=self.id) or self._last_record
         return self._last_record
+
+    @property
+    def grid(self) -> Grid:
+        return self.record.grid
 
     @property
     def name(self) -> str:
@@ -201,6 +205,7 @@ class Segment:
             self.acquisitions,
             self.layers,
             self.record.cap,
+            self.grid.pixel_size,
             self.rows(Field, designation=Designation.DU),
             version,
         )

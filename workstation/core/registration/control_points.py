@@ -67,7 +67,7 @@ class PointFit:
 
 
 def fit_control_points(
-    sources: ArrayLike, targets: ArrayLike, degree: int = 1, tolerance: float | None = TOLERANCE
+    sources: ArrayLike, targets: ArrayLike, degree: int = 1, *, tolerance: float | None = TOLERANCE
 ) -> PointFit:
     """Fit, deleting points that miss by more than `tolerance` lines or columns and restoring those that no longer do.
 
@@ -91,7 +91,7 @@ def fits_by_degree(sources: Floats, targets: Floats) -> dict[int, PointFit]:
     fits = {}
     for degree in DEGREES:
         with suppress(InputError):
-            fits[degree] = fit_control_points(sources, targets, degree, None)
+            fits[degree] = fit_control_points(sources, targets, degree, tolerance=None)
     return fits
 
 

@@ -27,7 +27,7 @@ _CONFIDENCE_COLOURS = {
     "90 to 99": "#3b528b",
     "over 99": "#2a1446",
 }
-_SHADE = (24, 24, 24, 175)
+_SHADE = (24, 24, 24, 195)
 
 
 def clusters(segment: Segment, *_: object) -> Layer | None:

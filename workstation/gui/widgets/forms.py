@@ -11,6 +11,13 @@ from workstation.gui.theme import icon
 from workstation.gui.widgets.basics import choice, column, form, holder, note, plain_tip, row
 
 
+def pixel_size_box() -> QDoubleSpinBox:
+    box = real_number(0, 0, 10_000, "The imagery has no coordinate system, so areas need this.")
+    box.setSuffix(" m")
+    box.setSpecialValueText("Unknown: proportions only")
+    return box
+
+
 class Fold(QWidget):
     def __init__(self, title: str, content: QLayout) -> None:
         super().__init__()

@@ -6,6 +6,7 @@ from workstation.core.errors import InputError
 from workstation.core.legend import tidy_name
 from workstation.formats.sensors import caps_for
 from workstation.workflows.arguments import AnyDate, as_date
+from workstation.workflows.imagery.framing import with_pixel_size
 from workstation.workflows.segment import Segment
 
 
@@ -26,6 +27,12 @@ def set_tasselled_cap(segment: Segment, name: str | None) -> None:
         raise InputError(f"The tasselled cap {name} does not fit the bands of {segment.name}.", remedy)
     with segment.project.edit(f"Choose the tasselled cap of {segment.name}"):
         segment.project.store.put(replace(segment.record, cap=name))
+
+
+def set_pixel_size(segment: Segment, metres: float | None) -> None:
+    """Give areas to a segment that has no coordinate system, or with None go back to proportions."""
+    with segment.project.edit(f"Set the pixel size of {segment.name}"):
+        segment.project.store.put(replace(segment.record, grid=with_pixel_size(segment.grid, metres)))
 
 
 def rename_segment(segment: Segment, name: str) -> None:

@@ -91,7 +91,7 @@ def with_pixel_size(grid: Grid, pixel_size: float | None) -> Grid:
     if grid.crs is None and pixel_size is None:
         notify(
             "The imagery has no coordinate system and no stated pixel size, so estimates are proportions only. "
-            "For hectares, import it as a new segment with its pixel size (--pixel-size)."
+            "For hectares, give its pixel size in the Imagery step, or import it again with --pixel-size."
         )
     elif grid.crs and pixel_size is not None:
         notify("The imagery is georeferenced, so areas come from that and not from the stated pixel size.")

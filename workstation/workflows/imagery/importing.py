@@ -42,7 +42,7 @@ _SENSOR_FOLDER = re.compile(r"[sl]\d|hls|landsat|sentinel.?2", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Cut:
-    """Which part of the imagery to take. The area and the pixel size apply to a new segment."""
+    """Which part of the imagery to take. The area applies to a new segment."""
 
     area: Area | None = None
     season: tuple[datetime.date, ...] = ()
@@ -147,9 +147,11 @@ def import_guesses(project: Project, guesses: Sequence[Guess], name: str | None,
     sources = cut.sources_of(guesses)
     name = tidy_name(name or "") or (project.segment().name if project.segments else suggest_name(guesses))
     existing = project.find_segment(name)
-    if existing and (cut.area or cut.pixel_size not in (None, existing.grid.pixel_size)):
-        notify(f"The segment {name} keeps its grid; bounds and pixel size apply to new segments only.")
+    if existing and cut.area:
+        notify(f"The segment {name} keeps its grid; bounds apply to new segments only.")
     grid = existing.grid if existing else cut.grid_for(sources)
+    if existing and cut.pixel_size is not None:
+        grid = with_pixel_size(grid, cut.pixel_size)
     sources = sources_showing(sources, grid, is_cut=cut.area is not None)
     check_limits(sources, grid, existing)
     # Cut from its corner, an image without georeferencing looks like another of a smaller size.
@@ -162,7 +164,11 @@ def import_guesses(project: Project, guesses: Sequence[Guess], name: str | None,
         judge_acquisitions(written, guesses, existing)
         report_doubts(project, written, grid)
         with project.edit(f"Import {counted(len(written), 'date')} into {name}"):
-            record = existing.record if existing else SegmentRecord(project.store.next_id(SegmentRecord), name, grid)
+            record = (
+                replace(existing.record, grid=grid)
+                if existing
+                else SegmentRecord(project.store.next_id(SegmentRecord), name, grid)
+            )
             project.store.put(record, *(replace(acquisition, segment=record.id) for acquisition in written))
             if cut.area and not existing and (outside := cut.area.outside_on(grid)):
                 about = {"name": "outside the polygon"}

@@ -24,7 +24,7 @@ from workstation.gui.steps.imagery.guess_table import GuessTable, row_of
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, column, disable_for, form, label, note, row
 from workstation.gui.widgets.dialog import Dialog
-from workstation.gui.widgets.forms import real_number
+from workstation.gui.widgets.forms import pixel_size_box
 from workstation.gui.widgets.path_field import PathField
 from workstation.store.database import is_project
 from workstation.workflows.arguments import as_dates
@@ -65,9 +65,7 @@ class ImportDialog(Dialog):
         self.segment.setEditText("")
         self.segment.setToolTip("A new name starts a segment. An existing one gains these dates.")
         self.segment.currentTextChanged.connect(self._judge)
-        self.pixel_size = real_number(0, 0, 10_000, "The files have no coordinate system, so areas need this.")
-        self.pixel_size.setSuffix(" m")
-        self.pixel_size.setSpecialValueText("Unknown: proportions only")
+        self.pixel_size = pixel_size_box()
         self.folder = PathField(lambda: files.ask_folder(self, "Folder for the new project"))
         self._destination = form(
             ("Segment", self.segment),

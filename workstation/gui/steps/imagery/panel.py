@@ -16,10 +16,10 @@ from workstation.gui.steps.imagery.registration import registration_commands
 from workstation.gui.steps.imagery.truth_dialog import TruthDialog
 from workstation.gui.views.date_strip import dates_with
 from workstation.gui.widgets.basics import choice, column, form, label, note, offer, plain_tip, row
-from workstation.gui.widgets.forms import Fold
+from workstation.gui.widgets.forms import Fold, pixel_size_box
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import Acquisition, Truth
-from workstation.workflows.imagery.editing import remove_date, rename_segment, set_tasselled_cap
+from workstation.workflows.imagery.editing import remove_date, rename_segment, set_pixel_size, set_tasselled_cap
 from workstation.workflows.labeling.facts import main_crop
 from workstation.workflows.segment import Segment
 
@@ -53,6 +53,9 @@ class ImageryPanel(StepPanel):
         self.layers = LayerList(session, commands)
         self._name = QLineEdit()
         self._name.editingFinished.connect(self._rename)
+        self.pixel_size = pixel_size_box()
+        self.pixel_size.editingFinished.connect(self._resize_pixels)
+        self._form = form(("Segment", self._name), ("Pixel size", self.pixel_size))
         self._about, self._truth = note(), note()
         self._dates = RecordTable[Acquisition](
             [
@@ -76,7 +79,7 @@ class ImageryPanel(StepPanel):
         session.display_changed.connect(self._highlight)
         self.setLayout(
             column(
-                form(("Segment", self._name)),
+                self._form,
                 self._about,
                 note("Click a date in the strip above the imagery to show or hide it."),
                 self._dates,
@@ -102,6 +105,8 @@ class ImageryPanel(StepPanel):
         self._about.setText(f"{grid.width} × {grid.height} pixels. {ground}\nBands: {', '.join(segment.bands)}.")
         if not self._name.isModified():
             self._name.setText(segment.name)
+        self._form.setRowVisible(self.pixel_size, grid.crs is None)
+        self.pixel_size.setValue(grid.pixel_size or 0)
         self._dates.set_items(segment.acquisitions)
         self._highlight()
         self.layers.refresh(segment)
@@ -132,6 +137,11 @@ class ImageryPanel(StepPanel):
             self._name.setModified(False)
             self.session.attempt(lambda: rename_segment(segment, self._name.text()))
             self._name.setText(segment.name)
+
+    def _resize_pixels(self) -> None:
+        segment, metres = self.session.segment, self.pixel_size.value()
+        if segment and metres != round(segment.grid.pixel_size or 0, self.pixel_size.decimals()):
+            self.session.attempt(lambda: set_pixel_size(segment, metres or None))
 
     def _choose_cap(self) -> None:
         self.session.attempt(lambda: set_tasselled_cap(self.session.require_segment(), self._cap.currentData() or None))

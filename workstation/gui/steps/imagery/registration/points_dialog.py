@@ -87,7 +87,7 @@ class PointsDialog(Companion):
         self.points, self.fit, obstacle = points, None, ""
         try:
             tolerance = TOLERANCE if self.deleting.isChecked() else None
-            self.fit = fit_control_points(points[:, :2], points[:, 2:], self.degree.currentData(), tolerance)
+            self.fit = fit_control_points(points[:, :2], points[:, 2:], self.degree.currentData(), tolerance=tolerance)
             for page, listing in zip(self.findings, fit_listings(self.fit, self.segment.grid.shape), strict=False):
                 page.set_listings([listing])
         except InputError as error:

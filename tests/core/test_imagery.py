@@ -66,10 +66,19 @@ def test_every_product_shows_a_constant_image_of_any_bands(product, bands):
     assert picture[0, 0, :3].any()
 
 
-@pytest.mark.parametrize("name", tasselled_caps())
+@pytest.mark.parametrize("name", [name for name, cap in tasselled_caps().items() if len(cap.bands) > 1])
 def test_caps_are_orthonormal_as_published(name):
     axes = np.array(list(tasselled_caps()[name].axes.values()))
     assert axes @ axes.T == pytest.approx(np.eye(len(axes)), abs=0.02 if name in ("mss", "modis") else 0.0005)
+
+
+def test_an_index_alone_parts_a_canopy_from_soil_about_as_far_as_a_cap_does():
+    soil_and_canopy = np.array([[0.08, 0.11, 0.14, 0.20, 0.30, 0.25], [0.02, 0.05, 0.03, 0.45, 0.18, 0.08]]).T
+    blue, _, red, nir, *_ = soil_and_canopy
+    by_cap = np.diff(np.array(tasselled_caps()["tm"].axes["greenness"]) @ soil_and_canopy)
+    indexes = {"ndvi": (nir - red) / (nir + red), "evi": 2.5 * (nir - red) / (nir + 6 * red - 7.5 * blue + 1)}
+    for name, index in indexes.items():
+        assert np.diff(tasselled_caps()[name].axes["greenness"] * index) == pytest.approx(by_cap, rel=0.15)
 
 
 def test_the_mss_cap_works_in_counts_and_is_inverted_not_transposed():

@@ -229,6 +229,8 @@ class Session(QObject):
         self.data_changed.emit()
 
     def _keep_up(self) -> None:
+        if self.require_project().store.is_writing:
+            return
         try:
             self.sync()
             self._save_place()

@@ -66,6 +66,11 @@ class Store:
             notify(str(problem))
 
     @property
+    def is_writing(self) -> bool:
+        """Whether a read would have to wait for another thread to reach the disk."""
+        return self.is_open and self._database.in_transaction
+
+    @property
     def revision(self) -> int:
         """A number that grows whenever anyone, in any program, changes more of the project than a setting."""
         with self._reading():

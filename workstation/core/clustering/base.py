@@ -76,21 +76,16 @@ def nearest_mean(pixels: Floats, means: Floats) -> Integers:
     return nearest
 
 
-def group_statistics(pixels: Floats, groups: Integers) -> tuple[Integers, Floats, Floats]:
-    """The size (groups,), mean and standard deviation (groups, channels) of groups numbered from 0 without a gap."""
+def group_statistics(pixels: Floats, groups: Integers, count: int) -> tuple[Integers, Floats, Floats]:
+    """The size (count,), mean and standard deviation (count, channels) of the groups, which are 0 for an empty one."""
     from workstation.core.clustering import kernels
 
-    sizes, by_channel = np.bincount(groups), np.ascontiguousarray(pixels.T, np.float32)
-    groups = groups.astype(np.int16, copy=False)
+    by_channel, groups = np.ascontiguousarray(pixels.T, np.float32), groups.astype(np.int16, copy=False)
 
     def moments(start: int) -> Floats:
-        found = np.zeros((2, len(sizes), pixels.shape[1]))
-        kernels.add_moments(
-            by_channel, groups, found[0], found[1], start, min(start + _LEAST_SHARED_PIXELS, len(pixels))
-        )
-        return found
+        return kernels.moments(by_channel, groups, count, start, min(start + _LEAST_SHARED_PIXELS, len(pixels)))
 
     # In parts of one size, so that the sums round alike on any number of cores.
-    sums, squares = np.sum(list(in_parallel(moments, range(0, len(pixels), _LEAST_SHARED_PIXELS))), axis=0)
-    means = sums / sizes[:, None]
-    return sizes, means, np.sqrt((squares / sizes[:, None] - means**2).clip(0))
+    sizes, sums, squares = np.sum(list(in_parallel(moments, range(0, len(pixels), _LEAST_SHARED_PIXELS))), axis=0)
+    means = sums / sizes.clip(1)
+    return sizes[:, 0].astype(int), means, np.sqrt((squares / sizes.clip(1) - means**2).clip(0))

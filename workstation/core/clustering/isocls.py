@@ -35,8 +35,7 @@ def isocls(given: ClusterInput, parameters: IsoclsParameters | None = None) -> C
     means = _starting_means(pixels, given.starts)
     previous = np.full(len(pixels), -1)
     for iteration in tracked(range(parameters.iterations), "Clustering"):
-        groups = _assign(pixels, means, parameters.least_pixels)
-        sizes, means, deviations = group_statistics(pixels, groups)
+        groups, (sizes, means, deviations) = _assign(pixels, means, parameters.least_pixels)
         # The last passes only settle what earlier ones have split.
         if iteration < parameters.iterations - 2:
             means = _split(sizes, means, deviations, parameters)
@@ -59,17 +58,17 @@ def _starting_means(pixels: Floats, starts: Floats | None) -> Floats:
     return means
 
 
-def _assign(pixels: Floats, means: Floats, least_pixels: int) -> Integers:
-    """Number each pixel's nearest mean from 0 up, passing over means that attract too few."""
+def _assign(pixels: Floats, means: Floats, least_pixels: int) -> tuple[Integers, tuple[Integers, Floats, Floats]]:
+    """Each pixel's nearest mean, numbered from 0 past those that attract too few; and the groups' statistics."""
     groups = nearest_mean(pixels, means)
-    sizes = np.bincount(groups, minlength=len(means))
+    sizes, *_ = statistics = group_statistics(pixels, groups, len(means))
     kept = sizes >= min(least_pixels, sizes.max())
     if kept.all():
-        return groups
+        return groups, statistics
     orphans = ~kept[groups]
-    renumbered = (np.cumsum(kept) - 1)[groups]
+    renumbered = (np.cumsum(kept, dtype=np.int16) - 1)[groups]
     renumbered[orphans] = nearest_mean(pixels[orphans], means[kept])
-    return renumbered
+    return renumbered, group_statistics(pixels, renumbered, int(kept.sum()))
 
 
 def _split(sizes: Integers, means: Floats, deviations: Floats, parameters: IsoclsParameters) -> Floats:

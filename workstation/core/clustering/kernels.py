@@ -65,11 +65,17 @@ def _gap(value: np.float32, mean: np.float32) -> np.float32:
 
 
 @numba.njit(cache=True, nogil=True)
-def add_moments(pixels: Floats, groups: Integers, sums: Floats, squares: Floats, begin: int, end: int) -> None:
-    """Add each of `pixels` (channels, pixels), and its square, to its group's row of `sums` and `squares`."""
+def moments(pixels: Floats, groups: Integers, count: int, begin: int, end: int) -> Floats:
+    """The number, sums and sums of squares (3, count, channels) of each group's `pixels` (channels, pixels)."""
+    found = np.zeros((3, count, len(pixels)))
+    sizes, sums, squares = np.zeros(count), found[1], found[2]
     for index in range(uint64(begin), uint64(end)):
         group = uint64(groups[index])
+        sizes[group] += 1
         for channel in range(uint64(len(pixels))):
             value = np.float64(pixels[channel, index])
             sums[group, channel] += value
             squares[group, channel] += value * value
+    for group in range(count):
+        found[0, group] = sizes[group]
+    return found

@@ -1,12 +1,12 @@
 """A report's figures, as addresses that hold their own data."""
 
 import base64
+import struct
+import zlib
 from html import escape
 
 import numpy as np
 import shapely
-from affine import Affine
-from rasterio.io import MemoryFile
 
 from workstation.core.arrays import Bytes
 from workstation.formats.reports.blocks import Chart, Outlines
@@ -16,22 +16,24 @@ _ROW, _NAMES, _FIGURES = 28, 150, 80
 _LONGEST_NAME = 22
 _PRINT_SCALE = 3
 """The PDF turns a drawing into pixels at its stated size."""
+_RGBA = 6
 
 
 def picture_address(colours: Bytes) -> str:
     enlarged = max(WIDTH // max(colours.shape[:2]), 1)
-    layers = colours.repeat(enlarged, axis=0).repeat(enlarged, axis=1).transpose(2, 0, 1)
-    with MemoryFile(ext="png") as memory:
-        with memory.open(
-            driver="PNG",
-            width=layers.shape[2],
-            height=layers.shape[1],
-            count=4,
-            dtype="uint8",
-            transform=Affine.scale(2, -2),
-        ) as file:
-            file.write(layers)
-        return _address("png", memory.read())
+    return _address("png", _png(colours.repeat(enlarged, axis=0).repeat(enlarged, axis=1)))
+
+
+def _png(colours: Bytes) -> bytes:
+    """GDAL's writer lets no other thread run, and so would stall the window."""
+
+    def chunk(content: bytes) -> bytes:
+        return struct.pack(">I", len(content) - 4) + content + struct.pack(">I", zlib.crc32(content))
+
+    height, width, _ = colours.shape
+    rows = np.pad(colours.reshape(height, -1), ((0, 0), (1, 0)))  # Each begins with its filter: none.
+    header = b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, _RGBA, 0, 0, 0)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(map(chunk, (header, b"IDAT" + zlib.compress(rows.tobytes()), b"IEND")))
 
 
 def chart_address(chart: Chart) -> str:

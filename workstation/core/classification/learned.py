@@ -47,7 +47,10 @@ def _new_logistic(parameters: LogisticParameters) -> Any:
     from sklearn.pipeline import make_pipeline
     from sklearn.preprocessing import StandardScaler
 
-    return make_pipeline(StandardScaler(), LogisticRegression(C=parameters.flexibility, max_iter=5000))
+    model = LogisticRegression(max_iter=5000)
+    # scikit-learn 1.10 replaces C with its reciprocal.
+    penalty = {"alpha": 1 / parameters.flexibility} if "alpha" in model.get_params() else {"C": parameters.flexibility}
+    return make_pipeline(StandardScaler(), model.set_params(**penalty))
 
 
 def _new_forest(parameters: ForestParameters, seed: int) -> Any:

@@ -4,7 +4,7 @@ import os
 
 from workstation.store.records import Result
 from workstation.workflows import results
-from workstation.workflows.batch.parcels import work_on
+from workstation.workflows.batch.payloads import work_on
 
 
 def findings(project):

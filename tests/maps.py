@@ -8,7 +8,7 @@ import rasterio
 import scipy
 
 from workstation.core.geometry import Window
-from workstation.core.geometry.colour_map import Sample
+from workstation.core.geometry.colour_map import Swatch
 from workstation.core.geometry.shapes import burn
 
 # The last five are dark and close together, which the LARS report expected to be the difficulty.
@@ -62,7 +62,7 @@ def painted_map(seed, shape=(450, 600), *, noise=8, light=0, halftone=0, line=3,
     picture = scipy.ndimage.gaussian_filter(picture, 0.8, axes=(0, 1))
     picture *= 1 - light * (((down - 0.2) ** 2 + (across - 0.1) ** 2) / 1.45)[..., None]
     picture += random.normal(0, noise, picture.shape)
-    samples = [Sample(int(row), int(col), f"stand {index + 1}") for index, (row, col) in enumerate(middles)]
+    samples = [Swatch(int(row), int(col), f"stand {index + 1}") for index, (row, col) in enumerate(middles)]
     return PaintedMap(picture.clip(0, 255).round().astype(np.uint8), truth, samples)
 
 

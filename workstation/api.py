@@ -8,9 +8,11 @@ from workstation.store.records import Acquisition, Designation, Dot, Field
 from workstation.workflows.batch.outcomes import BatchOutcome, BatchStatus
 from workstation.workflows.batch.running import run_batch
 from workstation.workflows.classification.classifying import classify
+from workstation.workflows.classification.extending import extend, review_match
 from workstation.workflows.classification.judging import class_statistics
 from workstation.workflows.classification.scoring import compare_runs, score_map
 from workstation.workflows.classification.training import load_signatures
+from workstation.workflows.clusters.clustering import cluster, list_clusters
 from workstation.workflows.clusters.editing import (
     draw_cluster_dots,
     label_clusters,
@@ -18,9 +20,7 @@ from workstation.workflows.clusters.editing import (
     rename_cluster,
     split_cluster,
 )
-from workstation.workflows.clusters.finding import cluster, list_clusters
 from workstation.workflows.clusters.labeling import Cluster, set_cluster_labeling
-from workstation.workflows.dots import draw_dots, import_dots, remove_dots
 from workstation.workflows.estimation.accuracy import MapAccuracy, Rate, accuracy
 from workstation.workflows.estimation.estimating import ClassEstimate, Estimate, estimate
 from workstation.workflows.estimation.evaluation import Evaluation, Score, evaluate
@@ -28,47 +28,50 @@ from workstation.workflows.estimation.trials import compare_grids
 from workstation.workflows.exports import (
     export,
 )
-from workstation.workflows.extension.extending import extend, review_match
 from workstation.workflows.extension.matching import Trainer, group_segments, rank_trainers
 from workstation.workflows.fields.editing import accept_fields, add_field, designate_fields, label_fields, remove_fields
 from workstation.workflows.fields.files import import_fields
 from workstation.workflows.fields.growing import grow_field, propose_fields
 from workstation.workflows.fields.measuring import field_hectares, set_inset
-from workstation.workflows.fields.scanned import fields_from_scan
 from workstation.workflows.imagery.editing import remove_date, set_pixel_size, set_tasselled_cap
 from workstation.workflows.imagery.importing import import_imagery
+from workstation.workflows.imagery.layers.adding import add_layer
+from workstation.workflows.imagery.layers.editing import remove_layer, set_layer
 from workstation.workflows.imagery.preparation import prepare
-from workstation.workflows.labeling.analysts import compare_analysts
-from workstation.workflows.labeling.background import (
+from workstation.workflows.labels.dots import remove_dots
+from workstation.workflows.labels.editing import label_dot, label_from_truth, settle_dot
+from workstation.workflows.labels.tables import label_from_table
+from workstation.workflows.labels.truth import set_truth, true_proportions, truth_from_fields
+from workstation.workflows.project.legend import add_classes, load_legend
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.restoring import Restoration, restore_project
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.questionnaire.analysts import compare_analysts
+from workstation.workflows.questionnaire.colour_trend import set_colour_trend
+from workstation.workflows.questionnaire.crop_calendar import (
     calendar_from_temperatures,
     load_crop_shares,
     set_calendar,
     set_questionnaire_dates,
     set_weather_notes,
 )
-from workstation.workflows.labeling.colour_trend import set_colour_trend
-from workstation.workflows.labeling.merge import merge_labels
-from workstation.workflows.labeling.methods import set_decision_rule, set_questionnaire
-from workstation.workflows.labeling.profiles import export_profile, load_profile, refit_profile
-from workstation.workflows.labeling.suggestions import Suggestion, suggest_labels
-from workstation.workflows.labels import label_dot, label_from_table, label_from_truth, settle_dot
-from workstation.workflows.layers.adding import add_layer
-from workstation.workflows.layers.editing import remove_layer, set_layer
-from workstation.workflows.legend import add_classes, load_legend
-from workstation.workflows.project import Project
+from workstation.workflows.questionnaire.merge import merge_labels
+from workstation.workflows.questionnaire.profiles import export_profile, load_profile, refit_profile
+from workstation.workflows.questionnaire.settings import set_decision_rule, set_questionnaire
+from workstation.workflows.questionnaire.suggestions import Suggestion, suggest_labels
 from workstation.workflows.registration.checking import check_registration, set_registration_date
 from workstation.workflows.registration.correcting import Registered, register, register_dates, unregister
 from workstation.workflows.registration.photos import fields_from_photo
+from workstation.workflows.registration.scanned_maps import fields_from_scan
 from workstation.workflows.reports.survey_report import export_survey_report
-from workstation.workflows.restoring import Restoration, restore_project
-from workstation.workflows.segment import Segment
+from workstation.workflows.sampling.drawing import draw_dots
+from workstation.workflows.sampling.importing import import_dots
 from workstation.workflows.survey.cutting import add_to_survey, cut_segments, remove_from_survey
 from workstation.workflows.survey.estimating import AreaEstimate, ClassArea, RegionalEstimate, estimate_region
-from workstation.workflows.survey.findings import export_survey_sample, survey_status
+from workstation.workflows.survey.listings import export_survey_sample, survey_status
 from workstation.workflows.survey.planning import enlarge_survey, plan_survey
 from workstation.workflows.survey.progress import label_survey_from_truth
 from workstation.workflows.survey.state import Site, Survey
-from workstation.workflows.truth import set_truth, true_proportions, truth_from_fields
 
 __all__ = [
     "Acquisition",

@@ -15,7 +15,7 @@ from workstation.core.extension import MATCHERS
 from workstation.core.imagery import COUNT
 from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.extension.state import latest_extension
-from workstation.workflows.truth import truth_at
+from workstation.workflows.labels.truth import truth_at
 
 GAINS, OFFSETS = HAZE
 CROP = "small grains"

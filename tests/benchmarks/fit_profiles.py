@@ -7,7 +7,7 @@ import numpy as np
 from tests.benchmarks import labelled_points as labelled
 from tests.benchmarks.common import scratch_project
 from workstation.core.labeling.fitting import move_curve
-from workstation.core.labeling.profiles import Cover, Curve, Profile
+from workstation.core.labeling.profiles import Cover, Profile, StageCurve
 from workstation.formats.assets import asset_folder
 from workstation.formats.profiles import write_profile
 
@@ -87,12 +87,12 @@ def crop_sightings(countries, calendars, pattern):
 def measure_curve(stages, biostages, values, weights):
     """Start level, then move toward the sightings and smooth in turn, lest one composite's quirks leave a bump."""
     level = values[weights > 0.5]
-    curve = Curve(stages, (level.mean(),) * len(stages), (level.std(),) * len(stages))
+    curve = StageCurve(stages, (level.mean(),) * len(stages), (level.std(),) * len(stages))
     for _ in range(ROUNDS):
         # As in the rule's Student's t, strays count for little: here they are undersown or mislabelled fields.
         deviates = (values - curve.mean_at(biostages)) / curve.deviation_at(biostages)
         curve = move_curve(curve, biostages, values, weights / (1 + deviates**2 / 4))
-        curve = Curve(stages, smoothed(curve.mean), smoothed(curve.deviation))
+        curve = StageCurve(stages, smoothed(curve.mean), smoothed(curve.deviation))
     return curve
 
 

@@ -10,7 +10,7 @@ from tests.benchmarks.timing import seconds
 from tests.scenes import BANDS, farmland, scaled, write_raster
 from workstation.store.records import Field
 from workstation.workflows.fields.editing import encoded
-from workstation.workflows.labeling.interview import Interview
+from workstation.workflows.questionnaire.interview import Interview
 
 USUAL = {"side": 320, "dates": 6, "dots": 100, "fields": 300}
 

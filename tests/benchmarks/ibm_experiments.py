@@ -12,7 +12,7 @@ import numpy as np
 from tests.benchmarks.common import plains_segments, print_table, scratch_project
 from workstation.core.clustering import Channel, ClusterInput
 from workstation.core.clustering.chain import ChainParameters, chain, suggest_threshold
-from workstation.workflows.truth import NO_TRUTH, truth_at
+from workstation.workflows.labels.truth import NO_TRUTH, truth_at
 
 # Each with the relative computations and the accuracy of the paper's Table 4.
 VARIANTS = {

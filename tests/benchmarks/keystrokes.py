@@ -7,9 +7,9 @@ import numpy as np
 
 import workstation as ws
 from workstation.demo.build import build_demo
-from workstation.workflows.labeling.interview import Interview
-from workstation.workflows.segment import positions
-from workstation.workflows.truth import truth_at
+from workstation.workflows.labels.truth import truth_at
+from workstation.workflows.project.segment import positions
+from workstation.workflows.questionnaire.interview import Interview
 
 
 def main():

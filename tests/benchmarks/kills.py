@@ -19,7 +19,7 @@ from tests.scenes import write_farmland
 from workstation.store import backups
 from workstation.store.integrity import verify
 from workstation.store.records import Label
-from workstation.workflows.labels import set_comment
+from workstation.workflows.labels.editing import set_comment
 
 DOTS = 50
 CLASSES = ("wheat", "corn", "other")

@@ -7,7 +7,7 @@ from tests.benchmarks.common import print_table, scratch_project
 from tests.benchmarks.labelled_points import accuracies, canada, flanders, france
 from workstation.core.labeling.machine.facts import DECISION_RULES
 from workstation.store.records import PICKED, Dot
-from workstation.workflows.labeling.methods import set_decision_rule
+from workstation.workflows.questionnaire.settings import set_decision_rule
 
 
 def score(points, method):

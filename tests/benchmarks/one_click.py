@@ -15,7 +15,7 @@ from workstation.core.geometry.growing import FieldGrower
 from workstation.core.geometry.proposing import propose_fields
 from workstation.core.imagery import COUNT
 from workstation.demo.county import simulate_county
-from workstation.workflows.channels import choose_channels, telling_dates
+from workstation.workflows.project.channels import choose_channels, telling_dates
 
 LANDSAT_PIXELS_A_HECTARE = 10_000 / 30**2
 SENTINEL_PIXELS_A_HECTARE = 10_000 / 10**2

@@ -49,7 +49,7 @@ def measure(project, name, dates, draws, method):
         ws.set_layer(segment, "radar", use=use, speckle=speckle)
         for index, rows in enumerate(TRUTH_NORTH):
             ws.set_truth(segment, moved_truth(project.folder, rows), legend=sample_data("flanders/legend.csv"))
-            with patch("workstation.workflows.channels.RADAR_PERIODS", periods):
+            with patch("workstation.workflows.project.channels.RADAR_PERIODS", periods):
                 found[variant] += scores(segment, method, range(index, draws, len(TRUTH_NORTH)))
     return np.array(list(found.values()))
 

@@ -9,8 +9,8 @@ import numpy as np
 from tests.benchmarks.common import print_table
 from tests.maps import painted_map, write_picture
 from workstation.core.geometry.colour_map import find_areas
-from workstation.workflows.fields.scanned import read_scan
 from workstation.workflows.registration.photos import Photo
+from workstation.workflows.registration.scanned_maps import read_scan
 
 SEEDS = range(10, 13)
 # How each is painted and scanned, and its JPEG quality.

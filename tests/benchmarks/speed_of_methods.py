@@ -10,7 +10,7 @@ import workstation as ws
 from tests.benchmarks.timing import best_time, channels, counts, fields, process, seconds, workstation, write_tile
 from workstation.core.classification import Training, max_likelihood
 from workstation.core.clustering import ChainParameters, ClusterInput, IsoclsParameters, chain, isocls
-from workstation.workflows.dots import remove_dots
+from workstation.workflows.labels.dots import remove_dots
 
 
 def beside(work, ours, peer, theirs, target):

@@ -9,7 +9,7 @@ from sklearn.gaussian_process.kernels import ConstantKernel, Matern
 
 from tests.scenes import BANDS, farmland
 from workstation.core.classification.context import REACH, Context
-from workstation.core.classification.process import NOBODY, GaussianProcess, ProcessParameters
+from workstation.core.classification.gaussian_process import NOBODY, GaussianProcess, ProcessParameters
 from workstation.core.errors import InputError
 from workstation.core.estimation import (
     Proportions,

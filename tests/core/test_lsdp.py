@@ -10,7 +10,7 @@ from sklearn.metrics import homogeneity_score
 
 from workstation.core.clustering.base import ClusterInput
 from workstation.core.clustering.character_map import character_map
-from workstation.core.clustering.lsdp.clusters import Cluster, initial_clusters, merged, significant
+from workstation.core.clustering.lsdp.clusters import Peak, initial_clusters, merged, significant
 from workstation.core.clustering.lsdp.kernels import regions_of
 from workstation.core.clustering.lsdp.method import lsdp
 from workstation.core.clustering.lsdp.regions import resolved_limits
@@ -31,7 +31,7 @@ def planted(channels=4, spread=1.0, shape=(100, 120)):
 
 
 def cluster(mean, s, q=10, n=100, values=5, number=0):
-    return Cluster(np.array(mean, float), np.array(s, float), q, n, values, (number,))
+    return Peak(np.array(mean, float), np.array(s, float), q, n, values, (number,))
 
 
 def random_clusters(seed, count):

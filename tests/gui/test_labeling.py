@@ -1,7 +1,7 @@
 import workstation as ws
 from tests.gui.driver import CONTROL
 from workstation.core.legend import MOST_CLASSES, Legend
-from workstation.workflows.labels import standing_labels, verdicts
+from workstation.workflows.labels.standing import standing_labels, verdicts
 
 
 def test_a_key_labels_and_moves_on_and_arrows_go_back(labeling):

@@ -3,7 +3,7 @@ import rasterio
 
 import workstation as ws
 from tests.scenes import COVER, farmland, scaled, write_raster
-from workstation.workflows.labels import verdicts
+from workstation.workflows.labels.standing import verdicts
 
 
 def test_from_a_dropped_stack_to_an_estimate(analyst, tmp_path, choose_file):

@@ -4,9 +4,9 @@ from PyQt6.QtCore import QPointF
 from tests.scenes import DATES
 from workstation.core.labeling.path import Giver, Slot
 from workstation.store.records import Label, LabelSource, Sheet
-from workstation.workflows.labeling import colour_trend
-from workstation.workflows.labeling.facts import main_crop
-from workstation.workflows.labels import verdicts
+from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.questionnaire import colour_trend
+from workstation.workflows.questionnaire.facts import main_crop
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QApplication, QMessageBox
 
 from workstation.formats.error_log import log_file
 from workstation.gui.crashes import install_exception_hook
-from workstation.workflows.labels import verdicts
+from workstation.workflows.labels.standing import verdicts
 
 
 def test_a_damaged_project_is_restored_on_request(analyst, labelled):

@@ -14,11 +14,11 @@ from tests.scenes import sample_data
 from workstation.core.progress import tracked
 from workstation.store.records import Designation, Sheet
 from workstation.workflows import results
-from workstation.workflows.evidence import class_curves
-from workstation.workflows.labels import decided_dots, verdicts
+from workstation.workflows.imagery.evidence import class_curves
+from workstation.workflows.labels.standing import decided_dots, verdicts
+from workstation.workflows.labels.truth import true_proportions, truth_at
+from workstation.workflows.project.segment import positions
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import positions
-from workstation.workflows.truth import true_proportions, truth_at
 
 
 def test_the_demo_leads_to_an_estimate_of_an_unworked_segment(analyst):

@@ -9,8 +9,8 @@ from workstation.store.tables import TABLES, converter
 from workstation.workflows import results
 from workstation.workflows.clusters.state import latest_clusters
 from workstation.workflows.extension.state import latest_extension
+from workstation.workflows.labels.truth import true_proportions
 from workstation.workflows.survey.state import find_survey
-from workstation.workflows.truth import true_proportions
 
 
 def facts_of(project):

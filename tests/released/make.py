@@ -18,10 +18,10 @@ from tests.released.facts import facts_of
 from tests.scenes import DATES, HAZE, write_raster, write_varied_farmland
 from workstation.core.imagery.screening import ScreeningParameters
 from workstation.store.records import Designation
-from workstation.workflows import labels
 from workstation.workflows.fields.editing import designate_fields
-from workstation.workflows.labeling import answering
-from workstation.workflows.labeling.interview import Interview
+from workstation.workflows.labels.editing import set_cannot_tell, set_comment
+from workstation.workflows.questionnaire import answering
+from workstation.workflows.questionnaire.interview import Interview
 
 
 def fill(project, folder):
@@ -44,8 +44,8 @@ def fill(project, folder):
     ws.draw_dots(north, 9, design="by-class", seed=2)
     ws.label_from_truth(north)
     ws.label_dot(north, 1, "corn")
-    labels.set_comment(north, 1, "=Thüringen <b>")
-    labels.set_cannot_tell(north, 2, True)
+    set_comment(north, 1, "=Thüringen <b>")
+    set_cannot_tell(north, 2, True)
     answering.accept(Interview.of(north), 3)
     ws.cluster(north)
     ws.rename_cluster(north, 1, "early")

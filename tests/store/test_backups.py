@@ -10,7 +10,7 @@ from workstation.store.backups import list_backups, make_backup
 from workstation.store.batch_files import KeptBlocks
 from workstation.store.damage import DamagedProjectError
 from workstation.store.records import Label, Result
-from workstation.workflows.labels import set_comment
+from workstation.workflows.labels.editing import set_comment
 
 
 def use(folder):

@@ -16,7 +16,8 @@ import pytest
 import workstation as ws
 from workstation.cli import main
 from workstation.formats import error_log
-from workstation.workflows.labels import set_comment, visible_labels
+from workstation.workflows.labels.editing import set_comment
+from workstation.workflows.labels.standing import visible_labels
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and resource limits")
 NOBODY = 65_534

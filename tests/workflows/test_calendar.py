@@ -8,7 +8,7 @@ import workstation as ws
 from tests.scenes import sample_data
 from workstation.core.labeling.calendar import day_numbers
 from workstation.formats.calendars import calendar_presets
-from workstation.workflows.labeling.background import asked_dates
+from workstation.workflows.questionnaire.crop_calendar import asked_dates
 
 
 def weather(start, days, low, high, header="date,tmin,tmax"):

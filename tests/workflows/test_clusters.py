@@ -16,7 +16,7 @@ from workstation.workflows.classification import judging, scoring
 from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.clusters.labeling import describe_clusters
 from workstation.workflows.clusters.state import latest_clusters
-from workstation.workflows.truth import truth_at
+from workstation.workflows.labels.truth import truth_at
 
 NAMES = ["wheat", "corn", "other"]
 CLUSTERINGS, CLASSIFICATIONS = ([it.name for it in table] for table in (CLUSTERERS, CLASSIFIERS))

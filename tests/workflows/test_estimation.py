@@ -7,13 +7,13 @@ import shapely
 import workstation as ws
 from tests.scenes import COVER, sample_data
 from workstation.store.records import Designation
-from workstation.workflows import labels
-from workstation.workflows.channels import usual_channels
-from workstation.workflows.estimation import pool
-from workstation.workflows.estimation.narrowing import stages_up_to
+from workstation.workflows.estimation.narrowing import interim_estimates
 from workstation.workflows.fields.editing import designate_fields
 from workstation.workflows.imagery.surroundings import context_of, described_at
-from workstation.workflows.labeling.background import change_background
+from workstation.workflows.labels.editing import clear_label
+from workstation.workflows.project.channels import usual_channels
+from workstation.workflows.questionnaire.crop_calendar import change_background
+from workstation.workflows.sampling import pool
 
 
 def plains(project, index):
@@ -122,7 +122,7 @@ def test_a_pixel_is_described_alike_alone_and_among_all(segment):
 
 def test_the_interval_narrows_and_says_how_many_more_dots_it_would_take(labelled):
     found = ws.estimate(labelled)
-    widths = [np.ptp(stage.intervals["wheat"]) for stage in stages_up_to(labelled, found)]
+    widths = [np.ptp(stage.intervals["wheat"]) for stage in interim_estimates(labelled, found)]
     assert widths[0] > 2 * widths[-1]
     assert found.dots_for(found.margin / 2) in (300, 301)
 
@@ -130,7 +130,7 @@ def test_the_interval_narrows_and_says_how_many_more_dots_it_would_take(labelled
 def test_passed_over_dots_are_counted_and_unreached_ones_are_not(labelled):
     labelled.project.sees_others = True
     for dot in (3, 4, 99, 100):
-        labels.clear_label(labelled, dot)
+        clear_label(labelled, dot)
     found = ws.estimate(labelled)
     assert found.dots == 96
     assert "without a label: 2" in found.cautions[0]

@@ -12,9 +12,9 @@ from workstation.core.imagery.extec import ExtecParameters
 from workstation.core.imagery.screening import ScreeningParameters
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import current_class_map
+from workstation.workflows.classification.extending import extended_shares
 from workstation.workflows.extension.carrying import ballots
-from workstation.workflows.extension.extending import extended_shares
-from workstation.workflows.extension.findings import pair_rows
+from workstation.workflows.extension.comparison import pair_rows
 from workstation.workflows.extension.links import paired_dates
 from workstation.workflows.extension.matching import group_segments, rank_trainers
 from workstation.workflows.extension.state import latest_extension

@@ -13,9 +13,9 @@ from workstation.store.records import Designation
 from workstation.workflows import results
 from workstation.workflows.fields import editing, measuring
 from workstation.workflows.fields.growing import propose_fields
-from workstation.workflows.labeling.interview import Interview
+from workstation.workflows.labels.truth import truth_at, truth_from_fields
+from workstation.workflows.questionnaire.interview import Interview
 from workstation.workflows.results import Kind
-from workstation.workflows.truth import truth_at, truth_from_fields
 
 DO, DU = Designation.DO, Designation.DU
 

@@ -7,9 +7,10 @@ import rasterio
 import workstation as ws
 from tests.scenes import BANDS, farmland, scaled, write_raster
 from workstation.store.records import Sheet
-from workstation.workflows import labels
-from workstation.workflows.labeling.answering import accept
-from workstation.workflows.labeling.interview import Interview
+from workstation.workflows.labels.editing import set_cannot_tell, set_comment
+from workstation.workflows.labels.standing import standing_labels, verdicts
+from workstation.workflows.questionnaire.answering import accept
+from workstation.workflows.questionnaire.interview import Interview
 
 
 @pytest.mark.parametrize("codes", [(10, 20, 300), (0, 2, 1)])
@@ -55,7 +56,7 @@ def test_one_row_with_latitude_first_is_named(segment, table):
 def test_samples_of_several_seasons_give_one_dot_a_place(segment, table, caplog):
     rows = ["1,1,2022-09-01,2023-09-01,corn", "1,1,2023-09-01,2024-09-01,wheat", "2,2,2024-09-01,2025-09-01,rye"]
     ws.import_dots(segment, table("\n".join(["row,col,from,to,label", *rows])))
-    assert [segment.project.legend[it].name for it in labels.verdicts(segment).values()] == ["wheat"]
+    assert [segment.project.legend[it].name for it in verdicts(segment).values()] == ["wheat"]
     assert "2 rows of table.csv were left out" in caplog.text
     with pytest.raises(ws.InputError, match="season"):
         ws.import_dots(segment, table(f"row,col,from,to,label\n{rows[0]}"))
@@ -67,9 +68,9 @@ def test_a_dot_flagged_and_then_labelled_keeps_its_answers(segment, truth):
     dot = next(it.id for it in segment.dots if truth[it.row, it.col] == 0)
     accept(Interview.of(segment), dot)
     (sheet,) = segment.rows(Sheet, dot=dot)
-    labels.set_comment(segment, dot, "look again")
-    labels.set_cannot_tell(segment, dot, True)
+    set_comment(segment, dot, "look again")
+    set_cannot_tell(segment, dot, True)
     ws.label_dot(segment, dot, "corn")
     assert sheet.answers
     assert segment.rows(Sheet, dot=dot) == (sheet,)
-    assert labels.standing_labels(segment)[dot].comment == "look again"
+    assert standing_labels(segment)[dot].comment == "look again"

@@ -6,9 +6,10 @@ import pytest
 import workstation as ws
 from tests.scenes import COVER, write_raster
 from workstation.store.records import Confidence, Label
-from workstation.workflows import labels
-from workstation.workflows.dots import remove_dots
-from workstation.workflows.legend import set_legend
+from workstation.workflows.labels.dots import remove_dots
+from workstation.workflows.labels.editing import set_cannot_tell, set_comment, set_confidence
+from workstation.workflows.labels.standing import standing_labels, verdicts
+from workstation.workflows.project.legend import set_legend
 
 
 def places(dots):
@@ -16,7 +17,7 @@ def places(dots):
 
 
 def names(segment):
-    return {dot: segment.project.legend[class_id].name for dot, class_id in labels.verdicts(segment).items()}
+    return {dot: segment.project.legend[class_id].name for dot, class_id in verdicts(segment).items()}
 
 
 @pytest.mark.parametrize("design", ["random", "grid"])
@@ -100,25 +101,25 @@ def test_a_bad_table_of_labels_labels_nothing(segment, table, text):
 def test_cannot_tell_is_reversible_and_loses_nothing(segment):
     ws.draw_dots(segment, 5, seed=1)
     ws.label_dot(segment, 2, "corn")
-    labels.set_comment(segment, 2, "edge")
-    labels.set_confidence(segment, 2, Confidence.LOW)
-    labels.set_cannot_tell(segment, 2, True)
+    set_comment(segment, 2, "edge")
+    set_confidence(segment, 2, Confidence.LOW)
+    set_cannot_tell(segment, 2, True)
     assert names(segment) == {}
-    labels.set_cannot_tell(segment, 2, False)
-    label = labels.standing_labels(segment)[2]
+    set_cannot_tell(segment, 2, False)
+    label = standing_labels(segment)[2]
     assert (names(segment), label.comment, label.confidence) == ({2: "corn"}, "edge", Confidence.LOW)
 
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx"])
 def test_exported_dots_come_back_the_same(labelled, tmp_path, suffix):
-    labels.set_comment(labelled, 1, '=HYPERLINK("x")')
-    labels.set_cannot_tell(labelled, 2, True)
+    set_comment(labelled, 1, '=HYPERLINK("x")')
+    set_cannot_tell(labelled, 2, True)
     before = [replace(dot, seed=None, frame=None) for dot in labelled.dots], names(labelled)
     ws.export(labelled, "dots", tmp_path / f"dots.{suffix}")
     remove_dots(labelled, [dot.id for dot in labelled.dots])
     assert (ws.import_dots(labelled, tmp_path / f"dots.{suffix}"), names(labelled)) == before
-    assert labels.standing_labels(labelled)[1].comment == '=HYPERLINK("x")'
-    assert labels.standing_labels(labelled)[2].cannot_tell
+    assert standing_labels(labelled)[1].comment == '=HYPERLINK("x")'
+    assert standing_labels(labelled)[2].cannot_tell
 
 
 def test_a_class_in_use_can_be_merged_but_not_removed(labelled):

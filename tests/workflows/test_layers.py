@@ -11,10 +11,10 @@ from workstation.core.imagery.speckle import lee_filter, speckle_level
 from workstation.core.signature import UNDATED, Channel
 from workstation.store import leftovers
 from workstation.workflows import results
-from workstation.workflows.channels import usual_channels
 from workstation.workflows.classification import judging
-from workstation.workflows.clusters.finding import current_clusters
-from workstation.workflows.layers import writing
+from workstation.workflows.clusters.clustering import current_clusters
+from workstation.workflows.imagery.layers import writing
+from workstation.workflows.project.channels import usual_channels
 from workstation.workflows.results import Kind
 
 MAY = datetime.date(2024, 5, 1)

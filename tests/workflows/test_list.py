@@ -11,14 +11,15 @@ from tests.scenes import DATES
 from workstation.core.labeling.path import Slot
 from workstation.formats.questionnaires import questionnaire_presets
 from workstation.store.records import Label, LabelSource, Sheet
-from workstation.workflows import labels
 from workstation.workflows.exports import export_answers, export_pcg
-from workstation.workflows.labeling import colour_trend, methods
-from workstation.workflows.labeling.analysts import compare_analysts, disputes
-from workstation.workflows.labeling.answering import accept, answer, awaited_classes
-from workstation.workflows.labeling.facts import refitted_profile
-from workstation.workflows.labeling.interview import Interview
-from workstation.workflows.labeling.review import review
+from workstation.workflows.labels.editing import clear_label, settle_dot
+from workstation.workflows.labels.standing import verdicts, visible_labels
+from workstation.workflows.questionnaire import colour_trend, settings
+from workstation.workflows.questionnaire.analysts import compare_analysts, disputes
+from workstation.workflows.questionnaire.answering import accept, answer, awaited_classes
+from workstation.workflows.questionnaire.facts import refitted_profile
+from workstation.workflows.questionnaire.interview import Interview
+from workstation.workflows.questionnaire.review import review
 
 
 @pytest.fixture
@@ -36,7 +37,7 @@ def of_class(ready, truth):
 
 
 def name_of(segment, dot):
-    crop = segment.project.legend.get(labels.verdicts(segment).get(dot))
+    crop = segment.project.legend.get(verdicts(segment).get(dot))
     return crop and crop.name
 
 
@@ -48,8 +49,8 @@ def rows_of(path):
 @pytest.mark.parametrize("questionnaire", ["list-revised", "list-original"])
 @pytest.mark.parametrize("rule", ["trajectory", "green-numbers", "canopy"])
 def test_every_rule_tells_wheat_from_corn(ready, of_class, questionnaire, rule):
-    methods.set_questionnaire(ready.project, questionnaire)
-    methods.set_decision_rule(ready.project, rule)
+    settings.set_questionnaire(ready.project, questionnaire)
+    settings.set_decision_rule(ready.project, rule)
     wheat = {suggestion.dot for suggestion in ws.suggest_labels(ready) if suggestion.name == "wheat"}
     assert wheat >= set(of_class[0])
     assert not wheat & set(of_class[1])
@@ -143,7 +144,7 @@ def test_blind_shows_no_opinion_of_the_dot(ready):
 
 def test_a_users_questionnaire_travels_with_the_project(ready, table, of_class):
     path = table(questionnaire_presets()["corn-and-soybeans"].read_text("utf-8"), "mine.toml")
-    methods.set_questionnaire(ready.project, path)
+    settings.set_questionnaire(ready.project, path)
     path.unlink()
     for preset in ("corn", "soybeans"):
         ws.set_calendar(ready, preset, add=True)
@@ -166,7 +167,7 @@ def test_the_review_flags_a_label_unlike_similar_dots_and_sorts_the_rest_by_doub
 def test_a_refitted_profile_moves_toward_the_labels_and_is_used(ready, of_class):
     ws.label_from_truth(ready)
     before = Interview.of(ready).facts.crops["spring-small-grains"]
-    methods.set_profile(ready.project, refitted_profile(ready, before.profile))
+    settings.set_profile(ready.project, refitted_profile(ready, before.profile))
     after, seen = (
         Interview.of(ready).facts.crops["spring-small-grains"],
         Interview.of(ready).dots[of_class[0][0]].green_numbers[1],
@@ -204,10 +205,10 @@ def test_analysts_work_unseen_and_disputes_go_by_majority_until_settled(ready):
     label_as(ready, "Ann", {1: "wheat", 2: "corn", 3: "corn", 4: "wheat"})
     label_as(ready, "Bo", {1: "wheat", 2: "corn", 3: "wheat", 4: "wheat"})
     label_as(ready, "Cy", {1: "other"})
-    assert list(labels.visible_labels(ready)) == [1]
+    assert list(visible_labels(ready)) == [1]
     assert (name_of(ready, 1), name_of(ready, 3)) == ("wheat", "wheat")
     assert compare_analysts(ready.project)[0].rows[0] == ["Ann", "Bo", 4, 0.75, 0.5]
-    labels.settle_dot(ready, 3, "corn")
+    settle_dot(ready, 3, "corn")
     label_as(ready, "Cy", {3: "wheat"})
     assert name_of(ready, 3) == "corn"
     assert [(it.dot, it.settled and it.settled.name) for it in disputes(ready.project)] == [(1, None), (3, "corn")]
@@ -219,7 +220,7 @@ def test_an_analyst_who_sees_the_others_overrules_them(ready):
     ready.project.sees_others = True
     label_as(ready, "Cy", {1: "corn"})
     assert name_of(ready, 1) == "corn"
-    labels.clear_label(ready, 1)
+    clear_label(ready, 1)
     assert (name_of(ready, 1), ready.rows(Label, analyst="Ann")[0].verdict) == (None, 1)
 
 

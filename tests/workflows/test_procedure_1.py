@@ -8,9 +8,10 @@ import rasterio.shutil
 
 import workstation as ws
 from tests.scenes import COVER, DATES, UTM, farmland, sample_data, scaled, write_raster
-from workstation.workflows import labels, results
-from workstation.workflows.dots import pick_dot
-from workstation.workflows.legend import set_legend
+from workstation.workflows import results
+from workstation.workflows.labels.dots import pick_dot
+from workstation.workflows.labels.editing import clear_label, set_cannot_tell, set_comment
+from workstation.workflows.project.legend import set_legend
 from workstation.workflows.results import Kind
 
 
@@ -56,7 +57,7 @@ def test_dots_from_a_table_give_an_interval_only_as_a_declared_sample(segment, t
 def test_passed_over_dots_bound_the_result(labelled, truth):
     is_wheat = np.array([truth[dot.row, dot.col] == 0 for dot in labelled.dots])
     for dot in range(1, 11):
-        labels.set_cannot_tell(labelled, dot, True)
+        set_cannot_tell(labelled, dot, True)
     wheat = ws.estimate(labelled, "dots").classes["wheat"]
     assert wheat.proportion - wheat.could_fall == pytest.approx(is_wheat[10:].sum() / 100)
     assert wheat.proportion + wheat.could_rise == pytest.approx((is_wheat[10:].sum() + 10) / 100)
@@ -75,11 +76,11 @@ def test_results_go_stale_only_with_their_own_inputs_and_recover_on_undo(labelle
     labelled.project.sees_others = True
     ws.classify(labelled, "sum-of-densities")
     ws.estimate(labelled, "procedure-1")
-    labels.set_comment(labelled, 1, "no input")
+    set_comment(labelled, 1, "no input")
     assert stale(labelled) == []
-    labels.clear_label(labelled, 2)
+    clear_label(labelled, 2)
     assert stale(labelled) == [Kind.ESTIMATE]
-    labels.clear_label(labelled, 1)
+    clear_label(labelled, 1)
     assert stale(labelled) == [Kind.CLASSES, Kind.ESTIMATE]
     ws.draw_dots(labelled, 5, seed=2)
     assert stale(labelled) == [Kind.CLUSTERS, Kind.CLASSES, Kind.ESTIMATE]

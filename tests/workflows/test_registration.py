@@ -13,11 +13,11 @@ import workstation as ws
 from tests.scenes import BANDS, DATES, UTM, sample_data, scaled, write_raster
 from workstation.core.geometry import Grid
 from workstation.core.imagery.screening import ScreeningParameters
-from workstation.workflows.labeling.interview import Interview
+from workstation.workflows.labels.truth import truth_at
+from workstation.workflows.questionnaire.interview import Interview
 from workstation.workflows.registration import checking
 from workstation.workflows.registration.correcting import register_dates, unregister
 from workstation.workflows.registration.photos import fitted_from, import_outlines
-from workstation.workflows.truth import truth_at
 
 
 @pytest.fixture

@@ -8,7 +8,8 @@ from workstation.core.errors import InputError
 from workstation.core.geometry.colour_map import find_areas
 from workstation.core.geometry.scans import Scan
 from workstation.core.registration import Polynomial, Warp
-from workstation.workflows.fields import editing, measuring, scanned
+from workstation.workflows.fields import editing, measuring
+from workstation.workflows.registration import scanned_maps
 from workstation.workflows.registration.photos import Photo
 
 LATTICE = np.array([(row, col) for row in range(0, 451, 150) for col in range(0, 601, 150)], float)
@@ -35,7 +36,7 @@ def areas(painted):
 
 def test_areas_follow_a_turned_and_bent_warp_as_one_edit(segment, painted, areas, caplog):
     classes = len(segment.project.legend)
-    fields = scanned.place_areas(segment, areas, warp_of(bent))
+    fields = scanned_maps.place_areas(segment, areas, warp_of(bent))
     assert [field.proposed for field in fields] == [True] * 19
     assert "New in the legend: stand" in caplog.text
     rows, cols = bent(np.argwhere(painted.truth >= 0)[::7] + 0.5).T
@@ -50,14 +51,14 @@ def test_areas_follow_a_turned_and_bent_warp_as_one_edit(segment, painted, areas
 
 def test_accepted_fields_keep_their_ground_and_proposals_their_class(segment, areas):
     drawn = ws.add_field(segment, shapely.box(30, 20, 36, 26))
-    scanned.place_areas(segment, areas, warp_of(bent))
-    fields = scanned.place_areas(segment, areas, warp_of(bent))
+    scanned_maps.place_areas(segment, areas, warp_of(bent))
+    fields = scanned_maps.place_areas(segment, areas, warp_of(bent))
     assert len(segment.fields) == 20
     assert sum(field.shape.intersection(drawn.shape).area for field in fields) < 1e-5
     editing.accept_fields(segment, [field.id for field in fields])
     assert len({field.class_id for field in segment.fields if field.class_id and not field.proposed}) == 19
     with pytest.raises(InputError, match="already cover"):
-        scanned.place_areas(segment, areas, warp_of(bent))
+        scanned_maps.place_areas(segment, areas, warp_of(bent))
 
 
 @pytest.mark.parametrize(
@@ -66,17 +67,17 @@ def test_accepted_fields_keep_their_ground_and_proposals_their_class(segment, ar
 )
 def test_a_wrong_warp_changes_nothing(segment, areas, mapping, cause):
     with pytest.raises(InputError, match=cause):
-        scanned.place_areas(segment, areas, warp_of(mapping))
+        scanned_maps.place_areas(segment, areas, warp_of(mapping))
     assert not segment.fields
 
 
 def test_a_large_jpeg_is_thinned_in_strips_and_a_huge_one_refused(painted, tmp_path, monkeypatch):
     photo = Photo.open(write_picture(tmp_path / "map.jpg", painted.picture, quality=60))
-    monkeypatch.setattr(scanned, "_WORKING_PIXELS", 100_000)
-    monkeypatch.setattr(scanned, "_STRIP_PIXELS", 50_000)
-    scan = scanned.read_scan(photo)
+    monkeypatch.setattr(scanned_maps, "_WORKING_PIXELS", 100_000)
+    monkeypatch.setattr(scanned_maps, "_STRIP_PIXELS", 50_000)
+    scan = scanned_maps.read_scan(photo)
     assert (scan.step, scan.flat.shape) == (2, (225, 300))
     assert painted.share_right([outline for outline, _ in find_areas(scan, painted.samples).outlines()]) > 0.97
-    monkeypatch.setattr(scanned, "MOST_PIXELS", 200_000)
+    monkeypatch.setattr(scanned_maps, "MOST_PIXELS", 200_000)
     with pytest.raises(InputError, match="more than 200,000 pixels"):
-        scanned.read_scan(photo)
+        scanned_maps.read_scan(photo)

@@ -8,7 +8,7 @@ from tests.scenes import write_raster
 from tests.survey_region import CELL, GRID, NORTH, STATISTICS, WEST, write_polygons, write_region, write_scene
 from workstation.formats.vectors import read_features
 from workstation.workflows.survey.cutting import add_to_survey, remove_from_survey
-from workstation.workflows.survey.findings import export_survey_sample
+from workstation.workflows.survey.listings import export_survey_sample
 from workstation.workflows.survey.progress import Stage, standings
 from workstation.workflows.survey.state import find_survey
 

@@ -5,9 +5,9 @@ from dataclasses import asdict
 
 from workstation.cli.command import (
     Arguments,
-    Command,
     Output,
     Parser,
+    Subcommand,
     comma_list,
     declare_parameters,
     declare_project,
@@ -18,10 +18,10 @@ from workstation.core.classification import CLASSIFIERS
 from workstation.workflows.batch.outcomes import BatchStatus, outcomes_listing
 from workstation.workflows.batch.procedures import PROCEDURES
 from workstation.workflows.batch.running import run_batch
-from workstation.workflows.channels import FEATURES, LAYER_USES
 from workstation.workflows.classification.training import TRAININGS
 from workstation.workflows.extension.matching import CARRIED
-from workstation.workflows.project import Project
+from workstation.workflows.project.channels import FEATURES, LAYER_USES
+from workstation.workflows.project.project import Project
 
 _PARAMETERS = {f"{name} {it.name}": it.parameters for name, procedure in PROCEDURES.items() for it in procedure.methods}
 _NOTHING_DONE = 2
@@ -73,4 +73,4 @@ def _nothing_done() -> int:
     return _NOTHING_DONE
 
 
-COMMANDS = (Command("batch", "estimate, classify, cluster or extend many segments", _declare_batch, _batch),)
+COMMANDS = (Subcommand("batch", "estimate, classify, cluster or extend many segments", _declare_batch, _batch),)

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from workstation.cli.command import (
     Arguments,
-    Command,
     Output,
     Parser,
+    Subcommand,
     comma_list,
     declare_methods,
     declare_segment,
@@ -20,18 +20,18 @@ from workstation.core.clustering import CLUSTERERS
 from workstation.core.errors import InputError
 from workstation.formats.output import safe_file_name
 from workstation.workflows import results
-from workstation.workflows.channels import FEATURES, LAYER_USES
 from workstation.workflows.classification import judging, scoring
 from workstation.workflows.classification.classifying import classify
 from workstation.workflows.classification.training import TRAININGS, load_signatures
 from workstation.workflows.clusters import editing
-from workstation.workflows.clusters.finding import cluster, current_clusters
+from workstation.workflows.clusters.clustering import cluster, current_clusters
 from workstation.workflows.clusters.labeling import RULES, describe_clusters, set_cluster_labeling
 from workstation.workflows.clusters.state import Clusters, latest_clusters
 from workstation.workflows.exports import export_table
-from workstation.workflows.legend import add_classes
+from workstation.workflows.project.channels import FEATURES, LAYER_USES
+from workstation.workflows.project.legend import add_classes
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
 
 
 def _declare_channels(parser: Parser) -> None:
@@ -179,8 +179,8 @@ def _judge(arguments: Arguments) -> Output:
 
 
 COMMANDS = (
-    Command("cluster", "find the segment's spectral classes", _declare_cluster, _cluster),
-    Command("clusters", "list the clusters, or label, merge, split or rename them", _declare_clusters, _clusters),
-    Command("classify", "make the class map", _declare_classify, _classify),
-    Command("judge", "separability, statistics, scores against truth, and comparisons", _declare_judge, _judge),
+    Subcommand("cluster", "find the segment's spectral classes", _declare_cluster, _cluster),
+    Subcommand("clusters", "list the clusters, or label, merge, split or rename them", _declare_clusters, _clusters),
+    Subcommand("classify", "make the class map", _declare_classify, _classify),
+    Subcommand("judge", "separability, statistics, scores against truth, and comparisons", _declare_judge, _judge),
 )

@@ -12,8 +12,8 @@ from typing import Any
 from workstation.core.errors import InputError
 from workstation.core.listing import Listing
 from workstation.core.methods import MethodTable, Parameter, Parameters
-from workstation.workflows.project import Project
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
 
 Arguments = argparse.Namespace
 Parser = argparse.ArgumentParser
@@ -29,7 +29,7 @@ class Output:
 
 
 @dataclass(frozen=True)
-class Command:
+class Subcommand:
     name: str
     summary: str
     declare: Callable[[Parser], None]

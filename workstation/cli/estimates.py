@@ -5,9 +5,9 @@ from dataclasses import asdict
 
 from workstation.cli.command import (
     Arguments,
-    Command,
     Output,
     Parser,
+    Subcommand,
     comma_list,
     declare_methods,
     declare_project,
@@ -21,13 +21,13 @@ from workstation.cli.command import (
 from workstation.core.classification import CLASSIFIERS
 from workstation.core.errors import InputError, NotReadyError
 from workstation.store.records import Truth
-from workstation.workflows.dots import DEFAULT_COUNT
 from workstation.workflows.estimation.accuracy import accuracy
-from workstation.workflows.estimation.designs import DESIGNS
 from workstation.workflows.estimation.estimating import ESTIMATORS, estimate
 from workstation.workflows.estimation.evaluation import DEFAULT_DRAWS, evaluate
 from workstation.workflows.estimation.trials import compare_grids
-from workstation.workflows.project import Project
+from workstation.workflows.project.project import Project
+from workstation.workflows.sampling.designs import DESIGNS
+from workstation.workflows.sampling.drawing import DEFAULT_COUNT
 
 
 def _declare_estimate(parser: Parser) -> None:
@@ -97,6 +97,8 @@ def _evaluate(arguments: Arguments) -> Output:
 
 
 COMMANDS = (
-    Command("estimate", "estimate each class's share and area, with its interval", _declare_estimate, _estimate),
-    Command("evaluate", "repeat a procedure with dots labelled from truth, and score it", _declare_evaluate, _evaluate),
+    Subcommand("estimate", "estimate each class's share and area, with its interval", _declare_estimate, _estimate),
+    Subcommand(
+        "evaluate", "repeat a procedure with dots labelled from truth, and score it", _declare_evaluate, _evaluate
+    ),
 )

@@ -4,9 +4,9 @@ from dataclasses import asdict
 
 from workstation.cli.command import (
     Arguments,
-    Command,
     Output,
     Parser,
+    Subcommand,
     comma_list,
     declare_methods,
     declare_parameters,
@@ -23,13 +23,13 @@ from workstation.core.errors import InputError
 from workstation.core.extension import MATCHERS
 from workstation.core.imagery.extec import ExtecParameters
 from workstation.core.imagery.screening import ScreeningParameters
-from workstation.workflows.extension import findings, matching
+from workstation.workflows.classification.extending import extend, extended_shares, review_match
+from workstation.workflows.extension import comparison, matching
 from workstation.workflows.extension.carrying import ballots
-from workstation.workflows.extension.extending import extend, extended_shares, review_match
 from workstation.workflows.extension.state import DECISIONS
 from workstation.workflows.imagery.preparation import prepare
-from workstation.workflows.project import Project
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
 
 _NO_INTERVAL = "These are the map's shares, with no interval. Label dots here, and estimate will correct them."
 
@@ -106,7 +106,7 @@ def _describe(target: Segment, *, in_full: bool = False) -> Output:
     ]
     for transfer in extension.transfers:
         match = transfer.match
-        tables = listings_output(findings.match_listings(transfer))
+        tables = listings_output(comparison.match_listings(transfer))
         figures = {
             "from": transfer.source.name,
             "mismatch": match.mismatch,
@@ -122,7 +122,7 @@ def _describe(target: Segment, *, in_full: bool = False) -> Output:
         )
         if in_full:
             parts.append(tables.text)
-    votes = listings_output([findings.votes_listing(target, ballots(extension))])
+    votes = listings_output([comparison.votes_listing(target, ballots(extension))])
     data = {
         "method": extension.result.method,
         "classes": {name: {"proportion": it} for name, it in shares.items()},
@@ -164,10 +164,10 @@ def _partition(arguments: Arguments) -> Output:
 
 
 COMMANDS = (
-    Command("prepare", "screen for clouds, and correct for haze", _declare_prepare, _prepare),
-    Command(
+    Subcommand("prepare", "screen for clouds, and correct for haze", _declare_prepare, _prepare),
+    Subcommand(
         "partition", "group the segments that can serve each other, or rank trainers", _declare_partition, _partition
     ),
-    Command("extend", "label and classify a segment from others", _declare_extend, _extend),
-    Command("review", "show an extension's matches, or correct them", _declare_review, _review),
+    Subcommand("extend", "label and classify a segment from others", _declare_extend, _extend),
+    Subcommand("review", "show an extension's matches, or correct them", _declare_review, _review),
 )

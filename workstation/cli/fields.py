@@ -6,9 +6,9 @@ from typing import Any
 
 from workstation.cli.command import (
     Arguments,
-    Command,
     Output,
     Parser,
+    Subcommand,
     comma_list,
     declare_segment,
     opened_segment,
@@ -20,9 +20,9 @@ from workstation.core.registration.polynomial import DEGREES
 from workstation.store.records import Designation
 from workstation.workflows.fields import editing, growing, measuring
 from workstation.workflows.fields.files import import_fields
-from workstation.workflows.legend import add_classes
+from workstation.workflows.project.legend import add_classes
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.registration.photos import fields_from_photo
-from workstation.workflows.segment import Segment
 
 
 def declare_polygon_options(parser: Parser) -> None:
@@ -122,4 +122,4 @@ def _change(segment: Segment, arguments: Arguments) -> None:
             editing.label_fields(segment, [int(field)], name)
 
 
-COMMANDS = (Command("fields", "list the fields, or import, grow, propose or change them", _declare_fields, _fields),)
+COMMANDS = (Subcommand("fields", "list the fields, or import, grow, propose or change them", _declare_fields, _fields),)

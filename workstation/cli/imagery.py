@@ -6,9 +6,9 @@ from typing import Any
 
 from workstation.cli.command import (
     Arguments,
-    Command,
     Output,
     Parser,
+    Subcommand,
     comma_list,
     decimals,
     declare_segment,
@@ -22,14 +22,14 @@ from workstation.core.words import some_of
 from workstation.formats.rasters.guess import Hints
 from workstation.formats.sensors import sensors, tasselled_caps
 from workstation.store.database import is_project
-from workstation.workflows.arguments import as_dates
-from workstation.workflows.evidence import Reading, readings
 from workstation.workflows.imagery.editing import remove_date, set_tasselled_cap
+from workstation.workflows.imagery.evidence import Reading, readings
 from workstation.workflows.imagery.importing import Cut, find_imagery, import_found
-from workstation.workflows.layers.adding import no_segment_for
-from workstation.workflows.project import Project
-from workstation.workflows.segment import Segment
-from workstation.workflows.truth import set_truth, true_proportions, truth_from_fields
+from workstation.workflows.imagery.layers.adding import no_segment_for
+from workstation.workflows.labels.truth import set_truth, true_proportions, truth_from_fields
+from workstation.workflows.project.arguments import as_dates
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
 
 
 def _declare_import(parser: Parser) -> None:
@@ -169,9 +169,9 @@ def _truth(arguments: Arguments) -> Output:
 
 
 COMMANDS = (
-    Command("import", "bring imagery into a segment, creating the project if need be", _declare_import, _import),
+    Subcommand("import", "bring imagery into a segment, creating the project if need be", _declare_import, _import),
     LAYERS,
-    Command("drop", "remove dates from a segment; its dots and labels stay", _declare_drop, _drop),
-    Command("info", "describe a segment's acquisitions, or one pixel", _declare_info, _info),
-    Command("truth", "load reference data for a segment", _declare_truth, _truth),
+    Subcommand("drop", "remove dates from a segment; its dots and labels stay", _declare_drop, _drop),
+    Subcommand("info", "describe a segment's acquisitions, or one pixel", _declare_info, _info),
+    Subcommand("truth", "load reference data for a segment", _declare_truth, _truth),
 )

@@ -8,9 +8,9 @@ from typing import Any
 
 from workstation.cli.command import (
     Arguments,
-    Command,
     Output,
     Parser,
+    Subcommand,
     comma_list,
     declare_segment,
     opened_segment,
@@ -20,12 +20,16 @@ from workstation.cli.command import (
 from workstation.core.errors import InputError
 from workstation.core.estimation.designs import TYPE_1_SHARE
 from workstation.core.labeling import RedRegion
-from workstation.workflows.dots import DEFAULT_DESIGN, draw_dots, import_dots, remove_dots
-from workstation.workflows.estimation.designs import DESIGNS
-from workstation.workflows.labeling import colour_trend
-from workstation.workflows.labeling.suggestions import SUGGESTERS, suggest_labels
-from workstation.workflows.labels import TRUTH_ANALYST, label_from_table, label_from_truth, settle_dot, verdicts
-from workstation.workflows.segment import Segment
+from workstation.workflows.labels.dots import remove_dots
+from workstation.workflows.labels.editing import TRUTH_ANALYST, label_from_truth, settle_dot
+from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.labels.tables import label_from_table
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.questionnaire import colour_trend
+from workstation.workflows.questionnaire.suggestions import SUGGESTERS, suggest_labels
+from workstation.workflows.sampling.designs import DESIGNS
+from workstation.workflows.sampling.drawing import DEFAULT_DESIGN, draw_dots
+from workstation.workflows.sampling.importing import import_dots
 
 
 def _declare_dots(parser: Parser) -> None:
@@ -120,6 +124,6 @@ def _label(arguments: Arguments) -> Output:
 
 
 COMMANDS = (
-    Command("dots", "add dots, drawn by a design or read from a table", _declare_dots, _dots),
-    Command("label", "label dots from a table or from truth, or have the machine suggest", _declare_label, _label),
+    Subcommand("dots", "add dots, drawn by a design or read from a table", _declare_dots, _dots),
+    Subcommand("label", "label dots from a table or from truth, or have the machine suggest", _declare_label, _label),
 )

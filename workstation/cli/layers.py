@@ -6,9 +6,9 @@ from typing import Any
 
 from workstation.cli.command import (
     Arguments,
-    Command,
     Output,
     Parser,
+    Subcommand,
     comma_list,
     declare_segment,
     opened_segment,
@@ -17,12 +17,12 @@ from workstation.cli.command import (
 from workstation.core.errors import InputError
 from workstation.core.signature import UNDATED
 from workstation.store.records import LayerUse
-from workstation.workflows.evidence import Pixel
-from workstation.workflows.layers.adding import RADAR, add_layer
-from workstation.workflows.layers.editing import remove_layer, set_layer, use_text
-from workstation.workflows.layers.evidence import LayerReading, layer_readings
-from workstation.workflows.layers.writing import SPECKLE_WIDTHS
-from workstation.workflows.segment import Segment
+from workstation.workflows.imagery.evidence import Pixel
+from workstation.workflows.imagery.layers.adding import RADAR, add_layer
+from workstation.workflows.imagery.layers.editing import remove_layer, set_layer, use_text
+from workstation.workflows.imagery.layers.evidence import LayerReading, layer_readings
+from workstation.workflows.imagery.layers.writing import SPECKLE_WIDTHS
+from workstation.workflows.project.segment import Segment
 
 
 def _declare(parser: Parser) -> None:
@@ -88,4 +88,4 @@ def _record(reading: LayerReading) -> dict[str, Any]:
     }
 
 
-LAYERS = Command("layers", "list, add, filter or remove radar, elevation and other layers", _declare, _run)
+LAYERS = Subcommand("layers", "list, add, filter or remove radar, elevation and other layers", _declare, _run)

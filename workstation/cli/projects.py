@@ -5,9 +5,9 @@ from pathlib import Path
 
 from workstation.cli.command import (
     Arguments,
-    Command,
     Output,
     Parser,
+    Subcommand,
     declare_project,
     declare_segment,
     opened_segment,
@@ -15,9 +15,9 @@ from workstation.cli.command import (
 )
 from workstation.core.errors import NotReadyError
 from workstation.workflows.exports import EXPORTS, export
-from workstation.workflows.legend import legend_presets, load_legend
-from workstation.workflows.project import Project
-from workstation.workflows.restoring import restore_project
+from workstation.workflows.project.legend import legend_presets, load_legend
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.restoring import restore_project
 
 
 def _declare_export(parser: Parser) -> None:
@@ -67,9 +67,11 @@ def _restore(arguments: Arguments) -> Output:
 
 
 COMMANDS = (
-    Command("restore", "mend a damaged project from its automatic backup", _declare_restore, _restore),
-    Command("export", "write results for other programs", _declare_export, _export),
-    Command("legend", "show the classes, or load more", _declare_legend, _legend),
-    Command("undo", "take back the last edit", declare_project, lambda arguments: _replay(arguments, "undo")),
-    Command("redo", "make the last undone edit again", declare_project, lambda arguments: _replay(arguments, "redo")),
+    Subcommand("restore", "mend a damaged project from its automatic backup", _declare_restore, _restore),
+    Subcommand("export", "write results for other programs", _declare_export, _export),
+    Subcommand("legend", "show the classes, or load more", _declare_legend, _legend),
+    Subcommand("undo", "take back the last edit", declare_project, lambda arguments: _replay(arguments, "undo")),
+    Subcommand(
+        "redo", "make the last undone edit again", declare_project, lambda arguments: _replay(arguments, "redo")
+    ),
 )

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from workstation.cli.command import (
     Arguments,
-    Command,
     Output,
     Parser,
+    Subcommand,
     comma_list,
     declare_project,
     declare_segment,
@@ -22,12 +22,12 @@ from workstation.core.labeling.machine.facts import DECISION_RULES, Crop
 from workstation.core.listing import Listing
 from workstation.formats.calendars import calendar_presets, stage_names
 from workstation.formats.questionnaires import questionnaire_presets
-from workstation.workflows.labeling import background, methods, profiles
-from workstation.workflows.labeling.analysts import compare_analysts
-from workstation.workflows.labeling.facts import require_crop
-from workstation.workflows.labeling.merge import merge_labels
-from workstation.workflows.project import Project
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.questionnaire import crop_calendar, profiles, settings
+from workstation.workflows.questionnaire.analysts import compare_analysts
+from workstation.workflows.questionnaire.facts import require_crop
+from workstation.workflows.questionnaire.merge import merge_labels
 
 
 def _declare_calendar(parser: Parser) -> None:
@@ -67,19 +67,19 @@ def _calendar(arguments: Arguments) -> Output:
 def _apply_background(segment: Segment, arguments: Arguments) -> None:
     if arguments.temperatures:
         options = {"planting": arguments.planting, "fahrenheit": arguments.fahrenheit, "add": arguments.add}
-        background.calendar_from_temperatures(segment, arguments.temperatures, arguments.source, **options)
+        crop_calendar.calendar_from_temperatures(segment, arguments.temperatures, arguments.source, **options)
     elif arguments.source:
-        background.set_calendar(segment, arguments.source, crop=arguments.crop, add=arguments.add)
+        crop_calendar.set_calendar(segment, arguments.source, crop=arguments.crop, add=arguments.add)
     if arguments.shares:
-        background.load_crop_shares(segment, arguments.shares)
+        crop_calendar.load_crop_shares(segment, arguments.shares)
     if arguments.notes is not None:
-        background.set_weather_notes(segment, arguments.notes)
+        crop_calendar.set_weather_notes(segment, arguments.notes)
     if arguments.dates is not None:
-        background.set_questionnaire_dates(segment, [date for date in arguments.dates if date])
+        crop_calendar.set_questionnaire_dates(segment, [date for date in arguments.dates if date])
 
 
 def _describe_calendar(segment: Segment, crop: Crop) -> Output:
-    calendar, asked = crop.calendar, background.asked_dates(segment, crop.calendar)
+    calendar, asked = crop.calendar, crop_calendar.asked_dates(segment, crop.calendar)
     named = enumerate(zip(stage_names()[calendar.crop], calendar.stages, strict=True), start=1)
     stages = [{"stage": stage, "name": name, "date": date} for stage, (name, date) in named]
     dates = [
@@ -103,10 +103,10 @@ def _declare_questionnaire(parser: Parser) -> None:
 def _questionnaire(arguments: Arguments) -> Output:
     with Project(arguments.project, analyst=arguments.analyst) as project, project.edit("Choose the questionnaire"):
         if arguments.source:
-            methods.set_questionnaire(project, arguments.source)
+            settings.set_questionnaire(project, arguments.source)
         if arguments.rule:
-            methods.set_decision_rule(project, arguments.rule)
-        chosen = methods.procedure(project)
+            settings.set_decision_rule(project, arguments.rule)
+        chosen = settings.labeling_settings(project)
     title, count = chosen.questionnaire.title, len(chosen.questionnaire.questions)
     data = {"questionnaire": chosen.name, "questions": count, "rule": chosen.rule}
     return Output(data, f"{title}: {count} questions, decided by the {chosen.rule} rule.")
@@ -162,9 +162,11 @@ def _merge(arguments: Arguments) -> Output:
 
 
 COMMANDS = (
-    Command("calendar", "set or show the crop calendar, crop shares and weather", _declare_calendar, _calendar),
-    Command("questionnaire", "choose the questionnaire and the machine's rule", _declare_questionnaire, _questionnaire),
-    Command("profile", "show, load, refit or save a crop's reference profile", _declare_profile, _profile),
-    Command("analysts", "compare the analysts' labels", _declare_analysts, _analysts),
-    Command("merge", "take in the labels of a colleague's copy", _declare_merge, _merge),
+    Subcommand("calendar", "set or show the crop calendar, crop shares and weather", _declare_calendar, _calendar),
+    Subcommand(
+        "questionnaire", "choose the questionnaire and the machine's rule", _declare_questionnaire, _questionnaire
+    ),
+    Subcommand("profile", "show, load, refit or save a crop's reference profile", _declare_profile, _profile),
+    Subcommand("analysts", "compare the analysts' labels", _declare_analysts, _analysts),
+    Subcommand("merge", "take in the labels of a colleague's copy", _declare_merge, _merge),
 )

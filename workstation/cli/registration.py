@@ -6,9 +6,9 @@ from pathlib import Path
 
 from workstation.cli.command import (
     Arguments,
-    Command,
     Output,
     Parser,
+    Subcommand,
     declare_segment,
     listings_output,
     opened_segment,
@@ -17,10 +17,10 @@ from workstation.cli.command import (
 from workstation.core.errors import InputError
 from workstation.core.registration.polynomial import DEGREES
 from workstation.core.registration.resampling import RESAMPLINGS
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.registration import checking
 from workstation.workflows.registration.correcting import register, register_dates, unregister
-from workstation.workflows.registration.findings import fit_listings
-from workstation.workflows.segment import Segment
+from workstation.workflows.registration.listings import fit_listings
 
 
 def _declare(parser: Parser) -> None:
@@ -68,4 +68,4 @@ def _check(segment: Segment, corrected: Sequence[object]) -> Output:
     return Output(data, table.text + ending)
 
 
-COMMANDS = (Command("register", "check that layers line up, and correct them", _declare, _register),)
+COMMANDS = (Subcommand("register", "check that layers line up, and correct them", _declare, _register),)

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from workstation.cli.command import Arguments, Command, Output, Parser, declare_segment, opened_segment, text_table
+from workstation.cli.command import Arguments, Output, Parser, Subcommand, declare_segment, opened_segment, text_table
 from workstation.workflows.fields import measuring
-from workstation.workflows.fields.scanned import NOT_AN_AREA, fields_from_scan
+from workstation.workflows.registration.scanned_maps import NOT_AN_AREA, fields_from_scan
 
 
 def _declare(parser: Parser) -> None:
@@ -31,4 +31,4 @@ def _scan(arguments: Arguments) -> Output:
     return Output({"fields": fields}, text_table(["field", "class", "hectares"], rows) + ending)
 
 
-COMMANDS = (Command("scan", "turn a scanned, coloured map into fields", _declare, _scan),)
+COMMANDS = (Subcommand("scan", "turn a scanned, coloured map into fields", _declare, _scan),)

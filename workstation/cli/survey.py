@@ -5,9 +5,9 @@ from pathlib import Path
 
 from workstation.cli.command import (
     Arguments,
-    Command,
     Output,
     Parser,
+    Subcommand,
     comma_list,
     declare_common,
     declare_parameters,
@@ -19,9 +19,9 @@ from workstation.cli.command import (
     opened_segment,
 )
 from workstation.formats.sensors import sensors
-from workstation.workflows.project import Project
+from workstation.workflows.project.project import Project
 from workstation.workflows.reports.survey_report import export_survey_report
-from workstation.workflows.survey import findings
+from workstation.workflows.survey import listings
 from workstation.workflows.survey.cutting import add_to_survey, cut_segments, remove_from_survey
 from workstation.workflows.survey.estimating import estimate_region
 from workstation.workflows.survey.planning import adopt_design, design_survey, enlarge_survey
@@ -48,7 +48,7 @@ def _opened(arguments: Arguments, *, create: bool = False) -> Project:
 
 
 def _described(project: Project) -> Output:
-    design, output = require_survey(project).design, listings_output(findings.survey_status(project))
+    design, output = require_survey(project).design, listings_output(listings.survey_status(project))
     passed = {"cells": len(design.passed_over), "hectares": design.passed_hectares, "farmland": design.passed_farmland}
     return Output(output.data | {"passed_over": passed, "seed": design.seed}, f"{output.text}\nSeed: {design.seed}")
 
@@ -136,7 +136,7 @@ def _estimate(arguments: Arguments) -> Output:
         if arguments.from_truth:
             label_survey_from_truth(project)
         found = estimate_region(project)
-    tables = map(listed, findings.estimate_listings(found))
+    tables = map(listed, listings.estimate_listings(found))
     return Output(asdict(found), "\n\n".join([*tables, "\n".join([found.basis, *found.cautions])]))
 
 
@@ -147,7 +147,7 @@ def _declare_output(parser: Parser) -> None:
 
 def _export(arguments: Arguments) -> Output:
     with _opened(arguments) as project:
-        findings.export_survey_sample(project, arguments.out)
+        listings.export_survey_sample(project, arguments.out)
     return Output({"file": arguments.out}, f"Wrote {arguments.out}.")
 
 
@@ -158,16 +158,18 @@ def _report(arguments: Arguments) -> Output:
 
 
 _ACTIONS = (
-    Command("plan", "form strata and draw segments in them; creates PROJECT if need be", _declare_plan, _plan),
-    Command("status", "list the strata, and the segments with their progress", declare_project, _status),
-    Command("more", "draw more segments, keeping those drawn", _declare_more, _more),
-    Command("export", "write the sample's cells as polygons", _declare_output, _export),
-    Command("cut", "cut the drawn segments from imagery", _declare_cut, _cut),
-    Command("add", "let a segment imported on its own stand for its cell", declare_segment, _add),
-    Command("remove", "take a segment out of the survey", declare_segment, _remove),
-    Command("estimate", "combine the segments into stratum and regional areas", _declare_estimate, _estimate),
-    Command("report", "write the report, as .html or .pdf", _declare_output, _report),
+    Subcommand("plan", "form strata and draw segments in them; creates PROJECT if need be", _declare_plan, _plan),
+    Subcommand("status", "list the strata, and the segments with their progress", declare_project, _status),
+    Subcommand("more", "draw more segments, keeping those drawn", _declare_more, _more),
+    Subcommand("export", "write the sample's cells as polygons", _declare_output, _export),
+    Subcommand("cut", "cut the drawn segments from imagery", _declare_cut, _cut),
+    Subcommand("add", "let a segment imported on its own stand for its cell", declare_segment, _add),
+    Subcommand("remove", "take a segment out of the survey", declare_segment, _remove),
+    Subcommand("estimate", "combine the segments into stratum and regional areas", _declare_estimate, _estimate),
+    Subcommand("report", "write the report, as .html or .pdf", _declare_output, _report),
 )
 COMMANDS = (
-    Command("survey", "sample a region, and estimate its crop areas", _declare_survey, lambda given: given.act(given)),
+    Subcommand(
+        "survey", "sample a region, and estimate its crop areas", _declare_survey, lambda given: given.act(given)
+    ),
 )

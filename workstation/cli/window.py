@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from workstation.cli.command import Arguments, Command, Output, Parser
+from workstation.cli.command import Arguments, Output, Parser, Subcommand
 from workstation.core.methods import checked_seed
 
 
@@ -20,7 +20,7 @@ def _declare_demo(parser: Parser) -> None:
 
 def _demo(arguments: Arguments) -> Output:
     from workstation.demo.build import DEFAULT_SEED, build_demo, default_folder
-    from workstation.workflows.project import Project
+    from workstation.workflows.project.project import Project
 
     folder, seed = arguments.project or default_folder(), DEFAULT_SEED if arguments.seed is None else arguments.seed
     build_demo(folder, checked_seed(seed))
@@ -33,4 +33,4 @@ def _demo(arguments: Arguments) -> Output:
     )
 
 
-COMMANDS = (Command("demo", "build the simulated county, work it through and open it", _declare_demo, _demo),)
+COMMANDS = (Subcommand("demo", "build the simulated county, work it through and open it", _declare_demo, _demo),)

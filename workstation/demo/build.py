@@ -15,19 +15,19 @@ from workstation.demo.county import BANDS, CRS, PIXEL_SIZE, STAGE_DATES, Simulat
 from workstation.demo.districts import plan_simulated_survey
 from workstation.store.database import is_project
 from workstation.workflows.classification.classifying import classify
-from workstation.workflows.clusters.finding import cluster
-from workstation.workflows.dots import draw_dots
+from workstation.workflows.clusters.clustering import cluster
 from workstation.workflows.estimation.estimating import estimate
 from workstation.workflows.imagery.importing import import_imagery
-from workstation.workflows.labeling.background import change_background, find_calendar
-from workstation.workflows.labeling.facts import crops_of, refitted_profile
-from workstation.workflows.labeling.methods import set_profile
-from workstation.workflows.labels import label_from_truth
-from workstation.workflows.legend import load_legend
-from workstation.workflows.project import Project, projects_folder
-from workstation.workflows.segment import Segment
+from workstation.workflows.labels.editing import label_from_truth
+from workstation.workflows.labels.truth import set_truth
+from workstation.workflows.project.legend import load_legend
+from workstation.workflows.project.project import Project, projects_folder
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.questionnaire.crop_calendar import change_background, find_calendar
+from workstation.workflows.questionnaire.facts import crops_of, refitted_profile
+from workstation.workflows.questionnaire.settings import set_profile
+from workstation.workflows.sampling.drawing import draw_dots
 from workstation.workflows.survey.cutting import add_to_survey
-from workstation.workflows.truth import set_truth
 
 DEFAULT_SEED = 1978
 _TRUTH_LEGEND = "code,class\n1,small grains\n2,small grains\n3,corn\n4,soybeans\n5,other\n"

@@ -12,7 +12,7 @@ from workstation.demo.covers import BANDS, CLASSES, class_of
 from workstation.demo.landscape import cut_into_fragments, lay_out, majority_class
 from workstation.demo.phenology import STAGE_DATES, YEAR
 from workstation.demo.sensor import observe
-from workstation.demo.sites import SITES, Site
+from workstation.demo.sites import SITES, Locale
 from workstation.demo.surface import Surface
 from workstation.demo.survey import PIXEL_SIZE
 
@@ -63,7 +63,7 @@ def simulate_county(seed: int = 1978) -> tuple[SimulatedSegment, ...]:
     return tuple(_simulate_segment(rng, site) for rng, site in zip(generators, SITES, strict=True))
 
 
-def _simulate_segment(rng: np.random.Generator, site: Site) -> SimulatedSegment:
+def _simulate_segment(rng: np.random.Generator, site: Locale) -> SimulatedSegment:
     landscape = lay_out(rng, site.farming, site.ponds, site.town_radius)
     fragments = cut_into_fragments(landscape.patches)
     surface = Surface(rng, landscape.patches, fragments, site.season_delay)

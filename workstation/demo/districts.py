@@ -10,7 +10,7 @@ from workstation.core.geometry.grid import SQUARE_METRES_PER_HECTARE
 from workstation.demo.county import CLASSES, CRS, PIXEL_SIZE, SimulatedSegment
 from workstation.formats.tables import write_table
 from workstation.formats.vectors import write_features
-from workstation.workflows.project import Project
+from workstation.workflows.project.project import Project
 from workstation.workflows.survey.planning import plan_survey
 
 _SOUTH_WEST = np.array([46, 563])

@@ -6,7 +6,7 @@ from workstation.demo.survey import Farming
 
 
 @dataclass(frozen=True)
-class Site:
+class Locale:
     """What sets one segment apart, whatever the seed."""
 
     name: str
@@ -20,7 +20,7 @@ class Site:
 
 
 SITES = (
-    Site(
+    Locale(
         name="Alder Creek",
         ponds=40,
         town_radius=15,
@@ -34,7 +34,7 @@ SITES = (
             shares={"wheat": 36, "barley": 13, "corn": 13, "soybeans": 20, "alfalfa": 5, "pasture": 9, "fallow": 4},
         ),
     ),
-    Site(
+    Locale(
         name="Badger Ridge",
         ponds=25,
         town_radius=11,
@@ -48,7 +48,7 @@ SITES = (
             shares={"wheat": 27, "barley": 11, "corn": 20, "soybeans": 27, "alfalfa": 5, "pasture": 7, "fallow": 3},
         ),
     ),
-    Site(
+    Locale(
         name="Long Flats",
         ponds=15,
         town_radius=7,
@@ -62,7 +62,7 @@ SITES = (
             shares={"wheat": 41, "barley": 17, "corn": 6, "soybeans": 10, "alfalfa": 4, "pasture": 13, "fallow": 9},
         ),
     ),
-    Site(
+    Locale(
         name="Teal Lakes",
         ponds=95,
         town_radius=9,

@@ -52,15 +52,15 @@ class CalendarPreset:
 
 
 @dataclass(frozen=True)
-class _Catalogue:
+class _CalendarFile:
     stages: dict[str, tuple[str, ...]]
     presets: dict[str, CalendarPreset]
 
 
 @cache
-def _catalogue() -> _Catalogue:
+def _catalogue() -> _CalendarFile:
     text = (asset_folder("resources") / "calendars.toml").read_text(encoding="utf-8")
-    return cattrs.structure(tomllib.loads(text), _Catalogue)
+    return cattrs.structure(tomllib.loads(text), _CalendarFile)
 
 
 def calendar_presets() -> dict[str, CalendarPreset]:

@@ -9,7 +9,7 @@ from typing import Any
 import cattrs
 
 from workstation.core.errors import InputError
-from workstation.core.labeling.profiles import Curve, Feature, Profile
+from workstation.core.labeling.profiles import Feature, Profile, StageCurve
 from workstation.formats.assets import asset_folder
 from workstation.formats.output import replacing
 
@@ -65,7 +65,7 @@ def _lines(profile: Profile) -> Iterator[str]:
         yield from (f"curves.{line}" for line in _curves(rival.curves))
 
 
-def _curves(curves: dict[Feature, Curve]) -> Iterator[str]:
+def _curves(curves: dict[Feature, StageCurve]) -> Iterator[str]:
     for feature, curve in curves.items():
         yield from (f"{feature}.{line}" for line in _keys(curve, "stages", "mean", "deviation"))
 

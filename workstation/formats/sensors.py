@@ -29,16 +29,16 @@ class Sensor:
 
 
 @dataclass(frozen=True)
-class _Catalogue:
+class _SensorFile:
     sensors: dict[str, Sensor]
     fallback: dict[str, tuple[str, ...]]
     caps: dict[str, TasselledCap]
 
 
 @cache
-def _catalogue() -> _Catalogue:
+def _catalogue() -> _SensorFile:
     text = (asset_folder("resources") / "sensors.toml").read_text(encoding="utf-8")
-    return cattrs.structure(tomllib.loads(text), _Catalogue)
+    return cattrs.structure(tomllib.loads(text), _SensorFile)
 
 
 def sensors() -> dict[str, Sensor]:

@@ -8,7 +8,7 @@ from cattrs.errors import BaseValidationError
 
 from workstation.gui.state import CAP_AXES, FIRST_SHOWN, Axis, Display, Selection
 from workstation.store.tables import converter
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.segment import Segment
 
 
 @dataclass(frozen=True)

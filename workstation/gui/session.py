@@ -16,11 +16,11 @@ from workstation.gui.state import FIRST_SHOWN, Attention, Display, Habits, Selec
 from workstation.gui.tool import Tool
 from workstation.store.records import Dot, Field
 from workstation.store.tables import converter
-from workstation.workflows.channels import telling_dates
-from workstation.workflows.evidence import Pixel
 from workstation.workflows.fields.editing import fields_by_id
-from workstation.workflows.project import Project
-from workstation.workflows.segment import Segment
+from workstation.workflows.imagery.evidence import Pixel
+from workstation.workflows.project.channels import telling_dates
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
 
 Value = TypeVar("Value")
 _HEARTBEAT_MILLISECONDS = 1500

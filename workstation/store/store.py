@@ -15,7 +15,7 @@ from workstation.core.progress import notify
 from workstation.store.backups import BackupSchedule
 from workstation.store.database import explained, open_database
 from workstation.store.records import Result, Setting
-from workstation.store.tables import TABLE_NAMED, TABLE_OF, Change, Row, Table, converter, parse_changes
+from workstation.store.tables import TABLE_NAMED, TABLE_OF, Change, Row, StoredTable, converter, parse_changes
 
 Record = TypeVar("Record")
 
@@ -53,7 +53,7 @@ class Store:
         self.is_open = True
         self.polling = False
         self._lock = threading.RLock()
-        self._cache: dict[Table, dict[Any, tuple[Any, ...]]] = defaultdict(dict)
+        self._cache: dict[StoredTable, dict[Any, tuple[Any, ...]]] = defaultdict(dict)
         self._changes: list[Change] | None = None
         self._data_version = None
         self._revision = 0
@@ -185,7 +185,7 @@ class Store:
         which = "state = 'done' ORDER BY id DESC" if undoing else "state = 'undone' ORDER BY id"
         return self._database.execute(f"SELECT {columns} FROM edits WHERE {which} LIMIT 1").fetchone()
 
-    def _apply(self, table: Table, old: Row | None, new: Row | None) -> None:
+    def _apply(self, table: StoredTable, old: Row | None, new: Row | None) -> None:
         if new is not None:
             table.put(self._database, new)
         elif old is not None:

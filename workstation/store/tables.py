@@ -28,7 +28,7 @@ _COORDINATE_SYSTEM = re.compile(r"\w{3,}:\w+|(?:[A-Z_]*(?:CS|CRS))\[.*\]|\+proj=
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class StoredTable:
     """Every name in the SQL below comes from this module, and every value is a bound parameter."""
 
     name: str
@@ -103,19 +103,19 @@ class Table:
 
 
 TABLES = (
-    Table("segments", records.SegmentRecord, ("id",)),
-    Table("acquisitions", records.Acquisition, ("segment", "date")),
-    Table("layers", records.ExtraLayer, ("segment", "name", "date")),
-    Table("classes", CropClass, ("id",)),
-    Table("dots", records.Dot, ("segment", "id")),
-    Table("labels", records.Label, ("segment", "dot", "analyst")),
-    Table("fields", records.Field, ("segment", "id")),
-    Table("sheets", records.Sheet, ("segment", "dot", "analyst", "questionnaire")),
-    Table("backgrounds", records.Background, ("segment",)),
-    Table("choices", records.Choice, ("name",)),
-    Table("truths", records.Truth, ("segment",)),
-    Table("results", records.Result, ("id",), records_kept=40),
-    Table("settings", records.Setting, ("name",)),
+    StoredTable("segments", records.SegmentRecord, ("id",)),
+    StoredTable("acquisitions", records.Acquisition, ("segment", "date")),
+    StoredTable("layers", records.ExtraLayer, ("segment", "name", "date")),
+    StoredTable("classes", CropClass, ("id",)),
+    StoredTable("dots", records.Dot, ("segment", "id")),
+    StoredTable("labels", records.Label, ("segment", "dot", "analyst")),
+    StoredTable("fields", records.Field, ("segment", "id")),
+    StoredTable("sheets", records.Sheet, ("segment", "dot", "analyst", "questionnaire")),
+    StoredTable("backgrounds", records.Background, ("segment",)),
+    StoredTable("choices", records.Choice, ("name",)),
+    StoredTable("truths", records.Truth, ("segment",)),
+    StoredTable("results", records.Result, ("id",), records_kept=40),
+    StoredTable("settings", records.Setting, ("name",)),
 )
 TABLE_OF = {table.record: table for table in TABLES}
 TABLE_NAMED = {table.name: table for table in TABLES}

@@ -20,24 +20,25 @@ from workstation.formats.rasters.layers import write_layers
 from workstation.formats.tables import write_table
 from workstation.store.records import WHOLE_SEGMENT, Label, Sheet
 from workstation.workflows import results
-from workstation.workflows.arguments import AnyPath
 from workstation.workflows.classification.classifying import current_class_map, current_training
 from workstation.workflows.classification.scoring import ERROR_CLASSES, error_map
 from workstation.workflows.classification.state import UNCLASSIFIED
 from workstation.workflows.classification.training import save_signatures
-from workstation.workflows.clusters.finding import current_clusters
+from workstation.workflows.clusters.clustering import current_clusters
 from workstation.workflows.clusters.labeling import describe_clusters
 from workstation.workflows.clusters.state import cluster_colour
 from workstation.workflows.estimation.estimating import current_estimate
 from workstation.workflows.fields.files import export_fields
 from workstation.workflows.fields.growing import grad_layer
-from workstation.workflows.labeling import colour_trend
-from workstation.workflows.labeling.facts import pcg_layer
-from workstation.workflows.labeling.suggestions import Suggestion, current_suggestions
-from workstation.workflows.labels import MACHINE_SOURCE, labels_by_dot, standing_labels
-from workstation.workflows.layers.evidence import Scale, scale_of
+from workstation.workflows.imagery.layers.evidence import Scale, scale_of
+from workstation.workflows.labels.standing import labels_by_dot, standing_labels
+from workstation.workflows.labels.tables import MACHINE_SOURCE
+from workstation.workflows.project.arguments import AnyPath
+from workstation.workflows.project.segment import Segment, positions
+from workstation.workflows.questionnaire import colour_trend
+from workstation.workflows.questionnaire.facts import pcg_layer
+from workstation.workflows.questionnaire.suggestions import Suggestion, current_suggestions
 from workstation.workflows.reports.segment_report import export_report
-from workstation.workflows.segment import Segment, positions
 
 _DOT_COLUMNS = (
     *("id", "row", "col", "label", "type", "design", "x", "y", "lon", "lat"),

@@ -13,8 +13,8 @@ from workstation.store.rasters import Points
 from workstation.store.records import CLUSTER_WORK, FROM_CLUSTERS, WHOLE_SEGMENT, Choice, Dot, Result, Sheet
 from workstation.store.store import now
 from workstation.store.tables import converter
-from workstation.workflows.labels import standing_labels, verdicts
-from workstation.workflows.segment import Segment
+from workstation.workflows.labels.standing import standing_labels, verdicts
+from workstation.workflows.project.segment import Segment
 
 LABEL_INPUTS = ("labels", "fields", "work on the clusters")
 _KEPT_OF_A_KIND = 5

@@ -10,10 +10,10 @@ from workstation.core.classification.gaussian import (
     per_field,
     sum_of_densities,
 )
+from workstation.core.classification.gaussian_process import ProcessParameters, gaussian_process
 from workstation.core.classification.judging import separability
 from workstation.core.classification.learned import ForestParameters, LogisticParameters, logistic, random_forest
 from workstation.core.classification.majority import majority_by_field
-from workstation.core.classification.process import ProcessParameters, gaussian_process
 from workstation.core.methods import Method, MethodTable
 
 __all__ = [

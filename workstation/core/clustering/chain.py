@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from workstation.core.clustering.base import Clustering, ClusterInput
-from workstation.core.clustering.chain_pass import ChainParameters, Pass, Scan, run_pass
+from workstation.core.clustering.chain_pass import ChainParameters, Pass, ScanLines, run_pass
 from workstation.core.errors import InputError
 from workstation.core.listing import Cell, Listing
 
@@ -26,7 +26,7 @@ def chain(given: ClusterInput, parameters: ChainParameters | None = None) -> Clu
     """
     parameters = parameters or ChainParameters()
     complete = given.complete()
-    found = _run(Scan.of(given.pixels, complete), parameters)
+    found = _run(ScanLines.of(given.pixels, complete), parameters)
     debris = found.debris[found.groups]
     lump = None
     if parameters.lump_debris and debris.any():
@@ -41,10 +41,10 @@ def chain(given: ClusterInput, parameters: ChainParameters | None = None) -> Clu
 
 def suggest_threshold(given: ClusterInput, parameters: ChainParameters | None = None) -> float:
     """The threshold, in counts, that `chain` uses when given none. It leaves at most `parameters.most_clusters`."""
-    return _run_at_suggestion(Scan.of(given.pixels, given.complete()), parameters or ChainParameters()).threshold
+    return _run_at_suggestion(ScanLines.of(given.pixels, given.complete()), parameters or ChainParameters()).threshold
 
 
-def _run(scan: Scan, parameters: ChainParameters) -> Pass:
+def _run(scan: ScanLines, parameters: ChainParameters) -> Pass:
     if not parameters.threshold:
         return _run_at_suggestion(scan, parameters)
     if found := run_pass(scan, parameters.threshold, parameters, _ROOM, "Clustering"):
@@ -55,7 +55,7 @@ def _run(scan: Scan, parameters: ChainParameters) -> Pass:
     )
 
 
-def _run_at_suggestion(scan: Scan, parameters: ChainParameters) -> Pass:
+def _run_at_suggestion(scan: ScanLines, parameters: ChainParameters) -> Pass:
     """Find a threshold on a sample, then raise it until all the pixels, too, give few enough clusters."""
     # A handful of pixels should not each become a cluster.
     most = min(parameters.most_clusters, math.isqrt(len(scan.pixels)))
@@ -71,7 +71,7 @@ def _run_at_suggestion(scan: Scan, parameters: ChainParameters) -> Pass:
         threshold = _rounded(threshold * 1.03 * excess ** (1 / 3))
 
 
-def _bisect(sample: Scan, parameters: ChainParameters, most: int) -> float:
+def _bisect(sample: ScanLines, parameters: ChainParameters, most: int) -> float:
     """About the least threshold that leaves no more than `most` clusters of `sample`."""
     span = float(np.ptp(sample.pixels, axis=0).sum())
     if span == 0:

@@ -27,7 +27,7 @@ class ChainParameters(Parameters):
 
 
 @dataclass(frozen=True, eq=False)
-class Scan:
+class ScanLines:
     """`pixels` (pixels, channels) in counts, row after row, and whether each is `adjoining` the one before it."""
 
     pixels: Floats
@@ -64,7 +64,7 @@ class Pass:
         return int(np.count_nonzero(~self.debris))
 
 
-def run_pass(scan: Scan, threshold: float, parameters: ChainParameters, room: int, activity: str) -> Pass | None:
+def run_pass(scan: ScanLines, threshold: float, parameters: ChainParameters, room: int, activity: str) -> Pass | None:
     """Cluster `scan` at `threshold`, in counts. Gives up, with None, if the clusters outgrow their `room`."""
     from workstation.core.clustering import chain_kernels as kernels
 

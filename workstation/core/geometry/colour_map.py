@@ -34,7 +34,7 @@ _NO_AREA, _UNKNOWN = -1, -2
 
 
 @dataclass(frozen=True)
-class Sample:
+class Swatch:
     """A pixel of the picture, and the class of its colour. Without a `name`, that colour is not an area."""
 
     row: int
@@ -68,7 +68,7 @@ def usual_least_area(scan: Scan) -> int:
     return round(max(_USUAL_LEAST_AREA, _USUAL_LEAST_SHARE * scan.flat.size)) * scan.step**2
 
 
-def find_areas(scan: Scan, samples: Sequence[Sample], least_area: float | None = None) -> Areas:
+def find_areas(scan: Scan, samples: Sequence[Swatch], least_area: float | None = None) -> Areas:
     """Classify `scan` by the nearest sample, and share out lines, lettering and specks among the areas beside them.
 
     A speck is what has less than `least_area` pixels of the picture. Areas of one class that a line parts stay apart.
@@ -106,7 +106,7 @@ def find_areas(scan: Scan, samples: Sequence[Sample], least_area: float | None =
     return Areas(number_of[regions], tuple(names[kind] for kind in kind_of[found]), scan.step, unknown)
 
 
-def sample_colour(scan: Scan, sample: Sample) -> Floats:
+def sample_colour(scan: Scan, sample: Swatch) -> Floats:
     """The colour (3,) around a sample, leaving out any line or letter that the click has grazed."""
     row, col = sample.row // scan.step, sample.col // scan.step
     reach = _SAMPLE_REACH if sample.name else 0
@@ -118,7 +118,7 @@ def sample_colour(scan: Scan, sample: Sample) -> Floats:
     return np.asarray(np.median(colours[flat | (not sample.name)], axis=0))
 
 
-def _classified(scan: Scan, samples: Sequence[Sample]) -> tuple[list[str], Integers]:
+def _classified(scan: Scan, samples: Sequence[Swatch]) -> tuple[list[str], Integers]:
     """The names of the classes, and the index (rows, cols) of each pixel's, or `_NO_AREA` or `_UNKNOWN`."""
     # A line is known already, and its blurred colour may be that of a dark area.
     samples = [it for it in samples if it.name or not scan.lines[it.row // scan.step, it.col // scan.step]]

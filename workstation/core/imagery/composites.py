@@ -73,7 +73,7 @@ class Calibration:
 
 
 @dataclass(frozen=True)
-class Product:
+class Composite:
     title: str
     colours: Callable[[Image, Calibration], Bytes]
 
@@ -92,10 +92,10 @@ def with_opacity(colours: Bytes, image: Image) -> Bytes:
 
 
 PRODUCTS = {
-    "product-1": Product("Product 1", lambda image, known: product_1(image, known.scene)),
-    "kraus": Product("Kraus", lambda image, known: kraus_product(image, known.scene)),
-    "natural": Product("Natural colour", lambda image, known: natural_colour(image, known.scene)),
-    "greenness": Product("Greenness", _greenness),
+    "product-1": Composite("Product 1", lambda image, known: product_1(image, known.scene)),
+    "kraus": Composite("Kraus", lambda image, known: kraus_product(image, known.scene)),
+    "natural": Composite("Natural colour", lambda image, known: natural_colour(image, known.scene)),
+    "greenness": Composite("Greenness", _greenness),
 }
 
 

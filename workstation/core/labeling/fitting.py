@@ -6,7 +6,7 @@ import numpy as np
 
 from workstation.core.arrays import Floats
 from workstation.core.labeling.calendar import CropCalendar
-from workstation.core.labeling.profiles import Cover, Curve
+from workstation.core.labeling.profiles import Cover, StageCurve
 from workstation.core.labeling.season import Season
 
 _REACH_IN_STAGES = 0.75
@@ -27,7 +27,7 @@ def move_cover(cover: Cover, season: Season, calendar: CropCalendar) -> Cover:
     return replace(cover, curves=cover.curves | moved)
 
 
-def move_curve(curve: Curve, biostages: Floats, values: Floats, weights: Floats) -> Curve:
+def move_curve(curve: StageCurve, biostages: Floats, values: Floats, weights: Floats) -> StageCurve:
     """`curve` moved toward weighted sightings, given as three arrays of one shape.
 
     Each knot moves by the mean error of the sightings near it, held back as if a few more lay on the old curve.
@@ -44,7 +44,7 @@ def move_curve(curve: Curve, biostages: Floats, values: Floats, weights: Floats)
     errors = _DEVIATIONS_PER_MEAN_ERROR * np.abs(values - np.interp(biostages, curve.stages, mean))
     deviation = curve.deviation + pull @ (errors - curve.deviation_at(biostages))
     deviation = np.maximum(deviation, np.minimum(curve.deviation, _LEAST_DEVIATION))
-    return Curve(
+    return StageCurve(
         curve.stages,
         tuple(np.where(reached, mean.round(1), curve.mean).tolist()),
         tuple(np.where(reached, deviation.round(1).clip(0.1), curve.deviation).tolist()),

@@ -48,7 +48,7 @@ class Proposal:
 
 
 @dataclass(frozen=True)
-class Step:
+class PathStep:
     question: Question
     answers: dict[Slot, Answer | None]
     proposal: Proposal | None = None
@@ -63,17 +63,17 @@ class Step:
 class Path:
     """The steps so far. Without an `outcome`, the last of them lacks an answer."""
 
-    steps: list[Step] = field(default_factory=list)
+    steps: list[PathStep] = field(default_factory=list)
     outcome: str | None = None
 
-    def latest(self, question: str) -> Step | None:
+    def latest(self, question: str) -> PathStep | None:
         return next((step for step in reversed(self.steps) if step.question.id == question), None)
 
     def values(self, question: str) -> dict[Date, str]:
         step = self.latest(question)
         return step.values if step else {}
 
-    def slots(self) -> Iterator[tuple[Step, Slot]]:
+    def slots(self) -> Iterator[tuple[PathStep, Slot]]:
         """The places that an analyst can answer in."""
         return ((step, slot) for step in self.steps if not step.measured for slot in step.answers)
 
@@ -138,13 +138,13 @@ def _repeated(question: Question, path: Path) -> Proposal | None:
     return Proposal({None: "yes" if affirmed else "no"}, f"As question {question.repeats} was answered.", measured=True)
 
 
-def _step(question: Question, slots: list[Slot], known: dict[Slot, Answer], proposal: Proposal | None) -> Step:
+def _step(question: Question, slots: list[Slot], known: dict[Slot, Answer], proposal: Proposal | None) -> PathStep:
     if proposal is None:
-        return Step(question, {slot: known.get(slot) for slot in slots})
+        return PathStep(question, {slot: known.get(slot) for slot in slots})
     proposed = {it: Answer(it, proposal.values[it.date], Giver.MACHINE) for it in slots if it.date in proposal.values}
     if proposal.measured and len(proposed) == len(slots):
-        return Step(question, dict(proposed), proposal, measured=True)
-    return Step(question, {slot: known.get(slot) or proposed.get(slot) for slot in slots}, proposal)
+        return PathStep(question, dict(proposed), proposal, measured=True)
+    return PathStep(question, {slot: known.get(slot) or proposed.get(slot) for slot in slots}, proposal)
 
 
 def _next(question: Question, path: Path) -> str:

@@ -17,7 +17,7 @@ _LARGEST_FIGURE = 1e6
 
 
 @dataclass(frozen=True)
-class Curve:
+class StageCurve:
     """A feature's mean and standard deviation at the biostages `stages`: straight between them, level beyond."""
 
     stages: tuple[float, ...]
@@ -52,7 +52,7 @@ class Cover:
 
     name: str
     share: float
-    curves: dict[Feature, Curve]
+    curves: dict[Feature, StageCurve]
 
     def __post_init__(self) -> None:
         if not 0 < self.share <= 1:
@@ -77,7 +77,7 @@ class Profile:
     mean: tuple[float, ...]
     deviation: tuple[float, ...]
     eigenvector: tuple[float, ...]
-    curves: dict[Feature, Curve] = field(default_factory=dict, hash=False)
+    curves: dict[Feature, StageCurve] = field(default_factory=dict, hash=False)
     rivals: tuple[Cover, ...] = field(default=(), hash=False)
 
     def __post_init__(self) -> None:
@@ -88,8 +88,8 @@ class Profile:
         _check_column("eigenvector", self.eigenvector, len(self.green_number.stages))
 
     @property
-    def green_number(self) -> Curve:
-        return Curve(self.stages, self.mean, self.deviation)
+    def green_number(self) -> StageCurve:
+        return StageCurve(self.stages, self.mean, self.deviation)
 
     @property
     def cover(self) -> Cover:

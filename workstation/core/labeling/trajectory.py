@@ -13,16 +13,16 @@ from workstation.core.errors import NotReadyError
 from workstation.core.labeling.calendar import CropCalendar
 from workstation.core.labeling.fitting import move_cover
 from workstation.core.labeling.likelihood import SHIFTS, log_likelihoods
-from workstation.core.labeling.profiles import Cover, Curve, Feature, Profile
+from workstation.core.labeling.profiles import Cover, Feature, Profile, StageCurve
 from workstation.core.labeling.season import TELLING_STAGES, Season
 
-__all__ = ["Match", "Season", "match_trajectories", "refit_profile"]
+__all__ = ["Season", "TrajectoryFit", "match_trajectories", "refit_profile"]
 
 FEWEST_DOTS_TO_REFIT = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Match:
+class TrajectoryFit:
     """For each pixel: the chance that it is the crop, how many days late it would then be, and what else it might be.
 
     The crop and the rest start at even odds, so a pixel with no clear date near the season has exactly 0.5.
@@ -40,7 +40,9 @@ def _level_cover(name: str, share: float, green_number: float, deviation: float)
         "moisture": (-50, 25),
         "brightness": (90, 30),
     }
-    curves = {feature: Curve(TELLING_STAGES, (mean,) * 2, (spread,) * 2) for feature, (mean, spread) in figures.items()}
+    curves = {
+        feature: StageCurve(TELLING_STAGES, (mean,) * 2, (spread,) * 2) for feature, (mean, spread) in figures.items()
+    }
     return Cover(name, share, curves)
 
 
@@ -53,14 +55,14 @@ _EVER_PRESENT = (
 )
 
 
-def match_trajectories(season: Season, calendar: CropCalendar, profile: Profile) -> Match:
+def match_trajectories(season: Season, calendar: CropCalendar, profile: Profile) -> TrajectoryFit:
     """Weigh the crop against its rivals by Bayes' rule. A pixel's answer does not depend on the other pixels."""
     rivals = (*profile.rivals, *_EVER_PRESENT)
     fits = log_likelihoods(season, calendar, (profile.cover, *rivals))
     for_crop, for_rivals = np.logaddexp.reduce(fits[0]), _weigh(rivals, fits[1:])
     # Rounding makes even odds exactly even.
     log_odds = (for_crop - np.logaddexp.reduce(for_rivals)).round(9)
-    return Match(
+    return TrajectoryFit(
         probability=np.exp(-np.logaddexp(0, -log_odds)),
         shift_days=(SHIFTS @ np.exp(fits[0] - for_crop)).round(1),
         rival=tuple(rivals[index].name for index in for_rivals.argmax(axis=0)),

@@ -41,7 +41,7 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Outlines:
+class PolygonMap:
     """A map of polygons with their colours, drawn in order, and `marks` written at points. y runs north."""
 
     shapes: Sequence[tuple[shapely.geometry.base.BaseGeometry, str]]
@@ -49,7 +49,7 @@ class Outlines:
     marks: Sequence[tuple[shapely.Point, str]] = ()
 
 
-Block = str | Caution | Listing | Pictures | Chart | Outlines
+Block = str | Caution | Listing | Pictures | Chart | PolygonMap
 
 
 @dataclass(frozen=True)

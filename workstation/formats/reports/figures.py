@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from workstation.core.arrays import Bytes
-from workstation.formats.reports.blocks import Chart, Outlines
+from workstation.formats.reports.blocks import Chart, PolygonMap
 
 WIDTH = 640
 _ROW, _NAMES, _FIGURES = 28, 150, 80
@@ -53,7 +53,7 @@ def chart_address(chart: Chart) -> str:
     return _drawing(parts, len(chart.bars) * _ROW)
 
 
-def outlines_address(outlines: Outlines) -> str:
+def outlines_address(outlines: PolygonMap) -> str:
     left, bottom, right, top = shapely.total_bounds([shape for shape, _ in outlines.shapes]).tolist()
     scale, parts = min((WIDTH - 4) / (right - left), 480 / (top - bottom)), []
     for shape, colour in outlines.shapes:

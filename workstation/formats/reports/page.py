@@ -5,7 +5,7 @@ from html import escape
 
 from workstation.core.listing import Listing
 from workstation.formats.reports import figures
-from workstation.formats.reports.blocks import Block, Caution, Chart, Outlines, Pictures, Report
+from workstation.formats.reports.blocks import Block, Caution, Chart, Pictures, PolygonMap, Report
 
 _STYLE = """
 body { font-family: sans-serif; font-size: 12px; color: #1c1c1c; max-width: 660px; margin: 0 auto; padding: 24px; }
@@ -28,8 +28,8 @@ def as_html(report: Report) -> str:
     pictured = 0
     for title, blocks in report.sections.items():
         # Two sections with figures fill a printed page, and a map of outlines needs most of one.
-        has_figure = any(isinstance(block, Pictures | Chart | Outlines) for block in blocks)
-        is_full = pictured % 2 == 0 or any(isinstance(block, Outlines) for block in blocks)
+        has_figure = any(isinstance(block, Pictures | Chart | PolygonMap) for block in blocks)
+        is_full = pictured % 2 == 0 or any(isinstance(block, PolygonMap) for block in blocks)
         style = ' style="page-break-before: always"' if has_figure and pictured > 0 and is_full else ""
         parts += [f"<h2{style}>{escape(title)}</h2>", *map(_block, blocks)] if blocks else []
         pictured += has_figure
@@ -49,7 +49,7 @@ def _block(block: Block) -> str:
             return _pictures(block) + _key(block.key)
         case Chart():
             return _figure(figures.chart_address(block), "The estimates as bars, with their intervals")
-        case Outlines():
+        case PolygonMap():
             return _figure(figures.outlines_address(block), "A map") + _key(block.key)
         case _:
             return f"<p>{escape(block)}</p>"

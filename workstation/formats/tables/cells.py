@@ -24,7 +24,7 @@ class Record(NamedTuple):
     cells: Sequence[Cell]
 
 
-class Grid(NamedTuple):
+class CellGrid(NamedTuple):
     """One place to look for a table: a sheet of a workbook, or a text file split at one delimiter."""
 
     records: Iterator[Record]  # only those with something in them

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from workstation.formats.tables.cells import Grid, Record, line_error
+from workstation.formats.tables.cells import CellGrid, Record, line_error
 from workstation.formats.tables.decoding import decode
 from workstation.formats.tables.limits import HEADER_ROWS, check_rows
 
@@ -12,11 +12,11 @@ from workstation.formats.tables.limits import HEADER_ROWS, check_rows
 _DECIMAL_MARK_BY_DELIMITER = {",": ".", ";": ",", "\t": ".", "|": "."}
 
 
-def text_grids(path: Path, data: bytes) -> list[Grid]:
+def text_grids(path: Path, data: bytes) -> list[CellGrid]:
     """The file split at each delimiter. The header will tell which is right."""
     text = decode(path, data)
     check_rows(path, text.count("\n") - HEADER_ROWS)
-    return [Grid(_records(path, text, delimiter), mark) for delimiter, mark in _DECIMAL_MARK_BY_DELIMITER.items()]
+    return [CellGrid(_records(path, text, delimiter), mark) for delimiter, mark in _DECIMAL_MARK_BY_DELIMITER.items()]
 
 
 def _records(path: Path, text: str, delimiter: str) -> Iterator[Record]:

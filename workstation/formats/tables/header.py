@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from workstation.core.errors import InputError
-from workstation.formats.tables.cells import Grid, Record, cell_text, is_filled, line_error, quoted
+from workstation.formats.tables.cells import CellGrid, Record, cell_text, is_filled, line_error, quoted
 from workstation.formats.tables.limits import HEADER_ROWS
 
 # A comment sign in front, a unit behind, and whatever separates words.
@@ -22,8 +22,8 @@ class Header(NamedTuple):
 
 
 def find_header(
-    path: Path, grids: Iterable[Grid], columns: Mapping[str, Sequence[str]], required: Sequence[Sequence[str]]
-) -> tuple[Header, Grid]:
+    path: Path, grids: Iterable[CellGrid], columns: Mapping[str, Sequence[str]], required: Sequence[Sequence[str]]
+) -> tuple[Header, CellGrid]:
     """The first row that has one of the required sets of columns, and its grid, read up to that row."""
     choices = _choices(columns)
     near_misses: list[Header] = []

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from workstation.core.errors import InputError
-from workstation.formats.tables.cells import Grid, Record, cell_text, is_filled, line_error, quoted
+from workstation.formats.tables.cells import CellGrid, Record, cell_text, is_filled, line_error, quoted
 from workstation.formats.tables.delimited import text_grids
 from workstation.formats.tables.header import Header, find_header
 from workstation.formats.tables.limits import MAX_BYTES, check_rows, check_size
@@ -28,7 +28,7 @@ def read_table(path: Path, columns: Mapping[str, Sequence[str]], required: Seque
     return table
 
 
-def _grids(path: Path) -> Iterable[Grid]:
+def _grids(path: Path) -> Iterable[CellGrid]:
     data = _read_bytes(path)
     if data.startswith(_OLD_OFFICE_SIGNATURE):
         raise InputError(
@@ -54,7 +54,7 @@ def _read_bytes(path: Path) -> bytes:
     return data
 
 
-def _body(path: Path, header: Header, grid: Grid) -> Iterator[Record]:
+def _body(path: Path, header: Header, grid: CellGrid) -> Iterator[Record]:
     width = len(header.names)
     for count, record in enumerate(grid.records, 1):
         check_rows(path, count)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from workstation.core.errors import InputError
-from workstation.formats.tables.cells import Cell, Grid, Record, guard_formula, is_filled
+from workstation.formats.tables.cells import Cell, CellGrid, Record, guard_formula, is_filled
 from workstation.formats.tables.limits import check_size
 
 Value = str | int | float | datetime.date | None
@@ -17,7 +17,7 @@ Value = str | int | float | datetime.date | None
 _WIDEST_COLUMN = 60  # characters
 
 
-def sheet_grids(path: Path, data: bytes) -> Iterator[Grid]:
+def sheet_grids(path: Path, data: bytes) -> Iterator[CellGrid]:
     """The workbook's sheets in order, hidden ones last."""
     import openpyxl
 
@@ -29,7 +29,7 @@ def sheet_grids(path: Path, data: bytes) -> Iterator[Grid]:
         sheet.reset_dimensions()
         with _reading(path):
             records = list(_records(sheet.iter_rows(values_only=True)))
-        yield Grid(iter(records), decimal_mark=".")
+        yield CellGrid(iter(records), decimal_mark=".")
 
 
 def write_workbook(path: Path, rows: Sequence[Sequence[Value]]) -> None:

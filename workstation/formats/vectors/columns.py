@@ -10,7 +10,7 @@ from workstation.formats.vectors.features import Value, plain
 
 
 @dataclass(frozen=True)
-class Column:
+class AttributeColumn:
     name: str
     kind: type
     values: list[Value]
@@ -20,16 +20,16 @@ class Column:
         return any(isinstance(value, int) and abs(value) >= 2**31 for value in self.values)
 
 
-def columns_of(rows: Sequence[Mapping[str, Value]]) -> list[Column]:
+def columns_of(rows: Sequence[Mapping[str, Value]]) -> list[AttributeColumn]:
     columns = []
     for name in dict.fromkeys(name for row in rows for name in row):
         values = [plain(row.get(name)) for row in rows]
         kind = _narrowest([value for value in values if value is not None])
-        columns.append(Column(name, kind, [None if value is None else kind(value) for value in values]))
+        columns.append(AttributeColumn(name, kind, [None if value is None else kind(value) for value in values]))
     return columns
 
 
-def renamed(path: Path, columns: Sequence[Column], longest: int | None = None) -> list[Column]:
+def renamed(path: Path, columns: Sequence[AttributeColumn], longest: int | None = None) -> list[AttributeColumn]:
     """The columns under names that differ in more than case and have at most `longest` bytes, with a notice."""
     taken: set[str] = set()
     names: dict[str, str] = {}

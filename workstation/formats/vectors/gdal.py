@@ -16,7 +16,7 @@ import shapely
 
 from workstation.core.errors import InputError
 from workstation.core.progress import notify
-from workstation.formats.vectors.columns import Column
+from workstation.formats.vectors.columns import AttributeColumn
 from workstation.formats.vectors.features import Feature, Features, Value, plain, polygonal, unreadable
 from workstation.formats.vectors.limits import Tally, check_table
 
@@ -86,7 +86,7 @@ def write_layer(
     target: Path,
     crs: str | None,
     geometries: Sequence[shapely.Geometry],
-    columns: Sequence[Column],
+    columns: Sequence[AttributeColumn],
     **options: object,
 ) -> None:
     """Write `target`, a scratch file that will become `path`."""
@@ -123,7 +123,7 @@ def _polygons(path: Path, shapes: Sequence[bytes | None]) -> Iterator[shapely.Ge
         notify(f"{path.name} has shapes that cannot be read: {len(damaged):,} in all, first in feature {damaged[0]}.")
 
 
-def _array(column: Column) -> np.ndarray:
+def _array(column: AttributeColumn) -> np.ndarray:
     dtypes: dict[type, type] = {bool: bool, int: np.int64 if column.needs_64_bits else np.int32, float: float}
     values = [column.kind() if value is None else value for value in column.values]
     return np.array(values, dtype=dtypes.get(column.kind, object))

@@ -13,7 +13,7 @@ import shapely
 from rasterio.crs import CRS
 
 from workstation.core.progress import notify
-from workstation.formats.vectors.columns import Column, notify_changed
+from workstation.formats.vectors.columns import AttributeColumn, notify_changed
 from workstation.formats.vectors.features import (
     DEGREES,
     Features,
@@ -53,7 +53,11 @@ def read(path: Path) -> Features:
 
 
 def write(
-    path: Path, target: Path, crs: str | None, geometries: Sequence[shapely.Geometry], columns: Sequence[Column]
+    path: Path,
+    target: Path,
+    crs: str | None,
+    geometries: Sequence[shapely.Geometry],
+    columns: Sequence[AttributeColumn],
 ) -> None:
     infinite = (math.inf, -math.inf)
     changed = [column.name for column in columns if any(value in infinite for value in column.values)]

@@ -8,7 +8,7 @@ from pathlib import Path
 import shapely
 
 from workstation.formats.vectors import gdal
-from workstation.formats.vectors.columns import Column, renamed, unused_name
+from workstation.formats.vectors.columns import AttributeColumn, renamed, unused_name
 from workstation.formats.vectors.features import Features, Layers, unreadable
 from workstation.formats.vectors.limits import check_layers, check_size
 
@@ -36,7 +36,11 @@ def layers(path: Path, scratch: Path) -> Layers:
 
 
 def write(
-    path: Path, target: Path, crs: str | None, geometries: Sequence[shapely.Geometry], columns: Sequence[Column]
+    path: Path,
+    target: Path,
+    crs: str | None,
+    geometries: Sequence[shapely.Geometry],
+    columns: Sequence[AttributeColumn],
 ) -> None:
     columns = renamed(path, columns)
     names = [column.name for column in columns]

@@ -7,7 +7,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 import shapely
 
-from workstation.formats.vectors.columns import Column, notify_changed
+from workstation.formats.vectors.columns import AttributeColumn, notify_changed
 from workstation.formats.vectors.features import Value
 from workstation.formats.vectors.kml import OWN_SCHEMA
 
@@ -16,7 +16,11 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def write(
-    path: Path, target: Path, geometries: Sequence[shapely.Geometry], columns: Sequence[Column], name_column: str
+    path: Path,
+    target: Path,
+    geometries: Sequence[shapely.Geometry],
+    columns: Sequence[AttributeColumn],
+    name_column: str,
 ) -> None:
     changed = [it.name for it in columns if any(_NOT_IN_XML.search(str(text)) for text in (it.name, *it.values))]
     notify_changed(path, changed, "KML has no control characters")
@@ -26,7 +30,7 @@ def write(
 
 
 def _document(
-    title: str, geometries: Sequence[shapely.Geometry], columns: Sequence[Column], name_column: str
+    title: str, geometries: Sequence[shapely.Geometry], columns: Sequence[AttributeColumn], name_column: str
 ) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     yield f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>{_text(title)}</name>'

@@ -11,7 +11,7 @@ import shapely
 
 from workstation.core.errors import InputError
 from workstation.formats.vectors import archives, gdal
-from workstation.formats.vectors.columns import Column, notify_changed, renamed
+from workstation.formats.vectors.columns import AttributeColumn, notify_changed, renamed
 from workstation.formats.vectors.features import Layers, Value
 from workstation.formats.vectors.limits import check_layers, check_size
 from workstation.formats.vectors.shapefile_parts import is_of_polygons, read_copy
@@ -52,7 +52,11 @@ def zipped_layers(path: Path, scratch: Path) -> Layers:
 
 
 def write(
-    path: Path, target: Path, crs: str | None, geometries: Sequence[shapely.Geometry], columns: Sequence[Column]
+    path: Path,
+    target: Path,
+    crs: str | None,
+    geometries: Sequence[shapely.Geometry],
+    columns: Sequence[AttributeColumn],
 ) -> None:
     columns = renamed(path, columns, _LONGEST_NAME)
     shp = target.with_suffix(".shp")

@@ -16,8 +16,8 @@ from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, choice, column, empty, holder, label, note, offer
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import whole_number
-from workstation.workflows.arguments import AnyPath
-from workstation.workflows.legend import extended_legend, is_in_use, legend_presets, set_legend
+from workstation.workflows.project.arguments import AnyPath
+from workstation.workflows.project.legend import extended_legend, is_in_use, legend_presets, set_legend
 
 _ABOUT = "The key labels a dot. A parent's total includes the classes under it. The code is the value in exported maps."
 

@@ -17,11 +17,11 @@ from workstation.gui.shell.restore_dialog import RestoreDialog
 from workstation.gui.widgets import files
 from workstation.store.damage import DamagedProjectError
 from workstation.store.database import DATABASE_NAME, is_project
-from workstation.workflows.project import Project
-from workstation.workflows.restoring import Restoration, restore_project
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.restoring import Restoration, restore_project
 
 if TYPE_CHECKING:
-    from workstation.workflows.import_request import ImportRequest
+    from workstation.workflows.imagery.import_request import ImportRequest
 
 _MOST_RECENT = 8
 

@@ -6,7 +6,7 @@ from workstation.gui.widgets.basics import column, label, note
 from workstation.gui.widgets.dialog import Dialog
 from workstation.store.backups import list_backups
 from workstation.store.damage import DamagedProjectError
-from workstation.workflows.restoring import describe_time
+from workstation.workflows.project.restoring import describe_time
 
 
 class RestoreDialog(Dialog):

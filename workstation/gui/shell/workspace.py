@@ -23,7 +23,7 @@ from workstation.gui.views.trajectory_plot import TrajectoryPlot
 from workstation.gui.views.view_grid import ViewGrid
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import STRETCH, column, holder, note
-from workstation.workflows.evidence import Pixel
+from workstation.workflows.imagery.evidence import Pixel
 
 _SIDEBAR_WIDTH, _PANEL_WIDTH = 176, 330
 

@@ -10,10 +10,10 @@ from workstation.gui.camera import Zoomable
 from workstation.gui.commands import CommandTable
 from workstation.gui.session import Session
 from workstation.workflows import results
-from workstation.workflows.evidence import Pixel
-from workstation.workflows.project import Project
+from workstation.workflows.imagery.evidence import Pixel
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
 
 
 class StepPanel(QWidget):

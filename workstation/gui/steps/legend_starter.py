@@ -6,7 +6,7 @@ from workstation.core.legend import Legend
 from workstation.gui.commands import CommandTable
 from workstation.gui.session import Session
 from workstation.gui.widgets.basics import column, note, plain_tip
-from workstation.workflows.legend import extended_legend, legend_presets, load_legend
+from workstation.workflows.project.legend import extended_legend, legend_presets, load_legend
 
 
 class LegendStarter(QWidget):

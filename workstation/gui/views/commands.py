@@ -11,8 +11,8 @@ from workstation.gui.state import FIRST_SHOWN
 from workstation.gui.views.date_strip import step_date
 from workstation.gui.views.layer_looks import looks_of
 from workstation.gui.views.overlays import OVERLAYS
-from workstation.workflows.channels import telling_dates
-from workstation.workflows.layers.evidence import radar_series
+from workstation.workflows.imagery.layers.evidence import radar_series
+from workstation.workflows.project.channels import telling_dates
 
 _PRODUCT_TIPS = {
     "product-1": "False colour, each band stretched on its own. Growing crops are red.",

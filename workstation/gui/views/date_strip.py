@@ -13,7 +13,7 @@ from workstation.gui.state import MOST_SHOWN, Display
 from workstation.gui.theme import theme
 from workstation.gui.views.image_view import date_text
 from workstation.store.records import Acquisition
-from workstation.workflows.labeling.facts import main_crop
+from workstation.workflows.questionnaire.facts import main_crop
 
 _WIDEST_CHIP = 96
 _MARGIN = 4

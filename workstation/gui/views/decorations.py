@@ -8,7 +8,7 @@ from functools import lru_cache
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
-from workstation.workflows.evidence import Pixel
+from workstation.workflows.imagery.evidence import Pixel
 
 INK, HALO, PLATE = QColor("white"), QColor(0, 0, 0, 200), QColor(20, 20, 20, 175)
 _MARGIN = 5

@@ -24,8 +24,8 @@ from workstation.gui.views.probe import Probe
 from workstation.workflows.clusters.evidence import Lasso, measured_in
 from workstation.workflows.clusters.labeling import describe_clusters
 from workstation.workflows.clusters.state import cluster_colour, latest_clusters
-from workstation.workflows.evidence import Reading, cap_extent, extent_of, scatter
-from workstation.workflows.segment import Segment
+from workstation.workflows.imagery.evidence import Reading, cap_extent, extent_of, scatter
+from workstation.workflows.project.segment import Segment
 
 _ABOUT = (
     "Each ellipse is a cluster, one standard deviation around its mean, in the colour of its label. "
@@ -38,7 +38,7 @@ _PICK_REACH = 25
 
 
 @dataclass(frozen=True, eq=False)
-class _Scene:
+class _Contents:
     """`extent` is (low, high) by channel. `shares` are in order of size."""
 
     channels: tuple[Channel, Channel]
@@ -50,7 +50,7 @@ class _Scene:
     shares: dict[int, float]
 
 
-def _scene(segment: Segment, axes: tuple[Axis, Axis], date: datetime.date) -> _Scene:
+def _scene(segment: Segment, axes: tuple[Axis, Axis], date: datetime.date) -> _Contents:
     clusters = latest_clusters(segment)
     channels = axes[0].on(date), axes[1].on(date)
     if segment.missing(channels):
@@ -77,7 +77,7 @@ def _scene(segment: Segment, axes: tuple[Axis, Axis], date: datetime.date) -> _S
     }
     total = sum(it.pixels for it in described)
     shares = {it.id: it.pixels / total for it in sorted(described, key=lambda it: -it.pixels)}
-    return _Scene(channels, axes == CAP_AXES, *measured, colours, shares)
+    return _Contents(channels, axes == CAP_AXES, *measured, colours, shares)
 
 
 class _LassoBox(pg.ViewBox):
@@ -99,7 +99,7 @@ class EllipsePlot(Plot):
     def __init__(self, session: Session, probe: Probe) -> None:
         super().__init__("Clusters", _ABOUT, "Greenness", "Brightness (counts)", _LassoBox(self))
         self._session, self._probe = session, probe
-        self._scene: _Scene | None = None
+        self._scene: _Contents | None = None
         self._density = pg.ImageItem(axisOrder="col-major")
         self.box.addItem(self._density, ignoreBounds=True)
         self._ellipses, self._path, self._lasso = (self.add_layer() for _ in range(3))
@@ -143,7 +143,7 @@ class EllipsePlot(Plot):
         if segment and display.active:
             self._session.jobs.start("ellipses", partial(_scene, segment, display.axes, display.active), self._land)
 
-    def _land(self, scene: _Scene | None) -> None:
+    def _land(self, scene: _Contents | None) -> None:
         self._scene = scene
         self._density.setVisible(scene is not None)
         if scene:
@@ -156,7 +156,7 @@ class EllipsePlot(Plot):
         self._draw_ellipses()
         self._draw_path()
 
-    def _name(self, scene: _Scene) -> None:
+    def _name(self, scene: _Contents) -> None:
         one_date = scene.channels[0].date == scene.channels[1].date
         across, up = (
             it.band.capitalize() + (f", {it.date.day} {it.date:%b}" if not one_date else "") for it in scene.channels

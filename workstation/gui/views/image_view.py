@@ -20,8 +20,8 @@ from workstation.gui.views.outlines import FieldLayer
 from workstation.gui.views.overlays import OVERLAYS
 from workstation.gui.views.pictures import Picture
 from workstation.gui.views.result_layers import spotlight
-from workstation.workflows.evidence import Pixel
-from workstation.workflows.labeling.facts import main_crop
+from workstation.workflows.imagery.evidence import Pixel
+from workstation.workflows.questionnaire.facts import main_crop
 
 
 @dataclass

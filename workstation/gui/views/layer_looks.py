@@ -11,10 +11,10 @@ from workstation.core.geometry import Window
 from workstation.core.imagery import layer_pictures as pictures
 from workstation.core.imagery.radar import POLARISATIONS
 from workstation.gui.views.layers import Key
-from workstation.gui.views.pictures import Source
+from workstation.gui.views.pictures import PictureSource
 from workstation.store.records import ExtraLayer, LayerKind
-from workstation.workflows.layers.evidence import RATIOS, nearest, radar_of, value_range
-from workstation.workflows.segment import Segment
+from workstation.workflows.imagery.layers.evidence import RATIOS, nearest, radar_of, value_range
+from workstation.workflows.project.segment import Segment
 
 IN_COLOUR = "Radar in colour"
 _ASSUMED_PIXEL_METRES = (30.0, 30.0)
@@ -22,7 +22,7 @@ _ASSUMED_PIXEL_METRES = (30.0, 30.0)
 
 @dataclass(frozen=True)
 class Look:
-    source: Source
+    source: PictureSource
     caption: str
     key: Key
 
@@ -47,7 +47,7 @@ def look_at(segment: Segment, title: str, date: datetime.date) -> Look | None:
     def look(name: str, key: Key, render: Callable[[Window], Bytes]) -> Look:
         days = (layer.date - date).days
         caption = f"{name} {layer.date.day} {layer.date:%b}" + f" ({days:+} d)".replace("-", "−") * bool(days)
-        return Look(Source((layer.file, title), render), caption, key)
+        return Look(PictureSource((layer.file, title), render), caption, key)
 
     if title != IN_COLOUR:
         limits = pictures.limits_of(band)
@@ -74,7 +74,7 @@ def _undated(segment: Segment, layer: ExtraLayer) -> Look:
         return pictures.relief(values, limits, spacing) if is_relief else pictures.tinted(values, limits)
 
     key = _ramp_key(limits, pictures.TERRAIN if is_relief else pictures.GREYS, layer.unit)
-    return Look(Source((layer.file, limits), render), layer.name, key)
+    return Look(PictureSource((layer.file, limits), render), layer.name, key)
 
 
 def _ramp_key(limits: tuple[float, float], ramp: tuple[str, ...], unit: str) -> Key:

@@ -10,8 +10,8 @@ from workstation.core.arrays import Booleans, Bytes, Integers
 from workstation.core.geometry import Window
 from workstation.core.imagery import Quality
 from workstation.core.imagery.composites import PRODUCTS
-from workstation.gui.views.pictures import Source
-from workstation.workflows.segment import Segment
+from workstation.gui.views.pictures import PictureSource
+from workstation.workflows.project.segment import Segment
 
 Key = dict[str, str]
 """The colour that stands for each name."""
@@ -22,12 +22,12 @@ MASK_COLOURS = {Quality.CLOUD: "#f0e442", Quality.SHADOW: "#56b4e9", Quality.SNO
 
 @dataclass(frozen=True)
 class Layer:
-    source: Source
+    source: PictureSource
     key: Key
 
 
-def film(segment: Segment, date: datetime.date, product: str) -> Source:
-    return Source(
+def film(segment: Segment, date: datetime.date, product: str) -> PictureSource:
+    return PictureSource(
         (segment.acquisition(date).file, product, segment.cap.title),
         lambda window: PRODUCTS[product].render(segment.image(date, window), segment.calibration(date)),
     )
@@ -43,7 +43,9 @@ def coloured(codes: Integers | Booleans, colours: Mapping[int, str]) -> Bytes:
 
 def keyed(identity: Hashable, key: Key, indexes_in: Callable[[Window], Integers]) -> Layer:
     """A layer of indexes into its key."""
-    return Layer(Source(identity, lambda window: coloured(indexes_in(window), dict(enumerate(key.values())))), key)
+    return Layer(
+        PictureSource(identity, lambda window: coloured(indexes_in(window), dict(enumerate(key.values())))), key
+    )
 
 
 def stored(segment: Segment, file: str | None, entries: Mapping[int, tuple[str, str]]) -> Layer | None:
@@ -51,7 +53,7 @@ def stored(segment: Segment, file: str | None, entries: Mapping[int, tuple[str, 
     if file is None:
         return None
     colours = {code: colour for code, (_, colour) in entries.items()}
-    source = Source(
+    source = PictureSource(
         (file, tuple(colours.items())), lambda it: coloured(segment.project.rasters.read_codes(file, it), colours)
     )
     return Layer(source, {name: colour for name, colour in entries.values() if name})

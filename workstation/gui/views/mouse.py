@@ -7,7 +7,7 @@ from PyQt6.QtGui import QMouseEvent, QSinglePointEvent, QWheelEvent
 
 from workstation.gui.session import Session
 from workstation.gui.tool import Gesture
-from workstation.workflows.evidence import Pixel
+from workstation.workflows.imagery.evidence import Pixel
 
 _CLICK_SLACK = 4
 _PICK_REACH = 9

@@ -12,14 +12,14 @@ from workstation.core.geometry import Window
 from workstation.core.labeling.published import PCG_THRESHOLD
 from workstation.gui.views import result_layers
 from workstation.gui.views.layers import MASK_COLOURS, Layer, coloured, keyed, legend_entries, stored
-from workstation.gui.views.pictures import Source
+from workstation.gui.views.pictures import PictureSource
 from workstation.store.records import Truth
 from workstation.workflows import results
 from workstation.workflows.fields.growing import Dates, grad_layer
 from workstation.workflows.fields.measuring import centre_mask, inset_of
-from workstation.workflows.labeling import colour_trend
-from workstation.workflows.labeling.facts import main_crop, pcg_layer
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.questionnaire import colour_trend
+from workstation.workflows.questionnaire.facts import main_crop, pcg_layer
 
 _CENTRE_COLOUR = "#ffffff"
 _PCG_BREAKS = (10, 20, PCG_THRESHOLD, 30, 35)
@@ -85,7 +85,7 @@ def _grad(segment: Segment, _: datetime.date, shown: Dates) -> Layer | None:
         levels = np.nan_to_num(grad_layer(segment, shown, window) / steepest, nan=-1).clip(-1, 1)
         return coloured(np.floor(levels * 255).clip(-1), {level: f"#{f'{level:02x}' * 3}" for level in range(256)})
 
-    return Layer(Source(("grad", *(segment.acquisition(date).file for date in shown)), render), {})
+    return Layer(PictureSource(("grad", *(segment.acquisition(date).file for date in shown)), render), {})
 
 
 def _steepest(segment: Segment, dates: Dates) -> float:
@@ -99,7 +99,7 @@ def _centres(segment: Segment, _: datetime.date, __: Dates) -> Layer | None:
         return coloured(centre_mask(segment, window), {1: _CENTRE_COLOUR}) & np.array([255, 255, 255, 127], np.uint8)
 
     key = segment.derived("centres key", object, (segment.fields, inset_of(segment.project)))
-    return Layer(Source(key, render), {"centre pixels": _CENTRE_COLOUR})
+    return Layer(PictureSource(key, render), {"centre pixels": _CENTRE_COLOUR})
 
 
 OVERLAYS = {

@@ -20,7 +20,7 @@ _SETTLE_MILLISECONDS = 40
 
 
 @dataclass(frozen=True)
-class Source:
+class PictureSource:
     """`render` gives the colours (rows, cols, 4) of a window, on a worker. Equal keys mean equal pictures."""
 
     key: Hashable
@@ -42,7 +42,7 @@ class Picture(QObject):
     def __init__(self, session: Session, parent: QObject, camera: Camera | None = None) -> None:
         super().__init__(parent)
         self._session, self._camera = session, camera or session.camera
-        self._source: Source | None = None
+        self._source: PictureSource | None = None
         self._parts: dict[str, tuple[Window, QImage]] = {}
         self._settle = QTimer(self)
         self._settle.setSingleShot(True)
@@ -50,7 +50,7 @@ class Picture(QObject):
         self._camera.moved.connect(self._sharpen_soon)
         session.segment_changed.connect(self._clear)
 
-    def show(self, source: Source | None) -> None:
+    def show(self, source: PictureSource | None) -> None:
         """Turn to another source. The old picture stays until the new one is ready, so that nothing flashes."""
         if source == self._source:
             return

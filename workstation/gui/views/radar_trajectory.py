@@ -8,9 +8,9 @@ from workstation.core.arrays import Floats
 from workstation.gui.state import Selection
 from workstation.store.records import Field, LayerKind
 from workstation.workflows.clusters.evidence import lit_pixels
-from workstation.workflows.evidence import Curve
 from workstation.workflows.fields.measuring import typical_pixels
-from workstation.workflows.layers.evidence import (
+from workstation.workflows.imagery.evidence import Curve
+from workstation.workflows.imagery.layers.evidence import (
     LayerReading,
     radar_class_curves,
     radar_curve,
@@ -18,7 +18,7 @@ from workstation.workflows.layers.evidence import (
     radar_range,
     series_of,
 )
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.segment import Segment
 
 _MOST_PIXELS = 2000
 

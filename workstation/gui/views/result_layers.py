@@ -9,15 +9,15 @@ from workstation.core.arrays import Booleans, Bytes, Integers
 from workstation.core.geometry import Window
 from workstation.gui.state import Selection
 from workstation.gui.views.layers import UNKNOWN, Layer, coloured, film, keyed, legend_entries, stored
-from workstation.gui.views.pictures import Source
+from workstation.gui.views.pictures import PictureSource
 from workstation.store.records import Truth
 from workstation.workflows import results
 from workstation.workflows.classification.scoring import ERROR_CLASSES, error_map
 from workstation.workflows.classification.state import UNCLASSIFIED, ClassMap
 from workstation.workflows.clusters.evidence import Lasso, lit_pixels
 from workstation.workflows.clusters.state import Clusters, cluster_colour, map_key
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
 
 _CONFIDENCE_BREAKS = (0.5, 0.7, 0.9, 0.99)
 _CONFIDENCE_COLOURS = {
@@ -38,7 +38,7 @@ def clusters(segment: Segment, *_: object) -> Layer | None:
         found = Clusters.of(segment, result)
         return coloured(found.ids_at(window), {number: cluster_colour(number) for number in found.signatures})
 
-    return Layer(Source(map_key(segment, result), render), {})
+    return Layer(PictureSource(map_key(segment, result), render), {})
 
 
 def mean_image(segment: Segment, date: datetime.date, _: object) -> Layer | None:
@@ -58,7 +58,7 @@ def mean_image(segment: Segment, date: datetime.date, _: object) -> Layer | None
         is_pure = np.isfinite(found.means_at(window)[..., 0]) if found.is_readable else True
         return coloured(found.ids_at(window) * is_pure, means | {0: UNKNOWN})
 
-    return Layer(Source((map_key(segment, result), imagery.key), render), {"mixed pixels": UNKNOWN})
+    return Layer(PictureSource((map_key(segment, result), imagery.key), render), {"mixed pixels": UNKNOWN})
 
 
 def classes(segment: Segment, *_: object) -> Layer | None:
@@ -89,7 +89,7 @@ def errors(segment: Segment, *_: object) -> Layer | None:
     return keyed((result.file, truth[0].file), ERROR_CLASSES, lambda window: error_map(segment, result, window))
 
 
-def spotlight(segment: Segment, selection: Selection) -> Source | None:
+def spotlight(segment: Segment, selection: Selection) -> PictureSource | None:
     """Dims all but the pixels of the selected clusters, or those within the lasso."""
     result, lit = results.latest(segment, Kind.CLUSTERS), selection.lit
     if lit is None:
@@ -100,5 +100,7 @@ def spotlight(segment: Segment, selection: Selection) -> Source | None:
     return lighting((basis, lit), lambda window: lit_pixels(segment, lit, window))
 
 
-def lighting(key: Hashable, lit_in: Callable[[Window], Booleans]) -> Source:
-    return Source(key, lambda window: np.where(lit_in(window)[..., None], np.uint8(0), np.array(_SHADE, np.uint8)))
+def lighting(key: Hashable, lit_in: Callable[[Window], Booleans]) -> PictureSource:
+    return PictureSource(
+        key, lambda window: np.where(lit_in(window)[..., None], np.uint8(0), np.array(_SHADE, np.uint8))
+    )

@@ -12,7 +12,7 @@ from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views import decorations
 from workstation.gui.views.layers import Key
-from workstation.gui.views.pictures import Picture, Source
+from workstation.gui.views.pictures import Picture, PictureSource
 
 _CLICK_SLACK = 4
 
@@ -38,7 +38,11 @@ class SideView(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
 
     def present(
-        self, title: str, sources: Sequence[Source | None] = (None, None), key: Key | None = None, colour: str = ""
+        self,
+        title: str,
+        sources: Sequence[PictureSource | None] = (None, None),
+        key: Key | None = None,
+        colour: str = "",
     ) -> None:
         """`sources` are a picture, and one to lay over it."""
         self._title, self._key, self._colour = title, key or {}, colour

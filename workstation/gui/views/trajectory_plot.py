@@ -18,9 +18,9 @@ from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.views.probe import Probe
 from workstation.gui.views.radar_trajectory import RadarCurves, radar_points
 from workstation.gui.widgets.basics import choice, offer
-from workstation.workflows.evidence import Curve, Reading, class_curves, green_number_range
-from workstation.workflows.labeling.facts import main_crop
-from workstation.workflows.layers.evidence import radar_series
+from workstation.workflows.imagery.evidence import Curve, Reading, class_curves, green_number_range
+from workstation.workflows.imagery.layers.evidence import radar_series
+from workstation.workflows.questionnaire.facts import main_crop
 
 _ABOUT = (
     "The green number is tasselled-cap greenness above that of the date's bare soil, in counts of 0.004 reflectance.\n"

@@ -14,7 +14,7 @@ from workstation.gui.views.decorations import Marker
 from workstation.gui.views.image_view import ImageView, Marks
 from workstation.gui.views.layer_looks import looks_of
 from workstation.gui.views.outlines import FieldLayer
-from workstation.workflows.labels import verdicts
+from workstation.workflows.labels.standing import verdicts
 
 _GAP = 3
 

@@ -10,7 +10,7 @@ from workstation.gui.session import Session
 from workstation.gui.widgets.basics import choice, form, offer
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.path_field import PathField
-from workstation.workflows.fields.parcels import guess_class_column
+from workstation.workflows.labels.parcels import guess_class_column
 
 
 class PolygonOptions(QWidget):

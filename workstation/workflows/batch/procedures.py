@@ -14,14 +14,14 @@ from workstation.core.methods import MethodTable, checked_seed
 from workstation.store.records import Result
 from workstation.store.tables import converter
 from workstation.workflows import results
-from workstation.workflows.arguments import as_date, as_dates
 from workstation.workflows.classification.classifying import classify, usual_classifier
-from workstation.workflows.classification.recipes import TEXTBOOK
-from workstation.workflows.clusters.finding import cluster
+from workstation.workflows.classification.extending import extend, is_extended
+from workstation.workflows.classification.recipes import SUM_OF_DENSITIES
+from workstation.workflows.clusters.clustering import cluster
 from workstation.workflows.estimation.estimating import ESTIMATORS, estimate
-from workstation.workflows.extension.extending import extend, is_extended
+from workstation.workflows.project.arguments import as_date, as_dates
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ class Request:
         parameters = asdict(method.configure(self._parameters()))
         if self.procedure != "extend":
             return _was_made(result, method.name, options | parameters)
-        class_map, classifier = results.fresh(segment, Kind.CLASSES), options.pop("classifier") or TEXTBOOK
+        class_map, classifier = results.fresh(segment, Kind.CLASSES), options.pop("classifier") or SUM_OF_DENSITIES
         is_mapped = class_map is not None and class_map.method == classifier and is_extended(segment)
         return is_mapped and _was_made(result, method.name, options | {"sources": self.sources, "settings": parameters})
 

@@ -11,12 +11,12 @@ from workstation.core.progress import CancelledError, tracked
 from workstation.workflows.batch.dask_workers import DaskWorkers
 from workstation.workflows.batch.local import LocalWorkers, usable_cores
 from workstation.workflows.batch.outcomes import BatchOutcome, BatchStatus, failure
-from workstation.workflows.batch.parcels import Delivery, pack, unpack, work_on
+from workstation.workflows.batch.payloads import Delivery, pack, unpack, work_on
 from workstation.workflows.batch.procedures import Request
 from workstation.workflows.batch.tiles import is_large, run_by_blocks
 from workstation.workflows.batch.workers import NoWorkersError, WorkerLostError, Workers, first_finished
-from workstation.workflows.project import Project
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
 
 MOST_WORKERS = 256
 

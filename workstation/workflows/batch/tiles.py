@@ -15,11 +15,11 @@ from workstation.core.geometry import Window
 from workstation.store.batch_files import KeptBlocks
 from workstation.workflows import results
 from workstation.workflows.batch.dask_workers import DaskWorkers
-from workstation.workflows.batch.parcels import involved, raster_bytes
+from workstation.workflows.batch.payloads import involved, raster_bytes
 from workstation.workflows.batch.procedures import Request
 from workstation.workflows.batch.workers import first_finished
 from workstation.workflows.classification.mapping import BlockRunner, blocks_run_by, run_locally
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.segment import Segment
 
 Reader = Callable[[Window], Floats]
 _MOST_SENT_PIXELS = 2048 * 2048

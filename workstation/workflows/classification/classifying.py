@@ -15,11 +15,10 @@ from workstation.core.classification import (
 from workstation.core.methods import checked_seed
 from workstation.store.records import FROM_CLUSTERS
 from workstation.workflows import results
-from workstation.workflows.arguments import AnyDate, as_dates
 from workstation.workflows.classification.mapping import make_map
 from workstation.workflows.classification.recipes import (
-    IN_SURROUNDINGS,
-    TEXTBOOK,
+    GAUSSIAN_PROCESS,
+    SUM_OF_DENSITIES,
     Recipe,
     classifier_for,
     recipe_of,
@@ -28,8 +27,9 @@ from workstation.workflows.classification.recipes import (
 from workstation.workflows.classification.state import ClassMap, map_shares
 from workstation.workflows.clusters.state import Clusters, latest_clusters
 from workstation.workflows.extension.carrying import local_classes
+from workstation.workflows.project.arguments import AnyDate, as_dates
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
 
 _FROM_LABELS = ("labels", "dots", "fields")
 
@@ -92,14 +92,14 @@ def usual_classifier(segment: Segment, training: str | None = None) -> str:
     """The Gaussian process, which learns from dots and fields; but clusters that were labelled are not passed over."""
     clusters = latest_clusters(segment)
     by_clusters = (clusters and clusters.work.classes) or any(dot.design == FROM_CLUSTERS for dot in segment.dots)
-    return IN_SURROUNDINGS if training in _FROM_LABELS or not (training or by_clusters) else TEXTBOOK
+    return GAUSSIAN_PROCESS if training in _FROM_LABELS or not (training or by_clusters) else SUM_OF_DENSITIES
 
 
 def looks_at_surroundings(segment: Segment) -> bool:
     """Whether the class map is, or would be, the Gaussian process's own, learned from dots."""
     if (result := results.latest(segment, Kind.CLASSES)) is None:
-        return usual_classifier(segment) == IN_SURROUNDINGS
-    return result.method == IN_SURROUNDINGS and result.parameters["training"] in (None, "labels", "dots")
+        return usual_classifier(segment) == GAUSSIAN_PROCESS
+    return result.method == GAUSSIAN_PROCESS and result.parameters["training"] in (None, "labels", "dots")
 
 
 def current_class_map(segment: Segment) -> ClassMap:
@@ -122,9 +122,9 @@ def spared_map(segment: Segment, *, textbook: bool = True) -> SparedMap:
     Unless the analyst has chosen another, the `textbook` map is the sum of the clusters' densities.
     """
     if textbook and looks_at_surroundings(segment):
-        training, inputs = training_for(segment, TEXTBOOK, Recipe())
+        training, inputs = training_for(segment, SUM_OF_DENSITIES, Recipe())
         inputs |= results.fingerprint(segment, "class for other", "classifier")
-        ids, classifier = classifier_for(segment, TEXTBOOK, training, {})
+        ids, classifier = classifier_for(segment, SUM_OF_DENSITIES, training, {})
         return segment.derived(
             "textbook map", lambda: SparedMap(make_map(segment, classifier, ids)[0], ids, inputs), inputs
         )

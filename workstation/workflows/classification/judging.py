@@ -12,14 +12,14 @@ from workstation.core.errors import InputError, NotReadyError
 from workstation.core.listing import Cell, Listing
 from workstation.core.signature import Channel, Signature
 from workstation.workflows import results
-from workstation.workflows.channels import analysis_channels, layer_channels
 from workstation.workflows.classification.state import ClassMap
 from workstation.workflows.clusters.labeling import cluster_classes
 from workstation.workflows.clusters.state import cluster_colour, latest_clusters
-from workstation.workflows.layers.evidence import Scale, scale_of
+from workstation.workflows.clusters.training_pixels import labelled_pixels
+from workstation.workflows.imagery.layers.evidence import Scale, scale_of
+from workstation.workflows.project.channels import analysis_channels, layer_channels
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.samples import labelled_pixels
-from workstation.workflows.segment import Segment
 
 SUBJECTS = {"labels": "Classes, from dots and fields", "map": "Classes, from the map", "clusters": "Clusters"}
 _BINS = 40

@@ -17,9 +17,9 @@ from workstation.core.geometry import Window
 from workstation.core.geometry.shapes import Shape, burn
 from workstation.core.parallel import in_parallel, one_thread_for_algebra
 from workstation.core.progress import notify, tracked
-from workstation.workflows.channels import optical_dates
 from workstation.workflows.fields.growing import found_outlines
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.channels import optical_dates
+from workstation.workflows.project.segment import Segment
 
 BlockRunner = Callable[[Classifier, Sequence[Window], Callable[[Window], Floats]], Iterator[Classified]]
 """Given a classifier, some windows and the way to read one, it yields what each window is classified as, in order."""

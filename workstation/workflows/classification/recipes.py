@@ -15,10 +15,10 @@ from workstation.core.classification import (
 from workstation.store.records import Result
 from workstation.workflows import results
 from workstation.workflows.classification.training import train_on
-from workstation.workflows.labels import verdicts
-from workstation.workflows.segment import Segment
+from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.project.segment import Segment
 
-IN_SURROUNDINGS, TEXTBOOK = "gaussian-process", "sum-of-densities"
+GAUSSIAN_PROCESS, SUM_OF_DENSITIES = "gaussian-process", "sum-of-densities"
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def training_for(
     """A method that would take labels makes do with clusters where only those have been labelled, by hand."""
     has_labels = verdicts(segment) or any(field.class_id for field in segment.fields)
     source = recipe.training or CLASSIFIERS[method].needs or ("labels" if has_labels else "clusters")
-    options = {"spare_type_2": spare_type_2, "in_surroundings": method == IN_SURROUNDINGS}
+    options = {"spare_type_2": spare_type_2, "in_surroundings": method == GAUSSIAN_PROCESS}
     return train_on(segment, source, recipe.dates, recipe.features, recipe.seed, recipe.layers, **options)
 
 

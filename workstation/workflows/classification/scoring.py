@@ -19,9 +19,9 @@ from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.classification.state import UNCLASSIFIED, ClassMap, map_shares
 from workstation.workflows.clusters.labeling import cluster_classes
 from workstation.workflows.clusters.state import NO_CLUSTER, Clusters, latest_clusters
+from workstation.workflows.labels.truth import NO_TRUTH, truth_at
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
-from workstation.workflows.truth import NO_TRUTH, truth_at
 
 ERROR_CLASSES = {"right": "#707070", "wrong, at an edge": "#56b4e9", "wrong": "#e69f00"}
 

@@ -8,7 +8,7 @@ from workstation.core.arrays import Floats, Integers
 from workstation.core.geometry import Window
 from workstation.store.records import Result
 from workstation.workflows import results
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.segment import Segment
 
 UNCLASSIFIED = "unclassified"
 

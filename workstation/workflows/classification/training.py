@@ -13,17 +13,17 @@ from workstation.core.progress import notify
 from workstation.core.words import some_of
 from workstation.formats.signatures import SignatureSet, named, read_signatures, write_signatures
 from workstation.workflows import results
-from workstation.workflows.arguments import AnyPath
-from workstation.workflows.channels import analysis_channels
-from workstation.workflows.clusters.finding import cluster, current_clusters
+from workstation.workflows.clusters.clustering import cluster, current_clusters
 from workstation.workflows.clusters.labeling import cluster_classes, training_dots
 from workstation.workflows.clusters.state import latest_clusters
+from workstation.workflows.clusters.training_pixels import labelled_pixels, labelled_points, training_from_clusters
 from workstation.workflows.extension.carrying import carried_training
 from workstation.workflows.extension.matching import current_extension
 from workstation.workflows.imagery.surroundings import context_of, described_at
-from workstation.workflows.legend import add_classes
-from workstation.workflows.samples import labelled_pixels, labelled_points, training_from_clusters
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.arguments import AnyPath
+from workstation.workflows.project.channels import analysis_channels
+from workstation.workflows.project.legend import add_classes
+from workstation.workflows.project.segment import Segment
 
 TRAININGS = {
     "clusters": "Labelled clusters",

@@ -13,9 +13,9 @@ from workstation.core.progress import tracked
 from workstation.store.records import FROM_CLUSTERS, Dot
 from workstation.workflows.clusters.labeling import set_cluster_labeling
 from workstation.workflows.clusters.state import Clusters, Work, latest_clusters
-from workstation.workflows.dots import next_dot_id
+from workstation.workflows.labels.dots import next_dot_id
+from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.results import work_name
-from workstation.workflows.segment import Segment, positions
 
 MOST_DOTS_PER_CLUSTER = 100
 

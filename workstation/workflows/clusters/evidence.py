@@ -10,8 +10,8 @@ from workstation.core.arrays import Booleans
 from workstation.core.geometry import Window
 from workstation.core.signature import Channel, Signature
 from workstation.workflows.clusters.state import Clusters, latest_clusters
-from workstation.workflows.evidence import Curve
-from workstation.workflows.segment import Segment
+from workstation.workflows.imagery.evidence import Curve
+from workstation.workflows.project.segment import Segment
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from workstation.core.signature import Channel
 from workstation.store.records import Dot
 from workstation.workflows.clusters.state import NO_CLUSTER, Clusters
 from workstation.workflows.fields.measuring import inset_of, typical_pixels
-from workstation.workflows.labels import verdicts
-from workstation.workflows.segment import Segment, positions
+from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.project.segment import Segment, positions
 
 RULES = {
     "nearest-dot": "The nearest dot",

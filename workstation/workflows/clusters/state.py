@@ -16,8 +16,8 @@ from workstation.store.rasters import Points
 from workstation.store.records import FROM_CLUSTERS, Result
 from workstation.store.tables import converter
 from workstation.workflows import results
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
 
 NO_CLUSTER = 0
 _MOST_REMEASURED_PIXELS = 1_000_000

@@ -1,1 +1,1 @@
-"""A segment's estimate: its sample, its estimators, and how far to trust it."""
+"""A segment's estimate: its estimators, and how far to trust it."""

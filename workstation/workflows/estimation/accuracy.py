@@ -6,19 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.core.arrays import Integers
-from workstation.core.classification.process import ProcessParameters
+from workstation.core.classification.gaussian_process import ProcessParameters
 from workstation.core.estimation import Proportions, map_accuracy
 from workstation.core.listing import Cell, Listing
 from workstation.workflows import results
-from workstation.workflows.channels import analysis_channels
 from workstation.workflows.classification.classifying import looks_at_surroundings, spared_map
-from workstation.workflows.classification.recipes import IN_SURROUNDINGS
+from workstation.workflows.classification.recipes import GAUSSIAN_PROCESS
 from workstation.workflows.classification.state import UNCLASSIFIED
 from workstation.workflows.estimation.assisted import learn
 from workstation.workflows.estimation.classic import correcting_dots
-from workstation.workflows.estimation.sample import Labelled, sample_dots
+from workstation.workflows.project.channels import analysis_channels
+from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment, positions
+from workstation.workflows.sampling.labelled_sample import Labelled, sample_dots
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def accuracy(segment: Segment) -> MapAccuracy:
 
 def _left_out(segment: Segment) -> tuple[Labelled, Integers]:
     labelled, result = Labelled.among(segment, sample_dots(segment)), results.latest(segment, Kind.CLASSES)
-    if result is None or result.method != IN_SURROUNDINGS:
+    if result is None or result.method != GAUSSIAN_PROCESS:
         return labelled, learn(labelled).left_out(labelled.dots).argmax(axis=1)
     settings = results.settings_again(segment, result)
     channels = analysis_channels(segment, settings["dates"], settings["features"] or "bands", settings.get("layers"))

@@ -6,22 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.core.arrays import Floats, Integers
-from workstation.core.classification.process import MOST_SAMPLES, NOBODY, GaussianProcess, ProcessParameters
+from workstation.core.classification.gaussian_process import MOST_SAMPLES, NOBODY, GaussianProcess, ProcessParameters
 from workstation.core.estimation import assisted_estimate
 from workstation.core.signature import Channel
 from workstation.store.rasters import Points
 from workstation.store.records import Dot
 from workstation.workflows import results
-from workstation.workflows.channels import usual_channels
 from workstation.workflows.classification.classifying import current_class_map
-from workstation.workflows.estimation.designs import BALANCED
-from workstation.workflows.estimation.figures import Figures, figures_from
-from workstation.workflows.estimation.pool import Pool, groups_again, pool_of
-from workstation.workflows.estimation.sample import Labelled, indicators_of, sums_of
-from workstation.workflows.extension.extending import is_extended
+from workstation.workflows.classification.extending import is_extended
+from workstation.workflows.clusters.training_pixels import field_points
+from workstation.workflows.estimation.shares import EstimatedShares, shares_from
 from workstation.workflows.imagery.surroundings import context_of, described_at
-from workstation.workflows.samples import field_points
-from workstation.workflows.segment import Segment, covered, positions
+from workstation.workflows.project.channels import usual_channels
+from workstation.workflows.project.segment import Segment, covered, positions
+from workstation.workflows.sampling.designs import BALANCED
+from workstation.workflows.sampling.labelled_sample import Labelled, indicators_of, sums_of
+from workstation.workflows.sampling.pool import Pool, groups_again, pool_of
 
 _TRUST_IN_EXTENSION = 0.5
 
@@ -89,7 +89,7 @@ def learn(
     return Model(process, {dot.id: row for row, dot in enumerate(dots)}, described, usual, extended, segment)
 
 
-def assisted_figures(labelled: Labelled, *, every: int = 1) -> Figures:
+def assisted_shares(labelled: Labelled, *, every: int = 1) -> EstimatedShares:
     """`every` thins the pool, for a quick look."""
     segment, sums = labelled.segment, sums_of(labelled.segment.project.legend)
     model = learn(labelled)
@@ -110,7 +110,7 @@ def assisted_figures(labelled: Labelled, *, every: int = 1) -> Figures:
         balanced=_kept_out(labelled, model, owners[:, ::every], pulls, draws),
         overall_variance=(1 - pool.share) * (chances @ sums).var(axis=0) / len(pool.features),
     )
-    return figures_from(labelled, shares, model.left_out(labelled.passed_over) @ sums, inputs)
+    return shares_from(labelled, shares, model.left_out(labelled.passed_over) @ sums, inputs)
 
 
 def _prior(segment: Segment, usual: Floats, extended: Integers | None, points: Points) -> Floats:

@@ -7,12 +7,12 @@ from workstation.core.estimation import Proportions, regression_estimate, strati
 from workstation.store.rasters import Points
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import SparedMap, current_class_map, spared_map
+from workstation.workflows.classification.extending import is_extended
 from workstation.workflows.classification.state import map_shares
-from workstation.workflows.estimation.figures import Figures, figures_from
-from workstation.workflows.estimation.pool import pool_of
-from workstation.workflows.estimation.sample import Labelled, sample_dots, sums_of
-from workstation.workflows.extension.extending import is_extended
-from workstation.workflows.segment import Segment, positions
+from workstation.workflows.estimation.shares import EstimatedShares, shares_from
+from workstation.workflows.project.segment import Segment, positions
+from workstation.workflows.sampling.labelled_sample import Labelled, sample_dots, sums_of
+from workstation.workflows.sampling.pool import pool_of
 
 _NEIGHBOURHOOD = range(-2, 3)
 
@@ -23,7 +23,7 @@ def correcting_dots(segment: Segment) -> Labelled:
     return Labelled.among(segment, [dot for dot in sample_dots(segment) if dot.type == 2 or extended], "type 2 dots")
 
 
-def procedure_1(segment: Segment) -> Figures:
+def procedure_1(segment: Segment) -> EstimatedShares:
     labelled, spared = correcting_dots(segment), spared_map(segment)
     count = len(spared.classes) + 1
     areas = segment.areas(np.where(segment.frame(), spared.codes, count), count + 1)[:-1]
@@ -31,41 +31,41 @@ def procedure_1(segment: Segment) -> Figures:
     return _stratified(labelled, areas, strata, passed, spared.inputs)
 
 
-def regression(segment: Segment) -> Figures:
+def regression(segment: Segment) -> EstimatedShares:
     labelled, spared, sums = correcting_dots(segment), spared_map(segment), sums_of(segment.project.legend)
     overall, mapped = (_shares_around(spared, it) for it in (pool_of(segment).points, positions(labelled.dots)))
     shares = regression_estimate(labelled.sample, labelled.indicators, mapped, overall.mean(axis=0), sums=sums)
-    return figures_from(labelled, shares, np.tile(shares.proportion, (len(labelled.passed_over), 1)), spared.inputs)
+    return shares_from(labelled, shares, np.tile(shares.proportion, (len(labelled.passed_over), 1)), spared.inputs)
 
 
-def count_dots(segment: Segment) -> Figures:
+def count_dots(segment: Segment) -> EstimatedShares:
     labelled = Labelled.among(segment, sample_dots(segment))
     sample = labelled.sample
     return _stratified(labelled, sample.areas, sample.strata, np.full(len(labelled.passed_over), -1), {})
 
 
-def count_picked_dots(segment: Segment) -> Figures:
+def count_picked_dots(segment: Segment) -> EstimatedShares:
     labelled = Labelled.among(segment, segment.dots)
     shares = labelled.indicators.mean(axis=0) @ sums_of(segment.project.legend)
-    return Figures(Proportions.without_interval(shares), len(labelled.dots))
+    return EstimatedShares(Proportions.without_interval(shares), len(labelled.dots))
 
 
-def count_pixels(segment: Segment) -> Figures:
+def count_pixels(segment: Segment) -> EstimatedShares:
     by_name, legend = map_shares(segment, current_class_map(segment)), segment.project.legend
     shares = np.array([by_name[crop.name] for crop in legend]) @ sums_of(legend)
     caution = "Counting pixels is biased by the map's errors, so it has no interval."
     inputs = results.fingerprint(segment, "class map")
-    return Figures(Proportions.without_interval(shares), cautions=[caution], inputs=inputs)
+    return EstimatedShares(Proportions.without_interval(shares), cautions=[caution], inputs=inputs)
 
 
 def _stratified(
     labelled: Labelled, areas: Floats, strata: Integers, passed: Integers, inputs: dict[str, str]
-) -> Figures:
+) -> EstimatedShares:
     """A dot that was passed over is taken to be like the others of its stratum in `passed`, or else like all."""
     memberships = labelled.indicators @ sums_of(labelled.segment.project.legend)
     shares = stratified_estimate(areas, strata, memberships, labelled.sample.weights)
     expected = [memberships[strata == it].mean(axis=0) if it in strata else shares.proportion for it in passed]
-    return figures_from(labelled, shares, np.array(expected), inputs)
+    return shares_from(labelled, shares, np.array(expected), inputs)
 
 
 def _shares_around(spared: SparedMap, points: Points) -> Floats:

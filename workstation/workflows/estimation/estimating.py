@@ -11,16 +11,16 @@ from workstation.core.methods import Method, MethodTable, Parameters
 from workstation.store.records import Result
 from workstation.store.tables import converter
 from workstation.workflows import results
+from workstation.workflows.classification.extending import is_extended
 from workstation.workflows.classification.state import UNCLASSIFIED
+from workstation.workflows.clusters.training_pixels import is_labelled
 from workstation.workflows.estimation import classic
-from workstation.workflows.estimation.assisted import assisted_figures
-from workstation.workflows.estimation.figures import Figures, designated_areas
-from workstation.workflows.estimation.sample import Labelled, parents_in, sample_dots
-from workstation.workflows.extension.extending import is_extended
-from workstation.workflows.labels import verdicts
+from workstation.workflows.estimation.assisted import assisted_shares
+from workstation.workflows.estimation.shares import EstimatedShares, designated_areas
+from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.samples import is_labelled
-from workstation.workflows.segment import Segment
+from workstation.workflows.sampling.labelled_sample import Labelled, parents_in, sample_dots
 
 _NO_LOCAL_DOTS = "This is extended from other segments, and has no interval. Label dots here to correct it."
 _NO_DESIGN = "No dots were drawn by a design, so nothing corrects this result and it has no interval."
@@ -106,7 +106,7 @@ def running_estimate(segment: Segment) -> Estimate:
     return _described(segment, ESTIMATORS.default.name, _assisted(segment))
 
 
-def _described(segment: Segment, method: str, figures: Figures) -> Estimate:
+def _described(segment: Segment, method: str, figures: EstimatedShares) -> Estimate:
     excluded, counted = segment.areas(segment.seen(), 2).tolist()
     hectares = counted if segment.grid.metres_per_pixel else None
     legend, rows = segment.project.legend, _rows(figures, hectares)
@@ -138,7 +138,7 @@ def estimate_of(result: Result) -> Estimate:
     return converter.structure(result.summary, Estimate)
 
 
-def _rows(figures: Figures, hectares: float | None) -> list[ClassEstimate]:
+def _rows(figures: EstimatedShares, hectares: float | None) -> list[ClassEstimate]:
     shares = figures.shares
     swing = np.zeros((2, len(shares.proportion))) if figures.swing is None else figures.swing
     rows = []
@@ -148,16 +148,17 @@ def _rows(figures: Figures, hectares: float | None) -> list[ClassEstimate]:
     return rows
 
 
-def _assisted(segment: Segment) -> Figures:
-    return assisted_figures(Labelled.among(segment, sample_dots(segment)))
+def _assisted(segment: Segment) -> EstimatedShares:
+    return assisted_shares(Labelled.among(segment, sample_dots(segment)))
 
 
 def _with_a_sample(
-    estimator: Callable[[Segment], Figures], otherwise: Callable[[Segment], Figures] = classic.count_pixels
-) -> Callable[[Segment, Parameters], Figures]:
+    estimator: Callable[[Segment], EstimatedShares],
+    otherwise: Callable[[Segment], EstimatedShares] = classic.count_pixels,
+) -> Callable[[Segment, Parameters], EstimatedShares]:
     """Where there is something to map from but no sample to correct by, there is still a figure, without interval."""
 
-    def run(segment: Segment, _: Parameters) -> Figures:
+    def run(segment: Segment, _: Parameters) -> EstimatedShares:
         sample = sample_dots(segment)
         is_uncorrected = is_extended(segment) and len(verdicts(segment).keys() & {dot.id for dot in sample}) < 2
         if is_uncorrected and otherwise is classic.count_pixels:
@@ -169,7 +170,7 @@ def _with_a_sample(
     return run
 
 
-ESTIMATORS: MethodTable[Segment, Figures] = MethodTable(
+ESTIMATORS: MethodTable[Segment, EstimatedShares] = MethodTable(
     Method(
         "assisted",
         "Assisted estimate",

@@ -13,12 +13,12 @@ from workstation.core.errors import InputError
 from workstation.core.listing import Cell, Listing
 from workstation.core.methods import checked_seed
 from workstation.core.progress import notify, tracked
-from workstation.workflows.dots import DEFAULT_COUNT
-from workstation.workflows.estimation.designs import DESIGNS
 from workstation.workflows.estimation.estimating import ESTIMATORS, ClassEstimate
 from workstation.workflows.estimation.trials import copy_for_trials, try_once
-from workstation.workflows.segment import Segment
-from workstation.workflows.truth import NO_TRUTH, true_proportions, truth_at
+from workstation.workflows.labels.truth import NO_TRUTH, true_proportions, truth_at
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.sampling.designs import DESIGNS
+from workstation.workflows.sampling.drawing import DEFAULT_COUNT
 
 DEFAULT_DRAWS, MOST_DRAWS = 20, 10_000
 _NOTABLE_GAP = 0.01

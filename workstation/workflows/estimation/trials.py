@@ -14,13 +14,14 @@ from workstation.core.progress import quietly, tracked
 from workstation.store.records import Dot, Truth
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import classify, current_class_map, spared_map
-from workstation.workflows.dots import DEFAULT_COUNT, draw_dots, remove_dots
-from workstation.workflows.estimation.designs import BY_CLASS
 from workstation.workflows.estimation.estimating import Estimate, estimate
-from workstation.workflows.labels import label_from_truth
-from workstation.workflows.project import Project
-from workstation.workflows.segment import Segment
-from workstation.workflows.truth import NO_TRUTH, true_proportions, truth_at
+from workstation.workflows.labels.dots import remove_dots
+from workstation.workflows.labels.editing import label_from_truth
+from workstation.workflows.labels.truth import NO_TRUTH, true_proportions, truth_at
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.sampling.designs import BY_CLASS
+from workstation.workflows.sampling.drawing import DEFAULT_COUNT, draw_dots
 
 _MOST_GRIDS = 20
 

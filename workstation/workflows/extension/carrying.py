@@ -15,10 +15,10 @@ from workstation.workflows import results
 from workstation.workflows.clusters.evidence import measured_in
 from workstation.workflows.clusters.labeling import training_dots
 from workstation.workflows.clusters.state import NO_CLUSTER, Clusters
+from workstation.workflows.clusters.training_pixels import known_pixels, training_from_clusters
 from workstation.workflows.extension.state import Extension, Transfer
+from workstation.workflows.project.segment import positions
 from workstation.workflows.results import Kind
-from workstation.workflows.samples import known_pixels, training_from_clusters
-from workstation.workflows.segment import positions
 
 _VOTERS = 25_000
 """About the pixels of the paper's segments, for which it set the least number of votes."""

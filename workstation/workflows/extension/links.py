@@ -16,10 +16,10 @@ from workstation.core.extension.dates import pair_off
 from workstation.core.geometry import Window
 from workstation.core.signature import Channel, Signature
 from workstation.store.rasters import Points
-from workstation.workflows.channels import ANALYSIS_DATES, optical_dates, telling_dates
 from workstation.workflows.clusters.state import latest_clusters
-from workstation.workflows.labeling.facts import main_crop
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.channels import ANALYSIS_DATES, optical_dates, telling_dates
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.questionnaire.facts import main_crop
 
 FINE_CLUSTERS = IsoclsParameters(split_deviation=1.5)
 """The usual settings can leave a plain scene too few clusters to fit a line through."""

@@ -15,14 +15,14 @@ from workstation.core.listing import Listing
 from workstation.core.progress import notify, tracked
 from workstation.store.tables import converter
 from workstation.workflows import results
-from workstation.workflows.clusters.finding import cluster
+from workstation.workflows.clusters.clustering import cluster
 from workstation.workflows.clusters.state import latest_clusters
+from workstation.workflows.clusters.training_pixels import is_labelled
 from workstation.workflows.extension.links import FINE_CLUSTERS, DatePair, link
 from workstation.workflows.extension.state import Extension, Transfer, latest_extension, require_extension
-from workstation.workflows.project import Project
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.samples import is_labelled
-from workstation.workflows.segment import Segment
 
 CARRIED = {"classifier": "A classifier, or its signatures", "labels": "Cluster labels, by reverse votes"}
 _MOST_GROUPED = 60

@@ -12,8 +12,8 @@ from workstation.store.records import Result
 from workstation.store.tables import converter
 from workstation.workflows import results
 from workstation.workflows.extension.links import Link
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
 
 DECISIONS: dict[str, State] = {"accept": "accepted", "pin": "pinned", "reject": "rejected"}
 

@@ -13,9 +13,9 @@ from workstation.core.geometry.coverage import Changes, Coverage, overlap, witho
 from workstation.core.geometry.shapes import Point, Shape, common, minus, repaired
 from workstation.core.legend import OTHER
 from workstation.store.records import Designation, Field
-from workstation.workflows.arguments import AnyDate, as_dates
-from workstation.workflows.legend import add_classes
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.arguments import AnyDate, as_dates
+from workstation.workflows.project.legend import add_classes
+from workstation.workflows.project.segment import Segment
 
 
 def coverage_of(segment: Segment, *, proposed: bool = False) -> Coverage:

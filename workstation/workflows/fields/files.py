@@ -14,12 +14,12 @@ from workstation.core.legend import name_key
 from workstation.core.progress import tracked
 from workstation.formats.vectors import NEEDS_DEGREES, Feature, Value, write_features
 from workstation.store.records import Designation, Field
-from workstation.workflows.arguments import AnyPath, as_dates
 from workstation.workflows.fields.editing import clear_proposals_from, coverage_of, encoded, ensure_other, new_ids
 from workstation.workflows.fields.measuring import class_name, field_hectares
-from workstation.workflows.fields.parcels import Parcel, read_parcels, report
-from workstation.workflows.legend import add_classes
-from workstation.workflows.segment import Segment
+from workstation.workflows.labels.parcels import Parcel, read_parcels, report
+from workstation.workflows.project.arguments import AnyPath, as_dates
+from workstation.workflows.project.legend import add_classes
+from workstation.workflows.project.segment import Segment
 
 MOST_FIELDS = 100_000
 _OWN_COLUMNS = {"field_no": "field_no_2", "class": "class_name", "hectares": "hectares_2", "du_dates": "du_dates_2"}

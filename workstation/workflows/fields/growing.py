@@ -15,10 +15,10 @@ from workstation.core.geometry.shapes import Shape, minus, parts, united
 from workstation.core.imagery.gradient import grad
 from workstation.core.progress import tracked
 from workstation.store.records import Field
-from workstation.workflows.arguments import AnyDate, as_dates
-from workstation.workflows.channels import choose_channels, telling_dates
 from workstation.workflows.fields.editing import add_field, coverage_of, encoded, new_ids
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.arguments import AnyDate, as_dates
+from workstation.workflows.project.channels import choose_channels, telling_dates
+from workstation.workflows.project.segment import Segment
 
 Dates = Sequence[datetime.date]
 TOLERANCES = (0.25, 4.0)

@@ -16,11 +16,11 @@ from workstation.core.labeling.purity import LEAST_TRAINING_PIXELS, looks_like_t
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel, Signature
 from workstation.store.records import Designation, Field
-from workstation.workflows.channels import choose_channels, telling_dates
-from workstation.workflows.evidence import Curve, cap_channels
 from workstation.workflows.fields.editing import coverage_of
-from workstation.workflows.project import Project
-from workstation.workflows.segment import Segment
+from workstation.workflows.imagery.evidence import Curve, cap_channels
+from workstation.workflows.project.channels import choose_channels, telling_dates
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
 
 _MOST_SAMPLED_PIXELS = 1_000_000
 MOST_INSET = 20

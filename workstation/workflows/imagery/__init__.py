@@ -1,1 +1,1 @@
-"""Bringing imagery into a segment, preparing it, and reading its pixels."""
+"""Bringing imagery into a segment, preparing it, and looking at it."""

@@ -13,8 +13,8 @@ from workstation.formats.rasters.aligned import check_alignable
 from workstation.formats.rasters.guess import Guess
 from workstation.formats.rasters.sources import Source
 from workstation.store.records import Acquisition
-from workstation.workflows.project import Project
-from workstation.workflows.segment import Segment, shared_bands
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment, shared_bands
 
 MOST_PIXELS = 500_000_000
 MOST_DATES = 1000

@@ -5,9 +5,9 @@ from dataclasses import replace
 from workstation.core.errors import InputError
 from workstation.core.legend import tidy_name
 from workstation.formats.sensors import caps_for
-from workstation.workflows.arguments import AnyDate, as_date
 from workstation.workflows.imagery.framing import with_pixel_size
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.arguments import AnyDate, as_date
+from workstation.workflows.project.segment import Segment
 
 
 def remove_date(segment: Segment, date: AnyDate) -> None:

@@ -16,7 +16,7 @@ from workstation.core.progress import notify
 from workstation.formats.rasters.aligned import footprint, overlaps
 from workstation.formats.rasters.sources import Source
 from workstation.formats.vectors import read_features
-from workstation.workflows.map_shapes import in_pixels, polygons_in, source_crs
+from workstation.workflows.project.map_shapes import in_pixels, polygons_in, source_crs
 
 Bounds = tuple[float, float, float, float]
 _MUCH_COARSER = 1.2

@@ -17,14 +17,13 @@ from workstation.core.imagery.radar import POLARISATIONS
 from workstation.core.legend import tidy_name
 from workstation.core.progress import notify, tracked
 from workstation.core.words import counted
+from workstation.formats.rasters.discovery import find_rasters
 from workstation.formats.rasters.files import files_held_open
-from workstation.formats.rasters.finding import find_rasters
 from workstation.formats.rasters.guess import Guess, Hints, guess_rasters
 from workstation.formats.rasters.radar import RadarBand, is_radar, radar_bands
 from workstation.formats.rasters.sources import Source, sources_of
 from workstation.store.geotiff import Encoding
 from workstation.store.records import Acquisition, Designation, Field, SegmentRecord
-from workstation.workflows.arguments import AnyDate, AnyPath, as_dates, as_paths
 from workstation.workflows.imagery.checking import (
     check_all_alignable,
     check_limits,
@@ -33,9 +32,10 @@ from workstation.workflows.imagery.checking import (
     sources_showing,
 )
 from workstation.workflows.imagery.framing import Area, Bounds, frame, with_pixel_size
-from workstation.workflows.layers.adding import add_radar, no_segment_for
-from workstation.workflows.project import Project
-from workstation.workflows.segment import Segment
+from workstation.workflows.imagery.layers.adding import add_radar, no_segment_for
+from workstation.workflows.project.arguments import AnyDate, AnyPath, as_dates, as_paths
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
 
 _SENSOR_FOLDER = re.compile(r"[sl]\d|hls|landsat|sentinel.?2", re.IGNORECASE)
 

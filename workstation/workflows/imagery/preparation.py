@@ -17,8 +17,8 @@ from workstation.core.progress import notify, tracked
 from workstation.core.registration import Warp, resample
 from workstation.core.registration.resampling import REACH
 from workstation.store.geotiff import Encoding
-from workstation.workflows.arguments import AnyDate, as_dates
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.arguments import AnyDate, as_dates
+from workstation.workflows.project.segment import Segment
 
 _STRIP_ROWS = 256
 _MARGIN = 32

@@ -11,7 +11,7 @@ from workstation.core.parallel import in_parallel, one_thread_for_algebra
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.store.rasters import Points
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.segment import Segment
 
 _PIXELS_A_PATCH_COSTS = 80
 _BLOCK_SIDE = 512

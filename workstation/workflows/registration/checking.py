@@ -17,10 +17,10 @@ from workstation.core.progress import tracked
 from workstation.core.registration import Shift
 from workstation.core.registration.shift import Edges, edges_of, layers_of_codes, match_edges
 from workstation.store.records import Field, Truth
-from workstation.workflows.arguments import AnyDate
-from workstation.workflows.channels import telling_dates
-from workstation.workflows.segment import Segment
-from workstation.workflows.truth import NO_TRUTH, truth_at
+from workstation.workflows.labels.truth import NO_TRUTH, truth_at
+from workstation.workflows.project.arguments import AnyDate
+from workstation.workflows.project.channels import telling_dates
+from workstation.workflows.project.segment import Segment
 
 TRUTH, FIELDS = "truth", "fields"
 Subject = datetime.date | str

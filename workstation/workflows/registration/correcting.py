@@ -13,7 +13,6 @@ from workstation.core.progress import notify, tracked
 from workstation.core.registration import PointFit, Shift, Warp, fit_control_points
 from workstation.core.registration.shift import edges_of, match_edges, tie_points
 from workstation.store.records import Truth
-from workstation.workflows.arguments import AnyDate, AnyPath, as_date
 from workstation.workflows.imagery.preparation import (
     Preview,
     Registration,
@@ -21,11 +20,12 @@ from workstation.workflows.imagery.preparation import (
     preparation_of,
     registration_of,
 )
+from workstation.workflows.project.arguments import AnyDate, AnyPath, as_date
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.registration import checking
 from workstation.workflows.registration.checking import FIELDS, NEGLIGIBLE_SHIFT, TRUTH, Subject, too_weak, trusted
 from workstation.workflows.registration.photos import fitted_from
 from workstation.workflows.registration.shifting import original_truth, shift_fields, shift_truth
-from workstation.workflows.segment import Segment
 
 _BLOCK_SIDE = 64
 

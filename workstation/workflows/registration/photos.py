@@ -14,10 +14,10 @@ from workstation.core.registration import PointFit, Warp, fit_control_points
 from workstation.formats.control_points import in_image, read_control_points
 from workstation.formats.rasters.files import RasterFile, open_rasters, opened
 from workstation.store.records import Field
-from workstation.workflows.arguments import AnyPath
 from workstation.workflows.fields.files import add_parcels
-from workstation.workflows.fields.parcels import read_parcels
-from workstation.workflows.segment import Segment
+from workstation.workflows.labels.parcels import read_parcels
+from workstation.workflows.project.arguments import AnyPath
+from workstation.workflows.project.segment import Segment
 
 _SAMPLE_PIXELS = 40_000
 

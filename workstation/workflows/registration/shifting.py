@@ -8,10 +8,10 @@ import shapely
 from workstation.core.errors import NotReadyError
 from workstation.store.records import Truth
 from workstation.workflows.fields.editing import encoded
+from workstation.workflows.labels.truth import UNKNOWN_INDEX
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.registration import checking
 from workstation.workflows.registration.checking import FIELDS, TRUTH, trusted
-from workstation.workflows.segment import Segment
-from workstation.workflows.truth import UNKNOWN_INDEX
 
 
 @dataclass(frozen=True)

@@ -17,18 +17,18 @@ from workstation.core.words import counted
 from workstation.formats.reports import check_report_name, write_report
 from workstation.formats.reports.blocks import Bar, Block, Caution, Chart, Pictures, Report
 from workstation.workflows import results
-from workstation.workflows.arguments import AnyPath
-from workstation.workflows.channels import telling_dates
 from workstation.workflows.classification.classifying import current_class_map
+from workstation.workflows.classification.extending import is_extended
 from workstation.workflows.classification.state import UNCLASSIFIED
 from workstation.workflows.estimation.accuracy import accuracy
 from workstation.workflows.estimation.estimating import ClassEstimate, Estimate, current_estimate
-from workstation.workflows.extension.extending import is_extended
 from workstation.workflows.extension.state import latest_extension
 from workstation.workflows.imagery.preparation import preparation_of
-from workstation.workflows.labels import standing_labels
+from workstation.workflows.labels.standing import standing_labels
+from workstation.workflows.project.arguments import AnyPath
+from workstation.workflows.project.channels import telling_dates
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
 
 _PICTURE_PIXELS = 250_000
 _DATES_SHOWN = 6

@@ -10,15 +10,15 @@ from workstation.core.errors import NotReadyError
 from workstation.core.estimation.survey.placement import cell_boxes, clipped
 from workstation.core.listing import Cell, Listing
 from workstation.formats.reports import check_report_name, write_report
-from workstation.formats.reports.blocks import Bar, Block, Caution, Chart, Outlines, Report
+from workstation.formats.reports.blocks import Bar, Block, Caution, Chart, PolygonMap, Report
 from workstation.workflows import results
-from workstation.workflows.arguments import AnyPath
 from workstation.workflows.estimation.accuracy import accuracy
-from workstation.workflows.project import Project
+from workstation.workflows.project.arguments import AnyPath
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.reports.segment_report import design_blocks, label_blocks, made_line, settings_text
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
-from workstation.workflows.survey import findings
+from workstation.workflows.survey import listings
 from workstation.workflows.survey.estimating import RegionalEstimate, estimate_region
 from workstation.workflows.survey.progress import Standing, standings
 from workstation.workflows.survey.state import Design, require_survey
@@ -41,14 +41,14 @@ def export_survey_report(project: Project, file: AnyPath) -> None:
     found = estimate_region(project)
     design, sample = require_survey(project).design, standings(project)
     segments = [it.segment for it in sample if it.segment]
-    regional, by_stratum = findings.estimate_listings(found)
+    regional, by_stratum = listings.estimate_listings(found)
     simulated: list[Block] = [Caution(_SIMULATED)] if project.recall("demo") else []
     sections: dict[str, Sequence[Block]] = {
         "Estimate": [*simulated, found.basis, *map(Caution, found.cautions), _chart(project, found), regional],
-        "Strata and segments": [_map(design, sample), findings.strata_listing(design, sample)],
+        "Strata and segments": [_map(design, sample), listings.strata_listing(design, sample)],
         "Estimates by stratum": [by_stratum],
         "The segments": _segments(sample),
-        "Sample design": [_METHOD, findings.sample_listing(design, sample), *design_blocks(segments)],
+        "Sample design": [_METHOD, listings.sample_listing(design, sample), *design_blocks(segments)],
         "Who labelled what": label_blocks(segments),
         "To repeat it": _recipe(design, sample, segments),
     }
@@ -62,16 +62,16 @@ def _chart(project: Project, found: RegionalEstimate) -> Chart:
     return Chart(bars, "{:,.0f} ha")
 
 
-def _map(design: Design, sample: Sequence[Standing]) -> Outlines:
-    colours = findings.stratum_colours(design)
+def _map(design: Design, sample: Sequence[Standing]) -> PolygonMap:
+    colours = listings.stratum_colours(design)
     passed_over = shapely.union_all(clipped(cell_boxes(design.grid, design.passed_over), design.region))
     shapes = [(county.shape, colours[county.stratum]) for county in design.counties]
     if not passed_over.is_empty:
-        shapes.append((passed_over, findings.PASSED_OVER_COLOUR))
-    shapes += [(it.site.shape, findings.colour_of(it)) for it in sample]
+        shapes.append((passed_over, listings.PASSED_OVER_COLOUR))
+    shapes += [(it.site.shape, listings.colour_of(it)) for it in sample]
     key = {f"stratum {number}": colour for number, colour in enumerate(colours, start=1)}
     marks = [(it.site.shape.representative_point(), str(number)) for number, it in enumerate(sample, start=1)]
-    return Outlines(shapes, key | findings.progress_key(design, sample), marks if len(marks) <= _MOST_MARKED else [])
+    return PolygonMap(shapes, key | listings.progress_key(design, sample), marks if len(marks) <= _MOST_MARKED else [])
 
 
 def _segments(sample: Sequence[Standing]) -> list[Block]:

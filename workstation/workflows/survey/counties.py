@@ -16,7 +16,7 @@ from workstation.core.progress import notify
 from workstation.core.words import some_of
 from workstation.formats.tables import Row, read_table
 from workstation.formats.vectors import Feature, Features, Value, read_features
-from workstation.workflows.map_shapes import equal_area_crs, known_crs, polygons_in, source_crs
+from workstation.workflows.project.map_shapes import equal_area_crs, known_crs, polygons_in, source_crs
 
 MOST_COUNTIES = 20_000
 _NAME_COLUMNS = ("county", "name", "county name", "district", "municipality", "region")

@@ -16,14 +16,14 @@ from workstation.formats.rasters.guess import Guess, Hints
 from workstation.formats.rasters.radar import RadarBand
 from workstation.formats.rasters.sources import sources_of
 from workstation.store.records import Designation, Field
-from workstation.workflows.arguments import AnyDate, AnyPath, as_dates
 from workstation.workflows.fields.editing import new_ids
 from workstation.workflows.imagery.framing import Area
 from workstation.workflows.imagery.importing import Cut, find_imagery, import_guesses
-from workstation.workflows.layers.adding import RADAR, add_radar, no_segment_for
-from workstation.workflows.map_shapes import ground_of, in_pixels
-from workstation.workflows.project import Project
-from workstation.workflows.segment import Segment
+from workstation.workflows.imagery.layers.adding import RADAR, add_radar, no_segment_for
+from workstation.workflows.project.arguments import AnyDate, AnyPath, as_dates
+from workstation.workflows.project.map_shapes import ground_of, in_pixels
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.survey.planning import sites_at
 from workstation.workflows.survey.state import Site, require_survey, sites_of, store_sites
 

@@ -10,7 +10,7 @@ from workstation.core.estimation.survey.allocation import LEAST_SEGMENTS
 from workstation.core.estimation.survey.regional import StratumSample, Totals, regional_totals, stratum_totals
 from workstation.core.words import some_of
 from workstation.workflows.estimation.estimating import ClassEstimate
-from workstation.workflows.project import Project
+from workstation.workflows.project.project import Project
 from workstation.workflows.survey.cutting import LEAST_SEEN
 from workstation.workflows.survey.progress import Stage, Standing, standings, update_estimates
 from workstation.workflows.survey.state import Design, Stratum, require_survey

@@ -14,7 +14,7 @@ from workstation.core.progress import notify, tracked
 from workstation.formats.rasters.aligned import footprint, read_aligned
 from workstation.formats.rasters.files import open_rasters
 from workstation.formats.vectors import VECTOR_SUFFIXES, read_features
-from workstation.workflows.map_shapes import polygons_in, source_crs
+from workstation.workflows.project.map_shapes import polygons_in, source_crs
 
 _POINTS_ALONG_A_CELL = 64
 _NOTABLY_BEYOND = 0.01

@@ -18,8 +18,8 @@ from workstation.core.geometry.shapes import parts, together
 from workstation.core.methods import checked_seed
 from workstation.core.progress import notify
 from workstation.core.words import some_of
-from workstation.workflows.arguments import AnyPath
-from workstation.workflows.project import Project
+from workstation.workflows.project.arguments import AnyPath
+from workstation.workflows.project.project import Project
 from workstation.workflows.survey.counties import Counties, read_counties
 from workstation.workflows.survey.farmland import farmland_shares
 from workstation.workflows.survey.state import (

@@ -7,12 +7,13 @@ from workstation.core.errors import NotReadyError
 from workstation.core.progress import tracked
 from workstation.store.records import Truth
 from workstation.workflows import results
-from workstation.workflows.dots import draw_dots
 from workstation.workflows.estimation.estimating import Estimate, current_estimate, estimate_of
-from workstation.workflows.labels import decided_dots, label_from_truth
-from workstation.workflows.project import Project
+from workstation.workflows.labels.editing import label_from_truth
+from workstation.workflows.labels.standing import decided_dots
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
+from workstation.workflows.sampling.drawing import draw_dots
 from workstation.workflows.survey.state import Site, require_survey
 
 

@@ -13,7 +13,7 @@ from workstation.core.geometry.shapes import Shape
 from workstation.core.methods import Parameters, parameter
 from workstation.store.records import Choice
 from workstation.store.tables import converter
-from workstation.workflows.project import Project
+from workstation.workflows.project.project import Project
 
 DESIGN, SAMPLE = "survey design", "survey sample"
 MOST_SEGMENTS = 5000

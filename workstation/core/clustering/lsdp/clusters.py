@@ -15,7 +15,7 @@ _MOST_CLUSTERS = 250
 
 
 @dataclass(frozen=True, eq=False)
-class Cluster:
+class Peak:
     """The paper's W: a `mean` and deviations `s` (axes,), the height `q` at the mean, and `n` pixels.
 
     `values` counts the unique values that it took in, and `parts` numbers the initial clusters that it was made of.
@@ -29,7 +29,7 @@ class Cluster:
     parts: tuple[int, ...]
 
 
-def initial_clusters(values: Floats, frequencies: Integers, radii: Floats, confidence: float) -> list[Cluster]:
+def initial_clusters(values: Floats, frequencies: Integers, radii: Floats, confidence: float) -> list[Peak]:
     """Steps 3 and 4, on unique `values` (values, axes) by falling `frequencies`. Clusters may share values."""
     from workstation.core.clustering.lsdp import kernels
 
@@ -37,7 +37,7 @@ def initial_clusters(values: Floats, frequencies: Integers, radii: Floats, confi
     c = float(scipy.special.ndtri(1 - tail))
     r = np.arange(frequencies.sum()).clip(1)[:, None]
     ratios = r / scipy.special.chdtri(r, [tail, 1 - tail])
-    clusters: list[Cluster] = []
+    clusters: list[Peak] = []
     accepted = np.zeros(len(values), bool)
     # The most frequent value is a seed however rare it is, so that a handful of pixels gets a cluster too.
     seeds = max(int(np.count_nonzero(frequencies >= _LEAST_SEED_FREQUENCY)), 1)
@@ -54,11 +54,11 @@ def initial_clusters(values: Floats, frequencies: Integers, radii: Floats, confi
         n = int(f.sum())
         mean = f @ y / n
         s = np.sqrt(f @ (y - mean) ** 2 / max(n - 1, 1)).clip(kernels.LEAST_DEVIATION)
-        clusters.append(Cluster(mean, s, int(frequencies[seed]), n, len(y), (len(clusters),)))
+        clusters.append(Peak(mean, s, int(frequencies[seed]), n, len(y), (len(clusters),)))
     return clusters
 
 
-def merged(initial: Sequence[Cluster]) -> list[Cluster]:
+def merged(initial: Sequence[Peak]) -> list[Peak]:
     """Step 5: pool the nearest pair with sum(delta^2 / d) <= 1 until there is none. `initial` is by falling q."""
     clusters = list(initial)
     means, s = np.array([it.mean for it in clusters]), np.array([it.s for it in clusters])
@@ -83,15 +83,15 @@ def merged(initial: Sequence[Cluster]) -> list[Cluster]:
     return [clusters[index] for index in np.flatnonzero(alive)]
 
 
-def significant(clusters: Sequence[Cluster]) -> list[Cluster]:
+def significant(clusters: Sequence[Peak]) -> list[Peak]:
     """The end of step 5: delete clusters under 30 pixels, and those of one value, unless that would leave none."""
     large = [it for it in clusters if it.n >= _LEAST_PIXELS] or list(clusters)
     return ([it for it in large if it.values > 1] or large)[:_MOST_CLUSTERS]
 
 
-def _pooled(one: Cluster, two: Cluster) -> Cluster:
+def _pooled(one: Peak, two: Peak) -> Peak:
     """The paper keeps the height and place of cluster 1. We read that as the higher, though it prints q1 <= q2."""
     n = one.n + two.n
     mean = (one.n * one.mean + two.n * two.mean) / n
     variance = ((one.n - 1) * one.s**2 + (two.n - 1) * two.s**2) / (n - 2)
-    return Cluster(mean, np.sqrt(variance), one.q, n, one.values + two.values, one.parts + two.parts)
+    return Peak(mean, np.sqrt(variance), one.q, n, one.values + two.values, one.parts + two.parts)

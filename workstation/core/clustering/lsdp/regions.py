@@ -6,19 +6,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from workstation.core.arrays import Floats
-from workstation.core.clustering.lsdp.clusters import Cluster
+from workstation.core.clustering.lsdp.clusters import Peak
 
 _DEVIATIONS = 3
 _HALVINGS = 40
 
 
-def limits(clusters: Sequence[Cluster]) -> tuple[Floats, Floats]:
+def limits(clusters: Sequence[Peak]) -> tuple[Floats, Floats]:
     """Step 6a: the low and high limits (clusters, axes), three deviations either side of the means."""
     means, s = np.array([it.mean for it in clusters]), np.array([it.s for it in clusters])
     return means - _DEVIATIONS * s, means + _DEVIATIONS * s
 
 
-def resolved_limits(clusters: Sequence[Cluster]) -> tuple[Floats, Floats]:
+def resolved_limits(clusters: Sequence[Peak]) -> tuple[Floats, Floats]:
     """Step 6b: the limits once each overlapping pair has been parted on the axis where it overlaps least.
 
     The paper does not say how overlap is measured. We take it relative to the clusters' deviations: in plain units
@@ -36,10 +36,10 @@ def resolved_limits(clusters: Sequence[Cluster]) -> tuple[Floats, Floats]:
     return lows, highs
 
 
-def _boundary(lower: Cluster, upper: Cluster, axis: int) -> float:
+def _boundary(lower: Peak, upper: Peak, axis: int) -> float:
     """Where between the two means h1 p1 = h2 p2; or the mean of a cluster that is the less likely even there."""
 
-    def log_height(cluster: Cluster, y: float) -> float:
+    def log_height(cluster: Peak, y: float) -> float:
         return float(np.log(cluster.q) - ((y - cluster.mean[axis]) / cluster.s[axis]) ** 2 / 2)
 
     low, high = float(lower.mean[axis]), float(upper.mean[axis])

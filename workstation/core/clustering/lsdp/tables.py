@@ -8,7 +8,7 @@ import numpy as np
 from workstation.core.arrays import Floats
 from workstation.core.clustering.base import Clustering, means_of
 from workstation.core.clustering.character_map import symbol
-from workstation.core.clustering.lsdp.clusters import Cluster
+from workstation.core.clustering.lsdp.clusters import Peak
 from workstation.core.clustering.lsdp.regions import limits
 from workstation.core.clustering.lsdp.space import Space
 from workstation.core.listing import Cell, Listing
@@ -23,9 +23,9 @@ class History:
     pixels: int
     sampled: int
     space: Space
-    initial: Sequence[Cluster]
+    initial: Sequence[Peak]
     after_merging: int
-    final: Sequence[Cluster]
+    final: Sequence[Peak]
     lows: Floats
     highs: Floats
 
@@ -75,7 +75,7 @@ def _eigenvectors(space: Space, channels: Sequence[str]) -> Listing:
     return Listing("Eigenvectors", ["Axis", "Eigenvalue", "Share", "Cumulative", *channels], _numbered(table), "", 3)
 
 
-def _statistics(cluster: Cluster, space: Space) -> list[Cell]:
+def _statistics(cluster: Peak, space: Space) -> list[Cell]:
     return [cluster.n, cluster.q, *(np.append(cluster.mean, cluster.s) * space.interval).tolist()]
 
 

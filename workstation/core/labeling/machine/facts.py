@@ -7,7 +7,7 @@ from functools import cache, cached_property
 
 from workstation.core.arrays import Floats
 from workstation.core.labeling.calendar import CropCalendar
-from workstation.core.labeling.path import Date, Path, Proposal, Step
+from workstation.core.labeling.path import Date, Path, PathStep, Proposal
 from workstation.core.labeling.profiles import Profile
 from workstation.core.labeling.questionnaire import Question
 from workstation.core.registration import Shift
@@ -121,7 +121,7 @@ class Case:
     def green_number(self, date: datetime.date) -> float:
         return float(self.dot.green_numbers[self.index(date)])
 
-    def earlier(self, rule: str) -> Step | None:
+    def earlier(self, rule: str) -> PathStep | None:
         """The last step that `rule` could answer, whoever did."""
         return next((step for step in reversed(self.path.steps) if step.question.machine == rule), None)
 

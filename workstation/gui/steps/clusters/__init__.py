@@ -4,8 +4,8 @@ from workstation.gui.steps.base import Status, Step, staleness
 from workstation.gui.steps.clusters.panel import ClustersPanel
 from workstation.workflows import results
 from workstation.workflows.clusters.state import count_clusters
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
 
 
 def _status(segment: Segment) -> Status:

@@ -16,7 +16,6 @@ from workstation.gui.widgets.forms import whole_number
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import Dot
 from workstation.workflows import results
-from workstation.workflows.channels import optical_dates
 from workstation.workflows.clusters import editing
 from workstation.workflows.clusters.labeling import (
     RULES,
@@ -26,8 +25,9 @@ from workstation.workflows.clusters.labeling import (
     set_cluster_labeling,
 )
 from workstation.workflows.clusters.state import cluster_colour, latest_clusters
+from workstation.workflows.project.channels import optical_dates
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
 
 _LABEL_TIP = "A label in italics comes from the rule; an upright one was given by hand."
 _VOTES_TIP = "The share of its dots, or field pixels, that its commonest class has. Under 70 % it is mixed."

@@ -33,15 +33,15 @@ from workstation.gui.widgets.basics import (
 )
 from workstation.gui.widgets.forms import MethodChooser, whole_number
 from workstation.workflows import results
-from workstation.workflows.channels import FEATURES, LAYER_USES
 from workstation.workflows.classification.classifying import classify, usual_classifier
 from workstation.workflows.classification.scoring import runs_of
 from workstation.workflows.classification.training import TRAININGS, load_signatures
-from workstation.workflows.clusters.finding import cluster
+from workstation.workflows.clusters.clustering import cluster
 from workstation.workflows.clusters.state import latest_clusters
-from workstation.workflows.evidence import Pixel
+from workstation.workflows.imagery.evidence import Pixel
+from workstation.workflows.project.channels import FEATURES, LAYER_USES
+from workstation.workflows.project.segment import Segment, point
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment, point
 
 
 def _needs_run(session: Session) -> str | None:

@@ -19,8 +19,8 @@ from workstation.gui.widgets.listing_view import Listings
 from workstation.store.records import Result, Truth
 from workstation.workflows.classification import scoring
 from workstation.workflows.clusters.state import Clusters
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
 
 _MAP_PIXELS = 300_000
 _SAME, _DIFFERENT = "#2b2b2b", "#ffffff"

@@ -3,8 +3,8 @@
 from workstation.gui.steps.base import Status, Step, staleness
 from workstation.gui.steps.estimate.panel import EstimatePanel
 from workstation.workflows import results
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
 
 
 def _status(segment: Segment) -> Status:

@@ -13,11 +13,11 @@ from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.forms import whole_number
 from workstation.gui.widgets.listing_view import Listings
 from workstation.store.records import Truth
-from workstation.workflows.dots import DEFAULT_COUNT
-from workstation.workflows.estimation.designs import DESIGNS
 from workstation.workflows.estimation.estimating import ESTIMATORS
 from workstation.workflows.estimation.evaluation import DEFAULT_DRAWS, MOST_DRAWS, evaluate
 from workstation.workflows.estimation.trials import compare_grids
+from workstation.workflows.sampling.designs import DESIGNS
+from workstation.workflows.sampling.drawing import DEFAULT_COUNT
 
 _ABOUT = "Draws dots again and again on a copy, labels them from truth, and scores the estimates. Nothing here changes."
 

@@ -10,7 +10,7 @@ from workstation.gui.session import Session
 from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.widgets.basics import STRETCH, label, plain_tip, row
 from workstation.workflows.estimation.estimating import Estimate
-from workstation.workflows.estimation.narrowing import Stage
+from workstation.workflows.estimation.narrowing import InterimEstimate
 
 _USUAL_MARGIN = 4.0
 
@@ -22,7 +22,7 @@ class NarrowingPlot(Plot):
         self.bands = self.add_layer()
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
 
-    def show_stages(self, stages: Sequence[Stage], legend: Legend) -> None:
+    def show_stages(self, stages: Sequence[InterimEstimate], legend: Legend) -> None:
         dots, shapes, highest = [stage.dots for stage in stages], [], 10.0
         for crop in legend:
             if stages and all(crop.name in stage.intervals for stage in stages):

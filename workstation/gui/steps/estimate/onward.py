@@ -7,9 +7,9 @@ from workstation.core.words import counted
 from workstation.gui.session import Session
 from workstation.gui.widgets.basics import column, note
 from workstation.workflows import results
-from workstation.workflows.labels import decided_dots
+from workstation.workflows.labels.standing import decided_dots
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
 
 _ABOUT_DEMO = "This county is simulated, and {} was worked through as an example. Now try a segment yourself."
 

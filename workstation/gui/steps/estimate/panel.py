@@ -29,11 +29,11 @@ from workstation.workflows.estimation.estimating import (
     has_map_to_count,
     running_estimate,
 )
-from workstation.workflows.estimation.narrowing import stages_up_to
-from workstation.workflows.labels import verdicts
+from workstation.workflows.estimation.narrowing import interim_estimates
+from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.labels.truth import true_proportions
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
-from workstation.workflows.truth import true_proportions
 
 _JOB = "Estimating"
 
@@ -135,7 +135,7 @@ class EstimatePanel(StepPanel):
         elif self.narrowing.isVisibleTo(self):
             jobs.start(
                 "estimate tab",
-                lambda: stages_up_to(segment, running_estimate(segment)),
+                lambda: interim_estimates(segment, running_estimate(segment)),
                 lambda stages: self.narrowing.show_stages(stages, legend),
                 failed=lambda _: self.narrowing.show_stages([], legend),
             )

@@ -8,7 +8,7 @@ from workstation.gui.views.image_view import date_text
 from workstation.gui.widgets.basics import choice, column, disable_for, label, note, offer, row
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.extension.links import DatePair
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.segment import Segment
 
 _ABOUT = (
     "Dates are paired by biostage, or without crop calendars by day of the year. Pairs that you list here replace "

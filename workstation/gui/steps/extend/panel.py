@@ -13,7 +13,7 @@ from workstation.gui.steps.extend.setup_dialog import SetupDialog
 from workstation.gui.steps.extend.tables import ReviewTables
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import STRETCH, choice, column, holder, label, note, offer, plain_tip, row
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.segment import Segment
 
 _ABOUT = (
     "Carry the labels of other segments to this one. Their clusters are matched with its own, to undo differences of "

@@ -15,8 +15,8 @@ from workstation.gui.theme import theme
 from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.views.trajectory_plot import DateAxis, curve_shapes
 from workstation.gui.widgets.basics import column, label, row
-from workstation.workflows.evidence import green_number_range
-from workstation.workflows.extension.findings import partway
+from workstation.workflows.extension.comparison import partway
+from workstation.workflows.imagery.evidence import green_number_range
 
 _ABOUT_PAIRS = (
     "Both segments' clusters, with a line for each pair: dashed if it does not count in the fit.\n"

@@ -7,14 +7,14 @@ from PyQt6.QtCore import QObject, pyqtSignal
 
 from workstation.core.arrays import Floats
 from workstation.gui.session import Session
-from workstation.workflows.extension import findings
+from workstation.workflows.classification.extending import extended_shares, is_extended
+from workstation.workflows.extension import comparison
 from workstation.workflows.extension.carrying import Ballot, ballots
-from workstation.workflows.extension.extending import extended_shares, is_extended
-from workstation.workflows.extension.findings import PairRow, Portrait
+from workstation.workflows.extension.comparison import PairRow, Portrait
 from workstation.workflows.extension.links import DatePair
 from workstation.workflows.extension.partners import nearest_partners
 from workstation.workflows.extension.state import Extension, Transfer, latest_extension
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.segment import Segment
 
 TRAINING, TARGET = 0, 1
 SIDE_COLOURS = ("#c96a00", "#1f77b4")
@@ -144,7 +144,12 @@ def _scene(segment: Segment, source: int, dates: int) -> Scene | None:
     transfer = extension.transfers[min(source, len(extension.transfers) - 1)]
     link = transfer.link
     shown = link.dates[dates if 0 <= dates < len(link.dates) else len(link.dates) // 2]
-    portraits = findings.portrait(transfer.source, link.training), findings.portrait(segment, link.target)
+    portraits = comparison.portrait(transfer.source, link.training), comparison.portrait(segment, link.target)
     return Scene(
-        extension, transfer, shown, findings.cap_plane(transfer, shown[TARGET]), portraits, findings.pair_rows(transfer)
+        extension,
+        transfer,
+        shown,
+        comparison.cap_plane(transfer, shown[TARGET]),
+        portraits,
+        comparison.pair_rows(transfer),
     )

@@ -12,12 +12,12 @@ from workstation.gui.steps.extend.reviewer import SIDE_COLOURS, TARGET, TRAINING
 from workstation.gui.views import result_layers
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.layers import film
-from workstation.gui.views.pictures import Source
+from workstation.gui.views.pictures import PictureSource
 from workstation.gui.views.side_view import SideView
 from workstation.gui.widgets.basics import column, holder, row
-from workstation.workflows.evidence import Pixel
-from workstation.workflows.extension.extending import is_extended
-from workstation.workflows.segment import point
+from workstation.workflows.classification.extending import is_extended
+from workstation.workflows.imagery.evidence import Pixel
+from workstation.workflows.project.segment import point
 
 
 class ReviewScreen(QSplitter):
@@ -60,7 +60,7 @@ class ReviewScreen(QSplitter):
         else:
             self.map.present("The class map is not from this match")
 
-    def _spotlight(self, scene: Scene, side: int) -> Source | None:
+    def _spotlight(self, scene: Scene, side: int) -> PictureSource | None:
         segment, number = scene.segments[side], self._reviewer.focus[side]
         clusters = (scene.transfer.link.training, scene.transfer.link.target)[side]
         if side == TARGET and self._session.selection.lit:

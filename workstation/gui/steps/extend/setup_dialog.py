@@ -17,12 +17,12 @@ from workstation.gui.widgets.listing_view import Listings
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.tables import converter
 from workstation.workflows import results
-from workstation.workflows.extension.extending import extend
+from workstation.workflows.classification.extending import extend
 from workstation.workflows.extension.links import DatePair
 from workstation.workflows.extension.matching import CARRIED, Trainer, group_segments, rank_trainers
 from workstation.workflows.extension.state import require_extension
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
 
 _SUGGESTED = 3
 

@@ -18,9 +18,9 @@ from workstation.gui.widgets.basics import choice, disable_for, form, note, offe
 from workstation.gui.widgets.class_buttons import ClassButtons
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.clusters.editing import label_clusters
-from workstation.workflows.extension import findings
+from workstation.workflows.extension import comparison
 from workstation.workflows.extension.carrying import Ballot
-from workstation.workflows.extension.findings import PairRow
+from workstation.workflows.extension.comparison import PairRow
 
 _DECISIONS = {
     "accept": ("Return", "Let it count in the fit."),
@@ -186,7 +186,7 @@ class ReviewTables(QTabWidget):
             partners = [(f"{number}, residual {gap:.1f}", number) for number, gap in reviewer.partners()]
             offer(self.partner, ([("None", None)] if reviewer.pair is None else []) + partners, reviewer.focus[TARGET])
             self.partner.setEnabled(bool(partners))
-            bands, candidates = findings.bands_listing(scene.transfer), findings.candidates_listing(scene.transfer)
+            bands, candidates = comparison.bands_listing(scene.transfer), comparison.candidates_listing(scene.transfer)
             self._channels = [it[0] for it in bands.rows]
             self.bands.set_items(bands.rows)
             self.candidates.set_items(candidates.rows)

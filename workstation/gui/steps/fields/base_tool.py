@@ -14,7 +14,7 @@ from workstation.gui.tool import Gesture, Tool
 from workstation.gui.views.decorations import HALO
 from workstation.gui.views.outlines import DRAFT, Outlines, stroke
 from workstation.workflows.fields.editing import coverage_of
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.segment import Segment
 
 REACH = 8
 """How near, in screen pixels, the mouse must come to snap or to take hold."""

@@ -10,7 +10,7 @@ from workstation.gui.session import Session
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import Designation, Field
 from workstation.workflows.fields.measuring import FieldReport, class_name, field_hectares, inset_of, report_on
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.segment import Segment
 
 _REPORTS_AT_A_TIME = 200
 

@@ -25,8 +25,8 @@ from workstation.store.records import Designation, Field
 from workstation.workflows.fields import editing
 from workstation.workflows.fields.growing import propose_fields
 from workstation.workflows.fields.measuring import MOST_INSET, inset_of, set_inset
-from workstation.workflows.segment import Segment
-from workstation.workflows.truth import truth_from_fields
+from workstation.workflows.labels.truth import truth_from_fields
+from workstation.workflows.project.segment import Segment
 
 _DESIGNATIONS = {
     Designation.DO: (

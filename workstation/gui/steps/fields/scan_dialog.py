@@ -7,7 +7,7 @@ from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QCompleter, QPushButton, QSpinBox, QWidget
 
 from workstation.core.errors import WorkstationError
-from workstation.core.geometry.colour_map import Areas, Sample, find_areas, sample_colour, usual_least_area
+from workstation.core.geometry.colour_map import Areas, Swatch, find_areas, sample_colour, usual_least_area
 from workstation.core.geometry.scans import Scan
 from workstation.core.legend import tidy_name
 from workstation.core.registration import Warp
@@ -19,7 +19,8 @@ from workstation.gui.widgets.basics import choice, column, disable_for, form, ho
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import Field
-from workstation.workflows.fields.scanned import (
+from workstation.workflows.registration.photos import Photo
+from workstation.workflows.registration.scanned_maps import (
     MOST_PIXELS,
     NOT_AN_AREA,
     named_sample,
@@ -27,7 +28,6 @@ from workstation.workflows.fields.scanned import (
     read_scan,
     unknown_remark,
 )
-from workstation.workflows.registration.photos import Photo
 
 _TYPING_MILLISECONDS = 300
 _ADVICE = (
@@ -42,7 +42,7 @@ class ScanDialog(Dialog):
         self._session, self._segment, self._warp = session, session.require_segment(), warp
         self._scan: Scan | None = None
         self._areas: Areas | None = None
-        self._samples: list[Sample] = []
+        self._samples: list[Swatch] = []
         self._colours: list[str] = []
         self._chosen: int | None = None
         self._pause = QTimer(self)
@@ -133,7 +133,7 @@ class ScanDialog(Dialog):
             return
         taken = {sample.name for sample in self._samples}
         name = next(it for number in range(len(taken) + 1) if (it := f"colour {number + 1}") not in taken)
-        sample = Sample(*pixel, name if scan.flat[pixel[0] // scan.step, pixel[1] // scan.step] else None)
+        sample = Swatch(*pixel, name if scan.flat[pixel[0] // scan.step, pixel[1] // scan.step] else None)
         self._samples.append(sample)
         self._colours.append("#" + bytes(sample_colour(scan, sample).clip(0, 255).astype("uint8")).hex())
         self._choose(len(self._samples) - 1)

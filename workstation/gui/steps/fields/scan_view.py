@@ -9,11 +9,11 @@ from PyQt6.QtGui import QColor, QPainter, QPen
 
 from workstation.core.arrays import Bytes
 from workstation.core.geometry import Window
-from workstation.core.geometry.colour_map import Areas, Sample
+from workstation.core.geometry.colour_map import Areas, Swatch
 from workstation.gui.camera import Camera
 from workstation.gui.session import Session
 from workstation.gui.views.layers import coloured
-from workstation.gui.views.pictures import Source
+from workstation.gui.views.pictures import PictureSource
 from workstation.gui.views.side_view import SideView
 from workstation.workflows.registration.photos import Photo
 
@@ -24,10 +24,10 @@ _BORDER_SHARE = 1 / 400  # of a picture's longer side, so that borders still sho
 class ScanView(SideView):
     def __init__(self, session: Session, camera: Camera) -> None:
         super().__init__(session, camera)
-        self._samples: Sequence[Sample] = ()
+        self._samples: Sequence[Swatch] = ()
         self._chosen: int | None = None
 
-    def mark(self, samples: Sequence[Sample], chosen: int | None) -> None:
+    def mark(self, samples: Sequence[Swatch], chosen: int | None) -> None:
         self._samples, self._chosen = samples, chosen
         self.update()
 
@@ -40,14 +40,14 @@ class ScanView(SideView):
                 painter.drawEllipse(centre, radius, radius)
 
 
-def scan_source(photo: Photo) -> Source:
+def scan_source(photo: Photo) -> PictureSource:
     def render(window: Window) -> Bytes:
         return np.pad(photo.colours(window), [(0, 0), (0, 0), (0, 1)], constant_values=255)
 
-    return Source(object(), render)
+    return PictureSource(object(), render)
 
 
-def areas_source(areas: Areas, colours: Mapping[str, str]) -> Source:
+def areas_source(areas: Areas, colours: Mapping[str, str]) -> PictureSource:
     """Each area in the flat colour of its class, with a white border."""
 
     def render(window: Window) -> Bytes:
@@ -58,4 +58,4 @@ def areas_source(areas: Areas, colours: Mapping[str, str]) -> Source:
         picture[scipy.ndimage.morphological_gradient(numbers, (side, side)) > 0] = 255
         return picture
 
-    return Source(object(), render)
+    return PictureSource(object(), render)

@@ -13,7 +13,7 @@ from workstation.gui.steps.fields.select_tool import SelectTool
 from workstation.gui.steps.fields.wand_tool import WandTool
 from workstation.gui.widgets.basics import STRETCH, column, note, row
 from workstation.workflows.fields.editing import merge_fields
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.segment import Segment
 
 _TOOLS: dict[str, tuple[str, str, type[FieldTool]]] = {
     "select": ("Select and reshape", "Shift+V", SelectTool),

@@ -7,9 +7,9 @@ from workstation.core.geometry.shapes import Shape
 from workstation.gui.session import Session
 from workstation.gui.steps.fields.base_tool import FieldTool, Snapping
 from workstation.gui.tool import Gesture
-from workstation.workflows.evidence import Pixel
 from workstation.workflows.fields import editing
 from workstation.workflows.fields.growing import TOLERANCES, grown_outline
+from workstation.workflows.imagery.evidence import Pixel
 
 _JOB = "one-click field"
 _STEP = 2**0.25

@@ -3,7 +3,7 @@
 from workstation.core.words import counted
 from workstation.gui.steps.base import Status, Step
 from workstation.gui.steps.imagery.panel import ImageryPanel
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.segment import Segment
 
 
 def _status(segment: Segment) -> Status:

@@ -23,7 +23,7 @@ _CLASSIC_METRES = 5 * 1852, 6 * 1852
 _LEAST_DRAG = 4
 
 
-class Preview(QWidget):
+class AreaPreview(QWidget):
     """The imagery, dimmed outside the segment. `boxed` gives the `Window` of its grid that was dragged or clicked."""
 
     boxed = pyqtSignal(Window)
@@ -93,7 +93,7 @@ class AreaPicker(QWidget):
         super().__init__()
         self.area: Area | None = None
         self.problem: WorkstationError | None = None
-        self.preview, self.size_note, self.bounds = Preview(), note(), QLineEdit()
+        self.preview, self.size_note, self.bounds = AreaPreview(), note(), QLineEdit()
         self.bounds.setPlaceholderText("All of it, or west south east north")
         self.bounds.setToolTip(plain_tip("In degrees, or in the imagery's own coordinates."))
         self.bounds.setClearButtonEnabled(True)

@@ -13,8 +13,8 @@ from workstation.gui.session import Session
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, choice, column, disable_for, form, holder, label, note, offer, row
 from workstation.gui.widgets.dialog import Dialog
-from workstation.workflows.labeling import background
-from workstation.workflows.labeling.facts import main_crop
+from workstation.workflows.questionnaire import crop_calendar
+from workstation.workflows.questionnaire.facts import main_crop
 
 _DATES_CHANGED = (
     "The views now show the dates that the questionnaire asks about. For others, click them in the strip, and choose "
@@ -71,7 +71,7 @@ class CalendarDialog(Dialog):
         changed = calendars != self._segment.background.calendars
         with project.edit("Set the crop calendar"):
             for segment in project.segments if self._everywhere.isChecked() else [self._segment]:
-                background.change_background(
+                crop_calendar.change_background(
                     segment,
                     "",
                     calendars=calendars,
@@ -82,7 +82,7 @@ class CalendarDialog(Dialog):
         self._session.sync()
         if changed and (crop := main_crop(self._segment)):
             shown = self._session.display.dates
-            self._session.show(dates=background.asked_dates(self._segment, crop.calendar))
+            self._session.show(dates=crop_calendar.asked_dates(self._segment, crop.calendar))
             if self._session.display.dates != shown:
                 self._session.noticed.emit([_DATES_CHANGED])
 
@@ -105,16 +105,16 @@ class CalendarDialog(Dialog):
 
     def _from_preset(self) -> None:
         if name := self.preset.currentData():
-            self._take(background.find_calendar(self._segment, name))
+            self._take(crop_calendar.find_calendar(self._segment, name))
 
     def _from_table(self) -> None:
         if path := files.ask_file(self, "Table of stage and date", files.TABLES):
-            self._take(background.find_calendar(self._segment, path))
+            self._take(crop_calendar.find_calendar(self._segment, path))
 
     def _from_temperatures(self, preset: str) -> None:
         if path := files.ask_file(self, "Daily temperatures", files.TABLES):
             weather, planted = read_weather(path), self._stages.get(calendar_presets()[preset].crop)
-            self._take(background.timed_calendar(self._segment, weather, preset, planted[0] if planted else None))
+            self._take(crop_calendar.timed_calendar(self._segment, weather, preset, planted[0] if planted else None))
             self._rain = weather.rain or self._rain
 
     def _load_shares(self) -> None:

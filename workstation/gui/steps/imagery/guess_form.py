@@ -12,7 +12,7 @@ from workstation.core.errors import InputError, WorkstationError
 from workstation.formats.rasters.guess import Guess, Hints
 from workstation.formats.sensors import sensors
 from workstation.gui.widgets.basics import choice, form, label, row
-from workstation.workflows.arguments import as_dates
+from workstation.workflows.project.arguments import as_dates
 
 
 def _items(text: str) -> tuple[str, ...]:

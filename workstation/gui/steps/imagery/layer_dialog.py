@@ -11,7 +11,7 @@ from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, note
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.path_field import PathField
-from workstation.workflows.layers.adding import RADAR, add_layer
+from workstation.workflows.imagery.layers.adding import RADAR, add_layer
 
 _METRES_A_FOOT = 0.3048
 

@@ -15,7 +15,7 @@ from workstation.gui.camera import Camera
 from workstation.gui.session import Session
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.layers import MASK_COLOURS, coloured
-from workstation.gui.views.pictures import Source
+from workstation.gui.views.pictures import PictureSource
 from workstation.gui.views.side_view import SideView
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, holder, note, offer, row
 from workstation.gui.widgets.dialog import Companion, Dialog
@@ -124,14 +124,16 @@ class PrepareDialog(Companion):
         known = replace(self._segment.calibration(date), scene=preview.scene)
         key = preview.original, self.session.display.product, wanted
         self.before.present(
-            "As imported", (Source((*key, "before"), lambda it: film.render(preview.before(it), known)), None)
+            "As imported", (PictureSource((*key, "before"), lambda it: film.render(preview.before(it), known)), None)
         )
-        masks = Source(
+        masks = PictureSource(
             (*key, "masks"),
             lambda it: coloured(preview.after(it).quality, {int(fault): colour for fault, colour in _MASKS.items()}),
         )
         self.after.present(
-            "After", (Source((*key, "after"), lambda it: film.render(preview.after(it), known)), masks), _MASK_KEY
+            "After",
+            (PictureSource((*key, "after"), lambda it: film.render(preview.after(it), known)), masks),
+            _MASK_KEY,
         )
 
     def _apply(self, dates: list[datetime.date]) -> None:

@@ -11,7 +11,7 @@ from workstation.gui.widgets.basics import column, form, note
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.path_field import PathField
 from workstation.gui.widgets.polygon_options import PolygonOptions
-from workstation.workflows.truth import set_truth
+from workstation.workflows.labels.truth import set_truth
 
 
 class TruthDialog(Dialog):

@@ -2,8 +2,8 @@
 
 from workstation.gui.steps.base import Status, Step
 from workstation.gui.steps.label.panel import LabelPanel
-from workstation.workflows.labels import decided_dots
-from workstation.workflows.segment import Segment
+from workstation.workflows.labels.standing import decided_dots
+from workstation.workflows.project.segment import Segment
 
 
 def _status(segment: Segment) -> Status:

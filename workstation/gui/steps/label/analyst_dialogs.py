@@ -12,8 +12,8 @@ from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import column, form, note
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.path_field import PathField
-from workstation.workflows.labeling.analysts import analyst_names
-from workstation.workflows.labeling.merge import merge_labels
+from workstation.workflows.questionnaire.analysts import analyst_names
+from workstation.workflows.questionnaire.merge import merge_labels
 
 _ABOUT_ALONE = (
     "Working alone, you label every dot afresh, for comparison. Otherwise your label overrules the one you see."

@@ -18,8 +18,8 @@ from workstation.gui.widgets.basics import choice, column, form, label, note, of
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.forms import real_number
 from workstation.gui.widgets.table import Column, RecordTable
-from workstation.workflows.labeling import colour_trend
-from workstation.workflows.labeling.colour_trend import TREND_CLASSES, TrendRule
+from workstation.workflows.questionnaire import colour_trend
+from workstation.workflows.questionnaire.colour_trend import TREND_CLASSES, TrendRule
 
 _ABOUT = "Each pixel's shares of red and green in Product 1. Drag the handle to set which of them count as red."
 _BINS = 100

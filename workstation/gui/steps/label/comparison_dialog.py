@@ -11,8 +11,8 @@ from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import ListingView
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import Truth
-from workstation.workflows.labeling.analysts import Dispute, comparison_listings, disputes
-from workstation.workflows.labels import settle_dot
+from workstation.workflows.labels.editing import settle_dot
+from workstation.workflows.questionnaire.analysts import Dispute, comparison_listings, disputes
 
 
 class ComparisonDialog(Companion):

@@ -13,9 +13,10 @@ from workstation.gui.steps.label.interviewer import Interviewer
 from workstation.gui.widgets.basics import column, row
 from workstation.gui.widgets.class_buttons import ClassButtons, KeyedButton
 from workstation.store.records import Confidence, Label
-from workstation.workflows import labels
-from workstation.workflows.labeling import answering
-from workstation.workflows.segment import Segment
+from workstation.workflows.labels.editing import clear_label, label_dot, set_cannot_tell, set_comment, set_confidence
+from workstation.workflows.labels.standing import visible_labels
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.questionnaire import answering
 
 
 def needs_dot(session: Session) -> str | None:
@@ -34,7 +35,7 @@ class DotEditor(QWidget):
                 "confidence", "Change the confidence", self._cycle_confidence, keys=("R",), tip="High, medium or low."
             ),
             command("comment", "Write a comment", self.comment.setFocus, keys=("M",)),
-            command("clear label", "Clear the label", lambda: self._edit(labels.clear_label), keys=("Del",)),
+            command("clear label", "Clear the label", lambda: self._edit(clear_label), keys=("Del",)),
         )
         self.classes = ClassButtons()
         self.classes.chosen.connect(self.give_class)
@@ -73,7 +74,7 @@ class DotEditor(QWidget):
         if interview and dot in interview.dots and crop.name in answering.awaited_classes(interview, dot):
             self.decide(lambda _, dot: answering.accept(interview, dot, crop.name, blind=True, seconds=seconds))
         else:
-            self.decide(partial(labels.label_dot, class_name=crop.name, seconds=seconds))
+            self.decide(partial(label_dot, class_name=crop.name, seconds=seconds))
 
     def decide(self, edit: Callable[[Segment, int], object]) -> None:
         """Make an edit, and move on unless it returns False to say that the dot is still open."""
@@ -89,7 +90,7 @@ class DotEditor(QWidget):
     @property
     def _label(self) -> Label:
         segment, dot = self._session.require_segment(), self._session.selection.dot or 0
-        return labels.visible_labels(segment).get(dot) or Label(segment.id, dot, "")
+        return visible_labels(segment).get(dot) or Label(segment.id, dot, "")
 
     def _edit(self, edit: Callable[[Segment, int], object]) -> bool:
         self._save_comment()
@@ -99,17 +100,15 @@ class DotEditor(QWidget):
     def _toggle_cannot_tell(self) -> None:
         marking = not self._label.cannot_tell
         (self.decide if marking else self._edit)(
-            partial(labels.set_cannot_tell, cannot_tell=marking, seconds=self._session.time_spent)
+            partial(set_cannot_tell, cannot_tell=marking, seconds=self._session.time_spent)
         )
 
     def _cycle_confidence(self) -> None:
         levels = list(Confidence)
-        self._edit(
-            partial(labels.set_confidence, confidence=levels[(levels.index(self._label.confidence) + 1) % len(levels)])
-        )
+        self._edit(partial(set_confidence, confidence=levels[(levels.index(self._label.confidence) + 1) % len(levels)]))
 
     def _save_comment(self) -> None:
         """To the dot on which it was typed, even if the selection has moved since."""
         if self.comment.isModified() and (commented := self._commented):
             self.comment.setModified(False)
-            self._session.attempt(partial(labels.set_comment, *commented, self.comment.text().strip()))
+            self._session.attempt(partial(set_comment, *commented, self.comment.text().strip()))

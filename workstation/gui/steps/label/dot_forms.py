@@ -11,8 +11,10 @@ from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import Fold, whole_number
 from workstation.gui.widgets.path_field import PathField
 from workstation.store.records import Dot
-from workstation.workflows.dots import DEFAULT_COUNT, MOST_DOTS, draw_dots, import_dots
-from workstation.workflows.estimation.designs import DESIGNS
+from workstation.workflows.labels.dots import MOST_DOTS
+from workstation.workflows.sampling.designs import DESIGNS
+from workstation.workflows.sampling.drawing import DEFAULT_COUNT, draw_dots
+from workstation.workflows.sampling.importing import import_dots
 
 _DEMO_COUNT = 40
 

@@ -10,8 +10,9 @@ from workstation.gui.session import Session
 from workstation.gui.widgets.basics import choice, column, offer, row
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import PICKED, Confidence, Dot, Label
-from workstation.workflows.labeling.review import Review
-from workstation.workflows.labels import CANNOT_TELL, visible_labels
+from workstation.workflows.labels.editing import CANNOT_TELL
+from workstation.workflows.labels.standing import visible_labels
+from workstation.workflows.questionnaire.review import ReviewQueue
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class DotTable(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._review = Review({}, [])
+        self._review = ReviewQueue({}, [])
         self.filter = choice((name, name) for name in _FILTERS)
         self.search = QLineEdit()
         self.search.setPlaceholderText("Search")
@@ -100,12 +101,12 @@ class DotTable(QWidget):
         self.table.set_items(found)
         self.table.highlight(lambda it: it.dot.id == self._session.selection.dot)
 
-    def set_review(self, review: Review) -> None:
+    def set_review(self, review: ReviewQueue) -> None:
         if review != self._review:
             self._review = review
             self.refresh()
 
-    def show_queue(self, review: Review) -> None:
+    def show_queue(self, review: ReviewQueue) -> None:
         self._review = review
         self.filter.setCurrentText(REVIEW)
         self.refresh()

@@ -2,11 +2,11 @@
 
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
 
-from workstation.core.labeling.path import Path, Slot, Step
+from workstation.core.labeling.path import Path, PathStep, Slot
 from workstation.gui.session import Session
-from workstation.workflows.labeling.interview import Interview
-from workstation.workflows.labeling.review import Review, review
-from workstation.workflows.segment import Segment
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.questionnaire.interview import Interview
+from workstation.workflows.questionnaire.review import ReviewQueue, review
 
 _PAUSE_MILLISECONDS = 300
 
@@ -18,7 +18,7 @@ class Interviewer(QObject):
     """
 
     changed = pyqtSignal()
-    reviewed = pyqtSignal(Review)
+    reviewed = pyqtSignal(ReviewQueue)
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -37,7 +37,7 @@ class Interviewer(QObject):
         session.segment_changed.connect(self._forget)
 
     @property
-    def step(self) -> Step | None:
+    def step(self) -> PathStep | None:
         return next((step for step in self.path.steps if self.cursor in step.answers), None)
 
     @property
@@ -93,4 +93,4 @@ class Interviewer(QObject):
     def _forget(self) -> None:
         self.interview = self._prepared = self._walked = None
         self.path, self.cursor = Path(), None
-        self.reviewed.emit(Review({}, []))
+        self.reviewed.emit(ReviewQueue({}, []))

@@ -14,10 +14,10 @@ from workstation.gui.steps.label.colour_trend_dialog import ColourTrendDialog
 from workstation.gui.steps.label.comparison_dialog import ComparisonDialog
 from workstation.gui.steps.label.profile_dialog import ProfileDialog
 from workstation.gui.widgets import files
-from workstation.workflows.labeling import methods
-from workstation.workflows.labeling.background import asked_dates, set_questionnaire_dates
-from workstation.workflows.labeling.facts import main_crop
-from workstation.workflows.labeling.suggestions import SUGGESTERS, suggest_labels
+from workstation.workflows.questionnaire import settings
+from workstation.workflows.questionnaire.crop_calendar import asked_dates, set_questionnaire_dates
+from workstation.workflows.questionnaire.facts import main_crop
+from workstation.workflows.questionnaire.suggestions import SUGGESTERS, suggest_labels
 
 _QUESTIONNAIRE_TITLES = {"list-revised": "LIST, revised", "list-original": "LIST, original"}
 _SUGGESTER_TITLES = {"list": "By the questionnaire", "color-trend": "By colour trend"}
@@ -88,12 +88,12 @@ def list_commands(parent: QWidget, session: Session, show_queue: Callable[[], No
 def _questionnaire_commands(parent: QWidget, session: Session) -> list[Command]:
     command = partial(Command, section="machine", obstacle=needs_project)
 
-    def chosen() -> methods.Procedure:
-        return methods.procedure(session.project) if session.project else methods.Procedure()
+    def chosen() -> settings.LabelingSettings:
+        return settings.labeling_settings(session.project) if session.project else settings.LabelingSettings()
 
     def use(source: object) -> None:
         if source:
-            session.attempt(lambda: methods.set_questionnaire(session.require_project(), str(source)))
+            session.attempt(lambda: settings.set_questionnaire(session.require_project(), str(source)))
 
     def preset(name: str) -> Command:
         title = _QUESTIONNAIRE_TITLES.get(name, name.replace("-", " ").capitalize())
@@ -106,7 +106,7 @@ def _questionnaire_commands(parent: QWidget, session: Session) -> list[Command]:
         )
 
     def rule(name: str) -> Command:
-        choose = partial(session.attempt, lambda: methods.set_decision_rule(session.require_project(), name))
+        choose = partial(session.attempt, lambda: settings.set_decision_rule(session.require_project(), name))
         return command(
             f"rule {name}", DECISION_RULES[name], choose, "Label/Machine's rule", checked=lambda: chosen().rule == name
         )

@@ -22,14 +22,16 @@ from workstation.gui.widgets.basics import STRETCH, column, holder, label, note,
 from workstation.gui.widgets.meter import Meter
 from workstation.store.records import PICKED, Truth
 from workstation.workflows import results
-from workstation.workflows.clusters.finding import cluster
-from workstation.workflows.dots import pick_dot, remove_dots
-from workstation.workflows.evidence import Pixel
-from workstation.workflows.labeling.interview import Interview
-from workstation.workflows.labeling.review import Review, review
-from workstation.workflows.labels import decided_dots, label_from_table, label_from_truth
+from workstation.workflows.clusters.clustering import cluster
+from workstation.workflows.imagery.evidence import Pixel
+from workstation.workflows.labels.dots import pick_dot, remove_dots
+from workstation.workflows.labels.editing import label_from_truth
+from workstation.workflows.labels.standing import decided_dots
+from workstation.workflows.labels.tables import label_from_table
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.questionnaire.interview import Interview
+from workstation.workflows.questionnaire.review import ReviewQueue, review
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
 
 _MOST_PIXELS_CLUSTERED_UNASKED = 1_000_000
 _INTRODUCTION = (
@@ -204,7 +206,7 @@ class LabelPanel(StepPanel):
             self.session.jobs.start(("first clusters", segment.id), lambda: cluster(segment), title="Finding clusters")
 
     def _show_queue(self) -> None:
-        def show(found: Review) -> None:
+        def show(found: ReviewQueue) -> None:
             self.dots.show_queue(found)
             self.session.noticed.emit(["The keys now follow the queue: flagged labels, then the least certain dots."])
 

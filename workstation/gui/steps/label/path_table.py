@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from PyQt6.QtCore import Qt
 
-from workstation.core.labeling.path import Giver, Slot, Step
+from workstation.core.labeling.path import Giver, PathStep, Slot
 from workstation.core.labeling.questionnaire import Questionnaire
 from workstation.gui.steps.label.interviewer import Interviewer
 from workstation.gui.widgets.table import Column, RecordTable
@@ -25,14 +25,14 @@ class _Line:
         return f"{self.answer}\n{'Proposed by the machine. ' * self.is_proposed}Click to see the evidence.{several}"
 
 
-def brief(questionnaire: Questionnaire, step: Step, value: str | None) -> str:
+def brief(questionnaire: Questionnaire, step: PathStep, value: str | None) -> str:
     """One of several dates' answers: its code, or its initial if the code is a word."""
     if not value:
         return "?" if value is None else "–"
     return value[0].upper() if questionnaire.options(step.question) and value.isalpha() else value
 
 
-def _line(questionnaire: Questionnaire, step: Step) -> _Line:
+def _line(questionnaire: Questionnaire, step: PathStep) -> _Line:
     answers = list(step.answers.values())
     values = [answer.value if answer else None for answer in answers]
     text = " ".join(brief(questionnaire, step, value) for value in values) or "skipped"

@@ -19,9 +19,9 @@ from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import choice, column, note, row
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.table import tidy_headers
-from workstation.workflows.evidence import Curve
-from workstation.workflows.labeling.facts import crops_of, refitted_profile
-from workstation.workflows.labeling.methods import set_profile, shipped_profile
+from workstation.workflows.imagery.evidence import Curve
+from workstation.workflows.questionnaire.facts import crops_of, refitted_profile
+from workstation.workflows.questionnaire.settings import set_profile, shipped_profile
 
 _COLUMNS = {"stages": "Biostage", "mean": "Mean", "deviation": "Deviation", "eigenvector": "PCG weight"}
 

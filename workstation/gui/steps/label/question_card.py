@@ -3,12 +3,12 @@
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QLineEdit, QSizePolicy, QToolButton
 
-from workstation.core.labeling.path import Giver, Slot, Step
+from workstation.core.labeling.path import Giver, PathStep, Slot
 from workstation.core.labeling.questionnaire import Option
 from workstation.gui.steps.label.path_table import brief
 from workstation.gui.widgets.basics import column, empty, label, note
 from workstation.gui.widgets.class_buttons import KeyedButton
-from workstation.workflows.labeling.interview import Interview
+from workstation.workflows.questionnaire.interview import Interview
 
 _MOST_SHARES_SHOWN = 6
 
@@ -31,7 +31,7 @@ class QuestionCard(QFrame):
         self.setLayout(column(self.question, self._dates, self.remarks, self._options, self.text, margin=7, spacing=5))
         self._shown: object = None
 
-    def show_question(self, interview: Interview, step: Step, slot: Slot, *, take_focus: bool) -> None:
+    def show_question(self, interview: Interview, step: PathStep, slot: Slot, *, take_focus: bool) -> None:
         question, answer = step.question, step.answers[slot]
         options = interview.questionnaire.options(question)
         if (step, slot) == self._shown and self.isVisible():
@@ -52,7 +52,7 @@ class QuestionCard(QFrame):
             self.text.setFocus()
             self.text.selectAll()
 
-    def _about_answer(self, step: Step, slot: Slot) -> list[str]:
+    def _about_answer(self, step: PathStep, slot: Slot) -> list[str]:
         answer, proposal = step.answers[slot], step.proposal
         lines = ["Asked once for the whole segment."] if step.question.scope == "segment" else []
         if answer and answer.giver is not Giver.MACHINE:
@@ -63,7 +63,7 @@ class QuestionCard(QFrame):
             lines.append((f"The machine says {proposed}. " if differs else "") + proposal.reason)
         return [" ".join(lines)]
 
-    def _records(self, interview: Interview, step: Step) -> list[str]:
+    def _records(self, interview: Interview, step: PathStep) -> list[str]:
         """The county's figures, beside the questions that need them."""
         background, evidence = interview.segment.background, step.question.evidence
         shares = sorted(background.shares.items(), key=lambda item: -item[1])[:_MOST_SHARES_SHOWN]
@@ -72,7 +72,7 @@ class QuestionCard(QFrame):
         lines = {"shares": f"County: {listed or missing}", "weather": f"Weather: {background.notes[:300] or missing}"}
         return [line for kind, line in lines.items() if kind in evidence]
 
-    def _show_dates(self, interview: Interview, step: Step, current: Slot) -> None:
+    def _show_dates(self, interview: Interview, step: PathStep, current: Slot) -> None:
         empty(self._dates)
         for slot, answer in step.answers.items():
             if slot.date:

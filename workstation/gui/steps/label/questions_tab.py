@@ -15,10 +15,10 @@ from workstation.gui.steps.label.path_table import PathTable
 from workstation.gui.steps.label.question_card import QuestionCard
 from workstation.gui.views.date_strip import dates_with
 from workstation.gui.widgets.basics import card, column, label, note
-from workstation.workflows.labeling import answering
-from workstation.workflows.labeling.interview import Interview
-from workstation.workflows.labels import visible_labels
-from workstation.workflows.segment import Segment
+from workstation.workflows.labels.standing import visible_labels
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.questionnaire import answering
+from workstation.workflows.questionnaire.interview import Interview
 
 Decide = Callable[[Callable[[Segment, int], object]], None]
 _NO_CALENDAR = "With a crop calendar, the machine proposes every answer, and Enter accepts them."

@@ -9,9 +9,9 @@ from workstation.gui.session import Session
 from workstation.gui.steps.estimate.narrowing import MoreDots, NarrowingPlot
 from workstation.gui.widgets.basics import column, note
 from workstation.workflows.estimation.estimating import Estimate, running_estimate
-from workstation.workflows.estimation.narrowing import FEWEST_DOTS, Stage, stages_up_to
-from workstation.workflows.labels import verdicts
-from workstation.workflows.segment import Segment
+from workstation.workflows.estimation.narrowing import FEWEST_DOTS, InterimEstimate, interim_estimates
+from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.project.segment import Segment
 
 _PAUSE_MILLISECONDS = 250
 _JOB = "running estimate"
@@ -67,13 +67,13 @@ class RunningTab(QWidget):
             self._pause.start()
             return
 
-        def work() -> tuple[Estimate, list[Stage]]:
+        def work() -> tuple[Estimate, list[InterimEstimate]]:
             found = running_estimate(segment)
-            return found, stages_up_to(segment, found) if with_plot else []
+            return found, interim_estimates(segment, found) if with_plot else []
 
         self._session.jobs.start(_JOB, work, lambda landed: self._show(*landed), failed=self._explain)
 
-    def _show(self, found: Estimate, stages: list[Stage]) -> None:
+    def _show(self, found: Estimate, stages: list[InterimEstimate]) -> None:
         self.found = found
         self.titled.emit(f"Estimate ±{100 * (found.margin or 0):.1f}")
         shown = [(name, row) for name, row in found.classes.items() if row.proportion >= 0.005]

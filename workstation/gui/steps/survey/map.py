@@ -23,7 +23,7 @@ from workstation.core.geometry.shapes import Shape, parts
 from workstation.gui.theme import theme
 from workstation.gui.widgets.basics import plain_tip
 from workstation.gui.widgets.saving import save_picture
-from workstation.workflows.survey import findings
+from workstation.workflows.survey import listings
 from workstation.workflows.survey.progress import Standing
 from workstation.workflows.survey.state import Design
 
@@ -149,13 +149,13 @@ class SurveyMap(QWidget):
             painter.setPen(QColor(theme().muted))
             painter.drawText(self.rect(), _CENTRED, "The strata and the segments of a survey will show here.")
             return
-        transform, colours = self._transform, findings.stratum_colours(design)
+        transform, colours = self._transform, listings.stratum_colours(design)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(_BORDER, 0.8))
         for county, path in zip(design.counties, self._counties, strict=True):
             painter.setBrush(QColor(colours[county.stratum]))
             painter.drawPath(transform.map(path))
-        painter.fillPath(transform.map(self._passed_over), QColor(findings.PASSED_OVER_COLOUR))
+        painter.fillPath(transform.map(self._passed_over), QColor(listings.PASSED_OVER_COLOUR))
         taken = [self.place_of(it) for it in self._sample]
         painter.setPen(_INK)
         for county, path in zip(design.counties, self._counties, strict=True):
@@ -174,7 +174,7 @@ class SurveyMap(QWidget):
                 return
 
     def _draw_segment(self, painter: QPainter, standing: Standing) -> None:
-        place, colour = self.place_of(standing), QColor(findings.colour_of(standing))
+        place, colour = self.place_of(standing), QColor(listings.colour_of(standing))
         if standing.site.cell == self.chosen_cell:
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.setPen(QPen(QColor(theme().accent), 3))

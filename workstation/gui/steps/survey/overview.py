@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from workstation.core.errors import NotReadyError
-from workstation.workflows.project import Project
+from workstation.workflows.project.project import Project
 from workstation.workflows.survey.estimating import RegionalEstimate, aggregate
 from workstation.workflows.survey.progress import Standing, awaiting_truth, standings
 from workstation.workflows.survey.state import Design, find_survey

@@ -20,10 +20,10 @@ from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import STRETCH, column, holder, label, note, row
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.records import Choice
-from workstation.workflows.import_request import ImportRequest
-from workstation.workflows.project import Project
+from workstation.workflows.imagery.import_request import ImportRequest
+from workstation.workflows.project.project import Project
 from workstation.workflows.reports.survey_report import export_survey_report
-from workstation.workflows.survey import findings
+from workstation.workflows.survey import listings
 from workstation.workflows.survey.cutting import add_to_survey, cut_guesses, remove_from_survey
 from workstation.workflows.survey.estimating import RegionalEstimate, estimate_region
 from workstation.workflows.survey.progress import Stage, Standing, label_survey_from_truth, update_estimates
@@ -137,7 +137,7 @@ class SurveyPanel(StepPanel):
 
     def _export(self, what: str) -> None:
         kinds = files.REPORTS if what == "report" else files.POLYGONS_OUT
-        write = export_survey_report if what == "report" else findings.export_survey_sample
+        write = export_survey_report if what == "report" else listings.export_survey_sample
         name = f"{self.session.require_project().folder.name} survey {what}"
         if path := files.ask_where_to_save(self, f"Export the {what}", name, kinds):
             self._run(
@@ -170,8 +170,8 @@ class SurveyPanel(StepPanel):
         project, sample, outcome = self.session.require_project(), overview.sample, overview.outcome
         if segment := self.session.segment:
             self.centre.choose(next((it.site.cell for it in sample if it.segment is segment), None))
-        self._colours = dict(enumerate(findings.stratum_colours(overview.design), start=1))
-        self.strata.set_items(findings.strata_listing(overview.design, sample).rows)
+        self._colours = dict(enumerate(listings.stratum_colours(overview.design), start=1))
+        self.strata.set_items(listings.strata_listing(overview.design, sample).rows)
         self.strata.setFixedHeight((min(len(self._colours), _MOST_ROWS) + 1) * self.strata.rowHeight(0) + 8)
         stages = {it.stage for it in sample}
         self._next["cut"].setVisible(Stage.WAITING in stages)

@@ -11,7 +11,7 @@ from workstation.gui.steps.survey.overview import Overview
 from workstation.gui.widgets.basics import column, label
 from workstation.gui.widgets.listing_view import Listings
 from workstation.gui.widgets.table import Column, RecordTable
-from workstation.workflows.survey import findings
+from workstation.workflows.survey import listings
 from workstation.workflows.survey.estimating import RegionalEstimate
 from workstation.workflows.survey.progress import Standing
 
@@ -31,7 +31,7 @@ class SurveyScreen(QWidget):
             [
                 Column("Segment", lambda it: it.name),
                 Column("Stratum", lambda it: it.site.stratum + 1, 10, colour=lambda it: self._colours[it.site.stratum]),
-                Column("Progress", lambda it: it.text, colour=findings.colour_of),
+                Column("Progress", lambda it: it.text, colour=listings.colour_of),
                 Column("Dots", lambda it: it.labelled, 8, numeric=True),
                 Column("Hectares", lambda it: it.site.hectares, 11, "{:,.0f}", numeric=True),
                 Column("Seen", lambda it: it.seen, 8, "{:.0%}", tip="The part of the cell counted", numeric=True),
@@ -56,18 +56,18 @@ class SurveyScreen(QWidget):
         self.map.show_survey(overview.design if overview else None, overview.sample if overview else ())
         self.legend.setVisible(overview is not None)
         self.tabs.setVisible(overview is not None)
-        self._colours = findings.stratum_colours(overview.design) if overview else []
+        self._colours = listings.stratum_colours(overview.design) if overview else []
         self.segments.set_items(overview.sample if overview else ())
         if overview is None:
             return
         key = {f"stratum {number}": it for number, it in enumerate(self._colours, start=1)}
-        key = (key if len(key) <= _MOST_STRATA_NAMED else {}) | findings.progress_key(overview.design, overview.sample)
+        key = (key if len(key) <= _MOST_STRATA_NAMED else {}) | listings.progress_key(overview.design, overview.sample)
         self.legend.setText(" &nbsp; ".join(_entry(name, colour) for name, colour in key.items()))
         found = overview.outcome
-        listings = findings.estimate_listings(found) if isinstance(found, RegionalEstimate) else []
-        if listings != self._listings:
-            self._listings = listings
-            self.estimates.set_listings(listings, "There is no regional estimate yet.")
+        tables = listings.estimate_listings(found) if isinstance(found, RegionalEstimate) else []
+        if tables != self._listings:
+            self._listings = tables
+            self.estimates.set_listings(tables, "There is no regional estimate yet.")
 
     def choose(self, cell: int | None) -> None:
         self.map.choose(cell)

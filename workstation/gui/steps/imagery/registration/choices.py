@@ -14,14 +14,14 @@ from workstation.core.signature import Channel
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.layers import coloured, film
 from workstation.gui.views.overlays import OVERLAYS
-from workstation.gui.views.pictures import Source
+from workstation.gui.views.pictures import PictureSource
 from workstation.workflows import results
 from workstation.workflows.classification.state import ClassMap
 from workstation.workflows.clusters.state import cluster_colour
+from workstation.workflows.labels.truth import truth_at
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.registration.checking import FIELDS, TRUTH, Subject, movable_fields
 from workstation.workflows.results import Kind
-from workstation.workflows.segment import Segment
-from workstation.workflows.truth import truth_at
 
 _FIELD_COLOURS = 24
 
@@ -31,7 +31,7 @@ class Comparable:
     """A picture, and the one layer of numbers that stands for it in a correlation."""
 
     title: str
-    source: Source
+    source: PictureSource
     values: Callable[[Window], Floats]
 
 
@@ -43,7 +43,9 @@ def comparables(segment: Segment) -> dict[Subject, Comparable]:
     for channel in segment.extra_channels:
         values = partial(_channel, segment, channel)
         key = channel, *results.fingerprint(segment, "imagery").values()
-        found[str(channel)] = Comparable(str(channel), Source(key, partial(_grey, values, segment.sample)), values)
+        found[str(channel)] = Comparable(
+            str(channel), PictureSource(key, partial(_grey, values, segment.sample)), values
+        )
     if layer := OVERLAYS["truth"].layer(segment, datetime.date.min, ()):
         found[TRUTH] = Comparable("Truth", layer.source, lambda it: truth_at(segment, it).astype(float))
     if (result := results.latest(segment, Kind.CLASSES)) and (
@@ -57,7 +59,7 @@ def comparables(segment: Segment) -> dict[Subject, Comparable]:
             burnt = burn([field.shape for field in fields], window)
             return np.where(burnt < 0, -1, burnt % _FIELD_COLOURS)
 
-        source = Source(results.digest([it.outline for it in fields]), lambda it: coloured(numbers(it), colours))
+        source = PictureSource(results.digest([it.outline for it in fields]), lambda it: coloured(numbers(it), colours))
         found[FIELDS] = Comparable("Fields", source, lambda it: numbers(it).astype(float))
     return found
 

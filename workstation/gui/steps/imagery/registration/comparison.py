@@ -17,8 +17,8 @@ from workstation.gui.steps.imagery.registration.choices import Comparable, compa
 from workstation.gui.views import decorations
 from workstation.gui.views.side_view import SideView
 from workstation.gui.widgets.basics import choice, column, label, offer, plain_tip, row
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.registration.checking import Subject, measured_window
-from workstation.workflows.segment import Segment
 
 _FLICKER_MILLISECONDS = 450
 _BLOCKS_ACROSS = 4

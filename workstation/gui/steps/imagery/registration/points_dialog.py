@@ -22,7 +22,7 @@ from workstation.gui.steps.fields.scan_dialog import ScanDialog
 from workstation.gui.steps.imagery.registration.point_picker import ARROW_SCREEN_PIXELS, PointPicker
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.layers import film
-from workstation.gui.views.pictures import Source
+from workstation.gui.views.pictures import PictureSource
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, note, plain_tip, row
 from workstation.gui.widgets.dialog import Companion
@@ -31,7 +31,7 @@ from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.exports import export_table
 from workstation.workflows.imagery.preparation import Preparation, Preview, registration_of
 from workstation.workflows.registration import checking, correcting
-from workstation.workflows.registration.findings import fit_listings
+from workstation.workflows.registration.listings import fit_listings
 from workstation.workflows.registration.photos import Photo, import_outlines, own_points
 
 _ABOUT_DELETING = "Points that miss by over a pixel are left out of the fit, and return when they no longer do."
@@ -40,7 +40,7 @@ _ABOUT_DELETING = "Points that miss by over a pixel are left out of the fit, and
 class PointsDialog(Companion):
     """The image to be registered is on the left, and the segment on the right."""
 
-    def __init__(self, parent: QWidget, session: Session, grid: Grid, title: str, image: Source) -> None:
+    def __init__(self, parent: QWidget, session: Session, grid: Grid, title: str, image: PictureSource) -> None:
         super().__init__(parent, f"Control points: {title}", session, session.segment_left)
         self.segment, self._grid = session.require_segment(), grid
         self.points: Floats = np.empty((0, 4))
@@ -163,7 +163,7 @@ class DatePointsDialog(PointsDialog):
     def __init__(self, parent: QWidget, session: Session, date: datetime.date, resampling: str) -> None:
         segment = session.require_segment()
         original = Preview(segment, date, Preparation(), registration=None)
-        image = Source(
+        image = PictureSource(
             (original.original, "original"),
             lambda window: PRODUCTS["product-1"].render(original.before(window), segment.calibration(date)),
         )
@@ -192,7 +192,9 @@ class DatePointsDialog(PointsDialog):
 
 class PhotoPointsDialog(PointsDialog):
     def __init__(self, parent: QWidget, session: Session, photo: Photo) -> None:
-        image = Source(photo, lambda it: np.pad(photo.colours(it), ((0, 0), (0, 0), (0, 1)), constant_values=255))
+        image = PictureSource(
+            photo, lambda it: np.pad(photo.colours(it), ((0, 0), (0, 0), (0, 1)), constant_values=255)
+        )
         super().__init__(parent, session, photo.grid, photo.path.name, image)
         self._photo = photo
         if known := own_points(self.segment, photo):

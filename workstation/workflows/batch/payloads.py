@@ -1,0 +1,120 @@
+"""A segment's way to a worker that cannot see the project, and the way of its results back."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from workstation.core.arrays import Integers
+from workstation.core.errors import WorkstationError
+from workstation.core.progress import Observer, observed_by
+from workstation.store.batch_files import store_bytes, stored_bytes, stored_size, written_layers
+from workstation.store.records import Acquisition, Background, Choice, Dot, ExtraLayer, Field, Label, Result, Sheet
+from workstation.workflows import results
+from workstation.workflows.batch.procedures import Request
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.results import Kind
+
+_OF_A_SEGMENT = (Acquisition, ExtraLayer, Dot, Label, Field, Sheet, Background)
+
+
+@dataclass(frozen=True, eq=False)
+class Payload:
+    """All that a request needs for one segment. Ids and file names are the project's own, so digests agree."""
+
+    request: Request
+    segment: int
+    folder: str
+    analyst: str
+    sees_others: bool
+    records: tuple[object, ...]
+    rasters: dict[str, bytes]
+
+
+@dataclass(frozen=True, eq=False)
+class Delivery:
+    """The new results in the order of their making, each with the layers of its raster."""
+
+    made: list[tuple[Result, tuple[Integers, ...]]]
+    notices: tuple[str, ...]
+
+
+class _Listener(Observer):
+    def __init__(self) -> None:
+        self.notices: list[str] = []
+
+    def notice(self, message: str) -> None:
+        self.notices.append(message)
+
+
+def involved(segment: Segment, request: Request) -> list[Segment]:
+    """The segment, those that it is to be extended from, and any that their results rest on."""
+    by_id = {it.id: it for it in segment.project.segments}
+    ids = list(dict.fromkeys([segment.id, *request.sources]))
+    for known in ids:
+        named = {key.partition("@")[2] for result in _latest(by_id[known]) for key in result.inputs}
+        ids += sorted({int(it) for it in named if it.isdecimal()} & by_id.keys() - {*ids})
+    return [by_id[it] for it in ids]
+
+
+def raster_bytes(segments: Sequence[Segment]) -> int:
+    return sum(stored_size(segment.project.rasters, file) for segment in segments for file in _files(segment))
+
+
+def pack(segment: Segment, request: Request) -> Payload:
+    project, segments = segment.project, involved(segment, request)
+    records: list[object] = [*project.legend, *project.store.rows(Choice)]
+    for each in segments:
+        records += [each.record, *(row for kind in _OF_A_SEGMENT for row in each.rows(kind)), *_latest(each)]
+    files = {file: stored_bytes(project.rasters, file) for each in segments for file in _files(each)}
+    rasters = {file: content for file, content in files.items() if content is not None}
+    folder = str(project.folder)
+    return Payload(request, segment.id, folder, project.analyst, project.sees_others, tuple(records), rasters)
+
+
+def work_on(payload: Payload) -> Delivery:
+    """Run the request in a scratch project. This is all that a worker does for a segment."""
+    with tempfile.TemporaryDirectory(prefix="workstation-") as scratch:
+        try:
+            with Project(scratch, analyst=payload.analyst, create=True) as project:
+                return _work_in(project, payload)
+        except WorkstationError as error:
+            # The user has never heard of the scratch copy.
+            cause, remedy = (it.replace(str(Path(scratch)), payload.folder) for it in (error.cause, error.remedy))
+            raise WorkstationError(cause, remedy) from None
+
+
+def unpack(segment: Segment, delivery: Delivery) -> None:
+    """Record the results as a run here would have. An edit made meanwhile shows them as stale."""
+    by_id = {it.id: it for it in segment.project.segments}
+    for result, layers in delivery.made:
+        if (owner := by_id.get(result.segment)) is None:
+            raise WorkstationError("A segment was removed while the batch ran.", "Run the batch again.")
+        kind, present = Kind(result.kind), results.latest(owner, Kind(result.kind))
+        # Every target may bring the same clusters of a training segment.
+        if owner.id == segment.id or present is None or results.identity(present) != results.identity(result):
+            results.record(owner, kind, result.method, result.parameters, result.inputs, result.summary, *layers)
+
+
+def _work_in(project: Project, payload: Payload) -> Delivery:
+    project.sees_others = payload.sees_others
+    project.store.put(*payload.records)
+    project.store.polling = True
+    for file, content in payload.rasters.items():
+        store_bytes(project.rasters, file, content)
+    first_new, listener = project.store.next_id(Result), _Listener()
+    with observed_by(listener):
+        payload.request.run(next(it for it in project.segments if it.id == payload.segment))
+    new = [result for result in project.store.rows(Result) if result.id >= first_new]
+    made = [(result, written_layers(project.rasters, result.file) if result.file else ()) for result in new]
+    return Delivery(made, tuple(dict.fromkeys(listener.notices)))
+
+
+def _latest(segment: Segment) -> list[Result]:
+    return [result for kind in Kind if (result := results.latest(segment, kind))]
+
+
+def _files(segment: Segment) -> list[str]:
+    maps = [result.file for result in _latest(segment) if result.file]
+    return [*(it.file for it in segment.acquisitions), *(it.file for it in segment.layers), *maps]

@@ -1,0 +1,86 @@
+"""Extending labelled segments to another: from the match to the target's class map."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from workstation.core.listing import Listing
+from workstation.core.progress import notify
+from workstation.workflows import results
+from workstation.workflows.classification.classifying import classify, current_class_map
+from workstation.workflows.classification.state import map_shares
+from workstation.workflows.extension.comparison import match_listings
+from workstation.workflows.extension.matching import current_extension, match_segments
+from workstation.workflows.project.arguments import AnyDate, as_date
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.results import Kind
+
+_CLASSIFIER = "sum-of-densities"
+_SMOOTHING = 5
+_Pairs = Sequence[tuple[int, int]]
+
+
+def extend(
+    target: Segment,
+    sources: Sequence[Segment],
+    method: str | None = None,
+    *,
+    carry: str = "classifier",
+    classifier: str | None = None,
+    pairs: Sequence[tuple[AnyDate, AnyDate]] = (),
+    **parameters: Any,
+) -> dict[str, float]:
+    """Label and classify `target` from the labels of `sources`. Returns each class's share of its map.
+
+    `carry` is "classifier", trained on the transformed labelled pixels, or "labels", for reverse transform labeling.
+    `pairs` of a training date and a target date replace the pairing by biostage.
+    """
+    paired = [(as_date(one), as_date(other)) for one, other in pairs]
+    extension = match_segments(target, sources, method, carry, paired, parameters)
+    for warning in extension.warnings:
+        notify(warning)
+    return classify(target, classifier or _CLASSIFIER, **_recipe(classifier))
+
+
+def review_match(
+    target: Segment,
+    source: Segment | None = None,
+    *,
+    candidate: int | None = None,
+    accept: _Pairs = (),
+    pin: _Pairs = (),
+    reject: _Pairs = (),
+    reset: _Pairs = (),
+) -> dict[str, list[Listing]]:
+    """Correct the match with `source`, which may be left out if it is the only one, in one step to undo.
+
+    A pair is a training cluster and a target cluster. `candidate` takes a runner-up, counting from 1 for the best.
+    Returns, by training segment, the tables of pairs, bands and candidates.
+    """
+    name = source.name if source else None
+    current_extension(target)  # Any matching afresh is long work, and stays outside the edit.
+    with target.project.edit("Review the match"):
+        if candidate is not None:
+            current_extension(target).transfer_from(name).adopt(candidate - 1)
+        for decision, pairs in (("accept", accept), ("pin", pin), ("reject", reject), (None, reset)):
+            for pair in pairs:
+                current_extension(target).transfer_from(name).decide(decision, *pair)
+    return {it.source.name: match_listings(it) for it in current_extension(target).transfers}
+
+
+def is_extended(segment: Segment) -> bool:
+    """Whether the latest class map learned from other segments."""
+    result = results.latest(segment, Kind.CLASSES)
+    return result is not None and result.parameters["training"] == "extension"
+
+
+def extended_shares(segment: Segment) -> dict[str, float]:
+    """The shares of the extended map, brought up to date."""
+    if is_extended(segment):
+        return map_shares(segment, current_class_map(segment))
+    return classify(segment, _CLASSIFIER, **_recipe(None))
+
+
+def _recipe(classifier: str | None) -> dict[str, Any]:
+    """No transform is exact, so a pixel far from every carried signature is no sign of another class."""
+    threshold = {"threshold": 0.0} if classifier in (None, _CLASSIFIER) else {}
+    return {"training": "extension", "smoothing": _SMOOTHING, **threshold}

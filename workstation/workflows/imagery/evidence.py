@@ -1,0 +1,125 @@
+"""What the analyst looks at: readings of pixels, the classes' curves, and the clusters' ellipses."""
+
+import datetime
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from workstation.core.arrays import Floats
+from workstation.core.errors import InputError
+from workstation.core.geometry import Window
+from workstation.core.imagery import COUNT, Quality
+from workstation.core.signature import Channel
+from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.project.segment import Segment, positions
+
+Pixel = tuple[int, int]
+_MOST_FIELDS_READ = 300
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One date's values, in counts but for `reflectance`; NaN where there is no data."""
+
+    date: datetime.date
+    sensor: str
+    usable: float
+    quality: Quality
+    reflectance: dict[str, float]
+    cap: dict[str, float]
+    green_number: float
+    sun_elevation: float | None = None
+
+    @property
+    def counts(self) -> dict[str, float]:
+        return {band: value / COUNT for band, value in self.reflectance.items()} | self.cap
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The mean and standard deviation (dates,) of some pixels' green numbers; NaN on dates where most are clouded."""
+
+    mean: Floats
+    deviation: Floats
+
+    @classmethod
+    def of(cls, green_numbers: Floats) -> "Curve":
+        clouded = np.isnan(green_numbers)
+        clear = np.ma.masked_array(np.nan_to_num(green_numbers), clouded | (clouded.mean(axis=1, keepdims=True) > 0.5))
+        return cls(np.ma.filled(clear.mean(axis=1), np.nan), np.ma.filled(clear.std(axis=1), np.nan))
+
+
+def readings(segment: Segment, pixel: Pixel | None = None) -> list[Reading]:
+    """Each date's values at a pixel, clouded or not; without one, the means over a sample of the usable pixels."""
+    if pixel is not None and not segment.grid.contains(*pixel):
+        limits = f"Rows run from 0 to {segment.grid.height - 1}, columns from 0 to {segment.grid.width - 1}."
+        raise InputError(f"Row {pixel[0]}, column {pixel[1]} is outside {segment.name}.", limits)
+    found, cap = [], segment.cap
+    for acquisition in segment.acquisitions:
+        calibration = segment.calibration(acquisition.date)
+        if pixel is None:
+            image, usable = calibration.scene.mean(), acquisition.usable
+        else:
+            image = segment.image(acquisition.date, Window(*pixel, 1, 1))
+            usable = float(image.usable.item())
+        reflectance = dict(zip(image.bands, image.reflectance.ravel().tolist(), strict=True))
+        axes = dict(zip(cap.axes, cap.apply(image).ravel().tolist(), strict=True))
+        quality, green_number = Quality(image.quality.item()), axes["greenness"] - calibration.soil
+        values = usable, quality, reflectance, axes, green_number, acquisition.sun_elevation
+        found.append(Reading(acquisition.date, acquisition.sensor, *values))
+    return found
+
+
+def dot_green_numbers(segment: Segment) -> Floats:
+    """The green numbers (dates, dots) of the segment's dots."""
+    dots = segment.dots
+    return segment.derived("dot green numbers", lambda: segment.green_numbers(positions(dots)), version=dots)
+
+
+def class_curves(segment: Segment) -> dict[int, Curve]:
+    """The curve of each class, by its id: that of its labelled dots or, if it has none, of its fields' middles."""
+    classes = verdicts(segment, visible=True)
+    of_dots, green = np.array([classes.get(dot.id, 0) for dot in segment.dots]), dot_green_numbers(segment)
+    curves = {class_id: Curve.of(green[:, of_dots == class_id]) for class_id in set(classes.values())}
+    return segment.derived("field curves", lambda: _field_curves(segment), version=segment.fields) | curves
+
+
+def _field_curves(segment: Segment) -> dict[int, Curve]:
+    fields = [field for field in segment.fields if field.class_id]
+    fields = fields[:: len(fields) // _MOST_FIELDS_READ + 1]
+    cols, rows = shapely.get_coordinates(shapely.point_on_surface([field.shape for field in fields])).astype(int).T
+    green = segment.green_numbers((rows.clip(0, segment.grid.height - 1), cols.clip(0, segment.grid.width - 1)))
+    classes = np.array([field.class_id for field in fields])
+    return {class_id: Curve.of(green[:, classes == class_id]) for class_id in set(classes.tolist())}
+
+
+def cap_channels(date: datetime.date) -> tuple[Channel, Channel]:
+    return Channel(date, "brightness"), Channel(date, "greenness")
+
+
+def cap_extent(segment: Segment) -> Floats:
+    """Limits (low, high) by (brightness, greenness) that hold nearly every clear pixel of every date."""
+    return segment.derived(
+        "cap extent",
+        lambda: extent_of(np.vstack([scatter(segment, cap_channels(date))[::7] for date in segment.dates])),
+    )
+
+
+def extent_of(pixels: Floats) -> Floats:
+    """Limits (low, high) by channel that hold nearly all the clear `pixels` (pixels, 2)."""
+    clear = pixels[np.isfinite(pixels).all(axis=1)]
+    low, high = np.percentile(clear, [0.3, 99.7], axis=0) if len(clear) else np.zeros((2, 2))
+    margin = np.maximum(0.08 * (high - low), 1)
+    return np.array([low - margin, high + margin])
+
+
+def green_number_range(segment: Segment) -> tuple[float, float]:
+    """Limits that hold zero and nearly every green number."""
+    top = cap_extent(segment)[1, 1] - np.median([segment.calibration(date).soil for date in segment.dates])
+    return -5.0, max(float(top), 10.0)
+
+
+def scatter(segment: Segment, channels: tuple[Channel, Channel]) -> Floats:
+    """A sample (pixels, 2) of the segment in two channels, NaN where unusable."""
+    return segment.pixels(channels, segment.sample).reshape(-1, 2)

@@ -1,0 +1,111 @@
+"""What the analyst sees of layers, in their own units."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from workstation.core.arrays import Floats
+from workstation.core.geometry import Window
+from workstation.core.imagery.radar import POLARISATIONS, to_decibels, to_power
+from workstation.core.signature import Channel
+from workstation.store.rasters import Points
+from workstation.store.records import ExtraLayer, LayerKind
+from workstation.workflows.imagery.evidence import Curve, Pixel
+from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.project.segment import Segment, positions
+
+RATIOS = {"VV/VH": ("VV", "VH"), "HH/HV": ("HH", "HV")}
+
+
+@dataclass(frozen=True)
+class LayerReading:
+    """Each band's value in the layer's unit; NaN where there is no data."""
+
+    layer: ExtraLayer
+    values: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Scale:
+    """How a channel's counts are shown."""
+
+    unit: str = "counts"
+    zero: float = 0.0
+    step: float = 1.0
+
+
+def scale_of(segment: Segment, channel: Channel) -> Scale:
+    layers = segment.layers_of(channel)
+    return Scale(layers[0].unit or layers[0].name, layers[0].zero, layers[0].step) if layers else Scale()
+
+
+def radar_of(segment: Segment) -> list[ExtraLayer]:
+    return [layer for layer in segment.layers if layer.kind is LayerKind.RADAR]
+
+
+def nearest(layers: Sequence[ExtraLayer], date: datetime.date) -> ExtraLayer:
+    return min(layers, key=lambda layer: abs(layer.date - date))
+
+
+def layer_readings(segment: Segment, pixel: Pixel | None = None) -> list[LayerReading]:
+    """Every layer's values at a pixel; without one, their means over a sample, radar's in linear power."""
+    found = []
+    for layer in segment.layers:
+        image = segment.layer_image(layer, Window(*pixel, 1, 1) if pixel else segment.sample)
+        values = image.reflectance.ravel() if pixel else np.full(len(layer.bands), np.nan)
+        if not pixel and (known := image.reflectance[:, image.usable]).size:
+            values = to_decibels(to_power(known).mean(axis=1)) if layer.kind is LayerKind.RADAR else known.mean(axis=1)
+        found.append(LayerReading(layer, dict(zip(layer.bands, values.tolist(), strict=True))))
+    return found
+
+
+def radar_series(segment: Segment) -> list[str]:
+    """The polarisations and ratios that can be followed through the season."""
+    bands = [it for it in POLARISATIONS if any(it in layer.bands for layer in radar_of(segment))]
+    return bands + [name for name, parts in RATIOS.items() if set(parts) <= set(bands)]
+
+
+def series_of(values: dict[str, float], series: str) -> float:
+    above, *below = (values.get(band, np.nan) for band in RATIOS.get(series, (series,)))
+    return above - sum(below)
+
+
+def backscatter(segment: Segment, series: str, points: Points) -> Floats:
+    """One of `radar_series` in dB (radar dates, points)."""
+    bands, dates = RATIOS.get(series, (series,)), []
+    for layer in radar_of(segment):
+        image, values = segment.layer_image(layer, points), np.full(len(points[0]), np.nan)
+        if image.has(*bands):
+            values = np.where(image.usable, image.band(bands[0]) - image.select(bands[1:]).sum(axis=0), np.nan)
+        dates.append(values)
+    return np.array(dates)
+
+
+def radar_class_curves(segment: Segment, series: str) -> dict[int, Curve]:
+    """The curve of each class that has labelled dots, by its id."""
+    dots, classes = segment.dots, verdicts(segment, visible=True)
+    values = segment.derived(("dot radar", series), lambda: backscatter(segment, series, positions(dots)), dots)
+    of_dots = np.array([classes.get(dot.id, 0) for dot in dots])
+    return {class_id: Curve.of(values[:, of_dots == class_id]) for class_id in sorted(set(classes.values()))}
+
+
+def radar_curve(segment: Segment, series: str, points: Points) -> Curve | None:
+    return Curve.of(backscatter(segment, series, points)) if len(points[0]) else None
+
+
+def radar_range(segment: Segment, series: str) -> tuple[float, float]:
+    """Limits that hold nearly every value."""
+
+    def measure() -> tuple[float, float]:
+        rows, cols = np.broadcast_arrays(*segment.grid.whole.thinned(2000).indexes)
+        return value_range(backscatter(segment, series, (rows.ravel(), cols.ravel())))
+
+    return segment.derived(("radar range", series), measure)
+
+
+def value_range(values: Floats) -> tuple[float, float]:
+    known = values[np.isfinite(values)]
+    low, high = np.percentile(known, [1, 99]).tolist() if known.size else (0.0, 1.0)
+    return low, high

@@ -1,0 +1,1 @@
+"""Dots, what analysts say of them, and truth."""

@@ -1,0 +1,41 @@
+"""Adding a dot by hand, and removing dots."""
+
+from collections.abc import Iterable
+
+from workstation.core.errors import InputError, NotReadyError
+from workstation.core.words import counted
+from workstation.store.records import PICKED, Dot, Label, Sheet
+from workstation.workflows.project.segment import Segment
+
+MOST_DOTS = 100_000
+
+
+def pick_dot(segment: Segment, row: int, col: int) -> Dot:
+    """Add a training dot by hand."""
+    if not segment.grid.contains(row, col):
+        raise InputError(f"Row {row}, column {col} is outside {segment.name}.", "Pick a pixel inside the image.")
+    with segment.project.edit("Add a training dot"):
+        dot = Dot(segment.id, next_dot_id(segment), row, col, 1, PICKED)
+        segment.project.store.put(dot)
+    return dot
+
+
+def remove_dots(segment: Segment, dots: Iterable[int]) -> None:
+    """Remove the dots of these ids with all that was said of them. Undo brings it back."""
+    ids = set(dots)
+    with segment.project.edit(f"Remove {counted(len(ids), 'dot')}"):
+        removed = [dot for dot in segment.dots if dot.id in ids]
+        if unknown := ids - {dot.id for dot in removed}:
+            raise InputError(f"{segment.name} has no dot {min(unknown)}.", "Choose among its dots.")
+        said: list[Label | Sheet] = [*segment.rows(Label), *segment.rows(Sheet)]
+        segment.project.store.delete(*(record for record in said if record.dot in ids), *removed)
+
+
+def next_dot_id(segment: Segment) -> int:
+    return max((dot.id for dot in segment.dots), default=0) + 1
+
+
+def require_dots(segment: Segment) -> tuple[Dot, ...]:
+    if not segment.dots:
+        raise NotReadyError(f"The segment {segment.name} has no dots.", "Draw dots first.")
+    return segment.dots

@@ -1,0 +1,142 @@
+"""Other people's polygons, brought onto a segment's grid."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from rasterio.crs import CRS
+from rasterio.errors import CRSError
+
+from workstation.core.arrays import Floats
+from workstation.core.errors import InputError
+from workstation.core.geometry.shapes import Shape, repaired
+from workstation.core.legend import name_key, tidy_name
+from workstation.core.progress import notify
+from workstation.core.words import some_of
+from workstation.formats.vectors import Feature, Features, Value, read_features
+from workstation.workflows.project.arguments import AnyPath
+from workstation.workflows.project.legend import read_code_names
+from workstation.workflows.project.segment import Segment
+
+_CLASS_COLUMNS = (
+    "class name",
+    "class",
+    "crop",
+    "label",
+    "crop type",
+    "croptype",
+    "crop name",
+    "land cover",
+    "landcover",
+)
+_MOST_NAMED = 10
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """A feature with its valid `shape` in pixels. `name` is its class, and `code` the number that stood for that."""
+
+    feature: Feature
+    shape: Shape
+    name: str
+    code: int | None
+
+
+def guess_class_column(columns: Sequence[str]) -> str | None:
+    by_key = {name_key(column.replace("_", " ")): column for column in columns}
+    return next((by_key[name] for name in _CLASS_COLUMNS if name in by_key), None)
+
+
+def read_parcels(
+    segment: Segment,
+    file: AnyPath,
+    *,
+    class_field: str | None = None,
+    legend: AnyPath | None = None,
+    crs: str | None = None,
+    layer: str | None = None,
+    placing: Callable[[Floats], Any] | None = None,
+) -> list[Parcel]:
+    """The polygons that touch the segment. Those that do not, and those that needed repair, are named in notices.
+
+    Where the file is on no map, `placing` turns its points (points, 2) into the segment's columns and rows.
+    """
+    found = read_features(Path(file), layer)
+    column, drawn = _class_column(found, class_field), [it for it in found.features if it.geometry is not None]
+    source_crs, grid = None if placing else _source_crs(segment, found, crs), segment.grid
+
+    def in_pixels(points: Floats) -> Any:
+        return np.column_stack(grid.to_pixel(points[:, 0], points[:, 1], source_crs)[::-1])
+
+    shapes = shapely.transform([feature.geometry for feature in drawn], placing or in_pixels)
+    frame = shapely.box(0, 0, grid.width, grid.height)
+    names, rest = (
+        read_code_names(Path(legend)) if legend else ({it.code: it.name for it in segment.project.legend}, None)
+    )
+    parcels, mended, outside = [], [], []
+    for feature, shape in zip(drawn, shapes, strict=True):
+        near = np.isfinite(shapely.get_coordinates(shape)).all() and shape.envelope.intersects(frame)
+        if near and (valid := repaired(shape)).intersection(frame).area > 0:
+            parcels.append(Parcel(feature, valid, *_class_of(feature.attributes.get(column or ""), names, rest)))
+            if not shape.is_valid:
+                mended.append(feature)
+        else:
+            outside.append(feature)
+    if not parcels:
+        remedy = "Check that it is of this place, and its coordinate system (--crs)."
+        raise InputError(f"Every feature of {found.path.name} lies outside {segment.name}.", remedy)
+    report(mended, "Repaired, since the outline crossed itself")
+    report(outside, "Left out, lying outside the segment")
+    report([it for it in found.features if it.geometry is None], "Left out, being no polygon")
+    return parcels
+
+
+def report(features: Sequence[Feature], fate: str) -> None:
+    """Name features by their place in the file, and by their name or id if they have one."""
+
+    def called(feature: Feature) -> str:
+        known = {name.lower(): value for name, value in feature.attributes.items() if value not in (None, "")}
+        name = known.get("name", known.get("id"))
+        return f"{feature.number}" if name is None else f"{feature.number} ({name})"
+
+    if features:
+        notify(f"{fate}: feature {some_of(list(map(called, features)), _MOST_NAMED)}.")
+
+
+def _class_column(found: Features, wanted: str | None) -> str | None:
+    listed = f"Its columns are {', '.join(found.columns)}" if found.columns else "It has no columns"
+    if wanted is None:
+        if (column := guess_class_column(found.columns)) is None and found.columns:
+            notify(f"No column of {found.path.name} was taken for the class (--class-field). {listed}.")
+        return column
+    matches = [column for column in found.columns if name_key(column) == name_key(wanted)]
+    if wanted and not matches:
+        raise InputError(f"{found.path.name} has no column called {wanted!r}.", f"{listed}.")
+    return wanted if wanted in matches else next(iter(matches), None)
+
+
+def _source_crs(segment: Segment, found: Features, stated: str | None) -> str | None:
+    """None where the coordinates are to be taken as the segment's own."""
+    if segment.grid.crs is None:
+        if found.crs:
+            notify(f"{segment.name} has no coordinate system, so the file's coordinates were taken as its own.")
+        return None
+    if stated is None and found.crs is None:
+        remedy = "Say which it is, such as EPSG:4326 for degrees (--crs)."
+        raise InputError(f"{found.path.name} does not say which coordinate system (CRS) it is in.", remedy)
+    try:
+        return str(CRS.from_user_input(stated or found.crs).to_wkt())
+    except CRSError:
+        raise InputError(
+            f"{stated or found.crs!r} is no known coordinate system.", "Write it like EPSG:32614."
+        ) from None
+
+
+def _class_of(value: Value, names: dict[int, str], rest: str | None) -> tuple[str, int | None]:
+    text = "" if value is None else tidy_name(str(value))
+    if (digits := text.removesuffix(".0")).isascii() and digits.isdecimal():
+        return names.get(int(digits)) or rest or digits, int(digits)
+    return text, None

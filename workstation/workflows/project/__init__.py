@@ -1,0 +1,1 @@
+"""An open project: its segments and their pixels, its legend and its decisions."""

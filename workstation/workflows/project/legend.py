@@ -1,0 +1,143 @@
+"""Editing the legend."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from workstation.core.errors import InputError
+from workstation.core.legend import MOST_CLASSES, CropClass, Legend, name_key, tidy_name
+from workstation.core.progress import notify
+from workstation.formats.assets import asset_folder
+from workstation.formats.tables import read_table
+from workstation.store.records import CLUSTER_WORK, Choice, Field, Label, Truth
+from workstation.workflows.project.arguments import AnyPath
+from workstation.workflows.project.project import Project
+
+CLASS_COLUMN = ("class", "name", "class name", "label", "crop", "category", "crop type", "land cover")
+CODE_COLUMN = ("value", "class code", "id", "no", "number", "dn")
+_COLUMNS = {"class": CLASS_COLUMN, "code": CODE_COLUMN, "colour": ("color",), "key": (), "parent": ("group",)}
+
+
+def legend_presets() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((asset_folder("resources") / "legends").glob("*.csv"))}
+
+
+def set_legend(project: Project, classes: Iterable[CropClass], merged: Mapping[int, int] | None = None) -> None:
+    """Replace the legend. What refers to a class that is left out moves to the class that `merged` gives for it."""
+    legend = Legend(replace(crop, name=tidy_name(crop.name), key=crop.key.upper()) for crop in classes)
+    legend.check()
+    with project.edit("Edit the legend"):
+        for crop in project.legend:
+            if legend.get(crop.id) is None:
+                _hand_over(project, crop, legend.get((merged or {}).get(crop.id)))
+                project.store.delete(crop)
+        project.store.put(*legend)
+
+
+def is_in_use(project: Project, class_id: int) -> bool:
+    by_hand = {it for choice in _cluster_work(project) for it in choice.value["classes"].values()}
+    return (
+        class_id in by_hand
+        or any(project.store.rows(kind, class_id=class_id) for kind in (Label, Field))
+        or any(class_id in truth.classes for truth in project.store.rows(Truth))
+    )
+
+
+def add_classes(project: Project, names: Iterable[str], *, codes: Mapping[str, int] | None = None) -> Legend:
+    """Add those of `names` that the legend lacks, with a notice. A new class takes its code from `codes` if it can."""
+    names = [names] if isinstance(names, str) else names
+    with project.edit("Add classes"):
+        legend, added = project.legend, []
+        # Those that bring a code go first, or another class might take it.
+        for name in sorted(dict.fromkeys(names), key=lambda name: name not in (codes or {})):
+            if legend.find(name) is None:
+                added.append(legend.new_class(name, (codes or {}).get(name)))
+                legend = Legend([*legend, added[-1]])
+                if len(legend) > MOST_CLASSES:
+                    break
+        legend.check()
+        project.store.put(*added)
+    if added:
+        notify(f"New in the legend: {', '.join(crop.name for crop in added)}.")
+    for crop in added:
+        if (wanted := (codes or {}).get(crop.name, crop.code)) != crop.code:
+            notify(f"{crop.name} has the code {crop.code}, because {wanted} is taken or out of range.")
+    return legend
+
+
+def load_legend(project: Project, source: AnyPath) -> Legend:
+    """Add or update classes from a preset, or from a table of class and optionally code, colour, key and parent."""
+    with project.edit("Load a legend"):
+        set_legend(project, extended_legend(project.legend, source))
+    return project.legend
+
+
+def extended_legend(legend: Legend, source: AnyPath) -> Legend:
+    rows = read_table(legend_presets().get(str(source), Path(source)), _COLUMNS, [("class",)]).rows
+    stated: dict[int, str] = {}
+    before = legend
+    for row in rows:
+        name = row.text("class")
+        if not name:
+            raise row.error("The class has no name.", "Name it, or delete the row.")
+        code = row.integer("code") if row.text("code") not in ("", "*") else None
+        crop = legend.find(name) or legend.new_class(name)
+        # Of several codes for one class, as in a legend of truth, the first is its own.
+        if code is not None and name_key(holder := stated.get(code, name)) != name_key(name):
+            raise row.error(f"{holder} and {name} both have the code {code}.", "Give each class a code of its own.")
+        if code is not None:
+            if name_key(name) not in map(name_key, stated.values()):
+                legend, crop = _without_code(legend, code, crop), replace(crop, code=code)
+            stated[code] = name
+        colour = row.text("colour") and "#" + row.text("colour").removeprefix("#").lower()
+        key = row.text("key").upper().removesuffix(".0") or crop.key
+        others = [replace(it, key="") if it.key == key else it for it in legend]
+        legend = Legend([*others, replace(crop, colour=colour or crop.colour, key=key)])
+        try:
+            legend.check()
+        except InputError as error:
+            raise row.error(error.cause, error.remedy) from error
+    for row in rows:
+        if name := row.text("parent"):
+            parent = legend.find(name) or legend.new_class(name)
+            legend = Legend([*legend, parent, replace(legend.named(row.text("class")), parent=parent.id)])
+    if moved := [f"{it.name} {legend[it.id].code} (was {it.code})" for it in before if legend[it.id].code != it.code]:
+        notify(f"Codes changed to fit the table: {', '.join(moved)}.")
+    return legend
+
+
+def _without_code(legend: Legend, code: int, claimant: CropClass) -> Legend:
+    """Free a code that a table gives to `claimant`, by moving the class that has it now."""
+    holder = next((it for it in legend if it.code == code and it.id != claimant.id), None)
+    if holder is None:
+        return legend
+    return Legend([*legend, replace(holder, code=legend.new_class(holder.name).code)])
+
+
+def read_code_names(path: Path) -> tuple[dict[int, str], str | None]:
+    """From a table of code and class: the class of each listed code, and that of all others, listed as `*`."""
+    names: dict[int | None, str] = {}
+    for row in read_table(path, {"code": CODE_COLUMN, "class": CLASS_COLUMN}, [("code", "class")]).rows:
+        code, name = None if row.text("code") == "*" else row.integer("code"), row.text("class")
+        if name and name_key(earlier := names.setdefault(code, name)) != name_key(name):
+            raise row.error(f"The code {row.text('code')} is both {earlier} and {name}.", "Give each code one class.")
+    return {code: name for code, name in names.items() if code is not None}, names.get(None)
+
+
+def _hand_over(project: Project, crop: CropClass, heir: CropClass | None) -> None:
+    if not is_in_use(project, crop.id):
+        return
+    if heir is None:
+        raise InputError(f"The class {crop.name} is in use.", "Merge it into another class instead of removing it.")
+    store = project.store
+    store.put(*(replace(label, class_id=heir.id) for label in store.rows(Label, class_id=crop.id)))
+    store.put(*(replace(field, class_id=heir.id) for field in store.rows(Field, class_id=crop.id)))
+    for truth in store.rows(Truth):
+        store.put(replace(truth, classes=tuple(heir.id if it == crop.id else it for it in truth.classes)))
+    for choice in _cluster_work(project):
+        classes = {number: heir.id if it == crop.id else it for number, it in choice.value["classes"].items()}
+        store.put(replace(choice, value=choice.value | {"classes": classes}))
+
+
+def _cluster_work(project: Project) -> list[Choice]:
+    return [choice for choice in project.store.rows(Choice) if choice.name.startswith(CLUSTER_WORK)]

@@ -1,0 +1,84 @@
+"""Mending a damaged project."""
+
+import datetime
+from dataclasses import dataclass
+from pathlib import Path
+
+from workstation.core.progress import tracked
+from workstation.core.signature import Channel
+from workstation.store.backups import restore_backup
+from workstation.store.damage import DamagedProjectError
+from workstation.store.database import DATABASE_NAME, open_database
+from workstation.store.integrity import verify
+from workstation.store.records import Result, Truth
+from workstation.workflows.project.arguments import AnyPath
+from workstation.workflows.project.project import Project
+
+
+@dataclass(frozen=True)
+class Restoration:
+    """What `restore_project` did. `backup_time` and `kept_in` are None if the database was left as it was.
+
+    `dropped_results` had lost their maps, and can be computed again. `to_import` names lost imagery and truth.
+    """
+
+    backup_time: datetime.datetime | None
+    kept_in: Path | None
+    dropped_results: tuple[str, ...]
+    to_import: tuple[str, ...]
+
+    def describe(self) -> list[str]:
+        lines = ["The project's database is sound, and was left as it is."]
+        if self.backup_time:
+            lines = [
+                f"Restored the backup of {describe_time(self.backup_time)}. Any later edits are not in it.",
+                f"The file that it replaced is kept in {self.kept_in}.",
+            ]
+        if self.dropped_results:
+            lines.append(f"These had lost their maps; run them again: {', '.join(self.dropped_results)}.")
+        if self.to_import:
+            lines.append(f"These are missing or damaged; import them again: {', '.join(self.to_import)}.")
+        return lines
+
+
+def restore_project(folder: AnyPath, *, force: bool = False) -> Restoration:
+    """Go back to the newest sound backup if the database is damaged, or with `force`; then check every raster.
+
+    The database that is replaced is kept in the project's folder. Close the project first.
+    """
+    folder = Path(folder).expanduser().absolute()
+    backup, kept_in = restore_backup(folder) if _is_damaged(folder) or force else (None, None)
+    dropped, lost = [], []
+    with Project(folder) as project:
+        is_sound = project.rasters.is_sound
+        for segment in project.segments:
+            dates = tracked(segment.acquisitions, f"Checking {segment.name}")
+            lost += [f"{it.date} of {segment.name}" for it in dates if not is_sound(it.file)]
+            lost += [
+                f"{Channel(it.date, it.name)} of {segment.name}"
+                for it in segment.layers
+                if not all(map(is_sound, {it.file, it.original}))
+            ]
+            lost += [f"the truth of {segment.name}" for it in segment.rows(Truth) if not is_sound(it.file)]
+            broken = [it for it in segment.rows(Result) if it.file and not is_sound(it.file)]
+            dropped += [f"the {it.kind} of {segment.name}" for it in broken]
+            if broken:
+                project.store.delete(*broken)
+    return Restoration(backup.time if backup else None, kept_in, tuple(dict.fromkeys(dropped)), tuple(lost))
+
+
+def describe_time(time: datetime.datetime) -> str:
+    """The local time, and how long ago that is."""
+    seconds = (datetime.datetime.now(datetime.UTC) - time).total_seconds()
+    units = (("days", 86_400), ("hours", 3600), ("minutes", 60))
+    age = next((f"{seconds // size:.0f} {unit}" for unit, size in units if seconds >= 2 * size), "under 2 minutes")
+    return f"{time.astimezone():%Y-%m-%d %H:%M:%S}, {age} ago"
+
+
+def _is_damaged(folder: Path) -> bool:
+    try:
+        open_database(folder).close()
+        verify(folder, folder / DATABASE_NAME)
+    except DamagedProjectError:
+        return True
+    return False

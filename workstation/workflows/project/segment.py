@@ -1,0 +1,250 @@
+"""A segment of an open project, and its pixels."""
+
+import datetime
+from collections.abc import Callable, Hashable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+import numpy as np
+
+from workstation.core.arrays import Booleans, Floats, Integers
+from workstation.core.errors import InputError
+from workstation.core.geometry import Grid, Window
+from workstation.core.geometry.shapes import holds
+from workstation.core.imagery import Image, Quality, TasselledCap, green_numbers, soil_greenness
+from workstation.core.imagery.composites import Calibration
+from workstation.core.imagery.radar import band_and_days
+from workstation.core.progress import tracked
+from workstation.core.signature import Channel
+from workstation.formats.sensors import choose_cap
+from workstation.store.rasters import Points
+from workstation.store.records import Acquisition, Background, Designation, Dot, ExtraLayer, Field, SegmentRecord
+from workstation.workflows.project.arguments import AnyDate, as_date, as_dates
+from workstation.workflows.project.pixels import read_channels
+
+if TYPE_CHECKING:
+    from workstation.workflows.project.project import Project
+
+Value = TypeVar("Value")
+Record = TypeVar("Record")
+_SAMPLE_PIXELS = 40_000
+
+
+class Segment:
+    """An area analysed as one. Its properties always tell the project's present state.
+
+    Programs get one from a `Project`, and can rely on `project`, `grid`, `name`, `dates`, `bands`, `cap`,
+    `acquisitions`, `acquisition`, `dots`, `fields`, `image`, `pixels` and `green_numbers`. The rest may change.
+    """
+
+    def __init__(self, project: "Project", record: SegmentRecord) -> None:
+        self.project = project
+        self.id = record.id
+        self._last_record = record
+        self._derived: dict[Hashable, tuple[object, object]] = {}
+
+    def __repr__(self) -> str:
+        return f"<Segment {self.name!r}>"
+
+    def rows(self, kind: type[Record], /, **where: Any) -> tuple[Record, ...]:
+        """This segment's records of one kind."""
+        return self.project.store.rows(kind, segment=self.id, **where)
+
+    @property
+    def record(self) -> SegmentRecord:
+        if self.project.store.is_open:
+            self._last_record = self.project.store.row(SegmentRecord, id=self.id) or self._last_record
+        return self._last_record
+
+    @property
+    def grid(self) -> Grid:
+        return self.record.grid
+
+    @property
+    def name(self) -> str:
+        return self.record.name
+
+    @property
+    def acquisitions(self) -> tuple[Acquisition, ...]:
+        return self.rows(Acquisition)
+
+    @property
+    def dates(self) -> list[datetime.date]:
+        return [acquisition.date for acquisition in self.acquisitions]
+
+    @property
+    def layers(self) -> tuple[ExtraLayer, ...]:
+        """Radar, elevation and the like, by name and date."""
+        return self.rows(ExtraLayer)
+
+    @property
+    def extra_channels(self) -> tuple[Channel, ...]:
+        """Every band of every layer. Those of a layer without a date are `UNDATED`."""
+        return tuple(Channel(layer.date, band) for layer in self.layers for band in layer.bands)
+
+    @property
+    def dots(self) -> tuple[Dot, ...]:
+        return self.rows(Dot)
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        """With those that are only proposed."""
+        return self.rows(Field)
+
+    def designated(self, *kinds: Designation) -> list[Field]:
+        """The fields marked DO or DU, or one of these."""
+        return [
+            field for kind in kinds or (Designation.DO, Designation.DU) for field in self.rows(Field, designation=kind)
+        ]
+
+    @property
+    def background(self) -> Background:
+        return next(iter(self.rows(Background)), Background(self.id))
+
+    @property
+    def bands(self) -> list[str]:
+        """The bands that every date has."""
+        return shared_bands([acquisition.bands for acquisition in self.acquisitions])
+
+    @property
+    def cap(self) -> TasselledCap:
+        return self.derived(
+            "cap", lambda: choose_cap({it.sensor for it in self.acquisitions}, self.bands, self.record.cap)
+        )
+
+    @property
+    def sample(self) -> Window:
+        """An even sample of the segment, enough for stretches and plots."""
+        return self.grid.whole.thinned(_SAMPLE_PIXELS)
+
+    def acquisition(self, date: AnyDate) -> Acquisition:
+        date = as_date(date)
+        for acquisition in self.acquisitions:
+            if acquisition.date == date:
+                return acquisition
+        dates = ", ".join(map(str, self.dates))
+        raise InputError(f"The segment {self.name} has no acquisition on {date}.", f"Its dates are {dates}.")
+
+    def image(self, date: AnyDate, where: Window | Points | None = None) -> Image:
+        """One date's pixels: all, those of a window, or those at a pair of arrays of rows and columns."""
+        acquisition = self.acquisition(date)
+        return self._read(acquisition.file, where, self._hiding(acquisition.date))
+
+    def layer_image(self, layer: ExtraLayer, where: Window | Points | None = None) -> Image:
+        """Its `reflectance` is in the layer's unit. A DU field hides a layer only if it hides every date."""
+        return self._read(layer.file, where, [field for field in self.designated(Designation.DU) if not field.dates])
+
+    def layers_of(self, channel: Channel) -> list[ExtraLayer]:
+        """The layer that a channel reads, or the several of which it is the mean; none if it is optical."""
+        band, days = band_and_days(channel)
+        return [it for it in self.layers if band in it.bands and 0 <= (it.date - channel.date).days < days]
+
+    def calibration(self, date: datetime.date) -> Calibration:
+        def calibrate() -> Calibration:
+            scene = self.image(date, self.sample)
+            return Calibration(scene, self.cap, soil_greenness(scene, self.cap))
+
+        return self.derived(("calibration", date), calibrate)
+
+    def green_numbers(self, where: Window | Points | None = None, dates: Sequence[AnyDate] = ()) -> Floats:
+        """Green numbers (dates, ...), by default on every date; NaN where a pixel is not usable."""
+        cap, chosen = self.cap, as_dates(dates) or self.dates
+        return np.array([green_numbers(self.image(it, where), cap, self.calibration(it).soil) for it in chosen])
+
+    def pixels(self, channels: Sequence[Channel], where: Window | Points | None = None) -> Floats:
+        """Values (..., channels) in counts, NaN where a pixel is not usable.
+
+        A channel is a band, a cap feature, a band of a layer, or a mean of radar dates.
+        """
+        return read_channels(self, channels, where or self.grid.whole)
+
+    def missing(self, channels: Sequence[Channel]) -> list[Channel]:
+        """Those of `channels` that the segment cannot give."""
+        offered = {acquisition.date: {*acquisition.bands, *self.cap.axes} for acquisition in self.acquisitions}
+        return [it for it in channels if it.band not in offered.get(it.date, ()) and not self.layers_of(it)]
+
+    def seen(self) -> Booleans:
+        """The pixels (rows, cols) that are clear, and not DU, on at least one date. Only they are counted."""
+
+        def gather() -> Booleans:
+            seen, whole = np.zeros(self.grid.shape, bool), self.grid.whole
+            for acquisition in tracked(sorted(self.acquisitions, key=lambda it: -it.usable), "Reading the masks"):
+                if acquisition.usable and not seen.all():
+                    hiding = self._hiding(acquisition.date)
+                    for block in whole.blocks(2048):
+                        shown = ~covered(hiding, block)
+                        if acquisition.usable != 1:
+                            shown &= self.project.rasters.read_codes(acquisition.file, block) == Quality.CLEAR.value
+                        seen[block.slices] |= shown
+            return seen
+
+        return self.derived("seen", gather)
+
+    def frame(self) -> Booleans:
+        """The pixels (rows, cols) that are sampled: those seen, but for DO fields, whose class is known."""
+        known = self.designated(Designation.DO)
+        return self.derived(
+            "frame", lambda: self.seen() & ~covered(known, self.grid.whole) if known else self.seen(), known
+        )
+
+    def areas(self, codes: Integers | Booleans, count: int) -> Floats:
+        """The area (count,) under each of the `codes` (rows, cols): hectares or, where those are unknown, pixels."""
+        areas = np.zeros(count)
+        for block in self.grid.whole.blocks():
+            hectares = self.grid.pixel_hectares(block.rows, block.cols)
+            areas += np.bincount(codes[block.slices].ravel(), None if hectares is None else hectares.ravel(), count)
+        return areas
+
+    def counts(self, codes: Integers, count: int) -> Integers:
+        """The number of pixels (count,) under each of the `codes` (rows, cols). Negative codes are not counted."""
+        blocks = (codes[block.slices] for block in self.grid.whole.blocks())
+        return np.asarray(sum(np.bincount(block[block >= 0], minlength=count) for block in blocks))
+
+    def derived(self, key: Hashable, compute: Callable[[], Value], version: object = None) -> Value:
+        """Compute something once, and again only when the imagery or `version` has changed."""
+        wanted = (
+            self.acquisitions,
+            self.layers,
+            self.record.cap,
+            self.grid.pixel_size,
+            self.rows(Field, designation=Designation.DU),
+            version,
+        )
+        known = self._derived.get(key)
+        if known is None or known[0] != wanted:
+            known = self._derived[key] = (wanted, compute())
+        return cast(Value, known[1])
+
+    def release(self) -> None:
+        """Free what `derived` holds."""
+        self._derived = {}
+
+    def _read(self, file: str, where: Window | Points | None, hiding: Sequence[Field]) -> Image:
+        where = where or self.grid.whole
+        image = self.project.rasters.read_image(file, where)
+        if hiding:
+            image.quality[covered(hiding, where) & image.usable] = Quality.DESIGNATED
+        return image
+
+    def _hiding(self, date: datetime.date) -> list[Field]:
+        return [field for field in self.designated(Designation.DU) if not field.dates or date in field.dates]
+
+
+def shared_bands(band_lists: Sequence[Sequence[str]]) -> list[str]:
+    return [band for first in band_lists[:1] for band in first if all(band in bands for bands in band_lists)]
+
+
+def positions(dots: Sequence[Dot]) -> Points:
+    return np.array([dot.row for dot in dots], int), np.array([dot.col for dot in dots], int)
+
+
+def point(row: int, col: int) -> Points:
+    return np.array([row]), np.array([col])
+
+
+def covered(fields: Sequence[Field], where: Window | Points) -> Booleans:
+    """Whether each pixel's centre lies in one of `fields`."""
+    rows, cols = where.indexes if isinstance(where, Window) else where
+    inside = np.zeros(np.broadcast_shapes(rows.shape, cols.shape), bool)
+    for field in fields:
+        inside |= holds(field.shape, rows, cols)
+    return inside

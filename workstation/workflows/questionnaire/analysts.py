@@ -1,0 +1,204 @@
+"""Comparing analysts with each other and, when asked, with truth (LARS report, part A.2.1)."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from workstation.core.arrays import Booleans, Integers
+from workstation.core.errors import NotReadyError
+from workstation.core.labeling import agreement, analysis_of_variance, confusion_matrix, kappa
+from workstation.core.legend import CropClass
+from workstation.core.listing import Cell, Listing
+from workstation.store.records import WHOLE_SEGMENT, Label, LabelSource, Sheet, Truth
+from workstation.workflows.labels.standing import labels_by_dot, standing_labels
+from workstation.workflows.labels.truth import NO_TRUTH, truth_at
+from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment, positions
+from workstation.workflows.questionnaire.settings import is_named_among, labeling_settings
+
+Place = tuple[int, int]
+"""A segment's id and a dot's."""
+
+_THREE_WAYS = ("crop sought", "other crop", "no crop")
+
+
+@dataclass(frozen=True)
+class Dispute:
+    segment: Segment
+    dot: int
+    opinions: dict[str, CropClass]
+    settled: CropClass | None
+
+
+def opinions(project: Project) -> list[Label]:
+    """The classes that analysts gave on their own account."""
+    rulings = (LabelSource.TRUTH, LabelSource.SETTLED)
+    return [label for label in project.store.rows(Label) if label.verdict is not None and label.source not in rulings]
+
+
+def analyst_names(project: Project) -> list[str]:
+    return sorted({label.analyst for label in opinions(project)} | {project.analyst})
+
+
+def disputes(project: Project) -> list[Dispute]:
+    legend, given, found = project.legend, opinions(project), []
+    for segment in project.segments:
+        for dot, labels in sorted(labels_by_dot(label for label in given if label.segment == segment.id).items()):
+            if len({label.verdict for label in labels}) > 1:
+                standing = standing_labels(segment)[dot]
+                settled = legend.get(standing.verdict) if standing.source is LabelSource.SETTLED else None
+                found.append(Dispute(segment, dot, {it.analyst: legend[it.verdict or 0] for it in labels}, settled))
+    return found
+
+
+def compare_analysts(project: Project, *, with_truth: bool = False) -> list[Listing]:
+    """Tables of the analysts' agreement, pace, paths and disputed dots; `with_truth`, also of their accuracy."""
+    rows: list[list[Cell]] = []
+    for it in disputes(project):
+        labels = "; ".join(f"{name}: {crop.name}" for name, crop in it.opinions.items())
+        rows.append([it.segment.name, it.dot, labels, it.settled.name if it.settled else None])
+    disputed = Listing("Disputed dots", ["segment", "dot", "labels", "settled"], rows)
+    return [*comparison_listings(project, with_truth=with_truth), disputed]
+
+
+def comparison_listings(project: Project, *, with_truth: bool = False) -> list[Listing]:
+    """Agreement, time and the flow through the questions; `with_truth`, also accuracy and what explains it."""
+    given, truth = opinions(project), _truth(project) if with_truth else {}
+    listings = [_agreement(project, given), _pace(given), _flow(project, truth)]
+    if with_truth:
+        scored = [label for label in given if (label.segment, label.dot) in truth]
+        if not scored:
+            raise NotReadyError("No analyst's label lies on a dot with truth.", "Load truth, and label some dots.")
+        listings += _scores(project, scored, truth)
+    return listings
+
+
+def _truth(project: Project) -> dict[Place, int]:
+    return {
+        (segment.id, dot.id): class_id
+        for segment in project.segments
+        if segment.rows(Truth)
+        for dot, class_id in zip(segment.dots, truth_at(segment, positions(segment.dots)).tolist(), strict=True)
+        if class_id != NO_TRUTH
+    }
+
+
+def _three_ways(project: Project) -> dict[int, int]:
+    """Each class's index in `_THREE_WAYS`."""
+    legend, questionnaire = project.legend, labeling_settings(project).questionnaire
+
+    def way(crop: CropClass) -> int:
+        if is_named_among(crop, legend, questionnaire.crop_classes):
+            return 0
+        return 2 if is_named_among(crop, legend, questionnaire.idle_classes) else 1
+
+    return {crop.id: way(crop) for crop in legend}
+
+
+def _agreement(project: Project, given: Sequence[Label]) -> Listing:
+    index = {crop.id: number for number, crop in enumerate(project.legend)}
+    by_analyst: dict[str, dict[Place, int]] = defaultdict(dict)
+    for label in given:
+        by_analyst[label.analyst][label.segment, label.dot] = index[label.verdict or 0]
+    rows: list[list[Cell]] = []
+    for (one, ones), (other, others) in combinations(sorted(by_analyst.items()), 2):
+        if shared := list(ones.keys() & others.keys()):
+            counts = confusion_matrix([ones[it] for it in shared], [others[it] for it in shared], len(index))
+            rows.append([one, other, len(shared), agreement(counts), kappa(counts)])
+    remark = (
+        "Kappa is agreement beyond chance: 0 is none, 1 is perfect."
+        if rows
+        else "No two analysts have labelled the same dot."
+    )
+    return Listing("Agreement", ["analyst", "and", "dots", "agreement", "kappa"], rows, remark, 2)
+
+
+def _pace(given: Sequence[Label]) -> Listing:
+    rows: list[list[Cell]] = []
+    for analyst in sorted({label.analyst for label in given}):
+        own = [label for label in given if label.analyst == analyst]
+        seconds = [label.seconds for label in own if label.seconds]
+        accepted = sum(label.source is LabelSource.ACCEPTED for label in own)
+        rows.append(
+            [
+                analyst,
+                len(own),
+                accepted,
+                *((float(np.median(seconds)), sum(seconds) / 60) if seconds else (None, None)),
+            ]
+        )
+    return Listing(
+        "Time per dot", ["analyst", "dots", "accepted as proposed", "median seconds", "minutes in all"], rows
+    )
+
+
+def _flow(project: Project, truth: dict[Place, int]) -> Listing:
+    """Figures A-6 to A-9: how many finished paths took each branch."""
+    chosen, ways = labeling_settings(project), _three_ways(project)
+    questions, taken = chosen.questionnaire.by_id, defaultdict[tuple[str, str], Counter[int | None]](Counter)
+    for sheet in project.store.rows(Sheet, questionnaire=chosen.name):
+        if sheet.outcome and sheet.dot != WHOLE_SEGMENT:
+            for step in set(zip(sheet.route, (*sheet.route[1:], sheet.outcome), strict=True)):
+                taken[step][ways.get(truth.get((sheet.segment, sheet.dot), NO_TRUTH))] += 1
+    rows: list[list[Cell]] = []
+    for question in questions.values():
+        for target in dict.fromkeys(question.targets) if question.branches else ():
+            if counts := taken.get((question.id, target)):
+                end = f"question {target}" if target in questions else chosen.questionnaire.outcomes[target].title
+                rows.append(
+                    [
+                        f"{question.id} {question.title}",
+                        end,
+                        counts.total(),
+                        *(counts[way] for way in range(3) if truth),
+                    ]
+                )
+    header = ["from", "to", "dots", *(f"truly {way}" for way in _THREE_WAYS if truth)]
+    return Listing("Flow through the questions", header, rows, "" if rows else "No path has been finished yet.")
+
+
+def _scores(project: Project, scored: Sequence[Label], truth: dict[Place, int]) -> Iterator[Listing]:
+    ways = _three_ways(project)
+    decided = np.array([ways[label.verdict or 0] for label in scored])
+    true = np.array([ways[truth[label.segment, label.dot]] for label in scored])
+    right = (decided == 0) == (true == 0)
+    of_analyst, of_segment = np.array([it.analyst for it in scored]), np.array([it.segment for it in scored])
+    analysts, segments = sorted(set(of_analyst.tolist())), [it for it in project.segments if it.id in of_segment]
+    columns = [of_analyst == name for name in analysts] + [np.ones(len(scored), bool)]
+
+    def percentages(chosen: Booleans) -> list[float | None]:
+        return [100 * float(right[chosen & it].mean()) if (chosen & it).any() else None for it in columns]
+
+    by_segment = [percentages(of_segment == segment.id) for segment in segments]
+    rows: list[list[Cell]] = [[segment.name, *row] for segment, row in zip(segments, by_segment, strict=True)]
+    exact = np.mean([label.verdict == truth[label.segment, label.dot] for label in scored])
+    remark = f"Percent right on the crop sought against all else. The very class is right for {100 * exact:.1f} %."
+    yield Listing(
+        "Accuracy", ["segment", *analysts, "all analysts"], [*rows, ["all segments", *percentages(columns[-1])]], remark
+    )
+    yield _crossed("Two-way table", ("crop sought", "all else"), confusion_matrix(decided > 0, true > 0, 2))
+    yield _crossed("Three-way table", _THREE_WAYS, confusion_matrix(decided, true, 3))
+    yield _variance([row[:-1] for row in by_segment if None not in row], len(analysts))
+
+
+def _crossed(title: str, names: Sequence[str], counts: Integers) -> Listing:
+    rows: list[list[Cell]] = [[name, *row] for name, row in zip(names, counts.tolist(), strict=True)]
+    return Listing(title, ["decided", *(f"truly {name}" for name in names)], rows, f"Right: {agreement(counts):.2f}.")
+
+
+def _variance(complete: list[list[float | None]], analysts: int) -> Listing:
+    title, header = "Analysis of variance", ["source", "df", "sum of squares", "mean square", "F", "p"]
+    if analysts < 2 or len(complete) < 2:
+        return Listing(
+            title, header, [], "This needs two or more segments that the same two or more analysts have labelled."
+        )
+    effects = analysis_of_variance(np.array(complete, float).T)
+    rows: list[list[Cell]] = [
+        [it.source, it.freedom, it.squares, it.squares / it.freedom, it.f, it.p] for it in effects
+    ]
+    return Listing(
+        title, header, rows, f"Of the accuracies in the {len(complete)} segments that every analyst labelled.", 3
+    )

@@ -1,0 +1,148 @@
+"""What is known of a segment besides its imagery: crop calendars, crop shares and weather."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from workstation.core.errors import InputError
+from workstation.core.labeling.calendar import (
+    GROWTH_WINDOWS,
+    STAGES,
+    CropCalendar,
+    Windows,
+    best_in_windows,
+    day_numbers,
+)
+from workstation.core.progress import notify
+from workstation.formats.calendars import CalendarPreset, calendar_presets, read_calendar
+from workstation.formats.county import Weather, read_crop_shares, read_weather
+from workstation.workflows.project.arguments import AnyDate, AnyPath, as_date, as_dates
+from workstation.workflows.project.channels import telling_dates
+from workstation.workflows.project.segment import Segment
+
+MOST_ASKED_DATES = 8
+_ALL_ASKED_UP_TO = 6
+_LEAST_CLEAR = 0.3
+
+
+def set_calendar(
+    segment: Segment, source: AnyPath | CropCalendar, *, crop: str | None = None, add: bool = False
+) -> CropCalendar:
+    """Give the segment a calendar: a preset, placed in the season of its imagery, or a table of stage and date.
+
+    `crop` says which crop a table is for. With `add`, other crops keep their calendars.
+    """
+    calendar = source if isinstance(source, CropCalendar) else find_calendar(segment, source, crop)
+    kept = [it for it in segment.background.calendars if add and it.crop != calendar.crop]
+    change_background(segment, "Set the crop calendar", calendars=(*kept, calendar))
+    stages = calendar.biostages(day_numbers(segment.dates))
+    if not ((stages >= STAGES[0]) & (stages <= STAGES[-1])).any():
+        notify(
+            f"No date of {segment.name} lies between {calendar.stages[0]} and {calendar.stages[-1]}. Check the year."
+        )
+    return calendar
+
+
+def find_calendar(segment: Segment, source: AnyPath, crop: str | None = None) -> CropCalendar:
+    if Path(source).suffix or Path(source).is_file():
+        return read_calendar(Path(source), crop)
+    return _preset(str(source)).around([it.date for it in segment.acquisitions if it.usable] or segment.dates)
+
+
+def calendar_from_temperatures(
+    segment: Segment,
+    file: AnyPath,
+    preset: str,
+    *,
+    planting: AnyDate | None = None,
+    fahrenheit: bool = False,
+    add: bool = False,
+) -> CropCalendar:
+    """Time a preset by the degree days in a table of date, tmin and tmax. Any rain in the table is kept too."""
+    weather = read_weather(Path(file), fahrenheit=fahrenheit)
+    calendar = timed_calendar(segment, weather, preset, as_date(planting) if planting else None)
+    with segment.project.edit("Work out the crop calendar"):
+        change_background(segment, "", rain=weather.rain or segment.background.rain)
+        return set_calendar(segment, calendar, add=add)
+
+
+def timed_calendar(segment: Segment, weather: Weather, preset: str, planting: datetime.date | None) -> CropCalendar:
+    model, usual = _preset(preset).degree_days, find_calendar(segment, preset)
+    if model is None:
+        timed = ", ".join(name for name, it in calendar_presets().items() if it.degree_days)
+        raise InputError(f"The preset {preset} has no degree days.", f"Choose from {timed}.")
+    planting = start = planting or usual.stages[0]
+    if model.start:
+        start = datetime.date.fromisoformat(f"{planting.year + (f'{planting:%m-%d}' > model.start)}-{model.start}")
+    reached = model.stage_dates(weather.days, weather.lows, weather.highs, start)
+    if not reached:
+        raise InputError(f"The temperatures from {start} on reach no stage.", "Check their unit and their year.")
+    if len(reached) < len(model.stages):
+        notify(f"The temperatures end after stage {max(reached):g}; later stages follow at their usual intervals.")
+    # A winter crop's autumn does not hang on the next spring's warmth.
+    autumn = {2.0: planting + (usual.stages[1] - usual.stages[0])} if model.start else {}
+    return CropCalendar.through(usual.crop, {1.0: planting, **autumn, **reached}, _preset(preset).usual_days)
+
+
+def load_crop_shares(segment: Segment, file: AnyPath) -> dict[str, float]:
+    """Take the county's crop shares from a table of crop and percent."""
+    shares = read_crop_shares(Path(file))
+    change_background(segment, "Load the county's crop shares", shares=shares)
+    return shares
+
+
+def set_weather_notes(segment: Segment, notes: str) -> None:
+    """Keep a text to show beside the questions."""
+    change_background(segment, "Change the weather notes", notes=notes)
+
+
+def set_questionnaire_dates(segment: Segment, dates: Sequence[AnyDate]) -> None:
+    """Choose the dates that the questionnaire is about; with none, the suggested ones."""
+    wanted = sorted(set(as_dates(dates)))
+    if len(wanted) > MOST_ASKED_DATES:
+        raise InputError(f"{len(wanted)} dates are too many to be asked about.", f"Choose up to {MOST_ASKED_DATES}.")
+    chosen = tuple(segment.acquisition(date).date for date in wanted)
+    change_background(segment, "Choose the questionnaire's dates", dates=chosen)
+
+
+def change_background(segment: Segment, description: str, **changes: Any) -> None:
+    with segment.project.edit(description):
+        segment.project.store.put(replace(segment.background, **changes))
+
+
+def asked_dates(segment: Segment, calendar: CropCalendar | None) -> list[datetime.date]:
+    return [date for date in segment.background.dates if date in segment.dates] or suggested_dates(segment, calendar)
+
+
+def suggested_dates(segment: Segment, calendar: CropCalendar | None) -> list[datetime.date]:
+    """A few clear dates are all taken. Of many, the best in each growth window."""
+    clear = [acquisition.date for acquisition in segment.acquisitions if acquisition.usable >= _LEAST_CLEAR]
+    if 0 < len(clear) <= _ALL_ASKED_UP_TO:
+        return clear
+    best = best_dates(segment, calendar) if calendar else []
+    return best if len(best) > 1 else telling_dates(segment, 4)
+
+
+def best_dates(segment: Segment, calendar: CropCalendar, windows: Windows = GROWTH_WINDOWS) -> list[datetime.date]:
+    """The clearest date in each window of biostages that has one. Haze that the mask missed counts against a date."""
+    dates = segment.dates
+    clearness = np.array([it.usable - _haziness(segment, it.date) for it in segment.acquisitions])
+    return [dates[index] for index in best_in_windows(calendar.biostages(day_numbers(dates)), clearness, windows)]
+
+
+def _haziness(segment: Segment, date: datetime.date) -> float:
+    """Haze lifts even the darkest pixels in blue; a reflectance of 0.01 there weighs like 5 % of cloud."""
+    scene = segment.calibration(date).scene
+    if not (scene.has("blue") and scene.usable.any()):
+        return 0.0
+    return min(5 * float(np.percentile(scene.band("blue")[scene.usable], 10)), 0.5)
+
+
+def _preset(name: str) -> CalendarPreset:
+    if name not in calendar_presets():
+        raise InputError(f"{name} is neither a file nor a preset.", f"The presets are {', '.join(calendar_presets())}.")
+    return calendar_presets()[name]

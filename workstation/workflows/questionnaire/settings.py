@@ -1,0 +1,85 @@
+"""How a project labels: its questionnaire, its decision rule and its reference profiles."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from workstation.core.errors import InputError
+from workstation.core.labeling.machine.facts import DECISION_RULES
+from workstation.core.labeling.profiles import Profile
+from workstation.core.labeling.questionnaire import Questionnaire
+from workstation.core.legend import CropClass, Legend, name_key
+from workstation.formats.profiles import read_profile
+from workstation.formats.questionnaires import (
+    DEFAULT_QUESTIONNAIRE,
+    parse_questionnaire,
+    questionnaire_presets,
+    questionnaire_text,
+)
+from workstation.workflows.project.arguments import AnyPath
+from workstation.workflows.project.project import Project
+
+
+@dataclass(frozen=True)
+class LabelingSettings:
+    """A user's own questionnaire is kept in the project as `text`, so that it travels with the answers."""
+
+    name: str = DEFAULT_QUESTIONNAIRE
+    text: str | None = None
+    rule: str = next(iter(DECISION_RULES))
+
+    @property
+    def questionnaire(self) -> Questionnaire:
+        return _shipped_questionnaire(self.name) if self.text is None else parse_questionnaire(self.text, self.name)
+
+
+def labeling_settings(project: Project) -> LabelingSettings:
+    return project.chosen("questionnaire", LabelingSettings) or LabelingSettings()
+
+
+def set_questionnaire(project: Project, source: AnyPath) -> None:
+    """Use a shipped questionnaire, or a file, which is checked first. Answers to the others are kept."""
+    name, text = str(source), None
+    if name not in questionnaire_presets():
+        name, text = Path(source).name, questionnaire_text(Path(source))
+        parse_questionnaire(text, name)
+    project.choose(
+        "questionnaire", replace(labeling_settings(project), name=name, text=text), "Choose the questionnaire"
+    )
+
+
+def set_decision_rule(project: Project, rule: str) -> None:
+    """Have the machine decide by the "trajectory", or by a published rule: "green-numbers" or "canopy"."""
+    if rule not in DECISION_RULES:
+        raise InputError(f"There is no decision rule called {rule!r}.", f"Choose from {', '.join(DECISION_RULES)}.")
+    if rule != labeling_settings(project).rule:
+        project.choose("questionnaire", replace(labeling_settings(project), rule=rule), "Choose the decision rule")
+
+
+def profile_of(project: Project, crop: str) -> Profile:
+    return project.chosen(f"profile of {crop}", Profile) or shipped_profile(crop)
+
+
+def set_profile(project: Project, profile: Profile) -> None:
+    """Use `profile` for its crop throughout the project."""
+    own = None if profile == shipped_profile(profile.crop) else profile
+    project.choose(f"profile of {profile.crop}", own, "Change a reference profile")
+
+
+@cache
+def shipped_profile(crop: str) -> Profile:
+    return read_profile(crop)
+
+
+def is_named_among(crop: CropClass, legend: Legend, names: tuple[str, ...]) -> bool:
+    """Whether a class, or one above it, has one of `names`. "Winter wheat" is wheat, but "non-wheat" is not."""
+    keys = set(map(name_key, names))
+    for name in (name_key(legend[class_id].name).replace("_", " ") for class_id in legend.lineage(crop.id)):
+        if name in keys or (name.rpartition(" ")[2] in keys and not name.startswith(("non", "not ", "neither "))):
+            return True
+    return False
+
+
+@cache
+def _shipped_questionnaire(name: str) -> Questionnaire:
+    return parse_questionnaire(questionnaire_text(questionnaire_presets().get(name, Path(name))), name)

@@ -1,0 +1,1 @@
+"""Designs, drawing dots by them, and the sample that their labels make."""

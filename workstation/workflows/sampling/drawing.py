@@ -1,0 +1,69 @@
+"""Drawing dots by a design."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from workstation.core.errors import InputError, NotReadyError
+from workstation.core.estimation.designs import CLASSIC_COUNT, TYPE_1_SHARE, dot_types
+from workstation.core.methods import checked_seed
+from workstation.core.progress import notify
+from workstation.store.records import Dot
+from workstation.workflows.labels.dots import MOST_DOTS, next_dot_id
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.sampling.designs import DESIGNS, Order
+
+DEFAULT_COUNT = 100
+DEFAULT_DESIGN = DESIGNS.default.name
+
+
+def draw_dots(
+    segment: Segment,
+    count: int | None = None,
+    *,
+    design: str | None = None,
+    seed: int | None = None,
+    type_1_share: float = TYPE_1_SHARE,
+) -> list[Dot]:
+    """Add dots among the pixels that are clear on some date, and not DO. Returns the new ones.
+
+    The designs "balanced", "random" and "grid" give every pixel the same chance. "by-class", "by-area" and
+    "historical" share the dots out among the classes of the map, and the estimate weighs them accordingly.
+    Without a `seed`, one is chosen and recorded. The default count is 100, or the whole of the 209-dot grid.
+    """
+    design = known_design(design or DEFAULT_DESIGN, [it.name for it in DESIGNS])
+    if count is None:
+        count = CLASSIC_COUNT if design == "grid" else DEFAULT_COUNT
+    seed = secrets.randbelow(1_000_000) if seed is None else checked_seed(seed)
+    if not 0 < count <= MOST_DOTS - len(segment.dots):
+        raise InputError(f"{count} dots cannot be drawn.", f"A segment takes from 1 to {MOST_DOTS:,} dots.")
+    if not 0 <= type_1_share <= 1:
+        raise InputError(f"The share of type 1 dots cannot be {type_1_share}.", "Give a share from 0 to 1.")
+    first, frame = next_dot_id(segment), int(np.count_nonzero(segment.frame()))
+    drawn = DESIGNS[design].run(Order(segment, count, seed, first), None) if frame else None
+    places = drawn.places.tolist() if drawn else []
+    if not (drawn and places):
+        raise NotReadyError(f"The segment {segment.name} has no clear pixel left for a dot.", "Import clearer imagery.")
+    if len(places) < count:
+        notify(f"Only {len(places)} of the {count} dots found a clear pixel of their own.")
+    types = dot_types(len(places), type_1_share).tolist()
+    dots = [
+        Dot(segment.id, first + index, row, col, types[index], design, seed, frame)
+        for index, (row, col) in enumerate(places)
+    ]
+    if drawn.strata is not None and drawn.shares is not None:
+        placed = zip(dots, drawn.strata.tolist(), drawn.shares.tolist(), strict=True)
+        dots = [replace(dot, draw=first, stratum=stratum, share=share) for dot, stratum, share in placed]
+    with segment.project.edit(f"Draw {len(places)} dots"):
+        if next_dot_id(segment) != first:
+            raise NotReadyError(f"Other dots were added to {segment.name} meanwhile.", "Draw these again.")
+        segment.project.store.put(*dots)
+    return dots
+
+
+def known_design(design: str, names: Sequence[str]) -> str:
+    if design not in names:
+        raise InputError(f"The design cannot be {design!r}.", f"Choose from {', '.join(names)}.")
+    return design

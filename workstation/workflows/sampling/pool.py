@@ -1,0 +1,74 @@
+"""The pixels that stand for a segment when dots are balanced, and when a model's mean is taken."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from workstation.core.arrays import Floats, Integers
+from workstation.core.classification.context import Context
+from workstation.core.estimation import balanced_groups, random_dots
+from workstation.core.geometry import Grid
+from workstation.store.rasters import Points
+from workstation.store.records import Designation, Dot
+from workstation.workflows.imagery.surroundings import context_of, described_at
+from workstation.workflows.project.channels import usual_channels
+from workstation.workflows.project.segment import Segment, positions
+
+NO_GROUP = -1
+_MOST_PIXELS = 70_000
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """All the pixels that are sampled or, in a large segment, a random `share` of them; row by row."""
+
+    grid: Grid
+    points: Points
+    share: float
+    context: Context
+    features: Floats
+
+    def indexes_of(self, dots: Sequence[Dot]) -> Integers:
+        """Each dot's place in the pool, or -1."""
+        own, wanted = (np.ravel_multi_index(it, self.grid.shape) for it in (self.points, positions(dots)))
+        found = np.searchsorted(own, wanted).clip(max=len(own) - 1)
+        return np.where(own[found] == wanted, found, -1)
+
+    def groups(self, count: int, taken: Sequence[Dot]) -> Integers:
+        """Each pixel's group, of up to `count`. The pixels of the dots `taken` are in none."""
+        free = np.isin(np.arange(len(self.features)), self.indexes_of(taken), invert=True)
+        groups = np.full(len(free), NO_GROUP)
+        if free.any():
+            features = self.context.for_balancing(self.features[free])
+            groups[free] = balanced_groups(features, min(count, len(features)))
+        return groups
+
+
+def pool_of(segment: Segment, seed: int = 0) -> Pool:
+    """The seed of the segment's first sample dot chooses the pixels, or `seed` if it has none yet."""
+    frame = segment.frame()
+    size = int(np.count_nonzero(frame))
+    seed = next((dot.seed or 0 for dot in segment.dots if dot.is_sampled), seed) if size > _MOST_PIXELS else 0
+
+    def gather() -> Pool:
+        places = np.argwhere(frame) if size <= _MOST_PIXELS else random_dots(frame, _MOST_PIXELS, seed + (1 << 63))
+        rows, cols = places[np.lexsort(places.T[::-1])].T
+        context = context_of(segment, usual_channels(segment))
+        features = described_at(segment, context, (rows, cols))
+        return Pool(segment.grid, (rows, cols), len(rows) / max(size, 1), context, features)
+
+    return segment.derived("pool", gather, (seed, segment.designated(Designation.DO)))
+
+
+def groups_for(segment: Segment, pool: Pool, count: int, first_id: int) -> Integers:
+    """The groups of the balanced draw whose dots are numbered from `first_id`."""
+    earlier = [dot for dot in segment.dots if dot.is_sampled and dot.id < first_id]
+    return segment.derived(("groups", first_id), lambda: pool.groups(count, earlier), (pool, count, earlier))
+
+
+def groups_again(segment: Segment, pool: Pool, draw: int) -> Integers | None:
+    """The groups that a balanced draw came from; None if the imagery or the area has changed since."""
+    dots = segment.rows(Dot, draw=draw)
+    groups, places = groups_for(segment, pool, len(dots), draw), pool.indexes_of(dots)
+    return groups if (places >= 0).all() and groups[places].tolist() == [dot.stratum for dot in dots] else None

@@ -20,12 +20,12 @@ from workstation.cli.command import (
 )
 from workstation.core.classification import CLASSIFIERS
 from workstation.core.errors import InputError, NotReadyError
-from workstation.store.records import Truth
 from workstation.workflows.estimation.accuracy import accuracy
 from workstation.workflows.estimation.estimating import ESTIMATORS, estimate
 from workstation.workflows.estimation.evaluation import DEFAULT_DRAWS, evaluate
 from workstation.workflows.estimation.trials import compare_grids
 from workstation.workflows.project.project import Project
+from workstation.workflows.project.records import Truth
 from workstation.workflows.sampling.designs import DESIGNS
 from workstation.workflows.sampling.drawing import DEFAULT_COUNT
 

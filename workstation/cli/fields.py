@@ -17,10 +17,10 @@ from workstation.cli.command import (
 )
 from workstation.core.errors import InputError
 from workstation.core.registration.polynomial import DEGREES
-from workstation.store.records import Designation
 from workstation.workflows.fields import editing, growing, measuring
 from workstation.workflows.fields.files import import_fields
 from workstation.workflows.project.legend import add_classes
+from workstation.workflows.project.records import Designation
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.registration.photos import fields_from_photo
 

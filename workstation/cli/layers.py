@@ -16,12 +16,12 @@ from workstation.cli.command import (
 )
 from workstation.core.errors import InputError
 from workstation.core.signature import UNDATED
-from workstation.store.records import LayerUse
 from workstation.workflows.imagery.evidence import Pixel
 from workstation.workflows.imagery.layers.adding import RADAR, add_layer
 from workstation.workflows.imagery.layers.editing import remove_layer, set_layer, use_text
 from workstation.workflows.imagery.layers.evidence import LayerReading, layer_readings
 from workstation.workflows.imagery.layers.writing import SPECKLE_WIDTHS
+from workstation.workflows.project.records import LayerUse
 from workstation.workflows.project.segment import Segment
 
 

@@ -14,12 +14,12 @@ from workstation.gui.jobs import JobRunner, attempted
 from workstation.gui.places import Place, recall_place, remember_place
 from workstation.gui.state import FIRST_SHOWN, Attention, Display, Habits, Selection
 from workstation.gui.tool import Tool
-from workstation.store.records import Dot, Field
 from workstation.store.tables import converter
 from workstation.workflows.fields.editing import fields_by_id
 from workstation.workflows.imagery.evidence import Pixel
 from workstation.workflows.project.channels import telling_dates
 from workstation.workflows.project.project import Project
+from workstation.workflows.project.records import Dot, Field
 from workstation.workflows.project.segment import Segment
 
 Value = TypeVar("Value")

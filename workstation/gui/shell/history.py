@@ -4,7 +4,7 @@ from functools import partial
 
 from workstation.gui.commands import Command
 from workstation.gui.session import Session
-from workstation.store.records import WHOLE_SEGMENT, Label, Sheet
+from workstation.workflows.project.records import WHOLE_SEGMENT, Label, Sheet
 
 
 def history_commands(session: Session) -> list[Command]:

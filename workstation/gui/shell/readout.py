@@ -10,9 +10,9 @@ from workstation.core.imagery import Quality
 from workstation.gui.session import Session
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.probe import Probe
-from workstation.store.records import LayerKind
 from workstation.workflows.imagery.evidence import Pixel, Reading
 from workstation.workflows.imagery.layers.evidence import LayerReading
+from workstation.workflows.project.records import LayerKind
 from workstation.workflows.project.segment import Segment
 
 _MOST_BANDS_READ_OUT = 7

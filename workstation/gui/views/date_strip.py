@@ -12,7 +12,7 @@ from workstation.gui.session import Session
 from workstation.gui.state import MOST_SHOWN, Display
 from workstation.gui.theme import theme
 from workstation.gui.views.image_view import date_text
-from workstation.store.records import Acquisition
+from workstation.workflows.project.records import Acquisition
 from workstation.workflows.questionnaire.facts import main_crop
 
 _WIDEST_CHIP = 96

@@ -12,8 +12,8 @@ from workstation.core.imagery import layer_pictures as pictures
 from workstation.core.imagery.radar import POLARISATIONS
 from workstation.gui.views.layers import Key
 from workstation.gui.views.pictures import PictureSource
-from workstation.store.records import ExtraLayer, LayerKind
 from workstation.workflows.imagery.layers.evidence import RATIOS, nearest, radar_of, value_range
+from workstation.workflows.project.records import ExtraLayer, LayerKind
 from workstation.workflows.project.segment import Segment
 
 IN_COLOUR = "Radar in colour"

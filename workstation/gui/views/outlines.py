@@ -18,7 +18,7 @@ from workstation.core.geometry.shapes import Shape
 from workstation.core.legend import Legend
 from workstation.gui.camera import Camera
 from workstation.gui.views.decorations import HALO, INK
-from workstation.store.records import Designation, Field
+from workstation.workflows.project.records import Designation, Field
 
 DRAFT = QColor("#ffe94d")
 _MARGIN = 100

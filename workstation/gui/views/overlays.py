@@ -13,10 +13,10 @@ from workstation.core.labeling.published import PCG_THRESHOLD
 from workstation.gui.views import result_layers
 from workstation.gui.views.layers import MASK_COLOURS, Layer, coloured, keyed, legend_entries, stored
 from workstation.gui.views.pictures import PictureSource
-from workstation.store.records import Truth
 from workstation.workflows import results
 from workstation.workflows.fields.growing import Dates, grad_layer
 from workstation.workflows.fields.measuring import centre_mask, inset_of
+from workstation.workflows.project.records import Truth
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire import colour_trend
 from workstation.workflows.questionnaire.facts import main_crop, pcg_layer

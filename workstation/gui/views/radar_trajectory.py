@@ -6,7 +6,6 @@ import numpy as np
 
 from workstation.core.arrays import Floats
 from workstation.gui.state import Selection
-from workstation.store.records import Field, LayerKind
 from workstation.workflows.clusters.evidence import lit_pixels
 from workstation.workflows.fields.measuring import typical_pixels
 from workstation.workflows.imagery.evidence import Curve
@@ -18,6 +17,7 @@ from workstation.workflows.imagery.layers.evidence import (
     radar_range,
     series_of,
 )
+from workstation.workflows.project.records import Field, LayerKind
 from workstation.workflows.project.segment import Segment
 
 _MOST_PIXELS = 2000

@@ -10,12 +10,12 @@ from workstation.core.geometry import Window
 from workstation.gui.state import Selection
 from workstation.gui.views.layers import UNKNOWN, Layer, coloured, film, keyed, legend_entries, stored
 from workstation.gui.views.pictures import PictureSource
-from workstation.store.records import Truth
 from workstation.workflows import results
 from workstation.workflows.classification.scoring import ERROR_CLASSES, error_map
 from workstation.workflows.classification.state import UNCLASSIFIED, ClassMap
 from workstation.workflows.clusters.evidence import Lasso, lit_pixels
 from workstation.workflows.clusters.state import Clusters, cluster_colour, map_key
+from workstation.workflows.project.records import Truth
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
 

@@ -14,7 +14,6 @@ from workstation.gui.widgets.class_buttons import ClassButtons
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import whole_number
 from workstation.gui.widgets.table import Column, RecordTable
-from workstation.store.records import Dot
 from workstation.workflows import results
 from workstation.workflows.clusters import editing
 from workstation.workflows.clusters.labeling import (
@@ -26,6 +25,7 @@ from workstation.workflows.clusters.labeling import (
 )
 from workstation.workflows.clusters.state import cluster_colour, latest_clusters
 from workstation.workflows.project.channels import optical_dates
+from workstation.workflows.project.records import Dot
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
 

@@ -16,9 +16,9 @@ from workstation.gui.views.pictures import to_image
 from workstation.gui.widgets.basics import choice, column, disable_for, label, offer, row
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import Listings
-from workstation.store.records import Result, Truth
 from workstation.workflows.classification import scoring
 from workstation.workflows.clusters.state import Clusters
+from workstation.workflows.project.records import Result, Truth
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
 

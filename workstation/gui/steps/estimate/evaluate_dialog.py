@@ -12,10 +12,10 @@ from workstation.gui.widgets.basics import STRETCH, choice, column, form, label,
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.forms import whole_number
 from workstation.gui.widgets.listing_view import Listings
-from workstation.store.records import Truth
 from workstation.workflows.estimation.estimating import ESTIMATORS
 from workstation.workflows.estimation.evaluation import DEFAULT_DRAWS, MOST_DRAWS, evaluate
 from workstation.workflows.estimation.trials import compare_grids
+from workstation.workflows.project.records import Truth
 from workstation.workflows.sampling.designs import DESIGNS
 from workstation.workflows.sampling.drawing import DEFAULT_COUNT
 

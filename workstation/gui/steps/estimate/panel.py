@@ -17,7 +17,6 @@ from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import STRETCH, column, label, note, page, row
 from workstation.gui.widgets.forms import MethodChooser
 from workstation.gui.widgets.listing_view import Listings
-from workstation.store.records import Truth
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.estimation.accuracy import accuracy
@@ -32,6 +31,7 @@ from workstation.workflows.estimation.estimating import (
 from workstation.workflows.estimation.narrowing import interim_estimates
 from workstation.workflows.labels.standing import verdicts
 from workstation.workflows.labels.truth import true_proportions
+from workstation.workflows.project.records import Truth
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
 

@@ -25,9 +25,9 @@ from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.path_field import PathField
 from workstation.gui.widgets.polygon_options import PolygonOptions
 from workstation.gui.widgets.table import tidy_headers
-from workstation.store.records import Designation
 from workstation.workflows.fields import editing
 from workstation.workflows.fields.files import import_fields
+from workstation.workflows.project.records import Designation
 
 _USUAL_ATTRIBUTES = ("height_cm", "cover_pct", "notes")
 _BLANK_ROWS = 3

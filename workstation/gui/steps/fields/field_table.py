@@ -8,8 +8,8 @@ from workstation.core.geometry.shapes import window_around
 from workstation.core.progress import tracked
 from workstation.gui.session import Session
 from workstation.gui.widgets.table import Column, RecordTable
-from workstation.store.records import Designation, Field
 from workstation.workflows.fields.measuring import FieldReport, class_name, field_hectares, inset_of, report_on
+from workstation.workflows.project.records import Designation, Field
 from workstation.workflows.project.segment import Segment
 
 _REPORTS_AT_A_TIME = 200

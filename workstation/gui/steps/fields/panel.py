@@ -21,11 +21,11 @@ from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import STRETCH, column, disable_for, holder, label, note, row
 from workstation.gui.widgets.class_buttons import ClassButtons, KeyedButton
 from workstation.gui.widgets.forms import real_number
-from workstation.store.records import Designation, Field
 from workstation.workflows.fields import editing
 from workstation.workflows.fields.growing import propose_fields
 from workstation.workflows.fields.measuring import MOST_INSET, inset_of, set_inset
 from workstation.workflows.labels.truth import truth_from_fields
+from workstation.workflows.project.records import Designation, Field
 from workstation.workflows.project.segment import Segment
 
 _DESIGNATIONS = {

@@ -18,7 +18,7 @@ from workstation.gui.steps.fields.scan_view import ScanView, areas_source, scan_
 from workstation.gui.widgets.basics import choice, column, disable_for, form, holder, label, note, row
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.table import Column, RecordTable
-from workstation.store.records import Field
+from workstation.workflows.project.records import Field
 from workstation.workflows.registration.photos import Photo
 from workstation.workflows.registration.scanned_maps import (
     MOST_PIXELS,

@@ -15,8 +15,8 @@ from workstation.gui.steps.fields.base_tool import FieldTool, Snapping
 from workstation.gui.tool import Gesture
 from workstation.gui.views.decorations import HALO, INK
 from workstation.gui.views.outlines import on_screen
-from workstation.store.records import Field
 from workstation.workflows.fields import editing
+from workstation.workflows.project.records import Field
 
 
 class SelectTool(FieldTool):

@@ -9,9 +9,9 @@ from workstation.gui.commands import Command, CommandTable, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.steps.imagery.layer_dialog import LayerDialog
 from workstation.gui.widgets.basics import choice, column, form, holder, offer, plain_tip, row
-from workstation.store.records import ExtraLayer, LayerKind, LayerUse
 from workstation.workflows.imagery.layers.editing import layers_by_name, remove_layer, set_layer
 from workstation.workflows.imagery.layers.writing import SPECKLE_WIDTHS
+from workstation.workflows.project.records import ExtraLayer, LayerKind, LayerUse
 from workstation.workflows.project.segment import Segment
 
 _RADAR_USES = [("As means through the season", "means"), ("Date by date", "dates"), ("No", "none")]

@@ -18,8 +18,8 @@ from workstation.gui.views.date_strip import dates_with
 from workstation.gui.widgets.basics import choice, column, form, label, note, offer, plain_tip, row
 from workstation.gui.widgets.forms import Fold, pixel_size_box
 from workstation.gui.widgets.table import Column, RecordTable
-from workstation.store.records import Acquisition, Truth
 from workstation.workflows.imagery.editing import remove_date, rename_segment, set_pixel_size, set_tasselled_cap
+from workstation.workflows.project.records import Acquisition, Truth
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.facts import main_crop
 

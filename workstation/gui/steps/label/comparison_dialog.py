@@ -10,8 +10,8 @@ from workstation.gui.widgets.basics import choice, column, disable_for, holder, 
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import ListingView
 from workstation.gui.widgets.table import Column, RecordTable
-from workstation.store.records import Truth
 from workstation.workflows.labels.editing import settle_dot
+from workstation.workflows.project.records import Truth
 from workstation.workflows.questionnaire.analysts import Dispute, comparison_listings, disputes
 
 

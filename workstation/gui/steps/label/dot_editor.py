@@ -12,9 +12,9 @@ from workstation.gui.steps.label.dot_table import DotTable
 from workstation.gui.steps.label.interviewer import Interviewer
 from workstation.gui.widgets.basics import column, row
 from workstation.gui.widgets.class_buttons import ClassButtons, KeyedButton
-from workstation.store.records import Confidence, Label
 from workstation.workflows.labels.editing import clear_label, label_dot, set_cannot_tell, set_comment, set_confidence
 from workstation.workflows.labels.standing import visible_labels
+from workstation.workflows.project.records import Confidence, Label
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire import answering
 

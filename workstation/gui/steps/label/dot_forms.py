@@ -10,8 +10,8 @@ from workstation.gui.widgets.basics import choice, column, form, note, plain_tip
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import Fold, whole_number
 from workstation.gui.widgets.path_field import PathField
-from workstation.store.records import Dot
 from workstation.workflows.labels.dots import MOST_DOTS
+from workstation.workflows.project.records import Dot
 from workstation.workflows.sampling.designs import DESIGNS
 from workstation.workflows.sampling.drawing import DEFAULT_COUNT, draw_dots
 from workstation.workflows.sampling.importing import import_dots

@@ -9,9 +9,9 @@ from workstation.core.legend import CropClass
 from workstation.gui.session import Session
 from workstation.gui.widgets.basics import choice, column, offer, row
 from workstation.gui.widgets.table import Column, RecordTable
-from workstation.store.records import PICKED, Confidence, Dot, Label
 from workstation.workflows.labels.editing import CANNOT_TELL
 from workstation.workflows.labels.standing import visible_labels
+from workstation.workflows.project.records import PICKED, Confidence, Dot, Label
 from workstation.workflows.questionnaire.review import ReviewQueue
 
 

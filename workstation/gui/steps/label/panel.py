@@ -20,7 +20,6 @@ from workstation.gui.steps.legend_starter import LegendStarter
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, column, holder, label, note, row
 from workstation.gui.widgets.meter import Meter
-from workstation.store.records import PICKED, Truth
 from workstation.workflows import results
 from workstation.workflows.clusters.clustering import cluster
 from workstation.workflows.imagery.evidence import Pixel
@@ -28,6 +27,7 @@ from workstation.workflows.labels.dots import pick_dot, remove_dots
 from workstation.workflows.labels.editing import label_from_truth
 from workstation.workflows.labels.standing import decided_dots
 from workstation.workflows.labels.tables import label_from_table
+from workstation.workflows.project.records import PICKED, Truth
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.interview import Interview
 from workstation.workflows.questionnaire.review import ReviewQueue, review

@@ -2,8 +2,8 @@
 
 from workstation.gui.steps.base import Status, Step
 from workstation.gui.steps.survey.panel import SurveyPanel
-from workstation.store.records import Result
 from workstation.workflows.project.project import Project
+from workstation.workflows.project.records import Result
 from workstation.workflows.results import Kind
 from workstation.workflows.survey.state import sites_of
 

@@ -1,0 +1,35 @@
+"""The records that the workflows hand to the window and the command line, which never reach the store themselves."""
+
+from workstation.store.records import (
+    PICKED,
+    WHOLE_SEGMENT,
+    Acquisition,
+    Confidence,
+    Designation,
+    Dot,
+    ExtraLayer,
+    Field,
+    Label,
+    LayerKind,
+    LayerUse,
+    Result,
+    Sheet,
+    Truth,
+)
+
+__all__ = [
+    "PICKED",
+    "WHOLE_SEGMENT",
+    "Acquisition",
+    "Confidence",
+    "Designation",
+    "Dot",
+    "ExtraLayer",
+    "Field",
+    "Label",
+    "LayerKind",
+    "LayerUse",
+    "Result",
+    "Sheet",
+    "Truth",
+]

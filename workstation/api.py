@@ -3,6 +3,7 @@
 from workstation.core.errors import InputError, NotReadyError, ProjectError, WorkstationError
 from workstation.core.legend import CropClass, Legend
 from workstation.core.listing import Listing
+from workstation.core.options import Option
 from workstation.formats.tables import table_encoding
 from workstation.store.records import Acquisition, Designation, Dot, Field
 from workstation.workflows.batch.outcomes import BatchOutcome, BatchStatus
@@ -92,6 +93,7 @@ __all__ = [
     "Listing",
     "MapAccuracy",
     "NotReadyError",
+    "Option",
     "Project",
     "ProjectError",
     "Rate",

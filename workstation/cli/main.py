@@ -57,7 +57,9 @@ def _report_unexpected(error: Exception) -> str:
 def _run(argv: list[str]) -> int:
     if not argv:
         return window.open_window(None)
-    from workstation.cli.parser import COMMANDS, parse  # The start page need not wait for every command.
+    # The start page need not wait for every command.
+    from workstation.cli.flags import reworded, with_flags
+    from workstation.cli.parser import COMMANDS, parse
 
     if len(argv) == 1 and not argv[0].startswith("-") and argv[0] not in [command.name for command in COMMANDS]:
         if not is_project(Path(argv[0])):
@@ -65,11 +67,15 @@ def _run(argv: list[str]) -> int:
         return window.open_window(Path(argv[0]))
     arguments = parse(argv)
     console = _Console()
-    with observed_by(console), table_encoding(arguments.encoding):
-        output = arguments.run(arguments)
-    for notice in console.notices:
+    try:
+        with observed_by(console), table_encoding(arguments.encoding):
+            output = arguments.run(arguments)
+    except WorkstationError as error:
+        raise reworded(error, arguments) from error
+    notices = [with_flags(notice, arguments) for notice in console.notices]
+    for notice in notices:
         print(f"Note: {notice}", file=sys.stderr)
-    answer = json.dumps({**output.data, "notices": console.notices}, default=str, allow_nan=False)
+    answer = json.dumps({**output.data, "notices": notices}, default=str, allow_nan=False)
     print(answer if arguments.json else output.text, flush=True)
     return output.afterwards() if output.afterwards else 0
 

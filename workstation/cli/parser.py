@@ -67,7 +67,8 @@ class _Parser(Parser):
     def __init__(self, **options: Any) -> None:
         # A script that shortened an option would break when a later release added a similar one.
         super().__init__(allow_abbrev=False, **options)
-        self.set_defaults(prog=self.prog)
+        # The view of the flags grows as they are declared.
+        self.set_defaults(prog=self.prog, flags=self._option_string_actions.keys())
         self._is_retrying = False
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:

@@ -1,16 +1,27 @@
 """The errors that a user can put right."""
 
+from collections.abc import Iterable
+
+from workstation.core.options import Advice, Option, options_of, python_name, spelled_out
+
 
 class WorkstationError(Exception):
-    """A problem stated as its cause and its remedy, each a whole sentence."""
+    """A problem stated as its cause and its remedy, each a whole sentence.
 
-    def __init__(self, cause: str, remedy: str) -> None:
-        super().__init__(cause, remedy)
+    `options` are the settings that would help. The remedy carries them, so they follow it into another error.
+    """
+
+    def __init__(self, cause: str, remedy: str, options: Iterable[Option] = ()) -> None:
         self.cause = cause
-        self.remedy = remedy
+        self.remedy: str = Advice(remedy, options)
+        super().__init__(cause, self.remedy)
+
+    @property
+    def options(self) -> tuple[Option, ...]:
+        return options_of(self.remedy)
 
     def __str__(self) -> str:
-        return f"{self.cause} {self.remedy}"
+        return f"{self.cause} {spelled_out(self.remedy, python_name)}"
 
 
 class InputError(WorkstationError):

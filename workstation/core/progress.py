@@ -1,10 +1,12 @@
 """How long work tells whoever started it how it is going, and learns that it should stop."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
+
+from workstation.core.options import Advice, Option, python_name, spelled_out
 
 Item = TypeVar("Item")
 
@@ -21,7 +23,7 @@ class Observer:
 
     def notice(self, message: str) -> None:
         """Hear of something that the user should know, though the work went on."""
-        logging.getLogger("workstation").warning(message)
+        logging.getLogger("workstation").warning(spelled_out(message, python_name))
 
 
 _LOGGING_OBSERVER = Observer()
@@ -50,8 +52,9 @@ def quietly() -> AbstractContextManager[None]:
     return observed_by(_Deaf())
 
 
-def notify(message: str) -> None:
-    _observer.get().notice(message)
+def notify(message: str, options: Iterable[Option] = ()) -> None:
+    """Tell the user something, though the work goes on. `options` are the settings that would help."""
+    _observer.get().notice(Advice(message, options))
 
 
 def tracked(items: Sequence[Item], activity: str) -> Iterator[Item]:

@@ -1,4 +1,7 @@
-"""A program that prints the HTML on its standard input to the PDF file that it is given."""
+"""A program that prints the HTML on its standard input to the PDF file that it is given.
+
+`pdf.py` runs it. Nothing imports it, so Qt never loads in the process that asks for a PDF.
+"""
 
 import sys
 

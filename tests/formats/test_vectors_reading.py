@@ -5,6 +5,7 @@ import zipfile
 from contextlib import closing
 
 import numpy as np
+import pyogrio
 import pytest
 import shapely
 from rasterio.crs import CRS
@@ -185,6 +186,30 @@ def test_a_shapefile_without_its_parts(export, tmp_path, notices):
     assert ".dbf" in notices[0]
     assert read_features(path).crs is None
     assert {it.name for it in tmp_path.iterdir()} == {"a.shp", "a.prj", "a.cpg"}
+
+
+@pytest.mark.parametrize("kept_bytes", [None, 0, 104])
+def test_a_lost_index_is_restored_elsewhere_and_for_this_file_alone(export, tmp_path, monkeypatch, kept_bytes):
+    path = export("a.shp")
+    whole = read_features(path)
+    shx = path.with_suffix(".shx")
+    shx.unlink() if kept_bytes is None else shx.write_bytes(shx.read_bytes()[:kept_bytes])
+    before = {file: file.read_bytes() for file in tmp_path.iterdir()}
+    # That switch would hold for every thread of the process.
+    monkeypatch.delattr("pyogrio.set_gdal_config_options")
+    assert read_features(path) == whole
+    assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+    assert pyogrio.get_gdal_config_option("SHAPE_RESTORE_SHX") is None
+
+
+def test_shapes_that_cannot_be_indexed_are_refused(export):
+    path = export("a.shp")
+    path.with_suffix(".shx").unlink()
+    content = path.read_bytes()
+    first_length = slice(104, 108)
+    path.write_bytes(content[: first_length.start] + (2**30).to_bytes(4) + content[first_length.stop :])
+    with pytest.raises(InputError, match=r"a\.shp .*shapefile"):
+        read_features(path)
 
 
 def test_a_prj_file_in_a_windows_encoding(export):

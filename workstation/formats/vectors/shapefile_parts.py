@@ -1,8 +1,11 @@
 """Reading the scratch copy of one shapefile, whose parts may be missing, cut short or in any encoding."""
 
 import codecs
+import os
 import re
 import struct
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -31,10 +34,11 @@ def read_copy(path: Path, shp: Path) -> Features:
         if part.exists() and not _is_whole(part):
             raise unreadable(path, _KIND, f"its {part.suffix} file is cut short")
     if not (shx.exists() and _is_whole(shx)):
-        _rebuild_index(path, shp)
+        check_table(path, _row_count(dbf) if dbf.exists() else 0)
+        _restore_index(path, shp)
     if not dbf.exists():
         notify(f"{path.name} comes without its .dbf file, so its polygons have no attributes.")
-    elif int.from_bytes(_head(dbf, 8)[4:], "little") != (int.from_bytes(_head(shx, 28)[24:]) * 2 - _HEADER_BYTES) // 8:
+    elif _row_count(dbf) != (int.from_bytes(_head(shx, 28)[24:]) * 2 - _HEADER_BYTES) // 8:
         raise unreadable(path, _KIND, "its .dbf file does not have one row for each shape")
     if prj.exists():  # pyogrio takes only UTF-8 here, and no more than a name is at stake
         prj.write_bytes(prj.read_bytes().decode("utf-8-sig", "replace").encode())
@@ -63,20 +67,23 @@ def _is_whole(file: Path) -> bool:
     return file.stat().st_size >= int.from_bytes(header[24:28]) * 2
 
 
-def _rebuild_index(path: Path, shp: Path) -> None:
-    """Write the .shx file: each record's offset and length, in 16-bit words."""
-    entries = []
-    with shp.open("rb") as file:
-        header = file.read(_HEADER_BYTES)
-        offset, end = _HEADER_BYTES // 2, int.from_bytes(header[24:28])
-        while offset + 4 <= end:
-            file.seek(offset * 2 + 4)
-            length = file.read(4)
-            entries.append(offset.to_bytes(4) + length)
-            check_table(path, len(entries))
-            offset += 4 + int.from_bytes(length)
-    words = _HEADER_BYTES // 2 + 4 * len(entries)
-    shp.with_suffix(".shx").write_bytes(header[:24] + words.to_bytes(4) + header[28:] + b"".join(entries))
+def _restore_index(path: Path, shp: Path) -> None:
+    """Have GDAL write the .shx file, in a process of its own.
+
+    pyogrio can only switch this on for a whole process. GDAL would then rewrite the index of any shapefile that another
+    thread opened, even a sound one in the folder of a program that calls us.
+    """
+    shx = shp.with_suffix(".shx")
+    shx.unlink(missing_ok=True)
+    command = [sys.executable, "-P", "-c", "import sys, pyogrio; pyogrio.list_layers(sys.argv[1])", str(shp)]
+    environment = os.environ | {"SHAPE_RESTORE_SHX": "YES"}
+    restored = subprocess.run(command, env=environment, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    if restored.returncode or not (shx.exists() and _is_whole(shx)):
+        raise unreadable(path, _KIND, "its .shx file is missing or cut short, and cannot be made again from its shapes")
+
+
+def _row_count(dbf: Path) -> int:
+    return int.from_bytes(_head(dbf, 8)[4:], "little")
 
 
 def _codec(shp: Path) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.geometry import Grid
-from workstation.core.geometry.grid import LONGITUDE_LATITUDE
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
 from workstation.formats.tables import Table, read_table
 
 HEADER = ("row", "col", "ref_row", "ref_col")

@@ -11,7 +11,7 @@ from workstation.core.arrays import Integers
 from workstation.core.clustering.character_map import character_map
 from workstation.core.errors import InputError
 from workstation.core.geometry import Window
-from workstation.core.geometry.grid import LONGITUDE_LATITUDE
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
 from workstation.core.imagery import COUNT
 from workstation.core.legend import Legend
 from workstation.formats.output import replacing

@@ -4,19 +4,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import rasterio.warp
 from affine import Affine
 from numpy.typing import ArrayLike
-from rasterio._err import CPLE_BaseError
-from rasterio.crs import CRS
 
 from workstation.core.arrays import Booleans, Floats
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE, earth_centred, reproject
 from workstation.core.geometry.window import Window
 
-LONGITUDE_LATITUDE = "EPSG:4326"
 SQUARE_METRES_PER_HECTARE = 10_000
-_WGS84_RADIUS = 6_378_137.0
-_WGS84_ECCENTRICITY_SQUARED = 6.69437999014e-3
 _AREA_NODES = 17
 
 
@@ -77,11 +72,11 @@ class Grid:
     def to_map(self, rows: ArrayLike, cols: ArrayLike, crs: str | None = None) -> tuple[Floats, Floats]:
         """The x and y of fractional pixel positions, in `crs` or else in the grid's own."""
         xs, ys = _apply(self.transform, cols, rows)
-        return _reproject(self.crs, crs or self.crs, xs, ys)
+        return reproject(self.crs, crs or self.crs, xs, ys)
 
     def to_pixel(self, xs: ArrayLike, ys: ArrayLike, crs: str | None = None) -> tuple[Floats, Floats]:
         """The fractional rows and columns of points given in `crs` or else in the grid's own; NaN where none."""
-        cols, rows = _apply(~self.transform, *_reproject(crs or self.crs, self.crs, xs, ys))
+        cols, rows = _apply(~self.transform, *reproject(crs or self.crs, self.crs, xs, ys))
         return rows, cols
 
     def pixel_hectares(self, rows: ArrayLike, cols: ArrayLike) -> Floats | None:
@@ -139,7 +134,7 @@ class Grid:
         """The sides of pixels as vectors (pixels, 3) on the WGS 84 ellipsoid, which no projection distorts."""
 
         def position(down: float, across: float) -> Floats:
-            return _earth_centred(*self.to_map(rows + down, cols + across, LONGITUDE_LATITUDE))
+            return earth_centred(*self.to_map(rows + down, cols + across, LONGITUDE_LATITUDE))
 
         return position(0.5, 0) - position(-0.5, 0), position(0, 0.5) - position(0, -0.5)
 
@@ -147,30 +142,6 @@ class Grid:
 def _apply(transform: Affine, xs: ArrayLike, ys: ArrayLike) -> tuple[Floats, Floats]:
     xs, ys = np.asarray(xs, float), np.asarray(ys, float)
     return transform.a * xs + transform.b * ys + transform.c, transform.d * xs + transform.e * ys + transform.f
-
-
-def _reproject(source: str | None, target: str | None, xs: ArrayLike, ys: ArrayLike) -> tuple[Floats, Floats]:
-    xs, ys = np.atleast_1d(np.asarray(xs, float)), np.atleast_1d(np.asarray(ys, float))
-    if source == target or not len(xs):
-        return xs, ys
-    try:
-        moved = np.array(rasterio.warp.transform(CRS.from_user_input(source), CRS.from_user_input(target), xs, ys))
-    except CPLE_BaseError:
-        # One point outside the projection's domain fails them all, so halve until it stands alone.
-        if len(xs) == 1:
-            return np.array([np.nan]), np.array([np.nan])
-        halves = zip(np.array_split(xs, 2), np.array_split(ys, 2), strict=True)
-        moved = np.hstack([_reproject(source, target, *half) for half in halves])
-    moved[~np.isfinite(moved)] = np.nan
-    return moved[0], moved[1]
-
-
-def _earth_centred(longitudes: Floats, latitudes: Floats) -> Floats:
-    longitudes, latitudes = np.radians(longitudes), np.radians(latitudes)
-    normal = _WGS84_RADIUS / np.sqrt(1 - _WGS84_ECCENTRICITY_SQUARED * np.sin(latitudes) ** 2)
-    from_axis = normal * np.cos(latitudes)
-    height = normal * (1 - _WGS84_ECCENTRICITY_SQUARED) * np.sin(latitudes)
-    return np.column_stack([from_axis * np.cos(longitudes), from_axis * np.sin(longitudes), height])
 
 
 def _interpolation_weights(positions: Floats, size: int) -> Floats:

@@ -4,14 +4,15 @@ import json
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import rasterio
 import shapely
-from rasterio.crs import CRS
 
+from workstation.core.errors import InputError
+from workstation.core.geometry.coordinates import as_wkt, known_crs
 from workstation.core.progress import notify
 from workstation.formats.vectors.columns import AttributeColumn, notify_changed
 from workstation.formats.vectors.features import (
@@ -125,11 +126,10 @@ def _stated_crs(path: Path, member: object) -> str | None:
             name = ""
     if name.upper().endswith("CRS84"):
         return DEGREES
-    try:
-        with rasterio.Env():
-            if "[" not in name and (found := _CODE.search(name[-100:])):
-                return str(CRS.from_authority(found[1].upper(), found[2]).to_string())
-            return str(CRS.from_wkt(name).to_wkt())
-    except ValueError:
-        notify(f"{path.name} states its coordinate system as a link or by an unknown name, which is ignored.")
-        return None
+    with suppress(InputError):
+        if "[" in name:
+            return as_wkt(known_crs(name))
+        if found := _CODE.search(name[-100:]):
+            return known_crs(f"{found[1].upper()}:{found[2]}").to_string()
+    notify(f"{path.name} states its coordinate system as a link or by an unknown name, which is ignored.")
+    return None

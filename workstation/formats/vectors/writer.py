@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import shapely
-from rasterio.crs import CRS
 
 from workstation.core.errors import InputError
+from workstation.core.geometry.coordinates import as_wkt, known_crs
 from workstation.formats.output import replacing
 from workstation.formats.vectors import geojson, geopackage, kml_writer, shapefile
 from workstation.formats.vectors.columns import columns_of
@@ -58,8 +58,8 @@ def write_features(
 
 
 def _code_or_wkt(crs: str) -> str:
-    system = CRS.from_user_input(crs)
-    if system.to_string() == "OGC:CRS84":
+    system = known_crs(crs)
+    if system.equals(DEGREES, ignore_axis_order=True):
         return DEGREES
-    code = system.to_epsg(confidence_threshold=90)
-    return f"EPSG:{code}" if code else str(system.to_wkt())
+    code = system.to_epsg(min_confidence=90)
+    return f"EPSG:{code}" if code else as_wkt(system)

@@ -5,7 +5,7 @@ import math
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from workstation.core.geometry.grid import LONGITUDE_LATITUDE
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
 from workstation.core.imagery import Quality
 from workstation.gui.session import Session
 from workstation.gui.views.image_view import date_text

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from workstation.core.errors import InputError
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
 from workstation.core.geometry.coverage import Coverage, without_slivers
 from workstation.core.geometry.editing import LEAST_AREA
-from workstation.core.geometry.grid import LONGITUDE_LATITUDE
 from workstation.core.geometry.shapes import Shape, common, minus, united
 from workstation.core.legend import name_key
 from workstation.core.progress import tracked

@@ -10,7 +10,7 @@ import shapely
 
 from workstation.core.errors import InputError
 from workstation.core.geometry import Grid, Window
-from workstation.core.geometry.grid import LONGITUDE_LATITUDE
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
 from workstation.core.geometry.shapes import Shape, minus
 from workstation.core.progress import notify
 from workstation.formats.rasters.aligned import footprint, overlaps

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from rasterio.crs import CRS
-from rasterio.errors import CRSError
 
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
@@ -19,6 +17,7 @@ from workstation.core.words import some_of
 from workstation.formats.vectors import Feature, Features, Value, read_features
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.legend import read_code_names
+from workstation.workflows.project.map_shapes import source_crs
 from workstation.workflows.project.segment import Segment
 
 _CLASS_COLUMNS = (
@@ -66,10 +65,11 @@ def read_parcels(
     """
     found = read_features(Path(file), layer)
     column, drawn = _class_column(found, class_field), [it for it in found.features if it.geometry is not None]
-    source_crs, grid = None if placing else _source_crs(segment, found, crs), segment.grid
+    file_crs = None if placing else _file_crs(segment, found, crs)
+    grid = segment.grid
 
     def in_pixels(points: Floats) -> Any:
-        return np.column_stack(grid.to_pixel(points[:, 0], points[:, 1], source_crs)[::-1])
+        return np.column_stack(grid.to_pixel(points[:, 0], points[:, 1], file_crs)[::-1])
 
     shapes = shapely.transform([feature.geometry for feature in drawn], placing or in_pixels)
     frame = shapely.box(0, 0, grid.width, grid.height)
@@ -118,21 +118,13 @@ def _class_column(found: Features, wanted: str | None) -> str | None:
     return wanted if wanted in matches else next(iter(matches), None)
 
 
-def _source_crs(segment: Segment, found: Features, stated: str | None) -> str | None:
+def _file_crs(segment: Segment, found: Features, stated: str | None) -> str | None:
     """None where the coordinates are to be taken as the segment's own."""
     if segment.grid.crs is None:
         if found.crs:
             notify(f"{segment.name} has no coordinate system, so the file's coordinates were taken as its own.")
         return None
-    if stated is None and found.crs is None:
-        remedy = "Say which it is, such as EPSG:4326 for degrees (--crs)."
-        raise InputError(f"{found.path.name} does not say which coordinate system (CRS) it is in.", remedy)
-    try:
-        return str(CRS.from_user_input(stated or found.crs).to_wkt())
-    except CRSError:
-        raise InputError(
-            f"{stated or found.crs!r} is no known coordinate system.", "Write it like EPSG:32614."
-        ) from None
+    return source_crs(found, stated)
 
 
 def _class_of(value: Value, names: dict[int, str], rest: str | None) -> tuple[str, int | None]:

@@ -4,32 +4,23 @@ from typing import Any
 
 import numpy as np
 import shapely
-from rasterio.crs import CRS
-from rasterio.errors import CRSError
 
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.estimation.survey.placement import Shapes
 from workstation.core.geometry import Grid
-from workstation.core.geometry.grid import LONGITUDE_LATITUDE
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE, as_wkt, known_crs, reproject
 from workstation.core.geometry.shapes import Shape, repaired
 from workstation.formats.vectors import Features
 
 _POINTS_ALONG_AN_EDGE = 20
 
 
-def known_crs(text: str) -> Any:
-    try:
-        return CRS.from_user_input(text)
-    except (CRSError, ValueError):
-        raise InputError(f"{text!r} is no known coordinate system.", "Write it like EPSG:32614.") from None
-
-
 def source_crs(found: Features, stated: str | None = None) -> str:
     if not (text := stated or found.crs):
         remedy = "Save it with one, or say which it is, such as EPSG:4326 (--crs)."
         raise InputError(f"{found.path.name} does not say which coordinate system (CRS) it is in.", remedy)
-    return str(known_crs(text).to_wkt())
+    return as_wkt(known_crs(text))
 
 
 def polygons_in(found: Features, source: str, target: str) -> Shapes:
@@ -56,10 +47,8 @@ def equal_area_crs(found: Features, source: str) -> str:
 
 
 def moved(shapes: Any, source: str | None, target: str | None) -> Any:
-    plane = Grid(1, 1, crs=source)
-
     def move(points: Floats) -> Any:
-        return np.column_stack(plane.to_map(points[:, 1], points[:, 0], target))
+        return np.column_stack(reproject(source, target or source, points[:, 0], points[:, 1]))
 
     return shapely.transform(shapes, move)
 

@@ -11,7 +11,7 @@ import numpy as np
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.estimation.designs import dot_types
-from workstation.core.geometry.grid import LONGITUDE_LATITUDE
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
 from workstation.core.progress import notify
 from workstation.core.words import some_of
 from workstation.formats.tables import Row, Table, read_table

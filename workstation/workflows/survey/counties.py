@@ -11,12 +11,13 @@ import shapely
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.estimation.survey.placement import Shapes
+from workstation.core.geometry.coordinates import is_in_metres, known_crs
 from workstation.core.legend import name_key, tidy_name
 from workstation.core.progress import notify
 from workstation.core.words import some_of
 from workstation.formats.tables import Row, read_table
 from workstation.formats.vectors import Feature, Features, Value, read_features
-from workstation.workflows.project.map_shapes import equal_area_crs, known_crs, polygons_in, source_crs
+from workstation.workflows.project.map_shapes import equal_area_crs, polygons_in, source_crs
 
 MOST_COUNTIES = 20_000
 _NAME_COLUMNS = ("county", "name", "county name", "district", "municipality", "region")
@@ -54,7 +55,7 @@ def read_counties(
         raise InputError(f"No table was given to take {columns[0]!r} from.", "Give the counties' statistics.")
     keys, values = _joined(found, features, statistics, columns, key) if statistics else ([], {})
     source = source_crs(found, crs)
-    if grid_crs and known_crs(grid_crs).linear_units not in ("metre", "meter"):
+    if grid_crs and not is_in_metres(known_crs(grid_crs)):
         raise InputError(f"{grid_crs} is not measured in metres.", "Give a projected system, or none (--grid-crs).")
     target = grid_crs or equal_area_crs(found, source)
     shapes = polygons_in(found, source, target)

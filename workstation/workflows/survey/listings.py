@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from workstation.core.geometry.grid import LONGITUDE_LATITUDE
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
 from workstation.core.listing import Cell, Listing
 from workstation.formats.vectors import NEEDS_DEGREES, Value, write_features
 from workstation.workflows.project.arguments import AnyPath

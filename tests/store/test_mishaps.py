@@ -17,6 +17,7 @@ import workstation as ws
 from workstation.cli import main
 from workstation.formats import error_log
 from workstation.workflows.labels.editing import set_comment
+from workstation.workflows.labels.notes import own_label
 from workstation.workflows.labels.standing import visible_labels
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and resource limits")
@@ -47,10 +48,10 @@ def test_a_full_database_refuses_the_edit_and_takes_it_later(labelled):
     labelled.project.store._database.execute("PRAGMA max_page_count = 1")
     with pytest.raises(ws.ProjectError, match="disk is full"):
         set_comment(labelled, 1, "long " * 20_000)
-    assert visible_labels(labelled)[1].comment == "kept"
+    assert own_label(labelled, 1).comment == "kept"
     labelled.project.store._database.execute("PRAGMA max_page_count = 100000")
     set_comment(labelled, 1, "long " * 20_000)
-    assert len(visible_labels(labelled)[1].comment) == 100_000
+    assert len(own_label(labelled, 1).comment) == 100_000
 
 
 @posix_only

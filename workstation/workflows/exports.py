@@ -31,7 +31,8 @@ from workstation.workflows.estimation.estimating import current_estimate
 from workstation.workflows.fields.files import export_fields
 from workstation.workflows.fields.growing import grad_layer
 from workstation.workflows.imagery.layers.evidence import Scale, scale_of
-from workstation.workflows.labels.standing import labels_by_dot, standing_labels
+from workstation.workflows.labels.notes import Note, all_notes, lowest_confidence
+from workstation.workflows.labels.standing import standing_labels
 from workstation.workflows.labels.tables import MACHINE_SOURCE
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.segment import Segment, positions
@@ -43,7 +44,7 @@ from workstation.workflows.reports.segment_report import export_report
 _DOT_COLUMNS = (
     *("id", "row", "col", "label", "type", "design", "x", "y", "lon", "lat"),
     *("cannot_tell", "confidence", "comment", "analyst", "source", "time"),
-    *("suggestion", "suggested_by", "probability", "reason"),
+    *("suggestion", "suggested_by", "probability", "reason", "noted_by"),
 )
 
 
@@ -63,20 +64,25 @@ def export_dots(segment: Segment, file: AnyPath) -> None:
     """Write the dots and their labels as .csv, .tsv or .xlsx. Coordinates are those of the pixels' centres.
 
     A dot that nobody has decided carries the machine's suggestion, if one was made, with `machine` as its source.
+    `confidence` is the lowest that anyone gave, `comment` has everyone's notes, and `noted_by` says whose they are.
     """
-    grid, legend, labels = segment.grid, segment.project.legend, standing_labels(segment)
+    grid = segment.grid
+    labels = standing_labels(segment)
+    notes = all_notes(segment)
+    suggestions = current_suggestions(segment)
     rows, cols = positions(segment.dots)
     places = np.full((len(rows), 4), np.nan)
     if grid.has_coordinates:
         places[:, :2] = np.column_stack(grid.to_map(rows + 0.5, cols + 0.5))
     if grid.crs:
         places[:, 2:] = np.column_stack(grid.to_map(rows + 0.5, cols + 0.5, LONGITUDE_LATITUDE))
-    table, suggestions, everyones = [], current_suggestions(segment), labels_by_dot(segment.rows(Label))
+    table = []
     for dot, place in zip(segment.dots, places.round(8).tolist(), strict=True):
         cells: dict[str, Any] = {"id": dot.id, "row": dot.row, "col": dot.col, "type": dot.type, "design": dot.design}
         cells |= dict(zip(("x", "y", "lon", "lat"), place, strict=True))
-        cells |= _said(labels.get(dot.id), suggestions.get(dot.id), legend)
-        cells["comment"] = "; ".join(dict.fromkeys(it.comment for it in everyones[dot.id] if it.comment))
+        cells |= _said(labels.get(dot.id), suggestions.get(dot.id), segment.project.legend)
+        if dot.id in labels:
+            cells |= _noted(notes.get(dot.id, []))
         table.append([cells.get(column) for column in _DOT_COLUMNS])
     export_table(file, _DOT_COLUMNS, table)
 
@@ -86,13 +92,18 @@ def _said(label: Label | None, suggestion: Suggestion | None, legend: Legend) ->
     if suggestion:
         cells = {"suggestion": suggestion.name, "suggested_by": suggestion.method, "reason": suggestion.reason}
         cells |= {"probability": suggestion.probability, "label": suggestion.name, "source": MACHINE_SOURCE}
-    if label:
-        cells |= {"confidence": label.confidence.value}
     if label and label.is_decided:
         crop = legend.get(label.verdict)
         cells |= {"label": crop.name if crop else None, "cannot_tell": "yes" if label.cannot_tell else None}
         cells |= {"analyst": label.analyst, "source": label.source.value, "time": label.time}
     return cells
+
+
+def _noted(notes: Sequence[Note]) -> dict[str, str]:
+    """One analyst's comment stays as it was typed, so that they can read it back. Several are each given a name."""
+    comment = notes[0].comment if len(notes) == 1 else "; ".join(note.attributed for note in notes)
+    writers = "; ".join(note.analyst for note in notes)
+    return {"confidence": lowest_confidence(notes).value, "comment": comment, "noted_by": writers}
 
 
 def export_answers(segment: Segment, file: AnyPath) -> None:

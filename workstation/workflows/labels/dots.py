@@ -11,7 +11,7 @@ MOST_DOTS = 100_000
 
 
 def pick_dot(segment: Segment, row: int, col: int) -> Dot:
-    """Add a training dot by hand."""
+    """Add a training dot by hand at a pixel, counted from 0, and return it."""
     if not segment.grid.contains(row, col):
         raise InputError(f"Row {row}, column {col} is outside {segment.name}.", "Pick a pixel inside the image.")
     with segment.project.edit("Add a training dot"):
@@ -25,17 +25,20 @@ def remove_dots(segment: Segment, dots: Iterable[int]) -> None:
     ids = set(dots)
     with segment.project.edit(f"Remove {counted(len(ids), 'dot')}"):
         removed = [dot for dot in segment.dots if dot.id in ids]
-        if unknown := ids - {dot.id for dot in removed}:
+        unknown = ids - {dot.id for dot in removed}
+        if unknown:
             raise InputError(f"{segment.name} has no dot {min(unknown)}.", "Choose among its dots.")
         said: list[Label | Sheet] = [*segment.rows(Label), *segment.rows(Sheet)]
         segment.project.store.delete(*(record for record in said if record.dot in ids), *removed)
 
 
 def next_dot_id(segment: Segment) -> int:
+    """Return the id after the highest that the segment's dots have."""
     return max((dot.id for dot in segment.dots), default=0) + 1
 
 
 def require_dots(segment: Segment) -> tuple[Dot, ...]:
+    """Return the segment's dots, or raise `NotReadyError` if it has none."""
     if not segment.dots:
         raise NotReadyError(f"The segment {segment.name} has no dots.", "Draw dots first.")
     return segment.dots

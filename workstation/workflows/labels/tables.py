@@ -8,13 +8,13 @@ from typing import Any
 
 from workstation.core.legend import name_key
 from workstation.core.progress import notify
+from workstation.core.words import counted
 from workstation.formats.tables import Row, read_table
-from workstation.store.records import Confidence, Label, LabelSource
+from workstation.store.records import Confidence, LabelSource
 from workstation.store.store import now
 from workstation.workflows.labels.dots import require_dots
-from workstation.workflows.labels.editing import (
-    CANNOT_TELL,
-)
+from workstation.workflows.labels.editing import CANNOT_TELL
+from workstation.workflows.labels.notes import own_label, write_note
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.legend import CLASS_COLUMN, add_classes
 from workstation.workflows.project.segment import Segment
@@ -27,6 +27,7 @@ LABEL_COLUMNS = {
     "cannot tell": (),
     "confidence": ("certainty",),
     "comment": ("comments", "note", "notes", "remark", "remarks"),
+    "noted by": (),
 }
 
 
@@ -39,38 +40,58 @@ def label_from_table(segment: Segment, file: AnyPath) -> int:
         dot = row.integer("id")
         if dot not in known:
             raise row.error(f"{segment.name} has no dot {dot}.", "Export the dots to see their ids.")
-        if name_key((first := rows.setdefault(dot, row)).text("label")) != name_key(row.text("label")):
+        first = rows.setdefault(dot, row)
+        if name_key(first.text("label")) != name_key(row.text("label")):
             raise row.error(f"Dot {dot} has another label on line {first.line}.", "Keep one of the two.")
     return label_from_rows(segment, rows)
 
 
 def label_from_rows(segment: Segment, rows: Mapping[int, Row]) -> int:
-    """Label dots, given by id, from rows with the `LABEL_COLUMNS`. A row with no label changes nothing.
+    """Label dots as the analyst at work, and return how many. `rows` have the `LABEL_COLUMNS`, by the dot's id.
 
-    Nor does an exported suggestion, which would pass for the analyst's own label.
+    A row with no label changes nothing. An exported suggestion, and a note that the table gives as someone else's,
+    are left out, since they would pass for the analyst's own.
     """
     project = segment.project
     rows = {dot: row for dot, row in rows.items() if row.text("label") or _cannot_tell(row)}
-    if suggested := {dot for dot, row in rows.items() if row.text("source") == MACHINE_SOURCE}:
+    suggested = {dot for dot, row in rows.items() if row.text("source") == MACHINE_SOURCE}
+    if suggested:
         notify(f"{len(suggested)} rows are the machine's suggestions, and were left out. Empty a source to adopt one.")
         rows = {dot: row for dot, row in rows.items() if dot not in suggested}
+    noted_by_others = {dot for dot, row in rows.items() if row.text("noted by") not in ("", project.analyst)}
     with project.edit(f"Label {len(rows)} dots from a table"):
-        names = {dot: row.text("label") for dot, row in rows.items() if not _cannot_tell(row)}
-        for dot, name in names.items():
-            if any(unicodedata.category(letter) == "Cc" for letter in name):
-                raise rows[dot].error(f"The class name {name!r} holds control characters.", "Type it afresh.")
+        names = {dot: _class_name(row) for dot, row in rows.items() if not _cannot_tell(row)}
         legend = add_classes(project, names.values())
         for dot, row in rows.items():
-            said: dict[str, Any] = {"cannot_tell": dot not in names, "source": LabelSource.TABLE}
-            if dot in names:
-                said["class_id"] = legend.named(names[dot]).id
-            if row.text("confidence"):
-                said["confidence"] = _confidence(row)
-            if row.text("comment"):
-                said["comment"] = row.text("comment")
-            own = project.store.row(Label, segment=segment.id, dot=dot, analyst=project.analyst)
-            project.store.put(replace(own or Label(segment.id, dot, project.analyst), time=now(), **said))
+            own = own_label(segment, dot)
+            class_id = legend.named(names[dot]).id if dot in names else own.class_id
+            label = replace(own, class_id=class_id, cannot_tell=dot not in names)
+            project.store.put(replace(label, source=LabelSource.TABLE, time=now()))
+            if dot not in noted_by_others:
+                write_note(segment, dot, **_note(row))
+    if noted_by_others:
+        notify(
+            f"The notes on {counted(len(noted_by_others), 'dot')} were left out, since {project.analyst} did not "
+            "write them all. Empty a row's noted_by to adopt its note, or merge the project that it came from."
+        )
     return len(rows)
+
+
+def _class_name(row: Row) -> str:
+    name = row.text("label")
+    if any(unicodedata.category(letter) == "Cc" for letter in name):
+        raise row.error(f"The class name {name!r} holds control characters.", "Type it afresh.")
+    return name
+
+
+def _note(row: Row) -> dict[str, Any]:
+    """The parts of a note that the row fills in."""
+    parts: dict[str, Any] = {}
+    if row.text("confidence"):
+        parts["confidence"] = _confidence(row)
+    if row.text("comment"):
+        parts["comment"] = row.text("comment")
+    return parts
 
 
 def _cannot_tell(row: Row) -> bool:

@@ -22,6 +22,7 @@ from workstation.workflows.questionnaire.settings import is_named_among, labelin
 Place = tuple[int, int]
 """A segment's id and a dot's."""
 
+_RULINGS = (LabelSource.TRUTH, LabelSource.SETTLED)
 _THREE_WAYS = ("crop sought", "other crop", "no crop")
 
 
@@ -34,13 +35,14 @@ class Dispute:
 
 
 def opinions(project: Project) -> list[Label]:
-    """The classes that analysts gave on their own account."""
-    rulings = (LabelSource.TRUTH, LabelSource.SETTLED)
-    return [label for label in project.store.rows(Label) if label.verdict is not None and label.source not in rulings]
+    """Return the labels with a class that analysts gave on their own account. A note alone is no opinion."""
+    return [label for label in project.store.rows(Label) if label.verdict is not None and label.source not in _RULINGS]
 
 
 def analyst_names(project: Project) -> list[str]:
-    return sorted({label.analyst for label in opinions(project)} | {project.analyst})
+    """Return the names of the analyst at work and of all who have labelled a dot or left a note."""
+    names = {label.analyst for label in project.store.rows(Label) if label.source not in _RULINGS}
+    return sorted(names | {project.analyst})
 
 
 def disputes(project: Project) -> list[Dispute]:

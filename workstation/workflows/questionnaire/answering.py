@@ -1,15 +1,19 @@
-"""Storing answers, and the labels that follow from them."""
+"""Storing answers, and the labels that follow from them.
 
-from collections.abc import Iterable, Sequence
+The facts about a segment lie on one shared sheet. Every other sheet is written only by the analyst whose it is.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
 
 from workstation.core.labeling.path import Answer, Giver, Path, Slot
 from workstation.core.progress import notify
 from workstation.store.records import WHOLE_SEGMENT, Label, LabelSource, Sheet
 from workstation.workflows.labels.editing import decide
+from workstation.workflows.labels.notes import own_label
 from workstation.workflows.labels.standing import visible_labels
 from workstation.workflows.project.legend import add_classes
-from workstation.workflows.questionnaire.interview import Interview
+from workstation.workflows.questionnaire.interview import Interview, Verdict
 
 FROM_A_PATH = (LabelSource.QUESTIONNAIRE, LabelSource.ACCEPTED)
 
@@ -19,23 +23,23 @@ def answer(interview: Interview, dot: int, slots: Sequence[Slot], value: str, *,
 
     The rest of the path is rerouted. A label that the old path gave is changed or, until the new one ends, withdrawn.
     """
-    project, question = interview.segment.project, interview.questionnaire.by_id[slots[0].question]
+    project = interview.segment.project
+    question = interview.questionnaire.by_id[slots[0].question]
     value = interview.questionnaire.tidy_answer(question, value)
     about_segment = question.scope == "segment"
     whose = "" if about_segment else f" for dot {dot}"
     with project.edit(f"Answer question {question.id}{whose}"):
         _store(interview, dot, [Answer(slot, value, Giver.ANALYST, project.analyst) for slot in slots])
-        if about_segment:
-            _reroute_others(interview, dot)
-        label = visible_labels(interview.segment).get(dot)
         path = interview.path(dot, blind=True)
-        if about_segment and (
-            not interview.sheet(dot).answers or (label and label.is_decided and label.source not in FROM_A_PATH)
-        ):
-            return False
+        if about_segment:
+            is_in_hand = _is_in_hand(interview, dot)
+            _follow_fact(interview, but=dot if is_in_hand else None)
+            if not is_in_hand:
+                return False
+        label = visible_labels(interview.segment).get(dot)
         if _conclude(interview, dot, path, None, seconds):
             return True
-        if label and label.is_decided and label.source in FROM_A_PATH:
+        if label and _is_from_a_path(label):
             decide(interview.segment, dot, None, 0, class_id=None, cannot_tell=False)
         return False
 
@@ -47,59 +51,108 @@ def accept(
 
     It has not where a question or the choice of a class is left. `class_name` makes that choice.
     """
-    project, path = interview.segment.project, interview.path(dot, blind=blind)
+    project = interview.segment.project
+    path = interview.path(dot, blind=blind)
     with project.edit(f"Accept the path of dot {dot}"):
-        _store(interview, dot, [replace(it, giver=Giver.ACCEPTED, analyst=project.analyst) for it in path.proposed])
+        accepted = [replace(proposed, giver=Giver.ACCEPTED, analyst=project.analyst) for proposed in path.proposed]
+        _store(interview, dot, accepted)
         if path.outcome is not None and class_name is None:
-            class_name = interview.verdict(dot, interview.questionnaire.outcomes[path.outcome], blind=blind).name
+            class_name = _verdict(interview, dot, path.outcome, blind=blind).name
         return _conclude(interview, dot, interview.path(dot, blind=True), class_name, seconds)
 
 
 def awaited_classes(interview: Interview, dot: int) -> list[str]:
-    """The classes among which the analyst has to choose, if the dot's path is finished but for that."""
+    """Return the classes among which the analyst has to choose, if the dot's path is finished but for that."""
     path = interview.path(dot, blind=True)
     if path.outcome is None or not interview.sheet(dot).answers:
         return []
-    return [
-        crop.name for crop in interview.verdict(dot, interview.questionnaire.outcomes[path.outcome], blind=True).among
-    ]
+    return [crop.name for crop in _verdict(interview, dot, path.outcome).among]
 
 
 def unfinished_paths(interview: Interview) -> set[int]:
-    """The dots whose label came from a path that a changed fact has since sent elsewhere."""
-    finished = {(it.dot, it.analyst) for it in interview.segment.rows(Sheet) if it.outcome}
-    labels = visible_labels(interview.segment).values()
-    return {
-        it.dot for it in labels if it.is_decided and it.source in FROM_A_PATH and (it.dot, it.analyst) not in finished
-    }
+    """Return the ids of the dots whose label in view came from a path that a changed fact has since sent elsewhere."""
+    return {label.dot for label in visible_labels(interview.segment).values() if is_reopened(interview, label)}
 
 
-def _store(interview: Interview, dot: int, answers: Iterable[Answer]) -> None:
-    """Put each answer on the segment's sheet or the analyst's, in place of any in its slot."""
-    project, answers = interview.segment.project, list(answers)
-    for scope, owner, analyst in (("segment", WHOLE_SEGMENT, ""), ("dot", dot, project.analyst)):
-        if new := {it.slot: it for it in answers if interview.questionnaire.by_id[it.slot.question].scope == scope}:
-            sheet = interview.sheet(owner)
-            project.store.put(
-                replace(sheet, analyst=analyst, answers=tuple(({it.slot: it for it in sheet.answers} | new).values()))
-            )
+def is_reopened(interview: Interview, label: Label) -> bool:
+    """Say whether a label came from a path that no longer leads to it.
+
+    A fact changed by someone else leaves the label and its sheet as they were given, so the path is walked again.
+    """
+    if not _is_from_a_path(label):
+        return False
+    sheets = interview.segment.rows(Sheet, dot=label.dot, analyst=label.analyst)
+    finished = [sheet for sheet in sheets if sheet.outcome]
+    if len(finished) != 1 or finished[0].questionnaire != interview.name or label.dot not in interview.dots:
+        return not finished
+    facts = interview.sheet(WHOLE_SEGMENT).answers
+    if all(fact.analyst in ("", label.analyst) for fact in facts):
+        return False
+    outcome = interview.path(label.dot, blind=True, sheet=finished[0]).outcome
+    return outcome != finished[0].outcome and not _leads_to(interview, outcome, label)
+
+
+def _is_from_a_path(label: Label) -> bool:
+    return label.is_decided and label.source in FROM_A_PATH
+
+
+def _is_in_hand(interview: Interview, dot: int) -> bool:
+    """Whether the analyst has answers of their own about the dot, and sees no label but the one that those gave."""
+    analyst = interview.segment.project.analyst
+    sheet = interview.sheet(dot)
+    if sheet.analyst != analyst or not sheet.answers:
+        return False
+    label = visible_labels(interview.segment).get(dot)
+    return label is None or not label.is_decided or (label.analyst == analyst and _is_from_a_path(label))
+
+
+def _verdict(interview: Interview, dot: int, outcome: str, *, blind: bool = True) -> Verdict:
+    return interview.verdict(dot, interview.questionnaire.outcomes[outcome], blind=blind)
+
+
+def _leads_to(interview: Interview, outcome: str | None, label: Label) -> bool:
+    if outcome is None:
+        return False
+    verdict = _verdict(interview, label.dot, outcome)
+    crop = interview.segment.project.legend.get(label.verdict)
+    return crop is not None and (crop.name == verdict.name or crop in verdict.among)
+
+
+def _scope(interview: Interview, given: Answer) -> str:
+    return interview.questionnaire.by_id[given.slot.question].scope
+
+
+def _store(interview: Interview, dot: int, answers: Sequence[Answer]) -> None:
+    """Put each answer on the segment's sheet or the analyst's, in place of any in its slot.
+
+    A new sheet starts from the answers in view, each of which keeps the name of whoever gave it.
+    """
+    project = interview.segment.project
+    for scope, subject, analyst in (("segment", WHOLE_SEGMENT, ""), ("dot", dot, project.analyst)):
+        new = {given.slot: given for given in answers if _scope(interview, given) == scope}
+        if new:
+            sheet = interview.sheet(subject)
+            by_slot = {given.slot: given for given in sheet.answers} | new
+            project.store.put(replace(sheet, analyst=analyst, answers=tuple(by_slot.values())))
 
 
 def _conclude(interview: Interview, dot: int, path: Path, class_name: str | None, seconds: float) -> bool:
     """Record a path that holds no proposal about the dot, and give the label at its end if that is clear."""
-    segment, questionnaire = interview.segment, interview.questionnaire
-    _store(interview, dot, [answer for answer in path.answers if answer.giver is Giver.MACHINE])
-    sheet = replace(interview.sheet(dot), analyst=segment.project.analyst)
+    segment = interview.segment
+    analyst = segment.project.analyst
+    _store(interview, dot, [given for given in path.answers if given.giver is Giver.MACHINE])
+    sheet = replace(interview.sheet(dot), analyst=analyst)
     segment.project.store.put(_routed(sheet, path))
     if path.outcome is None:
         return False
-    verdict = interview.verdict(dot, questionnaire.outcomes[path.outcome], blind=True)
+    verdict = _verdict(interview, dot, path.outcome)
     label = visible_labels(segment).get(dot)
     if class_name is None and label and sheet.outcome == path.outcome:
         class_name = next((crop.name for crop in verdict.among if crop.id == label.verdict), None)
     class_name = class_name or verdict.name
-    own = any(it.giver is Giver.ANALYST for it in path.answers if questionnaire.by_id[it.slot.question].scope == "dot")
-    source = LabelSource.QUESTIONNAIRE if own else LabelSource.ACCEPTED
+    about_dot = [given for given in path.answers if _scope(interview, given) == "dot"]
+    has_answered = any(given.giver is Giver.ANALYST and given.analyst == analyst for given in about_dot)
+    source = LabelSource.QUESTIONNAIRE if has_answered else LabelSource.ACCEPTED
     if verdict.outcome.unidentifiable:
         decide(segment, dot, source, seconds, cannot_tell=True)
     elif class_name:
@@ -109,10 +162,12 @@ def _conclude(interview: Interview, dot: int, path: Path, class_name: str | None
 
 def _class_id(interview: Interview, name: str) -> int:
     """A class that the legend lacks joins it with the others on its side, so that it is not taken for them all."""
-    project, outcomes = interview.segment.project, interview.questionnaire.outcomes.values()
+    project = interview.segment.project
+    outcomes = interview.questionnaire.outcomes.values()
     if project.legend.find(name) is None:
         sides = [outcome.is_crop for outcome in outcomes if name in outcome.classes[:1]]
-        add_classes(project, [name, *(it.classes[0] for it in outcomes if it.classes and it.is_crop in sides)])
+        fellows = [outcome.classes[0] for outcome in outcomes if outcome.classes and outcome.is_crop in sides]
+        add_classes(project, [name, *fellows])
     return project.legend.named(name).id
 
 
@@ -120,25 +175,27 @@ def _routed(sheet: Sheet, path: Path) -> Sheet:
     return replace(sheet, route=tuple(step.question.id for step in path.steps), outcome=path.outcome)
 
 
-def _reroute_others(interview: Interview, dot: int) -> None:
-    """Follow a changed fact along every other path. Where that opens a question, the label stays for review."""
-    segment, store, reopened = interview.segment, interview.segment.project.store, 0
-    for sheet in segment.rows(Sheet, questionnaire=interview.name):
-        if sheet.dot not in interview.dots or (sheet.dot, sheet.analyst) == (dot, segment.project.analyst):
-            continue
-        path = interview.path(sheet.dot, blind=True, sheet=sheet)
-        label = store.row(Label, segment=segment.id, dot=sheet.dot, analyst=sheet.analyst)
-        routed = _routed(sheet, path)
-        if path.outcome != sheet.outcome and label and label.is_decided and label.source in FROM_A_PATH:
-            verdict = (
-                interview.verdict(sheet.dot, interview.questionnaire.outcomes[path.outcome], blind=True)
-                if path.outcome
-                else None
-            )
-            if verdict and verdict.name:
-                store.put(replace(label, class_id=_class_id(interview, verdict.name), cannot_tell=False))
-            elif not (verdict and label.verdict in [crop.id for crop in verdict.among]):
-                routed, reopened = replace(routed, outcome=None), reopened + 1
-        store.put(routed)
+def _follow_fact(interview: Interview, *, but: int | None) -> None:
+    """Follow a changed fact along the analyst's own paths, but for one dot's. Other analysts' stay as they are."""
+    segment = interview.segment
+    for sheet in segment.rows(Sheet, analyst=segment.project.analyst, questionnaire=interview.name):
+        if sheet.dot in interview.dots and sheet.dot != but:
+            _reroute(interview, sheet)
+    reopened = len(unfinished_paths(interview) - {but})
     if reopened:
         notify(f"{reopened} labelled dots now have a question open. They keep their labels, and head the review queue.")
+
+
+def _reroute(interview: Interview, sheet: Sheet) -> None:
+    """Walk one of the analyst's sheets again. Their label follows or, where a question opens, stays for review."""
+    store = interview.segment.project.store
+    path = interview.path(sheet.dot, blind=True, sheet=sheet)
+    label = own_label(interview.segment, sheet.dot)
+    routed = _routed(sheet, path)
+    if path.outcome and path.outcome != sheet.outcome and _is_from_a_path(label):
+        name = _verdict(interview, sheet.dot, path.outcome).name
+        if name:
+            store.put(replace(label, class_id=_class_id(interview, name), cannot_tell=False))
+        elif not _leads_to(interview, path.outcome, label):
+            routed = replace(routed, outcome=None)
+    store.put(routed)

@@ -1,35 +1,54 @@
-"""Taking in the labels from a colleague's copy of the project."""
+"""Taking in the labels and notes from a colleague's copy of the project."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from workstation.core.errors import InputError, ProjectError
 from workstation.core.progress import notify
 from workstation.store.damage import DamagedProjectError
 from workstation.store.database import DATABASE_NAME
 from workstation.store.integrity import verify
-from workstation.store.records import WHOLE_SEGMENT, Dot, Label, Sheet
+from workstation.store.records import WHOLE_SEGMENT, Dot, Label, LabelSource, Sheet
+from workstation.workflows.labels.editing import SETTLED_SUFFIX
+from workstation.workflows.labels.notes import LEAST_SURE_FIRST, NO_NOTE, add_note_times, note_times, own_label
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.legend import add_classes
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 
 
-def merge_labels(project: Project, copy: AnyPath, *, as_analyst: str | None = None) -> int:
-    """Bring over the labels that are new or newer in `copy`, with their answers, dots and classes. Returns how many.
+@dataclass(frozen=True)
+class _Twins:
+    """One segment in both projects. `dots` gives our id for each of their dots."""
 
-    Segments are matched by name and grid, dots by their pixel, and classes by name. `as_analyst` puts them all under
-    another name, for a colleague who worked under yours.
+    ours: Segment
+    theirs: Segment
+    dots: dict[int, int]
+
+    def our_row(self, label: Label, analyst: str) -> Label:
+        return own_label(self.ours, self.dots[label.dot], analyst)
+
+
+def merge_labels(project: Project, copy: AnyPath, *, as_analyst: str | None = None) -> int:
+    """Bring over the labels and notes that are new or newer in `copy`, with their answers, dots and classes.
+
+    `copy` is the folder of a colleague's copy of the project. Segments are matched by name and grid, dots by their
+    pixel, and classes by name. `as_analyst` is a name for a colleague who worked under yours: what they did goes under
+    it, and any other analyst in the copy keeps their own. Returns how many labels were added or changed.
     """
     with _verified(copy) as theirs:
         if theirs.folder.samefile(project.folder):
             raise InputError(f"{copy} is this very project.", "Choose your colleague's copy.")
-        pairs = [(own, it) for it in theirs.segments if (own := project.find_segment(it.name)) and own.grid == it.grid]
+        pairs = _match_segments(project, theirs)
         if not pairs:
             raise InputError(f"{copy} has no segment in common with this project.", "Choose a copy of this project.")
-        if left := sorted({it.name for it in theirs.segments if it.rows(Label)} - {it.name for _, it in pairs}):
+        labelled = {segment.name for segment in theirs.segments if segment.rows(Label)}
+        left = sorted(labelled - {other.name for _, other in pairs})
+        if left:
             notify(f"Left out, having no twin here: {', '.join(left)}.")
         with project.edit(f"Merge the labels of {theirs.folder.name}"):
-            return sum(_merge_segment(own, other, as_analyst) for own, other in pairs)
+            segments = [_Twins(own, other, _match_dots(own, other)) for own, other in pairs]
+            new_names = _new_names(segments, project.analyst, as_analyst) if as_analyst else {}
+            return sum(_merge_segment(twins, new_names) for twins in segments)
 
 
 def _verified(copy: AnyPath) -> Project:
@@ -42,44 +61,133 @@ def _verified(copy: AnyPath) -> Project:
     return Project(copy)
 
 
-def _merge_segment(own: Segment, other: Segment, as_analyst: str | None) -> int:
-    project, ids = own.project, _match_dots(own, other)
-    present = {(label.dot, label.analyst): label for label in own.rows(Label)}
-    news = [
-        it
-        for it in other.rows(Label)
-        if (ids[it.dot], it.analyst) not in present or _is_news(it, present[ids[it.dot], it.analyst], as_analyst)
-    ]
-    names = {crop.id: crop.name for crop in other.project.legend}
-    legend = add_classes(project, [names[label.class_id] for label in news if label.class_id is not None])
+def _new_names(segments: list[_Twins], our_name: str, as_analyst: str) -> dict[str, str]:
+    """Rename whoever worked in the copy under our name or, failing that, the only analyst who worked in it."""
+    workers = {
+        label.analyst.removesuffix(SETTLED_SUFFIX)
+        for twins in segments
+        for label in twins.theirs.rows(Label)
+        if label.source is not LabelSource.TRUTH and _has_own_work(twins, label)
+    }
+    if our_name not in workers and len(workers) > 1:
+        notify(f"Nobody worked as {our_name} in the copy, so its analysts keep their names.")
+    old_name = workers.pop() if len(workers) == 1 else our_name
+    return {old_name: as_analyst, old_name + SETTLED_SUFFIX: as_analyst + SETTLED_SUFFIX}
+
+
+def _has_own_work(twins: _Twins, label: Label) -> bool:
+    return _is_own_verdict(twins, label) or any(_is_own_note(twins, label, part) for part in NO_NOTE)
+
+
+def _is_own_verdict(twins: _Twins, label: Label) -> bool:
+    """Whether a verdict was given in the copy, and did not merely go there with it."""
+    return label.time not in ("", twins.our_row(label, label.analyst).time)
+
+
+def _is_own_note(twins: _Twins, label: Label, part: str) -> bool:
+    """Whether one part of a note was written in the copy, and did not merely go there with it."""
+    namesake = twins.our_row(label, label.analyst)
+    times = note_times(twins.theirs, label, part)
+    if times:
+        return times[-1] not in note_times(twins.ours, namesake, part)
+    return getattr(label, part) not in (getattr(namesake, part), NO_NOTE[part])
+
+
+def _merge_segment(twins: _Twins, new_names: dict[str, str]) -> int:
+    their_legend = twins.theirs.project.legend
+    arrivals = [(label, _name_here(label, new_names)) for label in twins.theirs.rows(Label)]
+    class_ids = [label.class_id for label, analyst in arrivals if _is_later_verdict(twins, label, analyst)]
+    add_classes(twins.ours.project, [their_legend[class_id].name for class_id in class_ids if class_id is not None])
+    changed = 0
     replaced = 0
-    for label in news:
-        dot, analyst = ids[label.dot], as_analyst or label.analyst
-        class_id = None if label.class_id is None else legend.named(names[label.class_id]).id
-        replaced += (dot, analyst) in present and present[dot, analyst].verdict not in (None, class_id)
-        project.store.put(replace(label, segment=own.id, dot=dot, analyst=analyst, class_id=class_id))
-        for sheet in other.rows(Sheet, dot=label.dot, analyst=label.analyst):
-            project.store.put(replace(sheet, segment=own.id, dot=dot, analyst=analyst))
-    for facts in other.rows(Sheet, dot=WHOLE_SEGMENT):
-        if not own.rows(Sheet, dot=WHOLE_SEGMENT, questionnaire=facts.questionnaire):
-            project.store.put(replace(facts, segment=own.id))
+    for label, analyst in arrivals:
+        before = twins.our_row(label, analyst)
+        after = _with_verdict(twins, label, before) if _is_later_verdict(twins, label, analyst) else before
+        for part in NO_NOTE:
+            after = _with_note(twins, label, after, part)
+        if after != before:
+            twins.ours.project.store.put(after)
+            changed += 1
+            replaced += before.verdict not in (None, after.verdict)
+        if after.time != before.time:
+            for sheet in twins.theirs.rows(Sheet, dot=label.dot, analyst=label.analyst):
+                _take_sheet(twins, sheet, analyst, new_names)
+    for facts in twins.theirs.rows(Sheet, dot=WHOLE_SEGMENT):
+        if not twins.ours.rows(Sheet, dot=WHOLE_SEGMENT, questionnaire=facts.questionnaire):
+            _take_sheet(twins, facts, facts.analyst, new_names)
     if replaced:
         notify(
-            f"In {own.name}, {replaced} labels gave way to newer ones under the same name. "
+            f"In {twins.ours.name}, {replaced} labels gave way to newer ones under the same name. "
             "To keep both, undo, and merge under another name."
         )
-    return len(news)
+    return changed
 
 
-def _is_news(theirs: Label, ours: Label, as_analyst: str | None) -> bool:
-    """Under another name, all that they did themselves counts, even if ours was made later."""
-    return theirs.time != ours.time if as_analyst else theirs.time > ours.time
+def _name_here(label: Label, new_names: dict[str, str]) -> str:
+    return label.analyst if label.source is LabelSource.TRUTH else new_names.get(label.analyst, label.analyst)
+
+
+def _is_later_verdict(twins: _Twins, label: Label, analyst: str) -> bool:
+    return label.time > twins.our_row(label, analyst).time and _is_own_verdict(twins, label)
+
+
+def _with_verdict(twins: _Twins, theirs: Label, ours: Label) -> Label:
+    class_id = None
+    if theirs.class_id is not None:
+        name = twins.theirs.project.legend[theirs.class_id].name
+        class_id = twins.ours.project.legend.named(name).id
+    verdict = replace(ours, class_id=class_id, cannot_tell=theirs.cannot_tell)
+    return replace(verdict, source=theirs.source, time=theirs.time, seconds=theirs.seconds)
+
+
+def _with_note(twins: _Twins, theirs: Label, ours: Label, part: str) -> Label:
+    """Our row with one part of their note, if that is the later one."""
+    is_renamed = theirs.analyst != ours.analyst
+    if is_renamed and not _is_own_note(twins, theirs, part):
+        return ours
+    their_times = note_times(twins.theirs, theirs, part)
+    our_times = note_times(twins.ours, ours, part)
+    if not their_times and not our_times:
+        return _with_undated_note(theirs, ours, part)
+    if their_times[-1:] <= our_times[-1:]:
+        return ours
+    add_note_times(twins.ours, ours, part, their_times)
+    return replace(ours, **{part: getattr(theirs, part)})
+
+
+def _with_undated_note(theirs: Label, ours: Label, part: str) -> Label:
+    """Older projects do not say when a note was written, so both comments are kept, and the lower confidence."""
+    if part == "confidence":
+        return replace(ours, confidence=min(ours.confidence, theirs.confidence, key=LEAST_SURE_FIRST.index))
+    if theirs.comment in ours.comment:
+        return ours
+    comment = theirs.comment if ours.comment in theirs.comment else f"{ours.comment}; {theirs.comment}"
+    return replace(ours, comment=comment)
+
+
+def _take_sheet(twins: _Twins, sheet: Sheet, analyst: str, new_names: dict[str, str]) -> None:
+    """Copy a sheet as `analyst`'s. Answers that went to the copy from here keep the name of whoever gave them."""
+    dot = WHOLE_SEGMENT if sheet.dot == WHOLE_SEGMENT else twins.dots[sheet.dot]
+    our_sheets = twins.ours.rows(Sheet, dot=dot, questionnaire=sheet.questionnaire)
+    known = {given for our_sheet in our_sheets for given in our_sheet.answers}
+    answers = tuple(
+        given if given in known else replace(given, analyst=new_names.get(given.analyst, given.analyst))
+        for given in sheet.answers
+    )
+    twins.ours.project.store.put(replace(sheet, segment=twins.ours.id, dot=dot, analyst=analyst, answers=answers))
+
+
+def _match_segments(project: Project, theirs: Project) -> list[tuple[Segment, Segment]]:
+    namesakes = [(project.find_segment(other.name), other) for other in theirs.segments]
+    return [(own, other) for own, other in namesakes if own and own.grid == other.grid]
 
 
 def _match_dots(own: Segment, other: Segment) -> dict[int, int]:
     """Our id for each of their dots. Those that we lack are added."""
-    by_id, by_pixel = {dot.id: dot for dot in own.dots}, {(dot.row, dot.col): dot for dot in own.dots}
-    last, ids = max(by_id, default=0), {}
+    by_id = {dot.id: dot for dot in own.dots}
+    by_pixel = {(dot.row, dot.col): dot for dot in own.dots}
+    last = max(by_id, default=0)
+    ids = {}
     for dot in other.dots:
         twin: Dot | None = by_id.get(dot.id)
         if twin is None or (twin.row, twin.col) != (dot.row, dot.col):
@@ -88,7 +196,8 @@ def _match_dots(own: Segment, other: Segment) -> dict[int, int]:
             if not own.grid.contains(dot.row, dot.col):
                 cause = f"Dot {dot.id} of {other.project.folder} lies outside {own.name}."
                 raise InputError(cause, "Ask for a sound copy of the project.")
-            twin = replace(dot, segment=own.id, id=(last := last + 1))
+            last += 1
+            twin = replace(dot, segment=own.id, id=last)
             own.project.store.put(twin)
         ids[dot.id] = twin.id
     return ids

@@ -19,13 +19,20 @@ class ReviewQueue:
 
 
 def review(interview: Interview) -> ReviewQueue:
-    labels, legend = visible_labels(interview.segment), interview.segment.project.legend
+    """Flag the labels in view that are in doubt, and order the dots as the analyst should visit them."""
+    labels = visible_labels(interview.segment)
+    legend = interview.segment.project.legend
     flags = dict.fromkeys(sorted(unfinished_paths(interview)), "a question is open")
     labelled = [dot for dot in interview.dots if dot in labels and labels[dot].verdict is not None]
     for dot in labelled[:_MOST_DOTS_COMPARED]:
         agreed = consensus(interview.similar_labels(dot), NEIGHBOURS - 1)
-        if agreed not in (None, labels[dot].verdict) and (crop := legend.get(agreed)):
+        crop = legend.get(agreed)
+        if crop and agreed != labels[dot].verdict:
             flags.setdefault(dot, f"similar dots are {crop.name}")
     still_open = [dot for dot in interview.dots if dot not in labels or not labels[dot].is_decided]
-    still_open.sort(key=lambda dot: 0 if (chance := interview.probability(dot)) is None else abs(chance - 0.5))
+    still_open.sort(key=lambda dot: _certainty(interview.probability(dot)))
     return ReviewQueue(flags, [*flags, *still_open])
+
+
+def _certainty(probability: float | None) -> float:
+    return 0 if probability is None else abs(probability - 0.5)

@@ -10,39 +10,52 @@ from workstation.gui.session import Session
 from workstation.gui.widgets.basics import choice, column, offer, row
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.labels.editing import CANNOT_TELL
+from workstation.workflows.labels.notes import Note, lowest_confidence, visible_notes
 from workstation.workflows.labels.standing import visible_labels
 from workstation.workflows.project.records import PICKED, Confidence, Dot, Label
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.review import ReviewQueue
 
 
 @dataclass(frozen=True)
 class DotRow:
+    """A dot as `reader` may see entry. `notes` has the least sure first, and `flag` says why it needs review."""
+
     dot: Dot
     label: Label
     crop: CropClass | None
+    notes: list[Note]
+    reader: str
     flag: str = ""
 
     @property
     def verdict(self) -> str:
-        return CANNOT_TELL if self.label.cannot_tell else self.crop.name if self.crop else ""
+        if self.label.cannot_tell:
+            return CANNOT_TELL
+        return self.crop.name if self.crop else ""
 
     @property
     def remarks(self) -> str:
-        doubt = "" if self.label.confidence is Confidence.HIGH else f"{self.label.confidence} confidence"
+        are_own = all(note.analyst == self.reader for note in self.notes)
+        notes = [note.text if are_own else note.attributed for note in self.notes]
         picked = "picked by hand" if self.dot.design == PICKED else ""
-        return "; ".join(filter(None, [self.flag, self.label.comment, doubt, picked]))
+        return "; ".join(filter(None, [self.flag, *notes, picked]))
+
+    def matches(self, words: str) -> bool:
+        """Say whether `words`, in lower case, are the dot's id or occur in its label or remarks."""
+        return words == str(self.dot.id) or words in f"{self.verdict} {self.remarks}".casefold()
 
 
 REVIEW = "Review queue"
 _FILTERS: dict[str, Callable[[DotRow], bool]] = {
     "All dots": lambda _: True,
     REVIEW: lambda _: True,
-    "Unlabelled": lambda it: not it.label.is_decided,
-    "Cannot tell": lambda it: it.label.cannot_tell,
-    "Doubtful": lambda it: it.label.confidence is not Confidence.HIGH,
-    "With a comment": lambda it: bool(it.label.comment),
-    "Type 1": lambda it: it.dot.type == 1,
-    "Type 2": lambda it: it.dot.type == 2,
+    "Unlabelled": lambda entry: not entry.label.is_decided,
+    "Cannot tell": lambda entry: entry.label.cannot_tell,
+    "Doubtful": lambda entry: lowest_confidence(entry.notes) is not Confidence.HIGH,
+    "With a comment": lambda entry: any(note.comment for note in entry.notes),
+    "Type 1": lambda entry: entry.dot.type == 1,
+    "Type 2": lambda entry: entry.dot.type == 2,
 }
 _ABOUT_TYPES = "Type 1 dots train; type 2 dots correct the estimate"
 
@@ -58,10 +71,12 @@ class DotTable(QWidget):
         self.search.setClearButtonEnabled(True)
         self.table = RecordTable[DotRow](
             [
-                Column("Dot", lambda it: it.dot.id, 3),
-                Column("Type", lambda it: it.dot.type, 4, tip=_ABOUT_TYPES),
-                Column("Label", lambda it: it.verdict, colour=lambda it: it.crop.colour if it.crop else None),
-                Column("Remarks", lambda it: it.remarks, 8),
+                Column("Dot", lambda entry: entry.dot.id, 3),
+                Column("Type", lambda entry: entry.dot.type, 4, tip=_ABOUT_TYPES),
+                Column(
+                    "Label", lambda entry: entry.verdict, colour=lambda entry: entry.crop.colour if entry.crop else None
+                ),
+                Column("Remarks", lambda entry: entry.remarks, 8),
             ]
         )
         self.table.setMinimumHeight(110)
@@ -79,27 +94,17 @@ class DotTable(QWidget):
         segment = self._session.segment
         if segment is None:
             return
-        legend, labels = segment.project.legend, visible_labels(segment)
+        legend = segment.project.legend
         offer(self.filter, [*((name, name) for name in _FILTERS), *((crop.name, crop.id) for crop in legend)])
-        chosen, words = self.filter.currentData(), self.search.text().strip().casefold()
-        passes = _FILTERS.get(chosen) or (lambda it: it.label.verdict == chosen)
-        blank = Label(segment.id, 0, "")
-        rows = [
-            DotRow(
-                dot, label := labels.get(dot.id, blank), legend.get(label.verdict), self._review.flags.get(dot.id, "")
-            )
-            for dot in segment.dots
-        ]
+        chosen = self.filter.currentData()
+        words = self.search.text().strip().casefold()
+        passes = _FILTERS.get(chosen) or (lambda entry: entry.label.verdict == chosen)
+        rows = self._all_rows(segment)
         if chosen == REVIEW:
-            by_id = {it.dot.id: it for it in rows}
+            by_id = {entry.dot.id: entry for entry in rows}
             rows = [by_id[dot] for dot in self._review.queue if dot in by_id]
-        found = [
-            it
-            for it in rows
-            if passes(it) and (words == str(it.dot.id) or words in f"{it.verdict} {it.remarks}".casefold())
-        ]
-        self.table.set_items(found)
-        self.table.highlight(lambda it: it.dot.id == self._session.selection.dot)
+        self.table.set_items([entry for entry in rows if passes(entry) and entry.matches(words)])
+        self.table.highlight(lambda entry: entry.dot.id == self._session.selection.dot)
 
     def set_review(self, review: ReviewQueue) -> None:
         if review != self._review:
@@ -119,14 +124,27 @@ class DotTable(QWidget):
 
     def neighbour(self, direction: int) -> int | None:
         """The id of the dot after, or before, the selected one; round the end if need be."""
-        return next((it.dot.id for it in self._onward(direction)), None)
+        return next((entry.dot.id for entry in self._onward(direction)), None)
 
     def next_unlabelled(self) -> int | None:
-        return next((it.dot.id for it in self._onward(1) if not it.label.is_decided), None)
+        return next((entry.dot.id for entry in self._onward(1) if not entry.label.is_decided), None)
+
+    def _all_rows(self, segment: Segment) -> list[DotRow]:
+        legend = segment.project.legend
+        reader = segment.project.analyst
+        labels = visible_labels(segment)
+        notes = visible_notes(segment)
+        blank = Label(segment.id, 0, "")
+        rows = []
+        for dot in segment.dots:
+            label = labels.get(dot.id, blank)
+            flag = self._review.flags.get(dot.id, "")
+            rows.append(DotRow(dot, label, legend.get(label.verdict), notes.get(dot.id, []), reader, flag))
+        return rows
 
     def _onward(self, direction: int) -> list[DotRow]:
         rows = self.rows[::direction]
-        here = next((index for index, it in enumerate(rows) if it.dot.id == self._session.selection.dot), None)
+        here = next((index for index, entry in enumerate(rows) if entry.dot.id == self._session.selection.dot), None)
         return rows if here is None else rows[here + 1 :] + rows[:here]
 
     def _filter(self) -> None:

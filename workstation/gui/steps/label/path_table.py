@@ -32,7 +32,7 @@ def brief(questionnaire: Questionnaire, step: PathStep, value: str | None) -> st
     return value[0].upper() if questionnaire.options(step.question) and value.isalpha() else value
 
 
-def _line(questionnaire: Questionnaire, step: PathStep) -> _Line:
+def _line(questionnaire: Questionnaire, step: PathStep, analyst: str) -> _Line:
     answers = list(step.answers.values())
     values = [answer.value if answer else None for answer in answers]
     text = " ".join(brief(questionnaire, step, value) for value in values) or "skipped"
@@ -40,10 +40,11 @@ def _line(questionnaire: Questionnaire, step: PathStep) -> _Line:
         text = next((it.text.lower() for it in questionnaire.options(step.question) if it.code == values[0]), values[0])
     givers = {answer.giver for answer in answers if answer}
     proposed = Giver.MACHINE in givers and not step.measured
+    is_own = any(answer.giver is Giver.ANALYST and answer.analyst == analyst for answer in answers if answer)
     return _Line(
         step.question.id,
         step.question.title,
-        ("✎ " if Giver.ANALYST in givers else "") + text,
+        ("✎ " if is_own else "") + text,
         proposed,
         tuple(step.answers),
         step.question.text,
@@ -75,7 +76,9 @@ class PathTable(RecordTable[_Line]):
 
     def refresh(self) -> None:
         interview, steps, cursor = self._interviewer.interview, self._interviewer.path.steps, self._interviewer.cursor
-        lines = [_line(interview.questionnaire, step) for step in steps] if interview else []
+        lines = []
+        if interview:
+            lines = [_line(interview.questionnaire, step, interview.segment.project.analyst) for step in steps]
         opening = next((index for index, step in enumerate(steps) if step.question.scope == "dot"), 0)
         if opening > 1 and not any(cursor in line.slots for line in lines[:opening]):
             span = f"{lines[0].number} to {lines[opening - 1].number}"

@@ -109,6 +109,7 @@ class QuestionsTab(QWidget):
             and standing is not None
             and standing.is_decided
             and standing.source in answering.FROM_A_PATH
+            and not answering.is_reopened(interview, standing)
         )
         crop = interview.segment.project.legend.get(standing.verdict) if standing and recorded else None
         name, title = crop.name if crop else verdict.name, verdict.outcome.title

@@ -23,7 +23,7 @@ def name_in(tmp_path, name, encoding):
 )
 def test_another_code_page_stops_with_its_reading_and_reads_once_stated(tmp_path, encoding, names):
     for name in names.split():
-        with pytest.raises(ws.InputError, match=r"line 3: .*cannot be told.*--encoding"):
+        with pytest.raises(ws.InputError, match=r"line 3: .*cannot be told.*table_encoding"):
             name_in(tmp_path, name, encoding)
         with ws.table_encoding(encoding):
             assert name_in(tmp_path, name, encoding) == name_in(tmp_path, name, "utf-8") == name

@@ -106,7 +106,7 @@ def test_layers_are_chosen_by_their_polygons(tmp_path):
     assert sorted(polygon_layers(path)) == ["2021", "2022"]
     assert read_features(path, "2022").features[0].geometry == SQUARE
     for layer in (None, "wells"):
-        with pytest.raises(InputError, match=r"202., 202.*\(--layer\)\.$"):
+        with pytest.raises(InputError, match=r"202., 202.*\(layer=\.\.\.\)\.$"):
             read_features(path, layer)
 
 

@@ -47,7 +47,7 @@ def test_damage_is_explained_displaces_no_backup_and_is_restored(folder, tamper,
     good = list_backups(folder)
     tamper(damage) if isinstance(damage, str) else damage(file)
     remains = [file.read_bytes()] if file.exists() else []
-    with pytest.raises(DamagedProjectError, match="workstation restore"):
+    with pytest.raises(DamagedProjectError, match=r"Restore it .*restore_project"):
         use(folder)
     with pytest.raises(ws.ProjectError):
         make_backup(folder)

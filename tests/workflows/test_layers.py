@@ -145,7 +145,7 @@ def test_bad_input_says_what_to_do_and_leaves_nothing(segment, tmp_path):
     plain = write_raster(tmp_path / "plain.tif", flat)
     for sources, options, message in (
         (write_radar(tmp_path / "far", flat, transform=Affine.translation(9e4, 0) * UTM), {}, "does not overlap"),
-        (write_radar(tmp_path, flat, "undated"), {}, "--dates"),
+        (write_radar(tmp_path, flat, "undated"), {}, "dates="),
         (write_radar(tmp_path, flat), {"units": "power"}, "no backscatter"),
         (write_radar(tmp_path, flat), {"speckle": 4}, "4 pixels wide"),
         (plain, {}, "Name the layer"),

@@ -1,7 +1,8 @@
 """The command that runs a procedure over many segments."""
 
 import sys
-from dataclasses import asdict, replace
+from dataclasses import asdict
+from functools import partial
 
 from workstation.cli.command import (
     Arguments,
@@ -14,9 +15,9 @@ from workstation.cli.command import (
     given_settings,
     listed,
 )
-from workstation.cli.flags import with_flags
+from workstation.cli.flags import flag_for
 from workstation.core.classification import CLASSIFIERS
-from workstation.workflows.batch.outcomes import BatchOutcome, BatchStatus, outcomes_listing
+from workstation.workflows.batch.outcomes import BatchStatus, outcomes_listing, with_option_names
 from workstation.workflows.batch.procedures import PROCEDURES
 from workstation.workflows.batch.running import run_batch
 from workstation.workflows.classification.training import TRAININGS
@@ -64,15 +65,10 @@ def _batch(arguments: Arguments) -> Output:
         outcomes = run_batch(
             project, arguments.procedure, arguments.method, segments=arguments.segment, **how, **settings
         )
-    outcomes = [_with_flags(outcome, arguments) for outcome in outcomes]
+    outcomes = [with_option_names(outcome, partial(flag_for, arguments)) for outcome in outcomes]
     data = {"procedure": arguments.procedure, "segments": [asdict(it) for it in outcomes]}
     all_failed = all(it.status is BatchStatus.FAILED for it in outcomes)
     return Output(data, listed(outcomes_listing(outcomes)), _nothing_done if all_failed else None)
-
-
-def _with_flags(outcome: BatchOutcome, arguments: Arguments) -> BatchOutcome:
-    remedy = outcome.remedy and with_flags(outcome.remedy, arguments)
-    return replace(outcome, remedy=remedy, notices=tuple(with_flags(notice, arguments) for notice in outcome.notices))
 
 
 def _nothing_done() -> int:

@@ -20,6 +20,7 @@ class Option(StrEnum):
     GRID_CRS = auto()
     KEY = auto()
     LAYER = auto()
+    LAYER_SCALE = auto()
     LEAST_AREA = auto()
     LEAST_FARMLAND = auto()
     NAME = auto()
@@ -27,6 +28,8 @@ class Option(StrEnum):
     PAIRS = auto()
     PIXEL_SIZE = auto()
     POINTS = auto()
+    POLARISATIONS = auto()
+    RADAR_DATES = auto()
     REFERENCE = auto()
     RESTORE = auto()
     SCALE = auto()
@@ -40,8 +43,11 @@ class Option(StrEnum):
 
 
 # Every other option is a keyword argument of its own name.
-_PYTHON_CALLS = {
-    Option.ENCODING: "table_encoding",
+_PYTHON_NAMES = {
+    Option.ENCODING: "or name its code page with table_encoding",
+    Option.LAYER_SCALE: "scale=...",
+    Option.POLARISATIONS: "bands=...",
+    Option.RADAR_DATES: "dates=...",
     Option.REFERENCE: "set_registration_date",
     Option.RESTORE: "restore_project",
     Option.SEGMENT: "Project.segment",
@@ -77,4 +83,4 @@ def spelled_out(text: str, name_of: Callable[[Option], str | None]) -> str:
 
 def python_name(option: Option) -> str:
     """The keyword argument or the function by which a Python program gives the option."""
-    return f"{_PYTHON_CALLS[option]}(...)" if option in _PYTHON_CALLS else f"{option}=..."
+    return _PYTHON_NAMES.get(option, f"{option}=...")

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QApplication, QMessageBox
 
 from workstation.core.errors import WorkstationError
 from workstation.formats.error_log import error_details, log_error
+from workstation.gui.widgets.remedies import problem_text
 
 _MOST_SHOWN = 300  # characters
 
@@ -39,7 +40,7 @@ def install_exception_hook(foreseen: Callable[[WorkstationError], object] | None
                 f"An unexpected error occurred: {str(error)[:_MOST_SHOWN] or type(error).__name__}\n\n"
                 "Every finished edit is saved, and you can go on working."
             )
-            text = str(error) if isinstance(error, WorkstationError) else unforeseen
+            text = problem_text(error) if isinstance(error, WorkstationError) else unforeseen
             box.setText(f"{text}\n\nThe log is {log}." if log else text)
             box.setDetailedText(details)
             box.show()

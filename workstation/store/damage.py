@@ -7,6 +7,7 @@ from pathlib import Path
 from cattrs.errors import BaseValidationError
 
 from workstation.core.errors import ProjectError
+from workstation.core.options import Option
 
 
 class DamagedProjectError(ProjectError):
@@ -14,8 +15,10 @@ class DamagedProjectError(ProjectError):
 
     def __init__(self, folder: Path, finding: str, *, in_database: bool = True) -> None:
         aim = "go back to its latest automatic backup" if in_database else "mend it"
-        super().__init__(f"The project {folder} is damaged: {finding}.", f'To {aim}: workstation restore "{folder}"')
-        self.folder, self.finding, self.in_database = folder, finding, in_database
+        super().__init__(f"The project {folder} is damaged: {finding}.", f"Restore it to {aim}.", [Option.RESTORE])
+        self.folder = folder
+        self.finding = finding
+        self.in_database = in_database
 
     def __reduce__(self) -> tuple[type[ProjectError], tuple[str, str]]:
         return ProjectError, (self.cause, self.remedy)

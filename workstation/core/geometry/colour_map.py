@@ -16,6 +16,7 @@ from workstation.core.geometry.regions import components
 from workstation.core.geometry.scans import Scan
 from workstation.core.geometry.tracing import outlines_by_label
 from workstation.core.legend import name_key
+from workstation.core.options import Option
 from workstation.core.progress import tracked
 
 MOST_AREAS = 5000
@@ -99,7 +100,7 @@ def find_areas(scan: Scan, samples: Sequence[Swatch], least_area: float | None =
     found = np.flatnonzero((np.bincount(regions.ravel(), minlength=count + 1) > 0) & (kind_of >= 0))
     if len(found) > MOST_AREAS:
         cause = f"The map falls into {len(found):,} areas, and at most {MOST_AREAS:,} can be traced."
-        raise InputError(cause, "Raise the least area (--least-area), or cut the scan into parts.")
+        raise InputError(cause, "Raise the least area, or cut the scan into parts.", [Option.LEAST_AREA])
     number_of = np.zeros(count + 1, np.int32)
     number_of[found] = np.arange(len(found)) + 1
     unknown = _unknown_share(regions, kinds, kind_of)

@@ -97,7 +97,7 @@ def split(
 def merge(coverage: Coverage, fields: Sequence[int]) -> Changes:
     """Join fields under the first one's id, across any track between them."""
     if len(fields) < 2:
-        raise InputError("Merging takes two or more fields.", "Select the others with Shift and a click.")
+        raise InputError("Merging takes two or more fields.", "Choose the others as well.")
     joined = coverage[fields[0]]
     for field in fields[1:]:
         joined = united([with_gaps_closed(joined, coverage[field], _WIDEST_MERGED_GAP), coverage[field]])
@@ -141,7 +141,7 @@ def _overshooting(line: Sequence[Point]) -> shapely.LineString:
     """A line snapped to an edge may stop a hair short of it."""
     points = np.array([point for index, point in enumerate(line) if index == 0 or point != line[index - 1]], float)
     if len(points) < 2:
-        raise InputError("A line needs two points.", "Click on both sides of the field.")
+        raise InputError("A line needs two points.", "Give one on each side of the field.")
     for end, inner in ((0, 1), (-1, -2)):
         direction = points[end] - points[inner]
         points[end] += direction * (1000 * COINCIDENT / np.linalg.norm(direction))

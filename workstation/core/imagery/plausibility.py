@@ -4,40 +4,46 @@ import numpy as np
 
 from workstation.core.imagery.green_number import ndvi
 from workstation.core.imagery.image import INDEXES, SPECTRAL_ROLES, Image
+from workstation.core.options import Advice, Option
 
 _LEAST_PIXELS = 20
 _NEGATIVE, _MOST_NEGATIVE_SHARE = -0.01, 0.1
 _SENTINEL_OFFSET = 0.1
 
-_SCALE = "Check the scale (--scale)."
 
-
-def doubt_about(image: Image) -> str | None:
+def doubt_about(image: Image) -> Advice | None:
     """What is wrong with the clear pixels of a sample, and the remedy, as the end of a sentence and one more."""
     clear = image.where(image.usable)
     if len(clear.quality) < _LEAST_PIXELS:
         return None
     for index in filter(clear.has, INDEXES):
         if np.percentile(np.abs(clear.band(index)), 90) > 1.2:
-            return f"has an {index.upper()} far beyond 1. {_SCALE}"
+            return _wrong_scale(f"has an {index.upper()} far beyond 1.")
     if not (bands := [band for band in clear.bands if band in SPECTRAL_ROLES]):
         return None
     values = clear.select(bands)
     if np.median(values, axis=1).max() > 1.1:
-        return f"has reflectance far above 1. {_SCALE}"
+        return _wrong_scale("has reflectance far above 1.")
     if (values < _NEGATIVE).mean(axis=1).max() > _MOST_NEGATIVE_SHARE:
-        return "has much negative reflectance, as when an offset is removed twice. Check the offset (--offset)."
+        doubt = "has much negative reflectance, as when an offset is removed twice. Check the offset."
+        return Advice(doubt, [Option.OFFSET])
     if np.percentile(values, 99, axis=1).max() < 0.04 and "nir" in bands:
-        return f"is darker than any land. {_SCALE}"
+        return _wrong_scale("is darker than any land.")
     return _doubt_about_vegetation(clear) if clear.has("red", "nir") else None
 
 
-def _doubt_about_vegetation(clear: Image) -> str | None:
+def _wrong_scale(finding: str) -> Advice:
+    return Advice(f"{finding} Check the scale.", [Option.SCALE])
+
+
+def _doubt_about_vegetation(clear: Image) -> Advice | None:
     red, nir = clear.band("red"), clear.band("nir")
     if np.mean((ndvi(clear) < -0.3) & (red > 0.2)) > 0.15:
-        return "is far brighter in red than in near infrared, as no land is. Check the order of the bands (--bands)."
+        doubt = "is far brighter in red than in near infrared, as no land is. Check the order of the bands."
+        return Advice(doubt, [Option.BANDS])
     # A full canopy takes up nearly all red light, so its red cannot lie above the offset.
     canopy = nir - red > 0.3
     if canopy.sum() >= _LEAST_PIXELS and np.percentile(red[canopy], 5) > _SENTINEL_OFFSET:
-        return "has green fields that are too bright in red. It is hazy, or still holds an offset (--offset -0.1)."
+        doubt = "has green fields that are too bright in red. It is hazy, or still holds an offset. Try -0.1."
+        return Advice(doubt, [Option.OFFSET])
     return None

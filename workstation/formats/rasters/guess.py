@@ -9,6 +9,7 @@ import numpy as np
 
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
+from workstation.core.options import Advice, Option
 from workstation.core.progress import tracked
 from workstation.core.words import counted
 from workstation.formats.rasters import clues
@@ -59,19 +60,24 @@ class Guess:
         """What the user still has to say about this file."""
         name, layers = self.raster.name if self.raster.sealed else self.raster.path.name, len(self.raster.layers)
         if not self.bands:
-            remedy = "Name the bands of one date in order (--bands blue,green,red,nir), or the sensor (--sensor)."
+            remedy = Advice(
+                "Name the bands of one date in order, such as blue,green,red,nir, or the sensor.",
+                [Option.BANDS, Option.SENSOR],
+            )
             return InputError(f"The bands of {name}, with its {counted(layers, 'layer')}, cannot be told.", remedy)
         if layers % len(self.bands):
-            remedy = "Name every band of one date, with - for one to leave out (--bands)."
+            remedy = Advice("Name every band of one date, with - for one to leave out.", [Option.BANDS])
             return InputError(f"{name} has {layers} layers, which {len(self.bands)} bands do not divide.", remedy)
         wanted = layers // len(self.bands)
         if len(self.dates) != wanted:
             found = f"you gave {counted(len(self.dates), 'date')}" if self.dates else "it names no dates"
-            remedy = f"Give {counted(wanted, 'date')} (--dates YYYY-MM-DD,...), or correct the bands."
+            remedy = Advice(
+                f"Give {counted(wanted, 'date')} as YYYY-MM-DD, or correct the bands.", [Option.DATES, Option.BANDS]
+            )
             held = f"{counted(layers, 'layer')}, read as {counted(len(self.bands), 'band')}"
             return InputError(f"{name} has {held}, but {found}.", remedy)
         if self.scale is None:
-            remedy = "Give the factor that turns them into reflectance (--scale), such as 0.0001."
+            remedy = Advice("Give the factor that turns them into reflectance, such as 0.0001.", [Option.SCALE])
             return InputError(f"The values in {name} are on no scale that is known.", remedy)
         if not (np.isfinite([self.scale, self.offset]).all() and self.scale > 0):
             return InputError(f"{name} cannot have that scale and offset.", "Give numbers, with the scale above 0.")

@@ -10,6 +10,7 @@ import numpy as np
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.imagery.radar import POLARISATIONS, UNITS
+from workstation.core.options import Option
 from workstation.formats.rasters.clues import file_date, layer_date
 from workstation.formats.rasters.files import RasterFile
 
@@ -67,7 +68,7 @@ def radar_bands(
     scenes = [(raster, scene) for raster in rasters for scene in _scenes(raster, [it.upper() for it in bands])]
     if dates and len(dates) != len(scenes):
         raise InputError(
-            f"{len(dates)} dates are given for {len(scenes)} radar images.", "Give one for each (--dates)."
+            f"{len(dates)} dates are given for {len(scenes)} radar images.", "Give one for each.", [Option.RADAR_DATES]
         )
     found = []
     for number, (raster, scene) in enumerate(scenes):
@@ -75,7 +76,8 @@ def radar_bands(
             layer = raster.layers[index]
             date = dates[number] if dates else layer_date(raster, layer)
             if (date := date or (file_date(raster) if sum(it is raster for it, _ in scenes) == 1 else None)) is None:
-                raise InputError(f"The date of the radar in {raster.path.name} is not known.", "Give it (--dates).")
+                cause = f"The date of the radar in {raster.path.name} is not known."
+                raise InputError(cause, "Add the radar on its own, and give its date.", [Option.RADAR_DATES])
             found.append(RadarBand(raster, index, polarisation, date, scale or layer.scale, layer.offset))
     return [replace(band, units=units) for band in found] if units else _with_units(found)
 
@@ -99,7 +101,9 @@ def _scenes(raster: RasterFile, stated: Sequence[str]) -> list[dict[str, int]]:
     count = len(raster.layers)
     if stated and (count % len(stated) or set(stated) - {*POLARISATIONS, *_SKIP}):
         cause = f"The {count} layers of {raster.path.name} cannot be {', '.join(stated)}."
-        raise InputError(cause, f"Name each layer of one date: {', '.join(POLARISATIONS)} or skip (--bands).")
+        raise InputError(
+            cause, f"Name each layer of one date: {', '.join(POLARISATIONS)} or skip.", [Option.POLARISATIONS]
+        )
     described = [_polarisations(layer.description) for layer in raster.layers]
     names = list(stated) * (count // len(stated)) if stated else [it[0] if len(it) == 1 else "" for it in described]
     if not any(names) and len(_polarisations(raster.name)) == count:
@@ -113,7 +117,8 @@ def _scenes(raster: RasterFile, stated: Sequence[str]) -> list[dict[str, int]]:
             else:
                 scene.update({name: index})
     if not scenes:
-        raise InputError(f"{raster.path.name} does not name its polarisations.", "Name them, as in --bands VV,VH.")
+        cause = f"{raster.path.name} does not name its polarisations."
+        raise InputError(cause, "Add the radar on its own, and name them, such as VV,VH.", [Option.POLARISATIONS])
     return scenes
 
 

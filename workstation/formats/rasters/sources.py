@@ -13,6 +13,7 @@ from workstation.core.errors import InputError
 from workstation.core.geometry import Grid, Window
 from workstation.core.imagery import COUNT, Quality
 from workstation.core.imagery.image import SPECTRAL_ROLES
+from workstation.core.options import Option
 from workstation.formats.rasters.aligned import overlaps, read_aligned
 from workstation.formats.rasters.band_guess import SKIPPED
 from workstation.formats.rasters.files import RasterFile
@@ -103,7 +104,9 @@ def sources_of(guesses: Sequence[Guess]) -> list[Source]:
                 found[guess.dates[date]].append((guess, _source_band(guess, guess.bands[band], index)))
     sources = [source for date, layers in sorted(found.items()) if (source := _source(date, layers))]
     if not sources:
-        raise InputError(f"No band of {guesses[0].raster.path.name} is of a known role.", "Name its bands (--bands).")
+        raise InputError(
+            f"No band of {guesses[0].raster.path.name} is of a known role.", "Name its bands.", [Option.BANDS]
+        )
     return sources
 
 

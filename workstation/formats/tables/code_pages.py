@@ -12,10 +12,11 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from workstation.core.errors import InputError
+from workstation.core.options import Advice, Option
 from workstation.core.progress import notify
 from workstation.formats.tables.cells import line_error, quoted
 
-_WAY_OUT = 'Save it as "CSV UTF-8" or as .xlsx, or name its code page on the command line, as in --encoding cp1250.'
+_WAY_OUT = Advice('Save it as "CSV UTF-8" or as .xlsx.', [Option.ENCODING])
 _RIVALS = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "big5", "cp949", "cp850", "mac-roman")
 _WESTERN_ALPHABETS = (
     *("àâæçéèêëîïôœùûü", "äöüßé", "áéíñóúü", "áâãàçéêíóôõúü", "àèéìíòóùú", "àçèéíïòóúü"),
@@ -81,7 +82,8 @@ def decode_legacy(path: Path, data: bytes) -> str:
     if example := next((word for word in words if any(map(_is_foreign_letter, word))), None):
         notify(
             f"{path.name} is not Unicode, and was read as Windows-1252: {quoted(example)}. "
-            f"If that is wrong, undo. {_WAY_OUT}"
+            f"If that is wrong, undo. {_WAY_OUT}",
+            _WAY_OUT.options,
         )
     return text
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from workstation.core.errors import InputError
+from workstation.core.options import Option
 from workstation.formats.vectors import geojson, geopackage, kml, shapefile
 from workstation.formats.vectors.features import Features, Layers
 from workstation.formats.vectors.limits import check_size
@@ -20,9 +21,12 @@ def read_features(path: Path, layer: str | None = None) -> Features:
     with _opened(path) as layers:
         names = ", ".join(layers)
         if layer is None and len(layers) > 1:
-            raise InputError(f"{path} has several layers of polygons: {names}.", "Choose one of them (--layer).")
+            remedy = "Save one of them as a file of its own, or choose the layer."
+            raise InputError(f"{path} has several layers of polygons: {names}.", remedy, [Option.LAYER])
         if layer is not None and layers and layer not in layers:
-            raise InputError(f"{path} has no layer of polygons named {layer}.", f"Choose among {names} (--layer).")
+            raise InputError(
+                f"{path} has no layer of polygons named {layer}.", f"Choose among {names}.", [Option.LAYER]
+            )
         if layers and (features := layers[next(iter(layers)) if layer is None else layer]()).has_polygons:
             return features
     raise InputError(f"{path} holds no polygons.", "Choose a file of outlines, not one of points, lines or links.")

@@ -1,23 +1,24 @@
 """A message shown in place, where its cause lies."""
 
-import re
 from collections.abc import Sequence
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QFrame, QToolButton
 
 from workstation.core.errors import WorkstationError
 from workstation.gui.theme import icon
 from workstation.gui.widgets.basics import label, row
-
-_COMMAND_LINE_HINT = re.compile(r" \(--[a-z][^)]*\)")
+from workstation.gui.widgets.remedies import ControlPlace, with_controls
 
 
 class Banner(QFrame):
-    """Hidden while it has nothing to say."""
+    """Hidden while it has nothing to say. It gives the way to any control that is not in its own `place`."""
 
-    def __init__(self, *, closable: bool = False) -> None:
+    problem_shown = pyqtSignal(WorkstationError)
+
+    def __init__(self, *, closable: bool = False, place: ControlPlace | None = None) -> None:
         super().__init__()
+        self._place = place
         self._text = label(wrap=True)
         self._text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._text.setMinimumWidth(120)
@@ -35,20 +36,22 @@ class Banner(QFrame):
         return self._text.text()
 
     def problem(self, error: WorkstationError) -> None:
-        self._say("problem", f"{error.cause}\n{error.remedy}")
+        self._say("problem", [error.cause, error.remedy])
+        self.problem_shown.emit(error)
 
     def caution(self, *messages: str) -> None:
-        self._say("caution", "\n".join(messages))
+        self._say("caution", messages)
 
     def notices(self, messages: Sequence[str]) -> None:
-        self._say("notice", "\n".join(messages))
+        self._say("notice", messages)
 
     def clear(self) -> None:
         self._text.clear()
         self.hide()
 
-    def _say(self, role: str, text: str) -> None:
-        self._text.setText(_COMMAND_LINE_HINT.sub("", text))
+    def _say(self, role: str, messages: Sequence[str]) -> None:
+        text = "\n".join(with_controls(message, self._place) for message in messages)
+        self._text.setText(text)
         self._close.setIcon(icon("close"))
         if role != self.property("role") and (style := self.style()):
             self.setProperty("role", role)

@@ -6,10 +6,13 @@ from typing import TypeVar
 from PyQt6.QtCore import QObject, Qt, pyqtBoundSignal
 from PyQt6.QtWidgets import QDialog, QLayout, QPushButton, QWidget
 
+from workstation.core.errors import WorkstationError
+from workstation.core.options import Option
 from workstation.gui.jobs import JobRunner, attempted
 from workstation.gui.session import Session
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import STRETCH, column, row
+from workstation.gui.widgets.remedies import ControlPlace
 
 Value = TypeVar("Value")
 
@@ -17,12 +20,15 @@ Value = TypeVar("Value")
 class Dialog(QDialog):
     """Stays open and shows the problem if `apply` raises one. Without a `verb`, it only has a Close button."""
 
+    control_place: ControlPlace | None = None
+
     def __init__(self, parent: QWidget, title: str, verb: str = "") -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._runner: JobRunner | None = None
-        self.banner = Banner()
+        self.banner = Banner(place=self.control_place)
+        self.banner.problem_shown.connect(self._pass_on_damage)
         self.confirm = QPushButton(verb)
         self.confirm.setProperty("role", "primary")
         self.confirm.clicked.connect(self.accept)
@@ -61,6 +67,15 @@ class Dialog(QDialog):
         if self._runner:
             self._runner.cancel(id(self))
         super().done(result)
+
+    def _pass_on_damage(self, error: WorkstationError) -> None:
+        """Only the window can offer to restore a damaged project."""
+        owner = self.parent() if Option.RESTORE in error.options else None
+        while owner is not None:
+            if session := owner.findChild(Session):
+                session.failed.emit(error)
+                return
+            owner = owner.parent()
 
 
 class Companion(Dialog):

@@ -6,6 +6,7 @@ from typing import Any
 from PyQt6.QtCore import QEvent, Qt, pyqtSignal
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLayout, QSpinBox, QToolButton, QWidget
 
+from workstation.core.errors import InputError
 from workstation.core.methods import MethodTable, Parameter, Parameters
 from workstation.gui.theme import icon
 from workstation.gui.widgets.basics import choice, column, form, holder, note, plain_tip, row
@@ -118,6 +119,14 @@ def real_number(value: float, low: float, high: float, tip: str = "") -> QDouble
     editor.setValue(value)
     editor.setToolTip(plain_tip(tip))
     return editor
+
+
+def typed_number(text: str) -> float | None:
+    """The number in a line of text; None if the line is empty."""
+    try:
+        return float(text.replace(",", ".").replace("−", "-")) if text.strip() else None
+    except ValueError:
+        raise InputError(f"{text!r} is not a number.", "Write it like 0.0001.") from None
 
 
 def _editor(parameter: Parameter) -> QWidget:

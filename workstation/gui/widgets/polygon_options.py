@@ -14,25 +14,26 @@ from workstation.workflows.labels.parcels import guess_class_column
 
 
 class PolygonOptions(QWidget):
-    """How to read a file of polygons: its layer, its class column and, if it names none, its coordinate system."""
+    """How to read a file of polygons: its layer, its class column and its coordinate system."""
 
     def __init__(self, dialog: Dialog, session: Session, source: PathField) -> None:
         super().__init__()
         self._dialog, self._session, self._source = dialog, session, source
         self._layer, self.column, self.crs = choice([]), choice([]), QLineEdit()
-        self.crs.setPlaceholderText("The file names none. For degrees, EPSG:4326")
+        self._needs_crs = False
         self._form = form(("Layer", self._layer), ("Class column", self.column), ("Coordinate system", self.crs))
         self.setLayout(self._form)
         self._layer.activated.connect(self._read)
+        source.edit.textChanged.connect(self.crs.clear)
         source.edit.textChanged.connect(self._read)
         self.hide()
 
     def options(self) -> dict[str, Any]:
         if self.isHidden():
             return {}
-        if self.crs.isVisible() and not self.crs.text().strip():
+        crs = self.crs.text().strip() or None
+        if self._needs_crs and crs is None:
             raise InputError("The file does not say which coordinate system it is in.", "Type it, such as EPSG:32614.")
-        crs = self.crs.text().strip() if self.crs.isVisible() else None
         return {"layer": self._layer.currentData(), "class_field": self.column.currentData(), "crs": crs}
 
     def _read(self) -> None:
@@ -55,7 +56,10 @@ class PolygonOptions(QWidget):
         columns = [(f"{name}  (such as {str(example.get(name))[:30]})", name) for name in features.columns]
         offer(self.column, [("None", ""), *columns], guess_class_column(features.columns) or "")
         self._form.setRowVisible(self._layer, len(layers) > 1)
-        self._form.setRowVisible(
-            self.crs, features.crs is None and self._session.require_segment().grid.crs is not None
+        is_on_earth = self._session.require_segment().grid.crs is not None
+        self._needs_crs = is_on_earth and features.crs is None
+        self.crs.setPlaceholderText(
+            "As the file says" if features.crs else "The file names none. For degrees, EPSG:4326"
         )
+        self._form.setRowVisible(self.crs, is_on_earth)
         self.show()

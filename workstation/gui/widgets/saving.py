@@ -12,6 +12,7 @@ from workstation.core.errors import InputError, WorkstationError
 from workstation.formats.output import replacing
 from workstation.gui.theme import theme
 from workstation.gui.widgets import files
+from workstation.gui.widgets.remedies import problem_text
 from workstation.workflows.exports import export_table
 
 Drawing = Callable[[QPainter], None]
@@ -32,7 +33,7 @@ def _save(parent: QWidget, title: str, name: str, kinds: str, write: Callable[[P
         try:
             write(path)
         except WorkstationError as error:
-            box = QMessageBox(QMessageBox.Icon.Warning, "Not saved", str(error), parent=parent)
+            box = QMessageBox(QMessageBox.Icon.Warning, "Not saved", problem_text(error), parent=parent)
             box.setTextFormat(Qt.TextFormat.PlainText)
             box.open()
 

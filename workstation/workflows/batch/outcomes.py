@@ -1,12 +1,13 @@
 """How each segment of a batch fared."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from workstation.core.errors import WorkstationError
 from workstation.core.listing import Listing
+from workstation.core.options import Option, spelled_out
 from workstation.formats.error_log import error_details, error_summary, log_error
 
 
@@ -36,6 +37,12 @@ def failure(segment: str, error: Exception) -> BatchOutcome:
     log = log_error(error_details(error))
     remedy = f"The details are in {log}." if log else "Run this segment on its own to see the details."
     return BatchOutcome(segment, BatchStatus.FAILED, f"An unexpected error occurred ({summary}).", remedy)
+
+
+def with_option_names(outcome: BatchOutcome, name_of: Callable[[Option], str | None]) -> BatchOutcome:
+    """The outcome with a front's names for the options that its remedy and its notices point to."""
+    notices = tuple(spelled_out(notice, name_of) for notice in outcome.notices)
+    return replace(outcome, remedy=outcome.remedy and spelled_out(outcome.remedy, name_of), notices=notices)
 
 
 def outcomes_listing(outcomes: Sequence[BatchOutcome]) -> Listing:

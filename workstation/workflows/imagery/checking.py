@@ -7,6 +7,7 @@ from workstation.core.errors import InputError
 from workstation.core.geometry import Grid
 from workstation.core.imagery import COUNT
 from workstation.core.imagery.plausibility import doubt_about
+from workstation.core.options import Advice, Option
 from workstation.core.progress import notify
 from workstation.core.words import some_of
 from workstation.formats.rasters.aligned import check_alignable
@@ -40,14 +41,16 @@ def check_limits(sources: Sequence[Source], grid: Grid, existing: Segment | None
     first = sources[0].rasters[0].path.name
     band_count = max(len(source.bands) for source in sources)
     for what, count, limit, remedy in (
-        ("pixels", grid.height * grid.width, MOST_PIXELS, "Cut a smaller segment (--bounds)."),
+        ("pixels", grid.height * grid.width, MOST_PIXELS, Advice("Cut a smaller segment.", [Option.BOUNDS])),
         ("dates", len(dates) + len(kept), MOST_DATES, "Import one season at a time."),
-        ("bands", band_count, MOST_BANDS, "Leave some out by naming them skip (--bands)."),
+        ("bands", band_count, MOST_BANDS, Advice("Leave some out by naming them skip.", [Option.BANDS])),
     ):
         if count > limit:
             raise InputError(f"With {first} the segment would have {count:,} {what}; the limit is {limit:,}.", remedy)
     if not shared_bands([*kept, *([band.name for band in source.bands] for source in sources)]):
-        raise InputError(f"With {first}, no band would be common to all dates.", "Correct the bands' names (--bands).")
+        raise InputError(
+            f"With {first}, no band would be common to all dates.", "Correct the bands' names.", [Option.BANDS]
+        )
 
 
 def check_all_alignable(sources: Sequence[Source], grid: Grid) -> None:
@@ -62,7 +65,7 @@ def report_doubts(project: Project, written: Sequence[Acquisition], grid: Grid) 
         if doubt := doubt_about(project.rasters.read_image(it.file, grid.whole.thinned(_DOUBTED_PIXELS))):
             doubted[doubt].append(it.date)
     for doubt, dates in doubted.items():
-        notify(f"The imagery of {some_of(dates, 3)} {doubt}")
+        notify(f"The imagery of {some_of(dates, 3)} {doubt}", doubt.options)
 
 
 def judge_acquisitions(written: Sequence[Acquisition], guesses: Sequence[Guess], existing: Segment | None) -> None:
@@ -77,6 +80,7 @@ def judge_acquisitions(written: Sequence[Acquisition], guesses: Sequence[Guess],
     if existing and (replaced := [str(it.date) for it in written if it.date in existing.dates]):
         notify(f"The earlier imagery of {', '.join(replaced)} was replaced. Undo brings it back.")
     if (written[-1].date - written[0].date).days > _LONGEST_SEASON_DAYS:
-        notify(f"The dates run from {written[0].date} to {written[-1].date}. A segment is best one season (--season).")
+        span = f"The dates run from {written[0].date} to {written[-1].date}."
+        notify(f"{span} A segment is best one season.", [Option.SEASON])
     if any(guess.scale == COUNT and guess.sensor != "mss" for guess in guesses):
         notify(f"The values look like raw 8-bit counts. Each is taken as {COUNT} reflectance, which is only rough.")

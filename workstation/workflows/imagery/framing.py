@@ -12,11 +12,11 @@ from workstation.core.errors import InputError
 from workstation.core.geometry import Grid, Window
 from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
 from workstation.core.geometry.shapes import Shape, minus
+from workstation.core.options import Option
 from workstation.core.progress import notify
 from workstation.formats.rasters.aligned import footprint, overlaps
 from workstation.formats.rasters.sources import Source
-from workstation.formats.vectors import read_features
-from workstation.workflows.project.map_shapes import in_pixels, polygons_in, source_crs
+from workstation.workflows.project.map_shapes import in_pixels, polygons_as_saved
 
 Bounds = tuple[float, float, float, float]
 _MUCH_COARSER = 1.2
@@ -42,9 +42,8 @@ class Area:
     @classmethod
     def from_file(cls, path: Path) -> "Area":
         """All the file's polygons together."""
-        found = read_features(path)
-        crs = source_crs(found)
-        return cls(shapely.union_all(polygons_in(found, crs, crs)), crs)
+        polygons, crs = polygons_as_saved(path)
+        return cls(shapely.union_all(polygons), crs)
 
     def window_on(self, grid: Grid, extent: Window) -> Window:
         """The part of `extent`, a window of `grid`, that holds the area; empty if there is none."""
@@ -91,7 +90,8 @@ def with_pixel_size(grid: Grid, pixel_size: float | None) -> Grid:
     if grid.crs is None and pixel_size is None:
         notify(
             "The imagery has no coordinate system and no stated pixel size, so estimates are proportions only. "
-            "For hectares, give its pixel size in the Imagery step, or import it again with --pixel-size."
+            "For hectares, give its pixel size.",
+            [Option.PIXEL_SIZE],
         )
     elif grid.crs and pixel_size is not None:
         notify("The imagery is georeferenced, so areas come from that and not from the stated pixel size.")

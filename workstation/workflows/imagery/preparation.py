@@ -70,7 +70,7 @@ class Preview:
             try:
                 self.correction = extec1(self.after(segment.sample), preparation.extec)
             except InputError as error:
-                notify(f"{date} is left uncorrected. {error}")
+                notify(f"{date} is left uncorrected. {error.cause} {error.remedy}", error.options)
 
     def before(self, window: Window) -> Image:
         rasters, whole = self._segment.project.rasters, self._segment.grid.whole

@@ -12,6 +12,7 @@ from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.geometry.shapes import Shape, repaired
 from workstation.core.legend import name_key, tidy_name
+from workstation.core.options import Option
 from workstation.core.progress import notify
 from workstation.core.words import some_of
 from workstation.formats.vectors import Feature, Features, Value, read_features
@@ -86,8 +87,10 @@ def read_parcels(
         else:
             outside.append(feature)
     if not parcels:
-        remedy = "Check that it is of this place, and its coordinate system (--crs)."
-        raise InputError(f"Every feature of {found.path.name} lies outside {segment.name}.", remedy)
+        cause = f"Every feature of {found.path.name} lies outside {segment.name}."
+        if file_crs is None:
+            raise InputError(cause, "Check that it is of this place.")
+        raise InputError(cause, "Check that it is of this place, and its coordinate system.", [Option.CRS])
     report(mended, "Repaired, since the outline crossed itself")
     report(outside, "Left out, lying outside the segment")
     report([it for it in found.features if it.geometry is None], "Left out, being no polygon")
@@ -110,7 +113,10 @@ def _class_column(found: Features, wanted: str | None) -> str | None:
     listed = f"Its columns are {', '.join(found.columns)}" if found.columns else "It has no columns"
     if wanted is None:
         if (column := guess_class_column(found.columns)) is None and found.columns:
-            notify(f"No column of {found.path.name} was taken for the class (--class-field). {listed}.")
+            notify(
+                f"No column of {found.path.name} was taken for the class. {listed}. Name the one that holds it.",
+                [Option.CLASS_FIELD],
+            )
         return column
     matches = [column for column in found.columns if name_key(column) == name_key(wanted)]
     if wanted and not matches:

@@ -10,6 +10,7 @@ from workstation.core.errors import InputError, NotReadyError
 from workstation.core.geometry import Window
 from workstation.core.geometry.shapes import Shape, burn
 from workstation.core.legend import MOST_CLASSES
+from workstation.core.options import Option
 from workstation.core.progress import notify, tracked
 from workstation.formats.rasters.aligned import check_alignable, read_aligned
 from workstation.formats.rasters.class_maps import class_names_in
@@ -139,7 +140,7 @@ def _burn(segment: Segment, named: list[tuple[Shape, str]], codes: dict[str, int
     classes = list(dict.fromkeys(name for _, name in named))
     if not 0 < len(classes) <= MOST_CLASSES:
         raise InputError(
-            f"There are {len(classes)} classes in {source}.", "Name the column that holds them (--class-field)."
+            f"There are {len(classes)} classes in {source}.", "Name the column that holds them.", [Option.CLASS_FIELD]
         )
     indexes = np.array([*(classes.index(name) for _, name in named), UNKNOWN_INDEX], np.uint8)
     _store(segment, indexes[burn([shape for shape, _ in named], segment.grid.whole)], classes, codes, source)

@@ -1,5 +1,6 @@
 """Polygons in map coordinates."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,18 @@ from workstation.core.estimation.survey.placement import Shapes
 from workstation.core.geometry import Grid
 from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE, as_wkt, known_crs, reproject
 from workstation.core.geometry.shapes import Shape, repaired
-from workstation.formats.vectors import Features
+from workstation.core.options import Option
+from workstation.formats.vectors import Features, read_features
 
 _POINTS_ALONG_AN_EDGE = 20
 
 
 def source_crs(found: Features, stated: str | None = None) -> str:
     if not (text := stated or found.crs):
-        remedy = "Save it with one, or say which it is, such as EPSG:4326 (--crs)."
-        raise InputError(f"{found.path.name} does not say which coordinate system (CRS) it is in.", remedy)
+        remedy = "Save it with one, or say which it is, such as EPSG:4326 for degrees."
+        raise InputError(
+            f"{found.path.name} does not say which coordinate system (CRS) it is in.", remedy, [Option.CRS]
+        )
     return as_wkt(known_crs(text))
 
 
@@ -29,17 +33,33 @@ def polygons_in(found: Features, source: str, target: str) -> Shapes:
     shapes = moved(drawn, source, target)
     if not np.isfinite(shapely.get_coordinates(shapes)).all():
         cause = f"Some coordinates of {found.path.name} lie off the Earth or outside the projection in use."
-        raise InputError(cause, "Check its coordinate system (--crs).")
+        raise InputError(cause, "Check its coordinate system.", [Option.CRS])
     broken = ~shapely.is_valid(shapes)
     shapes[broken] = [repaired(shape) for shape in shapes[broken]]
     return np.asarray(shapes)
+
+
+def polygons_as_saved(path: Path, target: str | None = None) -> tuple[Shapes, str]:
+    """The polygons of a file for which the user can state neither a layer nor a coordinate system.
+
+    They come in `target`, or else in the file's own system, and with the system that they are in.
+    """
+    try:
+        found = read_features(path)
+        source = source_crs(found)
+        return polygons_in(found, source, target or source), target or source
+    except InputError as error:
+        if not error.options:
+            raise
+        remedy = "Save the polygons as a file of one layer with their true coordinate system, in QGIS for example."
+        raise InputError(error.cause, remedy) from error
 
 
 def equal_area_crs(found: Features, source: str) -> str:
     """Lambert's azimuthal projection about the polygons' middle, to the nearest degree."""
     longitudes, latitudes = shapely.get_coordinates(polygons_in(found, source, LONGITUDE_LATITUDE)).T
     if np.abs(latitudes).max() > 90:
-        raise InputError(f"The coordinates of {found.path.name} are no degrees.", "Say what they are (--crs).")
+        raise InputError(f"The coordinates of {found.path.name} are no degrees.", "Say what they are.", [Option.CRS])
     # A mean of directions, since a region may lie across the 180th meridian.
     longitude = np.angle(np.exp(1j * np.radians(longitudes)).mean(), deg=True)
     latitude = (latitudes.min() + latitudes.max()) / 2

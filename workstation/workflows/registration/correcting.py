@@ -9,6 +9,7 @@ import numpy as np
 
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError, NotReadyError
+from workstation.core.options import Option
 from workstation.core.progress import notify, tracked
 from workstation.core.registration import PointFit, Shift, Warp, fit_control_points
 from workstation.core.registration.shift import edges_of, match_edges, tie_points
@@ -142,8 +143,10 @@ def _reference_for(segment: Segment, date: datetime.date) -> datetime.date:
         return reference
     others = [it for it in segment.acquisitions if it.date != date]
     if checking.is_registration_date_chosen(segment) or not others:
-        remedy = "Choose another to register it to (--reference)." if others else "Give control points (--points)."
-        raise NotReadyError(f"{date} is the registration date of {segment.name}.", remedy)
+        cause = f"{date} is the registration date of {segment.name}."
+        if others:
+            raise NotReadyError(cause, "Choose another to register it to.", [Option.REFERENCE])
+        raise NotReadyError(cause, "Give control points.", [Option.POINTS])
     return max(others, key=lambda it: (round(it.usable, 2), -abs(it.date - date))).date
 
 

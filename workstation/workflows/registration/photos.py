@@ -9,6 +9,7 @@ import numpy as np
 from workstation.core.arrays import Bytes, Floats
 from workstation.core.errors import InputError
 from workstation.core.geometry import Grid, Window
+from workstation.core.options import Option
 from workstation.core.progress import notify
 from workstation.core.registration import PointFit, Warp, fit_control_points
 from workstation.formats.control_points import in_image, read_control_points
@@ -67,7 +68,7 @@ def warp_for(segment: Segment, photo: Photo, points: AnyPath | None, degree: int
     if found := own_points(segment, photo):
         return fit_control_points(*found, degree=2, tolerance=None).warp
     cause = f"Nothing says where {photo.path.name} lies on {segment.name}."
-    raise InputError(cause, "Give control points (--points), as a table of row, col, ref_row and ref_col.")
+    raise InputError(cause, "Give control points, as a table of row, col, ref_row and ref_col.", [Option.POINTS])
 
 
 def own_points(segment: Segment, photo: Photo) -> tuple[Floats, Floats] | None:

@@ -12,6 +12,7 @@ from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.estimation.designs import dot_types
 from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
+from workstation.core.options import Option
 from workstation.core.progress import notify
 from workstation.core.words import some_of
 from workstation.formats.tables import Row, Table, read_table
@@ -64,7 +65,10 @@ def import_dots(segment: Segment, file: AnyPath, *, design: str | None = None) -
         segment.project.store.put(*dots)
         label_from_rows(segment, {dot.id: row for dot, row in zip(dots, kept, strict=True)})
     if any(dot.design == PICKED for dot in dots):
-        notify("Dots from a table only train. If they are a random sample, import them as one (--design random).")
+        notify(
+            "Dots from a table only train. If they are a random sample, import them as one, with a random design.",
+            [Option.DESIGN],
+        )
     return dots
 
 

@@ -13,6 +13,7 @@ from workstation.core.errors import InputError
 from workstation.core.estimation.survey.placement import Shapes
 from workstation.core.geometry.coordinates import is_in_metres, known_crs
 from workstation.core.legend import name_key, tidy_name
+from workstation.core.options import Option
 from workstation.core.progress import notify
 from workstation.core.words import some_of
 from workstation.formats.tables import Row, read_table
@@ -56,7 +57,9 @@ def read_counties(
     keys, values = _joined(found, features, statistics, columns, key) if statistics else ([], {})
     source = source_crs(found, crs)
     if grid_crs and not is_in_metres(known_crs(grid_crs)):
-        raise InputError(f"{grid_crs} is not measured in metres.", "Give a projected system, or none (--grid-crs).")
+        raise InputError(
+            f"{grid_crs} is not measured in metres.", "Give a projected system, or none.", [Option.GRID_CRS]
+        )
     target = grid_crs or equal_area_crs(found, source)
     shapes = polygons_in(found, source, target)
     whole = shapely.union_all(shapes).area
@@ -89,7 +92,7 @@ def _joined(
     pairs = [(ours, theirs) for ours in in_table for theirs in in_file if in_table[ours] & in_file[theirs]]
     if not pairs:
         cause = f"No column of {found.path.name} holds the names or codes of {path.name}."
-        raise InputError(cause, "Name the table's column that the polygons also have (--key).")
+        raise InputError(cause, "Name the table's column that the polygons also have.", [Option.KEY])
     column, attribute = max(pairs, key=lambda pair: len(in_table[pair[0]] & in_file[pair[1]]))
     names = [_text(it.attributes[attribute]) or f"feature {it.number}" for it in features]
     rows = _rows_of(names, table.rows, column, found.path, path)
@@ -107,8 +110,8 @@ def _first_key(path: Path, keys: Sequence[str]) -> str:
 def _rows_of(names: list[str], rows: Sequence[Row], column: str, polygons: Path, table: Path) -> list[Row]:
     counts = Counter(map(_key, names))
     if twice := list(dict.fromkeys(name for name in names if counts[_key(name)] > 1)):
-        remedy = "Join by a column of unique codes (--key), or merge each county's parts into one feature."
-        raise InputError(f"{polygons.name} has several polygons called {some_of(twice)}.", remedy)
+        remedy = "Join by a column of unique codes, or merge each county's parts into one feature."
+        raise InputError(f"{polygons.name} has several polygons called {some_of(twice)}.", remedy, [Option.KEY])
     by_key: dict[str, Row] = {}
     for row in rows:
         if (key := _key(row.text(column))) in counts and (first := by_key.setdefault(key, row)) is not row:

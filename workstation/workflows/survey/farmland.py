@@ -10,11 +10,12 @@ from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.estimation.survey.placement import Frame
 from workstation.core.geometry import Grid
+from workstation.core.options import Option
 from workstation.core.progress import notify, tracked
 from workstation.formats.rasters.aligned import footprint, read_aligned
 from workstation.formats.rasters.files import open_rasters
-from workstation.formats.vectors import VECTOR_SUFFIXES, read_features
-from workstation.workflows.project.map_shapes import polygons_in, source_crs
+from workstation.formats.vectors import VECTOR_SUFFIXES
+from workstation.workflows.project.map_shapes import polygons_as_saved
 
 _POINTS_ALONG_A_CELL = 64
 _NOTABLY_BEYOND = 0.01
@@ -24,14 +25,13 @@ def farmland_shares(frame: Frame, path: Path, codes: Sequence[int] = ()) -> Floa
     """The share (cells,) of each whole cell that is farmland of the region, by polygons or by a raster."""
     shares = _under_polygons(frame, path) if path.suffix.lower() in VECTOR_SUFFIXES else _in_mask(frame, path, codes)
     if not shares.any():
-        remedy = "Check that it is of this place, and which of its values mean farmland (--farmland-codes)."
-        raise InputError(f"{path.name} shows no farmland in the region.", remedy)
+        remedy = "Check that it is of this place, and which of its values mean farmland."
+        raise InputError(f"{path.name} shows no farmland in the region.", remedy, [Option.FARMLAND_CODES])
     return np.asarray(np.minimum(shares, frame.inside))
 
 
 def _under_polygons(frame: Frame, path: Path) -> Floats:
-    found = read_features(path)
-    farms = polygons_in(found, source_crs(found), str(frame.grid.crs))
+    farms, _ = polygons_as_saved(path, str(frame.grid.crs))
     tree, shares = shapely.STRtree(farms), []
     for outline in tracked(list(frame.outlines), "Measuring the farmland"):
         near = shapely.intersection(farms[tree.query(outline, "intersects")], outline)

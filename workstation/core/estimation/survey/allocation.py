@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from workstation.core.arrays import Floats, Integers
 from workstation.core.errors import InputError
+from workstation.core.options import Option
 
 ALLOCATIONS = ("proportional", "equal", "optimal")
 LEAST_SEGMENTS = 2
@@ -35,10 +36,10 @@ def allocate(total: int, weights: ArrayLike, cells: ArrayLike) -> Integers:
     counts: Integers = np.minimum(cells, LEAST_SEGMENTS)
     if total < counts.sum():
         cause = f"{total} segments are too few for {np.count_nonzero(cells)} strata, which need two each."
-        raise InputError(cause, f"Ask for at least {counts.sum()} (--segments), or form fewer strata.")
+        raise InputError(cause, f"Ask for at least {counts.sum()} segments, or form fewer strata.", [Option.SEGMENTS])
     if total > cells.sum():
         cause = f"The region has only {cells.sum():,} cells to draw {total:,} segments from."
-        raise InputError(cause, "Ask for fewer (--segments), or make them smaller.")
+        raise InputError(cause, "Ask for fewer segments, or make them smaller.", [Option.SEGMENTS])
 
     def claim(stratum: int) -> tuple[float, int]:
         return -(weights[stratum] ** 2) / (counts[stratum] * (counts[stratum] + 1)), stratum

@@ -35,7 +35,7 @@ def _registered(case: Case) -> Proposal:
     off = {date: it for date, it in shifts.items() if it.is_trusted and it.length > _MOST_SHIFT}
     if off:
         reason = "; ".join(f"{date.day} {date:%b} needs {shift}" for date, shift in off.items())
-        reason = f"By its edges, {reason} (in pixels). Correct that under Segment > Registration."
+        reason = f"By its edges, {reason} (in pixels). Correct the registration of the segment."
     elif weak := [f"{date.day} {date:%b}" for date, it in shifts.items() if not it.is_trusted]:
         reason = f"No shift was found, but on {', '.join(weak)} the match is weak. Check that field edges line up."
     else:

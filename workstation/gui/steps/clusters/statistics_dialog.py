@@ -17,6 +17,7 @@ from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.widgets.basics import choice, column, form, holder, offer
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import Listings
+from workstation.gui.widgets.remedies import problem_text
 from workstation.workflows import results
 from workstation.workflows.classification import judging
 from workstation.workflows.classification.judging import Group
@@ -66,7 +67,7 @@ class StatisticsDialog(Companion):
             try:
                 groups = judging.groups_of(segment, subject)
             except NotReadyError as error:
-                return [], [[], [], []], str(error)
+                return [], [[], [], []], problem_text(error)
             more = [judging.means_listing(groups), *(clusters.found.listings if clusters else ())]
             return (
                 groups,

@@ -32,8 +32,9 @@ from workstation.gui.widgets.basics import (
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.forms import MethodChooser, whole_number
 from workstation.gui.widgets.listing_view import Listings
+from workstation.gui.widgets.remedies import control_for
 from workstation.workflows.batch.local import usable_cores
-from workstation.workflows.batch.outcomes import BatchOutcome, outcomes_listing
+from workstation.workflows.batch.outcomes import BatchOutcome, outcomes_listing, with_option_names
 from workstation.workflows.batch.procedures import PROCEDURES
 from workstation.workflows.batch.running import MOST_WORKERS, run_batch
 
@@ -154,7 +155,8 @@ class BatchDialog(Companion):
 
     def _list(self, outcomes: list[BatchOutcome]) -> None:
         """A cause and its remedy are whole sentences, so they take the width and wrap."""
-        self.listings.set_listings([outcomes_listing(outcomes)])
+        worded = [with_option_names(outcome, control_for) for outcome in outcomes]
+        self.listings.set_listings([outcomes_listing(worded)])
         table = self.listings.view.table if self.listings.view else None
         if table and (columns := table.horizontalHeader()) and (rows := table.verticalHeader()):
             table.setWordWrap(True)

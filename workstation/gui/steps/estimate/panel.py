@@ -17,6 +17,7 @@ from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import STRETCH, column, label, note, page, row
 from workstation.gui.widgets.forms import MethodChooser
 from workstation.gui.widgets.listing_view import Listings
+from workstation.gui.widgets.remedies import problem_text
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.estimation.accuracy import accuracy
@@ -141,7 +142,7 @@ class EstimatePanel(StepPanel):
             )
 
     def _cannot_tell(self, error: WorkstationError) -> None:
-        self.accuracy.set_listings([], str(error))
+        self.accuracy.set_listings([], problem_text(error))
 
     def _draw(self, found: Estimate | None, truth: dict[str, float]) -> None:
         colours = {crop.name: crop.colour for crop in self.session.require_project().legend}

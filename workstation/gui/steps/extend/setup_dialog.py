@@ -14,6 +14,7 @@ from workstation.gui.widgets.basics import choice, column, form, note, page
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import MethodChooser
 from workstation.gui.widgets.listing_view import Listings
+from workstation.gui.widgets.remedies import ControlPlace
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.store.tables import converter
 from workstation.workflows import results
@@ -28,6 +29,8 @@ _SUGGESTED = 3
 
 
 class SetupDialog(Dialog):
+    control_place = ControlPlace.EXTEND
+
     def __init__(self, parent: QWidget, session: Session, done: Callable[[list[str]], None]) -> None:
         """`done` is given the extension's warnings."""
         self._session, self._target, self._done = session, session.require_segment(), done

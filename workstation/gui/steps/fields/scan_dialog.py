@@ -17,6 +17,7 @@ from workstation.gui.session import Session
 from workstation.gui.steps.fields.scan_view import ScanView, areas_source, scan_source
 from workstation.gui.widgets.basics import choice, column, disable_for, form, holder, label, note, row
 from workstation.gui.widgets.dialog import Dialog
+from workstation.gui.widgets.remedies import ControlPlace
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.project.records import Field
 from workstation.workflows.registration.photos import Photo
@@ -37,6 +38,8 @@ _ADVICE = (
 
 
 class ScanDialog(Dialog):
+    control_place = ControlPlace.SCAN
+
     def __init__(self, parent: QWidget, session: Session, photo: Photo, warp: Warp) -> None:
         super().__init__(parent, "Fields from a scanned map", "Propose fields")
         self._session, self._segment, self._warp = session, session.require_segment(), warp

@@ -8,22 +8,16 @@ import numpy as np
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QLineEdit, QWidget
 
-from workstation.core.errors import InputError, WorkstationError
+from workstation.core.errors import WorkstationError
 from workstation.formats.rasters.guess import Guess, Hints
 from workstation.formats.sensors import sensors
 from workstation.gui.widgets.basics import choice, form, label, row
+from workstation.gui.widgets.forms import typed_number
 from workstation.workflows.project.arguments import as_dates
 
 
 def _items(text: str) -> tuple[str, ...]:
     return tuple(item.strip() for item in text.replace(";", ",").split(",") if item.strip())
-
-
-def _number(text: str) -> float | None:
-    try:
-        return float(text.replace(",", ".").replace("−", "-")) if text.strip() else None
-    except ValueError:
-        raise InputError(f"{text!r} is not a number.", "Write it like 0.0001.") from None
 
 
 def _decimal(value: float | None) -> str:
@@ -38,8 +32,8 @@ _FIELDS: dict[str, _Field] = {
         lambda text: as_dates(_items(text)),
         lambda it: ", ".join(map(str, it.dates)),
     ),
-    "scale": ("0.0001", _number, lambda it: _decimal(it.scale)),
-    "offset": ("0", _number, lambda it: _decimal(it.offset)),
+    "scale": ("0.0001", typed_number, lambda it: _decimal(it.scale)),
+    "offset": ("0", typed_number, lambda it: _decimal(it.offset)),
 }
 
 

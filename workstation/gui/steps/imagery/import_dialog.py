@@ -26,6 +26,7 @@ from workstation.gui.widgets.basics import STRETCH, column, disable_for, form, l
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import pixel_size_box
 from workstation.gui.widgets.path_field import PathField
+from workstation.gui.widgets.remedies import ControlPlace
 from workstation.store.database import is_project
 from workstation.workflows.imagery.import_request import ImportRequest, free_folder
 from workstation.workflows.imagery.importing import Cut, find_imagery, suggest_name
@@ -37,6 +38,7 @@ _JOBS = ("import guess", "import correction", "import preview")
 
 
 class ImportDialog(Dialog):
+    control_place = ControlPlace.IMPORT
     requested = pyqtSignal(ImportRequest)
 
     def __init__(self, parent: QWidget, session: Session, *, new_project: bool) -> None:

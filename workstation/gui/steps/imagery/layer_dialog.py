@@ -10,30 +10,40 @@ from workstation.gui.session import Session
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, note
 from workstation.gui.widgets.dialog import Dialog
+from workstation.gui.widgets.forms import typed_number
 from workstation.gui.widgets.path_field import PathField
+from workstation.gui.widgets.remedies import ControlPlace
 from workstation.workflows.imagery.layers.adding import RADAR, add_layer
 
+_ELEVATION = "elevation"
 _METRES_A_FOOT = 0.3048
 
 
 class LayerDialog(Dialog):
+    control_place = ControlPlace.LAYER
+
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Add a layer", "Add")
         self._session = session
         self.source = PathField(lambda: files.ask_file(self, "Layer", files.RASTERS), "A raster, or a folder of them")
-        self.kind = choice([("Radar", RADAR), ("Elevation", "elevation"), ("Something else", "")])
+        self.kind = choice([("Radar", RADAR), ("Elevation", _ELEVATION), ("Something else", "")])
         self.units = choice([("As the files suggest", None), *((title, name) for name, title in UNITS.items())])
         self.heights = choice([("Metres", None), ("Feet", _METRES_A_FOOT)])
         self.bands, self.dates, self.name, self.unit = (QLineEdit() for _ in range(4))
         self.bands.setPlaceholderText("As the files name them, or such as VV, VH")
         self.dates.setPlaceholderText("As the files name them, or one for each image")
+        self.scale = QLineEdit()
+        self.scale.setPlaceholderText("Optional: a factor for the stored values")
         self._rows: dict[str, list[tuple[str, QWidget]]] = {
             RADAR: [("Values in", self.units), ("Polarisations", self.bands), ("Dates", self.dates)],
-            "elevation": [("Heights in", self.heights)],
+            _ELEVATION: [("Heights in", self.heights)],
             "": [("Name", self.name), ("Unit", self.unit)],
         }
         self._form = form(
-            ("From", self.source), ("Holds", self.kind), *(it for own in self._rows.values() for it in own)
+            ("From", self.source),
+            ("Holds", self.kind),
+            *(it for own in self._rows.values() for it in own),
+            ("Scale", self.scale),
         )
         self.kind.currentIndexChanged.connect(self._show_rows)
         folder = QPushButton("Choose a folder…")
@@ -56,11 +66,14 @@ class LayerDialog(Dialog):
         if kind == RADAR:
             bands, dates = (edit.text().replace(",", " ").split() for edit in (self.bands, self.dates))
             work = partial(work, bands=bands, dates=dates, units=self.units.currentData())
-        else:
-            work = partial(work, scale=self.heights.currentData()) if kind else partial(work, units=self.unit.text())
+        elif not kind:
+            work = partial(work, units=self.unit.text().strip() or None)
+        scale = self.heights.currentData() if kind == _ELEVATION else typed_number(self.scale.text())
+        work = partial(work, scale=scale)
         self.run_job(self._session.jobs, work, lambda _: self.done(self.DialogCode.Accepted), "Adding the layer")
 
     def _show_rows(self) -> None:
+        self._form.setRowVisible(self.scale, self.kind.currentData() != _ELEVATION)
         for kind, rows in self._rows.items():
             for _, widget in rows:
                 self._form.setRowVisible(widget, kind == self.kind.currentData())

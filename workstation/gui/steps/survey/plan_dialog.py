@@ -14,6 +14,7 @@ from workstation.gui.widgets.basics import STRETCH, column, form, label, note, r
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import Fold, ParameterForm
 from workstation.gui.widgets.path_field import PathField
+from workstation.gui.widgets.remedies import ControlPlace
 from workstation.store.database import is_project
 from workstation.workflows.imagery.import_request import free_folder
 from workstation.workflows.project.project import Project
@@ -39,6 +40,7 @@ _EXPERT = {
 
 
 class PlanDialog(Dialog):
+    control_place = ControlPlace.SURVEY
     started = pyqtSignal(Path)
     """The folder of the new project that holds the survey."""
 

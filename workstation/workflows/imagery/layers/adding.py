@@ -12,6 +12,7 @@ from workstation.core.geometry import Grid, Window
 from workstation.core.imagery import radar
 from workstation.core.imagery.image import INDEXES, SPECTRAL_ROLES
 from workstation.core.legend import name_key, tidy_name
+from workstation.core.options import Option
 from workstation.core.progress import notify, tracked
 from workstation.core.signature import UNDATED, Channel
 from workstation.core.words import counted
@@ -55,7 +56,7 @@ def add_layer(
         add_radar(segment, radar_bands(rasters, bands, as_dates(dates), units and units.lower(), scale), speckle)
     elif not name:
         raise InputError(
-            f"It is not clear what {rasters[0].path.name} holds.", "Name the layer, as elevation (--name)."
+            f"It is not clear what {rasters[0].path.name} holds.", "Name the layer, such as elevation.", [Option.NAME]
         )
     elif bands or dates or speckle:
         raise InputError(f"The layer {name} is not radar.", "Leave out its bands, dates and speckle filter.")
@@ -82,7 +83,7 @@ def add_radar(segment: Segment, bands: Sequence[RadarBand], speckle: int | None 
                 written.append(_write_radar(segment, writer, own))
         if not (written := [layer for layer in written if layer.usable]):
             cause = f"{bands[0].raster.path.name} has no backscatter within {segment.name}."
-            raise InputError(cause, "Check its place, and its units (--units).")
+            raise InputError(cause, "Check its place, its units and its scale.", [Option.UNITS, Option.LAYER_SCALE])
         _judge_radar(segment, bands, written)
         use = next((it.use for it in earlier), LayerUse.MEANS)
         layers = [replace(writer.filtered(it, speckle), use=use) for it in tracked(written, "Filtering speckle")]
@@ -128,11 +129,13 @@ def _judge_radar(segment: Segment, bands: Sequence[RadarBand], written: Sequence
     if replaced := len({it.date for it in written} & {it.date for it in segment.rows(ExtraLayer, name=RADAR)}):
         notify(f"The earlier radar of {counted(replaced, 'date')} was replaced. Undo brings it back.")
     if unnamed := next((it for it in bands if it.units != "db" and named_units(it) is None), None):
-        notify(f"The radar was taken as {radar.UNITS[unnamed.units].lower()}. If it is not, add it again with --units.")
+        taken = radar.UNITS[unnamed.units].lower()
+        notify(f"The radar was taken as {taken}. If it is not, add it again and state its units.", [Option.UNITS])
     values = segment.project.rasters.read_image(written[0].file, segment.sample).reflectance
     median = np.median(values[np.isfinite(values)]) if np.isfinite(values).any() else 0
     if not _PLAUSIBLE_DECIBELS[0] < median < _PLAUSIBLE_DECIBELS[1]:
-        notify(f"The radar lies near {median:.0f} dB, unlike any land. Check its calibration, --units and --scale.")
+        doubt = f"The radar lies near {median:.0f} dB, unlike any land. Check its calibration, its units and its scale."
+        notify(doubt, [Option.UNITS, Option.LAYER_SCALE])
 
 
 def _add_undated(
@@ -148,7 +151,8 @@ def _add_undated(
     if name_key(name) in map(name_key, taken) or radar.band_and_days(Channel(UNDATED, name))[0] != name:
         raise InputError(f"A layer cannot be called {name}, which is the name of a band.", "Give it another name.")
     if is_elevation and unit not in (None, "m"):
-        raise InputError(f"Elevation is kept in metres, not {unit}.", "Convert it with --scale: 0.3048 for feet.")
+        remedy = "Leave out the unit, and convert the values by a scale, which is 0.3048 for feet."
+        raise InputError(f"Elevation is kept in metres, not {unit}.", remedy, [Option.LAYER_SCALE])
     if stack := next((raster for raster in rasters if len(raster.layers) > 1), None):
         raise InputError(f"{stack.path.name} has {len(stack.layers)} layers.", "Give each as a file of its own.")
     tiles = _overlapping(rasters, segment.grid)

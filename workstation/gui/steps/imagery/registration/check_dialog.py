@@ -14,6 +14,7 @@ from workstation.gui.steps.imagery.registration.points_dialog import DatePointsD
 from workstation.gui.views.image_view import date_text
 from workstation.gui.widgets.basics import choice, column, disable_for, form, holder, note, offer, plain_tip, row
 from workstation.gui.widgets.dialog import Companion
+from workstation.gui.widgets.remedies import ControlPlace
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.registration import checking, correcting
 from workstation.workflows.registration.checking import Subject
@@ -27,6 +28,8 @@ def _title(subject: Subject) -> str:
 
 
 class RegistrationDialog(Companion):
+    control_place = ControlPlace.REGISTRATION
+
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Registration", session, session.segment_left)
         self._segment, self._shifts = session.require_segment(), dict[Subject, Shift]()

@@ -27,6 +27,7 @@ from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, note, plain_tip, row
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import Listings
+from workstation.gui.widgets.remedies import problem_text
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.exports import export_table
 from workstation.workflows.imagery.preparation import Preparation, Preview, registration_of
@@ -91,7 +92,7 @@ class PointsDialog(Companion):
             for page, listing in zip(self.findings, fit_listings(self.fit, self.segment.grid.shape), strict=False):
                 page.set_listings([listing])
         except InputError as error:
-            self.fit, obstacle = None, str(error)
+            self.fit, obstacle = None, problem_text(error)
             for page in self.findings:
                 page.set_listings([], obstacle)
         self.picker.show_points(points, self.fit)

@@ -46,29 +46,37 @@ def analyst_names(project: Project) -> list[str]:
 
 
 def disputes(project: Project) -> list[Dispute]:
-    legend, given, found = project.legend, opinions(project), []
+    """Return the dots to which analysts gave different classes, whether settled since or not."""
+    legend = project.legend
+    given = opinions(project)
+    found = []
     for segment in project.segments:
         for dot, labels in sorted(labels_by_dot(label for label in given if label.segment == segment.id).items()):
             if len({label.verdict for label in labels}) > 1:
                 standing = standing_labels(segment)[dot]
                 settled = legend.get(standing.verdict) if standing.source is LabelSource.SETTLED else None
-                found.append(Dispute(segment, dot, {it.analyst: legend[it.verdict or 0] for it in labels}, settled))
+                classes = {label.analyst: legend[label.verdict or 0] for label in labels}
+                found.append(Dispute(segment, dot, classes, settled))
     return found
 
 
 def compare_analysts(project: Project, *, with_truth: bool = False) -> list[Listing]:
-    """Tables of the analysts' agreement, pace, paths and disputed dots; `with_truth`, also of their accuracy."""
+    """Return tables of the analysts' agreement, pace, paths and disputed dots.
+
+    `with_truth` adds tables of their accuracy, and needs labels on dots that have truth.
+    """
     rows: list[list[Cell]] = []
-    for it in disputes(project):
-        labels = "; ".join(f"{name}: {crop.name}" for name, crop in it.opinions.items())
-        rows.append([it.segment.name, it.dot, labels, it.settled.name if it.settled else None])
+    for dispute in disputes(project):
+        labels = "; ".join(f"{name}: {crop.name}" for name, crop in dispute.opinions.items())
+        rows.append([dispute.segment.name, dispute.dot, labels, dispute.settled.name if dispute.settled else None])
     disputed = Listing("Disputed dots", ["segment", "dot", "labels", "settled"], rows)
     return [*comparison_listings(project, with_truth=with_truth), disputed]
 
 
 def comparison_listings(project: Project, *, with_truth: bool = False) -> list[Listing]:
-    """Agreement, time and the flow through the questions; `with_truth`, also accuracy and what explains it."""
-    given, truth = opinions(project), _truth(project) if with_truth else {}
+    """Return the tables of `compare_analysts`, without that of the disputed dots."""
+    given = opinions(project)
+    truth = _truth(project) if with_truth else {}
     listings = [_agreement(project, given), _pace(given), _flow(project, truth)]
     if with_truth:
         scored = [label for label in given if (label.segment, label.dot) in truth]
@@ -90,7 +98,8 @@ def _truth(project: Project) -> dict[Place, int]:
 
 def _three_ways(project: Project) -> dict[int, int]:
     """Each class's index in `_THREE_WAYS`."""
-    legend, questionnaire = project.legend, labeling_settings(project).questionnaire
+    legend = project.legend
+    questionnaire = labeling_settings(project).questionnaire
 
     def way(crop: CropClass) -> int:
         if is_named_among(crop, legend, questionnaire.crop_classes):
@@ -107,8 +116,11 @@ def _agreement(project: Project, given: Sequence[Label]) -> Listing:
         by_analyst[label.analyst][label.segment, label.dot] = index[label.verdict or 0]
     rows: list[list[Cell]] = []
     for (one, ones), (other, others) in combinations(sorted(by_analyst.items()), 2):
-        if shared := list(ones.keys() & others.keys()):
-            counts = confusion_matrix([ones[it] for it in shared], [others[it] for it in shared], len(index))
+        shared = list(ones.keys() & others.keys())
+        if shared:
+            counts = confusion_matrix(
+                [ones[place] for place in shared], [others[place] for place in shared], len(index)
+            )
             rows.append([one, other, len(shared), agreement(counts), kappa(counts)])
     remark = (
         "Kappa is agreement beyond chance: 0 is none, 1 is perfect."
@@ -124,14 +136,9 @@ def _pace(given: Sequence[Label]) -> Listing:
         own = [label for label in given if label.analyst == analyst]
         seconds = [label.seconds for label in own if label.seconds]
         accepted = sum(label.source is LabelSource.ACCEPTED for label in own)
-        rows.append(
-            [
-                analyst,
-                len(own),
-                accepted,
-                *((float(np.median(seconds)), sum(seconds) / 60) if seconds else (None, None)),
-            ]
-        )
+        median = float(np.median(seconds)) if seconds else None
+        minutes = sum(seconds) / 60 if seconds else None
+        rows.append([analyst, len(own), accepted, median, minutes])
     return Listing(
         "Time per dot", ["analyst", "dots", "accepted as proposed", "median seconds", "minutes in all"], rows
     )
@@ -139,8 +146,10 @@ def _pace(given: Sequence[Label]) -> Listing:
 
 def _flow(project: Project, truth: dict[Place, int]) -> Listing:
     """Figures A-6 to A-9: how many finished paths took each branch."""
-    chosen, ways = labeling_settings(project), _three_ways(project)
-    questions, taken = chosen.questionnaire.by_id, defaultdict[tuple[str, str], Counter[int | None]](Counter)
+    chosen = labeling_settings(project)
+    ways = _three_ways(project)
+    questions = chosen.questionnaire.by_id
+    taken = defaultdict[tuple[str, str], Counter[int | None]](Counter)
     for sheet in project.store.rows(Sheet, questionnaire=chosen.name):
         if sheet.outcome and sheet.dot != WHOLE_SEGMENT:
             for step in set(zip(sheet.route, (*sheet.route[1:], sheet.outcome), strict=True)):
@@ -148,16 +157,11 @@ def _flow(project: Project, truth: dict[Place, int]) -> Listing:
     rows: list[list[Cell]] = []
     for question in questions.values():
         for target in dict.fromkeys(question.targets) if question.branches else ():
-            if counts := taken.get((question.id, target)):
+            counts = taken.get((question.id, target))
+            if counts:
                 end = f"question {target}" if target in questions else chosen.questionnaire.outcomes[target].title
-                rows.append(
-                    [
-                        f"{question.id} {question.title}",
-                        end,
-                        counts.total(),
-                        *(counts[way] for way in range(3) if truth),
-                    ]
-                )
+                truly = [counts[way] for way in range(len(_THREE_WAYS))] if truth else []
+                rows.append([f"{question.id} {question.title}", end, counts.total(), *truly])
     header = ["from", "to", "dots", *(f"truly {way}" for way in _THREE_WAYS if truth)]
     return Listing("Flow through the questions", header, rows, "" if rows else "No path has been finished yet.")
 
@@ -167,12 +171,14 @@ def _scores(project: Project, scored: Sequence[Label], truth: dict[Place, int]) 
     decided = np.array([ways[label.verdict or 0] for label in scored])
     true = np.array([ways[truth[label.segment, label.dot]] for label in scored])
     right = (decided == 0) == (true == 0)
-    of_analyst, of_segment = np.array([it.analyst for it in scored]), np.array([it.segment for it in scored])
-    analysts, segments = sorted(set(of_analyst.tolist())), [it for it in project.segments if it.id in of_segment]
+    of_analyst = np.array([label.analyst for label in scored])
+    of_segment = np.array([label.segment for label in scored])
+    analysts = sorted(set(of_analyst.tolist()))
+    segments = [segment for segment in project.segments if segment.id in of_segment]
     columns = [of_analyst == name for name in analysts] + [np.ones(len(scored), bool)]
 
     def percentages(chosen: Booleans) -> list[float | None]:
-        return [100 * float(right[chosen & it].mean()) if (chosen & it).any() else None for it in columns]
+        return [100 * float(right[chosen & column].mean()) if (chosen & column).any() else None for column in columns]
 
     by_segment = [percentages(of_segment == segment.id) for segment in segments]
     rows: list[list[Cell]] = [[segment.name, *row] for segment, row in zip(segments, by_segment, strict=True)]
@@ -192,14 +198,16 @@ def _crossed(title: str, names: Sequence[str], counts: Integers) -> Listing:
 
 
 def _variance(complete: list[list[float | None]], analysts: int) -> Listing:
-    title, header = "Analysis of variance", ["source", "df", "sum of squares", "mean square", "F", "p"]
+    title = "Analysis of variance"
+    header = ["source", "df", "sum of squares", "mean square", "F", "p"]
     if analysts < 2 or len(complete) < 2:
         return Listing(
             title, header, [], "This needs two or more segments that the same two or more analysts have labelled."
         )
     effects = analysis_of_variance(np.array(complete, float).T)
     rows: list[list[Cell]] = [
-        [it.source, it.freedom, it.squares, it.squares / it.freedom, it.f, it.p] for it in effects
+        [effect.source, effect.freedom, effect.squares, effect.squares / effect.freedom, effect.f, effect.p]
+        for effect in effects
     ]
     return Listing(
         title, header, rows, f"Of the accuracies in the {len(complete)} segments that every analyst labelled.", 3

@@ -7,7 +7,8 @@ from workstation.workflows.project.segment import Segment
 
 
 def _status(segment: Segment) -> Status:
-    total, done = len(segment.dots), len(decided_dots(segment, visible=True))
+    total = len(segment.dots)
+    done = len(decided_dots(segment, visible=True))
     return Status(done / total, f"{done} of {total} dots") if total else Status(0, "No dots yet")
 
 

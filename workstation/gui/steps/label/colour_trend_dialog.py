@@ -77,7 +77,9 @@ class ColourTrendDialog(Companion):
         self.weight.setSingleStep(0.25)
         self.weight.setKeyboardTracking(False)
         self.weight.valueChanged.connect(self._weigh)
-        self.proportion, shown, reset = label(role="strong"), QPushButton("Use the dates on show"), QPushButton("Reset")
+        self.proportion = label(role="strong")
+        shown = QPushButton("Use the dates on show")
+        reset = QPushButton("Reset")
         shown.clicked.connect(
             lambda: self.attempt(lambda: self._use(colour_trend.usual_rule(self._segment, session.display.dates)))
         )
@@ -94,7 +96,8 @@ class ColourTrendDialog(Companion):
         self.refresh()
 
     def refresh(self) -> None:
-        segment, rule = self._segment, colour_trend.trend_rule(self._segment)
+        segment = self._segment
+        rule = colour_trend.trend_rule(self._segment)
         offer(
             self._date,
             [(date_text(date), date) for date in rule.dates],
@@ -137,7 +140,9 @@ class ColourTrendDialog(Companion):
     def _weigh(self, weight: float) -> None:
         for code in self.codes.chosen:
             if weight != self._rule.weights.get(code, 0):
-                self._store(weights={other: it for other, it in (self._rule.weights | {code: weight}).items() if it})
+                self._store(
+                    weights={other: value for other, value in (self._rule.weights | {code: weight}).items() if value}
+                )
 
     def _store(self, **changes: Any) -> None:
         self.attempt(lambda: self._use(replace(self._rule, **changes)))

@@ -21,14 +21,18 @@ class ComparisonDialog(Companion):
         self._project = session.require_project()
         self.disputes = RecordTable[Dispute](
             [
-                Column("Segment", lambda it: it.segment.name, 16),
-                Column("Dot", lambda it: it.dot, 5),
-                Column("Labels", lambda it: "; ".join(f"{name}: {crop.name}" for name, crop in it.opinions.items())),
-                Column("Settled as", lambda it: it.settled.name if it.settled else None, 16),
+                Column("Segment", lambda dispute: dispute.segment.name, 16),
+                Column("Dot", lambda dispute: dispute.dot, 5),
+                Column(
+                    "Labels",
+                    lambda dispute: "; ".join(f"{name}: {crop.name}" for name, crop in dispute.opinions.items()),
+                ),
+                Column("Settled as", lambda dispute: dispute.settled.name if dispute.settled else None, 16),
             ]
         )
         self.disputes.picked.connect(self._show_dot)
-        self.ruling, self._settle_button = choice([]), QPushButton("Settle")
+        self.ruling = choice([])
+        self._settle_button = QPushButton("Settle")
         self.ruling.setMinimumContentsLength(16)
         self._settle_button.clicked.connect(self._settle)
         about = note("Click a dot to see it. Until it is settled, the majority counts, or else the latest label.")
@@ -47,17 +51,20 @@ class ComparisonDialog(Companion):
         self.refresh()
 
     def refresh(self) -> None:
-        project, with_truth = self._project, self.with_truth.isChecked()
+        project = self._project
+        with_truth = self.with_truth.isChecked()
         self.fetch(lambda: (disputes(project), comparison_listings(project, with_truth=with_truth)), self._land)
 
     def _land(self, found: tuple[list[Dispute], list[Listing]]) -> None:
-        current, listings = self.tabs.currentIndex(), found[1]
-        self.disputes.set_items(found[0])
-        self.tabs.setTabText(0, f"Disputed dots ({sum(it.settled is None for it in found[0])})")
+        current = self.tabs.currentIndex()
+        disputed, listings = found
+        self.disputes.set_items(disputed)
+        self.tabs.setTabText(0, f"Disputed dots ({sum(dispute.settled is None for dispute in disputed)})")
         disable_for(self._settle_button, "" if self.disputes.chosen else "Select a disputed dot first.")
-        while view := self.tabs.widget(1):
+        for view in [self.tabs.widget(index) for index in range(1, self.tabs.count())]:
             self.tabs.removeTab(1)
-            view.deleteLater()
+            if view:
+                view.deleteLater()
         for listing in listings:
             self.tabs.addTab(ListingView(listing), listing.title.partition(" through")[0].removesuffix(" table"))
         self.tabs.setCurrentIndex(min(current, len(listings)))
@@ -69,8 +76,11 @@ class ComparisonDialog(Companion):
         self.session.visit(dispute.segment, dispute.dot)
 
     def _settle(self) -> None:
-        for dispute in self.disputes.chosen:
-            self.session.attempt(partial(settle_dot, dispute.segment, dispute.dot, self.ruling.currentData()))
-            if following := next((it for it in self.disputes.items if it.settled is None and it is not dispute), None):
-                self.disputes.highlight(lambda it: it is following)
-                self._show_dot(following)
+        if not self.disputes.chosen:
+            return
+        dispute = self.disputes.chosen[0]
+        self.session.attempt(partial(settle_dot, dispute.segment, dispute.dot, self.ruling.currentData()))
+        unsettled = [other for other in self.disputes.items if other.settled is None and other is not dispute]
+        if unsettled:
+            self.disputes.highlight(lambda other: other is unsettled[0])
+            self._show_dot(unsettled[0])

@@ -48,8 +48,11 @@ class DrawForm(QWidget):
         self.count.setValue(_DEMO_COUNT if project and project.recall("demo") else DEFAULT_COUNT)
 
     def draw(self) -> None:
-        session, count, design = self._session, self.count.value(), self.design.currentData()
-        seed, share = None if self._seed.value() < 0 else self._seed.value(), self._share.value() / 100
+        session = self._session
+        count = self.count.value()
+        design = self.design.currentData()
+        seed = None if self._seed.value() < 0 else self._seed.value()
+        share = self._share.value() / 100
         session.run(
             "Drawing dots",
             lambda segment: draw_dots(segment, count, design=design, seed=seed, type_1_share=share),
@@ -83,9 +86,13 @@ class DotTableDialog(Dialog):
         self.set_body(column(form(("Table", self.table)), about, self.is_sample))
 
     def apply(self) -> None:
-        session, path, design = self._session, self.table.path, "random" if self.is_sample.isChecked() else None
+        session = self._session
+        path = self.table.path
+        design = "random" if self.is_sample.isChecked() else None
         if path is None:
             raise InputError("No table is chosen.", "Choose the file that lists the dots.")
         session.run(
-            "Importing dots", lambda it: import_dots(it, path, design=design), lambda dots: _go_to_first(session, dots)
+            "Importing dots",
+            lambda segment: import_dots(segment, path, design=design),
+            lambda dots: _go_to_first(session, dots),
         )

@@ -76,7 +76,7 @@ class DotTable(QWidget):
                 Column(
                     "Label", lambda entry: entry.verdict, colour=lambda entry: entry.crop.colour if entry.crop else None
                 ),
-                Column("Remarks", lambda entry: entry.remarks, 8),
+                Column("Remarks", lambda entry: entry.remarks, 11),
             ]
         )
         self.table.setMinimumHeight(110)

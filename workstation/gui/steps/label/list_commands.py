@@ -28,6 +28,7 @@ def _needs_calendar(session: Session) -> str | None:
 
 
 def list_commands(parent: QWidget, session: Session, show_queue: Callable[[], None]) -> list[Command]:
+    """Return the commands for the machine's help and for teamwork. `show_queue` opens the review queue."""
     machine = partial(Command, menu="Label", section="machine")
     team = partial(Command, menu="Label", section="team", obstacle=needs_project)
 
@@ -61,13 +62,13 @@ def list_commands(parent: QWidget, session: Session, show_queue: Callable[[], No
         *_questionnaire_commands(parent, session),
         *(
             machine(
-                f"suggest {it}",
-                _SUGGESTER_TITLES.get(it, it),
-                partial(suggest, it),
+                f"suggest {method}",
+                _SUGGESTER_TITLES.get(method, method),
+                partial(suggest, method),
                 menu="Label/Suggest for export",
                 obstacle=needs_dots,
             )
-            for it in SUGGESTERS
+            for method in SUGGESTERS
         ),
         machine(
             "profile", "Reference profile…", lambda: ProfileDialog(parent, session).open(), obstacle=_needs_calendar
@@ -125,7 +126,8 @@ def _date_commands(session: Session) -> list[Command]:
     command = partial(Command, menu="Segment", section="dates")
 
     def show_asked() -> None:
-        crop = main_crop(segment := session.require_segment())
+        segment = session.require_segment()
+        crop = main_crop(segment)
         session.show(dates=asked_dates(segment, crop.calendar if crop else None))
 
     def ask_about(*, shown: bool) -> None:

@@ -52,7 +52,8 @@ def _needs_picked_dot(session: Session) -> str | None:
 class LabelPanel(StepPanel):
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__(session, commands)
-        self.draw_form, self.dots = DrawForm(session), DotTable(session)
+        self.draw_form = DrawForm(session)
+        self.dots = DotTable(session)
         self._add_navigation()
         self.interviewer = Interviewer(session)
         self.interviewer.reviewed.connect(self.dots.set_review)
@@ -60,7 +61,9 @@ class LabelPanel(StepPanel):
         commands.add(*list_commands(self, session, self._show_queue))
         self.questions = QuestionsTab(session, commands, self.interviewer, self.editor.decide)
         self._add_sources()
-        self._title, self._count, self._progress = label(role="heading"), label(role="muted"), Meter()
+        self._title = label(role="heading")
+        self._count = label(role="muted")
+        self._progress = Meter()
         self._starter = LegendStarter(session, commands)
         self._finished = commands.button("step estimate", "All labelled. Next: the estimate", primary=True)
         header = row(
@@ -163,7 +166,8 @@ class LabelPanel(StepPanel):
         )
 
     def _add_sources(self) -> None:
-        session, command = self.session, partial(Command, menu="Label", section="sources")
+        session = self.session
+        command = partial(Command, menu="Label", section="sources")
         self.commands.add(
             Command("draw dots", "Draw dots", self.draw_form.draw),
             command(
@@ -218,11 +222,13 @@ class LabelPanel(StepPanel):
             self.session.select(dot=dot)
 
     def _label_from_table(self) -> None:
-        if path := files.ask_file(self, "Labels", files.TABLES):
+        path = files.ask_file(self, "Labels", files.TABLES)
+        if path:
             self.session.run("Labeling", lambda segment: label_from_table(segment, path))
 
     def _remove(self, *, only_selected: bool) -> None:
-        segment, dot = self.session.require_segment(), self.session.dot
-        ids = [dot.id] if only_selected and dot else [it.id for it in segment.dots]
+        segment = self.session.require_segment()
+        selected = self.session.dot
+        ids = [selected.id] if only_selected and selected else [dot.id for dot in segment.dots]
         self.session.attempt(lambda: remove_dots(segment, ids))
         self.session.select(dot=None)

@@ -37,7 +37,10 @@ def _line(questionnaire: Questionnaire, step: PathStep, analyst: str) -> _Line:
     values = [answer.value if answer else None for answer in answers]
     text = " ".join(brief(questionnaire, step, value) for value in values) or "skipped"
     if len(set(values)) == 1 and values[0]:
-        text = next((it.text.lower() for it in questionnaire.options(step.question) if it.code == values[0]), values[0])
+        text = next(
+            (option.text.lower() for option in questionnaire.options(step.question) if option.code == values[0]),
+            values[0],
+        )
     givers = {answer.giver for answer in answers if answer}
     proposed = Giver.MACHINE in givers and not step.measured
     is_own = any(answer.giver is Giver.ANALYST and answer.analyst == analyst for answer in answers if answer)
@@ -57,14 +60,14 @@ class PathTable(RecordTable[_Line]):
     def __init__(self, interviewer: Interviewer) -> None:
         super().__init__(
             [
-                Column("Number", lambda it: it.number, 3),
-                Column("Question", lambda it: it.title, about=lambda it: it.text),
+                Column("Number", lambda line: line.number, 3),
+                Column("Question", lambda line: line.title, about=lambda line: line.text),
                 Column(
                     "Answer",
-                    lambda it: it.answer,
+                    lambda line: line.answer,
                     14,
-                    tentative=lambda it: it.is_proposed,
-                    about=lambda it: it.about_answer,
+                    tentative=lambda line: line.is_proposed,
+                    about=lambda line: line.about_answer,
                 ),
             ]
         )
@@ -75,14 +78,16 @@ class PathTable(RecordTable[_Line]):
         self.picked.connect(lambda line: interviewer.go_to(next(iter(line.slots), None)))
 
     def refresh(self) -> None:
-        interview, steps, cursor = self._interviewer.interview, self._interviewer.path.steps, self._interviewer.cursor
+        interview = self._interviewer.interview
+        steps = self._interviewer.path.steps
+        cursor = self._interviewer.cursor
         lines = []
         if interview:
             lines = [_line(interview.questionnaire, step, interview.segment.project.analyst) for step in steps]
         opening = next((index for index, step in enumerate(steps) if step.question.scope == "dot"), 0)
         if opening > 1 and not any(cursor in line.slots for line in lines[:opening]):
             span = f"{lines[0].number} to {lines[opening - 1].number}"
-            is_proposed = any(it.is_proposed for it in lines[:opening])
+            is_proposed = any(line.is_proposed for line in lines[:opening])
             lines[:opening] = [_Line("▸", "About the segment", span, is_proposed, tuple(self._interviewer.slots[:1]))]
         self.set_items(lines)
         self.highlight(lambda line: cursor in line.slots and line.number != "▸")

@@ -29,7 +29,8 @@ _COLUMNS = {"stages": "Biostage", "mean": "Mean", "deviation": "Deviation", "eig
 class ProfileDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Reference profile", "Apply")
-        self._session, self._segment = session, session.require_segment()
+        self._session = session
+        self._segment = session.require_segment()
         self._profiles = {name: crop.profile for name, crop in crops_of(self._segment).items()}
         self._crop = choice((profile.title, name) for name, profile in self._profiles.items())
         self._crop.activated.connect(lambda: self._take(self.profile))
@@ -41,7 +42,8 @@ class ProfileDialog(Dialog):
         self._plot = Plot(
             "Green number by biostage", "The mean, with one standard deviation.", "Green number", "Biostage"
         )
-        self._shapes, self._source = self._plot.add_layer(), note()
+        self._shapes = self._plot.add_layer()
+        self._source = note()
         actions: dict[str, Callable[[], object]] = {
             "Refit from labels": self._refit,
             "Reset": lambda: self._take(shipped_profile(self.profile.crop)),
@@ -83,7 +85,8 @@ class ProfileDialog(Dialog):
         return replace(read_profile(path), crop=self.profile.crop) if path else self.profile
 
     def _saved(self) -> Profile:
-        if path := files.ask_where_to_save(self, "Save the profile", self.profile.crop, files.TOML):
+        path = files.ask_where_to_save(self, "Save the profile", self.profile.crop, files.TOML)
+        if path:
             write_profile(path, self.profile)
         return self.profile
 
@@ -105,7 +108,8 @@ class ProfileDialog(Dialog):
                 for line, value in enumerate(getattr(profile, name)):
                     self.table.setItem(line, index, QTableWidgetItem(f"{value:.4g}"))
             self.table.blockSignals(False)
-        stages, colour = np.array(profile.stages), theme().accent
+        stages = np.array(profile.stages)
+        colour = theme().accent
         outline = band(stages, Curve(np.array(profile.mean), np.array(profile.deviation)))
         self._shapes.set_shapes(
             [Shape(outline, colour, width=0, fill=0.2), Shape(np.column_stack([stages, profile.mean]), colour, 2)]

@@ -20,8 +20,10 @@ class QuestionCard(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("role", "card")
-        self.question, self.remarks = label(role="strong", wrap=True), note()
-        self._dates, self._options = QHBoxLayout(), QGridLayout()
+        self.question = label(role="strong", wrap=True)
+        self.remarks = note()
+        self._dates = QHBoxLayout()
+        self._options = QGridLayout()
         self._dates.setSpacing(1)
         self._options.setSpacing(3)
         self._buttons: dict[Option, KeyedButton] = {}
@@ -32,7 +34,8 @@ class QuestionCard(QFrame):
         self._shown: object = None
 
     def show_question(self, interview: Interview, step: PathStep, slot: Slot, *, take_focus: bool) -> None:
-        question, answer = step.question, step.answers[slot]
+        question = step.question
+        answer = step.answers[slot]
         options = interview.questionnaire.options(question)
         if (step, slot) == self._shown and self.isVisible():
             return
@@ -53,7 +56,8 @@ class QuestionCard(QFrame):
             self.text.selectAll()
 
     def _about_answer(self, step: PathStep, slot: Slot) -> list[str]:
-        answer, proposal = step.answers[slot], step.proposal
+        answer = step.answers[slot]
+        proposal = step.proposal
         lines = ["Asked once for the whole segment."] if step.question.scope == "segment" else []
         if answer and answer.giver is not Giver.MACHINE:
             lines.append(f"{'Accepted' if answer.giver is Giver.ACCEPTED else 'Answered'} by {answer.analyst}.")
@@ -65,7 +69,8 @@ class QuestionCard(QFrame):
 
     def _records(self, interview: Interview, step: PathStep) -> list[str]:
         """The county's figures, beside the questions that need them."""
-        background, evidence = interview.segment.background, step.question.evidence
+        background = interview.segment.background
+        evidence = step.question.evidence
         shares = sorted(background.shares.items(), key=lambda item: -item[1])[:_MOST_SHARES_SHOWN]
         listed = ", ".join(f"{name} {share:g}\N{NO-BREAK SPACE}%" for name, share in shares)
         missing = "none yet (Segment > Crop calendar)"
@@ -91,7 +96,7 @@ class QuestionCard(QFrame):
         if options != tuple(self._buttons):
             empty(self._options)
             self._buttons = {option: KeyedButton(option.text, option.key.upper()) for option in options}
-            across = 3 if len(options) == 3 and sum(len(it.text) for it in options) < 22 else 2
+            across = 3 if len(options) == 3 and sum(len(option.text) for option in options) < 22 else 2
             for index, (option, button) in enumerate(self._buttons.items()):
                 button.clicked.connect(lambda _, option=option: self.answered.emit(option.code))
                 self._options.addWidget(button, *divmod(index, across))

@@ -27,7 +27,10 @@ _NO_CALENDAR = "With a crop calendar, the machine proposes every answer, and Ent
 class QuestionsTab(QWidget):
     def __init__(self, session: Session, commands: CommandTable, interviewer: Interviewer, decide: Decide) -> None:
         super().__init__()
-        self._session, self._commands, self._interviewer, self._decide = session, commands, interviewer, decide
+        self._session = session
+        self._commands = commands
+        self._interviewer = interviewer
+        self._decide = decide
         command = partial(
             Command, menu="Label", section="questions", step="label", obstacle=self._obstacle, overrides=True
         )
@@ -48,10 +51,12 @@ class QuestionsTab(QWidget):
                 keys=("End",),
             ),
         )
-        self.path, self.card = PathTable(interviewer), QuestionCard()
+        self.path = PathTable(interviewer)
+        self.card = QuestionCard()
         self.card.answered.connect(self._answer)
         self.card.date_chosen.connect(interviewer.go_to)
-        self.verdict, self._reason = label(role="strong", wrap=True), note()
+        self.verdict = label(role="strong", wrap=True)
+        self._reason = note()
         self._accept_button = commands.button("accept", "Accept  (Enter)", primary=True)
         self._outcome = card(column(self.verdict, self._reason, self._accept_button, margin=7, spacing=4))
         self._calendar = card(
@@ -95,7 +100,8 @@ class QuestionsTab(QWidget):
             self.card.hide()
             self._light_up(Attention())
         self._outcome.setVisible(self._interviewer.path.outcome is not None)
-        if interview and dot and (outcome := self._interviewer.path.outcome):
+        outcome = self._interviewer.path.outcome
+        if interview and dot and outcome:
             self._show_outcome(interview, dot, outcome)
         if self._commands.action("accept").isEnabled() != (self._obstacle(self._session) is None):
             self._commands.refresh()
@@ -112,7 +118,8 @@ class QuestionsTab(QWidget):
             and not answering.is_reopened(interview, standing)
         )
         crop = interview.segment.project.legend.get(standing.verdict) if standing and recorded else None
-        name, title = crop.name if crop else verdict.name, verdict.outcome.title
+        name = crop.name if crop else verdict.name
+        title = verdict.outcome.title
         as_class = f", as {name}" if name and name.casefold() != title.casefold() else ""
         self.verdict.setText(f"{'Proposed' if path.proposed else 'Outcome'}: {title}{as_class}")
         remarks = [interview.reason(path)]
@@ -130,7 +137,8 @@ class QuestionsTab(QWidget):
         if attention == session.attention:
             return
         session.attend(attention)
-        own, self._own_display = self._own_display or session.display, None
+        own = self._own_display or session.display
+        self._own_display = None
         if own.dates and session.segment and set(own.dates) <= set(session.segment.dates):
             product = next(iter({"product-1", "kraus"}.intersection(attention.evidence)), own.product)
             session.show(**dates_with(own, attention.date or own.active), product=product)
@@ -144,26 +152,27 @@ class QuestionsTab(QWidget):
             self._commands.add(
                 *(
                     command(
-                        f"answer {it.code}",
-                        f"Answer: {it.text}",
-                        partial(self._answer, it.code),
-                        keys=(it.key.upper(),),
+                        f"answer {option.code}",
+                        f"Answer: {option.text}",
+                        partial(self._answer, option.code),
+                        keys=(option.key.upper(),),
                     )
-                    for it in options
+                    for option in options
                 ),
                 *(
                     command(
-                        f"answer all {it.code}",
-                        f"On every date: {it.text}",
-                        partial(self._answer, it.code, every_date=True),
-                        keys=(f"Shift+{it.key.upper()}",),
+                        f"answer all {option.code}",
+                        f"On every date: {option.text}",
+                        partial(self._answer, option.code, every_date=True),
+                        keys=(f"Shift+{option.key.upper()}",),
                     )
-                    for it in options
+                    for option in options
                 ),
             )
 
     def _answer(self, value: str, *, every_date: bool = False) -> None:
-        interviewer, session = self._interviewer, self._session
+        interviewer = self._interviewer
+        session = self._session
         interview = interviewer.interview
         step = interviewer.step
         cursor = interviewer.cursor
@@ -172,7 +181,8 @@ class QuestionsTab(QWidget):
             return
         slots = list(step.answers) if every_date else [cursor]
         # Whoever corrects a finished path stays to see where it now leads.
-        was_open, settled = interviewer.path.outcome is None, []
+        was_open = interviewer.path.outcome is None
+        settled = []
 
         def give(_: Segment, dot: int) -> bool:
             settled.append(answering.answer(interview, dot, slots, value, seconds=session.time_spent))
@@ -183,9 +193,11 @@ class QuestionsTab(QWidget):
             interviewer.move_past(slots[-1])
 
     def _accept(self) -> None:
-        interviewer, session = self._interviewer, self._session
+        interviewer = self._interviewer
+        session = self._session
         accepted = session.selection.dot
-        if interview := interviewer.interview:
+        interview = interviewer.interview
+        if interview:
             self._decide(
                 lambda _, dot: answering.accept(interview, dot, blind=session.habits.blind, seconds=session.time_spent)
             )

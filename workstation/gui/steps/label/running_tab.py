@@ -25,7 +25,9 @@ class RunningTab(QWidget):
         self._session = session
         self._basis: object = None
         self.found: Estimate | None = None
-        self.plot, self.more, self._about = NarrowingPlot(), MoreDots(session), note()
+        self.plot = NarrowingPlot()
+        self.more = MoreDots(session)
+        self._about = note()
         layout = column(self.plot, self._about, self.more, spacing=4)
         layout.setStretch(0, 1)
         self.setLayout(layout)
@@ -38,7 +40,8 @@ class RunningTab(QWidget):
         session.segment_changed.connect(self._forget)
 
     def refresh(self, segment: Segment) -> None:
-        habits, classes = self._session.habits, verdicts(segment)
+        habits = self._session.habits
+        classes = verdicts(segment)
         basis = classes, segment.fields, segment.project.legend, habits
         if basis == self._basis:
             return
@@ -59,7 +62,8 @@ class RunningTab(QWidget):
         self._stop("")
 
     def _compute(self) -> None:
-        segment, with_plot = self._session.segment, self.isVisible()
+        segment = self._session.segment
+        with_plot = self.isVisible()
         if segment is None:
             return
         if self._session.jobs.is_running(_JOB):

@@ -2,6 +2,7 @@
 
 import os
 
+from workstation.store.inputs import identity
 from workstation.store.records import Result
 from workstation.workflows import results
 from workstation.workflows.batch.payloads import work_on
@@ -16,18 +17,18 @@ def findings(project):
             assert result, f"the {kind} of {segment.name} are stale"
             summary = {name: value for name, value in result.summary.items() if name != "seconds"}
             codes = result.file and results.map_of(segment, result).tobytes()
-            found[segment.name, kind] = (results.identity(result), summary, codes)
+            found[segment.name, kind] = (identity(result), result.inputs, summary, codes)
     return found
 
 
-def die_on_the_first_segment(parcel):
-    if parcel.segment == 1:
+def die_on_the_first_segment(payload):
+    if payload.segment == 1:
         os._exit(1)
-    return work_on(parcel)
+    return work_on(payload)
 
 
-def die_once_on_the_third_segment(marker, parcel):
-    if parcel.segment == 3 and not marker.exists():
+def die_once_on_the_third_segment(marker, payload):
+    if payload.segment == 3 and not marker.exists():
         marker.touch()
         os.kill(os.getpid(), 9)
-    return work_on(parcel)
+    return work_on(payload)

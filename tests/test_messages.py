@@ -29,15 +29,6 @@ OF_ONE_FRONT = re.compile(
     | \b(Shift\ (and|or)|Ctrl|[Cc]lick|menu|dialog|in\ the\ window)\b | [A-Z]\w+\ >\ [A-Z] | the\ [A-Z]\w+\ step""",
     re.VERBOSE,
 )
-NOT_YET_NEUTRAL = {
-    "workflows/batch/procedures.py",
-    "workflows/classification/training.py",
-    "workflows/clusters/editing.py",
-    "workflows/extension/links.py",
-    "workflows/project/project.py",
-    "workflows/registration/checking.py",
-    "workflows/survey/planning.py",
-}
 
 
 def texts_in(file):
@@ -64,7 +55,6 @@ def unnamed(tmp_path):
 
 def test_no_message_names_a_flag_a_command_or_a_part_of_the_window():
     files = [file for name in ("core", "formats", "store", "workflows") for file in (PACKAGE / name).rglob("*.py")]
-    files = [file for file in files if file.relative_to(PACKAGE).as_posix() not in NOT_YET_NEUTRAL]
     assert len(files) > 100
     assert [(file.name, text) for file in files for text in texts_in(file) if OF_ONE_FRONT.search(text)] == []
 

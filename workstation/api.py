@@ -1,11 +1,14 @@
 """What the workstation offers to Python programs. Later releases keep every one of these names."""
 
+import inspect
+
 from workstation.core.errors import InputError, NotReadyError, ProjectError, WorkstationError
 from workstation.core.legend import CropClass, Legend
 from workstation.core.listing import Listing
 from workstation.core.options import Option
 from workstation.formats.tables import table_encoding
 from workstation.store.records import Acquisition, Designation, Dot, Field
+from workstation.store.snapshots import on_a_snapshot
 from workstation.workflows.batch.outcomes import BatchOutcome, BatchStatus
 from workstation.workflows.batch.running import run_batch
 from workstation.workflows.classification.classifying import classify
@@ -194,3 +197,13 @@ __all__ = [
     "truth_from_fields",
     "unregister",
 ]
+
+
+def offered(name: str) -> object:
+    """What `workstation` gives under one of these names. A function is made to work on one snapshot."""
+    found = globals()[name]
+    if not inspect.isfunction(found):
+        return found
+    on_snapshot = on_a_snapshot(found)
+    on_snapshot.__module__ = "workstation"  # Where pickle will look for it.
+    return on_snapshot

@@ -64,7 +64,9 @@ def main(rounds=3):
                 for source in sources:
                     share, accuracy = scored(target, ws.extend(target, [source]))
                     transfer = latest_extension(target).transfers[0]
-                    singles.append((transfer.doubt, transfer.warning is not None, abs(share - actual[-1]), accuracy))
+                    singles.append(
+                        (transfer.dissimilarity, transfer.warning is not None, abs(share - actual[-1]), accuracy)
+                    )
     shares, accuracies = np.array(list(found.values())).T
     rows = [
         [name, *(f"{it:.1f}" for it in (true, *row))] for name, true, row in zip(names, actual, shares, strict=True)
@@ -75,7 +77,7 @@ def main(rounds=3):
         ["Map accuracy", "", *(f"{it:.3f}" for it in accuracies.mean(axis=0))],
     ]
     print_table([f"{CROP.capitalize()}, %", "Actual", *found], rows + totals)
-    doubts, warned, errors, accuracies = np.array(singles).T
+    dissimilarities, warned, errors, accuracies = np.array(singles).T
     sides = {"Warned": warned == 1, "Not warned": warned == 0}
     print_table(
         ["One trainer", "Matches", "RMS error", "Map accuracy"],
@@ -86,8 +88,8 @@ def main(rounds=3):
         ],
     )
     print(
-        "Correlation of the doubt with the error, and with the accuracy:",
-        np.corrcoef([doubts, errors, accuracies])[0, 1:].round(2),
+        "Correlation of the dissimilarity with the error, and with the accuracy:",
+        np.corrcoef([dissimilarities, errors, accuracies])[0, 1:].round(2),
     )
 
 

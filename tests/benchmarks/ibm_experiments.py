@@ -11,7 +11,8 @@ import numpy as np
 
 from tests.benchmarks.common import plains_segments, print_table, scratch_project
 from workstation.core.clustering import Channel, ClusterInput
-from workstation.core.clustering.chain import ChainParameters, chain, suggest_threshold
+from workstation.core.clustering.chain import chain, suggest_threshold
+from workstation.core.clustering.chain_pass import ChainParameters
 from workstation.workflows.labels.truth import NO_TRUTH, truth_at
 
 # Each with the relative computations and the accuracy of the paper's Table 4.

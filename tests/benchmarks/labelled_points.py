@@ -12,9 +12,11 @@ import rasterio
 import workstation as ws
 from tests.scenes import BANDS, sample_data, write_raster
 from workstation.core.labeling.calendar import CropCalendar, day_numbers
-from workstation.core.labeling.trajectory import Season
+from workstation.core.labeling.season import Season
 from workstation.core.signature import Channel
-from workstation.demo.county import CLASSES, STAGE_DATES, simulate_county
+from workstation.demo.county import simulate_county
+from workstation.demo.covers import CLASSES
+from workstation.demo.phenology import STAGE_DATES
 
 
 def calendar(crop, harvest_year, days):

@@ -77,13 +77,13 @@ def test_a_class_that_drew_no_dot_gets_about_the_rule_of_three():
 def test_the_process_is_scikit_learns_and_leaving_out_is_fitting_without():
     random, settings = np.random.default_rng(0), ProcessParameters()
     samples, pixels = random.normal(size=(30, 4)), random.normal(size=(9, 4))
-    surprises, prior = np.eye(3)[random.integers(3, size=30)] - 1 / 3, np.full(3, 1 / 3)
-    kernel = Matern(settings.likeness * 3**0.5, "fixed", nu=1.5) + ConstantKernel(1, "fixed")
+    residuals, prior = np.eye(3)[random.integers(3, size=30)] - 1 / 3, np.full(3, 1 / 3)
+    kernel = Matern(settings.length_scale * 3**0.5, "fixed", nu=1.5) + ConstantKernel(1, "fixed")
     for left_out in (NOBODY, 7):
         kept = np.arange(30) != left_out
-        fitted = GaussianProcessRegressor(kernel, alpha=settings.noise).fit(samples[kept], surprises[kept])
+        fitted = GaussianProcessRegressor(kernel, alpha=settings.noise).fit(samples[kept], residuals[kept])
         expected = (prior + fitted.predict(pixels)).clip(0)
-        found, _ = GaussianProcess(samples, surprises).predict(pixels, prior, np.full(9, left_out))
+        found, _ = GaussianProcess(samples, residuals).predict(pixels, prior, np.full(9, left_out))
         assert found == pytest.approx(expected / expected.sum(axis=1, keepdims=True), abs=1e-4)
 
 

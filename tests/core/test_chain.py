@@ -10,7 +10,8 @@ from scipy.ndimage import gaussian_filter
 from sklearn.metrics import adjusted_rand_score, homogeneity_score
 
 from workstation.core.clustering import Channel, ClusterInput, chain_pass
-from workstation.core.clustering.chain import ChainParameters, chain, suggest_threshold
+from workstation.core.clustering.chain import chain, suggest_threshold
+from workstation.core.clustering.chain_pass import ChainParameters
 from workstation.core.errors import InputError
 from workstation.core.progress import CancelledError, Observer, observed_by
 
@@ -200,7 +201,9 @@ def test_the_suggested_threshold_gives_dozens_of_clusters_and_can_be_typed_in(ch
 
 
 def test_the_suggestion_is_raised_when_the_sample_misleads(monkeypatch):
-    monkeypatch.setattr(chain_pass.Scan, "sample", lambda scan, **_: type(scan)(scan.pixels[:9], scan.adjoining[:9]))
+    monkeypatch.setattr(
+        chain_pass.ScanLines, "sample", lambda scan, **_: type(scan)(scan.pixels[:9], scan.adjoining[:9])
+    )
     assert 36 <= figures(chain(scene(landscape(4))))["Clusters after debris collection"] <= 100
 
 

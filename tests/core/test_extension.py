@@ -9,7 +9,7 @@ from scipy.stats import multivariate_normal
 
 from workstation.core.extension import Match, MatchInput, Pair, Transform, reverse_votes
 from workstation.core.extension.dates import pair_off
-from workstation.core.extension.partitioning import doubt, partitions
+from workstation.core.extension.partitioning import dissimilarity, partitions
 from workstation.core.extension.review import reviewed
 from workstation.core.extension.voting import elected
 from workstation.core.signature import Channel, Signature
@@ -82,9 +82,9 @@ def test_dates_pair_one_to_one_and_only_within_reach():
     assert pair_off(np.abs(np.subtract.outer([2.0, 2.6, 6], [2.5, 3.1, 4.5])), 0.75) == [(0, 0), (1, 1)]
 
 
-def test_doubt_is_nil_under_the_true_transform_and_groups_need_every_pair_to_agree():
-    assert doubt(scenes(), PLANTED) == pytest.approx(0, abs=1e-9)
-    assert doubt(scenes(), Transform.identity(3)) > 0.05
+def test_dissimilarity_is_nil_under_the_true_transform_and_groups_need_every_pair_to_agree():
+    assert dissimilarity(scenes(), PLANTED) == pytest.approx(0, abs=1e-9)
+    assert dissimilarity(scenes(), Transform.identity(3)) > 0.05
     assert partitions(np.array([[0, 0.05, 9, 9], [0, 0, 0.1, 9], [0, 0, 0, np.inf], [0, 0, 0, 0]])) == [
         [0, 1],
         [2],

@@ -9,8 +9,9 @@ from tests.benchmarks.common import scratch_project
 from workstation.core.errors import NotReadyError
 from workstation.core.labeling.calendar import CropCalendar
 from workstation.core.labeling.profiles import Profile
-from workstation.core.labeling.trajectory import Season, match_trajectories, refit_profile
-from workstation.demo.county import STAGE_DATES
+from workstation.core.labeling.season import Season
+from workstation.core.labeling.trajectory import match_trajectories, refit_profile
+from workstation.demo.phenology import STAGE_DATES
 from workstation.formats.profiles import profile_presets, read_profile
 
 CALENDAR = CropCalendar("spring-small-grains", STAGE_DATES)

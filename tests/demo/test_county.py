@@ -6,7 +6,9 @@ import rasterio.features
 import scipy
 import shapely
 
-from workstation.demo.county import BANDS, CLASSES, STAGE_DATES, simulate_county
+from workstation.demo.county import simulate_county
+from workstation.demo.covers import BANDS, CLASSES
+from workstation.demo.phenology import STAGE_DATES
 
 BLUE, RED, NIR = (BANDS.index(band) for band in ("blue", "red", "nir"))
 

@@ -76,13 +76,14 @@ def declare_parameters(parser: Parser, kinds: Mapping[str, type[Parameters]]) ->
         about = ". ".join(f"{meaning} ({', '.join(defaults)})" for meaning, defaults in meanings.items()).replace(
             "%", "%%"
         )
-        flag = f"--{name.replace('_', '-')}"
+        flags = [f"--{known.replace('_', '-')}" for known in (name, parameter.formerly) if known]
         if parameter.kind is bool:
-            parser.add_argument(flag, action=argparse.BooleanOptionalAction, help=about)
+            parser.add_argument(*flags, action=argparse.BooleanOptionalAction, help=about)
         elif parameter.choices:
-            parser.add_argument(flag, choices=parameter.choices, help=about)
+            parser.add_argument(*flags, choices=parameter.choices, help=about)
         else:
-            parser.add_argument(flag, type=parameter.kind, metavar="N" if parameter.kind is int else "X", help=about)
+            metavar = "N" if parameter.kind is int else "X"
+            parser.add_argument(*flags, type=parameter.kind, metavar=metavar, help=about)
 
 
 def given_parameters(arguments: Arguments, methods: MethodTable[Any, Any]) -> dict[str, Any]:

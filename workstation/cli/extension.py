@@ -107,19 +107,18 @@ def _describe(target: Segment, *, in_full: bool = False) -> Output:
     for transfer in extension.transfers:
         match = transfer.match
         tables = listings_output(comparison.match_listings(transfer))
-        figures = {
+        measures = {
             "from": transfer.source.name,
             "mismatch": match.mismatch,
-            "doubt": transfer.doubt,
+            "doubt": transfer.dissimilarity,
             "warning": transfer.warning,
         }
         dates = {"dates": [list(map(str, pair)) for pair in transfer.link.dates]}
         matches.append(
-            figures | dates | {name: it.tolist() for name, it in asdict(match.transform).items()} | tables.data
+            measures | dates | {name: it.tolist() for name, it in asdict(match.transform).items()} | tables.data
         )
-        parts.append(
-            f"From {transfer.source.name}: RMS mismatch {match.mismatch:.2f} counts, doubt {transfer.doubt:.2f}."
-        )
+        fit = f"RMS mismatch {match.mismatch:.2f} counts, dissimilarity {transfer.dissimilarity:.2f}"
+        parts.append(f"From {transfer.source.name}: {fit}.")
         if in_full:
             parts.append(tables.text)
     votes = listings_output([comparison.votes_listing(target, ballots(extension))])

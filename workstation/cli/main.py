@@ -14,6 +14,7 @@ from workstation.core.progress import Observer, observed_by
 from workstation.formats.error_log import error_details, error_summary, log_error
 from workstation.formats.tables import table_encoding
 from workstation.store.database import is_project
+from workstation.store.snapshots import on_a_snapshot
 
 UNEXPECTED = 1
 BAD_INPUT = 2
@@ -69,7 +70,7 @@ def _run(argv: list[str]) -> int:
     console = _Console()
     try:
         with observed_by(console), table_encoding(arguments.encoding):
-            output = arguments.run(arguments)
+            output = on_a_snapshot(arguments.run)(arguments)
     except WorkstationError as error:
         raise reworded(error, arguments) from error
     notices = [with_flags(notice, arguments) for notice in console.notices]

@@ -14,10 +14,19 @@ Value = TypeVar("Value", int, float, bool, str)
 
 
 def parameter(
-    default: Value, meaning: str, *, low: float = 0, high: float = 1e6, choices: tuple[str, ...] = ()
+    default: Value,
+    meaning: str,
+    *,
+    low: float = 0,
+    high: float = 1e6,
+    choices: tuple[str, ...] = (),
+    formerly: str = "",
 ) -> Value:
-    """Declare a field of a `Parameters` dataclass, with its help text and the values it may take."""
-    limits = {"meaning": meaning, "low": low, "high": high, "choices": choices}
+    """Declare a field of a `Parameters` dataclass, with its help text and the values it may take.
+
+    `formerly` is a name under which it was released, and which goes on working.
+    """
+    limits = {"meaning": meaning, "low": low, "high": high, "choices": choices, "formerly": formerly}
     return dataclasses.field(default=default, metadata=limits)
 
 
@@ -38,6 +47,7 @@ class Parameter:
     low: float
     high: float
     choices: tuple[str, ...]
+    formerly: str = ""
 
     def check(self, value: Any) -> None:
         words = self.name.replace("_", " ")
@@ -74,6 +84,8 @@ class Method(Generic[Given, Made]):
 
     def configure(self, settings: Mapping[str, Any]) -> Parameters:
         """The method's defaults, overridden by `settings`."""
+        renamed = {described.formerly: described.name for described in self.parameters.describe()}
+        settings = {renamed.get(name, name): value for name, value in settings.items()}
         known = [described.name for described in self.parameters.describe()]
         for name in settings:
             if name not in known:

@@ -11,8 +11,11 @@ from workstation.core.errors import ProjectError
 from workstation.core.geometry import Grid
 from workstation.core.labeling import CropCalendar
 from workstation.core.progress import tracked
-from workstation.demo.county import BANDS, CRS, PIXEL_SIZE, STAGE_DATES, SimulatedSegment, simulate_county
+from workstation.demo.county import CRS, SimulatedSegment, simulate_county
+from workstation.demo.covers import BANDS
 from workstation.demo.districts import plan_simulated_survey
+from workstation.demo.phenology import STAGE_DATES
+from workstation.demo.survey import PIXEL_SIZE
 from workstation.store.database import is_project
 from workstation.workflows.classification.classifying import classify
 from workstation.workflows.clusters.clustering import cluster

@@ -7,7 +7,9 @@ import numpy as np
 import shapely
 
 from workstation.core.geometry.grid import SQUARE_METRES_PER_HECTARE
-from workstation.demo.county import CLASSES, CRS, PIXEL_SIZE, SimulatedSegment
+from workstation.demo.county import CRS, SimulatedSegment
+from workstation.demo.covers import CLASSES
+from workstation.demo.survey import PIXEL_SIZE
 from workstation.formats.tables import write_table
 from workstation.formats.vectors import write_features
 from workstation.workflows.project.project import Project

@@ -11,6 +11,7 @@ from PyQt6.QtCore import QObject, Qt, pyqtSignal
 
 from workstation.core.errors import WorkstationError
 from workstation.core.progress import CancelledError, Observer, observed_by
+from workstation.store.snapshots import on_a_snapshot
 
 Value = TypeVar("Value")
 
@@ -81,10 +82,10 @@ class JobRunner(QObject):
         title: str = "",
         failed: Callable[[WorkstationError], object] | None = None,
     ) -> None:
-        """Run `work` on another thread, then `done` or `failed` on this one."""
+        """Run `work` on another thread and on one snapshot of the project, then `done` or `failed` on this one."""
         self.cancel(key)
         progress = Progress(title)
-        future = (self._titled if title else self._quiet).submit(_observed, work, progress)
+        future = (self._titled if title else self._quiet).submit(_observed, on_a_snapshot(work), progress)
         self._jobs[key] = _Job(progress, future, done, failed)
         future.add_done_callback(lambda _: self._finished.emit())
         if title:

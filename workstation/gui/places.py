@@ -4,10 +4,8 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from cattrs.errors import BaseValidationError
-
 from workstation.gui.state import CAP_AXES, FIRST_SHOWN, Axis, Display, Selection
-from workstation.store.tables import converter
+from workstation.workflows.project import keeping
 from workstation.workflows.project.segment import Segment
 
 
@@ -22,16 +20,13 @@ class Place:
 
 
 def remember_place(segment: Segment, place: Place) -> None:
-    segment.project.remember(f"place in {segment.id}", converter.unstructure(place))
+    keeping.remember(segment.project, f"place in {segment.id}", place)
     segment.project.remember("place", {"segment": segment.id, "step": place.step})
 
 
 def recall_place(segment: Segment, telling: Sequence[datetime.date]) -> Place:
     """The `telling` dates stand in where none of those last shown is left."""
-    try:
-        place = converter.structure(segment.project.recall(f"place in {segment.id}"), Place)
-    except BaseValidationError:
-        place = Place()
+    place = keeping.recall(segment.project, f"place in {segment.id}", Place)
     display = place.display
     known = [date for date in display.dates if date in segment.dates]
     dates = tuple(segment.dates if len(segment.dates) <= FIRST_SHOWN and not known else known or telling)

@@ -3,7 +3,7 @@
 import datetime
 import time
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
@@ -14,10 +14,11 @@ from workstation.gui.jobs import JobRunner, attempted
 from workstation.gui.places import Place, recall_place, remember_place
 from workstation.gui.state import FIRST_SHOWN, Attention, Display, Habits, Selection
 from workstation.gui.tool import Tool
-from workstation.store.tables import converter
 from workstation.workflows.fields.editing import fields_by_id
 from workstation.workflows.imagery.evidence import Pixel
+from workstation.workflows.project import keeping
 from workstation.workflows.project.channels import telling_dates
+from workstation.workflows.project.derived import Recorded
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.records import Dot, Field
 from workstation.workflows.project.segment import Segment
@@ -70,7 +71,7 @@ class Session(QObject):
         self._selected_at = time.monotonic()
         self._revision = -1
         self._told = ""
-        self._imagery: object = None
+        self._imagery: Recorded[object] | None = None
         self.jobs.failed.connect(self.failed)
         self.jobs.noticed.connect(self.noticed)
         self.jobs.busy_changed.connect(self.sync)
@@ -112,14 +113,14 @@ class Session(QObject):
         self.jobs.stop()
         if self.project:
             self.project.close()
-        self.project, self._revision = project, project.store.revision if project else -1
+        self.project, self._revision = project, project.revision if project else -1
         if project:
             self._heartbeat.start()
         else:
             self._heartbeat.stop()
         self.project_changed.emit()
         if project:
-            project.store.polling = True
+            keeping.poll(project)
             self.work_as(project.analyst)
             place = project.recall("place")
             self.go_to(place.get("step", "imagery"))
@@ -146,10 +147,10 @@ class Session(QObject):
         """Take up an analyst's name and habits, with any `changes` to those."""
         project = self.require_project()
         self.leaving.emit()
-        self.habits = replace(converter.structure(project.recall(f"habits of {analyst}"), Habits), **changes)
+        self.habits = replace(keeping.recall(project, f"habits of {analyst}", Habits), **changes)
         project.analyst, project.sees_others = analyst, not self.habits.alone
         if changes:
-            project.remember(f"habits of {analyst}", asdict(self.habits))
+            keeping.remember(project, f"habits of {analyst}", self.habits)
         self.data_changed.emit()
 
     def go_to(self, step: str) -> None:
@@ -219,22 +220,22 @@ class Session(QObject):
 
     def sync(self) -> None:
         """Catch up with edits, whether they were made here, by a job or by another program."""
-        if self.project is None or self._revision == (revision := self.project.store.revision):
+        if self.project is None or self._revision == (revision := self.project.revision):
             return
         self._revision = revision
-        if self.segment and _imagery_of(self.segment) != self._imagery:
+        if self.segment and self._imagery and not self._imagery.is_current:
             self.open_segment(self.segment if self.segment.acquisitions else None)
         elif self.segment is None and not self.jobs.is_running("open"):
             self.open_segment(None)
         self.data_changed.emit()
 
     def _keep_up(self) -> None:
-        if self.require_project().store.is_writing:
+        if keeping.is_busy(self.require_project()):
             return
         try:
             self.sync()
             self._save_place()
-            problem: WorkstationError | None = self.require_project().store.backups.keep_up()
+            problem: WorkstationError | None = keeping.backup_problem(self.require_project())
         except WorkstationError as error:
             problem = error
         # A lasting problem is told once, not at every beat.
@@ -257,7 +258,8 @@ class Session(QObject):
             self.segment.release()
         self.segment, self.display, self.selection, self.cursor = segment, place.display, place.selection, None
         if segment:
-            self._imagery, self._selected_at = _imagery_of(segment), time.monotonic()
+            self._imagery = Recorded.of(segment.imagery)
+            self._selected_at = time.monotonic()
             self.camera.frame(segment.grid, place.camera)
         for signal in (self.segment_changed, self.display_changed, self.data_changed, self.selection_changed):
             signal.emit()
@@ -265,7 +267,3 @@ class Session(QObject):
     def _save_place(self) -> None:
         if self.project and self.segment:
             remember_place(self.segment, Place(self.display, self.selection, self.camera.state, self.step))
-
-
-def _imagery_of(segment: Segment) -> object:
-    return segment.acquisitions, segment.grid, segment.record.cap, [layer.file for layer in segment.layers]

@@ -16,7 +16,7 @@ DATABASE_NAME = "project.sqlite"
 _PART_SUFFIXES = ("", "-journal", "-wal", "-shm")
 DATABASE_PARTS = tuple(DATABASE_NAME + suffix for suffix in _PART_SUFFIXES)
 BACKUPS = "backups"
-MIGRATIONS = ("schema.sql",)
+MIGRATIONS = ("schema.sql", "version_2.sql")
 """The script at index n takes a project from format version n to n + 1. A released script never changes."""
 
 _APPLICATION_ID = int.from_bytes(b"CROP")
@@ -33,6 +33,7 @@ _EXPLANATIONS = {
         "cannot be read or written",
         "Check that the disk is connected and not full; earlier edits are safe.",
     ),
+    sqlite3.SQLITE_CONSTRAINT_FOREIGNKEY: ("lost something that this work needs while it ran", "Run it again."),
     sqlite3.SQLITE_READONLY_DBMOVED: ("was moved or restored while it was open", "Open it again."),
 }
 

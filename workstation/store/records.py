@@ -1,4 +1,4 @@
-"""The rows of a project's database. Each class is a table of `schema.sql`, and its fields are the columns."""
+"""The rows of a project's database. Each class is one of its tables, and its fields are the columns."""
 
 import datetime
 from dataclasses import dataclass, field
@@ -221,15 +221,35 @@ class Background:
     notes: str = ""
 
 
-CLUSTER_WORK = "work on the clusters"
-"""How the names of those choices begin that hold labels by hand, and so refer to the legend."""
+WHOLE_PROJECT = 0
+"""The segment of a decision that holds for all segments."""
+
+
+class Topic(StrEnum):
+    """What a decision is about. The comment gives its subject, where one topic has several."""
+
+    INSET = "inset"
+    QUESTIONNAIRE = "questionnaire"
+    PROFILE = "profile"  # The crop's name.
+    SURVEY_DESIGN = "survey-design"
+    SURVEY_SAMPLE = "survey-sample"
+    COLOUR_TREND = "colour-trend"
+    CLUSTER_LABELING = "cluster-labeling"
+    CLUSTER_WORK = "cluster-work"  # The identity of the clustering.
+    MATCH_REVIEW = "match-review"  # The digest of the match.
+    SIGNATURES = "signatures"
+    REGISTRATION_DATE = "registration-date"
+    IMAGE_ORIGIN = "image-origin"  # The file that was made.
+    TRUTH_ORIGIN = "truth-origin"  # The file that was made.
 
 
 @dataclass(frozen=True)
-class Choice:
-    """A decision about how to work, such as the questionnaire or an edited reference profile."""
+class Decision:
+    """How the analyst has chosen to work, such as the questionnaire or an edited reference profile."""
 
-    name: str
+    segment: int
+    topic: Topic
+    subject: str
     value: dict[str, Any]
 
 
@@ -245,7 +265,10 @@ class Truth:
 
 @dataclass(frozen=True)
 class Result:
-    """Something computed, with all that it takes to compute it again. `inputs` holds a digest of each input."""
+    """Something computed, with all that it takes to compute it again.
+
+    `inputs` holds a digest of everything that it read, by that input's address.
+    """
 
     id: int
     segment: int
@@ -256,6 +279,9 @@ class Result:
     summary: dict[str, Any]
     file: str | None
     time: str
+
+    def __hash__(self) -> int:
+        return hash(self.id)
 
 
 @dataclass(frozen=True)

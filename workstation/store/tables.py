@@ -18,6 +18,8 @@ from workstation.store.damage import parsing
 
 Row = dict[str, Any]
 """A record as plain JSON values."""
+Values = tuple[Any, ...]
+"""A row as SQLite holds it."""
 Change = tuple[str, Row | None, Row | None]
 """A table's name, and one of its rows before and after."""
 
@@ -41,11 +43,18 @@ class StoredTable:
         hints = get_type_hints(self.record)
         return {name: get_origin(it) in (tuple, dict) or dataclasses.is_dataclass(it) for name, it in hints.items()}
 
-    @property
+    @cached_property
     def columns(self) -> list[str]:
         return list(self._holds_json)
 
-    def parse(self, values: tuple[Any, ...]) -> Any:
+    @cached_property
+    def is_by_segment(self) -> bool:
+        return "segment" in self.columns
+
+    def key_in(self, values: Values) -> Values:
+        return tuple(values[self.columns.index(column)] for column in self.key)
+
+    def parse(self, values: Values) -> Any:
         """The record that a row's stored values make."""
         return self.structure(self._row(values))
 
@@ -64,22 +73,22 @@ class StoredTable:
         return {column: row[column] for column in self.key}
 
     def select(self, database: sqlite3.Connection, where: Mapping[str, Any]) -> list[Row]:
-        return [self._row(values) for values in self._select(database, where)]
+        return [self._row(values) for values in self.stored_rows(database, where)]
 
     def records(self, database: sqlite3.Connection, where: Mapping[str, Any]) -> list[Any]:
-        return [self._record(values) for values in self._select(database, where)]
+        return [self.record_from(values) for values in self.stored_rows(database, where)]
 
     @cached_property
-    def _record(self) -> Callable[[tuple[Any, ...]], Any]:
+    def record_from(self) -> Callable[[Values], Any]:
         """An edit to one of thousands of rows should not build all the others, and their geometry, again."""
         return lru_cache(self.records_kept)(self.parse)
 
-    def _row(self, values: tuple[Any, ...]) -> Row:
+    def _row(self, values: Values) -> Row:
         columns = zip(self._holds_json.items(), values, strict=True)
         with parsing(f"one of its {self.name}"):
             return {name: json.loads(value) if is_json else value for (name, is_json), value in columns}
 
-    def _select(self, database: sqlite3.Connection, where: Mapping[str, Any]) -> list[tuple[Any, ...]]:
+    def stored_rows(self, database: sqlite3.Connection, where: Mapping[str, Any]) -> list[Values]:
         columns, order = ", ".join(self._holds_json), ", ".join(self.key)
         query = f"SELECT {columns} FROM {self.name} WHERE {self._test(where)} ORDER BY {order}"
         return database.execute(query, list(where.values())).fetchall()
@@ -112,7 +121,7 @@ TABLES = (
     StoredTable("fields", records.Field, ("segment", "id")),
     StoredTable("sheets", records.Sheet, ("segment", "dot", "analyst", "questionnaire")),
     StoredTable("backgrounds", records.Background, ("segment",)),
-    StoredTable("choices", records.Choice, ("name",)),
+    StoredTable("decisions", records.Decision, ("segment", "topic", "subject")),
     StoredTable("truths", records.Truth, ("segment",)),
     StoredTable("results", records.Result, ("id",), records_kept=40),
     StoredTable("settings", records.Setting, ("name",)),

@@ -1,24 +1,29 @@
-"""Recording results, and telling when their inputs have changed."""
+"""Results: what each one read, and whether that has changed."""
 
-import hashlib
-from collections.abc import Callable, Mapping
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from enum import StrEnum
 from typing import Any
 
 from workstation.core.arrays import Integers
-from workstation.core.classification import CLASSIFIERS
 from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
+from workstation.store import inputs as reading
+from workstation.store.history import now
+from workstation.store.inputs import Input, Inputs, address_text, digest
 from workstation.store.rasters import Points
-from workstation.store.records import CLUSTER_WORK, FROM_CLUSTERS, WHOLE_SEGMENT, Choice, Dot, Result, Sheet
-from workstation.store.store import now
-from workstation.store.tables import converter
-from workstation.workflows.labels.standing import standing_labels, verdicts
+from workstation.store.records import WHOLE_PROJECT, Result, Topic
+from workstation.store.snapshots import snapshot
+from workstation.store.store import Query
+from workstation.store.tables import TABLE_NAMED, converter
+from workstation.workflows.labels import standing  # noqa: F401  Stored results name its views.
+from workstation.workflows.project.derived import VIEWS, ViewOf, derived, view
 from workstation.workflows.project.segment import Segment
 
-LABEL_INPUTS = ("labels", "fields", "work on the clusters")
+GAUSSIAN_PROCESS = "gaussian-process"
 _KEPT_OF_A_KIND = 5
-_LABELING_CHOICES = ("questionnaire", "profile of", "colour trend of")
 
 
 class Kind(StrEnum):
@@ -29,141 +34,112 @@ class Kind(StrEnum):
     SUGGESTIONS = "suggestions"
 
 
-def _imagery(segment: Segment) -> object:
-    layers = [(layer.file, layer.use.value) for layer in segment.layers]
-    return [it.file for it in segment.acquisitions], segment.record.cap, segment.grid.pixel_size, layers
-
-
-def _training_labels(segment: Segment) -> object:
-    classes = verdicts(segment)
-    return [(dot.row, dot.col, classes[dot.id]) for dot in segment.dots if dot.type == 1 and dot.id in classes]
-
-
-def _labels(segment: Segment) -> object:
-    return sorted((dot, label.verdict) for dot, label in standing_labels(segment).items() if label.is_decided)
-
-
-def _upstream(segment: Segment, kind: Kind) -> object:
-    result = latest(segment, kind)
-    return result and (identity(result), changed_inputs(segment, result))
-
-
-def _classifier(segment: Segment) -> object:
-    """The method of the class map, unless that is the usual one."""
-    result = latest(segment, Kind.CLASSES)
-    return result.method if result and result.method != CLASSIFIERS.default.name else None
-
-
-def _fields(segment: Segment) -> object:
-    classed = [(field.outline, field.class_id) for field in segment.fields if field.class_id]
-    return classed and (classed, _choices(segment, "inset"))
-
-
-def _cluster_work(segment: Segment) -> object:
-    result = latest(segment, Kind.CLUSTERS)
-    return result and _choices(segment, work_name(result), f"cluster labeling of {segment.id}")
-
-
-def _extension(segment: Segment) -> object:
-    result = latest(segment, Kind.EXTENSION)
-    reviews = result and _choices(segment, *(review_name(result, source) for source in result.parameters["sources"]))
-    return _upstream(segment, Kind.EXTENSION), reviews, result and result.summary["matches"]
-
-
-def _local_labels(segment: Segment) -> object:
-    """What an extended map takes from its own segment."""
-    classes, clustering = verdicts(segment), latest(segment, Kind.CLUSTERS)
-    dots = [(dot.row, dot.col, classes.get(dot.id)) for dot in segment.dots if dot.design == FROM_CLUSTERS]
-    return clustering and identity(clustering), _cluster_work(segment), dots
-
-
-def _choices(segment: Segment, *names: str) -> object:
-    return [segment.project.store.row(Choice, name=name) for name in names]
-
-
-def _legend(segment: Segment) -> object:
-    return [(crop.id, crop.name, crop.parent) for crop in segment.project.legend]
-
-
-# Results store these names, and the window shows them to say why a result is stale.
-_INPUTS: dict[str, Callable[[Segment], object]] = {
-    "imagery": _imagery,
-    "DO and DU fields": lambda segment: [(it.outline, it.designation, it.dates) for it in segment.designated()],
-    "fields": _fields,
-    "dots": lambda segment: [(dot.id, dot.row, dot.col, dot.type, dot.design) for dot in segment.dots],
-    "starting dots": lambda segment: [(dot.row, dot.col) for dot in starting_dots(segment)],
-    "field outlines": lambda segment: [field.outline for field in segment.fields],
-    "signatures": lambda segment: _choices(segment, f"signatures of {segment.id}"),
-    "work on the clusters": _cluster_work,
-    "extension": _extension,
-    "local labels": _local_labels,
-    "type 1 labels": _training_labels,
-    "labels": _labels,
-    "legend": _legend,
-    "crop calendar": lambda segment: segment.background,
-    "labeling methods": lambda segment: [
-        it for it in segment.project.store.rows(Choice) if it.name.startswith(_LABELING_CHOICES)
-    ],
-    "segment facts": lambda segment: segment.rows(Sheet, dot=WHOLE_SEGMENT),
-    "class for other": lambda segment: getattr(segment.project.legend.other, "id", None),
-    "clusters": lambda segment: _upstream(segment, Kind.CLUSTERS),
-    "classifier": _classifier,
-    "class map": lambda segment: _upstream(segment, Kind.CLASSES),
+IMAGERY = "imagery"
+# What the analyst calls each table, topic and kind of result.
+_TITLES = {
+    "acquisitions": IMAGERY,
+    "layers": IMAGERY,
+    "classes": "legend",
+    "sheets": "answers",
+    "backgrounds": "crop calendar",
+    "truths": "truth",
+    Topic.PROFILE: "reference profile",
+    Topic.CLUSTER_WORK: "work on the clusters",
+    Topic.CLUSTER_LABELING: "work on the clusters",
+    Topic.MATCH_REVIEW: "review of the match",
+    Topic.IMAGE_ORIGIN: IMAGERY,
 }
 
 
-def fingerprint(segment: Segment, *inputs: str) -> dict[str, str]:
-    """Digests of the named inputs. Take them before computing, so that an edit made meanwhile shows as stale.
-
-    The imagery always comes with the fields that mask it.
-    """
-    if "imagery" in inputs:
-        inputs += ("DO and DU fields",)
-    return {name: digest(_INPUTS[name](segment)) for name in inputs}
+@contextmanager
+def recording() -> Iterator[Inputs]:
+    """Compute a result inside, and `record` it there. Its inputs are then whatever it read, on one snapshot."""
+    with snapshot(), reading.recording() as inputs:
+        yield inputs
 
 
-def fingerprint_of_other(other: Segment, *inputs: str) -> dict[str, str]:
-    """For a result that rests on another segment."""
-    return {f"{name}@{other.id}": found for name, found in fingerprint(other, *inputs).items()}
+def record(
+    segment: Segment,
+    kind: Kind,
+    method: str,
+    parameters: Mapping[str, Any],
+    inputs: Inputs,
+    summary: object,
+    *layers: Integers,
+) -> Result:
+    """Store a result, with any `layers` (rows, cols), of which its map is the last."""
+    # Read again, since the work may have brought an earlier result up to date after first looking at it.
+    digests = {address_text(source): digest(source.read()) for source in list(inputs)}
+    plain_parameters = converter.unstructure(dict(parameters))
+    made = Result(0, segment.id, kind, method, plain_parameters, digests, converter.unstructure(summary), None, now())
+    return adopt(segment, made, *layers)
 
 
-def changed_inputs(segment: Segment, result: Result) -> list[str]:
-    """The inputs that are no longer as they were for `result`. If there is any, it is stale."""
-    changed = []
-    for key, then in result.inputs.items():
-        name, _, other = key.partition("@")
-        owner = next((it for it in segment.project.segments if it.id == int(other)), None) if other else segment
-        if owner is None or name not in _INPUTS or digest(_INPUTS[name](owner)) != then:
-            changed.append(f"{name} of {owner.name if owner else 'a segment now gone'}" if other else name)
-    return changed
+def adopt(segment: Segment, made: Result, *layers: Integers) -> Result:
+    """Store a result that was made here or elsewhere, and drop the oldest of its kind."""
+    store = segment.project.store
+    rasters = segment.project.rasters
+    with reading.unrecorded():
+        file = rasters.write_codes("results", segment.grid, *layers) if layers else None
+        with store.transaction():
+            store.put(replace(made, id=store.next_id(Result), file=file))
+            *earlier, result = segment.rows(Result, kind=made.kind)
+            dropped = earlier[: 1 - _KEPT_OF_A_KIND]
+            store.delete(*dropped)
+    for old in dropped:
+        if old.file:
+            rasters.remove(old.file)
+    return result
 
 
+@view("latest", "earlier result")
 def latest(segment: Segment, kind: Kind) -> Result | None:
     results = segment.rows(Result, kind=kind)
     return results[-1] if results else None
 
 
 def require(segment: Segment, kind: Kind) -> Result:
-    if result := latest(segment, kind):
-        return result
-    raise NotReadyError(f"The segment {segment.name} has no {kind} yet.", "Run that step first.")
+    result = latest(segment, kind)
+    if result is None:
+        raise NotReadyError(f"The segment {segment.name} has no {kind} yet.", "Run that step first.")
+    return result
 
 
-def identity(result: Result) -> str:
-    """The same for results that were made in the same way from the same inputs, and so are the same."""
-    return digest((result.segment, result.method, sorted(result.parameters.items()), sorted(result.inputs.items())))
+def fresh(segment: Segment, kind: Kind) -> Result | None:
+    """The latest result, unless it is out of date. Work that asks this takes over the result's inputs."""
+    result = latest(segment, kind)
+    return result if result and is_fresh(segment, result) else None
 
 
-def work_name(result: Result) -> str:
-    """The name of the choice that holds an analyst's work on a clustering."""
-    return f"{CLUSTER_WORK} {identity(result)}"
+def is_fresh(segment: Segment, result: Result) -> bool:
+    return all(_present_digest(segment, address) == then for address, then in result.inputs.items())
 
 
-def review_name(result: Result, source: int) -> str:
-    """The name of the choice that holds an analyst's decisions on an extension's match with one training segment."""
-    return (
-        f"review {result.segment} from {source} {result.summary['matches'][result.parameters['sources'].index(source)]}"
-    )
+def changed_inputs(segment: Segment, result: Result) -> list[str]:
+    """In the analyst's words, the inputs that are no longer as they were for `result`."""
+    changed = [address for address, then in result.inputs.items() if _present_digest(segment, address) != then]
+    return sorted({_title_of(segment, _parsed(address)) for address in changed})
+
+
+def segments_read(result: Result) -> set[int]:
+    """The ids of the segments that a result rests on."""
+    return {_segment_in(_parsed(address)) for address in result.inputs} - {WHOLE_PROJECT}
+
+
+@view("is-extended", "class map")
+def is_extended(segment: Segment) -> bool:
+    """Whether the latest class map learned from other segments."""
+    result = latest(segment, Kind.CLASSES)
+    return result is not None and result.parameters["training"] == "extension"
+
+
+@view("has-unusual-map", "class map")
+def has_unusual_map(segment: Segment) -> bool:
+    """Whether there is a class map, other than the Gaussian process's as learned from dots."""
+    result = latest(segment, Kind.CLASSES)
+    if result is None:
+        return False
+    return result.method != GAUSSIAN_PROCESS or result.parameters["training"] not in (None, "labels", "dots")
 
 
 def settings_again(segment: Segment, result: Result) -> dict[str, Any]:
@@ -172,47 +148,52 @@ def settings_again(segment: Segment, result: Result) -> dict[str, Any]:
     return result.parameters | {"dates": dates}
 
 
-def starting_dots(segment: Segment) -> list[Dot]:
-    """The type 1 dots that clusters start from. Those drawn from the clusters must not unsettle them."""
-    return [dot for dot in segment.dots if dot.type == 1 and dot.design != FROM_CLUSTERS]
-
-
-def fresh(segment: Segment, kind: Kind) -> Result | None:
-    result = latest(segment, kind)
-    return result if result and not changed_inputs(segment, result) else None
-
-
-def record(
-    segment: Segment,
-    kind: Kind,
-    method: str,
-    parameters: Mapping[str, Any],
-    inputs: dict[str, str],
-    summary: object,
-    *layers: Integers,
-) -> Result:
-    """Store a result, with any layers, of which its map is the last, and drop the oldest of its kind."""
-    store, rasters = segment.project.store, segment.project.rasters
-    file = rasters.write_codes("results", segment.grid, *layers) if layers else None
-    plain_parameters, plain_summary = converter.unstructure(dict(parameters)), converter.unstructure(summary)
-    with store.transaction():
-        result = Result(
-            store.next_id(Result), segment.id, kind, method, plain_parameters, inputs, plain_summary, file, now()
-        )
-        store.put(result)
-        dropped = segment.rows(Result, kind=kind)[:-_KEPT_OF_A_KIND]
-        store.delete(*dropped)
-    for old in dropped:
-        if old.file:
-            rasters.remove(old.file)
-    return result
-
-
 def map_of(segment: Segment, result: Result, where: Window | Points | None = None) -> Integers:
     if result.file is None:
         raise NotReadyError(f"The {result.kind} result has no map.", "Compute it again.")
     return segment.project.rasters.read_codes(result.file, where or segment.grid.whole)
 
 
-def digest(value: object) -> str:
-    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
+@derived(keep=500)
+def _present_digest(segment: Segment, address: str) -> str | None:
+    source = _input_at(segment, _parsed(address))
+    return None if source is None else digest(source.read())
+
+
+def _input_at(segment: Segment, address: dict[str, Any]) -> Input | None:
+    """None for an input that is gone, or that this release does not know."""
+    project = segment.project
+    owner = project if _segment_in(address) == WHOLE_PROJECT else project.segment_with_id(_segment_in(address))
+    if owner and address.get("view") in VIEWS:
+        return ViewOf(VIEWS[address["view"]], owner, tuple(address["arguments"]))
+    if owner and address.get("table") in TABLE_NAMED:
+        return Query(project.store, TABLE_NAMED[address["table"]], tuple(address["where"].items()))
+    return None
+
+
+def _title_of(segment: Segment, address: dict[str, Any]) -> str:
+    where = address.get("where", {})
+    if address.get("view") == "latest":
+        title = "class map" if address["arguments"] == [Kind.CLASSES] else str(address["arguments"][0])
+    elif address.get("view") in VIEWS:
+        title = VIEWS[address["view"]].title
+    elif "designation" in where:
+        title = "DO and DU fields"
+    else:
+        name = str(where.get("topic") or address.get("table") or address.get("title") or "project")
+        title = _TITLES.get(name, name.replace("-", " "))
+    if _segment_in(address) in (WHOLE_PROJECT, segment.id):
+        return title
+    other = segment.project.segment_with_id(_segment_in(address))
+    return f"{title} of {other.name if other else 'a segment now gone'}"
+
+
+def _parsed(address: str) -> dict[str, Any]:
+    try:
+        return dict(json.loads(address))
+    except (TypeError, ValueError):
+        return {}
+
+
+def _segment_in(address: dict[str, Any]) -> int:
+    return int(address.get("where", address).get("segment", WHOLE_PROJECT))

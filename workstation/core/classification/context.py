@@ -21,7 +21,7 @@ _MOST_COMPONENTS = 8
 _WHITENING = 0.75
 _DARK_COUNTS = 2.5
 _USUAL_LOG_SPREAD = 0.3
-_LEAST_PAIRS, _AMPLE_LIKENESS = 100, 0.5
+_LEAST_PAIRS, _AMPLE_AUTOCORRELATION = 100, 0.5
 _NEAR_WEIGHT, _TEXTURE_WEIGHT, _LEAST_TEXTURE = 0.5, 0.45, 0.02
 
 
@@ -65,10 +65,10 @@ class Context:
         if pairs.sum() < _LEAST_PAIRS:
             return self
         variances = projected[clear].var(axis=0).clip(1e-12)
-        likeness = 1 - (np.diff(projected, axis=1)[pairs] ** 2).mean(axis=0) / (2 * variances)
-        if likeness.max() < _AMPLE_LIKENESS:
+        autocorrelation = 1 - (np.diff(projected, axis=1)[pairs] ** 2).mean(axis=0) / (2 * variances)
+        if autocorrelation.max() < _AMPLE_AUTOCORRELATION:
             return self
-        weights = (likeness / _AMPLE_LIKENESS).clip(0, 1)
+        weights = (autocorrelation / _AMPLE_AUTOCORRELATION).clip(0, 1)
         spread = (self.axes * (self.covariance @ self.axes)).sum(axis=0)
         return replace(self, axes=self.axes * weights / np.sqrt(spread @ weights**2))
 

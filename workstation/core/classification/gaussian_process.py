@@ -13,28 +13,46 @@ from workstation.core.methods import Parameters, parameter
 MOST_SAMPLES = 1500
 NOBODY = -1
 _KERNEL_CELLS = 400_000
+_LENGTH_SCALE = 0.77
+_NOISE = 0.15
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, init=False)
 class ProcessParameters(Parameters):
-    """The settings of `gaussian_process`."""
+    """The settings of `gaussian_process`. `likeness` is another name for `length_scale`."""
 
-    likeness: float = parameter(0.77, "How far apart in the features two pixels still tell of each other", low=0.01)
-    noise: float = parameter(0.15, "How much of a label is put down to chance", low=0.001, high=100)
+    length_scale: float = parameter(
+        _LENGTH_SCALE,
+        "How far apart in the features two pixels still tell of each other",
+        low=0.01,
+        formerly="likeness",
+    )
+    noise: float = parameter(_NOISE, "How much of a label is put down to chance", low=0.001, high=100)
+
+    def __init__(
+        self, *, length_scale: float = _LENGTH_SCALE, noise: float = _NOISE, likeness: float | None = None
+    ) -> None:
+        object.__setattr__(self, "length_scale", length_scale if likeness is None else likeness)
+        object.__setattr__(self, "noise", noise)
+        self.__post_init__()
+
+    @property
+    def likeness(self) -> float:
+        return self.length_scale
 
 
 class GaussianProcess:
     """With a Matern 3/2 kernel and a constant, around a prior chance for each class.
 
-    `samples` are (samples, features), and `surprises` (samples, classes) are their indicators less the prior.
+    `samples` are (samples, features), and `residuals` (samples, classes) are their indicators less the prior.
     """
 
-    def __init__(self, samples: Floats, surprises: Floats, parameters: ProcessParameters | None = None) -> None:
+    def __init__(self, samples: Floats, residuals: Floats, parameters: ProcessParameters | None = None) -> None:
         parameters = parameters or ProcessParameters()
-        self._scale = 1 / parameters.likeness
+        self._scale = 1 / parameters.length_scale
         self._samples = samples.astype(float) * self._scale
         inverse = np.linalg.inv(_kernel(self._samples, self._samples) + parameters.noise * np.eye(len(samples)))
-        coefficients = inverse @ surprises
+        coefficients = inverse @ residuals
         # A last row of zeros stands for leaving nobody out.
         self._inverse = np.pad(inverse, ((0, 1), (0, 0))).astype(np.float32)
         self._misses = np.pad(coefficients / inverse.diagonal()[:, None], ((0, 1), (0, 0))).astype(np.float32)

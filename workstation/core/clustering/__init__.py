@@ -1,7 +1,8 @@
 """Finding a segment's spectral classes."""
 
 from workstation.core.clustering.base import Clustering, ClusterInput
-from workstation.core.clustering.chain import ChainParameters, chain
+from workstation.core.clustering.chain import chain
+from workstation.core.clustering.chain_pass import ChainParameters
 from workstation.core.clustering.clustm import ClustmParameters, clustm
 from workstation.core.clustering.isocls import IsoclsParameters, isocls
 from workstation.core.clustering.lsdp.method import LsdpParameters, lsdp

@@ -6,13 +6,13 @@ import scipy
 from workstation.core.arrays import Floats
 from workstation.core.extension.base import MatchInput, Transform
 
-MOST_DOUBT = 1.0
-"""The doubt past which a match should not be trusted."""
+MOST_DISSIMILARITY = 1.0
+"""The dissimilarity past which a match should not be trusted."""
 
 PLAUSIBLE_GAINS = (0.5, 2.0)
 
 
-def doubt(given: MatchInput, transform: Transform) -> float:
+def dissimilarity(given: MatchInput, transform: Transform) -> float:
     """How far clusters lie from the other scene's nearest after the transform, against from their own scene's nearest.
 
     The ratio means the same in any number of channels.
@@ -28,12 +28,13 @@ def doubt(given: MatchInput, transform: Transform) -> float:
     return float(across / max(within, 1))
 
 
-def partitions(doubts: Floats) -> list[list[int]]:
-    """Groups in which every segment can be trusted with every other, from their `doubts` (segments, segments)."""
-    if len(doubts) < 2:
-        return [[0]] * len(doubts)
+def partitions(dissimilarities: Floats) -> list[list[int]]:
+    """Groups of segments that can all be trusted with each other, from their `dissimilarities` (segments, segments)."""
+    if len(dissimilarities) < 2:
+        return [[0]] * len(dissimilarities)
     tree = scipy.cluster.hierarchy.linkage(
-        np.maximum(doubts, doubts.T).clip(max=1e6)[np.triu_indices(len(doubts), 1)], "complete"
+        np.maximum(dissimilarities, dissimilarities.T).clip(max=1e6)[np.triu_indices(len(dissimilarities), 1)],
+        "complete",
     )
-    groups = scipy.cluster.hierarchy.fcluster(tree, MOST_DOUBT, "distance")
+    groups = scipy.cluster.hierarchy.fcluster(tree, MOST_DISSIMILARITY, "distance")
     return sorted((np.flatnonzero(groups == it).tolist() for it in np.unique(groups)), key=lambda it: (-len(it), it))

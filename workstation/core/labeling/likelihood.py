@@ -64,8 +64,8 @@ def _fit_covers(season: Season, biostages: Floats, covers: Sequence[Cover]) -> F
 def _sighting_weights(season: Season) -> Floats:
     """Weights (dates, pixels). Dates close together repeat each other, so they share one vote."""
     clarity = season.clarity()
-    likeness = (1 - np.abs(season.days[:, None] - season.days) / _DAYS_ALIKE).clip(0)
-    weights: Floats = clarity / np.maximum(likeness @ clarity, 1)
+    correlation = (1 - np.abs(season.days[:, None] - season.days) / _DAYS_ALIKE).clip(0)
+    weights: Floats = clarity / np.maximum(correlation @ clarity, 1)
     return weights
 
 

@@ -4,13 +4,14 @@ from functools import partial
 
 from workstation.gui.commands import Command
 from workstation.gui.session import Session
+from workstation.workflows.project import keeping
 from workstation.workflows.project.records import WHOLE_SEGMENT, Label, Sheet
 
 
 def history_commands(session: Session) -> list[Command]:
     def command(verb: str, *keys: str) -> Command:
         def obstacle(_: Session) -> str | None:
-            waiting = session.project and session.project.store.next_step(undoing=verb == "undo")
+            waiting = session.project and keeping.next_step(session.project, undoing=verb == "undo")
             return None if waiting else f"There is nothing to {verb}."
 
         return Command(
@@ -21,8 +22,7 @@ def history_commands(session: Session) -> list[Command]:
 
 
 def _replay(session: Session, verb: str) -> None:
-    store = session.require_project().store
-    edit = store.undo() if verb == "undo" else store.redo()
+    edit = keeping.replay(session.require_project(), undoing=verb == "undo")
     session.sync()
     if edit is None:
         return

@@ -16,7 +16,8 @@ from workstation.gui.session import Session
 from workstation.gui.shell.restore_dialog import RestoreDialog
 from workstation.gui.widgets import files
 from workstation.store.damage import DamagedProjectError
-from workstation.store.database import DATABASE_NAME, is_project
+from workstation.store.database import is_project
+from workstation.workflows.project.keeping import project_folder
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.restoring import Restoration, restore_project
 
@@ -85,7 +86,7 @@ class Projects:
     def take_dropped(self, paths: Sequence[Path]) -> None:
         from workstation.gui.steps.fields.dialogs import ImportFieldsDialog
 
-        folder = paths[0].parent if paths[0].name == DATABASE_NAME else paths[0]
+        folder = project_folder(paths[0])
         if is_project(folder):
             self.open(folder)
         elif self._session.segment and paths[0].suffix.lower() in VECTOR_SUFFIXES and not is_product_file(paths[0]):

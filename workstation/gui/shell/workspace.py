@@ -190,7 +190,7 @@ class Workspace(QWidget):
         session = self._session
         if segment := session.segment:
             # A label changes the data and the selection at once, which is worth one refresh.
-            state = segment, segment.project.store.revision, segment.project.analyst, session.habits, session.selection
+            state = segment, segment.project.revision, segment.project.analyst, session.habits, session.selection
             if state != self._refreshed:
                 self._refreshed = state
                 self.panel.refresh(segment)

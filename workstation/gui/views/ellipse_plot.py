@@ -25,6 +25,7 @@ from workstation.workflows.clusters.evidence import Lasso, measured_in
 from workstation.workflows.clusters.labeling import describe_clusters
 from workstation.workflows.clusters.state import cluster_colour, latest_clusters
 from workstation.workflows.imagery.evidence import Reading, cap_extent, extent_of, scatter
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 
 _ABOUT = (
@@ -50,25 +51,27 @@ class _Contents:
     shares: dict[int, float]
 
 
+@derived(keep=16)
+def _measured(
+    segment: Segment, channels: tuple[Channel, Channel], is_cap: bool
+) -> tuple[Floats, Floats, dict[int, Floats]]:
+    """The plot's limits, the density of the pixels within them, and each cluster's ellipse."""
+    pixels = scatter(segment, channels)
+    extent = cap_extent(segment) if is_cap else extent_of(pixels)
+    bins = min(_MOST_BINS, math.isqrt(len(pixels)) // 2 + 8)
+    counts, _ = np.histogramdd(pixels[np.isfinite(pixels).all(axis=1)], bins, extent.T.tolist())
+    clusters = latest_clusters(segment)
+    found = measured_in(clusters, channels) if clusters else {}
+    return extent, np.log1p(counts), {number: ellipse(signature, vertices=25) for number, signature in found.items()}
+
+
 def _scene(segment: Segment, axes: tuple[Axis, Axis], date: datetime.date) -> _Contents:
     clusters = latest_clusters(segment)
     channels = axes[0].on(date), axes[1].on(date)
     if segment.missing(channels):
         return _scene(segment, CAP_AXES, date)
 
-    def measure() -> tuple[Floats, Floats, dict[int, Floats]]:
-        pixels = scatter(segment, channels)
-        extent = cap_extent(segment) if axes == CAP_AXES else extent_of(pixels)
-        bins = min(_MOST_BINS, math.isqrt(len(pixels)) // 2 + 8)
-        counts, _ = np.histogramdd(pixels[np.isfinite(pixels).all(axis=1)], bins, extent.T.tolist())
-        found = measured_in(clusters, channels) if clusters else {}
-        return (
-            extent,
-            np.log1p(counts),
-            {number: ellipse(signature, vertices=25) for number, signature in found.items()},
-        )
-
-    measured = segment.derived(("ellipses", date), measure, version=(axes, clusters and clusters.key))
+    measured = _measured(segment, channels, axes == CAP_AXES)
     legend, described = segment.project.legend, describe_clusters(clusters) if clusters else []
     # Clusters take their labels from everyone's dots, which an analyst working alone must not see.
     colours = {

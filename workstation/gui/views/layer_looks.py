@@ -12,7 +12,7 @@ from workstation.core.imagery import layer_pictures as pictures
 from workstation.core.imagery.radar import POLARISATIONS
 from workstation.gui.views.layers import Key
 from workstation.gui.views.pictures import PictureSource
-from workstation.workflows.imagery.layers.evidence import RATIOS, nearest, radar_of, value_range
+from workstation.workflows.imagery.layers.evidence import RATIOS, layer_range, nearest, radar_of
 from workstation.workflows.project.records import ExtraLayer, LayerKind
 from workstation.workflows.project.segment import Segment
 
@@ -61,11 +61,7 @@ def look_at(segment: Segment, title: str, date: datetime.date) -> Look | None:
 
 
 def _undated(segment: Segment, layer: ExtraLayer) -> Look:
-    """The limits come from a thin sample, since the key needs them at once."""
-    limits = segment.derived(
-        ("layer range", layer.name),
-        lambda: value_range(segment.layer_image(layer, segment.grid.whole.thinned(2500)).reflectance),
-    )
+    limits = layer_range(segment, layer)
     is_relief, sides = layer.kind is LayerKind.ELEVATION, segment.grid.metres_per_pixel or _ASSUMED_PIXEL_METRES
 
     def render(window: Window) -> Bytes:

@@ -28,7 +28,7 @@ class Layer:
 
 def film(segment: Segment, date: datetime.date, product: str) -> PictureSource:
     return PictureSource(
-        (segment.acquisition(date).file, product, segment.cap.title),
+        (date, product),
         lambda window: PRODUCTS[product].render(segment.image(date, window), segment.calibration(date)),
     )
 

@@ -13,9 +13,9 @@ from workstation.core.labeling.published import PCG_THRESHOLD
 from workstation.gui.views import result_layers
 from workstation.gui.views.layers import MASK_COLOURS, Layer, coloured, keyed, legend_entries, stored
 from workstation.gui.views.pictures import PictureSource
-from workstation.workflows import results
 from workstation.workflows.fields.growing import Dates, grad_layer
-from workstation.workflows.fields.measuring import centre_mask, inset_of
+from workstation.workflows.fields.measuring import centre_mask
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.records import Truth
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire import colour_trend
@@ -64,8 +64,7 @@ def _pcg(segment: Segment, _: datetime.date, __: Dates) -> Layer | None:
         statistic = pcg_layer(segment, window)
         return np.where(np.isnan(statistic), -1, np.digitize(statistic, _PCG_BREAKS))
 
-    inputs = results.fingerprint(segment, "imagery", "crop calendar", "labeling methods")
-    return keyed(("pcg", *inputs.values()), _PCG_COLOURS, grades)
+    return keyed("pcg", _PCG_COLOURS, grades)
 
 
 def _colour_trend(segment: Segment, _: datetime.date, __: Dates) -> Layer | None:
@@ -73,21 +72,21 @@ def _colour_trend(segment: Segment, _: datetime.date, __: Dates) -> Layer | None
         rule = colour_trend.trend_rule(segment)
     except NotReadyError:
         return None
-    key = (repr(rule), *(segment.acquisition(date).file for date in rule.dates))
-    return keyed(key, colour_trend.TREND_CLASSES, lambda window: colour_trend.trend_map(segment, rule, window))
+    return keyed(repr(rule), colour_trend.TREND_CLASSES, lambda window: colour_trend.trend_map(segment, rule, window))
 
 
 def _grad(segment: Segment, _: datetime.date, shown: Dates) -> Layer | None:
     """Steep edges are bright. One scale serves every window."""
 
     def render(window: Window) -> Bytes:
-        steepest = segment.derived("steep GRAD", lambda: _steepest(segment, shown), shown)
+        steepest = _steepest(segment, tuple(shown))
         levels = np.nan_to_num(grad_layer(segment, shown, window) / steepest, nan=-1).clip(-1, 1)
         return coloured(np.floor(levels * 255).clip(-1), {level: f"#{f'{level:02x}' * 3}" for level in range(256)})
 
-    return Layer(PictureSource(("grad", *(segment.acquisition(date).file for date in shown)), render), {})
+    return Layer(PictureSource(("grad", *shown), render), {})
 
 
+@derived()
 def _steepest(segment: Segment, dates: Dates) -> float:
     middle = Window(segment.grid.height // 2, segment.grid.width // 2, 1, 1).grown(200).within(segment.grid.whole)
     gradient = grad_layer(segment, dates, middle)
@@ -98,8 +97,7 @@ def _centres(segment: Segment, _: datetime.date, __: Dates) -> Layer | None:
     def render(window: Window) -> Bytes:
         return coloured(centre_mask(segment, window), {1: _CENTRE_COLOUR}) & np.array([255, 255, 255, 127], np.uint8)
 
-    key = segment.derived("centres key", object, (segment.fields, inset_of(segment.project)))
-    return Layer(PictureSource(key, render), {"centre pixels": _CENTRE_COLOUR})
+    return Layer(PictureSource("centres", render), {"centre pixels": _CENTRE_COLOUR})
 
 
 OVERLAYS = {

@@ -13,6 +13,7 @@ from workstation.core.arrays import Bytes
 from workstation.core.geometry import Window
 from workstation.gui.camera import Camera
 from workstation.gui.session import Session
+from workstation.workflows.project.derived import Recorded
 
 _WHOLE_PIXELS = 1_200_000
 _CACHE_BYTES = 96 << 20
@@ -21,13 +22,18 @@ _SETTLE_MILLISECONDS = 40
 
 @dataclass(frozen=True)
 class PictureSource:
-    """`render` gives the colours (rows, cols, 4) of a window, on a worker. Equal keys mean equal pictures."""
+    """`render` gives the colours (rows, cols, 4) of a window, on a worker.
+
+    The `key` tells what is shown. What `render` reads of the project is noted, and a change to that draws it again.
+    """
 
     key: Hashable
     render: Callable[[Window], Bytes] = field(compare=False)
 
 
-_rendered: cachetools.LRUCache[tuple[Hashable, Window], Bytes] = cachetools.LRUCache(_CACHE_BYTES, lambda it: it.nbytes)
+_rendered: cachetools.LRUCache[Hashable, Recorded[Bytes]] = cachetools.LRUCache(
+    _CACHE_BYTES, lambda colours: colours.value.nbytes
+)
 
 
 def to_image(colours: Bytes) -> QImage:
@@ -44,17 +50,20 @@ class Picture(QObject):
         self._session, self._camera = session, camera or session.camera
         self._source: PictureSource | None = None
         self._parts: dict[str, tuple[Window, QImage]] = {}
+        self._landed: dict[str, Recorded[Bytes]] = {}
         self._settle = QTimer(self)
         self._settle.setSingleShot(True)
         self._settle.timeout.connect(self._sharpen)
         self._camera.moved.connect(self._sharpen_soon)
         session.segment_changed.connect(self._clear)
+        session.project_changed.connect(self._release)
 
     def show(self, source: PictureSource | None) -> None:
         """Turn to another source. The old picture stays until the new one is ready, so that nothing flashes."""
-        if source == self._source:
+        if source == self._source and all(colours.is_current for colours in self._landed.values()):
             return
         self._source = source
+        self._landed.clear()
         self._parts.pop("detail", None)
         for part in ("whole", "detail"):
             self._session.jobs.cancel((id(self), part))
@@ -79,6 +88,10 @@ class Picture(QObject):
     def _clear(self) -> None:
         self.show(None)
 
+    @pyqtSlot()
+    def _release(self) -> None:
+        _rendered.clear()
+
     @property
     def _whole(self) -> Window:
         return self._camera.grid.whole.thinned(_WHOLE_PIXELS)
@@ -100,12 +113,16 @@ class Picture(QObject):
         source = self._source
         assert source is not None
 
-        def land(colours: Bytes) -> None:
-            _rendered[source.key, window] = colours
-            self._parts[part] = window, to_image(colours)
-            self.changed.emit()
+        key = self._session.segment, source.key, window
 
-        if (source.key, window) in _rendered:
-            land(_rendered[source.key, window])
+        def land(colours: Recorded[Bytes]) -> None:
+            _rendered[key] = self._landed[part] = colours
+            self._parts[part] = window, to_image(colours.value)
+            self.changed.emit()
+            self.show(source)  # The project may have changed while this was drawn.
+
+        known = _rendered.get(key)
+        if known and known.is_current:
+            land(known)
         else:
-            self._session.jobs.start((id(self), part), lambda: source.render(window), land)
+            self._session.jobs.start((id(self), part), lambda: Recorded.of(lambda: source.render(window)), land)

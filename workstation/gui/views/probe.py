@@ -78,7 +78,7 @@ class Probe(QObject):
             self.lit = found
             self.changed.emit()
 
-        basis = (lit, segment.project.store.revision) if segment and lit else None
+        basis = (lit, segment.project.revision) if segment and lit else None
         if basis != self._lit_read:
             self._lit_read = basis
             self._session.jobs.start("lit curve", lambda: lit_curve(segment, lit) if segment and lit else None, land)

@@ -13,8 +13,8 @@ from workstation.gui.views.pictures import PictureSource
 from workstation.workflows import results
 from workstation.workflows.classification.scoring import ERROR_CLASSES, error_map
 from workstation.workflows.classification.state import UNCLASSIFIED, ClassMap
-from workstation.workflows.clusters.evidence import Lasso, lit_pixels
-from workstation.workflows.clusters.state import Clusters, cluster_colour, map_key
+from workstation.workflows.clusters.evidence import lit_pixels
+from workstation.workflows.clusters.state import Clusters, cluster_colour
 from workstation.workflows.project.records import Truth
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
@@ -38,7 +38,7 @@ def clusters(segment: Segment, *_: object) -> Layer | None:
         found = Clusters.of(segment, result)
         return coloured(found.ids_at(window), {number: cluster_colour(number) for number in found.signatures})
 
-    return Layer(PictureSource(map_key(segment, result), render), {})
+    return Layer(PictureSource(result, render), {})
 
 
 def mean_image(segment: Segment, date: datetime.date, _: object) -> Layer | None:
@@ -58,7 +58,7 @@ def mean_image(segment: Segment, date: datetime.date, _: object) -> Layer | None
         is_pure = np.isfinite(found.means_at(window)[..., 0]) if found.is_readable else True
         return coloured(found.ids_at(window) * is_pure, means | {0: UNKNOWN})
 
-    return Layer(PictureSource((map_key(segment, result), imagery.key), render), {"mixed pixels": UNKNOWN})
+    return Layer(PictureSource((result, imagery.key), render), {"mixed pixels": UNKNOWN})
 
 
 def classes(segment: Segment, *_: object) -> Layer | None:
@@ -91,13 +91,8 @@ def errors(segment: Segment, *_: object) -> Layer | None:
 
 def spotlight(segment: Segment, selection: Selection) -> PictureSource | None:
     """Dims all but the pixels of the selected clusters, or those within the lasso."""
-    result, lit = results.latest(segment, Kind.CLUSTERS), selection.lit
-    if lit is None:
-        return None
-    basis = (
-        tuple(it.file for it in segment.acquisitions) if isinstance(lit, Lasso) else result and map_key(segment, result)
-    )
-    return lighting((basis, lit), lambda window: lit_pixels(segment, lit, window))
+    lit = selection.lit
+    return None if lit is None else lighting(("lit", lit), lambda window: lit_pixels(segment, lit, window))
 
 
 def lighting(key: Hashable, lit_in: Callable[[Window], Booleans]) -> PictureSource:

@@ -101,7 +101,7 @@ class TrajectoryPlot(Plot):
             self._draw()
 
         if segment and series:
-            basis = segment, segment.project.store.revision, session.habits, series, selection.lit, field
+            basis = segment, segment.project.revision, session.habits, series, selection.lit, field
             if basis != self._radar_read:
                 self._radar_read = basis
                 session.jobs.start("radar curves", lambda: RadarCurves.of(segment, series, selection, field), land)

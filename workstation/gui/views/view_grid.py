@@ -55,7 +55,7 @@ class ViewGrid(QWidget):
         project = session.project
         state = (
             session.segment,
-            project and (project.store.revision, project.analyst),
+            project and (project.revision, project.analyst),
             session.habits,
             display,
             session.selection,

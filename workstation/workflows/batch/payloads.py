@@ -9,14 +9,26 @@ from workstation.core.arrays import Integers
 from workstation.core.errors import WorkstationError
 from workstation.core.progress import Observer, observed_by
 from workstation.store.batch_files import store_bytes, stored_bytes, stored_size, written_layers
-from workstation.store.records import Acquisition, Background, Choice, Dot, ExtraLayer, Field, Label, Result, Sheet
+from workstation.store.inputs import identity
+from workstation.store.records import (
+    WHOLE_PROJECT,
+    Acquisition,
+    Background,
+    Decision,
+    Dot,
+    ExtraLayer,
+    Field,
+    Label,
+    Result,
+    Sheet,
+)
 from workstation.workflows import results
 from workstation.workflows.batch.procedures import Request
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
 
-_OF_A_SEGMENT = (Acquisition, ExtraLayer, Dot, Label, Field, Sheet, Background)
+_OF_A_SEGMENT = (Acquisition, ExtraLayer, Dot, Label, Field, Sheet, Background, Decision)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +65,8 @@ def involved(segment: Segment, request: Request) -> list[Segment]:
     by_id = {it.id: it for it in segment.project.segments}
     ids = list(dict.fromkeys([segment.id, *request.sources]))
     for known in ids:
-        named = {key.partition("@")[2] for result in _latest(by_id[known]) for key in result.inputs}
-        ids += sorted({int(it) for it in named if it.isdecimal()} & by_id.keys() - {*ids})
+        read = {other for result in _latest(by_id[known]) for other in results.segments_read(result)}
+        ids += sorted(read & by_id.keys() - {*ids})
     return [by_id[it] for it in ids]
 
 
@@ -64,7 +76,7 @@ def raster_bytes(segments: Sequence[Segment]) -> int:
 
 def pack(segment: Segment, request: Request) -> Payload:
     project, segments = segment.project, involved(segment, request)
-    records: list[object] = [*project.legend, *project.store.rows(Choice)]
+    records: list[object] = [*project.legend, *project.store.rows(Decision, segment=WHOLE_PROJECT)]
     for each in segments:
         records += [each.record, *(row for kind in _OF_A_SEGMENT for row in each.rows(kind)), *_latest(each)]
     files = {file: stored_bytes(project.rasters, file) for each in segments for file in _files(each)}
@@ -82,19 +94,19 @@ def work_on(payload: Payload) -> Delivery:
         except WorkstationError as error:
             # The user has never heard of the scratch copy.
             cause, remedy = (it.replace(str(Path(scratch)), payload.folder) for it in (error.cause, error.remedy))
-            raise WorkstationError(cause, remedy) from None
+            raise WorkstationError(cause, remedy, error.options) from None
 
 
 def unpack(segment: Segment, delivery: Delivery) -> None:
     """Record the results as a run here would have. An edit made meanwhile shows them as stale."""
-    by_id = {it.id: it for it in segment.project.segments}
     for result, layers in delivery.made:
-        if (owner := by_id.get(result.segment)) is None:
+        owner = segment.project.segment_with_id(result.segment)
+        if owner is None:
             raise WorkstationError("A segment was removed while the batch ran.", "Run the batch again.")
-        kind, present = Kind(result.kind), results.latest(owner, Kind(result.kind))
+        present = results.fresh(owner, Kind(result.kind))
         # Every target may bring the same clusters of a training segment.
-        if owner.id == segment.id or present is None or results.identity(present) != results.identity(result):
-            results.record(owner, kind, result.method, result.parameters, result.inputs, result.summary, *layers)
+        if owner is segment or present is None or identity(present) != identity(result):
+            results.adopt(owner, result, *layers)
 
 
 def _work_in(project: Project, payload: Payload) -> Delivery:
@@ -107,7 +119,8 @@ def _work_in(project: Project, payload: Payload) -> Delivery:
     with observed_by(listener):
         payload.request.run(next(it for it in project.segments if it.id == payload.segment))
     new = [result for result in project.store.rows(Result) if result.id >= first_new]
-    made = [(result, written_layers(project.rasters, result.file) if result.file else ()) for result in new]
+    in_order = sorted(new, key=lambda result: result.id)
+    made = [(result, written_layers(project.rasters, result.file) if result.file else ()) for result in in_order]
     return Delivery(made, tuple(dict.fromkeys(listener.notices)))
 
 

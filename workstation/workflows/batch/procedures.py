@@ -11,17 +11,18 @@ from workstation.core.clustering import CLUSTERERS
 from workstation.core.errors import InputError
 from workstation.core.extension import MATCHERS
 from workstation.core.methods import MethodTable, checked_seed
+from workstation.core.options import Option
 from workstation.store.records import Result
 from workstation.store.tables import converter
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import classify, usual_classifier
-from workstation.workflows.classification.extending import extend, is_extended
+from workstation.workflows.classification.extending import extend
 from workstation.workflows.classification.recipes import SUM_OF_DENSITIES
 from workstation.workflows.clusters.clustering import cluster
 from workstation.workflows.estimation.estimating import ESTIMATORS, estimate
 from workstation.workflows.project.arguments import as_date, as_dates
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.results import Kind
+from workstation.workflows.results import Kind, is_extended
 
 
 @dataclass(frozen=True)
@@ -62,9 +63,11 @@ class Request:
         if self.procedure not in PROCEDURES:
             raise InputError(f"A batch cannot {self.procedure!r}.", f"Choose from {', '.join(PROCEDURES)}.")
         if self.procedure == "extend" and not self.sources:
-            raise InputError("No training segment is chosen.", "Name one or more that have labels, with --from.")
+            raise InputError("No training segment is chosen.", "Name one or more that have labels.", [Option.SOURCES])
         if self.procedure != "extend" and self.sources:
-            raise InputError(f"To {self.procedure} takes no training segments.", "Leave out --from, or extend.")
+            raise InputError(
+                f"To {self.procedure} takes no training segments.", "Leave them out, or extend.", [Option.SOURCES]
+            )
         checked_seed(self.settings.get("seed", 0))
         self._options()
         if self.procedure == "classify" and self.method is None and self._parameters():

@@ -13,12 +13,13 @@ from workstation.core.arrays import Floats
 from workstation.core.classification import Classified, Classifier
 from workstation.core.geometry import Window
 from workstation.store.batch_files import KeptBlocks
-from workstation.workflows import results
+from workstation.store.inputs import digest
 from workstation.workflows.batch.dask_workers import DaskWorkers
 from workstation.workflows.batch.payloads import involved, raster_bytes
 from workstation.workflows.batch.procedures import Request
 from workstation.workflows.batch.workers import first_finished
 from workstation.workflows.classification.mapping import BlockRunner, blocks_run_by, run_locally
+from workstation.workflows.project.derived import Recorded
 from workstation.workflows.project.segment import Segment
 
 Reader = Callable[[Window], Floats]
@@ -35,7 +36,7 @@ def run_by_blocks(segment: Segment, request: Request, cluster: DaskWorkers | Non
     kept = KeptBlocks(segment.project.folder, segment.id)
     runner: BlockRunner = partial(_run_on, cluster) if cluster else run_locally
     try:
-        with blocks_run_by(partial(_resumed, segment, kept, runner)):
+        with blocks_run_by(partial(_resumed, kept, runner)):
             request.run(segment)
     finally:
         segment.release()
@@ -43,15 +44,17 @@ def run_by_blocks(segment: Segment, request: Request, cluster: DaskWorkers | Non
 
 
 def _resumed(
-    segment: Segment,
     kept: KeptBlocks,
     runner: BlockRunner,
     classifier: Classifier,
     windows: Sequence[Window],
     read: Reader,
 ) -> Iterator[Classified]:
-    basis = (version("crop-workstation"), results.fingerprint(segment, "imagery"), _digest_of(classifier))
-    names = [results.digest((basis, window)) for window in windows]
+    # Reading one pixel tells, and records for the map, all that its blocks rest on, even if every block is kept.
+    sample = Recorded.of(lambda: read(Window(0, 0, 1, 1)))
+    imagery = sorted(digest(value) for value in sample.inputs.values())
+    basis = version("crop-workstation"), imagery, _digest_of(classifier)
+    names = [digest((basis, window)) for window in windows]
     are_kept = [kept.has(name) for name in names]
     missing = [window for window, is_kept in zip(windows, are_kept, strict=True) if not is_kept]
     computed = runner(classifier, missing, read) if missing else iter(())

@@ -13,34 +13,34 @@ from workstation.core.classification import (
     Training,
 )
 from workstation.core.methods import checked_seed
-from workstation.store.records import FROM_CLUSTERS
+from workstation.store.records import FROM_CLUSTERS, Dot
 from workstation.workflows import results
 from workstation.workflows.classification.mapping import make_map
 from workstation.workflows.classification.recipes import (
-    GAUSSIAN_PROCESS,
     SUM_OF_DENSITIES,
     Recipe,
     classifier_for,
     recipe_of,
     training_for,
+    training_source,
 )
 from workstation.workflows.classification.state import ClassMap, map_shares
 from workstation.workflows.clusters.state import Clusters, latest_clusters
 from workstation.workflows.extension.carrying import local_classes
 from workstation.workflows.project.arguments import AnyDate, as_dates
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.results import Kind
+from workstation.workflows.results import GAUSSIAN_PROCESS, Kind
 
 _FROM_LABELS = ("labels", "dots", "fields")
 
 
 @dataclass(frozen=True, eq=False)
 class SparedMap:
-    """A map that has seen no type 2 dot, with `codes` as a `ClassMap` has them, and the inputs that it rests on."""
+    """A map that has seen no type 2 dot, with `codes` as a `ClassMap` has them."""
 
     codes: Bytes
     classes: list[int]
-    inputs: dict[str, str]
 
 
 def classify(
@@ -62,44 +62,37 @@ def classify(
     `smoothing` is the width of a square in which each pixel then takes the majority's class.
     `layers` is as for `cluster`.
     """
-    chosen, started = CLASSIFIERS[method or usual_classifier(segment, training)], time.perf_counter()
+    chosen = CLASSIFIERS[method or usual_classifier(segment, training)]
     configured = chosen.configure(parameters)
     recipe = Recipe(training, as_dates(dates), features, checked_seed(seed), smoothing, layers)
-    inputs = results.fingerprint(segment, "imagery", "class for other")
-    learned, learned_from = training_for(segment, chosen.name, recipe)
-    overrides = _overrides(segment) if training == "extension" else None
-    ids, classifier = classifier_for(
-        segment, chosen.name, learned, parameters, overrides[1].values() if overrides else ()
-    )
-    inputs |= learned_from
-    if classifier.scope == "field":
-        inputs |= results.fingerprint(segment, "field outlines")
-    codes, percent = make_map(segment, classifier, ids, smoothing)
-    if overrides:
-        _override(*overrides, ids, codes, percent)
-    summary = {
-        "classes": ids,
-        "areas": segment.areas(codes, len(ids) + 2)[:-1].tolist(),
-        "seconds": time.perf_counter() - started,
-    }
-    result = results.record(
-        segment, Kind.CLASSES, chosen.name, asdict(recipe) | asdict(configured), inputs, summary, percent, codes
-    )
+    started = time.perf_counter()
+    with results.recording() as inputs:
+        learned = training_for(segment, chosen.name, recipe)
+        overrides = _overrides(segment) if training == "extension" else None
+        overriding_classes = overrides[1].values() if overrides else ()
+        ids, classifier = classifier_for(segment, chosen.name, learned, parameters, overriding_classes)
+        codes, percent = make_map(segment, classifier, ids, smoothing)
+        if overrides:
+            _override(*overrides, ids, codes, percent)
+        areas = segment.areas(codes, len(ids) + 2)[:-1].tolist()
+        summary = {"classes": ids, "areas": areas, "seconds": time.perf_counter() - started}
+        settings = asdict(recipe) | asdict(configured)
+        result = results.record(segment, Kind.CLASSES, chosen.name, settings, inputs, summary, percent, codes)
     return map_shares(segment, ClassMap(result))
 
 
 def usual_classifier(segment: Segment, training: str | None = None) -> str:
     """The Gaussian process, which learns from dots and fields; but clusters that were labelled are not passed over."""
     clusters = latest_clusters(segment)
-    by_clusters = (clusters and clusters.work.classes) or any(dot.design == FROM_CLUSTERS for dot in segment.dots)
+    by_clusters = (clusters and clusters.work.classes) or segment.rows(Dot, design=FROM_CLUSTERS)
     return GAUSSIAN_PROCESS if training in _FROM_LABELS or not (training or by_clusters) else SUM_OF_DENSITIES
 
 
 def looks_at_surroundings(segment: Segment) -> bool:
     """Whether the class map is, or would be, the Gaussian process's own, learned from dots."""
-    if (result := results.latest(segment, Kind.CLASSES)) is None:
-        return usual_classifier(segment) == GAUSSIAN_PROCESS
-    return result.method == GAUSSIAN_PROCESS and result.parameters["training"] in (None, "labels", "dots")
+    if results.has_unusual_map(segment):
+        return False
+    return usual_classifier(segment) == GAUSSIAN_PROCESS or results.latest(segment, Kind.CLASSES) is not None
 
 
 def current_class_map(segment: Segment) -> ClassMap:
@@ -113,30 +106,31 @@ def current_class_map(segment: Segment) -> ClassMap:
 def current_training(segment: Segment) -> Training:
     """What the class map learned from."""
     result = current_class_map(segment).result
-    return training_for(segment, result.method, recipe_of(segment, result)[0])[0]
+    return training_for(segment, result.method, recipe_of(segment, result)[0])
 
 
-def spared_map(segment: Segment, *, textbook: bool = True) -> SparedMap:
-    """The class map, made again without the type 2 dots if it trained on them: it would agree with them too well.
-
-    Unless the analyst has chosen another, the `textbook` map is the sum of the clusters' densities.
-    """
-    if textbook and looks_at_surroundings(segment):
-        training, inputs = training_for(segment, SUM_OF_DENSITIES, Recipe())
-        inputs |= results.fingerprint(segment, "class for other", "classifier")
-        ids, classifier = classifier_for(segment, SUM_OF_DENSITIES, training, {})
-        return segment.derived(
-            "textbook map", lambda: SparedMap(make_map(segment, classifier, ids)[0], ids, inputs), inputs
-        )
+def spared_map(segment: Segment) -> SparedMap:
+    """The class map, made again without the type 2 dots if it trained on them: it would agree with them too well."""
     class_map = current_class_map(segment)
-    inputs = results.fingerprint(segment, "class map")
-    if "labels" not in class_map.result.inputs:
-        return SparedMap(np.asarray(results.map_of(segment, class_map.result), np.uint8), class_map.classes, inputs)
-    method, (recipe, parameters) = class_map.result.method, recipe_of(segment, class_map.result)
-    ids, classifier = classifier_for(
-        segment, method, training_for(segment, method, recipe, spare_type_2=True)[0], parameters
-    )
-    return SparedMap(make_map(segment, classifier, ids, recipe.smoothing)[0], ids, inputs)
+    method = class_map.result.method
+    recipe, parameters = recipe_of(segment, class_map.result)
+    if training_source(segment, method, recipe) not in ("labels", "dots"):
+        return SparedMap(np.asarray(results.map_of(segment, class_map.result), np.uint8), class_map.classes)
+    training = training_for(segment, method, recipe, spare_type_2=True)
+    ids, classifier = classifier_for(segment, method, training, parameters)
+    return SparedMap(make_map(segment, classifier, ids, recipe.smoothing)[0], ids)
+
+
+def procedure_1_map(segment: Segment) -> SparedMap:
+    """The map that the type 2 dots correct: the sum of the clusters' densities, unless the analyst chose another."""
+    return _map_of_densities(segment) if looks_at_surroundings(segment) else spared_map(segment)
+
+
+@derived()
+def _map_of_densities(segment: Segment) -> SparedMap:
+    training = training_for(segment, SUM_OF_DENSITIES, Recipe())
+    ids, classifier = classifier_for(segment, SUM_OF_DENSITIES, training, {})
+    return SparedMap(make_map(segment, classifier, ids)[0], ids)
 
 
 def _overrides(segment: Segment) -> tuple[Clusters, dict[int, int]] | None:

@@ -5,16 +5,15 @@ from typing import Any
 
 from workstation.core.listing import Listing
 from workstation.core.progress import notify
-from workstation.workflows import results
 from workstation.workflows.classification.classifying import classify, current_class_map
+from workstation.workflows.classification.recipes import SUM_OF_DENSITIES
 from workstation.workflows.classification.state import map_shares
 from workstation.workflows.extension.comparison import match_listings
 from workstation.workflows.extension.matching import current_extension, match_segments
 from workstation.workflows.project.arguments import AnyDate, as_date
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.results import Kind
+from workstation.workflows.results import is_extended
 
-_CLASSIFIER = "sum-of-densities"
 _SMOOTHING = 5
 _Pairs = Sequence[tuple[int, int]]
 
@@ -38,7 +37,7 @@ def extend(
     extension = match_segments(target, sources, method, carry, paired, parameters)
     for warning in extension.warnings:
         notify(warning)
-    return classify(target, classifier or _CLASSIFIER, **_recipe(classifier))
+    return classify(target, classifier or SUM_OF_DENSITIES, **_recipe(classifier))
 
 
 def review_match(
@@ -67,20 +66,14 @@ def review_match(
     return {it.source.name: match_listings(it) for it in current_extension(target).transfers}
 
 
-def is_extended(segment: Segment) -> bool:
-    """Whether the latest class map learned from other segments."""
-    result = results.latest(segment, Kind.CLASSES)
-    return result is not None and result.parameters["training"] == "extension"
-
-
 def extended_shares(segment: Segment) -> dict[str, float]:
     """The shares of the extended map, brought up to date."""
     if is_extended(segment):
         return map_shares(segment, current_class_map(segment))
-    return classify(segment, _CLASSIFIER, **_recipe(None))
+    return classify(segment, SUM_OF_DENSITIES, **_recipe(None))
 
 
 def _recipe(classifier: str | None) -> dict[str, Any]:
     """No transform is exact, so a pixel far from every carried signature is no sign of another class."""
-    threshold = {"threshold": 0.0} if classifier in (None, _CLASSIFIER) else {}
+    threshold = {"threshold": 0.0} if classifier in (None, SUM_OF_DENSITIES) else {}
     return {"training": "extension", "smoothing": _SMOOTHING, **threshold}

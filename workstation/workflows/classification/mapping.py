@@ -127,7 +127,7 @@ def _smoothed(whole: Window, codes: Bytes, percent: Bytes, width: int) -> Bytes:
 
 
 def _finish(segment: Segment, ids: list[int], codes: Bytes, percent: Bytes) -> None:
-    other, unclassified = segment.project.legend.other, len(ids)
+    other, unclassified = segment.project.class_tree.other, len(ids)
     final = np.arange(-_SHIFT, unclassified).clip(0).astype(np.uint8)
     final[NO_DATA + _SHIFT], final[REJECTED + _SHIFT] = unclassified, ids.index(other.id) if other else unclassified
     frame, seen = segment.frame(), segment.seen()

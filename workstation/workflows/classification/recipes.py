@@ -15,10 +15,11 @@ from workstation.core.classification import (
 from workstation.store.records import Result
 from workstation.workflows import results
 from workstation.workflows.classification.training import train_on
-from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.labels.standing import has_labels
 from workstation.workflows.project.segment import Segment
+from workstation.workflows.results import GAUSSIAN_PROCESS
 
-GAUSSIAN_PROCESS, SUM_OF_DENSITIES = "gaussian-process", "sum-of-densities"
+SUM_OF_DENSITIES = "sum-of-densities"
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,13 @@ def recipe_of(segment: Segment, result: Result) -> tuple[Recipe, dict[str, Any]]
     return Recipe(**{it.name: settings.pop(it.name, it.default) for it in fields(Recipe)}), settings
 
 
-def training_for(
-    segment: Segment, method: str, recipe: Recipe, *, spare_type_2: bool = False
-) -> tuple[Training, dict[str, str]]:
+def training_source(segment: Segment, method: str, recipe: Recipe) -> str:
     """A method that would take labels makes do with clusters where only those have been labelled, by hand."""
-    has_labels = verdicts(segment) or any(field.class_id for field in segment.fields)
-    source = recipe.training or CLASSIFIERS[method].needs or ("labels" if has_labels else "clusters")
+    return recipe.training or CLASSIFIERS[method].needs or ("labels" if has_labels(segment) else "clusters")
+
+
+def training_for(segment: Segment, method: str, recipe: Recipe, *, spare_type_2: bool = False) -> Training:
+    source = training_source(segment, method, recipe)
     options = {"spare_type_2": spare_type_2, "in_surroundings": method == GAUSSIAN_PROCESS}
     return train_on(segment, source, recipe.dates, recipe.features, recipe.seed, recipe.layers, **options)
 
@@ -50,7 +52,8 @@ def classifier_for(
     segment: Segment, method: str, training: Training, parameters: dict[str, Any], more: Iterable[int] = ()
 ) -> tuple[list[int], Classifier]:
     """The ids of the map's classes, and a classifier that gives indexes into them."""
-    chosen, other = CLASSIFIERS[method], segment.project.legend.other
+    chosen = CLASSIFIERS[method]
+    other = segment.project.class_tree.other
     ids = sorted({*training.classes.tolist(), *more, *([other.id] if other else [])})
     of_samples = None if training.sample_classes is None else np.searchsorted(ids, training.sample_classes)
     indexed = replace(training, classes=np.searchsorted(ids, training.classes), sample_classes=of_samples)

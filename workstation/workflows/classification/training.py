@@ -9,19 +9,22 @@ import numpy as np
 
 from workstation.core.classification import Training
 from workstation.core.errors import InputError, NotReadyError
+from workstation.core.options import Option
 from workstation.core.progress import notify
 from workstation.core.words import some_of
 from workstation.formats.signatures import SignatureSet, named, read_signatures, write_signatures
-from workstation.workflows import results
-from workstation.workflows.clusters.clustering import cluster, current_clusters
-from workstation.workflows.clusters.labeling import cluster_classes, training_dots
+from workstation.store.records import Topic
+from workstation.workflows.clusters.clustering import current_clusters, find_clusters, setup_of_clusters
+from workstation.workflows.clusters.labeling import cluster_classes
 from workstation.workflows.clusters.state import latest_clusters
 from workstation.workflows.clusters.training_pixels import labelled_pixels, labelled_points, training_from_clusters
 from workstation.workflows.extension.carrying import carried_training
 from workstation.workflows.extension.matching import current_extension
 from workstation.workflows.imagery.surroundings import context_of, described_at
+from workstation.workflows.labels.standing import training_dots
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.channels import analysis_channels
+from workstation.workflows.project.decisions import DecisionKey
 from workstation.workflows.project.legend import add_classes
 from workstation.workflows.project.segment import Segment
 
@@ -34,7 +37,7 @@ TRAININGS = {
     "extension": "Other segments, as extended",
 }
 
-Inputs = dict[str, str]
+_SIGNATURES = DecisionKey(Topic.SIGNATURES, SignatureSet)
 
 
 def train_on(
@@ -47,22 +50,16 @@ def train_on(
     *,
     spare_type_2: bool = False,
     in_surroundings: bool = False,
-) -> tuple[Training, Inputs]:
-    """Training whose classes are ids of the legend, and the fingerprint of what it rests on."""
+) -> Training:
+    """Training whose classes are ids of the legend."""
     if source not in TRAININGS:
         raise InputError(f"A classifier cannot train on {source!r}.", f"Choose from {', '.join(TRAININGS)}.")
     if source == "signatures":
-        return _from_signatures(segment), results.fingerprint(segment, "signatures")
+        return _from_signatures(segment)
     if source == "extension":
-        extension = current_extension(segment)
-        inputs = results.fingerprint(segment, "extension", "local labels")
-        for transfer in extension.transfers:
-            inputs |= results.fingerprint_of_other(transfer.source, *results.LABEL_INPUTS)
-        return carried_training(extension, seed), inputs
+        return carried_training(current_extension(segment), seed)
     if source == "clusters":
         return _from_clusters(segment, dates, features, seed, layers)
-    learned_from = {"dots": ["labels"], "fields": ["fields"]}.get(source, ["labels", "fields"])
-    inputs = results.fingerprint(segment, *learned_from)
     channels = analysis_channels(segment, dates, features or "bands", layers)
     if in_surroundings:
         points, classes = labelled_points(segment, source, spare_type_2=spare_type_2)
@@ -75,11 +72,12 @@ def train_on(
     training = Training.from_samples(channels, samples, classes, seed)
     if in_surroundings:
         context = context_of(segment, channels)
-        return replace(training, context=context, described=described_at(segment, context, points)), inputs
-    legend, sizes = segment.project.legend, zip(training.classes.tolist(), training.signatures, strict=True)
+        return replace(training, context=context, described=described_at(segment, context, points))
+    legend = segment.project.class_tree
+    sizes = zip(training.classes.tolist(), training.signatures, strict=True)
     if few := [f"{legend[class_id].name} ({it.pixels})" for class_id, it in sizes if it.pixels <= len(channels)]:
         notify(f"Few training pixels for {len(channels)} channels, so these classes are uncertain: {', '.join(few)}.")
-    return training, inputs
+    return training
 
 
 def save_signatures(segment: Segment, training: Training, file: AnyPath) -> None:
@@ -98,7 +96,7 @@ def load_signatures(segment: Segment, file: AnyPath) -> None:
     _check_fit(segment, found, Path(file).name)
     with segment.project.edit("Load signatures"):
         add_classes(segment.project, [signature.name for signature in found.signatures])
-        segment.project.choose(f"signatures of {segment.id}", found, "")
+        _SIGNATURES.write(segment, found, "Load signatures")
 
 
 def _check_fit(segment: Segment, signatures: SignatureSet, name: str) -> None:
@@ -110,36 +108,40 @@ def _check_fit(segment: Segment, signatures: SignatureSet, name: str) -> None:
 
 
 def _from_signatures(segment: Segment) -> Training:
-    loaded = segment.project.chosen(f"signatures of {segment.id}", SignatureSet)
+    loaded = _SIGNATURES.read(segment)
     if loaded is None:
         raise NotReadyError(
-            f"No signatures are loaded for {segment.name}.", "Load a file of them first (--signatures)."
+            f"No signatures are loaded for {segment.name}.", "Load a file of them first.", [Option.SIGNATURES]
         )
     _check_fit(segment, loaded, "The file of signatures")
-    return Training(loaded.unpacked(), np.array([segment.project.legend.named(it.name).id for it in loaded.signatures]))
+    class_ids = [segment.project.class_tree.named(signature.name).id for signature in loaded.signatures]
+    return Training(loaded.unpacked(), np.array(class_ids))
 
 
 def _from_clusters(
     segment: Segment, dates: Sequence[datetime.date], features: str | None, seed: int, layers: str | None
-) -> tuple[Training, Inputs]:
+) -> Training:
     latest = latest_clusters(segment)
-    unlabelled = NotReadyError(
-        f"No cluster of {segment.name} has a label.", "Label type 1 dots, or give fields or clusters a class."
-    )
-    if not (training_dots(segment) or any(it.class_id for it in segment.fields) or (latest and latest.work.classes)):
-        raise unlabelled
+    if not (training_dots(segment) or segment.classed_fields or (latest and latest.work.classes)):
+        raise _no_labelled_cluster(segment)
     if dates or features or layers:
-        settings = results.settings_again(segment, latest.result) if latest else {}
-        if dates or features or not latest:
-            settings.update(dates=dates, features=features or "bands")
-        settings["layers"] = layers or settings.get("layers")
-        wanted = analysis_channels(segment, settings["dates"], settings["features"], settings["layers"])
+        method, settings, parameters = setup_of_clusters(segment)
+        if dates or features:
+            settings = replace(settings, dates=tuple(dates), features=features or "bands")
+        settings = replace(settings, layers=layers or settings.layers)
+        wanted = analysis_channels(segment, settings.dates, settings.features, settings.layers)
         if not (latest and latest.channels == wanted):
-            cluster(segment, latest.result.method if latest else None, **settings)
+            find_clusters(segment, method, settings, parameters)
     clusters = current_clusters(segment)
-    inputs = results.fingerprint(segment, "clusters", "work on the clusters", "type 1 labels", "fields")
-    if not (classes := cluster_classes(clusters)):
-        raise unlabelled
-    if left := len(clusters.signatures) - len(classes):
-        notify(f"{left} of the clusters have no label. Their pixels go to the classes most like them.")
-    return training_from_clusters(clusters, classes, seed), inputs
+    classes = cluster_classes(clusters)
+    if not classes:
+        raise _no_labelled_cluster(segment)
+    unlabelled = len(clusters.signatures) - len(classes)
+    if unlabelled:
+        notify(f"{unlabelled} of the clusters have no label. Their pixels go to the classes most like them.")
+    return training_from_clusters(clusters, classes, seed)
+
+
+def _no_labelled_cluster(segment: Segment) -> NotReadyError:
+    remedy = "Label type 1 dots, or give fields or clusters a class."
+    return NotReadyError(f"No cluster of {segment.name} has a label.", remedy)

@@ -1,9 +1,10 @@
 """Clustering a segment."""
 
+import datetime
 import math
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, fields, replace
 from functools import partial
 from typing import Any
 
@@ -20,6 +21,7 @@ from workstation.core.parallel import in_parallel
 from workstation.core.progress import notify, tracked
 from workstation.core.signature import Channel
 from workstation.formats.signatures import SignatureSet, named
+from workstation.store.inputs import identity
 from workstation.workflows import results
 from workstation.workflows.clusters.labeling import Cluster, describe_clusters
 from workstation.workflows.clusters.state import Clusters, Found, latest_clusters
@@ -32,6 +34,18 @@ from workstation.workflows.results import Kind
 _MOST_CLUSTERED_PIXELS = 1_100_000
 _MOST_CLUSTERED_VALUES = 30_000_000
 _PATCH = 64
+
+
+@dataclass(frozen=True)
+class ClusterSettings:
+    """What all methods of clustering share. `cluster` explains each."""
+
+    dates: tuple[datetime.date, ...] = ()
+    features: str = "bands"
+    layers: str | None = None
+    grad_filter: bool = False
+    supervised: bool = False
+    seed: int = 0
 
 
 def cluster(
@@ -51,44 +65,40 @@ def cluster(
     With `grad_filter`, only field centres form the clusters. `supervised` clusters each class's fields apart.
     `layers` ("means", "dates" or "none") overrides, for this run, how radar and the other layers are set to be used.
     """
-    chosen, started, earlier = CLUSTERERS[method], time.perf_counter(), latest_clusters(segment)
-    configured = chosen.configure(parameters)
-    needs = ["imagery"]
-    if supervised:
-        needs.append("fields")
-    elif chosen.needs == "dots":
-        needs.append("starting dots")
-    inputs = results.fingerprint(segment, *needs)
-    channels = analysis_channels(segment, as_dates(dates), features, layers)
-    patches = _patches(segment, len(channels))
-    given = _sample(segment, channels, patches, checked_seed(seed), grad_filter=grad_filter)
-    if supervised:
-        found, classes = _by_class(segment, given, patches, lambda part: chosen.run(part, configured))
-    else:
-        starts = segment.pixels(channels, positions(results.starting_dots(segment)))
-        found, classes = chosen.run(replace(given, starts=starts), configured), []
-    del given  # A tile's map needs the room.
-    is_whole = patches == [segment.grid.whole] and not supervised
-    membership = found.membership if is_whole else _assign_all(segment, channels, means_of(found.signatures))
-    signatures = SignatureSet(
-        channels, tuple(named(str(number), it) for number, it in enumerate(found.signatures, start=1))
-    )
-    sizes = segment.counts(membership, len(found.signatures)).tolist()
-    summary = Found(signatures, sizes, classes, found.listings, time.perf_counter() - started)
-    settings = {
-        "dates": as_dates(dates),
-        "features": features,
-        "layers": layers,
-        "grad_filter": grad_filter,
-        "supervised": supervised,
-        "seed": seed,
-    }
-    result = results.record(
-        segment, Kind.CLUSTERS, chosen.name, settings | asdict(configured), inputs, summary, membership
-    )
-    if earlier and earlier.is_worked_on and results.identity(earlier.result) != results.identity(result):
+    settings = ClusterSettings(as_dates(dates), features, layers, grad_filter, supervised, checked_seed(seed))
+    earlier = latest_clusters(segment)
+    found = find_clusters(segment, method, settings, parameters)
+    if earlier and earlier.is_worked_on and identity(earlier.result) != identity(found.result):
         notify("Your work on the earlier clusters stays with them, and returns if you cluster in that way again.")
-    return describe_clusters(Clusters.of(segment, result))
+    return describe_clusters(found)
+
+
+def find_clusters(
+    segment: Segment, method: str | None, settings: ClusterSettings, parameters: Mapping[str, Any]
+) -> Clusters:
+    chosen = CLUSTERERS[method]
+    configured = chosen.configure(parameters)
+    started = time.perf_counter()
+    with results.recording() as inputs:
+        channels = analysis_channels(segment, settings.dates, settings.features, settings.layers)
+        patches = _patches(segment, len(channels))
+        given = _sample(segment, channels, patches, settings.seed, grad_filter=settings.grad_filter)
+        classes: list[int] = []
+        if settings.supervised:
+            found, classes = _by_class(segment, given, patches, lambda part: chosen.run(part, configured))
+        else:
+            starts = segment.starting_dots if chosen.needs == "dots" else []
+            found = chosen.run(replace(given, starts=segment.pixels(channels, positions(starts))), configured)
+        del given  # A tile's map needs the room.
+        is_whole = patches == [segment.grid.whole] and not settings.supervised
+        membership = found.membership if is_whole else _assign_all(segment, channels, means_of(found.signatures))
+        numbered = tuple(named(str(number), signature) for number, signature in enumerate(found.signatures, start=1))
+        sizes = segment.counts(membership, len(numbered)).tolist()
+        seconds = time.perf_counter() - started
+        summary = Found(SignatureSet(channels, numbered), sizes, classes, found.listings, seconds)
+        stored_settings = asdict(settings) | asdict(configured)
+        result = results.record(segment, Kind.CLUSTERS, chosen.name, stored_settings, inputs, summary, membership)
+    return Clusters.of(segment, result)
 
 
 def list_clusters(segment: Segment) -> list[Cluster]:
@@ -99,11 +109,19 @@ def list_clusters(segment: Segment) -> list[Cluster]:
 def current_clusters(segment: Segment) -> Clusters:
     """The latest clusters, found again as they were set up if they are stale, unless an analyst has worked on them."""
     latest = latest_clusters(segment)
-    if latest and (not results.changed_inputs(segment, latest.result) or (latest.is_worked_on and latest.is_readable)):
+    if latest and ((latest.is_worked_on and latest.is_readable) or results.is_fresh(segment, latest.result)):
         return latest
-    settings = results.settings_again(segment, latest.result) if latest else {}
-    cluster(segment, latest.result.method if latest else None, **settings)
-    return Clusters.of(segment, results.require(segment, Kind.CLUSTERS))
+    return find_clusters(segment, *setup_of_clusters(segment))
+
+
+def setup_of_clusters(segment: Segment) -> tuple[str | None, ClusterSettings, dict[str, Any]]:
+    """The method, settings and parameters of the latest clusters, or else the usual ones."""
+    result = results.latest(segment, Kind.CLUSTERS)
+    if result is None:
+        return None, ClusterSettings(), {}
+    parameters = results.settings_again(segment, result)
+    shared = {field.name: parameters.pop(field.name, field.default) for field in fields(ClusterSettings)}
+    return result.method, ClusterSettings(**shared), parameters
 
 
 def _patches(segment: Segment, channels: int) -> list[Window]:
@@ -137,14 +155,13 @@ def _by_class(
 ) -> tuple[Clustering, list[int]]:
     """Each class's clusters, from the centre pixels of its fields (Lambeck and Rice 7.3), and the class of each."""
     complete, parts = given.complete(), {}
-    for class_id in sorted({field.class_id for field in segment.fields if field.class_id}):
+    for class_id in sorted({field.class_id for field in segment.classed_fields if field.class_id}):
         eligible: Booleans = _gather(patches, partial(class_mask, segment, class_id)) & complete
         if eligible.any():
             parts[class_id] = run(replace(given, eligible=eligible))
         else:
-            notify(
-                f"The fields of {segment.project.legend[class_id].name} have no clear centre pixel, and were left out."
-            )
+            name = segment.project.class_tree[class_id].name
+            notify(f"The fields of {name} have no clear centre pixel, and were left out.")
     if not parts:
         raise NotReadyError(
             f"No field of {segment.name} has a class and clear centre pixels.", "Give larger fields a class."

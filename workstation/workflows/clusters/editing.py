@@ -10,12 +10,12 @@ from workstation.core.estimation import random_dots
 from workstation.core.legend import tidy_name
 from workstation.core.methods import checked_seed
 from workstation.core.progress import tracked
+from workstation.store.inputs import identity
 from workstation.store.records import FROM_CLUSTERS, Dot
 from workstation.workflows.clusters.labeling import set_cluster_labeling
-from workstation.workflows.clusters.state import Clusters, Work, latest_clusters
+from workstation.workflows.clusters.state import WORK, Clusters, Work, latest_clusters
 from workstation.workflows.labels.dots import next_dot_id
 from workstation.workflows.project.segment import Segment, positions
-from workstation.workflows.results import work_name
 
 MOST_DOTS_PER_CLUSTER = 100
 
@@ -39,7 +39,7 @@ def merge_clusters(segment: Segment, clusters: Sequence[int]) -> None:
     """The first keeps its id, and its name and label by hand if it has them."""
     state, step = _clusters(segment, clusters), tuple(dict.fromkeys(clusters))
     if len(step) < 2:
-        raise InputError("Merging takes two or more clusters.", "Choose more; in the window, with Shift or Ctrl.")
+        raise InputError("Merging takes two or more clusters.", "Choose at least one more.")
     work = state.work
     inherited = dict(zip(step[:1], [work.classes[number] for number in step if number in work.classes], strict=False))
     _store(
@@ -81,9 +81,10 @@ def draw_cluster_dots(segment: Segment, each: int = 3, *, only: Sequence[int] = 
     if not len(places):
         raise NotReadyError("Those clusters have no pixel left for a dot.", "Label the dots that they have.")
     # Shuffled, or the analyst would learn that neighbours in the queue are alike.
-    numbered = enumerate(np.random.default_rng(seed).permutation(places).tolist(), start=next_dot_id(segment))
-    dots = [Dot(segment.id, number, row, col, 1, FROM_CLUSTERS, seed) for number, (row, col) in numbered]
-    with segment.project.edit(f"Draw {len(dots)} dots from the clusters"):
+    shuffled = np.random.default_rng(seed).permutation(places).tolist()
+    with segment.project.edit(f"Draw {len(shuffled)} dots from the clusters"):
+        numbered = enumerate(shuffled, start=next_dot_id(segment))
+        dots = [Dot(segment.id, number, row, col, 1, FROM_CLUSTERS, seed) for number, (row, col) in numbered]
         segment.project.store.put(*dots)
         if not only:
             set_cluster_labeling(segment, "dots")
@@ -102,7 +103,7 @@ def _clusters(segment: Segment, numbers: Sequence[int]) -> Clusters:
 
 
 def _store(clusters: Clusters, work: Work, description: str) -> None:
-    clusters.segment.project.choose(work_name(clusters.result), work, description)
+    WORK.write(clusters.segment, work, description, identity(clusters.result))
 
 
 def _listed(numbers: Sequence[int]) -> str:

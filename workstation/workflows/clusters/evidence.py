@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from workstation.core.arrays import Booleans
+from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.geometry import Window
 from workstation.core.signature import Channel, Signature
+from workstation.store.records import Result
 from workstation.workflows.clusters.state import Clusters, latest_clusters
 from workstation.workflows.imagery.evidence import Curve
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 
 
@@ -38,7 +40,7 @@ def lit_pixels(segment: Segment, lit: Lit, window: Window) -> Booleans:
 def lit_curve(segment: Segment, lit: Lit) -> Curve | None:
     """The season of the lit pixels, from a sample of the segment."""
     chosen = lit_pixels(segment, lit, segment.sample)
-    green = segment.derived("sampled green numbers", lambda: segment.green_numbers(segment.sample))
+    green = _sampled_green_numbers(segment)
     return Curve.of(green[:, chosen]) if chosen.any() else None
 
 
@@ -46,7 +48,17 @@ def measured_in(clusters: Clusters, channels: Sequence[Channel]) -> dict[int, Si
     """Each cluster in some channels, which need not be those that it was found in."""
     segment = clusters.segment
     pixels = segment.pixels(channels, segment.sample)
-    ids = segment.derived("sampled clusters", lambda: clusters.ids_at(segment.sample), clusters.key)
+    ids = _sampled_ids(segment, clusters.result)
     clear = np.isfinite(pixels).all(axis=-1)
     members = {number: pixels[clear & (ids == number)] for number in clusters.signatures}
     return {number: Signature.of(channels, its) for number, its in members.items() if len(its) > 2}
+
+
+@derived()
+def _sampled_green_numbers(segment: Segment) -> Floats:
+    return segment.green_numbers(segment.sample)
+
+
+@derived()
+def _sampled_ids(segment: Segment, clustering: Result) -> Integers:
+    return Clusters.of(segment, clustering).ids_at(segment.sample)

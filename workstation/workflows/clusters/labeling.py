@@ -1,6 +1,7 @@
 """Giving clusters their classes: by a rule, and by hand."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,10 +11,12 @@ from workstation.core.errors import InputError
 from workstation.core.imagery import COUNT
 from workstation.core.labeling import label_by_nearest_dot
 from workstation.core.signature import Channel
-from workstation.store.records import Dot
-from workstation.workflows.clusters.state import NO_CLUSTER, Clusters
-from workstation.workflows.fields.measuring import inset_of, typical_pixels
-from workstation.workflows.labels.standing import verdicts
+from workstation.store.records import Dot, Result, Topic
+from workstation.workflows.clusters.state import NO_CLUSTER, Clusters, Steps, replayed
+from workstation.workflows.fields.measuring import typical_pixels
+from workstation.workflows.labels.standing import training_dots
+from workstation.workflows.project.decisions import DecisionKey
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment, positions
 
 RULES = {
@@ -31,6 +34,9 @@ Votes = dict[int, Counter[int]]
 @dataclass(frozen=True)
 class _Rule:
     name: str
+
+
+_RULE = DecisionKey(Topic.CLUSTER_LABELING, _Rule)
 
 
 @dataclass(frozen=True)
@@ -53,32 +59,27 @@ class Cluster:
 
 def labeling_rule(segment: Segment) -> str:
     """As chosen; else the nearest dot or, where there are fields with classes but no labelled type 1 dot, those."""
-    if chosen := segment.project.chosen(f"cluster labeling of {segment.id}", _Rule):
+    chosen = _RULE.read(segment)
+    if chosen:
         return chosen.name
-    return "fields" if not training_dots(segment) and any(field.class_id for field in segment.fields) else "nearest-dot"
+    return "fields" if not training_dots(segment) and segment.classed_fields else "nearest-dot"
 
 
 def set_cluster_labeling(segment: Segment, rule: str) -> None:
     """Label the clusters by the "nearest-dot", by the majority of their "dots" or "fields", or by "hand" only."""
     if rule not in RULES:
         raise InputError(f"Clusters cannot be labelled by {rule!r}.", f"Choose from {', '.join(RULES)}.")
-    segment.project.choose(f"cluster labeling of {segment.id}", _Rule(rule), "Choose how clusters are labelled")
-
-
-def training_dots(segment: Segment) -> dict[Dot, int]:
-    """The labelled type 1 dots with their class ids. Type 2 dots must stay unseen, to correct the estimate."""
-    classes = verdicts(segment)
-    return {dot: classes[dot.id] for dot in segment.dots if dot.type == 1 and dot.id in classes}
+    _RULE.write(segment, _Rule(rule), "Choose how clusters are labelled")
 
 
 def cluster_classes(clusters: Clusters) -> dict[int, int]:
     """The class id of each cluster that has one. A label by hand overrides that of the fields, and that the rule."""
-    segment, rule, legend = clusters.segment, labeling_rule(clusters.segment), clusters.segment.project.legend
+    segment, rule, legend = clusters.segment, labeling_rule(clusters.segment), clusters.segment.project.class_tree
     classes: dict[int, int] = {}
     if clusters.found.classes:
         classes = {number: clusters.found.classes[clusters.origins[number] - 1] for number in clusters.signatures}
     elif rule == "nearest-dot" and clusters.is_readable:
-        dots = training_dots(segment)
+        dots = dict(training_dots(segment))
         spectra = segment.pixels(clusters.channels, positions(list(dots)))
         if np.isfinite(spectra).any():
             nearest = label_by_nearest_dot(
@@ -95,7 +96,7 @@ def cluster_classes(clusters: Clusters) -> dict[int, int]:
 
 
 def describe_clusters(clusters: Clusters) -> list[Cluster]:
-    legend, classes, votes = clusters.segment.project.legend, cluster_classes(clusters), _votes(clusters)
+    legend, classes, votes = clusters.segment.project.class_tree, cluster_classes(clusters), _votes(clusters)
     return [
         Cluster(
             number,
@@ -111,22 +112,30 @@ def describe_clusters(clusters: Clusters) -> list[Cluster]:
     ]
 
 
-def _votes(clusters: Clusters) -> Votes:
-    segment = clusters.segment
-
-    def of_fields() -> Votes:
-        votes: Votes = defaultdict(Counter)
-        for field in segment.fields:
-            if field.class_id:
-                window, chosen = typical_pixels(segment, field)
-                for number, count in Counter(clusters.ids_at(window)[chosen].tolist() if chosen.any() else []).items():
-                    votes[number][field.class_id] += count
-        return votes
-
-    if labeling_rule(segment) == "fields":
-        votes = segment.derived("field votes", of_fields, (clusters.key, segment.fields, inset_of(segment.project)))
-    else:
-        dots, votes = training_dots(segment), defaultdict(Counter)
-        for number, class_id in zip(clusters.ids_at(positions(list(dots))).tolist(), dots.values(), strict=True):
+def votes_of_dots(clusters: Clusters, dots: Sequence[tuple[Dot, int]]) -> Votes:
+    """`dots` are labelled dots, each with its class id."""
+    votes: Votes = defaultdict(Counter)
+    numbers = clusters.ids_at(positions([dot for dot, _ in dots])).tolist()
+    for number, (_, class_id) in zip(numbers, dots, strict=True):
+        if number != NO_CLUSTER:
             votes[number][class_id] += 1
-    return {number: counts for number, counts in votes.items() if number != NO_CLUSTER}
+    return dict(votes)
+
+
+def _votes(clusters: Clusters) -> Votes:
+    if labeling_rule(clusters.segment) == "fields":
+        return _votes_of_fields(clusters.segment, clusters.result, clusters.work.steps)
+    return votes_of_dots(clusters, training_dots(clusters.segment))
+
+
+@derived()
+def _votes_of_fields(segment: Segment, clustering: Result, steps: Steps) -> Votes:
+    clusters = replayed(segment, clustering, steps)
+    votes: Votes = defaultdict(Counter)
+    for field in segment.classed_fields:
+        window, chosen = typical_pixels(segment, field)
+        numbers = clusters.ids_at(window)[chosen].tolist() if chosen.any() else []
+        for number, count in Counter(numbers).items():
+            if number != NO_CLUSTER and field.class_id:
+                votes[number][field.class_id] += count
+    return dict(votes)

@@ -12,15 +12,19 @@ from workstation.core.geometry import Window
 from workstation.core.listing import Listing
 from workstation.core.signature import Channel, Signature
 from workstation.formats.signatures import SignatureSet
+from workstation.store.inputs import identity
 from workstation.store.rasters import Points
-from workstation.store.records import FROM_CLUSTERS, Result
+from workstation.store.records import FROM_CLUSTERS, Dot, Result, Topic
 from workstation.store.tables import converter
 from workstation.workflows import results
+from workstation.workflows.project.decisions import DecisionKey
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
 
 NO_CLUSTER = 0
 _MOST_REMEASURED_PIXELS = 1_000_000
+Steps = tuple[tuple[int, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -38,9 +42,12 @@ class Found:
 class Work:
     """What an analyst has done to one clustering. A step of one id splits it, and one of several merges them."""
 
-    steps: tuple[tuple[int, ...], ...] = ()
+    steps: Steps = ()
     names: dict[int, str] = field(default_factory=dict)
     classes: dict[int, int] = field(default_factory=dict)
+
+
+WORK = DecisionKey(Topic.CLUSTER_WORK, Work)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,28 +68,15 @@ class Clusters:
     @classmethod
     def of(cls, segment: Segment, result: Result) -> "Clusters":
         work = _work_on(segment, result)
-
-        def replay() -> Clusters:
-            found = converter.structure(result.summary, Found)
-            signatures, sizes = dict(enumerate(found.signatures.unpacked(), 1)), dict(enumerate(found.sizes, 1))
-            clusters = cls(segment, result, found, work, signatures, sizes, {it: it for it in sizes})
-            for step in work.steps if clusters.is_readable else ():
-                clusters = clusters.after(step)
-            return clusters
-
-        return replace(segment.derived(("clusters", result.id), replay, work.steps), work=work)
+        return replace(replayed(segment, result, work.steps), work=work)
 
     @property
     def channels(self) -> tuple[Channel, ...]:
         return self.found.signatures.channels
 
     @property
-    def key(self) -> tuple[object, ...]:
-        return map_key(self.segment, self.result)
-
-    @property
     def is_worked_on(self) -> bool:
-        return self.work != Work() or any(dot.design == FROM_CLUSTERS for dot in self.segment.dots)
+        return self.work != Work() or bool(self.segment.rows(Dot, design=FROM_CLUSTERS))
 
     @property
     def is_readable(self) -> bool:
@@ -145,9 +139,16 @@ def latest_clusters(segment: Segment) -> Clusters | None:
     return Clusters.of(segment, result) if result else None
 
 
-def map_key(segment: Segment, result: Result) -> tuple[object, ...]:
-    """Equal for equal maps of clusters."""
-    return result.file, _work_on(segment, result).steps
+@derived(keep=8)
+def replayed(segment: Segment, result: Result, steps: Steps = ()) -> Clusters:
+    """The clusters after some merges and splits, or without any as they were found. They have no names or labels."""
+    found = converter.structure(result.summary, Found)
+    signatures = dict(enumerate(found.signatures.unpacked(), 1))
+    sizes = dict(enumerate(found.sizes, 1))
+    clusters = Clusters(segment, result, found, Work(steps), signatures, sizes, {number: number for number in sizes})
+    for step in steps if clusters.is_readable else ():
+        clusters = clusters.after(step)
+    return clusters
 
 
 def count_clusters(segment: Segment, result: Result) -> int:
@@ -158,7 +159,13 @@ def count_clusters(segment: Segment, result: Result) -> int:
 
 
 def _work_on(segment: Segment, result: Result) -> Work:
-    return segment.project.chosen(results.work_name(result), Work) or Work()
+    return WORK.read(segment, _identity(segment, result)) or Work()
+
+
+@derived(keep=8)
+def _identity(_: Segment, result: Result) -> str:
+    """The window asks at every refresh, and a clustering in many channels is slow to digest."""
+    return identity(result)
 
 
 def cluster_colour(number: int) -> str:

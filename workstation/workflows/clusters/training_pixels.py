@@ -10,11 +10,11 @@ from workstation.core.classification import Training
 from workstation.core.errors import NotReadyError
 from workstation.core.signature import Channel
 from workstation.store.rasters import Points
-from workstation.store.records import Designation, Field
+from workstation.store.records import Designation, Dot, Field
 from workstation.workflows.clusters.labeling import cluster_classes
 from workstation.workflows.clusters.state import Clusters, latest_clusters
 from workstation.workflows.fields.measuring import class_pixels, typical_pixels
-from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.labels.standing import has_labels, labelled_dots, training_dots
 from workstation.workflows.project.segment import Segment, positions
 
 _MOST_SAMPLES_A_CLASS = 5000
@@ -22,7 +22,7 @@ _MOST_FIELD_POINTS, _MOST_POINTS_A_FIELD = 600, 20
 
 
 def is_labelled(segment: Segment) -> bool:
-    if verdicts(segment) or any(field.class_id for field in segment.fields):
+    if has_labels(segment):
         return True
     clusters = latest_clusters(segment)
     return clusters is not None and bool(clusters.work.classes)
@@ -32,9 +32,8 @@ def labelled_pixels(
     segment: Segment, channels: Sequence[Channel], source: str = "labels", seed: int = 0, *, spare_type_2: bool = False
 ) -> tuple[Floats, Integers]:
     """The values (samples, channels) and class ids of labelled dots, of fields' centre pixels, or of both."""
-    classes = verdicts(segment) if source != "fields" else {}
-    dots = [dot for dot in segment.dots if dot.id in classes and not (spare_type_2 and dot.type == 2)]
-    parts = [(segment.pixels(channels, positions(dots)), np.array([classes[dot.id] for dot in dots], int))]
+    dots, of_dots = _dots_to_train_on(segment, source, spare_type_2)
+    parts = [(segment.pixels(channels, positions(dots)), np.array(of_dots, int))]
     for class_id, pixels in class_pixels(segment, channels).items() if source != "dots" else ():
         kept = np.random.default_rng(seed).permutation(pixels)[:_MOST_SAMPLES_A_CLASS]
         parts.append((kept, np.full(len(kept), class_id)))
@@ -45,15 +44,15 @@ def labelled_pixels(
 
 def labelled_points(segment: Segment, source: str, *, spare_type_2: bool = False) -> tuple[Points, Integers]:
     """The places and class ids of the labelled dots, of a few pixels in each field, or of both."""
-    classes = verdicts(segment) if source != "fields" else {}
-    dots = [dot for dot in segment.dots if dot.id in classes and not (spare_type_2 and dot.type == 2)]
-    fields = [field for field in segment.fields if field.class_id] if source != "dots" else []
-    if (other := segment.project.legend.other) and source != "dots" and (dots or fields):
+    dots, of_dots = _dots_to_train_on(segment, source, spare_type_2)
+    fields = list(segment.classed_fields) if source != "dots" else []
+    other = segment.project.class_tree.other
+    if other and source != "dots" and (dots or fields):
         # A lake that is marked DO teaches what the ponds beside it are.
         fields += [replace(field, class_id=other.id) for field in segment.designated(Designation.DO)]
     points, of_fields = field_points(segment, fields)
     rows, cols = np.hstack([positions(dots), points])
-    return (rows, cols), np.array([*(classes[dot.id] for dot in dots), *of_fields], int)
+    return (rows, cols), np.array([*of_dots, *of_fields], int)
 
 
 def field_points(segment: Segment, fields: Sequence[Field]) -> tuple[Points, Integers]:
@@ -84,6 +83,11 @@ def training_from_clusters(clusters: Clusters, classes: Mapping[int, int], seed:
     return Training(
         signatures, np.array(list(classes.values())), *_cluster_pixels(clusters, classes, clusters.channels), seed
     )
+
+
+def _dots_to_train_on(segment: Segment, source: str, spare_type_2: bool) -> tuple[list[Dot], list[int]]:
+    labelled = [] if source == "fields" else training_dots(segment) if spare_type_2 else labelled_dots(segment)
+    return [dot for dot, _ in labelled], [class_id for _, class_id in labelled]
 
 
 def _cluster_pixels(

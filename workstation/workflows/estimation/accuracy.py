@@ -11,13 +11,13 @@ from workstation.core.estimation import Proportions, map_accuracy
 from workstation.core.listing import Cell, Listing
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import looks_at_surroundings, spared_map
-from workstation.workflows.classification.recipes import GAUSSIAN_PROCESS
+from workstation.workflows.classification.recipes import recipe_of
 from workstation.workflows.classification.state import UNCLASSIFIED
 from workstation.workflows.estimation.assisted import learn
 from workstation.workflows.estimation.classic import correcting_dots
 from workstation.workflows.project.channels import analysis_channels
 from workstation.workflows.project.segment import Segment, positions
-from workstation.workflows.results import Kind
+from workstation.workflows.results import GAUSSIAN_PROCESS, Kind
 from workstation.workflows.sampling.labelled_sample import Labelled, sample_dots
 
 
@@ -89,15 +89,14 @@ def _left_out(segment: Segment) -> tuple[Labelled, Integers]:
     labelled, result = Labelled.among(segment, sample_dots(segment)), results.latest(segment, Kind.CLASSES)
     if result is None or result.method != GAUSSIAN_PROCESS:
         return labelled, learn(labelled).left_out(labelled.dots).argmax(axis=1)
-    settings = results.settings_again(segment, result)
-    channels = analysis_channels(segment, settings["dates"], settings["features"] or "bands", settings.get("layers"))
-    parameters = ProcessParameters(**{it.name: settings[it.name] for it in ProcessParameters.describe()})
-    model = learn(labelled, channels, parameters, with_fields=settings["training"] != "dots")
+    recipe, parameters = recipe_of(segment, result)
+    channels = analysis_channels(segment, recipe.dates, recipe.features or "bands", recipe.layers)
+    model = learn(labelled, channels, ProcessParameters(**parameters), with_fields=recipe.training != "dots")
     return labelled, model.left_out(labelled.dots).argmax(axis=1)
 
 
 def _spared(segment: Segment) -> tuple[Labelled, Integers]:
-    labelled, spared = correcting_dots(segment), spared_map(segment, textbook=False)
+    labelled, spared = correcting_dots(segment), spared_map(segment)
     ids = [crop.id for crop in segment.project.legend]
     indexes = np.array([*(ids.index(it) if it in ids else len(ids) for it in spared.classes), len(ids)])
     return labelled, indexes[spared.codes[positions(labelled.dots)]]

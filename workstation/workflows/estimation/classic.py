@@ -5,12 +5,11 @@ import numpy as np
 from workstation.core.arrays import Floats, Integers
 from workstation.core.estimation import Proportions, regression_estimate, stratified_estimate
 from workstation.store.rasters import Points
-from workstation.workflows import results
-from workstation.workflows.classification.classifying import SparedMap, current_class_map, spared_map
-from workstation.workflows.classification.extending import is_extended
+from workstation.workflows.classification.classifying import SparedMap, current_class_map, procedure_1_map
 from workstation.workflows.classification.state import map_shares
 from workstation.workflows.estimation.shares import EstimatedShares, shares_from
 from workstation.workflows.project.segment import Segment, positions
+from workstation.workflows.results import is_extended
 from workstation.workflows.sampling.labelled_sample import Labelled, sample_dots, sums_of
 from workstation.workflows.sampling.pool import pool_of
 
@@ -24,48 +23,45 @@ def correcting_dots(segment: Segment) -> Labelled:
 
 
 def procedure_1(segment: Segment) -> EstimatedShares:
-    labelled, spared = correcting_dots(segment), spared_map(segment)
+    labelled, spared = correcting_dots(segment), procedure_1_map(segment)
     count = len(spared.classes) + 1
     areas = segment.areas(np.where(segment.frame(), spared.codes, count), count + 1)[:-1]
     strata, passed = (spared.codes[positions(dots)] for dots in (labelled.dots, labelled.passed_over))
-    return _stratified(labelled, areas, strata, passed, spared.inputs)
+    return _stratified(labelled, areas, strata, passed)
 
 
 def regression(segment: Segment) -> EstimatedShares:
-    labelled, spared, sums = correcting_dots(segment), spared_map(segment), sums_of(segment.project.legend)
+    labelled, spared, sums = correcting_dots(segment), procedure_1_map(segment), sums_of(segment.project.class_tree)
     overall, mapped = (_shares_around(spared, it) for it in (pool_of(segment).points, positions(labelled.dots)))
     shares = regression_estimate(labelled.sample, labelled.indicators, mapped, overall.mean(axis=0), sums=sums)
-    return shares_from(labelled, shares, np.tile(shares.proportion, (len(labelled.passed_over), 1)), spared.inputs)
+    return shares_from(labelled, shares, np.tile(shares.proportion, (len(labelled.passed_over), 1)))
 
 
 def count_dots(segment: Segment) -> EstimatedShares:
     labelled = Labelled.among(segment, sample_dots(segment))
     sample = labelled.sample
-    return _stratified(labelled, sample.areas, sample.strata, np.full(len(labelled.passed_over), -1), {})
+    return _stratified(labelled, sample.areas, sample.strata, np.full(len(labelled.passed_over), -1))
 
 
 def count_picked_dots(segment: Segment) -> EstimatedShares:
     labelled = Labelled.among(segment, segment.dots)
-    shares = labelled.indicators.mean(axis=0) @ sums_of(segment.project.legend)
+    shares = labelled.indicators.mean(axis=0) @ sums_of(segment.project.class_tree)
     return EstimatedShares(Proportions.without_interval(shares), len(labelled.dots))
 
 
 def count_pixels(segment: Segment) -> EstimatedShares:
-    by_name, legend = map_shares(segment, current_class_map(segment)), segment.project.legend
+    by_name, legend = map_shares(segment, current_class_map(segment)), segment.project.class_tree
     shares = np.array([by_name[crop.name] for crop in legend]) @ sums_of(legend)
     caution = "Counting pixels is biased by the map's errors, so it has no interval."
-    inputs = results.fingerprint(segment, "class map")
-    return EstimatedShares(Proportions.without_interval(shares), cautions=[caution], inputs=inputs)
+    return EstimatedShares(Proportions.without_interval(shares), cautions=[caution])
 
 
-def _stratified(
-    labelled: Labelled, areas: Floats, strata: Integers, passed: Integers, inputs: dict[str, str]
-) -> EstimatedShares:
+def _stratified(labelled: Labelled, areas: Floats, strata: Integers, passed: Integers) -> EstimatedShares:
     """A dot that was passed over is taken to be like the others of its stratum in `passed`, or else like all."""
-    memberships = labelled.indicators @ sums_of(labelled.segment.project.legend)
+    memberships = labelled.indicators @ sums_of(labelled.segment.project.class_tree)
     shares = stratified_estimate(areas, strata, memberships, labelled.sample.weights)
     expected = [memberships[strata == it].mean(axis=0) if it in strata else shares.proportion for it in passed]
-    return shares_from(labelled, shares, np.array(expected), inputs)
+    return shares_from(labelled, shares, np.array(expected))
 
 
 def _shares_around(spared: SparedMap, points: Points) -> Floats:

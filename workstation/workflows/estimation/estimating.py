@@ -11,7 +11,6 @@ from workstation.core.methods import Method, MethodTable, Parameters
 from workstation.store.records import Result
 from workstation.store.tables import converter
 from workstation.workflows import results
-from workstation.workflows.classification.extending import is_extended
 from workstation.workflows.classification.state import UNCLASSIFIED
 from workstation.workflows.clusters.training_pixels import is_labelled
 from workstation.workflows.estimation import classic
@@ -19,7 +18,7 @@ from workstation.workflows.estimation.assisted import assisted_shares
 from workstation.workflows.estimation.shares import EstimatedShares, designated_areas
 from workstation.workflows.labels.standing import verdicts
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.results import Kind
+from workstation.workflows.results import Kind, is_extended
 from workstation.workflows.sampling.labelled_sample import Labelled, parents_in, sample_dots
 
 _NO_LOCAL_DOTS = "This is extended from other segments, and has no interval. Label dots here to correct it."
@@ -93,11 +92,11 @@ class Estimate:
 
 def estimate(segment: Segment, method: str | None = None) -> Estimate:
     """Estimate each class's share and area, clustering and classifying first where the method needs it."""
-    inputs = results.fingerprint(segment, "imagery", "dots", "labels", "legend")
     chosen = ESTIMATORS[method]
-    figures = chosen.run(segment, chosen.configure({}))
-    found = _described(segment, chosen.name, figures)
-    results.record(segment, Kind.ESTIMATE, chosen.name, {}, inputs | figures.inputs, found)
+    with results.recording() as inputs:
+        shares = chosen.run(segment, chosen.configure({}))
+        found = _described(segment, chosen.name, shares)
+        results.record(segment, Kind.ESTIMATE, chosen.name, {}, inputs, found)
     return found
 
 
@@ -106,10 +105,10 @@ def running_estimate(segment: Segment) -> Estimate:
     return _described(segment, ESTIMATORS.default.name, _assisted(segment))
 
 
-def _described(segment: Segment, method: str, figures: EstimatedShares) -> Estimate:
+def _described(segment: Segment, method: str, estimated: EstimatedShares) -> Estimate:
     excluded, counted = segment.areas(segment.seen(), 2).tolist()
     hectares = counted if segment.grid.metres_per_pixel else None
-    legend, rows = segment.project.legend, _rows(figures, hectares)
+    legend, rows = segment.project.class_tree, _rows(estimated, hectares)
     classes = {crop.name: row for crop, row in zip(legend, rows, strict=False)}
     if (rest := 1 - sum(row.proportion for row in classes.values())) > 1e-6:
         classes[UNCLASSIFIED] = ClassEstimate(rest, None, None, None, hectares and rest * hectares)
@@ -117,7 +116,7 @@ def _described(segment: Segment, method: str, figures: EstimatedShares) -> Estim
     excluded_share = excluded / (excluded + counted)
     designated = designated_areas(segment) if hectares else (None, None)
     return Estimate(
-        method, classes, groups, figures.dots, hectares, excluded_share, tuple(figures.cautions), *designated
+        method, classes, groups, estimated.dots, hectares, excluded_share, tuple(estimated.cautions), *designated
     )
 
 
@@ -138,9 +137,9 @@ def estimate_of(result: Result) -> Estimate:
     return converter.structure(result.summary, Estimate)
 
 
-def _rows(figures: EstimatedShares, hectares: float | None) -> list[ClassEstimate]:
-    shares = figures.shares
-    swing = np.zeros((2, len(shares.proportion))) if figures.swing is None else figures.swing
+def _rows(estimated: EstimatedShares, hectares: float | None) -> list[ClassEstimate]:
+    shares = estimated.shares
+    swing = np.zeros((2, len(shares.proportion))) if estimated.swing is None else estimated.swing
     rows = []
     for share, *interval, fall, rise in np.column_stack([*astuple(shares), *swing]).tolist():
         error, low, high = (None if np.isnan(figure) else figure for figure in interval)
@@ -163,7 +162,7 @@ def _with_a_sample(
         is_uncorrected = is_extended(segment) and len(verdicts(segment).keys() & {dot.id for dot in sample}) < 2
         if is_uncorrected and otherwise is classic.count_pixels:
             return replace(otherwise(segment), cautions=[_NO_LOCAL_DOTS])
-        if is_labelled(segment) and not sample:
+        if not sample and is_labelled(segment):
             return replace(otherwise(segment), cautions=[_NO_DESIGN])
         return estimator(segment)
 

@@ -1,12 +1,13 @@
 """How a segment's intervals have narrowed as its dots were labelled."""
 
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass
 
 from workstation.core.progress import tracked
+from workstation.store.records import Dot
 from workstation.workflows.estimation.assisted import assisted_shares
 from workstation.workflows.estimation.estimating import Estimate
+from workstation.workflows.labels.standing import labelled_dots
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.sampling.labelled_sample import Labelled, sample_dots
 
@@ -25,22 +26,27 @@ class InterimEstimate:
 
 def interim_estimates(segment: Segment, found: Estimate) -> list[InterimEstimate]:
     """The assisted estimate after every so many labels, and last the present one, which is `found`."""
-    labelled, legend = Labelled.among(segment, sample_dots(segment)), segment.project.legend
+    labelled = Labelled.among(segment, sample_dots(segment))
     step = FEWEST_DOTS
     while step * _MOST_STAGES < len(labelled.dots):
         step *= 2
 
-    def stage(count: int) -> InterimEstimate:
-        so_far = replace(labelled, dots=labelled.dots[:count], passed_over=[])
-
-        def compute() -> InterimEstimate:
-            shares = assisted_shares(so_far, every=_THINNING).shares
-            bounds = map(tuple, np.column_stack([shares.low, shares.high]).tolist())
-            return InterimEstimate(count, dict(zip((crop.name for crop in legend), bounds, strict=False)))
-
-        said = [(dot, labelled.classes[dot.id]) for dot in so_far.dots]
-        return segment.derived(("stage", count), compute, (said, legend, segment.fields))
-
     present = {name: (row.low or 0, row.high or 0) for name, row in found.classes.items()}
-    earlier = [stage(count) for count in tracked(range(step, len(labelled.dots), step), "Looking back")]
+    said = tuple((dot, labelled.classes[dot.id]) for dot in labelled.dots)
+    trainers = tuple((dot, class_id) for dot, class_id in labelled_dots(segment) if not dot.is_sampled)
+    counts = tracked(range(step, len(said), step), "Looking back")
+    earlier = [_interim_estimate(segment, said[:count], trainers) for count in counts]
     return [*earlier, InterimEstimate(found.dots, present)]
+
+
+@derived(keep=2 * _MOST_STAGES)
+def _interim_estimate(
+    segment: Segment, sample: tuple[tuple[Dot, int], ...], trainers: tuple[tuple[Dot, int], ...]
+) -> InterimEstimate:
+    """The labels are arguments, so that a further one leaves the earlier estimates as they are."""
+    classes = {dot.id: class_id for dot, class_id in sample + trainers}
+    so_far = Labelled(segment, [dot for dot, _ in sample], [], classes)
+    shares = assisted_shares(so_far, pool_step=_THINNING).shares
+    bounds = zip(shares.low.tolist(), shares.high.tolist(), strict=True)
+    names = [crop.name for crop in segment.project.class_tree]
+    return InterimEstimate(len(sample), dict(zip(names, bounds, strict=False)))

@@ -16,7 +16,7 @@ _NOTABLE_GROWTH = 0.01
 
 @dataclass(frozen=True, eq=False)
 class EstimatedShares:
-    """Arrays over the columns of `sums_of`, and the inputs that they rest on besides the dots.
+    """Arrays over the columns of `sums_of`.
 
     `swing` (2, columns) is how far the dots that were passed over could move a share down, and up.
     """
@@ -25,12 +25,11 @@ class EstimatedShares:
     dots: int = 0
     swing: Floats | None = None
     cautions: list[str] = field(default_factory=list)
-    inputs: dict[str, str] = field(default_factory=dict)
 
 
-def shares_from(labelled: Labelled, shares: Proportions, expected: Floats, inputs: dict[str, str]) -> EstimatedShares:
+def shares_from(labelled: Labelled, shares: Proportions, expected: Floats) -> EstimatedShares:
     """From shares of the sampled area. `expected` (dots passed over, columns) is what those are taken to be."""
-    figures = EstimatedShares(shares, len(labelled.dots), inputs=inputs, cautions=_design_cautions(labelled))
+    found = EstimatedShares(shares, len(labelled.dots), cautions=_design_cautions(labelled))
     if labelled.passed_over:
         weights = sample_of(labelled.segment, labelled.dots + labelled.passed_over).weights[len(labelled.dots) :]
         swing = np.array([np.minimum(weights @ expected, shares.proportion), weights @ (1 - expected)])
@@ -38,8 +37,8 @@ def shares_from(labelled: Labelled, shares: Proportions, expected: Floats, input
             f"Sample dots passed over without a label: {len(labelled.passed_over)}. They could move a class by up to "
             f"{100 * swing.max():.1f} points, so give each your best label."
         )
-        figures = replace(figures, swing=swing, cautions=[caution, *figures.cautions])
-    return _with_do_fields(labelled.segment, figures)
+        found = replace(found, swing=swing, cautions=[caution, *found.cautions])
+    return _with_do_fields(labelled.segment, found)
 
 
 def designated_areas(segment: Segment) -> tuple[float, float]:
@@ -60,12 +59,12 @@ def _design_cautions(labelled: Labelled) -> list[str]:
     return cautions
 
 
-def _with_do_fields(segment: Segment, figures: EstimatedShares) -> EstimatedShares:
+def _with_do_fields(segment: Segment, found: EstimatedShares) -> EstimatedShares:
     """From shares of the sampled area to shares of all that is counted. DO fields are other, with no error."""
     if not (known := designated_areas(segment)[0]):
-        return figures
-    legend, sampled = segment.project.legend, 1 - known / segment.areas(segment.seen(), 2)[1]
+        return found
+    legend, sampled = segment.project.class_tree, 1 - known / segment.areas(segment.seen(), 2)[1]
     added = (1 - sampled) * indicators_of(legend, [legend.other.id if legend.other else None])[0] @ sums_of(legend)
-    proportion, error, low, high = (sampled * figure for figure in astuple(figures.shares))
-    swing = None if figures.swing is None else sampled * figures.swing
-    return replace(figures, shares=Proportions(proportion + added, error, low + added, high + added), swing=swing)
+    proportion, error, low, high = (sampled * figure for figure in astuple(found.shares))
+    swing = None if found.swing is None else sampled * found.swing
+    return replace(found, shares=Proportions(proportion + added, error, low + added, high + added), swing=swing)

@@ -13,7 +13,7 @@ from workstation.core.listing import Cell, Listing
 from workstation.core.progress import quietly, tracked
 from workstation.store.records import Dot, Truth
 from workstation.workflows import results
-from workstation.workflows.classification.classifying import classify, current_class_map, spared_map
+from workstation.workflows.classification.classifying import classify, current_class_map, procedure_1_map
 from workstation.workflows.estimation.estimating import Estimate, estimate
 from workstation.workflows.labels.dots import remove_dots
 from workstation.workflows.labels.editing import label_from_truth
@@ -118,7 +118,7 @@ def _map_accuracy(copy: Segment, method: str) -> float | None:
     if method == "dots":
         return None
     if method in ("procedure-1", "regression"):
-        spared = spared_map(copy)
+        spared = procedure_1_map(copy)
         codes, classes = spared.codes[copy.sample.slices], spared.classes
     else:
         class_map = current_class_map(copy)

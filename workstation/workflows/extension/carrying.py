@@ -1,6 +1,6 @@
 """Carrying labels through the transforms: as votes for the target's clusters, or as pixels to train on."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,14 +10,17 @@ from workstation.core.classification import GaussianParameters, Training, sum_of
 from workstation.core.errors import NotReadyError
 from workstation.core.extension import reverse_votes
 from workstation.core.extension.voting import elected
-from workstation.store.records import FROM_CLUSTERS
+from workstation.core.signature import Channel
 from workstation.workflows import results
 from workstation.workflows.clusters.evidence import measured_in
-from workstation.workflows.clusters.labeling import training_dots
-from workstation.workflows.clusters.state import NO_CLUSTER, Clusters
+from workstation.workflows.clusters.labeling import votes_of_dots
+from workstation.workflows.clusters.state import Clusters
 from workstation.workflows.clusters.training_pixels import known_pixels, training_from_clusters
-from workstation.workflows.extension.state import Extension, Transfer
-from workstation.workflows.project.segment import positions
+from workstation.workflows.extension.links import Link
+from workstation.workflows.extension.state import Extension, Review, Transfer
+from workstation.workflows.labels.standing import cluster_dots
+from workstation.workflows.project.derived import derived
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
 
 _VOTERS = 25_000
@@ -47,7 +50,7 @@ def ballots(extension: Extension) -> list[Ballot]:
     clusters = clusters_of(extension)
     tally: dict[int, Counter[int]] = {number: Counter() for number in clusters.signatures}
     for transfer in extension.transfers:
-        for number, votes in _votes(transfer, clusters).items():
+        for number, votes in _votes(transfer.target, transfer.source, transfer.link, transfer.review).items():
             tally[number].update(votes)
     local = local_classes(clusters)
     return [
@@ -64,14 +67,10 @@ def ballots(extension: Extension) -> list[Ballot]:
 
 def local_classes(clusters: Clusters) -> dict[int, int]:
     """Labels by hand, or by the dots drawn from a cluster. Sample dots have no say: they must correct the map."""
-    dots = {dot: class_id for dot, class_id in training_dots(clusters.segment).items() if dot.design == FROM_CLUSTERS}
-    votes: dict[int, Counter[int]] = defaultdict(Counter)
-    for number, class_id in zip(clusters.ids_at(positions(list(dots))).tolist(), dots.values(), strict=True):
-        votes[number][class_id] += 1
-    classes = {
-        number: it.most_common(1)[0][0] for number, it in votes.items() if number != NO_CLUSTER
-    } | clusters.work.classes
-    return {number: it for number, it in classes.items() if clusters.segment.project.legend.get(it)}
+    votes = votes_of_dots(clusters, cluster_dots(clusters.segment))
+    classes = {number: counts.most_common(1)[0][0] for number, counts in votes.items()} | clusters.work.classes
+    legend = clusters.segment.project.class_tree
+    return {number: class_id for number, class_id in classes.items() if legend.get(class_id)}
 
 
 def carried_training(extension: Extension, seed: int) -> Training:
@@ -92,21 +91,19 @@ def carried_training(extension: Extension, seed: int) -> Training:
     return Training.from_samples(channels, samples, labels, seed)
 
 
-def _votes(transfer: Transfer, clusters: Clusters) -> dict[int, Counter[int]]:
-    source, link = transfer.source, transfer.link
-    basis = link.training, results.fingerprint(source, *results.LABEL_INPUTS)
+@derived(keep=16)
+def _votes(target: Segment, source: Segment, link: Link, review: Review) -> dict[int, Counter[int]]:
+    clusters = Clusters.of(target, results.require(target, Kind.CLUSTERS))
+    signatures = measured_in(clusters, link.target.channels)
+    transform = Transfer(source, target, link, review).match.transform
+    pixels, classes = _voters(source, link.training.channels)
+    votes = reverse_votes(list(signatures.values()), transform, pixels, classes) if signatures else []
+    return dict(zip(signatures, votes, strict=True))
 
-    def recognize() -> tuple[Floats, Integers]:
-        pixels = source.pixels(link.training.channels, source.grid.whole.thinned(_VOTERS)).reshape(
-            -1, len(link.training.channels)
-        )
-        training = Training.from_samples(link.training.channels, *known_pixels(source, link.training.channels))
-        return pixels, sum_of_densities(training, GaussianParameters(threshold=0)).classify(pixels).classes
 
-    def count() -> dict[int, Counter[int]]:
-        signatures = measured_in(clusters, link.target.channels)
-        voters = source.derived("local recognition", recognize, basis)
-        votes = reverse_votes(list(signatures.values()), transfer.match.transform, *voters) if signatures else []
-        return dict(zip(signatures, votes, strict=True))
-
-    return transfer.target.derived(("votes", source.id), count, (basis, link, transfer.review, clusters.key))
+@derived()
+def _voters(source: Segment, channels: tuple[Channel, ...]) -> tuple[Floats, Integers]:
+    """A sample (pixels, channels) of a training segment, and the class that its own labels give each pixel."""
+    pixels = source.pixels(channels, source.grid.whole.thinned(_VOTERS)).reshape(-1, len(channels))
+    training = Training.from_samples(channels, *known_pixels(source, channels))
+    return pixels, sum_of_densities(training, GaussianParameters(threshold=0)).classify(pixels).classes

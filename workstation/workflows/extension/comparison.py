@@ -15,6 +15,7 @@ from workstation.workflows.extension.carrying import Ballot
 from workstation.workflows.extension.links import Side
 from workstation.workflows.extension.state import Transfer
 from workstation.workflows.imagery.evidence import Curve
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 
 _PIXELS_DRAWN = 40_000
@@ -97,26 +98,24 @@ def votes_listing(segment: Segment, ballots: list[Ballot]) -> Listing:
     return Listing("Votes", ["cluster", "label", *(f"votes for {crop.name}" for crop in legend)], rows)
 
 
+@derived(keep=2)
 def portrait(segment: Segment, side: Side) -> Portrait:
-    def measure() -> Portrait:
-        window = segment.grid.whole.thinned(_PIXELS_DRAWN)
-        pixels = segment.pixels(side.channels, window)
-        indexes = side.indexes_at(segment, window)
-        green = segment.green_numbers(window)
-        clear = np.isfinite(pixels).all(axis=-1)
-        members = {number: clear & (indexes == index) for index, number in enumerate(side.numbers)}
-        seen = {number: it for number, it in members.items() if it.any()}
-        signatures = dict(zip(side.numbers, side.signatures, strict=True))
-        for number, chosen in seen.items():
-            signatures[number] = Signature(
-                side.channels,
-                signatures[number].pixels,
-                signatures[number].mean,
-                Signature.of(side.channels, pixels[chosen]).covariance,
-            )
-        return Portrait(signatures, {number: Curve.of(green[:, it]) for number, it in seen.items()})
-
-    return segment.derived(("portrait", side.channels), measure, side)
+    window = segment.grid.whole.thinned(_PIXELS_DRAWN)
+    pixels = segment.pixels(side.channels, window)
+    indexes = side.indexes_at(segment, window)
+    green = segment.green_numbers(window)
+    clear = np.isfinite(pixels).all(axis=-1)
+    members = {number: clear & (indexes == index) for index, number in enumerate(side.numbers)}
+    seen = {number: it for number, it in members.items() if it.any()}
+    signatures = dict(zip(side.numbers, side.signatures, strict=True))
+    for number, chosen in seen.items():
+        signatures[number] = Signature(
+            side.channels,
+            signatures[number].pixels,
+            signatures[number].mean,
+            Signature.of(side.channels, pixels[chosen]).covariance,
+        )
+    return Portrait(signatures, {number: Curve.of(green[:, it]) for number, it in seen.items()})
 
 
 def cap_plane(transfer: Transfer, date: datetime.date) -> Floats:

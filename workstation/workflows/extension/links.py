@@ -14,12 +14,16 @@ from workstation.core.errors import InputError
 from workstation.core.extension import MATCHERS, Match, MatchInput, Pair, Transform
 from workstation.core.extension.dates import pair_off
 from workstation.core.geometry import Window
+from workstation.core.options import Option
 from workstation.core.signature import Channel, Signature
 from workstation.store.rasters import Points
-from workstation.workflows.clusters.state import latest_clusters
+from workstation.workflows import results
+from workstation.workflows.clusters.state import Clusters, replayed
 from workstation.workflows.project.channels import ANALYSIS_DATES, optical_dates, telling_dates
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.facts import main_crop
+from workstation.workflows.results import Kind
 
 FINE_CLUSTERS = IsoclsParameters(split_deviation=1.5)
 """The usual settings can leave a plain scene too few clusters to fit a line through."""
@@ -133,7 +137,7 @@ def link(
 
 def paired_dates(source: Segment, target: Segment) -> list[DatePair]:
     """The target's dates that have a partner: by biostage if both have a calendar, and otherwise by day of the year."""
-    offered, clusters = _clear_dates(source), latest_clusters(target)
+    offered, clusters = _clear_dates(source), _clusters_as_found(target)
     usual = (
         optical_dates(target, clusters.channels)
         if clusters and clusters.is_readable
@@ -153,7 +157,8 @@ def paired_dates(source: Segment, target: Segment) -> list[DatePair]:
             ]
     raise InputError(
         f"No clear date of {source.name} is at the same point of the season as one of {target.name}.",
-        "Set both crop calendars, add dates, or pair the dates yourself (--pair).",
+        "Set both crop calendars, add dates, or pair the dates yourself.",
+        [Option.PAIRS],
     )
 
 
@@ -168,15 +173,22 @@ def _clear_dates(segment: Segment) -> list[datetime.date]:
 
 def _clusters(segment: Segment, channels: tuple[Channel, ...], *, own: bool) -> dict[int, Signature]:
     """The target's `own` clusters if they are in these channels. Otherwise some are found for the purpose (7.5)."""
-    clusters = latest_clusters(segment) if own else None
+    clusters = _clusters_as_found(segment) if own else None
     if clusters and clusters.channels == channels and len(clusters.signatures) >= _FEWEST_OWN_CLUSTERS:
         return {
             number: Signature(channels, max(clusters.sizes[number], 1), it.mean, it.covariance)
             for number, it in clusters.signatures.items()
         }
+    return _fine_clusters(segment, channels)
 
-    def find() -> dict[int, Signature]:
-        found = isocls(ClusterInput(channels, segment.pixels(channels, segment.sample)), FINE_CLUSTERS)
-        return dict(enumerate(found.signatures, start=1))
 
-    return segment.derived(("clusters to match", channels), find)
+def _clusters_as_found(segment: Segment) -> Clusters | None:
+    """Without the analyst's merges and splits, so that making one does not undo the review of a match."""
+    result = results.latest(segment, Kind.CLUSTERS)
+    return replayed(segment, result) if result else None
+
+
+@derived(keep=64)
+def _fine_clusters(segment: Segment, channels: tuple[Channel, ...]) -> dict[int, Signature]:
+    found = isocls(ClusterInput(channels, segment.pixels(channels, segment.sample)), FINE_CLUSTERS)
+    return dict(enumerate(found.signatures, start=1))

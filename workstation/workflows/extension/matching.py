@@ -13,9 +13,10 @@ from workstation.core.extension import MATCHERS
 from workstation.core.extension.partitioning import partitions
 from workstation.core.listing import Listing
 from workstation.core.progress import notify, tracked
+from workstation.store.records import Result
 from workstation.store.tables import converter
 from workstation.workflows import results
-from workstation.workflows.clusters.clustering import cluster
+from workstation.workflows.clusters.clustering import ClusterSettings, find_clusters
 from workstation.workflows.clusters.state import latest_clusters
 from workstation.workflows.clusters.training_pixels import is_labelled
 from workstation.workflows.extension.links import FINE_CLUSTERS, DatePair, link
@@ -30,12 +31,19 @@ _MOST_GROUPED = 60
 
 @dataclass(frozen=True)
 class Trainer:
-    """A labelled segment as a trainer for some target. `doubt` is None where they cannot be matched at all."""
+    """A labelled segment as a trainer for some target.
+
+    `doubt` is the released name of `dissimilarity`, which is None where the two cannot be matched at all.
+    """
 
     segment: Segment
     dates: int
     doubt: float | None
     warning: str | None
+
+    @property
+    def dissimilarity(self) -> float | None:
+        return self.doubt
 
 
 def match_segments(
@@ -52,60 +60,57 @@ def match_segments(
         raise InputError(f"{carry!r} cannot be carried.", f"Choose from {', '.join(CARRIED)}.")
     if not sources:
         raise InputError("No training segment is chosen.", "Choose one or more that have labels.")
-    inputs = results.fingerprint(target, "imagery", "crop calendar")
     for source in sources:
         if not is_labelled(source):
             raise NotReadyError(f"{source.name} has no labels to extend.", "Label its dots, fields or clusters first.")
-        inputs |= results.fingerprint_of_other(source, "imagery", "crop calendar")
+    if not _has_clusters_to_match(target):
+        find_clusters(target, None, ClusterSettings(tuple(date for _, date in pairs)), asdict(FINE_CLUSTERS))
+    with results.recording() as inputs:
+        distinct = list(dict.fromkeys(sources))
+        links = [link(source, target, matcher.name, parameters, pairs) for source in tracked(distinct, "Matching")]
+        source_ids = [source.id for source in distinct]
+        settings = {"sources": source_ids, "carry": carry, "pairs": pairs, "settings": asdict(configured)}
+        result = results.record(target, Kind.EXTENSION, matcher.name, settings, inputs, {"links": links})
+    return Extension.of(target, result)
+
+
+def _has_clusters_to_match(target: Segment) -> bool:
     clusters = latest_clusters(target)
-    if not (
-        clusters
-        and clusters.is_readable
-        and (clusters.is_worked_on or "imagery" not in results.changed_inputs(target, clusters.result))
-    ):
-        cluster(target, dates=[date for _, date in pairs], **asdict(FINE_CLUSTERS))
-    links = [
-        link(source, target, matcher.name, parameters, pairs)
-        for source in tracked(list(dict.fromkeys(sources)), "Matching")
-    ]
-    settings = {"sources": [it.source for it in links], "carry": carry, "pairs": pairs, "settings": asdict(configured)}
-    # The analyst's decisions belong to these very clusters, however they came about.
-    summary = {
-        "links": links,
-        "matches": [results.digest((it.training, it.target, matcher.name, configured)) for it in links],
-    }
-    return Extension.of(target, results.record(target, Kind.EXTENSION, matcher.name, settings, inputs, summary))
+    if clusters is None or not clusters.is_readable:
+        return False
+    return clusters.is_worked_on or results.IMAGERY not in results.changed_inputs(target, clusters.result)
 
 
 def current_extension(target: Segment) -> Extension:
-    """The latest extension, matched again as it was set up if the imagery or the calendars have changed."""
+    """The latest extension, matched again as it was set up if it is out of date."""
     result = results.latest(target, Kind.EXTENSION)
-    if result is None or not results.changed_inputs(target, result):
+    if result is None or results.is_fresh(target, result):
         return require_extension(target)
-    earlier, given = latest_extension(target), result.parameters
-    sources = [it for it in target.project.segments if it.id in given["sources"]]
-    pairs = converter.structure(given["pairs"], list[DatePair])
+    earlier = latest_extension(target)
+    given = result.parameters
+    sources = [source for source in map(target.project.segment_with_id, given["sources"]) if source]
+    pairs = chosen_pairs(result)
     extension = match_segments(target, sources, result.method, given["carry"], pairs, given["settings"])
-    if (
-        earlier
-        and any(it.review.decisions for it in earlier.transfers)
-        and extension.result.summary["matches"] != result.summary["matches"]
-    ):
-        notify(
-            "The imagery has changed, so the clusters were matched afresh. Your decisions stay with the earlier match."
-        )
+    reviewed = {transfer.link for transfer in earlier.transfers if transfer.review.decisions} if earlier else set()
+    if reviewed - {transfer.link for transfer in extension.transfers}:
+        notify("The clusters have changed, so they were matched afresh. Your decisions stay with the earlier match.")
     return extension
+
+
+def chosen_pairs(extension: Result) -> list[DatePair]:
+    """The dates that the analyst paired, if any."""
+    return converter.structure(extension.parameters["pairs"], list[DatePair])
 
 
 def rank_trainers(target: Segment) -> list[Trainer]:
     """The labelled segments, the most alike first."""
     others = [it for it in target.project.segments if it.id != target.id and is_labelled(it)]
     ranked = [_trainer(source, target) for source in tracked(others, "Ranking the segments")]
-    return sorted(ranked, key=lambda it: (it.doubt is None, it.warning is not None, it.doubt))
+    return sorted(ranked, key=lambda it: (it.dissimilarity is None, it.warning is not None, it.dissimilarity))
 
 
 def trainers_listing(trainers: Sequence[Trainer]) -> Listing:
-    rows = [(it.segment.name, it.dates, it.doubt, it.warning or "") for it in trainers]
+    rows = [(it.segment.name, it.dates, it.dissimilarity, it.warning or "") for it in trainers]
     return Listing("Trainers", ["segment", "dates paired", "doubt", "warning"], rows, decimals=2)
 
 
@@ -117,13 +122,15 @@ def group_segments(project: Project) -> Listing:
             f"{len(segments)} segments are too many to match in pairs.",
             f"Group up to {_MOST_GROUPED}, or rank the trainers of each.",
         )
-    doubts = np.zeros((len(segments), len(segments)))
+    dissimilarities = np.zeros((len(segments), len(segments)))
     for one, other in tracked(list(combinations(range(len(segments)), 2)), "Matching every pair"):
         trainer = _trainer(segments[one], segments[other])
-        doubts[one, other] = math.inf if trainer.warning or trainer.doubt is None else trainer.doubt
+        dissimilarities[one, other] = (
+            math.inf if trainer.warning or trainer.dissimilarity is None else trainer.dissimilarity
+        )
     rows = [
         (number, segments[index].name, "yes" if is_labelled(segments[index]) else "no")
-        for number, group in enumerate(partitions(doubts), start=1)
+        for number, group in enumerate(partitions(dissimilarities), start=1)
         for index in group
     ]
     return Listing("Groups", ["group", "segment", "labelled"], rows, "Label at least one segment of each group.")
@@ -134,4 +141,4 @@ def _trainer(source: Segment, target: Segment) -> Trainer:
         transfer = Transfer(source, target, link(source, target, None, {}))
     except WorkstationError as error:
         return Trainer(source, 0, None, error.cause)
-    return Trainer(source, len(transfer.link.dates), transfer.doubt, transfer.warning)
+    return Trainer(source, len(transfer.link.dates), transfer.dissimilarity, transfer.warning)

@@ -6,12 +6,15 @@ from functools import cached_property
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.extension import Match, Pair
 from workstation.core.extension.base import State
-from workstation.core.extension.partitioning import MOST_DOUBT, PLAUSIBLE_GAINS, doubt
+from workstation.core.extension.partitioning import MOST_DISSIMILARITY, PLAUSIBLE_GAINS, dissimilarity
 from workstation.core.extension.review import reviewed
-from workstation.store.records import Result
+from workstation.store.inputs import digest
+from workstation.store.records import Result, Topic
 from workstation.store.tables import converter
 from workstation.workflows import results
 from workstation.workflows.extension.links import Link
+from workstation.workflows.project.decisions import DecisionKey
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
 
@@ -26,6 +29,9 @@ class Review:
     decisions: tuple[Pair, ...] = ()
 
 
+_REVIEW = DecisionKey(Topic.MATCH_REVIEW, Review)
+
+
 @dataclass(frozen=True, eq=False)
 class Transfer:
     """One training segment's way into the target."""
@@ -34,7 +40,7 @@ class Transfer:
     target: Segment
     link: Link
     review: Review = Review()
-    review_name: str = ""
+    review_subject: str = ""
 
     @cached_property
     def match(self) -> Match:
@@ -42,8 +48,8 @@ class Transfer:
         return reviewed(given, self.link.candidates[self.review.candidate].match(given), self.review.decisions)
 
     @cached_property
-    def doubt(self) -> float:
-        return doubt(self.link.given, self.match.transform)
+    def dissimilarity(self) -> float:
+        return dissimilarity(self.link.given, self.match.transform)
 
     @property
     def warning(self) -> str | None:
@@ -51,8 +57,9 @@ class Transfer:
         gains, (least, most) = self.match.transform.gains, PLAUSIBLE_GAINS
         if gains.min() < least or gains.max() > most:
             reason = f"its gains run from {gains.min():.2f} to {gains.max():.2f}, which haze and sun do not explain"
-        elif self.doubt > MOST_DOUBT:
-            reason = f"the two hold different covers (doubt {self.doubt:.2f}, over {MOST_DOUBT:g})"
+        elif self.dissimilarity > MOST_DISSIMILARITY:
+            measure = f"dissimilarity {self.dissimilarity:.2f}, over {MOST_DISSIMILARITY:g}"
+            reason = f"the two hold different covers ({measure})"
         else:
             return None
         return f"Do not trust the match with {self.source.name}: {reason}."
@@ -78,7 +85,7 @@ class Transfer:
         self._store(replace(self.review, candidate=candidate), f"Take candidate {candidate + 1}")
 
     def _store(self, review: Review, description: str) -> None:
-        self.target.project.choose(self.review_name, review, description)
+        _REVIEW.write(self.target, review, description, self.review_subject)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,14 +96,11 @@ class Extension:
 
     @classmethod
     def of(cls, segment: Segment, result: Result) -> "Extension":
-        links = segment.derived("links", lambda: converter.structure(result.summary["links"], list[Link]), result.id)
-        sources, transfers = {it.id: it for it in segment.project.segments}, []
-        for link in links:
-            source, name = sources.get(link.source), results.review_name(result, link.source)
+        transfers = []
+        for link, subject in _links_of(segment, result):
+            source = segment.project.segment_with_id(link.source)
             if source and not source.missing(link.training.channels) and not segment.missing(link.target.channels):
-                transfers.append(
-                    Transfer(source, segment, link, segment.project.chosen(name, Review) or Review(), name)
-                )
+                transfers.append(Transfer(source, segment, link, _REVIEW.read(segment, subject) or Review(), subject))
         return cls(segment, result, tuple(transfers))
 
     @property
@@ -113,6 +117,12 @@ class Extension:
             names = ", ".join(it.source.name for it in self.transfers)
             raise InputError(f"{self.segment.name} is extended from {names}.", "Name one of those.")
         return found[0]
+
+
+@derived(keep=2)
+def _links_of(_: Segment, result: Result) -> list[tuple[Link, str]]:
+    """Each link with its digest. The analyst's decisions belong to that very match, however it came about."""
+    return [(converter.structure(stored, Link), digest(stored)) for stored in result.summary["links"]]
 
 
 def latest_extension(segment: Segment) -> Extension | None:

@@ -14,21 +14,20 @@ from workstation.core.geometry.shapes import Point, Shape, common, minus, repair
 from workstation.core.legend import OTHER
 from workstation.store.records import Designation, Field
 from workstation.workflows.project.arguments import AnyDate, as_dates
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.legend import add_classes
 from workstation.workflows.project.segment import Segment
 
 
+@derived(keep=2)
 def coverage_of(segment: Segment, *, proposed: bool = False) -> Coverage:
     """The outlines of the accepted fields, or else of those only proposed."""
-    fields = segment.fields
-    return segment.derived(
-        ("coverage", proposed), lambda: Coverage({it.id: it.shape for it in fields if it.proposed == proposed}), fields
-    )
+    return Coverage({field.id: field.shape for field in segment.fields if field.proposed == proposed})
 
 
+@derived()
 def fields_by_id(segment: Segment) -> dict[int, Field]:
-    fields = segment.fields
-    return segment.derived("fields by id", lambda: {field.id: field for field in fields}, fields)
+    return {field.id: field for field in segment.fields}
 
 
 def field_at(segment: Segment, x: float, y: float) -> int | None:
@@ -50,7 +49,7 @@ def add_field(segment: Segment, outline: Shape, class_name: str | None = None) -
         )
         if class_name:
             label_fields(segment, [field], class_name)
-    return fields_by_id(segment)[field]
+        return fields_by_id(segment)[field]
 
 
 def move_field(segment: Segment, field: int, by: Point) -> None:

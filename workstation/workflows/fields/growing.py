@@ -18,6 +18,7 @@ from workstation.store.records import Field
 from workstation.workflows.fields.editing import add_field, coverage_of, encoded, new_ids
 from workstation.workflows.project.arguments import AnyDate, as_dates
 from workstation.workflows.project.channels import choose_channels, telling_dates
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 
 Dates = Sequence[datetime.date]
@@ -36,7 +37,7 @@ def grown_outline(segment: Segment, row: int, col: int, dates: Dates = (), toler
         return None
     tile = Window(row - row % _TILE, col - col % _TILE, _TILE, _TILE).grown(_TILE_MARGIN).within(whole)
     window = whole if max(whole.shape) <= _WHOLE_UP_TO else tile
-    grower = segment.derived("grower", lambda: FieldGrower(_pixels(segment, dates, window)), (tuple(dates), window))
+    grower = _grower(segment, tuple(dates), window)
     grown = grower.grow(row - window.top, col - window.left, tolerance)
     if grown is None:
         return None
@@ -91,6 +92,11 @@ def grad_layer(segment: Segment, dates: Dates, window: Window) -> Floats:
         return grad(_pixels(segment, dates, window))
     wider = window.grown(1).within(segment.grid.whole)
     return grad(_pixels(segment, dates, wider))[window.relative_to(wider).slices]
+
+
+@derived()
+def _grower(segment: Segment, dates: tuple[datetime.date, ...], window: Window) -> FieldGrower:
+    return FieldGrower(_pixels(segment, dates, window))
 
 
 def _pixels(segment: Segment, dates: Dates, window: Window) -> Floats:

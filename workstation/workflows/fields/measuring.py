@@ -11,14 +11,16 @@ import shapely
 from workstation.core.arrays import Booleans, Floats
 from workstation.core.errors import InputError
 from workstation.core.geometry import Window
-from workstation.core.geometry.shapes import burn, centre_of, holds, window_around
+from workstation.core.geometry.shapes import Shape, burn, centre_of, holds, window_around
 from workstation.core.labeling.purity import LEAST_TRAINING_PIXELS, looks_like_two
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel, Signature
-from workstation.store.records import Designation, Field
+from workstation.store.records import Designation, Field, Topic
 from workstation.workflows.fields.editing import coverage_of
 from workstation.workflows.imagery.evidence import Curve, cap_channels
 from workstation.workflows.project.channels import choose_channels, telling_dates
+from workstation.workflows.project.decisions import DecisionKey
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 
@@ -29,6 +31,9 @@ MOST_INSET = 20
 @dataclass(frozen=True)
 class _Inset:
     pixels: float = 1.5
+
+
+_INSET = DecisionKey(Topic.INSET, _Inset)
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,7 @@ class FieldEvidence:
 
 
 def inset_of(project: Project) -> float:
-    return (project.chosen("inset", _Inset) or _Inset()).pixels
+    return (_INSET.read(project) or _Inset()).pixels
 
 
 def set_inset(project: Project, pixels: float) -> None:
@@ -58,7 +63,7 @@ def set_inset(project: Project, pixels: float) -> None:
     if not 0 <= pixels <= MOST_INSET:
         raise InputError(f"The inset cannot be {pixels}.", f"Give from 0 to {MOST_INSET} pixels.")
     if pixels != inset_of(project):
-        project.choose("inset", _Inset(pixels), "Change the inset")
+        _INSET.write(project, _Inset(pixels), "Change the inset")
 
 
 def class_name(project: Project, field: Field) -> str | None:
@@ -76,18 +81,19 @@ def field_hectares(segment: Segment, fields: Sequence[Field]) -> list[float | No
 
 
 def report_on(segment: Segment, field: Field) -> FieldReport:
-    inset = inset_of(segment.project)
-    known = segment.derived("field reports", dict[tuple[str, bool], FieldReport], inset)
-    trains = field.designation is Designation.NONE
-    if (field.outline, trains) not in known:
-        window, inside, centres = _masks(segment, field, inset)
-        count, warning = int(centres.sum()) * window.step**2, ""
-        if trains and count < LEAST_TRAINING_PIXELS:
-            warning = f"Too small to train on: it has {count} centre pixels, and needs {LEAST_TRAINING_PIXELS}."
-        elif trains and looks_like_two(segment.pixels(_telling_channels(segment), window)[centres]):
-            warning = "It looks like two crops. Consider splitting it."
-        known[field.outline, trains] = FieldReport(int(inside.sum()) * window.step**2, count, warning)
-    return known[field.outline, trains]
+    return _report_on(segment, field.outline, trains=field.designation is Designation.NONE)
+
+
+@derived(keep=100_000)
+def _report_on(segment: Segment, outline: str, *, trains: bool) -> FieldReport:
+    window, inside, centres = _masks(segment, shapely.from_wkb(outline))
+    count = int(centres.sum()) * window.step**2
+    warning = ""
+    if trains and count < LEAST_TRAINING_PIXELS:
+        warning = f"Too small to train on: it has {count} centre pixels, and needs {LEAST_TRAINING_PIXELS}."
+    elif trains and looks_like_two(segment.pixels(_telling_channels(segment), window)[centres]):
+        warning = "It looks like two crops. Consider splitting it."
+    return FieldReport(int(inside.sum()) * window.step**2, count, warning)
 
 
 def field_evidence(segment: Segment, field: Field) -> FieldEvidence | None:
@@ -112,7 +118,7 @@ def field_pixels(segment: Segment, field: Field, channels: Sequence[Channel]) ->
 def class_pixels(segment: Segment, channels: Sequence[Channel]) -> dict[int, Floats]:
     """The training pixels (pixels, channels) of each class that has fields, by its id."""
     found = defaultdict(list)
-    for field in tracked([field for field in segment.fields if field.class_id], "Reading the fields"):
+    for field in tracked(segment.classed_fields, "Reading the fields"):
         found[field.class_id or 0].append(field_pixels(segment, field, channels))
     return {class_id: np.vstack(parts) for class_id, parts in sorted(found.items())}
 
@@ -126,26 +132,25 @@ def centre_mask(segment: Segment, window: Window) -> Booleans:
 def class_mask(segment: Segment, class_id: int, window: Window) -> Booleans:
     """The centre pixels (rows, cols) of one class's fields."""
     inset = inset_of(segment.project)
-    near = [
-        it for it in segment.fields if it.class_id == class_id and not window_around(it.shape).within(window).is_empty
-    ]
+    of_class = [field for field in segment.classed_fields if field.class_id == class_id]
+    near = [field for field in of_class if not window_around(field.shape).within(window).is_empty]
     return burn([centre_of(field.shape, inset) for field in near], window) >= 0
 
 
+@derived()
 def _telling_channels(segment: Segment) -> tuple[Channel, ...]:
-    return segment.derived(
-        "field channels", lambda: choose_channels(segment, telling_dates(segment, 4), "tasselled-cap")
-    )
+    return choose_channels(segment, telling_dates(segment, 4), "tasselled-cap")
 
 
-def _masks(segment: Segment, field: Field, inset: float) -> tuple[Window, Booleans, Booleans]:
-    """A window around the field, with the pixels in the field and those in its centre. A vast field is sampled."""
-    window = window_around(field.shape).within(segment.grid.whole).thinned(_MOST_SAMPLED_PIXELS)
+def _masks(segment: Segment, shape: Shape) -> tuple[Window, Booleans, Booleans]:
+    """A window around a field, with the pixels in the field and those in its centre. A vast field is sampled."""
+    window = window_around(shape).within(segment.grid.whole).thinned(_MOST_SAMPLED_PIXELS)
     rows, cols = window.indexes
-    return window, holds(field.shape, rows, cols), holds(centre_of(field.shape, inset), rows, cols)
+    centre = centre_of(shape, inset_of(segment.project))
+    return window, holds(shape, rows, cols), holds(centre, rows, cols)
 
 
 def typical_pixels(segment: Segment, field: Field) -> tuple[Window, Booleans]:
     """A window around the field, and its centre pixels in it or, if it has none, all its pixels."""
-    window, inside, centres = _masks(segment, field, inset_of(segment.project))
+    window, inside, centres = _masks(segment, field.shape)
     return window, centres if centres.any() else inside

@@ -12,6 +12,7 @@ from workstation.core.geometry import Window
 from workstation.core.imagery import COUNT, Quality
 from workstation.core.signature import Channel
 from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment, positions
 
 Pixel = tuple[int, int]
@@ -71,10 +72,10 @@ def readings(segment: Segment, pixel: Pixel | None = None) -> list[Reading]:
     return found
 
 
+@derived()
 def dot_green_numbers(segment: Segment) -> Floats:
     """The green numbers (dates, dots) of the segment's dots."""
-    dots = segment.dots
-    return segment.derived("dot green numbers", lambda: segment.green_numbers(positions(dots)), version=dots)
+    return segment.green_numbers(positions(segment.dots))
 
 
 def class_curves(segment: Segment) -> dict[int, Curve]:
@@ -82,11 +83,12 @@ def class_curves(segment: Segment) -> dict[int, Curve]:
     classes = verdicts(segment, visible=True)
     of_dots, green = np.array([classes.get(dot.id, 0) for dot in segment.dots]), dot_green_numbers(segment)
     curves = {class_id: Curve.of(green[:, of_dots == class_id]) for class_id in set(classes.values())}
-    return segment.derived("field curves", lambda: _field_curves(segment), version=segment.fields) | curves
+    return _field_curves(segment) | curves
 
 
+@derived()
 def _field_curves(segment: Segment) -> dict[int, Curve]:
-    fields = [field for field in segment.fields if field.class_id]
+    fields = segment.classed_fields
     fields = fields[:: len(fields) // _MOST_FIELDS_READ + 1]
     cols, rows = shapely.get_coordinates(shapely.point_on_surface([field.shape for field in fields])).astype(int).T
     green = segment.green_numbers((rows.clip(0, segment.grid.height - 1), cols.clip(0, segment.grid.width - 1)))
@@ -98,12 +100,10 @@ def cap_channels(date: datetime.date) -> tuple[Channel, Channel]:
     return Channel(date, "brightness"), Channel(date, "greenness")
 
 
+@derived()
 def cap_extent(segment: Segment) -> Floats:
     """Limits (low, high) by (brightness, greenness) that hold nearly every clear pixel of every date."""
-    return segment.derived(
-        "cap extent",
-        lambda: extent_of(np.vstack([scatter(segment, cap_channels(date))[::7] for date in segment.dates])),
-    )
+    return extent_of(np.vstack([scatter(segment, cap_channels(date))[::7] for date in segment.dates]))
 
 
 def extent_of(pixels: Floats) -> Floats:

@@ -8,7 +8,7 @@ from types import EllipsisType
 import numpy as np
 
 from workstation.core.arrays import Bytes, Floats
-from workstation.core.errors import InputError
+from workstation.core.errors import InputError, NotReadyError
 from workstation.core.geometry import Window
 from workstation.core.imagery import Image, Quality
 from workstation.core.imagery.extec import Correction, ExtecParameters, extec1
@@ -17,7 +17,9 @@ from workstation.core.progress import notify, tracked
 from workstation.core.registration import Warp, resample
 from workstation.core.registration.resampling import REACH
 from workstation.store.geotiff import Encoding
+from workstation.store.records import Topic
 from workstation.workflows.project.arguments import AnyDate, as_dates
+from workstation.workflows.project.decisions import DecisionKey
 from workstation.workflows.project.segment import Segment
 
 _STRIP_ROWS = 256
@@ -49,6 +51,9 @@ class _Prepared:
     original_usable: float
     preparation: Preparation
     registration: Registration | None = None
+
+
+_ORIGIN = DecisionKey(Topic.IMAGE_ORIGIN, _Prepared)
 
 
 class Preview:
@@ -145,21 +150,25 @@ def apply_registrations(
 def _remake(
     segment: Segment, origins: Mapping[datetime.date, _Prepared], description: str, also: Callable[[], object] = object
 ) -> None:
-    project, made = segment.project, []
+    project = segment.project
+    before = [segment.acquisition(date) for date in origins]
+    made = []
     for date, origin in tracked(list(origins.items()), "Preparing"):
         is_plain = origin.preparation == Preparation() and origin.registration is None
         file, usable = (origin.original, origin.original_usable) if is_plain else _write(segment, date, origin)
         made.append((replace(segment.acquisition(date), file=file, usable=usable), origin))
     with project.edit(description):
+        if not set(before) <= set(segment.acquisitions):
+            raise NotReadyError(f"The imagery of {segment.name} was changed meanwhile.", "Run this again.")
         for acquisition, origin in made:
             project.store.put(acquisition)
-            project.choose(f"origin of {acquisition.file}", origin, "")
+            _ORIGIN.write(segment, origin, description, acquisition.file)
         also()
 
 
 def _origin(segment: Segment, date: datetime.date) -> _Prepared:
     acquisition = segment.acquisition(date)
-    stored = segment.project.chosen(f"origin of {acquisition.file}", _Prepared)
+    stored = _ORIGIN.read(segment, acquisition.file)
     return stored or _Prepared(acquisition.file, acquisition.usable, Preparation())
 
 

@@ -11,6 +11,7 @@ from workstation.core.parallel import in_parallel, one_thread_for_algebra
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.store.rasters import Points
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 
 _PIXELS_A_PATCH_COSTS = 80
@@ -18,14 +19,12 @@ _BLOCK_SIDE = 512
 _PATCH_REACH = 64
 
 
-def context_of(segment: Segment, channels: Sequence[Channel]) -> Context:
-    def fit() -> Context:
-        height, width = segment.grid.shape
-        middle = Window(height // 2, width // 2, 0, 0).grown(_PATCH_REACH).within(segment.grid.whole)
-        scene, patch = (segment.pixels(channels, window) for window in (segment.sample, middle))
-        return Context.of(channels, scene).without_noise(patch)
-
-    return segment.derived(("context", tuple(channels)), fit)
+@derived(keep=4)
+def context_of(segment: Segment, channels: tuple[Channel, ...]) -> Context:
+    height, width = segment.grid.shape
+    middle = Window(height // 2, width // 2, 0, 0).grown(_PATCH_REACH).within(segment.grid.whole)
+    scene = segment.pixels(channels, segment.sample)
+    return Context.of(channels, scene).without_noise(segment.pixels(channels, middle))
 
 
 def described_at(segment: Segment, context: Context, points: Points) -> Floats:

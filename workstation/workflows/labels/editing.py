@@ -5,8 +5,8 @@ from typing import Any
 
 from workstation.core.errors import InputError
 from workstation.core.progress import notify
+from workstation.store.history import now
 from workstation.store.records import Confidence, Dot, Label, LabelSource
-from workstation.store.store import now
 from workstation.workflows.labels.dots import require_dots
 from workstation.workflows.labels.notes import own_label, write_note
 from workstation.workflows.labels.standing import standing_labels, visible_labels

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from workstation.store.history import now
 from workstation.store.records import Confidence, Label, LabelSource, Setting
-from workstation.store.store import now
 from workstation.workflows.labels.standing import labels_by_dot
 from workstation.workflows.project.segment import Segment
 

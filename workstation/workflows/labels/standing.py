@@ -3,16 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from workstation.store.records import Label, LabelSource
+from workstation.store.records import FROM_CLUSTERS, Dot, Label, LabelSource
+from workstation.workflows.project.derived import derived, view
 from workstation.workflows.project.segment import Segment
 
 
+@derived()
 def standing_labels(segment: Segment) -> dict[int, Label]:
     """The label that counts for each dot, by the dot's id."""
-    labels = segment.rows(Label)
-    return segment.derived(
-        "standing labels", lambda: {dot: _standing(its) for dot, its in labels_by_dot(labels).items()}, labels
-    )
+    return {dot: _standing(labels) for dot, labels in labels_by_dot(segment.rows(Label)).items()}
 
 
 def visible_labels(segment: Segment) -> dict[int, Label]:
@@ -31,15 +30,46 @@ def labels_by_dot(labels: Iterable[Label]) -> dict[int, list[Label]]:
 
 
 def verdicts(segment: Segment, *, visible: bool = False) -> dict[int, int]:
-    """The class id of every dot that has one."""
-    labels = visible_labels(segment) if visible else standing_labels(segment)
-    return {dot: label.verdict for dot, label in labels.items() if label.verdict is not None}
+    """The class id of every dot that has one. With `visible`, only as far as the analyst may see."""
+    return {dot: class_id for dot, class_id in _outcomes(segment, visible).items() if class_id is not None}
 
 
 def decided_dots(segment: Segment, *, visible: bool = False) -> set[int]:
     """The ids of the dots that have a class, or that could not be told."""
+    return set(_outcomes(segment, visible))
+
+
+@view("labelled-dots", "labels")
+def labelled_dots(segment: Segment) -> list[tuple[Dot, int]]:
+    """The dots that have a class, each with its id."""
+    classes = verdicts(segment)
+    return [(dot, classes[dot.id]) for dot in segment.dots if dot.id in classes]
+
+
+@view("training-dots", "type 1 labels")
+def training_dots(segment: Segment) -> list[tuple[Dot, int]]:
+    """The labelled type 1 dots. Type 2 dots must stay unseen, to correct the estimate."""
+    return [(dot, class_id) for dot, class_id in labelled_dots(segment) if dot.type == 1]
+
+
+@view("cluster-dots", "labels of the clusters' dots")
+def cluster_dots(segment: Segment) -> list[tuple[Dot, int]]:
+    """The labelled dots that were drawn from clusters."""
+    return [(dot, class_id) for dot, class_id in labelled_dots(segment) if dot.design == FROM_CLUSTERS]
+
+
+@view("has-labels", "labels")
+def has_labels(segment: Segment) -> bool:
+    """Whether any dot or field has a class."""
+    return bool(verdicts(segment) or segment.classed_fields)
+
+
+@view("outcomes", "labels")
+@derived(keep=2)
+def _outcomes(segment: Segment, visible: bool) -> dict[int, int | None]:
+    """By dot, its class id, or None if it could not be told."""
     labels = visible_labels(segment) if visible else standing_labels(segment)
-    return {dot for dot, label in labels.items() if label.is_decided}
+    return {dot: label.verdict for dot, label in labels.items() if label.is_decided}
 
 
 def _standing(labels: list[Label]) -> Label:

@@ -10,8 +10,8 @@ from workstation.core.legend import name_key
 from workstation.core.progress import notify
 from workstation.core.words import counted
 from workstation.formats.tables import Row, read_table
+from workstation.store.history import now
 from workstation.store.records import Confidence, LabelSource
-from workstation.store.store import now
 from workstation.workflows.labels.dots import require_dots
 from workstation.workflows.labels.editing import CANNOT_TELL
 from workstation.workflows.labels.notes import own_label, write_note

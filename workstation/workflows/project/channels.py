@@ -12,6 +12,7 @@ from workstation.core.progress import notify
 from workstation.core.signature import Channel
 from workstation.core.words import some_of
 from workstation.store.records import LayerKind, LayerUse
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 
 FEATURES = {"bands": "All bands", "tasselled-cap": "Tasselled cap"}
@@ -22,19 +23,17 @@ RADAR_PERIODS = 6
 _LEAST_COVER = 0.5
 
 
+@derived(keep=8)
 def telling_dates(segment: Segment, most: int) -> list[datetime.date]:
     """Up to `most` dates that are clear together and differ most from each other."""
-
-    def choose() -> list[datetime.date]:
-        dates = segment.dates
-        green = segment.green_numbers(segment.sample).reshape(len(dates), -1)
-        return [dates[index] for index in choose_dates(np.isfinite(green), green, most)]
-
-    return segment.derived(("telling dates", most), choose)
+    dates = segment.dates
+    green = segment.green_numbers(segment.sample).reshape(len(dates), -1)
+    return [dates[index] for index in choose_dates(np.isfinite(green), green, most)]
 
 
+@derived()
 def usual_channels(segment: Segment) -> tuple[Channel, ...]:
-    return segment.derived("usual channels", lambda: analysis_channels(segment, (), "bands"))
+    return analysis_channels(segment, (), "bands")
 
 
 def analysis_channels(

@@ -9,7 +9,7 @@ from workstation.core.legend import MOST_CLASSES, CropClass, Legend, name_key, t
 from workstation.core.progress import notify
 from workstation.formats.assets import asset_folder
 from workstation.formats.tables import read_table
-from workstation.store.records import CLUSTER_WORK, Choice, Field, Label, Truth
+from workstation.store.records import Decision, Field, Label, Topic, Truth
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.project import Project
 
@@ -35,7 +35,7 @@ def set_legend(project: Project, classes: Iterable[CropClass], merged: Mapping[i
 
 
 def is_in_use(project: Project, class_id: int) -> bool:
-    by_hand = {it for choice in _cluster_work(project) for it in choice.value["classes"].values()}
+    by_hand = {it for decision in _cluster_work(project) for it in decision.value["classes"].values()}
     return (
         class_id in by_hand
         or any(project.store.rows(kind, class_id=class_id) for kind in (Label, Field))
@@ -134,10 +134,11 @@ def _hand_over(project: Project, crop: CropClass, heir: CropClass | None) -> Non
     store.put(*(replace(field, class_id=heir.id) for field in store.rows(Field, class_id=crop.id)))
     for truth in store.rows(Truth):
         store.put(replace(truth, classes=tuple(heir.id if it == crop.id else it for it in truth.classes)))
-    for choice in _cluster_work(project):
-        classes = {number: heir.id if it == crop.id else it for number, it in choice.value["classes"].items()}
-        store.put(replace(choice, value=choice.value | {"classes": classes}))
+    for decision in _cluster_work(project):
+        classes = {number: heir.id if it == crop.id else it for number, it in decision.value["classes"].items()}
+        store.put(replace(decision, value=decision.value | {"classes": classes}))
 
 
-def _cluster_work(project: Project) -> list[Choice]:
-    return [choice for choice in project.store.rows(Choice) if choice.name.startswith(CLUSTER_WORK)]
+def _cluster_work(project: Project) -> tuple[Decision, ...]:
+    """The decisions that give clusters a class by hand."""
+    return project.store.rows(Decision, topic=Topic.CLUSTER_WORK)

@@ -5,21 +5,19 @@ import os
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 from workstation.core.errors import InputError, NotReadyError, ProjectError
 from workstation.core.legend import CropClass, Legend, name_key, tidy_name
+from workstation.core.options import Option
 from workstation.core.words import some_of
-from workstation.store.damage import parsing
-from workstation.store.database import DATABASE_NAME, create_database, explained, is_project
+from workstation.store.database import DATABASE_NAME, create_database, is_project
 from workstation.store.rasters import Rasters
-from workstation.store.records import Choice, SegmentRecord, Setting
+from workstation.store.records import SegmentRecord, Setting
 from workstation.store.store import Store
-from workstation.store.tables import converter
 from workstation.workflows.project.arguments import AnyPath
+from workstation.workflows.project.derived import Owner, derived, view
 from workstation.workflows.project.segment import Segment
-
-Value = TypeVar("Value")
 
 
 def projects_folder() -> Path:
@@ -27,24 +25,26 @@ def projects_folder() -> Path:
     return Path.home() / "Crop Workstation"
 
 
-class Project:
+class Project(Owner):
     """An open project folder. Every edit is on disk when its call returns, under the name in `analyst`.
 
     An analyst who `sees_others` works on the labels that stand, whoever gave them, and overrules them by labeling.
-    Otherwise each works alone. `store`, `rasters`, `choose`, `chosen`, `remember` and `recall` serve the workflows, and
-    may change between releases.
+    Otherwise each works alone.
+
+    Programs can rely on `folder`, `analyst`, `sees_others`, `legend`, `segments`, `segment`, `find_segment`, `edit`,
+    `undo`, `redo`, `is_read_only` and `close`. The rest serves the workflows, and may change between releases.
     """
 
     def __init__(self, folder: AnyPath, *, analyst: str | None = None, create: bool = False) -> None:
         """Open the project in `folder`. With `create`, start one there if there is none."""
+        super().__init__()
         self.folder = Path(folder).expanduser().absolute()
         if create and not is_project(self.folder):
             create_database(self.folder)
-        self.analyst = tidy_name(analyst or "") or _login_name()
-        self.sees_others = False
+        self._analyst = tidy_name(analyst or "") or _login_name()
+        self._sees_others = False
         self.store = Store(self.folder)
         self.rasters = Rasters(self.folder)
-        self._legend: tuple[object, Legend] = (), Legend()
         self._segments: dict[int, Segment] = {}
 
     def __enter__(self) -> Self:
@@ -62,17 +62,57 @@ class Project:
         return not all(os.access(path, os.W_OK) for path in (self.folder, self.folder / DATABASE_NAME))
 
     @property
+    def revision(self) -> int:
+        """A number that grows whenever anyone, in any program, changes the project."""
+        return self.store.revision
+
+    @property
+    @view("analyst", "analyst")
+    def analyst(self) -> str:
+        return self._analyst
+
+    @analyst.setter
+    def analyst(self, name: str) -> None:
+        self._analyst = name
+
+    @property
+    @view("sees-others", "analyst")
+    def sees_others(self) -> bool:
+        return self._sees_others
+
+    @sees_others.setter
+    def sees_others(self, sees_others: bool) -> None:
+        self._sees_others = sees_others
+
+    @property
+    @derived()
     def legend(self) -> Legend:
-        classes = self.store.rows(CropClass)
-        if classes is not self._legend[0]:
-            self._legend = classes, Legend(classes)
-        return self._legend[1]
+        return Legend(self.store.rows(CropClass))
+
+    @property
+    @derived()
+    def class_tree(self) -> Legend:
+        """The legend without colours, keys and codes. Results read this, so that a new colour leaves them fresh."""
+        return Legend(CropClass(class_id, name, 0, "", "", parent) for class_id, name, parent in self._classes())
+
+    @view("classes", "legend")
+    def _classes(self) -> list[tuple[int, str, int | None]]:
+        return [(crop.id, crop.name, crop.parent) for crop in self.legend]
 
     @property
     def segments(self) -> list[Segment]:
-        records = self.store.rows(SegmentRecord)
-        self._segments = {record.id: self._segments.get(record.id) or Segment(self, record) for record in records}
-        return list(self._segments.values())
+        return [self._segment_for(record) for record in self.store.rows(SegmentRecord)]
+
+    def segment_with_id(self, segment_id: int) -> Segment | None:
+        return self._segments[segment_id] if self._has_segment(segment_id) else None
+
+    @view("has-segment", "segments")
+    def _has_segment(self, segment_id: int) -> bool:
+        return bool([self._segment_for(record) for record in self.store.rows(SegmentRecord, id=segment_id)])
+
+    def _segment_for(self, record: SegmentRecord) -> Segment:
+        """Always the same one, on whichever thread."""
+        return self._segments.get(record.id) or self._segments.setdefault(record.id, Segment(self, record))
 
     def find_segment(self, name: str) -> Segment | None:
         return next((segment for segment in self.segments if name_key(segment.name) == name_key(name)), None)
@@ -88,7 +128,7 @@ class Project:
             return found
         problem = "has several segments" if name is None else f"has no segment called {name!r}"
         names = some_of([segment.name for segment in segments], 20)
-        raise InputError(f"The project {self.folder} {problem}.", f"Name one with --segment: {names}.")
+        raise InputError(f"The project {self.folder} {problem}.", f"Name one of these: {names}.", [Option.SEGMENT])
 
     def edit(self, description: str) -> AbstractContextManager[None]:
         """Gather the changes made inside into one step to undo."""
@@ -102,21 +142,6 @@ class Project:
     def redo(self) -> str | None:
         edit = self.store.redo()
         return edit.description if edit else None
-
-    def chosen(self, name: str, kind: type[Value]) -> Value | None:
-        choice = self.store.row(Choice, name=name)
-        if choice is None:
-            return None
-        with explained(self.folder), parsing(f"its choice {name!r}"):
-            return converter.structure(choice.value, kind)
-
-    def choose(self, name: str, value: object | None, description: str) -> None:
-        """Store a dataclass as a decision, or with None go back to the default."""
-        with self.edit(description):
-            if value is None:
-                self.store.delete(Choice(name, {}))
-            else:
-                self.store.put(Choice(name, converter.unstructure(value)))
 
     def recall(self, name: str) -> dict[str, Any]:
         setting = self.store.row(Setting, name=name)

@@ -6,13 +6,15 @@ from pathlib import Path
 
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel
-from workstation.store.backups import restore_backup
+from workstation.store.backups import list_backups, restore_backup
 from workstation.store.damage import DamagedProjectError
 from workstation.store.database import DATABASE_NAME, open_database
 from workstation.store.integrity import verify
 from workstation.store.records import Result, Truth
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.project import Project
+
+__all__ = ["DamagedProjectError", "Restoration", "describe_time", "list_backups", "restore_project"]
 
 
 @dataclass(frozen=True)

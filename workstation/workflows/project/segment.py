@@ -1,8 +1,8 @@
 """A segment of an open project, and its pixels."""
 
 import datetime
-from collections.abc import Callable, Hashable, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -17,30 +17,40 @@ from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.formats.sensors import choose_cap
 from workstation.store.rasters import Points
-from workstation.store.records import Acquisition, Background, Designation, Dot, ExtraLayer, Field, SegmentRecord
+from workstation.store.records import (
+    FROM_CLUSTERS,
+    Acquisition,
+    Background,
+    Designation,
+    Dot,
+    ExtraLayer,
+    Field,
+    SegmentRecord,
+)
+from workstation.store.snapshots import on_a_snapshot
 from workstation.workflows.project.arguments import AnyDate, as_date, as_dates
+from workstation.workflows.project.derived import Owner, derived, view
 from workstation.workflows.project.pixels import read_channels
 
 if TYPE_CHECKING:
     from workstation.workflows.project.project import Project
 
-Value = TypeVar("Value")
 Record = TypeVar("Record")
 _SAMPLE_PIXELS = 40_000
 
 
-class Segment:
-    """An area analysed as one. Its properties always tell the project's present state.
+class Segment(Owner):
+    """An area analysed as one. Its properties tell the project's present state or, within a snapshot, that.
 
     Programs get one from a `Project`, and can rely on `project`, `grid`, `name`, `dates`, `bands`, `cap`,
     `acquisitions`, `acquisition`, `dots`, `fields`, `image`, `pixels` and `green_numbers`. The rest may change.
     """
 
     def __init__(self, project: "Project", record: SegmentRecord) -> None:
+        super().__init__(record.id)
         self.project = project
         self.id = record.id
         self._last_record = record
-        self._derived: dict[Hashable, tuple[object, object]] = {}
 
     def __repr__(self) -> str:
         return f"<Segment {self.name!r}>"
@@ -51,15 +61,19 @@ class Segment:
 
     @property
     def record(self) -> SegmentRecord:
-        if self.project.store.is_open:
-            self._last_record = self.project.store.row(SegmentRecord, id=self.id) or self._last_record
-        return self._last_record
+        """As last seen, once the segment is gone or its project closed."""
+        store = self.project.store
+        record = (store.row(SegmentRecord, id=self.id) if store.is_open else None) or self._last_record
+        self._last_record = record
+        return record
 
     @property
+    @view("grid", "imagery")
     def grid(self) -> Grid:
         return self.record.grid
 
     @property
+    @view("name", "segment's name")
     def name(self) -> str:
         return self.record.name
 
@@ -86,9 +100,22 @@ class Segment:
         return self.rows(Dot)
 
     @property
+    @view("starting-dots", "starting dots")
+    def starting_dots(self) -> list[Dot]:
+        """The type 1 dots that clusters start from. Those drawn from the clusters must not unsettle them."""
+        return [dot for dot in self.dots if dot.type == 1 and dot.design != FROM_CLUSTERS]
+
+    @property
     def fields(self) -> tuple[Field, ...]:
         """With those that are only proposed."""
         return self.rows(Field)
+
+    @property
+    @view("classed-fields", "fields")
+    @derived()
+    def classed_fields(self) -> tuple[Field, ...]:
+        """The fields that have a class."""
+        return tuple(field for field in self.fields if field.class_id)
 
     def designated(self, *kinds: Designation) -> list[Field]:
         """The fields marked DO or DU, or one of these."""
@@ -106,15 +133,25 @@ class Segment:
         return shared_bands([acquisition.bands for acquisition in self.acquisitions])
 
     @property
+    @derived()
     def cap(self) -> TasselledCap:
-        return self.derived(
-            "cap", lambda: choose_cap({it.sensor for it in self.acquisitions}, self.bands, self.record.cap)
-        )
+        sensors = {acquisition.sensor for acquisition in self.acquisitions}
+        return choose_cap(sensors, self.bands, self.chosen_cap)
+
+    @property
+    @view("chosen-cap", "tasselled cap")
+    def chosen_cap(self) -> str | None:
+        return self.record.cap
 
     @property
     def sample(self) -> Window:
         """An even sample of the segment, enough for stretches and plots."""
         return self.grid.whole.thinned(_SAMPLE_PIXELS)
+
+    @view("imagery", "imagery")
+    def imagery(self) -> object:
+        """Differs whenever the segment has other pixels to show."""
+        return self.acquisitions, self.grid, self.chosen_cap, [layer.file for layer in self.layers]
 
     def acquisition(self, date: AnyDate) -> Acquisition:
         date = as_date(date)
@@ -124,6 +161,7 @@ class Segment:
         dates = ", ".join(map(str, self.dates))
         raise InputError(f"The segment {self.name} has no acquisition on {date}.", f"Its dates are {dates}.")
 
+    @on_a_snapshot
     def image(self, date: AnyDate, where: Window | Points | None = None) -> Image:
         """One date's pixels: all, those of a window, or those at a pair of arrays of rows and columns."""
         acquisition = self.acquisition(date)
@@ -138,18 +176,18 @@ class Segment:
         band, days = band_and_days(channel)
         return [it for it in self.layers if band in it.bands and 0 <= (it.date - channel.date).days < days]
 
+    @derived(keep=1000)
     def calibration(self, date: datetime.date) -> Calibration:
-        def calibrate() -> Calibration:
-            scene = self.image(date, self.sample)
-            return Calibration(scene, self.cap, soil_greenness(scene, self.cap))
+        scene = self.image(date, self.sample)
+        return Calibration(scene, self.cap, soil_greenness(scene, self.cap))
 
-        return self.derived(("calibration", date), calibrate)
-
+    @on_a_snapshot
     def green_numbers(self, where: Window | Points | None = None, dates: Sequence[AnyDate] = ()) -> Floats:
         """Green numbers (dates, ...), by default on every date; NaN where a pixel is not usable."""
         cap, chosen = self.cap, as_dates(dates) or self.dates
         return np.array([green_numbers(self.image(it, where), cap, self.calibration(it).soil) for it in chosen])
 
+    @on_a_snapshot
     def pixels(self, channels: Sequence[Channel], where: Window | Points | None = None) -> Floats:
         """Values (..., channels) in counts, NaN where a pixel is not usable.
 
@@ -162,29 +200,26 @@ class Segment:
         offered = {acquisition.date: {*acquisition.bands, *self.cap.axes} for acquisition in self.acquisitions}
         return [it for it in channels if it.band not in offered.get(it.date, ()) and not self.layers_of(it)]
 
+    @derived()
     def seen(self) -> Booleans:
         """The pixels (rows, cols) that are clear, and not DU, on at least one date. Only they are counted."""
+        seen = np.zeros(self.grid.shape, bool)
+        clearest_first = sorted(self.acquisitions, key=lambda acquisition: -acquisition.usable)
+        for acquisition in tracked(clearest_first, "Reading the masks"):
+            if acquisition.usable and not seen.all():
+                hiding = self._hiding(acquisition.date)
+                for block in self.grid.whole.blocks(2048):
+                    shown = ~covered(hiding, block)
+                    if acquisition.usable != 1:
+                        shown &= self.project.rasters.read_codes(acquisition.file, block) == Quality.CLEAR.value
+                    seen[block.slices] |= shown
+        return seen
 
-        def gather() -> Booleans:
-            seen, whole = np.zeros(self.grid.shape, bool), self.grid.whole
-            for acquisition in tracked(sorted(self.acquisitions, key=lambda it: -it.usable), "Reading the masks"):
-                if acquisition.usable and not seen.all():
-                    hiding = self._hiding(acquisition.date)
-                    for block in whole.blocks(2048):
-                        shown = ~covered(hiding, block)
-                        if acquisition.usable != 1:
-                            shown &= self.project.rasters.read_codes(acquisition.file, block) == Quality.CLEAR.value
-                        seen[block.slices] |= shown
-            return seen
-
-        return self.derived("seen", gather)
-
+    @derived()
     def frame(self) -> Booleans:
         """The pixels (rows, cols) that are sampled: those seen, but for DO fields, whose class is known."""
         known = self.designated(Designation.DO)
-        return self.derived(
-            "frame", lambda: self.seen() & ~covered(known, self.grid.whole) if known else self.seen(), known
-        )
+        return self.seen() & ~covered(known, self.grid.whole) if known else self.seen()
 
     def areas(self, codes: Integers | Booleans, count: int) -> Floats:
         """The area (count,) under each of the `codes` (rows, cols): hectares or, where those are unknown, pixels."""
@@ -198,25 +233,6 @@ class Segment:
         """The number of pixels (count,) under each of the `codes` (rows, cols). Negative codes are not counted."""
         blocks = (codes[block.slices] for block in self.grid.whole.blocks())
         return np.asarray(sum(np.bincount(block[block >= 0], minlength=count) for block in blocks))
-
-    def derived(self, key: Hashable, compute: Callable[[], Value], version: object = None) -> Value:
-        """Compute something once, and again only when the imagery or `version` has changed."""
-        wanted = (
-            self.acquisitions,
-            self.layers,
-            self.record.cap,
-            self.grid.pixel_size,
-            self.rows(Field, designation=Designation.DU),
-            version,
-        )
-        known = self._derived.get(key)
-        if known is None or known[0] != wanted:
-            known = self._derived[key] = (wanted, compute())
-        return cast(Value, known[1])
-
-    def release(self) -> None:
-        """Free what `derived` holds."""
-        self._derived = {}
 
     def _read(self, file: str, where: Window | Points | None, hiding: Sequence[Field]) -> Image:
         where = where or self.grid.whole

@@ -14,8 +14,11 @@ from workstation.core.labeling.colour_trend import MOST_DATES, RedRegion, chroma
 from workstation.core.progress import tracked
 from workstation.core.words import counted
 from workstation.store.rasters import Points
+from workstation.store.records import Topic
 from workstation.workflows.project.arguments import AnyDate, as_dates
 from workstation.workflows.project.channels import telling_dates
+from workstation.workflows.project.decisions import DecisionKey
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.crop_calendar import best_dates
 from workstation.workflows.questionnaire.facts import main_crop
@@ -58,14 +61,18 @@ class TrendRule:
         return " ".join("●" if code >> index & 1 else "○" for index in range(len(self.dates)))
 
 
+_RULE = DecisionKey(Topic.COLOUR_TREND, TrendRule)
+
+
 def trend_rule(segment: Segment) -> TrendRule:
     """The rule that the analyst has set, or else the usual one."""
-    stored = segment.project.chosen(f"colour trend of {segment.id}", TrendRule)
+    stored = _RULE.read(segment)
     if stored and set(stored.dates) <= set(segment.dates):
         return stored
-    return segment.derived("usual colour trend", lambda: usual_rule(segment), main_crop(segment))
+    return usual_rule(segment)
 
 
+@derived(keep=2)
 def usual_rule(segment: Segment, dates: tuple[datetime.date, ...] = ()) -> TrendRule:
     """Wheat is red while its calendar has it green or, without a calendar, on all dates but the first and last."""
     crop = main_crop(segment)
@@ -78,7 +85,7 @@ def usual_rule(segment: Segment, dates: tuple[datetime.date, ...] = ()) -> Trend
 
 
 def set_trend_rule(segment: Segment, rule: TrendRule | None) -> None:
-    segment.project.choose(f"colour trend of {segment.id}", rule, "Change the colour trend")
+    _RULE.write(segment, rule, "Change the colour trend")
 
 
 def set_colour_trend(

@@ -11,15 +11,17 @@ from workstation.core.imagery.green_number import is_water
 from workstation.core.labeling import neighbourhood
 from workstation.core.labeling.calendar import day_numbers
 from workstation.core.labeling.canopy import BARE_BELOW
-from workstation.core.labeling.machine.facts import Crop, DotFacts, Likeness, SegmentFacts
+from workstation.core.labeling.machine.facts import Crop, DotFacts, ProfileFit, SegmentFacts
 from workstation.core.labeling.machine.pattern_rules import pcg_statistic
 from workstation.core.labeling.profiles import Profile
-from workstation.core.labeling.trajectory import Season, match_trajectories, refit_profile
+from workstation.core.labeling.season import Season
+from workstation.core.labeling.trajectory import match_trajectories, refit_profile
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.store.rasters import Points
-from workstation.store.records import Choice, Designation, Dot
+from workstation.store.records import Designation, Dot
 from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment, covered, positions
 from workstation.workflows.questionnaire.crop_calendar import asked_dates
 from workstation.workflows.questionnaire.settings import is_named_among, labeling_settings, profile_of
@@ -36,10 +38,10 @@ def crops_of(segment: Segment) -> dict[str, Crop]:
     return {calendar.crop: Crop(calendar, profile_of(segment.project, calendar.crop)) for calendar in calendars}
 
 
+@derived()
 def main_crop(segment: Segment) -> Crop | None:
     """The crop whose biostages the window shows."""
-    version = segment.background.calendars, segment.project.store.rows(Choice)
-    return segment.derived("main crop", lambda: next(iter(crops_of(segment).values()), None), version)
+    return next(iter(crops_of(segment).values()), None)
 
 
 def require_crop(segment: Segment) -> Crop:
@@ -150,7 +152,7 @@ def _measure(segment: Segment, facts: SegmentFacts, dots: Sequence[Dot]) -> dict
             float(oddness[index]),
             bool(wet[index] > 0.7 * clear[index]),
             {
-                name: Likeness(
+                name: ProfileFit(
                     float(it.probability[index]),
                     float(it.shift_days[index]),
                     it.rival[index],

@@ -12,8 +12,9 @@ from workstation.core.labeling.machine.facts import DotFacts, SegmentFacts
 from workstation.core.labeling.path import Answer, Giver, Path, walk
 from workstation.core.labeling.questionnaire import Outcome, Questionnaire
 from workstation.core.legend import CropClass, name_key
-from workstation.store.records import WHOLE_SEGMENT, Choice, Sheet
+from workstation.store.records import WHOLE_SEGMENT, Sheet
 from workstation.workflows.labels.standing import verdicts, visible_labels
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.facts import dot_facts, segment_facts
 from workstation.workflows.questionnaire.settings import is_named_among, labeling_settings
@@ -39,40 +40,26 @@ class Interview:
     dots: dict[int, DotFacts]
     trajectories: Floats
 
-    @classmethod
-    def of(cls, segment: Segment) -> "Interview":
-        def prepare() -> Interview:
-            chosen, facts = labeling_settings(segment.project), segment_facts(segment)
-            dots = dot_facts(segment, facts)
-            return cls(
-                segment,
-                chosen.name,
-                chosen.questionnaire,
-                facts,
-                dots,
-                np.array([it.green_numbers for it in dots.values()]),
-            )
-
-        version = (
-            segment.name,
-            segment.dots,
-            segment.background,
-            segment.designated(),
-            segment.project.store.rows(Choice),
-        )
-        return segment.derived("interview", prepare, version)
+    @staticmethod
+    @derived()
+    def of(segment: Segment) -> "Interview":
+        settings = labeling_settings(segment.project)
+        facts = segment_facts(segment)
+        dots = dot_facts(segment, facts)
+        trajectories = np.array([dot.green_numbers for dot in dots.values()])
+        return Interview(segment, settings.name, settings.questionnaire, facts, dots, trajectories)
 
     def sheet(self, dot: int) -> Sheet:
         """The segment's facts, or the analyst's own answers, or else those behind the label in view."""
-        names = ["" if dot == WHOLE_SEGMENT else self.segment.project.analyst]
-        if label := visible_labels(self.segment).get(dot):
-            names.append(label.analyst)
-        found = (
-            sheet
-            for name in names
-            for sheet in self.segment.rows(Sheet, dot=dot, analyst=name, questionnaire=self.name)
-        )
-        return next(found, Sheet(self.segment.id, dot, names[0], self.name))
+        if dot == WHOLE_SEGMENT:
+            analysts = [""]
+        else:
+            label = visible_labels(self.segment).get(dot)
+            analysts = [self.segment.project.analyst, *([label.analyst] if label else [])]
+        for analyst in analysts:
+            for sheet in self.segment.rows(Sheet, dot=dot, analyst=analyst, questionnaire=self.name):
+                return sheet
+        return Sheet(self.segment.id, dot, analysts[0], self.name)
 
     def path(self, dot: int, *, blind: bool = False, sheet: Sheet | None = None) -> Path:
         """The dot's path through its stored answers and, unless `blind`, on through the machine's proposals."""
@@ -89,7 +76,7 @@ class Interview:
 
     def probability(self, dot: int) -> float | None:
         """How likely the dot is to be one of the crops sought; None without their calendar."""
-        return max((self.dots[dot].likeness[name].probability for name in self.facts.sought), default=None)
+        return max((self.dots[dot].fits[name].probability for name in self.facts.sought), default=None)
 
     def reason(self, path: Path) -> str:
         """The proposal that most decided where `path` ends."""
@@ -102,7 +89,7 @@ class Interview:
         return decisive.proposal.reason if decisive and decisive.proposal else ""
 
     def verdict(self, dot: int, outcome: Outcome, *, blind: bool = False) -> Verdict:
-        legend = self.segment.project.legend
+        legend = self.segment.project.class_tree
         if outcome.unidentifiable:
             return Verdict(outcome, None)
         if direct := next(filter(None, map(legend.find, outcome.classes)), None):
@@ -130,8 +117,8 @@ class Interview:
 
     def _guess(self, dot: int, among: tuple[CropClass, ...]) -> str | None:
         """By the classes' own calendars where all but one have one, and otherwise by the most similar dots."""
-        likeness = {name_key(name): it.probability for name, it in self.dots[dot].likeness.items()}
-        chances = {crop.name: likeness.get(name_key(crop.name)) for crop in among}
+        fit = {name_key(name): it.probability for name, it in self.dots[dot].fits.items()}
+        chances = {crop.name: fit.get(name_key(crop.name)) for crop in among}
         if list(chances.values()).count(None) <= 1:
             return max(chances, key=lambda name: 0.5 if (chance := chances[name]) is None else chance)
         agreed = similarity.consensus(self.similar_labels(dot), 3, {crop.id for crop in among})

@@ -16,7 +16,9 @@ from workstation.formats.questionnaires import (
     questionnaire_presets,
     questionnaire_text,
 )
+from workstation.store.records import Topic
 from workstation.workflows.project.arguments import AnyPath
+from workstation.workflows.project.decisions import DecisionKey
 from workstation.workflows.project.project import Project
 
 
@@ -33,8 +35,12 @@ class LabelingSettings:
         return _shipped_questionnaire(self.name) if self.text is None else parse_questionnaire(self.text, self.name)
 
 
+_SETTINGS = DecisionKey(Topic.QUESTIONNAIRE, LabelingSettings)
+_PROFILE = DecisionKey(Topic.PROFILE, Profile)
+
+
 def labeling_settings(project: Project) -> LabelingSettings:
-    return project.chosen("questionnaire", LabelingSettings) or LabelingSettings()
+    return _SETTINGS.read(project) or LabelingSettings()
 
 
 def set_questionnaire(project: Project, source: AnyPath) -> None:
@@ -43,9 +49,7 @@ def set_questionnaire(project: Project, source: AnyPath) -> None:
     if name not in questionnaire_presets():
         name, text = Path(source).name, questionnaire_text(Path(source))
         parse_questionnaire(text, name)
-    project.choose(
-        "questionnaire", replace(labeling_settings(project), name=name, text=text), "Choose the questionnaire"
-    )
+    _SETTINGS.write(project, replace(labeling_settings(project), name=name, text=text), "Choose the questionnaire")
 
 
 def set_decision_rule(project: Project, rule: str) -> None:
@@ -53,17 +57,17 @@ def set_decision_rule(project: Project, rule: str) -> None:
     if rule not in DECISION_RULES:
         raise InputError(f"There is no decision rule called {rule!r}.", f"Choose from {', '.join(DECISION_RULES)}.")
     if rule != labeling_settings(project).rule:
-        project.choose("questionnaire", replace(labeling_settings(project), rule=rule), "Choose the decision rule")
+        _SETTINGS.write(project, replace(labeling_settings(project), rule=rule), "Choose the decision rule")
 
 
 def profile_of(project: Project, crop: str) -> Profile:
-    return project.chosen(f"profile of {crop}", Profile) or shipped_profile(crop)
+    return _PROFILE.read(project, crop) or shipped_profile(crop)
 
 
 def set_profile(project: Project, profile: Profile) -> None:
     """Use `profile` for its crop throughout the project."""
     own = None if profile == shipped_profile(profile.crop) else profile
-    project.choose(f"profile of {profile.crop}", own, "Change a reference profile")
+    _PROFILE.write(project, own, "Change a reference profile", profile.crop)
 
 
 @cache

@@ -32,11 +32,9 @@ def suggest_labels(segment: Segment, method: str = "list") -> list[Suggestion]:
         raise InputError(f"There is no machine method called {method!r}.", f"Choose from {', '.join(SUGGESTERS)}.")
     if not segment.dots:
         raise NotReadyError(f"The segment {segment.name} has no dots.", "Draw dots first.")
-    inputs = results.fingerprint(
-        segment, "imagery", "dots", "legend", "crop calendar", "labeling methods", "segment facts"
-    )
-    found = SUGGESTERS[method](Interview.of(segment))
-    results.record(segment, Kind.SUGGESTIONS, method, {}, inputs, {"suggestions": found})
+    with results.recording() as inputs:
+        found = SUGGESTERS[method](Interview.of(segment))
+        results.record(segment, Kind.SUGGESTIONS, method, {}, inputs, {"suggestions": found})
     return found
 
 
@@ -46,12 +44,10 @@ def current_suggestions(segment: Segment) -> dict[int, Suggestion]:
     if result is None:
         return {}
     try:
-        stale = results.changed_inputs(segment, result)
-        found = (
-            suggest_labels(segment, result.method)
-            if stale
-            else converter.structure(result.summary["suggestions"], list[Suggestion])
-        )
+        if results.is_fresh(segment, result):
+            found = converter.structure(result.summary["suggestions"], list[Suggestion])
+        else:
+            found = suggest_labels(segment, result.method)
     except NotReadyError:
         return {}
     return {suggestion.dot: suggestion for suggestion in found}

@@ -1,7 +1,6 @@
 """Measuring how far dates, truth and fields lie from where they should."""
 
 import datetime
-from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,13 +12,16 @@ from workstation.core.geometry.shapes import burn
 from workstation.core.imagery import Image
 from workstation.core.imagery.image import SPECTRAL_ROLES
 from workstation.core.listing import Cell, Listing
+from workstation.core.options import Option
 from workstation.core.progress import tracked
 from workstation.core.registration import Shift
 from workstation.core.registration.shift import Edges, edges_of, layers_of_codes, match_edges
-from workstation.store.records import Field, Truth
+from workstation.store.records import Field, Topic, Truth
 from workstation.workflows.labels.truth import NO_TRUTH, truth_at
 from workstation.workflows.project.arguments import AnyDate
 from workstation.workflows.project.channels import telling_dates
+from workstation.workflows.project.decisions import DecisionKey
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 
 TRUTH, FIELDS = "truth", "fields"
@@ -37,22 +39,25 @@ class _Reference:
     date: datetime.date
 
 
+_REFERENCE = DecisionKey(Topic.REGISTRATION_DATE, _Reference)
+
+
 def registration_date(segment: Segment) -> datetime.date:
     """The date that all else is brought onto: as chosen, or else the clearest of the most telling."""
-    chosen = segment.project.chosen(f"registration date of {segment.id}", _Reference)
+    chosen = _REFERENCE.read(segment)
     if chosen and chosen.date in segment.dates:
         return chosen.date
     return max(telling_dates(segment, _DATES_FOR_A_MAP), key=lambda date: segment.acquisition(date).usable)
 
 
 def is_registration_date_chosen(segment: Segment) -> bool:
-    return segment.project.chosen(f"registration date of {segment.id}", _Reference) is not None
+    return _REFERENCE.read(segment) is not None
 
 
 def set_registration_date(segment: Segment, date: AnyDate) -> None:
     """Choose the date that all else is brought onto."""
     reference = _Reference(segment.acquisition(date).date)
-    segment.project.choose(f"registration date of {segment.id}", reference, "Choose the registration date")
+    _REFERENCE.write(segment, reference, "Choose the registration date")
 
 
 def measured_window(segment: Segment) -> Window:
@@ -83,25 +88,27 @@ def movable_fields(segment: Segment) -> list[Field]:
     return [field for field in segment.fields if not field.proposed and field.designation != "DU"]
 
 
+@derived(keep=1000)
 def remaining_shift(segment: Segment, subject: Subject) -> Shift:
     """The correction that the subject still needs."""
-    window, reference = measured_window(segment), registration_date(segment)
+    window = measured_window(segment)
+    dates = [registration_date(segment)]
     if isinstance(subject, datetime.date):
-        return _shift(segment, subject, reference, [reference], lambda: layers_of(segment.image(subject, window)))
-    # No one date shows every border of a map.
-    others = telling_dates(segment, _DATES_FOR_A_MAP)
-    dates = [reference, *(it for it in others if it != reference and _lines_up(remaining_shift(segment, it)))]
+        layers = layers_of(segment.image(subject, window))
+    else:
+        # No one date shows every border of a map.
+        others = [date for date in telling_dates(segment, _DATES_FOR_A_MAP) if date not in dates]
+        dates += [date for date in others if _lines_up(remaining_shift(segment, date))]
+        layers = _layers_of_map(segment, subject, window)
+    return match_edges(edges_on(segment, tuple(dates)), edges_of(layers))
+
+
+def _layers_of_map(segment: Segment, subject: str, window: Window) -> Floats:
     if subject == TRUTH:
         classes = truth_at(segment, window)
-        return _shift(
-            segment, subject, segment.rows(Truth), dates, lambda: layers_of_codes(classes, classes != NO_TRUTH)
-        )
-    fields = movable_fields(segment)
-
-    def outlines() -> Floats:
-        return layers_of_codes(burn([field.shape for field in fields], window), np.ones(window.shape, bool))
-
-    return _shift(segment, subject, fields, dates, outlines)
+        return layers_of_codes(classes, classes != NO_TRUTH)
+    outlines = burn([field.shape for field in movable_fields(segment)], window)
+    return layers_of_codes(outlines, np.ones(window.shape, bool))
 
 
 def check_registration(segment: Segment) -> dict[Subject, Shift]:
@@ -128,25 +135,14 @@ def shifts_listing(segment: Segment, shifts: dict[Subject, Shift]) -> Listing:
     return Listing("Shifts", ["layer", "rows", "cols", "strength", "verdict"], rows, remark, 2)
 
 
-def edges_on(segment: Segment, dates: Sequence[datetime.date]) -> Edges:
+@derived(keep=2)
+def edges_on(segment: Segment, dates: tuple[datetime.date, ...]) -> Edges:
     window = measured_window(segment)
-    return segment.derived(
-        ("edges", len(dates) > 1),
-        lambda: edges_of(np.vstack([layers_of(segment.image(it, window)) for it in dates])),
-        dates,
-    )
+    return edges_of(np.vstack([layers_of(segment.image(date, window)) for date in dates]))
 
 
 def _lines_up(shift: Shift) -> bool:
     return shift.is_trusted and shift.length < 2 * NEGLIGIBLE_SHIFT
-
-
-def _shift(
-    segment: Segment, subject: Hashable, version: object, dates: list[datetime.date], layers: Callable[[], Floats]
-) -> Shift:
-    return segment.derived(
-        ("shift", subject), lambda: match_edges(edges_on(segment, dates), edges_of(layers())), (version, dates)
-    )
 
 
 def trusted(subject: Subject, shift: Shift) -> Shift:
@@ -158,4 +154,7 @@ def trusted(subject: Subject, shift: Shift) -> Shift:
 def too_weak(subject: Subject) -> InputError:
     what = subject if isinstance(subject, datetime.date) else f"the {subject}"
     cause = f"The match of {what} with the imagery is too weak to trust, so nothing was changed."
-    return InputError(cause, "Choose a clearer registration date (--reference), or give control points (--points).")
+    if isinstance(subject, datetime.date):
+        remedy = "Choose a clearer registration date, or give control points."
+        return InputError(cause, remedy, [Option.REFERENCE, Option.POINTS])
+    return InputError(cause, "Choose a clearer registration date.", [Option.REFERENCE])

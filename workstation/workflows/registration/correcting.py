@@ -156,4 +156,4 @@ def _unregistered(segment: Segment, date: datetime.date) -> Preview:
 
 def _shift_of_original(segment: Segment, date: datetime.date, reference: datetime.date) -> Shift:
     image = _unregistered(segment, date).after(checking.measured_window(segment))
-    return match_edges(checking.edges_on(segment, [reference]), edges_of(checking.layers_of(image)))
+    return match_edges(checking.edges_on(segment, (reference,)), edges_of(checking.layers_of(image)))

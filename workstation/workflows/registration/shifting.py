@@ -6,9 +6,10 @@ import numpy as np
 import shapely
 
 from workstation.core.errors import NotReadyError
-from workstation.store.records import Truth
+from workstation.store.records import Topic, Truth
 from workstation.workflows.fields.editing import encoded
 from workstation.workflows.labels.truth import UNKNOWN_INDEX
+from workstation.workflows.project.decisions import DecisionKey
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.registration import checking
 from workstation.workflows.registration.checking import FIELDS, TRUTH, trusted
@@ -18,6 +19,9 @@ from workstation.workflows.registration.checking import FIELDS, TRUTH, trusted
 class _Original:
     file: str
     shift: tuple[int, int] = (0, 0)
+
+
+_ORIGIN = DecisionKey(Topic.TRUTH_ORIGIN, _Original)
 
 
 def shift_truth(segment: Segment) -> tuple[float, float]:
@@ -34,8 +38,10 @@ def shift_truth(segment: Segment) -> tuple[float, float]:
     )
     file = project.rasters.write_codes("truth", segment.grid, moved)
     with project.edit("Shift the truth"):
+        if segment.rows(Truth) != (truth,):
+            raise NotReadyError(f"The truth of {segment.name} was changed meanwhile.", "Shift it again.")
         project.store.put(replace(truth, file=file))
-        project.choose(f"origin of {file}", _Original(original, (down, across)), "")
+        _ORIGIN.write(segment, _Original(original, (down, across)), "Shift the truth", file)
     return down, across
 
 
@@ -45,6 +51,8 @@ def shift_fields(segment: Segment) -> tuple[float, float]:
     shift = trusted(FIELDS, checking.remaining_shift(segment, FIELDS))
     shapes = shapely.transform([it.shape for it in fields], lambda xy: np.add(xy, (shift.cols, shift.rows)))
     with segment.project.edit("Shift the fields"):
+        if checking.movable_fields(segment) != fields:
+            raise NotReadyError(f"The fields of {segment.name} were changed meanwhile.", "Shift them again.")
         segment.project.store.put(
             *(replace(it, outline=encoded(shape)) for it, shape in zip(fields, shapes, strict=True))
         )
@@ -56,4 +64,4 @@ def original_truth(segment: Segment, truth: Truth) -> str:
 
 
 def _origin(segment: Segment, truth: Truth) -> _Original:
-    return segment.project.chosen(f"origin of {truth.file}", _Original) or _Original(truth.file)
+    return _ORIGIN.read(segment, truth.file) or _Original(truth.file)

@@ -18,7 +18,6 @@ from workstation.formats.reports import check_report_name, write_report
 from workstation.formats.reports.blocks import Bar, Block, Caution, Chart, Pictures, Report
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import current_class_map
-from workstation.workflows.classification.extending import is_extended
 from workstation.workflows.classification.state import UNCLASSIFIED
 from workstation.workflows.estimation.accuracy import accuracy
 from workstation.workflows.estimation.estimating import ClassEstimate, Estimate, current_estimate
@@ -28,7 +27,7 @@ from workstation.workflows.labels.standing import standing_labels
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.channels import telling_dates
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.results import Kind
+from workstation.workflows.results import Kind, is_extended
 
 _PICTURE_PIXELS = 250_000
 _DATES_SHOWN = 6

@@ -45,7 +45,7 @@ class Labelled:
     @cached_property
     def indicators(self) -> Floats:
         """Which (dots, classes) of the legend's classes each dot is."""
-        return indicators_of(self.segment.project.legend, [self.classes[dot.id] for dot in self.dots])
+        return indicators_of(self.segment.project.class_tree, [self.classes[dot.id] for dot in self.dots])
 
 
 def sample_dots(segment: Segment) -> list[Dot]:

@@ -10,9 +10,10 @@ from workstation.core.classification.context import Context
 from workstation.core.estimation import balanced_groups, random_dots
 from workstation.core.geometry import Grid
 from workstation.store.rasters import Points
-from workstation.store.records import Designation, Dot
+from workstation.store.records import Dot
 from workstation.workflows.imagery.surroundings import context_of, described_at
 from workstation.workflows.project.channels import usual_channels
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment, positions
 
 NO_GROUP = -1
@@ -47,24 +48,31 @@ class Pool:
 
 def pool_of(segment: Segment, seed: int = 0) -> Pool:
     """The seed of the segment's first sample dot chooses the pixels, or `seed` if it has none yet."""
+    if np.count_nonzero(segment.frame()) <= _MOST_PIXELS:
+        return _pool(segment, 0)
+    return _pool(segment, next((dot.seed or 0 for dot in segment.dots if dot.is_sampled), seed))
+
+
+@derived()
+def _pool(segment: Segment, seed: int) -> Pool:
     frame = segment.frame()
     size = int(np.count_nonzero(frame))
-    seed = next((dot.seed or 0 for dot in segment.dots if dot.is_sampled), seed) if size > _MOST_PIXELS else 0
-
-    def gather() -> Pool:
-        places = np.argwhere(frame) if size <= _MOST_PIXELS else random_dots(frame, _MOST_PIXELS, seed + (1 << 63))
-        rows, cols = places[np.lexsort(places.T[::-1])].T
-        context = context_of(segment, usual_channels(segment))
-        features = described_at(segment, context, (rows, cols))
-        return Pool(segment.grid, (rows, cols), len(rows) / max(size, 1), context, features)
-
-    return segment.derived("pool", gather, (seed, segment.designated(Designation.DO)))
+    places = np.argwhere(frame) if size <= _MOST_PIXELS else random_dots(frame, _MOST_PIXELS, seed + (1 << 63))
+    rows, cols = places[np.lexsort(places.T[::-1])].T
+    context = context_of(segment, usual_channels(segment))
+    features = described_at(segment, context, (rows, cols))
+    return Pool(segment.grid, (rows, cols), len(rows) / max(size, 1), context, features)
 
 
 def groups_for(segment: Segment, pool: Pool, count: int, first_id: int) -> Integers:
     """The groups of the balanced draw whose dots are numbered from `first_id`."""
     earlier = [dot for dot in segment.dots if dot.is_sampled and dot.id < first_id]
-    return segment.derived(("groups", first_id), lambda: pool.groups(count, earlier), (pool, count, earlier))
+    return _groups(segment, pool, count, tuple(earlier))
+
+
+@derived(keep=8)
+def _groups(_: Segment, pool: Pool, count: int, taken: tuple[Dot, ...]) -> Integers:
+    return pool.groups(count, taken)
 
 
 def groups_again(segment: Segment, pool: Pool, draw: int) -> Integers | None:

@@ -16,6 +16,7 @@ from workstation.core.estimation.survey.placement import Frame, cell_boxes, clip
 from workstation.core.estimation.survey.strata import Split, form_strata
 from workstation.core.geometry.shapes import parts, together
 from workstation.core.methods import checked_seed
+from workstation.core.options import Option
 from workstation.core.progress import notify
 from workstation.core.words import some_of
 from workstation.workflows.project.arguments import AnyPath
@@ -102,8 +103,8 @@ def design_survey(
     strata = [strata] if isinstance(strata, str) else strata
     splits = [Split.parse(text) for text in strata]
     if parameters.allocation == "optimal" and not crop_column:
-        remedy = "Name the table's column of that crop's past hectares (--crop-column)."
-        raise InputError("An allocation can only be optimal for a certain crop.", remedy)
+        remedy = "Name the table's column of that crop's past hectares."
+        raise InputError("An allocation can only be optimal for a certain crop.", remedy, [Option.CROP_COLUMN])
     columns = [*(column for it in splits for column in it.columns), *filter(None, [farmland_column, crop_column])]
     table = Path(statistics) if statistics else None
     found = read_counties(Path(counties), table, columns, key=key, crs=crs, layer=layer, grid_crs=grid_crs)
@@ -117,8 +118,8 @@ def design_survey(
         notify("Nothing says where the farmland is, so all of the region was taken for it.")
     eligible, whole = farmed >= parameters.least_farmland / 100, frame.whole_hectares
     if not eligible.any():
-        remedy = "Lower the limit (--least-farmland), or make the segments smaller."
-        raise InputError(f"No cell has {parameters.least_farmland:g} % farmland.", remedy)
+        remedy = "Lower the limit, or make the segments smaller."
+        raise InputError(f"No cell has {parameters.least_farmland:g} % farmland.", remedy, [Option.LEAST_FARMLAND])
     orders = drawing_order(frame.strata(of_counties), eligible, len(definitions), seed)
     sizes, crop = frame.inside * whole, _spread(frame, found, crop_column) * whole
     areas = np.array([sizes[order].sum() for order in orders])
@@ -159,7 +160,7 @@ def adopt_design(project: Project, design: Design) -> Survey:
     cut = {site.outline: site.segment for site in kept if not site.by_hand}
     sites = [replace(site, segment=cut.get(site.outline)) for site in _drawn(design, design.parameters.segments)]
     with project.edit("Plan the survey"):
-        project.choose(DESIGN, design, "Plan the survey")
+        DESIGN.write(project, design, "Plan the survey")
         store_sites(project, sites, "Plan the survey")
     return require_survey(project)
 

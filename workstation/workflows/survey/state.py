@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import shapely
 
@@ -11,11 +10,10 @@ from workstation.core.estimation.survey.allocation import ALLOCATIONS
 from workstation.core.geometry import Grid
 from workstation.core.geometry.shapes import Shape
 from workstation.core.methods import Parameters, parameter
-from workstation.store.records import Choice
-from workstation.store.tables import converter
+from workstation.store.records import WHOLE_PROJECT, Decision, Topic
+from workstation.workflows.project.decisions import DecisionKey
 from workstation.workflows.project.project import Project
 
-DESIGN, SAMPLE = "survey design", "survey sample"
 MOST_SEGMENTS = 5000
 
 
@@ -106,20 +104,22 @@ class Survey:
     sites: tuple[Site, ...]
 
 
-_designs: WeakKeyDictionary[Project, tuple[Choice, Design]] = WeakKeyDictionary()
+DESIGN = DecisionKey(Topic.SURVEY_DESIGN, Design)
+_SAMPLE = DecisionKey(Topic.SURVEY_SAMPLE, _Sample)
+
+
+def has_survey(project: Project) -> bool:
+    """Without the cost of reading its design."""
+    return bool(project.store.rows(Decision, segment=WHOLE_PROJECT, topic=Topic.SURVEY_DESIGN))
 
 
 def find_survey(project: Project) -> Survey | None:
-    if (choice := project.store.row(Choice, name=DESIGN)) is None:
-        return None
-    known = _designs.get(project)
-    if known is None or known[0] is not choice:
-        known = _designs[project] = choice, converter.structure(choice.value, Design)
-    return Survey(known[1], sites_of(project))
+    design = DESIGN.read(project)
+    return Survey(design, sites_of(project)) if design else None
 
 
 def sites_of(project: Project) -> tuple[Site, ...]:
-    sample = project.chosen(SAMPLE, _Sample)
+    sample = _SAMPLE.read(project)
     return sample.sites if sample else ()
 
 
@@ -130,4 +130,4 @@ def require_survey(project: Project) -> Survey:
 
 
 def store_sites(project: Project, sites: list[Site], description: str) -> None:
-    project.choose(SAMPLE, _Sample(tuple(sites)), description)
+    _SAMPLE.write(project, _Sample(tuple(sites)), description)

@@ -32,14 +32,14 @@ class StratumSample:
 class Totals:
     """Each class's area (classes,) out of `hectares`, with its variance `between` segments and `within` them.
 
-    `doubt` is half the variance of the estimated variance, from which Satterthwaite's degrees of freedom follow.
+    `satterthwaite_term` is half the variance of the estimated variance, from which the degrees of freedom follow.
     """
 
     hectares: float
     total: Floats
     between: Floats
     within: Floats
-    doubt: Floats
+    satterthwaite_term: Floats
 
     @property
     def standard_error(self) -> Floats:
@@ -48,7 +48,9 @@ class Totals:
     @property
     def degrees_of_freedom(self) -> Floats:
         known = np.full(len(self.total), np.inf)
-        return np.asarray(np.divide(self.standard_error**4, self.doubt, out=known, where=self.doubt > 0))
+        return np.asarray(
+            np.divide(self.standard_error**4, self.satterthwaite_term, out=known, where=self.satterthwaite_term > 0)
+        )
 
     def interval(self) -> tuple[Floats, Floats]:
         """The 95 % interval: Student's, with each end moved out to that on the logit scale where that is farther.
@@ -91,11 +93,11 @@ def stratum_totals(sample: StratumSample) -> Totals:
     estimated = (1 - count / sample.cells) * np.maximum(scatter, within)
     between = (1 - count / sample.cells) * (scatter - within).clip(0)
     square = sample.hectares**2
-    doubt = (square * estimated) ** 2 / max(count - 1, 1)
-    return Totals(sample.hectares, sample.hectares * mean, square * between, square * within, doubt)
+    satterthwaite_term = (square * estimated) ** 2 / max(count - 1, 1)
+    return Totals(sample.hectares, sample.hectares * mean, square * between, square * within, satterthwaite_term)
 
 
 def regional_totals(strata: Sequence[Totals]) -> Totals:
     """Strata are sampled independently, so everything adds up."""
-    figures = np.sum([(it.total, it.between, it.within, it.doubt) for it in strata], axis=0)
+    figures = np.sum([(it.total, it.between, it.within, it.satterthwaite_term) for it in strata], axis=0)
     return Totals(sum(it.hectares for it in strata), *figures)

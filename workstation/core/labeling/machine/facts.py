@@ -68,7 +68,7 @@ class SegmentFacts:
 
 
 @dataclass(frozen=True)
-class Likeness:
+class ProfileFit:
     """How like one crop a dot is, and the pixels around it."""
 
     probability: float
@@ -85,7 +85,7 @@ class DotFacts:
     mixedness: Floats
     oddness: float
     is_water: bool
-    likeness: Mapping[str, Likeness]
+    fits: Mapping[str, ProfileFit]
     designation: str = ""
 
 
@@ -105,15 +105,15 @@ class Case:
         named = [self.question.about] if self.question.about in self.segment.crops else self.segment.sought
         if self.question.scope == "segment":
             return next(iter(named), None)
-        return max(named, key=lambda name: self.dot.likeness[name].probability, default=None)
+        return max(named, key=lambda name: self.dot.fits[name].probability, default=None)
 
     @property
     def crop(self) -> Crop | None:
         return self.segment.crops.get(self.crop_name or "")
 
     @property
-    def likeness(self) -> Likeness | None:
-        return self.dot.likeness.get(self.crop_name or "")
+    def fit(self) -> ProfileFit | None:
+        return self.dot.fits.get(self.crop_name or "")
 
     def index(self, date: datetime.date) -> int:
         return self.segment.dates.index(date)

@@ -9,7 +9,7 @@ import numpy as np
 from workstation.core.arrays import Floats
 from workstation.core.labeling import published
 from workstation.core.labeling.canopy import canopy_region
-from workstation.core.labeling.machine.facts import Case, Crop, Likeness, Rule
+from workstation.core.labeling.machine.facts import Case, Crop, ProfileFit, Rule
 from workstation.core.labeling.path import Giver, Proposal
 from workstation.core.labeling.published import PCG_THRESHOLD, Region
 
@@ -24,16 +24,16 @@ def pcg_statistic(crop: Crop, dates: Sequence[datetime.date], green_numbers: Flo
     return np.asarray(published.normalized_pcg(green_numbers, eigenvector) / np.maximum(length, 1e-9))
 
 
-def likeness_in_words(likeness: Likeness, crop: Crop) -> str:
-    name, shift = crop.profile.title.lower(), round(likeness.shift_days)
-    if likeness.probability <= 0.5:
-        return f"Its season is more like {likeness.rival}: {likeness.probability:.0%} for {name}."
+def fit_in_words(fit: ProfileFit, crop: Crop) -> str:
+    name, shift = crop.profile.title.lower(), round(fit.shift_days)
+    if fit.probability <= 0.5:
+        return f"Its season is more like {fit.rival}: {fit.probability:.0%} for {name}."
     timing = f", {abs(shift)} days {'late' if shift > 0 else 'early'}" if abs(shift) >= _NOTABLE_SHIFT_DAYS else ""
-    return f"Its season fits {name}{timing}: {likeness.probability:.0%}."
+    return f"Its season fits {name}{timing}: {fit.probability:.0%}."
 
 
-def _with_crop(rule: Callable[[Case, Crop, Likeness], Proposal | None]) -> Rule:
-    return lambda case: rule(case, case.crop, case.likeness) if case.crop and case.likeness else None
+def _with_crop(rule: Callable[[Case, Crop, ProfileFit], Proposal | None]) -> Rule:
+    return lambda case: rule(case, case.crop, case.fit) if case.crop and case.fit else None
 
 
 def _regions(case: Case, crop: Crop, canopy_question: str) -> dict[datetime.date, Region]:
@@ -42,26 +42,24 @@ def _regions(case: Case, crop: Crop, canopy_question: str) -> dict[datetime.date
     return {date: canopy_region(codes[date], crop.biostage(date), *crop.expected(date)) for date in clear}
 
 
-def _canopy_fits(case: Case, crop: Crop, _: Likeness) -> Proposal:
+def _canopy_fits(case: Case, crop: Crop, _: ProfileFit) -> Proposal:
     regions = _regions(case, crop, case.question.about)
     answers = {date: "no" if region is Region.BARRED else "yes" for date, region in regions.items()}
     reason = f"The canopy suits the biostage on {list(answers.values()).count('yes')} of {len(answers)} clear dates."
     return case.by_date(lambda date: answers.get(date, "indeterminate"), reason)
 
 
-def _in_range(case: Case, crop: Crop, _: Likeness) -> Proposal:
+def _in_range(case: Case, crop: Crop, _: ProfileFit) -> Proposal:
     def on(date: datetime.date) -> str:
         return published.green_number_in_range(case.green_number(date), *crop.expected(date))
 
     return case.by_date(on, "Yes within one standard deviation of the reference profile; no from two on.")
 
 
-def _trajectory(case: Case, crop: Crop, likeness: Likeness) -> Proposal:
+def _trajectory(case: Case, crop: Crop, fit: ProfileFit) -> Proposal:
     if case.segment.rule == "trajectory":
-        undecided = _UNDECIDED[0] < likeness.probability < _UNDECIDED[1]
-        return case.answer(
-            "indeterminate" if undecided else likeness.probability > 0.5, likeness_in_words(likeness, crop)
-        )
+        undecided = _UNDECIDED[0] < fit.probability < _UNDECIDED[1]
+        return case.answer("indeterminate" if undecided else fit.probability > 0.5, fit_in_words(fit, crop))
     asked = case.segment.asked
     statistic = float(pcg_statistic(crop, asked, np.array([case.green_number(date) for date in asked])))
     if math.isnan(statistic):
@@ -69,7 +67,7 @@ def _trajectory(case: Case, crop: Crop, likeness: Likeness) -> Proposal:
     return case.answer(statistic >= PCG_THRESHOLD, f"Normalized PCG is {statistic:.1f}, against {PCG_THRESHOLD:g}.")
 
 
-def _decision(case: Case, crop: Crop, likeness: Likeness) -> Proposal:
+def _decision(case: Case, crop: Crop, fit: ProfileFit) -> Proposal:
     trajectory, in_range, canopy = map(case.earlier, ("trajectory", "in-range", "canopy"))
     matched = next(iter(trajectory.answers.values()), None) if trajectory else None
     if case.segment.rule == "green-numbers" and in_range:
@@ -87,29 +85,27 @@ def _decision(case: Case, crop: Crop, likeness: Likeness) -> Proposal:
         return case.answer(published.follows_by_canopy(regions), reason)
     if matched and matched.giver is Giver.ANALYST and matched.value in ("yes", "no"):
         return case.answer(matched.value, f"It follows your answer to question {matched.slot.question}.")
-    return case.answer(likeness.probability > 0.5, likeness_in_words(likeness, crop))
+    return case.answer(fit.probability > 0.5, fit_in_words(fit, crop))
 
 
-def _field_follows(case: Case, crop: Crop, likeness: Likeness) -> Proposal:
-    return case.answer(
-        likeness.around > 0.5, f"Its neighbours are {likeness.around:.0%} like {crop.profile.title.lower()}."
-    )
+def _field_follows(case: Case, crop: Crop, fit: ProfileFit) -> Proposal:
+    return case.answer(fit.around > 0.5, f"Its neighbours are {fit.around:.0%} like {crop.profile.title.lower()}.")
 
 
 def _likeliest(case: Case) -> Proposal | None:
     """Whether the crop that the question is about is the likeliest of those sought."""
-    chances = {name: case.dot.likeness[name].probability for name in case.segment.sought}
+    chances = {name: case.dot.fits[name].probability for name in case.segment.sought}
     if case.question.about not in chances or len(chances) < 2:
         return None
     listed = ", ".join(f"{name} {chance:.0%}" for name, chance in chances.items())
     return case.answer(max(chances, key=chances.__getitem__) == case.question.about, f"Its season fits {listed}.")
 
 
-def _growth_stage(case: Case, crop: Crop, likeness: Likeness) -> Proposal:
+def _growth_stage(case: Case, crop: Crop, fit: ProfileFit) -> Proposal:
     def on(date: datetime.date) -> str:
-        return f"{np.clip(crop.calendar.biostages(date.toordinal() - likeness.shift_days), 1, 7):.1f}"
+        return f"{np.clip(crop.calendar.biostages(date.toordinal() - fit.shift_days), 1, 7):.1f}"
 
-    return case.by_date(on, f"The calendar, moved by {likeness.shift_days:+.0f} days to fit this pixel.")
+    return case.by_date(on, f"The calendar, moved by {fit.shift_days:+.0f} days to fit this pixel.")
 
 
 RULES: dict[str, Rule] = {

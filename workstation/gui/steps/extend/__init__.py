@@ -4,9 +4,8 @@ from workstation.core.words import counted
 from workstation.gui.steps.base import Status, Step, staleness
 from workstation.gui.steps.extend.panel import ExtendPanel
 from workstation.workflows import results
-from workstation.workflows.classification.extending import is_extended
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.results import Kind
+from workstation.workflows.results import Kind, is_extended
 
 
 def _status(segment: Segment) -> Status:

@@ -21,7 +21,7 @@ _ABOUT = (
 )
 _ABOUT_FIT = (
     "The mismatch is how far paired clusters stay apart after the transform, in counts of 0.004 reflectance.\n"
-    "Doubt is how unlike the two segments stay. Lower is better for both."
+    "Dissimilarity is how unlike the two segments stay. Lower is better for both."
 )
 
 
@@ -126,7 +126,8 @@ class ExtendPanel(StepPanel):
         fit = (
             f"RMS mismatch {transfer.match.mismatch:.2f} counts over {counting} pairs" if counting else "no pair counts"
         )
-        self.fit.setText(f"{MATCHERS[scene.extension.result.method].title}: {fit}. Doubt {transfer.doubt:.2f}.")
+        method = MATCHERS[scene.extension.result.method].title
+        self.fit.setText(f"{method}: {fit}. Dissimilarity {transfer.dissimilarity:.2f}.")
         self.warning.caution(transfer.warning or next(iter(scene.extension.warnings), ""))
 
     def _show_shares(self) -> None:

@@ -7,7 +7,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 
 from workstation.core.arrays import Floats
 from workstation.gui.session import Session
-from workstation.workflows.classification.extending import extended_shares, is_extended
+from workstation.workflows.classification.extending import extended_shares
 from workstation.workflows.extension import comparison
 from workstation.workflows.extension.carrying import Ballot, ballots
 from workstation.workflows.extension.comparison import PairRow, Portrait
@@ -15,6 +15,7 @@ from workstation.workflows.extension.links import DatePair
 from workstation.workflows.extension.partners import nearest_partners
 from workstation.workflows.extension.state import Extension, Transfer, latest_extension
 from workstation.workflows.project.segment import Segment
+from workstation.workflows.results import is_extended
 
 TRAINING, TARGET = 0, 1
 SIDE_COLOURS = ("#c96a00", "#1f77b4")
@@ -66,7 +67,7 @@ class Reviewer(QObject):
 
     def refresh(self, segment: Segment) -> None:
         source, dates = self._source, self._dates
-        if (basis := (segment, segment.project.store.revision, source, dates)) != self._read:
+        if (basis := (segment, segment.project.revision, source, dates)) != self._read:
             self._read = basis
             self._session.jobs.start("review", lambda: _scene(segment, source, dates), self._land)
 

@@ -15,9 +15,9 @@ from workstation.gui.views.layers import film
 from workstation.gui.views.pictures import PictureSource
 from workstation.gui.views.side_view import SideView
 from workstation.gui.widgets.basics import column, holder, row
-from workstation.workflows.classification.extending import is_extended
 from workstation.workflows.imagery.evidence import Pixel
 from workstation.workflows.project.segment import point
+from workstation.workflows.results import is_extended
 
 
 class ReviewScreen(QSplitter):

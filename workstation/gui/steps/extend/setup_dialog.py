@@ -16,11 +16,9 @@ from workstation.gui.widgets.forms import MethodChooser
 from workstation.gui.widgets.listing_view import Listings
 from workstation.gui.widgets.remedies import ControlPlace
 from workstation.gui.widgets.table import Column, RecordTable
-from workstation.store.tables import converter
 from workstation.workflows import results
 from workstation.workflows.classification.extending import extend
-from workstation.workflows.extension.links import DatePair
-from workstation.workflows.extension.matching import CARRIED, Trainer, group_segments, rank_trainers
+from workstation.workflows.extension.matching import CARRIED, Trainer, chosen_pairs, group_segments, rank_trainers
 from workstation.workflows.extension.state import require_extension
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
@@ -42,8 +40,8 @@ class SetupDialog(Dialog):
                     "Dates", lambda it: it.dates, 6, numeric=True, tip="How many of its dates pair with the target's"
                 ),
                 Column(
-                    "Doubt",
-                    lambda it: it.doubt,
+                    "Dissimilarity",
+                    lambda it: it.dissimilarity,
                     6,
                     "{:.2f}",
                     numeric=True,
@@ -61,7 +59,7 @@ class SetupDialog(Dialog):
         settings = form(("Match by", self.matcher), ("Carry", self.carry), ("Classify by", self.classifier))
         self.tabs.addTab(page(self.trainers, self._about, settings), "Trainers")
         self._earlier = results.latest(self._target, Kind.EXTENSION)
-        paired = converter.structure(self._earlier.parameters["pairs"], list[DatePair]) if self._earlier else []
+        paired = chosen_pairs(self._earlier) if self._earlier else []
         self.dates = DatePairs(self._target, paired)
         self.tabs.addTab(self.dates, "Pair dates by hand")
         self.tabs.addTab(self.groups, "Segments that can serve each other")
@@ -74,7 +72,7 @@ class SetupDialog(Dialog):
         self.run_job(session.jobs, partial(rank_trainers, self._target), self._land)
 
     def _land(self, trainers: list[Trainer]) -> None:
-        usable = [it for it in trainers if it.doubt is not None]
+        usable = [it for it in trainers if it.dissimilarity is not None]
         best = [it.segment.id for it in [it for it in usable if not it.warning] or usable][:_SUGGESTED]
         wanted = self._earlier.parameters["sources"] if self._earlier else best
         self.trainers.set_items(trainers)

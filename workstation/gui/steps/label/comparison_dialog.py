@@ -43,7 +43,10 @@ class ComparisonDialog(Companion):
         self.disputes.setContentsMargins(0, 6, 0, 0)
         self.with_truth = QCheckBox("Score against truth")
         disable_for(
-            self.with_truth, "" if self._project.store.rows(Truth) else "Load truth first, in the Imagery step."
+            self.with_truth,
+            ""
+            if any(segment.rows(Truth) for segment in self._project.segments)
+            else "Load truth first, in the Imagery step.",
         )
         self.with_truth.toggled.connect(self.refresh)
         self.set_body(column(self.tabs), self.with_truth)

@@ -8,6 +8,7 @@ from workstation.core.errors import WorkstationError
 from workstation.gui.session import Session
 from workstation.gui.steps.estimate.narrowing import MoreDots, NarrowingPlot
 from workstation.gui.widgets.basics import column, note
+from workstation.gui.widgets.remedies import problem_text
 from workstation.workflows.estimation.estimating import Estimate, running_estimate
 from workstation.workflows.estimation.narrowing import FEWEST_DOTS, InterimEstimate, interim_estimates
 from workstation.workflows.labels.standing import verdicts
@@ -86,7 +87,7 @@ class RunningTab(QWidget):
         self.more.show_for(found)
 
     def _explain(self, error: WorkstationError) -> None:
-        self._say(str(error))
+        self._say(problem_text(error))
 
     def _stop(self, reason: str) -> None:
         self._session.jobs.cancel(_JOB)

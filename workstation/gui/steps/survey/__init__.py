@@ -11,7 +11,7 @@ from workstation.workflows.survey.state import sites_of
 def _status(project: Project) -> Status:
     if not (sites := sites_of(project)):
         return Status(0, "Optional")
-    estimated = {result.segment for result in project.store.rows(Result, kind=Kind.ESTIMATE)}
+    estimated = {segment.id for segment in project.segments if segment.rows(Result, kind=Kind.ESTIMATE)}
     done = sum(site.segment in estimated for site in sites)
     return Status(done / len(sites), f"{done} of {len(sites)} done")
 

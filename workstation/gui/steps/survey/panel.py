@@ -19,7 +19,6 @@ from workstation.gui.widgets import files
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import STRETCH, column, holder, label, note, row
 from workstation.gui.widgets.table import Column, RecordTable
-from workstation.store.records import Choice
 from workstation.workflows.imagery.import_request import ImportRequest
 from workstation.workflows.project.project import Project
 from workstation.workflows.reports.survey_report import export_survey_report
@@ -27,7 +26,7 @@ from workstation.workflows.survey import listings
 from workstation.workflows.survey.cutting import add_to_survey, cut_guesses, remove_from_survey
 from workstation.workflows.survey.estimating import RegionalEstimate, estimate_region
 from workstation.workflows.survey.progress import Stage, Standing, label_survey_from_truth, update_estimates
-from workstation.workflows.survey.state import DESIGN
+from workstation.workflows.survey.state import has_survey
 
 _ABOUT = (
     "Estimate the crop areas of a whole region. Its counties are grouped into strata by their statistics, and "
@@ -38,7 +37,7 @@ _MOST_ROWS = 5
 
 
 def _needs_survey(session: Session) -> str | None:
-    return None if session.project and session.project.store.row(Choice, name=DESIGN) else "Plan a survey first."
+    return None if session.project and has_survey(session.project) else "Plan a survey first."
 
 
 def _rehearse(project: Project) -> None:

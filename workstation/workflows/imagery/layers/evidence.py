@@ -14,6 +14,7 @@ from workstation.store.rasters import Points
 from workstation.store.records import ExtraLayer, LayerKind
 from workstation.workflows.imagery.evidence import Curve, Pixel
 from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment, positions
 
 RATIOS = {"VV/VH": ("VV", "VH"), "HH/HV": ("HH", "HV")}
@@ -86,23 +87,31 @@ def backscatter(segment: Segment, series: str, points: Points) -> Floats:
 def radar_class_curves(segment: Segment, series: str) -> dict[int, Curve]:
     """The curve of each class that has labelled dots, by its id."""
     dots, classes = segment.dots, verdicts(segment, visible=True)
-    values = segment.derived(("dot radar", series), lambda: backscatter(segment, series, positions(dots)), dots)
+    values = _dot_backscatter(segment, series)
     of_dots = np.array([classes.get(dot.id, 0) for dot in dots])
     return {class_id: Curve.of(values[:, of_dots == class_id]) for class_id in sorted(set(classes.values()))}
+
+
+@derived(keep=8)
+def _dot_backscatter(segment: Segment, series: str) -> Floats:
+    return backscatter(segment, series, positions(segment.dots))
 
 
 def radar_curve(segment: Segment, series: str, points: Points) -> Curve | None:
     return Curve.of(backscatter(segment, series, points)) if len(points[0]) else None
 
 
+@derived(keep=8)
 def radar_range(segment: Segment, series: str) -> tuple[float, float]:
     """Limits that hold nearly every value."""
+    rows, cols = np.broadcast_arrays(*segment.grid.whole.thinned(2000).indexes)
+    return value_range(backscatter(segment, series, (rows.ravel(), cols.ravel())))
 
-    def measure() -> tuple[float, float]:
-        rows, cols = np.broadcast_arrays(*segment.grid.whole.thinned(2000).indexes)
-        return value_range(backscatter(segment, series, (rows.ravel(), cols.ravel())))
 
-    return segment.derived(("radar range", series), measure)
+@derived(keep=8)
+def layer_range(segment: Segment, layer: ExtraLayer) -> tuple[float, float]:
+    """Limits that hold nearly every value of a thin sample, which is quick to read."""
+    return value_range(segment.layer_image(layer, segment.grid.whole.thinned(2500)).reflectance)
 
 
 def value_range(values: Floats) -> tuple[float, float]:

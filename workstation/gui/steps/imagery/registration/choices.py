@@ -42,9 +42,8 @@ def comparables(segment: Segment) -> dict[Subject, Comparable]:
         found[date] = Comparable(date_text(date), film(segment, date, "product-1"), values)
     for channel in segment.extra_channels:
         values = partial(_channel, segment, channel)
-        key = channel, *results.fingerprint(segment, "imagery").values()
         found[str(channel)] = Comparable(
-            str(channel), PictureSource(key, partial(_grey, values, segment.sample)), values
+            str(channel), PictureSource(channel, partial(_grey, values, segment.sample)), values
         )
     if layer := OVERLAYS["truth"].layer(segment, datetime.date.min, ()):
         found[TRUTH] = Comparable("Truth", layer.source, lambda it: truth_at(segment, it).astype(float))
@@ -59,7 +58,7 @@ def comparables(segment: Segment) -> dict[Subject, Comparable]:
             burnt = burn([field.shape for field in fields], window)
             return np.where(burnt < 0, -1, burnt % _FIELD_COLOURS)
 
-        source = PictureSource(results.digest([it.outline for it in fields]), lambda it: coloured(numbers(it), colours))
+        source = PictureSource(tuple(field.outline for field in fields), lambda it: coloured(numbers(it), colours))
         found[FIELDS] = Comparable("Fields", source, lambda it: numbers(it).astype(float))
     return found
 

@@ -78,7 +78,7 @@ def test_a_moved_project_is_whole(labelled, tmp_path):
 
 
 def test_a_dot_cannot_outlive_its_segment(project):
-    with pytest.raises(sqlite3.IntegrityError), project.edit("orphan"):
+    with pytest.raises(ws.ProjectError, match="lost something"), project.edit("orphan"):
         project.store.put(Dot(9, 1, 0, 0, 1, "random"))
     assert project.store.rows(Dot) == ()
 

@@ -21,13 +21,13 @@ from workstation.core.errors import InputError
 from workstation.core.words import some_of
 from workstation.formats.rasters.guess import Hints
 from workstation.formats.sensors import sensors, tasselled_caps
-from workstation.store.database import is_project
 from workstation.workflows.imagery.editing import remove_date, set_tasselled_cap
 from workstation.workflows.imagery.evidence import Reading, readings
 from workstation.workflows.imagery.importing import Cut, find_imagery, import_found
 from workstation.workflows.imagery.layers.adding import no_segment_for
 from workstation.workflows.labels.truth import set_truth, true_proportions, truth_from_fields
 from workstation.workflows.project.arguments import as_dates
+from workstation.workflows.project.keeping import is_project
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 

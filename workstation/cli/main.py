@@ -13,8 +13,8 @@ from workstation.core.errors import InputError, WorkstationError
 from workstation.core.progress import Observer, observed_by
 from workstation.formats.error_log import error_details, error_summary, log_error
 from workstation.formats.tables import table_encoding
-from workstation.store.database import is_project
-from workstation.store.snapshots import on_a_snapshot
+from workstation.workflows.project.derived import on_a_snapshot
+from workstation.workflows.project.keeping import is_project
 
 UNEXPECTED = 1
 BAD_INPUT = 2

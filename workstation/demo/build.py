@@ -16,13 +16,13 @@ from workstation.demo.covers import BANDS
 from workstation.demo.districts import plan_simulated_survey
 from workstation.demo.phenology import STAGE_DATES
 from workstation.demo.survey import PIXEL_SIZE
-from workstation.store.database import is_project
 from workstation.workflows.classification.classifying import classify
 from workstation.workflows.clusters.clustering import cluster
 from workstation.workflows.estimation.estimating import estimate
 from workstation.workflows.imagery.importing import import_imagery
 from workstation.workflows.labels.editing import label_from_truth
 from workstation.workflows.labels.truth import set_truth
+from workstation.workflows.project.keeping import is_project
 from workstation.workflows.project.legend import load_legend
 from workstation.workflows.project.project import Project, projects_folder
 from workstation.workflows.project.segment import Segment

@@ -11,7 +11,7 @@ from PyQt6.QtCore import QObject, Qt, pyqtSignal
 
 from workstation.core.errors import WorkstationError
 from workstation.core.progress import CancelledError, Observer, observed_by
-from workstation.store.snapshots import on_a_snapshot
+from workstation.workflows.project.derived import on_a_snapshot
 
 Value = TypeVar("Value")
 

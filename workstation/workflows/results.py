@@ -20,6 +20,7 @@ from workstation.store.store import Query
 from workstation.store.tables import TABLE_NAMED, converter
 from workstation.workflows.labels import standing  # noqa: F401  Stored results name its views.
 from workstation.workflows.project.derived import VIEWS, ViewOf, derived, view
+from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 
 GAUSSIAN_PROCESS = "gaussian-process"
@@ -162,7 +163,7 @@ def _present_digest(segment: Segment, address: str) -> str | None:
 
 def _input_at(segment: Segment, address: dict[str, Any]) -> Input | None:
     """None for an input that is gone, or that this release does not know."""
-    project = segment.project
+    project: Project = segment.project
     owner = project if _segment_in(address) == WHOLE_PROJECT else project.segment_with_id(_segment_in(address))
     if owner and address.get("view") in VIEWS:
         return ViewOf(VIEWS[address["view"]], owner, tuple(address["arguments"]))

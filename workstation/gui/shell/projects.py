@@ -15,11 +15,9 @@ from workstation.gui.commands import Command, needs_nothing, needs_project
 from workstation.gui.session import Session
 from workstation.gui.shell.restore_dialog import RestoreDialog
 from workstation.gui.widgets import files
-from workstation.store.damage import DamagedProjectError
-from workstation.store.database import is_project
-from workstation.workflows.project.keeping import project_folder
+from workstation.workflows.project.keeping import is_project, project_folder
 from workstation.workflows.project.project import Project
-from workstation.workflows.project.restoring import Restoration, restore_project
+from workstation.workflows.project.restoring import DamagedProjectError, Restoration, restore_project
 
 if TYPE_CHECKING:
     from workstation.workflows.imagery.import_request import ImportRequest

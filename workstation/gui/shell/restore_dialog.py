@@ -4,9 +4,7 @@ from PyQt6.QtWidgets import QWidget
 
 from workstation.gui.widgets.basics import column, label, note
 from workstation.gui.widgets.dialog import Dialog
-from workstation.store.backups import list_backups
-from workstation.store.damage import DamagedProjectError
-from workstation.workflows.project.restoring import describe_time
+from workstation.workflows.project.restoring import DamagedProjectError, describe_time, list_backups
 
 
 class RestoreDialog(Dialog):

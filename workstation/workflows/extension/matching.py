@@ -60,18 +60,23 @@ def match_segments(
         raise InputError(f"{carry!r} cannot be carried.", f"Choose from {', '.join(CARRIED)}.")
     if not sources:
         raise InputError("No training segment is chosen.", "Choose one or more that have labels.")
-    for source in sources:
-        if not is_labelled(source):
-            raise NotReadyError(f"{source.name} has no labels to extend.", "Label its dots, fields or clusters first.")
+    _require_labels(sources)
     if not _has_clusters_to_match(target):
         find_clusters(target, None, ClusterSettings(tuple(date for _, date in pairs)), asdict(FINE_CLUSTERS))
     with results.recording() as inputs:
+        _require_labels(sources)  # Again, since a match is no longer good once its source has lost its labels.
         distinct = list(dict.fromkeys(sources))
         links = [link(source, target, matcher.name, parameters, pairs) for source in tracked(distinct, "Matching")]
         source_ids = [source.id for source in distinct]
         settings = {"sources": source_ids, "carry": carry, "pairs": pairs, "settings": asdict(configured)}
         result = results.record(target, Kind.EXTENSION, matcher.name, settings, inputs, {"links": links})
     return Extension.of(target, result)
+
+
+def _require_labels(sources: Sequence[Segment]) -> None:
+    for source in sources:
+        if not is_labelled(source):
+            raise NotReadyError(f"{source.name} has no labels to extend.", "Label its dots, fields or clusters first.")
 
 
 def _has_clusters_to_match(target: Segment) -> bool:

@@ -27,12 +27,12 @@ from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import pixel_size_box
 from workstation.gui.widgets.path_field import PathField
 from workstation.gui.widgets.remedies import ControlPlace
-from workstation.store.database import is_project
 from workstation.workflows.imagery.import_request import ImportRequest, free_folder
 from workstation.workflows.imagery.importing import Cut, find_imagery, suggest_name
 from workstation.workflows.imagery.layers.adding import no_segment_for
 from workstation.workflows.imagery.previewing import preview
 from workstation.workflows.project.arguments import as_dates
+from workstation.workflows.project.keeping import is_project
 
 _JOBS = ("import guess", "import correction", "import preview")
 

@@ -15,8 +15,8 @@ from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import Fold, ParameterForm
 from workstation.gui.widgets.path_field import PathField
 from workstation.gui.widgets.remedies import ControlPlace
-from workstation.store.database import is_project
 from workstation.workflows.imagery.import_request import free_folder
+from workstation.workflows.project.keeping import is_project
 from workstation.workflows.project.project import Project
 from workstation.workflows.survey.planning import adopt_design, design_survey
 from workstation.workflows.survey.state import Design, SurveyParameters, find_survey

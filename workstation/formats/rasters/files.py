@@ -1,5 +1,6 @@
 """Reading raster files, and what they say about themselves."""
 
+import datetime
 from collections.abc import Container, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -34,12 +35,15 @@ _held: ContextVar[dict[str, Any] | None] = ContextVar("files held open", default
 
 @dataclass(frozen=True)
 class LayerInfo:
+    """A layer's header. In a cube, `description` is the variable's or the band's name, and `date` is its time step."""
+
     description: str
     tags: dict[str, str]
     scale: float
     offset: float
     colour: str
     nodata: float | None
+    date: datetime.date | None = None
 
 
 @dataclass(frozen=True)

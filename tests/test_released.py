@@ -8,17 +8,21 @@ import pytest
 
 import workstation as ws
 from tests.released.facts import facts_of
-from workstation.store.database import MIGRATIONS
+from tests.released.version_1 import in_todays_tables
+from workstation.store.records import Result
 from workstation.store.tables import TABLES
+from workstation.workflows.results import is_fresh
 
 SAMPLES = Path(__file__).with_name("released")
+RELEASED_VERSIONS = [1]
 
 
-@pytest.fixture(params=range(1, len(MIGRATIONS) + 1))
+@pytest.fixture(params=RELEASED_VERSIONS)
 def sample(request, tmp_path):
     shutil.unpack_archive(SAMPLES / f"version-{request.param}.zip", tmp_path)
     with ws.Project(tmp_path / "project") as project:
-        yield project, json.loads((tmp_path / "facts.json").read_text(encoding="utf-8"))
+        known = json.loads((tmp_path / "facts.json").read_text(encoding="utf-8"))
+        yield project, in_todays_tables(known) if request.param == 1 else known
 
 
 def as_far_as(found, known):
@@ -34,6 +38,15 @@ def test_everything_that_was_stored_is_still_there(sample):
     project, known = sample
     assert all(known[table.name] for table in TABLES if table.name in known)
     assert as_far_as(facts_of(project), known) == known
+
+
+def test_the_same_results_are_fresh_and_no_others(sample):
+    project, known = sample
+    for name, contents in facts_of(project)["contents"].items():
+        assert contents["fresh results"] == known["contents"][name]["fresh results"]
+    assert [
+        result.id for result in project.segment("north").rows(Result) if not is_fresh(project.segment("north"), result)
+    ] == [1]
 
 
 def test_its_whole_history_can_be_undone_and_redone(sample):

@@ -224,6 +224,32 @@ def test_notes_of_older_projects_are_both_kept(shared, copy_of):
     assert notes_on(shared, 1) == ["Ann: low confidence, edge; road"]
 
 
+@pytest.mark.parametrize("is_undone", [False, True])
+def test_what_was_changed_here_since_the_copy_is_not_given_to_a_namesake(shared, copy_of, is_undone):
+    ws.label_dot(shared, 1, "wheat")
+    set_comment(shared, 1, "edge")
+    with copy_of(shared, "Ann") as copy:
+        ws.label_dot(copy.segment(), 2, "corn")
+        if is_undone:
+            shared.project.undo()
+            shared.project.undo()
+        ws.label_dot(shared, 1, "other")
+        set_comment(shared, 1, "road")
+        assert ws.merge_labels(shared.project, copy.folder, as_analyst="Bob") == 1
+    assert [(label.dot, label.class_id) for label in shared.rows(Label, analyst="Bob")] == [(2, 2)]
+
+
+def test_an_undone_merge_can_be_made_again_under_another_name(shared, copy_of):
+    with copy_of(shared, "Ann") as copy:
+        ws.label_dot(copy.segment(), 2, "corn")
+        ws.merge_labels(shared.project, copy.folder)
+        set_comment(shared, 2, "whose is this?")
+        shared.project.undo()
+        shared.project.undo()
+        assert ws.merge_labels(shared.project, copy.folder, as_analyst="Bob") == 1
+    assert [(label.dot, label.analyst) for label in shared.rows(Label)] == [(2, "Bob")]
+
+
 def test_a_namesake_is_given_only_what_they_did(shared, wheat, copy_of):
     relabelled, commented, accepted, thirds = wheat[:4]
     for dot in (relabelled, commented):

@@ -12,11 +12,18 @@ from pathlib import Path
 
 from workstation.core.errors import ProjectError
 from workstation.store.damage import DamagedProjectError
-from workstation.store.database import BACKUPS, DATABASE_NAME, DATABASE_PARTS, connect, explained
+from workstation.store.database import (
+    BACKUP_STAMP,
+    BACKUPS,
+    DATABASE_NAME,
+    DATABASE_PARTS,
+    connect,
+    explained,
+    make_backups_folder,
+)
 from workstation.store.integrity import verify
 from workstation.store.leftovers import sweep
 
-_STAMP = "%Y%m%dT%H%M%S.%f%z"
 _KEPT_LATEST = 3
 _KEPT_DAYS = 4
 _SECONDS_BETWEEN = 60
@@ -31,21 +38,28 @@ class Backup:
     file: Path
     time: datetime.datetime
 
+    @property
+    def is_from_migration(self) -> bool:
+        """Such a backup holds the project as an older release left it, and is kept for good."""
+        return " version " in self.file.name
+
 
 def list_backups(folder: Path) -> list[Backup]:
     """Newest first. One from a clock that ran ahead comes last, or it would outlive all others."""
-    found, now = [], _now()
+    found = []
+    now = _now()
     for file in [] if (folder / BACKUPS).is_symlink() else (folder / BACKUPS).glob("*.sqlite"):
         with suppress(ValueError):
             if file.is_file() and not file.is_symlink():
-                found.append(Backup(file, datetime.datetime.strptime(file.stem, _STAMP)))
-    return sorted(found, key=lambda it: (it.time <= now, it.time), reverse=True)
+                stamp, _, _ = file.stem.partition(" version ")
+                found.append(Backup(file, datetime.datetime.strptime(stamp, BACKUP_STAMP)))
+    return sorted(found, key=lambda backup: (backup.time <= now, backup.time), reverse=True)
 
 
 def make_backup(folder: Path) -> Backup:
     """Copy the database while others work on it. Only a copy that proves sound displaces an older one."""
-    _own_folder(folder / BACKUPS)
-    earlier, unfinished = list_backups(folder), folder / BACKUPS / f"{uuid.uuid4().hex}.partial"
+    unfinished = make_backups_folder(folder) / f"{uuid.uuid4().hex}.partial"
+    earlier = [backup for backup in list_backups(folder) if not backup.is_from_migration]
     try:
         with explained(folder), closing(connect(folder / DATABASE_NAME)) as source:
             with closing(sqlite3.connect(unfinished)) as copy:
@@ -53,7 +67,7 @@ def make_backup(folder: Path) -> Backup:
                 source.backup(copy, pages=_PAGES_AT_A_TIME, sleep=0.02)
             time = _now()
         verify(folder, unfinished, sound=earlier[0].file if earlier else None)
-        made = Backup(unfinished.replace(unfinished.with_name(f"{time:{_STAMP}}.sqlite")), time)
+        made = Backup(unfinished.replace(unfinished.with_name(f"{time:{BACKUP_STAMP}}.sqlite")), time)
     finally:
         unfinished.unlink(missing_ok=True)
     _rotate([made, *earlier])
@@ -140,12 +154,6 @@ class BackupSchedule:
                 f"Your edits are saved, but no backup could be made in {self._folder / BACKUPS}.",
                 "Check that the disk has room, and that this is a plain folder that can be written.",
             )
-
-
-def _own_folder(path: Path) -> None:
-    if path.is_symlink():
-        raise ProjectError(f"{path} is a link to another place.", "Replace it with a plain folder.")
-    path.mkdir(exist_ok=True)
 
 
 def _rotate(backups: list[Backup]) -> None:

@@ -1,23 +1,26 @@
 """Opening a project's SQLite file, and bringing it up to this version of the format."""
 
+import datetime
 import os
 import sqlite3
+import uuid
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
-from importlib import resources
 from pathlib import Path
 from urllib.parse import quote
 
 from workstation.core.errors import ProjectError
 from workstation.store.damage import DamagedProjectError, MalformedError
+from workstation.store.migrations import MIGRATIONS, migrate
+from workstation.store.migrations.stored import run_script
 
 DATABASE_NAME = "project.sqlite"
 _PART_SUFFIXES = ("", "-journal", "-wal", "-shm")
 DATABASE_PARTS = tuple(DATABASE_NAME + suffix for suffix in _PART_SUFFIXES)
 BACKUPS = "backups"
-MIGRATIONS = ("schema.sql", "version_2.sql")
-"""The script at index n takes a project from format version n to n + 1. A released script never changes."""
+BACKUP_STAMP = "%Y%m%dT%H%M%S.%f%z"
 
 _APPLICATION_ID = int.from_bytes(b"CROP")
 _LOCK_WAIT_SECONDS = 20
@@ -36,6 +39,7 @@ _EXPLANATIONS = {
     sqlite3.SQLITE_CONSTRAINT_FOREIGNKEY: ("lost something that this work needs while it ran", "Run it again."),
     sqlite3.SQLITE_READONLY_DBMOVED: ("was moved or restored while it was open", "Open it again."),
 }
+_only_looking = ContextVar("only looking", default=False)
 
 
 @contextmanager
@@ -63,7 +67,7 @@ def explained(folder: Path) -> Iterator[None]:
 def is_project(folder: Path) -> bool:
     """Also one that has lost its database, but can be restored."""
     try:
-        return (folder / DATABASE_NAME).is_file() or any((folder / BACKUPS).glob("[0-9]*T*+0000.sqlite"))
+        return (folder / DATABASE_NAME).is_file() or any((folder / BACKUPS).glob("[0-9]*T*+0000*.sqlite"))
     except OSError:
         return False
 
@@ -76,7 +80,9 @@ def create_database(folder: Path) -> None:
         unfinished.unlink(missing_ok=True)
         with explained(folder), closing(sqlite3.connect(unfinished)) as database:
             database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-            _migrate(database, 0)
+            database.execute("BEGIN")
+            migrate(database, 0)
+            database.commit()
         unfinished.rename(folder / DATABASE_NAME)
     except OSError as error:
         raise ProjectError(f"No project can be made at {folder}: {error.strerror}.", "Choose another place.") from error
@@ -93,7 +99,18 @@ def connect(file: Path) -> sqlite3.Connection:
     return database
 
 
+@contextmanager
+def only_looking() -> Iterator[None]:
+    """A project of an older format that is opened inside is read-only, and its folder stays as it is."""
+    token = _only_looking.set(True)
+    try:
+        yield
+    finally:
+        _only_looking.reset(token)
+
+
 def open_database(folder: Path) -> sqlite3.Connection:
+    """Open a project's database in this version of the format. One that may not be changed is migrated in memory."""
     if not is_project(folder):
         raise ProjectError(f"{folder} is not a project.", "Check the path, or import imagery to start one there.")
     file = folder / DATABASE_NAME
@@ -102,12 +119,17 @@ def open_database(folder: Path) -> sqlite3.Connection:
     with explained(folder):
         database = connect(file)
         try:
+            database.execute("BEGIN")  # Another program may be migrating it between one check and the next.
             is_current = check_format(database, folder)
             # A larger one is checked with its next backup, out of the analyst's way.
-            if file.stat().st_size <= _CHECKED_ON_OPENING_BYTES:
-                check_pages(database, thorough=False)
+            if not is_current or file.stat().st_size <= _CHECKED_ON_OPENING_BYTES:
+                check_pages(database, thorough=not is_current)
+            database.rollback()
             if not is_current:
-                _migrate(database, database.execute("PRAGMA user_version").fetchone()[0])
+                if _only_looking.get() or not (os.access(folder, os.W_OK) and os.access(file, os.W_OK)):
+                    with closing(database):
+                        return migrated_copy(database)
+                _migrate_in_place(database, folder)
             database.execute("PRAGMA foreign_keys = ON")
         except BaseException:
             database.close()
@@ -115,10 +137,34 @@ def open_database(folder: Path) -> sqlite3.Connection:
     return database
 
 
+def migrated_copy(database: sqlite3.Connection) -> sqlite3.Connection:
+    """Return a read-only copy in memory, in this version of the format, of a database whose format was checked."""
+    copy = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
+    try:
+        database.backup(copy)
+        copy.execute("BEGIN")
+        migrate(copy, _version(copy))
+        copy.commit()
+        copy.execute("PRAGMA query_only = ON")
+    except BaseException:
+        copy.close()
+        raise
+    return copy
+
+
+def make_backups_folder(folder: Path) -> Path:
+    """Return the project's folder of backups, made if need be."""
+    backups = folder / BACKUPS
+    if backups.is_symlink():
+        raise ProjectError(f"{backups} is a link to another place.", "Replace it with a plain folder.")
+    backups.mkdir(exist_ok=True)
+    return backups
+
+
 def check_format(database: sqlite3.Connection, folder: Path) -> bool:
     """Refuse all but our own tables, so that no trigger or view ever runs. Returns whether the version is this one."""
     (application,) = database.execute("PRAGMA application_id").fetchone()
-    (version,) = database.execute("PRAGMA user_version").fetchone()
+    version = _version(database)
     if application != _APPLICATION_ID or version < 1:
         raise MalformedError(f"{DATABASE_NAME} is not a project's database")
     if version > len(MIGRATIONS):
@@ -126,10 +172,11 @@ def check_format(database: sqlite3.Connection, folder: Path) -> bool:
             f"The project {folder} has format version {version}, from a newer workstation than this one.",
             "Upgrade the workstation to open it. It was left untouched.",
         )
-    if strange := _schema(database) ^ _own_schema(MIGRATIONS[:version]):
+    strange = _schema(database) ^ _own_schema(version)
+    if strange:
         kind, name, _ = min(strange, key=str)
         raise MalformedError(f"the {kind} {name!r} in its database was added, changed or removed by another program")
-    return bool(version == len(MIGRATIONS))
+    return version == len(MIGRATIONS)
 
 
 def check_pages(database: sqlite3.Connection, *, thorough: bool) -> None:
@@ -154,17 +201,46 @@ def _schema(database: sqlite3.Connection) -> frozenset[tuple[str, str, str]]:
 
 
 @cache
-def _own_schema(migrations: tuple[str, ...]) -> frozenset[tuple[str, str, str]]:
+def _own_schema(version: int) -> frozenset[tuple[str, str, str]]:
     with closing(sqlite3.connect(":memory:")) as database:
-        for name in migrations:
-            database.executescript(_script(name))
+        for reached in range(1, version + 1):
+            run_script(database, reached)
         return _schema(database)
 
 
-def _script(name: str) -> str:
-    return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
+def _version(database: sqlite3.Connection) -> int:
+    return int(database.execute("PRAGMA user_version").fetchone()[0])
 
 
-def _migrate(database: sqlite3.Connection, version: int) -> None:
-    for reached, name in enumerate(MIGRATIONS[version:], start=version + 1):
-        database.executescript(f"BEGIN IMMEDIATE; {_script(name)}; PRAGMA user_version = {reached}; COMMIT;")
+def _migrate_in_place(database: sqlite3.Connection, folder: Path) -> None:
+    """In one transaction, which ends only once a copy of the old file is safe among the backups."""
+    database.execute("BEGIN IMMEDIATE")
+    try:
+        if not check_format(database, folder):  # Another program may have done it while we waited.
+            version = _version(database)
+            with _old_file_kept(folder, version):
+                migrate(database, version)
+        database.commit()
+    except BaseException:
+        database.rollback()
+        raise
+
+
+@contextmanager
+def _old_file_kept(folder: Path, version: int) -> Iterator[None]:
+    """The copy counts as a backup only if the work inside succeeds, since a failure may be due to damage."""
+    try:
+        unfinished = make_backups_folder(folder) / f"{uuid.uuid4().hex}.partial"
+        try:
+            with closing(connect(folder / DATABASE_NAME)) as source, closing(sqlite3.connect(unfinished)) as copy:
+                source.backup(copy)
+            yield
+            time = datetime.datetime.now(datetime.UTC)
+            unfinished.rename(unfinished.with_name(f"{time:{BACKUP_STAMP}} version {version}.sqlite"))
+        finally:
+            unfinished.unlink(missing_ok=True)
+    except OSError as error:
+        raise ProjectError(
+            f"The project {folder} has an older format, and cannot be backed up before it is migrated.",
+            f"Check that {folder / BACKUPS} is a plain folder that can be written. Nothing was changed.",
+        ) from error

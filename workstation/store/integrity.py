@@ -5,7 +5,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from workstation.store.damage import MalformedError
-from workstation.store.database import check_format, check_pages, connect, explained
+from workstation.store.database import check_format, check_pages, connect, explained, migrated_copy
 from workstation.store.tables import TABLES, parse_changes
 
 
@@ -13,12 +13,14 @@ def verify(folder: Path, file: Path, *, sound: Path | None = None) -> None:
     """Raise a `DamagedProjectError` unless every page and row of `file` reads.
 
     Rows that are also in `sound`, a file verified earlier, are not parsed again: that would compete with the window
-    for the interpreter.
+    for the interpreter. A file of an older format is sound if it can be migrated, which is tried on a copy.
     """
     with explained(folder), closing(connect(file)) as database:
         is_current = check_format(database, folder)
         check_pages(database, thorough=True)
         if not is_current:
+            with closing(migrated_copy(database)) as migrated:
+                _check_rows(migrated, only_new=False)
             return
         if sound is not None:
             with suppress(sqlite3.DatabaseError, UnicodeDecodeError):  # The earlier file may have been damaged since.

@@ -135,7 +135,8 @@ class LabelSource(StrEnum):
 class Label:
     """What one analyst says of a dot. `cannot_tell` sets the class aside without forgetting it.
 
-    `seconds` is how long they have spent on it in the window.
+    `seconds` is how long they have spent on it in the window. `time` is when the verdict was given, and the comment and
+    the confidence have their own. A time is empty where nothing was said, or where format version 1 did not keep it.
     """
 
     segment: int
@@ -148,6 +149,8 @@ class Label:
     source: LabelSource = LabelSource.ANALYST
     time: str = ""
     seconds: float = 0.0
+    comment_time: str = ""
+    confidence_time: str = ""
 
     @property
     def verdict(self) -> int | None:

@@ -8,7 +8,7 @@ from workstation.core.progress import notify
 from workstation.store.history import now
 from workstation.store.records import Confidence, Dot, Label, LabelSource
 from workstation.workflows.labels.dots import require_dots
-from workstation.workflows.labels.notes import own_label, write_note
+from workstation.workflows.labels.notes import own_label, with_note_of, write_note
 from workstation.workflows.labels.standing import standing_labels, visible_labels
 from workstation.workflows.labels.truth import NO_TRUTH, truth_at
 from workstation.workflows.project.segment import Segment, positions
@@ -90,8 +90,7 @@ def label_from_truth(segment: Segment, *, analyst: str = TRUTH_ANALYST) -> int:
         earlier = {label.dot: label for label in segment.rows(Label, analyst=analyst)}
         for dot, class_id in known.items():
             label = Label(segment.id, dot, analyst, class_id, source=LabelSource.TRUTH, time=now())
-            noted = earlier.get(dot, label)
-            segment.project.store.put(replace(label, comment=noted.comment, confidence=noted.confidence))
+            segment.project.store.put(with_note_of(label, earlier.get(dot, label)))
     if len(known) < len(dots):
         notify(f"{len(dots) - len(known)} dots have no truth, and were left as they were.")
     return len(known)

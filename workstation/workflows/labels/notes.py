@@ -9,12 +9,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from workstation.store.history import now
-from workstation.store.records import Confidence, Label, LabelSource, Setting
+from workstation.store.records import Confidence, Label, LabelSource
 from workstation.workflows.labels.standing import labels_by_dot
 from workstation.workflows.project.segment import Segment
 
 NO_NOTE: dict[str, Any] = {"comment": "", "confidence": Confidence.HIGH}
 """The parts of a note, each with its value before anything is noted."""
+
+TIME_OF = {"comment": "comment_time", "confidence": "confidence_time"}
+"""For each part of a note, the column that says when it was last changed. A merge goes by these."""
 
 LEAST_SURE_FIRST = (Confidence.LOW, Confidence.MEDIUM, Confidence.HIGH)
 
@@ -63,26 +66,14 @@ def write_note(segment: Segment, dot: int, **parts: Any) -> None:
     """Within an edit, change the `comment` or the `confidence` on the analyst's own row."""
     own = own_label(segment, dot)
     changed = {part: value for part, value in parts.items() if getattr(own, part) != value}
+    times: dict[str, Any] = {TIME_OF[part]: now() for part in changed}
     if changed:
-        segment.project.store.put(replace(own, **changed))
-    for part in changed:
-        add_note_times(segment, own, part, [now()])
+        segment.project.store.put(replace(own, **changed, **times))
 
 
-def note_times(segment: Segment, label: Label, part: str) -> list[str]:
-    """Return the times at which one part of a row's note was changed, oldest first. A merge goes by them."""
-    return list(segment.project.recall(_times_key(label)).get(part, ()))
-
-
-def add_note_times(segment: Segment, label: Label, part: str, times: Iterable[str]) -> None:
-    """Record more times at which one part of a row's note was changed. Within an edit, they are undone with it."""
-    key = _times_key(label)
-    known = segment.project.recall(key)
-    segment.project.store.put(Setting(key, {**known, part: sorted({*known.get(part, ()), *times})}))
-
-
-def _times_key(label: Label) -> str:
-    return f"note times of segment {label.segment}, dot {label.dot}, by {label.analyst}"
+def with_note_of(label: Label, noted: Label, parts: Iterable[str] = NO_NOTE) -> Label:
+    """Return `label` with the note on the row `noted`, or some `parts` of it, and their times."""
+    return replace(label, **{column: getattr(noted, column) for part in parts for column in (part, TIME_OF[part])})
 
 
 def _notes_by_dot(labels: Iterable[Label]) -> dict[int, list[Note]]:

@@ -8,7 +8,7 @@ from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.store.backups import list_backups, restore_backup
 from workstation.store.damage import DamagedProjectError
-from workstation.store.database import DATABASE_NAME, open_database
+from workstation.store.database import DATABASE_NAME, only_looking, open_database
 from workstation.store.integrity import verify
 from workstation.store.records import Result, Truth
 from workstation.workflows.project.arguments import AnyPath
@@ -79,7 +79,8 @@ def describe_time(time: datetime.datetime) -> str:
 
 def _is_damaged(folder: Path) -> bool:
     try:
-        open_database(folder).close()
+        with only_looking():  # A migration would add a backup, newer than the one to go back to.
+            open_database(folder).close()
         verify(folder, folder / DATABASE_NAME)
     except DamagedProjectError:
         return True

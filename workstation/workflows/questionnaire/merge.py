@@ -5,27 +5,37 @@ from dataclasses import dataclass, replace
 from workstation.core.errors import InputError, ProjectError
 from workstation.core.progress import notify
 from workstation.store.damage import DamagedProjectError
-from workstation.store.database import DATABASE_NAME
+from workstation.store.database import DATABASE_NAME, only_looking
 from workstation.store.integrity import verify
+from workstation.store.past_labels import LabelValue, past_label_values
 from workstation.store.records import WHOLE_SEGMENT, Dot, Label, LabelSource, Sheet
 from workstation.workflows.labels.editing import SETTLED_SUFFIX
-from workstation.workflows.labels.notes import LEAST_SURE_FIRST, NO_NOTE, add_note_times, note_times, own_label
+from workstation.workflows.labels.notes import LEAST_SURE_FIRST, NO_NOTE, TIME_OF, own_label, with_note_of
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.legend import add_classes
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 
+_MERGE = "Merge the labels of"
+
 
 @dataclass(frozen=True)
 class _Twins:
-    """One segment in both projects. `dots` gives our id for each of their dots."""
+    """One segment in both projects. `dots` gives our id for each of their dots, and `past` all that we ever said."""
 
     ours: Segment
     theirs: Segment
     dots: dict[int, int]
+    past: set[LabelValue]
 
     def our_row(self, label: Label, analyst: str) -> Label:
         return own_label(self.ours, self.dots[label.dot], analyst)
+
+    def came_from_here(self, label: Label, column: str) -> bool:
+        """Whether our row of the same analyst has, or ever had, the value that their `label` has in a column."""
+        value = getattr(label, column)
+        was_ours = (self.ours.id, self.dots[label.dot], label.analyst, column, value) in self.past
+        return was_ours or value == getattr(self.our_row(label, label.analyst), column)
 
 
 def merge_labels(project: Project, copy: AnyPath, *, as_analyst: str | None = None) -> int:
@@ -45,20 +55,23 @@ def merge_labels(project: Project, copy: AnyPath, *, as_analyst: str | None = No
         left = sorted(labelled - {other.name for _, other in pairs})
         if left:
             notify(f"Left out, having no twin here: {', '.join(left)}.")
-        with project.edit(f"Merge the labels of {theirs.folder.name}"):
-            segments = [_Twins(own, other, _match_dots(own, other)) for own, other in pairs]
+        # What an undone merge brought was never ours, and may now come again under another name.
+        past = past_label_values(project.folder, unless_undone=_MERGE) if as_analyst else set()
+        with project.edit(f"{_MERGE} {theirs.folder.name}"):
+            segments = [_Twins(own, other, _match_dots(own, other), past) for own, other in pairs]
             new_names = _new_names(segments, project.analyst, as_analyst) if as_analyst else {}
             return sum(_merge_segment(twins, new_names) for twins in segments)
 
 
 def _verified(copy: AnyPath) -> Project:
     """A plain error, since the window would answer damage by offering to restore and open the copy."""
-    try:
-        with Project(copy) as theirs:
-            verify(theirs.folder, theirs.folder / DATABASE_NAME)
-    except DamagedProjectError as error:
-        raise ProjectError(error.cause, "Nothing was merged. Ask your colleague for a sound copy.") from error
-    return Project(copy)
+    with only_looking():
+        try:
+            with Project(copy) as theirs:
+                verify(theirs.folder, theirs.folder / DATABASE_NAME)
+        except DamagedProjectError as error:
+            raise ProjectError(error.cause, "Nothing was merged. Ask your colleague for a sound copy.") from error
+        return Project(copy)
 
 
 def _new_names(segments: list[_Twins], our_name: str, as_analyst: str) -> dict[str, str]:
@@ -81,16 +94,14 @@ def _has_own_work(twins: _Twins, label: Label) -> bool:
 
 def _is_own_verdict(twins: _Twins, label: Label) -> bool:
     """Whether a verdict was given in the copy, and did not merely go there with it."""
-    return label.time not in ("", twins.our_row(label, label.analyst).time)
+    return bool(label.time) and not twins.came_from_here(label, "time")
 
 
 def _is_own_note(twins: _Twins, label: Label, part: str) -> bool:
     """Whether one part of a note was written in the copy, and did not merely go there with it."""
-    namesake = twins.our_row(label, label.analyst)
-    times = note_times(twins.theirs, label, part)
-    if times:
-        return times[-1] not in note_times(twins.ours, namesake, part)
-    return getattr(label, part) not in (getattr(namesake, part), NO_NOTE[part])
+    if getattr(label, TIME_OF[part]):
+        return not twins.came_from_here(label, TIME_OF[part])
+    return getattr(label, part) != NO_NOTE[part] and not twins.came_from_here(label, part)
 
 
 def _merge_segment(twins: _Twins, new_names: dict[str, str]) -> int:
@@ -145,14 +156,11 @@ def _with_note(twins: _Twins, theirs: Label, ours: Label, part: str) -> Label:
     is_renamed = theirs.analyst != ours.analyst
     if is_renamed and not _is_own_note(twins, theirs, part):
         return ours
-    their_times = note_times(twins.theirs, theirs, part)
-    our_times = note_times(twins.ours, ours, part)
-    if not their_times and not our_times:
+    their_time = getattr(theirs, TIME_OF[part])
+    our_time = getattr(ours, TIME_OF[part])
+    if not their_time and not our_time:
         return _with_undated_note(theirs, ours, part)
-    if their_times[-1:] <= our_times[-1:]:
-        return ours
-    add_note_times(twins.ours, ours, part, their_times)
-    return replace(ours, **{part: getattr(theirs, part)})
+    return with_note_of(ours, theirs, [part]) if their_time > our_time else ours
 
 
 def _with_undated_note(theirs: Label, ours: Label, part: str) -> Label:

@@ -1,0 +1,34 @@
+-- Format version 2. A column of type JSON TEXT holds one JSON value. Dates and times are ISO 8601.
+
+-- Segment 0 is the whole project.
+CREATE TABLE decisions (
+    segment INTEGER NOT NULL,
+    topic TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    value JSON TEXT NOT NULL,
+    PRIMARY KEY (segment, topic, subject)
+);
+DROP TABLE choices;
+
+-- Made anew, since an added column needs a default here. With one, a release 1 that still had the project open could
+-- go on labeling, and write a history that this format cannot read.
+CREATE TABLE labels_of_version_1 AS SELECT * FROM labels;
+DROP TABLE labels;
+CREATE TABLE labels (
+    segment INTEGER NOT NULL,
+    dot INTEGER NOT NULL,
+    analyst TEXT NOT NULL,
+    class_id INTEGER REFERENCES classes DEFERRABLE INITIALLY DEFERRED,
+    cannot_tell INTEGER NOT NULL,
+    confidence TEXT NOT NULL,
+    comment TEXT NOT NULL,
+    source TEXT NOT NULL,
+    time TEXT NOT NULL,
+    seconds REAL NOT NULL,
+    comment_time TEXT NOT NULL,
+    confidence_time TEXT NOT NULL,
+    PRIMARY KEY (segment, dot, analyst),
+    FOREIGN KEY (segment, dot) REFERENCES dots DEFERRABLE INITIALLY DEFERRED
+);
+INSERT INTO labels SELECT *, '', '' FROM labels_of_version_1;
+DROP TABLE labels_of_version_1;

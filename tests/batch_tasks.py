@@ -1,6 +1,9 @@
 """Shared by the tests of batches: what a project holds, and tasks that end their workers."""
 
 import os
+import tempfile
+import time
+from pathlib import Path
 
 from workstation.store.inputs import identity
 from workstation.store.records import Result
@@ -32,3 +35,8 @@ def die_once_on_the_third_segment(marker, payload):
         marker.touch()
         os.kill(os.getpid(), 9)
     return work_on(payload)
+
+
+def work_for_ever():
+    (Path(tempfile.gettempdir()) / f"working-{os.getpid()}").touch()
+    time.sleep(600)

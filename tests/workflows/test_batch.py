@@ -27,7 +27,9 @@ def leaves_no_process(monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
     before = set(psutil.Process().children())
     yield
-    assert set(psutil.Process().children()) <= before
+    # loky's trackers serve every pool, and end with this process.
+    left = set(psutil.Process().children()) - before
+    assert [process for process in left if "resource_tracker" not in " ".join(process.cmdline())] == []
 
 
 @pytest.fixture

@@ -1,24 +1,22 @@
 """Workers on this machine's cores.
 
-They are plain child processes that talk over pipes. Those of `multiprocessing` would run the user's script again, or
-fork the window, and its pools lose every task when one worker dies.
+They are loky's processes, since those of `multiprocessing` would run the user's script again, or fork the window. A
+pool loses every task when one of its processes dies, so each worker is a pool of one.
 """
 
 import os
 import pickle
-import queue
 import shutil
-import subprocess
 import sys
 import tempfile
-import threading
-import traceback
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TypeVar
 
-from workstation.core.errors import WorkstationError
+from workstation.workflows.batch import worker_process
 from workstation.workflows.batch.workers import NoWorkersError, WorkerLostError
 
 Value = TypeVar("Value")
@@ -29,121 +27,110 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class _Child:
+class _Worker:
+    """One process, and the folder that holds its temporary files.
+
+    A task and its answer travel as a file there. A pool waits for ever if its process dies halfway through a message.
+    """
+
     def __init__(self, cores: int) -> None:
+        from joblib.externals.loky import ProcessPoolExecutor
+
         self._scratch = tempfile.mkdtemp(prefix="workstation-")
+        self._parcel = Path(self._scratch) / "parcel.pickle"
+        self._future: Future[Any] | None = None
         # The last is the number of cores that `core.parallel` finds.
         limits = dict.fromkeys(_THREAD_LIMITS, "1") | {"LOKY_MAX_CPU_COUNT": str(cores)}
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", self._scratch],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | limits | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            start_new_session=True,  # Ctrl+C is for the coordinator, which then ends its workers.
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        self._pool = ProcessPoolExecutor(
+            max_workers=1,
+            initializer=worker_process.prepare,
+            initargs=(os.getpid(), self._scratch),
+            env=limits | {"PYTHONSAFEPATH": "1", "PYTHONPATH": os.pathsep.join(sys.path)},
         )
 
-    def ask(self, task: bytes) -> bytes:
-        assert self._process.stdin
-        assert self._process.stdout
-        pickle.dump(task, self._process.stdin)
-        self._process.stdin.flush()
-        return bytes(pickle.load(self._process.stdout))
+    def submit(self, task: Callable[..., Any], arguments: tuple[Any, ...]) -> Future[Any]:
+        with self._parcel.open("wb") as file:
+            pickle.dump((task, arguments), file)
+        future: Future[Any] = self._pool.submit(worker_process.answer, self._parcel)
+        self._future = future
+        return future
+
+    def answer(self) -> tuple[Any, Exception | None]:
+        """The finished task's value, or its error."""
+        with self._parcel.open("rb") as file:
+            value, error = pickle.load(file)
+        return value, error
 
     def end(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
-            with suppress(OSError):
-                pipe.close()
+        # loky trips over a task that it has not yet taken up when it is told to kill.
+        while self._future and not (self._future.running() or self._future.done()):
+            time.sleep(0.001)
+        self._pool.shutdown(kill_workers=True)
         shutil.rmtree(self._scratch, ignore_errors=True)
 
 
 class LocalWorkers:
-    """Each of `capacity` threads starts a child when it first needs one, and another if that dies."""
+    """A worker starts when a task finds none idle, so one that died is replaced. For use by one thread."""
 
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
-        self._threads = ThreadPoolExecutor(capacity, "workstation-batch")
-        self._children: dict[int, _Child] = {}
-        self._lock = threading.Lock()
-        self._is_closed = False
+        self._workers: list[_Worker] = []
+        self._busy: dict[Future[Any], _Worker] = {}
 
     def submit(self, task: Callable[..., Value], *arguments: Any) -> Future[Value]:
-        return self._threads.submit(self._run, pickle.dumps((task, arguments)))
+        try:
+            with _safe_environment():
+                worker = self._idle_worker()
+                future = worker.submit(task, arguments)
+        except BrokenExecutor:  # It died while it was idle. A new pool is never broken.
+            self._dismiss(worker)
+            return self.submit(task, *arguments)
+        except OSError as error:
+            remedy = "Use fewer workers, and check that the folder for temporary files has room."
+            raise NoWorkersError(f"No worker can be started: {error.strerror}.", remedy) from error
+        self._busy[future] = worker
+        return future
 
     def result(self, future: Future[Value]) -> Value:
-        return future.result()
-
-    def check(self) -> None:
-        """A task always has a child of its own, so waiting is never in vain."""
-
-    def close(self) -> None:
-        with self._lock:
-            self._is_closed = True
-            for child in self._children.values():
-                child.end()
-        self._threads.shutdown(cancel_futures=True)
-
-    def _run(self, task: bytes) -> Any:
-        child = self._own_child()
+        worker = self._busy.pop(future)
         try:
-            answer = child.ask(task)
-        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-            with self._lock:
-                self._children.pop(threading.get_ident()).end()
+            future.result()
+        except BrokenExecutor:
+            self._dismiss(worker)
             raise WorkerLostError.usual() from None
-        value, error = pickle.loads(answer)
+        value: Value
+        value, error = worker.answer()
         if error:
             raise error
         return value
 
-    def _own_child(self) -> _Child:
-        with self._lock:
-            if self._is_closed:
-                raise WorkerLostError.usual()
-            if threading.get_ident() not in self._children:
-                try:
-                    self._children[threading.get_ident()] = _Child(max(usable_cores() // self.capacity, 1))
-                except OSError as error:
-                    remedy = "Use fewer workers, and check that the folder for temporary files has room."
-                    raise NoWorkersError(f"No worker can be started: {error.strerror}.", remedy) from error
-            return self._children[threading.get_ident()]
+    def check(self) -> None:
+        """A task always has a worker of its own, so waiting is never in vain."""
+
+    def close(self) -> None:
+        for worker in list(self._workers):
+            self._dismiss(worker)
+
+    def _idle_worker(self) -> _Worker:
+        if len(self._workers) == len(self._busy):
+            self._workers.append(_Worker(max(usable_cores() // self.capacity, 1)))
+        return next(worker for worker in self._workers if worker not in self._busy.values())
+
+    def _dismiss(self, worker: _Worker) -> None:
+        self._workers.remove(worker)
+        worker.end()
 
 
-def serve() -> None:
-    """The life of a child: answer tasks until the coordinator is gone."""
-    tempfile.tempdir = sys.argv[1]
-    answers = os.fdopen(os.dup(1), "wb")
-    quiet = os.open(os.devnull, os.O_WRONLY)
-    os.dup2(quiet, 1)  # What a library prints must not get among the answers.
-    tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(tasks, sys.argv[1]), daemon=True).start()
-    while True:
-        answer = _answer(tasks.get())
-        with suppress(BrokenPipeError):
-            pickle.dump(answer, answers)
-            answers.flush()
+@contextmanager
+def _safe_environment() -> Iterator[None]:
+    """Keep loky's resource trackers from importing out of the current folder, which may be a stranger's project.
 
-
-def _listen(tasks: queue.SimpleQueue[bytes], scratch: str) -> None:
-    """The pipe closes even if the coordinator is killed, and then the child stops in the middle of its task."""
+    Unlike a worker, a tracker can only be given our own environment.
+    """
+    was_unset = "PYTHONSAFEPATH" not in os.environ
+    os.environ.setdefault("PYTHONSAFEPATH", "1")
     try:
-        while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
+        yield
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
-        os._exit(0)
-
-
-def _answer(task: bytes) -> bytes:
-    try:
-        function, arguments = pickle.loads(task)
-        return pickle.dumps((function(*arguments), None))
-    except WorkstationError as error:
-        return pickle.dumps((None, error))
-    except Exception as error:
-        # Not every error survives pickling, and none keeps its traceback.
-        plain = RuntimeError(f"{type(error).__name__}: {error}")
-        plain.add_note(traceback.format_exc())
-        return pickle.dumps((None, plain))
+        if was_unset:
+            os.environ.pop("PYTHONSAFEPATH", None)

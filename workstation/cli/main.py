@@ -1,5 +1,7 @@
 """Running the command line, and printing a command's answer or its error."""
 
+import errno
+import glob
 import io
 import json
 import os
@@ -14,7 +16,7 @@ from workstation.core.progress import Observer, observed_by
 from workstation.formats.error_log import error_details, error_summary, log_error
 from workstation.formats.tables import table_encoding
 from workstation.workflows.project.derived import on_a_snapshot
-from workstation.workflows.project.keeping import is_project
+from workstation.workflows.project.keeping import is_project, shared_place_notice
 
 UNEXPECTED = 1
 BAD_INPUT = 2
@@ -29,8 +31,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        return _run(list(map(str, sys.argv[1:] if argv is None else argv)))
+        return _run(list(map(str, _own_arguments() if argv is None else argv)))
     except WorkstationError as error:
+        if sys.stderr is None:  # Under pythonw, the log is the only place to say it.
+            log_error(str(error))
         print(f"workstation: {error}", file=sys.stderr)
         return BAD_INPUT
     except SystemExit as stop:
@@ -45,6 +49,30 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         print(f"workstation: {_report_unexpected(error)}", file=sys.stderr)
         return UNEXPECTED
+
+
+def _own_arguments() -> list[str]:
+    """The process's arguments. The shells of Windows leave a pattern such as *.tif for the program to expand."""
+    arguments = sys.argv[1:]
+    if sys.platform == "win32":
+        arguments = [name for argument in arguments for name in _matching_files(argument) or [argument]]
+    return arguments
+
+
+def _matching_files(pattern: str) -> list[str]:
+    if "*" not in pattern and "?" not in pattern:
+        return []
+    # On Windows, a bracket is no wildcard. Unlike `Path.glob`, this takes a whole path, and leaves out ._ files.
+    return sorted(glob.glob(pattern.replace("[", "[[]")))  # noqa: PTH207
+
+
+def _print_answer(text: str) -> None:
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        if error.errno == errno.EINVAL:  # This is how Windows reports a closed pipe.
+            raise BrokenPipeError from error
+        raise
 
 
 def _report_unexpected(error: Exception) -> str:
@@ -73,11 +101,15 @@ def _run(argv: list[str]) -> int:
             output = on_a_snapshot(arguments.run)(arguments)
     except WorkstationError as error:
         raise reworded(error, arguments) from error
+    project = getattr(arguments, "project", None)
+    shared = shared_place_notice(project) if project else None
+    if shared:
+        console.notice(shared)
     notices = [with_flags(notice, arguments) for notice in console.notices]
     for notice in notices:
         print(f"Note: {notice}", file=sys.stderr)
     answer = json.dumps({**output.data, "notices": notices}, default=str, allow_nan=False)
-    print(answer if arguments.json else output.text, flush=True)
+    _print_answer(answer if arguments.json else output.text)
     return output.afterwards() if output.afterwards else 0
 
 

@@ -1,6 +1,5 @@
 """Making a project of the simulated county."""
 
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +15,7 @@ from workstation.demo.covers import BANDS
 from workstation.demo.districts import plan_simulated_survey
 from workstation.demo.phenology import STAGE_DATES
 from workstation.demo.survey import PIXEL_SIZE
+from workstation.system.disk import make_folder, move, staging_folder, sync_folder
 from workstation.workflows.classification.classifying import classify
 from workstation.workflows.clusters.clustering import cluster
 from workstation.workflows.estimation.estimating import estimate
@@ -50,17 +50,24 @@ def build_demo(folder: Path, seed: int = DEFAULT_SEED) -> None:
             if project.recall("demo"):
                 return
     try:
-        if folder.exists() and any(folder.iterdir()):
+        if folder.exists() and any(map(_is_users_own, folder.iterdir())):
             raise ProjectError(f"{folder} already holds something else.", "Give the demo a new or empty folder.")
-        folder.mkdir(parents=True, exist_ok=True)
+        make_folder(folder)
         # Built out of sight, so that a cancelled build leaves no half of a demo.
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".building-") as scratch:
-            with Project(Path(scratch) / "project", analyst="demo", create=True) as project:
-                _fill(project, Path(scratch), seed)
-            for part in sorted(project.folder.iterdir(), key=Path.is_file):
-                part.rename(folder / part.name)
+        with staging_folder(folder) as scratch:
+            with Project(scratch / "project", analyst="demo", create=True) as project:
+                _fill(project, scratch, seed)
+            # The database goes last, since it makes the folder a project.
+            for part in sorted(filter(_is_users_own, project.folder.iterdir()), key=Path.is_file):
+                move(part, folder / part.name)
+                sync_folder(folder)
     except OSError as error:
         raise ProjectError(f"The demo cannot be built in {folder}: {error.strerror}.", "Choose another.") from error
+
+
+def _is_users_own(path: Path) -> bool:
+    """Finder and Explorer leave files of their own in a folder that looks empty."""
+    return path.name not in (".DS_Store", "desktop.ini", "Thumbs.db") and not path.name.startswith("._")
 
 
 def _fill(project: Project, scratch: Path, seed: int) -> None:

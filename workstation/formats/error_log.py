@@ -5,6 +5,7 @@ import os
 import platform
 import sys
 import traceback
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -38,7 +39,8 @@ def log_error(details: str) -> Path | None:
         file = log_file()
         file.parent.mkdir(parents=True, exist_ok=True)
         if file.exists() and file.stat().st_size > MOST_BYTES:
-            file.replace(file.with_suffix(".old.log"))
+            with suppress(PermissionError):  # Windows cannot rename it while another program has it open.
+                file.replace(file.with_suffix(".old.log"))
         with file.open("a", encoding="utf-8", errors="backslashreplace") as log:
             log.write(f"{datetime.datetime.now().isoformat(timespec='seconds')}\n{details}\n")
     except (OSError, RuntimeError):  # There may be no home folder at all.

@@ -85,6 +85,8 @@ class CommandTable:
     def add(self, *commands: Command) -> None:
         for command in commands:
             action = QAction(command.title.replace("&", "&&"), self._window)
+            # macOS would take a title that starts with "Setup" or "Options" for the application's preferences.
+            action.setMenuRole(QAction.MenuRole.QuitRole if command.name == "quit" else QAction.MenuRole.NoRole)
             action.setAutoRepeat(command.repeats)
             action.setCheckable(command.checked is not None)
             action.triggered.connect(lambda _, name=command.name: self.run(name))

@@ -12,6 +12,8 @@ from workstation.core.arrays import Integers
 from workstation.core.classification import Classified
 from workstation.core.errors import ProjectError
 from workstation.store.rasters import BLOCKS, Rasters
+from workstation.system.disk import move
+from workstation.system.paths import is_link
 
 
 def stored_size(rasters: Rasters, file: str) -> int:
@@ -48,12 +50,12 @@ class KeptBlocks:
     def __init__(self, project_folder: Path, segment: int) -> None:
         self._folder = project_folder / BLOCKS / str(segment)
         for part in (self._folder.parent, self._folder):
-            if part.is_symlink():
+            if is_link(part):
                 raise ProjectError(f"{part} is a link, which may lead outside the project.", "Delete the link.")
 
     def has(self, name: str) -> bool:
         path = self._path(name)
-        return path.is_file() and not path.is_symlink()
+        return path.is_file() and not is_link(path)
 
     def load(self, name: str) -> Classified | None:
         """None if the block is damaged, as by a loss of power."""
@@ -70,7 +72,7 @@ class KeptBlocks:
             unfinished.unlink(missing_ok=True)
             with unfinished.open("xb") as file:
                 np.savez(file, classes=block.classes.astype(np.int16), confidence=block.confidence)
-            unfinished.replace(self._path(name))
+            move(unfinished, self._path(name))
         except OSError as error:
             remedy = "Check that the folder can be written and that the disk is not full."
             raise ProjectError(f"A block of the map cannot be kept in {self._folder}.", remedy) from error

@@ -1,6 +1,5 @@
 """How one of a project's rasters is laid out on disk, and how it gets there."""
 
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +11,7 @@ from numpy.typing import DTypeLike
 
 from workstation.core.geometry import Grid, Window
 from workstation.core.parallel import thread_count
+from workstation.system.disk import sync_file, sync_folder
 
 _HELD_WHOLE_PIXELS = 640 * 640
 TILE = 256
@@ -41,7 +41,9 @@ def write_geotiff(
     layout |= {"compress": "zstd", "zstd_level": 1, "num_threads": thread_count() if large else 1}
     # For whole numbers a predictor would save a tenth of the space, and nearly double the time to read.
     layout |= {"predictor": 3} if np.dtype(dtype).kind == "f" else {}
-    path.parent.mkdir(exist_ok=True)
+    if not path.parent.is_dir():
+        path.parent.mkdir(exist_ok=True)
+        sync_folder(path.parent.parent)
     with (
         rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES),
         rasterio.open(path, "w", **layout, **grid.profile) as dataset,
@@ -54,8 +56,8 @@ def write_geotiff(
             dataset.build_overviews([step for step in (4, 16, 64) if step * TILE < 4 * max(grid.shape)])
     _check_written(path)
     # The database will name this file, so it has to reach the disk first.
-    with path.open("rb+") as written:
-        os.fsync(written.fileno())
+    sync_file(path)
+    sync_folder(path.parent)
 
 
 def _check_written(path: Path) -> None:

@@ -24,6 +24,7 @@ from workstation.core.imagery import Image, Quality
 from workstation.core.parallel import in_parallel
 from workstation.store.damage import DamagedProjectError
 from workstation.store.geotiff import TILE, Encoding, is_large, write_geotiff
+from workstation.system.paths import is_link
 
 Points = tuple[Integers, Integers]
 """Rows and columns."""
@@ -99,7 +100,7 @@ class Rasters:
         return layer
 
     def borrow(self, file: str, owner: "Rasters") -> None:
-        """Take in another project's file, without copying it where the disk allows."""
+        """Take another project's file into a scratch project, without copying it where the disk allows."""
         source, target = owner.path_of(file), self.path_of(file)
         owner._header(file)
         target.parent.mkdir(exist_ok=True)
@@ -128,7 +129,7 @@ class Rasters:
             raise DamagedProjectError(self._folder, f"it names a file outside itself, {file!r}", in_database=False)
         path = self._folder / file
         for part in (path.parent, path):
-            if part.is_symlink():
+            if is_link(part):
                 remedy = "Replace the link with a copy of what it points to."
                 raise ProjectError(f"{part} is a link, which may lead outside the project.", remedy)
         return path

@@ -14,8 +14,9 @@ _PAGE_WIDTH = 670
 
 def main() -> None:
     # Windows has no fonts off the screen.
-    application = QGuiApplication(["printer", *(["-platform", "offscreen"] if sys.platform != "win32" else [])])
-    document, writer = QTextDocument(application), QPdfWriter(sys.argv[1])
+    application = QGuiApplication(["printer", "-platform", "windows" if sys.platform == "win32" else "offscreen"])
+    document = QTextDocument(application)
+    writer = QPdfWriter(sys.argv[1])
     document.setHtml(sys.stdin.buffer.read().decode())
     writer.setTitle(document.metaInformation(QTextDocument.MetaInformation.DocumentTitle))
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))

@@ -77,8 +77,11 @@ def sidecars(path: Path) -> list[Path]:
 
 
 def _beside(path: Path, suffixes: Sequence[str]) -> list[Path]:
-    namesakes = (other for other in sorted(path.parent.iterdir()) if other.name.startswith(path.stem))
-    return [other for other in namesakes if other.name[len(path.stem) :].lower() in suffixes and other.is_file()]
+    """The suffixes match in any case. The file system says whether a stem in another case or Unicode form does."""
+    names = [other.name for other in path.parent.iterdir()]
+    endings = {name[-len(suffix) :] for name in names for suffix in suffixes if name.lower().endswith(suffix)}
+    namesakes = (path.with_name(path.stem + ending) for ending in sorted(endings))
+    return [other for other in namesakes if other.is_file()]
 
 
 def _same(written: Value, stored: Value) -> bool:

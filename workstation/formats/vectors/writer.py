@@ -50,7 +50,8 @@ def write_features(
         else:
             _IN_ANY_CRS[suffix](path, target, crs, geometries, columns)
         for part in list(Path(scratch).iterdir()):
-            shutil.move(part, staged if part == target else staged.with_suffix(part.suffix))
+            # On Windows, a moved file would keep the temporary folder's owner-only access list.
+            shutil.copyfile(part, staged if part == target else staged.with_suffix(part.suffix))
         fresh = {part.name for part in staged.parent.iterdir()}
         for sidecar in _SIDECARS[suffix](path) if suffix in _SIDECARS else ():
             if sidecar.name not in fresh:

@@ -5,11 +5,13 @@ from PyQt6.QtWidgets import QLineEdit, QWidget
 
 from workstation.gui.commands import Command, CommandTable
 from workstation.gui.shell.palette import matching
-from workstation.gui.widgets.basics import column, note
+from workstation.gui.widgets.basics import column, native_keys, note
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.table import Column, RecordTable
 
-_MOUSE = "In the imagery, drag to pan, turn the wheel to zoom, click a dot to select it, and Ctrl+click to add one."
+_MOUSE = native_keys(
+    "In the imagery, drag to pan, turn the wheel to zoom, click a dot to select it, and Ctrl+click to add one."
+)
 
 
 def _keys(command: Command) -> str:

@@ -15,7 +15,7 @@ from workstation.gui.commands import Command, needs_nothing, needs_project
 from workstation.gui.session import Session
 from workstation.gui.shell.restore_dialog import RestoreDialog
 from workstation.gui.widgets import files
-from workstation.workflows.project.keeping import is_project, project_folder
+from workstation.workflows.project.keeping import is_project, project_folder, shared_place_notice
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.restoring import DamagedProjectError, Restoration, restore_project
 
@@ -80,6 +80,10 @@ class Projects:
             return
         if project.is_read_only:
             self._session.noticed.emit(["This project is read-only. To edit it, copy its folder to another place."])
+            return
+        notice = shared_place_notice(project.folder)
+        if notice:
+            self._session.noticed.emit([notice])
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
         from workstation.gui.steps.fields.dialogs import ImportFieldsDialog

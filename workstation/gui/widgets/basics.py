@@ -1,6 +1,7 @@
 """Labels and layouts, in a line each."""
 
 import html
+import sys
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
@@ -21,6 +22,11 @@ from PyQt6.QtWidgets import (
 Box = TypeVar("Box", bound=QBoxLayout)
 STRETCH = None
 Part = QWidget | QLayout | None
+
+
+def native_keys(text: str) -> str:
+    """`text` with the keys named as on this keyboard. On macOS, Qt takes Cmd for Ctrl."""
+    return text.replace("Ctrl", "Cmd") if sys.platform == "darwin" else text
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:

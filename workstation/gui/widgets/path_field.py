@@ -20,7 +20,7 @@ class PathField(QWidget):
 
     @property
     def path(self) -> Path | None:
-        text = self.edit.text().strip()
+        text = self.edit.text().strip().strip('"')  # Explorer's "Copy as path" adds quotes.
         return Path(text).expanduser() if text else None
 
     def choose(self, path: Path | None) -> None:

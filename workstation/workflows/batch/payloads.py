@@ -1,9 +1,7 @@
 """A segment's way to a worker that cannot see the project, and the way of its results back."""
 
-import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from workstation.core.arrays import Integers
 from workstation.core.errors import WorkstationError
@@ -22,6 +20,7 @@ from workstation.store.records import (
     Result,
     Sheet,
 )
+from workstation.system.disk import scratch_folder
 from workstation.workflows import results
 from workstation.workflows.batch.procedures import Request
 from workstation.workflows.project.project import Project
@@ -87,13 +86,13 @@ def pack(segment: Segment, request: Request) -> Payload:
 
 def work_on(payload: Payload) -> Delivery:
     """Run the request in a scratch project. This is all that a worker does for a segment."""
-    with tempfile.TemporaryDirectory(prefix="workstation-") as scratch:
+    with scratch_folder() as scratch:
         try:
             with Project(scratch, analyst=payload.analyst, create=True) as project:
                 return _work_in(project, payload)
         except WorkstationError as error:
             # The user has never heard of the scratch copy.
-            cause, remedy = (it.replace(str(Path(scratch)), payload.folder) for it in (error.cause, error.remedy))
+            cause, remedy = (it.replace(str(scratch), payload.folder) for it in (error.cause, error.remedy))
             raise WorkstationError(cause, remedy, error.options) from None
 
 

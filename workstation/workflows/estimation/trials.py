@@ -1,6 +1,5 @@
 """Repeating a procedure with dots labelled from truth, on a copy that leaves the project as it is."""
 
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -12,6 +11,7 @@ from workstation.core.estimation.designs import TYPE_1_SHARE
 from workstation.core.listing import Cell, Listing
 from workstation.core.progress import quietly, tracked
 from workstation.store.records import Dot, Truth
+from workstation.system.disk import scratch_folder
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import classify, current_class_map, procedure_1_map
 from workstation.workflows.estimation.estimating import Estimate, estimate
@@ -39,7 +39,7 @@ def copy_for_trials(segment: Segment) -> Iterator[Segment]:
     """The segment's imagery, layers, truth, and DO and DU fields, in a project of their own."""
     truth_at(segment, segment.sample)
     (truth,) = segment.rows(Truth)
-    with tempfile.TemporaryDirectory() as folder, Project(folder, create=True) as project:
+    with scratch_folder() as folder, Project(folder, create=True) as project:
         for file in {truth.file, *(it.file for it in segment.acquisitions), *(it.file for it in segment.layers)}:
             project.rasters.borrow(file, segment.project.rasters)
         fields = [replace(field, class_id=None) for field in segment.designated()]

@@ -9,6 +9,7 @@ from workstation.core.errors import ProjectError
 from workstation.store.database import DATABASE_NAME, is_project
 from workstation.store.history import Edit
 from workstation.store.tables import converter
+from workstation.system.drives import is_on_network, sync_service
 from workstation.workflows.project.project import Project
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "recall",
     "remember",
     "replay",
+    "shared_place_notice",
 ]
 
 Value = TypeVar("Value")
@@ -29,6 +31,22 @@ Value = TypeVar("Value")
 def project_folder(path: Path) -> Path:
     """The project's folder, where the user has picked its database instead."""
     return path.parent if path.name == DATABASE_NAME else path
+
+
+def shared_place_notice(folder: Path) -> str | None:
+    """A warning if the project's `folder` is seen to be on a network drive, or synced by a cloud service."""
+    try:
+        folder = folder.expanduser().resolve()
+    except (OSError, RuntimeError):  # Some virtual drives cannot resolve a path.
+        return None
+    service = sync_service(folder)
+    if not service and not is_on_network(folder):
+        return None
+    place = f"in a folder that {service} syncs" if service else "on a network drive"
+    return (
+        f"This project is {place}, where working on it from two computers at once can damage it. "
+        "In a team, give each analyst a copy, and merge their labels."
+    )
 
 
 def poll(project: Project) -> None:

@@ -1,7 +1,6 @@
 """A project, and the way to its segments."""
 
 import getpass
-import os
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
@@ -15,6 +14,7 @@ from workstation.store.database import DATABASE_NAME, create_database, is_projec
 from workstation.store.rasters import Rasters
 from workstation.store.records import SegmentRecord, Setting
 from workstation.store.store import Store
+from workstation.system.paths import can_write
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.derived import Owner, derived, view
 from workstation.workflows.project.segment import Segment
@@ -59,7 +59,7 @@ class Project(Owner):
     @property
     def is_read_only(self) -> bool:
         """Such a project can be looked at and exported from, but takes no edit and no new result."""
-        return not all(os.access(path, os.W_OK) for path in (self.folder, self.folder / DATABASE_NAME))
+        return not all(can_write(path) for path in (self.folder, self.folder / DATABASE_NAME))
 
     @property
     def revision(self) -> int:
@@ -157,5 +157,5 @@ class Project(Owner):
 def _login_name() -> str:
     try:
         return getpass.getuser()
-    except (KeyError, OSError):
+    except (ImportError, KeyError, OSError):  # Windows has no password file to fall back on.
         return "analyst"

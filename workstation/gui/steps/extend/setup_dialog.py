@@ -10,7 +10,7 @@ from workstation.core.errors import NotReadyError
 from workstation.core.extension import MATCHERS
 from workstation.gui.session import Session
 from workstation.gui.steps.extend.date_pairs import DatePairs
-from workstation.gui.widgets.basics import choice, column, form, note, page
+from workstation.gui.widgets.basics import choice, column, form, native_keys, note, page
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import MethodChooser
 from workstation.gui.widgets.listing_view import Listings
@@ -78,7 +78,7 @@ class SetupDialog(Dialog):
         self.trainers.set_items(trainers)
         self.trainers.highlight(lambda it: it.segment.id in wanted)
         self._about.setText(
-            "Several trainers do better than one. Ctrl and a click adds or drops one."
+            native_keys("Several trainers do better than one. Ctrl and a click adds or drops one.")
             if trainers
             else "No other segment has labels yet. Label one first."
         )

@@ -11,7 +11,7 @@ from workstation.gui.steps.fields.base_tool import FieldTool, Snapping
 from workstation.gui.steps.fields.drawing_tools import CircleTool, HoleTool, PolygonTool, RectangleTool, SplitTool
 from workstation.gui.steps.fields.select_tool import SelectTool
 from workstation.gui.steps.fields.wand_tool import WandTool
-from workstation.gui.widgets.basics import STRETCH, column, note, row
+from workstation.gui.widgets.basics import STRETCH, column, native_keys, note, row
 from workstation.workflows.fields.editing import merge_fields
 from workstation.workflows.project.segment import Segment
 
@@ -64,7 +64,7 @@ class Toolbox(QWidget):
                 self._toggle_snapping,
                 icon="snap",
                 checked=lambda: self._snapping.is_on,
-                tip="To corners, edges and, close up, pixel corners. Hold Ctrl to draw freely.",
+                tip=native_keys("To corners, edges and, close up, pixel corners. Hold Ctrl to draw freely."),
             ),
             drawing("finish drawing", "Finish the outline", lambda: self.tool.finish(), keys=("Return", "Enter")),
             drawing(

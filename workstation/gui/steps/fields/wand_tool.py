@@ -7,6 +7,7 @@ from workstation.core.geometry.shapes import Shape
 from workstation.gui.session import Session
 from workstation.gui.steps.fields.base_tool import FieldTool, Snapping
 from workstation.gui.tool import Gesture
+from workstation.gui.widgets.basics import native_keys
 from workstation.workflows.fields import editing
 from workstation.workflows.fields.growing import TOLERANCES, grown_outline
 from workstation.workflows.imagery.evidence import Pixel
@@ -24,7 +25,9 @@ class WandTool(FieldTool):
 
     @property
     def hint(self) -> str:
-        return f"Point at a field and click. The wheel sets the tolerance, now {self.tolerance:.2f}; Ctrl+wheel zooms."
+        return native_keys(
+            f"Point at a field and click. The wheel sets the tolerance, now {self.tolerance:.2f}; Ctrl+wheel zooms."
+        )
 
     def hover(self, gesture: Gesture) -> None:
         self._seed = math.floor(gesture.point[1]), math.floor(gesture.point[0])

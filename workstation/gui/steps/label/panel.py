@@ -18,7 +18,7 @@ from workstation.gui.steps.label.questions_tab import QuestionsTab
 from workstation.gui.steps.label.running_tab import RunningTab
 from workstation.gui.steps.legend_starter import LegendStarter
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import STRETCH, column, holder, label, note, row
+from workstation.gui.widgets.basics import STRETCH, column, holder, label, native_keys, note, row
 from workstation.gui.widgets.meter import Meter
 from workstation.workflows import results
 from workstation.workflows.clusters.clustering import cluster
@@ -174,7 +174,7 @@ class LabelPanel(StepPanel):
                 "add dots",
                 "Add dots…",
                 lambda: DrawDialog(self, session).open(),
-                tip="Ctrl+click in the imagery adds one training dot.",
+                tip=native_keys("Ctrl+click in the imagery adds one training dot."),
             ),
             command("dots from table", "Dots from a table…", lambda: DotTableDialog(self, session).open()),
             command(

@@ -1,0 +1,78 @@
+"""What is synced, and in which order. No test here cuts the power."""
+
+import errno
+import os
+import sys
+from types import SimpleNamespace
+
+import pytest
+
+import workstation as ws
+from workstation.formats.output import replacing
+from workstation.system import disk
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="records the calls that Linux gets")
+
+
+def test_an_export_is_synced_then_moved_then_named_on_disk(tmp_path, disk_calls):
+    path = tmp_path / "new" / "deeper" / "dots.csv"
+    with replacing(path) as draft:
+        draft.write_bytes(b"id")
+    assert disk_calls == [
+        ("sync", tmp_path),
+        ("sync", tmp_path / "new"),
+        ("sync", draft),
+        ("move to", path),
+        ("sync", path.parent),
+    ]
+
+
+def test_a_raster_and_its_name_are_on_disk_before_the_database_names_it(project, tmp_path, truth, disk_calls):
+    project.store._database.set_trace_callback(lambda statement: disk_calls.append(("sql", statement)))
+    segment = ws.import_imagery(project, tmp_path / "images", "north")
+    assert ("sync", project.folder) in disk_calls
+    assert segment.acquisitions
+    for acquisition in segment.acquisitions:
+        named = next(index for index, call in enumerate(disk_calls) if call[0] == "sql" and acquisition.file in call[1])
+        synced = disk_calls.index(("sync", project.folder / acquisition.file))
+        assert ("sync", project.folder / "imagery") in disk_calls[synced:named]
+
+
+def test_macos_flushes_the_drive_or_else_does_what_it_can(tmp_path, pretend, disk_calls, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOTSUP, "Operation not supported")
+
+    fcntl = SimpleNamespace(F_FULLFSYNC=51, fcntl=lambda _, command: disk_calls.append(("fcntl", command)))
+    monkeypatch.setitem(sys.modules, "fcntl", fcntl)
+    pretend("darwin", disk)
+    disk.sync_folder(tmp_path)
+    fcntl.fcntl = refuse
+    disk.sync_folder(tmp_path)
+    assert disk_calls == [("fcntl", 51), ("sync", tmp_path)]
+
+
+def test_windows_syncs_a_writable_file_and_opens_no_folder(tmp_path, pretend, monkeypatch):
+    pretend("win32", disk)
+    monkeypatch.setattr(os, "fsync", lambda descriptor: os.write(descriptor, b"synced"))
+    (tmp_path / "file").touch()
+    disk.sync_file(tmp_path / "file")
+    monkeypatch.setattr(disk, "_sync", None)
+    disk.sync_folder(tmp_path)
+    assert (tmp_path / "file").read_bytes() == b"synced"
+
+
+def test_a_failed_sync_keeps_the_old_export_but_a_drive_that_cannot_sync_is_used(tmp_path, monkeypatch):
+    path = tmp_path / "dots.csv"
+
+    def export(content, failure):
+        def fail(_):
+            raise OSError(failure, os.strerror(failure))
+
+        monkeypatch.setattr(os, "fsync", fail)
+        with replacing(path) as draft:
+            draft.write_bytes(content)
+
+    export(b"old", errno.EINVAL)
+    with pytest.raises(ws.InputError, match="No space"):
+        export(b"new", errno.ENOSPC)
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]

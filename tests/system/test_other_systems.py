@@ -22,6 +22,7 @@ import workstation as ws
 from workstation.formats import error_log
 from workstation.formats.output import replacing, safe_file_name
 from workstation.formats.vectors import shapefile, write_features
+from workstation.store import backups
 from workstation.system import disk, drives, paths
 
 command_line = import_module("workstation.cli.main")
@@ -71,6 +72,25 @@ def test_an_export_waits_for_a_virus_scanner(tmp_path, held_open, pretend, monke
         draft.write_bytes(b"id")
         held_open.add(draft)
     assert contents(tmp_path) == {"dots.csv": b"id"}
+
+
+def test_open_files_fail_no_backup_and_a_restore_changes_nothing(tmp_path, held_open):
+    ws.Project(tmp_path, create=True).close()
+    held_open.update(backups.make_backup(tmp_path).file for _ in range(3))
+    backups.make_backup(tmp_path)
+    held_open.add(tmp_path / "project.sqlite")
+    before = sorted(tmp_path.rglob("*"))
+    with pytest.raises(ws.ProjectError, match="Close every program"):
+        ws.restore_project(tmp_path, force=True)
+    assert sorted(tmp_path.rglob("*")) == before
+
+
+def test_a_damaged_database_is_let_go_of_so_that_it_can_be_moved(tmp_path):
+    (tmp_path / "project.sqlite").write_bytes(b"no database" * 100)
+    with pytest.raises(ws.ProjectError, match="damaged") as held_error:
+        ws.Project(tmp_path)
+    assert held_error.tb
+    assert [file for file in psutil.Process().open_files() if file.path.startswith(str(tmp_path))] == []
 
 
 def test_a_full_log_that_is_open_elsewhere_still_takes_the_error(tmp_path, held_open, monkeypatch):

@@ -3,7 +3,6 @@
 import datetime
 import os
 import shutil
-import sqlite3
 import threading
 import uuid
 from contextlib import closing, suppress
@@ -18,11 +17,14 @@ from workstation.store.database import (
     DATABASE_NAME,
     DATABASE_PARTS,
     connect,
+    connect_to_draft,
     explained,
     make_backups_folder,
 )
 from workstation.store.integrity import verify
 from workstation.store.leftovers import sweep
+from workstation.system.disk import is_scratch, move, publish, sync_file, sync_folder
+from workstation.system.paths import is_link
 
 _KEPT_LATEST = 3
 _KEPT_DAYS = 4
@@ -48,9 +50,9 @@ def list_backups(folder: Path) -> list[Backup]:
     """Newest first. One from a clock that ran ahead comes last, or it would outlive all others."""
     found = []
     now = _now()
-    for file in [] if (folder / BACKUPS).is_symlink() else (folder / BACKUPS).glob("*.sqlite"):
+    for file in [] if is_link(folder / BACKUPS) else (folder / BACKUPS).glob("*.sqlite"):
         with suppress(ValueError):
-            if file.is_file() and not file.is_symlink():
+            if file.is_file() and not is_link(file):
                 stamp, _, _ = file.stem.partition(" version ")
                 found.append(Backup(file, datetime.datetime.strptime(stamp, BACKUP_STAMP)))
     return sorted(found, key=lambda backup: (backup.time <= now, backup.time), reverse=True)
@@ -62,12 +64,12 @@ def make_backup(folder: Path) -> Backup:
     earlier = [backup for backup in list_backups(folder) if not backup.is_from_migration]
     try:
         with explained(folder), closing(connect(folder / DATABASE_NAME)) as source:
-            with closing(sqlite3.connect(unfinished)) as copy:
-                copy.execute("PRAGMA journal_mode = OFF")
+            with closing(connect_to_draft(unfinished)) as copy:
                 source.backup(copy, pages=_PAGES_AT_A_TIME, sleep=0.02)
             time = _now()
         verify(folder, unfinished, sound=earlier[0].file if earlier else None)
-        made = Backup(unfinished.replace(unfinished.with_name(f"{time:{BACKUP_STAMP}}.sqlite")), time)
+        made = Backup(unfinished.with_name(f"{time:{BACKUP_STAMP}}.sqlite"), time)
+        publish(unfinished, made.file)
     finally:
         unfinished.unlink(missing_ok=True)
     _rotate([made, *earlier])
@@ -89,17 +91,20 @@ def restore_backup(folder: Path) -> tuple[Backup, Path]:
     try:
         try:
             shutil.copyfile(backup.file, unfinished)
-            with unfinished.open("rb+") as written:
-                os.fsync(written.fileno())
+            sync_file(unfinished)  # A full disk must show before anything is moved.
             aside.mkdir()
             # The journal goes too, or SQLite would play it into the restored file.
             for name in DATABASE_PARTS:
                 if os.path.lexists(folder / name):
-                    (folder / name).rename(aside / name)
-            unfinished.rename(folder / DATABASE_NAME)
+                    move(folder / name, aside / name)
+            sync_folder(aside)
+            sync_folder(folder)
+            publish(unfinished, folder / DATABASE_NAME)
         finally:
             unfinished.unlink(missing_ok=True)
     except OSError as error:
+        with suppress(OSError):
+            aside.rmdir()  # It is empty if Windows would not move a database that is open.
         remedy = "Close every program that has it open, and check that its folder can be written and has room."
         raise ProjectError(f"The project {folder} cannot be restored: {error.strerror}.", remedy) from error
     return backup, aside
@@ -115,6 +120,8 @@ class BackupSchedule:
         self._problem: ProjectError | None = None
 
     def note_edit(self) -> None:
+        if is_scratch(self._folder):
+            return
         self._is_due = True
         if self._timer is None or not self._timer.is_alive():
             self._timer = threading.Timer(max(_LEAST_DELAY_SECONDS, _SECONDS_BETWEEN - self._age()), self._back_up)
@@ -160,7 +167,8 @@ def _rotate(backups: list[Backup]) -> None:
     last_of_day = {it.time.date(): it for it in reversed(backups)}
     days = list(dict.fromkeys(it.time.date() for it in backups))[:_KEPT_DAYS]
     for backup in set(backups[_KEPT_LATEST:]) - {last_of_day[day] for day in days}:
-        backup.file.unlink(missing_ok=True)
+        with suppress(PermissionError):  # Windows cannot delete an open file. It goes next time.
+            backup.file.unlink(missing_ok=True)
 
 
 def _is_sound(folder: Path, backup: Backup) -> bool:

@@ -9,12 +9,13 @@ from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
-from urllib.parse import quote
 
 from workstation.core.errors import ProjectError
 from workstation.store.damage import DamagedProjectError, MalformedError
 from workstation.store.migrations import MIGRATIONS, migrate
 from workstation.store.migrations.stored import run_script
+from workstation.system.disk import is_scratch, make_folder, make_subfolder, publish
+from workstation.system.paths import can_write, check_new_name, is_link, long_path_remedy, sqlite_uri
 
 DATABASE_NAME = "project.sqlite"
 _PART_SUFFIXES = ("", "-journal", "-wal", "-shm")
@@ -74,28 +75,45 @@ def is_project(folder: Path) -> bool:
 
 def create_database(folder: Path) -> None:
     """Made under another name first, so that a project exists whole or not at all."""
+    check_new_name(folder)
     unfinished = folder / f".{DATABASE_NAME}.new"
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        make_folder(folder)
         unfinished.unlink(missing_ok=True)
-        with explained(folder), closing(sqlite3.connect(unfinished)) as database:
+        with explained(folder), closing(connect_to_draft(unfinished)) as database:
             database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
             database.execute("BEGIN")
             migrate(database, 0)
             database.commit()
-        unfinished.rename(folder / DATABASE_NAME)
+        publish(unfinished, folder / DATABASE_NAME)
     except OSError as error:
-        raise ProjectError(f"No project can be made at {folder}: {error.strerror}.", "Choose another place.") from error
+        remedy = long_path_remedy(folder) or "Choose another place."
+        raise ProjectError(f"No project can be made at {folder}: {error.strerror}.", remedy) from error
+
+
+def connect_to_draft(file: Path) -> sqlite3.Connection:
+    """Connect to a new file that counts only once it is published, and so needs no journal and no syncs till then."""
+    database = sqlite3.connect(file)
+    database.execute("PRAGMA journal_mode = OFF")
+    database.execute("PRAGMA synchronous = OFF")
+    return database
 
 
 def connect(file: Path) -> sqlite3.Connection:
     """Connect to an existing file, which may be a stranger's. A read-only file opens for reading."""
     # The default rollback journal, unlike a write-ahead log, leaves one file to copy and works on network drives.
-    uri = f"file://{quote(os.fsencode('/' + file.absolute().as_posix().removeprefix('/')), safe='/:')}?mode=rw"
+    uri = f"{sqlite_uri(file.absolute())}?mode=rw"
     _check_parts(file)
     database = sqlite3.connect(uri, _LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False, uri=True)
-    database.execute("PRAGMA trusted_schema = OFF")
-    database.execute("PRAGMA cell_size_check = ON")
+    try:
+        database.execute("PRAGMA trusted_schema = OFF")
+        database.execute("PRAGMA cell_size_check = ON")
+        # Deleting the journal is what commits, and only EXTRA syncs that. macOS also needs its drive told to flush.
+        database.execute(f"PRAGMA synchronous = {'OFF' if is_scratch(file) else 'EXTRA'}")
+        database.execute("PRAGMA fullfsync = ON")
+    except BaseException:
+        database.close()  # Windows could not move a damaged file aside while it is open.
+        raise
     return database
 
 
@@ -126,7 +144,7 @@ def open_database(folder: Path) -> sqlite3.Connection:
                 check_pages(database, thorough=not is_current)
             database.rollback()
             if not is_current:
-                if _only_looking.get() or not (os.access(folder, os.W_OK) and os.access(file, os.W_OK)):
+                if _only_looking.get() or not (can_write(folder) and can_write(file)):
                     with closing(database):
                         return migrated_copy(database)
                 _migrate_in_place(database, folder)
@@ -155,9 +173,9 @@ def migrated_copy(database: sqlite3.Connection) -> sqlite3.Connection:
 def make_backups_folder(folder: Path) -> Path:
     """Return the project's folder of backups, made if need be."""
     backups = folder / BACKUPS
-    if backups.is_symlink():
+    if is_link(backups):
         raise ProjectError(f"{backups} is a link to another place.", "Replace it with a plain folder.")
-    backups.mkdir(exist_ok=True)
+    make_subfolder(backups)
     return backups
 
 
@@ -186,7 +204,7 @@ def check_pages(database: sqlite3.Connection, *, thorough: bool) -> None:
 
 def _check_parts(file: Path) -> None:
     for part in (file.with_name(file.name + suffix) for suffix in _PART_SUFFIXES):
-        if part.is_symlink():
+        if is_link(part):
             raise MalformedError(f"{part.name} is a link to another place")
     # A journal that ends so names another file, which SQLite would delete. We never write one of that kind.
     with suppress(OSError), file.with_name(f"{file.name}-journal").open("rb") as journal:
@@ -232,11 +250,11 @@ def _old_file_kept(folder: Path, version: int) -> Iterator[None]:
     try:
         unfinished = make_backups_folder(folder) / f"{uuid.uuid4().hex}.partial"
         try:
-            with closing(connect(folder / DATABASE_NAME)) as source, closing(sqlite3.connect(unfinished)) as copy:
+            with closing(connect(folder / DATABASE_NAME)) as source, closing(connect_to_draft(unfinished)) as copy:
                 source.backup(copy)
             yield
             time = datetime.datetime.now(datetime.UTC)
-            unfinished.rename(unfinished.with_name(f"{time:{BACKUP_STAMP}} version {version}.sqlite"))
+            publish(unfinished, unfinished.with_name(f"{time:{BACKUP_STAMP}} version {version}.sqlite"))
         finally:
             unfinished.unlink(missing_ok=True)
     except OSError as error:

@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 
 from workstation.core.geometry import Grid, Window
 from workstation.core.parallel import thread_count
-from workstation.system.disk import sync_file, sync_folder
+from workstation.system.disk import make_subfolder, sync_file, sync_folder
 
 _HELD_WHOLE_PIXELS = 640 * 640
 TILE = 256
@@ -41,9 +41,7 @@ def write_geotiff(
     layout |= {"compress": "zstd", "zstd_level": 1, "num_threads": thread_count() if large else 1}
     # For whole numbers a predictor would save a tenth of the space, and nearly double the time to read.
     layout |= {"predictor": 3} if np.dtype(dtype).kind == "f" else {}
-    if not path.parent.is_dir():
-        path.parent.mkdir(exist_ok=True)
-        sync_folder(path.parent.parent)
+    make_subfolder(path.parent)
     with (
         rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES),
         rasterio.open(path, "w", **layout, **grid.profile) as dataset,

@@ -7,6 +7,7 @@ from pathlib import Path
 from workstation.store.damage import MalformedError
 from workstation.store.database import check_format, check_pages, connect, explained, migrated_copy
 from workstation.store.tables import TABLES, parse_changes
+from workstation.system.paths import sqlite_uri
 
 
 def verify(folder: Path, file: Path, *, sound: Path | None = None) -> None:
@@ -24,7 +25,7 @@ def verify(folder: Path, file: Path, *, sound: Path | None = None) -> None:
             return
         if sound is not None:
             with suppress(sqlite3.DatabaseError, UnicodeDecodeError):  # The earlier file may have been damaged since.
-                database.execute("ATTACH ? AS sound", [f"{sound.as_uri()}?mode=ro&immutable=1"])
+                database.execute("ATTACH ? AS sound", [f"{sqlite_uri(sound.absolute())}?mode=ro&immutable=1"])
                 _check_rows(database, only_new=True)
                 return
         _check_rows(database, only_new=False)

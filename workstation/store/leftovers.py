@@ -6,6 +6,7 @@ from pathlib import Path
 
 from workstation.store.database import BACKUPS, connect
 from workstation.store.rasters import BLOCKS, FILE_NAME, FOLDERS
+from workstation.system.paths import is_link
 
 # A younger file may belong to a job that is still running, in this program or another.
 GRACE_SECONDS = 24 * 3600
@@ -27,7 +28,7 @@ def sweep(folder: Path, verified: Path) -> None:
     rasters = [
         file
         for kind in FOLDERS
-        if not (folder / kind).is_symlink()
+        if not is_link(folder / kind)
         for file in (folder / kind).glob("*.tif")
         if FILE_NAME.fullmatch(name := f"{kind}/{file.name}") and name not in named
     ]
@@ -41,11 +42,11 @@ def sweep(folder: Path, verified: Path) -> None:
 
 def _sweep_blocks(blocks: Path) -> None:
     """A segment's blocks go together, once none has been added for long."""
-    if blocks.is_symlink():
+    if is_link(blocks):
         return
     for of_segment in list(blocks.glob("*")):
         with suppress(OSError):
-            if of_segment.name.isdecimal() and not of_segment.is_symlink():
+            if of_segment.name.isdecimal() and not is_link(of_segment):
                 files = [it for it in of_segment.iterdir() if it.suffix in (".npz", ".partial")]
                 if min(map(_age, [of_segment, *files])) > _GRACES_FOR_BLOCKS * GRACE_SECONDS:
                     for file in files:

@@ -71,6 +71,13 @@ def make_folder(folder: Path) -> None:
         sync_folder(made.parent)
 
 
+def make_subfolder(folder: Path) -> None:
+    """Make `folder` if need be, and sync its name. Its parent must exist: a project that was moved is not made anew."""
+    if not folder.is_dir():
+        folder.mkdir(exist_ok=True)
+        sync_folder(folder.parent)
+
+
 def move(source: Path, target: Path) -> None:
     """Rename `source`, replacing any `target`. On Windows, wait a moment for a virus scanner to let go of either."""
     for seconds in _SECONDS_BEFORE_RETRIES if sys.platform == "win32" else ():
@@ -79,6 +86,13 @@ def move(source: Path, target: Path) -> None:
             return
         time.sleep(seconds)
     source.replace(target)
+
+
+def publish(finished: Path, target: Path) -> None:
+    """Give a closed file its final name. After a loss of power, `target` is either as it was or whole."""
+    sync_file(finished)
+    move(finished, target)
+    sync_folder(target.parent)
 
 
 def _sync(path: Path, mode: int) -> None:

@@ -35,13 +35,13 @@ class TrajectoryFit:
 
 def _level_cover(name: str, share: float, green_number: float, deviation: float) -> Cover:
     """A cover that stays the same all season, of any ordinary brightness and moisture."""
-    figures: dict[Feature, tuple[float, float]] = {
+    values: dict[Feature, tuple[float, float]] = {
         "green_number": (green_number, deviation),
         "moisture": (-50, 25),
         "brightness": (90, 30),
     }
     curves = {
-        feature: StageCurve(TELLING_STAGES, (mean,) * 2, (spread,) * 2) for feature, (mean, spread) in figures.items()
+        feature: StageCurve(TELLING_STAGES, (mean,) * 2, (spread,) * 2) for feature, (mean, spread) in values.items()
     }
     return Cover(name, share, curves)
 

@@ -63,7 +63,7 @@ def review_match(
         for decision, pairs in (("accept", accept), ("pin", pin), ("reject", reject), (None, reset)):
             for pair in pairs:
                 current_extension(target).transfer_from(name).decide(decision, *pair)
-    return {it.source.name: match_listings(it) for it in current_extension(target).transfers}
+    return {transfer.source.name: match_listings(transfer) for transfer in current_extension(target).transfers}
 
 
 def extended_shares(segment: Segment) -> dict[str, float]:

@@ -52,7 +52,8 @@ def class_statistics(segment: Segment, *, of: str = "labels", in_full: bool = Fa
     if in_full:
         listings += map(correlation_listing, groups)
         listings += [histogram_listing(groups, channel) for channel in groups[0].signature.channels]
-        if clusters := latest_clusters(segment):
+        clusters = latest_clusters(segment)
+        if clusters:
             listings += clusters.found.listings
     return listings
 
@@ -61,34 +62,45 @@ def groups_of(segment: Segment, subject: str) -> list[Group]:
     """In the channels of the latest clusters, or else in the bands of the most telling dates; and in every layer."""
     if subject not in SUBJECTS:
         raise InputError(f"There are no statistics of {subject!r}.", f"Choose from {', '.join(SUBJECTS)}.")
-    clusters, legend = latest_clusters(segment), segment.project.legend
+    clusters = latest_clusters(segment)
+    legend = segment.project.legend
     channels = clusters.channels if clusters and clusters.is_readable else analysis_channels(segment, (), "bands")
     count = len(channels)
     analysed = {layer.name for channel in channels for layer in segment.layers_of(channel)}
-    channels += tuple(it for it in layer_channels(segment, "means") if segment.layers_of(it)[0].name not in analysed)
+    channels += tuple(
+        channel for channel in layer_channels(segment, "means") if segment.layers_of(channel)[0].name not in analysed
+    )
     scales = tuple(scale_of(segment, channel) for channel in channels)
     named = {crop.id: (crop.name, crop.colour) for crop in legend}
     if subject == "labels":
         pixels, members = labelled_pixels(segment, channels)
     elif subject == "map":
         class_map = ClassMap(results.require(segment, Kind.CLASSES))
-        pixels, members = segment.pixels(channels, segment.sample), class_map.ids_at(segment, segment.sample)
+        pixels = segment.pixels(channels, segment.sample)
+        members = class_map.ids_at(segment, segment.sample)
     elif clusters:
         pixels = segment.pixels(channels, segment.sample)
         members = clusters.ids_at(segment.sample)
-        classes = cluster_classes(clusters)
+        label_of = {number: legend[class_id].name for number, class_id in cluster_classes(clusters).items()}
         named = {
-            it: (f"{it} {named[classes[it]][0] if it in classes else ''}".strip(), cluster_colour(it))
-            for it in clusters.signatures
+            number: (f"{number} {label_of.get(number, '')}".strip(), cluster_colour(number))
+            for number in clusters.signatures
         }
     else:
         raise NotReadyError(f"The segment {segment.name} has no clusters yet.", "Find the clusters first.")
     clear = np.isfinite(pixels).all(axis=-1)
     samples = {number: pixels[clear & (members == number)] for number in named}
     groups = [
-        Group(*named[number], it, Signature.of(channels, it), scales, count, number if subject == "clusters" else None)
-        for number, it in samples.items()
-        if len(it)
+        Group(
+            *named[number],
+            sample,
+            Signature.of(channels, sample),
+            scales,
+            count,
+            number if subject == "clusters" else None,
+        )
+        for number, sample in samples.items()
+        if len(sample)
     ]
     if not groups:
         raise NotReadyError("No dot or field with a class is clear on all the dates.", "Label some first.")
@@ -96,7 +108,9 @@ def groups_of(segment: Segment, subject: str) -> list[Group]:
 
 
 def separability_listing(groups: Sequence[Group]) -> Listing:
-    signatures = [Signature.of(it.signature.channels[: it.analysed], it.pixels[:, : it.analysed]) for it in groups]
+    signatures = [
+        Signature.of(group.signature.channels[: group.analysed], group.pixels[:, : group.analysed]) for group in groups
+    ]
     distance, divergence = separability(signatures)
     pairs = sorted(combinations(range(len(groups)), 2), key=lambda pair: distance[pair])[:_MOST_PAIRS]
     rows: list[list[Cell]] = [
@@ -126,7 +140,7 @@ def means_listing(groups: Sequence[Group]) -> Listing:
 
 def correlation_listing(group: Group) -> Listing:
     names = [str(channel) for channel in group.signature.channels]
-    matrix = [[None if np.isnan(it) else it for it in row] for row in correlations(group.signature).tolist()]
+    matrix = [[None if np.isnan(value) else value for value in row] for row in correlations(group.signature).tolist()]
     return Listing(
         f"Correlations of {group.name}",
         ["channel", *names],
@@ -141,7 +155,7 @@ def histogram_listing(groups: Sequence[Group], channel: Channel) -> Listing:
     values = [group.pixels[:, group.signature.channels.index(channel)] for group in groups]
     low, high = np.percentile(np.concatenate(values), [0.2, 99.8])
     edges = np.linspace(low - 0.5, high + 0.5, _BINS + 1)
-    shares = [100 * np.histogram(it.clip(low, high), edges)[0] / len(it) for it in values]
+    shares = [100 * np.histogram(value.clip(low, high), edges)[0] / len(value) for value in values]
     rows = np.column_stack([scale.zero + scale.step * (edges[1:] + edges[:-1]) / 2, *shares]).tolist()
     return Listing(
         f"Histogram of {channel}",

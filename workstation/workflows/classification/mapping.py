@@ -55,7 +55,8 @@ def make_map(segment: Segment, classifier: Classifier, ids: list[int], smoothing
     for block, found in (
         _sweep(segment, classifier) if isinstance(classifier, Sweeper) else _blocks(segment, classifier)
     ):
-        codes[block.slices], percent[block.slices] = found.classes + _SHIFT, 100 * found.confidence + 0.5
+        codes[block.slices] = found.classes + _SHIFT
+        percent[block.slices] = 100 * found.confidence + 0.5
     if classifier.scope == "field":
         _vote(segment, _outlines(segment, classifier), len(ids), codes, percent)
     if smoothing > 1:
@@ -109,7 +110,8 @@ def _vote(segment: Segment, outlines: list[Shape], count: int, codes: Bytes, per
         found = voted(
             Classified(_classes(codes, block), percent[block.slices] / np.float32(100)), fields_in(block), votes
         )
-        codes[block.slices], percent[block.slices] = found.classes + _SHIFT, 100 * found.confidence + 0.5
+        codes[block.slices] = found.classes + _SHIFT
+        percent[block.slices] = 100 * found.confidence + 0.5
 
 
 def _smoothed(whole: Window, codes: Bytes, percent: Bytes, width: int) -> Bytes:
@@ -127,15 +129,19 @@ def _smoothed(whole: Window, codes: Bytes, percent: Bytes, width: int) -> Bytes:
 
 
 def _finish(segment: Segment, ids: list[int], codes: Bytes, percent: Bytes) -> None:
-    other, unclassified = segment.project.class_tree.other, len(ids)
+    other = segment.project.class_tree.other
+    unclassified = len(ids)
     final = np.arange(-_SHIFT, unclassified).clip(0).astype(np.uint8)
-    final[NO_DATA + _SHIFT], final[REJECTED + _SHIFT] = unclassified, ids.index(other.id) if other else unclassified
-    frame, seen = segment.frame(), segment.seen()
+    final[NO_DATA + _SHIFT] = unclassified
+    final[REJECTED + _SHIFT] = ids.index(other.id) if other else unclassified
+    frame = segment.frame()
+    seen = segment.seen()
     for block in segment.grid.whole.blocks(1024):
         part = block.slices
         codes[part] = final.take(codes[part])
         if not frame[part].all():
-            codes[part][~frame[part]], percent[part][~frame[part]] = final[REJECTED + _SHIFT], 100
+            codes[part][~frame[part]] = final[REJECTED + _SHIFT]
+            percent[part][~frame[part]] = 100
             codes[part][~seen[part]] = unclassified + 1
 
 

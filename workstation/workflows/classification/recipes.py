@@ -34,7 +34,7 @@ class Recipe:
 
 def recipe_of(segment: Segment, result: Result) -> tuple[Recipe, dict[str, Any]]:
     settings = results.settings_again(segment, result)
-    return Recipe(**{it.name: settings.pop(it.name, it.default) for it in fields(Recipe)}), settings
+    return Recipe(**{field.name: settings.pop(field.name, field.default) for field in fields(Recipe)}), settings
 
 
 def training_source(segment: Segment, method: str, recipe: Recipe) -> str:

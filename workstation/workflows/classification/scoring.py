@@ -47,19 +47,22 @@ def class_ids_at(segment: Segment, run: Result, window: Window) -> Integers:
 
 def error_map(segment: Segment, run: Result, window: Window) -> Integers:
     """Indexes (rows, cols) into `ERROR_CLASSES`, and one past them where nothing can be scored."""
-    mapped, (true, on_edge) = class_ids_at(segment, run, window), _truth(segment, window)
+    mapped = class_ids_at(segment, run, window)
+    (true, on_edge) = _truth(segment, window)
     return np.select([(mapped < 0) | (true == NO_TRUTH), mapped == true, on_edge], [3, 0, 1], 2)
 
 
 def score_map(segment: Segment) -> list[Listing]:
     """Score the class map against truth, classifying first if need be, and any clusters too."""
-    scores, clusters = score_listings(segment, current_class_map(segment).result), latest_clusters(segment)
+    scores = score_listings(segment, current_class_map(segment).result)
+    clusters = latest_clusters(segment)
     return [*scores, cost_matrix(clusters)] if clusters else scores
 
 
 def score_listings(segment: Segment, run: Result) -> list[Listing]:
     """The scores, and the confusion matrix. If the legend has parents, also with each class merged into its topmost."""
-    legend, counts = segment.project.legend, _confusions(segment, run)
+    legend = segment.project.legend
+    counts = _confusions(segment, run)
     listings = [_confusion_listing("Confusion matrix", legend, counts.sum(axis=0))]
     rows = _score_rows("as they are", counts)
     if any(crop.parent for crop in legend):
@@ -72,13 +75,16 @@ def score_listings(segment: Segment, run: Result) -> list[Listing]:
 
 def cost_matrix(clusters: Clusters) -> Listing:
     """Each cluster's pixels by true class, and how many of them its commonest class would get right."""
-    segment, legend = clusters.segment, clusters.segment.project.legend
+    segment = clusters.segment
+    legend = clusters.segment.project.legend
     size = max(*clusters.origins, *(crop.id for crop in legend)) + 1
     counts = np.zeros((size, size), int)
     for block in tracked(segment.grid.whole.blocks(), "Scoring"):
-        ids, true = clusters.ids_at(block), truth_at(segment, block)
+        ids = clusters.ids_at(block)
+        true = truth_at(segment, block)
         counts += confusion_matrix(ids[true != NO_TRUTH], true[true != NO_TRUTH], size)
-    crops, labels = [crop for crop in legend if counts[1:, crop.id].any()], cluster_classes(clusters)
+    crops = [crop for crop in legend if counts[1:, crop.id].any()]
+    labels = cluster_classes(clusters)
     rows: list[list[Cell]] = [
         [
             number,
@@ -131,7 +137,9 @@ def _about(segment: Segment, run: Result, with_truth: bool) -> dict[str, str]:
         about["clusters"] = str(len(Clusters.of(segment, run).signatures))
     settings: Mapping[str, object] = run.parameters | {"dates": ", ".join(run.parameters["dates"]) or None}
     about["seconds"] = f"{run.summary['seconds']:.1f}"
-    return about | {name.replace("_", " "): "default" if it is None else str(it) for name, it in settings.items()}
+    return about | {
+        name.replace("_", " "): "default" if value is None else str(value) for name, value in settings.items()
+    }
 
 
 def _truth(segment: Segment, window: Window) -> tuple[Integers, Booleans]:
@@ -147,7 +155,8 @@ def _confusions(segment: Segment, run: Result) -> Integers:
     size = max(*(crop.id for crop in segment.project.legend), *run.summary["classes"], 0) + 1
     counts = np.zeros((2, size, size), int)
     for block in tracked(segment.grid.whole.blocks(), "Scoring"):
-        mapped, (true, on_edge) = class_ids_at(segment, run, block), _truth(segment, block)
+        mapped = class_ids_at(segment, run, block)
+        (true, on_edge) = _truth(segment, block)
         for side in (0, 1):
             scored = (mapped >= 0) & (true != NO_TRUTH) & (on_edge == side)
             counts[side] += confusion_matrix(mapped[scored], true[scored], size)
@@ -158,23 +167,38 @@ def _confusions(segment: Segment, run: Result) -> Integers:
 
 def _merged(legend: Legend, counts: Integers) -> Integers:
     into = np.eye(counts.shape[-1], dtype=int)[
-        [legend.lineage(it)[-1] if legend.get(it) else it for it in range(counts.shape[-1])]
+        [legend.lineage(class_id)[-1] if legend.get(class_id) else class_id for class_id in range(counts.shape[-1])]
     ]
     return np.asarray(into.T @ counts @ into)
 
 
 def _score_rows(classes: str, counts: Integers) -> list[list[Cell]]:
     scored = {"all": counts.sum(axis=0), "without edge pixels": counts[0]}
-    return [[classes, name, int(it.sum()), agreement(it), kappa(it)] for name, it in scored.items() if it.any()]
+    return [
+        [classes, name, int(matrix.sum()), agreement(matrix), kappa(matrix)]
+        for name, matrix in scored.items()
+        if matrix.any()
+    ]
 
 
 def _confusion_listing(title: str, legend: Legend, counts: Integers) -> Listing:
     names = {0: UNCLASSIFIED} | {crop.id: crop.name for crop in legend}
-    true, mapped = ([it for it in names if totals[it]] for totals in (counts.sum(axis=0), counts.sum(axis=1)))
+    true, mapped = ([name for name in names if totals[name]] for totals in (counts.sum(axis=0), counts.sum(axis=1)))
     rows: list[list[Cell]] = [
-        [names[it], *counts[it, true].tolist(), float(counts[it, it] / counts[it].sum())] for it in mapped
+        [names[class_id], *counts[class_id, true].tolist(), float(counts[class_id, class_id] / counts[class_id].sum())]
+        for class_id in mapped
     ]
-    rows.append(["producer's accuracy", *(float(counts[it, it] / counts[:, it].sum()) for it in true), None])
+    rows.append(
+        [
+            "producer's accuracy",
+            *(float(counts[class_id, class_id] / counts[:, class_id].sum()) for class_id in true),
+            None,
+        ]
+    )
     return Listing(
-        title, ["mapped as", *(f"truly {names[it]}" for it in true), "user's accuracy"], rows, "In pixels.", 2
+        title,
+        ["mapped as", *(f"truly {names[class_id]}" for class_id in true), "user's accuracy"],
+        rows,
+        "In pixels.",
+        2,
     )

@@ -46,7 +46,8 @@ class ClassMap:
 
 
 def map_shares(segment: Segment, class_map: ClassMap) -> dict[str, float]:
-    legend, areas = segment.project.class_tree, class_map.areas
+    legend = segment.project.class_tree
+    areas = class_map.areas
     shares = {crop.name: 0.0 for crop in legend}
     for crop, area in zip([*map(legend.get, class_map.classes), None], areas, strict=True):
         if area:

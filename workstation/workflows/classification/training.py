@@ -75,7 +75,8 @@ def train_on(
         return replace(training, context=context, described=described_at(segment, context, points))
     legend = segment.project.class_tree
     sizes = zip(training.classes.tolist(), training.signatures, strict=True)
-    if few := [f"{legend[class_id].name} ({it.pixels})" for class_id, it in sizes if it.pixels <= len(channels)]:
+    few = [f"{legend[class_id].name} ({own.pixels})" for class_id, own in sizes if own.pixels <= len(channels)]
+    if few:
         notify(f"Few training pixels for {len(channels)} channels, so these classes are uncertain: {', '.join(few)}.")
     return training
 
@@ -83,8 +84,8 @@ def train_on(
 def save_signatures(segment: Segment, training: Training, file: AnyPath) -> None:
     legend = segment.project.legend
     entries = tuple(
-        named(legend[it].name, signature)
-        for it, signature in zip(training.classes.tolist(), training.signatures, strict=True)
+        named(legend[class_id].name, signature)
+        for class_id, signature in zip(training.classes.tolist(), training.signatures, strict=True)
     )
     uses_cap = any(channel.band in segment.cap.axes for channel in training.channels)
     write_signatures(Path(file), SignatureSet(training.channels, entries, segment.cap.title if uses_cap else None))
@@ -100,7 +101,8 @@ def load_signatures(segment: Segment, file: AnyPath) -> None:
 
 
 def _check_fit(segment: Segment, signatures: SignatureSet, name: str) -> None:
-    if missing := segment.missing(signatures.channels):
+    missing = segment.missing(signatures.channels)
+    if missing:
         cause = f"{name} needs channels that {segment.name} lacks: {some_of(missing, 4)}."
         raise InputError(cause, "Use it on imagery of those bands and dates.")
     if signatures.cap not in (None, segment.cap.title):

@@ -126,7 +126,8 @@ def setup_of_clusters(segment: Segment) -> tuple[str | None, ClusterSettings, di
 
 def _patches(segment: Segment, channels: int) -> list[Window]:
     """All of a segment that fits; otherwise an even spread of squares, since methods look at neighbours too."""
-    whole, most = segment.grid.whole, min(_MOST_CLUSTERED_PIXELS, _MOST_CLUSTERED_VALUES // channels)
+    whole = segment.grid.whole
+    most = min(_MOST_CLUSTERED_PIXELS, _MOST_CLUSTERED_VALUES // channels)
     if whole.height * whole.width <= most:
         return [whole]
     height, width = min(_PATCH, whole.height), min(_PATCH, whole.width)
@@ -154,7 +155,8 @@ def _by_class(
     segment: Segment, given: ClusterInput, patches: Sequence[Window], run: Callable[[ClusterInput], Clustering]
 ) -> tuple[Clustering, list[int]]:
     """Each class's clusters, from the centre pixels of its fields (Lambeck and Rice 7.3), and the class of each."""
-    complete, parts = given.complete(), {}
+    complete = given.complete()
+    parts = {}
     for class_id in sorted({field.class_id for field in segment.classed_fields if field.class_id}):
         eligible: Booleans = _gather(patches, partial(class_mask, segment, class_id)) & complete
         if eligible.any():
@@ -183,7 +185,9 @@ def _assign_all(segment: Segment, channels: Sequence[Channel], means: Floats) ->
         pixels = segment.pixels(channels, block).reshape(-1, len(channels))
         return np.where(frame[block.slices], nearest_mean(pixels, means).reshape(block.shape), -1)
 
-    frame, blocks, membership = segment.frame(), segment.grid.whole.blocks(), np.empty(segment.grid.shape, np.int16)
+    frame = segment.frame()
+    blocks = segment.grid.whole.blocks()
+    membership = np.empty(segment.grid.shape, np.int16)
     for block, found in zip(tracked(blocks, "Mapping the clusters"), in_parallel(assign, blocks), strict=True):
         membership[block.slices] = found
     return membership

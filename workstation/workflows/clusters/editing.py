@@ -23,7 +23,7 @@ MOST_DOTS_PER_CLUSTER = 100
 def label_clusters(segment: Segment, clusters: Sequence[int], class_name: str | None) -> None:
     """Label clusters by hand, or with None leave them to the rule again."""
     state = _clusters(segment, clusters)
-    kept = {number: it for number, it in state.work.classes.items() if number not in clusters}
+    kept = {number: class_id for number, class_id in state.work.classes.items() if number not in clusters}
     given = dict.fromkeys(clusters, segment.project.legend.named(class_name).id) if class_name else {}
     _store(state, replace(state.work, classes=kept | given), f"Label cluster {_listed(clusters)}")
 
@@ -31,13 +31,14 @@ def label_clusters(segment: Segment, clusters: Sequence[int], class_name: str | 
 def rename_cluster(segment: Segment, cluster: int, name: str) -> None:
     """Give a cluster a name to show beside its number. An empty one takes it away."""
     state = _clusters(segment, [cluster])
-    names = {other: it for other, it in (state.work.names | {cluster: tidy_name(name)}).items() if it}
+    names = {other: given for other, given in (state.work.names | {cluster: tidy_name(name)}).items() if given}
     _store(state, replace(state.work, names=names), f"Rename cluster {cluster}")
 
 
 def merge_clusters(segment: Segment, clusters: Sequence[int]) -> None:
     """The first keeps its id, and its name and label by hand if it has them."""
-    state, step = _clusters(segment, clusters), tuple(dict.fromkeys(clusters))
+    state = _clusters(segment, clusters)
+    step = tuple(dict.fromkeys(clusters))
     if len(step) < 2:
         raise InputError("Merging takes two or more clusters.", "Choose at least one more.")
     work = state.work
@@ -52,7 +53,8 @@ def merge_clusters(segment: Segment, clusters: Sequence[int]) -> None:
 def split_cluster(segment: Segment, cluster: int) -> int:
     """Halve a cluster across its principal axis. Returns the id of the new half."""
     state = _clusters(segment, [cluster])
-    halved, work = state.after((cluster,)), state.work
+    halved = state.after((cluster,))
+    work = state.work
     new = max(halved.sizes)
     if not (halved.sizes[cluster] and halved.sizes[new]):
         raise InputError(f"The pixels of cluster {cluster} are all alike.", "Choose another to split.")
@@ -72,7 +74,8 @@ def draw_cluster_dots(segment: Segment, each: int = 3, *, only: Sequence[int] = 
     """
     if not 0 < each <= MOST_DOTS_PER_CLUSTER:
         raise InputError(f"{each} dots cannot be drawn from a cluster.", f"Draw from 1 to {MOST_DOTS_PER_CLUSTER}.")
-    clusters, ids = _clusters(segment, only), np.empty(segment.grid.shape, np.int16)
+    clusters = _clusters(segment, only)
+    ids = np.empty(segment.grid.shape, np.int16)
     for block in segment.grid.whole.blocks():
         ids[block.slices] = clusters.ids_at(block)
     ids[positions(segment.dots)] = 0
@@ -97,7 +100,8 @@ def _clusters(segment: Segment, numbers: Sequence[int]) -> Clusters:
         raise NotReadyError(
             f"The segment {segment.name} has no clusters on its present dates.", "Find the clusters first."
         )
-    if unknown := set(numbers) - clusters.signatures.keys():
+    unknown = set(numbers) - clusters.signatures.keys()
+    if unknown:
         raise InputError(f"There is no cluster {min(unknown)}.", "Choose from the clusters that are listed.")
     return clusters
 

@@ -74,7 +74,9 @@ def set_cluster_labeling(segment: Segment, rule: str) -> None:
 
 def cluster_classes(clusters: Clusters) -> dict[int, int]:
     """The class id of each cluster that has one. A label by hand overrides that of the fields, and that the rule."""
-    segment, rule, legend = clusters.segment, labeling_rule(clusters.segment), clusters.segment.project.class_tree
+    segment = clusters.segment
+    rule = labeling_rule(clusters.segment)
+    legend = clusters.segment.project.class_tree
     classes: dict[int, int] = {}
     if clusters.found.classes:
         classes = {number: clusters.found.classes[clusters.origins[number] - 1] for number in clusters.signatures}
@@ -89,14 +91,16 @@ def cluster_classes(clusters: Clusters) -> dict[int, int]:
     elif rule != "hand":
         classes = {number: counts.most_common(1)[0][0] for number, counts in _votes(clusters).items()}
     return {
-        number: it
-        for number, it in (classes | clusters.work.classes).items()
-        if number in clusters.signatures and legend.get(it)
+        number: class_id
+        for number, class_id in (classes | clusters.work.classes).items()
+        if number in clusters.signatures and legend.get(class_id)
     }
 
 
 def describe_clusters(clusters: Clusters) -> list[Cluster]:
-    legend, classes, votes = clusters.segment.project.class_tree, cluster_classes(clusters), _votes(clusters)
+    legend = clusters.segment.project.class_tree
+    classes = cluster_classes(clusters)
+    votes = _votes(clusters)
     return [
         Cluster(
             number,

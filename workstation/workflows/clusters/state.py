@@ -109,7 +109,9 @@ class Clusters:
     def _merge(self, step: tuple[int, ...]) -> "Clusters":
         merged = pooled([self.signatures[number] for number in step])
         signatures = {
-            number: it for number, it in (self.signatures | {step[0]: merged}).items() if number not in step[1:]
+            number: signature
+            for number, signature in (self.signatures | {step[0]: merged}).items()
+            if number not in step[1:]
         }
         sizes = {
             number: sum(map(self.sizes.__getitem__, step if number == step[0] else [number])) for number in signatures
@@ -121,7 +123,8 @@ class Clusters:
         signature = self.signatures[number]
         new = max(self.origins) + 1
         pixels = self.segment.pixels(self.channels, window)[self.ids_at(window) == number]
-        beyond, clear = beyond_middle(signature, pixels), np.isfinite(pixels).all(axis=1)
+        beyond = beyond_middle(signature, pixels)
+        clear = np.isfinite(pixels).all(axis=1)
         halves = {number: pixels[clear & ~beyond], new: pixels[clear & beyond]}
         moved = round(self.sizes[number] * float(beyond.mean())) if len(beyond) else 0
         return replace(

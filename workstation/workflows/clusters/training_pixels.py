@@ -18,7 +18,8 @@ from workstation.workflows.labels.standing import has_labels, labelled_dots, tra
 from workstation.workflows.project.segment import Segment, positions
 
 _MOST_SAMPLES_A_CLASS = 5000
-_MOST_FIELD_POINTS, _MOST_POINTS_A_FIELD = 600, 20
+_MOST_FIELD_POINTS = 600
+_MOST_POINTS_A_FIELD = 20
 
 
 def is_labelled(segment: Segment) -> bool:
@@ -57,7 +58,8 @@ def labelled_points(segment: Segment, source: str, *, spare_type_2: bool = False
 
 def field_points(segment: Segment, fields: Sequence[Field]) -> tuple[Points, Integers]:
     """A few of the centre pixels of each field, since the rest would tell little more, and their class ids."""
-    random, found = np.random.default_rng(0), [np.empty((0, 3), int)]
+    random = np.random.default_rng(0)
+    found = [np.empty((0, 3), int)]
     each = min(max(_MOST_FIELD_POINTS // max(len(fields), 1), 1), _MOST_POINTS_A_FIELD)
     for index in random.permutation(len(fields))[:_MOST_FIELD_POINTS].tolist():
         window, typical = typical_pixels(segment, fields[index])
@@ -93,6 +95,7 @@ def _dots_to_train_on(segment: Segment, source: str, spare_type_2: bool) -> tupl
 def _cluster_pixels(
     clusters: Clusters, classes: Mapping[int, int], channels: Sequence[Channel]
 ) -> tuple[Floats, Integers]:
-    pixels, ids = clusters.segment.pixels(channels, clusters.segment.sample), clusters.ids_at(clusters.segment.sample)
+    pixels = clusters.segment.pixels(channels, clusters.segment.sample)
+    ids = clusters.ids_at(clusters.segment.sample)
     kept = np.isin(ids, list(classes)) & np.isfinite(pixels).all(axis=-1)
     return pixels[kept], np.array([classes[number] for number in ids[kept].tolist()], int)

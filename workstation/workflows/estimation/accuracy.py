@@ -57,7 +57,9 @@ class MapAccuracy:
         remark = (
             f"Overall {self.overall} %, by {self.dots} dots that the map had not seen. In brackets: 95 % intervals."
         )
-        shares: list[list[Cell]] = [[name, *(100 * it for it in row.values())] for name, row in self.matrix.items()]
+        shares: list[list[Cell]] = [
+            [name, *(100 * share for share in row.values())] for name, row in self.matrix.items()
+        ]
         header = ["mapped as", *(f"truly {name}" for name in self.users)]
         return [
             Listing("Accuracy of the map", ["class", "user's, %", "producer's, %"], rows, remark),
@@ -70,7 +72,8 @@ def accuracy(segment: Segment) -> MapAccuracy:
     labelled, mapped = _left_out(segment) if looks_at_surroundings(segment) else _spared(segment)
     names = [crop.name for crop in segment.project.legend]
     found = map_accuracy(labelled.sample, mapped, labelled.indicators.argmax(axis=1), len(names) + 1)
-    overall, matrix = _rates(found.overall)[0], found.matrix.tolist()
+    overall = _rates(found.overall)[0]
+    matrix = found.matrix.tolist()
     assert overall
     return MapAccuracy(
         len(mapped),
@@ -86,7 +89,8 @@ def accuracy(segment: Segment) -> MapAccuracy:
 
 
 def _left_out(segment: Segment) -> tuple[Labelled, Integers]:
-    labelled, result = Labelled.among(segment, sample_dots(segment)), results.latest(segment, Kind.CLASSES)
+    labelled = Labelled.among(segment, sample_dots(segment))
+    result = results.latest(segment, Kind.CLASSES)
     if result is None or result.method != GAUSSIAN_PROCESS:
         return labelled, learn(labelled).left_out(labelled.dots).argmax(axis=1)
     recipe, parameters = recipe_of(segment, result)
@@ -96,12 +100,15 @@ def _left_out(segment: Segment) -> tuple[Labelled, Integers]:
 
 
 def _spared(segment: Segment) -> tuple[Labelled, Integers]:
-    labelled, spared = correcting_dots(segment), spared_map(segment)
+    labelled = correcting_dots(segment)
+    spared = spared_map(segment)
     ids = [crop.id for crop in segment.project.legend]
-    indexes = np.array([*(ids.index(it) if it in ids else len(ids) for it in spared.classes), len(ids)])
+    indexes = np.array(
+        [*(ids.index(class_id) if class_id in ids else len(ids) for class_id in spared.classes), len(ids)]
+    )
     return labelled, indexes[spared.codes[positions(labelled.dots)]]
 
 
 def _rates(shares: Proportions) -> list[Rate | None]:
-    figures = np.column_stack([shares.proportion, shares.standard_error, shares.low, shares.high]).tolist()
-    return [None if math.isnan(row[0]) else Rate(*row) for row in figures]
+    values = np.column_stack([shares.proportion, shares.standard_error, shares.low, shares.high]).tolist()
+    return [None if math.isnan(row[0]) else Rate(*row) for row in values]

@@ -23,7 +23,8 @@ def correcting_dots(segment: Segment) -> Labelled:
 
 
 def procedure_1(segment: Segment) -> EstimatedShares:
-    labelled, spared = correcting_dots(segment), procedure_1_map(segment)
+    labelled = correcting_dots(segment)
+    spared = procedure_1_map(segment)
     count = len(spared.classes) + 1
     areas = segment.areas(np.where(segment.frame(), spared.codes, count), count + 1)[:-1]
     strata, passed = (spared.codes[positions(dots)] for dots in (labelled.dots, labelled.passed_over))
@@ -31,8 +32,10 @@ def procedure_1(segment: Segment) -> EstimatedShares:
 
 
 def regression(segment: Segment) -> EstimatedShares:
-    labelled, spared, sums = correcting_dots(segment), procedure_1_map(segment), sums_of(segment.project.class_tree)
-    overall, mapped = (_shares_around(spared, it) for it in (pool_of(segment).points, positions(labelled.dots)))
+    labelled = correcting_dots(segment)
+    spared = procedure_1_map(segment)
+    sums = sums_of(segment.project.class_tree)
+    overall, mapped = (_shares_around(spared, points) for points in (pool_of(segment).points, positions(labelled.dots)))
     shares = regression_estimate(labelled.sample, labelled.indicators, mapped, overall.mean(axis=0), sums=sums)
     return shares_from(labelled, shares, np.tile(shares.proportion, (len(labelled.passed_over), 1)))
 
@@ -50,7 +53,8 @@ def count_picked_dots(segment: Segment) -> EstimatedShares:
 
 
 def count_pixels(segment: Segment) -> EstimatedShares:
-    by_name, legend = map_shares(segment, current_class_map(segment)), segment.project.class_tree
+    by_name = map_shares(segment, current_class_map(segment))
+    legend = segment.project.class_tree
     shares = np.array([by_name[crop.name] for crop in legend]) @ sums_of(legend)
     caution = "Counting pixels is biased by the map's errors, so it has no interval."
     return EstimatedShares(Proportions.without_interval(shares), cautions=[caution])
@@ -60,13 +64,16 @@ def _stratified(labelled: Labelled, areas: Floats, strata: Integers, passed: Int
     """A dot that was passed over is taken to be like the others of its stratum in `passed`, or else like all."""
     memberships = labelled.indicators @ sums_of(labelled.segment.project.class_tree)
     shares = stratified_estimate(areas, strata, memberships, labelled.sample.weights)
-    expected = [memberships[strata == it].mean(axis=0) if it in strata else shares.proportion for it in passed]
+    expected = [
+        memberships[strata == stratum].mean(axis=0) if stratum in strata else shares.proportion for stratum in passed
+    ]
     return shares_from(labelled, shares, np.array(expected))
 
 
 def _shares_around(spared: SparedMap, points: Points) -> Floats:
     """Each class's share (points, classes) of the 5 x 5 pixels around each point."""
-    (height, width), shares = spared.codes.shape, np.zeros((len(points[0]), len(spared.classes) + 2))
+    (height, width) = spared.codes.shape
+    shares = np.zeros((len(points[0]), len(spared.classes) + 2))
     for down in _NEIGHBOURHOOD:
         for across in _NEIGHBOURHOOD:
             codes = spared.codes[(points[0] + down).clip(0, height - 1), (points[1] + across).clip(0, width - 1)]

@@ -108,9 +108,11 @@ def running_estimate(segment: Segment) -> Estimate:
 def _described(segment: Segment, method: str, estimated: EstimatedShares) -> Estimate:
     excluded, counted = segment.areas(segment.seen(), 2).tolist()
     hectares = counted if segment.grid.metres_per_pixel else None
-    legend, rows = segment.project.class_tree, _rows(estimated, hectares)
+    legend = segment.project.class_tree
+    rows = _rows(estimated, hectares)
     classes = {crop.name: row for crop, row in zip(legend, rows, strict=False)}
-    if (rest := 1 - sum(row.proportion for row in classes.values())) > 1e-6:
+    rest = 1 - sum(row.proportion for row in classes.values())
+    if rest > 1e-6:
         classes[UNCLASSIFIED] = ClassEstimate(rest, None, None, None, hectares and rest * hectares)
     groups = {legend[parent].name: row for parent, row in zip(parents_in(legend), rows[len(legend) :], strict=True)}
     excluded_share = excluded / (excluded + counted)
@@ -122,14 +124,15 @@ def _described(segment: Segment, method: str, estimated: EstimatedShares) -> Est
 
 def current_estimate(segment: Segment) -> Estimate:
     """The latest estimate, made again by the same method if it is stale."""
-    if result := results.fresh(segment, Kind.ESTIMATE):
+    result = results.fresh(segment, Kind.ESTIMATE)
+    if result:
         return estimate_of(result)
     stale = results.latest(segment, Kind.ESTIMATE)
     return estimate(segment, stale.method if stale else None)
 
 
 def has_map_to_count(segment: Segment) -> bool:
-    """Whether there is a figure, without an interval, even though no dot has a label."""
+    """Whether there is an estimate, without an interval, even though no dot has a label."""
     return is_extended(segment) or (not segment.dots and results.latest(segment, Kind.CLASSES) is not None)
 
 
@@ -142,7 +145,7 @@ def _rows(estimated: EstimatedShares, hectares: float | None) -> list[ClassEstim
     swing = np.zeros((2, len(shares.proportion))) if estimated.swing is None else estimated.swing
     rows = []
     for share, *interval, fall, rise in np.column_stack([*astuple(shares), *swing]).tolist():
-        error, low, high = (None if np.isnan(figure) else figure for figure in interval)
+        error, low, high = (None if np.isnan(value) else value for value in interval)
         rows.append(ClassEstimate(share, error, low, high, hectares and share * hectares, fall, rise))
     return rows
 
@@ -155,7 +158,7 @@ def _with_a_sample(
     estimator: Callable[[Segment], EstimatedShares],
     otherwise: Callable[[Segment], EstimatedShares] = classic.count_pixels,
 ) -> Callable[[Segment, Parameters], EstimatedShares]:
-    """Where there is something to map from but no sample to correct by, there is still a figure, without interval."""
+    """Where there is something to map from but no sample to correct by, there is still a bare estimate."""
 
     def run(segment: Segment, _: Parameters) -> EstimatedShares:
         sample = sample_dots(segment)

@@ -20,7 +20,8 @@ from workstation.workflows.project.segment import Segment
 from workstation.workflows.sampling.designs import DESIGNS
 from workstation.workflows.sampling.drawing import DEFAULT_COUNT
 
-DEFAULT_DRAWS, MOST_DRAWS = 20, 10_000
+DEFAULT_DRAWS = 20
+MOST_DRAWS = 10_000
 _NOTABLE_GAP = 0.01
 
 
@@ -56,20 +57,22 @@ class Evaluation:
 
     @property
     def listings(self) -> list[Listing]:
-        figures = ["spread", "RMS error", "covered, %", "margin"]
-        by_class = ["class", "truth, %", "bias", "SE of bias", *figures]
+        measures = ["spread", "RMS error", "covered, %", "margin"]
+        by_class = ["class", "truth, %", "bias", "SE of bias", *measures]
         about = "Errors are in percentage points. The spread is the standard deviation between draws of dots."
 
         def listing(
             title: str, header: list[str], scores: list[Score], cells: Callable[[Score], list[Cell]]
         ) -> Listing:
-            rows = [[ESTIMATORS[it.method].title, it.design, *cells(it)] for it in scores]
+            rows = [[ESTIMATORS[score.method].title, score.design, *cells(score)] for score in scores]
             return Listing(title, ["method", "design", *header], rows, about)
 
         return [
-            listing("Procedures", [*figures, "map accuracy, %"], self.procedures, _of_procedure),
+            listing("Procedures", [*measures, "map accuracy, %"], self.procedures, _of_procedure),
             listing("By class", by_class, self.classes, _of_class),
-            listing("By segment", ["segment", *by_class], self.segments, lambda it: [it.segment, *_of_class(it)]),
+            listing(
+                "By segment", ["segment", *by_class], self.segments, lambda score: [score.segment, *_of_class(score)]
+            ),
         ]
 
 
@@ -99,9 +102,10 @@ def evaluate(
     The default is the default method on the default design. `classifier` makes the map, for the methods that correct
     or count one. The project is not changed.
     """
-    methods = [ESTIMATORS[it].name for it in dict.fromkeys(methods or [ESTIMATORS.default.name])]
-    designs = [DESIGNS[it].name for it in dict.fromkeys(designs or [DESIGNS.default.name])]
-    classifier, seed = classifier and CLASSIFIERS[classifier].name, checked_seed(seed)
+    methods = [ESTIMATORS[method].name for method in dict.fromkeys(methods or [ESTIMATORS.default.name])]
+    designs = [DESIGNS[design].name for design in dict.fromkeys(designs or [DESIGNS.default.name])]
+    classifier = classifier and CLASSIFIERS[classifier].name
+    seed = checked_seed(seed)
     if not 2 <= draws <= MOST_DRAWS:
         raise InputError(f"A procedure cannot be scored on {draws} draws.", f"Give from 2 to {MOST_DRAWS:,}.")
     for segment in segments:
@@ -117,14 +121,15 @@ def evaluate(
                 truth = true_proportions(copy)
             own_seed = int(np.random.default_rng([seed, segment.id, draw]).integers(2**62))
             for trial in try_once(copy, methods, design, count, own_seed, classifier):
-                method, classes = trial.estimate.method, trial.estimate.classes
+                method = trial.estimate.method
+                classes = trial.estimate.classes
                 outcomes += [
                     _Outcome(method, design, segment.name, name, share, classes[name], trial.map_accuracy)
                     for name, share in truth.items()
                 ]
     return Evaluation(
-        [_score(group, None, None) for group in _grouped(outcomes, lambda it: ())],
-        [_score(group, None, group[0].class_name) for group in _grouped(outcomes, lambda it: it.class_name)],
+        [_score(group, None, None) for group in _grouped(outcomes, lambda _: ())],
+        [_score(group, None, group[0].class_name) for group in _grouped(outcomes, lambda outcome: outcome.class_name)],
         [_score(group, group[0].segment, group[0].class_name) for group in _grouped(outcomes, _segment_and_class)],
     )
 
@@ -141,24 +146,24 @@ def _grouped(outcomes: list[_Outcome], key: Callable[[_Outcome], Hashable]) -> l
 
 
 def _score(outcomes: list[_Outcome], segment: str | None, class_name: str | None) -> Score:
-    errors = np.array([it.found.proportion - it.truth for it in outcomes])
-    repeats = [[it.found.proportion for it in group] for group in _grouped(outcomes, _segment_and_class)]
+    errors = np.array([outcome.found.proportion - outcome.truth for outcome in outcomes])
+    repeats = [[outcome.found.proportion for outcome in group] for group in _grouped(outcomes, _segment_and_class)]
     spread = float(np.sqrt(np.var(repeats, axis=1, ddof=1).mean()))
-    bounds = [(it.found.low, it.truth, it.found.high) for it in outcomes]
+    bounds = [(outcome.found.low, outcome.truth, outcome.found.high) for outcome in outcomes]
     known = [(low, truth, high) for low, truth, high in bounds if low is not None and high is not None]
     return Score(
         outcomes[0].method,
         outcomes[0].design,
         segment,
         class_name,
-        truth=float(np.mean([it.truth for it in outcomes])),
+        truth=float(np.mean([outcome.truth for outcome in outcomes])),
         bias=float(errors.mean()),
         bias_error=spread / len(errors) ** 0.5,
         spread=spread,
         rms_error=float(np.sqrt(np.mean(errors**2))),
         coverage=_mean([low - 1e-9 <= truth <= high + 1e-9 for low, truth, high in known]),
         margin=_mean([(high - low) / 2 for low, _, high in known]),
-        map_accuracy=_mean([it.map_accuracy for it in outcomes if it.map_accuracy is not None]),
+        map_accuracy=_mean([outcome.map_accuracy for outcome in outcomes if outcome.map_accuracy is not None]),
     )
 
 

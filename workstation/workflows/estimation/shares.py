@@ -50,21 +50,27 @@ def designated_areas(segment: Segment) -> tuple[float, float]:
 
 
 def _design_cautions(labelled: Labelled) -> list[str]:
-    segment, sample, cautions = labelled.segment, labelled.sample, []
+    segment = labelled.segment
+    sample = labelled.sample
+    cautions = []
     smallest_frame = min(dot.frame or math.inf for dot in segment.dots)
-    if (grown := 1 - smallest_frame / np.count_nonzero(segment.frame())) > _NOTABLE_GROWTH:
+    grown = 1 - smallest_frame / np.count_nonzero(segment.frame())
+    if grown > _NOTABLE_GROWTH:
         cautions.append(f"{grown:.0%} of the area was not open to all the dots when they were drawn. Draw them afresh.")
-    if unlabelled := int((sample.sizes == 0).sum()):
+    unlabelled = int((sample.sizes == 0).sum())
+    if unlabelled:
         cautions.append(f"Strata without a labelled dot: {unlabelled}. The interval is wider for it, so label on.")
     return cautions
 
 
 def _with_do_fields(segment: Segment, found: EstimatedShares) -> EstimatedShares:
     """From shares of the sampled area to shares of all that is counted. DO fields are other, with no error."""
-    if not (known := designated_areas(segment)[0]):
+    known = designated_areas(segment)[0]
+    if not known:
         return found
-    legend, sampled = segment.project.class_tree, 1 - known / segment.areas(segment.seen(), 2)[1]
+    legend = segment.project.class_tree
+    sampled = 1 - known / segment.areas(segment.seen(), 2)[1]
     added = (1 - sampled) * indicators_of(legend, [legend.other.id if legend.other else None])[0] @ sums_of(legend)
-    proportion, error, low, high = (sampled * figure for figure in astuple(found.shares))
+    proportion, error, low, high = (sampled * value for value in astuple(found.shares))
     swing = None if found.swing is None else sampled * found.swing
     return replace(found, shares=Proportions(proportion + added, error, low + added, high + added), swing=swing)

@@ -75,16 +75,19 @@ def local_classes(clusters: Clusters) -> dict[int, int]:
 
 def carried_training(extension: Extension, seed: int) -> Training:
     if extension.carries_labels:
-        if not (classes := {it.cluster: it.class_id for it in ballots(extension) if it.class_id}):
+        classes = {ballot.cluster: ballot.class_id for ballot in ballots(extension) if ballot.class_id}
+        if not classes:
             raise NotReadyError("The votes decide no cluster.", "Label some, correct the match, or carry a classifier.")
         return training_from_clusters(clusters_of(extension), classes, seed)
-    channels = list(dict.fromkeys(channel for it in extension.transfers for channel in it.link.target.channels))
+    channels = list(
+        dict.fromkeys(channel for transfer in extension.transfers for channel in transfer.link.target.channels)
+    )
     parts = []
     for transfer in extension.transfers:
         pixels, labels = known_pixels(transfer.source, transfer.link.training.channels)
         carried = np.full((len(pixels), len(channels)), np.nan)
-        carried[:, [channels.index(it) for it in transfer.link.target.channels]] = transfer.match.transform.forward(
-            pixels
+        carried[:, [channels.index(channel) for channel in transfer.link.target.channels]] = (
+            transfer.match.transform.forward(pixels)
         )
         parts.append((carried, labels))
     samples, labels = (np.concatenate(columns) for columns in zip(*parts, strict=True))

@@ -42,23 +42,25 @@ class Portrait:
 
 
 def pair_rows(transfer: Transfer) -> list[PairRow]:
-    link, match = transfer.link, transfer.match
-    left, shares = residuals(link.given, match.pairs, match.transform).tolist(), link.given.shares[1].tolist()
+    link = transfer.link
+    match = transfer.match
+    left = residuals(link.given, match.pairs, match.transform).tolist()
+    shares = link.given.shares[1].tolist()
     return [
         PairRow(
-            link.training.numbers[it.training],
-            link.target.numbers[it.target],
+            link.training.numbers[pair.training],
+            link.target.numbers[pair.target],
             residual,
-            it.state,
-            it.counts,
-            shares[it.target],
+            pair.state,
+            pair.counts,
+            shares[pair.target],
         )
-        for it, residual in zip(match.pairs, left, strict=True)
+        for pair, residual in zip(match.pairs, left, strict=True)
     ]
 
 
 def pairs_listing(transfer: Transfer) -> Listing:
-    rows = [(it.training, it.target, it.residual, it.state) for it in pair_rows(transfer)]
+    rows = [(row.training, row.target, row.residual, row.state) for row in pair_rows(transfer)]
     return Listing("Pairs", ["training", "target", "residual", "state"], rows, decimals=2)
 
 
@@ -71,10 +73,10 @@ def bands_listing(transfer: Transfer) -> Listing:
 
 
 def candidates_listing(transfer: Transfer) -> Listing:
-    matches = [it.match(transfer.link.given) for it in transfer.link.candidates]
+    matches = [candidate.match(transfer.link.given) for candidate in transfer.link.candidates]
     rows = [
-        (number, sum(pair.counts for pair in it.pairs), it.mismatch, float(it.transform.gains.mean()))
-        for number, it in enumerate(matches, start=1)
+        (number, sum(pair.counts for pair in match.pairs), match.mismatch, float(match.transform.gains.mean()))
+        for number, match in enumerate(matches, start=1)
     ]
     return Listing(
         "Candidates", ["candidate", "pairs", "mismatch", "mean gain"], rows, f"The best of {transfer.link.tried:,}.", 2
@@ -89,11 +91,11 @@ def votes_listing(segment: Segment, ballots: list[Ballot]) -> Listing:
     legend = segment.project.legend
     rows: list[list[Cell]] = [
         [
-            it.cluster,
-            legend[it.class_id].name if it.class_id else "undecided",
-            *(dict(it.votes).get(crop.id, 0) for crop in legend),
+            ballot.cluster,
+            legend[ballot.class_id].name if ballot.class_id else "undecided",
+            *(dict(ballot.votes).get(crop.id, 0) for crop in legend),
         ]
-        for it in ballots
+        for ballot in ballots
     ]
     return Listing("Votes", ["cluster", "label", *(f"votes for {crop.name}" for crop in legend)], rows)
 
@@ -106,7 +108,7 @@ def portrait(segment: Segment, side: Side) -> Portrait:
     green = segment.green_numbers(window)
     clear = np.isfinite(pixels).all(axis=-1)
     members = {number: clear & (indexes == index) for index, number in enumerate(side.numbers)}
-    seen = {number: it for number, it in members.items() if it.any()}
+    seen = {number: chosen for number, chosen in members.items() if chosen.any()}
     signatures = dict(zip(side.numbers, side.signatures, strict=True))
     for number, chosen in seen.items():
         signatures[number] = Signature(
@@ -115,13 +117,16 @@ def portrait(segment: Segment, side: Side) -> Portrait:
             signatures[number].mean,
             Signature.of(side.channels, pixels[chosen]).covariance,
         )
-    return Portrait(signatures, {number: Curve.of(green[:, it]) for number, it in seen.items()})
+    return Portrait(signatures, {number: Curve.of(green[:, chosen]) for number, chosen in seen.items()})
 
 
 def cap_plane(transfer: Transfer, date: datetime.date) -> Floats:
     """The matrix (2, channels) that turns the link's channels into brightness and greenness on a date of the target."""
-    channels, bands = transfer.link.target.channels, transfer.target.bands
-    units = np.array([[COUNT * (it.date == date and it.band == band) for it in channels] for band in bands])
+    channels = transfer.link.target.channels
+    bands = transfer.target.bands
+    units = np.array(
+        [[COUNT * (channel.date == date and channel.band == band) for channel in channels] for band in bands]
+    )
     return transfer.target.cap.apply(Image(tuple(bands), units, np.zeros(len(channels), np.uint8)))[:2].astype(float)
 
 

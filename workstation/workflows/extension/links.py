@@ -53,8 +53,8 @@ class Side:
         return cls(
             found[0].channels,
             tuple(signatures),
-            tuple(it.pixels for it in found),
-            tuple(tuple(it.mean.tolist()) for it in found),
+            tuple(signature.pixels for signature in found),
+            tuple(tuple(signature.mean.tolist()) for signature in found),
         )
 
     @property
@@ -114,7 +114,8 @@ def link(
     paired = [(source.acquisition(one).date, target.acquisition(other).date) for one, other in dates] or paired_dates(
         source, target
     )
-    if not (bands := [band for band in target.bands if band in source.bands]):
+    bands = [band for band in target.bands if band in source.bands]
+    if not bands:
         raise InputError(f"{source.name} and {target.name} have no band in common.", "Import them with the same bands.")
     training, found = (
         _clusters(segment, tuple(Channel(pair[side], band) for pair in paired for band in bands), own=bool(side))
@@ -124,11 +125,11 @@ def link(
     best = matcher.run(MatchInput(tuple(training.values()), tuple(found.values())), matcher.configure(parameters))
     candidates = tuple(
         Candidate(
-            tuple(it.transform.gains.tolist()),
-            tuple(it.transform.offsets.tolist()),
-            tuple(Pair(int(pair.training), int(pair.target), pair.state) for pair in it.pairs),
+            tuple(match.transform.gains.tolist()),
+            tuple(match.transform.offsets.tolist()),
+            tuple(Pair(int(pair.training), int(pair.target), pair.state) for pair in match.pairs),
         )
-        for it in (best, *best.runners_up)
+        for match in (best, *best.runners_up)
     )
     return Link(
         source.id, Side.of(training), Side.of(found), candidates, best.candidates, _share_a_crop(source, target)
@@ -137,7 +138,8 @@ def link(
 
 def paired_dates(source: Segment, target: Segment) -> list[DatePair]:
     """The target's dates that have a partner: by biostage if both have a calendar, and otherwise by day of the year."""
-    offered, clusters = _clear_dates(source), _clusters_as_found(target)
+    offered = _clear_dates(source)
+    clusters = _clusters_as_found(target)
     usual = (
         optical_dates(target, clusters.channels)
         if clusters and clusters.is_readable
@@ -146,13 +148,15 @@ def paired_dates(source: Segment, target: Segment) -> list[DatePair]:
     for wanted in (usual, _clear_dates(target)):
         crops = main_crop(source), main_crop(target)
         if crops[0] and crops[1] and _share_a_crop(source, target):
-            stages = [crops[0].biostage(it) for it in offered], [crops[1].biostage(it) for it in wanted]
+            stages = [crops[0].biostage(date) for date in offered], [crops[1].biostage(date) for date in wanted]
             pairs = pair_off(np.abs(np.subtract.outer(*stages)), _MOST_STAGES_APART)
         else:
-            days = np.abs(np.subtract.outer(*([it.timetuple().tm_yday for it in side] for side in (offered, wanted))))
+            days = np.abs(
+                np.subtract.outer(*([date.timetuple().tm_yday for date in side] for side in (offered, wanted)))
+            )
             pairs = pair_off(np.minimum(days, 365 - days), _MOST_DAYS_APART)
         if pairs:
-            return sorted(((offered[one], wanted[other]) for one, other in pairs), key=lambda it: it[1])[
+            return sorted(((offered[one], wanted[other]) for one, other in pairs), key=lambda pair: pair[1])[
                 : ANALYSIS_DATES * 4
             ]
     raise InputError(
@@ -167,8 +171,8 @@ def _share_a_crop(source: Segment, target: Segment) -> bool:
 
 
 def _clear_dates(segment: Segment) -> list[datetime.date]:
-    clearest = max(it.usable for it in segment.acquisitions)
-    return [it.date for it in segment.acquisitions if it.usable >= _LEAST_CLEAR * clearest]
+    clearest = max(acquisition.usable for acquisition in segment.acquisitions)
+    return [acquisition.date for acquisition in segment.acquisitions if acquisition.usable >= _LEAST_CLEAR * clearest]
 
 
 def _clusters(segment: Segment, channels: tuple[Channel, ...], *, own: bool) -> dict[int, Signature]:
@@ -176,8 +180,8 @@ def _clusters(segment: Segment, channels: tuple[Channel, ...], *, own: bool) -> 
     clusters = _clusters_as_found(segment) if own else None
     if clusters and clusters.channels == channels and len(clusters.signatures) >= _FEWEST_OWN_CLUSTERS:
         return {
-            number: Signature(channels, max(clusters.sizes[number], 1), it.mean, it.covariance)
-            for number, it in clusters.signatures.items()
+            number: Signature(channels, max(clusters.sizes[number], 1), signature.mean, signature.covariance)
+            for number, signature in clusters.signatures.items()
         }
     return _fine_clusters(segment, channels)
 

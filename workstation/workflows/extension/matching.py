@@ -109,13 +109,15 @@ def chosen_pairs(extension: Result) -> list[DatePair]:
 
 def rank_trainers(target: Segment) -> list[Trainer]:
     """The labelled segments, the most alike first."""
-    others = [it for it in target.project.segments if it.id != target.id and is_labelled(it)]
+    others = [segment for segment in target.project.segments if segment.id != target.id and is_labelled(segment)]
     ranked = [_trainer(source, target) for source in tracked(others, "Ranking the segments")]
-    return sorted(ranked, key=lambda it: (it.dissimilarity is None, it.warning is not None, it.dissimilarity))
+    return sorted(
+        ranked, key=lambda trainer: (trainer.dissimilarity is None, trainer.warning is not None, trainer.dissimilarity)
+    )
 
 
 def trainers_listing(trainers: Sequence[Trainer]) -> Listing:
-    rows = [(it.segment.name, it.dates, it.dissimilarity, it.warning or "") for it in trainers]
+    rows = [(trainer.segment.name, trainer.dates, trainer.dissimilarity, trainer.warning or "") for trainer in trainers]
     return Listing("Trainers", ["segment", "dates paired", "doubt", "warning"], rows, decimals=2)
 
 

@@ -10,4 +10,4 @@ def nearest_partners(transfer: Transfer, training: int) -> list[tuple[int, float
     link = transfer.link
     moved = transfer.match.transform.forward(np.array(link.training.means[link.training.numbers.index(training)]))
     gaps = np.sqrt(np.mean((np.array(link.target.means) - moved) ** 2, axis=1)).tolist()
-    return sorted(zip(link.target.numbers, gaps, strict=True), key=lambda it: it[1])
+    return sorted(zip(link.target.numbers, gaps, strict=True), key=lambda partner: partner[1])

@@ -54,7 +54,8 @@ class Transfer:
     @property
     def warning(self) -> str | None:
         """Why the match should not be trusted, if it should not."""
-        gains, (least, most) = self.match.transform.gains, PLAUSIBLE_GAINS
+        gains = self.match.transform.gains
+        (least, most) = PLAUSIBLE_GAINS
         if gains.min() < least or gains.max() > most:
             reason = f"its gains run from {gains.min():.2f} to {gains.max():.2f}, which haze and sun do not explain"
         elif self.dissimilarity > MOST_DISSIMILARITY:
@@ -71,7 +72,7 @@ class Transfer:
             if number not in side.numbers:
                 raise InputError(f"The match has no cluster {number} of {segment.name}.", "Choose from those listed.")
         indexes = self.link.training.numbers.index(training), self.link.target.numbers.index(target)
-        kept = [it for it in self.review.decisions if (it.training, it.target) != indexes]
+        kept = [pair for pair in self.review.decisions if (pair.training, pair.target) != indexes]
         decisions = (*kept, Pair(*indexes, DECISIONS[decision])) if decision else tuple(kept)
         self._store(
             replace(self.review, decisions=decisions),
@@ -112,9 +113,9 @@ class Extension:
         return [warning for transfer in self.transfers if (warning := transfer.warning)]
 
     def transfer_from(self, name: str | None) -> Transfer:
-        found = [it for it in self.transfers if name in (None, it.source.name)]
+        found = [transfer for transfer in self.transfers if name in (None, transfer.source.name)]
         if len(found) != 1:
-            names = ", ".join(it.source.name for it in self.transfers)
+            names = ", ".join(transfer.source.name for transfer in self.transfers)
             raise InputError(f"{self.segment.name} is extended from {names}.", "Name one of those.")
         return found[0]
 
@@ -132,6 +133,7 @@ def latest_extension(segment: Segment) -> Extension | None:
 
 
 def require_extension(segment: Segment) -> Extension:
-    if extension := latest_extension(segment):
+    extension = latest_extension(segment)
+    if extension:
         return extension
     raise NotReadyError(f"No segment is extended to {segment.name} on its present dates.", "Extend one first.")

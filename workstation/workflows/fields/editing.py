@@ -40,7 +40,8 @@ def new_ids(segment: Segment) -> Iterator[int]:
 
 def add_field(segment: Segment, outline: Shape, class_name: str | None = None) -> Field:
     """Add a field, trimmed to the segment and against its neighbours. `outline` is in pixels: x column, y row."""
-    outline, frame = repaired(outline), shapely.box(0, 0, segment.grid.width, segment.grid.height)
+    outline = repaired(outline)
+    frame = shapely.box(0, 0, segment.grid.width, segment.grid.height)
     with segment.project.edit("Draw a field"):
         field = next(new_ids(segment))
         _apply(
@@ -101,7 +102,8 @@ def merge_fields(segment: Segment, fields: Sequence[int]) -> None:
 def cut_hole(segment: Segment, hole: Shape, only: Collection[int] = ()) -> None:
     with segment.project.edit("Cut a hole"):
         accept_fields(segment, only)
-        if not (changes := editing.cut_out(coverage_of(segment), repaired(hole), only)):
+        changes = editing.cut_out(coverage_of(segment), repaired(hole), only)
+        if not changes:
             raise InputError("That outline lies on no field to cut.", "Draw it inside the field.")
         _apply(segment, changes)
 
@@ -154,10 +156,13 @@ def encoded(shape: Shape) -> str:
 
 def clear_proposals_from(segment: Segment, shapes: Iterable[Shape]) -> None:
     """Within an edit, make proposed fields give way to real ones."""
-    proposed, known, rests = coverage_of(segment, proposed=True), fields_by_id(segment), Changes()
+    proposed = coverage_of(segment, proposed=True)
+    known = fields_by_id(segment)
+    rests = Changes()
     for shape in shapes if proposed else ():
         for field, outline in proposed.near(shape).items():
-            if overlap(rest := rests.get(field, outline), shape):
+            rest = rests.get(field, outline)
+            if overlap(rest, shape):
                 rests[field] = without_slivers(minus(rest, shape))
     for field, rest in rests.items():
         if rest.area < proposed[field].area / 2:
@@ -167,7 +172,8 @@ def clear_proposals_from(segment: Segment, shapes: Iterable[Shape]) -> None:
 
 
 def _apply(segment: Segment, changes: Changes, parents: Mapping[int, int] | None = None) -> None:
-    store, known = segment.project.store, fields_by_id(segment)
+    store = segment.project.store
+    known = fields_by_id(segment)
     clear_proposals_from(segment, [shape for shape in changes.values() if not shape.is_empty])
     for field, shape in changes.items():
         like = known.get((parents or {}).get(field, field)) or Field(segment.id, field, "")
@@ -185,7 +191,8 @@ def _amend(segment: Segment, fields: Collection[int], verb: str, **changes: Any)
 
 def _chosen(segment: Segment, fields: Collection[int]) -> list[Field]:
     known = fields_by_id(segment)
-    if missing := [field for field in fields if field not in known]:
+    missing = [field for field in fields if field not in known]
+    if missing:
         raise InputError(f"{segment.name} has no field {missing[0]}.", "Choose one of its fields.")
     return [known[field] for field in fields]
 

@@ -25,14 +25,16 @@ Dates = Sequence[datetime.date]
 TOLERANCES = (0.25, 4.0)
 LEAST_PROPOSED_PIXELS = 30
 _WHOLE_UP_TO = 640
-_TILE, _TILE_MARGIN = 128, 192
+_TILE = 128
+_TILE_MARGIN = 192
 _PROPOSING_SIDE = 1024
 _MOST_PROPOSING_PIXELS = 16_000_000
 
 
 def grown_outline(segment: Segment, row: int, col: int, dates: Dates = (), tolerance: float = 1.0) -> Shape | None:
     """The outline around a pixel, clear of other fields; None on one of them, or where nothing is clear."""
-    whole, seed = segment.grid.whole, shapely.Point(col + 0.5, row + 0.5)
+    whole = segment.grid.whole
+    seed = shapely.Point(col + 0.5, row + 0.5)
     if not segment.grid.contains(row, col) or coverage_of(segment).near(seed):
         return None
     tile = Window(row - row % _TILE, col - col % _TILE, _TILE, _TILE).grown(_TILE_MARGIN).within(whole)
@@ -65,7 +67,8 @@ def propose_fields(
     outlines = found_outlines(segment, as_dates(dates), tolerance, least_pixels)
     with segment.project.edit("Propose fields"):
         segment.project.store.delete(*(field for field in segment.fields if field.proposed))
-        accepted, ids = coverage_of(segment), new_ids(segment)
+        accepted = coverage_of(segment)
+        ids = new_ids(segment)
         rests = [(clear_of(accepted, outline), outline.area) for outline in outlines]
         kept = [rest for rest, area in rests if rest.area >= max(area / 2, 0.8 * least_pixels)]
         fields = [Field(segment.id, next(ids), encoded(outline), proposed=True) for outline in kept]

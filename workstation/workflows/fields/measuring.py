@@ -104,7 +104,8 @@ def field_evidence(segment: Segment, field: Field) -> FieldEvidence | None:
     signatures = {}
     for date in segment.dates:
         pixels = segment.pixels(cap_channels(date), window)[chosen]
-        if len(clear := pixels[np.isfinite(pixels).all(axis=1)]):
+        clear = pixels[np.isfinite(pixels).all(axis=1)]
+        if len(clear):
             signatures[date] = Signature.of(cap_channels(date), clear)
     return FieldEvidence(field.id, Curve.of(segment.green_numbers(window)[:, chosen]), signatures)
 
@@ -125,7 +126,8 @@ def class_pixels(segment: Segment, channels: Sequence[Channel]) -> dict[int, Flo
 
 def centre_mask(segment: Segment, window: Window) -> Booleans:
     """The centre pixels (rows, cols) of all accepted fields."""
-    inset, box = inset_of(segment.project), shapely.box(window.left, window.top, window.right, window.bottom)
+    inset = inset_of(segment.project)
+    box = shapely.box(window.left, window.top, window.right, window.bottom)
     return burn([centre_of(shape, inset) for shape in coverage_of(segment).near(box).values()], window) >= 0
 
 

@@ -36,7 +36,8 @@ def set_pixel_size(segment: Segment, metres: float | None) -> None:
 
 
 def rename_segment(segment: Segment, name: str) -> None:
-    project, name = segment.project, tidy_name(name)
+    project = segment.project
+    name = tidy_name(name)
     with project.edit(f"Rename {segment.name}"):
         if not name or project.find_segment(name) not in (None, segment):
             raise InputError(f"A segment cannot be called {name!r}.", "Give a name that no other segment has.")

@@ -56,17 +56,20 @@ def readings(segment: Segment, pixel: Pixel | None = None) -> list[Reading]:
     if pixel is not None and not segment.grid.contains(*pixel):
         limits = f"Rows run from 0 to {segment.grid.height - 1}, columns from 0 to {segment.grid.width - 1}."
         raise InputError(f"Row {pixel[0]}, column {pixel[1]} is outside {segment.name}.", limits)
-    found, cap = [], segment.cap
+    found = []
+    cap = segment.cap
     for acquisition in segment.acquisitions:
         calibration = segment.calibration(acquisition.date)
         if pixel is None:
-            image, usable = calibration.scene.mean(), acquisition.usable
+            image = calibration.scene.mean()
+            usable = acquisition.usable
         else:
             image = segment.image(acquisition.date, Window(*pixel, 1, 1))
             usable = float(image.usable.item())
         reflectance = dict(zip(image.bands, image.reflectance.ravel().tolist(), strict=True))
         axes = dict(zip(cap.axes, cap.apply(image).ravel().tolist(), strict=True))
-        quality, green_number = Quality(image.quality.item()), axes["greenness"] - calibration.soil
+        quality = Quality(image.quality.item())
+        green_number = axes["greenness"] - calibration.soil
         values = usable, quality, reflectance, axes, green_number, acquisition.sun_elevation
         found.append(Reading(acquisition.date, acquisition.sensor, *values))
     return found
@@ -81,7 +84,8 @@ def dot_green_numbers(segment: Segment) -> Floats:
 def class_curves(segment: Segment) -> dict[int, Curve]:
     """The curve of each class, by its id: that of its labelled dots or, if it has none, of its fields' middles."""
     classes = verdicts(segment, visible=True)
-    of_dots, green = np.array([classes.get(dot.id, 0) for dot in segment.dots]), dot_green_numbers(segment)
+    of_dots = np.array([classes.get(dot.id, 0) for dot in segment.dots])
+    green = dot_green_numbers(segment)
     curves = {class_id: Curve.of(green[:, of_dots == class_id]) for class_id in set(classes.values())}
     return _field_curves(segment) | curves
 

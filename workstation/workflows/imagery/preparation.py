@@ -67,7 +67,8 @@ class Preview:
         registration: Registration | EllipsisType | None = ...,
     ) -> None:
         self._registration = registration_of(segment, date) if registration is ... else registration
-        self._segment, self._screening = segment, preparation.screening
+        self._segment = segment
+        self._screening = preparation.screening
         self.original = _origin(segment, date).original
         self.scene = self.before(segment.sample)
         self.correction: Correction | None = None
@@ -78,7 +79,8 @@ class Preview:
                 notify(f"{date} is left uncorrected. {error.cause} {error.remedy}", error.options)
 
     def before(self, window: Window) -> Image:
-        rasters, whole = self._segment.project.rasters, self._segment.grid.whole
+        rasters = self._segment.project.rasters
+        whole = self._segment.grid.whole
         if self._registration is None:
             return rasters.read_image(self.original, window)
         centres = np.stack(np.broadcast_arrays(*window.indexes), axis=-1) + 0.5
@@ -101,7 +103,7 @@ class Preview:
             image = replace(image, quality=self._screened(window, image))
         if self.correction:
             gains, offsets = (
-                np.array(it, np.float32)[:, None, None] for it in (self.correction.gains, self.correction.offsets)
+                np.array(terms, np.float32)[:, None, None] for terms in (self.correction.gains, self.correction.offsets)
             )
             image = replace(image, reflectance=image.reflectance * gains + offsets)
         return image
@@ -135,7 +137,7 @@ def registration_of(segment: Segment, date: datetime.date) -> Registration | Non
 
 
 def apply_preparations(segment: Segment, wanted: Mapping[datetime.date, Preparation]) -> None:
-    origins = {date: replace(_origin(segment, date), preparation=it) for date, it in wanted.items()}
+    origins = {date: replace(_origin(segment, date), preparation=preparation) for date, preparation in wanted.items()}
     _remake(segment, origins, "Screen and correct the imagery")
 
 
@@ -143,7 +145,9 @@ def apply_registrations(
     segment: Segment, wanted: Mapping[datetime.date, Registration | None], also: Callable[[], object] = object
 ) -> None:
     """`also` makes further changes within the same edit."""
-    origins = {date: replace(_origin(segment, date), registration=it) for date, it in wanted.items()}
+    origins = {
+        date: replace(_origin(segment, date), registration=registration) for date, registration in wanted.items()
+    }
     _remake(segment, origins, f"Register {next(iter(wanted)) if len(wanted) == 1 else f'{len(wanted)} dates'}", also)
 
 
@@ -173,7 +177,9 @@ def _origin(segment: Segment, date: datetime.date) -> _Prepared:
 
 
 def _write(segment: Segment, date: datetime.date, origin: _Prepared) -> tuple[str, float]:
-    preview, grid, clear = Preview(segment, date, origin.preparation, origin.registration), segment.grid, 0
+    preview = Preview(segment, date, origin.preparation, origin.registration)
+    grid = segment.grid
+    clear = 0
 
     def strips() -> Iterator[tuple[Window, Floats, Bytes]]:
         nonlocal clear

@@ -74,7 +74,8 @@ def _outcomes(segment: Segment, visible: bool) -> dict[int, int | None]:
 
 def _standing(labels: list[Label]) -> Label:
     """A settlement; else the majority of those given since any labeling from truth, with the latest breaking a tie."""
-    if settlements := [label for label in labels if label.source is LabelSource.SETTLED]:
+    settlements = [label for label in labels if label.source is LabelSource.SETTLED]
+    if settlements:
         return settlements[-1]
     truths = [label for label in labels if label.source is LabelSource.TRUTH]
     current = [label for label in labels if label.time > truths[-1].time] if truths else labels

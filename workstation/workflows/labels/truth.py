@@ -44,8 +44,8 @@ def set_truth(
     """
     if Path(file).suffix.lower() in VECTOR_SUFFIXES:
         parcels = read_parcels(segment, file, class_field=class_field, legend=legend, crs=crs, layer=layer)
-        codes = {it.name: it.code for it in parcels if it.name and it.code is not None}
-        _burn(segment, [(it.shape, it.name) for it in parcels if it.name], codes, Path(file).name)
+        codes = {parcel.name: parcel.code for parcel in parcels if parcel.name and parcel.code is not None}
+        _burn(segment, [(parcel.shape, parcel.name) for parcel in parcels if parcel.name], codes, Path(file).name)
         return
     raster = open_rasters(Path(file))[0]
     if len(raster.layers) > 1:
@@ -81,9 +81,11 @@ def truth_from_fields(segment: Segment) -> None:
     """Take the segment's fields, as they are now, as its truth. DO fields are other."""
     legend = segment.project.legend
     classes = [
-        (it, legend.other if it.designation is Designation.DO else legend.get(it.class_id)) for it in segment.fields
+        (field, legend.other if field.designation is Designation.DO else legend.get(field.class_id))
+        for field in segment.fields
     ]
-    if not (named := [(field.shape, crop.name) for field, crop in classes if crop]):
+    named = [(field.shape, crop.name) for field, crop in classes if crop]
+    if not named:
         raise NotReadyError(f"No field of {segment.name} has a class.", "Give the fields their classes first.")
     _burn(segment, named, {}, "the segment's fields")
 

@@ -63,14 +63,18 @@ def layer_channels(segment: Segment, layers: str | None = None) -> tuple[Channel
     channels: list[Channel] = []
     averaged: dict[str, list[datetime.date]] = {}
     for layer in segment.layers:
-        if (use := override or layer.use) is LayerUse.MEANS and layer.kind is LayerKind.RADAR:
+        use = override or layer.use
+        if use is LayerUse.MEANS and layer.kind is LayerKind.RADAR:
             for band in layer.bands:
                 averaged.setdefault(band, []).append(layer.date)
         elif use is not LayerUse.NONE:
             channels += [Channel(layer.date, band) for band in layer.bands]
-    channels += [it for band, dates in averaged.items() for it in mean_channels(dates, band, RADAR_PERIODS)]
-    kept = [it for it in channels if sum(layer.usable for layer in segment.layers_of(it)) >= _LEAST_COVER]
-    if sparse := [it for it in channels if it not in kept]:
+    channels += [channel for band, dates in averaged.items() for channel in mean_channels(dates, band, RADAR_PERIODS)]
+    kept = [
+        channel for channel in channels if sum(layer.usable for layer in segment.layers_of(channel)) >= _LEAST_COVER
+    ]
+    sparse = [channel for channel in channels if channel not in kept]
+    if sparse:
         notify(f"Left out, since they cover under {_LEAST_COVER:.0%} of the segment: {some_of(sparse, 1)}.")
     return tuple(sorted(kept, key=lambda channel: channel.date))
 

@@ -23,7 +23,7 @@ def legend_presets() -> dict[str, Path]:
 
 
 def set_legend(project: Project, classes: Iterable[CropClass], merged: Mapping[int, int] | None = None) -> None:
-    """Replace the legend. What refers to a class that is left out moves to the class that `merged` gives for it."""
+    """Replace the legend. What refers to a class that is left out moves to the class that `merged` gives for known."""
     legend = Legend(replace(crop, name=tidy_name(crop.name), key=crop.key.upper()) for crop in classes)
     legend.check()
     with project.edit("Edit the legend"):
@@ -35,7 +35,7 @@ def set_legend(project: Project, classes: Iterable[CropClass], merged: Mapping[i
 
 
 def is_in_use(project: Project, class_id: int) -> bool:
-    by_hand = {it for decision in _cluster_work(project) for it in decision.value["classes"].values()}
+    by_hand = {class_id for decision in _cluster_work(project) for class_id in decision.value["classes"].values()}
     return (
         class_id in by_hand
         or any(project.store.rows(kind, class_id=class_id) for kind in (Label, Field))
@@ -47,7 +47,8 @@ def add_classes(project: Project, names: Iterable[str], *, codes: Mapping[str, i
     """Add those of `names` that the legend lacks, with a notice. A new class takes its code from `codes` if it can."""
     names = [names] if isinstance(names, str) else names
     with project.edit("Add classes"):
-        legend, added = project.legend, []
+        legend = project.legend
+        added = []
         # Those that bring a code go first, or another class might take it.
         for name in sorted(dict.fromkeys(names), key=lambda name: name not in (codes or {})):
             if legend.find(name) is None:
@@ -60,7 +61,8 @@ def add_classes(project: Project, names: Iterable[str], *, codes: Mapping[str, i
     if added:
         notify(f"New in the legend: {', '.join(crop.name for crop in added)}.")
     for crop in added:
-        if (wanted := (codes or {}).get(crop.name, crop.code)) != crop.code:
+        wanted = (codes or {}).get(crop.name, crop.code)
+        if wanted != crop.code:
             notify(f"{crop.name} has the code {crop.code}, because {wanted} is taken or out of range.")
     return legend
 
@@ -87,28 +89,31 @@ def extended_legend(legend: Legend, source: AnyPath) -> Legend:
             raise row.error(f"{holder} and {name} both have the code {code}.", "Give each class a code of its own.")
         if code is not None:
             if name_key(name) not in map(name_key, stated.values()):
-                legend, crop = _without_code(legend, code, crop), replace(crop, code=code)
+                legend = _without_code(legend, code, crop)
+                crop = replace(crop, code=code)
             stated[code] = name
         colour = row.text("colour") and "#" + row.text("colour").removeprefix("#").lower()
         key = row.text("key").upper().removesuffix(".0") or crop.key
-        others = [replace(it, key="") if it.key == key else it for it in legend]
+        others = [replace(crop, key="") if crop.key == key else crop for crop in legend]
         legend = Legend([*others, replace(crop, colour=colour or crop.colour, key=key)])
         try:
             legend.check()
         except InputError as error:
             raise row.error(error.cause, error.remedy) from error
     for row in rows:
-        if name := row.text("parent"):
+        name = row.text("parent")
+        if name:
             parent = legend.find(name) or legend.new_class(name)
             legend = Legend([*legend, parent, replace(legend.named(row.text("class")), parent=parent.id)])
-    if moved := [f"{it.name} {legend[it.id].code} (was {it.code})" for it in before if legend[it.id].code != it.code]:
+    moved = [f"{old.name} {legend[old.id].code} (was {old.code})" for old in before if legend[old.id].code != old.code]
+    if moved:
         notify(f"Codes changed to fit the table: {', '.join(moved)}.")
     return legend
 
 
 def _without_code(legend: Legend, code: int, claimant: CropClass) -> Legend:
     """Free a code that a table gives to `claimant`, by moving the class that has it now."""
-    holder = next((it for it in legend if it.code == code and it.id != claimant.id), None)
+    holder = next((crop for crop in legend if crop.code == code and crop.id != claimant.id), None)
     if holder is None:
         return legend
     return Legend([*legend, replace(holder, code=legend.new_class(holder.name).code)])
@@ -118,7 +123,8 @@ def read_code_names(path: Path) -> tuple[dict[int, str], str | None]:
     """From a table of code and class: the class of each listed code, and that of all others, listed as `*`."""
     names: dict[int | None, str] = {}
     for row in read_table(path, {"code": CODE_COLUMN, "class": CLASS_COLUMN}, [("code", "class")]).rows:
-        code, name = None if row.text("code") == "*" else row.integer("code"), row.text("class")
+        code = None if row.text("code") == "*" else row.integer("code")
+        name = row.text("class")
         if name and name_key(earlier := names.setdefault(code, name)) != name_key(name):
             raise row.error(f"The code {row.text('code')} is both {earlier} and {name}.", "Give each code one class.")
     return {code: name for code, name in names.items() if code is not None}, names.get(None)
@@ -133,9 +139,14 @@ def _hand_over(project: Project, crop: CropClass, heir: CropClass | None) -> Non
     store.put(*(replace(label, class_id=heir.id) for label in store.rows(Label, class_id=crop.id)))
     store.put(*(replace(field, class_id=heir.id) for field in store.rows(Field, class_id=crop.id)))
     for truth in store.rows(Truth):
-        store.put(replace(truth, classes=tuple(heir.id if it == crop.id else it for it in truth.classes)))
+        store.put(
+            replace(truth, classes=tuple(heir.id if class_id == crop.id else class_id for class_id in truth.classes))
+        )
     for decision in _cluster_work(project):
-        classes = {number: heir.id if it == crop.id else it for number, it in decision.value["classes"].items()}
+        classes = {
+            number: heir.id if class_id == crop.id else class_id
+            for number, class_id in decision.value["classes"].items()
+        }
         store.put(replace(decision, value=decision.value | {"classes": classes}))
 
 

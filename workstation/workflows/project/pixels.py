@@ -51,7 +51,8 @@ def _read_layers(segment: "Segment", channels: Sequence[Channel], where: Window 
         return {}
     by_layers: dict[tuple[ExtraLayer, ...], list[Channel]] = {}
     for channel in channels:
-        if layers := tuple(segment.layers_of(channel)):
+        layers = tuple(segment.layers_of(channel))
+        if layers:
             by_layers.setdefault(layers, []).append(channel)
     found: dict[Channel, Floats] = {}
     for layers, own in by_layers.items():

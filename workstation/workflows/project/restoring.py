@@ -50,20 +50,21 @@ def restore_project(folder: AnyPath, *, force: bool = False) -> Restoration:
     """
     folder = Path(folder).expanduser().absolute()
     backup, kept_in = restore_backup(folder) if _is_damaged(folder) or force else (None, None)
-    dropped, lost = [], []
+    dropped = []
+    lost = []
     with Project(folder) as project:
         is_sound = project.rasters.is_sound
         for segment in project.segments:
             dates = tracked(segment.acquisitions, f"Checking {segment.name}")
-            lost += [f"{it.date} of {segment.name}" for it in dates if not is_sound(it.file)]
+            lost += [f"{date.date} of {segment.name}" for date in dates if not is_sound(date.file)]
             lost += [
-                f"{Channel(it.date, it.name)} of {segment.name}"
-                for it in segment.layers
-                if not all(map(is_sound, {it.file, it.original}))
+                f"{Channel(layer.date, layer.name)} of {segment.name}"
+                for layer in segment.layers
+                if not all(map(is_sound, {layer.file, layer.original}))
             ]
-            lost += [f"the truth of {segment.name}" for it in segment.rows(Truth) if not is_sound(it.file)]
-            broken = [it for it in segment.rows(Result) if it.file and not is_sound(it.file)]
-            dropped += [f"the {it.kind} of {segment.name}" for it in broken]
+            lost += [f"the truth of {segment.name}" for truth in segment.rows(Truth) if not is_sound(truth.file)]
+            broken = [result for result in segment.rows(Result) if result.file and not is_sound(result.file)]
+            dropped += [f"the {result.kind} of {segment.name}" for result in broken]
             if broken:
                 project.store.delete(*broken)
     return Restoration(backup.time if backup else None, kept_in, tuple(dict.fromkeys(dropped)), tuple(lost))

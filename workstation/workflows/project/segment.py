@@ -174,7 +174,7 @@ class Segment(Owner):
     def layers_of(self, channel: Channel) -> list[ExtraLayer]:
         """The layer that a channel reads, or the several of which it is the mean; none if it is optical."""
         band, days = band_and_days(channel)
-        return [it for it in self.layers if band in it.bands and 0 <= (it.date - channel.date).days < days]
+        return [layer for layer in self.layers if band in layer.bands and 0 <= (layer.date - channel.date).days < days]
 
     @derived(keep=1000)
     def calibration(self, date: datetime.date) -> Calibration:
@@ -184,8 +184,9 @@ class Segment(Owner):
     @on_a_snapshot
     def green_numbers(self, where: Window | Points | None = None, dates: Sequence[AnyDate] = ()) -> Floats:
         """Green numbers (dates, ...), by default on every date; NaN where a pixel is not usable."""
-        cap, chosen = self.cap, as_dates(dates) or self.dates
-        return np.array([green_numbers(self.image(it, where), cap, self.calibration(it).soil) for it in chosen])
+        cap = self.cap
+        chosen = as_dates(dates) or self.dates
+        return np.array([green_numbers(self.image(date, where), cap, self.calibration(date).soil) for date in chosen])
 
     @on_a_snapshot
     def pixels(self, channels: Sequence[Channel], where: Window | Points | None = None) -> Floats:
@@ -198,7 +199,11 @@ class Segment(Owner):
     def missing(self, channels: Sequence[Channel]) -> list[Channel]:
         """Those of `channels` that the segment cannot give."""
         offered = {acquisition.date: {*acquisition.bands, *self.cap.axes} for acquisition in self.acquisitions}
-        return [it for it in channels if it.band not in offered.get(it.date, ()) and not self.layers_of(it)]
+        return [
+            channel
+            for channel in channels
+            if channel.band not in offered.get(channel.date, ()) and not self.layers_of(channel)
+        ]
 
     @derived()
     def seen(self) -> Booleans:

@@ -37,7 +37,7 @@ def set_calendar(
     `crop` says which crop a table is for. With `add`, other crops keep their calendars.
     """
     calendar = source if isinstance(source, CropCalendar) else find_calendar(segment, source, crop)
-    kept = [it for it in segment.background.calendars if add and it.crop != calendar.crop]
+    kept = [other for other in segment.background.calendars if add and other.crop != calendar.crop]
     change_background(segment, "Set the crop calendar", calendars=(*kept, calendar))
     stages = calendar.biostages(day_numbers(segment.dates))
     if not ((stages >= STAGES[0]) & (stages <= STAGES[-1])).any():
@@ -50,7 +50,9 @@ def set_calendar(
 def find_calendar(segment: Segment, source: AnyPath, crop: str | None = None) -> CropCalendar:
     if Path(source).suffix or Path(source).is_file():
         return read_calendar(Path(source), crop)
-    return _preset(str(source)).around([it.date for it in segment.acquisitions if it.usable] or segment.dates)
+    return _preset(str(source)).around(
+        [acquisition.date for acquisition in segment.acquisitions if acquisition.usable] or segment.dates
+    )
 
 
 def calendar_from_temperatures(
@@ -71,9 +73,10 @@ def calendar_from_temperatures(
 
 
 def timed_calendar(segment: Segment, weather: Weather, preset: str, planting: datetime.date | None) -> CropCalendar:
-    model, usual = _preset(preset).degree_days, find_calendar(segment, preset)
+    model = _preset(preset).degree_days
+    usual = find_calendar(segment, preset)
     if model is None:
-        timed = ", ".join(name for name, it in calendar_presets().items() if it.degree_days)
+        timed = ", ".join(name for name, preset in calendar_presets().items() if preset.degree_days)
         raise InputError(f"The preset {preset} has no degree days.", f"Choose from {timed}.")
     planting = start = planting or usual.stages[0]
     if model.start:
@@ -130,7 +133,9 @@ def suggested_dates(segment: Segment, calendar: CropCalendar | None) -> list[dat
 def best_dates(segment: Segment, calendar: CropCalendar, windows: Windows = GROWTH_WINDOWS) -> list[datetime.date]:
     """The clearest date in each window of biostages that has one. Haze that the mask missed counts against a date."""
     dates = segment.dates
-    clearness = np.array([it.usable - _haziness(segment, it.date) for it in segment.acquisitions])
+    clearness = np.array(
+        [acquisition.usable - _haziness(segment, acquisition.date) for acquisition in segment.acquisitions]
+    )
     return [dates[index] for index in best_in_windows(calendar.biostages(day_numbers(dates)), clearness, windows)]
 
 

@@ -45,7 +45,8 @@ def main_crop(segment: Segment) -> Crop | None:
 
 
 def require_crop(segment: Segment) -> Crop:
-    if crop := main_crop(segment):
+    crop = main_crop(segment)
+    if crop:
         return crop
     raise NotReadyError(f"The segment {segment.name} has no crop calendar.", "Set its calendar first.")
 
@@ -75,7 +76,8 @@ def segment_facts(segment: Segment) -> SegmentFacts:
 
 
 def dot_facts(segment: Segment, facts: SegmentFacts) -> dict[int, DotFacts]:
-    dots, found = segment.dots, dict[int, DotFacts]()
+    dots = segment.dots
+    found = dict[int, DotFacts]()
     for start in tracked(range(0, len(dots), _DOTS_AT_A_TIME), "Looking at the dots"):
         found |= _measure(segment, facts, dots[start : start + _DOTS_AT_A_TIME])
     return found
@@ -90,10 +92,13 @@ def pcg_layer(segment: Segment, window: Window) -> Floats:
 
 def refitted_profile(segment: Segment, profile: Profile) -> Profile:
     """`profile`, moved toward the labelled dots of its crop in every segment that has a calendar for it."""
-    project, fitted, failure = segment.project, profile, None
-    legend, questionnaire = project.legend, labeling_settings(project).questionnaire
+    project = segment.project
+    fitted = profile
+    failure = None
+    legend = project.legend
+    questionnaire = labeling_settings(project).questionnaire
     names = questionnaire.crop_classes if legend.find(profile.crop) is None else (profile.crop,)
-    for each in tracked(sorted(project.segments, key=lambda it: it is segment), "Refitting"):
+    for each in tracked(sorted(project.segments, key=lambda other: other is segment), "Refitting"):
         classes = verdicts(each)
         dots = [dot for dot in each.dots if dot.id in classes]
         if dots and (crop := crops_of(each).get(profile.crop)):
@@ -134,15 +139,17 @@ def _patches(segment: Segment, dots: Sequence[Dot]) -> Floats:
 
 def _measure(segment: Segment, facts: SegmentFacts, dots: Sequence[Dot]) -> dict[int, DotFacts]:
     patches = _patches(segment, dots)
-    own, around = _season(segment, patches[:, :, 1, 1]), _season(segment, neighbourhood.around(patches))
+    own = _season(segment, patches[:, :, 1, 1])
+    around = _season(segment, neighbourhood.around(patches))
     matches = {
         name: [match_trajectories(season, crop.calendar, crop.profile) for season in (own, around)]
         for name, crop in facts.crops.items()
     }
-    mixedness, oddness = neighbourhood.mixedness(patches[..., :2]), neighbourhood.oddness(patches[..., :2])
+    mixedness = neighbourhood.mixedness(patches[..., :2])
+    oddness = neighbourhood.oddness(patches[..., :2])
     images = [segment.image(date, positions(dots)) for date in segment.dates]
-    wet = np.sum([is_water(it) & it.usable for it in images], axis=0)
-    clear = np.sum([it.usable for it in images], axis=0)
+    wet = np.sum([is_water(image) & image.usable for image in images], axis=0)
+    clear = np.sum([image.usable for image in images], axis=0)
     is_other = covered(segment.designated(Designation.DO), positions(dots))
     is_hidden = covered(segment.designated(Designation.DU), positions(dots)) & (clear == 0)
     return {
@@ -153,12 +160,12 @@ def _measure(segment: Segment, facts: SegmentFacts, dots: Sequence[Dot]) -> dict
             bool(wet[index] > 0.7 * clear[index]),
             {
                 name: ProfileFit(
-                    float(it.probability[index]),
-                    float(it.shift_days[index]),
-                    it.rival[index],
+                    float(fit.probability[index]),
+                    float(fit.shift_days[index]),
+                    fit.rival[index],
                     float(near.probability[index]),
                 )
-                for name, (it, near) in matches.items()
+                for name, (fit, near) in matches.items()
             },
             Designation.DO if is_other[index] else Designation.DU if is_hidden[index] else Designation.NONE,
         )

@@ -92,7 +92,8 @@ class Interview:
         legend = self.segment.project.class_tree
         if outcome.unidentifiable:
             return Verdict(outcome, None)
-        if direct := next(filter(None, map(legend.find, outcome.classes)), None):
+        direct = next(filter(None, map(legend.find, outcome.classes)), None)
+        if direct:
             return Verdict(outcome, direct.name)
         if outcome.is_crop is None:
             # Leaving edge dots out would bias the estimate, so even they get a best guess.
@@ -100,7 +101,7 @@ class Interview:
             side = self.side(probability > 0.5) if probability is not None else None
             return Verdict(outcome, self.verdict(dot, side).name if side else None, tuple(legend))
         among = tuple(
-            it for it in legend if is_named_among(it, legend, self.questionnaire.crop_classes) == outcome.is_crop
+            crop for crop in legend if is_named_among(crop, legend, self.questionnaire.crop_classes) == outcome.is_crop
         )
         if len(among) > 1:
             return Verdict(outcome, None if blind else self._guess(dot, among), among)
@@ -111,13 +112,14 @@ class Interview:
         return next((outcome for outcome in self.questionnaire.outcomes.values() if outcome.is_crop is is_crop), None)
 
     def similar_labels(self, dot: int) -> list[int]:
-        classes, ids = verdicts(self.segment, visible=True), list(self.dots)
+        classes = verdicts(self.segment, visible=True)
+        ids = list(self.dots)
         labels = np.array([classes.get(other, similarity.UNLABELLED) for other in ids])
         return similarity.similar_labels(self.trajectories, labels, ids.index(dot))
 
     def _guess(self, dot: int, among: tuple[CropClass, ...]) -> str | None:
         """By the classes' own calendars where all but one have one, and otherwise by the most similar dots."""
-        fit = {name_key(name): it.probability for name, it in self.dots[dot].fits.items()}
+        fit = {name_key(name): fit.probability for name, fit in self.dots[dot].fits.items()}
         chances = {crop.name: fit.get(name_key(crop.name)) for crop in among}
         if list(chances.values()).count(None) <= 1:
             return max(chances, key=lambda name: 0.5 if (chance := chances[name]) is None else chance)

@@ -45,9 +45,11 @@ def labeling_settings(project: Project) -> LabelingSettings:
 
 def set_questionnaire(project: Project, source: AnyPath) -> None:
     """Use a shipped questionnaire, or a file, which is checked first. Answers to the others are kept."""
-    name, text = str(source), None
+    name = str(source)
+    text = None
     if name not in questionnaire_presets():
-        name, text = Path(source).name, questionnaire_text(Path(source))
+        name = Path(source).name
+        text = questionnaire_text(Path(source))
         parse_questionnaire(text, name)
     _SETTINGS.write(project, replace(labeling_settings(project), name=name, text=text), "Choose the questionnaire")
 

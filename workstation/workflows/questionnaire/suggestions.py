@@ -66,7 +66,8 @@ def _by_list(interview: Interview) -> list[Suggestion]:
     found = []
     for dot in tracked(list(interview.dots), "Walking the questionnaire"):
         path = interview.path(dot, sheet=Sheet(interview.segment.id, dot, "", interview.name))
-        outcome, probability = interview.questionnaire.outcomes.get(path.outcome or ""), interview.probability(dot)
+        outcome = interview.questionnaire.outcomes.get(path.outcome or "")
+        probability = interview.probability(dot)
         if outcome is None or outcome.is_crop is None:
             unseen = outcome is not None and outcome.unidentifiable
             outcome = None if unseen or probability is None else interview.side(probability > 0.5)
@@ -84,7 +85,8 @@ def _by_list(interview: Interview) -> list[Suggestion]:
 
 
 def _by_colour_trend(interview: Interview) -> list[Suggestion]:
-    segment, found = interview.segment, []
+    segment = interview.segment
+    found = []
     rule = colour_trend.trend_rule(segment)
     codes = colour_trend.codes_at(segment, rule, positions(segment.dots))
     for dot, code, weight in zip(segment.dots, codes.tolist(), rule.weight_of(codes).tolist(), strict=True):

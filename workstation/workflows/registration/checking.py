@@ -24,7 +24,8 @@ from workstation.workflows.project.decisions import DecisionKey
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 
-TRUTH, FIELDS = "truth", "fields"
+TRUTH = "truth"
+FIELDS = "fields"
 Subject = datetime.date | str
 """A date, `TRUTH` or `FIELDS`."""
 
@@ -113,7 +114,10 @@ def _layers_of_map(segment: Segment, subject: str, window: Window) -> Floats:
 
 def check_registration(segment: Segment) -> dict[Subject, Shift]:
     """Every date's shift against the registration date, and those of the truth and the fields. Nothing is changed."""
-    return {it: remaining_shift(segment, it) for it in tracked(subjects_of(segment), "Checking the registration")}
+    return {
+        subject: remaining_shift(segment, subject)
+        for subject in tracked(subjects_of(segment), "Checking the registration")
+    }
 
 
 def verdict_on(subject: Subject, shift: Shift) -> str:
@@ -126,8 +130,13 @@ def verdict_on(subject: Subject, shift: Shift) -> str:
 
 def shifts_listing(segment: Segment, shifts: dict[Subject, Shift]) -> Listing:
     rows: list[list[Cell]] = [
-        [str(subject), *((it.rows, it.cols) if it.is_trusted else (None, None)), it.strength, verdict_on(subject, it)]
-        for subject, it in shifts.items()
+        [
+            str(subject),
+            *((shift.rows, shift.cols) if shift.is_trusted else (None, None)),
+            shift.strength,
+            verdict_on(subject, shift),
+        ]
+        for subject, shift in shifts.items()
     ]
     remark = (
         f"The corrections, in pixels down and to the right, that would bring each onto {registration_date(segment)}."

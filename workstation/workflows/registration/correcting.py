@@ -105,7 +105,8 @@ def apply_fit(
 def found_points(segment: Segment, date: datetime.date, reference: datetime.date) -> tuple[Floats, Floats]:
     """Control points from matching blocks of the date's original pixels."""
     window = checking.measured_window(segment).grown(512).within(segment.grid.whole)
-    fixed, moving = segment.image(reference, window), _unregistered(segment, date).after(window)
+    fixed = segment.image(reference, window)
+    moving = _unregistered(segment, date).after(window)
     found = tie_points(
         checking.layers_of(fixed), checking.layers_of(moving), min(_BLOCK_SIDE, max(*window.shape) * 3 // 4)
     )
@@ -119,7 +120,9 @@ def unregister(segment: Segment, subject: Subject) -> None:
         raise InputError("Fields keep no original.", "Use Undo to move them back.")
     if subject == TRUTH:
         with segment.project.edit("Move the truth back"):
-            segment.project.store.put(*(replace(it, file=original_truth(segment, it)) for it in segment.rows(Truth)))
+            segment.project.store.put(
+                *(replace(truth, file=original_truth(segment, truth)) for truth in segment.rows(Truth))
+            )
     else:
         apply_registrations(segment, {as_date(subject): None})
 
@@ -127,7 +130,7 @@ def unregister(segment: Segment, subject: Subject) -> None:
 def is_registered(segment: Segment, subject: Subject) -> bool:
     if isinstance(subject, datetime.date):
         return registration_of(segment, subject) is not None
-    return subject == TRUTH and any(original_truth(segment, it) != it.file for it in segment.rows(Truth))
+    return subject == TRUTH and any(original_truth(segment, truth) != truth.file for truth in segment.rows(Truth))
 
 
 def _apply(segment: Segment, wanted: dict[datetime.date, Registration], reference: datetime.date | None) -> None:
@@ -141,13 +144,13 @@ def _reference_for(segment: Segment, date: datetime.date) -> datetime.date:
     reference = checking.registration_date(segment)
     if reference != date:
         return reference
-    others = [it for it in segment.acquisitions if it.date != date]
+    others = [acquisition for acquisition in segment.acquisitions if acquisition.date != date]
     if checking.is_registration_date_chosen(segment) or not others:
         cause = f"{date} is the registration date of {segment.name}."
         if others:
             raise NotReadyError(cause, "Choose another to register it to.", [Option.REFERENCE])
         raise NotReadyError(cause, "Give control points.", [Option.POINTS])
-    return max(others, key=lambda it: (round(it.usable, 2), -abs(it.date - date))).date
+    return max(others, key=lambda acquisition: (round(acquisition.usable, 2), -abs(acquisition.date - date))).date
 
 
 def _unregistered(segment: Segment, date: datetime.date) -> Preview:

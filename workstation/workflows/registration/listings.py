@@ -24,8 +24,8 @@ def degrees_listing(fit: PointFit, shape: tuple[int, int]) -> Listing:
     """LARS Table C-5, on the points that were kept."""
     fits = fits_by_degree(fit.sources[fit.kept], fit.targets[fit.kept])
     rows: list[list[Cell]] = [
-        [degree, term_count(degree), *it.rms_on_segment.tolist(), *it.rms_in_image.tolist(), it.left_out_rms]
-        for degree, it in fits.items()
+        [degree, term_count(degree), *fit.rms_on_segment.tolist(), *fit.rms_in_image.tolist(), fit.left_out_rms]
+        for degree, fit in fits.items()
     ]
     header = ["degree", "terms", "segment line", "segment column", "image line", "image column", "left out"]
     remark = (

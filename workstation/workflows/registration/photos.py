@@ -33,7 +33,8 @@ class Photo:
 
     @classmethod
     def open(cls, path: AnyPath) -> "Photo":
-        raster, palette = open_rasters(Path(path))[0], None
+        raster = open_rasters(Path(path))[0]
+        palette = None
         if raster.layers[0].colour == "palette":
             with opened(raster.location, raster.path) as dataset:
                 entries = dataset.colormap(1)
@@ -65,7 +66,8 @@ def warp_for(segment: Segment, photo: Photo, points: AnyPath | None, degree: int
     """From a table of control points or, without one, from the photo's own georeferencing."""
     if points is not None:
         return fitted_from(Path(points), photo.grid, segment, degree).warp
-    if found := own_points(segment, photo):
+    found = own_points(segment, photo)
+    if found:
         return fit_control_points(*found, degree=2, tolerance=None).warp
     cause = f"Nothing says where {photo.path.name} lies on {segment.name}."
     raise InputError(cause, "Give control points, as a table of row, col, ref_row and ref_col.", [Option.POINTS])
@@ -81,7 +83,8 @@ def own_points(segment: Segment, photo: Photo) -> tuple[Floats, Floats] | None:
 
 def fitted_from(table: Path, image: Grid, segment: Segment, degree: int) -> PointFit:
     fit = fit_control_points(*read_control_points(table, image, segment.grid), degree)
-    if deleted := (np.flatnonzero(~fit.kept) + 1).tolist():
+    deleted = (np.flatnonzero(~fit.kept) + 1).tolist()
+    if deleted:
         notify(f"Left out, missing the fit by more than a pixel: control point {', '.join(map(str, deleted))}.")
     return fit
 

@@ -85,17 +85,21 @@ def read_scan(photo: Photo) -> Scan:
         raise InputError(f"{photo.path.name} is too narrow to be a map.", "Scan it at a higher resolution.")
     height = step * max(_STRIP_PIXELS // (whole.width * step), 1)
     strips = [Window(top, 0, height, whole.width).within(whole) for top in whole.rows[::height]]
-    return Scan.of(np.vstack([thinned(photo.colours(it), step) for it in tracked(strips, "Reading the scan")]), step)
+    return Scan.of(
+        np.vstack([thinned(photo.colours(window), step) for window in tracked(strips, "Reading the scan")]), step
+    )
 
 
 def place_areas(segment: Segment, areas: Areas, warp: Warp, *, accept: bool = False) -> list[Field]:
     """Carry the areas onto the segment, in place of any earlier proposals. Accepted fields keep their ground."""
     if not areas.names:
         raise InputError("No area was found on the map.", "Take a sample inside each colour, or lower the least area.")
-    carried, project = _carried(segment, areas, warp), segment.project
+    carried = _carried(segment, areas, warp)
+    project = segment.project
     with project.edit("Take fields from a scanned map"):
         project.store.delete(*(field for field in segment.fields if field.proposed))
-        accepted, ids = coverage_of(segment), new_ids(segment)
+        accepted = coverage_of(segment)
+        ids = new_ids(segment)
         rests = [(clear_of(accepted, outline), outline.area, name) for outline, name in carried]
         # What is left of an area that fields mostly cover is a fringe, as when one map is read twice.
         kept = [(rest, name) for rest, area, name in rests if rest.area >= max(area / 10, _LEAST_FIELD_AREA)]
@@ -117,11 +121,14 @@ def place_areas(segment: Segment, areas: Areas, warp: Warp, *, accept: bool = Fa
         project.store.put(*fields)
     if not accept:
         notify(f"Fields proposed: {len(fields)}. They count for nothing until they are accepted.")
-    if lost := len(areas.names) - len(carried):
+    lost = len(areas.names) - len(carried)
+    if lost:
         notify(f"Areas left out because they are off the segment, or too small for it: {lost}.")
-    if covered := len(carried) - len(kept):
+    covered = len(carried) - len(kept)
+    if covered:
         notify(f"Areas left out because fields already cover them: {covered}.")
-    if remark := unknown_remark(areas):
+    remark = unknown_remark(areas)
+    if remark:
         notify(remark)
     return fields
 
@@ -133,12 +140,14 @@ def unknown_remark(areas: Areas) -> str:
 
 
 def _carried(segment: Segment, areas: Areas, warp: Warp) -> list[tuple[Shape, str]]:
-    frame, carried = shapely.box(0, 0, segment.grid.width, segment.grid.height), []
+    frame = shapely.box(0, 0, segment.grid.width, segment.grid.height)
+    carried = []
     longest = max(areas.numbers.shape) * areas.step / _BENT_EDGE_PIECES
     for outline, name in tracked(areas.outlines(), "Placing the areas"):
         pliable = outline.segmentize(longest) if warp.forward.degree > 1 else outline
         moved = repaired(shapely.transform(pliable, lambda xy: warp.forward(xy[:, ::-1])[:, ::-1].astype(np.float64)))
-        if (inside := moved if frame.covers(moved) else common(moved, frame)).area >= _LEAST_FIELD_AREA:
+        inside = moved if frame.covers(moved) else common(moved, frame)
+        if inside.area >= _LEAST_FIELD_AREA:
             carried.append((inside, name))
     if not carried:
         raise InputError(f"No area of the map falls on {segment.name}.", "Check the control points.")

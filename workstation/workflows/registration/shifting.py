@@ -26,11 +26,13 @@ _ORIGIN = DecisionKey(Topic.TRUTH_ORIGIN, _Original)
 
 def shift_truth(segment: Segment) -> tuple[float, float]:
     """By whole pixels, since classes cannot be blended. Returns the whole shift from the original."""
-    shift, project = trusted(TRUTH, checking.remaining_shift(segment, TRUTH)), segment.project
+    shift = trusted(TRUTH, checking.remaining_shift(segment, TRUTH))
+    project = segment.project
     (truth,) = segment.rows(Truth)
     earlier = _origin(segment, truth)
     down, across = round(earlier.shift[0] + shift.rows), round(earlier.shift[1] + shift.cols)
-    original, whole = original_truth(segment, truth), segment.grid.whole
+    original = original_truth(segment, truth)
+    whole = segment.grid.whole
     moved = np.full(whole.shape, UNKNOWN_INDEX, np.uint8)
     part = replace(whole, top=down, left=across).within(whole)
     moved[part.slices] = project.rasters.read_codes(
@@ -46,15 +48,16 @@ def shift_truth(segment: Segment) -> tuple[float, float]:
 
 
 def shift_fields(segment: Segment) -> tuple[float, float]:
-    if not (fields := checking.movable_fields(segment)):
+    fields = checking.movable_fields(segment)
+    if not fields:
         raise NotReadyError(f"The segment {segment.name} has no fields.", "Import some first.")
     shift = trusted(FIELDS, checking.remaining_shift(segment, FIELDS))
-    shapes = shapely.transform([it.shape for it in fields], lambda xy: np.add(xy, (shift.cols, shift.rows)))
+    shapes = shapely.transform([field.shape for field in fields], lambda xy: np.add(xy, (shift.cols, shift.rows)))
     with segment.project.edit("Shift the fields"):
         if checking.movable_fields(segment) != fields:
             raise NotReadyError(f"The fields of {segment.name} were changed meanwhile.", "Shift them again.")
         segment.project.store.put(
-            *(replace(it, outline=encoded(shape)) for it, shape in zip(fields, shapes, strict=True))
+            *(replace(field, outline=encoded(shape)) for field, shape in zip(fields, shapes, strict=True))
         )
     return shift.rows, shift.cols
 

@@ -66,7 +66,9 @@ def made_line(analyst: str) -> str:
 
 
 def design_blocks(segments: list[Segment]) -> list[Block]:
-    draws = Counter((it.name, dot.design, dot.seed, dot.frame, dot.is_sampled) for it in segments for dot in it.dots)
+    draws = Counter(
+        (segment.name, dot.design, dot.seed, dot.frame, dot.is_sampled) for segment in segments for dot in segment.dots
+    )
     rows: list[list[Cell]] = [
         [name, design, count, seed, frame and f"{frame:,}", "train and correct" if is_sampled else "train only"]
         for (name, design, seed, frame, is_sampled), count in draws.items()
@@ -79,28 +81,31 @@ def design_blocks(segments: list[Segment]) -> list[Block]:
 
 
 def label_blocks(segments: list[Segment]) -> list[Block]:
-    labels = [label for it in segments for label in standing_labels(it).values() if label.is_decided]
+    labels = [label for segment in segments for label in standing_labels(segment).values() if label.is_decided]
     if not labels:
         return ["No dot has a label."]
-    counts = Counter((it.analyst, "could not tell" if it.cannot_tell else _HOW_LABELLED[it.source]) for it in labels)
+    counts = Counter(
+        (label.analyst, "could not tell" if label.cannot_tell else _HOW_LABELLED[label.source]) for label in labels
+    )
     rows = [(analyst, how, count, f"{count / len(labels):.0%}") for (analyst, how), count in sorted(counts.items())]
-    proposed = sum(it.source == "accepted" for it in labels)
+    proposed = sum(label.source == "accepted" for label in labels)
     remark = f"The machine proposed {proposed} of the {len(labels)} labels. No interval can know of wrong labels."
     return [Listing("Labels", ["analyst", "how", "dots", "share"], rows, remark)]
 
 
 def _estimate(segment: Segment, found: Estimate) -> list[Block]:
     colours = {crop.name: crop.colour for crop in segment.project.legend}
-    bars = [Bar(name, colours.get(name, _GREY), it.proportion, it.low, it.high) for name, it in found.rows.items()]
+    bars = [Bar(name, colours.get(name, _GREY), row.proportion, row.low, row.high) for name, row in found.rows.items()]
     header = ["class", "share", "standard error", "95 % interval", "hectares", "95 % interval, ha"][
         : 6 if found.hectares else 4
     ]
-    rows = [[name, *_figures(it, found.hectares or 0)][: len(header)] for name, it in found.rows.items()]
+    rows = [[name, *_figures(row, found.hectares or 0)][: len(header)] for name, row in found.rows.items()]
     return [found.basis, *map(Caution, found.cautions), Chart(bars), Listing("Estimate", header, rows)]
 
 
 def _figures(row: ClassEstimate, hectares: float) -> list[Cell]:
-    share, area = f"{row.proportion:.1%}", f"{row.proportion * hectares:,.0f}"
+    share = f"{row.proportion:.1%}"
+    area = f"{row.proportion * hectares:,.0f}"
     if row.low is None or row.high is None:
         return [share, None, None, area, None]
     return [
@@ -120,15 +125,18 @@ def _accuracy(segment: Segment) -> list[Block]:
 
 
 def _map(segment: Segment) -> list[Block]:
-    legend, ids = segment.project.legend, current_class_map(segment).ids_at(segment, _window(segment))
-    colours, key = np.zeros((*ids.shape, 4), np.uint8), {}
+    legend = segment.project.legend
+    ids = current_class_map(segment).ids_at(segment, _window(segment))
+    colours = np.zeros((*ids.shape, 4), np.uint8)
+    key = {}
     for class_id in np.unique(ids[ids >= 0]).tolist():
         name, colour = (crop.name, crop.colour) if (crop := legend.get(class_id)) else (UNCLASSIFIED, "#000000")
-        colours[ids == class_id], key[name] = [*bytes.fromhex(colour[1:]), 255], colour
+        colours[ids == class_id] = [*bytes.fromhex(colour[1:]), 255]
+        key[name] = colour
     extension = latest_extension(segment) if is_extended(segment) else None
     origin: list[Block] = (
         [
-            f"It is extended from {', '.join(it.source.name for it in extension.transfers)}.",
+            f"It is extended from {', '.join(transfer.source.name for transfer in extension.transfers)}.",
             *map(Caution, extension.warnings),
         ]
         if extension
@@ -138,7 +146,8 @@ def _map(segment: Segment) -> list[Block]:
 
 
 def _imagery(segment: Segment) -> list[Block]:
-    grid, film = segment.grid, PRODUCTS["product-1"]
+    grid = segment.grid
+    film = PRODUCTS["product-1"]
     pictures = {
         f"{date}, {segment.acquisition(date).usable:.0%} clear": film.render(
             segment.image(date, _window(segment)), segment.calibration(date)
@@ -162,8 +171,12 @@ def _recipe(segment: Segment) -> list[Block]:
         if (result := results.fresh(segment, kind))
     ]
     sources = [
-        (str(it.date), ", ".join(it.sources), settings_text(asdict(preparation_of(segment, it.date))))
-        for it in segment.acquisitions
+        (
+            str(acquisition.date),
+            ", ".join(acquisition.sources),
+            settings_text(asdict(preparation_of(segment, acquisition.date))),
+        )
+        for acquisition in segment.acquisitions
     ]
     return [
         Listing("Steps", ["step", "method", "parameters"], steps),

@@ -39,8 +39,9 @@ def export_survey_report(project: Project, file: AnyPath) -> None:
     """Write the survey's report as one .html file, or as .pdf. A sample that cannot be aggregated has none."""
     check_report_name(Path(file))
     found = estimate_region(project)
-    design, sample = require_survey(project).design, standings(project)
-    segments = [it.segment for it in sample if it.segment]
+    design = require_survey(project).design
+    sample = standings(project)
+    segments = [standing.segment for standing in sample if standing.segment]
     regional, by_stratum = listings.estimate_listings(found)
     simulated: list[Block] = [Caution(_SIMULATED)] if project.recall("demo") else []
     sections: dict[str, Sequence[Block]] = {
@@ -58,7 +59,9 @@ def export_survey_report(project: Project, file: AnyPath) -> None:
 
 def _chart(project: Project, found: RegionalEstimate) -> Chart:
     colours = {crop.name: crop.colour for crop in project.legend}
-    bars = [Bar(name, colours.get(name, _GREY), it.hectares, it.low, it.high) for name, it in found.classes.items()]
+    bars = [
+        Bar(name, colours.get(name, _GREY), area.hectares, area.low, area.high) for name, area in found.classes.items()
+    ]
     return Chart(bars, "{:,.0f} ha")
 
 
@@ -68,17 +71,30 @@ def _map(design: Design, sample: Sequence[Standing]) -> PolygonMap:
     shapes = [(county.shape, colours[county.stratum]) for county in design.counties]
     if not passed_over.is_empty:
         shapes.append((passed_over, listings.PASSED_OVER_COLOUR))
-    shapes += [(it.site.shape, listings.colour_of(it)) for it in sample]
+    shapes += [(standing.site.shape, listings.colour_of(standing)) for standing in sample]
     key = {f"stratum {number}": colour for number, colour in enumerate(colours, start=1)}
-    marks = [(it.site.shape.representative_point(), str(number)) for number, it in enumerate(sample, start=1)]
+    marks = [
+        (standing.site.shape.representative_point(), str(number)) for number, standing in enumerate(sample, start=1)
+    ]
     return PolygonMap(shapes, key | listings.progress_key(design, sample), marks if len(marks) <= _MOST_MARKED else [])
 
 
 def _segments(sample: Sequence[Standing]) -> list[Block]:
-    finished = [(f"{number}. {it.name}", it, it.estimate) for number, it in enumerate(sample, start=1) if it.estimate]
+    finished = [
+        (f"{number}. {standing.name}", standing, standing.estimate)
+        for number, standing in enumerate(sample, start=1)
+        if standing.estimate
+    ]
     bases: list[list[Cell]] = [
-        [name, it.site.stratum + 1, f"{it.seen:.0%}", own.dots, own.method, _map_accuracy(it.segment, own.method)]
-        for name, it, own in finished
+        [
+            name,
+            standing.site.stratum + 1,
+            f"{standing.seen:.0%}",
+            own.dots,
+            own.method,
+            _map_accuracy(standing.segment, own.method),
+        ]
+        for name, standing, own in finished
     ]
     shares = [
         [name, crop, f"{row.proportion:.1%}", f"{row.standard_error:.1%}", f"{row.low:.1%} to {row.high:.1%}"]

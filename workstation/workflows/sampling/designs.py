@@ -73,12 +73,15 @@ def _by_class(allot: Callable[[Segment, ClassMap, Floats], Floats], order: Order
         remedy = "Draw and label some balanced dots first, or extend from another segment."
         raise NotReadyError(f"Drawing dots by class needs a map, and {segment.name} has nothing to make one.", remedy)
     class_map = current_class_map(segment)
-    codes, count = results.map_of(segment, class_map.result), class_map.unclassified + 1
+    codes = results.map_of(segment, class_map.result)
+    count = class_map.unclassified + 1
     areas = segment.areas(np.where(segment.frame(), codes, count), count + 1)[:-1]
-    areas, codes = areas / areas.sum(), np.where(order.free_pixels(), codes, count)
+    areas = areas / areas.sum()
+    codes = np.where(order.free_pixels(), codes, count)
     sizes = dots_by_stratum(allot(segment, class_map, areas), order.count, segment.counts(codes, count + 1)[:-1])
     random = np.random.default_rng(order.fresh_seed)
-    strata, places = random.permutation(np.repeat(np.arange(count), sizes)), np.empty((sizes.sum(), 2), int)
+    strata = random.permutation(np.repeat(np.arange(count), sizes))
+    places = np.empty((sizes.sum(), 2), int)
     for stratum in np.flatnonzero(sizes):
         places[strata == stratum] = random_dots(codes == stratum, sizes[stratum], int(random.integers(2**63)))
     return Drawn(places, strata, areas[strata])
@@ -86,19 +89,22 @@ def _by_class(allot: Callable[[Segment, ClassMap, Floats], Floats], order: Order
 
 def _historical(segment: Segment, class_map: ClassMap, _: Floats) -> Floats:
     """The county's crop shares by class of the map. What they leave, or the legend lacks, goes to other."""
-    known, legend = segment.background.shares, segment.project.legend
+    known = segment.background.shares
+    legend = segment.project.legend
     if not known:
         raise NotReadyError(f"No crop shares are known for {segment.name}.", "Give them with its crop calendar.")
     shares = np.zeros(class_map.unclassified + 1)
     for name, share in known.items():
         crop = _class_for(legend, name)
-        if mapped := [it for it in (legend.lineage(crop.id) if crop else ()) if it in class_map.classes]:
+        mapped = [class_id for class_id in (legend.lineage(crop.id) if crop else ()) if class_id in class_map.classes]
+        if mapped:
             shares[class_map.classes.index(mapped[0])] += share
     if not shares.any():
         raise NotReadyError("None of the county's crops is a class of the map.", "Name them as the legend does.")
     if legend.other and legend.other.id in class_map.classes:
         shares[class_map.classes.index(legend.other.id)] += max(100 - shares.sum(), 0)
-    if unknown := [legend[it].name for it, share in zip(class_map.classes, shares, strict=False) if not share]:
+    unknown = [legend[class_id].name for class_id, share in zip(class_map.classes, shares, strict=False) if not share]
+    if unknown:
         notify(f"The crop shares say nothing of {', '.join(unknown)}, so each gets only two dots.")
     return shares
 

@@ -33,7 +33,7 @@ def draw_dots(
     "historical" share the dots out among the classes of the map, and the estimate weighs them accordingly.
     Without a `seed`, one is chosen and recorded. The default count is 100, or the whole of the 209-dot grid.
     """
-    design = known_design(design or DEFAULT_DESIGN, [it.name for it in DESIGNS])
+    design = known_design(design or DEFAULT_DESIGN, [method.name for method in DESIGNS])
     if count is None:
         count = CLASSIC_COUNT if design == "grid" else DEFAULT_COUNT
     seed = secrets.randbelow(1_000_000) if seed is None else checked_seed(seed)
@@ -41,7 +41,8 @@ def draw_dots(
         raise InputError(f"{count} dots cannot be drawn.", f"A segment takes from 1 to {MOST_DOTS:,} dots.")
     if not 0 <= type_1_share <= 1:
         raise InputError(f"The share of type 1 dots cannot be {type_1_share}.", "Give a share from 0 to 1.")
-    first, frame = next_dot_id(segment), int(np.count_nonzero(segment.frame()))
+    first = next_dot_id(segment)
+    frame = int(np.count_nonzero(segment.frame()))
     drawn = DESIGNS[design].run(Order(segment, count, seed, first), None) if frame else None
     places = drawn.places.tolist() if drawn else []
     if not (drawn and places):

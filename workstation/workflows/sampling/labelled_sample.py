@@ -28,7 +28,8 @@ class Labelled:
 
     @classmethod
     def among(cls, segment: Segment, dots: Sequence[Dot], what: str = "dots") -> "Labelled":
-        classes, looked_at = verdicts(segment), decided_dots(segment)
+        classes = verdicts(segment)
+        looked_at = decided_dots(segment)
         labelled = [dot for dot in dots if dot.id in classes]
         if len(labelled) < 2:
             remedy = "Label more dots." if dots else "Draw dots and label them first."
@@ -67,7 +68,7 @@ def sample_of(segment: Segment, dots: Sequence[Dot]) -> Sample:
 
 
 def indicators_of(legend: Legend, class_ids: Sequence[int | None]) -> Floats:
-    return np.equal.outer([it or 0 for it in class_ids], [crop.id for crop in legend]).astype(float)
+    return np.equal.outer([class_id or 0 for class_id in class_ids], [crop.id for crop in legend]).astype(float)
 
 
 def parents_in(legend: Legend) -> list[int]:

@@ -32,7 +32,7 @@ class Pool:
 
     def indexes_of(self, dots: Sequence[Dot]) -> Integers:
         """Each dot's place in the pool, or -1."""
-        own, wanted = (np.ravel_multi_index(it, self.grid.shape) for it in (self.points, positions(dots)))
+        own, wanted = (np.ravel_multi_index(points, self.grid.shape) for points in (self.points, positions(dots)))
         found = np.searchsorted(own, wanted).clip(max=len(own) - 1)
         return np.where(own[found] == wanted, found, -1)
 
@@ -78,5 +78,6 @@ def _groups(_: Segment, pool: Pool, count: int, taken: tuple[Dot, ...]) -> Integ
 def groups_again(segment: Segment, pool: Pool, draw: int) -> Integers | None:
     """The groups that a balanced draw came from; None if the imagery or the area has changed since."""
     dots = segment.rows(Dot, draw=draw)
-    groups, places = groups_for(segment, pool, len(dots), draw), pool.indexes_of(dots)
+    groups = groups_for(segment, pool, len(dots), draw)
+    places = pool.indexes_of(dots)
     return groups if (places >= 0).all() and groups[places].tolist() == [dot.stratum for dot in dots] else None

@@ -48,7 +48,7 @@ def read_counties(
 ) -> Counties:
     """`key` is the table's column of names or codes. It is joined with whichever of the polygons' matches it best."""
     found = read_features(file, layer)
-    features = [it for it in found.features if it.geometry is not None]
+    features = [feature for feature in found.features if feature.geometry is not None]
     if len(features) > MOST_COUNTIES:
         cause = f"{file.name} has {len(features):,} polygons; the limit is {MOST_COUNTIES:,}."
         raise InputError(cause, "Choose a file of counties, not of fields.")
@@ -68,8 +68,8 @@ def read_counties(
         raise InputError(f"The polygons of {file.name} overlap, or enclose nothing.", remedy)
     spelled = {name_key(column.replace("_", " ")): column for column in found.columns}
     named = next((spelled[name] for name in _NAME_COLUMNS if name in spelled), "")
-    fallbacks = keys or [f"county {it.number}" for it in features]
-    names = [_text(it.attributes.get(named)) or other for it, other in zip(features, fallbacks, strict=True)]
+    fallbacks = keys or [f"county {feature.number}" for feature in features]
+    names = [_text(feature.attributes.get(named)) or other for feature, other in zip(features, fallbacks, strict=True)]
     return Counties(names, shapes, target, values)
 
 
@@ -78,46 +78,53 @@ def _joined(
 ) -> tuple[list[str], dict[str, Floats]]:
     """What each polygon is called in the column that joins, and its statistics."""
     wanted = {name_key(column): column for column in columns}
-    keys = [key] if key else [it for it in dict.fromkeys([*_KEY_COLUMNS, *found.columns]) if name_key(it) not in wanted]
+    keys = (
+        [key]
+        if key
+        else [column for column in dict.fromkeys([*_KEY_COLUMNS, *found.columns]) if name_key(column) not in wanted]
+    )
     synonyms: dict[str, Sequence[str]] = dict.fromkeys([*wanted.values(), *keys], ())
     try:
-        table = read_table(path, synonyms, [[it, *wanted.values()] for it in keys])
+        table = read_table(path, synonyms, [[key, *wanted.values()] for key in keys])
     except InputError:
         # The same again, so that the message lists one set of columns and not every alternative.
         present = _first_key(path, keys)
         read_table(path, synonyms, [[present, *wanted.values()]])
         raise
-    in_table = {it: {_key(row.text(it)) for row in table.rows} - {""} for it in keys if table.has(it)}
-    in_file = {it: {_key(_text(feature.attributes[it])) for feature in features} for it in found.columns}
+    in_table = {key: {_key(row.text(key)) for row in table.rows} - {""} for key in keys if table.has(key)}
+    in_file = {column: {_key(_text(feature.attributes[column])) for feature in features} for column in found.columns}
     pairs = [(ours, theirs) for ours in in_table for theirs in in_file if in_table[ours] & in_file[theirs]]
     if not pairs:
         cause = f"No column of {found.path.name} holds the names or codes of {path.name}."
         raise InputError(cause, "Name the table's column that the polygons also have.", [Option.KEY])
     column, attribute = max(pairs, key=lambda pair: len(in_table[pair[0]] & in_file[pair[1]]))
-    names = [_text(it.attributes[attribute]) or f"feature {it.number}" for it in features]
+    names = [_text(feature.attributes[attribute]) or f"feature {feature.number}" for feature in features]
     rows = _rows_of(names, table.rows, column, found.path, path)
-    return names, {it: np.array([row.number(wanted[name_key(it)]) for row in rows]) for it in columns}
+    return names, {column: np.array([row.number(wanted[name_key(column)]) for row in rows]) for column in columns}
 
 
 def _first_key(path: Path, keys: Sequence[str]) -> str:
     try:
-        table = read_table(path, dict.fromkeys(keys, ()), [[it] for it in keys])
+        table = read_table(path, dict.fromkeys(keys, ()), [[key] for key in keys])
     except InputError:
         return keys[0]
-    return next(it for it in keys if table.has(it))
+    return next(key for key in keys if table.has(key))
 
 
 def _rows_of(names: list[str], rows: Sequence[Row], column: str, polygons: Path, table: Path) -> list[Row]:
     counts = Counter(map(_key, names))
-    if twice := list(dict.fromkeys(name for name in names if counts[_key(name)] > 1)):
+    twice = list(dict.fromkeys(name for name in names if counts[_key(name)] > 1))
+    if twice:
         remedy = "Join by a column of unique codes, or merge each county's parts into one feature."
         raise InputError(f"{polygons.name} has several polygons called {some_of(twice)}.", remedy, [Option.KEY])
     by_key: dict[str, Row] = {}
     for row in rows:
-        if (key := _key(row.text(column))) in counts and (first := by_key.setdefault(key, row)) is not row:
+        key = _key(row.text(column))
+        if key in counts and (first := by_key.setdefault(key, row)) is not row:
             raise row.error(f"{row.text(column)} is already on line {first.line}.", "Keep one row for each county.")
     spare = [row.text(column) for row in rows if row.text(column) and _key(row.text(column)) not in counts]
-    if missing := [name for name in names if _key(name) not in by_key]:
+    missing = [name for name in names if _key(name) not in by_key]
+    if missing:
         left_over = f" Left over are {some_of(spare)}." if spare else ""
         remedy = f"Add them, or spell them alike in both files.{left_over}"
         raise InputError(f"{table.name} has no row for {some_of(missing)}.", remedy)

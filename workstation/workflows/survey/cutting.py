@@ -54,9 +54,10 @@ def cut_segments(
 def cut_guesses(project: Project, guesses: Sequence[Guess], radar: Sequence[RadarBand] = ()) -> list[Segment]:
     """Returns the segments that were cut or added to."""
     for guess in guesses:
-        if question := guess.question():
+        question = guess.question()
+        if question:
             raise question
-    for raster in [*(it.raster for it in guesses), *(it.raster for it in radar)]:
+    for raster in [*(guess.raster for guess in guesses), *(band.raster for band in radar)]:
         if raster.grid.crs is None:
             raise InputError(f"{raster.path.name} has no coordinate system.", "Georeference it first.")
     if radar and not guesses and not any(segment_of(project, site) for site in sites_of(project)):
@@ -78,11 +79,17 @@ def cut_guesses(project: Project, guesses: Sequence[Guess], radar: Sequence[Rada
 
 def _cut_optical(project: Project, guesses: Sequence[Guess]) -> tuple[list[Segment], list[str]]:
     """The segments that were cut or given new dates, and what went wrong with others."""
-    survey, cut, failures = require_survey(project), [], []
+    survey = require_survey(project)
+    cut = []
+    failures = []
     crs = survey.design.grid.crs
     for site in tracked(survey.sites, "Cutting segments"):
         existing = segment_of(project, site)
-        chosen = [it for it in _covering(guesses, site, crs) if not (existing and set(it.dates) <= set(existing.dates))]
+        chosen = [
+            guess
+            for guess in _covering(guesses, site, crs)
+            if not (existing and set(guess.dates) <= set(existing.dates))
+        ]
         if not chosen:
             continue
         sources_of(chosen)  # What is wrong with the files is no failure of this one cell.
@@ -100,12 +107,15 @@ def _cut_optical(project: Project, guesses: Sequence[Guess]) -> tuple[list[Segme
 
 def _join_radar(project: Project, radar: Sequence[RadarBand]) -> tuple[list[Segment], list[str]]:
     """The segments that were given new dates of radar, and what went wrong with others."""
-    joined, failures = [], []
+    joined = []
+    failures = []
     for site in tracked(sites_of(project), "Adding radar") if radar else ():
-        if (segment := segment_of(project, site)) is None:
+        segment = segment_of(project, site)
+        if segment is None:
             continue
         known = {layer.date for layer in segment.layers if layer.name == RADAR}
-        if new := [it for it in radar if it.date not in known and overlaps(it.raster.grid, segment.grid)]:
+        new = [band for band in radar if band.date not in known and overlaps(band.raster.grid, segment.grid)]
+        if new:
             try:
                 add_radar(segment, new)
                 joined.append(segment)
@@ -119,7 +129,8 @@ def add_to_survey(segment: Segment) -> Site:
 
     If that cell was not drawn, the segment shows on the map as chosen by hand, and bars a regional estimate.
     """
-    project, survey = segment.project, require_survey(segment.project)
+    project = segment.project
+    survey = require_survey(segment.project)
     design = survey.design
     if any(site.segment == segment.id for site in survey.sites):
         raise InputError(f"{segment.name} is already in the survey.", "Choose another segment.")
@@ -136,9 +147,10 @@ def add_to_survey(segment: Segment) -> Site:
         remedy = "Choose a georeferenced segment on the region's farmland, or cut the segments from the imagery."
         raise InputError(f"{segment.name} covers half of no cell of the survey.", remedy)
     drawn = {site.cell: site for site in survey.sites}
-    best = max(candidates, key=lambda it: (round(it.shape.intersection(ground).area), it.cell in drawn))
+    best = max(candidates, key=lambda site: (round(site.shape.intersection(ground).area), site.cell in drawn))
     site = drawn.get(best.cell) or replace(best, by_hand=True)
-    if other := segment_of(project, site):
+    other = segment_of(project, site)
+    if other:
         raise InputError(f"{other.name} already stands for that cell.", "Take it out of the survey first.")
     if site.by_hand:
         notify(f"{segment.name} lies on no drawn cell. No regional estimate can be made while it is in the survey.")
@@ -150,23 +162,29 @@ def remove_from_survey(segment: Segment) -> None:
     sites = require_survey(segment.project).sites
     if all(site.segment != segment.id for site in sites):
         raise InputError(f"{segment.name} is not in the survey.", "Choose one that is.")
-    kept = [replace(it, segment=None) if it.segment == segment.id else it for it in sites]
+    kept = [replace(site, segment=None) if site.segment == segment.id else site for site in sites]
     kept = [site for site in kept if site.segment is not None or not site.by_hand]
     store_sites(segment.project, kept, f"Take {segment.name} out of the survey")
 
 
 def segment_of(project: Project, site: Site) -> Segment | None:
-    return None if site.segment is None else next((it for it in project.segments if it.id == site.segment), None)
+    return (
+        None
+        if site.segment is None
+        else next((segment for segment in project.segments if segment.id == site.segment), None)
+    )
 
 
 def _link(segment: Segment, site: Site) -> Site:
     """What lies outside the cell or the region becomes a DU field, so that the segment's estimate is the cell's."""
-    project, grid, linked = segment.project, segment.grid, replace(site, segment=segment.id)
+    project = segment.project
+    grid = segment.grid
+    linked = replace(site, segment=segment.id)
     whole = shapely.box(0, 0, grid.width, grid.height)
     outside = minus(whole, in_pixels(site.shape, require_survey(project).design.grid.crs, grid))
     description = f"Add {segment.name} to the survey"
     with project.edit(description):
-        sites = {it.cell: it for it in sites_of(project)} | {site.cell: linked}
+        sites = {site.cell: site for site in sites_of(project)} | {site.cell: linked}
         store_sites(project, list(sites.values()), description)
         is_marked = any(field.outline == outside.wkb_hex for field in segment.fields)
         if outside.area > _MOST_OUTSIDE * whole.area and not (site.by_hand or is_marked):
@@ -178,9 +196,11 @@ def _link(segment: Segment, site: Site) -> Site:
 
 def _covering(guesses: Sequence[Guess], site: Site, crs: str | None) -> list[Guess]:
     """The files that show some of the cell, if together they show enough. Those that show most come first."""
-    grounds = {grid: ground_of(grid, crs) for grid in {it.raster.grid for it in guesses}}
+    grounds = {grid: ground_of(grid, crs) for grid in {guess.raster.grid for guess in guesses}}
     shares = {grid: _covered(site.shape, ground) for grid, ground in grounds.items()}
-    chosen = sorted((it for it in guesses if shares[it.raster.grid] > 0), key=lambda it: -shares[it.raster.grid])
+    chosen = sorted(
+        (guess for guess in guesses if shares[guess.raster.grid] > 0), key=lambda guess: -shares[guess.raster.grid]
+    )
     together = shapely.union_all([grounds[grid] for grid, share in shares.items() if share > 0])
     return chosen if _covered(site.shape, together) >= LEAST_SEEN else []
 
@@ -191,4 +211,4 @@ def _covered(shape: Shape, by: Shape) -> float:
 
 def _free_name(project: Project, name: str) -> str:
     names = itertools.chain([name], (f"{name} ({count})" for count in itertools.count(2)))
-    return next(it for it in names if project.find_segment(it) is None)
+    return next(name for name in names if project.find_segment(name) is None)

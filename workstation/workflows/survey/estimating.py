@@ -72,20 +72,24 @@ def estimate_region(project: Project) -> RegionalEstimate:
 
 def aggregate(design: Design, sample: Sequence[Standing]) -> RegionalEstimate:
     _refuse_chosen(sample)
-    finished = [it for it in sample if it.estimate]
-    if blind := [it.name for it in finished if any(row.standard_error is None for row in _rows(it).values())]:
+    finished = [standing for standing in sample if standing.estimate]
+    blind = [
+        standing.name for standing in finished if any(row.standard_error is None for row in _rows(standing).values())
+    ]
+    if blind:
         raise NotReadyError(
             f"The estimate of {some_of(blind)} has no standard error, as with counted pixels or dots picked by hand.",
             "Draw and label dots there, and estimate by a method that gives an interval.",
         )
-    counted = [it for it in finished if (it.seen or 0) >= LEAST_SEEN]
-    hidden = [it.name for it in finished if (it.seen or 0) < LEAST_SEEN]
+    counted = [standing for standing in finished if (standing.seen or 0) >= LEAST_SEEN]
+    hidden = [standing.name for standing in finished if (standing.seen or 0) < LEAST_SEEN]
     groups = {
-        number: (stratum, [it for it in counted if it.site.stratum == number - 1])
+        number: (stratum, [standing for standing in counted if standing.site.stratum == number - 1])
         for number, stratum in enumerate(design.strata, start=1)
         if stratum.cells
     }
-    if thin := [str(n) for n, (stratum, own) in groups.items() if len(own) < min(LEAST_SEGMENTS, len(stratum.cells))]:
+    thin = [str(n) for n, (stratum, own) in groups.items() if len(own) < min(LEAST_SEGMENTS, len(stratum.cells))]
+    if thin:
         which = f"Stratum {thin[0]} has" if len(thin) == 1 else f"Strata {some_of(thin)} have"
         also = f" Add clear imagery to {some_of(hidden)}." if hidden else ""
         raise NotReadyError(
@@ -95,13 +99,15 @@ def aggregate(design: Design, sample: Sequence[Standing]) -> RegionalEstimate:
     names = list(_rows(counted[0]))
     totals = {number: stratum_totals(_sample(*group, names)) for number, group in groups.items()}
     whole = regional_totals(list(totals.values()))
-    strata = {n: AreaEstimate(_areas(it, names), it.hectares, len(groups[n][1])) for n, it in totals.items()}
-    left_out, cautions = (design.passed_hectares, design.passed_farmland), _cautions(sample, counted, hidden)
+    strata = {n: AreaEstimate(_areas(total, names), total.hectares, len(groups[n][1])) for n, total in totals.items()}
+    left_out = (design.passed_hectares, design.passed_farmland)
+    cautions = _cautions(sample, counted, hidden)
     return RegionalEstimate(_areas(whole, names), whole.hectares, len(counted), strata, *left_out, cautions)
 
 
 def _refuse_chosen(sample: Sequence[Standing]) -> None:
-    if chosen := [it.name for it in sample if it.site.by_hand]:
+    chosen = [standing.name for standing in sample if standing.site.by_hand]
+    if chosen:
         raise NotReadyError(
             f"A segment chosen by hand stands for no known area, and the survey has {some_of(chosen)}.",
             "Take such segments out of the survey, and draw more at random instead.",
@@ -113,21 +119,23 @@ def _rows(standing: Standing) -> dict[str, ClassEstimate]:
 
 
 def _sample(stratum: Stratum, counted: Sequence[Standing], names: Sequence[str]) -> StratumSample:
-    figures = np.array([[(row[it].proportion, row[it].standard_error) for it in names] for row in map(_rows, counted)])
-    sizes, seen = np.array([(it.site.hectares, it.seen) for it in counted]).T
-    return StratumSample(len(stratum.cells), stratum.hectares, sizes, figures[..., 0], figures[..., 1], 1 - seen)
+    values = np.array(
+        [[(row[name].proportion, row[name].standard_error) for name in names] for row in map(_rows, counted)]
+    )
+    sizes, seen = np.array([(standing.site.hectares, standing.seen) for standing in counted]).T
+    return StratumSample(len(stratum.cells), stratum.hectares, sizes, values[..., 0], values[..., 1], 1 - seen)
 
 
 def _areas(totals: Totals, names: Sequence[str]) -> dict[str, ClassArea]:
     between = totals.between / (totals.standard_error**2).clip(1e-12)
-    figures = [totals.total, totals.standard_error, *totals.interval(), totals.total / totals.hectares, between]
-    return {name: ClassArea(*row) for name, row in zip(names, np.column_stack(figures).tolist(), strict=True)}
+    values = [totals.total, totals.standard_error, *totals.interval(), totals.total / totals.hectares, between]
+    return {name: ClassArea(*row) for name, row in zip(names, np.column_stack(values).tolist(), strict=True)}
 
 
 def _cautions(sample: Sequence[Standing], counted: Sequence[Standing], hidden: Sequence[str]) -> tuple[str, ...]:
-    unfinished = [it.name for it in sample if it.stage is not Stage.FINISHED]
-    clouded = [it.name for it in counted if (it.seen or 0) < 1 - _NOTABLY_UNSEEN]
-    doubted = [it.name for it in counted if it.estimate and it.estimate.cautions]
+    unfinished = [standing.name for standing in sample if standing.stage is not Stage.FINISHED]
+    clouded = [standing.name for standing in counted if (standing.seen or 0) < 1 - _NOTABLY_UNSEEN]
+    doubted = [standing.name for standing in counted if standing.estimate and standing.estimate.cautions]
     cautions = {
         f"Provisional, without {some_of(unfinished)}. It holds only if the unfinished are like the rest.": unfinished,
         f"Not counted, since less than half of the cell is seen: {some_of(hidden)}.": hidden,

@@ -32,7 +32,8 @@ def farmland_shares(frame: Frame, path: Path, codes: Sequence[int] = ()) -> Floa
 
 def _under_polygons(frame: Frame, path: Path) -> Floats:
     farms, _ = polygons_as_saved(path, str(frame.grid.crs))
-    tree, shares = shapely.STRtree(farms), []
+    tree = shapely.STRtree(farms)
+    shares = []
     for outline in tracked(list(frame.outlines), "Measuring the farmland"):
         near = shapely.intersection(farms[tree.query(outline, "intersects")], outline)
         shares.append(shapely.union_all(near).area / abs(frame.grid.transform.determinant))
@@ -41,7 +42,8 @@ def _under_polygons(frame: Frame, path: Path) -> Floats:
 
 def _in_mask(frame: Frame, path: Path, codes: Sequence[int]) -> Floats:
     """Farmland is any of `codes`, or else any value above 0. Ground beyond the raster may be farmed, so it counts."""
-    mask, side = open_rasters(path)[0], _POINTS_ALONG_A_CELL
+    mask = open_rasters(path)[0]
+    side = _POINTS_ALONG_A_CELL
     if mask.grid.crs is None:
         raise InputError(f"{path.name} has no coordinate system.", "Georeference the farmland mask.")
     width, _, west, _, height, north = frame.grid.coefficients
@@ -59,9 +61,11 @@ def _in_mask(frame: Frame, path: Path, codes: Sequence[int]) -> Floats:
             off = ~mask.grid.contains(*mask.grid.to_pixel(xs, ys, points.crs))
         values = read_aligned(mask, [0], points, points.whole, measurements=False).ravel()
         farmed = np.isin(values, codes) if codes else values > 0
-        shares[index], beyond[index] = np.mean(inside & farmed & ~off), np.mean(inside & off)
+        shares[index] = np.mean(inside & farmed & ~off)
+        beyond[index] = np.mean(inside & off)
     if not shares.any():
         return np.asarray(shares)
-    if (missed := beyond.sum() / frame.inside.sum()) > _NOTABLY_BEYOND:
+    missed = beyond.sum() / frame.inside.sum()
+    if missed > _NOTABLY_BEYOND:
         notify(f"{missed:.0%} of the region lies beyond {path.name}, and was taken for farmland.")
     return np.asarray(shares + beyond)

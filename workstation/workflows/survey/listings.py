@@ -39,24 +39,25 @@ def colour_of(standing: Standing) -> str:
 
 def progress_key(design: Design, sample: Sequence[Standing]) -> dict[str, str]:
     """The colours that the map uses besides those of the strata."""
-    stages = {it.stage for it in sample if not it.site.by_hand}
+    stages = {standing.stage for standing in sample if not standing.site.by_hand}
     key = {f"segment: {stage}": colour for stage, colour in STAGE_COLOURS.items() if stage in stages}
-    key |= {"segment: chosen by hand": BY_HAND_COLOUR} if any(it.site.by_hand for it in sample) else {}
+    key |= {"segment: chosen by hand": BY_HAND_COLOUR} if any(standing.site.by_hand for standing in sample) else {}
     return key | ({"passed over": PASSED_OVER_COLOUR} if design.passed_over else {})
 
 
 def survey_status(project: Project) -> list[Listing]:
     """Tables of the strata, and of the sample's segments with their progress and their bounds."""
-    design, sample = require_survey(project).design, standings(project)
+    design = require_survey(project).design
+    sample = standings(project)
     return [strata_listing(design, sample), sample_listing(design, sample)]
 
 
 def strata_listing(design: Design, sample: Sequence[Standing]) -> Listing:
     rows: list[list[Cell]] = []
     for index, stratum in enumerate(design.strata):
-        own = [it for it in sample if it.site.stratum == index and not it.site.by_hand]
+        own = [standing for standing in sample if standing.site.stratum == index and not standing.site.by_hand]
         counties = sum(county.stratum == index for county in design.counties)
-        finished = sum(it.stage is Stage.FINISHED for it in own)
+        finished = sum(standing.stage is Stage.FINISHED for standing in own)
         rows.append([index + 1, stratum.definition, counties, len(stratum.cells), stratum.hectares, len(own), finished])
     remark = (
         f"Cells passed over, with under {design.parameters.least_farmland:g} % farmland: {len(design.passed_over):,}."
@@ -68,18 +69,19 @@ def strata_listing(design: Design, sample: Sequence[Standing]) -> Listing:
 
 def sample_listing(design: Design, sample: Sequence[Standing]) -> Listing:
     """The bounds are in degrees, by which to order imagery."""
-    bounds = [moved(it.site.shape, design.grid.crs, LONGITUDE_LATITUDE).bounds for it in sample]
+    bounds = [moved(standing.site.shape, design.grid.crs, LONGITUDE_LATITUDE).bounds for standing in sample]
     rows: list[list[Cell]] = [
-        [it.name, it.site.stratum + 1, it.text, *box] for it, box in zip(sample, bounds, strict=True)
+        [standing.name, standing.site.stratum + 1, standing.text, *box]
+        for standing, box in zip(sample, bounds, strict=True)
     ]
     return Listing("Segments", ["segment", "stratum", "progress", "west", "south", "east", "north"], rows, decimals=4)
 
 
 def estimate_listings(found: RegionalEstimate) -> list[Listing]:
     header = ["class", "hectares", "standard error", "95 % interval", "share"]
-    regional = [[name, *_figures(it), f"{it.between_share:.0%}"] for name, it in found.classes.items()]
+    regional = [[name, *_figures(area), f"{area.between_share:.0%}"] for name, area in found.classes.items()]
     by_stratum: list[list[Cell]] = [
-        [number, name, *_figures(it)] for number, own in found.strata.items() for name, it in own.classes.items()
+        [number, name, *_figures(area)] for number, own in found.strata.items() for name, area in own.classes.items()
     ]
     remark = "More segments shrink the variance between segments; more dots shrink only the rest."
     return [
@@ -90,13 +92,19 @@ def estimate_listings(found: RegionalEstimate) -> list[Listing]:
 
 def export_survey_sample(project: Project, file: AnyPath) -> None:
     """Write the sample's cells as polygons, by which to find imagery."""
-    own, path = require_survey(project).design.grid.crs, Path(file)
+    own = require_survey(project).design.grid.crs
+    path = Path(file)
     crs = LONGITUDE_LATITUDE if path.suffix.lower() in NEEDS_DEGREES else own
 
     def about(it: Standing) -> dict[str, Value]:
         return {"segment": it.name, "stratum": it.site.stratum + 1, "hectares": it.site.hectares, "progress": it.text}
 
-    write_features(path, crs, [(moved(it.site.shape, own, crs), about(it)) for it in standings(project)], "segment")
+    write_features(
+        path,
+        crs,
+        [(moved(standing.site.shape, own, crs), about(standing)) for standing in standings(project)],
+        "segment",
+    )
 
 
 def _figures(area: ClassArea) -> list[Cell]:

@@ -99,13 +99,14 @@ def design_survey(
     **settings: Any,
 ) -> Design:
     """All of `plan_survey` that needs no project."""
-    parameters, seed = SurveyParameters(**settings), secrets.randbelow(10**6) if seed is None else checked_seed(seed)
+    parameters = SurveyParameters(**settings)
+    seed = secrets.randbelow(10**6) if seed is None else checked_seed(seed)
     strata = [strata] if isinstance(strata, str) else strata
     splits = [Split.parse(text) for text in strata]
     if parameters.allocation == "optimal" and not crop_column:
         remedy = "Name the table's column of that crop's past hectares."
         raise InputError("An allocation can only be optimal for a certain crop.", remedy, [Option.CROP_COLUMN])
-    columns = [*(column for it in splits for column in it.columns), *filter(None, [farmland_column, crop_column])]
+    columns = [*(column for split in splits for column in split.columns), *filter(None, [farmland_column, crop_column])]
     table = Path(statistics) if statistics else None
     found = read_counties(Path(counties), table, columns, key=key, crs=crs, layer=layer, grid_crs=grid_crs)
     of_counties, definitions = form_strata(splits, found.statistics, len(found.names))
@@ -116,17 +117,20 @@ def design_survey(
         farmed = _spread(frame, found, farmland_column)
     if not (farmland or farmland_column):
         notify("Nothing says where the farmland is, so all of the region was taken for it.")
-    eligible, whole = farmed >= parameters.least_farmland / 100, frame.whole_hectares
+    eligible = farmed >= parameters.least_farmland / 100
+    whole = frame.whole_hectares
     if not eligible.any():
         remedy = "Lower the limit, or make the segments smaller."
         raise InputError(f"No cell has {parameters.least_farmland:g} % farmland.", remedy, [Option.LEAST_FARMLAND])
     orders = drawing_order(frame.strata(of_counties), eligible, len(definitions), seed)
-    sizes, crop = frame.inside * whole, _spread(frame, found, crop_column) * whole
+    sizes = frame.inside * whole
+    crop = _spread(frame, found, crop_column) * whole
     areas = np.array([sizes[order].sum() for order in orders])
     past_shares = np.array([crop[order].sum() for order in orders]) / areas.clip(1e-9)
     weights = allocation_weights(parameters.allocation, areas, past_shares)
     allocate(parameters.segments, weights, list(map(len, orders)))
-    if empty := [str(number) for number, order in enumerate(orders, start=1) if not len(order)]:
+    empty = [str(number) for number, order in enumerate(orders, start=1) if not len(order)]
+    if empty:
         notify(f"Stratum {some_of(empty)} has no cell: its land is passed over, or lies in cells of other strata.")
     given = {
         "counties": Path(counties).name,
@@ -170,7 +174,7 @@ def enlarge_survey(project: Project, count: int) -> Survey:
     survey = require_survey(project)
     if count < 1:
         raise InputError(f"A survey cannot grow by {count} segments.", "Give a number of 1 or more.")
-    total = replace(survey.design.parameters, segments=sum(not it.by_hand for it in survey.sites) + count).segments
+    total = replace(survey.design.parameters, segments=sum(not site.by_hand for site in survey.sites) + count).segments
     sites = {site.cell: site for site in _drawn(survey.design, total)}
     sites |= {site.cell: site for site in survey.sites if not (site.by_hand and site.cell in sites)}
     store_sites(project, list(sites.values()), f"Draw {count} more for the survey")
@@ -179,10 +183,12 @@ def enlarge_survey(project: Project, count: int) -> Survey:
 
 def sites_at(design: Design, stratum: int, places: Sequence[int]) -> list[Site]:
     """The cells at these places in a stratum's order, each named after its county, row and column."""
-    cells, sizes = design.strata[stratum].cells, design.strata[stratum].sizes
+    cells = design.strata[stratum].cells
+    sizes = design.strata[stratum].sizes
     outlines = clipped(cell_boxes(design.grid, [cells[place] for place in places]), design.region)
     counties = [county for county in design.counties if county.stratum == stratum]
-    tree, sites = shapely.STRtree([county.shape for county in counties]), []
+    tree = shapely.STRtree([county.shape for county in counties])
+    sites = []
     for place, outline in zip(places, outlines, strict=True):
         near = tree.query(outline, "intersects")
         county = counties[near[shapely.area(shapely.intersection(tree.geometries[near], outline)).argmax()]]
@@ -193,7 +199,9 @@ def sites_at(design: Design, stratum: int, places: Sequence[int]) -> list[Site]:
 
 
 def _drawn(design: Design, total: int) -> list[Site]:
-    counts = allocate(total, [it.weight for it in design.strata], [len(it.cells) for it in design.strata])
+    counts = allocate(
+        total, [stratum.weight for stratum in design.strata], [len(stratum.cells) for stratum in design.strata]
+    )
     return [site for stratum, count in enumerate(counts) for site in sites_at(design, stratum, range(count))]
 
 
@@ -201,7 +209,8 @@ def _spread(frame: Frame, counties: Counties, column: str | None) -> Floats:
     """The share (cells,) of each whole cell under a column's hectares, spread evenly over each county."""
     if not column:
         return frame.inside
-    areas, hectares = frame.county_hectares(len(counties.names)), counties.statistics[column]
+    areas = frame.county_hectares(len(counties.names))
+    hectares = counties.statistics[column]
     for name, area, stated in zip(counties.names, areas, hectares, strict=True):
         if not 0 <= stated <= _ROUGHNESS_OF_OUTLINES * area:
             cause = f"{name} covers {area:,.0f} ha, so its {column!r} cannot be {stated:,.0f} ha."

@@ -59,7 +59,7 @@ def standings(project: Project) -> list[Standing]:
 
 def update_estimates(project: Project) -> None:
     """Estimate the segments that are fully labelled, or whose estimate is stale."""
-    due = [it.segment for it in standings(project) if it.segment and it.stage is Stage.DUE]
+    due = [standing.segment for standing in standings(project) if standing.segment and standing.stage is Stage.DUE]
     for segment in tracked(due, "Estimating the segments"):
         try:
             current_estimate(segment)
@@ -72,12 +72,17 @@ def update_estimates(project: Project) -> None:
 def awaiting_truth(project: Project) -> list[Segment]:
     """The survey's segments that have truth and no label yet."""
     ids = {site.segment for site in require_survey(project).sites}
-    return [it for it in project.segments if it.id in ids and it.rows(Truth) and not decided_dots(it)]
+    return [
+        segment
+        for segment in project.segments
+        if segment.id in ids and segment.rows(Truth) and not decided_dots(segment)
+    ]
 
 
 def label_survey_from_truth(project: Project) -> list[Segment]:
     """Rehearse a survey: give dots, labelled from truth, to its segments that have no label yet."""
-    seed, segments = require_survey(project).design.seed, awaiting_truth(project)
+    seed = require_survey(project).design.seed
+    segments = awaiting_truth(project)
     for segment in tracked(segments, "Labeling from truth"):
         if not segment.dots:
             draw_dots(segment, seed=(seed + segment.id) % 2**63)
@@ -88,8 +93,10 @@ def label_survey_from_truth(project: Project) -> list[Segment]:
 def _standing(site: Site, segment: Segment | None) -> Standing:
     if segment is None:
         return Standing(site, None, Stage.WAITING)
-    dots, labelled = len(segment.dots), len(decided_dots(segment))
-    if result := results.fresh(segment, Kind.ESTIMATE):
+    dots = len(segment.dots)
+    labelled = len(decided_dots(segment))
+    result = results.fresh(segment, Kind.ESTIMATE)
+    if result:
         return Standing(site, segment, Stage.FINISHED, dots, labelled, estimate_of(result))
     if labelled and (labelled == dots or results.latest(segment, Kind.ESTIMATE)):
         return Standing(site, segment, Stage.DUE, dots, labelled)

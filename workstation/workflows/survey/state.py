@@ -124,7 +124,8 @@ def sites_of(project: Project) -> tuple[Site, ...]:
 
 
 def require_survey(project: Project) -> Survey:
-    if survey := find_survey(project):
+    survey = find_survey(project)
+    if survey:
         return survey
     raise NotReadyError(f"The project {project.folder} has no survey.", "Plan one first.")
 

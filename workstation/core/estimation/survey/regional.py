@@ -99,5 +99,5 @@ def stratum_totals(sample: StratumSample) -> Totals:
 
 def regional_totals(strata: Sequence[Totals]) -> Totals:
     """Strata are sampled independently, so everything adds up."""
-    figures = np.sum([(it.total, it.between, it.within, it.satterthwaite_term) for it in strata], axis=0)
-    return Totals(sum(it.hectares for it in strata), *figures)
+    values = np.sum([(it.total, it.between, it.within, it.satterthwaite_term) for it in strata], axis=0)
+    return Totals(sum(it.hectares for it in strata), *values)

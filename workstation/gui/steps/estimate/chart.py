@@ -55,10 +55,10 @@ class EstimateChart(QWidget):
         painter.setFont(bold)
         painter.setPen(QColor(look.text))
         area = "" if row.hectares is None else f"   {row.hectares:,.{0 if row.hectares >= 100 else 1}f} ha"
-        figures = f"{100 * row.proportion:.1f} %{area}"
-        room = self.width() - painter.fontMetrics().horizontalAdvance(figures) - 10
+        numbers = f"{100 * row.proportion:.1f} %{area}"
+        room = self.width() - painter.fontMetrics().horizontalAdvance(numbers) - 10
         painter.drawText(above, _LEFT, painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, room))
-        painter.drawText(above, _RIGHT, figures)
+        painter.drawText(above, _RIGHT, numbers)
         painter.setFont(self.font())
         painter.setPen(QColor(look.muted))
         if row.low is not None and row.high is not None and row.standard_error is not None:

@@ -195,6 +195,13 @@ def test_a_junction_is_a_link(tmp_path, monkeypatch):
     assert not paths.is_link(tmp_path)
 
 
+def test_two_folders_differ_on_a_drive_without_file_numbers(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "stat", lambda *_, **__: SimpleNamespace(st_ino=0, st_dev=0))
+        assert not paths.is_same_place(tmp_path / "ours", tmp_path / "theirs")
+        assert paths.is_same_place(tmp_path / "ours", tmp_path / "theirs" / ".." / "ours")
+
+
 def test_an_access_list_makes_a_project_read_only(project, pretend, monkeypatch):
     def deny(*_):
         raise PermissionError(errno.EACCES, "Access is denied")

@@ -46,6 +46,13 @@ def is_link(path: Path) -> bool:
         return False
 
 
+def is_same_place(one: Path, other: Path) -> bool:
+    """Whether two existing paths are one. On Windows, some network and cloud drives give every file the number 0."""
+    if one.stat().st_ino:
+        return one.samefile(other)
+    return os.path.realpath(one) == os.path.realpath(other)
+
+
 def can_write(path: Path) -> bool:
     """Whether this user may change an existing file or folder."""
     if sys.platform == "win32" and path.is_file():

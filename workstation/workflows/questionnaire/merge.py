@@ -9,6 +9,7 @@ from workstation.store.database import DATABASE_NAME, only_looking
 from workstation.store.integrity import verify
 from workstation.store.past_labels import LabelValue, past_label_values
 from workstation.store.records import WHOLE_SEGMENT, Dot, Label, LabelSource, Sheet
+from workstation.system.paths import is_same_place
 from workstation.workflows.labels.editing import SETTLED_SUFFIX
 from workstation.workflows.labels.notes import LEAST_SURE_FIRST, NO_NOTE, TIME_OF, own_label, with_note_of
 from workstation.workflows.project.arguments import AnyPath
@@ -46,7 +47,7 @@ def merge_labels(project: Project, copy: AnyPath, *, as_analyst: str | None = No
     it, and any other analyst in the copy keeps their own. Returns how many labels were added or changed.
     """
     with _verified(copy) as theirs:
-        if theirs.folder.samefile(project.folder):
+        if is_same_place(theirs.folder, project.folder):
             raise InputError(f"{copy} is this very project.", "Choose your colleague's copy.")
         pairs = _match_segments(project, theirs)
         if not pairs:

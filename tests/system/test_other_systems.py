@@ -19,8 +19,10 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import workstation as ws
+from tests.products import landsat
 from workstation.formats import error_log
 from workstation.formats.output import replacing, safe_file_name
+from workstation.formats.products import product_beside
 from workstation.formats.vectors import shapefile, write_features
 from workstation.store import backups
 from workstation.system import disk, drives, paths
@@ -139,6 +141,13 @@ def test_a_shapefiles_parts_are_found_where_case_and_unicode_form_do_not_count(t
     assert shapefile.sidecars(tmp_path / "Théze.shp") == []
     monkeypatch.setattr(Path, "is_file", lambda path: folded(path.name) in map(folded, contents(tmp_path)))
     assert shapefile.sidecars(tmp_path / "Théze.shp") == [tmp_path / "Théze.DBF"]
+
+
+def test_a_band_typed_in_another_case_finds_its_product(tmp_path, monkeypatch):
+    landsat(tmp_path)
+    (band,) = tmp_path.glob("*B4.TIF")
+    monkeypatch.setattr(Path, "is_file", lambda _: True)
+    assert str(product_beside(band.with_name(band.name.lower())).date) == "2022-05-27"
 
 
 @given(st.text())

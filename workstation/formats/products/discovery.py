@@ -40,6 +40,8 @@ def product_beside(band_file: Path) -> Product | None:
         return None
     folder = Folder(band_file.parent)
     names = folder.names_in("")
+    # Windows and macOS also open a file whose name was typed in another case.
+    band_file = band_file.with_name(folder.find(band_file.name) or band_file.name)
     for granule in hls.granules_among(names):
         if band_file.name in granule.values():
             return hls.read(folder, granule)

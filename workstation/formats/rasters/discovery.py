@@ -63,8 +63,8 @@ def _in_file(path: Path) -> Sequence[Found]:
     if path.suffix.lower() == ".hdr":
         return [_described_by(path)]
     if product := product_beside(path):
-        own = tuple(band for band in product.bands if Path(band.location).name == path.name)
-        if own or (product.mask and Path(product.mask.location).name == path.name):
+        own = tuple(band for band in product.bands if Path(band.location).name.lower() == path.name.lower())
+        if own or (product.mask and Path(product.mask.location).name.lower() == path.name.lower()):
             return [replace(product, bands=own)]
     return [path]
 

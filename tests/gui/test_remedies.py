@@ -30,7 +30,7 @@ def menu_entries(analyst):
 
 def test_every_control_that_is_named_is_where_it_is_said_to_be(analyst, hazy):
     named = {option for titles in CONTROLS.values() for option in titles}
-    assert set(Option) - named == {Option.ENCODING, Option.RESTORE, Option.SEGMENT}
+    assert set(Option) - named == {Option.ALLOW_NETWORK, Option.ENCODING, Option.RESTORE, Option.SEGMENT}
     analyst.open(hazy.project.folder)
     entries = menu_entries(analyst)
     assert {ControlPlace.SCAN, "Analyse > Load signatures"} <= entries.keys()

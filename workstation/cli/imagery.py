@@ -16,10 +16,11 @@ from workstation.cli.command import (
     text_table,
 )
 from workstation.cli.fields import declare_polygon_options, polygon_options
-from workstation.cli.layers import LAYERS, describe_layers
+from workstation.cli.layers import LAYERS, declare_network, describe_layers
 from workstation.core.errors import InputError
 from workstation.core.words import some_of
 from workstation.formats.rasters.guess import Hints
+from workstation.formats.rasters.network import network_allowed
 from workstation.formats.sensors import sensors, tasselled_caps
 from workstation.workflows.imagery.editing import remove_date, set_tasselled_cap
 from workstation.workflows.imagery.evidence import Reading, readings
@@ -48,6 +49,7 @@ def _declare_import(parser: Parser) -> None:
     parser.add_argument("--bounds", type=float, nargs=4, metavar=("W", "S", "E", "N"), help=about_bounds)
     parser.add_argument("--polygon", type=Path, metavar="FILE", help="cut a new segment to these polygons")
     parser.add_argument("--season", nargs=2, metavar=("FIRST", "LAST"), help="take only the dates between these")
+    declare_network(parser)
 
 
 def _import(arguments: Arguments) -> Output:
@@ -55,7 +57,8 @@ def _import(arguments: Arguments) -> Output:
         arguments.sensor, tuple(arguments.bands), as_dates(arguments.dates), arguments.scale, arguments.offset
     )
     cut = Cut.of(arguments.bounds, arguments.polygon, arguments.season, arguments.pixel_size)
-    guesses, radar = find_imagery(arguments.sources, hints)
+    with network_allowed(arguments.allow_network):
+        guesses, radar = find_imagery(arguments.sources, hints)
     # A mistake should not leave an empty project behind.
     if not is_project(arguments.project.expanduser()):
         if radar and not guesses:

@@ -25,6 +25,11 @@ from workstation.workflows.project.records import LayerUse
 from workstation.workflows.project.segment import Segment
 
 
+def declare_network(parser: Parser) -> None:
+    about = "let files such as virtual rasters fetch their pixels from a server"
+    parser.add_argument("--allow-network", action="store_true", help=about)
+
+
 def _declare(parser: Parser) -> None:
     declare_segment(parser)
     parser.add_argument("--name", help="radar (the default), elevation, or any other name")
@@ -35,6 +40,7 @@ def _declare(parser: Parser) -> None:
     parser.add_argument("--dates", type=comma_list, default=[], help="of radar, in the order of the files")
     parser.add_argument("--units", help="db, power or amplitude for radar; any text for another layer")
     parser.add_argument("--scale", type=float, metavar="X", help="multiplies the stored values")
+    declare_network(parser)
     about_speckle = "the width of a Lee filter in radar pixels, or 0 for none"
     parser.add_argument("--speckle", type=int, choices=SPECKLE_WIDTHS, help=about_speckle)
     about_use = "in clusters, maps, dots and estimates: radar's means through the season, all its dates, or none"
@@ -42,10 +48,13 @@ def _declare(parser: Parser) -> None:
 
 
 def _run(arguments: Arguments) -> Output:
-    name, given = arguments.name or RADAR, {it: getattr(arguments, it) for it in ("bands", "dates", "units", "scale")}
-    unused = [it for it, value in given.items() if value and not (arguments.remove and it == "dates")]
+    name = arguments.name or RADAR
+    given = {key: getattr(arguments, key) for key in ("bands", "dates", "units", "scale", "allow_network")}
+    unused = [key for key, value in given.items() if value and not (arguments.remove and key == "dates")]
     if unused and not arguments.add:
-        raise InputError(f"--{unused[0]} describes files, and none is given.", "Give them with --add.")
+        raise InputError(
+            f"--{unused[0].replace('_', '-')} describes files, and none is given.", "Give them with --add."
+        )
     with opened_segment(arguments) as segment:
         if arguments.add:
             add_layer(segment, arguments.add, arguments.name, speckle=arguments.speckle, **given)

@@ -8,6 +8,7 @@ from typing import Self
 class Option(StrEnum):
     """A setting that would help with an error or a notice."""
 
+    ALLOW_NETWORK = auto()
     BANDS = auto()
     BOUNDS = auto()
     CLASS_FIELD = auto()

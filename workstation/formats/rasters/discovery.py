@@ -8,7 +8,9 @@ from workstation.core.errors import InputError
 from workstation.core.progress import notify, tracked
 from workstation.formats.products import find_products, is_archive, product_beside, rasters_in_archive
 from workstation.formats.products.product import Product
+from workstation.formats.rasters.cubes import is_zarr
 from workstation.formats.rasters.files import RASTER_SUFFIXES, RasterFile, Told, open_rasters, open_sealed
+from workstation.formats.rasters.radar_products import is_product_metadata
 
 MOST_FILES = 20_000
 _DEEPEST = 4
@@ -25,7 +27,7 @@ def find_rasters(sources: Iterable[Path]) -> list[RasterFile]:
     """
     found: list[Found] = []
     for source in sources:
-        for item in _in_folder(source) if source.is_dir() else _in_file(source):
+        for item in _in_folder(source) if source.is_dir() and not is_zarr(source) else _in_file(source):
             found.append(item)
             if len(found) > MOST_FILES:
                 raise InputError(f"{source} holds more than {MOST_FILES:,} images.", "Choose one season of one place.")
@@ -54,6 +56,10 @@ def _opened(item: Found) -> list[RasterFile]:
 def _in_file(path: Path) -> Sequence[Found]:
     if not path.exists():
         raise InputError(f"{path} does not exist.", "Check the name and the folder.")
+    if is_zarr(path):
+        return [path]
+    if is_product_metadata(path):
+        return []
     if products := find_products(path):
         return products
     if is_archive(path):
@@ -98,6 +104,8 @@ def _walk(folder: Path, depth: int, failures: list[InputError]) -> Iterator[Foun
     yield from products
     yield from loose
     for path in entries:
+        if path in loose:
+            continue
         if path.is_dir():
             is_part = any(product.path.parent == folder for product in products) and folder.suffix.upper() == ".SAFE"
             if depth and not (loose or is_part or (path / _OF_A_PROJECT).exists()):
@@ -116,7 +124,8 @@ def _is_unpacked(archive: Path, products: tuple[str, ...]) -> bool:
 
 def _is_image(path: Path) -> bool:
     has_header = not path.suffix and path.with_suffix(".hdr").exists()
-    return path.is_file() and (path.suffix.lower() in RASTER_SUFFIXES or has_header)
+    is_raster = path.is_file() and (path.suffix.lower() in RASTER_SUFFIXES or has_header)
+    return is_zarr(path) or (is_raster and not is_product_metadata(path))
 
 
 def _described_by(header: Path) -> Path:

@@ -1,8 +1,8 @@
 """Reading raster files, and what they say about themselves."""
 
 import datetime
-from collections.abc import Container, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Container, Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
@@ -13,16 +13,19 @@ import rasterio
 from rasterio.enums import MaskFlags
 from rasterio.errors import RasterioError
 
-from workstation.core.arrays import Floats
+from workstation.core.arrays import Booleans, Floats
 from workstation.core.errors import InputError
 from workstation.core.geometry import Grid, Window
+from workstation.formats.rasters.cubes import CubeLayout, CubeVariable, cube_variables
+from workstation.formats.rasters.cubes.containers import cube_errors, opened_groups
+from workstation.formats.rasters.network import OFFLINE_SETTINGS, check_local, is_network_allowed
 
 if TYPE_CHECKING:
     from workstation.formats.products import Product, ProductBand
 
 MOST_LAYERS = 10_000
 RASTER_SUFFIXES = (
-    *(".tif", ".tiff", ".gtiff", ".jp2", ".img", ".vrt", ".nc", ".hdf", ".h5"),
+    *(".tif", ".tiff", ".gtiff", ".jp2", ".img", ".vrt", ".nc", ".nc4", ".hdf", ".h5"),
     *(".dat", ".bsq", ".bil", ".bip", ".envi", ".pix", ".rst", ".asc"),
 )
 _UNDECLARED_FILLS = (-9999, -32768, 65535)
@@ -30,7 +33,7 @@ _LARGEST_REAL_VALUE = 1e30
 _SETTINGS = {"GDAL_CACHEMAX": 128 << 20, "GDAL_NUM_THREADS": "ALL_CPUS", "CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO"}
 _SEALING = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}
 _MOST_HELD = 48
-_held: ContextVar[dict[str, Any] | None] = ContextVar("files held open", default=None)
+_held: ContextVar[dict[str, tuple[Any, ExitStack]] | None] = ContextVar("files held open", default=None)
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,8 @@ class Told:
 class RasterFile:
     """A raster's header. `location` is what GDAL opens: the path, a variable inside the file, or an archive's member.
 
-    A `sealed` one came in a product or an archive, and may not lead GDAL to any other file.
+    A `sealed` one came in a product or an archive, and may not lead GDAL to any other file. Only a `remote` one may
+    reach the network. A variable of a `cube` is read without GDAL, and its `location` only tells it from others.
     """
 
     path: Path
@@ -72,6 +76,8 @@ class RasterFile:
     sealed: bool = False
     told: Told | None = None
     mask_kind: str | None = None
+    remote: bool = False
+    cube: CubeLayout | None = None
 
     def with_valid(self, values: Container[float]) -> "RasterFile":
         """The same raster, in which none of `values` means no data."""
@@ -85,36 +91,47 @@ class RasterFile:
 
         Among `measurements`, the usual fill values are no data even where the file forgets to say so.
         """
-        bands = [index + 1 for index in indexes]
-        with opened(self.location, self.path, sealed=self.sealed) as dataset:
-            raw = dataset.read(bands, window=window.ranges, out_shape=(len(bands), *window.shape))
-            missing = ~(np.abs(raw) < _LARGEST_REAL_VALUE) if raw.dtype.kind == "f" else np.zeros(raw.shape, bool)
-            for layer, index in enumerate(indexes):
-                if (nodata := self.layers[index].nodata) is not None:
-                    missing[layer] |= raw[layer] == np.float64(nodata)
-            flags = dataset.mask_flag_enums[indexes[0]]
-            # GDAL takes the fourth band of any 8-bit file for transparency, even if it holds near infrared.
-            if MaskFlags.per_dataset in flags and not (MaskFlags.alpha in flags and dataset.count in bands):
-                missing |= dataset.read_masks(bands[0], window=window.ranges, out_shape=window.shape) == 0
+        raw, missing = self._from_cube(self.cube, indexes, window) if self.cube else self._from_gdal(indexes, window)
+        if raw.dtype.kind == "f":
+            missing |= ~(np.abs(raw) < np.float64(_LARGEST_REAL_VALUE))
+        for layer, index in enumerate(indexes):
+            nodata = self.layers[index].nodata
+            if nodata is not None:
+                missing[layer] |= raw[layer] == np.float64(nodata)
         if measurements:
             for fill in (self.told.band.fill,) if self.told else _UNDECLARED_FILLS:
                 missing |= raw == fill
         values: Floats = np.where(missing, np.nan, raw).astype(np.float32 if measurements else np.float64)
         return values
 
+    def _from_gdal(self, indexes: list[int], window: Window) -> tuple[Any, Booleans]:
+        bands = [index + 1 for index in indexes]
+        with opened(self.location, self.path, sealed=self.sealed, remote=self.remote) as dataset:
+            raw = dataset.read(bands, window=window.ranges, out_shape=(len(bands), *window.shape))
+            missing = np.zeros(raw.shape, bool)
+            flags = dataset.mask_flag_enums[indexes[0]]
+            # GDAL takes the fourth band of any 8-bit file for transparency, even if it holds near infrared.
+            if MaskFlags.per_dataset in flags and not (MaskFlags.alpha in flags and dataset.count in bands):
+                missing |= dataset.read_masks(bands[0], window=window.ranges, out_shape=window.shape) == 0
+        return raw, missing
+
+    def _from_cube(self, cube: CubeLayout, indexes: list[int], window: Window) -> tuple[Any, Booleans]:
+        with cube_errors(self.path), _kept(f"cube {self.path}", lambda: opened_groups(self.path)) as groups:
+            raw = cube.read(groups, indexes, window)
+        # The first fill is the layers' nodata.
+        return raw, np.isin(raw, cube.fills[1:])
+
 
 @contextmanager
-def opened(location: str, path: Path, *, sealed: bool = False) -> Iterator[Any]:
+def opened(location: str, path: Path, *, sealed: bool = False, remote: bool = False) -> Iterator[Any]:
+    """The rasterio dataset at `location`, which errors call `path`. Unless `remote`, it reaches no network."""
+    settings = _SETTINGS | (_SEALING if sealed else {}) | ({} if remote else OFFLINE_SETTINGS)
     try:
-        with rasterio.Env(**_SETTINGS, **_SEALING if sealed else {}):
-            if (held := _held.get()) is None:
-                with _open(location, sealed) as dataset:
-                    yield dataset
-                return
-            held[location] = held.pop(location, None) or _open(location, sealed)
-            if len(held) > _MOST_HELD:
-                held.pop(next(iter(held))).close()
-            yield held[location]
+        with (
+            rasterio.Env(**settings),
+            _kept(f"{remote} {location}", lambda: _open(location, path, sealed, remote)) as dataset,
+        ):
+            yield dataset
     except RasterioError as error:
         name = f"{PurePath(location).name} of {path}" if sealed and PurePath(location).name != path.name else path
         raise InputError(
@@ -124,47 +141,94 @@ def opened(location: str, path: Path, *, sealed: bool = False) -> Iterator[Any]:
 
 
 @contextmanager
+def _kept(key: str, open_file: Callable[[], AbstractContextManager[Any]]) -> Iterator[Any]:
+    """An open file, which within `files_held_open` stays open for the next read."""
+    held = _held.get()
+    if held is None:
+        with open_file() as file:
+            yield file
+        return
+    if key in held:
+        held[key] = held.pop(key)
+    else:
+        closer = ExitStack()
+        held[key] = closer.enter_context(open_file()), closer
+    if len(held) > _MOST_HELD:
+        held.pop(next(iter(held)))[1].close()
+    yield held[key][0]
+
+
+@contextmanager
 def files_held_open() -> Iterator[None]:
     """Keep what GDAL has decoded from one read to the next."""
-    held: dict[str, Any] = {}
+    held: dict[str, tuple[Any, ExitStack]] = {}
     token = _held.set(held)
     try:
         yield
     finally:
         _held.reset(token)
-        for dataset in held.values():
-            dataset.close()
+        for _, closer in held.values():
+            closer.close()
 
 
-def open_sealed(location: str, path: Path) -> RasterFile:
-    """A GeoTIFF or JPEG 2000 file of the product or archive at `path`."""
-    with opened(location, path, sealed=True) as dataset:
-        return replace(_describe(path, location, PurePath(location).stem, dataset), sealed=True)
+def open_sealed(location: str, path: Path, *, remote: bool = False) -> RasterFile:
+    """A GeoTIFF or JPEG 2000 file of the product or archive at `path`. A `remote` one's `location` may be a URL."""
+    with opened(location, path, sealed=True, remote=remote) as dataset:
+        return replace(_describe(path, location, PurePath(location).stem, dataset), sealed=True, remote=remote)
 
 
 def open_rasters(path: Path) -> list[RasterFile]:
-    """The raster in a file, or each of its variables if it is a container such as NetCDF."""
+    """The raster in a file, or each of its variables if it is a container such as NetCDF or Zarr.
+
+    A file that leads to the network is refused, unless this is called within `network_allowed`.
+    """
     if not path.exists():
         raise InputError(f"{path} does not exist.", "Check the name and the folder.")
+    if variables := cube_variables(path, MOST_LAYERS):
+        return [_describe_variable(path, variable) for variable in variables]
     location = str(path.resolve())
-    with opened(location, path) as dataset:
+    remote = is_network_allowed()
+    with opened(location, path, remote=remote) as dataset:
         if dataset.count:
-            return [_describe(path, location, path.stem, dataset)]
-        variables = dataset.subdatasets
-    if not variables:
+            return [replace(_describe(path, location, path.stem, dataset), remote=remote)]
+        parts = dataset.subdatasets
+    if not parts:
         raise InputError(f"{path} holds no image.", "Choose a raster file.")
     rasters = []
-    for variable in variables:
-        with opened(variable, path) as dataset:
-            rasters.append(_describe(path, variable, f"{path.stem} {variable.rpartition(':')[2]}", dataset))
+    for part in parts:
+        with opened(part, path, remote=remote) as dataset:
+            raster = _describe(path, part, f"{path.stem} {part.rpartition(':')[2]}", dataset)
+        rasters.append(replace(raster, remote=remote))
     return rasters
 
 
-def _open(location: str, sealed: bool) -> Any:
+@contextmanager
+def _open(location: str, path: Path, sealed: bool, remote: bool) -> Iterator[Any]:
+    if not remote:
+        check_local(location, path, follow=not sealed)
+    dataset = None
     if sealed:
         with suppress(RasterioError):
-            return rasterio.open(location, driver="JP2OpenJPEG")
-    return rasterio.open(location, driver="GTiff" if sealed else None)
+            dataset = rasterio.open(location, driver="JP2OpenJPEG")
+    # A dataset's own `with` would tie rasterio's settings to it, and held ones close in any order.
+    with closing(dataset or rasterio.open(location, driver="GTiff" if sealed else None)) as dataset:
+        if not remote:
+            # A TIFF can name its overviews, which are opened by the first thinned read.
+            for overviews in dataset.tags(ns="OVERVIEWS").values():
+                check_local(overviews, path)
+        yield dataset
+
+
+def _describe_variable(path: Path, variable: CubeVariable) -> RasterFile:
+    cube = variable.layout
+    nodata = next(iter(cube.fills), None)
+    layers = tuple(
+        LayerInfo(layer.name, layer.tags, variable.scale, variable.offset, "undefined", nodata, layer.date)
+        for layer in variable.layers
+    )
+    location = f"{path.resolve()}:{cube.variable}"
+    name = f"{path.stem.removesuffix('.zarr')} {cube.variable}"
+    return RasterFile(path, location, name, cube.placement.grid, cube.dtype, variable.tags, layers, cube=cube)
 
 
 def _describe(path: Path, location: str, name: str, dataset: Any) -> RasterFile:

@@ -9,7 +9,6 @@ from PyQt6.QtCore import QSettings
 from PyQt6.QtWidgets import QWidget
 
 from workstation.core.errors import WorkstationError
-from workstation.formats.products import is_product_file
 from workstation.formats.vectors import VECTOR_SUFFIXES
 from workstation.gui.commands import Command, needs_nothing, needs_project
 from workstation.gui.session import Session
@@ -86,12 +85,13 @@ class Projects:
             self._session.noticed.emit([notice])
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
+        from workstation.formats.rasters.recognising import is_imagery_file
         from workstation.gui.steps.fields.dialogs import ImportFieldsDialog
 
         folder = project_folder(paths[0])
         if is_project(folder):
             self.open(folder)
-        elif self._session.segment and paths[0].suffix.lower() in VECTOR_SUFFIXES and not is_product_file(paths[0]):
+        elif self._session.segment and paths[0].suffix.lower() in VECTOR_SUFFIXES and not is_imagery_file(paths[0]):
             ImportFieldsDialog(self._window, self._session, paths[0]).open()
         else:
             self.ask_imagery(paths, new_project=self._session.project is None)

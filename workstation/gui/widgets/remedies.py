@@ -22,7 +22,7 @@ class ControlPlace(StrEnum):
     IMAGERY = "the Imagery step"
 
 
-# No control sets an encoding or names the open segment, and a damaged project brings up its own dialog.
+# No control sets an encoding or names the open segment, and the network and a damaged project bring up dialogs.
 CONTROLS = {
     ControlPlace.IMPORT: {
         Option.SENSOR: "Sensor",

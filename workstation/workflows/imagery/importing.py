@@ -20,7 +20,8 @@ from workstation.core.words import counted
 from workstation.formats.rasters.discovery import find_rasters
 from workstation.formats.rasters.files import files_held_open
 from workstation.formats.rasters.guess import Guess, Hints, guess_rasters
-from workstation.formats.rasters.radar import RadarBand, is_radar, radar_bands
+from workstation.formats.rasters.network import network_allowed
+from workstation.formats.rasters.radar import RadarBand, radar_alone, radar_bands, radar_files
 from workstation.formats.rasters.sources import Source, sources_of
 from workstation.store.geotiff import Encoding
 from workstation.store.records import Acquisition, Designation, Field, SegmentRecord
@@ -92,27 +93,30 @@ def import_imagery(
     bounds: Bounds | None = None,
     polygon: AnyPath | None = None,
     season: tuple[AnyDate, AnyDate] | None = None,
+    allow_network: bool = False,
 ) -> Segment:
     """Import products, images, archives or folders of them, into a new segment or onto the grid of an existing one.
 
     What is not stated is guessed from metadata, names and values. `bounds` (west, south, east, north) cuts a new
     segment, in the imagery's coordinates or in degrees; or a `polygon` file does, and what lies outside it is DU.
     `season` gives the first and last date to take. `pixel_size` is in metres, for imagery without a CRS.
-    Radar among the sources joins the segment as a layer.
+    Radar among the sources joins the segment as a layer. A file that keeps its pixels on a server, as a virtual raster
+    may, is refused without `allow_network`.
     """
     hints = Hints(sensor, tuple(bands), as_dates(dates), scale, offset)
     cut = Cut.of(bounds, polygon, season, pixel_size)
-    return import_found(project, *find_imagery(sources, hints), segment, cut)
+    with network_allowed(allow_network):
+        return import_found(project, *find_imagery(sources, hints), segment, cut)
 
 
 def find_imagery(sources: AnyPath | Iterable[AnyPath], hints: Hints) -> tuple[list[Guess], list[RadarBand]]:
     """The optical images, and the radar. The hints describe the radar only where there is nothing else."""
     rasters = find_rasters(as_paths(sources))
     is_stated = any(band.upper() in POLARISATIONS for band in hints.bands)
-    radar = [raster for raster in rasters if is_stated or (is_radar(raster) and not hints.bands)]
+    radar = rasters if is_stated else [] if hints.bands else radar_files(rasters)
     if optical := [raster for raster in rasters if raster not in radar]:
         return guess_rasters(optical, hints), radar_bands(radar)
-    return [], radar_bands(radar, hints.bands, hints.dates, scale=hints.scale)
+    return [], radar_alone(radar, hints.bands, hints.dates, scale=hints.scale)
 
 
 def import_found(

@@ -12,15 +12,17 @@ from PyQt6.QtWidgets import QComboBox, QLineEdit, QPushButton, QWidget
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.progress import observed_by
 from workstation.core.words import counted
-from workstation.formats.products import is_product_file
 from workstation.formats.rasters.guess import Guess, Hints, guess_raster
+from workstation.formats.rasters.network import network_allowed
 from workstation.formats.rasters.radar import RadarBand
+from workstation.formats.rasters.recognising import is_imagery_file
 from workstation.formats.vectors import VECTOR_SUFFIXES
 from workstation.gui.jobs import Progress
 from workstation.gui.session import Session
 from workstation.gui.steps.imagery.area_picker import AreaPicker
 from workstation.gui.steps.imagery.guess_form import GuessForm
 from workstation.gui.steps.imagery.guess_table import GuessTable, row_of
+from workstation.gui.steps.imagery.network_question import ask_if_network_needed
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, column, disable_for, form, label, note, row
 from workstation.gui.widgets.dialog import Dialog
@@ -81,19 +83,20 @@ class ImportDialog(Dialog):
         self.setAcceptDrops(True)
         self._refresh(typing=False)
 
-    def add(self, paths: Sequence[Path]) -> None:
+    def add(self, paths: Sequence[Path], *, allow_network: bool = False) -> None:
         if paths:
             self.banner.notices(["Looking at the files…"])
             self._removed = set() if set(paths) & set(self._sources) else self._removed
             self._sources += paths
 
             def look() -> tuple[list[Guess], list[RadarBand], list[str]]:
-                with observed_by(heard := Progress("")):
+                with observed_by(heard := Progress("")), network_allowed(allow_network):
                     return *find_imagery(sources, Hints()), heard.notices
 
             def refuse(error: WorkstationError) -> None:
                 self._sources = [source for source in self._sources if source not in paths]
                 self.banner.problem(error)
+                ask_if_network_needed(self, error, lambda: self.add(paths, allow_network=True))
 
             sources = list(self._sources)
             self._jobs.start(_JOBS[0], look, lambda found: self._added(*found), failed=refuse)
@@ -119,7 +122,7 @@ class ImportDialog(Dialog):
 
     def dropEvent(self, event: QDropEvent | None) -> None:
         paths = files.dropped_paths(event.mimeData() if event else None)
-        is_outline = len(paths) == 1 and paths[0].suffix.lower() in VECTOR_SUFFIXES and not is_product_file(paths[0])
+        is_outline = len(paths) == 1 and paths[0].suffix.lower() in VECTOR_SUFFIXES and not is_imagery_file(paths[0])
         if is_outline and self._guesses:
             self.picker.take_polygon(paths[0])
         else:

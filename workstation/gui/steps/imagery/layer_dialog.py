@@ -4,9 +4,10 @@ from functools import partial
 
 from PyQt6.QtWidgets import QLineEdit, QPushButton, QWidget
 
-from workstation.core.errors import InputError
+from workstation.core.errors import InputError, WorkstationError
 from workstation.core.imagery.radar import UNITS
 from workstation.gui.session import Session
+from workstation.gui.steps.imagery.network_question import ask_if_network_needed
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, note
 from workstation.gui.widgets.dialog import Dialog
@@ -25,6 +26,7 @@ class LayerDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Add a layer", "Add")
         self._session = session
+        self.banner.problem_shown.connect(self._ask_about_network)
         self.source = PathField(lambda: files.ask_file(self, "Layer", files.RASTERS), "A raster, or a folder of them")
         self.kind = choice([("Radar", RADAR), ("Elevation", _ELEVATION), ("Something else", "")])
         self.units = choice([("As the files suggest", None), *((title, name) for name, title in UNITS.items())])
@@ -56,13 +58,14 @@ class LayerDialog(Dialog):
         """The dialog stays until the layer is in, so that a problem shows beside what caused it."""
         self.attempt(self._start)
 
-    def _start(self) -> None:
-        kind, path = self.kind.currentData(), self.source.path
+    def _start(self, *, allow_network: bool = False) -> None:
+        kind = self.kind.currentData()
+        path = self.source.path
         if path is None:
             raise InputError("No file is chosen.", "Choose a raster or a folder.")
         if not (name := kind or self.name.text().strip()):
             raise InputError("The layer has no name.", "Name it.")
-        work = partial(add_layer, self._session.require_segment(), path, name)
+        work = partial(add_layer, self._session.require_segment(), path, name, allow_network=allow_network)
         if kind == RADAR:
             bands, dates = (edit.text().replace(",", " ").split() for edit in (self.bands, self.dates))
             work = partial(work, bands=bands, dates=dates, units=self.units.currentData())
@@ -71,6 +74,9 @@ class LayerDialog(Dialog):
         scale = self.heights.currentData() if kind == _ELEVATION else typed_number(self.scale.text())
         work = partial(work, scale=scale)
         self.run_job(self._session.jobs, work, lambda _: self.done(self.DialogCode.Accepted), "Adding the layer")
+
+    def _ask_about_network(self, error: WorkstationError) -> None:
+        ask_if_network_needed(self, error, lambda: self.attempt(partial(self._start, allow_network=True)))
 
     def _show_rows(self) -> None:
         self._form.setRowVisible(self.scale, self.kind.currentData() != _ELEVATION)

@@ -19,7 +19,8 @@ from workstation.core.words import counted
 from workstation.formats.rasters.aligned import check_alignable, overlaps, pixels_across, read_aligned
 from workstation.formats.rasters.discovery import find_rasters
 from workstation.formats.rasters.files import RasterFile, files_held_open
-from workstation.formats.rasters.radar import RadarBand, is_radar, named_units, radar_bands
+from workstation.formats.rasters.network import network_allowed
+from workstation.formats.rasters.radar import RadarBand, is_radar, named_units, radar_alone, radar_files
 from workstation.store.records import ExtraLayer, LayerKind, LayerUse
 from workstation.workflows.imagery.layers.writing import LayerWriter, check_speckle, layer_writer
 from workstation.workflows.project.arguments import AnyDate, AnyPath, as_dates, as_paths
@@ -40,20 +41,23 @@ def add_layer(
     units: str | None = None,
     scale: float | None = None,
     speckle: int | None = None,
+    allow_network: bool = False,
 ) -> None:
     """Add "radar", "elevation" or a layer of any other `name`. One of the same name and date is replaced.
 
     Radar's `bands` (VV, VH), `dates` and `units` ("db", "power" or "amplitude") are guessed unless stated, and
     `speckle` is the width of its filter. For other layers `units` is free text. `scale` multiplies the stored values.
+    A file that keeps its pixels on a server, as a virtual raster may, is refused without `allow_network`.
     """
-    rasters = find_rasters(as_paths(sources))
+    with network_allowed(allow_network):
+        rasters = find_rasters(as_paths(sources))
     if not rasters:
         raise InputError("No file is given for the layer.", "Choose a raster.")
     if scale is not None and not 0 < abs(scale) < math.inf:
         raise InputError(f"The values cannot be scaled by {scale}.", "Give a finite number other than 0.")
-    name = tidy_name(name or "") or (RADAR if bands or all(map(is_radar, rasters)) else "")
+    name = tidy_name(name or "") or (RADAR if bands or _is_all_radar(rasters) else "")
     if name_key(name) == RADAR:
-        add_radar(segment, radar_bands(rasters, bands, as_dates(dates), units and units.lower(), scale), speckle)
+        add_radar(segment, radar_alone(rasters, bands, as_dates(dates), units and units.lower(), scale), speckle)
     elif not name:
         raise InputError(
             f"It is not clear what {rasters[0].path.name} holds.", "Name the layer, such as elevation.", [Option.NAME]
@@ -62,6 +66,10 @@ def add_layer(
         raise InputError(f"The layer {name} is not radar.", "Leave out its bands, dates and speckle filter.")
     else:
         _add_undated(segment, rasters, name, units, scale)
+
+
+def _is_all_radar(rasters: Sequence[RasterFile]) -> bool:
+    return any(map(is_radar, rasters)) and len(radar_files(rasters)) == len(rasters)
 
 
 def no_segment_for(raster: RasterFile) -> NotReadyError:
@@ -74,12 +82,12 @@ def add_radar(segment: Segment, bands: Sequence[RadarBand], speckle: int | None 
     earlier = segment.rows(ExtraLayer, name=RADAR)
     speckle = next((it.speckle for it in earlier), 0) if speckle is None else speckle
     check_speckle(speckle)
-    shown = _overlapping([band.raster for band in bands], segment.grid)
+    shown = {raster.location for raster in _overlapping([band.raster for band in bands], segment.grid)}
     dates = sorted({band.date for band in bands})
     with layer_writer(segment) as writer, files_held_open():
         written = []
         for date in tracked(dates, "Importing radar"):
-            if own := [band for band in bands if band.date == date and band.raster in shown]:
+            if own := [band for band in bands if band.date == date and band.raster.location in shown]:
                 written.append(_write_radar(segment, writer, own))
         if not (written := [layer for layer in written if layer.usable]):
             cause = f"{bands[0].raster.path.name} has no backscatter within {segment.name}."
@@ -104,10 +112,7 @@ def _write_radar(segment: Segment, writer: LayerWriter, bands: Sequence[RadarBan
     grid, names = segment.grid, tuple(it for it in radar.POLARISATIONS if it in {band.polarisation for band in bands})
 
     def decibels(band: RadarBand, window: Window) -> Floats:
-        def to_power(values: Floats) -> Floats:
-            return radar.to_power(values * band.scale + band.offset, band.units)
-
-        return radar.to_decibels(read_aligned(band.raster, [band.index], grid, window, convert=to_power)[0])
+        return radar.to_decibels(read_aligned(band.raster, [band.index], grid, window, convert=band.to_power)[0])
 
     def read(window: Window) -> Floats:
         """Scenes of one date that overlap are averaged."""

@@ -148,6 +148,15 @@ def test_pickles_are_never_loaded(tmp_path):
         open_rasters(tmp_path / "cube.zarr")
 
 
+@pytest.mark.parametrize("kind", ["netcdf4", "zarr3.zip"])
+def test_a_cube_is_imported_with_its_dates(project, tmp_path, kind):
+    stored = {"blue": 300, "green": 600, "red": 400, "nir": 4500, "swir16": 2000, "swir22": 1000}
+    bands = {name: (("time", "y", "x"), np.stack([IMAGE + value] * 2), {}) for name, value in stored.items()}
+    segment = ws.import_imagery(project, write_cube(tmp_path, kind, PLACE | TIME | bands))
+    assert list(segment.dates) == DATES
+    assert segment.image(DATES[1]).band("nir") == pytest.approx((IMAGE + 4500) / 10_000)
+
+
 def test_radar_passes_of_one_day_are_joined_and_other_variables_left_out(segment, tmp_path):
     grid = segment.grid
     x, _ = grid.to_map(np.zeros(grid.width), np.arange(grid.width) + 0.5)
@@ -158,7 +167,7 @@ def test_radar_passes_of_one_day_are_joined_and_other_variables_left_out(segment
     variables["time"] = (("time",), [0, 25, 6 * 86_400], {"units": "seconds since 2023-05-11 17:19:01"})
     for name, factor in (("vv", 1), ("vh", 0.1), ("angle", 350)):
         variables[name] = (("time", "y", "x"), power * factor, {})
-    ws.import_imagery(segment.project, write_cube(tmp_path, "zarr3", variables))
+    ws.import_imagery(segment.project, write_cube(tmp_path, "zarr3", variables).rename(tmp_path / "S1_vv_vh.zarr"))
     assert [(layer.date.day, layer.bands, layer.usable) for layer in segment.layers] == [
         (11, ("VV", "VH"), 1),
         (17, ("VV", "VH"), 1),

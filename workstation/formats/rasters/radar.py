@@ -61,6 +61,8 @@ def is_radar(raster: RasterFile) -> bool:
     if any(_polarisations(layer.description) for layer in raster.layers):
         return True
     is_described = any(layer.description for layer in raster.layers)
+    if raster.cube and is_described:
+        return False
     return len(_polarisations(raster.name)) == len(raster.layers) and (
         not is_described or bool(_SENTINEL_1.match(raster.name) or products.provider_units(raster))
     )

@@ -89,8 +89,9 @@ def without_polarisation(name: str) -> str:
 
 
 def without_side_layer(name: str) -> str:
+    """What a side file's name shares with those of its radar files, once these are `without_polarisation`."""
     last = list(_SIDE_LAYER.finditer(name))[-1]
-    return (name[: last.start()] + name[last.end() :]).strip("._- ")
+    return without_polarisation(name[: last.start()] + name[last.end() :])
 
 
 def provider_units(raster: RasterFile) -> str | None:

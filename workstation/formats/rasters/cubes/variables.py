@@ -194,7 +194,9 @@ def _variable(
     for number, indexes in enumerate(np.ndindex(*(sizes[name] for name in order))):
         position = dict(zip(order, indexes, strict=True))
         name = coordinates.band_at(position, bands) or names[number % len(names)]
-        layers.append(CubeLayer(name, coordinates.date_at(time, position), own_tags | coordinates.tags_at(position)))
+        date = coordinates.date_at(time, position)
+        tags = own_tags | coordinates.tags_at(position) | ({"date": date.isoformat()} if date else {})
+        layers.append(CubeLayer(name, date, tags))
     dtype = _dtype(array)
     return CubeVariable(
         CubeLayout(variable, axes, placement, dtype.name, _fills(array, dtype)),

@@ -21,8 +21,9 @@ from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment, covered, positions
 from workstation.workflows.results import is_extended
 from workstation.workflows.sampling.designs import BALANCED
+from workstation.workflows.sampling.groups import groups_again
 from workstation.workflows.sampling.labelled_sample import Labelled, indicators_of, sums_of
-from workstation.workflows.sampling.pool import Pool, groups_again, pool_of
+from workstation.workflows.sampling.pool import Pool, pool_of
 
 _TRUST_IN_EXTENSION = 0.5
 

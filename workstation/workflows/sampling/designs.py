@@ -21,7 +21,8 @@ from workstation.workflows.clusters.training_pixels import is_labelled
 from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.questionnaire.settings import LabelingSettings
 from workstation.workflows.results import Kind
-from workstation.workflows.sampling.pool import NO_GROUP, groups_for, pool_of
+from workstation.workflows.sampling.groups import groups_for
+from workstation.workflows.sampling.pool import NO_GROUP, pool_of
 
 BALANCED = "balanced"
 BY_CLASS = ("by-class", "by-area", "historical")

@@ -1,6 +1,7 @@
 import json
 import sqlite3
 import struct
+import sys
 import zipfile
 from contextlib import closing
 
@@ -224,3 +225,15 @@ def test_a_table_from_another_shapefile_is_refused(export):
     export("b.shp", [{"crop": "rye"}]).with_suffix(".dbf").replace(path.with_suffix(".dbf"))
     with pytest.raises(InputError, match="one row for each shape"):
         read_features(path)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="every path has a drive there, and no folder can be named so")
+@pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".zip"])
+def test_a_temporary_folder_with_a_drive_letter(export, tmp_path, monkeypatch, suffix):
+    folder = tmp_path / "C:" / "Users" / "Zoë O'Neil"
+    folder.mkdir(parents=True)
+    monkeypatch.setattr("tempfile.tempdir", str(folder))
+    assert [feature.attributes["crop"] for feature in read_features(export(f"a{suffix}")).features] == [
+        "wheat",
+        "maize",
+    ]

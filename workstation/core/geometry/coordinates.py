@@ -1,5 +1,6 @@
 """Coordinate systems, through pyproj, which loads on first use."""
 
+import math
 import re
 from contextlib import suppress
 from functools import lru_cache
@@ -47,6 +48,18 @@ def as_wkt(crs: "CRS") -> str:
 
 def is_in_metres(crs: "CRS") -> bool:
     return crs.is_projected and crs.axis_info[0].unit_conversion_factor == 1
+
+
+@lru_cache(maxsize=64)
+def is_in_degrees(crs: str | None) -> bool:
+    """Whether x and y in `crs` are longitude and latitude in degrees, on any datum."""
+    if crs is None:
+        return False
+    try:
+        system = known_crs(crs)
+    except InputError:
+        return False
+    return system.is_geographic and math.isclose(system.axis_info[0].unit_conversion_factor, math.radians(1))
 
 
 def reproject(source: str | None, target: str | None, xs: ArrayLike, ys: ArrayLike) -> tuple[Floats, Floats]:

@@ -8,7 +8,8 @@ from affine import Affine
 from numpy.typing import ArrayLike
 
 from workstation.core.arrays import Booleans, Floats
-from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE, earth_centred, reproject
+from workstation.core.geometry.antimeridian import wrapped
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE, earth_centred, is_in_degrees, reproject
 from workstation.core.geometry.window import Window
 
 SQUARE_METRES_PER_HECTARE = 10_000
@@ -70,13 +71,23 @@ class Grid:
         return (rows >= 0) & (rows < self.height) & (cols >= 0) & (cols < self.width)
 
     def to_map(self, rows: ArrayLike, cols: ArrayLike, crs: str | None = None) -> tuple[Floats, Floats]:
-        """The x and y of fractional pixel positions, in `crs` or else in the grid's own."""
-        xs, ys = _apply(self.transform, cols, rows)
-        return reproject(self.crs, crs or self.crs, xs, ys)
+        """The x and y of fractional pixel positions, in `crs` or else in the grid's own.
+
+        Longitudes in a stated `crs` lie from -180 to 180. The grid's own may run past that.
+        """
+        xs, ys = reproject(self.crs, crs or self.crs, *_apply(self.transform, cols, rows))
+        return wrapped(xs) if is_in_degrees(crs) else xs, ys
 
     def to_pixel(self, xs: ArrayLike, ys: ArrayLike, crs: str | None = None) -> tuple[Floats, Floats]:
-        """The fractional rows and columns of points given in `crs` or else in the grid's own; NaN where none."""
-        cols, rows = _apply(~self.transform, *reproject(crs or self.crs, self.crs, xs, ys))
+        """The fractional rows and columns of points given in `crs` or else in the grid's own; NaN where none.
+
+        On a grid in degrees, a longitude of -170 and one of 190 give the same column.
+        """
+        xs, ys = reproject(crs or self.crs, self.crs, xs, ys)
+        if is_in_degrees(self.crs):
+            centre, _ = _apply(self.transform, self.width / 2, self.height / 2)
+            xs = wrapped(xs, float(centre))
+        cols, rows = _apply(~self.transform, xs, ys)
         return rows, cols
 
     def pixel_hectares(self, rows: ArrayLike, cols: ArrayLike) -> Floats | None:

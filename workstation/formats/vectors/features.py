@@ -1,4 +1,4 @@
-"""What a polygon file holds, whatever its format."""
+"""What a file of polygons or points holds, whatever its format."""
 
 import json
 import math
@@ -21,7 +21,7 @@ Record = tuple[shapely.Geometry | None, Mapping[str, Value]]
 
 @dataclass(frozen=True)
 class Feature:
-    """`number` counts from 1 in file order. `geometry` is a 2D Polygon or MultiPolygon, valid or not, or None."""
+    """`number` counts from 1 in file order. `geometry` is 2D and of the kind asked for, valid or not, or None."""
 
     number: int
     geometry: shapely.Geometry | None
@@ -38,11 +38,11 @@ class Features:
     features: tuple[Feature, ...]
 
     @property
-    def has_polygons(self) -> bool:
+    def has_shapes(self) -> bool:
         return any(feature.geometry is not None for feature in self.features)
 
 
-Layers = dict[str, Callable[[], Features]]  # a file's layers of polygons by name, each with the way to read it
+Layers = dict[str, Callable[[], Features]]  # a file's layers by name, each with the way to read it
 
 
 def gathered(path: Path, crs: str | None, records: Sequence[Record]) -> Features:
@@ -88,6 +88,35 @@ def polygonal(geometry: shapely.Geometry | None) -> shapely.Geometry | None:
         return None
     parts = [part for member in geometry.geoms for part in shapely.get_parts(polygonal(member))]
     return shapely.MultiPolygon(parts) if len(parts) > 1 else next(iter(parts), None)
+
+
+def points_of(positions: Iterable[Sequence[float]]) -> shapely.MultiPoint:
+    """These positions, flat."""
+    points = np.array([(x, y) for x, y, *_ in positions], dtype=float)
+    if not np.isfinite(points).all():
+        raise ValueError("a coordinate is not a number")
+    return shapely.MultiPoint(points)
+
+
+def puntal(geometry: shapely.Geometry | None) -> shapely.Geometry | None:
+    """The points of a point, a multipoint or a collection as a multipoint, and None for anything else."""
+    members = shapely.get_parts(shapely.get_parts(geometry))
+    points = [member for member in members if isinstance(member, shapely.Point) and not member.is_empty]
+    return shapely.MultiPoint(points) if points else None
+
+
+@dataclass(frozen=True)
+class ShapeKind:
+    """The shapes that a reader is after. `keep` gives the part of a geometry that is of this kind, or None."""
+
+    noun: str
+    keep: Callable[[shapely.Geometry | None], shapely.Geometry | None]
+    shapefile_types: tuple[int, ...]  # each plain, with Z and with M
+    remedy: str  # for a file that holds none
+
+
+POLYGONS = ShapeKind("polygon", polygonal, (5, 15, 25), "Choose a file of outlines, not one of points, lines or links.")
+POINTS = ShapeKind("point", puntal, (1, 11, 21, 8, 18, 28), "Choose a file of points, not one of outlines or lines.")
 
 
 def unreadable(path: Path, kind: str, reason: object) -> InputError:

@@ -17,7 +17,7 @@ import shapely
 from workstation.core.errors import InputError
 from workstation.core.progress import notify
 from workstation.formats.vectors.columns import AttributeColumn
-from workstation.formats.vectors.features import Feature, Features, Value, plain, polygonal, unreadable
+from workstation.formats.vectors.features import Feature, Features, ShapeKind, Value, plain, unreadable
 from workstation.formats.vectors.limits import Tally, check_table
 
 _NOT_ON_EARTH = re.compile(r'LOCAL_CS|ENGCRS|\w+\["(GCS_)?Undefined', re.IGNORECASE)
@@ -43,18 +43,19 @@ def reading(path: Path, kind: str) -> Iterator[Any]:
             raise unreadable(path, kind, "it is damaged or incomplete") from error
 
 
-def has_polygons(pyogrio: Any, source: str, layer: str | None, declared: str | None) -> bool:
-    """Whether a layer whose geometry type is `declared` has a polygon, reading no more of it than it takes."""
-    if declared is None or "Point" in declared or "LineString" in declared:
+def has_shapes(pyogrio: Any, source: str, layer: str | None, declared: str | None, wanted: ShapeKind) -> bool:
+    """Whether a layer whose geometry type is `declared` has a wanted shape, reading no more of it than it takes."""
+    others = {"point", "linestring", "polygon"} - {wanted.noun}
+    if declared is None or any(other in declared.lower() for other in others):
         return False
     for most in (100, None):
         shapes = pyogrio.raw.read(source, layer=layer, columns=[], force_2d=True, max_features=most)[2]
-        if any(polygonal(shapely.from_wkb(shape, on_invalid="fix")) for shape in shapes):
+        if any(wanted.keep(shapely.from_wkb(shape, on_invalid="fix")) for shape in shapes):
             return True
     return False
 
 
-def read_layer(pyogrio: Any, path: Path, source: str, **options: str | None) -> Features:
+def read_layer(pyogrio: Any, path: Path, source: str, wanted: ShapeKind, **options: str | None) -> Features:
     info = pyogrio.read_info(source, force_feature_count=True, **options)
     check_table(path, info["features"], len(info["fields"]))
     meta, ids, shapes, arrays = pyogrio.raw.read(
@@ -75,7 +76,7 @@ def read_layer(pyogrio: Any, path: Path, source: str, **options: str | None) -> 
         columns[name] = values
     features = (
         Feature(index + 1, geometry, {name: values[index] for name, values in columns.items()})
-        for index, geometry in enumerate(_polygons(path, shapes))
+        for index, geometry in enumerate(_geometries(path, shapes, wanted))
     )
     crs = meta["crs"] if meta["crs"] and not _NOT_ON_EARTH.match(meta["crs"]) else None
     return Features(path, crs, tuple(columns), tuple(features))
@@ -110,15 +111,16 @@ def write_layer(
             ) from error
 
 
-def _polygons(path: Path, shapes: Sequence[bytes | None]) -> Iterator[shapely.Geometry | None]:
-    tally, damaged = Tally(path), []
+def _geometries(path: Path, shapes: Sequence[bytes | None], wanted: ShapeKind) -> Iterator[shapely.Geometry | None]:
+    tally = Tally(path)
+    damaged = []
     for number, shape in enumerate(shapes, start=1):
         geometry = shapely.from_wkb(shape, on_invalid="fix")
         tally.add(geometry)
         if shape and (geometry is None or not np.isfinite(shapely.get_coordinates(geometry)).all()):
             damaged.append(number)
             geometry = None
-        yield polygonal(geometry)
+        yield wanted.keep(geometry)
     if damaged:
         notify(f"{path.name} has shapes that cannot be read: {len(damaged):,} in all, first in feature {damaged[0]}.")
 

@@ -17,13 +17,16 @@ from workstation.core.progress import notify
 from workstation.formats.vectors.columns import AttributeColumn, notify_changed
 from workstation.formats.vectors.features import (
     DEGREES,
+    POINTS,
+    POLYGONS,
     Features,
     Record,
+    ShapeKind,
     Value,
     gathered,
     plain,
+    points_of,
     polygon_of,
-    polygonal,
     unreadable,
 )
 from workstation.formats.vectors.limits import Tally
@@ -33,21 +36,21 @@ _CODE = re.compile(r"\b(EPSG|ESRI)\b.*\D(\d+)$", re.IGNORECASE)
 _GEOMETRIES = ("Polygon", "MultiPolygon", "GeometryCollection", "Point", "MultiPoint", "LineString", "MultiLineString")
 
 
-def read(path: Path) -> Features:
+def read(path: Path, wanted: ShapeKind) -> Features:
     tally = Tally(path)
     try:
-        document = json.loads(_text(path), object_hook=partial(_with_shape, tally))
+        document = json.loads(_text(path), object_hook=partial(_with_shape, tally, wanted))
         if not isinstance(document, dict) or document.get("type") not in ("FeatureCollection", "Feature", *_GEOMETRIES):
             raise unreadable(path, _KIND, "it is JSON of another kind")
         if document["type"] in _GEOMETRIES:
-            document = _with_shape(tally, {**document, "type": "Feature", "geometry": document})
-        records = [_record(it) for it in ([document] if document["type"] == "Feature" else document["features"])]
+            document = _with_shape(tally, wanted, {**document, "type": "Feature", "geometry": document})
+        records = list(map(_record, [document] if document["type"] == "Feature" else document["features"]))
     except (json.JSONDecodeError, UnicodeError) as error:
         raise unreadable(path, _KIND, error) from error
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
         raise unreadable(path, _KIND, "it does not hold a list of features") from error
     if "crs" in document:
-        return gathered(path, _stated_crs(path, document["crs"]), records)
+        return gathered(path, stated_crs(path, document["crs"]), records)
     bounds = (shapely.bounds(geometry) for geometry, _ in records if geometry)
     in_degrees = all(w >= -360 and e <= 360 and s >= -90 and n <= 90 for w, s, e, n in bounds)
     return gathered(path, DEGREES if in_degrees else None, records)
@@ -83,25 +86,29 @@ def _text(path: Path) -> str:
         return content.decode("cp1252", "replace")
 
 
-def _with_shape(tally: Tally, member: dict[str, Any]) -> dict[str, Any]:
+def _with_shape(tally: Tally, wanted: ShapeKind, member: dict[str, Any]) -> dict[str, Any]:
     """Convert a feature's geometry as soon as it is parsed: as Python lists it takes ten times the memory."""
     if member.get("type") == "Feature" and "geometry" in member:
         try:
-            member["geometry"] = polygonal(_shape(member["geometry"]))
+            member["geometry"] = wanted.keep(_shape(member["geometry"], wanted))
         except (ValueError, TypeError, AttributeError, OverflowError) as error:
             raise unreadable(tally.path, _KIND, f"feature {tally.features + 1} has faulty coordinates") from error
         tally.add(member["geometry"])
     return member
 
 
-def _shape(geometry: dict[str, Any] | None) -> shapely.Geometry | None:
+def _shape(geometry: dict[str, Any] | None, wanted: ShapeKind) -> shapely.Geometry | None:
     match geometry:
-        case {"type": "Polygon", "coordinates": rings}:
+        case {"type": "Polygon", "coordinates": rings} if wanted is POLYGONS:
             return polygon_of(rings or [])
-        case {"type": "MultiPolygon", "coordinates": polygons}:
+        case {"type": "MultiPolygon", "coordinates": polygons} if wanted is POLYGONS:
             return shapely.MultiPolygon([polygon_of(rings) for rings in polygons or []])
+        case {"type": "Point", "coordinates": position} if wanted is POINTS:
+            return points_of([position] if position else [])
+        case {"type": "MultiPoint", "coordinates": positions} if wanted is POINTS:
+            return points_of(positions or [])
         case {"type": "GeometryCollection", "geometries": members}:
-            return shapely.GeometryCollection([shape for shape in map(_shape, members) if shape])
+            return shapely.GeometryCollection([_shape(member, wanted) for member in members])
     return None
 
 
@@ -113,7 +120,7 @@ def _record(feature: dict[str, Any]) -> Record:
     return geometry, attributes | {name: plain(value) for name, value in (feature.get("properties") or {}).items()}
 
 
-def _stated_crs(path: Path, member: object) -> str | None:
+def stated_crs(path: Path, member: object) -> str | None:
     """The coordinate system as a code or as WKT. Anything else could be an address that a library would fetch."""
     match member:
         case None:

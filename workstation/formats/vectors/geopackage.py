@@ -9,7 +9,7 @@ import shapely
 
 from workstation.formats.vectors import gdal
 from workstation.formats.vectors.columns import AttributeColumn, renamed, unused_name
-from workstation.formats.vectors.features import Features, Layers, unreadable
+from workstation.formats.vectors.features import Features, Layers, ShapeKind, unreadable
 from workstation.formats.vectors.limits import check_layers, check_size
 
 _KIND = "a GeoPackage"
@@ -18,7 +18,7 @@ _JOURNALS = ("-wal", "-journal")
 _RESERVED_PREFIXES = ("gpkg", "sqlite_", "rtree_")
 
 
-def layers(path: Path, scratch: Path) -> Layers:
+def layers(path: Path, scratch: Path, wanted: ShapeKind) -> Layers:
     with path.open("rb") as file:
         if file.read(len(_SIGNATURE)) != _SIGNATURE:
             raise unreadable(path, _KIND, "it does not begin like one")
@@ -27,12 +27,14 @@ def layers(path: Path, scratch: Path) -> Layers:
     check_size(path, sum(part.stat().st_size for part in parts.values()))
     for ending, part in parts.items():
         shutil.copyfile(part, scratch / f"copy.gpkg{ending}")
-    source = f"GPKG:{scratch / 'copy.gpkg'}"  # the prefix keeps every other driver away
+    # The prefix keeps every other driver away. Without the quotes GDAL splits at a drive's colon, and inside them it
+    # takes a backslash for an escape.
+    source = f'GPKG:"{(scratch / "copy.gpkg").as_posix()}"'
     with gdal.reading(path, _KIND) as pyogrio:
         listed = pyogrio.list_layers(source)
         check_layers(path, len(listed))
-        names = [name for name, declared in listed if gdal.has_polygons(pyogrio, source, name, declared)]
-    return {name: partial(_read, path, source, name) for name in names}
+        names = [name for name, declared in listed if gdal.has_shapes(pyogrio, source, name, declared, wanted)]
+    return {name: partial(_read, path, source, name, wanted) for name in names}
 
 
 def write(
@@ -63,6 +65,6 @@ def sidecars(path: Path) -> list[Path]:
     return [Path(f"{path}{ending}") for ending in (*_JOURNALS, "-shm")]
 
 
-def _read(path: Path, source: str, layer: str) -> Features:
+def _read(path: Path, source: str, layer: str, wanted: ShapeKind) -> Features:
     with gdal.reading(path, _KIND) as pyogrio:
-        return gdal.read_layer(pyogrio, path, source, layer=layer)
+        return gdal.read_layer(pyogrio, path, source, wanted, layer=layer)

@@ -11,13 +11,15 @@ from workstation.formats.vectors import archives
 from workstation.formats.vectors.columns import unused_name
 from workstation.formats.vectors.features import (
     DEGREES,
+    POINTS,
     Features,
     Record,
+    ShapeKind,
     Value,
     gathered,
     plain,
+    points_of,
     polygon_of,
-    polygonal,
     unreadable,
 )
 from workstation.formats.vectors.limits import Tally
@@ -34,19 +36,20 @@ _PARSERS: dict[str, Callable[[str], Value]] = {
 Schemas = dict[str, dict[str, str]]  # each schema's column types
 
 
-def read(path: Path) -> Features:
-    return gathered(path, DEGREES, _records(path.read_bytes(), Tally(path)))
+def read(path: Path, wanted: ShapeKind) -> Features:
+    return gathered(path, DEGREES, _records(path.read_bytes(), Tally(path), wanted))
 
 
-def read_zipped(path: Path) -> Features:
+def read_zipped(path: Path, wanted: ShapeKind) -> Features:
     tally = Tally(path)
     with archives.opened(path) as archive:
-        records = [it for name in archives.members(archive, ".kml") for it in _records(archive.read(name), tally)]
+        documents = map(archive.read, archives.members(archive, ".kml"))
+        records = [record for document in documents for record in _records(document, tally, wanted)]
     return gathered(path, DEGREES, records)
 
 
-def _records(content: bytes, tally: Tally) -> list[Record]:
-    root, geometries = _parsed(content, tally)
+def _records(content: bytes, tally: Tally, wanted: ShapeKind) -> list[Record]:
+    root, geometries = _parsed(content, tally, wanted)
     schemas = {
         schema.get("id") or schema.get("name", ""): {
             field.get("name", ""): field.get("type", "").removeprefix("xsd:") for field in schema.iter("SimpleField")
@@ -56,13 +59,13 @@ def _records(content: bytes, tally: Tally) -> list[Record]:
     return [(geometry, _attributes(placemark, schemas)) for placemark, geometry in geometries.items()]
 
 
-def _parsed(content: bytes, tally: Tally) -> tuple[Element, dict[Element, shapely.Geometry | None]]:
+def _parsed(content: bytes, tally: Tally, wanted: ShapeKind) -> tuple[Element, dict[Element, shapely.Geometry | None]]:
     """The document, and each placemark's geometry."""
     geometries = {}
 
     def gather(element: Element) -> None:
         if element.tag == "Placemark":
-            geometries[element] = _geometry(element, tally)
+            geometries[element] = _geometry(element, tally, wanted)
 
     try:
         return parse_xml(content, gather), geometries
@@ -70,18 +73,26 @@ def _parsed(content: bytes, tally: Tally) -> tuple[Element, dict[Element, shapel
         raise unreadable(tally.path, _KIND, error) from error
 
 
-def _geometry(placemark: Element, tally: Tally) -> shapely.Geometry | None:
-    polygons = []
-    for polygon in placemark.iter("Polygon"):
-        rings = [ring for side in ("outer", "inner") for ring in polygon.iterfind(f"{side}BoundaryIs//coordinates")]
-        try:
-            polygons.append(polygon_of(_points(ring.text or "") for ring in rings))
-        except ValueError as error:
-            raise unreadable(tally.path, _KIND, f"placemark {tally.features + 1} has faulty coordinates") from error
-        polygon.clear()
-    geometry = polygonal(shapely.GeometryCollection(polygons))
+def _geometry(placemark: Element, tally: Tally, wanted: ShapeKind) -> shapely.Geometry | None:
+    tag, shape_of = ("Point", _point) if wanted is POINTS else ("Polygon", _polygon)
+    try:
+        shapes = [shape_of(element) for element in placemark.iter(tag)]
+    except ValueError as error:
+        raise unreadable(tally.path, _KIND, f"placemark {tally.features + 1} has faulty coordinates") from error
+    for coordinates in placemark.iter("coordinates"):
+        coordinates.clear()  # as text they take several times the memory
+    geometry = wanted.keep(shapely.GeometryCollection(shapes))
     tally.add(geometry)
     return geometry
+
+
+def _point(element: Element) -> shapely.Geometry:
+    return points_of(_points(element.findtext("coordinates", "")))
+
+
+def _polygon(element: Element) -> shapely.Geometry:
+    rings = [ring for side in ("outer", "inner") for ring in element.iterfind(f"{side}BoundaryIs//coordinates")]
+    return polygon_of(_points(ring.text or "") for ring in rings)
 
 
 def _points(text: str) -> list[list[float]]:

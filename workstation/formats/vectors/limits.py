@@ -1,4 +1,4 @@
-"""How large a polygon file may be."""
+"""How large a file of polygons or points may be."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -45,6 +45,6 @@ class Tally:
 def _check(path: Path, amount: float, limit: int, unit: str) -> None:
     if amount > limit:
         raise InputError(
-            f"{path} holds more than {limit:,} {unit}, the limit for a polygon file.",
+            f"{path} holds more than {limit:,} {unit}, the limit for a file of polygons or points.",
             "Export only the area and the columns you need, in QGIS for example.",
         )

@@ -12,30 +12,30 @@ import shapely
 from workstation.core.errors import InputError
 from workstation.formats.vectors import archives, gdal
 from workstation.formats.vectors.columns import AttributeColumn, notify_changed, renamed
-from workstation.formats.vectors.features import Layers, Value
+from workstation.formats.vectors.features import POLYGONS, Layers, ShapeKind, Value
 from workstation.formats.vectors.limits import check_layers, check_size
-from workstation.formats.vectors.shapefile_parts import is_of_polygons, read_copy
+from workstation.formats.vectors.shapefile_parts import has_shapes, read_copy
 
 _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _ADDED_BY_OTHERS = (".qix", ".sbn", ".sbx", ".qpj", ".idm", ".ind", ".shp.xml")
 _LONGEST_NAME = 10
 
 
-def layers(path: Path, scratch: Path) -> Layers:
+def layers(path: Path, scratch: Path, wanted: ShapeKind) -> Layers:
     parts = _beside(path, _PARTS[1:])
     check_size(path, sum(part.stat().st_size for part in (path, *parts)))
     for part in (*parts, path):
         shutil.copyfile(part, scratch / f"copy{part.suffix.lower()}")
     copy = scratch / "copy.shp"
-    return {path.stem: partial(read_copy, path, copy)} if is_of_polygons(path, copy) else {}
+    return {path.stem: partial(read_copy, path, copy, wanted)} if has_shapes(path, copy, wanted) else {}
 
 
-def zipped_layers(path: Path, scratch: Path) -> Layers:
+def zipped_layers(path: Path, scratch: Path, wanted: ShapeKind) -> Layers:
     copies = {}
     with archives.opened(path) as archive:
         names = [member[: -len(".shp")] for member in archives.members(archive, ".shp")]
         if not names:
-            raise InputError(f"{path} holds no shapefile.", "Unpack it, and choose the polygon file inside.")
+            raise InputError(f"{path} holds no shapefile.", f"Unpack it, and choose the {wanted.noun} file inside.")
         check_layers(path, len(names))
         members = {member.lower(): member for member in archive.namelist()}
         for number, name in enumerate(names):
@@ -45,7 +45,7 @@ def zipped_layers(path: Path, scratch: Path) -> Layers:
                     with archive.open(member) as packed, copies[name].with_suffix(suffix).open("wb") as unpacked:
                         shutil.copyfileobj(packed, unpacked)
     found: Layers = {
-        name: partial(read_copy, path, copy) for name, copy in copies.items() if is_of_polygons(path, copy)
+        name: partial(read_copy, path, copy, wanted) for name, copy in copies.items() if has_shapes(path, copy, wanted)
     }
     without_folders = {PurePosixPath(name).name: read for name, read in found.items()}
     return without_folders if len(without_folders) == len(found) else found
@@ -62,7 +62,7 @@ def write(
     shp = target.with_suffix(".shp")
     gdal.write_layer(path, shp, crs, geometries, columns, driver="ESRI Shapefile", encoding="UTF-8")
     # The table loses things in many small ways, and reading it back finds them all.
-    stored = [feature.attributes for feature in read_copy(path, shp).features]
+    stored = [feature.attributes for feature in read_copy(path, shp, POLYGONS).features]
     changed = [it.name for it in columns if not all(map(_same, it.values, (row.get(it.name) for row in stored)))]
     notify_changed(path, changed, "a shapefile holds 254 bytes of text without outer spaces, 18 digits and 15 decimals")
     if target.suffix == ".zip":

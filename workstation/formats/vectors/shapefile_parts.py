@@ -11,24 +11,23 @@ from pathlib import Path
 
 from workstation.core.progress import notify
 from workstation.formats.vectors import gdal
-from workstation.formats.vectors.features import Features, unreadable
+from workstation.formats.vectors.features import Features, ShapeKind, unreadable
 from workstation.formats.vectors.limits import check_table
 
 _KIND = "a shapefile"
 _SIGNATURE = b"\0\0\x27\x0a"
 _HEADER_BYTES = 100
-_POLYGON_TYPES = (5, 15, 25)  # plain, with Z, with M
 
 
-def is_of_polygons(path: Path, shp: Path) -> bool:
+def has_shapes(path: Path, shp: Path, wanted: ShapeKind) -> bool:
     header = _head(shp, _HEADER_BYTES)
     # No other GDAL driver takes a .shp file with this signature.
     if len(header) < _HEADER_BYTES or not header.startswith(_SIGNATURE):
         raise unreadable(path, _KIND, "it does not begin like one")
-    return header[32] in _POLYGON_TYPES and int.from_bytes(header[24:28]) * 2 > _HEADER_BYTES
+    return header[32] in wanted.shapefile_types and int.from_bytes(header[24:28]) * 2 > _HEADER_BYTES
 
 
-def read_copy(path: Path, shp: Path) -> Features:
+def read_copy(path: Path, shp: Path, wanted: ShapeKind) -> Features:
     shx, dbf, prj = (shp.with_suffix(suffix) for suffix in (".shx", ".dbf", ".prj"))
     for part in (shp, dbf):
         if part.exists() and not _is_whole(part):
@@ -37,7 +36,7 @@ def read_copy(path: Path, shp: Path) -> Features:
         check_table(path, _row_count(dbf) if dbf.exists() else 0)
         _restore_index(path, shp)
     if not dbf.exists():
-        notify(f"{path.name} comes without its .dbf file, so its polygons have no attributes.")
+        notify(f"{path.name} comes without its .dbf file, so its {wanted.noun}s have no attributes.")
     elif _row_count(dbf) != (int.from_bytes(_head(shx, 28)[24:]) * 2 - _HEADER_BYTES) // 8:
         raise unreadable(path, _KIND, "its .dbf file does not have one row for each shape")
     if prj.exists():  # pyogrio takes only UTF-8 here, and no more than a name is at stake
@@ -49,7 +48,7 @@ def read_copy(path: Path, shp: Path) -> Features:
         except pyogrio.errors.CRSError:
             notify(f"The .prj file of {path.name} is damaged, and is ignored.")
             prj.unlink()
-        layer = gdal.read_layer(pyogrio, path, str(shp), encoding=codec and "ISO-8859-1")
+        layer = gdal.read_layer(pyogrio, path, str(shp), wanted, encoding=codec and "ISO-8859-1")
     return _decoded(layer, codec) if codec else layer
 
 

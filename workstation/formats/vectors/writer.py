@@ -8,6 +8,7 @@ from pathlib import Path
 import shapely
 
 from workstation.core.errors import InputError
+from workstation.core.geometry.antimeridian import cut_at_antimeridian
 from workstation.core.geometry.coordinates import as_wkt, known_crs
 from workstation.formats.output import replacing
 from workstation.formats.vectors import geojson, geopackage, kml_writer, shapefile
@@ -41,6 +42,10 @@ def write_features(
             "Export a GeoPackage (.gpkg) instead.",
         )
     geometries = [geometry for geometry, _ in features]
+    if suffix in NEEDS_DEGREES:
+        geometries = [cut_at_antimeridian(geometry) if crs == DEGREES else geometry for geometry in geometries]
+        # Both formats want outlines counterclockwise and holes clockwise.
+        geometries = [shapely.orient_polygons(geometry) for geometry in geometries]
     columns = columns_of([attributes for _, attributes in features])
     # pyogrio takes some characters in a path for parts of an address, so the files start out under a plain name.
     with replacing(path) as staged, tempfile.TemporaryDirectory() as scratch:

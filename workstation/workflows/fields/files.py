@@ -19,6 +19,7 @@ from workstation.workflows.fields.measuring import class_name, field_hectares
 from workstation.workflows.labels.parcels import Parcel, read_parcels, report
 from workstation.workflows.project.arguments import AnyPath, as_dates
 from workstation.workflows.project.legend import add_classes
+from workstation.workflows.project.map_shapes import moved
 from workstation.workflows.project.segment import Segment
 
 MOST_FIELDS = 100_000
@@ -68,11 +69,13 @@ def add_parcels(segment: Segment, parcels: list[Parcel], file: AnyPath) -> list[
 
 def export_fields(segment: Segment, file: AnyPath) -> None:
     """Write the accepted fields as .gpkg, .geojson, .shp, .zip or .kml, with their classes, areas and attributes."""
-    grid, fields = segment.grid, [field for field in segment.fields if not field.proposed]
+    grid = segment.grid
+    fields = [field for field in segment.fields if not field.proposed]
     crs = LONGITUDE_LATITUDE if grid.crs and Path(file).suffix.lower() in NEEDS_DEGREES else grid.crs
-    shapes = shapely.transform(
-        [it.shape for it in fields], lambda xy: np.column_stack(grid.to_map(xy[:, 1], xy[:, 0], crs))
+    on_map = shapely.transform(
+        [field.shape for field in fields], lambda xy: np.column_stack(grid.to_map(xy[:, 1], xy[:, 0]))
     )
+    shapes = moved(on_map, grid.crs, crs)
     # An attribute keeps its name, even one that we would have used.
     theirs = {name for field in fields for name in field.attributes}
     header = [spare if name in theirs else name for name, spare in _OWN_COLUMNS.items()]

@@ -10,7 +10,8 @@ import shapely
 
 from workstation.core.errors import InputError
 from workstation.core.geometry import Grid, Window
-from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
+from workstation.core.geometry.antimeridian import TURN
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE, is_in_degrees
 from workstation.core.geometry.shapes import Shape, minus
 from workstation.core.options import Option
 from workstation.core.progress import notify
@@ -21,6 +22,7 @@ from workstation.workflows.project.map_shapes import in_pixels, polygons_as_save
 Bounds = tuple[float, float, float, float]
 _MUCH_COARSER = 1.2
 _MOST_OUTSIDE = 0.002
+_BOX_STEPS = 8
 
 
 @dataclass(frozen=True)
@@ -30,10 +32,15 @@ class Area:
     shape: Shape
     crs: str | None = None
     marks_outside: bool = True
+    is_across_180: bool = False  # a box that can only be in degrees
 
     @classmethod
     def within(cls, bounds: Bounds) -> "Area":
+        """The box of west, south, east and north. In degrees, one across the 180th meridian has west above east."""
         west, south, east, north = bounds
+        # Exchanged by mistake, west and east would hold most of the world.
+        if _could_be_degrees(bounds) and TURN / 2 < west - east < TURN and south < north:
+            return cls(shapely.box(west, south, east + TURN, north), is_across_180=True)
         if not (west < east and south < north and np.isfinite(bounds).all()):
             cause = f"The bounds {west} {south} {east} {north} hold no area."
             raise InputError(cause, "Give west, south, east, north.")
@@ -47,16 +54,14 @@ class Area:
 
     def window_on(self, grid: Grid, extent: Window) -> Window:
         """The part of `extent`, a window of `grid`, that holds the area; empty if there is none."""
+        extent = _past_the_seam(extent, grid)
         if self.crs:
-            shape = in_pixels(self.shape, self.crs, grid) if grid.crs else shapely.Polygon()
-            left, top, right, bottom = (0, 0, 0, 0) if shape.is_empty else shape.bounds
-            return Window.spanning(top, left, bottom, right).within(extent)
-        west, south, east, north = self.shape.bounds
-        could_be_degrees = grid.crs and max(abs(west), abs(east)) <= 180 and max(abs(south), abs(north)) <= 90
-        for crs in (grid.crs, *([LONGITUDE_LATITUDE] if could_be_degrees else [])):
-            box = Grid(1, 1, (east - west, 0, west, 0, south - north, north), crs)
-            if not (window := footprint(box, grid).within(extent)).is_empty:
-                break
+            return _window_around(self.shape, self.crs, grid).within(extent)
+        window = Window(0, 0, 0, 0)
+        if not self.is_across_180:
+            window = _box_window(self.shape, grid.crs, grid).within(extent)
+        if window.is_empty and grid.crs and (self.is_across_180 or _could_be_degrees(self.shape.bounds)):
+            window = _box_window(self.shape, LONGITUDE_LATITUDE, grid).within(extent)
         return window
 
     def outside_on(self, grid: Grid) -> Shape | None:
@@ -96,6 +101,32 @@ def with_pixel_size(grid: Grid, pixel_size: float | None) -> Grid:
     elif grid.crs and pixel_size is not None:
         notify("The imagery is georeferenced, so areas come from that and not from the stated pixel size.")
     return grid if grid.crs else replace(grid, pixel_size=pixel_size)
+
+
+def _could_be_degrees(bounds: Bounds) -> bool:
+    west, south, east, north = bounds
+    return max(abs(west), abs(east)) <= TURN and max(abs(south), abs(north)) <= 90
+
+
+def _window_around(shape: Shape, crs: str | None, grid: Grid) -> Window:
+    placed = in_pixels(shape, crs, grid) if grid.crs else shapely.Polygon()
+    left, top, right, bottom = (0, 0, 0, 0) if placed.is_empty else placed.bounds
+    return Window.spanning(top, left, bottom, right)
+
+
+def _box_window(box: Shape, crs: str | None, grid: Grid) -> Window:
+    west, south, east, north = box.bounds
+    if is_in_degrees(grid.crs):
+        # With corners alone, a box around most of the world would pass for a narrow one across the meridian.
+        return _window_around(box.segmentize((east - west + north - south) / _BOX_STEPS), crs, grid)
+    return footprint(Grid(1, 1, (east - west, 0, west, 0, south - north, north), crs), grid)
+
+
+def _past_the_seam(extent: Window, grid: Grid) -> Window:
+    """Imagery that goes right around the world carries on past its left and right edges."""
+    if not (is_in_degrees(grid.crs) and (extent.width + 0.5) * abs(grid.transform.a) >= TURN):
+        return extent
+    return replace(extent, left=extent.left - extent.width // 2, width=2 * extent.width)
 
 
 def _reach(grid: Grid, others: Sequence[Grid]) -> Window:

@@ -18,7 +18,7 @@ from workstation.core.words import some_of
 from workstation.formats.vectors import Feature, Features, Value, read_features
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.legend import read_code_names
-from workstation.workflows.project.map_shapes import source_crs
+from workstation.workflows.project.map_shapes import on_grid, source_crs
 from workstation.workflows.project.segment import Segment
 
 _CLASS_COLUMNS = (
@@ -65,17 +65,15 @@ def read_parcels(
     Where the file is on no map, `placing` turns its points (points, 2) into the segment's columns and rows.
     """
     found = read_features(Path(file), layer)
-    column, drawn = _class_column(found, class_field), [it for it in found.features if it.geometry is not None]
+    column = _class_column(found, class_field)
+    drawn = [feature for feature in found.features if feature.geometry is not None]
     file_crs = None if placing else _file_crs(segment, found, crs)
     grid = segment.grid
-
-    def in_pixels(points: Floats) -> Any:
-        return np.column_stack(grid.to_pixel(points[:, 0], points[:, 1], file_crs)[::-1])
-
-    shapes = shapely.transform([feature.geometry for feature in drawn], placing or in_pixels)
+    outlines = [feature.geometry for feature in drawn if feature.geometry is not None]
+    shapes = shapely.transform(outlines, placing) if placing else on_grid(outlines, file_crs, grid)
     frame = shapely.box(0, 0, grid.width, grid.height)
     names, rest = (
-        read_code_names(Path(legend)) if legend else ({it.code: it.name for it in segment.project.legend}, None)
+        read_code_names(Path(legend)) if legend else ({crop.code: crop.name for crop in segment.project.legend}, None)
     )
     parcels, mended, outside = [], [], []
     for feature, shape in zip(drawn, shapes, strict=True):
@@ -93,7 +91,7 @@ def read_parcels(
         raise InputError(cause, "Check that it is of this place, and its coordinate system.", [Option.CRS])
     report(mended, "Repaired, since the outline crossed itself")
     report(outside, "Left out, lying outside the segment")
-    report([it for it in found.features if it.geometry is None], "Left out, being no polygon")
+    report([feature for feature in found.features if feature.geometry is None], "Left out, being no polygon")
     return parcels
 
 

@@ -1,5 +1,6 @@
 """Polygons in map coordinates."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,8 @@ from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.estimation.survey.placement import Shapes
 from workstation.core.geometry import Grid
-from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE, as_wkt, known_crs, reproject
+from workstation.core.geometry.antimeridian import TURN, rejoined, turns_towards
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE, as_wkt, is_in_degrees, known_crs, reproject
 from workstation.core.geometry.shapes import Shape, repaired
 from workstation.core.options import Option
 from workstation.formats.vectors import Features, read_features
@@ -29,7 +31,7 @@ def source_crs(found: Features, stated: str | None = None) -> str:
 
 def polygons_in(found: Features, source: str, target: str) -> Shapes:
     """The valid polygons of those features that have any."""
-    drawn = np.array([it.geometry for it in found.features if it.geometry is not None], object)
+    drawn = np.array([feature.geometry for feature in found.features if feature.geometry is not None], object)
     shapes = moved(drawn, source, target)
     if not np.isfinite(shapely.get_coordinates(shapes)).all():
         cause = f"Some coordinates of {found.path.name} lie off the Earth or outside the projection in use."
@@ -67,25 +69,49 @@ def equal_area_crs(found: Features, source: str) -> str:
 
 
 def moved(shapes: Any, source: str | None, target: str | None) -> Any:
+    """One shape, or an array of them, in `target`. One that lies across the 180th meridian stays in one piece."""
+
     def move(points: Floats) -> Any:
         return np.column_stack(reproject(source, target or source, points[:, 0], points[:, 1]))
 
-    return shapely.transform(shapes, move)
+    return _in_one_piece(shapely.transform(_in_one_piece(shapes, source), move), target or source)
+
+
+def on_grid(shapes: Sequence[shapely.Geometry], crs: str | None, grid: Grid) -> Shapes:
+    """Shapes in `crs`, or else in the grid's own, as columns and rows. Coordinates are NaN where there are none."""
+    on_map = moved(np.array(shapes, object), crs or grid.crs, grid.crs)
+    points, owners = shapely.get_coordinates(on_map, return_index=True)
+    if is_in_degrees(grid.crs):
+        # Each shape turns as a whole, or one on the far side of the Earth would be stretched across the grid.
+        (centre,), _ = grid.to_map([grid.height / 2], [grid.width / 2])
+        middles = shapely.bounds(on_map)[:, ::2].mean(axis=1)
+        points[:, 0] += turns_towards(middles, centre)[owners]
+    to_pixels = np.reshape(~grid.transform, (3, 3))[:2]
+    return np.asarray(shapely.transform(on_map, lambda _: points @ to_pixels[:, :2].T + to_pixels[:, 2]))
 
 
 def in_pixels(shape: Shape, crs: str | None, grid: Grid) -> Shape:
-    """Empty where the grid's projection does not reach."""
-
-    def move(points: Floats) -> Any:
-        return np.column_stack(grid.to_pixel(points[:, 0], points[:, 1], crs)[::-1])
-
-    points = move(shapely.get_coordinates(shape))
-    return repaired(shapely.transform(shape, lambda _: points)) if np.isfinite(points).all() else shapely.Polygon()
+    """The valid shape as columns and rows. Empty where the grid's projection does not reach."""
+    (placed,) = on_grid([shape], crs, grid)
+    return repaired(placed) if np.isfinite(shapely.get_coordinates(placed)).all() else shapely.Polygon()
 
 
 def ground_of(grid: Grid, crs: str | None) -> Shape:
     """What a raster covers. Empty where the projection does not reach."""
     edge = shapely.box(0, 0, grid.width, grid.height).segmentize(max(grid.shape) / _POINTS_ALONG_AN_EDGE)
     cols, rows = shapely.get_coordinates(edge).T
-    points = np.column_stack(grid.to_map(rows, cols, crs))
-    return repaired(shapely.Polygon(points)) if np.isfinite(points).all() else shapely.Polygon()
+    points = np.column_stack(grid.to_map(rows, cols))
+    ground = moved(shapely.Polygon(points), grid.crs, crs)
+    return repaired(ground) if np.isfinite(shapely.get_coordinates(ground)).all() else shapely.Polygon()
+
+
+def _in_one_piece(shapes: Any, crs: str | None) -> Any:
+    if not is_in_degrees(crs):
+        return shapes
+    if isinstance(shapes, Shape):
+        return rejoined(shapes)
+    shapes = np.array(shapes, object)
+    west, _, east, _ = shapely.bounds(shapes).T
+    for index in np.flatnonzero(east - west > TURN / 2):
+        shapes[index] = rejoined(shapes[index])
+    return shapes

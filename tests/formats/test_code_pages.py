@@ -2,6 +2,7 @@ import pytest
 
 import workstation as ws
 from workstation.formats.tables import read_table
+from workstation.formats.tables.previews import code_page_previews
 
 
 def name_in(tmp_path, name, encoding):
@@ -44,3 +45,18 @@ def test_the_message_shows_the_readings(tmp_path):
 def test_an_unknown_encoding(name):
     with pytest.raises(ws.InputError, match="no encoding"), ws.table_encoding(name):
         pass
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1252", "trèfle maïs blé"),
+        ("cp1250", "ječmen kukuřice řepka"),
+        ("cp1251", "рожь Пшеница ячмень"),
+        ("cp932", "小麦 稲 コムギ"),
+        ("cp850", "Rüben Möhre"),
+    ],
+)
+def test_the_right_words_are_among_the_first_previews(encoding, names):
+    previews = code_page_previews(names.replace(" ", ";").encode(encoding))
+    assert names.split() in [preview.words for preview in previews[:3]]

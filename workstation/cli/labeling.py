@@ -31,17 +31,24 @@ from workstation.workflows.sampling.designs import DESIGNS
 from workstation.workflows.sampling.drawing import DEFAULT_DESIGN, draw_dots
 from workstation.workflows.sampling.importing import import_dots
 
+_READING_OPTIONS = ("class_field", "crs", "layer")
+
 
 def _declare_dots(parser: Parser) -> None:
     declare_segment(parser)
     parser.add_argument("--count", type=int, metavar="N", help="how many to add (default 100; on the grid, 209)")
     about_design = f"default: {DEFAULT_DESIGN}; with --from, how the table's dots were drawn"
-    parser.add_argument("--design", choices=[it.name for it in DESIGNS], help=about_design)
+    parser.add_argument("--design", choices=[design.name for design in DESIGNS], help=about_design)
     parser.add_argument("--seed", type=int, metavar="N", help="default: a new one, which is recorded")
     about_share = f"the share of the dots that train (default {TYPE_1_SHARE})"
     parser.add_argument("--type-1-share", type=float, default=TYPE_1_SHARE, metavar="X", help=about_share)
-    parser.add_argument("--from", dest="table", type=Path, metavar="FILE", help="a table of row,col or lon,lat or x,y")
+    about_file = "a table of row,col or of coordinates, GPX waypoints, or a layer of points"
+    parser.add_argument("--from", dest="table", type=Path, metavar="FILE", help=about_file)
     parser.add_argument("--replace", action="store_true", help="first remove the segment's dots and their labels")
+    reading = parser.add_argument_group("with --from")
+    reading.add_argument("--class-field", metavar="NAME", help="the column of labels (default: told by its name)")
+    reading.add_argument("--crs", help="the points' coordinate system, such as EPSG:32614, whatever the file says")
+    reading.add_argument("--layer", metavar="NAME", help="the layer, in a file with several layers of points")
 
 
 def _dots(arguments: Arguments) -> Output:
@@ -49,17 +56,26 @@ def _dots(arguments: Arguments) -> Output:
         raise InputError("--count draws dots, while --from reads them.", "Give one of the two.")
     if arguments.table:
         refuse_idle(arguments, ["seed"], "It goes with drawing dots, and --from reads them.")
+    else:
+        refuse_idle(arguments, _READING_OPTIONS, "It goes with --from.")
     with opened_segment(arguments) as segment:
         with segment.project.edit("Replace the dots") if arguments.replace else nullcontext():
             if arguments.replace:
                 remove_dots(segment, [dot.id for dot in segment.dots])
             if arguments.table:
-                added = import_dots(segment, arguments.table, design=arguments.design)
+                options = {name: getattr(arguments, name) for name in _READING_OPTIONS}
+                added = import_dots(segment, arguments.table, design=arguments.design, **options)
             else:
-                design, seed, share = arguments.design, arguments.seed, arguments.type_1_share
-                added = draw_dots(segment, arguments.count, design=design, seed=seed, type_1_share=share)
+                added = draw_dots(
+                    segment,
+                    arguments.count,
+                    design=arguments.design,
+                    seed=arguments.seed,
+                    type_1_share=arguments.type_1_share,
+                )
         dots = [
-            {"id": it.id, "row": it.row, "col": it.col, "type": it.type, "design": it.design} for it in segment.dots
+            {"id": dot.id, "row": dot.row, "col": dot.col, "type": dot.type, "design": dot.design}
+            for dot in segment.dots
         ]
     seeded = "" if added[0].seed is None else f" with seed {added[0].seed}"
     text = f"Added {len(added)} dots{seeded}; {segment.name} has {len(dots)}."
@@ -124,6 +140,6 @@ def _label(arguments: Arguments) -> Output:
 
 
 COMMANDS = (
-    Subcommand("dots", "add dots, drawn by a design or read from a table", _declare_dots, _dots),
+    Subcommand("dots", "add dots, drawn by a design or read from a file of points", _declare_dots, _dots),
     Subcommand("label", "label dots from a table or from truth, or have the machine suggest", _declare_label, _label),
 )

@@ -2,18 +2,47 @@
 
 import sys
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from types import MappingProxyType
 from typing import Any, TypeVar
 
 from PyQt6.QtCore import QObject, Qt, pyqtSignal
 
 from workstation.core.errors import WorkstationError
 from workstation.core.progress import CancelledError, Observer, observed_by
+from workstation.formats.tables.code_pages import CodePageError, asking_for_code_pages
 from workstation.workflows.project.derived import on_a_snapshot
 
 Value = TypeVar("Value")
+
+
+_code_pages: ContextVar[Mapping[Path, str]] = ContextVar(
+    "code pages of the action under way", default=MappingProxyType({})
+)
+
+
+class AnswerableCodePageError(WorkstationError):
+    """An action stopped at a table whose code page is in doubt. `chosen` has the answers about its other tables."""
+
+    def __init__(self, error: CodePageError, chosen: Mapping[Path, str], again: Callable[[], object]) -> None:
+        super().__init__(error.cause, error.remedy)
+        self.path = error.path
+        self.sample = error.sample
+        self._chosen = chosen
+        self._again = again
+
+    def answer(self, encoding: str) -> None:
+        """Repeat the action. The answer lasts no longer than that, so that a wrong one can be undone and changed."""
+        token = _code_pages.set({**self._chosen, self.path: encoding})
+        try:
+            self._again()
+        finally:
+            _code_pages.reset(token)
 
 
 class Progress(Observer):
@@ -24,6 +53,7 @@ class Progress(Observer):
         self.fraction = 0.0
         self.notices: list[str] = []
         self.cancelled = threading.Event()
+        self.code_pages = _code_pages.get()
 
     def progress(self, activity: str, fraction: float) -> None:
         if self.cancelled.is_set():
@@ -41,6 +71,7 @@ class _Job:
     future: Future[Any]
     done: Callable[[Any], object] | None
     failed: Callable[[WorkstationError], object] | None
+    again: Callable[[], object]
 
 
 class JobRunner(QObject):
@@ -86,7 +117,8 @@ class JobRunner(QObject):
         self.cancel(key)
         progress = Progress(title)
         future = (self._titled if title else self._quiet).submit(_observed, on_a_snapshot(work), progress)
-        self._jobs[key] = _Job(progress, future, done, failed)
+        again = partial(self.start, key, work, done, title=title, failed=failed)
+        self._jobs[key] = _Job(progress, future, done, failed, again)
         future.add_done_callback(lambda _: self._finished.emit())
         if title:
             self.busy_changed.emit()
@@ -119,7 +151,7 @@ class JobRunner(QObject):
             try:
                 value = job.future.result()
             except WorkstationError as error:
-                (job.failed or self.failed.emit)(error)
+                (job.failed or self.failed.emit)(_as_told(error, job.progress, job.again))
             except Exception as error:
                 # Raising it here would strand the other jobs that have finished.
                 sys.excepthook(type(error), error, error.__traceback__)
@@ -131,22 +163,32 @@ class JobRunner(QObject):
 
 
 def attempted(
-    action: Callable[[], object], failed: Callable[[WorkstationError], object], noticed: Callable[[list[str]], object]
+    action: Callable[[], object],
+    failed: Callable[[WorkstationError], object],
+    noticed: Callable[[list[str]], object],
+    again: Callable[[], object],
 ) -> bool:
-    """Do something quick on this thread, and pass on its problem or its notices. Returns whether it was done."""
+    """Do something quick on this thread, and pass on its problem or its notices. Returns whether it was done.
+
+    `again` repeats it once the analyst has chosen a code page.
+    """
     progress = Progress("")
     try:
         _observed(action, progress)
     except WorkstationError as error:
-        failed(error)
+        failed(_as_told(error, progress, again))
         return False
     noticed(progress.notices)
     return True
 
 
 def _observed(work: Callable[[], Value], progress: Progress) -> Value:
-    with observed_by(progress):
+    with observed_by(progress), asking_for_code_pages(progress.code_pages):
         return work()
+
+
+def _as_told(error: WorkstationError, progress: Progress, again: Callable[[], object]) -> WorkstationError:
+    return AnswerableCodePageError(error, progress.code_pages, again) if isinstance(error, CodePageError) else error
 
 
 def _pools() -> tuple[ThreadPoolExecutor, ThreadPoolExecutor]:

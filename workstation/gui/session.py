@@ -200,7 +200,7 @@ class Session(QObject):
     def attempt(self, edit: Callable[[], object]) -> bool:
         """Make a quick edit here and now, showing its notices or its problem. Returns whether it was made."""
         self.acting.emit()
-        succeeded = attempted(edit, self.failed.emit, self.noticed.emit)
+        succeeded = attempted(edit, self.failed.emit, self.noticed.emit, lambda: self.attempt(edit))
         self.sync()
         return succeeded
 

@@ -15,6 +15,7 @@ from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
 from workstation.core.imagery import COUNT
 from workstation.core.legend import Legend
 from workstation.formats.output import replacing
+from workstation.formats.points import Waypoint, write_waypoints
 from workstation.formats.rasters.class_maps import MapClass, write_class_map
 from workstation.formats.rasters.layers import write_layers
 from workstation.formats.tables import write_table
@@ -61,7 +62,7 @@ def export(segment: Segment, what: str, file: AnyPath) -> dict[int, str] | None:
 
 
 def export_dots(segment: Segment, file: AnyPath) -> None:
-    """Write the dots and their labels as .csv, .tsv or .xlsx. Coordinates are those of the pixels' centres.
+    """Write the dots and their labels as .csv, .tsv, .xlsx or .gpx. Coordinates are those of the pixels' centres.
 
     A dot that nobody has decided carries the machine's suggestion, if one was made, with `machine` as its source.
     `confidence` is the lowest that anyone gave, `comment` has everyone's notes, and `noted_by` says whose they are.
@@ -76,15 +77,27 @@ def export_dots(segment: Segment, file: AnyPath) -> None:
         places[:, :2] = np.column_stack(grid.to_map(rows + 0.5, cols + 0.5))
     if grid.crs:
         places[:, 2:] = np.column_stack(grid.to_map(rows + 0.5, cols + 0.5, LONGITUDE_LATITUDE))
-    table = []
+    described = []
     for dot, place in zip(segment.dots, places.round(8).tolist(), strict=True):
         cells: dict[str, Any] = {"id": dot.id, "row": dot.row, "col": dot.col, "type": dot.type, "design": dot.design}
         cells |= dict(zip(("x", "y", "lon", "lat"), place, strict=True))
         cells |= _said(labels.get(dot.id), suggestions.get(dot.id), segment.project.legend)
         if dot.id in labels:
             cells |= _noted(notes.get(dot.id, []))
-        table.append([cells.get(column) for column in _DOT_COLUMNS])
-    export_table(file, _DOT_COLUMNS, table)
+        described.append(cells)
+    if Path(file).suffix.lower() != ".gpx":
+        export_table(file, _DOT_COLUMNS, [[cells.get(column) for column in _DOT_COLUMNS] for cells in described])
+    elif grid.crs:
+        write_waypoints(Path(file), list(map(_waypoint, described)))
+    else:
+        raise InputError(f"GPX needs longitude and latitude, and {segment.name} has none.", "Export a table instead.")
+
+
+def _waypoint(cells: dict[str, Any]) -> Waypoint:
+    attributes = {column: cells.get(column) for column in _DOT_COLUMNS if column not in ("x", "y", "lon", "lat")}
+    # A GPS unit would show a suggestion as if it were a label.
+    shown = "" if cells.get("source") == MACHINE_SOURCE else cells.get("label") or ""
+    return Waypoint(cells["lon"], cells["lat"], str(cells["id"]), shown, attributes)
 
 
 def _said(label: Label | None, suggestion: Suggestion | None, legend: Legend) -> dict[str, Any]:

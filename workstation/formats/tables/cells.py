@@ -55,5 +55,5 @@ def quoted(text: str) -> str:
     return f'"{text}"' if len(text) <= 40 else f'"{text[:37]}..."'
 
 
-def line_error(path: Path, line: int, cause: str, remedy: str) -> InputError:
-    return InputError(f"{path.name}, line {line}: {cause}", remedy)
+def line_error(path: Path, line: int, cause: str, remedy: str, row_word: str = "line") -> InputError:
+    return InputError(f"{path.name}, {row_word} {line}: {cause}", remedy)

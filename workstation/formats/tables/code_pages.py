@@ -6,9 +6,10 @@ language, and any other code page has to be stated.
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from itertools import islice
 from pathlib import Path
 
 from workstation.core.errors import InputError
@@ -18,6 +19,7 @@ from workstation.formats.tables.cells import line_error, quoted
 
 _WAY_OUT = Advice('Save it as "CSV UTF-8" or as .xlsx.', [Option.ENCODING])
 _RIVALS = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "big5", "cp949", "cp850", "mac-roman")
+_SAMPLE_LINES = 500
 _WESTERN_ALPHABETS = (
     *("àâæçéèêëîïôœùûü", "äöüßé", "áéíñóúü", "áâãàçéêíóôõúü", "àèéìíòóùú", "àçèéíïòóúü"),
     *("æøåéóòô", "åäöéšž", "áéèëíïóöü", "áðéíóúýþæöø", "äöõüšž", "áéíóúýšž"),
@@ -46,6 +48,29 @@ _MISPLACED = re.compile(
 )
 
 _stated: ContextVar[str | None] = ContextVar("code page", default=None)
+_chosen: ContextVar[Mapping[Path, str] | None] = ContextVar("code page of each file", default=None)
+
+
+class CodePageError(InputError):
+    """A table's code page is in doubt. `sample` holds some of its lines that are not plain ASCII."""
+
+    def __init__(self, cause: str, path: Path, data: bytes) -> None:
+        super().__init__(cause, _WAY_OUT)
+        self.path = path
+        self.sample = b"\n".join(islice((line for line in data.splitlines() if not line.isascii()), _SAMPLE_LINES))
+
+    def __reduce__(self) -> tuple[type["CodePageError"], tuple[str, Path, bytes]]:
+        return CodePageError, (self.cause, self.path, self.sample)
+
+
+@contextmanager
+def asking_for_code_pages(chosen: Mapping[Path, str]) -> Iterator[None]:
+    """Inside this nothing is guessed: a table with doubtful words is read in its `chosen` code page, or raises."""
+    token = _chosen.set(chosen)
+    try:
+        yield
+    finally:
+        _chosen.reset(token)
 
 
 @contextmanager
@@ -64,7 +89,9 @@ def table_encoding(name: str | None) -> Iterator[None]:
 
 
 def decode_legacy(path: Path, data: bytes) -> str:
-    if stated := _stated.get():
+    chosen = _chosen.get()
+    stated = (chosen or {}).get(path) or _stated.get()
+    if stated:
         try:
             return data.decode(stated)
         except UnicodeDecodeError as error:
@@ -75,11 +102,15 @@ def decode_legacy(path: Path, data: bytes) -> str:
     for found in _WORD.finditer(text):
         words.setdefault(found[0], found)
     for word, found in words.items():
-        if not _is_western(word):
+        if not is_western(word):
             readings = _readings(data[found.start() : found.end()])
             cause = f"The text is not Unicode, and its encoding cannot be told: {readings}."
-            raise line_error(path, len(data[: found.start() + 1].splitlines()), cause, _WAY_OUT)
-    if example := next((word for word in words if any(map(_is_foreign_letter, word))), None):
+            line = len(data[: found.start() + 1].splitlines())
+            raise CodePageError(f"{path.name}, line {line}: {cause}", path, data)
+    example = next((word for word in words if any(map(_is_foreign_letter, word))), None)
+    if example and chosen is not None:
+        raise CodePageError(f"{path.name} is not Unicode, so its code page has to be chosen.", path, data)
+    if example:
         notify(
             f"{path.name} is not Unicode, and was read as Windows-1252: {quoted(example)}. "
             f"If that is wrong, undo. {_WAY_OUT}",
@@ -92,7 +123,8 @@ def _is_foreign_letter(character: str) -> bool:
     return not character.isascii() and character.isalpha() and character not in "ªºµ"
 
 
-def _is_western(word: str) -> bool:
+def is_western(word: str) -> bool:
+    """Whether a word is spelled as one Western European language might spell it."""
     letters = set(filter(_is_foreign_letter, word.lower()))
     is_one_language = any(letters.issubset(alphabet) for alphabet in _WESTERN_ALPHABETS)
     return is_one_language and not _GARBLED.search(word) and not _MISPLACED.search(word.lower())
@@ -104,7 +136,7 @@ def _readings(word: bytes) -> str:
         with suppress(UnicodeDecodeError):
             reading = word.decode(encoding)
             is_one_script = not (re.search("[A-Za-z]", reading) and re.search("[\u0370-\uffff]", reading))
-            if is_one_script and all(it.isascii() or it.isalpha() for it in reading):
+            if is_one_script and all(letter.isascii() or letter.isalpha() for letter in reading):
                 readings.setdefault(reading, encoding)
     options = ", ".join(f"{quoted(reading)} in {encoding}" for reading, encoding in readings.items())
     return f"it could be {options}" if options else "no usual code page makes a word of it"

@@ -1,8 +1,8 @@
 """Finding the header, and the columns in it."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,40 +21,70 @@ class Header(NamedTuple):
     positions: Mapping[str, int]  # of each known column
 
 
+# Whether a row of these names, with these records below it, is a header.
+HeaderTest = Callable[[Sequence[str], Sequence[Record]], bool]
+
+
 def find_header(
-    path: Path, grids: Iterable[CellGrid], columns: Mapping[str, Sequence[str]], required: Sequence[Sequence[str]]
+    path: Path,
+    grids: Iterable[CellGrid],
+    columns: Mapping[str, Sequence[str]],
+    required: Sequence[Sequence[str]],
+    is_header: HeaderTest | None = None,
 ) -> tuple[Header, CellGrid]:
-    """The first row that has one of the required sets of columns, and its grid, read up to that row."""
+    """The first row that has one of the required sets of columns, and its grid from the next row on.
+
+    If no row has, it is the first that passes `is_header`.
+    """
     choices = _choices(columns)
     near_misses: list[Header] = []
     faults: list[InputError] = []
+    passed_over: list[tuple[CellGrid, list[Record], InputError | None]] = []
     for grid in grids:
+        head: list[Record] = []
         try:
             for record in islice(grid.records, HEADER_ROWS):
                 header = _match(record, choices)
                 if any(all(column in header.positions for column in needed) for needed in required):
                     break
                 near_misses.append(header)
+                head.append(record)
             else:
+                passed_over.append((grid, head, None))
                 continue
-        except InputError as fault:  # perhaps only because this is the wrong delimiter
-            faults.append(fault)
+        except InputError as error:  # perhaps only because this is the wrong delimiter
+            faults.append(error)
+            passed_over.append((grid, head, error))
             continue
         _refuse_repeats(path, header)
         return header, grid
+    for grid, head, fault in passed_over:
+        for count, record in enumerate(head, 1):
+            header = _match(record, choices)
+            if is_header and is_header(header.names, head[count:]):
+                if fault:
+                    raise fault
+                _refuse_repeats(path, header)
+                return header, grid._replace(records=chain(head[count:], grid.records))
     if faults and not any(header.positions for header in near_misses):
         raise faults[0]
     raise _not_found(path, near_misses, required)
 
 
-def _key(name: str) -> str:
+def matched_header(record: Record, columns: Mapping[str, Sequence[str]]) -> Header:
+    """The header of a table whose names are known to be those of `record`."""
+    return _match(record, _choices(columns))
+
+
+def header_key(name: str) -> str:
+    """What is left of a column's name without case, spacing and unit."""
     return _IGNORED.sub("", cell_text(name).casefold())
 
 
 def _choices(columns: Mapping[str, Sequence[str]]) -> list[tuple[str, str]]:
     """Each column with each key that it answers to: all canonical names, then all first synonyms, and so on."""
     ranked = [
-        (rank, column, _key(name))
+        (rank, column, header_key(name))
         for column, synonyms in columns.items()
         for rank, name in enumerate([column, *synonyms])
     ]
@@ -65,7 +95,7 @@ def _match(record: Record, choices: Sequence[tuple[str, str]]) -> Header:
     names = [cell_text(cell) for cell in record.cells]
     while names and not is_filled(names[-1]):
         names.pop()
-    unclaimed = {_key(name): position for position, name in enumerate(names) if name}
+    unclaimed = {key: position for position, key in enumerate(_keys(names)) if key}
     positions: dict[str, int] = {}
     for column, key in choices:
         if column not in positions and key in unclaimed:
@@ -73,8 +103,14 @@ def _match(record: Record, choices: Sequence[tuple[str, str]]) -> Header:
     return Header(record.line, names, positions)
 
 
+def _keys(names: Sequence[str]) -> list[str]:
+    """Kobo adds _id and _notes, which give way to a form's own id and notes."""
+    own = {header_key(name) for name in names if not name.startswith("_")}
+    return ["" if name.startswith("_") and header_key(name) in own else header_key(name) for name in names]
+
+
 def _refuse_repeats(path: Path, header: Header) -> None:
-    keys = [_key(name) for name in header.names]
+    keys = _keys(header.names)
     for position in header.positions.values():
         if (first := keys.index(keys[position])) != position:
             cause = f"The column {quoted(header.names[first])} appears twice, in places {first + 1} and {position + 1}."

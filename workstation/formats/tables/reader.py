@@ -6,7 +6,7 @@ from pathlib import Path
 from workstation.core.errors import InputError
 from workstation.formats.tables.cells import CellGrid, Record, cell_text, is_filled, line_error, quoted
 from workstation.formats.tables.delimited import text_grids
-from workstation.formats.tables.header import Header, find_header
+from workstation.formats.tables.header import Header, HeaderTest, find_header
 from workstation.formats.tables.limits import MAX_BYTES, check_rows, check_size
 from workstation.formats.tables.table import Table
 from workstation.formats.tables.workbook import sheet_grids
@@ -15,13 +15,18 @@ _ZIP_SIGNATURE = b"PK\x03\x04"
 _OLD_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 
-def read_table(path: Path, columns: Mapping[str, Sequence[str]], required: Sequence[Sequence[str]]) -> Table:
+def read_table(
+    path: Path,
+    columns: Mapping[str, Sequence[str]],
+    required: Sequence[Sequence[str]],
+    is_header: HeaderTest | None = None,
+) -> Table:
     """Read a delimited text file or a workbook, told apart by content.
 
     `columns` maps each canonical name to its synonyms, best first. `required` lists alternative sets of columns, and
-    the header is the first row that has one of them. Other columns are ignored.
+    the header is the first row that has one of them, or else that passes `is_header`. Other columns are ignored.
     """
-    header, grid = find_header(path, _grids(path), columns, required)
+    header, grid = find_header(path, _grids(path), columns, required, is_header)
     table = Table(path, header, _body(path, header, grid), grid.decimal_mark)
     if not table.rows:
         raise InputError(f"{path.name} has a header but no rows.", "Fill in the rows, or choose another file.")
@@ -29,7 +34,7 @@ def read_table(path: Path, columns: Mapping[str, Sequence[str]], required: Seque
 
 
 def _grids(path: Path) -> Iterable[CellGrid]:
-    data = _read_bytes(path)
+    data = read_bytes(path)
     if data.startswith(_OLD_OFFICE_SIGNATURE):
         raise InputError(
             f"{path.name} is an old .xls workbook, or is locked with a password.",
@@ -38,7 +43,8 @@ def _grids(path: Path) -> Iterable[CellGrid]:
     return sheet_grids(path, data) if data.startswith(_ZIP_SIGNATURE) else text_grids(path, data)
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
+    """The content of a file that is within the limit for a table."""
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder.", "Choose a CSV, TSV or .xlsx file.")

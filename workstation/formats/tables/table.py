@@ -19,10 +19,14 @@ Readings = Callable[[Cell], Mapping[str, T]]
 
 
 class Table:
-    """The filled rows of a file. Columns go by their canonical names."""
+    """The filled rows of a file. Columns go by their canonical names. `row_word` is what messages call a row."""
 
-    def __init__(self, path: Path, header: Header, records: Iterable[Record], decimal_mark: str) -> None:
+    def __init__(
+        self, path: Path, header: Header, records: Iterable[Record], decimal_mark: str, row_word: str = "line"
+    ) -> None:
         self.path = path
+        self.row_word = row_word
+        self.names = header.names
         self._header = header
         self._decimal_mark = decimal_mark
         self._evidence: dict[tuple[str, Readings[object]], set[str]] = {}
@@ -34,6 +38,24 @@ class Table:
     def header(self, column: str) -> str:
         """The column's name as the file spells it, unit and all, or "" if it is absent."""
         return self._header.names[self._header.positions[column]] if self.has(column) else ""
+
+    @property
+    def spare_columns(self) -> dict[int, str]:
+        """The name of each column that has no canonical one, by its position."""
+        taken = set(self._header.positions.values())
+        return {position: name for position, name in enumerate(self.names) if name and position not in taken}
+
+    def texts(self, position: int) -> list[str]:
+        """Every row's cell at a position in the header."""
+        return [cell_text(row._cells[position]) if position < len(row._cells) else "" for row in self.rows]
+
+    def bind(self, column: str, position: int | None) -> None:
+        """Give a canonical name to the column at `position`, or to none."""
+        positions = {name: place for name, place in self._header.positions.items() if name != column}
+        if position is not None:
+            positions[column] = position
+        self._header = self._header._replace(positions=positions)
+        self._evidence.clear()
 
     def _conventions(self, column: str, readings: Readings[object], usual: str) -> set[str]:
         """The conventions that this column's cells insist on or, failing that, the usual one and other columns'."""
@@ -64,7 +86,7 @@ class Row:
         values = self._numbers(column)
         whole = set(filter(is_whole, values))
         if not whole:
-            raise self._cell_error(column, "is not a whole number", "Write a whole number, such as 12.")
+            raise self.cell_error(column, "is not a whole number", "Write a whole number, such as 12.")
         return int(self._only_number(column, whole))
 
     def number(self, column: str) -> float:
@@ -73,12 +95,12 @@ class Row:
     def date(self, column: str) -> datetime.date:
         dates = self._candidates(column, date_readings, usual_order(self.text(column)))
         if len(dates) != 1:
-            raise self._cell_error(column, date_fault(self.text(column), dates), DATE_REMEDY)
+            raise self.cell_error(column, date_fault(self.text(column), dates), DATE_REMEDY)
         return dates.pop()
 
     def error(self, cause: str, remedy: str) -> InputError:
         """An error that names this row's file and line."""
-        return line_error(self._table.path, self.line, cause, remedy)
+        return line_error(self._table.path, self.line, cause, remedy, self._table.row_word)
 
     def _cell(self, column: str) -> Cell:
         position = self._table._header.positions.get(column, len(self._cells))
@@ -100,13 +122,15 @@ class Row:
 
     def _only_number(self, column: str, values: set[Decimal]) -> Decimal:
         if not values:
-            raise self._cell_error(column, "is not a number", "Write a number without a unit, such as 12.5.")
+            raise self.cell_error(column, "is not a number", "Write a number without a unit, such as 12.5.")
         if len(values) > 1:
             small, large = sorted(values, key=abs)
             remedy = f"Write {large} without a separator, or {small}0 with a fourth decimal."
-            raise self._cell_error(column, "is ambiguous: its mark may separate decimals or thousands", remedy)
+            raise self.cell_error(column, "is ambiguous: its mark may separate decimals or thousands", remedy)
         return values.pop()
 
-    def _cell_error(self, column: str, fault: str, remedy: str) -> InputError:
-        name, text = quoted(self._table.header(column) or column), self.text(column)
+    def cell_error(self, column: str, fault: str, remedy: str) -> InputError:
+        """An error that names the file, the line, the column and the value, of which `fault` says what is wrong."""
+        name = quoted(self._table.header(column) or column)
+        text = self.text(column)
         return self.error(f"{quoted(text)} in column {name} {fault}." if text else f"Column {name} is empty.", remedy)

@@ -50,7 +50,7 @@ def read(path: Path, wanted: ShapeKind) -> Features:
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
         raise unreadable(path, _KIND, "it does not hold a list of features") from error
     if "crs" in document:
-        return gathered(path, stated_crs(path, document["crs"]), records)
+        return gathered(path, _stated_crs(path, document["crs"]), records)
     bounds = (shapely.bounds(geometry) for geometry, _ in records if geometry)
     in_degrees = all(w >= -360 and e <= 360 and s >= -90 and n <= 90 for w, s, e, n in bounds)
     return gathered(path, DEGREES if in_degrees else None, records)
@@ -120,7 +120,7 @@ def _record(feature: dict[str, Any]) -> Record:
     return geometry, attributes | {name: plain(value) for name, value in (feature.get("properties") or {}).items()}
 
 
-def stated_crs(path: Path, member: object) -> str | None:
+def _stated_crs(path: Path, member: object) -> str | None:
     """The coordinate system as a code or as WKT. Anything else could be an address that a library would fetch."""
     match member:
         case None:

@@ -12,7 +12,7 @@ from workstation.formats.vectors.features import Value
 from workstation.formats.vectors.kml import OWN_SCHEMA
 
 _TYPE_NAMES = {bool: "bool", int: "int", float: "double", str: "string"}
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write(
@@ -22,11 +22,11 @@ def write(
     columns: Sequence[AttributeColumn],
     name_column: str,
 ) -> None:
-    changed = [it.name for it in columns if any(_NOT_IN_XML.search(str(text)) for text in (it.name, *it.values))]
+    changed = [it.name for it in columns if any(NOT_IN_XML.search(str(text)) for text in (it.name, *it.values))]
     notify_changed(path, changed, "KML has no control characters")
     with target.open("w", encoding="utf-8") as file:
         for line in _document(path.stem, geometries, columns, name_column):
-            print(_NOT_IN_XML.sub("\ufffd", line), file=file)
+            print(NOT_IN_XML.sub("\ufffd", line), file=file)
 
 
 def _document(

@@ -32,7 +32,7 @@ _EXPORT_KINDS = {
     "report": (files.REPORTS, needs_evidence),
     "estimate": (files.TABLES_OUT, needs_evidence),
     "map": (files.GEOTIFF_OUT, _needs_training),
-    "dots": (files.TABLES_OUT, needs_dots),
+    "dots": (f"{files.TABLES_OUT};;GPS waypoints (*.gpx)", needs_dots),
     "fields": (files.POLYGONS_OUT, needs_fields),
     "grad": (files.GEOTIFF_OUT, needs_segment),
     "answers": (files.TABLES_OUT, needs_dots),

@@ -8,7 +8,6 @@ from typing import Any
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QColorDialog, QGridLayout, QLineEdit, QMenu, QPushButton, QScrollArea, QToolButton, QWidget
 
-from workstation.core.errors import WorkstationError
 from workstation.core.legend import CLASS_KEYS, HIGHEST_CODE, CropClass, Legend
 from workstation.gui.session import Session
 from workstation.gui.theme import icon, swatch
@@ -109,11 +108,9 @@ class LegendEditor(Dialog):
         self.names[self._last_id].setFocus()
 
     def _load(self, source: AnyPath | None) -> None:
-        try:
-            if source:
-                self._adopt(list(extended_legend(Legend(it for it in self._classes.values() if it.name), source)))
-        except WorkstationError as error:
-            self.banner.problem(error)
+        if source:
+            named = Legend(crop for crop in self._classes.values() if crop.name)
+            self.attempt(lambda: self._adopt(list(extended_legend(named, source))))
 
     def _adopt(self, classes: list[CropClass]) -> None:
         """Take a longer list. Its new classes get unused ids, or they would inherit a removed class's labels."""

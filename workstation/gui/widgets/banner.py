@@ -6,8 +6,10 @@ from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QFrame, QToolButton
 
 from workstation.core.errors import WorkstationError
+from workstation.gui.jobs import AnswerableCodePageError
 from workstation.gui.theme import icon
 from workstation.gui.widgets.basics import label, row
+from workstation.gui.widgets.code_pages import CodePageDialog
 from workstation.gui.widgets.remedies import ControlPlace, with_controls
 
 
@@ -38,6 +40,12 @@ class Banner(QFrame):
     def problem(self, error: WorkstationError) -> None:
         self._say("problem", [error.cause, error.remedy])
         self.problem_shown.emit(error)
+        # The start page has a banner too, and only the one on show may ask.
+        if isinstance(error, AnswerableCodePageError) and self.isVisible():
+            self.clear()
+            dialog = CodePageDialog(self.window(), error)
+            dialog.rejected.connect(lambda: self._say("problem", [error.cause, error.remedy]))
+            dialog.open()
 
     def caution(self, *messages: str) -> None:
         self._say("caution", messages)

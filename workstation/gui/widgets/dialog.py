@@ -1,6 +1,7 @@
 """The frame that every dialog shares."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 from PyQt6.QtCore import QObject, Qt, pyqtBoundSignal
@@ -50,7 +51,8 @@ class Dialog(QDialog):
 
     def attempt(self, action: Callable[[], object]) -> bool:
         """Do something, showing its problem or its notices here. Returns whether it was done."""
-        return attempted(action, self.banner.problem, self.banner.notices)
+        again = self.accept if action == self.apply else partial(self.attempt, action)
+        return attempted(action, self.banner.problem, self.banner.notices, again)
 
     def run_job(
         self, jobs: JobRunner, work: Callable[[], Value], done: Callable[[Value], object], title: str = ""

@@ -1,11 +1,15 @@
 """Asking for files and folders, starting where the analyst last was."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from PyQt6.QtCore import QMimeData, QSettings
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
 from workstation.formats.output import safe_file_name
+from workstation.formats.points import POINT_SUFFIXES
 from workstation.formats.rasters.files import RASTER_SUFFIXES
 from workstation.formats.vectors import VECTOR_SUFFIXES
 
@@ -16,6 +20,7 @@ TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 TABLES_OUT = "CSV (*.csv);;Excel (*.xlsx);;Tab-separated (*.tsv)"
 POLYGONS = f"Polygons ({' '.join(f'*{suffix}' for suffix in VECTOR_SUFFIXES)});;All files (*)"
 POLYGONS_OUT = "GeoPackage (*.gpkg);;GeoJSON (*.geojson);;Shapefile (*.shp);;Zipped shapefile (*.zip);;KML (*.kml)"
+POINTS = TABLES.replace("Tables (", f"Tables and points ({' '.join(f'*{suffix}' for suffix in POINT_SUFFIXES)} ")
 CONTROL_POINTS = TABLES.replace("*.xlsx", "*.xlsx *.points")
 PICTURES = "Pictures (*.png *.jpg *.jpeg *.tif *.tiff *.gif *.bmp *.jp2);;All files (*)"
 TOML = "TOML (*.toml);;All files (*)"
@@ -23,13 +28,26 @@ REPORTS = "HTML (*.html);;PDF (*.pdf)"
 SIGNATURES = "Signatures (*.json)"
 GEOTIFF_OUT = "GeoTIFF (*.tif)"
 
+_already_chosen: ContextVar[Path | None] = ContextVar("file already chosen", default=None)
+
+
+@contextmanager
+def already_chosen(path: Path) -> Iterator[None]:
+    """Inside this, `ask_file` gives `path` without asking, so that an action which asked for it can be repeated."""
+    token = _already_chosen.set(path)
+    try:
+        yield
+    finally:
+        _already_chosen.reset(token)
+
 
 def ask_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
     return _remembered(QFileDialog.getOpenFileNames(parent, title, _last_folder(), kinds)[0])
 
 
 def ask_file(parent: QWidget, title: str, kinds: str) -> Path | None:
-    return next(iter(_remembered([QFileDialog.getOpenFileName(parent, title, _last_folder(), kinds)[0]])), None)
+    chosen = _already_chosen.get() or QFileDialog.getOpenFileName(parent, title, _last_folder(), kinds)[0]
+    return next(iter(_remembered([str(chosen)])), None)
 
 
 def ask_folder(parent: QWidget, title: str) -> Path | None:

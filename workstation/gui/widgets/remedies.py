@@ -22,7 +22,7 @@ class ControlPlace(StrEnum):
     IMAGERY = "the Imagery step"
 
 
-# No control sets an encoding or names the open segment, and the network and a damaged project bring up dialogs.
+# No control names the open segment. A doubtful encoding, the network and a damaged project bring up dialogs.
 CONTROLS = {
     ControlPlace.IMPORT: {
         Option.SENSOR: "Sensor",
@@ -53,7 +53,12 @@ CONTROLS = {
     },
     ControlPlace.REGISTRATION: {Option.REFERENCE: "Registration date", Option.POINTS: "Control points"},
     ControlPlace.SCAN: {Option.LEAST_AREA: "Least area"},
-    ControlPlace.DOT_TABLE: {Option.DESIGN: "These dots are a random sample of the segment"},
+    ControlPlace.DOT_TABLE: {
+        Option.DESIGN: "These dots are a random sample of the segment",
+        Option.LAYER: "Layer",
+        Option.CLASS_FIELD: "Class column",
+        Option.CRS: "Coordinate system",
+    },
     ControlPlace.EXTEND: {Option.PAIRS: "Pair dates by hand"},
     ControlPlace.BATCH: {Option.SOURCES: "Extend from"},
     ControlPlace.ANALYSE: {Option.SIGNATURES: "Load signatures"},

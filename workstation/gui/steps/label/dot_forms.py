@@ -1,15 +1,19 @@
 """Adding dots: by a design, or from a table."""
 
-from PyQt6.QtWidgets import QCheckBox, QWidget
+from functools import partial
+
+from PyQt6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from workstation.core.errors import InputError
 from workstation.core.estimation.designs import CLASSIC_COUNT, TYPE_1_SHARE
+from workstation.formats.vectors import point_layers
 from workstation.gui.session import Session
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import choice, column, form, note, plain_tip
+from workstation.gui.widgets.basics import choice, column, form, note, offer, plain_tip
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import Fold, whole_number
 from workstation.gui.widgets.path_field import PathField
+from workstation.gui.widgets.remedies import ControlPlace
 from workstation.workflows.labels.dots import MOST_DOTS
 from workstation.workflows.project.records import Dot
 from workstation.workflows.sampling.designs import DESIGNS
@@ -76,23 +80,66 @@ class DrawDialog(Dialog):
 
 
 class DotTableDialog(Dialog):
+    """Stays open until the import has worked, so that a remedy can be followed in it."""
+
+    control_place = ControlPlace.DOT_TABLE
+
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Dots from a table", "Import")
         self._session = session
-        self.table = PathField(lambda: files.ask_file(self, "Dots", files.TABLES))
+        self.table = PathField(lambda: files.ask_file(self, "Dots", files.POINTS))
+        self.table.edit.textChanged.connect(self._look_for_layers)
+        self.layer = choice([])
+        self.class_column = QLineEdit()
+        self.class_column.setPlaceholderText("Told by its name, such as label, class or crop")
+        self.crs = QLineEdit()
+        self.crs.setPlaceholderText("As the file says, or else the segment's or degrees")
         self.is_sample = QCheckBox("These dots are a random sample of the segment")
         self.is_sample.setToolTip(plain_tip("Dots picked by hand only train: they would bias an estimate."))
-        about = note("The table needs row and col, lon and lat, or x and y. It may also have id, type and label.")
-        self.set_body(column(form(("Table", self.table)), about, self.is_sample))
-
-    def apply(self) -> None:
-        session = self._session
-        path = self.table.path
-        design = "random" if self.is_sample.isChecked() else None
-        if path is None:
-            raise InputError("No table is chosen.", "Choose the file that lists the dots.")
-        session.run(
-            "Importing dots",
-            lambda segment: import_dots(segment, path, design=design),
-            lambda dots: _go_to_first(session, dots),
+        about = note(
+            "Choose a table of row and col or of coordinates, such as an export of ODK, Kobo or Collect Earth, "
+            "or else GPX waypoints or a layer of points. Any ids and labels come along."
         )
+        self._form = form(
+            ("File", self.table),
+            ("Layer", self.layer),
+            ("Class column", self.class_column),
+            ("Coordinate system", self.crs),
+        )
+        self._form.setRowVisible(self.layer, False)
+        self.set_body(column(about, self._form, self.is_sample))
+
+    def accept(self) -> None:
+        self.attempt(self._start)
+
+    def _start(self) -> None:
+        path = self.table.path
+        if path is None:
+            raise InputError("No file is chosen.", "Choose the file that lists the dots.")
+        work = partial(
+            import_dots,
+            self._session.require_segment(),
+            path,
+            design="random" if self.is_sample.isChecked() else None,
+            class_field=self.class_column.text().strip() or None,
+            crs=self.crs.text().strip() or None,
+            layer=self.layer.currentData(),
+        )
+        self._session.acting.emit()
+        self.run_job(self._session.jobs, work, self._finish, "Importing dots")
+
+    def _finish(self, dots: list[Dot]) -> None:
+        super().accept()
+        _go_to_first(self._session, dots)
+
+    def _look_for_layers(self) -> None:
+        self._session.jobs.cancel(id(self))
+        self.banner.clear()
+        self._offer_layers([])
+        path = self.table.path
+        if path and path.suffix.lower() in (".gpkg", ".zip") and path.is_file():
+            self.run_job(self._session.jobs, partial(point_layers, path), self._offer_layers)
+
+    def _offer_layers(self, names: list[str]) -> None:
+        offer(self.layer, [(name, name) for name in names])
+        self._form.setRowVisible(self.layer, len(names) > 1)

@@ -22,3 +22,9 @@ def test_a_crop_has_one_share(table):
 
 def test_fences_and_full_width_letters(table):
     assert read_crop_shares(table("```csv\ncrop,percent\nｃｏｒｎ,20\n```")) == {"corn": 20}
+
+
+def test_a_row_of_units_counts_and_a_row_of_totals_does_not(table, notices):
+    weather = read_weather(table("date,tmin,tmax,rain\n,°F,°F,[in]\n2024-04-11,32,50,1\nTotal,32,50,1"))
+    assert (weather.lows.tolist(), weather.highs.tolist(), list(weather.rain.values())) == ([0], [10], [25.4])
+    assert notices == ["Line 4 of table.csv is a total, and was left out."]

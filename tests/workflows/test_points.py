@@ -188,3 +188,8 @@ def test_exported_waypoints_open_in_gdal_and_read_back(labelled, tmp_path, table
     remove_dots(labelled, [dot.id for dot in dots])
     assert ws.import_dots(labelled, tmp_path / "dots.gpx") == dots
     assert verdicts(labelled) == labels
+
+
+def test_ids_survive_a_data_frame_and_a_total_is_no_dot(segment, table):
+    dots = ws.import_dots(segment, table("id,row,col\n,-,-\n11.0,3,7\n12.0,20,30\nTotal,23,37"))
+    assert [(dot.id, dot.row, dot.col) for dot in dots] == [(11, 3, 7), (12, 20, 30)]

@@ -1,5 +1,7 @@
 """Each row's place, from the columns that hold it."""
 
+import re
+
 import numpy as np
 
 from workstation.core.errors import InputError
@@ -82,7 +84,7 @@ def _whole_place(table: Table, row: Row) -> Place:
 
 
 def _has_letters_or_marks(text: str) -> bool:
-    return "°" in text or text[:1].upper() in tuple("NSEW") or text[-1:].upper() in tuple("NSEW")
+    return re.search(r"(?i)[°º]|^[nsew] ?\d|\d\W*[nsew]$", text) is not None
 
 
 def _degrees(table: Table, row: Row, column: str) -> float:

@@ -4,10 +4,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from workstation.core.errors import InputError
+from workstation.core.progress import notify
 from workstation.formats.tables.cells import CellGrid, Record, cell_text, is_filled, line_error, quoted
 from workstation.formats.tables.delimited import text_grids
 from workstation.formats.tables.header import Header, HeaderTest, find_header
 from workstation.formats.tables.limits import MAX_BYTES, check_rows, check_size
+from workstation.formats.tables.margins import is_total, is_units, with_units
 from workstation.formats.tables.table import Table
 from workstation.formats.tables.workbook import sheet_grids
 
@@ -27,7 +29,12 @@ def read_table(
     the header is the first row that has one of them, or else that passes `is_header`. Other columns are ignored.
     """
     header, grid = find_header(path, _grids(path), columns, required, is_header)
-    table = Table(path, header, _body(path, header, grid), grid.decimal_mark)
+    records = list(_body(path, header, grid))
+    if records and is_units(records[0]):
+        header = with_units(header, records.pop(0))
+    if len(records) > 1 and is_total(records[-1]):
+        notify(f"Line {records.pop().line} of {path.name} is a total, and was left out.")
+    table = Table(path, header, records, grid.decimal_mark)
     if not table.rows:
         raise InputError(f"{path.name} has a header but no rows.", "Fill in the rows, or choose another file.")
     return table

@@ -32,7 +32,7 @@ _COLUMNS = {
     "to": ("end date", "valid to"),
     **LABEL_COLUMNS,
 }
-_WHOLE_NUMBER = re.compile("[0-9]{1,15}")
+_WHOLE_NUMBER = re.compile(r"([0-9]{1,15})(?:[.,]0)?")  # pandas writes 12.0 in a column with gaps
 _SCORE = re.compile(r"(?i)[\d.,]+ ?%?|true|false")
 
 
@@ -143,7 +143,8 @@ def _dates_held(row: Row, dates: Sequence[datetime.date]) -> int:
 def _ids(segment: Segment, rows: Sequence[Row]) -> list[int]:
     """The table's own ids if they can serve, so that a table of labels made for it still fits."""
     if all(row.text("id") for row in rows):
-        own = [int(row.text("id")) if _WHOLE_NUMBER.fullmatch(row.text("id")) else None for row in rows]
+        matches = [_WHOLE_NUMBER.fullmatch(row.text("id")) for row in rows]
+        own = [int(match[1]) if match else None for match in matches]
         if len(set(own) - {None, 0} - {dot.id for dot in segment.dots}) == len(rows):
             return [number for number in own if number is not None]
         notify("The table's ids are not all free, distinct whole numbers, so its dots were numbered afresh.")

@@ -102,3 +102,10 @@ def test_no_colour_repeats_in_the_largest_legend():
     for number in range(MOST_CLASSES):
         legend = Legend([*legend, legend.new_class(f"class {number}")])
     assert len({crop.colour for crop in legend}) == MOST_CLASSES
+
+
+def test_a_dropped_table_of_points_becomes_dots(labeling, table):
+    before = len(labeling.segment.dots)
+    labeling.drop(table("row,col\n3,4\n"))
+    labeling.click("Import")
+    assert [(dot.row, dot.col) for dot in labeling.segment.dots[before:]] == [(3, 4)]

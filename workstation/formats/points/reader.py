@@ -19,7 +19,15 @@ from workstation.formats.points.places import NOWHERE, Place
 from workstation.formats.tables import Row, Table, read_table
 from workstation.formats.tables.cells import Cell, Record
 from workstation.formats.tables.header import matched_header
-from workstation.formats.vectors import POINTS, VECTOR_SUFFIXES, Features, Value, read_features
+from workstation.formats.vectors import (
+    POINTS,
+    VECTOR_SUFFIXES,
+    Features,
+    Value,
+    point_layers,
+    polygon_layers,
+    read_features,
+)
 
 POINT_SUFFIXES = (".gpx", *VECTOR_SUFFIXES)
 _MORE_LABELS = ("crop name", "land use", "land use category")
@@ -79,6 +87,17 @@ def read_points(
     if "label" in columns:
         choose_label_column(table, ["label", *columns["label"], *_MORE_LABELS], label_column)
     return PointTable(table, places, points.is_in_pixels, points.is_layer)
+
+
+def seems_points(path: Path) -> bool:
+    """Whether a file is a table, GPX, or a vector file that has points and no polygons."""
+    suffix = path.suffix.lower()
+    if suffix not in VECTOR_SUFFIXES:
+        return suffix in (".gpx", ".csv", ".tsv", ".xlsx")
+    try:
+        return not polygon_layers(path) and bool(point_layers(path))
+    except InputError:
+        return False
 
 
 def _of_table(path: Path, columns: Mapping[str, Sequence[str]], in_degrees: bool) -> PointTable:

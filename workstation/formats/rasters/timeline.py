@@ -5,33 +5,61 @@ import re
 from functools import lru_cache
 from pathlib import Path
 
+from workstation.core.errors import InputError
 from workstation.formats.rasters.clues import date_in
 from workstation.formats.rasters.files import RasterFile
+from workstation.formats.tables.dates import date_readings, usual_order
 
 _NAMES = ("timeline", "dates")
 _SUFFIXES = ("", ".txt", ".csv", ".tsv")
+_ORDERS = ("dmy", "mdy", "ymd")
 _MOST_BYTES = 1 << 20
 
 
 def dates_beside(raster: RasterFile) -> tuple[datetime.date, ...]:
     """From the lines of `timeline` or `dates.csv` that name the file or, if none does, from all its lines."""
-    names = (*(raster.path.stem + ending for ending in ("_dates", ".dates")), *_NAMES)
-    lists = (raster.path.with_name(name + suffix) for name in names for suffix in _SUFFIXES)
-    path = next((path for path in lists if path.is_file()), None)
-    if path is None or raster.sealed:
+    path = None if raster.sealed else _list_beside(raster.path)
+    if path is None:
         return ()
     rows = _rows(path, path.stat().st_mtime_ns)
     stem = raster.path.stem
     own = [row for row in rows if any(cell in (stem, raster.path.name) or stem.startswith(f"{cell}_") for cell in row)]
-    by_row = [[date for cell in row if (date := _date(cell))] for row in own or rows]
+    readings = [[reading for reading in map(_readings, row) if reading] for row in own or rows]
+    by_row = _in_one_order(readings, path)
     if not own and (any(len(dates) > 1 for dates in by_row[1:]) or len(raster.layers) == 1):
         return ()
     found = tuple(date for dates in by_row for date in dates)
     return found if found and len(raster.layers) % len(found) == 0 else ()
 
 
-def _date(cell: str) -> datetime.date | None:
-    return date_in(cell) if cell[:1].isdigit() or cell[1:2].isdigit() else None
+def _list_beside(raster: Path) -> Path | None:
+    names = (f"{raster.stem}_dates", f"{raster.stem}.dates", *_NAMES)
+    try:
+        present = {path.name.casefold(): path for path in raster.parent.iterdir()}
+    except OSError:
+        return None
+    lists = (present.get(f"{name}{suffix}".casefold()) for name in names for suffix in _SUFFIXES)
+    return next((path for path in lists if path and path.is_file()), None)
+
+
+def _readings(cell: str) -> dict[str, datetime.date]:
+    """The cell's date under each order of day, month and year that can read it."""
+    readings = date_readings(cell)
+    order = usual_order(cell)
+    if order in readings:
+        return dict.fromkeys(_ORDERS, readings[order])
+    starts_like_a_date = cell[:1].isdigit() or cell[1:2].isdigit()
+    date = date_in(cell) if starts_like_a_date and not readings else None
+    return dict.fromkeys(_ORDERS, date) if date else readings
+
+
+def _in_one_order(rows: list[list[dict[str, datetime.date]]], path: Path) -> list[list[datetime.date]]:
+    orders = [order for order in _ORDERS if all(order in cell for row in rows for cell in row)]
+    lists = [[[cell[order] for cell in row] for row in rows] for order in orders]
+    if not lists or any(other != lists[0] for other in lists):
+        cause = f"The dates in {path.name} do not show whether the day or the month comes first."
+        raise InputError(cause, "Write them as YYYY-MM-DD.")
+    return lists[0]
 
 
 @lru_cache(8)

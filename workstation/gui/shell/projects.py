@@ -85,12 +85,18 @@ class Projects:
             self._session.noticed.emit([notice])
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
+        from workstation.formats.points import seems_points
         from workstation.formats.rasters.recognising import is_imagery_file
         from workstation.gui.steps.fields.dialogs import ImportFieldsDialog
+        from workstation.gui.steps.label.dot_forms import DotTableDialog
 
         folder = project_folder(paths[0])
         if is_project(folder):
             self.open(folder)
+        elif self._session.segment and len(paths) == 1 and seems_points(paths[0]):
+            dialog = DotTableDialog(self._window, self._session)
+            dialog.table.choose(paths[0])
+            dialog.open()
         elif self._session.segment and paths[0].suffix.lower() in VECTOR_SUFFIXES and not is_imagery_file(paths[0]):
             ImportFieldsDialog(self._window, self._session, paths[0]).open()
         else:

@@ -30,6 +30,7 @@ class Dialog(QDialog):
         self._runner: JobRunner | None = None
         self.banner = Banner(place=self.control_place)
         self.banner.problem_shown.connect(self._pass_on_damage)
+        self.banner.problem_shown.connect(self.make_room)
         self.confirm = QPushButton(verb)
         self.confirm.setProperty("role", "primary")
         self.confirm.clicked.connect(self.accept)
@@ -45,6 +46,10 @@ class Dialog(QDialog):
             button.setAutoDefault(False)
         self.confirm.setDefault(True)
         self.confirm.setVisible(bool(self.confirm.text()))
+
+    def make_room(self) -> None:
+        """Qt does not grow a window for wrapped text, and would squeeze the fields."""
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
     def apply(self) -> None:
         """Do what the dialog was opened for."""

@@ -108,7 +108,6 @@ class DotTableDialog(Dialog):
         )
         self._form.setRowVisible(self.layer, False)
         self.set_body(column(about, self._form, self.is_sample))
-        self.banner.problem_shown.connect(self._make_room)
 
     def accept(self) -> None:
         self.attempt(self._start)
@@ -144,8 +143,4 @@ class DotTableDialog(Dialog):
     def _offer_layers(self, names: list[str]) -> None:
         offer(self.layer, [(name, name) for name in names])
         self._form.setRowVisible(self.layer, len(names) > 1)
-        self._make_room()
-
-    def _make_room(self) -> None:
-        """Qt does not grow a window for wrapped text, and would squeeze the fields."""
-        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+        self.make_room()

@@ -1,0 +1,178 @@
+"""Describing a pixel's season in a few hundred features, however many dates it has and whichever are missing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Literal, Self
+
+import numpy as np
+
+from workstation.core.arrays import Floats
+from workstation.core.imagery.image import SPECTRAL_ROLES
+
+MOST_KNOTS = 16
+DARK_REFLECTANCE = 0.01
+"""Added before taking the logarithm, so that noise in a dark band stays small."""
+
+_MAIN_BANDS = ("green", "red", "nir", "swir1", "swir2")
+_SMOOTHING_DAYS = 25
+_CHANGE_STEPS = 2
+_MOST_TRENDS = 8
+_LEAST_KNOTS_FOR_TRENDS = 4
+
+
+@dataclass(frozen=True)
+class SeriesFeature:
+    """What one feature measures. `band` is a band or a ratio, such as "nir/red". A season's extreme has no `day`."""
+
+    kind: Literal["value", "smoothed", "change", "lowest", "highest"]
+    band: str
+    day: float | None
+
+
+def choose_knots(days: Floats, cover: Floats | None = None, most: int = MOST_KNOTS) -> tuple[float, ...]:
+    """Up to `most` days at which to describe a season: its own if they are few, or else the middles of runs of them.
+
+    `days` (dates,) are day numbers, in any order. `cover` (dates,) is the share of the pixels that each date shows.
+    Each run shows about as much as any other, so the knots lie closest where the sky was clearest.
+    """
+    days, places = np.unique(np.asarray(days, float), return_inverse=True)
+    shown = np.bincount(places, cover).clip(1e-6, 1)
+    if len(days) <= most:
+        return tuple(days.tolist())
+    runs = ((np.cumsum(shown) - shown / 2) / shown.sum() * most).astype(int)
+    return tuple(float(np.average(days[runs == run], weights=shown[runs == run])) for run in np.unique(runs))
+
+
+@dataclass(frozen=True)
+class SeriesDescription:
+    """The features of series of `bands` at `knots`, which are ascending day numbers.
+
+    Series with other dates are described alike, so long as their days count from the same origin.
+    """
+
+    knots: tuple[float, ...]
+    bands: tuple[str, ...]
+
+    def describe(self, days: Floats, values: Floats, weights: Floats | None = None) -> Floats:
+        """The features (pixels, features) of series, NaN where a band that they need was never seen.
+
+        `days` (dates,) are day numbers. `values` (pixels, dates, bands) are reflectance from 0 to 1, or any unit for
+        a band that is no reflectance, and NaN in gaps. `weights` (pixels, dates) say how much each sighting counts.
+        """
+        by_band = np.transpose(values, (2, 1, 0))
+        return self.expand(self.at_knots(days, by_band, None if weights is None else weights.T)).T
+
+    @cached_property
+    def features(self) -> tuple[SeriesFeature, ...]:
+        """What each feature measures, in order."""
+        times = [SeriesFeature("value", "", knot) for knot in self.knots]
+        if self._trend_days.size:
+            middles = (self._trend_days[_CHANGE_STEPS:] + self._trend_days[:-_CHANGE_STEPS]) / 2
+            times += [SeriesFeature("smoothed", "", day) for day in self._trend_days.tolist()]
+            times += [SeriesFeature("change", "", day) for day in middles.tolist()]
+            times += [SeriesFeature("lowest", "", None), SeriesFeature("highest", "", None)]
+        names = [*self.bands, *(f"{self.bands[over]}/{self.bands[under]}" for under, over in self._ratios)]
+        return tuple(SeriesFeature(time.kind, name, time.day) for name in names for time in times)
+
+    def at_knots(self, days: Floats, values: Floats, weights: Floats | None = None) -> Floats:
+        """Each band's value (bands, knots, pixels), as a logarithm if it is a reflectance.
+
+        `values` are (bands, dates, pixels), and `weights` (dates, pixels). A sighting is shared between the knots on
+        either side of it. A knot with none lies on the straight line between its neighbours.
+        """
+        shares = np.array([np.interp(days, self.knots, own) for own in np.eye(len(self.knots))], np.float32)
+        found = np.empty((len(self.bands), len(self.knots), values.shape[-1]), np.float32)
+        for band, series, means in zip(self.bands, values, found, strict=True):
+            series = series.astype(np.float32)
+            clear = np.isfinite(series)
+            if band in SPECTRAL_ROLES:
+                np.log(np.fmax(series, 0) + np.float32(DARK_REFLECTANCE), out=series)
+            counted = clear.astype(np.float32) if weights is None else clear * weights.astype(np.float32).clip(1e-3)
+            with np.errstate(invalid="ignore"):
+                np.divide(shares @ (np.where(clear, series, 0) * counted), shares @ counted, out=means)
+            _fill_gaps(self.knots, means)
+        return found
+
+    def expand(self, at_knots: Floats) -> Floats:
+        """The features (features, pixels) that follow from the values (bands, knots, pixels) at the knots."""
+        bands, knots, pixels = at_knots.shape
+        rows = bands + len(self._ratios)
+        found = np.empty((rows, len(self.features) // rows, pixels), np.float32)
+        found[:bands, :knots] = at_knots
+        linear = knots + len(self._trends)
+        np.matmul(self._trends, at_knots, out=found[:bands, knots:linear])
+        for row, (under, over) in enumerate(self._ratios, start=bands):
+            np.subtract(found[over, :linear], found[under, :linear], out=found[row, :linear])
+        if self._trend_days.size:
+            found[:, :knots].min(axis=1, out=found[:, -2])
+            found[:, :knots].max(axis=1, out=found[:, -1])
+        return found.reshape(len(self.features), pixels)
+
+    @cached_property
+    def _ratios(self) -> list[tuple[int, int]]:
+        """Pairs of bands, by index: neighbours in wavelength, and any two of the main bands."""
+        spectral = [band for band in SPECTRAL_ROLES if band in self.bands]
+        return [
+            (self.bands.index(under), self.bands.index(over))
+            for under, over in combinations(spectral, 2)
+            if spectral.index(over) == spectral.index(under) + 1 or {under, over} <= set(_MAIN_BANDS)
+        ]
+
+    @cached_property
+    def _trend_days(self) -> Floats:
+        if len(self.knots) < _LEAST_KNOTS_FOR_TRENDS:
+            return np.empty(0)
+        return np.quantile(self.knots, np.linspace(0, 1, min(len(self.knots), _MOST_TRENDS)))
+
+    @cached_property
+    def _trends(self) -> Floats:
+        """The weights (trends, knots) of the smoothed values, and then of their changes."""
+        exponents = ((self._trend_days[:, None] - np.array(self.knots)) / _SMOOTHING_DAYS) ** 2 / 2
+        smoothed = np.exp(exponents.min(axis=1, keepdims=True) - exponents).round(6)
+        smoothed /= smoothed.sum(axis=1, keepdims=True)
+        return np.vstack([smoothed, smoothed[_CHANGE_STEPS:] - smoothed[:-_CHANGE_STEPS]]).astype(np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureScale:
+    """Brings features to a like size, and draws in their outliers so that a cloud or a lake cannot outweigh a crop."""
+
+    centre: Floats
+    spread: Floats
+    gain: Floats
+
+    @classmethod
+    def of(cls, features: Floats) -> Self:
+        """From a sample (pixels, features), which may hold NaN. A feature that does not vary there comes to 0."""
+        ordered = np.sort(features.astype(np.float32), axis=0)
+        last = (np.isfinite(ordered).sum(axis=0) - 1).clip(0)
+        places = np.rint(np.array([[0], [0.16], [0.5], [0.84], [1]]) * last).astype(int)
+        least, low, centre, high, most = np.nan_to_num(np.take_along_axis(ordered, places, axis=0))
+        spread = np.maximum((high - low) / 2, (most - least) / 100) + np.float32(1e-4)
+        deviation = cls(centre, spread, np.ones_like(spread)).apply(features).std(axis=0)
+        return cls(centre, spread, (deviation > 0.01) / deviation.clip(0.3))
+
+    def apply(self, features: Floats) -> Floats:
+        """`features` (pixels, features), each with a variance near 1. One that is NaN takes the usual value, 0."""
+        offsets = np.nan_to_num(features.astype(np.float32) - self.centre, copy=False)
+        return np.asarray(offsets * self.gain / np.sqrt(offsets**2 + self.spread**2))
+
+
+def _fill_gaps(knots: Sequence[float], values: Floats) -> None:
+    """Fill the NaN of `values` (knots, pixels) in place, by straight lines. The first and last values extend."""
+    gaps = np.isnan(values)
+    if not gaps.any():
+        return
+    days = np.where(gaps, np.float32(np.nan), np.subtract(knots, knots[0]).astype(np.float32)[:, None])
+    later_values = values.copy()
+    later_days = days.copy()
+    for knot in range(len(knots) - 2, -1, -1):
+        np.copyto(later_values[knot], later_values[knot + 1], where=gaps[knot])
+        np.copyto(later_days[knot], later_days[knot + 1], where=gaps[knot])
+    values[0] = later_values[0]
+    for knot in range(1, len(knots)):
+        slope = (later_values[knot] - values[knot - 1]) / (later_days[knot] - (knots[knot - 1] - knots[0]))
+        filled = values[knot - 1] + np.nan_to_num(slope) * (knots[knot] - knots[knot - 1])
+        np.copyto(values[knot], filled, where=gaps[knot])

@@ -3,25 +3,141 @@
 import numba
 import numpy as np
 
-from workstation.core.arrays import Floats
+from workstation.core.arrays import Booleans, Floats, Integers
+
+# The rows of one pixel's series. A band that the sensor lacks is NaN, and every comparison with it is false.
+SHORT, RED, NIR, SWIR, INDEX, DAY = range(6)
+_HAZE, _SHADOW, _DIP = range(3)
+
+_CLOUD_VEIL = 0.04
+_CLOUD_RISE = 0.12
+_RISE_PER_VEIL = 1.5
+_SOIL_RISE_PER_SWIR = 0.3
+_AIRLIGHT = 0.3
+_WATER_NIR = 0.2
+_WATER_SWIR_PER_SHORT = 1.3
+_WATER_NIR_PER_RED = 1.3
+_NEIGHBOURS = 2
+_DOUBLING_DAYS = 60.0
+_ONE_SIDED = 1.5
 
 
 @numba.njit(cache=True, nogil=True)
-def weights(veil: Floats, light: Floats, shadow_loss: float) -> Floats:
-    """The weight (dates, pixels) of each sighting, from how far it stands out from those before and after it."""
-    dates, pixels = veil.shape
-    found = np.zeros((dates, pixels), np.float32)
-    seen = np.empty(dates, np.int64)
+def weigh(
+    days: Floats, reflectance: Floats, columns: Integers, slope: float, limits: Floats
+) -> tuple[Floats, Booleans]:
+    """The weight of each sighting, and whether its doubt is of shadow, both (dates, pixels).
+
+    `columns` are the bands of `SHORT` to `INDEX`, or -1. `limits` are the haze, shadow and dip that halve a weight.
+    """
+    dates, pixels, _ = reflectance.shape
+    weights = np.zeros((dates, pixels), np.float32)
+    shaded = np.zeros((dates, pixels), np.bool_)
+    series = np.full((DAY + 1, dates), np.nan, np.float32)
+    series[DAY] = days
+    kept = np.empty(dates, np.int64)
+    doubts = np.empty(dates, np.float32)
     for pixel in range(pixels):
         count = 0
         for date in range(dates):
-            if np.isfinite(veil[date, pixel] + light[date, pixel]):
-                seen[count] = date
-                found[date, pixel] = 1
+            total = 0.0
+            for row in range(DAY):
+                if columns[row] >= 0:
+                    series[row, date] = reflectance[date, pixel, columns[row]]
+                    total += series[row, date]
+            if np.isfinite(total):
+                weights[date, pixel] = 1
+                kept[count] = date
                 count += 1
-        for place in range(1, count - 1):
-            before, date, after = seen[place - 1], seen[place], seen[place + 1]
-            haze = veil[date, pixel] - max(veil[before, pixel], veil[after, pixel])
-            shadow = (1 - light[date, pixel] / max(min(light[before, pixel], light[after, pixel]), 0.05)) / shadow_loss
-            found[date, pixel] = min(max(1.5 - max(haze, shadow), 0), 1)
-    return found
+        # What one test doubts is no yardstick for the next.
+        for test in (-1, _HAZE, _SHADOW, _DIP):
+            if count < 2 or (test >= 0 and not limits[test]) or (test < 0 and columns[SHORT] < 0):
+                continue
+            if test < 0:
+                _thick_cloud(series, kept, count, slope, doubts)
+            else:
+                _stand_out(series, kept, count, test, slope, limits[test], doubts)
+            remaining = 0
+            for place in range(count):
+                date = kept[place]
+                weight = max(1.5 - doubts[place], 0)
+                if weight < weights[date, pixel]:
+                    weights[date, pixel] = weight
+                    shaded[date, pixel] = test == _SHADOW
+                if weight >= 0.5:
+                    kept[remaining] = date
+                    remaining += 1
+            count = remaining
+    return weights, shaded
+
+
+@numba.njit(cache=True, nogil=True, inline="always")
+def _thick_cloud(series: Floats, kept: Integers, count: int, slope: float, doubts: Floats) -> None:
+    """How much brighter and whiter each sighting is than the pixel's darkest, however long the cloud lasts."""
+    darkest = kept[0]
+    for place in range(count):
+        if series[SHORT, kept[place]] < series[SHORT, darkest]:
+            darkest = kept[place]
+    for place in range(count):
+        rise = series[SHORT, kept[place]] - series[SHORT, darkest]
+        veil = rise - slope * (series[RED, kept[place]] - series[RED, darkest])
+        # Doubt starts at a half, so this test begins to act at its limits and is sure at 1.5 times them.
+        doubts[place] = 2 * min(rise / _CLOUD_RISE, veil / _CLOUD_VEIL) - 1.5
+
+
+@numba.njit(cache=True, nogil=True, inline="always")
+def _stand_out(
+    series: Floats, kept: Integers, count: int, test: int, slope: float, limit: float, doubts: Floats
+) -> None:
+    """How far each sighting stands out from those before it and also from those after it, as a share of `limit`."""
+    reach = 1 if test == _DIP else _NEIGHBOURS
+    for place in range(count):
+        date = kept[place]
+        doubt = np.inf
+        for step in (-1, 1):
+            if not 0 <= place + step < count or doubt <= 0.5:
+                continue
+            most = 0.0
+            for distance in range(1, reach + 1):
+                if 0 <= place + step * distance < count:
+                    other = kept[place + step * distance]
+                    allowance = 1 + abs(series[DAY, date] - series[DAY, other]) / _DOUBLING_DAYS
+                    most = max(most, _difference(series, date, other, test, slope) / (limit * allowance))
+            doubt = min(doubt, most)
+        if place in (0, count - 1):
+            # With nothing after it, a fall in the index is as likely a harvest.
+            doubt = 0.0 if test == _DIP else doubt / _ONE_SIDED
+        doubts[place] = 0.0 if doubt > 0.5 and _is_water(series, date) else doubt
+
+
+@numba.njit(cache=True, nogil=True, inline="always")
+def _difference(series: Floats, date: int, other: int, test: int, slope: float) -> float:
+    if test == _DIP:
+        return float(series[INDEX, other] - series[INDEX, date])
+    if test == _HAZE:
+        rise = series[SHORT, date] - series[SHORT, other]
+        veil = min(rise - slope * (series[RED, date] - series[RED, other]), rise / _RISE_PER_VEIL)
+        # Bared soil brightens the shortwave infrared most, which haze hardly touches.
+        beyond_soil = rise - _SOIL_RISE_PER_SWIR * (series[SWIR, date] - series[SWIR, other])
+        return float(beyond_soil if beyond_soil < veil else veil)
+    # Shadow darkens every band, though red less for the light of the air. Mowing brightens red and shortwave.
+    loss = min(_loss(series, NIR, date, other), _loss(series, RED, date, other) + _AIRLIGHT)
+    of_swir = _loss(series, SWIR, date, other)
+    return of_swir if of_swir < loss else loss
+
+
+@numba.njit(cache=True, nogil=True, inline="always")
+def _loss(series: Floats, row: int, date: int, other: int) -> float:
+    return float((series[row, other] - series[row, date]) / (abs(series[row, other]) + 0.01))
+
+
+@numba.njit(cache=True, nogil=True, inline="always")
+def _is_water(series: Floats, date: int) -> bool:
+    """A flooded field is dark and blue, as hazy shadow is, but has lost its infrared."""
+    return bool(
+        series[NIR, date] < _WATER_NIR
+        and (
+            series[NIR, date] < _WATER_NIR_PER_RED * series[RED, date]
+            or series[SWIR, date] < _WATER_SWIR_PER_SHORT * series[SHORT, date]
+        )
+    )

@@ -1,21 +1,32 @@
-"""Finding the cloud, haze and shadow that a mask missed, from each pixel's own time series."""
+"""Finding the cloud, haze and shadow that a mask missed, from each pixel's own time series.
 
-from collections.abc import Sequence
+The idea is that of multi-temporal cloud detection (Hagolle and others 2010): the ground changes and stays changed,
+whereas weather comes and goes. Haze is measured above the soil line, as in Zhang, Guindon and Cihlar (2002).
+"""
+
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from workstation.core.arrays import Floats, Integers
+from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.imagery.image import INDEXES
 
+DOUBTFUL_BELOW = 0.5
+"""A sighting of less weight is shown as doubtful."""
+
 FEWEST_DATES = 4
-_SOIL_SLOPES = {"blue": 0.55, "coastal": 0.45, "green": 0.9}
-_HAZE_RISE = 0.02
+
+# How much a band rises with red from dark ground to bright soil. Cloud rises as much in both.
+_SOIL_SLOPES = {"blue": 0.55, "coastal": 0.45, "green": 0.75}
+_HAZE_RISE = 0.012
+_SHADOW_LOSS = 0.25
 _INDEX_DIP = 0.2
-_SHADOW_LOSS = 0.35
 
 
 def sighting_weights(days: Sequence[float] | Floats | Integers, reflectance: Floats, bands: Sequence[str]) -> Floats:
     """How much each sighting of each pixel should count: 1 if it looks clear, and down to 0 if it does not.
+
+    A pixel's weights do not depend on the other pixels. With under `FEWEST_DATES` dates, nothing is doubted.
 
     Args:
         days: (dates,) ascending, in days from any origin.
@@ -25,22 +36,36 @@ def sighting_weights(days: Sequence[float] | Floats | Integers, reflectance: Flo
     Returns:
         (dates, pixels) float32, which is 0 where a sighting has no value.
     """
+    return weigh_sightings(days, reflectance, bands)[0]
+
+
+def weigh_sightings(
+    days: Sequence[float] | Floats | Integers, reflectance: Floats, bands: Sequence[str]
+) -> tuple[Floats, Booleans]:
+    """The `sighting_weights`, and whether each (dates, pixels) was lowered for shadow rather than for cloud or haze."""
+    short = _first_of(_SOIL_SLOPES, bands) if "red" in bands else None
+    index = None if short else _first_of(INDEXES, bands)
+    has_leaf_bands = "red" in bands and "nir" in bands
+    if len(days) < FEWEST_DATES or not (short or index or has_leaf_bands):
+        seen = np.isfinite(reflectance).any(axis=-1)
+        return seen.astype(np.float32), np.zeros_like(seen)
     from workstation.core.imagery import sighting_kernels
 
-    named = {band: reflectance[..., index] for index, band in enumerate(bands)}
-    short = next((band for band in _SOIL_SLOPES if band in named), None)
-    index = next((band for band in INDEXES if band in named), None)
-    seen = np.isfinite(reflectance[..., 0])
-    if len(days) < FEWEST_DATES:
-        return seen.astype(np.float32)
-    veil: Floats
-    if short and "red" in named:
-        veil = (named[short] - _SOIL_SLOPES[short] * named["red"]) / _HAZE_RISE
-    elif index:
-        veil = -named[index] / _INDEX_DIP
-    elif "red" in named and "nir" in named:
-        veil = (named["red"] - named["nir"]) / np.maximum(named["nir"] + named["red"], 0.01) / _INDEX_DIP
-    else:
-        return seen.astype(np.float32)
-    light = named.get("nir", np.ones_like(veil)) + named.get("swir1", 0)
-    return sighting_kernels.weights(veil.astype(np.float32), light.astype(np.float32), _SHADOW_LOSS)
+    if not (short or index):
+        red = reflectance[..., bands.index("red")]
+        nir = reflectance[..., bands.index("nir")]
+        reflectance = np.dstack([reflectance, (nir - red) / np.maximum(nir + red, 0.01)])
+        index = "ndvi"
+        bands = [*bands, index]
+    roles = short, "red", "nir", _first_of(("swir1", "swir2"), bands), index
+    return sighting_kernels.weigh(
+        (np.asarray(days, np.float64) - days[0]).astype(np.float32),
+        np.ascontiguousarray(reflectance, np.float32),
+        np.array([bands.index(role) if role in bands else -1 for role in roles]),
+        _SOIL_SLOPES.get(short or "", 0.0),
+        np.array([_HAZE_RISE * bool(short), _SHADOW_LOSS * has_leaf_bands, _INDEX_DIP * bool(index)]),
+    )
+
+
+def _first_of(roles: Iterable[str], bands: Sequence[str]) -> str | None:
+    return next((role for role in roles if role in bands), None)

@@ -186,7 +186,7 @@ def test_exported_waypoints_open_in_gdal_and_read_back(labelled, tmp_path, table
     assert names.tolist() == [str(dot.id) for dot in dots]
     assert np.allclose([rows, cols], np.transpose([(dot.row + 0.5, dot.col + 0.5) for dot in dots]), atol=0.001)
     remove_dots(labelled, [dot.id for dot in dots])
-    assert ws.import_dots(labelled, tmp_path / "dots.gpx") == dots
+    assert [replace(dot, draw=1) for dot in ws.import_dots(labelled, tmp_path / "dots.gpx")] == dots
     assert verdicts(labelled) == labels
 
 

@@ -29,7 +29,8 @@ from workstation.system.paths import is_link
 Points = tuple[Integers, Integers]
 """Rows and columns."""
 
-FOLDERS = ("imagery", "truth", "results")
+DRAWS = "draws"
+FOLDERS = ("imagery", "truth", "results", DRAWS)
 BLOCKS = "blocks"
 """The folder in which a batch keeps the finished blocks of an unfinished map."""
 FILE_NAME = re.compile(r"[a-z]+/[0-9a-f]{32}\.tif")

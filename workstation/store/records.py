@@ -91,8 +91,8 @@ FROM_CLUSTERS = "cluster"
 class Dot:
     """Dots are numbered from 1 in each segment, in the order in which to label them.
 
-    `frame` is the number of pixels that were open to the dots when this one was drawn. A design with strata numbers
-    each `draw` by its first dot, and `share` is the part of the frame in the dot's `stratum`.
+    `frame` is the number of pixels that were open to the dots when this one was drawn. `draw` is the id of a sample
+    dot's draw, or else 0. In a design with strata, `share` is the part of the frame in the dot's `stratum`.
     """
 
     segment: int
@@ -190,6 +190,35 @@ class Field:
     @cached_property
     def shape(self) -> Shape:
         return shapely.from_wkb(self.outline)
+
+
+@dataclass(frozen=True)
+class Circumstances:
+    """What a draw of format version 1 was made from. `taken` are the rows and columns of the earlier sample dots."""
+
+    acquisitions: tuple[Acquisition, ...] = ()
+    layers: tuple[ExtraLayer, ...] = ()
+    designated: tuple[Field, ...] = ()
+    cap: str | None = None
+    taken: tuple[tuple[int, int], ...] = ()
+    first_seed: int = 0
+
+
+@dataclass(frozen=True)
+class Draw:
+    """Sample dots that were drawn or imported together. The row stays when they are removed, so no id is used twice.
+
+    `count` is the number of dots as drawn. The raster in `file` holds the frame, and each pixel's group or stratum. A
+    draw of format version 1 has `circumstances` in its place, until the raster has been made from them.
+    """
+
+    segment: int
+    id: int
+    design: str
+    seed: int | None
+    count: int
+    file: str | None
+    circumstances: Circumstances = field(default=Circumstances(), hash=False)
 
 
 WHOLE_SEGMENT = 0

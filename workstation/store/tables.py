@@ -67,6 +67,8 @@ class StoredTable:
                 raise ValueError(record.colour)  # Colours go into markup as they are.
             elif isinstance(record, records.ExtraLayer) and not (record.bands and record.step > 0):
                 raise ValueError(record.name)
+            elif isinstance(record, records.Draw) and (record.count < 1 or record.circumstances.first_seed < 0):
+                raise ValueError(record.id)
             return record
 
     def key_of(self, row: Row) -> Row:
@@ -116,6 +118,7 @@ TABLES = (
     StoredTable("acquisitions", records.Acquisition, ("segment", "date")),
     StoredTable("layers", records.ExtraLayer, ("segment", "name", "date")),
     StoredTable("classes", CropClass, ("id",)),
+    StoredTable("draws", records.Draw, ("segment", "id"), records_kept=1000),
     StoredTable("dots", records.Dot, ("segment", "id")),
     StoredTable("labels", records.Label, ("segment", "dot", "analyst")),
     StoredTable("fields", records.Field, ("segment", "id")),

@@ -35,7 +35,7 @@ class BalancedDraws:
         owners = np.full((1 + len(self.groups), self.groups.shape[1]), _NONE)
         for draw, groups in enumerate(self.groups, start=1):
             of_draw = self.dot_draws == draw
-            sample_by_group = np.full(groups.max() + 2, _NONE)
+            sample_by_group = np.full(max(groups.max(), self.dot_groups.max()) + 2, _NONE)
             sample_by_group[self.dot_groups[of_draw]] = self.dot_samples[of_draw]
             owners[draw] = sample_by_group[groups]
         return owners

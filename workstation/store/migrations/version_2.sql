@@ -32,3 +32,15 @@ CREATE TABLE labels (
 );
 INSERT INTO labels SELECT *, '', '' FROM labels_of_version_1;
 DROP TABLE labels_of_version_1;
+
+-- Like results, the draws of version 1 are in no edit, and so may outlast their segment.
+CREATE TABLE draws (
+    segment INTEGER NOT NULL,
+    id INTEGER NOT NULL,
+    design TEXT NOT NULL,
+    seed INTEGER,
+    count INTEGER NOT NULL,
+    file TEXT,
+    circumstances JSON TEXT NOT NULL,
+    PRIMARY KEY (segment, id)
+);

@@ -14,6 +14,7 @@ from workstation.store.records import (
     Background,
     Decision,
     Dot,
+    Draw,
     ExtraLayer,
     Field,
     Label,
@@ -26,8 +27,9 @@ from workstation.workflows.batch.procedures import Request
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
+from workstation.workflows.sampling.old_draws import keep_old_draws
 
-_OF_A_SEGMENT = (Acquisition, ExtraLayer, Dot, Label, Field, Sheet, Background, Decision)
+_OF_A_SEGMENT = (Acquisition, ExtraLayer, Draw, Dot, Label, Field, Sheet, Background, Decision)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +79,7 @@ def pack(segment: Segment, request: Request) -> Payload:
     project, segments = segment.project, involved(segment, request)
     records: list[object] = [*project.legend, *project.store.rows(Decision, segment=WHOLE_PROJECT)]
     for each in segments:
+        keep_old_draws(each)
         records += [each.record, *(row for kind in _OF_A_SEGMENT for row in each.rows(kind)), *_latest(each)]
     files = {file: stored_bytes(project.rasters, file) for each in segments for file in _files(each)}
     rasters = {file: content for file, content in files.items() if content is not None}
@@ -129,4 +132,5 @@ def _latest(segment: Segment) -> list[Result]:
 
 def _files(segment: Segment) -> list[str]:
     maps = [result.file for result in _latest(segment) if result.file]
-    return [*(it.file for it in segment.acquisitions), *(it.file for it in segment.layers), *maps]
+    draws = [draw.file for draw in segment.rows(Draw) if draw.file]
+    return [*(date.file for date in segment.acquisitions), *(layer.file for layer in segment.layers), *maps, *draws]

@@ -16,6 +16,7 @@ from workstation.workflows import results
 from workstation.workflows.classification.classifying import classify, current_class_map, procedure_1_map
 from workstation.workflows.estimation.estimating import Estimate, estimate
 from workstation.workflows.labels.dots import remove_dots
+from workstation.workflows.labels.draws import forget_draws
 from workstation.workflows.labels.editing import label_from_truth
 from workstation.workflows.labels.truth import NO_TRUTH, true_proportions, truth_at
 from workstation.workflows.project.project import Project
@@ -55,6 +56,7 @@ def try_once(
     """Draw and label afresh, and estimate by each method. A design by class starts with balanced dots, for its map."""
     with quietly():
         remove_dots(copy, [dot.id for dot in copy.dots])
+        forget_draws(copy)
         if design in BY_CLASS:
             draw_dots(copy, max(round(TYPE_1_SHARE * count), 1), seed=seed, type_1_share=1)
             _label(copy, classifier)

@@ -1,7 +1,7 @@
 """Mending a damaged project."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from workstation.core.progress import tracked
@@ -10,7 +10,7 @@ from workstation.store.backups import list_backups, restore_backup
 from workstation.store.damage import DamagedProjectError
 from workstation.store.database import DATABASE_NAME, only_looking, open_database
 from workstation.store.integrity import verify
-from workstation.store.records import Result, Truth
+from workstation.store.records import Draw, Result, Truth
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.project import Project
 
@@ -22,12 +22,14 @@ class Restoration:
     """What `restore_project` did. `backup_time` and `kept_in` are None if the database was left as it was.
 
     `dropped_results` had lost their maps, and can be computed again. `to_import` names lost imagery and truth.
+    `lost_draws` names the draws of dots that have lost the raster of their frame and groups.
     """
 
     backup_time: datetime.datetime | None
     kept_in: Path | None
     dropped_results: tuple[str, ...]
     to_import: tuple[str, ...]
+    lost_draws: tuple[str, ...] = ()
 
     def describe(self) -> list[str]:
         lines = ["The project's database is sound, and was left as it is."]
@@ -40,6 +42,9 @@ class Restoration:
             lines.append(f"These had lost their maps; run them again: {', '.join(self.dropped_results)}.")
         if self.to_import:
             lines.append(f"These are missing or damaged; import them again: {', '.join(self.to_import)}.")
+        if self.lost_draws:
+            names = ", ".join(self.lost_draws)
+            lines.append(f"These had lost their groups; their dots still count, with a wider interval: {names}.")
         return lines
 
 
@@ -52,6 +57,7 @@ def restore_project(folder: AnyPath, *, force: bool = False) -> Restoration:
     backup, kept_in = restore_backup(folder) if _is_damaged(folder) or force else (None, None)
     dropped = []
     lost = []
+    lost_draws = []
     with Project(folder) as project:
         is_sound = project.rasters.is_sound
         for segment in project.segments:
@@ -67,7 +73,12 @@ def restore_project(folder: AnyPath, *, force: bool = False) -> Restoration:
             dropped += [f"the {result.kind} of {segment.name}" for result in broken]
             if broken:
                 project.store.delete(*broken)
-    return Restoration(backup.time if backup else None, kept_in, tuple(dict.fromkeys(dropped)), tuple(lost))
+            for draw in segment.rows(Draw):
+                if draw.file and not is_sound(draw.file):
+                    project.store.put(replace(draw, file=None))
+                    lost_draws += [f"draw {draw.id} of {segment.name}"] if draw.design == "balanced" else []
+    backup_time = backup.time if backup else None
+    return Restoration(backup_time, kept_in, tuple(dict.fromkeys(dropped)), tuple(lost), tuple(lost_draws))
 
 
 def describe_time(time: datetime.datetime) -> str:

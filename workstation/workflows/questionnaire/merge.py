@@ -10,6 +10,8 @@ from workstation.store.integrity import verify
 from workstation.store.past_labels import LabelValue, past_label_values
 from workstation.store.records import WHOLE_SEGMENT, Dot, Label, LabelSource, Sheet
 from workstation.system.paths import is_same_place
+from workstation.workflows.labels.dots import next_dot_id
+from workstation.workflows.labels.draws import copy_draw, draws_of
 from workstation.workflows.labels.editing import SETTLED_SUFFIX
 from workstation.workflows.labels.notes import LEAST_SURE_FIRST, NO_NOTE, TIME_OF, own_label, with_note_of
 from workstation.workflows.project.arguments import AnyPath
@@ -192,21 +194,35 @@ def _match_segments(project: Project, theirs: Project) -> list[tuple[Segment, Se
 
 
 def _match_dots(own: Segment, other: Segment) -> dict[int, int]:
-    """Our id for each of their dots. Those that we lack are added."""
+    """Our id for each of their dots. Those that we lack are added, with their draws."""
     by_id = {dot.id: dot for dot in own.dots}
     by_pixel = {(dot.row, dot.col): dot for dot in own.dots}
-    last = max(by_id, default=0)
     ids = {}
+    draw_ids = {}
     for dot in other.dots:
         twin: Dot | None = by_id.get(dot.id)
         if twin is None or (twin.row, twin.col) != (dot.row, dot.col):
             twin = by_pixel.get((dot.row, dot.col))
-        if twin is None:
-            if not own.grid.contains(dot.row, dot.col):
-                cause = f"Dot {dot.id} of {other.project.folder} lies outside {own.name}."
-                raise InputError(cause, "Ask for a sound copy of the project.")
-            last += 1
-            twin = replace(dot, segment=own.id, id=last)
-            own.project.store.put(twin)
-        ids[dot.id] = twin.id
+        if twin is not None:
+            ids[dot.id] = twin.id
+            if replace(twin, segment=dot.segment, id=dot.id, draw=dot.draw) == dot:
+                draw_ids[dot.draw] = twin.draw
+    lacking = [dot for dot in other.dots if dot.id not in ids]
+    return ids | _add_dots(own, other, lacking, draw_ids)
+
+
+def _add_dots(own: Segment, other: Segment, dots: list[Dot], draw_ids: dict[int, int]) -> dict[int, int]:
+    """Add some of their dots, and return our id for each. `draw_ids` gives ours for the draws that we share."""
+    their_draws = draws_of(other)
+    by_file = {draw.file: draw.id for draw in draws_of(own).values() if draw.file}
+    draw_ids = {draw.id: by_file[draw.file] for draw in their_draws.values() if draw.file in by_file} | draw_ids
+    ids = {}
+    for number, dot in enumerate(dots, start=next_dot_id(own)):
+        if not own.grid.contains(dot.row, dot.col):
+            cause = f"Dot {dot.id} of {other.project.folder} lies outside {own.name}."
+            raise InputError(cause, "Ask for a sound copy of the project.")
+        if dot.draw in their_draws and dot.draw not in draw_ids:
+            draw_ids[dot.draw] = copy_draw(their_draws[dot.draw], other, own, number)
+        own.project.store.put(replace(dot, segment=own.id, id=number, draw=draw_ids.get(dot.draw, dot.draw)))
+        ids[dot.id] = number
     return ids

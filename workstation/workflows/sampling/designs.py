@@ -18,7 +18,8 @@ from workstation.workflows import results
 from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.classification.state import ClassMap
 from workstation.workflows.clusters.training_pixels import is_labelled
-from workstation.workflows.project.segment import Segment, positions
+from workstation.workflows.labels.draws import FIRST_GROUP, OPEN, present_codes
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.settings import LabelingSettings
 from workstation.workflows.results import Kind
 from workstation.workflows.sampling.groups import groups_for
@@ -34,38 +35,40 @@ class Order:
     segment: Segment
     count: int
     seed: int
-    first_id: int
 
     @property
     def fresh_seed(self) -> int:
         """Seeded by the dots already there too, or a second draw with one seed would shadow the first."""
         return self.seed + (len(self.segment.dots) << 64)
 
-    def free_pixels(self) -> Booleans:
-        free = self.segment.frame().copy()
-        free[positions([dot for dot in self.segment.dots if dot.is_sampled])] = False
-        return free
-
 
 @dataclass(frozen=True, eq=False)
 class Drawn:
-    """`places` is (dots, 2). A design with strata also gives each dot's, and that stratum's share of the area."""
+    """`places` is (dots, 2), and `codes` (rows, cols) is the draw's raster.
+
+    A design with strata also gives each dot's, and that stratum's share of the area.
+    """
 
     places: Integers
+    codes: Integers
     strata: Integers | None = None
     shares: Floats | None = None
 
 
 def _balanced(order: Order, _: object) -> Drawn:
     pool = pool_of(order.segment, order.seed)
-    groups = groups_for(order.segment, pool, order.count, order.first_id)
+    groups = groups_for(order.segment, pool, order.count)
     free = np.flatnonzero(groups != NO_GROUP)
     chosen = free[one_from_each(groups[free], order.fresh_seed)] if len(free) else free
-    return Drawn(np.column_stack(pool.points)[chosen], groups[chosen], np.full(len(chosen), 1 / max(len(chosen), 1)))
+    places = np.column_stack(pool.points)
+    codes = present_codes(order.segment, order.count)
+    codes[tuple(places[free].T)] = FIRST_GROUP + groups[free]
+    return Drawn(places[chosen], codes, groups[chosen], np.full(len(chosen), 1 / max(len(chosen), 1)))
 
 
 def _plain(design: Callable[[Booleans, int, int], Integers], order: Order, _: object) -> Drawn:
-    return Drawn(design(order.free_pixels(), order.count, order.fresh_seed))
+    codes = present_codes(order.segment)
+    return Drawn(design(codes == OPEN, order.count, order.fresh_seed), codes)
 
 
 def _by_class(allot: Callable[[Segment, ClassMap, Floats], Floats], order: Order, _: object) -> Drawn:
@@ -78,14 +81,17 @@ def _by_class(allot: Callable[[Segment, ClassMap, Floats], Floats], order: Order
     count = class_map.unclassified + 1
     areas = segment.areas(np.where(segment.frame(), codes, count), count + 1)[:-1]
     areas = areas / areas.sum()
-    codes = np.where(order.free_pixels(), codes, count)
+    kept = present_codes(segment, count)
+    is_open = kept == OPEN
+    kept[is_open] = codes[is_open].astype(kept.dtype) + FIRST_GROUP
+    codes = np.where(is_open, codes, count)
     sizes = dots_by_stratum(allot(segment, class_map, areas), order.count, segment.counts(codes, count + 1)[:-1])
     random = np.random.default_rng(order.fresh_seed)
     strata = random.permutation(np.repeat(np.arange(count), sizes))
     places = np.empty((sizes.sum(), 2), int)
     for stratum in np.flatnonzero(sizes):
         places[strata == stratum] = random_dots(codes == stratum, sizes[stratum], int(random.integers(2**63)))
-    return Drawn(places, strata, areas[strata])
+    return Drawn(places, kept, strata, areas[strata])
 
 
 def _historical(segment: Segment, class_map: ClassMap, _: Floats) -> Floats:

@@ -10,10 +10,12 @@ from workstation.core.errors import InputError, NotReadyError
 from workstation.core.estimation.designs import CLASSIC_COUNT, TYPE_1_SHARE, dot_types
 from workstation.core.methods import checked_seed
 from workstation.core.progress import notify
-from workstation.store.records import Dot
+from workstation.store.records import Dot, Draw
 from workstation.workflows.labels.dots import MOST_DOTS, next_dot_id
+from workstation.workflows.labels.draws import next_draw_id, write_codes
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.sampling.designs import DESIGNS, Order
+from workstation.workflows.sampling.old_draws import keep_old_draws
 
 DEFAULT_COUNT = 100
 DEFAULT_DESIGN = DESIGNS.default.name
@@ -41,9 +43,11 @@ def draw_dots(
         raise InputError(f"{count} dots cannot be drawn.", f"A segment takes from 1 to {MOST_DOTS:,} dots.")
     if not 0 <= type_1_share <= 1:
         raise InputError(f"The share of type 1 dots cannot be {type_1_share}.", "Give a share from 0 to 1.")
+    keep_old_draws(segment)
     first = next_dot_id(segment)
+    draw_id = next_draw_id(segment, first)
     frame = int(np.count_nonzero(segment.frame()))
-    drawn = DESIGNS[design].run(Order(segment, count, seed, first), None) if frame else None
+    drawn = DESIGNS[design].run(Order(segment, count, seed), None) if frame else None
     places = drawn.places.tolist() if drawn else []
     if not (drawn and places):
         raise NotReadyError(f"The segment {segment.name} has no clear pixel left for a dot.", "Import clearer imagery.")
@@ -51,16 +55,17 @@ def draw_dots(
         notify(f"Only {len(places)} of the {count} dots found a clear pixel of their own.")
     types = dot_types(len(places), type_1_share).tolist()
     dots = [
-        Dot(segment.id, first + index, row, col, types[index], design, seed, frame)
+        Dot(segment.id, first + index, row, col, types[index], design, seed, frame, draw_id)
         for index, (row, col) in enumerate(places)
     ]
     if drawn.strata is not None and drawn.shares is not None:
         placed = zip(dots, drawn.strata.tolist(), drawn.shares.tolist(), strict=True)
-        dots = [replace(dot, draw=first, stratum=stratum, share=share) for dot, stratum, share in placed]
+        dots = [replace(dot, stratum=stratum, share=share) for dot, stratum, share in placed]
+    draw = Draw(segment.id, draw_id, design, seed, len(dots), write_codes(segment, drawn.codes))
     with segment.project.edit(f"Draw {len(places)} dots"):
-        if next_dot_id(segment) != first:
+        if next_dot_id(segment) != first or next_draw_id(segment, first) != draw_id:
             raise NotReadyError(f"Other dots were added to {segment.name} meanwhile.", "Draw these again.")
-        segment.project.store.put(*dots)
+        segment.project.store.put(draw, *dots)
     return dots
 
 

@@ -1,16 +1,25 @@
-"""The groups of like pixels that balanced dots are drawn from."""
+"""The groups of like pixels that balanced dots are drawn from: made for a new draw, and read for an earlier one."""
+
+import numpy as np
 
 from workstation.core.arrays import Integers
-from workstation.store.records import Dot
+from workstation.core.geometry import Window
+from workstation.store.rasters import Points
+from workstation.store.records import Dot, Draw
+from workstation.workflows.imagery.surroundings import described_at
+from workstation.workflows.labels.draws import FIRST_GROUP, OPEN, draws_of
 from workstation.workflows.project.derived import derived
-from workstation.workflows.project.segment import Segment
-from workstation.workflows.sampling.pool import Pool
+from workstation.workflows.project.segment import Segment, positions
+from workstation.workflows.sampling.old_draws import codes_of_old_draw
+from workstation.workflows.sampling.pool import NO_GROUP, Pool
+
+_MOST_EXAMPLES = 5000
+_PIXELS_AT_ONCE = 2000
 
 
-def groups_for(segment: Segment, pool: Pool, count: int, first_id: int) -> Integers:
-    """The groups of the balanced draw whose dots are numbered from `first_id`."""
-    earlier = [dot for dot in segment.dots if dot.is_sampled and dot.id < first_id]
-    return _groups(segment, pool, count, tuple(earlier))
+def groups_for(segment: Segment, pool: Pool, count: int) -> Integers:
+    """The group (pool's pixels,) of each pixel in a new draw of `count` dots; NO_GROUP where a sample dot has it."""
+    return _groups(segment, pool, count, tuple(dot for dot in segment.dots if dot.is_sampled))
 
 
 @derived(keep=8)
@@ -19,8 +28,50 @@ def _groups(_: Segment, pool: Pool, count: int, taken: tuple[Dot, ...]) -> Integ
 
 
 def groups_again(segment: Segment, pool: Pool, draw: int) -> Integers | None:
-    """The groups that a balanced draw came from; None if the imagery or the area has changed since."""
+    """The group (pool's pixels,) that each pixel had in the balanced draw of this id; None if it has no groups.
+
+    A pixel that was not open to the draw has NO_GROUP. In a large segment only the pool of the time was grouped, and
+    any other open pixel gets the group of the one that is most like it.
+    """
+    record = draws_of(segment).get(draw)
     dots = segment.rows(Dot, draw=draw)
-    groups = groups_for(segment, pool, len(dots), draw)
-    places = pool.indexes_of(dots)
-    return groups if (places >= 0).all() and groups[places].tolist() == [dot.stratum for dot in dots] else None
+    return _stored_groups(segment, pool, record, dots) if record and dots else None
+
+
+@derived(keep=8)
+def _stored_groups(segment: Segment, pool: Pool, draw: Draw, dots: tuple[Dot, ...]) -> Integers | None:
+    at_dots = _codes(segment, draw, positions(dots))
+    codes = _codes(segment, draw, pool.points)
+    if at_dots is None or codes is None or at_dots.tolist() != [FIRST_GROUP + dot.stratum for dot in dots]:
+        return None
+    groups = np.where(codes >= FIRST_GROUP, codes.astype(int) - FIRST_GROUP, NO_GROUP)
+    ungrouped = np.flatnonzero(codes == OPEN)
+    if len(ungrouped):
+        groups[ungrouped] = _groups_by_likeness(segment, pool, draw, ungrouped)
+    return groups
+
+
+def _codes(segment: Segment, draw: Draw, where: Window | Points) -> Integers | None:
+    if draw.file:
+        return segment.project.rasters.read_codes(draw.file, where)
+    codes = codes_of_old_draw(segment, draw)
+    if codes is None:
+        return None
+    return codes[where.slices] if isinstance(where, Window) else codes[where]
+
+
+def _groups_by_likeness(segment: Segment, pool: Pool, draw: Draw, wanted: Integers) -> Integers:
+    """For the pool's pixels at the indexes `wanted`, the group of the nearest of an even sample of the grouped ones."""
+    codes = np.asarray(_codes(segment, draw, segment.grid.whole))
+    rows, cols = np.nonzero((codes >= FIRST_GROUP) & segment.frame())
+    if not len(rows):
+        return np.full(len(wanted), NO_GROUP)
+    step = len(rows) // max(_MOST_EXAMPLES, 5 * draw.count) + 1
+    chosen = np.argsort(codes[rows, cols], kind="stable")[::step]
+    points = rows[chosen], cols[chosen]
+    examples = pool.context.for_balancing(described_at(segment, pool.context, points))
+    features = pool.context.for_balancing(pool.features[wanted])
+    half_squares = (examples**2).sum(axis=1) / 2
+    parts = np.array_split(features, len(features) // _PIXELS_AT_ONCE + 1)
+    nearest = np.concatenate([(part @ examples.T - half_squares).argmax(axis=1) for part in parts])
+    return np.asarray(codes[points].astype(int)[nearest] - FIRST_GROUP)

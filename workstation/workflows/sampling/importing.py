@@ -4,6 +4,7 @@ import datetime
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +16,9 @@ from workstation.core.progress import notify
 from workstation.core.words import some_of
 from workstation.formats.points import PointTable, locate, read_points
 from workstation.formats.tables import Row, Table
-from workstation.store.records import PICKED, Dot
+from workstation.store.records import PICKED, Dot, Draw
 from workstation.workflows.labels.dots import MOST_DOTS, next_dot_id
+from workstation.workflows.labels.draws import next_draw_id, present_codes, write_codes
 from workstation.workflows.labels.tables import ID_COLUMN, LABEL_COLUMNS, label_from_rows
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.segment import Segment
@@ -75,6 +77,7 @@ def import_dots(
             Dot(segment.id, number, row, col, *_type_and_design(entry, design, usual_type))
             for entry, number, (row, col), usual_type in described
         ]
+        dots = _with_draws(segment, dots)
         segment.project.store.put(*dots)
         label_from_rows(segment, {dot.id: row for dot, row in zip(dots, kept, strict=True)})
     if any(dot.design == PICKED for dot in dots):
@@ -104,6 +107,17 @@ def _allow_for_other_programs(points: PointTable, design: str | None) -> None:
         for position, name in table.spare_columns.items():
             if name.lower() == "name" and all(map(_WHOLE_NUMBER.fullmatch, table.texts(position))):
                 table.bind("id", position)
+
+
+def _with_draws(segment: Segment, dots: list[Dot]) -> list[Dot]:
+    """Record the sample dots of each design as one draw from the present frame."""
+    draw_ids = {}
+    for design in dict.fromkeys(dot.design for dot in dots if dot.is_sampled):
+        ids = [dot.id for dot in dots if dot.design == design]
+        draw_ids[design] = next_draw_id(segment, min(ids))
+        file = write_codes(segment, present_codes(segment))
+        segment.project.store.put(Draw(segment.id, draw_ids[design], design, None, len(ids), file))
+    return [replace(dot, draw=draw_ids.get(dot.design, 0)) for dot in dots]
 
 
 def _keep_the_season(segment: Segment, points: PointTable) -> None:

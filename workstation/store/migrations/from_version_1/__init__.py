@@ -1,10 +1,11 @@
-"""From format version 1 to 2: choices become decisions, and results name their inputs by address."""
+"""From format version 1 to 2: choices become decisions, results name their inputs by address, and draws get rows."""
 
 import json
 import sqlite3
 
 from workstation.store.migrations.from_version_1.addresses import new_inputs
 from workstation.store.migrations.from_version_1.choices import ChoiceMover
+from workstation.store.migrations.from_version_1.draws import add_draws
 from workstation.store.migrations.from_version_1.old_rules import OldProject
 from workstation.store.migrations.stored import rewrite_history, run_script
 
@@ -24,3 +25,4 @@ def migrate(database: sqlite3.Connection) -> None:
             parameters = {"length_scale" if name == "likeness" else name: value for name, value in parameters.items()}
         values = [json.dumps(parameters), json.dumps(new_inputs(old, result)), result["id"]]
         database.execute("UPDATE results SET parameters = ?, inputs = ? WHERE id = ?", values)
+    add_draws(database)

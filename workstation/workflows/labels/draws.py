@@ -1,0 +1,72 @@
+"""The record of each draw of dots, with the raster that holds its frame and its groups."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from workstation.core.arrays import Booleans, Integers
+from workstation.core.errors import ProjectError
+from workstation.store.inputs import unrecorded
+from workstation.store.rasters import DRAWS, Points
+from workstation.store.records import Draw
+from workstation.workflows.project.segment import Segment, positions
+
+# The codes of a draw's raster, which are part of the project format.
+OUTSIDE = 0
+TAKEN = 1
+"""In the frame, but an earlier sample dot had the pixel."""
+OPEN = 2
+"""Open to the draw, and in no group or stratum."""
+FIRST_GROUP = 3
+
+
+def draws_of(segment: Segment) -> dict[int, Draw]:
+    """The segment's draws by id. They are no input of a result, since a draw never changes while a dot names it."""
+    with unrecorded():
+        return {draw.id: draw for draw in segment.rows(Draw)}
+
+
+def next_draw_id(segment: Segment, first_dot: int) -> int:
+    """The id of the new draw's first dot or, if dots were removed, the next that no draw has had."""
+    return max(first_dot, max(draws_of(segment), default=0) + 1)
+
+
+def frame_codes(frame: Booleans, taken: Points, groups: int = 0) -> Integers:
+    """The codes (rows, cols) of a `frame` (rows, cols), in a type that has room for so many `groups`."""
+    codes = np.multiply(frame, OPEN, dtype=np.min_scalar_type(FIRST_GROUP + groups), casting="unsafe")
+    codes[taken] = np.where(frame[taken], TAKEN, OUTSIDE)
+    return np.asarray(codes)
+
+
+def present_codes(segment: Segment, groups: int = 0) -> Integers:
+    """The codes (rows, cols) of the frame that a draw would have now."""
+    return frame_codes(segment.frame(), positions([dot for dot in segment.dots if dot.is_sampled]), groups)
+
+
+def write_codes(segment: Segment, codes: Integers) -> str:
+    """Store a draw's raster (rows, cols), and return the file's name."""
+    return segment.project.rasters.write_codes(DRAWS, segment.grid, codes)
+
+
+def copy_draw(draw: Draw, source: Segment, target: Segment, first_dot: int) -> int:
+    """Add a draw of `source`, with its raster, to the same segment in another project. Returns its id there."""
+    file = None
+    if draw.file:
+        try:
+            codes = source.project.rasters.read_codes(draw.file, source.grid.whole)
+        except ProjectError:  # A copy that was sent without its rasters still has labels worth merging.
+            codes = None
+        if codes is not None and codes.shape == target.grid.shape:
+            file = write_codes(target, codes)
+    copy = replace(draw, segment=target.id, id=next_draw_id(target, first_dot), file=file)
+    target.project.store.put(copy)
+    return copy.id
+
+
+def forget_draws(segment: Segment) -> None:
+    """Delete the draws of a scratch segment that has no dots left, with their rasters."""
+    draws = draws_of(segment).values()
+    segment.project.store.delete(*draws)
+    for draw in draws:
+        if draw.file:
+            segment.project.rasters.remove(draw.file)

@@ -11,10 +11,10 @@ from workstation.core.classification.missing import by_clear_channels
 from workstation.core.imagery.image import SPECTRAL_ROLES
 from workstation.core.signature import Channel
 
-_PASSES = ((1, 0.6), (2, 0.4), (4, 0.3))
+PASSES = ((1, 0.6), (2, 0.4), (4, 0.3))
 """For each pass of the smoothing: how far away its neighbours lie, and the difference at which they stop counting."""
 
-REACH = sum(step for step, _ in _PASSES)
+REACH = sum(step for step, _ in PASSES)
 """How many pixels to each side a description looks."""
 
 _MOST_COMPONENTS = 8
@@ -41,7 +41,7 @@ class Context:
     @classmethod
     def of(cls, channels: Sequence[Channel], scene: Floats) -> Self:
         """From a sample (..., channels) of the scene, in counts and NaN where unusable."""
-        values = _compressed(channels, scene.reshape(-1, len(channels)))
+        values = cls._compressed(channels, scene.reshape(-1, len(channels)))
         clear = np.isfinite(values)
         counts = clear.sum(axis=0).clip(1)
         mean = np.nansum(values, axis=0, dtype=float) / counts
@@ -74,7 +74,7 @@ class Context:
 
     def project(self, pixels: Floats) -> Floats:
         """The components (..., components) of `pixels` (..., channels). Clouded channels follow from the clear ones."""
-        values = (_compressed(self.channels, pixels.reshape(-1, len(self.channels))) - self.mean) * self.scales
+        values = (self._compressed(self.channels, pixels.reshape(-1, len(self.channels))) - self.mean) * self.scales
         projected = np.zeros((len(values), self.components), np.float32)
         for members, clear in by_clear_channels(values):
             slopes = np.linalg.solve(self.covariance[np.ix_(clear, clear)], self.covariance[clear])
@@ -89,27 +89,43 @@ class Context:
         mean over 3 x 3 pixels; last the texture.
         """
         smooth = spectra = np.ascontiguousarray(np.moveaxis(self.project(pixels), -1, 0))
-        for step, tolerance in _PASSES:
+        for step, tolerance in PASSES:
             smooth = _smoothed_within_edges(smooth, step, tolerance)
-        spectra = _inner(spectra, REACH - 3)
-        near = _box_mean(spectra)
-        roughness = ((_inner(spectra, 1) - near) ** 2).sum(axis=0, keepdims=True)
-        texture = np.log(np.sqrt(_box_mean(_box_mean(roughness))) + np.float32(_LEAST_TEXTURE))
-        return np.moveaxis(np.concatenate([smooth, _NEAR_WEIGHT * _inner(near, 2), _TEXTURE_WEIGHT * texture]), 0, -1)
+        return np.moveaxis(np.concatenate([smooth, neighbourhood(spectra)]), 0, -1)
 
     def for_balancing(self, features: Floats) -> Floats:
         """The smoothed components alone, drawn in so that a lake or a town cannot decide every split."""
         smooth = features[..., : self.components]
         return np.asarray(smooth / np.sqrt(1 + (smooth**2).sum(axis=-1, keepdims=True)))
 
+    @staticmethod
+    def _compressed(channels: Sequence[Channel], values: Floats) -> Floats:
+        values = values.astype(np.float32, copy=False)
+        return np.where(_is_reflectance(channels), np.log(values.clip(0) + np.float32(_DARK_COUNTS)), values)
+
+
+class LogContext(Context):
+    """For channels whose reflectances are logarithms already."""
+
+    @staticmethod
+    def _compressed(channels: Sequence[Channel], values: Floats) -> Floats:
+        return values.astype(np.float32, copy=False)
+
+
+def neighbourhood(components: Floats) -> Floats:
+    """The mean over 3 x 3 pixels of `components` (components, rows, cols, ...), and then the texture.
+
+    The result is smaller by `REACH` all round.
+    """
+    components = _inner(components, REACH - 3)
+    near = _box_mean(components)
+    roughness = ((_inner(components, 1) - near) ** 2).sum(axis=0, keepdims=True)
+    texture = np.log(np.sqrt(_box_mean(_box_mean(roughness))) + np.float32(_LEAST_TEXTURE))
+    return np.concatenate([_NEAR_WEIGHT * _inner(near, 2), _TEXTURE_WEIGHT * texture])
+
 
 def _is_reflectance(channels: Sequence[Channel]) -> Booleans:
     return np.array([channel.band in SPECTRAL_ROLES for channel in channels])
-
-
-def _compressed(channels: Sequence[Channel], values: Floats) -> Floats:
-    values = values.astype(np.float32, copy=False)
-    return np.where(_is_reflectance(channels), np.log(values.clip(0) + np.float32(_DARK_COUNTS)), values)
 
 
 def _inner(layers: Floats, margin: int) -> Floats:

@@ -37,3 +37,41 @@ def annex(
             fields[row, col] = chosen
             totals[chosen] += cell
     return fields, totals[:started]
+
+
+@numba.njit(cache=True, nogil=True, fastmath={"contract"})
+def smoothed(layers: Floats, weights: Floats, step: int) -> Floats:
+    """The weighted sums over nine neighbours, `step` apart, of `layers` (layers, rows, cols).
+
+    `weights` are (3, 3, rows, cols), and like the result are smaller by `step` all round.
+    """
+    rows, cols = weights.shape[2:]
+    found = np.zeros((len(layers), rows, cols), np.float32)
+    for row in range(rows):
+        for layer in range(len(layers)):
+            sums = found[layer, row]
+            for down in range(3):
+                line = layers[layer, row + down * step]
+                left, middle, right = line[:cols], line[step : step + cols], line[2 * step :]
+                of_left, of_middle, of_right = weights[down, 0, row], weights[down, 1, row], weights[down, 2, row]
+                for col in range(cols):
+                    sums[col] += of_left[col] * left[col] + of_middle[col] * middle[col] + of_right[col] * right[col]
+    return found
+
+
+@numba.njit(cache=True, nogil=True, fastmath={"contract"})
+def squared_gaps(layers: Floats, step: int) -> Floats:
+    """How far (3, 3, rows, cols) each pixel of `layers` (layers, rows, cols) lies from nine that are `step` apart."""
+    rows, cols = layers.shape[1] - 2 * step, layers.shape[2] - 2 * step
+    found = np.zeros((3, 3, rows, cols), np.float32)
+    for row in range(rows):
+        for layer in range(len(layers)):
+            centre = layers[layer, row + step, step:]
+            for down in range(3):
+                for across in range(3):
+                    sums = found[down, across, row]
+                    neighbour = layers[layer, row + down * step, across * step :]
+                    for col in range(cols):
+                        gap = neighbour[col] - centre[col]
+                        sums[col] += gap * gap
+    return found

@@ -84,14 +84,18 @@ class SeriesDescription:
         """
         shares = np.array([np.interp(days, self.knots, own) for own in np.eye(len(self.knots))], np.float32)
         found = np.empty((len(self.bands), len(self.knots), values.shape[-1]), np.float32)
+        weights = np.ones(1, np.float32) if weights is None else weights.astype(np.float32).clip(1e-3)
         for band, series, means in zip(self.bands, values, found, strict=True):
-            series = series.astype(np.float32)
+            series = series.astype(np.float32, copy=False)
             clear = np.isfinite(series)
             if band in SPECTRAL_ROLES:
-                np.log(np.fmax(series, 0) + np.float32(DARK_REFLECTANCE), out=series)
-            counted = clear.astype(np.float32) if weights is None else clear * weights.astype(np.float32).clip(1e-3)
+                series = np.log(np.fmax(series, 0) + np.float32(DARK_REFLECTANCE))
+            else:
+                series = np.where(clear, series, 0)
+            counted = clear * weights
+            series *= counted
             with np.errstate(invalid="ignore"):
-                np.divide(shares @ (np.where(clear, series, 0) * counted), shares @ counted, out=means)
+                np.divide(shares @ series, shares @ counted, out=means)
             _fill_gaps(self.knots, means)
         return found
 
@@ -156,8 +160,13 @@ class FeatureScale:
 
     def apply(self, features: Floats) -> Floats:
         """`features` (pixels, features), each with a variance near 1. One that is NaN takes the usual value, 0."""
-        offsets = np.nan_to_num(features.astype(np.float32) - self.centre, copy=False)
-        return np.asarray(offsets * self.gain / np.sqrt(offsets**2 + self.spread**2))
+        offsets = features.astype(np.float32, copy=False) - self.centre
+        np.copyto(offsets, 0, where=~np.isfinite(offsets))
+        lengths = np.square(offsets)
+        lengths += self.spread**2
+        offsets /= np.sqrt(lengths, out=lengths)
+        offsets *= self.gain
+        return np.asarray(offsets)
 
 
 def _fill_gaps(knots: Sequence[float], values: Floats) -> None:

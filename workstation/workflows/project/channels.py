@@ -47,6 +47,15 @@ def analysis_channels(
     return channels
 
 
+@derived(keep=4)
+def season_channels(
+    segment: Segment, dates: tuple[datetime.date, ...], features: str, layers: str | None
+) -> tuple[Channel, ...]:
+    """As `analysis_channels`, but by default of every date that shows anything, and however many they are."""
+    shown = [acquisition.date for acquisition in segment.acquisitions if acquisition.usable]
+    return _channels_on(segment, dates or shown or segment.dates, features) + layer_channels(segment, layers)
+
+
 def optical_dates(segment: Segment, channels: Sequence[Channel]) -> list[datetime.date]:
     return sorted({channel.date for channel in channels if not segment.layers_of(channel)})
 
@@ -81,9 +90,16 @@ def layer_channels(segment: Segment, layers: str | None = None) -> tuple[Channel
 
 def choose_channels(segment: Segment, dates: Sequence[datetime.date], features: str) -> tuple[Channel, ...]:
     """The `features` of `dates`, or of the most telling dates if none is given. Wholly clouded dates drop out."""
+    channels = _channels_on(segment, dates or telling_dates(segment, ANALYSIS_DATES), features)
+    if len(channels) > MOST_CHANNELS:
+        raise InputError(f"Those dates make {len(channels)} channels.", f"Choose fewer, for up to {MOST_CHANNELS}.")
+    return channels
+
+
+def _channels_on(segment: Segment, dates: Sequence[datetime.date], features: str) -> tuple[Channel, ...]:
     if features not in FEATURES:
         raise InputError(f"There are no features called {features!r}.", f"Choose from {', '.join(FEATURES)}.")
-    chosen = [segment.acquisition(date) for date in sorted(set(dates)) or telling_dates(segment, ANALYSIS_DATES)]
+    chosen = [segment.acquisition(date) for date in sorted(set(dates))]
     clouded = ", ".join(str(acquisition.date) for acquisition in chosen if not acquisition.usable)
     channels = tuple(
         Channel(acquisition.date, band)
@@ -93,8 +109,6 @@ def choose_channels(segment: Segment, dates: Sequence[datetime.date], features: 
     )
     if not channels:
         raise NotReadyError(f"No pixel of {segment.name} is clear on {clouded}.", "Choose or import clearer dates.")
-    if len(channels) > MOST_CHANNELS:
-        raise InputError(f"Those dates make {len(channels)} channels.", f"Choose fewer, for up to {MOST_CHANNELS}.")
     if clouded:
         notify(f"Left out, with no clear pixel: {clouded}.")
     return channels

@@ -86,6 +86,9 @@ PICKED = "picked"
 FROM_CLUSTERS = "cluster"
 """The design of a dot drawn to label its cluster. Its chance was not that of every other, so it only trains too."""
 
+BY_CLASS = ("by-class", "by-area", "historical")
+"""The designs whose dots have unequal chances."""
+
 
 @dataclass(frozen=True)
 class Dot:
@@ -210,6 +213,7 @@ class Draw:
 
     `count` is the number of dots as drawn. The raster in `file` holds the frame, and each pixel's group or stratum. A
     draw of format version 1 has `circumstances` in its place, until the raster has been made from them.
+    `removed` are the dots that were removed from it singly, and `reached` is the last of those that had been decided.
     """
 
     segment: int
@@ -219,6 +223,8 @@ class Draw:
     count: int
     file: str | None
     circumstances: Circumstances = field(default=Circumstances(), hash=False)
+    removed: tuple[Dot, ...] = field(default=(), hash=False)
+    reached: int = 0
 
 
 WHOLE_SEGMENT = 0

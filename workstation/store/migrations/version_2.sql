@@ -42,5 +42,7 @@ CREATE TABLE draws (
     count INTEGER NOT NULL,
     file TEXT,
     circumstances JSON TEXT NOT NULL,
+    removed JSON TEXT NOT NULL,
+    reached INTEGER NOT NULL,
     PRIMARY KEY (segment, id)
 );

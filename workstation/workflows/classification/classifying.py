@@ -109,28 +109,37 @@ def current_training(segment: Segment) -> Training:
     return training_for(segment, result.method, recipe_of(segment, result)[0])
 
 
-def spared_map(segment: Segment) -> SparedMap:
-    """The class map, made again without the type 2 dots if it trained on them: it would agree with them too well."""
+def spared_map(segment: Segment, *, over_do: bool = False) -> SparedMap:
+    """The class map, made again without the type 2 dots if it trained on them: it would agree with them too well.
+
+    So would DO fields that were outlined around them. With `over_do`, those show what the classifier makes of them.
+    """
     class_map = current_class_map(segment)
     method = class_map.result.method
     recipe, parameters = recipe_of(segment, class_map.result)
-    if training_source(segment, method, recipe) not in ("labels", "dots"):
-        return SparedMap(np.asarray(results.map_of(segment, class_map.result), np.uint8), class_map.classes)
-    training = training_for(segment, method, recipe, spare_type_2=True)
-    ids, classifier = classifier_for(segment, method, training, parameters)
-    return SparedMap(make_map(segment, classifier, ids, recipe.smoothing)[0], ids)
+    if training_source(segment, method, recipe) in ("labels", "dots"):
+        training = training_for(segment, method, recipe, spare_type_2=True)
+        ids, classifier = classifier_for(segment, method, training, parameters)
+        return SparedMap(make_map(segment, classifier, ids, recipe.smoothing, over_do=over_do)[0], ids)
+    codes = np.asarray(results.map_of(segment, class_map.result), np.uint8)
+    if over_do:
+        ids, classifier = classifier_for(segment, method, current_training(segment), parameters, class_map.classes)
+        codes = np.where(segment.frame(), codes, make_map(segment, classifier, ids, recipe.smoothing, over_do=True)[0])
+    return SparedMap(codes, class_map.classes)
 
 
-def procedure_1_map(segment: Segment) -> SparedMap:
+def procedure_1_map(segment: Segment, *, over_do: bool = False) -> SparedMap:
     """The map that the type 2 dots correct: the sum of the clusters' densities, unless the analyst chose another."""
-    return _map_of_densities(segment) if looks_at_surroundings(segment) else spared_map(segment)
+    if looks_at_surroundings(segment):
+        return _map_of_densities(segment, over_do)
+    return spared_map(segment, over_do=over_do)
 
 
 @derived()
-def _map_of_densities(segment: Segment) -> SparedMap:
+def _map_of_densities(segment: Segment, over_do: bool) -> SparedMap:
     training = training_for(segment, SUM_OF_DENSITIES, Recipe())
     ids, classifier = classifier_for(segment, SUM_OF_DENSITIES, training, {})
-    return SparedMap(make_map(segment, classifier, ids)[0], ids)
+    return SparedMap(make_map(segment, classifier, ids, over_do=over_do)[0], ids)
 
 
 def _overrides(segment: Segment) -> tuple[Clusters, dict[int, int]] | None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from workstation.core.arrays import Bytes, Floats, Integers
+from workstation.core.arrays import Booleans, Bytes, Floats, Integers
 from workstation.core.classification import NO_DATA, REJECTED, Classified, Classifier
 from workstation.core.classification.base import Sweeper
 from workstation.core.classification.context import REACH
@@ -48,8 +48,10 @@ def blocks_run_by(runner: BlockRunner) -> Iterator[None]:
         _runner.reset(token)
 
 
-def make_map(segment: Segment, classifier: Classifier, ids: list[int], smoothing: int = 1) -> tuple[Bytes, Bytes]:
-    """The codes, as a `ClassMap` has them, and the confidence in percent."""
+def make_map(
+    segment: Segment, classifier: Classifier, ids: list[int], smoothing: int = 1, *, over_do: bool = False
+) -> tuple[Bytes, Bytes]:
+    """The codes, as a `ClassMap` has them, and the confidence in percent. `over_do` classifies DO fields too."""
     majority_filter(np.zeros((1, 1), int), smoothing)  # A width that cannot be is refused before the long work.
     codes, percent = np.empty((2, *segment.grid.shape), np.uint8)
     for block, found in (
@@ -61,7 +63,7 @@ def make_map(segment: Segment, classifier: Classifier, ids: list[int], smoothing
         _vote(segment, _outlines(segment, classifier), len(ids), codes, percent)
     if smoothing > 1:
         codes = _smoothed(segment.grid.whole, codes, percent, smoothing)
-    _finish(segment, ids, codes, percent)
+    _finish(segment, ids, codes, percent, segment.seen() if over_do else segment.frame())
     return codes, percent
 
 
@@ -128,13 +130,12 @@ def _smoothed(whole: Window, codes: Bytes, percent: Bytes, width: int) -> Bytes:
     return smoothed
 
 
-def _finish(segment: Segment, ids: list[int], codes: Bytes, percent: Bytes) -> None:
+def _finish(segment: Segment, ids: list[int], codes: Bytes, percent: Bytes, frame: Booleans) -> None:
     other = segment.project.class_tree.other
     unclassified = len(ids)
     final = np.arange(-_SHIFT, unclassified).clip(0).astype(np.uint8)
     final[NO_DATA + _SHIFT] = unclassified
     final[REJECTED + _SHIFT] = ids.index(other.id) if other else unclassified
-    frame = segment.frame()
     seen = segment.seen()
     for block in segment.grid.whole.blocks(1024):
         part = block.slices

@@ -14,6 +14,7 @@ from workstation.store.records import Designation, Dot, Field
 from workstation.workflows.clusters.labeling import cluster_classes
 from workstation.workflows.clusters.state import Clusters, latest_clusters
 from workstation.workflows.fields.measuring import class_pixels, typical_pixels
+from workstation.workflows.labels.dots import picked_beside
 from workstation.workflows.labels.standing import has_labels, labelled_dots, training_dots
 from workstation.workflows.project.segment import Segment, positions
 
@@ -88,7 +89,13 @@ def training_from_clusters(clusters: Clusters, classes: Mapping[int, int], seed:
 
 
 def _dots_to_train_on(segment: Segment, source: str, spare_type_2: bool) -> tuple[list[Dot], list[int]]:
-    labelled = [] if source == "fields" else training_dots(segment) if spare_type_2 else labelled_dots(segment)
+    if source == "fields":
+        return [], []
+    if spare_type_2:
+        telling = picked_beside(segment, [dot for dot in segment.dots if dot.type == 2])
+        labelled = [(dot, class_id) for dot, class_id in training_dots(segment) if dot.id not in telling]
+    else:
+        labelled = labelled_dots(segment)
     return [dot for dot, _ in labelled], [class_id for _, class_id in labelled]
 
 

@@ -18,6 +18,7 @@ from workstation.workflows.estimation.classic import correcting_dots
 from workstation.workflows.project.channels import analysis_channels
 from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.results import GAUSSIAN_PROCESS, Kind
+from workstation.workflows.sampling.frames import has_later_do
 from workstation.workflows.sampling.labelled_sample import Labelled, sample_dots
 
 
@@ -36,9 +37,10 @@ class Rate:
 
 @dataclass(frozen=True)
 class MapAccuracy:
-    """Of the area outside DO fields. A class's user's accuracy is how often the map is right where it shows the class;
-    its producer's is how much of the class the map finds. Either is None where no dot tells.
+    """Of the ground that the dots were drawn from, as the classifier has it without any later DO field.
 
+    A class's user's accuracy is how often the map is right where it shows the class; its producer's is how much of the
+    class the map finds. Either is None where no dot tells.
     `matrix` gives the share of the area by mapped class, and then by true class.
     """
 
@@ -101,7 +103,7 @@ def _left_out(segment: Segment) -> tuple[Labelled, Integers]:
 
 def _spared(segment: Segment) -> tuple[Labelled, Integers]:
     labelled = correcting_dots(segment)
-    spared = spared_map(segment)
+    spared = spared_map(segment, over_do=has_later_do(segment))
     ids = [crop.id for crop in segment.project.legend]
     indexes = np.array(
         [*(ids.index(class_id) if class_id in ids else len(ids) for class_id in spared.classes), len(ids)]

@@ -16,6 +16,7 @@ from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.clusters.training_pixels import field_points
 from workstation.workflows.estimation.shares import EstimatedShares, shares_from
 from workstation.workflows.imagery.surroundings import context_of, described_at
+from workstation.workflows.labels.dots import picked_beside
 from workstation.workflows.project.channels import usual_channels
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment, covered, positions
@@ -64,7 +65,8 @@ def learn(
     channels = channels or usual_channels(segment)
     described = _described_dots(segment, channels)
     in_fields, field_classes, field_features = _described_fields(segment, channels, with_fields)
-    trainers = [dot for dot in segment.dots if not dot.is_sampled and dot.id in labelled.classes]
+    teaching = labelled.classes.keys() - picked_beside(segment, labelled.dots)
+    trainers = [dot for dot in segment.dots if not dot.is_sampled and dot.id in teaching]
     dots = (labelled.dots + trainers)[: MOST_SAMPLES - len(field_classes)]
     indicators = indicators_of(legend, [*(labelled.classes[dot.id] for dot in dots), *field_classes.tolist()])
     usual = indicators.any(axis=0) / indicators.any(axis=0).sum()
@@ -93,7 +95,7 @@ def assisted_shares(labelled: Labelled, *, pool_step: int = 1) -> EstimatedShare
         labelled.sample,
         labelled.indicators,
         model.left_out(labelled.dots),
-        chances.mean(axis=0),
+        np.average(chances, axis=0, weights=labelled.ground_weights(points)),
         sums=sums,
         balanced=draws.explained_shares(owners, weights),
         overall_variance=(1 - pool.share) * (chances @ sums).var(axis=0) / len(pool.features),

@@ -10,6 +10,7 @@ from workstation.workflows.classification.state import map_shares
 from workstation.workflows.estimation.shares import EstimatedShares, shares_from
 from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.results import is_extended
+from workstation.workflows.sampling.frames import has_later_do
 from workstation.workflows.sampling.labelled_sample import Labelled, sample_dots, sums_of
 from workstation.workflows.sampling.pool import pool_of
 
@@ -24,19 +25,20 @@ def correcting_dots(segment: Segment) -> Labelled:
 
 def procedure_1(segment: Segment) -> EstimatedShares:
     labelled = correcting_dots(segment)
-    spared = procedure_1_map(segment)
-    count = len(spared.classes) + 1
-    areas = segment.areas(np.where(segment.frame(), spared.codes, count), count + 1)[:-1]
+    spared = procedure_1_map(segment, over_do=has_later_do(segment))
+    areas = _mapped_areas(labelled, spared)
     strata, passed = (spared.codes[positions(dots)] for dots in (labelled.dots, labelled.passed_over))
     return _stratified(labelled, areas, strata, passed)
 
 
 def regression(segment: Segment) -> EstimatedShares:
     labelled = correcting_dots(segment)
-    spared = procedure_1_map(segment)
+    spared = procedure_1_map(segment, over_do=has_later_do(segment))
     sums = sums_of(segment.project.class_tree)
-    overall, mapped = (_shares_around(spared, points) for points in (pool_of(segment).points, positions(labelled.dots)))
-    shares = regression_estimate(labelled.sample, labelled.indicators, mapped, overall.mean(axis=0), sums=sums)
+    points = pool_of(segment).points
+    overall = np.average(_shares_around(spared, points), axis=0, weights=labelled.ground_weights(points))
+    mapped = _shares_around(spared, positions(labelled.dots))
+    shares = regression_estimate(labelled.sample, labelled.indicators, mapped, overall, sums=sums)
     return shares_from(labelled, shares, np.tile(shares.proportion, (len(labelled.passed_over), 1)))
 
 
@@ -68,6 +70,17 @@ def _stratified(labelled: Labelled, areas: Floats, strata: Integers, passed: Int
         memberships[strata == stratum].mean(axis=0) if stratum in strata else shares.proportion for stratum in passed
     ]
     return shares_from(labelled, shares, np.array(expected))
+
+
+def _mapped_areas(labelled: Labelled, spared: SparedMap) -> Floats:
+    """The area (classes + 1,) of the estimated ground that the map gives each class, and leaves unclassified."""
+    grid = labelled.segment.grid
+    areas = np.zeros(len(spared.classes) + 2)
+    for block in grid.whole.blocks():
+        hectares = grid.pixel_hectares(block.rows, block.cols)
+        weights = labelled.ground_weights(block) * (1 if hectares is None else hectares)
+        areas += np.bincount(spared.codes[block.slices].ravel(), weights.ravel(), len(areas))
+    return areas[:-1]
 
 
 def _shares_around(spared: SparedMap, points: Points) -> Floats:

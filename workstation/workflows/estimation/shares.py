@@ -1,17 +1,18 @@
 """What every estimator gives."""
 
-import math
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from workstation.core.arrays import Floats
 from workstation.core.estimation import Proportions
+from workstation.core.estimation.frames import widened, with_known_ground
 from workstation.store.records import Designation
 from workstation.workflows.project.segment import Segment, covered
-from workstation.workflows.sampling.labelled_sample import Labelled, indicators_of, sample_of, sums_of
+from workstation.workflows.sampling.frames import frames_of, is_guessed
+from workstation.workflows.sampling.labelled_sample import Labelled, indicators_of, sums_of
 
-_NOTABLE_GROWTH = 0.01
+_NOTABLE_SHARE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,17 +29,30 @@ class EstimatedShares:
 
 
 def shares_from(labelled: Labelled, shares: Proportions, expected: Floats) -> EstimatedShares:
-    """From shares of the sampled area. `expected` (dots passed over, columns) is what those are taken to be."""
-    found = EstimatedShares(shares, len(labelled.dots), cautions=_design_cautions(labelled))
-    if labelled.passed_over:
-        weights = sample_of(labelled.segment, labelled.dots + labelled.passed_over).weights[len(labelled.dots) :]
-        swing = np.array([np.minimum(weights @ expected, shares.proportion), weights @ (1 - expected)])
-        caution = (
-            f"Sample dots passed over without a label: {len(labelled.passed_over)}. They could move a class by up to "
-            f"{100 * swing.max():.1f} points, so give each your best label."
+    """The shares of all that is counted, from the `shares` of the ground that the dots estimate.
+
+    `expected` (dots passed over, columns) is what the dots that were passed over are taken to be.
+    """
+    segment = labelled.segment
+    weighing = labelled.weighing
+    estimated = 1 - weighing.known_share
+    cautions = _design_cautions(labelled)
+    leeway = np.full((2, len(shares.proportion)), weighing.unsampled_share / max(estimated, 1e-9))
+    swing = None
+    if labelled.left_out:
+        weights = frames_of(segment).weigh(labelled.dots + labelled.left_out).sample.weights[len(labelled.dots) :]
+        like_the_rest = np.tile(shares.proportion, (len(labelled.removed) + len(labelled.hidden), 1))
+        expected = np.vstack([expected.reshape(-1, len(shares.proportion)), like_the_rest])
+        swing = estimated * np.array([np.minimum(weights @ expected, shares.proportion), weights @ (1 - expected)])
+        leeway += weights[len(weights) - len(labelled.hidden) :].sum() * np.array(
+            [shares.proportion, 1 - shares.proportion]
         )
-        found = replace(found, swing=swing, cautions=[caution, *found.cautions])
-    return _with_do_fields(labelled.segment, found)
+        cautions.insert(0, _left_out_caution(labelled, swing.max()))
+    legend = segment.project.class_tree
+    is_other = indicators_of(legend, [legend.other.id if legend.other else None])[0] @ sums_of(legend)
+    do_share = weighing.areas @ weighing.ground.known / weighing.areas.sum()
+    counted = with_known_ground(widened(shares, *leeway), is_other, weighing.known_share, do_share)
+    return EstimatedShares(counted, len(labelled.dots), swing, cautions)
 
 
 def designated_areas(segment: Segment) -> tuple[float, float]:
@@ -49,28 +63,38 @@ def designated_areas(segment: Segment) -> tuple[float, float]:
     return float(segment.areas(segment.seen() & ~segment.frame(), 2)[1]), float(segment.areas(unidentifiable, 2)[1])
 
 
+def _left_out_caution(labelled: Labelled, swing: float) -> str:
+    caution = (
+        f"Sample dots passed over without a label: {len(labelled.left_out)}. They could move a class by up to "
+        f"{100 * swing:.1f} points, so give each your best label."
+    )
+    if labelled.removed:
+        caution += f" Of those, {len(labelled.removed)} had been removed, and Undo brings them back."
+    if labelled.hidden:
+        caution += f" Small DU fields or masks hide {len(labelled.hidden)} of them, and the interval is wider for it."
+    return caution
+
+
 def _design_cautions(labelled: Labelled) -> list[str]:
     segment = labelled.segment
     sample = labelled.sample
     cautions = []
-    smallest_frame = min(dot.frame or math.inf for dot in segment.dots)
-    grown = 1 - smallest_frame / np.count_nonzero(segment.frame())
-    if grown > _NOTABLE_GROWTH:
-        cautions.append(f"{grown:.0%} of the area was not open to all the dots when they were drawn. Draw them afresh.")
-    unlabelled = int((sample.sizes == 0).sum())
-    if unlabelled:
-        cautions.append(f"Strata without a labelled dot: {unlabelled}. The interval is wider for it, so label on.")
+    unsampled = labelled.weighing.unsampled_share
+    if unsampled > _NOTABLE_SHARE:
+        cautions.append(
+            f"{unsampled:.0%} of the area was not open to the labelled dots when they were drawn. The interval is "
+            "wider for it, so draw and label more dots."
+        )
+    is_unlabelled = sample.sizes == 0
+    if sample.areas[is_unlabelled].sum() > _NOTABLE_SHARE * sample.areas.sum():
+        cautions.append(
+            f"Strata without a labelled dot: {is_unlabelled.sum()}. The interval is wider for it, so label on."
+        )
+    pixels = int(np.count_nonzero(segment.frame()))
+    changed = {dot.draw for dot in labelled.dots if dot.frame and abs(dot.frame / max(pixels, 1) - 1) > _NOTABLE_SHARE}
+    if any(is_guessed(segment, draw) for draw in frames_of(segment).draws if draw.id in changed):
+        cautions.append(
+            "The area has changed since a draw whose frame or strata are not stored, so the interval may be too "
+            "narrow. Draw the dots afresh."
+        )
     return cautions
-
-
-def _with_do_fields(segment: Segment, found: EstimatedShares) -> EstimatedShares:
-    """From shares of the sampled area to shares of all that is counted. DO fields are other, with no error."""
-    known = designated_areas(segment)[0]
-    if not known:
-        return found
-    legend = segment.project.class_tree
-    sampled = 1 - known / segment.areas(segment.seen(), 2)[1]
-    added = (1 - sampled) * indicators_of(legend, [legend.other.id if legend.other else None])[0] @ sums_of(legend)
-    proportion, error, low, high = (sampled * value for value in astuple(found.shares))
-    swing = None if found.swing is None else sampled * found.swing
-    return replace(found, shares=Proportions(proportion + added, error, low + added, high + added), swing=swing)

@@ -10,7 +10,7 @@ from workstation.core.errors import InputError
 from workstation.core.estimation.designs import TYPE_1_SHARE
 from workstation.core.listing import Cell, Listing
 from workstation.core.progress import quietly, tracked
-from workstation.store.records import Dot, Truth
+from workstation.store.records import BY_CLASS, Dot, Truth
 from workstation.system.disk import scratch_folder
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import classify, current_class_map, procedure_1_map
@@ -21,7 +21,6 @@ from workstation.workflows.labels.editing import label_from_truth
 from workstation.workflows.labels.truth import NO_TRUTH, true_proportions, truth_at
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.sampling.designs import BY_CLASS
 from workstation.workflows.sampling.drawing import DEFAULT_COUNT, draw_dots
 
 _MOST_GRIDS = 20

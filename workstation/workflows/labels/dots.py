@@ -1,13 +1,17 @@
 """Adding a dot by hand, and removing dots."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+import numpy as np
 
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.words import counted
 from workstation.store.records import PICKED, Dot, Label, Sheet
-from workstation.workflows.project.segment import Segment
+from workstation.workflows.labels.draws import note_removed
+from workstation.workflows.project.segment import Segment, positions
 
 MOST_DOTS = 100_000
+_BESIDE_PIXELS = 10
 
 
 def pick_dot(segment: Segment, row: int, col: int) -> Dot:
@@ -21,15 +25,33 @@ def pick_dot(segment: Segment, row: int, col: int) -> Dot:
 
 
 def remove_dots(segment: Segment, dots: Iterable[int]) -> None:
-    """Remove the dots of these ids with all that was said of them. Undo brings it back."""
+    """Remove the dots of these ids with all that was said of them. Undo brings it back.
+
+    A sample dot that is removed without the rest of its draw still counts as passed over, once labeling has reached it.
+    """
     ids = set(dots)
     with segment.project.edit(f"Remove {counted(len(ids), 'dot')}"):
         removed = [dot for dot in segment.dots if dot.id in ids]
         unknown = ids - {dot.id for dot in removed}
         if unknown:
             raise InputError(f"{segment.name} has no dot {min(unknown)}.", "Choose among its dots.")
+        note_removed(segment, removed)
         said: list[Label | Sheet] = [*segment.rows(Label), *segment.rows(Sheet)]
         segment.project.store.delete(*(record for record in said if record.dot in ids), *removed)
+
+
+def picked_beside(segment: Segment, judges: Sequence[Dot]) -> set[int]:
+    """The ids of the training dots that were picked near one of the sample dots `judges`, after that was drawn.
+
+    Such a dot gives the sample dot's label away, so a model that the `judges` are to judge must not learn from it.
+    """
+    rows, cols = positions(judges)
+    ids = np.array([dot.id for dot in judges], int)
+    return {
+        dot.id
+        for dot in segment.dots
+        if dot.design == PICKED and (np.hypot(rows - dot.row, cols - dot.col)[ids < dot.id] <= _BESIDE_PIXELS).any()
+    }
 
 
 def next_dot_id(segment: Segment) -> int:

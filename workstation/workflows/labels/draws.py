@@ -1,5 +1,6 @@
 """The record of each draw of dots, with the raster that holds its frame and its groups."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,8 @@ from workstation.core.arrays import Booleans, Integers
 from workstation.core.errors import ProjectError
 from workstation.store.inputs import unrecorded
 from workstation.store.rasters import DRAWS, Points
-from workstation.store.records import Draw
+from workstation.store.records import Dot, Draw
+from workstation.workflows.labels.standing import decided_dots
 from workstation.workflows.project.segment import Segment, positions
 
 # The codes of a draw's raster, which are part of the project format.
@@ -21,7 +23,7 @@ FIRST_GROUP = 3
 
 
 def draws_of(segment: Segment) -> dict[int, Draw]:
-    """The segment's draws by id. They are no input of a result, since a draw never changes while a dot names it."""
+    """The segment's draws by id. They are no input of a result, since a draw changes only with its dots."""
     with unrecorded():
         return {draw.id: draw for draw in segment.rows(Draw)}
 
@@ -61,6 +63,18 @@ def copy_draw(draw: Draw, source: Segment, target: Segment, first_dot: int) -> i
     copy = replace(draw, segment=target.id, id=next_draw_id(target, first_dot), file=file)
     target.project.store.put(copy)
     return copy.id
+
+
+def note_removed(segment: Segment, dots: Sequence[Dot]) -> None:
+    """Within the edit that removes these dots, leave a trace of each in its draw, unless the whole draw goes."""
+    ids = {dot.id for dot in dots}
+    staying = {dot.draw for dot in segment.dots if dot.id not in ids}
+    decided = decided_dots(segment)
+    for draw in draws_of(segment).values():
+        own = [dot for dot in dots if dot.draw == draw.id]
+        if own and draw.id in staying:
+            reached = max([draw.reached, *(dot.id for dot in own if dot.id in decided)])
+            segment.project.store.put(replace(draw, removed=(*draw.removed, *own), reached=reached))
 
 
 def forget_draws(segment: Segment) -> None:

@@ -26,8 +26,6 @@ from workstation.workflows.sampling.groups import groups_for
 from workstation.workflows.sampling.pool import NO_GROUP, pool_of
 
 BALANCED = "balanced"
-BY_CLASS = ("by-class", "by-area", "historical")
-"""The designs whose dots have unequal chances."""
 
 
 @dataclass(frozen=True)

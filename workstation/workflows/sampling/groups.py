@@ -3,14 +3,12 @@
 import numpy as np
 
 from workstation.core.arrays import Integers
-from workstation.core.geometry import Window
-from workstation.store.rasters import Points
 from workstation.store.records import Dot, Draw
 from workstation.workflows.imagery.surroundings import described_at
 from workstation.workflows.labels.draws import FIRST_GROUP, OPEN, draws_of
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment, positions
-from workstation.workflows.sampling.old_draws import codes_of_old_draw
+from workstation.workflows.sampling.frames import codes_of
 from workstation.workflows.sampling.pool import NO_GROUP, Pool
 
 _MOST_EXAMPLES = 5000
@@ -18,13 +16,13 @@ _PIXELS_AT_ONCE = 2000
 
 
 def groups_for(segment: Segment, pool: Pool, count: int) -> Integers:
-    """The group (pool's pixels,) of each pixel in a new draw of `count` dots; NO_GROUP where a sample dot has it."""
+    """The group (pool's pixels,) of each pixel in a new draw of `count` dots; NO_GROUP where it is taken or DO."""
     return _groups(segment, pool, count, tuple(dot for dot in segment.dots if dot.is_sampled))
 
 
 @derived(keep=8)
-def _groups(_: Segment, pool: Pool, count: int, taken: tuple[Dot, ...]) -> Integers:
-    return pool.groups(count, taken)
+def _groups(segment: Segment, pool: Pool, count: int, taken: tuple[Dot, ...]) -> Integers:
+    return pool.groups(count, taken, segment.frame())
 
 
 def groups_again(segment: Segment, pool: Pool, draw: int) -> Integers | None:
@@ -40,8 +38,8 @@ def groups_again(segment: Segment, pool: Pool, draw: int) -> Integers | None:
 
 @derived(keep=8)
 def _stored_groups(segment: Segment, pool: Pool, draw: Draw, dots: tuple[Dot, ...]) -> Integers | None:
-    at_dots = _codes(segment, draw, positions(dots))
-    codes = _codes(segment, draw, pool.points)
+    at_dots = codes_of(segment, draw, positions(dots))
+    codes = codes_of(segment, draw, pool.points)
     if at_dots is None or codes is None or at_dots.tolist() != [FIRST_GROUP + dot.stratum for dot in dots]:
         return None
     groups = np.where(codes >= FIRST_GROUP, codes.astype(int) - FIRST_GROUP, NO_GROUP)
@@ -51,18 +49,9 @@ def _stored_groups(segment: Segment, pool: Pool, draw: Draw, dots: tuple[Dot, ..
     return groups
 
 
-def _codes(segment: Segment, draw: Draw, where: Window | Points) -> Integers | None:
-    if draw.file:
-        return segment.project.rasters.read_codes(draw.file, where)
-    codes = codes_of_old_draw(segment, draw)
-    if codes is None:
-        return None
-    return codes[where.slices] if isinstance(where, Window) else codes[where]
-
-
 def _groups_by_likeness(segment: Segment, pool: Pool, draw: Draw, wanted: Integers) -> Integers:
     """For the pool's pixels at the indexes `wanted`, the group of the nearest of an even sample of the grouped ones."""
-    codes = np.asarray(_codes(segment, draw, segment.grid.whole))
+    codes = np.asarray(codes_of(segment, draw, segment.grid.whole))
     rows, cols = np.nonzero((codes >= FIRST_GROUP) & segment.frame())
     if not len(rows):
         return np.full(len(wanted), NO_GROUP)

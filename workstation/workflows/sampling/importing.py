@@ -16,13 +16,13 @@ from workstation.core.progress import notify
 from workstation.core.words import some_of
 from workstation.formats.points import PointTable, locate, read_points
 from workstation.formats.tables import Row, Table
-from workstation.store.records import PICKED, Dot, Draw
+from workstation.store.records import BY_CLASS, PICKED, Dot, Draw
 from workstation.workflows.labels.dots import MOST_DOTS, next_dot_id
 from workstation.workflows.labels.draws import next_draw_id, present_codes, write_codes
 from workstation.workflows.labels.tables import ID_COLUMN, LABEL_COLUMNS, label_from_rows
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.sampling.designs import BY_CLASS, DESIGNS
+from workstation.workflows.sampling.designs import DESIGNS
 from workstation.workflows.sampling.drawing import known_design
 
 _EQUAL_CHANCES = [design.name for design in DESIGNS if design.name not in BY_CLASS]

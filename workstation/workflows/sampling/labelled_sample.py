@@ -1,8 +1,7 @@
 """The dots that may correct an estimate, and what each stands for."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,38 +9,73 @@ import numpy as np
 from workstation.core.arrays import Floats
 from workstation.core.errors import NotReadyError
 from workstation.core.estimation import Sample
+from workstation.core.estimation.frames import Weighing
+from workstation.core.geometry import Window
 from workstation.core.legend import Legend
+from workstation.store.rasters import Points
 from workstation.store.records import Dot
 from workstation.workflows.labels.standing import decided_dots, verdicts
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.sampling.designs import BY_CLASS
+from workstation.workflows.sampling.frames import Frames, frames_of
 
 
 @dataclass(frozen=True)
 class Labelled:
-    """Of some sample dots, those with a class, and those that were `passed_over` on the way to the last one."""
+    """Of some sample dots, those with a class, and those that were left out on the way to the last one.
+
+    A dot is left out by being `passed_over` without a label, `removed`, or `hidden` with little ground around it.
+    A dot in a DO field that was outlined after the draw stays in the sample, and its class in `classes` is other.
+    """
 
     segment: Segment
     dots: list[Dot]
     passed_over: list[Dot]
     classes: Mapping[int, int]
+    removed: list[Dot] = field(default_factory=list)
+    hidden: list[Dot] = field(default_factory=list)
 
     @classmethod
     def among(cls, segment: Segment, dots: Sequence[Dot], what: str = "dots") -> "Labelled":
-        classes = verdicts(segment)
-        looked_at = decided_dots(segment)
+        """From `sample_dots`, or those of one type. The dots of that type that were removed or hidden are looked up."""
+        frames = frames_of(segment)
+        seen = segment.seen()
+        types = {dot.type for dot in dots}
+        unseen = [dot for dot in frames.dots if dot.type in types and not seen[dot.row, dot.col]]
+        removed = [dot for dot in frames.removed if dot.type in types]
+        in_do = _in_later_do(segment, dots)
+        last = _last_reached(frames, [*dots, *unseen], in_do)
+
+        def reached(some: Sequence[Dot]) -> list[Dot]:
+            return [dot for dot in some if dot.id <= last.get(dot.draw, 0)]
+
+        other = segment.project.class_tree.other
+        classes = verdicts(segment) | {dot.id: other.id for dot in reached(in_do) if other}
         labelled = [dot for dot in dots if dot.id in classes]
         if len(labelled) < 2:
             remedy = "Label more dots." if dots else "Draw dots and label them first."
             raise NotReadyError(f"{segment.name} has fewer than two labelled {what}.", remedy)
-        # A draw's dots after the last one looked at are merely not reached; those before it were left out by choice.
-        last = {(dot.draw, dot.seed): dot.id for dot in dots if dot.id in looked_at}
-        passed_over = [dot for dot in dots if dot.id not in classes and dot.id <= last.get((dot.draw, dot.seed), 0)]
-        return cls(segment, labelled, passed_over, classes)
+        passed_over = [dot for dot in reached(dots) if dot.id not in classes]
+        gone = [dot for dot in reached(removed) if seen[dot.row, dot.col]]
+        covered = reached(unseen) + [dot for dot in reached(removed) if not seen[dot.row, dot.col]]
+        hidden = frames.hidden_singly(covered, np.array([dot in unseen and dot.id in classes for dot in covered], bool))
+        return cls(segment, labelled, passed_over, classes, gone, hidden)
+
+    @property
+    def left_out(self) -> list[Dot]:
+        return self.passed_over + self.removed + self.hidden
 
     @cached_property
+    def weighing(self) -> Weighing:
+        return frames_of(self.segment).weigh(self.dots)
+
+    @property
     def sample(self) -> Sample:
-        return sample_of(self.segment, self.dots)
+        """The `dots` as a stratified sample of the ground that is estimated."""
+        return self.weighing.sample
+
+    def ground_weights(self, where: Window | Points) -> Floats:
+        """Each pixel's weight, from 0 to 1, in the ground that is estimated. A map's mean must be taken with these."""
+        return frames_of(self.segment).estimated(self.weighing, where)
 
     @cached_property
     def indicators(self) -> Floats:
@@ -50,21 +84,38 @@ class Labelled:
 
 
 def sample_dots(segment: Segment) -> list[Dot]:
+    """The dots that were drawn by a design, and lie on ground that is still counted."""
+    seen = segment.seen()
+    return [dot for dot in frames_of(segment).dots if seen[dot.row, dot.col]]
+
+
+def _in_later_do(segment: Segment, dots: Sequence[Dot]) -> list[Dot]:
+    seen = segment.seen()
     frame = segment.frame()
-    return [dot for dot in segment.dots if dot.is_sampled and frame[dot.row, dot.col]]
+    return [dot for dot in dots if dot.is_sampled and seen[dot.row, dot.col] and not frame[dot.row, dot.col]]
 
 
-def sample_of(segment: Segment, dots: Sequence[Dot]) -> Sample:
-    """Every draw by class is a sample of the whole, as are all other dots together. Each counts by its size."""
+def _last_reached(frames: Frames, dots: Sequence[Dot], in_do: Sequence[Dot]) -> dict[int, int]:
+    """By draw, the id of the last dot that labeling has reached. Any before it without a class is left out.
 
-    def stratum(dot: Dot) -> tuple[int, int]:
-        return (dot.draw, dot.stratum) if dot.design in BY_CLASS else (0, 0)
-
-    sizes = Counter(stratum(dot)[0] for dot in dots)
-    shares = {stratum(dot): dot.share if dot.design in BY_CLASS else 1.0 for dot in segment.dots}
-    areas = {key: share * sizes[key[0]] for key, share in shares.items() if sizes[key[0]]}
-    numbers = {key: number for number, key in enumerate(areas)}
-    return Sample.of(list(areas.values()), [numbers[stratum(dot)] for dot in dots])
+    Dots in DO fields need no label, but those further on must wait their turn, or other would be counted too often.
+    """
+    decided = decided_dots(frames.segment)
+    known = {dot.id for dot in in_do}
+    last = {draw.id: draw.reached for draw in frames.draws}
+    in_order = sorted(dots, key=lambda dot: dot.id)
+    for dot in in_order:
+        if dot.id in decided:
+            last[dot.draw] = max(last.get(dot.draw, 0), dot.id)
+    seen = frames.segment.seen()
+    stopped = set()
+    for dot in in_order:
+        if 0 < last.get(dot.draw, 0) < dot.id and dot.draw not in stopped:
+            if dot.id in known:
+                last[dot.draw] = dot.id
+            elif seen[dot.row, dot.col]:
+                stopped.add(dot.draw)
+    return last
 
 
 def indicators_of(legend: Legend, class_ids: Sequence[int | None]) -> Floats:

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workstation.core.arrays import Floats, Integers
+from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.classification.context import Context
 from workstation.core.estimation import balanced_groups, random_dots
 from workstation.core.geometry import Grid
 from workstation.store.rasters import Points
-from workstation.store.records import Dot
+from workstation.store.records import Dot, Draw
 from workstation.workflows.imagery.surroundings import context_of, described_at
 from workstation.workflows.project.channels import usual_channels
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment, positions
+from workstation.workflows.sampling.frames import frames_of, sampled_ground
 
 NO_GROUP = -1
 _MOST_PIXELS = 70_000
@@ -36,9 +37,9 @@ class Pool:
         found = np.searchsorted(own, wanted).clip(max=len(own) - 1)
         return np.where(own[found] == wanted, found, -1)
 
-    def groups(self, count: int, taken: Sequence[Dot]) -> Integers:
-        """Each pixel's group, of up to `count`. The pixels of the dots `taken` are in none."""
-        free = np.isin(np.arange(len(self.features)), self.indexes_of(taken), invert=True)
+    def groups(self, count: int, taken: Sequence[Dot], frame: Booleans) -> Integers:
+        """Each pixel's group, of up to `count`. Those of the dots `taken`, and those outside `frame`, are in none."""
+        free = np.isin(np.arange(len(self.features)), self.indexes_of(taken), invert=True) & frame[self.points]
         groups = np.full(len(free), NO_GROUP)
         if free.any():
             features = self.context.for_balancing(self.features[free])
@@ -47,15 +48,19 @@ class Pool:
 
 
 def pool_of(segment: Segment, seed: int = 0) -> Pool:
-    """The seed of the segment's first sample dot chooses the pixels, or `seed` if it has none yet."""
-    if np.count_nonzero(segment.frame()) <= _MOST_PIXELS:
-        return _pool(segment, 0)
-    return _pool(segment, next((dot.seed or 0 for dot in segment.dots if dot.is_sampled), seed))
+    """The seed of the segment's first sample dot chooses the pixels, or `seed` if it has none yet.
+
+    DO fields stay in the pool as long as it has dots that were drawn before them.
+    """
+    wider = frames_of(segment).with_later_do
+    if np.count_nonzero(sampled_ground(segment, wider)) <= _MOST_PIXELS:
+        return _pool(segment, 0, wider)
+    return _pool(segment, next((dot.seed or 0 for dot in segment.dots if dot.is_sampled), seed), wider)
 
 
 @derived()
-def _pool(segment: Segment, seed: int) -> Pool:
-    frame = segment.frame()
+def _pool(segment: Segment, seed: int, wider: tuple[Draw, ...]) -> Pool:
+    frame = sampled_ground(segment, wider)
     size = int(np.count_nonzero(frame))
     places = np.argwhere(frame) if size <= _MOST_PIXELS else random_dots(frame, _MOST_PIXELS, seed + (1 << 63))
     rows, cols = places[np.lexsort(places.T[::-1])].T

@@ -51,7 +51,7 @@ def add_draws(database: sqlite3.Connection) -> None:
     circumstances = _circumstances_of(database, list(members))
     for draw, dots in members.items():
         values = [draw.segment, ids[draw], draw.design, draw.seed, draw.groups or len(dots)]
-        database.execute("INSERT INTO draws VALUES (?, ?, ?, ?, ?, NULL, ?)", [*values, circumstances[draw]])
+        database.execute("INSERT INTO draws VALUES (?, ?, ?, ?, ?, NULL, ?, '[]', 0)", [*values, circumstances[draw]])
     for dot in filter(_is_sampled, present):
         values = [ids[_OldDraw.of(dot)], dot["segment"], dot["id"]]
         database.execute("UPDATE dots SET draw = ? WHERE segment = ? AND id = ?", values)

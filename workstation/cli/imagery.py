@@ -1,5 +1,6 @@
 """The commands that bring data in, and describe it."""
 
+import datetime
 import math
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,7 @@ from workstation.workflows.project.arguments import as_dates
 from workstation.workflows.project.keeping import is_project
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
+from workstation.workflows.project.sightings import doubtful_shares
 
 
 def _declare_import(parser: Parser) -> None:
@@ -108,6 +110,7 @@ def _info(arguments: Arguments) -> Output:
 
 def _describe(segment: Segment, pixel: tuple[int, int] | None) -> Output:
     grid, found = segment.grid, readings(segment, pixel)
+    shares = {} if pixel else doubtful_shares(segment)
     data = {
         "segment": segment.name,
         "rows": grid.height,
@@ -116,7 +119,7 @@ def _describe(segment: Segment, pixel: tuple[int, int] | None) -> Output:
         "hectares": grid.hectares,
         "tasselled_cap": segment.cap.title,
         "dots": len(segment.dots),
-        "acquisitions": [_acquisition(reading, pixel is not None) for reading in found],
+        "acquisitions": [_acquisition(reading, shares) for reading in found],
     }
     area = "" if grid.hectares is None else f", {grid.hectares:,.1f} ha"
     rows = [
@@ -126,24 +129,32 @@ def _describe(segment: Segment, pixel: tuple[int, int] | None) -> Output:
             f"{it.usable:.0%}",
             *(decimals(it.reflectance[band], 4) for band in segment.bands),
             decimals(it.green_number, 1),
+            *([decimals(it.weight, 2), it.doubt] if pixel else [f"{shares[it.date]:.0%}"]),
         ]
         for it in found
     ]
-    table = text_table(["date", "sensor", "usable", *segment.bands, "green number"], rows)
+    of_doubt = ["weight", "looks like"] if pixel else ["doubtful"]
+    table = text_table(["date", "sensor", "usable", *segment.bands, "green number", *of_doubt], rows)
     layers = describe_layers(segment, pixel)
     text = f"{segment.name}: {grid.height} rows x {grid.width} columns{area}\n{table}\n\n{layers.text}"
     return Output(data | layers.data, text.rstrip())
 
 
-def _acquisition(reading: Reading, of_pixel: bool) -> dict[str, Any]:
+def _acquisition(reading: Reading, doubtful: dict[datetime.date, float]) -> dict[str, Any]:
+    """Of one pixel, if there are no `doubtful` shares."""
+
     def known(value: float) -> float | None:
         return None if math.isnan(value) else round(value, 7)
 
+    if doubtful:
+        trust: dict[str, Any] = {"usable": reading.usable, "doubtful": round(doubtful[reading.date], 4)}
+    else:
+        trust = {"usable": bool(reading.usable), "weight": round(reading.weight, 3), "doubt": reading.doubt or None}
     return {
         "date": reading.date,
         "sensor": reading.sensor,
         "sun_elevation": reading.sun_elevation,
-        "usable": bool(reading.usable) if of_pixel else reading.usable,
+        **trust,
         "reflectance": {band: known(value) for band, value in reading.reflectance.items()},
         "brightness": known(reading.cap["brightness"]),
         "greenness": known(reading.cap["greenness"]),

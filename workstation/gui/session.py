@@ -17,11 +17,11 @@ from workstation.gui.tool import Tool
 from workstation.workflows.fields.editing import fields_by_id
 from workstation.workflows.imagery.evidence import Pixel
 from workstation.workflows.project import keeping
-from workstation.workflows.project.channels import telling_dates
 from workstation.workflows.project.derived import Recorded
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.records import Dot, Field
 from workstation.workflows.project.segment import Segment
+from workstation.workflows.project.sightings import dates_to_show, doubtful_shares
 
 Value = TypeVar("Value")
 _HEARTBEAT_MILLISECONDS = 1500
@@ -61,6 +61,7 @@ class Session(QObject):
         self.camera = Camera(self)
         self.project: Project | None = None
         self.segment: Segment | None = None
+        self.doubtful_shares: dict[datetime.date, float] = {}
         self.step = ""
         self.display = Display()
         self.selection = Selection()
@@ -134,7 +135,9 @@ class Session(QObject):
         self._show(None, Place())
         if segment:
             self.jobs.start(
-                "open", lambda: telling_dates(segment, FIRST_SHOWN), lambda dates: self._arrive(segment, dates, dot)
+                "open",
+                lambda: (dates_to_show(segment, FIRST_SHOWN), doubtful_shares(segment)),
+                lambda found: self._arrive(segment, *found, dot),
             )
 
     def visit(self, segment: Segment, dot: int) -> None:
@@ -243,7 +246,10 @@ class Session(QObject):
             self._told = str(problem)
             self.failed.emit(problem)
 
-    def _arrive(self, segment: Segment, telling: list[datetime.date], dot: int | None) -> None:
+    def _arrive(
+        self, segment: Segment, telling: list[datetime.date], doubtful: dict[datetime.date, float], dot: int | None
+    ) -> None:
+        self.doubtful_shares = doubtful
         self._show(segment, place := recall_place(segment, telling))
         if place.step != self.step:
             self.views_unarranged.emit()

@@ -7,19 +7,22 @@ from workstation.core.arrays import Booleans, Floats, Integers
 
 # The rows of one pixel's series. A band that the sensor lacks is NaN, and every comparison with it is false.
 SHORT, RED, NIR, SWIR, INDEX, DAY = range(6)
-_HAZE, _SHADOW, _DIP = range(3)
+_CLOUD, _HAZE, _SHADOW, _DIP = range(4)
 
-_CLOUD_VEIL = 0.04
 _CLOUD_RISE = 0.12
 _RISE_PER_VEIL = 1.5
 _SOIL_RISE_PER_SWIR = 0.3
+_BARE_RISE_PER_SWIR = 0.55
+_SOIL_SWIR_PER_SHORT = 2.0
+_SOIL_NIR_PER_RED = 1.9
+_WETTING_LOSS = 0.25
 _AIRLIGHT = 0.3
 _WATER_NIR = 0.2
 _WATER_SWIR_PER_SHORT = 1.3
 _WATER_NIR_PER_RED = 1.3
 _NEIGHBOURS = 2
 _DOUBLING_DAYS = 60.0
-_ONE_SIDED = 1.5
+_ONE_SIDED = 2.0
 
 
 @numba.njit(cache=True, nogil=True)
@@ -28,13 +31,16 @@ def weigh(
 ) -> tuple[Floats, Booleans]:
     """The weight of each sighting, and whether its doubt is of shadow, both (dates, pixels).
 
-    `columns` are the bands of `SHORT` to `INDEX`, or -1. `limits` are the haze, shadow and dip that halve a weight.
+    `columns` are the bands of `SHORT` to `INDEX`, or -1. `limits` are those of the tests for cloud, haze, shadow
+    and a dip in the index, or 0 to leave one out.
     """
     dates, pixels, _ = reflectance.shape
     weights = np.zeros((dates, pixels), np.float32)
     shaded = np.zeros((dates, pixels), np.bool_)
     series = np.full((DAY + 1, dates), np.nan, np.float32)
-    series[DAY] = days
+    # Assigning the whole row would take seconds to compile.
+    for date in range(dates):
+        series[DAY, date] = days[date]
     kept = np.empty(dates, np.int64)
     doubts = np.empty(dates, np.float32)
     for pixel in range(pixels):
@@ -50,11 +56,11 @@ def weigh(
                 kept[count] = date
                 count += 1
         # What one test doubts is no yardstick for the next.
-        for test in (-1, _HAZE, _SHADOW, _DIP):
-            if count < 2 or (test >= 0 and not limits[test]) or (test < 0 and columns[SHORT] < 0):
+        for test in range(len(limits)):
+            if count < 2 or not limits[test]:
                 continue
-            if test < 0:
-                _thick_cloud(series, kept, count, slope, doubts)
+            if test == _CLOUD:
+                _thick_cloud(series, kept, count, slope, limits[test], doubts)
             else:
                 _stand_out(series, kept, count, test, slope, limits[test], doubts)
             remaining = 0
@@ -72,7 +78,7 @@ def weigh(
 
 
 @numba.njit(cache=True, nogil=True, inline="always")
-def _thick_cloud(series: Floats, kept: Integers, count: int, slope: float, doubts: Floats) -> None:
+def _thick_cloud(series: Floats, kept: Integers, count: int, slope: float, limit: float, doubts: Floats) -> None:
     """How much brighter and whiter each sighting is than the pixel's darkest, however long the cloud lasts."""
     darkest = kept[0]
     for place in range(count):
@@ -81,8 +87,9 @@ def _thick_cloud(series: Floats, kept: Integers, count: int, slope: float, doubt
     for place in range(count):
         rise = series[SHORT, kept[place]] - series[SHORT, darkest]
         veil = rise - slope * (series[RED, kept[place]] - series[RED, darkest])
-        # Doubt starts at a half, so this test begins to act at its limits and is sure at 1.5 times them.
-        doubts[place] = 2 * min(rise / _CLOUD_RISE, veil / _CLOUD_VEIL) - 1.5
+        is_pale_soil = series[SWIR, kept[place]] > _SOIL_SWIR_PER_SHORT * series[SHORT, kept[place]]
+        # The weight starts to fall at the limits, and is gone at 1.5 times them.
+        doubts[place] = 0.0 if is_pale_soil else 2 * min(rise / _CLOUD_RISE, veil / limit) - 1.5
 
 
 @numba.njit(cache=True, nogil=True, inline="always")
@@ -105,7 +112,7 @@ def _stand_out(
                     most = max(most, _difference(series, date, other, test, slope) / (limit * allowance))
             doubt = min(doubt, most)
         if place in (0, count - 1):
-            # With nothing after it, a fall in the index is as likely a harvest.
+            # At either end nothing shows that the change passed, and a low index is as likely bare ground.
             doubt = 0.0 if test == _DIP else doubt / _ONE_SIDED
         doubts[place] = 0.0 if doubt > 0.5 and _is_water(series, date) else doubt
 
@@ -118,12 +125,20 @@ def _difference(series: Floats, date: int, other: int, test: int, slope: float) 
         rise = series[SHORT, date] - series[SHORT, other]
         veil = min(rise - slope * (series[RED, date] - series[RED, other]), rise / _RISE_PER_VEIL)
         # Bared soil brightens the shortwave infrared most, which haze hardly touches.
-        beyond_soil = rise - _SOIL_RISE_PER_SWIR * (series[SWIR, date] - series[SWIR, other])
+        per_swir = _BARE_RISE_PER_SWIR if _is_bare(series, date) else _SOIL_RISE_PER_SWIR
+        beyond_soil = rise - per_swir * (series[SWIR, date] - series[SWIR, other])
         return float(beyond_soil if beyond_soil < veil else veil)
     # Shadow darkens every band, though red less for the light of the air. Mowing brightens red and shortwave.
     loss = min(_loss(series, NIR, date, other), _loss(series, RED, date, other) + _AIRLIGHT)
     of_swir = _loss(series, SWIR, date, other)
-    return of_swir if of_swir < loss else loss
+    loss = of_swir if of_swir < loss else loss
+    # Rain and tillage darken bare soil just as a light shadow does.
+    return loss - _WETTING_LOSS if _is_bare(series, other) else loss
+
+
+@numba.njit(cache=True, nogil=True, inline="always")
+def _is_bare(series: Floats, date: int) -> bool:
+    return bool(series[NIR, date] < _SOIL_NIR_PER_RED * series[RED, date])
 
 
 @numba.njit(cache=True, nogil=True, inline="always")

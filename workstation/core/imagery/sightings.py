@@ -15,11 +15,13 @@ DOUBTFUL_BELOW = 0.5
 """A sighting of less weight is shown as doubtful."""
 
 FEWEST_DATES = 4
+WEIGHED_BANDS = ("coastal", "blue", "green", "red", "nir", "swir1", "swir2", *INDEXES)
 
 # How much a band rises with red from dark ground to bright soil. Cloud rises as much in both.
 _SOIL_SLOPES = {"blue": 0.55, "coastal": 0.45, "green": 0.75}
-_HAZE_RISE = 0.012
-_SHADOW_LOSS = 0.25
+_CLOUD_VEIL = 0.04
+_HAZE_RISE = 0.01
+_SHADOW_LOSS = 0.2
 _INDEX_DIP = 0.2
 
 
@@ -58,12 +60,13 @@ def weigh_sightings(
         index = "ndvi"
         bands = [*bands, index]
     roles = short, "red", "nir", _first_of(("swir1", "swir2"), bands), index
+    limits = _CLOUD_VEIL, _HAZE_RISE, _SHADOW_LOSS, _INDEX_DIP
     return sighting_kernels.weigh(
         (np.asarray(days, np.float64) - days[0]).astype(np.float32),
         np.ascontiguousarray(reflectance, np.float32),
         np.array([bands.index(role) if role in bands else -1 for role in roles]),
         _SOIL_SLOPES.get(short or "", 0.0),
-        np.array([_HAZE_RISE * bool(short), _SHADOW_LOSS * has_leaf_bands, _INDEX_DIP * bool(index)]),
+        np.where([bool(short), bool(short), has_leaf_bands, bool(index)], limits, 0),
     )
 
 

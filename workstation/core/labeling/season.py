@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.core.arrays import Booleans, Floats
+from workstation.core.imagery.sightings import DOUBTFUL_BELOW
 from workstation.core.labeling.calendar import CropCalendar
 from workstation.core.labeling.profiles import Feature
 
@@ -15,6 +16,7 @@ _WETNESS_PER_GREEN_NUMBER = 0.5
 _USUAL_MOISTURE = -50
 _CLEAR_WHITENESS, _CLOUD_WHITENESS = 60, 130
 _DATES_TO_KNOW_WHITE_GROUND = 4
+_STAND_IN_DAYS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,12 +24,14 @@ class Season:
     """Tasselled-cap features (dates, pixels) in counts, on `days` (dates,), which are `day_numbers`.
 
     `green_numbers` is NaN where a pixel is not usable. `wetness` is None for sensors without shortwave infrared.
+    `weights` are the `sighting_weights`, if they are known.
     """
 
     days: Floats
     green_numbers: Floats
     brightness: Floats
     wetness: Floats | None
+    weights: Floats | None = None
 
     def only(self, dates: Booleans | slice = slice(None), pixels: Booleans | slice = slice(None)) -> "Season":
         return Season(
@@ -35,6 +39,7 @@ class Season:
             self.green_numbers[dates][:, pixels],
             self.brightness[dates][:, pixels],
             None if self.wetness is None else self.wetness[dates][:, pixels],
+            None if self.weights is None else self.weights[dates][:, pixels],
         )
 
     def near(self, calendar: CropCalendar) -> "Season":
@@ -61,4 +66,10 @@ class Season:
         ground = whiteness.min(axis=0, where=usable, initial=np.inf)
         ground = np.where(usable.sum(axis=0) >= _DATES_TO_KNOW_WHITE_GROUND, ground, 0)
         veil = (whiteness - np.maximum(ground, _CLEAR_WHITENESS)) / (_CLOUD_WHITENESS - _CLEAR_WHITENESS)
-        return np.where(usable, 1 - veil.clip(0, 1), 0)
+        clarity = np.where(usable, 1 - veil.clip(0, 1), 0)
+        if self.weights is None:
+            return clarity
+        # A doubtful sighting gives way to a clear one near it. Where there is none, it is better than nothing.
+        is_near = np.abs(self.days[:, None] - self.days) <= _STAND_IN_DAYS
+        has_stand_in = is_near.astype(np.float32) @ (usable & (self.weights >= DOUBTFUL_BELOW)) > 0
+        return np.where(has_stand_in & (self.weights < DOUBTFUL_BELOW), np.minimum(clarity, self.weights), clarity)

@@ -64,6 +64,8 @@ def _layer_values(readings: list[LayerReading], date: datetime.date) -> list[str
 
 def _values(reading: Reading) -> list[str]:
     fault = "" if reading.quality is Quality.CLEAR else f" ({reading.quality.name.lower().replace('_', ' ')})"
+    if reading.doubt:
+        fault = f" (looks like {reading.doubt})"
     if math.isnan(reading.green_number):
         return [date_text(reading.date) + fault]
     bands = "  ".join(f"{band} {value:.3f}" for band, value in list(reading.reflectance.items())[:_MOST_BANDS_READ_OUT])

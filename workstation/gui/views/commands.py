@@ -12,7 +12,7 @@ from workstation.gui.views.date_strip import step_date
 from workstation.gui.views.layer_looks import looks_of
 from workstation.gui.views.overlays import OVERLAYS
 from workstation.workflows.imagery.layers.evidence import radar_series
-from workstation.workflows.project.channels import telling_dates
+from workstation.workflows.project.sightings import dates_to_show
 
 _PRODUCT_TIPS = {
     "product-1": "False colour, each band stretched on its own. Growing crops are red.",
@@ -61,7 +61,7 @@ def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]])
         session.show(series=series[(series.index(shown if shown in series else "") + 1) % len(series)])
 
     def show_telling_dates() -> None:
-        session.show(dates=telling_dates(session.require_segment(), FIRST_SHOWN))
+        session.show(dates=dates_to_show(session.require_segment(), FIRST_SHOWN))
 
     return [
         *(_product_command(session, name) for name in PRODUCTS),

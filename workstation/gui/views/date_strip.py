@@ -13,10 +13,12 @@ from workstation.gui.state import MOST_SHOWN, Display
 from workstation.gui.theme import theme
 from workstation.gui.views.image_view import date_text
 from workstation.workflows.project.records import Acquisition
+from workstation.workflows.project.sightings import HAZY_FROM
 from workstation.workflows.questionnaire.facts import main_crop
 
 _WIDEST_CHIP = 96
 _MARGIN = 4
+_LEAST_USABLE = 0.05
 _PATTERNS = ("{0.day} {0:%b}", "{0.day}", "")
 _WIDEST_DATE = datetime.date(2000, 5, 30)
 
@@ -40,14 +42,23 @@ def dates_with(display: Display, date: datetime.date | None) -> dict[str, Any]:
 def step_date(session: Session, direction: int) -> None:
     """Turn the active view to the next date, earlier or later, that has clear pixels and is not shown."""
     shown, active = set(session.display.dates), session.display.active
-    candidates = [it.date for it in session.require_segment().acquisitions if it.usable > 0.05 and it.date not in shown]
+    candidates = [it.date for it in session.require_segment().acquisitions if it.usable > _LEAST_USABLE]
     beyond = [date for date in candidates[::direction] if active and (date - active).days * direction > 0]
+    beyond = [date for date in beyond if date not in shown]
     if beyond:
         session.show(**dates_with(session.display, beyond[0]))
 
 
+def haze_in_words(session: Session, acquisition: Acquisition) -> str:
+    """What is wrong with a hazy date, or nothing."""
+    share = session.doubtful_shares.get(acquisition.date, 0)
+    if share < HAZY_FROM or acquisition.usable <= _LEAST_USABLE:
+        return ""
+    return f"Hazy: {share:.0%} of what the mask calls clear looks like cloud, haze or shadow"
+
+
 class DateStrip(QWidget):
-    """A chip for each date, with a bar for how much of it is clear."""
+    """A chip for each date, with a bar for how much of it is clear. A hazy date is tinted and in italics."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -76,10 +87,17 @@ class DateStrip(QWidget):
             for acquisition, chip in chips:
                 is_shown, is_active = acquisition.date in display.dates, acquisition.date == display.active
                 painter.setPen(QColor(look.accent if is_shown else look.line))
-                painter.setBrush(QColor(look.accent if is_active else look.selected if is_shown else look.raised))
+                doubtful = self._session.doubtful_shares.get(acquisition.date, 0)
+                is_hazy = bool(haze_in_words(self._session, acquisition))
+                ground = look.caution if is_hazy else look.selected if is_shown else look.raised
+                painter.setBrush(QColor(look.accent if is_active else ground))
+                font = painter.font()
+                font.setItalic(is_hazy)
+                painter.setFont(font)
                 painter.drawRoundedRect(chip, 2, 2)
                 ink = QColor("white" if is_active else look.text if acquisition.usable > 0.5 else look.disabled)
-                bar = QRectF(chip.left() + 2, chip.bottom() - 4, (chip.width() - 4) * acquisition.usable, 2)
+                clear = acquisition.usable * (1 - doubtful)
+                bar = QRectF(chip.left() + 2, chip.bottom() - 4, (chip.width() - 4) * clear, 2)
                 painter.fillRect(bar, ink if is_active else QColor(look.muted))
                 painter.setPen(ink)
                 pattern = next(
@@ -98,8 +116,9 @@ class DateStrip(QWidget):
         if isinstance(event, QHelpEvent) and (acquisition := self._at(event.pos().x())):
             crop = main_crop(self._session.require_segment())
             stage = f", biostage {crop.biostage(acquisition.date):.1f}" if crop else ""
-            about = f"{date_text(acquisition.date)}, {acquisition.usable:.0%} clear{stage}\nClick to show or hide"
-            QToolTip.showText(event.globalPos(), about, self)
+            about = f"{date_text(acquisition.date)}, {acquisition.usable:.0%} clear{stage}"
+            lines = about, haze_in_words(self._session, acquisition), "Click to show or hide"
+            QToolTip.showText(event.globalPos(), "\n".join(filter(None, lines)), self)
             return True
         return super().event(event)
 

@@ -6,7 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QPointF, Qt
+from PyQt6.QtCore import QEvent, QPointF, Qt
+from PyQt6.QtGui import QHelpEvent
+from PyQt6.QtWidgets import QToolTip
 
 from workstation.core.arrays import Floats
 from workstation.core.labeling.calendar import STAGES, day_numbers
@@ -14,6 +16,7 @@ from workstation.core.labeling.machine.facts import Crop
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views.date_strip import toggle_date
+from workstation.gui.views.image_view import date_text
 from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.views.probe import Probe
 from workstation.gui.views.radar_trajectory import RadarCurves, radar_points
@@ -24,8 +27,9 @@ from workstation.workflows.questionnaire.facts import main_crop
 
 _ABOUT = (
     "The green number is tasselled-cap greenness above that of the date's bare soil, in counts of 0.004 reflectance.\n"
-    "Behind the pixel's line are the labelled classes' means, with one standard deviation. Hollow marks are clouded "
-    "dates.\nWith a crop calendar, the numbers along the top are biostages, and the dashed band is the crop's "
+    "Behind the pixel's line are the labelled classes' means, with one standard deviation.\nHollow marks are masked "
+    "dates (small), or look like cloud, haze or shadow (large). Point at one to see why.\n"
+    "With a crop calendar, the numbers along the top are biostages, and the dashed band is the crop's "
     "reference profile.\nClick a date to show it."
 )
 _MOST_BANDS = 6
@@ -82,6 +86,16 @@ class TrajectoryPlot(Plot):
         self.restyled.connect(self._draw)
         self.clicked.connect(self._show_date)
 
+    def event(self, event: QEvent | None) -> bool:
+        if isinstance(event, QHelpEvent) and self._probe.dot and not self.series.currentData():
+            place = self.canvas.mapToScene(self.canvas.mapFrom(self, event.pos()))
+            if self.box.sceneBoundingRect().contains(place):
+                day = self.box.mapSceneToView(place).x()
+                nearest = min(self._probe.dot, key=lambda reading: abs(reading.date.toordinal() - day))
+                QToolTip.showText(event.globalPos(), _sighting_in_words(nearest), self)
+                return True
+        return super().event(event)
+
     def _fetch(self) -> None:
         if segment := self._session.segment:
             self._session.jobs.start(
@@ -134,13 +148,13 @@ class TrajectoryPlot(Plot):
             classes += curve_shapes(days, lit, look.text, width=2.4, fill=0.22)
         self._classes.set_shapes(classes)
         cursor, dot = (
-            (radar_points(layers, series), []) if series else _green_points(readings)
+            (radar_points(layers, series), [], []) if series else _green_points(readings)
             for readings, layers in ((probe.cursor, probe.cursor_layers), (probe.dot, probe.dot_layers))
         )
         self._pixel.set_shapes([*_pixel_shapes(*cursor, is_dot=False), *_pixel_shapes(*dot, is_dot=True)])
         self.set_key(key or [("Point at the imagery", "")])
         if len(days):
-            shown = [value for _, value in dot[0]] + [
+            shown = [value for _, value in (*dot[0], *dot[1])] + [
                 it for curve in (lit, of_field) if curve for it in curve.mean.tolist()
             ]
             self._frame(
@@ -195,16 +209,29 @@ def curve_shapes(days: Floats, curve: Curve, colour: str, *, width: float, fill:
     yield Shape(np.column_stack([days, curve.mean]), colour, width)
 
 
-def _green_points(readings: list[Reading]) -> tuple[_Points, _Points]:
-    clear, clouded = (
-        [(float(it.date.toordinal()), it.green_number) for it in readings if bool(it.usable) == usable]
-        for usable in (True, False)
-    )
-    return clear, clouded
+def _green_points(readings: list[Reading]) -> tuple[_Points, _Points, _Points]:
+    """Those that are clear, doubtful and masked."""
+    clear, doubtful, masked = _Points(), _Points(), _Points()
+    for reading in readings:
+        points = doubtful if reading.doubt else clear if reading.usable else masked
+        points.append((float(reading.date.toordinal()), reading.green_number))
+    return clear, doubtful, masked
 
 
-def _pixel_shapes(clear: _Points, clouded: _Points, *, is_dot: bool) -> Iterator[Shape]:
+def _sighting_in_words(reading: Reading) -> str:
+    date = date_text(reading.date)
+    if not reading.usable:
+        return f"{date}: masked ({reading.quality.name.lower().replace('_', ' ')})"
+    seen = f"{date}: green number {reading.green_number:.0f}"
+    if not reading.doubt:
+        return seen
+    sign = "darker" if reading.doubt == "shadow" else "paler"
+    return f"{seen}\nIt looks like {reading.doubt}, being {sign} than on the dates around it, so it counts for little."
+
+
+def _pixel_shapes(clear: _Points, doubtful: _Points, masked: _Points, *, is_dot: bool) -> Iterator[Shape]:
     colour = theme().text
-    yield Shape(clouded if is_dot else [], colour, opacity=0.45, marker=4)
+    yield Shape(masked if is_dot else [], colour, opacity=0.45, marker=4)
+    yield Shape(doubtful, colour, width=1.3, opacity=0.7, marker=8 if is_dot else 6)
     yield Shape(clear, colour, width=2 if is_dot else 1.2, dashed=not is_dot)
     yield Shape(clear, colour, width=0, fill=1, marker=6 if is_dot else 4)

@@ -1,7 +1,7 @@
 """What the analyst looks at: readings of pixels, the classes' curves, and the clusters' ellipses."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -10,10 +10,12 @@ from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.geometry import Window
 from workstation.core.imagery import COUNT, Quality
+from workstation.core.imagery.sightings import DOUBTFUL_BELOW
 from workstation.core.signature import Channel
 from workstation.workflows.labels.standing import verdicts
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment, positions
+from workstation.workflows.project.sightings import weigh_images
 
 Pixel = tuple[int, int]
 _MOST_FIELDS_READ = 300
@@ -21,7 +23,10 @@ _MOST_FIELDS_READ = 300
 
 @dataclass(frozen=True)
 class Reading:
-    """One date's values, in counts but for `reflectance`; NaN where there is no data."""
+    """One date's values, in counts but for `reflectance`; NaN where there is no data.
+
+    `weight` is how much a pixel's sighting counts, and `doubt` what it looks like if the mask passed it wrongly.
+    """
 
     date: datetime.date
     sensor: str
@@ -31,6 +36,8 @@ class Reading:
     cap: dict[str, float]
     green_number: float
     sun_elevation: float | None = None
+    weight: float = 1.0
+    doubt: str = ""
 
     @property
     def counts(self) -> dict[str, float]:
@@ -57,6 +64,7 @@ def readings(segment: Segment, pixel: Pixel | None = None) -> list[Reading]:
         limits = f"Rows run from 0 to {segment.grid.height - 1}, columns from 0 to {segment.grid.width - 1}."
         raise InputError(f"Row {pixel[0]}, column {pixel[1]} is outside {segment.name}.", limits)
     found = []
+    images = []
     cap = segment.cap
     for acquisition in segment.acquisitions:
         calibration = segment.calibration(acquisition.date)
@@ -66,13 +74,23 @@ def readings(segment: Segment, pixel: Pixel | None = None) -> list[Reading]:
         else:
             image = segment.image(acquisition.date, Window(*pixel, 1, 1))
             usable = float(image.usable.item())
+        images.append(image)
         reflectance = dict(zip(image.bands, image.reflectance.ravel().tolist(), strict=True))
         axes = dict(zip(cap.axes, cap.apply(image).ravel().tolist(), strict=True))
         quality = Quality(image.quality.item())
         green_number = axes["greenness"] - calibration.soil
         values = usable, quality, reflectance, axes, green_number, acquisition.sun_elevation
         found.append(Reading(acquisition.date, acquisition.sensor, *values))
-    return found
+    if pixel is None:
+        return found
+    weights, shaded = weigh_images(segment, images)
+    return list(map(_weighed, found, weights.ravel().tolist(), shaded.ravel().tolist()))
+
+
+def _weighed(reading: Reading, weight: float, is_shaded: bool) -> Reading:
+    if reading.usable and weight < DOUBTFUL_BELOW:
+        return replace(reading, weight=weight, doubt="shadow" if is_shaded else "cloud or haze")
+    return replace(reading, weight=weight)
 
 
 @derived()

@@ -1,6 +1,7 @@
 """Measuring what the machine's rules need to know of a segment and its dots."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from workstation.core.arrays import Floats
 from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
 from workstation.core.imagery.green_number import is_water
+from workstation.core.imagery.sightings import DOUBTFUL_BELOW
 from workstation.core.labeling import neighbourhood
 from workstation.core.labeling.calendar import day_numbers
 from workstation.core.labeling.canopy import BARE_BELOW
@@ -23,6 +25,7 @@ from workstation.store.records import Designation, Dot
 from workstation.workflows.labels.standing import verdicts
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment, covered, positions
+from workstation.workflows.project.sightings import weigh_images
 from workstation.workflows.questionnaire.crop_calendar import asked_dates
 from workstation.workflows.questionnaire.settings import is_named_among, labeling_settings, profile_of
 from workstation.workflows.registration.checking import registration_date, remaining_shift
@@ -103,8 +106,10 @@ def refitted_profile(segment: Segment, profile: Profile) -> Profile:
         dots = [dot for dot in each.dots if dot.id in classes]
         if dots and (crop := crops_of(each).get(profile.crop)):
             is_crop = np.array([is_named_among(legend[classes[dot.id]], legend, names) for dot in dots])
+            weights, _ = weigh_images(each, [each.image(date, positions(dots)) for date in each.dates])
+            season = _season(each, _features(each, positions(dots)), weights)
             try:
-                fitted = refit_profile(fitted, _season(each, _features(each, positions(dots))), crop.calendar, is_crop)
+                fitted = refit_profile(fitted, season, crop.calendar, is_crop)
             except NotReadyError as error:
                 failure = error
     if fitted is profile:
@@ -120,9 +125,9 @@ def _features(segment: Segment, points: Points) -> Floats:
     return values
 
 
-def _season(segment: Segment, features: Floats) -> Season:
+def _season(segment: Segment, features: Floats, weights: Floats) -> Season:
     wetness = features[..., 2] if features.shape[-1] > 2 else None
-    return Season(day_numbers(segment.dates), features[..., 1], features[..., 0], wetness)
+    return Season(day_numbers(segment.dates), features[..., 1], features[..., 0], wetness, weights)
 
 
 def _patches(segment: Segment, dots: Sequence[Dot]) -> Floats:
@@ -139,17 +144,21 @@ def _patches(segment: Segment, dots: Sequence[Dot]) -> Floats:
 
 def _measure(segment: Segment, facts: SegmentFacts, dots: Sequence[Dot]) -> dict[int, DotFacts]:
     patches = _patches(segment, dots)
-    own = _season(segment, patches[:, :, 1, 1])
-    around = _season(segment, neighbourhood.around(patches))
+    images = [segment.image(date, positions(dots)) for date in segment.dates]
+    weights, _ = weigh_images(segment, images)
+    is_masked = ~np.array([image.usable for image in images])
+    is_doubtful = ~is_masked & (weights < DOUBTFUL_BELOW)
+    own = _season(segment, patches[:, :, 1, 1], weights)
+    # Weather that veils a dot veils its neighbours too.
+    around = _season(segment, neighbourhood.around(patches), np.where(is_masked, 1, weights))
     matches = {
         name: [match_trajectories(season, crop.calendar, crop.profile) for season in (own, around)]
         for name, crop in facts.crops.items()
     }
     mixedness = neighbourhood.mixedness(patches[..., :2])
     oddness = neighbourhood.oddness(patches[..., :2])
-    images = [segment.image(date, positions(dots)) for date in segment.dates]
     wet = np.sum([is_water(image) & image.usable for image in images], axis=0)
-    clear = np.sum([image.usable for image in images], axis=0)
+    clear = np.sum(~is_masked, axis=0)
     is_other = covered(segment.designated(Designation.DO), positions(dots))
     is_hidden = covered(segment.designated(Designation.DU), positions(dots)) & (clear == 0)
     return {
@@ -168,6 +177,7 @@ def _measure(segment: Segment, facts: SegmentFacts, dots: Sequence[Dot]) -> dict
                 for name, (fit, near) in matches.items()
             },
             Designation.DO if is_other[index] else Designation.DU if is_hidden[index] else Designation.NONE,
+            frozenset(compress(facts.dates, is_doubtful[:, index])),
         )
         for index, dot in enumerate(dots)
     }

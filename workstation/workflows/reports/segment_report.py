@@ -25,8 +25,8 @@ from workstation.workflows.extension.state import latest_extension
 from workstation.workflows.imagery.preparation import preparation_of
 from workstation.workflows.labels.standing import standing_labels
 from workstation.workflows.project.arguments import AnyPath
-from workstation.workflows.project.channels import telling_dates
 from workstation.workflows.project.segment import Segment
+from workstation.workflows.project.sightings import dates_to_show
 from workstation.workflows.results import Kind, is_extended
 
 _PICTURE_PIXELS = 250_000
@@ -152,7 +152,7 @@ def _imagery(segment: Segment) -> list[Block]:
         f"{date}, {segment.acquisition(date).usable:.0%} clear": film.render(
             segment.image(date, _window(segment)), segment.calibration(date)
         )
-        for date in sorted(telling_dates(segment, _DATES_SHOWN))
+        for date in sorted(dates_to_show(segment, _DATES_SHOWN))
     }
     about = (
         f"{grid.width} × {grid.height} pixels on {counted(len(segment.dates), 'date')}, in "

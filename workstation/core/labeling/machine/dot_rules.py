@@ -63,16 +63,21 @@ def _anomalous(case: Case) -> Proposal:
     return case.answer(oddness >= _ANOMALOUS, f"It differs from its neighbours {oddness:.1f} times as much as they do.")
 
 
+def _doubts(case: Case) -> str:
+    dates = [f"{date.day} {date:%b}" for date in case.dates if date and date in case.dot.doubtful]
+    return f" On {', '.join(dates)} it looks like cloud, haze or shadow." if dates else ""
+
+
 def _green_number(case: Case) -> Proposal:
     def on(date: datetime.date) -> str:
         return "" if math.isnan(green := case.green_number(date)) else str(round(green))
 
-    return case.by_date(on, "Greenness above the date's bare soil.", measured=True)
+    return case.by_date(on, f"Greenness above the date's bare soil.{_doubts(case)}", measured=True)
 
 
 def _canopy(case: Case) -> Proposal:
     days = day_numbers(case.segment.dates)
-    reason = "From the green number, and from how far it has fallen since its peak."
+    reason = f"From the green number, and from how far it has fallen since its peak.{_doubts(case)}"
     return case.by_date(lambda date: canopy_code(days, case.dot.green_numbers, case.index(date)), reason)
 
 

@@ -79,7 +79,10 @@ class ProfileFit:
 
 @dataclass(frozen=True, eq=False)
 class DotFacts:
-    """Arrays run over all the segment's dates. `designation` is "DO" or "DU" for a dot in such a field."""
+    """Arrays run over all the segment's dates. `designation` is "DO" or "DU" for a dot in such a field.
+
+    `doubtful` are the dates on which the dot looks like cloud, haze or shadow that the mask missed.
+    """
 
     green_numbers: Floats
     mixedness: Floats
@@ -87,6 +90,7 @@ class DotFacts:
     is_water: bool
     fits: Mapping[str, ProfileFit]
     designation: str = ""
+    doubtful: frozenset[datetime.date] = frozenset()
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from workstation.gui.steps.imagery.layer_list import LayerList
 from workstation.gui.steps.imagery.prepare_dialog import PrepareDialog
 from workstation.gui.steps.imagery.registration import registration_commands
 from workstation.gui.steps.imagery.truth_dialog import TruthDialog
-from workstation.gui.views.date_strip import dates_with
+from workstation.gui.views.date_strip import dates_with, haze_in_words
 from workstation.gui.widgets.basics import choice, column, form, label, note, offer, plain_tip, row
 from workstation.gui.widgets.forms import Fold, pixel_size_box
 from workstation.gui.widgets.table import Column, RecordTable
@@ -70,6 +70,15 @@ class ImageryPanel(StepPanel):
                     tip="The crop's biostage, from 1 (planting) to 7 (harvest). It needs a crop calendar.",
                 ),
                 Column("Clear", lambda it: it.usable, 6, "{:.0%}", numeric=True, tip="The share of usable pixels"),
+                Column(
+                    "Hazy",
+                    lambda row: session.doubtful_shares[row.date] if haze_in_words(session, row) else None,
+                    5,
+                    "{:.0%}",
+                    numeric=True,
+                    tip="The share of the usable pixels that look like cloud, haze or shadow, where it is large",
+                    about=partial(haze_in_words, session),
+                ),
             ]
         )
         self._dates.picked.connect(lambda acquisition: session.show(**dates_with(session.display, acquisition.date)))

@@ -44,17 +44,9 @@ def weigh(
     kept = np.empty(dates, np.int64)
     doubts = np.empty(dates, np.float32)
     for pixel in range(pixels):
-        count = 0
-        for date in range(dates):
-            total = 0.0
-            for row in range(DAY):
-                if columns[row] >= 0:
-                    series[row, date] = reflectance[date, pixel, columns[row]]
-                    total += series[row, date]
-            if np.isfinite(total):
-                weights[date, pixel] = 1
-                kept[count] = date
-                count += 1
+        count = _read_series(reflectance, pixel, columns, series, kept)
+        for place in range(count):
+            weights[kept[place], pixel] = 1
         # What one test doubts is no yardstick for the next.
         for test in range(len(limits)):
             if count < 2 or not limits[test]:
@@ -75,6 +67,22 @@ def weigh(
                     remaining += 1
             count = remaining
     return weights, shaded
+
+
+@numba.njit(cache=True, nogil=True, inline="always")
+def _read_series(reflectance: Floats, pixel: int, columns: Integers, series: Floats, kept: Integers) -> int:
+    """Fill `series` with a pixel's bands, and `kept` with the dates that have them all. Returns their number."""
+    count = 0
+    for date in range(len(reflectance)):
+        total = 0.0
+        for row in range(DAY):
+            if columns[row] >= 0:
+                series[row, date] = reflectance[date, pixel, columns[row]]
+                total += series[row, date]
+        if np.isfinite(total):
+            kept[count] = date
+            count += 1
+    return count
 
 
 @numba.njit(cache=True, nogil=True, inline="always")

@@ -49,7 +49,7 @@ def weigh_sightings(
     index = None if short else _first_of(INDEXES, bands)
     has_leaf_bands = "red" in bands and "nir" in bands
     if len(days) < FEWEST_DATES or not (short or index or has_leaf_bands):
-        seen = np.isfinite(reflectance).any(axis=-1)
+        seen = np.asarray(np.isfinite(reflectance).any(axis=-1))
         return seen.astype(np.float32), np.zeros_like(seen)
     from workstation.core.imagery import sighting_kernels
 

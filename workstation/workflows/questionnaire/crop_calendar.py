@@ -21,8 +21,8 @@ from workstation.core.progress import notify
 from workstation.formats.calendars import CalendarPreset, calendar_presets, read_calendar
 from workstation.formats.county import Weather, read_crop_shares, read_weather
 from workstation.workflows.project.arguments import AnyDate, AnyPath, as_date, as_dates
+from workstation.workflows.project.channels import telling_dates
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.project.sightings import dates_to_show, doubtful_shares
 
 MOST_ASKED_DATES = 8
 _ALL_ASKED_UP_TO = 6
@@ -127,17 +127,15 @@ def suggested_dates(segment: Segment, calendar: CropCalendar | None) -> list[dat
     if 0 < len(clear) <= _ALL_ASKED_UP_TO:
         return clear
     best = best_dates(segment, calendar) if calendar else []
-    return best if len(best) > 1 else dates_to_show(segment, 4)
+    return best if len(best) > 1 else telling_dates(segment, 4)
 
 
 def best_dates(segment: Segment, calendar: CropCalendar, windows: Windows = GROWTH_WINDOWS) -> list[datetime.date]:
     """The clearest date in each window of biostages that has one. Haze that the mask missed counts against a date."""
     dates = segment.dates
-    doubtful = doubtful_shares(segment)
-    usable = np.array([acquisition.usable for acquisition in segment.acquisitions])
-    clearness = usable - [
-        max(_haziness(segment, date), doubtful[date] * share) for date, share in zip(dates, usable, strict=True)
-    ]
+    clearness = np.array(
+        [acquisition.usable - _haziness(segment, acquisition.date) for acquisition in segment.acquisitions]
+    )
     return [dates[index] for index in best_in_windows(calendar.biostages(day_numbers(dates)), clearness, windows)]
 
 

@@ -23,6 +23,8 @@ from workstation.workflows.project.records import Acquisition, Truth
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.facts import main_crop
 
+_HAZY_COLOUR = "#e6b84a"
+
 
 class ImageryPanel(StepPanel):
     def __init__(self, session: Session, commands: CommandTable) -> None:
@@ -69,14 +71,14 @@ class ImageryPanel(StepPanel):
                     numeric=True,
                     tip="The crop's biostage, from 1 (planting) to 7 (harvest). It needs a crop calendar.",
                 ),
-                Column("Clear", lambda it: it.usable, 6, "{:.0%}", numeric=True, tip="The share of usable pixels"),
                 Column(
-                    "Hazy",
-                    lambda row: session.doubtful_shares[row.date] if haze_in_words(session, row) else None,
-                    5,
+                    "Clear",
+                    lambda it: it.usable,
+                    8,
                     "{:.0%}",
+                    colour=lambda row: _HAZY_COLOUR if haze_in_words(session, row) else None,
                     numeric=True,
-                    tip="The share of the usable pixels that look like cloud, haze or shadow, where it is large",
+                    tip="The share of usable pixels. An amber mark means that many of them look hazy or shaded.",
                     about=partial(haze_in_words, session),
                 ),
             ]

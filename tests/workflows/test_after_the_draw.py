@@ -86,6 +86,14 @@ def test_removing_or_hiding_a_dot_cannot_silence_its_caution(labelled, number):
     assert wheat(labelled).high == pytest.approx(skipped.high + skipped.could_rise)
 
 
+def test_hiding_labelled_dots_widens_the_maps_accuracy_by_what_they_stood_for(labelled):
+    for dot in labelled.dots[:10]:
+        mark(labelled, "DU", dot.col, dot.row, dot.col + 1, dot.row + 1)
+    found = ws.accuracy(labelled)
+    assert found.dots == 90
+    assert found.overall.low < 0.9 * found.overall.value
+
+
 def test_removing_dots_that_were_never_reached_or_a_whole_draw_needs_no_caution(labelled):
     labelled.project.sees_others = True
     for dot in range(91, 101):

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workstation.core.arrays import Integers
+from workstation.core.arrays import Floats, Integers
 from workstation.core.classification.gaussian_process import ProcessParameters
 from workstation.core.estimation import Proportions, map_accuracy
+from workstation.core.estimation.frames import widened
 from workstation.core.listing import Cell, Listing
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import looks_at_surroundings, spared_map
@@ -74,14 +75,15 @@ def accuracy(segment: Segment) -> MapAccuracy:
     labelled, mapped = _left_out(segment) if looks_at_surroundings(segment) else _spared(segment)
     names = [crop.name for crop in segment.project.legend]
     found = map_accuracy(labelled.sample, mapped, labelled.indicators.argmax(axis=1), len(names) + 1)
-    overall = _rates(found.overall)[0]
+    unknown = min(labelled.hidden_share + labelled.unsampled_share, 1)
+    overall = _rates(found.overall, np.ones(1), unknown)[0]
     matrix = found.matrix.tolist()
     assert overall
     return MapAccuracy(
         len(mapped),
         overall,
-        dict(zip(names, _rates(found.users), strict=False)),
-        dict(zip(names, _rates(found.producers), strict=False)),
+        dict(zip(names, _rates(found.users, found.matrix.sum(axis=1), unknown), strict=False)),
+        dict(zip(names, _rates(found.producers, found.matrix.sum(axis=0), unknown), strict=False)),
         {
             name: dict(zip(names, row, strict=False))
             for name, row in zip([*names, UNCLASSIFIED], matrix, strict=True)
@@ -111,6 +113,10 @@ def _spared(segment: Segment) -> tuple[Labelled, Integers]:
     return labelled, indexes[spared.codes[positions(labelled.dots)]]
 
 
-def _rates(shares: Proportions) -> list[Rate | None]:
+def _rates(shares: Proportions, bases: Floats, unknown: float) -> list[Rate | None]:
+    """Each is a share of its base, a share of the area. All the `unknown` share of the area may belong to that base."""
+    if unknown:
+        part = unknown / (unknown + (1 - unknown) * bases)
+        shares = widened(shares, part * shares.proportion, part * (1 - shares.proportion))
     values = np.column_stack([shares.proportion, shares.standard_error, shares.low, shares.high]).tolist()
     return [None if math.isnan(row[0]) else Rate(*row) for row in values]

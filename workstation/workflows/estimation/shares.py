@@ -35,22 +35,19 @@ def shares_from(labelled: Labelled, shares: Proportions, expected: Floats) -> Es
     """
     segment = labelled.segment
     weighing = labelled.weighing
-    estimated = 1 - weighing.known_share
     cautions = _design_cautions(labelled)
-    leeway = np.full((2, len(shares.proportion)), weighing.unsampled_share / max(estimated, 1e-9))
     swing = None
     if labelled.left_out:
-        weights = frames_of(segment).weigh(labelled.dots + labelled.left_out).sample.weights[len(labelled.dots) :]
+        weights = labelled.left_out_weights
         like_the_rest = np.tile(shares.proportion, (len(labelled.removed) + len(labelled.hidden), 1))
         expected = np.vstack([expected.reshape(-1, len(shares.proportion)), like_the_rest])
-        swing = estimated * np.array([np.minimum(weights @ expected, shares.proportion), weights @ (1 - expected)])
-        leeway += weights[len(weights) - len(labelled.hidden) :].sum() * np.array(
-            [shares.proportion, 1 - shares.proportion]
-        )
+        swing = np.array([np.minimum(weights @ expected, shares.proportion), weights @ (1 - expected)])
+        swing *= 1 - weighing.known_share
         cautions.insert(0, _left_out_caution(labelled, swing.max()))
+    leeway = labelled.unsampled_share + labelled.hidden_share * np.array([shares.proportion, 1 - shares.proportion])
     legend = segment.project.class_tree
     is_other = indicators_of(legend, [legend.other.id if legend.other else None])[0] @ sums_of(legend)
-    do_share = weighing.areas @ weighing.ground.known / weighing.areas.sum()
+    do_share = weighing.areas @ weighing.ground.known / weighing.areas.sum() if legend.other else 0.0
     counted = with_known_ground(widened(shares, *leeway), is_other, weighing.known_share, do_share)
     return EstimatedShares(counted, len(labelled.dots), swing, cautions)
 

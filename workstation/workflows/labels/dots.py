@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+import scipy
 
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.words import counted
@@ -45,13 +46,12 @@ def picked_beside(segment: Segment, judges: Sequence[Dot]) -> set[int]:
 
     Such a dot gives the sample dot's label away, so a model that the `judges` are to judge must not learn from it.
     """
-    rows, cols = positions(judges)
-    ids = np.array([dot.id for dot in judges], int)
-    return {
-        dot.id
-        for dot in segment.dots
-        if dot.design == PICKED and (np.hypot(rows - dot.row, cols - dot.col)[ids < dot.id] <= _BESIDE_PIXELS).any()
-    }
+    picked = [dot for dot in segment.dots if dot.design == PICKED]
+    if not (picked and judges):
+        return set()
+    tree = scipy.spatial.KDTree(np.column_stack(positions(judges)))
+    near = tree.query_ball_point(np.column_stack(positions(picked)), _BESIDE_PIXELS)
+    return {dot.id for dot, found in zip(picked, near, strict=True) if any(judges[at].id < dot.id for at in found)}
 
 
 def next_dot_id(segment: Segment) -> int:

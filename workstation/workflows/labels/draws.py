@@ -11,6 +11,7 @@ from workstation.store.inputs import unrecorded
 from workstation.store.rasters import DRAWS, Points
 from workstation.store.records import Dot, Draw
 from workstation.workflows.labels.standing import decided_dots
+from workstation.workflows.project.derived import view
 from workstation.workflows.project.segment import Segment, positions
 
 # The codes of a draw's raster, which are part of the project format.
@@ -23,9 +24,15 @@ FIRST_GROUP = 3
 
 
 def draws_of(segment: Segment) -> dict[int, Draw]:
-    """The segment's draws by id. They are no input of a result, since a draw changes only with its dots."""
+    """The segment's draws by id. They are no input of a result, since a draw's frame and groups never change."""
     with unrecorded():
         return {draw.id: draw for draw in segment.rows(Draw)}
+
+
+@view("removed-dots", "dots")
+def removed_dots(segment: Segment) -> list[tuple[Dot, int]]:
+    """The sample dots that were removed singly, each with the last of its draw's that had been decided."""
+    return [(replace(dot, draw=draw.id), draw.reached) for draw in segment.rows(Draw) for dot in draw.removed]
 
 
 def next_draw_id(segment: Segment, first_dot: int) -> int:

@@ -13,7 +13,7 @@ from workstation.core.estimation.frames import NOT_IN_FRAME, Places, Weighing, s
 from workstation.core.geometry import Window
 from workstation.store.rasters import Points
 from workstation.store.records import BY_CLASS, Dot, Draw
-from workstation.workflows.labels.draws import FIRST_GROUP, OPEN, OUTSIDE, draws_of
+from workstation.workflows.labels.draws import FIRST_GROUP, OPEN, OUTSIDE, draws_of, removed_dots
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.sampling.old_draws import codes_of_old_draw
@@ -24,7 +24,10 @@ _NO_STRATUM = -2
 
 @dataclass(frozen=True, eq=False)
 class Frames:
-    """The `draws` that still have dots, oldest first, and those of their `dots` that lie in their frames."""
+    """The `draws` that still have dots, oldest first, and those of their `dots` that lie in their frames.
+
+    The dots that were `removed` singly belong to them too. `ground` is all that is counted, in parts of the `areas`.
+    """
 
     segment: Segment
     draws: tuple[Draw, ...]
@@ -37,7 +40,7 @@ class Frames:
     def with_later_do(self) -> tuple[Draw, ...]:
         """The draws in whose frames there are DO fields now."""
         has_do = (self.ground.in_frame & self.ground.known).any(axis=1)
-        return tuple(replace(self.draws[row], removed=(), reached=0) for row in np.flatnonzero(has_do))
+        return tuple(self.draws[row] for row in np.flatnonzero(has_do))
 
     def weigh(self, dots: Sequence[Dot]) -> Weighing:
         """What these sample dots stand for, if no others are used."""
@@ -78,7 +81,8 @@ class Frames:
 @derived()
 def frames_of(segment: Segment) -> Frames:
     """The frames of the segment's sample dots. A draw that has lost its raster is taken to have the present frame."""
-    stored = draws_of(segment)
+    # Without their removed dots, so that a removal makes nothing compute again that needs only the frames.
+    stored = {number: replace(draw, removed=(), reached=0) for number, draw in draws_of(segment).items()}
     by_draw = defaultdict(list)
     for dot in segment.dots:
         if dot.is_sampled:
@@ -89,11 +93,11 @@ def frames_of(segment: Segment) -> Frames:
     )
     present = []
     removed = []
-    ground, areas = _parts(segment, tuple(replace(draw, removed=(), reached=0) for draw in draws))
+    ground, areas = _parts(segment, draws)
     for row, draw in enumerate(draws):
         own = by_draw[draw.id]
         pixels = {(dot.row, dot.col) for dot in own}  # A merge may have brought a removed dot back.
-        gone = [replace(dot, draw=draw.id) for dot in draw.removed if (dot.row, dot.col) not in pixels]
+        gone = [dot for dot, _ in removed_dots(segment) if dot.draw == draw.id and (dot.row, dot.col) not in pixels]
         present += _in_frame(segment, draw, own)
         removed += _in_frame(segment, draw, gone)
         if draw.design in BY_CLASS:

@@ -14,9 +14,10 @@ from workstation.core.geometry import Window
 from workstation.core.legend import Legend
 from workstation.store.rasters import Points
 from workstation.store.records import Dot
+from workstation.workflows.labels.draws import removed_dots
 from workstation.workflows.labels.standing import decided_dots, verdicts
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.sampling.frames import Frames, frames_of
+from workstation.workflows.sampling.frames import frames_of
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Labelled:
         unseen = [dot for dot in frames.dots if dot.type in types and not seen[dot.row, dot.col]]
         removed = [dot for dot in frames.removed if dot.type in types]
         in_do = _in_later_do(segment, dots)
-        last = _last_reached(frames, [*dots, *unseen], in_do)
+        last = _last_reached(segment, [*dots, *unseen], in_do)
 
         def reached(some: Sequence[Dot]) -> list[Dot]:
             return [dot for dot in some if dot.id <= last.get(dot.draw, 0)]
@@ -57,12 +58,30 @@ class Labelled:
         passed_over = [dot for dot in reached(dots) if dot.id not in classes]
         gone = [dot for dot in reached(removed) if seen[dot.row, dot.col]]
         covered = reached(unseen) + [dot for dot in reached(removed) if not seen[dot.row, dot.col]]
-        hidden = frames.hidden_singly(covered, np.array([dot in unseen and dot.id in classes for dot in covered], bool))
+        with_class = {dot for dot in unseen if dot.id in classes}
+        hidden = frames.hidden_singly(covered, np.array([dot in with_class for dot in covered], bool))
         return cls(segment, labelled, passed_over, classes, gone, hidden)
 
     @property
     def left_out(self) -> list[Dot]:
         return self.passed_over + self.removed + self.hidden
+
+    @cached_property
+    def left_out_weights(self) -> Floats:
+        """The share (dots left out,) of the estimated ground that each would stand for, if it had a label."""
+        if not self.left_out:
+            return np.empty(0)
+        return frames_of(self.segment).weigh(self.dots + self.left_out).sample.weights[len(self.dots) :]
+
+    @property
+    def hidden_share(self) -> float:
+        """The share of the estimated ground that the `hidden` dots would stand for."""
+        return float(self.left_out_weights[len(self.passed_over) + len(self.removed) :].sum())
+
+    @property
+    def unsampled_share(self) -> float:
+        """The share of the estimated ground that was open to none of the `dots`."""
+        return self.weighing.unsampled_share / (1 - self.weighing.known_share)
 
     @cached_property
     def weighing(self) -> Weighing:
@@ -95,19 +114,19 @@ def _in_later_do(segment: Segment, dots: Sequence[Dot]) -> list[Dot]:
     return [dot for dot in dots if dot.is_sampled and seen[dot.row, dot.col] and not frame[dot.row, dot.col]]
 
 
-def _last_reached(frames: Frames, dots: Sequence[Dot], in_do: Sequence[Dot]) -> dict[int, int]:
+def _last_reached(segment: Segment, dots: Sequence[Dot], in_do: Sequence[Dot]) -> dict[int, int]:
     """By draw, the id of the last dot that labeling has reached. Any before it without a class is left out.
 
     Dots in DO fields need no label, but those further on must wait their turn, or other would be counted too often.
     """
-    decided = decided_dots(frames.segment)
+    decided = decided_dots(segment)
     known = {dot.id for dot in in_do}
-    last = {draw.id: draw.reached for draw in frames.draws}
+    last = {dot.draw: reached for dot, reached in removed_dots(segment)}
     in_order = sorted(dots, key=lambda dot: dot.id)
     for dot in in_order:
         if dot.id in decided:
             last[dot.draw] = max(last.get(dot.draw, 0), dot.id)
-    seen = frames.segment.seen()
+    seen = segment.seen()
     stopped = set()
     for dot in in_order:
         if 0 < last.get(dot.draw, 0) < dot.id and dot.draw not in stopped:

@@ -70,7 +70,7 @@ def codes_of_old_draw(segment: Segment, draw: Draw) -> Integers | None:
     return _codes_found_again(segment, draw, dots) if dots and draw.circumstances.acquisitions else None
 
 
-@derived(keep=8)
+@derived(keep=64)
 def _codes_found_again(segment: Segment, draw: Draw, dots: tuple[Dot, ...]) -> Integers | None:
     taken = np.array(draw.circumstances.taken, int).reshape(-1, 2)
     taken = taken[segment.grid.contains(*taken.T)]

@@ -32,7 +32,7 @@ _DESIGNATIONS = {
     Designation.DO: (
         "DO: not crop",
         "Y",
-        "Designated other: clearly not cropland. It counts as other, and takes no dots.",
+        "Designated other: clearly not cropland. It counts as other, and takes no new dots.",
     ),
     Designation.DU: ("DU: hidden", "U", "Designated unidentifiable, as under cloud. It is left out of the estimate."),
 }

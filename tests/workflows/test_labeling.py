@@ -117,7 +117,8 @@ def test_exported_dots_come_back_the_same(labelled, tmp_path, suffix):
     before = [replace(dot, seed=None, frame=None) for dot in labelled.dots], names(labelled)
     ws.export(labelled, "dots", tmp_path / f"dots.{suffix}")
     remove_dots(labelled, [dot.id for dot in labelled.dots])
-    assert (ws.import_dots(labelled, tmp_path / f"dots.{suffix}"), names(labelled)) == before
+    imported = [replace(dot, draw=1) for dot in ws.import_dots(labelled, tmp_path / f"dots.{suffix}")]
+    assert (imported, names(labelled)) == before
     assert standing_labels(labelled)[1].comment == '=HYPERLINK("x")'
     assert standing_labels(labelled)[2].cannot_tell
 

@@ -14,7 +14,7 @@ from workstation.core.imagery import (
     product_1,
     soil_greenness,
 )
-from workstation.core.imagery.composites import PRODUCTS, Calibration
+from workstation.core.imagery.composites import PRODUCTS, Calibration, Colouring, fit_stretch, with_opacity
 from workstation.core.imagery.date_choice import choose_dates
 from workstation.formats.sensors import choose_cap, tasselled_caps
 
@@ -47,6 +47,15 @@ def test_a_spectrum_keeps_its_hue_in_kraus_and_changes_it_in_product_1():
     assert 90 < abs(hue(product_1(bare)[0]) - hue(product_1(green)[0])) < 270
 
 
+def test_the_windows_kraus_keeps_the_hues_and_tells_dense_canopies_apart():
+    image = scene((SOIL, 900), (CANOPY * 1.3, 50), (CANOPY * 1.5, 50))
+    paper = kraus_product(image)
+    shown = fit_stretch(Colouring(), Calibration(image, CAP, 0))(image)
+    assert [hue(shown[index]) for index in (0, 900)] == pytest.approx([hue(paper[index]) for index in (0, 900)], abs=2)
+    assert (paper[900:, 0] == 255).all()
+    assert shown[900:950, 0].max() + 15 < shown[950:, 0].min() < 245
+
+
 @pytest.mark.parametrize("product", [product_1, kraus_product, natural_colour])
 def test_cloud_and_nodata_stay_out_of_the_stretch(product):
     clean = scene((SOIL, 300), (CANOPY, 200))
@@ -61,7 +70,8 @@ def test_cloud_and_nodata_stay_out_of_the_stretch(product):
 def test_every_product_shows_a_constant_image_of_any_bands(product, bands):
     image = Image(bands, np.full((len(bands), 2, 3), 0.2, np.float32), np.array([[0, 0, 0], [0, 0, 1]], np.uint8))
     cap = choose_cap(["generic"], bands)
-    picture = PRODUCTS[product].render(image, Calibration(image, cap, soil_greenness(image, cap)))
+    stretch = fit_stretch(Colouring(product), Calibration(image, cap, soil_greenness(image, cap)))
+    picture = with_opacity(stretch(image), image)
     assert picture[..., 3].tolist() == [[255, 255, 255], [255, 255, 0]]
     assert picture[0, 0, :3].any()
 

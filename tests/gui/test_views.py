@@ -1,13 +1,16 @@
+import numpy as np
 import pytest
 from PyQt6.QtCore import QPoint, QPointF
 
 import workstation as ws
 from tests.scenes import DATES, farmland, scaled, write_raster
-from workstation.core.imagery import kraus_product, product_1
+from workstation.core.imagery import product_1
+from workstation.core.imagery.composites import Colouring
 from workstation.core.legend import CLASS_KEYS
 from workstation.gui.launch import debian_package, diagnose
 from workstation.gui.steps.table import STEPS
 from workstation.gui.views.decorations import scale_bar
+from workstation.workflows.imagery.colouring import colour_pixels
 
 
 def colour_at(analyst, view, row, col):
@@ -17,12 +20,27 @@ def colour_at(analyst, view, row, col):
 def test_the_selected_pixel_shows_unhidden_in_its_own_colour(labeling):
     labeling.press("Shift+D", "Shift+K")
     dot, views = labeling.session.dot, labeling.workspace.grid.views
-    expected = [
-        product(labeling.segment.image(date))[dot.row, dot.col].tolist()
-        for product in (product_1, kraus_product)
-        for date in DATES
-    ]
+    images = {date: labeling.segment.image(date) for date in DATES}
+    kraus = [colour_pixels(labeling.segment, date, image, Colouring()) for date, image in images.items()]
+    expected = [picture[dot.row, dot.col, :3].tolist() for picture in (*map(product_1, images.values()), *kraus)]
     assert [colour_at(labeling, view, dot.row, dot.col) for view in views] == expected
+
+
+def test_own_bands_are_shown_and_a_held_stretch_follows_reflectance_across_dates(labeling):
+    labeling.press("Shift+D")
+    labeling.menu("choose bands")
+    for box in labeling.dialog.guns.values():
+        labeling.choose(box, "nir")
+    labeling.click("Show")
+    dot = labeling.session.dot
+    nir = np.array([labeling.segment.image(date).band("nir") for date in DATES])
+
+    def greys():
+        return [colour_at(labeling, view, dot.row, dot.col)[1] for view in labeling.workspace.grid.views]
+
+    assert greys() == pytest.approx(255 * nir[:, dot.row, dot.col] / np.percentile(nir, 99.5) / 1.05, abs=1)
+    labeling.press("Shift+A")
+    assert greys() == pytest.approx(255 * nir[:, dot.row, dot.col] / np.percentile(nir, 99.5, (1, 2)) / 1.05, abs=1)
 
 
 def test_the_wheel_zooms_about_the_cursor_and_a_drag_pans(labeling):
@@ -56,6 +74,7 @@ def test_a_large_segment_sharpens_where_the_view_is(analyst, project, tmp_path):
     image = farmland(1200, 1300)[0][0]
     segment = ws.import_imagery(project, write_raster(tmp_path / "a_20240510.tif", scaled(image)))
     analyst.open(project.folder)
+    analyst.press("K")
     analyst.session.camera.centre_on(701, 903)
     analyst.wait(100)
     expected = product_1(segment.image(DATES[0]), segment.calibration(DATES[0]).scene)

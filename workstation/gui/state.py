@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import dataclass
 
+from workstation.core.imagery.composites import Colouring
 from workstation.core.labeling.questionnaire import Evidence
 from workstation.core.signature import Channel
 from workstation.workflows.clusters.evidence import Lasso, Lit
@@ -34,7 +35,9 @@ class Display:
 
     dates: tuple[datetime.date, ...] = ()
     active: datetime.date | None = None
-    product: str = "product-1"
+    product: str = "kraus"
+    own_bands: tuple[str, ...] = ()
+    held: bool = True
     two_rows: bool = False
     overlay: str = ""
     opacity: float = 0.9
@@ -43,6 +46,10 @@ class Display:
     axes: tuple[Axis, Axis] = CAP_AXES
     look: str = ""
     series: str = ""
+
+    @property
+    def colouring(self) -> Colouring:
+        return Colouring(self.product, self.own_bands, self.held)
 
 
 @dataclass(frozen=True)

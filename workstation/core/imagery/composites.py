@@ -1,6 +1,6 @@
-"""The film products. Each turns an image into colours (..., 3), stretched by the statistics of a whole scene."""
+"""The colour products. Each is fitted to a sample of a scene, and then colours any pixels as they look in the whole."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +9,16 @@ from workstation.core.arrays import Bytes, Floats
 from workstation.core.imagery.image import INDEXES, Image, Quality
 from workstation.core.imagery.tasselled_cap import TasselledCap
 
+Stretch = Callable[[Image], Bytes]
+"""Turns pixels of any shape into colours (..., 3)."""
+
 # Reflectances in these ratios show as grey; bare soil then looks blue-green, as on the film.
 _KRAUS_RATIOS = np.array([2.6, 1.25, 1.0], np.float32)
 _KRAUS_MEAN_LEVEL = 0.46
+_SHOULDER = 0.8
+"""The level above which brightness is compressed instead of clipped."""
+_DENSEST_CANOPY_LEVEL = 0.92
+_GAMMA = 0.8
 _GREENNESS_RAMP = {-5: (92, 70, 52), 3: (176, 150, 112), 18: (232, 228, 160), 45: (96, 176, 84), 95: (0, 72, 40)}
 
 
@@ -20,32 +27,24 @@ def product_1(image: Image, scene: Image | None = None) -> Bytes:
 
     Tubbs, equation 1. The statistics are those of the usable pixels of `scene`, by default `image` itself.
     """
-    bands = false_colour_bands(image)
-    sample = _sample(scene or image, bands)
-    mean, deviation = sample.mean(axis=0), sample.std(axis=0)
-    return _to_bytes(0.5 + (_colours(image, bands) - mean) / np.maximum(6 * deviation, 1e-6))
+    return _product_1(scene or image)(image)
 
 
 def kraus_product(image: Image, scene: Image | None = None) -> Bytes:
     """False colour in which one hue means one spectrum in every scene.
 
     A reconstruction from the purpose given in the LARS report, part A: fixed ratios between the channels, and one
-    gain from the scene's brightness.
+    gain from the scene's brightness. Dense canopy reaches full red, so the window shows it with a gentler gain.
     """
     bands = false_colour_bands(image)
-    brightness = (_sample(scene or image, bands) / _KRAUS_RATIOS).mean()
-    levels = _colours(image, bands) / _KRAUS_RATIOS * (_KRAUS_MEAN_LEVEL / max(float(brightness), 1e-6))
+    levels = _colours(image, bands) / _KRAUS_RATIOS * _kraus_gain(_sample(scene or image, bands))
     # Clipping one channel would shift the hue, so a pixel that is too bright is dimmed whole.
     return _to_bytes(levels / np.maximum(levels.max(axis=-1, keepdims=True), 1))
 
 
 def natural_colour(image: Image, scene: Image | None = None) -> Bytes:
     """Red, green and blue under one gain. Without a blue band, green stands in for it."""
-    if not image.has("red", "green"):
-        return product_1(image, scene)
-    bands = ("red", "green", "blue" if image.has("blue") else "green")
-    white = 1.2 * float(np.percentile(_sample(scene or image, bands), 99))
-    return _to_bytes((_colours(image, bands) / max(white, 1e-6)).clip(0) ** 0.75)
+    return _natural(scene or image)(image)
 
 
 def greenness_image(green_numbers: Floats) -> Bytes:
@@ -73,30 +72,124 @@ class Calibration:
 
 
 @dataclass(frozen=True)
-class Composite:
+class Product:
+    """One with `bands` shows them as red, green and blue. One that `can_be_held` may be fitted to a whole season."""
+
     title: str
-    colours: Callable[[Image, Calibration], Bytes]
-
-    def render(self, image: Image, calibration: Calibration) -> Bytes:
-        """The picture (rows, cols, 4), transparent where there is no data."""
-        is_index = set(image.bands) <= set(INDEXES)
-        return with_opacity((_greenness if is_index else self.colours)(image, calibration), image)
-
-
-def _greenness(image: Image, known: Calibration) -> Bytes:
-    return greenness_image(known.cap.greenness(image) - known.soil)
-
-
-def with_opacity(colours: Bytes, image: Image) -> Bytes:
-    return np.dstack([colours, np.where(image.quality == Quality.NO_DATA.value, 0, 255).astype(np.uint8)])
+    about: str
+    bands: tuple[str, ...] = ()
+    can_be_held: bool = True
 
 
 PRODUCTS = {
-    "product-1": Composite("Product 1", lambda image, known: product_1(image, known.scene)),
-    "kraus": Composite("Kraus", lambda image, known: kraus_product(image, known.scene)),
-    "natural": Composite("Natural colour", lambda image, known: natural_colour(image, known.scene)),
-    "greenness": Composite("Greenness", _greenness),
+    "kraus": Product(
+        "Kraus", "False colour. Green plants are red, and bare soil is grey or blue-green, on every date."
+    ),
+    "product-1": Product(
+        "Product 1",
+        "False colour with the most contrast. Each date is stretched on its own, so a colour holds for that date only.",
+        can_be_held=False,
+    ),
+    "shortwave": Product(
+        "Shortwave",
+        "Near infrared, shortwave infrared and red. In full leaf, corn is red-brown and soybeans are yellower.",
+        ("nir", "swir1", "red"),
+    ),
+    "agriculture": Product(
+        "Agriculture",
+        "Shortwave infrared, near infrared and red. In full leaf, corn is deep green and soybeans are paler.",
+        ("swir1", "nir", "red"),
+    ),
+    "natural": Product("Natural colour", "Red, green and blue, as the eye would see it."),
+    "greenness": Product("Greenness", "Green numbers, from brown soil to dark green canopy.", can_be_held=False),
+    "own": Product("Own bands", "The three bands that you chose."),
 }
+
+
+@dataclass(frozen=True)
+class Colouring:
+    """A key of `PRODUCTS`, the bands of the product "own", and whether one stretch is `held` across the dates."""
+
+    product: str = "kraus"
+    own_bands: tuple[str, ...] = ()
+    held: bool = True
+
+    @property
+    def bands(self) -> tuple[str, ...]:
+        """Those that the product cannot do without."""
+        return self.own_bands if self.product == "own" else PRODUCTS[self.product].bands
+
+    def shown_for(self, bands: Sequence[str]) -> str:
+        """The product that an image of `bands` is shown in: this one, or what stands in where it cannot be made."""
+        if self.bands and set(self.bands) <= set(bands):
+            return self.product
+        if set(bands) <= set(INDEXES):
+            return "greenness"
+        return "kraus" if self.bands or self.product == "own" else self.product
+
+
+def fit_stretch(colouring: Colouring, known: Calibration) -> Stretch:
+    """The stretch of a product for the scene that is `known`. It keeps a few numbers, and none of the pixels."""
+    product = colouring.shown_for(known.scene.bands)
+    if product == "greenness":
+        cap = known.cap
+        soil = known.soil
+        return lambda image: greenness_image(cap.greenness(image) - soil)
+    fitters = {"kraus": _unsaturated_kraus, "product-1": _product_1, "natural": _natural}
+    return fitters[product](known.scene) if product in fitters else _three_bands(known.scene, colouring.bands)
+
+
+def with_opacity(colours: Bytes, image: Image) -> Bytes:
+    """The `colours` (..., 3) of `image` as (..., 4), transparent where it has no data."""
+    opacity = np.where(image.quality == Quality.NO_DATA.value, 0, 255).astype(np.uint8)
+    return np.concatenate([colours, opacity[..., None]], axis=-1)
+
+
+def _product_1(scene: Image) -> Stretch:
+    bands = false_colour_bands(scene)
+    sample = _sample(scene, bands)
+    mean = sample.mean(axis=0)
+    span = np.maximum(6 * sample.std(axis=0), 1e-6)
+    return lambda image: _to_bytes(0.5 + (_colours(image, bands) - mean) / span)
+
+
+def _kraus_gain(sample: Floats) -> float:
+    return _KRAUS_MEAN_LEVEL / max(float((sample / _KRAUS_RATIOS).mean()), 1e-6)
+
+
+def _unsaturated_kraus(scene: Image) -> Stretch:
+    """Kraus's hues, with a gain low enough for the densest canopy to keep its differences."""
+    bands = false_colour_bands(scene)
+    sample = _sample(scene, bands)
+    densest = float(np.percentile(sample[:, 0], 99.5) / _KRAUS_RATIOS[0])
+    gains = min(_kraus_gain(sample), _DENSEST_CANOPY_LEVEL / max(densest, 1e-6)) / _KRAUS_RATIOS
+
+    def stretch(image: Image) -> Bytes:
+        levels = _colours(image, bands) * gains
+        peak = np.maximum(levels.max(axis=-1, keepdims=True), 1e-6)
+        lifted = peak**_GAMMA
+        room = 1 - _SHOULDER
+        shown = np.minimum(lifted, _SHOULDER) + room * np.tanh((lifted - _SHOULDER).clip(0) / room)
+        # All three channels are scaled alike, which keeps the hue.
+        return _to_bytes(levels * (shown / peak))
+
+    return stretch
+
+
+def _natural(scene: Image) -> Stretch:
+    if not scene.has("red", "green"):
+        return _product_1(scene)
+    bands = ("red", "green", "blue" if scene.has("blue") else "green")
+    white = max(1.2 * float(np.percentile(_sample(scene, bands), 99)), 1e-6)
+    return lambda image: _to_bytes((_colours(image, bands) / white).clip(0) ** 0.75)
+
+
+def _three_bands(scene: Image, bands: tuple[str, ...]) -> Stretch:
+    """Each band runs from nothing to a little over its brightest, so that dark ground keeps its hue."""
+    low, high = np.percentile(_sample(scene, bands), [0.5, 99.5], axis=0)
+    black = np.minimum(low, 0).astype(np.float32)
+    span = np.maximum(1.05 * (high - black), 1e-6).astype(np.float32)
+    return lambda image: _to_bytes((_colours(image, bands) - black) / span)
 
 
 def _colours(image: Image, bands: tuple[str, ...]) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QStandardItemModel
-from PyQt6.QtWidgets import QSlider, QToolBar, QToolButton
+from PyQt6.QtWidgets import QMenu, QSlider, QToolBar, QToolButton
 
 from workstation.core.imagery.composites import PRODUCTS
 from workstation.gui.commands import CommandTable
@@ -12,6 +12,8 @@ from workstation.gui.session import Session
 from workstation.gui.views.layer_looks import looks_of
 from workstation.gui.views.overlays import OVERLAYS
 from workstation.gui.widgets.basics import STRETCH, choice, holder, offer, row
+
+_LEADING_PRODUCTS = ("kraus", "product-1")
 
 
 class ToolBar(QToolBar):
@@ -32,6 +34,16 @@ class ToolBar(QToolBar):
         self.look.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.look.setToolTip("Radar or another layer, in place of the imagery or of its second row. Shift+L steps on.")
         self.look.activated.connect(lambda: session.show(look=self.look.currentData()))
+        self.more_colours = QToolButton()
+        self.more_colours.setCheckable(True)
+        self.more_colours.setProperty("role", "menu")
+        self.more_colours.setToolTip("Shortwave, natural colour, greenness or your own bands. P steps on.")
+        self.more_colours.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        menu = QMenu(self.more_colours)
+        menu.setToolTipsVisible(True)
+        menu.addActions([commands.action(f"product {name}") for name in PRODUCTS if name not in _LEADING_PRODUCTS])
+        menu.addAction(commands.action("choose bands"))
+        self.more_colours.setMenu(menu)
         self._opacity = QSlider(Qt.Orientation.Horizontal)
         self._opacity.setRange(10, 100)
         self._opacity.setFixedWidth(80)
@@ -40,9 +52,10 @@ class ToolBar(QToolBar):
         self._opacity.valueChanged.connect(lambda value: session.show(opacity=value / 100))
 
         self._add("undo", "redo")
-        self.addActions([commands.action(f"product {name}") for name in PRODUCTS])
+        self.addActions([commands.action(f"product {name}") for name in _LEADING_PRODUCTS])
+        self.addWidget(self.more_colours)
         self._look_place = self.addWidget(self.look)
-        self._add("two rows")
+        self._add("hold stretch", "two rows")
         self.addWidget(self.overlay)
         self.addWidget(self._opacity)
         self._add("show dots", "show fields", "show plots")
@@ -68,6 +81,10 @@ class ToolBar(QToolBar):
             manner = [word for word, is_on in asdict(self._session.habits).items() if is_on]
             name = self.fontMetrics().elidedText(project.analyst, Qt.TextElideMode.ElideRight, 160).replace("&", "&&")
             self._analyst.setText(", ".join([f"Analyst: {name}", *manner]))
+        is_other = display.product not in _LEADING_PRODUCTS
+        title = ", ".join(display.own_bands) if display.product == "own" else PRODUCTS[display.product].title
+        self.more_colours.setText(f"{title.replace('&', '&&') if is_other else 'More colours'} ▾")
+        self.more_colours.setChecked(is_other)
         looks = looks_of(self._session.segment) if self._session.segment else []
         offer(self.look, [("No layer", ""), *((look, look) for look in looks)], display.look)
         if self._look_place:

@@ -15,6 +15,7 @@ from workstation.gui.shell.sidebar import Sidebar
 from workstation.gui.shell.tool_bar import ToolBar
 from workstation.gui.steps.base import StepPanel
 from workstation.gui.steps.table import STEPS
+from workstation.gui.views.colour_commands import colour_commands
 from workstation.gui.views.commands import view_commands
 from workstation.gui.views.date_strip import DateStrip
 from workstation.gui.views.ellipse_plot import EllipsePlot
@@ -46,6 +47,7 @@ class Workspace(QWidget):
         commands.add(
             *export_commands(self, session),
             *history_commands(session),
+            *colour_commands(self, session),
             *view_commands(session, lambda: self.panel.zoomables),
         )
         self.probe = probe = Probe(session)

@@ -3,23 +3,15 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from workstation.core.imagery.composites import PRODUCTS
 from workstation.gui.camera import Zoomable
 from workstation.gui.commands import Command, needs_project, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.state import FIRST_SHOWN
 from workstation.gui.views.date_strip import step_date
-from workstation.gui.views.layer_looks import looks_of
+from workstation.gui.views.layer_looks import looks_of, shown_look
 from workstation.gui.views.overlays import OVERLAYS
 from workstation.workflows.imagery.layers.evidence import radar_series
 from workstation.workflows.project.sightings import dates_to_show
-
-_PRODUCT_TIPS = {
-    "product-1": "False colour, each band stretched on its own. Growing crops are red.",
-    "kraus": "False colour in which the same red means the same green biomass on every date.",
-    "natural": "Red, green and blue, as the eye would see it.",
-    "greenness": "Green numbers, from brown soil to dark green canopy.",
-}
 
 
 def _needs_picture(session: Session) -> str | None:
@@ -45,13 +37,6 @@ def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]])
         session.show(overlay="" if shown else last_overlay)
         last_overlay = shown or last_overlay
 
-    def next_product() -> None:
-        names = list(PRODUCTS)
-        session.show(product=names[(names.index(session.display.product) + 1) % len(names)], look="")
-
-    def swap_kraus() -> None:
-        session.show(product="product-1" if session.display.product == "kraus" else "kraus", look="")
-
     def next_look() -> None:
         looks = ["", *looks_of(session.require_segment())]
         session.show(look=looks[(looks.index(shown_look(session)) + 1) % len(looks)])
@@ -64,9 +49,6 @@ def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]])
         session.show(dates=dates_to_show(session.require_segment(), FIRST_SHOWN))
 
     return [
-        *(_product_command(session, name) for name in PRODUCTS),
-        view("swap kraus", "Swap Product 1 and Kraus", swap_kraus, section="film", keys=("K",)),
-        view("next product", "Next product", next_product, section="film", keys=("P",)),
         view(
             "next look",
             "Next radar or other layer",
@@ -83,15 +65,6 @@ def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]])
             section="film",
             tip="Backscatter in place of green numbers.",
             obstacle=lambda it: None if it.segment and radar_series(it.segment) else "Add radar first.",
-        ),
-        view(
-            "two rows",
-            "Kraus in a second row",
-            lambda: session.show(two_rows=not session.display.two_rows),
-            section="film",
-            keys=("Shift+K",),
-            icon="rows",
-            checked=lambda: session.display.two_rows,
         ),
         *(_overlay_command(session, name) for name in ("", *OVERLAYS)),
         view("toggle overlay", "Overlay on or off", toggle_overlay, section="layers", keys=("D",)),
@@ -140,23 +113,6 @@ def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]])
         zooming("zoom out", "Zoom out", lambda: zoom(1 / 1.5), keys=("-",), icon="zoom-out", repeats=True),
         zooming("fit", "Show the whole", fit, keys=("F",), icon="fit", tip="The segment, or the survey's region."),
     ]
-
-
-def shown_look(session: Session) -> str:
-    """The layer that was chosen may have been removed since."""
-    return session.display.look if session.segment and session.display.look in looks_of(session.segment) else ""
-
-
-def _product_command(session: Session, name: str) -> Command:
-    return Command(
-        f"product {name}",
-        PRODUCTS[name].title,
-        lambda: session.show(product=name, look=""),
-        "View",
-        "products",
-        tip=_PRODUCT_TIPS.get(name, ""),
-        checked=lambda: session.display.product == name and (session.display.two_rows or not shown_look(session)),
-    )
 
 
 def _overlay_command(session: Session, name: str) -> Command:

@@ -1,7 +1,7 @@
 """One date in one film product."""
 
 import datetime
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
@@ -72,13 +72,15 @@ class ImageView(QWidget):
             if overlay and (overlay.by_date or date == display.active)
             else None
         )
+        colouring = replace(display.colouring, product=product)
         extra = look_at(segment, look, date) if look else None
-        self._film.show(extra.source if extra else film(segment, date, product))
+        self._film.show(extra.source if extra else film(segment, date, colouring))
         self._overlay.show(layer.source if layer else None)
         self._spotlight.show(spotlight(segment, self._session.selection))
         self._key = layer.key if layer else extra.key if extra else {}
         usable = segment.acquisition(date).usable
-        remarks = [PRODUCTS[product].title] if display.two_rows else []
+        shown = colouring.shown_for(segment.acquisition(date).bands)
+        remarks = [PRODUCTS[shown].title] if display.two_rows or shown != product else []
         if usable < 0.95:
             remarks.append(f"{usable:.0%} clear")
         if (crop := main_crop(segment)) and STAGES[0] <= (stage := crop.biostage(date)) <= STAGES[-1]:

@@ -10,6 +10,7 @@ from workstation.core.arrays import Bytes
 from workstation.core.geometry import Window
 from workstation.core.imagery import layer_pictures as pictures
 from workstation.core.imagery.radar import POLARISATIONS
+from workstation.gui.session import Session
 from workstation.gui.views.layers import Key
 from workstation.gui.views.pictures import PictureSource
 from workstation.workflows.imagery.layers.evidence import RATIOS, layer_range, nearest, radar_of
@@ -33,6 +34,11 @@ def looks_of(segment: Segment) -> list[str]:
     looks = [IN_COLOUR] if any(map(_pair_in, radar)) else []
     looks += [f"Radar {band}" for band in POLARISATIONS if any(band in layer.bands for layer in radar)]
     return looks + [_title(layer) for layer in segment.layers if layer.kind is not LayerKind.RADAR]
+
+
+def shown_look(session: Session) -> str:
+    """The layer that was chosen may have been removed since."""
+    return session.display.look if session.segment and session.display.look in looks_of(session.segment) else ""
 
 
 def look_at(segment: Segment, title: str, date: datetime.date) -> Look | None:

@@ -9,8 +9,9 @@ import numpy as np
 from workstation.core.arrays import Booleans, Bytes, Integers
 from workstation.core.geometry import Window
 from workstation.core.imagery import Quality
-from workstation.core.imagery.composites import PRODUCTS
+from workstation.core.imagery.composites import Colouring
 from workstation.gui.views.pictures import PictureSource
+from workstation.workflows.imagery.colouring import colour_pixels
 from workstation.workflows.project.segment import Segment
 
 Key = dict[str, str]
@@ -26,10 +27,10 @@ class Layer:
     key: Key
 
 
-def film(segment: Segment, date: datetime.date, product: str) -> PictureSource:
+def film(segment: Segment, date: datetime.date, colouring: Colouring) -> PictureSource:
     return PictureSource(
-        (date, product),
-        lambda window: PRODUCTS[product].render(segment.image(date, window), segment.calibration(date)),
+        (date, colouring),
+        lambda window: colour_pixels(segment, date, segment.image(date, window), colouring),
     )
 
 

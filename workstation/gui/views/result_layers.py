@@ -7,6 +7,7 @@ import numpy as np
 
 from workstation.core.arrays import Booleans, Bytes, Integers
 from workstation.core.geometry import Window
+from workstation.core.imagery.composites import Colouring
 from workstation.gui.state import Selection
 from workstation.gui.views.layers import UNKNOWN, Layer, coloured, film, keyed, legend_entries, stored
 from workstation.gui.views.pictures import PictureSource
@@ -45,7 +46,7 @@ def mean_image(segment: Segment, date: datetime.date, _: object) -> Layer | None
     """Each pixel in its cluster's mean colour on the date, and black where it is too far from that to be pure."""
     if (result := results.latest(segment, Kind.CLUSTERS)) is None:
         return None
-    imagery = film(segment, date, "product-1")
+    imagery = film(segment, date, Colouring())
 
     def render(window: Window) -> Bytes:
         found = Clusters.of(segment, result)

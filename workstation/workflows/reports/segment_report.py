@@ -11,7 +11,7 @@ import numpy as np
 
 from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
-from workstation.core.imagery.composites import PRODUCTS
+from workstation.core.imagery.composites import Colouring
 from workstation.core.listing import Cell, Listing
 from workstation.core.words import counted
 from workstation.formats.reports import check_report_name, write_report
@@ -22,6 +22,7 @@ from workstation.workflows.classification.state import UNCLASSIFIED
 from workstation.workflows.estimation.accuracy import accuracy
 from workstation.workflows.estimation.estimating import ClassEstimate, Estimate, current_estimate
 from workstation.workflows.extension.state import latest_extension
+from workstation.workflows.imagery.colouring import colour_pixels
 from workstation.workflows.imagery.preparation import preparation_of
 from workstation.workflows.labels.standing import standing_labels
 from workstation.workflows.project.arguments import AnyPath
@@ -147,10 +148,9 @@ def _map(segment: Segment) -> list[Block]:
 
 def _imagery(segment: Segment) -> list[Block]:
     grid = segment.grid
-    film = PRODUCTS["product-1"]
     pictures = {
-        f"{date}, {segment.acquisition(date).usable:.0%} clear": film.render(
-            segment.image(date, _window(segment)), segment.calibration(date)
+        f"{date}, {segment.acquisition(date).usable:.0%} clear": colour_pixels(
+            segment, date, segment.image(date, _window(segment)), Colouring()
         )
         for date in sorted(dates_to_show(segment, _DATES_SHOWN))
     }

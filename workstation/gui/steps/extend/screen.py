@@ -53,7 +53,7 @@ class ReviewScreen(QSplitter):
         for side, (view, shown, date) in enumerate(zip(self.views, scene.segments, scene.dates, strict=True)):
             if view.camera.grid is not shown.grid:
                 view.camera.frame(shown.grid)
-            sources = film(shown, date, self._session.display.product), self._spotlight(scene, side)
+            sources = film(shown, date, self._session.display.colouring), self._spotlight(scene, side)
             view.present(f"{shown.name} · {date_text(date)}", sources, colour=SIDE_COLOURS[side])
         if is_extended(segment) and (layer := result_layers.classes(segment)):
             self.map.present("Extended map", (layer.source, None), layer.key)

@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 from PyQt6.QtWidgets import QGroupBox, QPushButton, QWidget
 
-from workstation.core.imagery import Quality
-from workstation.core.imagery.composites import PRODUCTS
+from workstation.core.arrays import Bytes
+from workstation.core.imagery import Image, Quality
+from workstation.core.imagery.composites import fit_stretch, with_opacity
 from workstation.core.imagery.extec import ExtecParameters
 from workstation.core.imagery.screening import ScreeningParameters
 from workstation.gui.camera import Camera
@@ -120,19 +121,21 @@ class PrepareDialog(Companion):
         preview, outcome = found
         self.outcome.setText(outcome)
         # One stretch for both, or it would hide the correction.
-        film = PRODUCTS[self.session.display.product]
+        colouring = self.session.display.colouring
         known = replace(self._segment.calibration(date), scene=preview.scene)
-        key = preview.original, self.session.display.product, wanted
-        self.before.present(
-            "As imported", (PictureSource((*key, "before"), lambda it: film.render(preview.before(it), known)), None)
-        )
+        key = preview.original, colouring, wanted
+
+        def film(image: Image) -> Bytes:
+            return with_opacity(fit_stretch(colouring, known)(image), image)
+
+        self.before.present("As imported", (PictureSource((*key, "before"), lambda it: film(preview.before(it))), None))
         masks = PictureSource(
             (*key, "masks"),
             lambda it: coloured(preview.after(it).quality, {int(fault): colour for fault, colour in _MASKS.items()}),
         )
         self.after.present(
             "After",
-            (PictureSource((*key, "after"), lambda it: film.render(preview.after(it), known)), masks),
+            (PictureSource((*key, "after"), lambda it: film(preview.after(it))), masks),
             _MASK_KEY,
         )
 

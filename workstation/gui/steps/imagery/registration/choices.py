@@ -10,6 +10,7 @@ import numpy as np
 from workstation.core.arrays import Bytes, Floats, Integers
 from workstation.core.geometry import Window
 from workstation.core.geometry.shapes import burn
+from workstation.core.imagery.composites import Colouring
 from workstation.core.signature import Channel
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.layers import coloured, film
@@ -39,7 +40,7 @@ def comparables(segment: Segment) -> dict[Subject, Comparable]:
     band, found = "nir" if "nir" in segment.bands else segment.bands[-1], dict[Subject, Comparable]()
     for date in segment.dates:
         values = partial(_channel, segment, Channel(date, band))
-        found[date] = Comparable(date_text(date), film(segment, date, "product-1"), values)
+        found[date] = Comparable(date_text(date), film(segment, date, Colouring("product-1")), values)
     for channel in segment.extra_channels:
         values = partial(_channel, segment, channel)
         found[str(channel)] = Comparable(

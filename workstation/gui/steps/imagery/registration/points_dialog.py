@@ -12,7 +12,7 @@ from PyQt6.QtWidgets import QCheckBox, QPushButton, QTabWidget, QWidget
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.geometry import Grid
-from workstation.core.imagery.composites import PRODUCTS
+from workstation.core.imagery.composites import Colouring
 from workstation.core.registration import PointFit, fit_control_points
 from workstation.core.registration.control_points import TOLERANCE
 from workstation.core.registration.polynomial import DEGREES, term_count
@@ -30,12 +30,15 @@ from workstation.gui.widgets.listing_view import Listings
 from workstation.gui.widgets.remedies import problem_text
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.exports import export_table
+from workstation.workflows.imagery.colouring import colour_pixels
 from workstation.workflows.imagery.preparation import Preparation, Preview, registration_of
 from workstation.workflows.registration import checking, correcting
 from workstation.workflows.registration.listings import fit_listings
 from workstation.workflows.registration.photos import Photo, import_outlines, own_points
 
 _ABOUT_DELETING = "Points that miss by over a pixel are left out of the fit, and return when they no longer do."
+
+_CONTRASTY = Colouring("product-1")
 
 
 class PointsDialog(Companion):
@@ -48,7 +51,7 @@ class PointsDialog(Companion):
         self.fit: PointFit | None = None
         self.picker, reference = PointPicker(session, grid, self.segment.grid), checking.registration_date(self.segment)
         self.picker.views[0].present(title, [image, None])
-        self.picker.views[1].present(date_text(reference), [film(self.segment, reference, "product-1"), None])
+        self.picker.views[1].present(date_text(reference), [film(self.segment, reference, _CONTRASTY), None])
         self.picker.paired.connect(lambda pair: self.set_points(np.vstack([self.points, pair])))
         self.picker.started.connect(self._advise)
         self.table, self.findings, self._advice = self._point_table(), (Listings(), Listings()), note()
@@ -160,13 +163,16 @@ class PointsDialog(Companion):
             export_table(path, HEADER, (self.points - 0.5).round(4).tolist())
 
 
+_CONTRASTY = Colouring("product-1")
+
+
 class DatePointsDialog(PointsDialog):
     def __init__(self, parent: QWidget, session: Session, date: datetime.date, resampling: str) -> None:
         segment = session.require_segment()
         original = Preview(segment, date, Preparation(), registration=None)
         image = PictureSource(
             (original.original, "original"),
-            lambda window: PRODUCTS["product-1"].render(original.before(window), segment.calibration(date)),
+            lambda window: colour_pixels(segment, date, original.before(window), _CONTRASTY),
         )
         super().__init__(parent, session, segment.grid, f"{date_text(date)}, as imported", image)
         self._date, self._resampling = date, resampling
@@ -189,6 +195,9 @@ class DatePointsDialog(PointsDialog):
             work = partial(correcting.apply_fit, self.segment, self._date, self.fit, self._resampling)
             self.session.jobs.start("registering", work, title="Registering")
             self.reject()
+
+
+_CONTRASTY = Colouring("product-1")
 
 
 class PhotoPointsDialog(PointsDialog):

@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 
 from workstation.cli import (
     batch,
+    checks,
     classes,
     estimates,
     extension,
@@ -32,6 +33,7 @@ COMMANDS = (
     *scan.COMMANDS,
     *classes.COMMANDS,
     *extension.COMMANDS,
+    *checks.COMMANDS,
     *estimates.COMMANDS,
     *survey.COMMANDS,
     *batch.COMMANDS,

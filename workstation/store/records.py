@@ -164,6 +164,43 @@ class Label:
         return self.cannot_tell or self.class_id is not None
 
 
+@dataclass(frozen=True)
+class FirstLabel:
+    """The class that a sample dot had at the `time` when checks were first drawn from it.
+
+    A segment's dots with the same `time` have all had the same chance of a check.
+    """
+
+    segment: int
+    dot: int
+    class_id: int
+    time: str
+
+
+@dataclass(frozen=True)
+class Check:
+    """A dot that was `drawn`, at that time, for a second label. `place` is its turn among those drawn with it.
+
+    `is_pooled` tells that the draw was spread over several segments. `analyst` gave the verdict at `time`: a class,
+    or none if the dot could not be told. It is the ground, or else an opinion.
+    """
+
+    segment: int
+    dot: int
+    drawn: str
+    place: int
+    seed: int
+    is_pooled: bool
+    class_id: int | None = None
+    is_ground: bool = False
+    analyst: str = ""
+    time: str = ""
+
+    @property
+    def is_done(self) -> bool:
+        return bool(self.time)
+
+
 class Designation(StrEnum):
     """Whether a field is set apart from the crops, and why."""
 

@@ -121,6 +121,8 @@ TABLES = (
     StoredTable("draws", records.Draw, ("segment", "id"), records_kept=1000),
     StoredTable("dots", records.Dot, ("segment", "id")),
     StoredTable("labels", records.Label, ("segment", "dot", "analyst")),
+    StoredTable("first_labels", records.FirstLabel, ("segment", "dot")),
+    StoredTable("checks", records.Check, ("segment", "dot")),
     StoredTable("fields", records.Field, ("segment", "id")),
     StoredTable("sheets", records.Sheet, ("segment", "dot", "analyst", "questionnaire")),
     StoredTable("backgrounds", records.Background, ("segment",)),

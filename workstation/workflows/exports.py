@@ -41,6 +41,7 @@ from workstation.workflows.questionnaire import colour_trend
 from workstation.workflows.questionnaire.facts import pcg_layer
 from workstation.workflows.questionnaire.suggestions import Suggestion, current_suggestions
 from workstation.workflows.reports.segment_report import export_report
+from workstation.workflows.sampling.check_files import export_checks
 
 _DOT_COLUMNS = (
     *("id", "row", "col", "label", "type", "design", "x", "y", "lon", "lat"),
@@ -52,9 +53,9 @@ _DOT_COLUMNS = (
 def export(segment: Segment, what: str, file: AnyPath) -> dict[int, str] | None:
     """Write a result in the format of the file's suffix, making it first if need be.
 
-    `what` is "dots", "fields", "clusters", "map", "estimate", "report", "confidence", "errors", "mean-image",
-    "signatures", "answers", "pcg", "grad" or "color-trend". For "map", "errors" and "color-trend", returns the name
-    of each code.
+    `what` is "dots", "checks", "fields", "clusters", "map", "estimate", "report", "confidence", "errors",
+    "mean-image", "signatures", "answers", "pcg", "grad" or "color-trend". For "map", "errors" and "color-trend", returns
+    the name of each code.
     """
     if what not in EXPORTS:
         raise InputError(f"There is no export called {what!r}.", f"Choose from {', '.join(EXPORTS)}.")
@@ -245,6 +246,7 @@ def _export_coded(
 
 EXPORTS: dict[str, Callable[[Segment, AnyPath], dict[int, str] | None]] = {
     "dots": export_dots,
+    "checks": export_checks,
     "fields": export_fields,
     "clusters": export_clusters,
     "map": export_map,

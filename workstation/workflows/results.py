@@ -18,7 +18,7 @@ from workstation.store.records import WHOLE_PROJECT, Result, Topic
 from workstation.store.snapshots import snapshot
 from workstation.store.store import Query
 from workstation.store.tables import TABLE_NAMED, converter
-from workstation.workflows.labels import standing  # noqa: F401  Stored results name its views.
+from workstation.workflows.labels import checks, standing  # noqa: F401  Stored results name their views.
 from workstation.workflows.project.derived import VIEWS, ViewOf, derived, view
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
@@ -41,6 +41,7 @@ _TITLES = {
     "acquisitions": IMAGERY,
     "layers": IMAGERY,
     "classes": "legend",
+    "first_labels": "checks",
     "sheets": "answers",
     "backgrounds": "crop calendar",
     "truths": "truth",

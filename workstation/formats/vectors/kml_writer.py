@@ -49,10 +49,16 @@ def _document(
         yield f'<ExtendedData><SchemaData schemaUrl="#{OWN_SCHEMA}">'
         yield from (f"<SimpleData name={quoteattr(name)}>{text}</SimpleData>" for name, text in texts.items())
         yield "</SchemaData></ExtendedData>"
-        polygons = "".join(_polygon(part) for part in shapely.get_parts(geometry))
-        yield polygons if isinstance(geometry, shapely.Polygon) else f"<MultiGeometry>{polygons}</MultiGeometry>"
+        yield _geometry(geometry)
         yield "</Placemark>"
     yield "</Document></kml>"
+
+
+def _geometry(geometry: shapely.Geometry) -> str:
+    if isinstance(geometry, shapely.Point):
+        return f"<Point><coordinates>{geometry.x},{geometry.y}</coordinates></Point>"
+    polygons = "".join(_polygon(part) for part in shapely.get_parts(geometry))
+    return polygons if isinstance(geometry, shapely.Polygon) else f"<MultiGeometry>{polygons}</MultiGeometry>"
 
 
 def _polygon(polygon: shapely.Polygon) -> str:

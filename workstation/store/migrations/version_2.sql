@@ -46,3 +46,27 @@ CREATE TABLE draws (
     reached INTEGER NOT NULL,
     PRIMARY KEY (segment, id)
 );
+
+CREATE TABLE first_labels (
+    segment INTEGER NOT NULL,
+    dot INTEGER NOT NULL,
+    class_id INTEGER NOT NULL REFERENCES classes DEFERRABLE INITIALLY DEFERRED,
+    time TEXT NOT NULL,
+    PRIMARY KEY (segment, dot),
+    FOREIGN KEY (segment, dot) REFERENCES dots DEFERRABLE INITIALLY DEFERRED
+);
+
+CREATE TABLE checks (
+    segment INTEGER NOT NULL,
+    dot INTEGER NOT NULL,
+    drawn TEXT NOT NULL,
+    place INTEGER NOT NULL,
+    seed INTEGER NOT NULL,
+    is_pooled INTEGER NOT NULL,
+    class_id INTEGER REFERENCES classes DEFERRABLE INITIALLY DEFERRED,
+    is_ground INTEGER NOT NULL,
+    analyst TEXT NOT NULL,
+    time TEXT NOT NULL,
+    PRIMARY KEY (segment, dot),
+    FOREIGN KEY (segment, dot) REFERENCES first_labels DEFERRABLE INITIALLY DEFERRED
+);

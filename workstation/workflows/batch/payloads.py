@@ -12,11 +12,13 @@ from workstation.store.records import (
     WHOLE_PROJECT,
     Acquisition,
     Background,
+    Check,
     Decision,
     Dot,
     Draw,
     ExtraLayer,
     Field,
+    FirstLabel,
     Label,
     Result,
     Sheet,
@@ -29,7 +31,7 @@ from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
 from workstation.workflows.sampling.old_draws import keep_old_draws
 
-_OF_A_SEGMENT = (Acquisition, ExtraLayer, Draw, Dot, Label, Field, Sheet, Background, Decision)
+_OF_A_SEGMENT = (Acquisition, ExtraLayer, Draw, Dot, Label, FirstLabel, Check, Field, Sheet, Background, Decision)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ from workstation.core.words import counted
 from workstation.store.records import PICKED, Dot, Label, Sheet
 from workstation.workflows.labels.draws import note_removed
 from workstation.workflows.project.segment import Segment, positions
+from workstation.workflows.labels.checks import forget_checks
 
 MOST_DOTS = 100_000
 _BESIDE_PIXELS = 10
@@ -37,6 +38,7 @@ def remove_dots(segment: Segment, dots: Iterable[int]) -> None:
         if unknown:
             raise InputError(f"{segment.name} has no dot {min(unknown)}.", "Choose among its dots.")
         note_removed(segment, removed)
+        forget_checks(segment, ids)
         said: list[Label | Sheet] = [*segment.rows(Label), *segment.rows(Sheet)]
         segment.project.store.delete(*(record for record in said if record.dot in ids), *removed)
 

@@ -53,14 +53,14 @@ def label_from_rows(segment: Segment, rows: Mapping[int, Row]) -> int:
     are left out, since they would pass for the analyst's own.
     """
     project = segment.project
-    rows = {dot: row for dot, row in rows.items() if row.text("label") or _cannot_tell(row)}
+    rows = {dot: row for dot, row in rows.items() if row.text("label") or cannot_tell(row)}
     suggested = {dot for dot, row in rows.items() if row.text("source") == MACHINE_SOURCE}
     if suggested:
         notify(f"{len(suggested)} rows are the machine's suggestions, and were left out. Empty a source to adopt one.")
         rows = {dot: row for dot, row in rows.items() if dot not in suggested}
     noted_by_others = {dot for dot, row in rows.items() if row.text("noted by") not in ("", project.analyst)}
     with project.edit(f"Label {len(rows)} dots from a table"):
-        names = {dot: _class_name(row) for dot, row in rows.items() if not _cannot_tell(row)}
+        names = {dot: class_name_in(row) for dot, row in rows.items() if not cannot_tell(row)}
         legend = add_classes(project, names.values())
         for dot, row in rows.items():
             own = own_label(segment, dot)
@@ -77,7 +77,7 @@ def label_from_rows(segment: Segment, rows: Mapping[int, Row]) -> int:
     return len(rows)
 
 
-def _class_name(row: Row) -> str:
+def class_name_in(row: Row) -> str:
     name = row.text("label")
     if any(unicodedata.category(letter) == "Cc" for letter in name):
         raise row.error(f"The class name {name!r} holds control characters.", "Type it afresh.")
@@ -94,7 +94,7 @@ def _note(row: Row) -> dict[str, Any]:
     return parts
 
 
-def _cannot_tell(row: Row) -> bool:
+def cannot_tell(row: Row) -> bool:
     return name_key(row.text("label")) == CANNOT_TELL or row.text("cannot tell").lower() in ("yes", "true", "1", "x")
 
 

@@ -9,12 +9,13 @@ from workstation.core.legend import MOST_CLASSES, CropClass, Legend, name_key, t
 from workstation.core.progress import notify
 from workstation.formats.assets import asset_folder
 from workstation.formats.tables import read_table
-from workstation.store.records import Decision, Field, Label, Topic, Truth
+from workstation.store.records import Check, Decision, Field, FirstLabel, Label, Topic, Truth
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.project import Project
 
 CLASS_COLUMN = ("class", "name", "class name", "label", "crop", "category", "crop type", "land cover")
 CODE_COLUMN = ("value", "class code", "id", "no", "number", "dn")
+_WITH_A_CLASS: tuple[type[Label | Field | FirstLabel | Check], ...] = (Label, Field, FirstLabel, Check)
 _COLUMNS = {"class": CLASS_COLUMN, "code": CODE_COLUMN, "colour": ("color",), "key": (), "parent": ("group",)}
 
 
@@ -38,7 +39,7 @@ def is_in_use(project: Project, class_id: int) -> bool:
     by_hand = {class_id for decision in _cluster_work(project) for class_id in decision.value["classes"].values()}
     return (
         class_id in by_hand
-        or any(project.store.rows(kind, class_id=class_id) for kind in (Label, Field))
+        or any(project.store.rows(kind, class_id=class_id) for kind in _WITH_A_CLASS)
         or any(class_id in truth.classes for truth in project.store.rows(Truth))
     )
 
@@ -136,8 +137,8 @@ def _hand_over(project: Project, crop: CropClass, heir: CropClass | None) -> Non
     if heir is None:
         raise InputError(f"The class {crop.name} is in use.", "Merge it into another class instead of removing it.")
     store = project.store
-    store.put(*(replace(label, class_id=heir.id) for label in store.rows(Label, class_id=crop.id)))
-    store.put(*(replace(field, class_id=heir.id) for field in store.rows(Field, class_id=crop.id)))
+    for kind in _WITH_A_CLASS:
+        store.put(*(replace(record, class_id=heir.id) for record in store.rows(kind, class_id=crop.id)))
     for truth in store.rows(Truth):
         store.put(
             replace(truth, classes=tuple(heir.id if class_id == crop.id else class_id for class_id in truth.classes))

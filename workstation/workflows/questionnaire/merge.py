@@ -10,6 +10,7 @@ from workstation.store.integrity import verify
 from workstation.store.past_labels import LabelValue, past_label_values
 from workstation.store.records import WHOLE_SEGMENT, Dot, Label, LabelSource, Sheet
 from workstation.system.paths import is_same_place
+from workstation.workflows.labels.checks import merge_checks
 from workstation.workflows.labels.dots import next_dot_id
 from workstation.workflows.labels.draws import copy_draw, draws_of
 from workstation.workflows.labels.editing import SETTLED_SUFFIX
@@ -42,7 +43,7 @@ class _Twins:
 
 
 def merge_labels(project: Project, copy: AnyPath, *, as_analyst: str | None = None) -> int:
-    """Bring over the labels and notes that are new or newer in `copy`, with their answers, dots and classes.
+    """Bring over the labels and notes that are new or newer in `copy`, with their answers, checks, dots and classes.
 
     `copy` is the folder of a colleague's copy of the project. Segments are matched by name and grid, dots by their
     pixel, and classes by name. `as_analyst` is a name for a colleague who worked under yours: what they did goes under
@@ -134,7 +135,7 @@ def _merge_segment(twins: _Twins, new_names: dict[str, str]) -> int:
             f"In {twins.ours.name}, {replaced} labels gave way to newer ones under the same name. "
             "To keep both, undo, and merge under another name."
         )
-    return changed
+    return changed + merge_checks(twins.ours, twins.theirs, twins.dots, new_names)
 
 
 def _name_here(label: Label, new_names: dict[str, str]) -> str:

@@ -68,6 +68,8 @@ from workstation.workflows.registration.correcting import Registered, register, 
 from workstation.workflows.registration.photos import fields_from_photo
 from workstation.workflows.registration.scanned_maps import fields_from_scan
 from workstation.workflows.reports.survey_report import export_survey_report
+from workstation.workflows.sampling.check_files import export_checks, read_checks
+from workstation.workflows.sampling.checks import check_dot, draw_checks, remove_checks
 from workstation.workflows.sampling.drawing import draw_dots
 from workstation.workflows.sampling.importing import import_dots
 from workstation.workflows.survey.cutting import add_to_survey, cut_segments, remove_from_survey
@@ -117,6 +119,7 @@ __all__ = [
     "add_layer",
     "add_to_survey",
     "calendar_from_temperatures",
+    "check_dot",
     "check_registration",
     "class_statistics",
     "classify",
@@ -126,6 +129,7 @@ __all__ = [
     "compare_runs",
     "cut_segments",
     "designate_fields",
+    "draw_checks",
     "draw_cluster_dots",
     "draw_dots",
     "enlarge_survey",
@@ -133,6 +137,7 @@ __all__ = [
     "estimate_region",
     "evaluate",
     "export",
+    "export_checks",
     "export_profile",
     "export_survey_report",
     "export_survey_sample",
@@ -162,9 +167,11 @@ __all__ = [
     "prepare",
     "propose_fields",
     "rank_trainers",
+    "read_checks",
     "refit_profile",
     "register",
     "register_dates",
+    "remove_checks",
     "remove_date",
     "remove_dots",
     "remove_fields",

@@ -67,5 +67,7 @@ def _check(arguments: Arguments) -> Output:
 
 
 COMMANDS = (
-    Subcommand("check", "have some dots labelled again, so that the interval includes wrong labels", _declare_check, _check),
+    Subcommand(
+        "check", "have some dots labelled again, so that the interval includes wrong labels", _declare_check, _check
+    ),
 )

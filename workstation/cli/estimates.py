@@ -57,7 +57,10 @@ def _estimate(arguments: Arguments) -> Output:
         data["more_dots"] = found.dots_for(arguments.margin / 100)
         lines.append(f"About {data['more_dots']} more dots for +/- {arguments.margin:g} points.")
     of_map = ["", listed(rates.listings[0])] if rates else []
-    return Output(data, "\n".join([*lines, *found.cautions, *of_map]))
+    of_checks = []
+    if found.checks:
+        of_checks = [*filter(None, [found.checks.advice]), *(f"\n{listed(table)}" for table in found.checks.listings)]
+    return Output(data, "\n".join([*lines, *found.cautions, *of_checks, *of_map]))
 
 
 def _declare_evaluate(parser: Parser) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from pathlib import Path
 
+from workstation.cli.checks import declare_check_options, run_checks
 from workstation.cli.command import (
     Arguments,
     Output,
@@ -22,6 +23,7 @@ from workstation.formats.sensors import sensors
 from workstation.workflows.project.project import Project
 from workstation.workflows.reports.survey_report import export_survey_report
 from workstation.workflows.survey import listings
+from workstation.workflows.survey.checks import survey_segments
 from workstation.workflows.survey.cutting import add_to_survey, cut_segments, remove_from_survey
 from workstation.workflows.survey.estimating import estimate_region
 from workstation.workflows.survey.planning import adopt_design, design_survey, enlarge_survey
@@ -136,8 +138,19 @@ def _estimate(arguments: Arguments) -> Output:
         if arguments.from_truth:
             label_survey_from_truth(project)
         found = estimate_region(project)
-    tables = map(listed, listings.estimate_listings(found))
+    confusions = [found.checks.confusion_listing] if found.checks else []
+    tables = map(listed, [*listings.estimate_listings(found), *confusions])
     return Output(asdict(found), "\n\n".join([*tables, "\n".join([found.basis, *found.cautions])]))
+
+
+def _declare_check(parser: Parser) -> None:
+    declare_project(parser)
+    declare_check_options(parser)
+
+
+def _check(arguments: Arguments) -> Output:
+    with _opened(arguments) as project:
+        return run_checks(survey_segments(project), arguments)
 
 
 def _declare_output(parser: Parser) -> None:
@@ -165,6 +178,7 @@ _ACTIONS = (
     Subcommand("cut", "cut the drawn segments from imagery", _declare_cut, _cut),
     Subcommand("add", "let a segment imported on its own stand for its cell", declare_segment, _add),
     Subcommand("remove", "take a segment out of the survey", declare_segment, _remove),
+    Subcommand("check", "spread checks of the labels over all segments, to be pooled", _declare_check, _check),
     Subcommand("estimate", "combine the segments into stratum and regional areas", _declare_estimate, _estimate),
     Subcommand("report", "write the report, as .html or .pdf", _declare_output, _report),
 )

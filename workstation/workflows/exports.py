@@ -54,8 +54,8 @@ def export(segment: Segment, what: str, file: AnyPath) -> dict[int, str] | None:
     """Write a result in the format of the file's suffix, making it first if need be.
 
     `what` is "dots", "checks", "fields", "clusters", "map", "estimate", "report", "confidence", "errors",
-    "mean-image", "signatures", "answers", "pcg", "grad" or "color-trend". For "map", "errors" and "color-trend", returns
-    the name of each code.
+    "mean-image", "signatures", "answers", "pcg", "grad" or "color-trend". For "map", "errors" and "color-trend",
+    returns the name of each code.
     """
     if what not in EXPORTS:
         raise InputError(f"There is no export called {what!r}.", f"Choose from {', '.join(EXPORTS)}.")

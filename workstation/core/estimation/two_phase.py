@@ -14,7 +14,7 @@ import scipy
 from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.estimation.proportions import Z_95, Proportions
 
-# Checks that all agree leave room for this many that do not: the upper 95 % limit of Jeffreys's interval for a count of 0.
+# Checks that all agree leave room for this many that do not: Jeffreys's upper 95 % limit for a count of 0.
 _UNSEEN_ERRORS = 2.5
 # The upper limit of a small count lies about this far beyond 1.96 standard errors.
 _SKEW_ERRORS = 1.0
@@ -46,13 +46,23 @@ class Correction:
     def reach(self) -> Floats:
         """How far (2, columns) the correction's own 95 % interval reaches down, and up.
 
-        Errors are few, so their count is skewed, and the interval reaches farther on the side to which they point. A count
-        of 0 is no proof that there are none, which sets the least reach.
+        Errors are few, so their count is skewed, and the interval reaches farther on the side to which they point.
+        A count of 0 is no proof that there are none, which sets the least reach.
         """
         rising = (self.rise_variance - self.fall_variance) / self.variance.clip(1e-12)
         skew = _SKEW_ERRORS * self.variance_factor * np.array([-rising, rising]).clip(0)
         student = scipy.special.stdtrit(max(self.checks - 1, 1), 0.975)
         return np.asarray((student * np.sqrt(self.variance) + skew).clip(_UNSEEN_ERRORS * self.variance_factor))
+
+    @property
+    def excess_reach(self) -> Floats:
+        """The part (2, columns) of the `reach` that the variance does not account for."""
+        return np.asarray(np.sqrt((self.reach**2 - Z_95**2 * self.variance).clip(0)))
+
+    def total_variance(self, first_variance: Floats) -> Floats:
+        """The variance (columns,) of corrected shares, from that of the shares by the first labels."""
+        change = self.first_phase_change.clip(-_MOST_NARROWING * first_variance)
+        return np.asarray(first_variance + change + self.variance)
 
     @classmethod
     def pooled(cls, parts: Sequence["Correction"], weights: Floats) -> "Correction":
@@ -75,8 +85,8 @@ class CheckedSample:
         weights: The share (dots,) of the area that each dot stands for.
         first: The first labels (dots, classes), as indicators.
         second: The checks' verdicts (dots, classes), as indicators. A dot that was not checked has a row of zeros.
-        cohorts: A number (dots,) from 0, the same for dots that had the same chance of a check. A cohort without a check
-            is taken to be labelled as well as the others.
+        cohorts: A number (dots,) from 0, the same for dots that had the same chance of a check. A cohort without a
+            check is taken to be labelled as well as the others.
         predicted: A model's chances (dots, classes) for each dot when it has not seen that dot, if there is a model.
     """
 
@@ -127,7 +137,7 @@ class CheckedSample:
         )
 
     def _first_phase_change(self, errors: Floats, misses: Floats, first_variance: Floats) -> Floats:
-        """The variance of the `errors` (checks, columns), and twice their covariance with the `misses` (dots, columns)."""
+        """The variance of `errors` (checks, columns), and twice their covariance with `misses` (dots, columns)."""
         misses = misses - self._mean(self.weights, misses)
         # Strata and balance keep a part of the misses out of the estimate, and so of the covariance.
         kept = (first_variance / (self.weights**2 @ misses**2).clip(1e-12)).clip(max=1)
@@ -155,14 +165,16 @@ def corrected(first: Proportions, correction: Correction, sums: Floats) -> Propo
     centre = first.proportion + correction.shift
     classes = centre[: len(sums)].clip(0)
     proportion = (classes / classes.sum() @ sums).clip(max=1)
-    change = correction.first_phase_change.clip(-_MOST_NARROWING * first.standard_error**2)
+    variance = correction.total_variance(first.standard_error**2)
+    change = variance - correction.variance - first.standard_error**2
     down, up = np.sqrt((_reach_of(first) ** 2 + Z_95**2 * change).clip(0) + correction.reach**2)
-    error = np.sqrt(first.standard_error**2 + change + correction.variance)
-    return Proportions(proportion, error, (centre - down).clip(0, proportion), (proportion + up).clip(max=1))
+    return Proportions(
+        proportion, np.sqrt(variance), (centre - down).clip(0, proportion), (proportion + up).clip(max=1)
+    )
 
 
 def margin_with(first: Proportions, correction: Correction, sums: Floats, *, dots: float, factor: float) -> float:
-    """Half the width of the widest class's interval, with `dots` times the dots and `factor` times the variance factor."""
+    """Half the widest class's interval, with `dots` times the dots and `factor` times the variance factor."""
     down, up = _reach_of(first) / np.sqrt(dots)
     narrowed = Proportions(
         first.proportion, first.standard_error / np.sqrt(dots), first.proportion - down, first.proportion + up
@@ -190,7 +202,8 @@ def choose_checks(
     candidates = [np.flatnonzero((cohorts == cohort) & ~is_drawn) for cohort in np.unique(cohorts)]
     sizes = np.unique(cohorts, return_counts=True)[1]
     shares = [
-        (np.arange(size - len(free), size) + random.random()) / size for free, size in zip(candidates, sizes, strict=True)
+        (np.arange(size - len(free), size) + random.random()) / size
+        for free, size in zip(candidates, sizes, strict=True)
     ]
     owners = np.repeat(np.arange(len(sizes)), [len(free) for free in candidates])
     counts = np.bincount(owners[np.argsort(np.concatenate(shares))[:count]], minlength=len(sizes))

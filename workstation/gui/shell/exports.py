@@ -33,6 +33,7 @@ _EXPORT_KINDS = {
     "estimate": (files.TABLES_OUT, needs_evidence),
     "map": (files.GEOTIFF_OUT, _needs_training),
     "dots": (f"{files.TABLES_OUT};;GPS waypoints (*.gpx)", needs_dots),
+    "checks": (files.CHECKS_OUT, needs_dots),
     "fields": (files.POLYGONS_OUT, needs_fields),
     "grad": (files.GEOTIFF_OUT, needs_segment),
     "answers": (files.TABLES_OUT, needs_dots),

@@ -209,6 +209,11 @@ def curve_shapes(days: Floats, curve: Curve, colour: str, *, width: float, fill:
     yield Shape(np.column_stack([days, curve.mean]), colour, width)
 
 
+def green_shapes(readings: list[Reading]) -> Iterator[Shape]:
+    """One dot's green numbers."""
+    return _pixel_shapes(*_green_points(readings), is_dot=True)
+
+
 def _green_points(readings: list[Reading]) -> tuple[_Points, _Points, _Points]:
     """Those that are clear, doubtful and masked."""
     clear, doubtful, masked = _Points(), _Points(), _Points()

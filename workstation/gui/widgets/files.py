@@ -18,6 +18,7 @@ _PRODUCTS = "*MTL.txt *MTL.xml *MTL.json MTD_*.xml *.tar *.tar.gz *.tgz *.zip *.
 IMAGERY = RASTERS.replace("Rasters (", f"Images and products ({_PRODUCTS} ")
 TABLES = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
 TABLES_OUT = "CSV (*.csv);;Excel (*.xlsx);;Tab-separated (*.tsv)"
+CHECKS_OUT = f"{TABLES_OUT};;GPS waypoints (*.gpx);;KML (*.kml)"
 POLYGONS = f"Polygons ({' '.join(f'*{suffix}' for suffix in VECTOR_SUFFIXES)});;All files (*)"
 POLYGONS_OUT = "GeoPackage (*.gpkg);;GeoJSON (*.geojson);;Shapefile (*.shp);;Zipped shapefile (*.zip);;KML (*.kml)"
 POINTS = TABLES.replace("Tables (", f"Tables and points ({' '.join(f'*{suffix}' for suffix in POINT_SUFFIXES)} ")

@@ -1,7 +1,7 @@
 """The assisted estimator: a model learns from all that is labelled, and its misses at the sample dots correct it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -91,16 +91,18 @@ def assisted_shares(labelled: Labelled, *, pool_step: int = 1) -> EstimatedShare
     owners = draws.owners()[:, ::pool_step]
     chances_by_draw, weights = model.process.predict(pool.features[::pool_step], model.prior(points), owners)
     chances = np.tensordot(draws.shares_of_sample(), chances_by_draw, axes=1)
+    predicted = model.left_out(labelled.dots)
     shares = assisted_estimate(
         labelled.sample,
         labelled.indicators,
-        model.left_out(labelled.dots),
+        predicted,
         np.average(chances, axis=0, weights=labelled.ground_weights(points)),
         sums=sums,
         balanced=draws.explained_shares(owners, weights),
         overall_variance=(1 - pool.share) * (chances @ sums).var(axis=0) / len(pool.features),
     )
-    return shares_from(labelled, shares, model.left_out(labelled.passed_over) @ sums)
+    found = shares_from(labelled, shares, model.left_out(labelled.passed_over) @ sums)
+    return replace(found, predicted=predicted)
 
 
 @derived()

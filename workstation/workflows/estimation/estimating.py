@@ -15,6 +15,7 @@ from workstation.workflows.classification.state import UNCLASSIFIED
 from workstation.workflows.clusters.training_pixels import is_labelled
 from workstation.workflows.estimation import classic
 from workstation.workflows.estimation.assisted import assisted_shares
+from workstation.workflows.estimation.checked import SegmentChecks, covered_by, with_checks
 from workstation.workflows.estimation.shares import EstimatedShares, designated_areas
 from workstation.workflows.labels.standing import verdicts
 from workstation.workflows.project.segment import Segment
@@ -46,7 +47,8 @@ class Estimate:
     """`classes` add up to 1. `groups` has each parent class together with the classes under it.
 
     `hectares` is the area that was counted, and `excluded_share` the part of the segment that was not. Of that,
-    `du_hectares` lie in fields marked DU. The `do_hectares` are among those counted, as other.
+    `du_hectares` lie in fields marked DU. The `do_hectares` are among those counted, as other. `covers` says what the
+    intervals assume of the labels, and `checks` is what any checks found.
     """
 
     method: str
@@ -58,6 +60,8 @@ class Estimate:
     cautions: tuple[str, ...]
     do_hectares: float | None = None
     du_hectares: float | None = None
+    covers: str = ""
+    checks: SegmentChecks | None = None
 
     @property
     def rows(self) -> dict[str, ClassEstimate]:
@@ -71,7 +75,10 @@ class Estimate:
         return max(widths) / 2 if widths else None
 
     def dots_for(self, margin: float) -> int:
-        """About how many more labelled dots would bring every class's interval within +/- `margin`, a share."""
+        """About how many more labelled dots would bring every class's interval within +/- `margin`, a share.
+
+        Any checks must grow in the same proportion.
+        """
         if not 0 < margin < 1:
             raise InputError(f"No interval can be ±{100 * margin:g} points.", "Give a margin between 0 and 100 points.")
         if self.margin is None:
@@ -87,7 +94,8 @@ class Estimate:
         excluded = f" {self.excluded_share:.1%} of the segment is not counted." if self.excluded_share else ""
         designated = f" DU fields leave out {self.du_hectares:,.1f} ha." if self.du_hectares else ""
         designated += f" DO fields add {self.do_hectares:,.1f} ha to other." if self.do_hectares else ""
-        return f"{ESTIMATORS[self.method if self.dots else 'pixel-count'].title}{dots}{area}.{excluded}{designated}"
+        title = ESTIMATORS[self.method if self.dots else "pixel-count"].title
+        return f"{title}{dots}{area}.{excluded}{designated} {self.covers}".strip()
 
 
 def estimate(segment: Segment, method: str | None = None) -> Estimate:
@@ -109,6 +117,8 @@ def _described(segment: Segment, method: str, estimated: EstimatedShares) -> Est
     excluded, counted = segment.areas(segment.seen(), 2).tolist()
     hectares = counted if segment.grid.metres_per_pixel else None
     legend = segment.project.class_tree
+    names = [crop.name for crop in legend] + [f"all {legend[parent].name}" for parent in parents_in(legend)]
+    estimated, checks = with_checks(segment, estimated, names)
     rows = _rows(estimated, hectares)
     classes = {crop.name: row for crop, row in zip(legend, rows, strict=False)}
     rest = 1 - sum(row.proportion for row in classes.values())
@@ -117,9 +127,10 @@ def _described(segment: Segment, method: str, estimated: EstimatedShares) -> Est
     groups = {legend[parent].name: row for parent, row in zip(parents_in(legend), rows[len(legend) :], strict=True)}
     excluded_share = excluded / (excluded + counted)
     designated = designated_areas(segment) if hectares else (None, None)
-    return Estimate(
+    found = Estimate(
         method, classes, groups, estimated.dots, hectares, excluded_share, tuple(estimated.cautions), *designated
     )
+    return replace(found, covers=covered_by(estimated.shares, checks), checks=checks)
 
 
 def current_estimate(segment: Segment) -> Estimate:

@@ -19,13 +19,15 @@ _NOTABLE_SHARE = 0.01
 class EstimatedShares:
     """Arrays over the columns of `sums_of`.
 
-    `swing` (2, columns) is how far the dots that were passed over could move a share down, and up.
+    `swing` (2, columns) is how far the dots that were passed over could move a share down, and up. `predicted`
+    (labelled sample dots, classes) is what the estimator's model, if it has one, makes of each dot without its label.
     """
 
     shares: Proportions
     dots: int = 0
     swing: Floats | None = None
     cautions: list[str] = field(default_factory=list)
+    predicted: Floats | None = None
 
 
 def shares_from(labelled: Labelled, shares: Proportions, expected: Floats) -> EstimatedShares:

@@ -4,10 +4,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from workstation.core.errors import InputError
-from workstation.store.records import Check, FirstLabel
+from workstation.store.records import Check, Designation, FirstLabel
+from workstation.workflows.labels.standing import verdicts
 from workstation.workflows.project.derived import view
 from workstation.workflows.project.legend import add_classes
-from workstation.workflows.project.segment import Segment
+from workstation.workflows.project.segment import Segment, covered, positions
 
 
 def checks_of(segment: Segment) -> list[Check]:
@@ -25,6 +26,14 @@ def first_labels(segment: Segment) -> dict[int, int]:
     if not any(check.class_id for check in segment.rows(Check)):
         return {}
     return {first.dot: first.class_id for first in segment.rows(FirstLabel)}
+
+
+def present_classes(segment: Segment) -> dict[int, int]:
+    """By dot, the class id that its label gives it now, or that of other in a DO field."""
+    other = segment.project.class_tree.other
+    in_do = covered(segment.designated(Designation.DO), positions(segment.dots))
+    known = {dot.id: other.id for dot, is_in in zip(segment.dots, in_do, strict=True) if is_in and other}
+    return verdicts(segment) | known
 
 
 def forget_checks(segment: Segment, dots: Collection[int]) -> None:

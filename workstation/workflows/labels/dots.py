@@ -8,9 +8,9 @@ import scipy
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.words import counted
 from workstation.store.records import PICKED, Dot, Label, Sheet
+from workstation.workflows.labels.checks import forget_checks
 from workstation.workflows.labels.draws import note_removed
 from workstation.workflows.project.segment import Segment, positions
-from workstation.workflows.labels.checks import forget_checks
 
 MOST_DOTS = 100_000
 _BESIDE_PIXELS = 10

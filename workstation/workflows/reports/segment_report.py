@@ -47,8 +47,13 @@ def export_report(segment: Segment, file: AnyPath) -> None:
     """Write the segment's report as one .html file, or as .pdf, computing the estimate first if need be."""
     check_report_name(Path(file))
     found = current_estimate(segment)
-    sections = {
+    sections: dict[str, list[Block]] = {
         "Estimate": _estimate(segment, found),
+        **(
+            {"Checks of the labels": [f"{found.covers} {found.checks.advice}", *found.checks.listings]}
+            if found.checks
+            else {}
+        ),
         "Map": _map(segment),
         "Imagery": _imagery(segment),
         "Accuracy of the map": _accuracy(segment),
@@ -90,7 +95,7 @@ def label_blocks(segments: list[Segment]) -> list[Block]:
     )
     rows = [(analyst, how, count, f"{count / len(labels):.0%}") for (analyst, how), count in sorted(counts.items())]
     proposed = sum(label.source == "accepted" for label in labels)
-    remark = f"The machine proposed {proposed} of the {len(labels)} labels. No interval can know of wrong labels."
+    remark = f"The machine proposed {proposed} of the {len(labels)} labels."
     return [Listing("Labels", ["analyst", "how", "dots", "share"], rows, remark)]
 
 

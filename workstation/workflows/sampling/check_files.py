@@ -53,7 +53,9 @@ def export_checks(segments: Segment | Sequence[Segment], file: AnyPath) -> None:
         with replacing(path) as scratch:
             write_table(scratch, _HEADER, [[cells.get(column) for column in _HEADER] for cells in described])
     else:
-        raise InputError(f"Checks cannot be written as {path.name}.", "End the name in .csv, .tsv, .xlsx, .gpx or .kml.")
+        raise InputError(
+            f"Checks cannot be written as {path.name}.", "End the name in .csv, .tsv, .xlsx, .gpx or .kml."
+        )
 
 
 def read_checks(segments: Segment | Sequence[Segment], file: AnyPath, *, opinion: bool = False) -> int:
@@ -133,7 +135,9 @@ def _rows_by_check(segments: Sequence[Segment], path: Path) -> dict[Check, Row]:
         cause = f"{path.name} gives no label to any check of {names_of(segments)}."
         raise InputError(cause, "Export the checks, and fill in the column label.")
     if strays:
-        notify(f"Left out, since only dots drawn as checks stand for the others: {table.row_word} {some_of(strays, 10)}.")
+        notify(
+            f"Left out, since only dots drawn as checks stand for the others: {table.row_word} {some_of(strays, 10)}."
+        )
     return found
 
 

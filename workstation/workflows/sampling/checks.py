@@ -13,10 +13,11 @@ from workstation.core.progress import notify
 from workstation.core.words import counted, some_of
 from workstation.store.history import now
 from workstation.store.records import Check, Dot, FirstLabel, Label
-from workstation.workflows.labels.checks import checks_of
+from workstation.workflows.labels.checks import checks_of, present_classes
 from workstation.workflows.labels.editing import SETTLED_SUFFIX
 from workstation.workflows.labels.standing import verdicts
 from workstation.workflows.project.segment import Segment
+from workstation.workflows.sampling.labelled_sample import sample_dots
 
 DEFAULT_CHECKS = 30
 
@@ -58,10 +59,13 @@ def draw_checks(
     return [dots[first.segment, first.dot] for first in chosen]
 
 
-def check_dot(segment: Segment, dot: int, class_name: str | None, *, opinion: bool = False) -> None:
+def check_dot(
+    segment: Segment, dot: int, class_name: str | None, *, opinion: bool = False, analyst: str | None = None
+) -> None:
     """Give the check of the dot with the id `dot` its verdict: a class, or None if it could not be told or reached.
 
-    The verdict is the ground, as seen on a visit, unless it is only a second analyst's `opinion`.
+    The verdict is the ground, as seen on a visit, unless it is only a second analyst's `opinion`. It goes under the
+    name `analyst`, by default that of the analyst at work.
     """
     class_id = None if class_name is None else segment.project.legend.named(class_name).id
     with segment.project.edit(f"Check dot {dot}"):
@@ -69,17 +73,23 @@ def check_dot(segment: Segment, dot: int, class_name: str | None, *, opinion: bo
         if not checks:
             raise InputError(f"Dot {dot} of {segment.name} was not drawn as a check.", "Choose one of its checks.")
         if opinion and checks[0].is_ground:
-            raise InputError(f"Dot {dot} was checked on the ground.", "Leave it, since an opinion cannot overrule that.")
-        segment.project.store.put(with_verdict(checks[0], class_id, segment.project.analyst, opinion=opinion))
+            raise InputError(
+                f"Dot {dot} was checked on the ground.", "Leave it, since an opinion cannot overrule that."
+            )
+        segment.project.store.put(
+            with_verdict(checks[0], class_id, analyst or segment.project.analyst, opinion=opinion)
+        )
 
 
 def with_verdict(check: Check, class_id: int | None, analyst: str, *, opinion: bool) -> Check:
     """A visit that could not tell leaves the dot open to an opinion."""
-    return replace(check, class_id=class_id, is_ground=not opinion and class_id is not None, analyst=analyst, time=now())
+    return replace(
+        check, class_id=class_id, is_ground=not opinion and class_id is not None, analyst=analyst, time=now()
+    )
 
 
 def remove_checks(segments: Segment | Sequence[Segment]) -> None:
-    """Remove all the checks with their verdicts, so that the present labels count as they are. Undo brings them back."""
+    """Remove all the checks with their verdicts, so that the present labels count. Undo brings them back."""
     segments = as_segments(segments)
     project = segments[0].project
     with project.edit("Remove the checks"):
@@ -129,9 +139,10 @@ def names_of(segments: Sequence[Segment]) -> str:
 def _first_labels(segment: Segment, time: str) -> list[FirstLabel]:
     """Those that are kept already and, as of `time`, those of the other labelled sample dots."""
     kept = {first.dot: first for first in segment.rows(FirstLabel)}
-    classes = verdicts(segment)
+    classes = present_classes(segment)
+    counted_dots = {dot.id for dot in sample_dots(segment)} & verdicts(segment).keys()
     return [
         kept.get(dot.id) or FirstLabel(segment.id, dot.id, classes[dot.id], time)
         for dot in segment.dots
-        if dot.id in kept or (dot.is_sampled and dot.id in classes)
+        if dot.id in kept or dot.id in counted_dots
     ]

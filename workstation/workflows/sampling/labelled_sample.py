@@ -14,6 +14,7 @@ from workstation.core.geometry import Window
 from workstation.core.legend import Legend
 from workstation.store.rasters import Points
 from workstation.store.records import Dot
+from workstation.workflows.labels.checks import first_labels
 from workstation.workflows.labels.draws import removed_dots
 from workstation.workflows.labels.standing import decided_dots, verdicts
 from workstation.workflows.project.segment import Segment
@@ -26,6 +27,7 @@ class Labelled:
 
     A dot is left out by being `passed_over` without a label, `removed`, or `hidden` with little ground around it.
     A dot in a DO field that was outlined after the draw stays in the sample, and its class in `classes` is other.
+    Once checks have verdicts, the dots that they were drawn from keep the classes that they had then.
     """
 
     segment: Segment
@@ -50,7 +52,7 @@ class Labelled:
             return [dot for dot in some if dot.id <= last.get(dot.draw, 0)]
 
         other = segment.project.class_tree.other
-        classes = verdicts(segment) | {dot.id: other.id for dot in reached(in_do) if other}
+        classes = verdicts(segment) | {dot.id: other.id for dot in reached(in_do) if other} | first_labels(segment)
         labelled = [dot for dot in dots if dot.id in classes]
         if len(labelled) < 2:
             remedy = "Label more dots." if dots else "Draw dots and label them first."

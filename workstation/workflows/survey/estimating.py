@@ -1,7 +1,7 @@
 """The regional estimate, and the reasons for which a sample cannot give one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,8 +9,10 @@ from workstation.core.errors import NotReadyError
 from workstation.core.estimation.survey.allocation import LEAST_SEGMENTS
 from workstation.core.estimation.survey.regional import StratumSample, Totals, regional_totals, stratum_totals
 from workstation.core.words import some_of
+from workstation.workflows.estimation.check_findings import LABELS_ASSUMED, CheckFindings
 from workstation.workflows.estimation.estimating import ClassEstimate
 from workstation.workflows.project.project import Project
+from workstation.workflows.survey.checks import PooledChecks
 from workstation.workflows.survey.cutting import LEAST_SEEN
 from workstation.workflows.survey.progress import Stage, Standing, standings, update_estimates
 from workstation.workflows.survey.state import Design, Stratum, require_survey
@@ -42,12 +44,17 @@ class AreaEstimate:
 
 @dataclass(frozen=True)
 class RegionalEstimate(AreaEstimate):
-    """`strata` go by their numbers. The cells that were passed over are left out, with the farmland in them."""
+    """`strata` go by their numbers. The cells that were passed over are left out, with the farmland in them.
+
+    `covers` says what the intervals assume of the labels, and `checks` is what the pooled checks found.
+    """
 
     strata: dict[int, AreaEstimate]
     left_out_hectares: float
     left_out_farmland: float
     cautions: tuple[str, ...]
+    covers: str = LABELS_ASSUMED
+    checks: CheckFindings | None = None
 
     @property
     def basis(self) -> str:
@@ -57,7 +64,7 @@ class RegionalEstimate(AreaEstimate):
             f" {self.left_out_farmland:,.0f} ha of farmland."
         )
         basis = f"From {self.segments} segments in {strata}, over {self.hectares:,.0f} ha."
-        return basis + left_out if self.left_out_hectares >= 1 else basis
+        return f"{basis}{left_out if self.left_out_hectares >= 1 else ''} {self.covers}"
 
 
 def estimate_region(project: Project) -> RegionalEstimate:
@@ -97,12 +104,17 @@ def aggregate(design: Design, sample: Sequence[Standing]) -> RegionalEstimate:
             f"Finish at least two in every stratum.{also}",
         )
     names = list(_rows(counted[0]))
-    totals = {number: stratum_totals(_sample(*group, names)) for number, group in groups.items()}
+    pooled = PooledChecks(counted, np.array([_stands_for(standing, design, counted) for standing in counted]), names)
+    totals = {number: stratum_totals(_sample(*group, pooled)) for number, group in groups.items()}
     whole = regional_totals(list(totals.values()))
-    strata = {n: AreaEstimate(_areas(total, names), total.hectares, len(groups[n][1])) for n, total in totals.items()}
+    strata = {
+        number: AreaEstimate(_areas(totals[number], pooled, own), totals[number].hectares, len(own))
+        for number, (_, own) in groups.items()
+    }
     left_out = (design.passed_hectares, design.passed_farmland)
-    cautions = _cautions(sample, counted, hidden)
-    return RegionalEstimate(_areas(whole, names), whole.hectares, len(counted), strata, *left_out, cautions)
+    cautions = (*_cautions(sample, counted, hidden), *pooled.cautions)
+    found = RegionalEstimate(_areas(whole, pooled, counted), whole.hectares, len(counted), strata, *left_out, cautions)
+    return replace(found, covers=pooled.findings.covers, checks=pooled.findings) if pooled.findings else found
 
 
 def _refuse_chosen(sample: Sequence[Standing]) -> None:
@@ -118,18 +130,27 @@ def _rows(standing: Standing) -> dict[str, ClassEstimate]:
     return standing.estimate.rows if standing.estimate else {}
 
 
-def _sample(stratum: Stratum, counted: Sequence[Standing], names: Sequence[str]) -> StratumSample:
-    values = np.array(
-        [[(row[name].proportion, row[name].standard_error) for name in names] for row in map(_rows, counted)]
-    )
+def _stands_for(standing: Standing, design: Design, counted: Sequence[Standing]) -> float:
+    """The hectares of its stratum that a segment stands for."""
+    site = standing.site
+    sampled = sum(other.site.hectares for other in counted if other.site.stratum == site.stratum)
+    return design.strata[site.stratum].hectares * site.hectares / sampled
+
+
+def _sample(stratum: Stratum, counted: Sequence[Standing], pooled: PooledChecks) -> StratumSample:
+    values = np.array([pooled.shares(standing) for standing in counted])
     sizes, seen = np.array([(standing.site.hectares, standing.seen) for standing in counted]).T
-    return StratumSample(len(stratum.cells), stratum.hectares, sizes, values[..., 0], values[..., 1], 1 - seen)
+    return StratumSample(len(stratum.cells), stratum.hectares, sizes, values[:, 0], values[:, 1], 1 - seen)
 
 
-def _areas(totals: Totals, names: Sequence[str]) -> dict[str, ClassArea]:
+def _areas(totals: Totals, pooled: PooledChecks, members: Sequence[Standing]) -> dict[str, ClassArea]:
+    lent_variance, unseen_reach = pooled.beyond(members)
+    totals = replace(totals, total=totals.total.clip(0, totals.hectares), within=totals.within + lent_variance)
+    down, up = np.hypot(np.array(totals.interval()) - totals.total, unseen_reach)
+    interval = (totals.total - down).clip(0), (totals.total + up).clip(max=totals.hectares)
     between = totals.between / (totals.standard_error**2).clip(1e-12)
-    values = [totals.total, totals.standard_error, *totals.interval(), totals.total / totals.hectares, between]
-    return {name: ClassArea(*row) for name, row in zip(names, np.column_stack(values).tolist(), strict=True)}
+    values = [totals.total, totals.standard_error, *interval, totals.total / totals.hectares, between]
+    return {name: ClassArea(*row) for name, row in zip(pooled.names, np.column_stack(values).tolist(), strict=True)}
 
 
 def _cautions(sample: Sequence[Standing], counted: Sequence[Standing], hidden: Sequence[str]) -> tuple[str, ...]:

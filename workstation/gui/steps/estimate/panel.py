@@ -5,9 +5,10 @@ from functools import partial
 from PyQt6.QtWidgets import QCheckBox, QTabWidget
 
 from workstation.core.errors import WorkstationError
-from workstation.gui.commands import Command, CommandTable, needs_evidence, needs_segment
+from workstation.gui.commands import Command, CommandTable, needs_dots, needs_evidence, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel, staleness
+from workstation.gui.steps.checks.desk import ChecksDesk
 from workstation.gui.steps.estimate.batch_dialog import BatchDialog
 from workstation.gui.steps.estimate.chart import EstimateChart
 from workstation.gui.steps.estimate.evaluate_dialog import EvaluateDialog
@@ -62,6 +63,14 @@ class EstimatePanel(StepPanel):
                 obstacle=needs_evidence,
             ),
             Command(
+                "checks",
+                "Check the labels",
+                self._show_checks,
+                "Analyse",
+                tip="A second label of some dots, so that the intervals include wrong labels.",
+                obstacle=needs_dots,
+            ),
+            Command(
                 "evaluate",
                 "Evaluate procedures…",
                 lambda: EvaluateDialog(self, session).show(),
@@ -92,6 +101,9 @@ class EstimatePanel(StepPanel):
         self.tabs.addTab(page(self.chart, self._basis, self.more, self.compare, self.onward, STRETCH), "Areas")
         self.tabs.addTab(page(self.accuracy, commands.button("evaluate")), "Accuracy")
         self.tabs.addTab(page(self.narrowing, commands.button("add dots")), "Narrowing")
+        self.checks = ChecksDesk(session, session.attempt)
+        self._checks_page = page(self.checks)
+        self.tabs.addTab(self._checks_page, "Checks")
         self.tabs.currentChanged.connect(lambda: self.refresh(session.require_segment()))
         exports = row(*(commands.button(f"export {it}", f"{it.capitalize()}…") for it in ("report", "estimate", "map")))
         parts = (self.chooser, self._cautions, self._run, self.tabs, label("Export", "caption"), exports)
@@ -120,6 +132,8 @@ class EstimatePanel(StepPanel):
         whiskers = " Whiskers are 95 % intervals; SE is the standard error." if found and found.margin else ""
         self._basis.setText(found.basis + whiskers if found else waiting)
         self.more.show_for(found)
+        checks = found.checks if found and not stale else None
+        self.checks.show_checks([segment], checks.listings if checks else [], checks.advice if checks else "")
         self._fill_tab(segment)
         self.session.jobs.cancel("true shares")
         self._draw(found, {})
@@ -140,6 +154,10 @@ class EstimatePanel(StepPanel):
                 lambda stages: self.narrowing.show_stages(stages, legend),
                 failed=lambda _: self.narrowing.show_stages([], legend),
             )
+
+    def _show_checks(self) -> None:
+        self.session.go_to("estimate")
+        self.tabs.setCurrentWidget(self._checks_page)
 
     def _cannot_tell(self, error: WorkstationError) -> None:
         self.accuracy.set_listings([], problem_text(error))

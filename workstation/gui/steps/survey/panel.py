@@ -11,7 +11,7 @@ from workstation.gui.commands import Command, CommandTable, needs_project, needs
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel
 from workstation.gui.steps.survey.chart import AreaChart
-from workstation.gui.steps.survey.dialogs import CutDialog, MoreDialog
+from workstation.gui.steps.survey.dialogs import CutDialog, MoreDialog, SurveyChecksDialog
 from workstation.gui.steps.survey.overview import Overview, overview_of
 from workstation.gui.steps.survey.plan_dialog import PlanDialog
 from workstation.gui.steps.survey.screen import SurveyScreen
@@ -66,7 +66,7 @@ class SurveyPanel(StepPanel):
         )
         self.chart, self.reason, self._basis = AreaChart(), Banner(), note()
         self._next = {name: commands.button(f"survey {name}", primary=True) for name in ("cut", "estimate", "truth")}
-        actions = {"plan": "Plan…", "more": "More…", "report": "Report…"}
+        actions = {"plan": "Plan…", "more": "More…", "checks": "Checks…", "report": "Report…"}
         buttons = row(*(commands.button(f"survey {name}", text) for name, text in actions.items()))
         parts = (self.strata, self.reason, *self._next.values(), self.chart, self._basis, STRETCH, buttons)
         self._surveying = holder(column(*parts))
@@ -114,6 +114,13 @@ class SurveyPanel(StepPanel):
                 "Estimate the region",
                 lambda: self._run("Estimating the region", estimate_region),
                 section="estimate",
+            ),
+            command(
+                "survey checks",
+                "Check the survey's labels…",
+                lambda: SurveyChecksDialog(self, session).show(),
+                section="estimate",
+                tip="Spreads checks over all segments, and pools them.",
             ),
             command("survey export", "Export the sample…", partial(self._export, "sample"), section="export"),
             command("survey report", "Write the report…", partial(self._export, "report"), section="export"),

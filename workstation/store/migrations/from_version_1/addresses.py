@@ -52,7 +52,7 @@ def _behind_kind(kind: str, segment: int) -> list[Address]:
     return {
         "classes": [legend],
         "extension": [_view("latest", segment, "clusters")],
-        "estimate": [legend, _view("is-extended", segment)],
+        "estimate": [legend, _view("is-extended", segment), _rows("checks", segment)],
         "suggestions": [legend, _rows("labels", segment), _decisions("registration-date", segment)],
     }.get(kind, [])
 

@@ -1,0 +1,1 @@
+"""Checks of the labels, which the Estimate and Survey steps share."""

@@ -26,6 +26,8 @@ from workstation.workflows.clusters.editing import (
 )
 from workstation.workflows.clusters.labeling import Cluster, set_cluster_labeling
 from workstation.workflows.estimation.accuracy import MapAccuracy, Rate, accuracy
+from workstation.workflows.estimation.check_findings import CheckFindings, Confusion
+from workstation.workflows.estimation.checked import ClassCorrection, SegmentChecks
 from workstation.workflows.estimation.estimating import ClassEstimate, Estimate, estimate
 from workstation.workflows.estimation.evaluation import Evaluation, Score, evaluate
 from workstation.workflows.estimation.trials import compare_grids
@@ -84,9 +86,12 @@ __all__ = [
     "AreaEstimate",
     "BatchOutcome",
     "BatchStatus",
+    "CheckFindings",
     "ClassArea",
+    "ClassCorrection",
     "ClassEstimate",
     "Cluster",
+    "Confusion",
     "CropClass",
     "Designation",
     "Dot",
@@ -107,6 +112,7 @@ __all__ = [
     "Restoration",
     "Score",
     "Segment",
+    "SegmentChecks",
     "Site",
     "Suggestion",
     "Survey",

@@ -25,6 +25,7 @@ from workstation.workflows.labels.truth import NO_TRUTH, truth_at
 PLACES = ("plains", "flanders", "Arkansas")
 EVERY_METHOD = ("assisted", "dots", "procedure-1", "regression")
 HARD_DOTS = 12
+MISSED = ("small grains", "corn")
 BEHAVIOURS = []
 
 
@@ -50,6 +51,32 @@ class Analyst:
             for dot in dots:
                 ws.label_dot(self.segment, dot.id, legend[self.truth[dot.row, dot.col]].name)
         return dots
+
+    def mislabel(self, dots):
+        """Calls other a third of one crop and a fifth of a second: those of `MISSED`, or else the two commonest."""
+        legend = self.segment.project.legend
+        areas = np.bincount(self.truth.ravel(), minlength=max(crop.id for crop in legend) + 1)
+        crops = sorted((crop for crop in legend if crop != legend.other), key=lambda crop: -areas[crop.id])
+        named = [legend.find(name) for name in MISSED]
+        missed = dict(zip([crop.id for crop in (named if all(named) else crops)], (1 / 3, 1 / 5), strict=False))
+        random = np.random.default_rng([self.seed, 1])
+        with self.segment.project.edit("Label"):
+            for dot in dots:
+                true = legend[self.truth[dot.row, dot.col]]
+                is_missed = random.random() < missed.get(true.id, 0)
+                ws.label_dot(self.segment, dot.id, (legend.other if is_missed else true).name)
+        return dots
+
+    def visit(self, dots):
+        """Gives checks the ground as their verdict."""
+        legend = self.segment.project.legend
+        with self.segment.project.edit("Visit"):
+            for dot in dots:
+                ws.check_dot(self.segment, dot.id, legend[self.truth[dot.row, dot.col]].name)
+        return dots
+
+    def check(self, count=30):
+        return self.visit(ws.draw_checks(self.segment, count, seed=self.seed))
 
     def mark(self, pixels, designation):
         """Outline the `pixels` (rows, cols) as DO or DU fields, and return their ids."""
@@ -195,13 +222,58 @@ def picks_beside_dots(analyst):
         analyst.label([pick_dot(analyst.segment, dot.row, abs(dot.col - 2)) for dot in dots])
 
 
+@behaviour()
+def errs_unchecked(analyst):
+    """Misses a third of one crop and a fifth of another"""
+    analyst.mislabel(analyst.draw())
+
+
+@behaviour(EVERY_METHOD)
+def errs_with_checks(analyst):
+    """Misses as many, and 30 dots are checked"""
+    analyst.mislabel(analyst.draw())
+    analyst.check()
+
+
+@behaviour(("assisted", "dots"))
+def only_the_checks(analyst):
+    """Labels only 30 random dots, rightly"""
+    analyst.label(analyst.draw(30, design="random"))
+
+
+@behaviour()
+def errs_with_few_checks(analyst):
+    """Misses as many, and 10 dots are checked"""
+    analyst.mislabel(analyst.draw())
+    analyst.check(10)
+
+
+@behaviour()
+def errs_between_checks(analyst):
+    """Has 15 of 50 dots checked, mends those, and does the same with 50 more"""
+    for _ in range(2):
+        analyst.mislabel(analyst.draw(50))
+        analyst.label(analyst.check(15))
+        analyst.seed += 1000
+
+
+@behaviour()
+def honest_with_checks(analyst):
+    """Labels every dot rightly, and 30 are checked"""
+    analyst.label(analyst.draw())
+    analyst.check()
+
+
 def scores(analyst, method):
-    """The error and the cover of each class that the counted ground has, and whether a caution stands."""
+    """The error and the cover of each class that the counted ground has, any caution, and the half-width."""
     found = ws.estimate(analyst.segment, method)
     counted = analyst.truth[analyst.segment.seen()]
     shares = {crop.name: np.mean(counted == crop.id) for crop in analyst.segment.project.legend}
     rows = [(found.classes[name], share) for name, share in shares.items() if share]
-    return [(row.proportion - share, row.low <= share <= row.high, bool(found.cautions)) for row, share in rows]
+    return [
+        (row.proportion - share, row.low <= share <= row.high, bool(found.cautions), (row.high - row.low) / 2)
+        for row, share in rows
+    ]
 
 
 def map_scores(analyst):
@@ -246,10 +318,10 @@ def main(trials=48, *words):
             estimates, maps = run(DATA_SETS[place](project), behaviours, int(trials))
         rows = []
         for (function, method), found in estimates.items():
-            errors, covers, cautions = 100 * np.transpose(found)
+            errors, covers, cautions, halves = 100 * np.transpose(found)
             figures = [f"{covers.mean():.0f}", f"{np.sqrt(np.mean(errors**2)):.1f}", f"{cautions.mean():.0f}"]
-            rows.append([function.__doc__, method, *figures])
-        print_table([place, "Method", "Cover, %", "RMS error, points", "With a caution, %"], rows)
+            rows.append([function.__doc__, method, *figures, f"{halves.mean():.1f}"])
+        print_table([place, "Method", "Cover, %", "RMS error, points", "With a caution, %", "Half-width"], rows)
         rows = [[function.__doc__, *np.mean(found, axis=0).round(3)] for function, found in maps.items()]
         print_table([place, "Stated accuracy", "True accuracy", "Cover"], rows)
         sys.stdout.flush()

@@ -80,17 +80,18 @@ class SegmentChecks(CheckFindings):
         shifts = Listing("Corrections", ["class", "as labelled", "points"], rows)
         return ([self.confusion_listing] if self.answered else []) + ([shifts] if self.is_applied else [])
 
-    def correction(self, names: Sequence[str]) -> Correction:
-        """The correction of the rows of these `names`."""
-        terms = [self.corrections[name] for name in names]
-        return Correction(
-            np.array([term.shift for term in terms]),
-            np.array([term.rise_variance for term in terms]),
-            np.array([term.fall_variance for term in terms]),
-            self.variance_factor,
-            np.array([term.first_phase_change for term in terms]),
-            self.answered,
-        )
+
+def correction_of(checks: SegmentChecks, names: Sequence[str]) -> Correction:
+    """The correction of the rows of these `names`."""
+    terms = [checks.corrections[name] for name in names]
+    return Correction(
+        np.array([term.shift for term in terms]),
+        np.array([term.rise_variance for term in terms]),
+        np.array([term.fall_variance for term in terms]),
+        checks.variance_factor,
+        np.array([term.first_phase_change for term in terms]),
+        checks.answered,
+    )
 
 
 def covered_by(shares: Proportions, checks: SegmentChecks | None) -> str:

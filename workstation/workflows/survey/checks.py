@@ -11,7 +11,7 @@ from workstation.core.errors import NotReadyError
 from workstation.core.estimation.two_phase import Correction
 from workstation.core.words import some_of
 from workstation.workflows.estimation.check_findings import CheckFindings, confusions_of
-from workstation.workflows.estimation.checked import LEAST_CHECKS, NOTABLY_UNCHECKED, SegmentChecks
+from workstation.workflows.estimation.checked import LEAST_CHECKS, NOTABLY_UNCHECKED, SegmentChecks, correction_of
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.survey.progress import Standing
@@ -75,7 +75,7 @@ class PooledChecks:
             shares, errors = np.array([(row.proportion, row.standard_error) for row in rows]).T
         if not self._own:
             return shares, errors
-        own = checks.correction(self.names) if checks and checks.answered else None
+        own = correction_of(checks, self.names) if checks and checks.answered else None
         if own is None:
             return shares + Correction.pooled(list(self._own.values()), self._lending).shift, errors
         return shares + own.shift, np.sqrt(own.total_variance(errors**2))
@@ -99,7 +99,7 @@ class PooledChecks:
     @cached_property
     def _own(self) -> dict[int, Correction]:
         found = enumerate(map(_checks, self.counted)) if self.findings else []
-        return {index: checks.correction(self.names) for index, checks in found if checks and checks.answered}
+        return {index: correction_of(checks, self.names) for index, checks in found if checks and checks.answered}
 
     @cached_property
     def _lending(self) -> Floats:

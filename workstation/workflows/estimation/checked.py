@@ -197,4 +197,5 @@ def _cautions(labelled: Labelled, sample: CheckedSample, findings: SegmentChecks
 
 
 def _points(share: float) -> str:
-    return f"{100 * share:.2f} points"
+    points = 100 * share
+    return f"{points:.2f} points" if points >= 0.005 else "almost nothing"

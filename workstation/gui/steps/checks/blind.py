@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from PyQt6.QtCore import QPointF
@@ -15,6 +15,7 @@ from workstation.gui.camera import Camera
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views import decorations
+from workstation.gui.views.image_view import date_text
 from workstation.gui.views.layers import film
 from workstation.gui.views.pictures import PictureSource
 from workstation.gui.views.plot import Plot, Shape
@@ -32,7 +33,7 @@ from workstation.workflows.sampling.checks import check_dot
 _VIEWS = 6
 _ACROSS = 3
 _PLOT_HEIGHT = 190
-_PANEL_WIDTH = 290
+_PANEL_WIDTH = 320
 _ABOUT = "What grows at the marked pixel? Press its class's key. Click a date in the plot to see it."
 _ABOUT_PLOT = "The pixel's green number on every date. Hollow marks are clouded or doubtful."
 
@@ -72,6 +73,7 @@ class BlindLabeling(Dialog):
         self.classes = ClassButtons()
         self.classes.chosen.connect(self._give)
         self._product = choice([(product.title, name) for name, product in PRODUCTS.items()])
+        self._product.setCurrentIndex(self._product.findData(session.display.product))
         self._product.activated.connect(self._present)
         self._back = QPushButton("Back")
         self._back.clicked.connect(lambda: self._turn_to(self.place - 1))
@@ -86,10 +88,15 @@ class BlindLabeling(Dialog):
         self._turn_to(0)
 
     def done(self, result: int) -> None:
+        self._blank()
         if self._hidden:
             self._hidden.show()
         super().done(result)
         self._session.sync()
+
+    def _blank(self) -> None:
+        for view in self.views:
+            view.present("")
 
     def _arrange(self) -> None:
         grid = QGridLayout()
@@ -108,8 +115,10 @@ class BlindLabeling(Dialog):
         self.classes.setFocus()
 
     def _turn_to(self, place: int) -> None:
-        self.place = place
         segment, dot = self.checks[place]
+        if segment is not self.checks[self.place][0]:
+            self._blank()
+        self.place = place
         self.heading.setText(f"Check {place + 1} of {len(self.checks)}")
         self.classes.show_legend(segment.project.legend, self._given.get(place))
         self._back.setEnabled(place > 0)
@@ -134,10 +143,11 @@ class BlindLabeling(Dialog):
             return
         segment, dot = self.checks[self.place]
         dates = self._evidence.dates
+        colouring = replace(self._session.display.colouring, product=self._product.currentData())
         for view, date in zip(self.views, dates, strict=False):
-            source = film(segment, date, self._product.currentData())
+            source = film(segment, date, colouring)
             view.pixel = dot.row, dot.col
-            view.present(str(date), [PictureSource((segment.id, source.key), source.render), None])
+            view.present(date_text(date), [PictureSource((segment.id, source.key), source.render), None])
         for index, view in enumerate(self.views):
             view.setVisible(index < len(dates))
         clear = [reading.green_number for reading in self._evidence.readings if reading.usable]

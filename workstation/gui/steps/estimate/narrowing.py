@@ -71,5 +71,5 @@ class MoreDots(QWidget):
     def _describe(self) -> None:
         more = f"About {self.needed:,} more dots for" if self.needed > 1 else "One more dot for"
         if self._found and self._found.checks and self._found.checks.is_applied:
-            more = f"About {1 + self.needed / self._found.dots:.1f} × the dots and checks for"
+            more = f"{1 + self.needed / self._found.dots:.1f} × the dots and checks for"
         self.text.setText(more if self.needed else "Enough dots for")

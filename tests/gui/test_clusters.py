@@ -126,3 +126,14 @@ def test_plots_and_tables_are_saved(clustering, choose_file, tmp_path):
         trigger(dialog.means.menu, "Save")
     assert ("25 Jun" in (drawing := (tmp_path / "means.svg").read_text()), "<image" in drawing) == (True, False)
     assert QImage(str(tmp_path / "means.png")).size() == dialog.means.size() * 2
+
+
+def test_doubtful_clusters_lead_and_a_key_moves_on(clustering):
+    clustering.choose(clustering.panel.list.rule, "By hand only")
+    table = clustering.panel.list.table
+    order = [cluster.id for cluster in sorted(table.items, key=lambda cluster: -cluster.pixels)]
+    clustering.press("Right", "2")
+    assert [cluster.id for cluster in table.items] == [*order[1:], order[0]]
+    assert (clustering.session.selection.clusters, table.items[-1].label) == ((order[1],), "corn")
+    clustering.press("1", "1")
+    assert clustering.session.selection.clusters == ()

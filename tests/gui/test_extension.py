@@ -5,7 +5,9 @@ from PyQt6.QtTest import QTest
 
 import workstation as ws
 from tests.gui.driver import SHIFT
-from tests.scenes import BANDS, CLOUD, farmland, scaled, write_raster
+from tests.scenes import BANDS, CLOUD, DATES, farmland, scaled, write_raster
+from workstation.gui.views.layers import film
+from workstation.gui.views.pictures import to_image
 
 
 @pytest.fixture
@@ -62,6 +64,7 @@ def test_the_slider_brings_the_ellipses_together(reviewing):
 def test_pairs_are_rejected_redrawn_and_pinned_and_all_is_undone(reviewing):
     panel, reviewer = reviewing.panel, reviewing.panel.reviewer
     pairs, fit, plot = reviewer.scene.pairs, panel.fit.text(), panel.review.pairs
+    reviewing.click(panel.tables.tabBar(), panel.tables.tabBar().tabRect(1).center())
     reviewing.press("Right", "Del")
     assert (reviewer.pair.state, panel.fit.text() != fit) == ("rejected", True)
     farthest = reviewer.partners()[-1][0]
@@ -81,16 +84,42 @@ def test_pairs_are_rejected_redrawn_and_pinned_and_all_is_undone(reviewing):
 
 def test_a_label_is_overridden_and_the_estimate_has_no_interval(reviewing):
     tables, reviewer = reviewing.panel.tables, reviewing.panel.reviewer
-    reviewing.click(tables.tabBar(), tables.tabBar().tabRect(1).center())
-    wheat, corn = next(it for it in reviewer.ballots if it.class_id == 1), reviewer.shares["corn"]
-    reviewing.click_row(tables.votes, tables.votes.items.index(wheat))
+    wheat, corn = next(it for it in reviewer.disputes if it.mapped_class == 1), reviewer.shares["corn"]
+    reviewing.click_row(tables.queue.table, tables.queue.table.items.index(wheat))
     reviewing.press("2")
-    assert reviewer.shares["corn"] == pytest.approx(corn + wheat.pixels / 120**2, abs=1e-3)
+    assert reviewer.shares["corn"] == pytest.approx(corn + wheat.share, abs=1e-3)
     reviewing.press("Ctrl+6")
     assert (reviewing.panel.chart.rows["corn"].low, reviewing.panel.chart.rows["corn"].proportion) == (
         None,
         pytest.approx(reviewer.shares["corn"]),
     )
+
+
+def test_one_key_decides_and_moves_on_until_the_rest_matters_little(analyst, trainer, hazy):
+    ws.extend(hazy, [trainer], "none")
+    analyst.open(hazy.project.folder)
+    analyst.press("Ctrl+PgDown", "Ctrl+5")
+    reviewer, queue, review = analyst.panel.reviewer, analyst.panel.tables.queue, analyst.panel.review
+    first, second = reviewer.disputes[:2]
+    assert (queue.table.chosen, "…" in queue.effects.text()) == ([first], False)
+    filled = [shape.colour for shape in review.pairs.layer.shapes if shape.fill and not shape.marker]
+    assert filled == [hazy.project.legend[class_id].colour for class_id in (first.training_class, first.mapped_class)]
+    for segment, (chip, *_) in zip((trainer, hazy), review.chips.rows, strict=True):
+        source = film(segment, DATES[1], analyst.session.display.product)
+        assert chip.picture == to_image(source.render(chip.window))
+    analyst.press("Del")
+    assert reviewer.dispute.cluster == second.cluster
+    for _ in range(sum(dispute.matters for dispute in reviewer.disputes)):
+        analyst.press("1")
+    assert (reviewer.dispute, "matters little" in queue.left.text()) == (None, True)
+    analyst.press("Ctrl+Z")
+    assert "1 cluster worth a look" in queue.left.text()
+
+
+def test_each_view_shows_its_own_segment_on_the_same_date(reviewing):
+    training, target = (view.grab().toImage() for view in reviewing.panel.review.views)
+    middle = training.rect().adjusted(40, 60, -40, -60)
+    assert training.copy(middle) != target.copy(middle)
 
 
 def test_dates_are_paired_by_hand_and_the_pairs_are_offered_again(reviewing):

@@ -1,5 +1,6 @@
 """The commands that prepare imagery, and carry labels from segment to segment."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 
 from workstation.cli.command import (
@@ -23,6 +24,7 @@ from workstation.core.errors import InputError
 from workstation.core.extension import MATCHERS
 from workstation.core.imagery.extec import ExtecParameters
 from workstation.core.imagery.screening import ScreeningParameters
+from workstation.core.listing import Listing
 from workstation.workflows.classification.extending import extend, extended_shares, review_match
 from workstation.workflows.extension import comparison, matching
 from workstation.workflows.extension.carrying import ballots
@@ -97,7 +99,8 @@ def _extend(arguments: Arguments) -> Output:
         return _describe(target)
 
 
-def _describe(target: Segment, *, in_full: bool = False) -> Output:
+def _describe(target: Segment, reviewed: Mapping[str, list[Listing]] | None = None) -> Output:
+    """`reviewed` has each training segment's tables. They are printed in full, with what to review first on top."""
     shares, extension = extended_shares(target), matching.current_extension(target)
     matches = []
     parts = [
@@ -106,7 +109,8 @@ def _describe(target: Segment, *, in_full: bool = False) -> Output:
     ]
     for transfer in extension.transfers:
         match = transfer.match
-        tables = listings_output(comparison.match_listings(transfer))
+        listings = reviewed[transfer.source.name] if reviewed else comparison.match_listings(transfer)
+        tables = listings_output([listings[-1], *listings[:-1]] if reviewed else listings)
         measures = {
             "from": transfer.source.name,
             "mismatch": match.mismatch,
@@ -119,7 +123,7 @@ def _describe(target: Segment, *, in_full: bool = False) -> Output:
         )
         fit = f"RMS mismatch {match.mismatch:.2f} counts, dissimilarity {transfer.dissimilarity:.2f}"
         parts.append(f"From {transfer.source.name}: {fit}.")
-        if in_full:
+        if reviewed:
             parts.append(tables.text)
     votes = listings_output([comparison.votes_listing(target, ballots(extension))])
     data = {
@@ -127,7 +131,7 @@ def _describe(target: Segment, *, in_full: bool = False) -> Output:
         "classes": {name: {"proportion": it} for name, it in shares.items()},
         "matches": matches,
     }
-    if in_full:
+    if reviewed:
         parts.append(votes.text)
     return Output(data | votes.data, "\n".join(parts))
 
@@ -140,14 +144,23 @@ def _declare_review(parser: Parser) -> None:
             f"--{decision}", type=int, nargs=2, action="append", default=[], metavar=("TRAINING", "TARGET")
         )
     parser.add_argument("--candidate", type=int, metavar="N", help="take a runner-up")
+    parser.add_argument(
+        "--set", nargs=2, action="append", default=[], metavar=("CLUSTER", "CLASS"), help="correct a cluster's class"
+    )
+    parser.add_argument("--unset", type=int, action="append", default=[], metavar="CLUSTER", help="take that back")
 
 
 def _review(arguments: Arguments) -> Output:
     decisions = {name: getattr(arguments, name) for name in (*DECISIONS, "reset")}
+    classes: dict[int, str | None] = dict.fromkeys(arguments.unset)
+    for cluster, class_name in arguments.set:
+        if not cluster.isdecimal():
+            raise InputError(f"{cluster!r} is not a cluster's number.", "Give the number first, and then the class.")
+        classes[int(cluster)] = class_name
     with opened_segment(arguments) as segment:
         source = segment.project.segment(arguments.source) if arguments.source else None
-        review_match(segment, source, candidate=arguments.candidate, **decisions)
-        return _describe(segment, in_full=True)
+        reviewed = review_match(segment, source, candidate=arguments.candidate, classes=classes, **decisions)
+        return _describe(segment, reviewed)
 
 
 def _declare_partition(parser: Parser) -> None:

@@ -1,12 +1,15 @@
-"""A match as an analyst has corrected it."""
+"""A match as an analyst has corrected it, and where a correction is most wanted."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from workstation.core.arrays import Floats
 from workstation.core.extension.base import Match, MatchInput, Pair, Transform
 
 _PIN_WEIGHT = 10.0
+_PRIOR_VOTES = 0.25
+"""For each class, so that a cluster which no training pixel resembles is in dispute."""
 
 
 def reviewed(given: MatchInput, match: Match, decisions: Sequence[Pair]) -> Match:
@@ -31,6 +34,21 @@ def reviewed(given: MatchInput, match: Match, decisions: Sequence[Pair]) -> Matc
     if pins := [pair for pair in pairs if pair.state == "pinned"]:
         offsets = np.mean([target[pin.target] - gains * training[pin.training] for pin in pins], axis=0)
     return Match.of(given, pairs, Transform(gains, offsets))
+
+
+def vote_shares(votes: Floats) -> Floats:
+    """Each class's share (clusters, classes) of one training segment's `votes` (clusters, classes)."""
+    padded = votes + _PRIOR_VOTES
+    return np.asarray(padded / padded.sum(axis=1, keepdims=True))
+
+
+def disputed_areas(mapped: Floats, voted: Floats) -> Floats:
+    """The area (clusters,) that would change class if the map followed the votes.
+
+    `mapped` (clusters, classes) is the area of each cluster that the map gives to each class, in any unit.
+    `voted` (clusters, classes) is each class's share of the cluster's votes.
+    """
+    return np.asarray(np.abs(voted * mapped.sum(axis=1, keepdims=True) - mapped).sum(axis=1) / 2)
 
 
 def _fitted(given: MatchInput, pairs: Sequence[Pair]) -> Transform:

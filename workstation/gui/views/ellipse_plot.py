@@ -21,6 +21,7 @@ from workstation.gui.theme import theme
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.plot import Plot, Shape, add_choices
 from workstation.gui.views.probe import Probe
+from workstation.workflows.clusters.doubts import worth_a_look
 from workstation.workflows.clusters.evidence import Lasso, measured_in
 from workstation.workflows.clusters.labeling import describe_clusters
 from workstation.workflows.clusters.state import cluster_colour, latest_clusters
@@ -29,18 +30,22 @@ from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 
 _ABOUT = (
-    "Each ellipse is a cluster, one standard deviation around its mean, in the colour of its label. "
+    "Each ellipse is a cluster, one standard deviation around its mean, in the colour of its label.\n"
+    "In the Clusters step, all are faded but those selected, or else the first few that are worth a look.\n"
     "The grey cloud is all pixels. The line is the pixel's path through the dates, ringed on the active one.\n"
     "Click an ellipse, or drag a lasso, to light up pixels. The menu chooses the channels. "
     "A count is 0.004 of reflectance."
 )
+FADED = 0.35
+MOST_IN_QUESTION = 5
 _MOST_BINS = 90
 _PICK_REACH = 25
+_LABEL_RISE = 0.04
 
 
 @dataclass(frozen=True, eq=False)
 class _Contents:
-    """`extent` is (low, high) by channel. `shares` are in order of size."""
+    """`extent` is (low, high) by channel. `doubtful` are the first few clusters that are worth a look."""
 
     channels: tuple[Channel, Channel]
     is_cap: bool
@@ -49,6 +54,7 @@ class _Contents:
     outlines: dict[int, Floats]
     colours: dict[int, str]
     shares: dict[int, float]
+    doubtful: list[int]
 
 
 @derived(keep=16)
@@ -79,8 +85,8 @@ def _scene(segment: Segment, axes: tuple[Axis, Axis], date: datetime.date) -> _C
         for it in described
     }
     total = sum(it.pixels for it in described)
-    shares = {it.id: it.pixels / total for it in sorted(described, key=lambda it: -it.pixels)}
-    return _Contents(channels, axes == CAP_AXES, *measured, colours, shares)
+    shares = {it.id: it.pixels / total for it in described}
+    return _Contents(channels, axes == CAP_AXES, *measured, colours, shares, worth_a_look(described)[:MOST_IN_QUESTION])
 
 
 class _LassoBox(pg.ViewBox):
@@ -177,20 +183,19 @@ class EllipsePlot(Plot):
             self._ellipses.set_shapes([])
             return
         chosen = [number for number in selection.clusters if number in scene.outlines]
+        doubtful = [number for number in scene.doubtful if number in scene.outlines]
+        in_question = chosen or (doubtful if self._session.step == "clusters" else [])
+        self._density.setOpacity(0.5 if in_question else 1)
         shapes = [
-            Shape(outline, scene.colours[number], opacity=0.35 if chosen else 0.9)
+            Shape(outline, scene.colours[number], opacity=FADED if in_question else 0.9)
             for number, outline in scene.outlines.items()
         ]
-        shapes += [Shape(scene.outlines[number], scene.colours[number], width=2.5, fill=0.4) for number in chosen]
-        named = chosen or [
-            number for number in scene.shares if number in scene.outlines and self._session.step == "clusters"
-        ]
-        shapes += [
-            Shape(
-                [scene.outlines[it][:-1].mean(axis=0)], theme().text, text=f"{it}: {scene.shares[it]:.0%}", sparse=True
-            )
-            for it in named
-        ]
+        shapes += [Shape(scene.outlines[number], scene.colours[number], width=2.5, fill=0.5) for number in in_question]
+        for number in in_question:
+            outline = scene.outlines[number]
+            # Above the ellipse, which the text would hide.
+            place = outline[:-1, 0].mean(), outline[:, 1].max() + _LABEL_RISE * np.ptp(scene.extent[:, 1])
+            shapes.append(Shape([place], theme().text, text=f"{number}: {scene.shares[number]:.0%}", sparse=True))
         self._ellipses.set_shapes(shapes)
         self.set_key([(f"cluster {number}", scene.colours[number]) for number in chosen])
         if selection.lasso and selection.lasso.channels == scene.channels:

@@ -1,6 +1,6 @@
 """Extending labelled segments to another: from the match to the target's class map."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from workstation.core.listing import Listing
@@ -8,8 +8,12 @@ from workstation.core.progress import notify
 from workstation.workflows.classification.classifying import classify, current_class_map
 from workstation.workflows.classification.recipes import SUM_OF_DENSITIES
 from workstation.workflows.classification.state import map_shares
+from workstation.workflows.clusters.editing import label_clusters
 from workstation.workflows.extension.comparison import match_listings
+from workstation.workflows.extension.disputes import Dispute, disputes, disputes_listing
+from workstation.workflows.extension.effects import rough_map
 from workstation.workflows.extension.matching import current_extension, match_segments
+from workstation.workflows.extension.state import Extension, Transfer
 from workstation.workflows.project.arguments import AnyDate, as_date
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import is_extended
@@ -49,11 +53,13 @@ def review_match(
     pin: _Pairs = (),
     reject: _Pairs = (),
     reset: _Pairs = (),
+    classes: Mapping[int, str | None] | None = None,
 ) -> dict[str, list[Listing]]:
     """Correct the match with `source`, which may be left out if it is the only one, in one step to undo.
 
     A pair is a training cluster and a target cluster. `candidate` takes a runner-up, counting from 1 for the best.
-    Returns, by training segment, the tables of pairs, bands and candidates.
+    `classes` gives clusters of the target their class on the map, by name; None takes that back.
+    Returns, by training segment, the tables of pairs, bands and candidates, and of what to review first.
     """
     name = source.name if source else None
     current_extension(target)  # Any matching afresh is long work, and stays outside the edit.
@@ -63,7 +69,23 @@ def review_match(
         for decision, pairs in (("accept", accept), ("pin", pin), ("reject", reject), (None, reset)):
             for pair in pairs:
                 current_extension(target).transfer_from(name).decide(decision, *pair)
-    return {transfer.source.name: match_listings(transfer) for transfer in current_extension(target).transfers}
+        for cluster, class_name in (classes or {}).items():
+            label_clusters(target, [cluster], class_name)
+    extension = current_extension(target)
+    return {
+        transfer.source.name: [
+            *match_listings(transfer),
+            disputes_listing(extension, transfer, current_disputes(extension, transfer)),
+        ]
+        for transfer in extension.transfers
+    }
+
+
+def current_disputes(extension: Extension, transfer: Transfer) -> list[Dispute]:
+    """The target's clusters in the order to review them, each with its partner in `transfer`."""
+    target = extension.segment
+    mapped = current_class_map(target).ids_at(target, target.sample) if is_extended(target) else rough_map(extension)
+    return disputes(extension, transfer, mapped)
 
 
 def extended_shares(segment: Segment) -> dict[str, float]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from workstation.core.arrays import Floats, Integers
 from workstation.core.classification import GaussianParameters, Training, sum_of_densities
+from workstation.core.clustering.base import nearest_mean
 from workstation.core.errors import NotReadyError
 from workstation.core.extension import reverse_votes
 from workstation.core.extension.voting import elected
@@ -16,7 +17,7 @@ from workstation.workflows.clusters.evidence import measured_in
 from workstation.workflows.clusters.labeling import votes_of_dots
 from workstation.workflows.clusters.state import Clusters
 from workstation.workflows.clusters.training_pixels import known_pixels, training_from_clusters
-from workstation.workflows.extension.links import Link
+from workstation.workflows.extension.links import Link, Side
 from workstation.workflows.extension.state import Extension, Review, Transfer
 from workstation.workflows.labels.standing import cluster_dots
 from workstation.workflows.project.derived import derived
@@ -50,7 +51,7 @@ def ballots(extension: Extension) -> list[Ballot]:
     clusters = clusters_of(extension)
     tally: dict[int, Counter[int]] = {number: Counter() for number in clusters.signatures}
     for transfer in extension.transfers:
-        for number, votes in _votes(transfer.target, transfer.source, transfer.link, transfer.review).items():
+        for number, votes in votes_from(transfer).items():
             tally[number].update(votes)
     local = local_classes(clusters)
     return [
@@ -63,6 +64,20 @@ def ballots(extension: Extension) -> list[Ballot]:
         )
         for number, votes in tally.items()
     ]
+
+
+def votes_from(transfer: Transfer) -> dict[int, Counter[int]]:
+    """By cluster of the target, one training segment's votes for each class id."""
+    return _votes(transfer.target, transfer.source, transfer.link, transfer.review)
+
+
+@derived(keep=4)
+def training_classes(source: Segment, side: Side) -> dict[int, int]:
+    """The commonest class id in each of a training segment's clusters, by that segment's own labels."""
+    pixels, classes = _voters(source, side.channels)
+    indexes = nearest_mean(pixels, np.array(side.means))
+    members = {number: classes[(indexes == index) & (classes >= 0)] for index, number in enumerate(side.numbers)}
+    return {number: int(np.bincount(found).argmax()) for number, found in members.items() if len(found)}
 
 
 def local_classes(clusters: Clusters) -> dict[int, int]:

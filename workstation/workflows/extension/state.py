@@ -67,6 +67,11 @@ class Transfer:
 
     def decide(self, decision: str | None, training: int, target: int) -> None:
         """Accept, pin or reject the pair of these cluster numbers, which may be a new one; None takes that back."""
+        description = f"{(decision or 'reset').capitalize()} the pair {training} and {target}"
+        self._store(self.after(decision, training, target).review, description)
+
+    def after(self, decision: str | None, training: int, target: int) -> "Transfer":
+        """As it would be after `decide`. Nothing is stored."""
         sides = (self.link.training, training, self.source), (self.link.target, target, self.target)
         for side, number, segment in sides:
             if number not in side.numbers:
@@ -74,10 +79,7 @@ class Transfer:
         indexes = self.link.training.numbers.index(training), self.link.target.numbers.index(target)
         kept = [pair for pair in self.review.decisions if (pair.training, pair.target) != indexes]
         decisions = (*kept, Pair(*indexes, DECISIONS[decision])) if decision else tuple(kept)
-        self._store(
-            replace(self.review, decisions=decisions),
-            f"{(decision or 'reset').capitalize()} the pair {training} and {target}",
-        )
+        return replace(self, review=replace(self.review, decisions=decisions))
 
     def adopt(self, candidate: int) -> None:
         """Start from a runner-up, counting from 0 for the best. The decisions on pairs stay."""

@@ -16,6 +16,7 @@ from workstation.gui.widgets.forms import whole_number
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows import results
 from workstation.workflows.clusters import editing
+from workstation.workflows.clusters.doubts import stakes, what_is_left, worth_a_look
 from workstation.workflows.clusters.labeling import (
     RULES,
     Cluster,
@@ -31,6 +32,10 @@ from workstation.workflows.results import Kind
 
 _LABEL_TIP = "A label in italics comes from the rule; an upright one was given by hand."
 _VOTES_TIP = "The share of its dots, or field pixels, that its commonest class has. Under 70 % it is mixed."
+_SHARE_TIP = (
+    "Clusters are listed by their share times the chance that their label is wrong.\n"
+    "The share is in italics where that is too little to be worth a look."
+)
 
 
 def _needs_clusters(session: Session) -> str | None:
@@ -57,6 +62,8 @@ class ClusterList(QWidget):
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__()
         self._session, self._total = session, 1
+        self._commands = commands
+        self._worth: list[int] = []
         self._add_commands(commands)
         self._keys, self._classes = ClassKeys(commands, "clusters", self._give_class, _needs_some), ClassButtons()
         self._classes.chosen.connect(self._give_class)
@@ -68,7 +75,15 @@ class ClusterList(QWidget):
                     "Label", self._label, colour=self._label_colour, tip=_LABEL_TIP, tentative=lambda it: not it.by_hand
                 ),
                 Column("Votes", _agreement, 6, tip=_VOTES_TIP, numeric=True),
-                Column("Share", lambda it: it.pixels / self._total, 6, "{:.1%}", numeric=True),
+                Column(
+                    "Share",
+                    lambda cluster: cluster.pixels / self._total,
+                    6,
+                    "{:.1%}",
+                    numeric=True,
+                    tip=_SHARE_TIP,
+                    tentative=lambda cluster: cluster.id not in self._worth,
+                ),
             ],
             "Clusters",
             several=True,
@@ -111,6 +126,15 @@ class ClusterList(QWidget):
                 obstacle=_needs_one,
                 tip="In two, across its longest axis.",
             ),
+            command(
+                "confirm cluster",
+                "Confirm the cluster's label",
+                self._confirm,
+                keys=("Return", "Enter"),
+                obstacle=lambda session: _needs_one(session) or (None if self._held_class() else "It has no label."),
+            ),
+            command("previous cluster", "Previous cluster", lambda: self.table.step(-1), keys=("Left",), repeats=True),
+            command("next cluster", "Next cluster", lambda: self.table.step(1), keys=("Right",), repeats=True),
             command("rename cluster", "Name the cluster…", self._rename, keys=("F2",), obstacle=_needs_one),
             command(
                 "unlabel clusters",
@@ -143,16 +167,18 @@ class ClusterList(QWidget):
         if len(chosen) < len(session.selection.clusters):
             session.select(clusters=tuple(it.id for it in chosen))
         self._total = sum(it.pixels for it in clusters) or 1
-        self.table.set_items(clusters)
+        self._worth = worth_a_look(clusters)
+        at_stake = stakes(clusters)
+        self.table.set_items(sorted(clusters, key=lambda cluster: -at_stake[cluster.id]))
         self.table.highlight(lambda it: it.id in session.selection.clusters)
         given = legend.find(chosen[0].label or "") if len(chosen) == 1 and chosen[0].by_hand else None
         self._classes.show_legend(legend, given.id if given else None)
         disable_for(self._classes, "" if chosen else "Select a cluster first.")
         self._no_legend.setVisible(not len(legend))
         disable_for(self._work, "" if clusters else "Find clusters first.")
-        self._about.setText(
-            _about_one(chosen[0]) if len(chosen) == 1 else _about_all(session.require_segment(), clusters)
-        )
+        about = _about_one(chosen[0]) if len(chosen) == 1 else _about_all(session.require_segment(), clusters)
+        self._about.setText(f"{about}\n{what_is_left(len(self._worth))}" if clusters else about)
+        self._commands.refresh()
 
     def _label(self, cluster: Cluster) -> str:
         return (cluster.label or "unlabelled") + (f" ({cluster.name})" if cluster.name else "")
@@ -162,7 +188,22 @@ class ClusterList(QWidget):
         return crop.colour if crop else None
 
     def _give_class(self, crop: CropClass | None) -> None:
-        self._edit(lambda segment, numbers: editing.label_clusters(segment, numbers, crop.name if crop else None))
+        """Having labelled a cluster that was worth a look, move on to the next."""
+        selected = self._session.selection.clusters
+        moves_on = len(selected) == 1 and selected[0] in self._worth
+        name = crop.name if crop else None
+        if self._edit(lambda segment, numbers: editing.label_clusters(segment, numbers, name)) and crop:
+            self._worth = [number for number in self._worth if number not in selected]
+            if moves_on:
+                self._session.select(clusters=tuple(self._worth[:1]))
+
+    def _held_class(self) -> CropClass | None:
+        selected = self._session.selection.clusters
+        name = next((cluster.label for cluster in self.table.items if cluster.id in selected), None)
+        return self._session.require_project().legend.find(name or "")
+
+    def _confirm(self) -> None:
+        self._give_class(self._held_class())
 
     def _merge(self) -> None:
         if self._edit(editing.merge_clusters):

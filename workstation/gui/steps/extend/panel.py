@@ -48,6 +48,7 @@ class ExtendPanel(StepPanel):
         self.review, self.tables = ReviewScreen(session, reviewer), ReviewTables(session, commands, reviewer)
         self.own_centre = self.review
         self.tables.channel_picked.connect(self.review.regression.show_channel)
+        self.tables.currentChanged.connect(lambda tab: self.review.show_regression(self.tables.tabText(tab) == "Bands"))
         self.source, self.dates = choice([]), choice([])
         self.source.setToolTip("The training segment whose match is shown")
         self.source.activated.connect(lambda index: reviewer.turn_to(source=index))
@@ -85,6 +86,7 @@ class ExtendPanel(StepPanel):
     def arrange_views(self, segment: Segment) -> None:
         self.session.show(overlay="")
         self.session.select(dot=None, fields=(), clusters=(), lasso=None)
+        self.reviewer.begin()
 
     def refresh(self, segment: Segment) -> None:
         self.reviewer.refresh(segment)

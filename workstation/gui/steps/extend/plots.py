@@ -10,8 +10,9 @@ from PyQt6.QtWidgets import QApplication, QSlider, QWidget
 from workstation.core.arrays import Floats
 from workstation.core.extension import Transform
 from workstation.core.signature import ellipse
-from workstation.gui.steps.extend.reviewer import SIDE_COLOURS, TARGET, TRAINING, Reviewer, Scene
+from workstation.gui.steps.extend.reviewer import SIDE_COLOURS, TARGET, TRAINING, Focus, Reviewer, Scene
 from workstation.gui.theme import theme
+from workstation.gui.views.ellipse_plot import FADED, MOST_IN_QUESTION
 from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.views.trajectory_plot import DateAxis, curve_shapes
 from workstation.gui.widgets.basics import column, label, row
@@ -19,8 +20,9 @@ from workstation.workflows.extension.comparison import partway
 from workstation.workflows.imagery.evidence import green_number_range
 
 _ABOUT_PAIRS = (
-    "Both segments' clusters, with a line for each pair: dashed if it does not count in the fit.\n"
-    "Click an ellipse to take up its pair. Shift and a click on one of the other colour redraws the pair."
+    "Both segments' clusters, in the colours of their classes. Those of the training segment are dashed.\n"
+    "The pair in hand stands out or, with none in hand, the first few that are worth a look.\n"
+    "Click an ellipse to take up its pair. Shift and a click on one of the other segment redraws the pair."
 )
 _PICK_REACH = 25
 
@@ -49,14 +51,14 @@ class PairPlot(QWidget):
         super().__init__()
         self._reviewer = reviewer
         self.plot = Plot("Cluster pairs", _ABOUT_PAIRS, "Greenness (counts)", "Brightness (counts)")
-        self._layer = self.plot.add_layer()
+        self.layer = self.plot.add_layer()
         self.centres: list[dict[int, Floats]] = [{}, {}]
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName("From before the transform to after it")
         self.slider.setRange(0, 50)
         self.slider.setValue(50)
         self.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        for signal in (self.slider.valueChanged, reviewer.changed, self.plot.restyled):
+        for signal in (self.slider.valueChanged, reviewer.changed, reviewer.tallied, self.plot.restyled):
             signal.connect(self._draw)
         self.plot.clicked.connect(self._pick)
         self.setLayout(
@@ -74,28 +76,29 @@ class PairPlot(QWidget):
         _frame(self.plot, np.vstack([training, transform.forward(training), target]) @ scene.plane.T)
         outlines = _outlines(scene, partway(transform, self.slider.value() / self.slider.maximum()))
         self.centres = [{number: it[:-1].mean(axis=0) for number, it in side.items()} for side in outlines]
-        self.plot.set_key([(it.name, colour) for it, colour in zip(scene.segments, SIDE_COLOURS, strict=True)])
-        self._layer.set_shapes(self._shapes(scene, outlines))
+        self.plot.set_key([(f"dashed: {scene.transfer.source.name}", "")])
+        self.layer.set_shapes(self._shapes(scene, outlines))
 
     def _shapes(self, scene: Scene, outlines: list[dict[int, Floats]]) -> Iterator[Shape]:
-        focus, look = self._reviewer.focus, theme()
-        strength = 1.0 if focus == (None, None) else 0.45
-        for side, colour in zip(outlines, SIDE_COLOURS, strict=True):
-            yield from (Shape(outline, colour, opacity=0.7 * strength) for outline in side.values())
-        for pair in scene.pairs:
-            ends = [self.centres[TRAINING][pair.training], self.centres[TARGET][pair.target]]
-            is_held = (pair.training, pair.target) == focus
-            yield Shape(
-                ends,
-                look.text if pair.counts else look.muted,
-                2.5 if is_held else 1.3,
-                1 if is_held else strength,
-                dashed=not pair.counts,
-            )
-            yield Shape(ends[1:] * (pair.state == "pinned"), look.text, fill=1, marker=6)
-        for side, number, colour in zip(outlines, focus, SIDE_COLOURS, strict=True):
-            if number in side:
-                yield Shape(side[number], colour, width=2.5, fill=0.3)
+        reviewer = self._reviewer
+        look = theme()
+
+        def outline(side: int, number: int) -> Shape:
+            crop = reviewer.class_of(side, number)
+            return Shape(outlines[side][number], crop.colour if crop else look.muted, dashed=side == TRAINING)
+
+        for side in (TRAINING, TARGET):
+            yield from (replace(outline(side, number), opacity=FADED) for number in outlines[side])
+        leading: list[Focus] = [(dispute.training, dispute.target) for dispute in reviewer.disputes if dispute.matters]
+        for pair in leading[:MOST_IN_QUESTION] if reviewer.focus == (None, None) else [reviewer.focus]:
+            ends = []
+            for side, number in enumerate(pair):
+                if number is not None and number in outlines[side]:
+                    ends.append(self.centres[side][number])
+                    yield replace(outline(side, number), width=2.2, fill=0.5 if side == TARGET else 0.2)
+            yield Shape(ends, look.text, 1.5)
+        pinned = [self.centres[TARGET][pair.target] for pair in scene.pairs if pair.state == "pinned"]
+        yield Shape(pinned, look.text, fill=1, marker=6)
 
     def _pick(self, point: QPointF) -> None:
         units = np.array(self.plot.box.viewPixelSize())

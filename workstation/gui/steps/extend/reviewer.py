@@ -1,17 +1,21 @@
 """The match under review and the pair in hand, which the review screen's views, plots and tables all follow."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from workstation.core.arrays import Floats
+from workstation.core.legend import CropClass
 from workstation.gui.session import Session
-from workstation.workflows.classification.extending import extended_shares
+from workstation.workflows.classification.extending import current_disputes, extended_shares
+from workstation.workflows.clusters.editing import label_clusters
 from workstation.workflows.extension import comparison
-from workstation.workflows.extension.carrying import Ballot, ballots
+from workstation.workflows.extension.carrying import ballots, training_classes
 from workstation.workflows.extension.comparison import PairRow, Portrait
-from workstation.workflows.extension.links import DatePair
+from workstation.workflows.extension.disputes import Dispute
+from workstation.workflows.extension.effects import Shifts, shifts_if_rejected
+from workstation.workflows.extension.links import DatePair, Side
 from workstation.workflows.extension.partners import nearest_partners
 from workstation.workflows.extension.state import Extension, Transfer, latest_extension
 from workstation.workflows.project.segment import Segment
@@ -34,28 +38,55 @@ class Scene:
     plane: Floats
     portraits: tuple[Portrait, Portrait]
     pairs: list[PairRow]
+    training_classes: dict[int, int]
 
     @property
     def segments(self) -> tuple[Segment, Segment]:
         return self.transfer.source, self.transfer.target
 
+    @property
+    def sides(self) -> tuple[Side, Side]:
+        return self.transfer.link.training, self.transfer.link.target
+
+
+@dataclass(frozen=True)
+class _Tally:
+    """`undecided` are the clusters that the votes give no class."""
+
+    disputes: list[Dispute]
+    undecided: tuple[int, ...]
+    shares: dict[str, float]
+
 
 class Reviewer(QObject):
-    """The votes and the shares take longer than the match, and follow it with `tallied`."""
+    """The disputes and the shares take longer than the match, and follow it with `tallied`.
+
+    What rejecting the pair in hand would change comes last, with `weighed`.
+    """
 
     changed = pyqtSignal()
     tallied = pyqtSignal()
+    weighed = pyqtSignal()
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._session = session
         self.scene: Scene | None = None
         self.focus: Focus = None, None
-        self.ballots: list[Ballot] = []
+        self.disputes: list[Dispute] = []
+        self.undecided: tuple[int, ...] = ()
         self.shares: dict[str, float] = {}
+        self.shifts_if_rejected: Shifts | None = None
         self._source, self._dates = 0, -1
         self._read: object = None
+        self._wants_the_first = True
         session.segment_changed.connect(self._forget)
+
+    @property
+    def dispute(self) -> Dispute | None:
+        """That of the one selected cluster."""
+        selected = self._session.selection.clusters
+        return next((dispute for dispute in self.disputes if (dispute.cluster,) == selected), None)
 
     @property
     def pair(self) -> PairRow | None:
@@ -77,27 +108,58 @@ class Reviewer(QObject):
         self._dates = dates
         self.refresh(self._session.require_segment())
 
+    def class_of(self, side: int, number: int) -> CropClass | None:
+        """A cluster's class: by its own segment's labels, or else on the map, or else its partner's."""
+        if self.scene is None:
+            return None
+        legend = self.scene.transfer.target.project.legend
+        if side == TRAINING:
+            return legend.get(self.scene.training_classes.get(number, 0))
+        dispute = self._dispute_over(number)
+        if dispute:
+            return legend.get(dispute.mapped_class or 0)
+        partner = next((pair.training for pair in self.scene.pairs if pair.target == number), None)
+        return None if partner is None else self.class_of(TRAINING, partner)
+
+    def begin(self) -> None:
+        """Take up the first dispute that matters, as soon as it is known."""
+        self._wants_the_first = True
+        self.take_up()
+        self._take_up_the_first()
+
+    def take_up(self, *disputes: Dispute) -> None:
+        """Select these clusters and, if there is just one, its pair."""
+        pair = (disputes[0].training, disputes[0].target) if len(disputes) == 1 else (None, None)
+        self._hold(pair, tuple(dispute.cluster for dispute in disputes))
+
     def look_at(self, focus: Focus) -> None:
-        self.focus = focus
-        if focus != (None, None) and self._session.selection.clusters:
-            self._session.select(clusters=())
-        self.changed.emit()
+        dispute = self._dispute_over(focus[TARGET])
+        self._hold(focus, (dispute.cluster,) if dispute else ())
 
     def pick(self, side: int, number: int | None, redrawing: bool) -> None:
         """Take up a cluster with its partner or, `redrawing`, make it the partner of the one in hand."""
         training, target = (self.focus[TRAINING], number) if side == TARGET else (number, self.focus[TARGET])
         if redrawing and training is not None and target is not None:
-            self.focus = training, target
+            self.look_at((training, target))
             self.decide("accept")
             return
         pairs = sorted(self.scene.pairs if self.scene else [], key=lambda it: not it.counts)
         alone: Focus = (None, number) if side == TARGET else (number, None)
         self.look_at(next((both for it in pairs if (both := (it.training, it.target))[side] == number), alone))
 
-    def decide(self, decision: str | None) -> None:
+    def decide(self, decision: str | None, *, moving_on: bool = False) -> None:
         training, target = self.focus
-        if training is not None and target is not None:
-            self._edit(lambda transfer: transfer.decide(decision, training, target))
+        if training is None or target is None:
+            return
+        if self._edit(lambda transfer: transfer.decide(decision, training, target)) and moving_on:
+            self._move_on()
+
+    def give_class(self, crop: CropClass | None) -> None:
+        """Label the selected clusters and move on, or with None take their labels back."""
+        segment = self._session.require_segment()
+        clusters = self._session.selection.clusters
+        if self._session.attempt(lambda: label_clusters(segment, clusters, crop.name if crop else None)) and crop:
+            self._move_on()
 
     def adopt(self, candidate: int) -> None:
         self._edit(lambda transfer: transfer.adopt(candidate))
@@ -108,11 +170,57 @@ class Reviewer(QObject):
             return []
         return nearest_partners(self.scene.transfer, training)
 
-    def _edit(self, edit: Callable[[Transfer], None]) -> None:
+    def _dispute_over(self, target: int | None) -> Dispute | None:
+        return next((dispute for dispute in self.disputes if dispute.target == target), None)
+
+    def _hold(self, focus: Focus, clusters: tuple[int, ...]) -> None:
+        self.focus = focus
+        self._weigh()
+        if clusters != self._session.selection.clusters:
+            self._session.select(clusters=clusters)
+        self.changed.emit()
+
+    def _move_on(self) -> None:
+        """At once, since keys can come faster than tallies. It stops when the last that matters has been decided."""
+        self._session.jobs.cancel("tally")
+        mattered = any(dispute.matters for dispute in self.disputes)
+        decided = self._session.selection.clusters
+        self.disputes = [
+            replace(dispute, is_decided=True) if dispute.cluster in decided else dispute for dispute in self.disputes
+        ]
+        waiting = [dispute for dispute in self.disputes if (dispute.matters if mattered else not dispute.is_decided)]
+        self.take_up(*waiting[:1])
+        # A decision that was already stored changes nothing, so nothing else would start the tally again.
+        self._read = None
+        self.refresh(self._session.require_segment())
+
+    def _take_up_the_first(self) -> None:
+        if self.disputes and self._session.step == "extend" and self.focus == (None, None):
+            first = self.disputes[0] if self._wants_the_first and self.disputes[0].matters else None
+            wanted = self.dispute or first
+            self._wants_the_first = False
+            if wanted:
+                self.take_up(wanted)
+
+    def _weigh(self) -> None:
+        self.shifts_if_rejected = None
+        self._session.jobs.cancel("weigh")
+        scene = self.scene
+        training, target = self.focus
+        if scene and training is not None and target is not None:
+            self._session.jobs.start(
+                "weigh",
+                lambda: shifts_if_rejected(scene.extension, scene.transfer, [(training, target)])[0],
+                self._land_shifts,
+            )
+
+    def _edit(self, edit: Callable[[Transfer], None]) -> bool:
         """On the stored review, since keys can come faster than scenes."""
-        if self.scene and (extension := latest_extension(self.scene.transfer.target)):
-            name = self.scene.transfer.source.name
-            self._session.attempt(lambda: edit(extension.transfer_from(name)))
+        extension = latest_extension(self.scene.transfer.target) if self.scene else None
+        if self.scene is None or extension is None:
+            return False
+        name = self.scene.transfer.source.name
+        return self._session.attempt(lambda: edit(extension.transfer_from(name)))
 
     def _forget(self) -> None:
         self.focus, self._source, self._dates, self._read = (None, None), 0, -1, None
@@ -121,22 +229,35 @@ class Reviewer(QObject):
     def _land(self, scene: Scene | None) -> None:
         if scene is None or self.scene is None or scene.transfer.link != self.scene.transfer.link:
             self.focus = None, None
+            self.disputes = []
+            self._wants_the_first = True
         self.scene = scene
+        self._weigh()
         self.changed.emit()
         if scene:
-            segment = scene.transfer.target
-            self._session.jobs.start(
-                "tally",
-                lambda: (ballots(scene.extension), extended_shares(segment) if is_extended(segment) else {}),
-                self._land_tally,
-            )
+            self._session.jobs.start("tally", lambda: _tally(scene), self._land_tally)
         else:
-            self._land_tally(([], {}))
+            self._session.jobs.cancel("tally")
+            self._land_tally(_Tally([], (), {}))
 
-    def _land_tally(self, found: tuple[list[Ballot], dict[str, float]]) -> None:
-        self.ballots, self.shares = found
+    def _land_tally(self, tally: _Tally) -> None:
+        self.disputes = tally.disputes
+        self.undecided = tally.undecided
+        self.shares = tally.shares
+        self._take_up_the_first()
         self.tallied.emit()
         self._session.sync()
+
+    def _land_shifts(self, shifts: Shifts) -> None:
+        self.shifts_if_rejected = shifts
+        self.weighed.emit()
+
+
+def _tally(scene: Scene) -> _Tally:
+    segment = scene.transfer.target
+    shares = extended_shares(segment) if is_extended(segment) else {}
+    undecided = tuple(ballot.cluster for ballot in ballots(scene.extension) if ballot.class_id is None)
+    return _Tally(current_disputes(scene.extension, scene.transfer), undecided, shares)
 
 
 def _scene(segment: Segment, source: int, dates: int) -> Scene | None:
@@ -153,4 +274,5 @@ def _scene(segment: Segment, source: int, dates: int) -> Scene | None:
         comparison.cap_plane(transfer, shown[TARGET]),
         portraits,
         comparison.pair_rows(transfer),
+        training_classes(transfer.source, link.training),
     )

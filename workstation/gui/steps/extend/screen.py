@@ -1,4 +1,4 @@
-"""The review screen: both segments and the extended map, over the plots."""
+"""The review screen: both segments and the extended map, over the plots and the chips."""
 
 from functools import partial
 
@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QSplitter
 
 from workstation.gui.camera import Camera
 from workstation.gui.session import Session
+from workstation.gui.steps.extend.chips import PairChips
 from workstation.gui.steps.extend.plots import PairPlot, PairTrajectories, RegressionPlot
 from workstation.gui.steps.extend.reviewer import SIDE_COLOURS, TARGET, TRAINING, Reviewer, Scene
 from workstation.gui.views import result_layers
@@ -14,7 +15,8 @@ from workstation.gui.views.image_view import date_text
 from workstation.gui.views.layers import film
 from workstation.gui.views.pictures import PictureSource
 from workstation.gui.views.side_view import SideView
-from workstation.gui.widgets.basics import column, holder, row
+from workstation.gui.widgets.basics import holder, row
+from workstation.workflows.extension.carrying import clusters_of
 from workstation.workflows.imagery.evidence import Pixel
 from workstation.workflows.project.segment import point
 from workstation.workflows.results import is_extended
@@ -29,11 +31,13 @@ class ReviewScreen(QSplitter):
         self.pairs = PairPlot(reviewer)
         self.trajectories = PairTrajectories(reviewer)
         self.regression = RegressionPlot(reviewer)
-        plots = row(self.pairs, column(self.trajectories, self.regression, spacing=0), spacing=1)
-        plots.setStretch(0, 4)
-        plots.setStretch(1, 3)
+        self.chips = PairChips(session, reviewer)
+        plots = row(self.pairs, self.trajectories, self.chips, self.regression, spacing=1)
+        for index, stretch in enumerate((4, 3, 4, 4)):
+            plots.setStretch(index, stretch)
         self.addWidget(holder(row(*self.views, self.map, spacing=3)))
         self.addWidget(holder(plots))
+        self.show_regression(False)
         self.setSizes([3000, 3900])
         self.setHandleWidth(1)
         self.setChildrenCollapsible(False)
@@ -41,6 +45,11 @@ class ReviewScreen(QSplitter):
             view.clicked.connect(partial(self._click, side))
         for signal in (reviewer.changed, reviewer.tallied, session.selection_changed, session.display_changed):
             signal.connect(self._refresh)
+
+    def show_regression(self, wanted: bool) -> None:
+        """It takes the place of the chips."""
+        self.chips.setVisible(not wanted)
+        self.regression.setVisible(wanted)
 
     def _refresh(self) -> None:
         scene, segment = self._reviewer.scene, self._session.segment
@@ -50,6 +59,7 @@ class ReviewScreen(QSplitter):
             or any(date not in it.dates for it, date in zip(scene.segments, scene.dates, strict=True))
         ):
             return
+        self.trajectories.setVisible(len(segment.dates) > 1)
         for side, (view, shown, date) in enumerate(zip(self.views, scene.segments, scene.dates, strict=True)):
             if view.camera.grid is not shown.grid:
                 view.camera.frame(shown.grid)
@@ -62,7 +72,7 @@ class ReviewScreen(QSplitter):
 
     def _spotlight(self, scene: Scene, side: int) -> PictureSource | None:
         segment, number = scene.segments[side], self._reviewer.focus[side]
-        clusters = (scene.transfer.link.training, scene.transfer.link.target)[side]
+        clusters = scene.sides[side]
         if side == TARGET and self._session.selection.lit:
             return result_layers.spotlight(segment, self._session.selection)
         if number is None:
@@ -73,7 +83,13 @@ class ReviewScreen(QSplitter):
         )
 
     def _click(self, side: int, pixel: Pixel, redrawing: bool) -> None:
-        if scene := self._reviewer.scene:
-            clusters = (scene.transfer.link.training, scene.transfer.link.target)[side]
-            index = int(clusters.indexes_at(scene.segments[side], point(*pixel))[0])
-            self._reviewer.pick(side, clusters.numbers[index] if index >= 0 else None, redrawing)
+        reviewer = self._reviewer
+        scene = reviewer.scene
+        if scene is None:
+            return
+        if side == TARGET and not redrawing:
+            number = int(clusters_of(scene.extension).ids_at(point(*pixel))[0])
+            reviewer.take_up(*(dispute for dispute in reviewer.disputes if dispute.cluster == number))
+        else:
+            index = int(scene.sides[side].indexes_at(scene.segments[side], point(*pixel))[0])
+            reviewer.pick(side, scene.sides[side].numbers[index] if index >= 0 else None, redrawing)

@@ -82,7 +82,8 @@ def test_clusters_are_merged_split_named_and_labelled_by_keys_and_undone(cluster
     clustering.press("F2")
     clustering.type("late")
     clustering.press("Return", "3")
-    assert (table.items[0].name, table.items[0].label, table.items[0].by_hand) == ("late", "other", True)
+    assert (table.items[-1].name, table.items[-1].label, table.items[-1].by_hand) == ("late", "other", True)
+    pick(clustering, 1)
     clustering.press("Shift+S")
     assert [it.id for it in table.chosen] == [1, 4]
     clustering.press(*["Ctrl+Z"] * 4)

@@ -38,6 +38,8 @@ def pixel_of(analyst, side, number):
 
 def test_a_picked_pair_lights_up_in_both_segments(reviewing):
     review, reviewer = reviewing.panel.review, reviewing.panel.reviewer
+    middle = review.views[0].rect().adjusted(40, 60, -40, -60)
+    assert review.views[0].grab(middle).toImage() != review.views[1].grab(middle).toImage()
     one, other = reviewer.scene.pairs[:2]
     row, col = pixel_of(reviewing, 0, one.training)
     reviewing.click(review.views[0], review.views[0].camera.transform.map(QPointF(col + 0.5, row + 0.5)).toPoint())
@@ -105,7 +107,7 @@ def test_one_key_decides_and_moves_on_until_the_rest_matters_little(analyst, tra
     filled = [shape.colour for shape in review.pairs.layer.shapes if shape.fill and not shape.marker]
     assert filled == [hazy.project.legend[class_id].colour for class_id in (first.training_class, first.mapped_class)]
     for segment, (chip, *_) in zip((trainer, hazy), review.chips.rows, strict=True):
-        source = film(segment, DATES[1], analyst.session.display.product)
+        source = film(segment, DATES[1], analyst.session.display.colouring)
         assert chip.picture == to_image(source.render(chip.window))
     analyst.press("Del")
     assert reviewer.dispute.cluster == second.cluster
@@ -114,12 +116,6 @@ def test_one_key_decides_and_moves_on_until_the_rest_matters_little(analyst, tra
     assert (reviewer.dispute, "matters little" in queue.left.text()) == (None, True)
     analyst.press("Ctrl+Z")
     assert "1 cluster worth a look" in queue.left.text()
-
-
-def test_each_view_shows_its_own_segment_on_the_same_date(reviewing):
-    training, target = (view.grab().toImage() for view in reviewing.panel.review.views)
-    middle = training.rect().adjusted(40, 60, -40, -60)
-    assert training.copy(middle) != target.copy(middle)
 
 
 def test_dates_are_paired_by_hand_and_the_pairs_are_offered_again(reviewing):

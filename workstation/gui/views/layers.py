@@ -29,7 +29,7 @@ class Layer:
 
 def film(segment: Segment, date: datetime.date, colouring: Colouring) -> PictureSource:
     return PictureSource(
-        (date, colouring),
+        (segment.id, date, colouring),
         lambda window: colour_pixels(segment, date, segment.image(date, window), colouring),
     )
 

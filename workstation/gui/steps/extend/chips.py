@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import QWidget
 
 from workstation.core.arrays import Booleans
 from workstation.core.geometry import Window
+from workstation.core.imagery.composites import Colouring
 from workstation.core.legend import CropClass
 from workstation.gui.session import Session
 from workstation.gui.steps.extend.reviewer import TARGET, TRAINING, Reviewer, Scene
@@ -41,12 +42,12 @@ class Chip:
     edges: list[tuple[int, int, int, int]]
 
 
-def _chips(segment: Segment, date: datetime.date, product: str, members_in: Members | None) -> list[Chip]:
+def _chips(segment: Segment, date: datetime.date, colouring: Colouring, members_in: Members | None) -> list[Chip]:
     if members_in is None:
         return []
     searched = segment.grid.whole.thinned(_SEARCHED_PIXELS)
     clear = members_in(searched) & segment.image(date, searched).usable
-    source = film(segment, date, product)
+    source = film(segment, date, colouring)
     return [
         Chip(window, to_image(source.render(window)), _edges(patches(members_in(window))))
         for window in example_windows(clear, searched, _CHIPS)
@@ -77,8 +78,9 @@ class PairChips(QWidget):
         self.update()
         reviewer = self._reviewer
         scene = reviewer.scene
-        product = self._session.display.product
-        wanted = scene and (scene.transfer.link, scene.dates, reviewer.focus, self._session.selection.clusters, product)
+        colouring = self._session.display.colouring
+        held = reviewer.focus, self._session.selection.clusters
+        wanted = scene and (scene.transfer.link, scene.dates, held, colouring)
         if wanted == self._shown:
             return
         self._shown = wanted
@@ -87,7 +89,7 @@ class PairChips(QWidget):
         self._session.jobs.cancel("pair chips")
         if scene:
             sides = [
-                partial(_chips, scene.segments[side], scene.dates[side], product, self._members(scene, side))
+                partial(_chips, scene.segments[side], scene.dates[side], colouring, self._members(scene, side))
                 for side in (TRAINING, TARGET)
             ]
             self._session.jobs.start("pair chips", lambda: [side() for side in sides], self._land)

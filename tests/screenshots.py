@@ -37,7 +37,7 @@ def main():
         analyst.press("Ctrl+PgDown")
         analyst.menu("extend")
         analyst.click("Extend")
-        analyst.press("Esc")
+        analyst.press("Esc", "Right")
         shoot("extend")
         analyst.window.close()
 

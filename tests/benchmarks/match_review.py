@@ -42,57 +42,43 @@ def scored(segment, shares):
     return np.mean(np.square(list(errors.values()))), errors["small grains"] ** 2, accuracy
 
 
-class Reviewer:
-    """Knows the commonest true class of every cluster, and reviews the first training segment's pairs."""
-
-    def __init__(self, target):
-        self.target = target
-        transfer = latest_extension(target).transfers[0]
-        side = transfer.link.training
-        numbers = np.array(side.numbers)[side.indexes_at(transfer.source, transfer.source.grid.whole)]
-        self.training_classes = commonest_classes(transfer.source, numbers)
-        self.classes = commonest_classes(target, latest_clusters(target).ids_at(target.grid.whole))
-        self.closest = pair_rows(transfer)
-
-    def leading(self):
-        extension = latest_extension(self.target)
-        return current_disputes(extension, extension.transfers[0])[0]
-
-    def judge(self, pair):
-        is_right = self.training_classes.get(pair.training) == self.classes[pair.target]
-        transfer = latest_extension(self.target).transfers[0]
-        transfer.decide("accept" if is_right else "reject", pair.training, pair.target)
-
-    def label(self, cluster):
-        ws.label_clusters(self.target, [cluster], self.classes[cluster])
-
-
 def review(target):
-    """By way of working, the number of decisions and the scores. Each way starts from the machine's match."""
-    reviewer = Reviewer(target)
+    """By way of working, the number of decisions and the scores. Each way starts from the machine's match.
+
+    The pairs are those of the first training segment, in the order in which the review opens.
+    """
+    extension = latest_extension(target)
+    transfer = extension.transfers[0]
+    side = transfer.link.training
+    numbers = np.array(side.numbers)[side.indexes_at(transfer.source, transfer.source.grid.whole)]
+    training_classes = commonest_classes(transfer.source, numbers)
+    classes = commonest_classes(target, latest_clusters(target).ids_at(target.grid.whole))
+    closest = pair_rows(transfer)
+    leading = current_disputes(extension, transfer)
+
+    def judge(pair):
+        is_right = training_classes.get(pair.training) == classes[pair.target]
+        latest_extension(target).transfers[0].decide("accept" if is_right else "reject", pair.training, pair.target)
+
+    def label(pair):
+        ws.label_clusters(target, [pair.target], classes[pair.target])
+
     ways = {
-        "Ten pairs accepted or rejected, closest first": lambda turn: reviewer.judge(reviewer.closest[turn]),
-        "Ten pairs accepted or rejected, leading order": lambda _: reviewer.judge(reviewer.leading()),
-        "Ten classes given, closest pairs first": lambda turn: reviewer.label(reviewer.closest[turn].target),
-        "Ten classes given, leading order": lambda _: reviewer.label(reviewer.leading().cluster),
+        "No review": (judge, []),
+        "Ten pairs accepted or rejected, closest first": (judge, closest[:DECISIONS]),
+        "Ten pairs accepted or rejected, leading order": (judge, leading[:DECISIONS]),
+        "Ten classes given, closest pairs first": (label, closest[:DECISIONS]),
+        "Ten classes given, leading order": (label, leading[:DECISIONS]),
+        "Classes given until the rest matters little": (label, [dispute for dispute in leading if dispute.matters]),
+        "Every cluster's class given": (label, leading),
     }
-    found = {"No review": (0, *scored(target, extended_shares(target)))}
-    made = 0
-    for title, decide in ways.items():
-        undo(target, made)
-        for turn in range(DECISIONS):
-            decide(turn)
-        made = DECISIONS
-        found[title] = (made, *scored(target, extended_shares(target)))
-    while (dispute := reviewer.leading()).matters:
-        reviewer.label(dispute.cluster)
-        made += 1
-    found["Classes given until the rest matters little"] = (made, *scored(target, extended_shares(target)))
-    with target.project.edit("Label every cluster"):
-        for cluster in reviewer.classes:
-            reviewer.label(cluster)
-    found["Every cluster's class given"] = (len(reviewer.classes), *scored(target, extended_shares(target)))
-    undo(target, made + 1)
+    found = {}
+    for title, (decide, pairs) in ways.items():
+        with target.project.edit(title):
+            for pair in pairs:
+                decide(pair)
+        found[title] = (len(pairs), *scored(target, extended_shares(target)))
+        undo(target, 1 if pairs else 0)
     return found
 
 

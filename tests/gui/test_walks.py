@@ -140,10 +140,10 @@ def test_three_segments_are_extended_to_a_fourth_and_a_match_is_corrected(analys
     panel, reviewer = analyst.panel, analyst.panel.reviewer
     assert len(reviewer.scene.extension.transfers) == 3
 
-    fit = panel.fit.text()
-    analyst.press("Right")
+    held = reviewer.focus
     analyst.click("Reject")
-    assert (reviewer.pair.state, panel.fit.text() != fit) == ("rejected", True)
+    rejected = [(pair.training, pair.target) for pair in reviewer.scene.pairs if pair.state == "rejected"]
+    assert (rejected, reviewer.focus != held) == ([held], True)
     analyst.press("+")
     assert not any(view.camera.is_fitted for view in panel.review.views)
     analyst.press("F")

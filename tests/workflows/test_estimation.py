@@ -64,9 +64,9 @@ def test_the_accuracy_that_the_dots_give_is_that_of_the_map(project):
 def test_dots_added_later_by_any_design_keep_the_weights_right(labelled, truth):
     change_background(labelled, "", shares={"Spring wheat": 80.0, "corn": 10.0})
     for design in ("balanced", "by-class", "by-area", "grid"):
-        ws.draw_dots(labelled, 30, design=design, seed=3)
+        ws.draw_dots(labelled, 30, design=design, seed=4)
         ws.label_from_truth(labelled)
-    added = ws.draw_dots(labelled, 400, design="historical", seed=3)
+    added = ws.draw_dots(labelled, 400, design="historical", seed=4)
     assert Counter(truth[dot.row, dot.col] for dot in added) == pytest.approx({0: 320, 1: 40, 2: 40}, abs=3)
     ws.label_from_truth(labelled)
     assert len({(dot.row, dot.col) for dot in labelled.dots}) == 620

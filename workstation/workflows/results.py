@@ -23,7 +23,10 @@ from workstation.workflows.project.derived import VIEWS, ViewOf, derived, view
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 
+WHOLE_SEASON = "whole-season"
 GAUSSIAN_PROCESS = "gaussian-process"
+IN_SURROUNDINGS = (WHOLE_SEASON, GAUSSIAN_PROCESS)
+"""The classifiers that look at a pixel's surroundings, and can predict any dot without itself."""
 _KEPT_OF_A_KIND = 5
 
 
@@ -137,11 +140,11 @@ def is_extended(segment: Segment) -> bool:
 
 @view("has-unusual-map", "class map")
 def has_unusual_map(segment: Segment) -> bool:
-    """Whether there is a class map, other than the Gaussian process's as learned from dots."""
+    """Whether there is a class map, other than one that looks at the surroundings and has learned from dots."""
     result = latest(segment, Kind.CLASSES)
     if result is None:
         return False
-    return result.method != GAUSSIAN_PROCESS or result.parameters["training"] not in (None, "labels", "dots")
+    return result.method not in IN_SURROUNDINGS or result.parameters["training"] not in (None, "labels", "dots")
 
 
 def settings_again(segment: Segment, result: Result) -> dict[str, Any]:

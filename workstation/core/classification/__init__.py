@@ -14,6 +14,8 @@ from workstation.core.classification.gaussian_process import ProcessParameters, 
 from workstation.core.classification.judging import separability
 from workstation.core.classification.learned import ForestParameters, LogisticParameters, logistic, random_forest
 from workstation.core.classification.majority import majority_by_field
+from workstation.core.classification.relevance import SeasonParameters
+from workstation.core.classification.whole_season import whole_season
 from workstation.core.methods import Method, MethodTable
 
 __all__ = [
@@ -28,6 +30,7 @@ __all__ = [
     "LikelihoodParameters",
     "LogisticParameters",
     "ProcessParameters",
+    "SeasonParameters",
     "Training",
     "echo",
     "gaussian_process",
@@ -37,13 +40,21 @@ __all__ = [
     "random_forest",
     "separability",
     "sum_of_densities",
+    "whole_season",
 ]
 
 CLASSIFIERS = MethodTable(
     Method(
+        "whole-season",
+        "Whole season",
+        "Learns which dates and bands matter, from all of them; does best on few dots.",
+        whole_season,
+        SeasonParameters,
+    ),
+    Method(
         "gaussian-process",
         "Gaussian process",
-        "Learns from each dot's spectrum and surroundings; does best on few dots.",
+        "Learns from each dot's surroundings and its spectrum on up to six dates.",
         gaussian_process,
         ProcessParameters,
     ),

@@ -66,6 +66,11 @@ class Compositor:
             for knot in series.description.knots
         )
 
+    @property
+    def knots(self) -> int:
+        """How many there are, in all the series together."""
+        return sum(len(series.description.knots) for series in self.series)
+
     def compose(self, pixels: Floats) -> Floats:
         """The composites (..., composites) of `pixels` (..., channels), which are in counts and NaN where unusable.
 

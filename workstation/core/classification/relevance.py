@@ -18,7 +18,9 @@ _KERNEL_CELLS = 200_000
 class SeasonParameters(Parameters):
     """The settings of `whole_season`."""
 
-    length_scale: float = parameter(1.3, "How far apart in the features two pixels still tell of each other", low=0.01)
+    length_scale: float = parameter(
+        1.3, "How far apart in the features two pixels still tell of each other", low=0.01, formerly="likeness"
+    )
     noise: float = parameter(0.08, "How much of a label is put down to chance", low=0.001, high=100)
 
 
@@ -40,7 +42,8 @@ class RelevanceLearner:
 
     `features` (samples, features) are scaled, as by `FeatureScale`, and `indicators` (samples, classes) are their
     labels. Scores are near a class's chance, but may stray outside 0 to 1. If a `prior` (samples, classes) is given,
-    they are what to add to a pixel's prior.
+    they are what to add to a pixel's prior. The last features may have `fixed` weights, and the squares of the others'
+    then add up to `learned_share`.
 
     To leave a sample out, the weights are learned without the tenth of the samples in its fold, and the regression
     without it alone. A sample's fold follows from its place in the order, and never from its label.
@@ -52,7 +55,12 @@ class RelevanceLearner:
         indicators: Floats,
         parameters: SeasonParameters | None = None,
         prior: Floats | float = 0.0,
+        *,
+        fixed: Floats | None = None,
+        learned_share: float = 1.0,
     ) -> None:
+        self._fixed = np.empty(0) if fixed is None else fixed
+        self._learned_share = learned_share
         self._features = features
         self._indicators = indicators.astype(float)
         self._targets = self._indicators - prior
@@ -91,7 +99,8 @@ class RelevanceLearner:
             members = np.flatnonzero(folds == fold)
             for start in range(0, len(members), step):
                 part = members[start : start + step]
-                kernel = fit.similarities(features[part]) + 1
+                kernel = fit.similarities(features if len(part) == len(features) else features[part])
+                kernel += 1
                 scores[part] = kernel @ fit.coefficients
                 if fold != NOBODY:
                     weights[part] = np.einsum("ps,ps->p", fit.inverse[without[part]], kernel)
@@ -101,7 +110,9 @@ class RelevanceLearner:
     def _fit(self, fold: int) -> "_Fit":
         if fold not in self._fits:
             others = self._folds != fold
-            relevance = relevance_weights(self._features[others], self._indicators[others])
+            learned = self._features[others, : self._features.shape[1] - len(self._fixed)]
+            weights = relevance_weights(learned, self._indicators[others])
+            relevance = np.append(weights * self._learned_share**0.5, self._fixed)
             self._fits[fold] = _Fit(self._features, self._targets, relevance, self._parameters)
         return self._fits[fold]
 

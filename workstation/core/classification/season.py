@@ -13,6 +13,7 @@ from workstation.core.classification.series import FeatureScale
 from workstation.core.signature import Channel
 
 _PIXELS_AT_ONCE = 512
+_MOST_AXES = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,8 @@ class Season:
     compositor: Compositor
     context: Context
     scale: FeatureScale
+    axes: Floats
+    """The first principal axes (features, axes) of the season's features, scaled to a total variance of 1 or less."""
 
     @classmethod
     def of(cls, channels: Sequence[Channel], scene: Floats, patch: Floats | None = None) -> Self:
@@ -38,7 +41,9 @@ class Season:
         context = LogContext.of(compositor.composites, composites)
         if patch is not None:
             context = context.without_noise(compositor.compose(patch))
-        return cls(compositor, context, FeatureScale.of(compositor.expand(composites.T).T))
+        features = compositor.expand(composites.T).T
+        scale = FeatureScale.of(features)
+        return cls(compositor, context, scale, _principal_axes(scale.apply(features)))
 
     @property
     def channels(self) -> tuple[Channel, ...]:
@@ -86,6 +91,20 @@ class Season:
             found[part, : -self.surrounding_features] = self.scale.apply(expanded.T)
         return found
 
+    def for_balancing(self, features: Floats) -> Floats:
+        """A few values (pixels, values) of `features` (pixels, features), in which to group like pixels.
+
+        On one date they are those of `Context`. With more, the season's principal components take over.
+        """
+        count = len(self.axes)
+        share = 1 / self.compositor.knots
+        nearby = self.context.for_balancing(features[:, count:].astype(np.float32))
+        if share == 1:
+            return nearby
+        parts = np.array_split(features[:, :count], len(features) // _PIXELS_AT_ONCE + 1)
+        components = np.vstack([part.astype(np.float32) @ self.axes for part in parts])
+        return np.hstack([components * (1 - share) ** 0.5, nearby * share**0.5])
+
     def _project(self, layers: Floats) -> None:
         """Give the composites of `layers` (layers, pixels) their means where unseen, and put their components last."""
         context = self.context
@@ -93,3 +112,9 @@ class Season:
         np.copyto(composites, context.mean[:, None], where=np.isnan(composites))
         axes = (context.axes.T * context.scales).astype(np.float32)
         layers[len(context.mean) :] = axes @ composites - (axes @ context.mean)[:, None]
+
+
+def _principal_axes(features: Floats) -> Floats:
+    centred = features - features.mean(axis=0)
+    variances, axes = np.linalg.eigh((centred.T @ centred).astype(float) / len(centred))
+    return np.asarray(axes[:, -_MOST_AXES:] / np.sqrt(variances.sum() + 1e-9), np.float32)

@@ -17,6 +17,7 @@ from workstation.store.records import FROM_CLUSTERS, Dot
 from workstation.workflows import results
 from workstation.workflows.classification.mapping import make_map
 from workstation.workflows.classification.recipes import (
+    FROM_LABELS,
     SUM_OF_DENSITIES,
     Recipe,
     classifier_for,
@@ -30,9 +31,7 @@ from workstation.workflows.extension.carrying import local_classes
 from workstation.workflows.project.arguments import AnyDate, as_dates
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.results import GAUSSIAN_PROCESS, Kind
-
-_FROM_LABELS = ("labels", "dots", "fields")
+from workstation.workflows.results import WHOLE_SEASON, Kind
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,17 +81,17 @@ def classify(
 
 
 def usual_classifier(segment: Segment, training: str | None = None) -> str:
-    """The Gaussian process, which learns from dots and fields; but clusters that were labelled are not passed over."""
+    """The whole season, which learns from dots and fields; but clusters that were labelled are not passed over."""
     clusters = latest_clusters(segment)
     by_clusters = (clusters and clusters.work.classes) or segment.rows(Dot, design=FROM_CLUSTERS)
-    return GAUSSIAN_PROCESS if training in _FROM_LABELS or not (training or by_clusters) else SUM_OF_DENSITIES
+    return WHOLE_SEASON if training in FROM_LABELS or not (training or by_clusters) else SUM_OF_DENSITIES
 
 
 def looks_at_surroundings(segment: Segment) -> bool:
-    """Whether the class map is, or would be, the Gaussian process's own, learned from dots."""
+    """Whether the class map is, or would be, one that looks at the surroundings and has learned from dots."""
     if results.has_unusual_map(segment):
         return False
-    return usual_classifier(segment) == GAUSSIAN_PROCESS or results.latest(segment, Kind.CLASSES) is not None
+    return usual_classifier(segment) == WHOLE_SEASON or results.latest(segment, Kind.CLASSES) is not None
 
 
 def current_class_map(segment: Segment) -> ClassMap:

@@ -13,11 +13,13 @@ from workstation.core.classification import NO_DATA, REJECTED, Classified, Class
 from workstation.core.classification.base import Sweeper
 from workstation.core.classification.context import REACH
 from workstation.core.classification.majority import count_votes, majority_filter, voted
+from workstation.core.classification.whole_season import SeasonClassifier
 from workstation.core.geometry import Window
 from workstation.core.geometry.shapes import Shape, burn
 from workstation.core.parallel import in_parallel, one_thread_for_algebra
 from workstation.core.progress import notify, tracked
 from workstation.workflows.fields.growing import found_outlines
+from workstation.workflows.imagery.seasons import CompositeReader
 from workstation.workflows.project.channels import optical_dates
 from workstation.workflows.project.segment import Segment
 
@@ -72,7 +74,11 @@ def _blocks(segment: Segment, classifier: Classifier) -> Iterator[tuple[Window, 
     blocks = whole.blocks()
     margin = REACH if classifier.scope == "surroundings" else 0
     windows = [block.grown(margin).within(whole) for block in blocks]
-    results = _runner.get()(classifier, windows, lambda window: segment.pixels(classifier.channels, window))
+    if isinstance(classifier, SeasonClassifier):
+        reader = CompositeReader(segment, classifier.compositor)
+        results = _runner.get()(classifier.of_composites, windows, reader.within)
+    else:
+        results = _runner.get()(classifier, windows, lambda window: segment.pixels(classifier.channels, window))
     for block, window, found in zip(tracked(blocks, "Classifying"), windows, results, strict=True):
         part = block.relative_to(window).slices
         yield block, Classified(found.classes[part], found.confidence[part])

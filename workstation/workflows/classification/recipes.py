@@ -12,14 +12,20 @@ from workstation.core.classification import (
     Classifier,
     Training,
 )
+from workstation.core.classification.context import Context
+from workstation.core.classification.season import Season
 from workstation.store.records import Result
 from workstation.workflows import results
-from workstation.workflows.classification.training import train_on
+from workstation.workflows.classification.training import train_in_surroundings, train_on
+from workstation.workflows.imagery.seasons import season_of
+from workstation.workflows.imagery.surroundings import context_of
 from workstation.workflows.labels.standing import has_labels
+from workstation.workflows.project.channels import analysis_channels
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.results import GAUSSIAN_PROCESS
+from workstation.workflows.results import IN_SURROUNDINGS, WHOLE_SEASON
 
 SUM_OF_DENSITIES = "sum-of-densities"
+FROM_LABELS = ("labels", "dots", "fields")
 
 
 @dataclass(frozen=True)
@@ -44,8 +50,19 @@ def training_source(segment: Segment, method: str, recipe: Recipe) -> str:
 
 def training_for(segment: Segment, method: str, recipe: Recipe, *, spare_type_2: bool = False) -> Training:
     source = training_source(segment, method, recipe)
-    options = {"spare_type_2": spare_type_2, "in_surroundings": method == GAUSSIAN_PROCESS}
-    return train_on(segment, source, recipe.dates, recipe.features, recipe.seed, recipe.layers, **options)
+    if method in IN_SURROUNDINGS and source in FROM_LABELS:
+        description = description_for(segment, method, recipe)
+        return train_in_surroundings(segment, source, description, recipe.seed, spare_type_2=spare_type_2)
+    return train_on(
+        segment, source, recipe.dates, recipe.features, recipe.seed, recipe.layers, spare_type_2=spare_type_2
+    )
+
+
+def description_for(segment: Segment, method: str, recipe: Recipe) -> Season | Context:
+    """How a `method` that looks at the surroundings describes a pixel."""
+    if method == WHOLE_SEASON:
+        return season_of(segment, recipe.dates, recipe.features, recipe.layers)
+    return context_of(segment, analysis_channels(segment, recipe.dates, recipe.features or "bands", recipe.layers))
 
 
 def classifier_for(

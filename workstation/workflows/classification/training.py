@@ -7,7 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from workstation.core.arrays import Floats
 from workstation.core.classification import Training
+from workstation.core.classification.context import Context
+from workstation.core.classification.season import Season
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.options import Option
 from workstation.core.progress import notify
@@ -20,10 +23,11 @@ from workstation.workflows.clusters.state import latest_clusters
 from workstation.workflows.clusters.training_pixels import labelled_pixels, labelled_points, training_from_clusters
 from workstation.workflows.extension.carrying import carried_training
 from workstation.workflows.extension.matching import current_extension
-from workstation.workflows.imagery.surroundings import context_of, described_at
+from workstation.workflows.imagery.seasons import CompositeReader
+from workstation.workflows.imagery.surroundings import described_at
 from workstation.workflows.labels.standing import training_dots
 from workstation.workflows.project.arguments import AnyPath
-from workstation.workflows.project.channels import analysis_channels
+from workstation.workflows.project.channels import ANALYSIS_DATES, analysis_channels, usual_channels
 from workstation.workflows.project.decisions import DecisionKey
 from workstation.workflows.project.legend import add_classes
 from workstation.workflows.project.segment import Segment
@@ -49,7 +53,6 @@ def train_on(
     layers: str | None = None,
     *,
     spare_type_2: bool = False,
-    in_surroundings: bool = False,
 ) -> Training:
     """Training whose classes are ids of the legend."""
     if source not in TRAININGS:
@@ -61,24 +64,39 @@ def train_on(
     if source == "clusters":
         return _from_clusters(segment, dates, features, seed, layers)
     channels = analysis_channels(segment, dates, features or "bands", layers)
-    if in_surroundings:
-        points, classes = labelled_points(segment, source, spare_type_2=spare_type_2)
-        samples = segment.pixels(channels, points)
-    else:
-        samples, classes = labelled_pixels(segment, channels, source, seed, spare_type_2=spare_type_2)
-    if not np.isfinite(samples).any():
-        remedy = "Give some fields a class." if source == "fields" else "Draw dots and label them first."
-        raise NotReadyError(f"Nothing in {segment.name} that has a label is clear on these dates.", remedy)
+    samples, classes = labelled_pixels(segment, channels, source, seed, spare_type_2=spare_type_2)
+    _check_clear(segment, source, samples)
     training = Training.from_samples(channels, samples, classes, seed)
-    if in_surroundings:
-        context = context_of(segment, channels)
-        return replace(training, context=context, described=described_at(segment, context, points))
     legend = segment.project.class_tree
     sizes = zip(training.classes.tolist(), training.signatures, strict=True)
     few = [f"{legend[class_id].name} ({own.pixels})" for class_id, own in sizes if own.pixels <= len(channels)]
     if few:
         notify(f"Few training pixels for {len(channels)} channels, so these classes are uncertain: {', '.join(few)}.")
     return training
+
+
+def train_in_surroundings(
+    segment: Segment, source: str, description: Season | Context, seed: int, *, spare_type_2: bool = False
+) -> Training:
+    """Training on the labelled dots or fields, each as `description` sees it. Its classes are ids of the legend."""
+    points, classes = labelled_points(segment, source, spare_type_2=spare_type_2)
+    channels = description.channels
+    if isinstance(description, Season) and len({channel.date for channel in channels}) > ANALYSIS_DATES:
+        # The samples and signatures are then only there to be saved or plotted, which takes far fewer dates.
+        channels = usual_channels(segment)
+        _check_clear(segment, source, CompositeReader(segment, description.compositor).at(*points))
+        samples = segment.pixels(channels, points)
+    else:
+        samples = segment.pixels(channels, points)
+        _check_clear(segment, source, samples)
+    training = Training.from_samples(channels, samples, classes, seed)
+    return replace(training, context=description, described=described_at(segment, description, points))
+
+
+def _check_clear(segment: Segment, source: str, samples: Floats) -> None:
+    if not np.isfinite(samples).any():
+        remedy = "Give some fields a class." if source == "fields" else "Draw dots and label them first."
+        raise NotReadyError(f"Nothing in {segment.name} that has a label is clear on these dates.", remedy)
 
 
 def save_signatures(segment: Segment, training: Training, file: AnyPath) -> None:

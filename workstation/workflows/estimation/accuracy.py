@@ -6,19 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.core.arrays import Floats, Integers
-from workstation.core.classification.gaussian_process import ProcessParameters
 from workstation.core.estimation import Proportions, map_accuracy
 from workstation.core.estimation.frames import widened
 from workstation.core.listing import Cell, Listing
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import looks_at_surroundings, spared_map
-from workstation.workflows.classification.recipes import recipe_of
+from workstation.workflows.classification.recipes import description_for, recipe_of
 from workstation.workflows.classification.state import UNCLASSIFIED
-from workstation.workflows.estimation.assisted import learn
 from workstation.workflows.estimation.classic import correcting_dots
-from workstation.workflows.project.channels import analysis_channels
+from workstation.workflows.estimation.model import learn
 from workstation.workflows.project.segment import Segment, positions
-from workstation.workflows.results import GAUSSIAN_PROCESS, Kind
+from workstation.workflows.results import IN_SURROUNDINGS, Kind
 from workstation.workflows.sampling.frames import has_later_do
 from workstation.workflows.sampling.labelled_sample import Labelled, sample_dots
 
@@ -95,11 +93,11 @@ def accuracy(segment: Segment) -> MapAccuracy:
 def _left_out(segment: Segment) -> tuple[Labelled, Integers]:
     labelled = Labelled.among(segment, sample_dots(segment))
     result = results.latest(segment, Kind.CLASSES)
-    if result is None or result.method != GAUSSIAN_PROCESS:
+    if result is None or result.method not in IN_SURROUNDINGS:
         return labelled, learn(labelled).left_out(labelled.dots).argmax(axis=1)
     recipe, parameters = recipe_of(segment, result)
-    channels = analysis_channels(segment, recipe.dates, recipe.features or "bands", recipe.layers)
-    model = learn(labelled, channels, ProcessParameters(**parameters), with_fields=recipe.training != "dots")
+    description = description_for(segment, result.method, recipe)
+    model = learn(labelled, description, parameters, with_fields=recipe.training != "dots")
     return labelled, model.left_out(labelled.dots).argmax(axis=1)
 
 

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from workstation.core.arrays import Floats, Integers
 from workstation.core.classification.composites import Compositor
@@ -16,24 +17,45 @@ from workstation.core.signature import Channel
 from workstation.store.geotiff import TILE
 from workstation.store.rasters import Points
 from workstation.workflows.project.channels import season_channels
-from workstation.workflows.project.derived import derived
+from workstation.workflows.project.derived import Recorded, derived
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 
 _SAMPLE_PIXELS = 8_000
 _PATCH_REACH = 48
+_PIXELS_AT_ONCE = 512
 _SIDE = 2 * REACH + 1
 _MOST_HELD_VALUES = 128 << 20
 _MOST_READ_VALUES = 24 << 20
 
 
-def features_at(segment: Segment, points: Points) -> Floats:
+def features_at(
+    segment: Segment, points: Points, season: Season | None = None, dtype: DTypeLike = np.float32
+) -> Floats:
     """The scaled description (points, features) of pixels, by every date and layer and by their surroundings.
 
-    `points` are arrays of rows and columns. The features are those of `season_of(segment)`.
+    `points` are arrays of rows and columns. The features are those of `season`, by default `season_of(segment)`.
     """
-    season = season_of(segment)
-    return season.features(summaries_at(segment, season, points))
+    season = season or season_of(segment)
+    rows, cols = points
+    found = np.empty((len(rows), len(season.axes) + season.surrounding_features), dtype)
+    if not len(rows):
+        return found
+    tiles = rows // TILE * segment.grid.width + cols // TILE
+    order = np.argsort(tiles, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(tiles[order])) + 1)
+    reader = CompositeReader(segment, season.compositor)
+
+    def fill(own: Integers) -> None:
+        summaries = _summaries_together(reader, season, rows[own], cols[own])
+        for start in range(0, len(own), _PIXELS_AT_ONCE):
+            part = slice(start, start + _PIXELS_AT_ONCE)
+            found[own[part]] = season.features(summaries[part])
+
+    with one_thread_for_algebra():
+        for _ in zip(tracked(groups, "Reading the surroundings"), in_parallel(fill, groups), strict=True):
+            pass
+    return found
 
 
 def season_of(
@@ -52,21 +74,6 @@ def _season(segment: Segment, channels: tuple[Channel, ...]) -> Season:
         return Season.of(channels, scene, segment.pixels(channels, middle))
 
 
-def summaries_at(segment: Segment, season: Season, points: Points) -> Floats:
-    """What `Season.in_surroundings` makes (points, values) of pixels."""
-    rows, cols = points
-    found = np.empty((len(season.context.mean) + season.surrounding_features, len(rows)), np.float32).T
-    tiles = rows // TILE * segment.grid.width + cols // TILE
-    order = np.argsort(tiles, kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(tiles[order])) + 1) if len(rows) else []
-    reader = CompositeReader(segment, season.compositor)
-    with one_thread_for_algebra():
-        summaries = in_parallel(lambda own: _summaries_together(reader, season, rows[own], cols[own]), groups)
-        for own, of_tile in zip(tracked(groups, "Reading the surroundings"), summaries, strict=True):
-            found[own] = of_tile
-    return found
-
-
 class CompositeReader:
     """Reads a segment's composites. Where all of them fit into memory, the dates are read only once."""
 
@@ -75,20 +82,20 @@ class CompositeReader:
         self._segment = segment
         self._compositor = compositor
         fits = self.whole.height * self.whole.width * len(compositor.composites) <= _MOST_HELD_VALUES
-        self._held = _held_composites(segment.project, segment, compositor) if fits else None
+        self._held = Recorded.of(lambda: _held_composites(segment.project, segment, compositor)) if fits else None
 
     def within(self, window: Window) -> Floats:
         """The composites (rows, cols, composites) of a window inside the segment."""
-        planes = (
-            _composed(self._segment, self._compositor, window) if self._held is None else self._held[:, *window.slices]
-        )
-        return np.moveaxis(planes, 0, -1)
+        # Asking whether they are current also notes what they rest on, for whoever is recording.
+        if self._held is not None and self._held.is_current:
+            return np.moveaxis(self._held.value[:, *window.slices], 0, -1)
+        return np.moveaxis(_composed(self._segment, self._compositor, window), 0, -1)
 
     def at(self, rows: Integers, cols: Integers) -> Floats:
         """The composites (..., composites) at `rows` and `cols`. Past the segment's edge, its last pixels repeat."""
         rows, cols = np.broadcast_arrays(rows.clip(0, self.whole.height - 1), cols.clip(0, self.whole.width - 1))
         if self._held is not None:
-            return np.moveaxis(self._held[:, rows, cols], 0, -1)
+            return np.moveaxis(self._held.value[:, rows, cols], 0, -1)
         pixels = self._segment.pixels(self._compositor.channels, (rows.ravel(), cols.ravel()))
         return self._compositor.compose(pixels).astype(np.float16).reshape(*rows.shape, -1)
 

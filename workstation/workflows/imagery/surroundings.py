@@ -6,11 +6,13 @@ import numpy as np
 
 from workstation.core.arrays import Floats, Integers
 from workstation.core.classification.context import REACH, Context
+from workstation.core.classification.season import Season
 from workstation.core.geometry import Window
 from workstation.core.parallel import in_parallel, one_thread_for_algebra
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.store.rasters import Points
+from workstation.workflows.imagery.seasons import features_at
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 
@@ -27,8 +29,10 @@ def context_of(segment: Segment, channels: tuple[Channel, ...]) -> Context:
     return Context.of(channels, scene).without_noise(segment.pixels(channels, middle))
 
 
-def described_at(segment: Segment, context: Context, points: Points) -> Floats:
+def described_at(segment: Segment, context: Context | Season, points: Points) -> Floats:
     """The features (points, features) of pixels in their surroundings."""
+    if isinstance(context, Season):
+        return features_at(segment, points, context)
     rows, cols = points
     features = np.empty((len(rows), 2 * context.components + 1), np.float32)
     blocks = rows // _BLOCK_SIDE * segment.grid.width + cols // _BLOCK_SIDE

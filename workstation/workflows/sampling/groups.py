@@ -4,7 +4,7 @@ import numpy as np
 
 from workstation.core.arrays import Integers
 from workstation.store.records import Dot, Draw
-from workstation.workflows.imagery.surroundings import described_at
+from workstation.workflows.imagery.seasons import features_at
 from workstation.workflows.labels.draws import FIRST_GROUP, OPEN, draws_of
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment, positions
@@ -58,8 +58,8 @@ def _groups_by_likeness(segment: Segment, pool: Pool, draw: Draw, wanted: Intege
     step = len(rows) // max(_MOST_EXAMPLES, 5 * draw.count) + 1
     chosen = np.argsort(codes[rows, cols], kind="stable")[::step]
     points = rows[chosen], cols[chosen]
-    examples = pool.context.for_balancing(described_at(segment, pool.context, points))
-    features = pool.context.for_balancing(pool.features[wanted])
+    examples = pool.season.for_balancing(features_at(segment, points, pool.season))
+    features = pool.season.for_balancing(pool.features[wanted])
     half_squares = (examples**2).sum(axis=1) / 2
     parts = np.array_split(features, len(features) // _PIXELS_AT_ONCE + 1)
     nearest = np.concatenate([(part @ examples.T - half_squares).argmax(axis=1) for part in parts])

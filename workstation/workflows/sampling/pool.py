@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.core.arrays import Booleans, Floats, Integers
-from workstation.core.classification.context import Context
+from workstation.core.classification.season import Season
 from workstation.core.estimation import balanced_groups, random_dots
 from workstation.core.geometry import Grid
 from workstation.store.rasters import Points
 from workstation.store.records import Dot, Draw
-from workstation.workflows.imagery.surroundings import context_of, described_at
-from workstation.workflows.project.channels import usual_channels
+from workstation.workflows.imagery.seasons import features_at, season_of
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.sampling.frames import frames_of, sampled_ground
@@ -28,7 +27,7 @@ class Pool:
     grid: Grid
     points: Points
     share: float
-    context: Context
+    season: Season
     features: Floats
 
     def indexes_of(self, dots: Sequence[Dot]) -> Integers:
@@ -42,7 +41,7 @@ class Pool:
         free = np.isin(np.arange(len(self.features)), self.indexes_of(taken), invert=True) & frame[self.points]
         groups = np.full(len(free), NO_GROUP)
         if free.any():
-            features = self.context.for_balancing(self.features[free])
+            features = self.season.for_balancing(self.features)[free]
             groups[free] = balanced_groups(features, min(count, len(features)))
         return groups
 
@@ -64,6 +63,6 @@ def _pool(segment: Segment, seed: int, wider: tuple[Draw, ...]) -> Pool:
     size = int(np.count_nonzero(frame))
     places = np.argwhere(frame) if size <= _MOST_PIXELS else random_dots(frame, _MOST_PIXELS, seed + (1 << 63))
     rows, cols = places[np.lexsort(places.T[::-1])].T
-    context = context_of(segment, usual_channels(segment))
-    features = described_at(segment, context, (rows, cols))
-    return Pool(segment.grid, (rows, cols), len(rows) / max(size, 1), context, features)
+    season = season_of(segment)
+    features = features_at(segment, (rows, cols), season, np.float16)
+    return Pool(segment.grid, (rows, cols), len(rows) / max(size, 1), season, features)

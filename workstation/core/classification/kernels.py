@@ -75,3 +75,44 @@ def squared_gaps(layers: Floats, step: int) -> Floats:
                         gap = neighbour[col] - centre[col]
                         sums[col] += gap * gap
     return found
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def means_at_knots(series: Floats, weights: Floats, shares: Floats, means: Floats) -> None:
+    """Set `means` (knots, pixels) to the weighted means of `series` (dates, pixels), or to NaN where it has only NaN.
+
+    A sighting counts by its `weights` (dates, pixels) and by its date's `shares` (knots, dates).
+    """
+    pixels = series.shape[1]
+    for knot in range(len(means)):
+        sums = np.zeros(pixels, np.float32)
+        totals = np.zeros(pixels, np.float32)
+        for date in np.flatnonzero(shares[knot]):
+            share, values, of_date = shares[knot, date], series[date], weights[date]
+            for pixel in range(pixels):
+                value = values[pixel]
+                weight = share * of_date[pixel]
+                is_seen = np.isfinite(value)
+                sums[pixel] += weight * value if is_seen else np.float32(0)
+                totals[pixel] += weight if is_seen else np.float32(0)
+        for pixel in range(pixels):
+            means[knot, pixel] = sums[pixel] / totals[pixel]
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def fill_gaps(days: Floats, values: Floats) -> None:
+    """Fill the NaN of `values` (days, pixels) in place, by straight lines. The first and last values extend."""
+    count, pixels = values.shape
+    for pixel in range(pixels):
+        before = -1
+        for after in range(count):
+            value = values[after, pixel]
+            if np.isnan(value):
+                continue
+            if after > before + 1:
+                slope = (value - values[before, pixel]) / (days[after] - days[before]) if before >= 0 else 0.0
+                for gap in range(before + 1, after):
+                    values[gap, pixel] = value - slope * (days[after] - days[gap])
+            before = after
+        for gap in range(before + 1, count if before >= 0 else 0):
+            values[gap, pixel] = values[before, pixel]

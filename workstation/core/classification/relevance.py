@@ -99,7 +99,8 @@ class RelevanceLearner:
             members = np.flatnonzero(folds == fold)
             for start in range(0, len(members), step):
                 part = members[start : start + step]
-                kernel = fit.similarities(features if len(part) == len(features) else features[part])
+                rows = slice(start, start + step) if len(members) == len(features) else part
+                kernel = fit.similarities(features[rows])
                 kernel += 1
                 scores[part] = kernel @ fit.coefficients
                 if fold != NOBODY:

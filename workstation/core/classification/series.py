@@ -16,6 +16,7 @@ DARK_REFLECTANCE = 0.01
 """Added before taking the logarithm, so that noise in a dark band stays small."""
 
 _MAIN_BANDS = ("green", "red", "nir", "swir1", "swir2")
+_LEAST_WEIGHT = 1e-3
 _SMOOTHING_DAYS = 25
 _CHANGE_STEPS = 2
 _MOST_TRENDS = 8
@@ -82,21 +83,20 @@ class SeriesDescription:
         `values` are (bands, dates, pixels), and `weights` (dates, pixels). A sighting is shared between the knots on
         either side of it. A knot with none lies on the straight line between its neighbours.
         """
+        from workstation.core.classification import kernels
+
         shares = np.array([np.interp(days, self.knots, own) for own in np.eye(len(self.knots))], np.float32)
         found = np.empty((len(self.bands), len(self.knots), values.shape[-1]), np.float32)
-        weights = np.ones(1, np.float32) if weights is None else weights.astype(np.float32).clip(1e-3)
+        counted = np.ones(values.shape[1:], np.float32) if weights is None else weights.clip(_LEAST_WEIGHT)
+        counted = np.ascontiguousarray(counted, np.float32)
         for band, series, means in zip(self.bands, values, found, strict=True):
-            series = series.astype(np.float32, copy=False)
-            clear = np.isfinite(series)
+            series = np.array(series, np.float32, order="C")
             if band in SPECTRAL_ROLES:
-                series = np.log(np.fmax(series, 0) + np.float32(DARK_REFLECTANCE))
-            else:
-                series = np.where(clear, series, 0)
-            counted = clear * weights
-            series *= counted
-            with np.errstate(invalid="ignore"):
-                np.divide(shares @ series, shares @ counted, out=means)
-            _fill_gaps(self.knots, means)
+                np.maximum(series, 0, out=series)
+                series += np.float32(DARK_REFLECTANCE)
+                np.log(series, out=series)
+            kernels.means_at_knots(series, counted, shares, means)
+            kernels.fill_gaps(np.array(self.knots, float), means)
         return found
 
     def expand(self, at_knots: Floats) -> Floats:
@@ -167,21 +167,3 @@ class FeatureScale:
         offsets /= np.sqrt(lengths, out=lengths)
         offsets *= self.gain
         return np.asarray(offsets)
-
-
-def _fill_gaps(knots: Sequence[float], values: Floats) -> None:
-    """Fill the NaN of `values` (knots, pixels) in place, by straight lines. The first and last values extend."""
-    gaps = np.isnan(values)
-    if not gaps.any():
-        return
-    days = np.where(gaps, np.float32(np.nan), np.subtract(knots, knots[0]).astype(np.float32)[:, None])
-    later_values = values.copy()
-    later_days = days.copy()
-    for knot in range(len(knots) - 2, -1, -1):
-        np.copyto(later_values[knot], later_values[knot + 1], where=gaps[knot])
-        np.copyto(later_days[knot], later_days[knot + 1], where=gaps[knot])
-    values[0] = later_values[0]
-    for knot in range(1, len(knots)):
-        slope = (later_values[knot] - values[knot - 1]) / (later_days[knot] - (knots[knot - 1] - knots[0]))
-        filled = values[knot - 1] + np.nan_to_num(slope) * (knots[knot] - knots[knot - 1])
-        np.copyto(values[knot], filled, where=gaps[knot])

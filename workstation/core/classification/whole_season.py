@@ -18,7 +18,7 @@ _SURROUNDINGS_SCALE = 1.7
 """The ratio of this method's usual length scale to that of `gaussian_process`, whose features these are."""
 
 _STRIP_ROWS = 128
-_PIXELS_AT_ONCE = 2048
+_PIXELS_AT_ONCE = 1024
 
 
 class SeasonProcess:

@@ -68,7 +68,9 @@ def season_of(
 @derived(keep=4)
 def _season(segment: Segment, channels: tuple[Channel, ...]) -> Season:
     whole = segment.grid.whole
-    middle = Window(whole.height // 2, whole.width // 2, 0, 0).grown(_PATCH_REACH).within(whole)
+    centre = Window(whole.height // 2, whole.width // 2, 0, 0)
+    tile = Window(centre.top // TILE * TILE, centre.left // TILE * TILE, TILE, TILE)
+    middle = centre.grown(_PATCH_REACH).within(tile).within(whole)
     with one_thread_for_algebra():
         scene = segment.pixels(channels, whole.thinned(_SAMPLE_PIXELS))
         return Season.of(channels, scene, segment.pixels(channels, middle))

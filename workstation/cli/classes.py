@@ -36,7 +36,7 @@ from workstation.workflows.results import Kind
 
 def _declare_channels(parser: Parser) -> None:
     declare_segment(parser)
-    parser.add_argument("--dates", type=comma_list, default=[], help="default: up to six clear dates")
+    parser.add_argument("--dates", type=comma_list, default=[], help="default: all for whole-season, or else up to six")
     parser.add_argument("--features", choices=list(FEATURES), help="default: bands")
     parser.add_argument("--layers", choices=list(LAYER_USES), help="radar and the like; default: as each is set")
     parser.add_argument("--seed", type=int, default=0, metavar="N")

@@ -132,7 +132,9 @@ def over_segments(name, measure, draws):
 
 def chosen_without(name, accuracies):
     """Flanders counts once, and neither of its forms chooses for the other."""
-    others = [found for other, found in accuracies.items() if other not in (name.split(" with")[0], "flanders with radar")]
+    others = [
+        found for other, found in accuracies.items() if other not in (name.split(" with")[0], "flanders with radar")
+    ]
     return int(np.mean([found[..., : len(GRID)].mean(axis=(0, 1)) for found in others], axis=0).argmax())
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from workstation.core.arrays import Floats, Integers
 from workstation.core.classification.context import Context
-from workstation.core.classification.season import Season
 from workstation.core.errors import InputError
 from workstation.core.signature import Channel, Signature, signatures_of_groups
 
@@ -32,7 +31,7 @@ class Training:
     samples: Floats | None = None
     sample_classes: Integers | None = None
     seed: int = 0
-    context: Context | Season | None = None
+    context: Context | None = None
     described: Floats | None = None
 
     def __post_init__(self) -> None:

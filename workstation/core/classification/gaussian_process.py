@@ -8,7 +8,6 @@ import numpy as np
 from workstation.core.arrays import Floats, Integers
 from workstation.core.classification.base import NO_DATA, Classified, Classifier, Training
 from workstation.core.classification.context import REACH, Context
-from workstation.core.classification.season import Season
 from workstation.core.methods import Parameters, parameter
 
 MOST_SAMPLES = 1500
@@ -87,11 +86,9 @@ class _Classifier:
     def __init__(self, training: Training, parameters: ProcessParameters | None) -> None:
         samples, classes = training.pixels()
         self.channels = training.channels
-        context = training.context
-        self._context = context if isinstance(context, Context) else Context.of(self.channels, samples)
-        described = None if isinstance(context, Season) else training.described
-        self.scope: Literal["pixel", "surroundings"] = "pixel" if described is None else "surroundings"
-        features = self._context.project(samples) if described is None else described
+        self.scope: Literal["pixel", "surroundings"] = "pixel" if training.described is None else "surroundings"
+        self._context = training.context or Context.of(self.channels, samples)
+        features = self._context.project(samples) if training.described is None else training.described
         kept = np.random.default_rng(training.seed).permutation(len(features))[:MOST_SAMPLES]
         self._classes = np.unique(classes)
         self._prior = np.full(len(self._classes), 1 / len(self._classes), np.float32)

@@ -1,6 +1,5 @@
 """Describing a pixel's season in a few hundred features, however many dates it has and whichever are missing."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations

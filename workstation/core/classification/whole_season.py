@@ -1,5 +1,6 @@
 """The default classifier: a Gaussian process on the whole season, whose labels say which dates and bands matter."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -19,6 +20,14 @@ _SURROUNDINGS_SCALE = 1.7
 
 _STRIP_ROWS = 128
 _PIXELS_AT_ONCE = 1024
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SeasonTraining(Training):
+    """Training that knows the `features` (samples, features) which a `season` made of each sample's surroundings."""
+
+    season: Season
+    features: Floats
 
 
 class SeasonProcess:
@@ -55,8 +64,8 @@ class SeasonProcess:
 def whole_season(training: Training, parameters: SeasonParameters | None = None) -> Classifier:
     """Learn which dates and bands tell the classes apart, and classify by those. Gaps are filled from other dates.
 
-    Where `training` knows its samples' surroundings, the classifier looks at each pixel's too, and so takes whole
-    images (rows, cols, channels). Otherwise it takes any pixels (..., channels).
+    The classifier takes any pixels (..., channels). One that a project trains on its dots also looks at each pixel's
+    surroundings, and so takes whole images (rows, cols, channels).
     """
     return SeasonClassifier(training, parameters)
 
@@ -79,10 +88,10 @@ class _CompositeClassifier:
         samples, classes = training.pixels()
         kept = np.random.default_rng(training.seed).permutation(len(samples))[:MOST_SAMPLES]
         self.scope: Literal["pixel", "surroundings"]
-        if isinstance(training.context, Season) and training.described is not None:
+        if isinstance(training, SeasonTraining):
             self.scope = "surroundings"
-            self.season = training.context
-            features = training.described[kept]
+            self.season = training.season
+            features = training.features[kept]
         else:
             self.scope = "pixel"
             self.season = Season.of(training.channels, samples)

@@ -11,6 +11,7 @@ from workstation.core.arrays import Floats
 from workstation.core.classification import Training
 from workstation.core.classification.context import Context
 from workstation.core.classification.season import Season
+from workstation.core.classification.whole_season import SeasonTraining
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.options import Option
 from workstation.core.progress import notify
@@ -90,7 +91,10 @@ def train_in_surroundings(
         samples = segment.pixels(channels, points)
         _check_clear(segment, source, samples)
     training = Training.from_samples(channels, samples, classes, seed)
-    return replace(training, context=description, described=described_at(segment, description, points))
+    features = described_at(segment, description, points)
+    if isinstance(description, Season):
+        return SeasonTraining(**vars(training), season=description, features=features)
+    return replace(training, context=description, described=features)
 
 
 def _check_clear(segment: Segment, source: str, samples: Floats) -> None:

@@ -26,12 +26,12 @@ from workstation.workflows.project.segment import positions
 from workstation.workflows.sampling.labelled_sample import Labelled
 
 COUNTS = (20, 50, 100)
-GRID = list(product((1.0, 1.3, 1.7), (0.04, 0.08, 0.16), (0.5, 0.75, 0.9)))
+GRID = list(product((1.0, 1.3, 1.7), (0.08, 0.16), (0.5, 0.75)))
 """The length scale, the noise and the surroundings' share."""
 SHIPPED = GRID.index((SeasonParameters().length_scale, SeasonParameters().noise, SURROUNDINGS_SHARE))
 FORESTS = (ExtraTreesClassifier, RandomForestClassifier)
-_SCORED_PIXELS = 2000
-_ESTIMATES_A_MAP = 5
+_SCORED_PIXELS = 1500
+_ESTIMATES_A_MAP = 3
 _DIFFERENCES = (("nir", "red"), ("nir", "swir1"), ("green", "nir"))
 
 
@@ -119,26 +119,26 @@ def estimate_errors(segment, draws):
 
 
 def over_segments(name, measure, draws):
-    """The data set's segments share the draws, but each has at least two."""
+    """A data set of several segments has three times the draws, which they share."""
     with scratch_project() as project:
         segments = DATA_SETS[name](project)
+        each = draws if len(segments) == 1 else max(3 * draws // len(segments), 1)
         found = []
         for segment in segments:
             with counting_only_truth(segment):
-                found.append(measure(segment, draws=max(2 * draws // (len(segments) + 1), 2)))
+                found.append(measure(segment, draws=each))
             segment.release()
     return np.concatenate(found, axis=1)
 
 
 def chosen_without(name, accuracies):
     """Flanders counts once, and neither of its forms chooses for the other."""
-    others = [
-        found for other, found in accuracies.items() if other not in (name.split(" with")[0], "flanders with radar")
-    ]
+    left_out = name.removesuffix(" with radar"), "flanders with radar"
+    others = [found for other, found in accuracies.items() if other not in left_out]
     return int(np.mean([found[..., : len(GRID)].mean(axis=(0, 1)) for found in others], axis=0).argmax())
 
 
-def main(draws=20):
+def main(draws=8):
     accuracies = {
         name: over_segments(name, partial(map_accuracies, field_side=FIELD_SIDE if name in LAID_OUT else 1), draws)
         for name in DATA_SETS

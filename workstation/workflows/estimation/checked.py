@@ -64,9 +64,7 @@ class SegmentChecks(CheckFindings):
         if self.one_more_dot is None:
             return ""
         if self.one_more_check is None:
-            return (
-                f"Every dot is checked. One more, unchecked, would narrow the margin by {_points(self.one_more_dot)}."
-            )
+            return f"One more dot, with its check, would narrow the margin by {_points(self.one_more_dot)}."
         return (
             f"One more check would narrow the margin by {_points(self.one_more_check)}, and one more dot by "
             f"{_points(self.one_more_dot)}."

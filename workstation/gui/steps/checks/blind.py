@@ -34,6 +34,7 @@ _VIEWS = 6
 _ACROSS = 3
 _PLOT_HEIGHT = 190
 _PANEL_WIDTH = 320
+_OF_THE_WINDOW = 0.96
 _ABOUT = "What grows at the marked pixel? Press its class's key. Click a date in the plot to see it."
 _ABOUT_PLOT = "The pixel's green number on every date. Hollow marks are clouded or doubtful."
 
@@ -54,7 +55,7 @@ class _DotView(SideView):
 
 
 class BlindLabeling(Dialog):
-    """Takes the `checker` through some checks. The window behind is blanked, since it shows labels and the map."""
+    """Takes the `checker` through some checks. Its parent and the window are blanked, since they show labels."""
 
     def __init__(self, parent: QWidget, session: Session, checker: str, checks: Sequence[tuple[Segment, Dot]]) -> None:
         super().__init__(parent, f"Checks by {checker}")
@@ -81,16 +82,19 @@ class BlindLabeling(Dialog):
             if crop.key:
                 QShortcut(QKeySequence(crop.key), self).activated.connect(partial(self._give, crop))
         self._arrange()
-        self._hidden = _workspace_of(parent)
-        if self._hidden:
-            self.resize((self._hidden.window() or self._hidden).size() * 0.96)
-            self._hidden.hide()
+        self._hidden = [parent]
+        window = _main_window_of(parent)
+        if window:
+            self.resize(window.size() * _OF_THE_WINDOW)
+            self._hidden += filter(None, [window.centralWidget()])
+        for widget in self._hidden:
+            widget.hide()
         self._turn_to(0)
 
     def done(self, result: int) -> None:
         self._blank()
-        if self._hidden:
-            self._hidden.show()
+        for widget in self._hidden:
+            widget.show()
         super().done(result)
         self._session.sync()
 
@@ -179,8 +183,8 @@ class BlindLabeling(Dialog):
                 self.classes.show_legend(segment.project.legend, self._given[self.place])
 
 
-def _workspace_of(widget: QWidget) -> QWidget | None:
+def _main_window_of(widget: QWidget) -> QMainWindow | None:
     owner: QWidget | None = widget
     while owner is not None and not isinstance(owner, QMainWindow):
         owner = owner.parentWidget()
-    return owner.centralWidget() if owner else None
+    return owner

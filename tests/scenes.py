@@ -19,8 +19,12 @@ COVER = {"wheat": (0.3, 1.0, 0.0), "corn": (0.0, 0.3, 1.0), "other": (0.5, 0.5, 
 UTM = Affine(30, 0, 500_000, 0, -30, 5_000_000)
 
 
+def sample_folder():
+    return Path(os.environ.get("WORKSTATION_SAMPLE_DATA") or Path(__file__).parents[2] / "shared" / "data")
+
+
 def sample_data(name=""):
-    folder = Path(os.environ.get("WORKSTATION_SAMPLE_DATA") or Path(__file__).parents[2] / "shared" / "data")
+    folder = sample_folder()
     if not (folder / name).exists():
         pytest.skip(f"the real sample data is not in {folder}; set WORKSTATION_SAMPLE_DATA")
     return folder / name

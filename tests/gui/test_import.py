@@ -1,9 +1,10 @@
+import numpy as np
 import pytest
 from PyQt6.QtCore import QPoint
 
 import workstation as ws
 from tests import products
-from tests.scenes import BANDS, DATES, UTM, farmland, scaled, write_raster
+from tests.scenes import BANDS, DATES, SOIL, UTM, farmland, scaled, write_raster
 
 
 def test_a_box_on_the_preview_cuts_the_segment(analyst, tmp_path, truth):
@@ -64,3 +65,16 @@ def test_a_pixel_size_given_later_brings_hectares_and_can_be_undone(analyst, pro
     assert ws.estimate(segment).hectares is None
     ws.import_imagery(project, stack, dates=["2024-06-01"], bands=BANDS, pixel_size=10)
     assert (ws.estimate(segment).hectares, len(segment.dots)) == (pytest.approx(16), 20)
+
+
+def test_one_click_on_a_picture_picks_a_reading(analyst, tmp_path):
+    bare = np.reshape(SOIL, (6, 1, 1)) + np.zeros((20, 20))
+    analyst.drop(write_raster(tmp_path / "S2_2024-05-10.tif", scaled(bare + 0.06)))
+    buttons = analyst.dialog.readings.buttons
+    assert (set(buttons), analyst.dialog.confirm.isEnabled()) == ({"plain", "offset"}, False)
+    plain, offset = (buttons[name].icon().pixmap(50).toImage().pixelColor(9, 9) for name in ("plain", "offset"))
+    assert plain.lightness() > offset.lightness() + 30
+    analyst.click(buttons["offset"])
+    assert "Scale: your choice" in analyst.dialog.form.reasons.text()
+    analyst.click("Import")
+    assert analyst.segment.image(DATES[0]).band("red") == pytest.approx(SOIL[2] - 0.04, abs=1e-4)

@@ -11,7 +11,7 @@ from tests.scenes import BANDS, DATES, UTM, farmland, sample_data, scaled, write
 from workstation.core.geometry import Window
 from workstation.core.imagery import Quality
 from workstation.core.progress import CancelledError, Observer, observed_by
-from workstation.formats.rasters.clues import date_in
+from workstation.formats.rasters.dates import date_in
 from workstation.workflows.imagery.editing import remove_date
 
 REFLECTANCE, _ = farmland()

@@ -20,8 +20,9 @@ from workstation.cli.fields import declare_polygon_options, polygon_options
 from workstation.cli.layers import LAYERS, declare_network, describe_layers
 from workstation.core.errors import InputError
 from workstation.core.words import some_of
-from workstation.formats.rasters.guess import Hints
 from workstation.formats.rasters.network import network_allowed
+from workstation.formats.scenes.bundles import Bundle
+from workstation.formats.scenes.decisions import Decision, Hints, scenes_of
 from workstation.formats.sensors import sensors, tasselled_caps
 from workstation.workflows.imagery.editing import remove_date, set_tasselled_cap
 from workstation.workflows.imagery.evidence import Reading, readings
@@ -45,6 +46,7 @@ def _declare_import(parser: Parser) -> None:
     parser.add_argument("--dates", type=comma_list, default=[], help="in the order of the files or of the stack")
     parser.add_argument("--scale", type=float, metavar="X", help="reflectance = scale * value + offset")
     parser.add_argument("--offset", type=float, metavar="X")
+    declare_reading(parser)
     parser.add_argument("--pixel-size", type=float, metavar="METRES", help="for imagery without a coordinate system")
     parser.add_argument("--cap", choices=list(tasselled_caps()), help="another tasselled cap than the default")
     about_bounds = "cut a new segment, in the imagery's coordinates or in degrees"
@@ -54,28 +56,66 @@ def _declare_import(parser: Parser) -> None:
     declare_network(parser)
 
 
+def declare_reading(parser: Parser) -> None:
+    about = "where the import asks between readings, the name of the right one"
+    parser.add_argument("--reading", type=comma_list, default=[], metavar="NAME[,NAME...]", help=about)
+
+
 def _import(arguments: Arguments) -> Output:
+    dates = as_dates(arguments.dates)
     hints = Hints(
-        arguments.sensor, tuple(arguments.bands), as_dates(arguments.dates), arguments.scale, arguments.offset
+        arguments.sensor, tuple(arguments.bands), dates, arguments.scale, arguments.offset, tuple(arguments.reading)
     )
     cut = Cut.of(arguments.bounds, arguments.polygon, arguments.season, arguments.pixel_size)
     with network_allowed(arguments.allow_network):
-        guesses, radar = find_imagery(arguments.sources, hints)
+        decisions, radar = find_imagery(arguments.sources, hints)
     # A mistake should not leave an empty project behind.
     if not is_project(arguments.project.expanduser()):
-        if radar and not guesses:
+        if radar and not decisions:
             raise no_segment_for(radar[0].raster)
-        cut.grid_for(cut.sources_of(guesses))
+        cut.grid_for(cut.sources_of(scenes_of(decisions)))
     with Project(arguments.project, analyst=arguments.analyst, create=True) as project:
-        segment = import_found(project, guesses, radar, arguments.segment, cut)
+        segment = import_found(project, decisions, radar, arguments.segment, cut)
         if arguments.cap:
             set_tasselled_cap(segment, arguments.cap)
         described = _describe(segment, None)
-    if not guesses:
-        return Output({**described.data, "files": []}, described.text)
-    scales = list(dict.fromkeys(f"{guess.scale:g} * value {guess.offset:+g}" for guess in guesses))
-    files = [{"file": it.raster.location, "bands": it.bands, "scale": it.scale, "offset": it.offset} for it in guesses]
-    return Output({**described.data, "files": files}, f"{described.text}\nReflectance = {some_of(scales, 3)}")
+    files = [file for decision in decisions for file in _files(decision)]
+    scenes = [scene for decision in decisions for scene in _scenes(decision)]
+    scales = list(dict.fromkeys(f"{scene['scale']:g} * value {scene['offset']:+g}" for scene in scenes))
+    text = f"{described.text}\nReflectance = {some_of(scales, 3)}" if scenes else described.text
+    return Output({**described.data, "files": files, "scenes": scenes}, text)
+
+
+def _files(decision: Decision) -> list[dict[str, Any]]:
+    """Each file's roles on one date, with its first scale and offset."""
+    used = {band.raster.location: band for scene in reversed(decision.scenes) for band in reversed(scene.bands)}
+    subject = decision.subject
+    rasters = [layer.raster for layer in subject.rows[0]] if isinstance(subject, Bundle) else decision.rasters
+    files = []
+    for raster in decision.rasters if used else []:
+        roles = [role for role, own in zip(decision.bands, rasters, strict=False) if own.location == raster.location]
+        band = used.get(raster.location, decision.scenes[0].bands[0])
+        files.append(
+            {"file": raster.location, "bands": roles or [band.name], "scale": band.scale, "offset": band.offset}
+        )
+    return files
+
+
+def _scenes(decision: Decision) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": decision.title,
+            "date": scene.date,
+            "sensor": scene.sensor,
+            "bands": [band.name for band in scene.bands],
+            "scale": scene.bands[0].scale,
+            "offset": scene.bands[0].offset,
+            "mask": scene.mask.kind if scene.mask else None,
+            "at_surface": scene.at_surface,
+            "rests_on": decision.reasons,
+        }
+        for scene in decision.scenes
+    ]
 
 
 def _declare_drop(parser: Parser) -> None:

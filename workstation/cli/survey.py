@@ -19,6 +19,7 @@ from workstation.cli.command import (
     listings_output,
     opened_segment,
 )
+from workstation.cli.imagery import declare_reading
 from workstation.formats.sensors import sensors
 from workstation.workflows.project.project import Project
 from workstation.workflows.reports.survey_report import export_survey_report
@@ -106,10 +107,11 @@ def _declare_cut(parser: Parser) -> None:
     parser.add_argument("--dates", type=comma_list, default=[], help="in the order of the files or of the stack")
     parser.add_argument("--scale", type=float, metavar="X", help="reflectance = scale * value + offset")
     parser.add_argument("--offset", type=float, metavar="X")
+    declare_reading(parser)
 
 
 def _cut(arguments: Arguments) -> Output:
-    hints = {name: getattr(arguments, name) for name in ("sensor", "bands", "dates", "scale", "offset")}
+    hints = {name: getattr(arguments, name) for name in ("sensor", "bands", "dates", "scale", "offset", "reading")}
     with _opened(arguments) as project:
         names = [segment.name for segment in cut_segments(project, arguments.sources, **hints)]
         described = _described(project)

@@ -31,6 +31,7 @@ class Option(StrEnum):
     POINTS = auto()
     POLARISATIONS = auto()
     RADAR_DATES = auto()
+    READING = auto()
     REFERENCE = auto()
     RESTORE = auto()
     SCALE = auto()

@@ -1,5 +1,6 @@
 """The sensors of `resources/sensors.toml`."""
 
+import math
 import re
 import tomllib
 from collections.abc import Collection, Sequence
@@ -23,6 +24,12 @@ class Sensor:
     layouts: tuple[str, ...]
     cap: str
     counts: dict[str, float] = field(default_factory=dict)
+    unused: str = ""
+    other_numberings: tuple[str, ...] = ()
+    rare_layouts: tuple[str, ...] = ()
+    masks: tuple[str, ...] = ()
+    metres: tuple[float, ...] = (0.0, math.inf)
+    rarity: float = 0.0
 
     def is_named_in(self, text: str) -> bool:
         return re.search(rf"(?<![A-Z0-9])(?:{self.names})(?![A-Z0-9])", text.upper()) is not None

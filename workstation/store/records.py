@@ -29,6 +29,7 @@ class Acquisition:
     """`usable` is the share of the segment's pixels that are clear; `sources` names the files that it came from.
 
     `sun_elevation` is in degrees, where a product told it. The reflectance already allows for it.
+    `at_surface` is False for reflectance at the top of the atmosphere, and None where nothing said which it is.
     """
 
     segment: int
@@ -39,6 +40,7 @@ class Acquisition:
     file: str
     sources: tuple[str, ...]
     sun_elevation: float | None = None
+    at_surface: bool | None = None
 
 
 class LayerKind(StrEnum):

@@ -1,6 +1,6 @@
 """Finding the imagery among files, folders and archives."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,48 +9,79 @@ from workstation.core.progress import notify, tracked
 from workstation.formats.products import find_products, is_archive, product_beside, rasters_in_archive
 from workstation.formats.products.product import Product
 from workstation.formats.rasters.cubes import is_zarr
-from workstation.formats.rasters.files import RASTER_SUFFIXES, RasterFile, Told, open_rasters, open_sealed
+from workstation.formats.rasters.files import RASTER_SUFFIXES, RasterFile, open_rasters, open_sealed
+from workstation.formats.rasters.masks import before_kind, kind_in
+from workstation.formats.rasters.network import NetworkNeededError
 from workstation.formats.rasters.radar_products import is_product_metadata
 
 MOST_FILES = 20_000
-_DEEPEST = 4
-_MASK_SUFFIXES = ("_SCL", "_Fmask", ".Fmask", "_QA_PIXEL")
+_DEEPEST = 10
 _OF_A_PROJECT = "project.sqlite"
+_OF_MASKS = ("mask", "masks")
 
 Found = Product | Path | RasterFile
+PathTest = Callable[[Path], bool]
 
 
 def find_rasters(sources: Iterable[Path]) -> list[RasterFile]:
-    """The rasters among `sources`, in order, with the masks that lie beside them.
+    """The rasters among `sources`, in order. A product gives its bands."""
+    rasters = []
+    for item in find_files(sources):
+        rasters += (
+            [open_sealed(band.location, item.path) for band in item.bands] if isinstance(item, Product) else [item]
+        )
+    return rasters
 
-    A folder gives its products, archives and images by name or, if it has no image of its own, those of its subfolders.
+
+def find_files(
+    sources: Iterable[Path], is_main: PathTest = lambda _: True, is_dispensable: PathTest = lambda _: False
+) -> list[Product | RasterFile]:
+    """The products and the loose rasters among `sources`, in order.
+
+    A folder gives its products, archives and images by name. It gives those of its subfolders too, unless one of its
+    own images `is_main`. A file that cannot be opened is an error, or only a notice if it `is_dispensable`.
     """
     found: list[Found] = []
     for source in sources:
-        for item in _in_folder(source) if source.is_dir() and not is_zarr(source) else _in_file(source):
+        for item in _in_folder(source, is_main) if source.is_dir() and not is_zarr(source) else _in_file(source):
             found.append(item)
             if len(found) > MOST_FILES:
                 raise InputError(f"{source} holds more than {MOST_FILES:,} images.", "Choose one season of one place.")
-    rasters: list[RasterFile] = []
-    for item in tracked(list({_key(item): item for item in found}.values()), "Opening the files"):
-        rasters += _opened(item)
-    given = {raster.path for raster in rasters}
-    beside = (it.path.with_stem(it.path.stem + suffix) for it in rasters if not it.sealed for suffix in _MASK_SUFFIXES)
-    rasters += [
-        mask for path in dict.fromkeys(beside) if path not in given and path.exists() for mask in open_rasters(path)
-    ]
-    return list({raster.location: raster for raster in rasters}.values())
+    opened: dict[object, Product | RasterFile] = {}
+    for item in tracked(found, "Opening the files"):
+        if isinstance(item, Product):
+            # A product's bands may be chosen one by one.
+            earlier = opened.get((item.path, item.name))
+            bands = (*earlier.bands, *item.bands) if isinstance(earlier, Product) else item.bands
+            opened[item.path, item.name] = replace(item, bands=tuple({band.role: band for band in bands}.values()))
+            continue
+        try:
+            opened |= {raster.location: raster for raster in (open_rasters(item) if isinstance(item, Path) else [item])}
+        except InputError as error:
+            if isinstance(error, NetworkNeededError) or len(found) == 1 or not is_dispensable(_path_of(item)):
+                raise
+            notify(f"A side file was left out. {error.cause}")
+    return [item for item in opened.values() if isinstance(item, RasterFile) or item.bands]
 
 
-def _key(item: Found) -> object:
-    return item.location if isinstance(item, RasterFile) else item
+def masks_beside(sources: Sequence[Path]) -> list[Path]:
+    """The quality masks that lie beside the files among `sources`, and whose names start as theirs do."""
+    stems: dict[Path, list[str]] = {}
+    for source in filter(Path.is_file, sources):
+        stems.setdefault(source.parent, []).append(source.stem.upper())
+    masks = []
+    for folder, own in stems.items():
+        try:
+            named = [path for path in sorted(folder.iterdir()) if kind_in(path.stem) and _is_image(path)]
+        except OSError:
+            continue
+        starts = {path: before_kind(path.stem) for path in named if path not in sources}
+        masks += [path for path, start in starts.items() if start and any(stem.startswith(start) for stem in own)]
+    return masks
 
 
-def _opened(item: Found) -> list[RasterFile]:
-    if not isinstance(item, Product):
-        return open_rasters(item) if isinstance(item, Path) else [item]
-    mask = replace(open_sealed(item.mask.location, item.path), mask_kind=item.mask.kind) if item.mask else None
-    return [replace(open_sealed(it.location, item.path), told=Told(item, it, mask)) for it in item.bands]
+def _path_of(item: Path | RasterFile) -> Path:
+    return item if isinstance(item, Path) else item.path
 
 
 def _in_file(path: Path) -> Sequence[Found]:
@@ -75,10 +106,10 @@ def _in_file(path: Path) -> Sequence[Found]:
     return [path]
 
 
-def _in_folder(folder: Path) -> Iterator[Found]:
+def _in_folder(folder: Path, is_main: PathTest) -> Iterator[Found]:
     failures: list[InputError] = []
     is_empty = True
-    for item in _walk(folder, _DEEPEST, failures):
+    for item in _walk(folder, _DEEPEST, is_main, failures):
         is_empty = False
         yield item
     if is_empty:
@@ -88,7 +119,7 @@ def _in_folder(folder: Path) -> Iterator[Found]:
         notify(f"{len(failures)} of the folders and archives were left out. {failures[0]}")
 
 
-def _walk(folder: Path, depth: int, failures: list[InputError]) -> Iterator[Found]:
+def _walk(folder: Path, depth: int, is_main: PathTest, failures: list[InputError]) -> Iterator[Found]:
     """One broken download among many should not keep out the rest."""
     try:
         entries = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "__MACOSX"))]
@@ -103,16 +134,19 @@ def _walk(folder: Path, depth: int, failures: list[InputError]) -> Iterator[Foun
     loose = [path for path in entries if _is_image(path) and not products]
     yield from products
     yield from loose
-    for path in entries:
-        if path in loose:
-            continue
+    others = [path for path in entries if path not in loose and (path.is_dir() or is_archive(path))]
+    has_own = bool(others) and any(map(is_main, loose))
+    for path in others:
         if path.is_dir():
             is_part = any(product.path.parent == folder for product in products) and folder.suffix.upper() == ".SAFE"
-            if depth and not (loose or is_part or (path / _OF_A_PROJECT).exists()):
-                yield from _walk(path, depth - 1, failures)
-        elif is_archive(path) and not _is_unpacked(path, names):
+            is_wanted = path.name.lower() in _OF_MASKS or not has_own
+            if depth and is_wanted and not (is_part or (path / _OF_A_PROJECT).exists()):
+                yield from _walk(path, depth - 1, is_main, failures)
+        elif not _is_unpacked(path, names):
             try:
-                yield from find_products(path) if loose else _in_file(path)
+                yield from find_products(path) if has_own else _in_file(path)
+            except NetworkNeededError:
+                raise
             except InputError as error:
                 failures.append(error)
 

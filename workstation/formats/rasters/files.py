@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, ExitStack, closing, contextmanage
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import rasterio
@@ -20,15 +20,12 @@ from workstation.formats.rasters.cubes import CubeLayout, CubeVariable, cube_var
 from workstation.formats.rasters.cubes.containers import cube_errors, opened_groups
 from workstation.formats.rasters.network import OFFLINE_SETTINGS, check_local, is_network_allowed
 
-if TYPE_CHECKING:
-    from workstation.formats.products import Product, ProductBand
-
 MOST_LAYERS = 10_000
 RASTER_SUFFIXES = (
     *(".tif", ".tiff", ".gtiff", ".jp2", ".img", ".vrt", ".nc", ".nc4", ".hdf", ".h5"),
     *(".dat", ".bsq", ".bil", ".bip", ".envi", ".pix", ".rst", ".asc"),
 )
-_UNDECLARED_FILLS = (-9999, -32768, 65535)
+_UNDECLARED_FILLS = (-9999, -10_000, -28_672, -32_767, -32_768, 65_535)
 _LARGEST_REAL_VALUE = 1e30
 _SETTINGS = {"GDAL_CACHEMAX": 128 << 20, "GDAL_NUM_THREADS": "ALL_CPUS", "CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO"}
 _SEALING = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}
@@ -50,15 +47,6 @@ class LayerInfo:
 
 
 @dataclass(frozen=True)
-class Told:
-    """What its product says of a file."""
-
-    product: "Product"
-    band: "ProductBand"
-    mask: "RasterFile | None"
-
-
-@dataclass(frozen=True)
 class RasterFile:
     """A raster's header. `location` is what GDAL opens: the path, a variable inside the file, or an archive's member.
 
@@ -74,8 +62,7 @@ class RasterFile:
     tags: dict[str, str]
     layers: tuple[LayerInfo, ...]
     sealed: bool = False
-    told: Told | None = None
-    mask_kind: str | None = None
+    fills: tuple[float, ...] = _UNDECLARED_FILLS
     remote: bool = False
     cube: CubeLayout | None = None
 
@@ -89,7 +76,7 @@ class RasterFile:
     def read(self, indexes: list[int], window: Window, *, measurements: bool = True) -> Floats:
         """The layers (layers, rows, cols), counted from 0, with NaN for no data.
 
-        Among `measurements`, the usual fill values are no data even where the file forgets to say so.
+        Among `measurements`, the `fills` are no data even where the file forgets to say so.
         """
         raw, missing = self._from_cube(self.cube, indexes, window) if self.cube else self._from_gdal(indexes, window)
         if raw.dtype.kind == "f":
@@ -99,7 +86,7 @@ class RasterFile:
             if nodata is not None:
                 missing[layer] |= raw[layer] == np.float64(nodata)
         if measurements:
-            for fill in (self.told.band.fill,) if self.told else _UNDECLARED_FILLS:
+            for fill in (*self.fills, *([np.iinfo(np.int16).max] if raw.dtype == np.int16 else [])):
                 missing |= raw == fill
         values: Floats = np.where(missing, np.nan, raw).astype(np.float32 if measurements else np.float64)
         return values

@@ -14,7 +14,7 @@ from workstation.core.errors import InputError
 from workstation.core.imagery.radar import POLARISATIONS, UNITS, to_power
 from workstation.core.options import Option
 from workstation.formats.rasters import radar_products as products
-from workstation.formats.rasters.clues import file_date, layer_date
+from workstation.formats.rasters.dates import file_date, layer_date
 from workstation.formats.rasters.files import RasterFile
 
 _SENTINEL_1 = re.compile(r"(S1[A-D]?|SENTINEL[-_ ]?1[A-D]?)[-_ .]", re.IGNORECASE)
@@ -56,7 +56,7 @@ class RadarBand:
 
 def is_radar(raster: RasterFile) -> bool:
     """Whether the file names a polarisation. "S1" alone is not enough: it may as well mean a first segment."""
-    if raster.told or products.is_side_file(raster):
+    if products.is_side_file(raster):
         return False
     if any(_polarisations(layer.description) for layer in raster.layers):
         return True
@@ -98,7 +98,7 @@ def radar_bands(
     for (raster, scene), given in zip(scenes, _dealt(dates, scenes), strict=True):
         for polarisation, index in scene.items():
             layer = raster.layers[index]
-            date = given or layer.date or layer_date(raster, layer)
+            date = given or layer_date(layer)
             if date is None and scene_counts[raster.location] == 1:
                 date = file_date(raster) or products.folder_date(raster)
             if date is None:

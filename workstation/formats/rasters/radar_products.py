@@ -14,7 +14,7 @@ from workstation.core.geometry import Window
 from workstation.core.progress import notify
 from workstation.formats.products import rasters_in_archive
 from workstation.formats.rasters.aligned import read_aligned
-from workstation.formats.rasters.clues import date_in
+from workstation.formats.rasters.dates import date_in
 from workstation.formats.rasters.files import RasterFile, open_rasters, open_sealed
 
 # The second of HyP3's six letters gives the units. The last four digits are hexadecimal, and may well spell "DB".

@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from workstation.core.errors import InputError
-from workstation.formats.rasters.clues import date_in
+from workstation.formats.rasters.dates import date_in
 from workstation.formats.rasters.files import RasterFile
 from workstation.formats.tables.dates import date_readings, usual_order
 

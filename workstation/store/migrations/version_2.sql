@@ -70,3 +70,6 @@ CREATE TABLE checks (
     PRIMARY KEY (segment, dot),
     FOREIGN KEY (segment, dot) REFERENCES first_labels DEFERRABLE INITIALLY DEFERRED
 );
+
+-- NULL where nothing said whether the reflectance is at the surface or at the top of the atmosphere.
+ALTER TABLE acquisitions ADD COLUMN at_surface INTEGER;

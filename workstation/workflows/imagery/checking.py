@@ -11,8 +11,7 @@ from workstation.core.options import Advice, Option
 from workstation.core.progress import notify
 from workstation.core.words import some_of
 from workstation.formats.rasters.aligned import check_alignable
-from workstation.formats.rasters.guess import Guess
-from workstation.formats.rasters.sources import Source
+from workstation.formats.scenes.scene import Source
 from workstation.store.records import Acquisition
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment, shared_bands
@@ -27,12 +26,12 @@ _LONGEST_SEASON_DAYS = 550
 def sources_showing(sources: Sequence[Source], grid: Grid, *, is_cut: bool) -> list[Source]:
     """The dates that show some of `grid`. A stray product is only left out, but a stray file is kept for its error."""
     shown = [source.on(grid) for source in sources]
-    strays = [source for source, seen in zip(sources, shown, strict=True) if not seen.tiles]
-    if len(strays) == len(sources) or not (is_cut or all(it.rasters[0].told for it in strays)):
+    strays = [source for source, seen in zip(sources, shown, strict=True) if not seen.scenes]
+    if len(strays) == len(sources) or not (is_cut or all(stray.scenes[0].product for stray in strays)):
         return strays
-    if missed := [source.date for source in shown if not source.tiles]:
+    if missed := [source.date for source in shown if not source.scenes]:
         notify(f"Left out, since they do not overlap the segment: {some_of(missed, 3)}.")
-    return [source for source in shown if source.tiles]
+    return [source for source in shown if source.scenes]
 
 
 def check_limits(sources: Sequence[Source], grid: Grid, existing: Segment | None) -> None:
@@ -55,7 +54,7 @@ def check_limits(sources: Sequence[Source], grid: Grid, existing: Segment | None
 
 def check_all_alignable(sources: Sequence[Source], grid: Grid) -> None:
     for source in sources:
-        for raster in (*source.rasters, *(tile.mask.raster for tile in source.tiles if tile.mask)):
+        for raster in (*source.rasters, *(scene.mask.raster for scene in source.scenes if scene.mask)):
             check_alignable(raster, grid)
 
 
@@ -68,11 +67,11 @@ def report_doubts(project: Project, written: Sequence[Acquisition], grid: Grid) 
         notify(f"The imagery of {some_of(dates, 3)} {doubt}", doubt.options)
 
 
-def judge_acquisitions(written: Sequence[Acquisition], guesses: Sequence[Guess], existing: Segment | None) -> None:
+def judge_acquisitions(written: Sequence[Acquisition], sources: Sequence[Source], existing: Segment | None) -> None:
     """Say what the user may not expect of the new acquisitions."""
     if existing is None and not any(acquisition.usable for acquisition in written):
-        others = " or the other files" if len(guesses) > 1 else ""
-        cause = f"No pixel of {guesses[0].raster.path.name}{others} is usable."
+        others = " or the other files" if len(sources) > 1 else ""
+        cause = f"No pixel of {sources[0].rasters[0].path.name}{others} is usable."
         raise InputError(cause, "Choose imagery, or bounds, with clear ground in them.")
     if unusable := [str(acquisition.date) for acquisition in written if not acquisition.usable]:
         dates = ", ".join(unusable) if len(unusable) < 4 else f"{len(unusable)} of the {len(written)} dates"
@@ -82,5 +81,28 @@ def judge_acquisitions(written: Sequence[Acquisition], guesses: Sequence[Guess],
     if (written[-1].date - written[0].date).days > _LONGEST_SEASON_DAYS:
         span = f"The dates run from {written[0].date} to {written[-1].date}."
         notify(f"{span} A segment is best one season.", [Option.SEASON])
-    if any(guess.scale == COUNT and guess.sensor != "mss" for guess in guesses):
+    _report_mixed_levels(written, existing)
+    scenes = [scene for source in sources for scene in source.scenes]
+    if any(scene.bands[0].scale == COUNT and scene.sensor != "mss" for scene in scenes):
         notify(f"The values look like raw 8-bit counts. Each is taken as {COUNT} reflectance, which is only rough.")
+    joined = [source.date for source in sources if _has_rival_files(source)]
+    if joined:
+        notify(
+            f"Several files show the same ground on {some_of(joined, 3)}. Each pixel is from the first that is clear."
+        )
+
+
+def _has_rival_files(source: Source) -> bool:
+    grids = {scene.bands[0].raster.location: scene.grid for scene in source.scenes if not scene.product}
+    return len(set(grids.values())) < len(grids)
+
+
+def _report_mixed_levels(written: Sequence[Acquisition], existing: Segment | None) -> None:
+    earlier = existing.acquisitions if existing else ()
+    levels = {acquisition.date: acquisition.at_surface for acquisition in (*earlier, *written)}
+    uncorrected = sorted(date for date, at_surface in levels.items() if at_surface is False)
+    if uncorrected and any(levels.values()) and any(new.at_surface is not None for new in written):
+        notify(
+            f"The reflectance of {some_of(uncorrected, 3)} is at the top of the atmosphere, and that of other dates at "
+            "the surface. The air will look like a change in the crops, so it is best to use one kind."
+        )

@@ -16,7 +16,7 @@ from workstation.core.geometry.shapes import Shape, minus
 from workstation.core.options import Option
 from workstation.core.progress import notify
 from workstation.formats.rasters.aligned import footprint, overlaps
-from workstation.formats.rasters.sources import Source
+from workstation.formats.scenes.scene import Source
 from workstation.workflows.project.map_shapes import in_pixels, polygons_as_saved
 
 Bounds = tuple[float, float, float, float]
@@ -72,9 +72,9 @@ class Area:
 
 
 def frame(sources: Sequence[Source], area: Area | None = None) -> Grid:
-    """The pixels of the first of the finest tiles that shows `area`, as far as that and all its date's tiles reach."""
-    dated = {tile.grid: source for source in reversed(sources) for tile in source.tiles}
-    grids = list(dict.fromkeys(tile.grid for source in sources for tile in source.tiles))
+    """The pixels of the first of the finest scenes that shows `area`, as far as all its date's scenes reach."""
+    dated = {scene.grid: source for source in reversed(sources) for scene in source.scenes}
+    grids = list(dict.fromkeys(scene.grid for source in sources for scene in source.scenes))
     showing = [grid for grid in grids if area is None or not area.window_on(grid, grid.whole).is_empty]
     if not showing:
         xs, ys = grids[0].to_map(*grids[0].outline())
@@ -85,7 +85,7 @@ def frame(sources: Sequence[Source], area: Area | None = None) -> Grid:
         raise InputError(f"The bounds miss {name}.", f"Give degrees, or coordinates within {edges}.")
     sizes = [math.prod(grid.metres_per_pixel or (math.inf,)) for grid in showing]
     grid = next(grid for grid, size in zip(showing, sizes, strict=True) if not size > _MUCH_COARSER * min(sizes))
-    extent = _reach(grid, grids if area else [tile.grid for tile in dated[grid].tiles])
+    extent = _reach(grid, grids if area else [scene.grid for scene in dated[grid].scenes])
     return grid.cut(area.window_on(grid, extent) if area else extent)
 
 

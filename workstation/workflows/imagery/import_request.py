@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from workstation.formats.output import safe_file_name
-from workstation.formats.rasters.guess import Guess
 from workstation.formats.rasters.radar import RadarBand
+from workstation.formats.scenes.decisions import Decision
 from workstation.workflows.imagery.importing import Cut, import_found
 from workstation.workflows.project.project import Project, projects_folder
 from workstation.workflows.project.segment import Segment
@@ -17,14 +17,14 @@ from workstation.workflows.project.segment import Segment
 class ImportRequest:
     """`folder` is that of a new project, or None for the open one."""
 
-    guesses: list[Guess]
+    decisions: list[Decision]
     segment: str
     cut: Cut
     folder: Path | None
     radar: Sequence[RadarBand] = ()
 
     def carry_out(self, project: Project) -> Segment:
-        return import_found(project, self.guesses, self.radar, self.segment, self.cut)
+        return import_found(project, self.decisions, self.radar, self.segment, self.cut)
 
 
 def free_folder(name: str) -> Path:

@@ -17,12 +17,14 @@ from workstation.core.imagery.radar import POLARISATIONS
 from workstation.core.legend import tidy_name
 from workstation.core.progress import notify, tracked
 from workstation.core.words import counted
-from workstation.formats.rasters.discovery import find_rasters
-from workstation.formats.rasters.files import files_held_open
-from workstation.formats.rasters.guess import Guess, Hints, guess_rasters
+from workstation.formats.rasters.files import RasterFile, files_held_open
 from workstation.formats.rasters.network import network_allowed
 from workstation.formats.rasters.radar import RadarBand, radar_alone, radar_bands, radar_files
-from workstation.formats.rasters.sources import Source, sources_of
+from workstation.formats.scenes.bundles import Bundle
+from workstation.formats.scenes.deciding import decide_all
+from workstation.formats.scenes.decisions import Decision, Hints, scenes_of
+from workstation.formats.scenes.finding import find_imagery_files, subjects_among
+from workstation.formats.scenes.scene import Scene, Source, sources_of
 from workstation.store.geotiff import Encoding
 from workstation.store.records import Acquisition, Designation, Field, SegmentRecord
 from workstation.workflows.imagery.checking import (
@@ -71,8 +73,8 @@ class Cut:
         """The grid of a new segment."""
         return with_pixel_size(frame(sources, self.area), self.pixel_size)
 
-    def sources_of(self, guesses: Sequence[Guess]) -> list[Source]:
-        sources = sources_of(guesses)
+    def sources_of(self, scenes: Sequence[Scene]) -> list[Source]:
+        sources = sources_of(scenes)
         if kept := [it for it in sources if self.takes(it.date)]:
             return kept
         cause = f"No date of the imagery lies from {self.season[0]} to {self.season[-1]}."
@@ -94,62 +96,79 @@ def import_imagery(
     polygon: AnyPath | None = None,
     season: tuple[AnyDate, AnyDate] | None = None,
     allow_network: bool = False,
+    reading: str | Sequence[str] = (),
 ) -> Segment:
     """Import products, images, archives or folders of them, into a new segment or onto the grid of an existing one.
 
-    What is not stated is guessed from metadata, names and values. `bounds` (west, south, east, north) cuts a new
+    What is not stated is decided from metadata, names and values. Where two readings remain likely, the error names
+    both, and `reading` picks one by that name. `bounds` (west, south, east, north) cuts a new
     segment, in the imagery's coordinates or in degrees; or a `polygon` file does, and what lies outside it is DU.
     `season` gives the first and last date to take. `pixel_size` is in metres, for imagery without a CRS.
     Radar among the sources joins the segment as a layer. A file that keeps its pixels on a server, as a virtual raster
     may, is refused without `allow_network`.
     """
-    hints = Hints(sensor, tuple(bands), as_dates(dates), scale, offset)
+    hints = Hints(sensor, tuple(bands), as_dates(dates), scale, offset, as_readings(reading))
     cut = Cut.of(bounds, polygon, season, pixel_size)
     with network_allowed(allow_network):
         return import_found(project, *find_imagery(sources, hints), segment, cut)
 
 
-def find_imagery(sources: AnyPath | Iterable[AnyPath], hints: Hints) -> tuple[list[Guess], list[RadarBand]]:
-    """The optical images, and the radar. The hints describe the radar only where there is nothing else."""
-    rasters = find_rasters(as_paths(sources))
+def as_readings(reading: str | Sequence[str]) -> tuple[str, ...]:
+    return (reading,) if isinstance(reading, str) else tuple(reading)
+
+
+def find_imagery(sources: AnyPath | Iterable[AnyPath], hints: Hints) -> tuple[list[Decision], list[RadarBand]]:
+    """How to read the optical images, and the radar. The hints describe the radar only where there is nothing else."""
+    files = find_imagery_files(as_paths(sources))
+    rasters = [file for file in files if isinstance(file, RasterFile)]
     is_stated = any(band.upper() in POLARISATIONS for band in hints.bands)
     radar = rasters if is_stated else [] if hints.bands else radar_files(rasters)
-    if optical := [raster for raster in rasters if raster not in radar]:
-        return guess_rasters(optical, hints), radar_bands(radar)
+    taken = {raster.location for raster in radar}
+    optical = [file for file in files if not (isinstance(file, RasterFile) and file.location in taken)]
+    if optical or not radar:
+        with files_held_open():
+            return decide_all(subjects_among(optical), hints), radar_bands(radar)
     return [], radar_alone(radar, hints.bands, hints.dates, scale=hints.scale)
 
 
 def import_found(
-    project: Project, guesses: Sequence[Guess], radar: Sequence[RadarBand], name: str | None, cut: Cut
+    project: Project, decisions: Sequence[Decision], radar: Sequence[RadarBand], name: str | None, cut: Cut
 ) -> Segment:
-    """Radar needs a segment: one that exists, or the one that the `guesses` start."""
-    if radar and not guesses and not (project.find_segment(name) if name else project.segments):
+    """Radar needs a segment: one that exists, or the one that the `decisions` start."""
+    if radar and not decisions and not (project.find_segment(name) if name else project.segments):
         raise no_segment_for(radar[0].raster)
-    in_season = [it for it in radar if cut.takes(it.date)]
-    if radar and not (guesses or in_season):
+    in_season = [band for band in radar if cut.takes(band.date)]
+    if radar and not (decisions or in_season):
         raise InputError(f"No radar date lies from {cut.season[0]} to {cut.season[-1]}.", "Widen the season.")
-    segment = project.segment(name) if radar and not guesses else import_guesses(project, guesses, name, cut)
+    if decisions:
+        scenes = scenes_of(decisions)
+        name = tidy_name(name or "") or (project.segment().name if project.segments else suggest_name(decisions))
+        segment = import_scenes(project, scenes, name, cut)
+    else:
+        segment = project.segment(name)
     if in_season:
         add_radar(segment, in_season)
     return segment
 
 
-def suggest_name(guesses: Sequence[Guess]) -> str:
+def suggest_name(decisions: Sequence[Decision]) -> str:
     """A lone product's or file's name, or else that of the folder of several, or of its parent if that says more."""
-    first = guesses[0].raster
-    if len({guess.title for guess in guesses}) == 1:
-        return guesses[0].title if first.told else first.path.stem
-    folders = [str(guess.raster.path.resolve().parent) for guess in guesses]
-    folder = Path(os.path.commonpath(folders) if len({Path(it).anchor for it in folders}) == 1 else "")
+    rasters = [raster for decision in decisions for raster in decision.rasters]
+    if len({decision.title for decision in decisions}) == 1 and not isinstance(decisions[0].subject, Bundle):
+        return decisions[0].title
+    if len({raster.path for raster in rasters}) == 1:
+        return rasters[0].path.stem
+    folders = [str(raster.path.resolve().parent) for raster in rasters]
+    folder = Path(os.path.commonpath(folders) if len({Path(folder).anchor for folder in folders}) == 1 else "")
     if _SENSOR_FOLDER.fullmatch(folder.name) and folder.parent.name:
         return f"{folder.parent.name} {folder.name}"
-    return folder.name or first.name
+    return folder.name or rasters[0].name
 
 
-def import_guesses(project: Project, guesses: Sequence[Guess], name: str | None, cut: Cut | None = None) -> Segment:
+def import_scenes(project: Project, scenes: Sequence[Scene], name: str, cut: Cut | None = None) -> Segment:
+    """Put `scenes` into the segment called `name`, which is made if need be. Nothing about them is guessed."""
     cut = cut or Cut()
-    sources = cut.sources_of(guesses)
-    name = tidy_name(name or "") or (project.segment().name if project.segments else suggest_name(guesses))
+    sources = cut.sources_of(scenes)
     existing = project.find_segment(name)
     if existing and cut.area:
         notify(f"The segment {name} keeps its grid; bounds apply to new segments only.")
@@ -165,7 +184,7 @@ def import_guesses(project: Project, guesses: Sequence[Guess], name: str | None,
         with files_held_open():
             for source in tracked(sources, "Importing"):
                 written.append(_write(project, source, grid))
-        judge_acquisitions(written, guesses, existing)
+        judge_acquisitions(written, sources, existing)
         report_doubts(project, written, grid)
         with project.edit(f"Import {counted(len(written), 'date')} into {name}"):
             record = (
@@ -199,7 +218,10 @@ def _write(project: Project, source: Source, grid: Grid) -> Acquisition:
     encodings = [Encoding(band.name, band.scale, band.offset) for band in source.bands]
     is_exact = dtype.itemsize <= 2 and source.has_one_scale
     file = project.rasters.write_image(grid, encodings, dtype if is_exact else np.float32, blocks())
-    names = dict.fromkeys(it.told.product.name if it.told else it.path.name for it in source.rasters)
-    sun = next((it.told.product.sun_elevation for it in source.rasters if it.told), None)
-    bands, usable = tuple(it.name for it in source.bands), clear / (grid.height * grid.width)
-    return Acquisition(0, source.date, source.tiles[0].sensor, bands, usable, file, tuple(names), sun)
+    names = dict.fromkeys(scene.product or band.raster.path.name for scene in source.scenes for band in scene.bands)
+    bands = tuple(band.name for band in source.bands)
+    usable = clear / (grid.height * grid.width)
+    first = source.scenes[0]
+    return Acquisition(
+        0, source.date, first.sensor, bands, usable, file, tuple(names), first.sun_elevation, first.at_surface
+    )

@@ -12,13 +12,13 @@ from workstation.core.geometry.shapes import Shape, minus
 from workstation.core.progress import notify, tracked
 from workstation.core.words import some_of
 from workstation.formats.rasters.aligned import overlaps
-from workstation.formats.rasters.guess import Guess, Hints
 from workstation.formats.rasters.radar import RadarBand
-from workstation.formats.rasters.sources import sources_of
+from workstation.formats.scenes.decisions import Decision, Hints, scenes_of
+from workstation.formats.scenes.scene import Scene, sources_of
 from workstation.store.records import Designation, Field
 from workstation.workflows.fields.editing import new_ids
 from workstation.workflows.imagery.framing import Area
-from workstation.workflows.imagery.importing import Cut, find_imagery, import_guesses
+from workstation.workflows.imagery.importing import Cut, as_readings, find_imagery, import_scenes
 from workstation.workflows.imagery.layers.adding import RADAR, add_radar, no_segment_for
 from workstation.workflows.project.arguments import AnyDate, AnyPath, as_dates
 from workstation.workflows.project.map_shapes import ground_of, in_pixels
@@ -41,28 +41,27 @@ def cut_segments(
     dates: Sequence[AnyDate] = (),
     scale: float | None = None,
     offset: float | None = None,
+    reading: str | Sequence[str] = (),
 ) -> list[Segment]:
     """Cut a segment for every cell of the sample that the imagery covers, and add new dates to those already cut.
 
-    The files may be of several scenes. `sensor`, `bands`, `dates`, `scale` and `offset` are as for `import_imagery`.
-    Radar among them joins, as a layer, each segment that has optical imagery.
+    The files may be of several scenes. `sensor`, `bands`, `dates`, `scale`, `offset` and `reading` are as for
+    `import_imagery`. Radar among them joins, as a layer, each segment that has optical imagery.
     """
     require_survey(project)
-    return cut_guesses(project, *find_imagery(sources, Hints(sensor, tuple(bands), as_dates(dates), scale, offset)))
+    hints = Hints(sensor, tuple(bands), as_dates(dates), scale, offset, as_readings(reading))
+    return cut_found(project, *find_imagery(sources, hints))
 
 
-def cut_guesses(project: Project, guesses: Sequence[Guess], radar: Sequence[RadarBand] = ()) -> list[Segment]:
+def cut_found(project: Project, decisions: Sequence[Decision], radar: Sequence[RadarBand] = ()) -> list[Segment]:
     """Returns the segments that were cut or added to."""
-    for guess in guesses:
-        question = guess.question()
-        if question:
-            raise question
-    for raster in [*(guess.raster for guess in guesses), *(band.raster for band in radar)]:
+    scenes = scenes_of(decisions) if decisions else []
+    for raster in [*(band.raster for scene in scenes for band in scene.bands), *(band.raster for band in radar)]:
         if raster.grid.crs is None:
             raise InputError(f"{raster.path.name} has no coordinate system.", "Georeference it first.")
-    if radar and not guesses and not any(segment_of(project, site) for site in sites_of(project)):
+    if radar and not scenes and not any(segment_of(project, site) for site in sites_of(project)):
         raise no_segment_for(radar[0].raster)
-    cut, failures = _cut_optical(project, guesses)
+    cut, failures = _cut_optical(project, scenes)
     joined, radar_failures = _join_radar(project, radar)
     cut = list(dict.fromkeys(cut + joined))
     failures += radar_failures
@@ -77,7 +76,7 @@ def cut_guesses(project: Project, guesses: Sequence[Guess], radar: Sequence[Rada
     return cut
 
 
-def _cut_optical(project: Project, guesses: Sequence[Guess]) -> tuple[list[Segment], list[str]]:
+def _cut_optical(project: Project, scenes: Sequence[Scene]) -> tuple[list[Segment], list[str]]:
     """The segments that were cut or given new dates, and what went wrong with others."""
     survey = require_survey(project)
     cut = []
@@ -85,18 +84,14 @@ def _cut_optical(project: Project, guesses: Sequence[Guess]) -> tuple[list[Segme
     crs = survey.design.grid.crs
     for site in tracked(survey.sites, "Cutting segments"):
         existing = segment_of(project, site)
-        chosen = [
-            guess
-            for guess in _covering(guesses, site, crs)
-            if not (existing and set(guess.dates) <= set(existing.dates))
-        ]
+        chosen = [scene for scene in _covering(scenes, site, crs) if not (existing and scene.date in existing.dates)]
         if not chosen:
             continue
         sources_of(chosen)  # What is wrong with the files is no failure of this one cell.
         name = existing.name if existing else _free_name(project, site.name)
         area = None if existing else Area(site.shape, crs, marks_outside=False)
         try:
-            cut.append(import_guesses(project, chosen, name, Cut(area)))
+            cut.append(import_scenes(project, chosen, name, Cut(area)))
         except InputError as error:
             failures.append(f"{site.name} was not cut. {error.cause}")
             continue
@@ -194,13 +189,11 @@ def _link(segment: Segment, site: Site) -> Site:
     return linked
 
 
-def _covering(guesses: Sequence[Guess], site: Site, crs: str | None) -> list[Guess]:
-    """The files that show some of the cell, if together they show enough. Those that show most come first."""
-    grounds = {grid: ground_of(grid, crs) for grid in {guess.raster.grid for guess in guesses}}
+def _covering(scenes: Sequence[Scene], site: Site, crs: str | None) -> list[Scene]:
+    """The scenes that show some of the cell, if together they show enough. Those that show most come first."""
+    grounds = {grid: ground_of(grid, crs) for grid in {scene.grid for scene in scenes}}
     shares = {grid: _covered(site.shape, ground) for grid, ground in grounds.items()}
-    chosen = sorted(
-        (guess for guess in guesses if shares[guess.raster.grid] > 0), key=lambda guess: -shares[guess.raster.grid]
-    )
+    chosen = sorted((scene for scene in scenes if shares[scene.grid] > 0), key=lambda scene: -shares[scene.grid])
     together = shapely.union_all([grounds[grid] for grid, share in shares.items() if share > 0])
     return chosen if _covered(site.shape, together) >= LEAST_SEEN else []
 

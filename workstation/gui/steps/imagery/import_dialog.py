@@ -1,7 +1,8 @@
-"""Choosing imagery, and correcting the guess at what it holds."""
+"""Choosing imagery, and correcting how it is read."""
 
 import datetime
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,19 +13,21 @@ from PyQt6.QtWidgets import QComboBox, QLineEdit, QPushButton, QWidget
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.progress import observed_by
 from workstation.core.words import counted
-from workstation.formats.rasters.guess import Guess, Hints, guess_raster
 from workstation.formats.rasters.network import network_allowed
 from workstation.formats.rasters.radar import RadarBand
 from workstation.formats.rasters.recognising import is_imagery_file
+from workstation.formats.scenes.deciding import decide
+from workstation.formats.scenes.decisions import Decision, Hints, scenes_of
 from workstation.formats.vectors import VECTOR_SUFFIXES
 from workstation.gui.jobs import Progress
 from workstation.gui.session import Session
 from workstation.gui.steps.imagery.area_picker import AreaPicker
-from workstation.gui.steps.imagery.guess_form import GuessForm
-from workstation.gui.steps.imagery.guess_table import GuessTable, row_of
+from workstation.gui.steps.imagery.decision_form import DecisionForm
+from workstation.gui.steps.imagery.decision_table import DecisionTable
 from workstation.gui.steps.imagery.network_question import ask_if_network_needed
+from workstation.gui.steps.imagery.reading_choice import ReadingChoice
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import STRETCH, column, disable_for, form, label, note, row
+from workstation.gui.widgets.basics import STRETCH, column, disable_for, form, holder, label, note, row
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import pixel_size_box
 from workstation.gui.widgets.path_field import PathField
@@ -32,11 +35,11 @@ from workstation.gui.widgets.remedies import ControlPlace
 from workstation.workflows.imagery.import_request import ImportRequest, free_folder
 from workstation.workflows.imagery.importing import Cut, find_imagery, suggest_name
 from workstation.workflows.imagery.layers.adding import no_segment_for
-from workstation.workflows.imagery.previewing import preview
+from workstation.workflows.imagery.previewing import preview, reading_pictures
 from workstation.workflows.project.arguments import as_dates
 from workstation.workflows.project.keeping import is_project
 
-_JOBS = ("import guess", "import correction", "import preview")
+_JOBS = ("import look", "import correction", "import preview", "import readings")
 
 
 class ImportDialog(Dialog):
@@ -46,18 +49,22 @@ class ImportDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session, *, new_project: bool) -> None:
         super().__init__(parent, "New project" if new_project else "Import imagery", "Import")
         self._jobs, self._new_project = session.jobs, new_project
-        self._guesses: dict[str, Guess] = {}
+        self._decisions: dict[str, Decision] = {}
         self._radar: list[RadarBand] = []
         self._open_segment = None if new_project else session.segment
         self._hints: dict[str, Hints] = {}
         self._sources: list[Path] = []
         self._removed: set[str] = set()
         self._notices: list[str] = []
-        self.table = GuessTable()
+        self._asks = True
+        self.table = DecisionTable()
         self.table.picked.connect(lambda: self._refresh(typing=False))
-        self.form = GuessForm()
+        self.form = DecisionForm()
         self.form.corrected.connect(self._correct)
         self.form.failed.connect(self._refuse)
+        self.readings = ReadingChoice()
+        self.readings.picked.connect(self._pick)
+        self.readings.decline.clicked.connect(self._decline_readings)
         self.picker, self.season = AreaPicker(), (QLineEdit(), QLineEdit())
         self.picker.changed.connect(self._judge)
         for edit, end in zip(self.season, ("The first date", "the last"), strict=True):
@@ -89,7 +96,7 @@ class ImportDialog(Dialog):
             self._removed = set() if set(paths) & set(self._sources) else self._removed
             self._sources += paths
 
-            def look() -> tuple[list[Guess], list[RadarBand], list[str]]:
+            def look() -> tuple[list[Decision], list[RadarBand], list[str]]:
                 with observed_by(heard := Progress("")), network_allowed(allow_network):
                     return *find_imagery(sources, Hints()), heard.notices
 
@@ -109,7 +116,7 @@ class ImportDialog(Dialog):
             raise InputError("The segment has no name.", "Name it.")
         if self._new_project and (folder is None or is_project(folder)):
             raise InputError("A new project needs a folder that holds no other.", "Choose another project folder.")
-        self.requested.emit(ImportRequest(list(self._guesses.values()), name, self._cut(), folder, self._radar))
+        self.requested.emit(ImportRequest(list(self._decisions.values()), name, self._cut(), folder, self._radar))
 
     def done(self, result: int) -> None:
         for job in _JOBS:
@@ -123,7 +130,7 @@ class ImportDialog(Dialog):
     def dropEvent(self, event: QDropEvent | None) -> None:
         paths = files.dropped_paths(event.mimeData() if event else None)
         is_outline = len(paths) == 1 and paths[0].suffix.lower() in VECTOR_SUFFIXES and not is_imagery_file(paths[0])
-        if is_outline and self._guesses:
+        if is_outline and self._decisions:
             self.picker.take_polygon(paths[0])
         else:
             self.add(paths)
@@ -134,40 +141,41 @@ class ImportDialog(Dialog):
         add_folder.clicked.connect(lambda: self.add(list(filter(None, [files.ask_folder(self, "Folder of images")]))))
         remove.clicked.connect(self._remove)
         about = label("Products, archives, images or stacks. You can also drop them here.", "muted")
-        hint = note("Check the guess. Corrections apply to the selected files.")
+        hint = note("Check how the files are read. Corrections apply to the selected rows.")
         self.picker.size_note.setFixedSize(self.picker.preview.width(), 2 * self.fontMetrics().lineSpacing() + 2)
-        body = column(
-            row(add_files, add_folder, remove, about, STRETCH),
-            self.table,
+        self._details = holder(
             row(
                 column(hint, self.form, STRETCH, self._destination),
-                column(self.picker.preview, self.picker.size_note, spacing=3),
+                column(self.picker.preview, self.picker.size_note, STRETCH, spacing=3),
                 spacing=14,
-            ),
-            spacing=10,
+            )
         )
+        buttons = row(add_files, add_folder, remove, about, STRETCH)
+        body = column(buttons, self.table, self.readings, self._details, spacing=10)
         body.setStretch(1, 1)
         self.set_body(body)
         self.resize(920, 640)
 
-    def _added(self, guesses: list[Guess], radar: list[RadarBand], notices: list[str]) -> None:
+    def _added(self, decisions: list[Decision], radar: list[RadarBand], notices: list[str]) -> None:
         self._radar = radar
-        if radar and not guesses:
+        if radar and not decisions:
             self._take_radar()
             return
         dates = len({band.date for band in radar})
         if radar:
             notices.append(f"Radar of {counted(dates, 'date')} will join the segment as a layer.")
-        kept = [it for it in guesses if row_of(it) not in self._removed]
-        self._guesses = {it.raster.location: self._guesses.get(it.raster.location, it) for it in kept}
+        self._decisions = {decision.key: decision for decision in decisions if decision.key not in self._removed}
+        self._asks = True
         self._notices = notices
-        self.table.show_guesses(self._guesses.values())
+        self.table.show_decisions(self._decisions.values())
         self.table.selectAll()
         if not self.segment.currentText():
-            self.segment.setEditText(suggest_name(guesses))
+            self.segment.setEditText(suggest_name(decisions))
         if not self.folder.edit.isModified():
             self.folder.edit.setText(str(free_folder(self.segment.currentText())))
         self._refresh(typing=False)
+        if self._hints:
+            self._decide(typing=False)
 
     def _take_radar(self) -> None:
         """Radar alone leaves nothing to ask: it joins the segment named here, or else the open one."""
@@ -180,24 +188,47 @@ class ImportDialog(Dialog):
 
     def _remove(self) -> None:
         self._removed |= set(self.table.chosen)
-        self._guesses = {location: it for location, it in self._guesses.items() if row_of(it) not in self._removed}
+        self._decisions = {key: decision for key, decision in self._decisions.items() if key not in self._removed}
         self._refresh(typing=False)
 
     def _correct(self, amend: Callable[[Hints], Hints]) -> None:
-        chosen = [guess.raster.location for guess in self.table.chosen_guesses]
-        self._hints |= {location: amend(self._hints.get(location, Hints())) for location in chosen}
-        asked = [(self._guesses[it], hints) for it, hints in self._hints.items() if it in self._guesses]
+        self._hints |= {key: amend(self._hints.get(key, Hints())) for key in self.table.chosen}
+        self._asks = False
+        self._decide(typing=True)
 
-        def land(guesses: list[Guess]) -> None:
-            self._guesses |= {it.raster.location: it for it in guesses if it.raster.location in self._guesses}
-            self._refresh(typing=True)
+    def _pick(self, name: str) -> None:
+        """One answer serves all the rows that have the same doubt."""
+        doubted = {key: decision.doubt for key, decision in self._decisions.items() if decision.doubt}
+        asked = next(iter(doubted.values()), None)
+        for key, doubt in doubted.items():
+            if asked and doubt.readings == asked.readings:
+                hints = self._hints.get(key, Hints())
+                self._hints[key] = replace(hints, readings=(*hints.readings, name))
+        self._decide(typing=False)
 
-        self._jobs.start(
-            _JOBS[1],
-            lambda: [guess_raster(it.raster, it.mask, hints) for it, hints in asked],
-            land,
-            failed=self._refuse,
-        )
+    def _decline_readings(self) -> None:
+        self._asks = False
+        self._refresh(typing=False)
+
+    def _decide(self, *, typing: bool) -> None:
+        stated = [(decision.subject, self._hints.get(key, Hints())) for key, decision in self._decisions.items()]
+
+        def land(decisions: list[Decision]) -> None:
+            self._decisions |= {decision.key: decision for decision in decisions if decision.key in self._decisions}
+            self._refresh(typing=typing)
+
+        self._jobs.start(_JOBS[1], partial(decide, stated), land, failed=self._refuse)
+
+    def _ask(self) -> None:
+        """The pictures of the first doubt take the place of the form until it is answered."""
+        doubted = next((decision for decision in self._decisions.values() if decision.doubt and self._asks), None)
+        self._details.setVisible(doubted is None)
+        self.readings.hide()
+        self._jobs.cancel(_JOBS[3])
+        if doubted and doubted.doubt:
+            draw = partial(reading_pictures, doubted, doubted.doubt, self._hints.get(doubted.key, Hints()))
+            show = partial(self.readings.show_readings, doubted.title)
+            self._jobs.start(_JOBS[3], draw, show, failed=lambda _: self._decline_readings())
 
     def _refuse(self, error: WorkstationError) -> None:
         self._jobs.cancel(_JOBS[1])
@@ -212,16 +243,17 @@ class ImportDialog(Dialog):
         return Cut(self.picker.area if self.picker.isEnabled() else None, season, self.pixel_size.value() or None)
 
     def _refresh(self, *, typing: bool) -> None:
-        self.table.show_guesses(self._guesses.values())
-        chosen = self.table.chosen_guesses
-        self.form.show_guesses(chosen, typing=typing)
-        self._destination.setRowVisible(
-            self.pixel_size, any(it.raster.grid.crs is None for it in self._guesses.values())
-        )
+        self.table.show_decisions(self._decisions.values())
+        chosen = self.table.chosen_decisions
+        self.form.show_decisions(chosen, typing=typing)
+        is_unplaced = any(decision.rasters[0].grid.crs is None for decision in self._decisions.values())
+        self._destination.setRowVisible(self.pixel_size, is_unplaced)
         self.picker.show_picture(None, None)
-        if chosen:
+        scenes = [scene for decision in chosen for scene in decision.scenes]
+        if scenes:
             show = self.picker.show_picture
-            self._jobs.start(_JOBS[2], partial(preview, chosen), lambda found: show(*found), failed=lambda _: None)
+            self._jobs.start(_JOBS[2], partial(preview, scenes), lambda found: show(*found), failed=lambda _: None)
+        self._ask()
         self._judge()
 
     def _judge(self) -> None:
@@ -231,9 +263,11 @@ class ImportDialog(Dialog):
             part.setEnabled(is_new)
         self.banner.clear()
         self.banner.notices(self._notices)
-        disable_for(self.confirm, "" if self._guesses else "Add some files first.")
+        disable_for(self.confirm, "" if self._decisions else "Add some files first.")
         try:
-            if self._guesses:
-                self._cut().sources_of(list(self._guesses.values()))
+            if self._details.isHidden():
+                disable_for(self.confirm, "Click the right picture first.")
+            elif self._decisions:
+                self._cut().sources_of(scenes_of(list(self._decisions.values())))
         except WorkstationError as error:
             self._refuse(error)

@@ -23,7 +23,7 @@ from workstation.workflows.imagery.import_request import ImportRequest
 from workstation.workflows.project.project import Project
 from workstation.workflows.reports.survey_report import export_survey_report
 from workstation.workflows.survey import listings
-from workstation.workflows.survey.cutting import add_to_survey, cut_guesses, remove_from_survey
+from workstation.workflows.survey.cutting import add_to_survey, cut_found, remove_from_survey
 from workstation.workflows.survey.estimating import RegionalEstimate, estimate_region
 from workstation.workflows.survey.progress import Stage, Standing, label_survey_from_truth, update_estimates
 from workstation.workflows.survey.state import has_survey
@@ -135,7 +135,7 @@ class SurveyPanel(StepPanel):
 
     def _ask_imagery(self) -> None:
         def cut(request: ImportRequest) -> None:
-            self._run("Cutting segments", partial(cut_guesses, guesses=request.guesses, radar=request.radar))
+            self._run("Cutting segments", partial(cut_found, decisions=request.decisions, radar=request.radar))
 
         dialog = CutDialog(self, self.session)
         dialog.requested.connect(cut)

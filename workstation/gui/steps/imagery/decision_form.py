@@ -1,4 +1,4 @@
-"""The fields in which the analyst corrects the guess about some files."""
+"""The fields in which the analyst corrects how some files are read, and what each decision rests on."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -9,9 +9,10 @@ from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QLineEdit, QWidget
 
 from workstation.core.errors import WorkstationError
-from workstation.formats.rasters.guess import Guess, Hints
+from workstation.formats.scenes.decisions import Decision, Hints
+from workstation.formats.scenes.scene import Scene
 from workstation.formats.sensors import sensors
-from workstation.gui.widgets.basics import choice, form, label, row
+from workstation.gui.widgets.basics import choice, form, label, note, row
 from workstation.gui.widgets.forms import typed_number
 from workstation.workflows.project.arguments import as_dates
 
@@ -20,24 +21,36 @@ def _items(text: str) -> tuple[str, ...]:
     return tuple(item.strip() for item in text.replace(";", ",").split(",") if item.strip())
 
 
-def _decimal(value: float | None) -> str:
-    return "" if value is None else np.format_float_positional(value, trim="-")
+def _decimals(decision: Decision, place: int) -> str:
+    """Its scale or its offset, by their `place`, if it has only one."""
+    values = {packing[place] for packing in decision.packings}
+    return np.format_float_positional(values.pop(), 10, trim="-") if len(values) == 1 and not decision.doubt else ""
 
 
-_Field = tuple[str, Callable[[str], Any], Callable[[Guess], str]]
+_Field = tuple[str, Callable[[str], Any], Callable[[Decision], str]]
 _FIELDS: dict[str, _Field] = {
-    "bands": ("blue, green, red, nir, … with - to leave one out", _items, lambda it: ", ".join(it.bands)),
+    "bands": ("blue, green, red, nir, … with - to leave one out", _items, lambda decision: ", ".join(decision.bands)),
     "dates": (
         "2022-05-27, 2022-08-10, …",
         lambda text: as_dates(_items(text)),
-        lambda it: ", ".join(map(str, it.dates)),
+        lambda decision: ", ".join(map(str, decision.dates)),
     ),
-    "scale": ("0.0001", typed_number, lambda it: _decimal(it.scale)),
-    "offset": ("0", typed_number, lambda it: _decimal(it.offset)),
+    "scale": ("0.0001", typed_number, lambda decision: _decimals(decision, 0)),
+    "offset": ("0", typed_number, lambda decision: _decimals(decision, 1)),
 }
 
 
-class GuessForm(QWidget):
+def _reasons_text(decisions: Sequence[Decision]) -> str:
+    """The first decision's reasons, with the topics that share one together."""
+    topics: dict[str, list[str]] = {}
+    for topic, reason in decisions[0].reasons.items() if decisions else ():
+        topics.setdefault(reason, []).append(topic)
+    text = " ".join(f"{', '.join(own).capitalize()}: {reason}." for reason, own in topics.items())
+    differ = len({decision.reasons.get("scale") for decision in decisions}) > 1
+    return f"{text} Select one row to see its own." if differ else text
+
+
+class DecisionForm(QWidget):
     """`corrected` gives a function from a file's old hints to its new ones."""
 
     corrected = pyqtSignal(object)
@@ -52,16 +65,19 @@ class GuessForm(QWidget):
             edit.textEdited.connect(lambda text, name=name: self._typed(name, text))
         reflectance = row(self.edits["scale"], label("× value +"), self.edits["offset"])
         rows = (("Sensor", self.sensor), ("Bands", self.edits["bands"]), ("Dates", self.edits["dates"]))
-        self.setLayout(form(*rows, ("Reflectance", reflectance)))
+        self.reasons = note()
+        self.setLayout(form(*rows, ("Reflectance", reflectance), ("Rests on", self.reasons)))
 
-    def show_guesses(self, guesses: Sequence[Guess], *, typing: bool) -> None:
+    def show_decisions(self, decisions: Sequence[Decision], *, typing: bool) -> None:
         """Show what the files have in common. While the analyst is `typing`, that field is left alone."""
-        self.setEnabled(bool(guesses))
-        self.sensor.setCurrentIndex(self.sensor.findData(guesses[0].sensor) if guesses else -1)
+        self.setEnabled(bool(decisions))
+        self.sensor.setCurrentIndex(self.sensor.findData(decisions[0].sensor) if decisions else -1)
+        are_products = all(isinstance(decision.subject, Scene) for decision in decisions)
+        self.reasons.setText(_reasons_text(decisions))
         for name, edit in self.edits.items():
             hint, _, text_of = _FIELDS[name]
-            texts = set(map(text_of, guesses))
-            mixed = "As the product says" if all(it.raster.told for it in guesses) else "Differs between the files"
+            texts = set(map(text_of, decisions))
+            mixed = "As the product says" if are_products else "Differs between the files"
             edit.setPlaceholderText(mixed if len(texts) > 1 else hint)
             if not (typing and edit.isModified()):
                 edit.setText(texts.pop() if len(texts) == 1 else "")

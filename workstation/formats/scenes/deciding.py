@@ -27,7 +27,7 @@ def decide_all(subjects: Sequence[Subject], hints: Hints) -> list[Decision]:
     if len(subjects) == 1 or not hints.dates:
         return _without_extras(decide([(subject, hints) for subject in subjects]))
     undated = decide([(subject, replace(hints, dates=())) for subject in subjects])
-    counts = [_scene_count(decision) for decision in undated]
+    counts = [decision.scene_count for decision in undated]
     # A date may also be given once for each of its band files.
     dates = hints.dates if len(hints.dates) == sum(counts) else tuple(dict.fromkeys(hints.dates))
     if len(dates) == sum(counts):
@@ -105,11 +105,6 @@ def _of_product(scene: Scene, hints: Hints) -> Decision:
         cause = f"{scene.product} is of one date, but you gave {len(dates)}."
         question = InputError(cause, "Give one date, or none.", [Option.DATES])
     return Decision(scene, amended.sensor, roles, dates, (amended,) if bands else (), reasons, question)
-
-
-def _scene_count(decision: Decision) -> int:
-    subject = decision.subject
-    return len(subject.rows_of(len(decision.bands) or len(subject.labels))) if isinstance(subject, Bundle) else 1
 
 
 def _are_tiles(decisions: Sequence[Decision]) -> bool:

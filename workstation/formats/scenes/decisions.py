@@ -91,6 +91,12 @@ class Decision:
         return [band.raster for band in self.subject.bands]
 
     @property
+    def scene_count(self) -> int:
+        """How many scenes its bands make of the layers, and so how many dates it needs."""
+        subject = self.subject
+        return len(subject.rows_of(len(self.bands) or len(subject.labels))) if isinstance(subject, Bundle) else 1
+
+    @property
     def packings(self) -> list[tuple[float, float]]:
         """The different scales and offsets of its scenes' first bands."""
         return list(dict.fromkeys((scene.bands[0].scale, scene.bands[0].offset) for scene in self.scenes))

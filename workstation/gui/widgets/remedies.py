@@ -30,7 +30,7 @@ CONTROLS = {
         Option.DATES: "Dates",
         Option.SCALE: "Reflectance",
         Option.OFFSET: "Reflectance",
-        Option.READING: "Click the right picture",
+        Option.READING: "Compare readings",
         Option.BOUNDS: "Area",
         Option.SEASON: "Season",
     },

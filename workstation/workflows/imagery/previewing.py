@@ -1,5 +1,6 @@
 """A first look at imagery, before it is imported."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -50,7 +51,11 @@ def reading_pictures(decision: Decision, doubt: Doubt, hints: Hints) -> list[Rea
     """A picture of the doubted scene under each reading, given the `hints` with which the decision was made."""
     pictures = []
     for name, reading in doubt.readings.items():
-        (read,) = decide([(decision.subject, reading.stated_in(hints))])
+        stated = reading.stated_in(hints)
+        (read,) = decide([(decision.subject, stated)])
+        if not read.scenes:
+            # The dates may be asked for next, and a picture needs none.
+            (read,) = decide([(decision.subject, replace(stated, dates=(datetime.date.max,) * read.scene_count))])
         if not read.scenes:
             pictures.append(ReadingPicture(name, reading.title, None, ""))
             continue

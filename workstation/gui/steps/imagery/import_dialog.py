@@ -64,7 +64,9 @@ class ImportDialog(Dialog):
         self.form.failed.connect(self._refuse)
         self.readings = ReadingChoice()
         self.readings.picked.connect(self._pick)
-        self.readings.decline.clicked.connect(self._decline_readings)
+        self.readings.decline.clicked.connect(lambda: self._set_asking(asks=False))
+        self._compare = QPushButton("Compare readings")
+        self._compare.clicked.connect(lambda: self._set_asking(asks=True))
         self.picker, self.season = AreaPicker(), (QLineEdit(), QLineEdit())
         self.picker.changed.connect(self._judge)
         for edit, end in zip(self.season, ("The first date", "the last"), strict=True):
@@ -150,7 +152,7 @@ class ImportDialog(Dialog):
                 spacing=14,
             )
         )
-        buttons = row(add_files, add_folder, remove, about, STRETCH)
+        buttons = row(add_files, add_folder, remove, about, STRETCH, self._compare)
         body = column(buttons, self.table, self.readings, self._details, spacing=10)
         body.setStretch(1, 1)
         self.set_body(body)
@@ -206,8 +208,8 @@ class ImportDialog(Dialog):
                 self._hints[key] = replace(hints, readings=(*hints.readings, name))
         self._decide(typing=False)
 
-    def _decline_readings(self) -> None:
-        self._asks = False
+    def _set_asking(self, *, asks: bool) -> None:
+        self._asks = asks
         self._refresh(typing=False)
 
     def _decide(self, *, typing: bool) -> None:
@@ -223,12 +225,13 @@ class ImportDialog(Dialog):
         """The pictures of the first doubt take the place of the form until it is answered."""
         doubted = next((decision for decision in self._decisions.values() if decision.doubt and self._asks), None)
         self._details.setVisible(doubted is None)
+        self._compare.setVisible(not self._asks and any(decision.doubt for decision in self._decisions.values()))
         self.readings.hide()
         self._jobs.cancel(_JOBS[3])
         if doubted and doubted.doubt:
             draw = partial(reading_pictures, doubted, doubted.doubt, self._hints.get(doubted.key, Hints()))
             show = partial(self.readings.show_readings, doubted.title)
-            self._jobs.start(_JOBS[3], draw, show, failed=lambda _: self._decline_readings())
+            self._jobs.start(_JOBS[3], draw, show, failed=lambda _: self._set_asking(asks=False))
 
     def _refuse(self, error: WorkstationError) -> None:
         self._jobs.cancel(_JOBS[1])

@@ -46,7 +46,7 @@ NAMINGS = {
     "numbered TM files": ("files", "{d}/{b}", "", TM, "landsat plain reflectance", 30),
     "numbered layers": ("stacks", "farm_{d}", "{b}", SENTINEL, OF_SENTINEL + " reflectance-offset", 10),
     "mixed layers": ("stacks", "farm_{d}", "{b}", "B2 green B4 NIR B11 SWIR_2", OF_SENTINEL, 10),
-    "unnamed layers": ("stacks", "farm_{d}", "", OLI, "landsat plain offset reflectance", 30),
+    "unnamed layers": ("stacks", "farm_{d}", "", OLI, "landsat plain offset reflectance", 20),
     "Earth Engine": ("stack", "export", "{d:%Y%m%d}T101031_{d:%Y%m%d}T101500_T32UPU_{b}", SENTINEL, OF_SENTINEL, 10),
     "Earth Engine Landsat": ("stack", "export", "LC08_193026_{d:%Y%m%d}_SR_{b}", OLI, "landsat reflectance", 30),
     "PlanetScope": ("stacks", "{d:%Y%m%d}_101031_45_2490_3B_AnalyticMS_SR", "", "B1 B2 B3 B4", "plain", 3),

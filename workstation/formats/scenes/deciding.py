@@ -35,9 +35,9 @@ def decide_all(subjects: Sequence[Subject], hints: Hints) -> list[Decision]:
     elif set(counts) == {len(dates)} and _are_tiles(undated):
         shares = [dates] * len(subjects)
     else:
-        titles = some_of([decision.title for decision in undated], 3)
-        cause = f"You gave {counted(len(hints.dates), 'date')} for {counted(sum(counts), 'scene')}, in {titles}."
-        raise InputError(cause, "Give one date for each, in the order of the files.", [Option.DATES])
+        files = counted(len({raster.path for decision in undated for raster in decision.rasters}), "file")
+        cause = f"You gave {counted(len(hints.dates), 'date')} for {files}, which hold {counted(sum(counts), 'scene')}."
+        raise InputError(cause, "Give one date for each scene, in the order of the files.", [Option.DATES])
     return decide([(subject, replace(hints, dates=own)) for subject, own in zip(subjects, shares, strict=True)])
 
 

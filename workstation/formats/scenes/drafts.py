@@ -1,7 +1,10 @@
 """A bundle whose bands are decided, on its way to becoming scenes."""
 
+import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -24,6 +27,9 @@ from workstation.formats.scenes.providers import Origin, Packing
 from workstation.formats.scenes.scales import OWN, Evidence, Scaling, decide_index_scale, declared_packing
 from workstation.formats.scenes.scene import Scene, SceneBand, is_fill
 from workstation.formats.sensors import GENERIC, sensor_named
+
+_STAC_NAMES = re.compile("nir08|swir16|swir22|rededge1", re.IGNORECASE)
+_FINER_THAN_LANDSAT = 22
 
 
 class Draft:
@@ -59,6 +65,9 @@ class Draft:
         if doubted and not question:
             doubt = _doubt_between(scalings[doubted[0]].left, doubted[0])
             question = doubt.question(title if len(scenes) == 1 else f"{self._dates[doubted[0]]} in {title}")
+        if any(scaling.may_hold_offset for scaling in scalings):
+            advice = "If it is from Sentinel-2, it may still hold an offset of -0.1."
+            notify(f"Nothing in {title} is darker than about 0.1. {advice}", [Option.OFFSET])
         reasons = self._reasons(scalings, scenes)
         return Decision(self.bundle, self._sensor, self._banding.roles, self._dates, scenes, reasons, question, doubt)
 
@@ -147,7 +156,18 @@ class Draft:
         first = next(iter(weighed.values()))
         origin = Origin(first.raster, first.index)
         sensors = self._banding.sensors
-        return Evidence(origin, self._dates[place], sensors, list(weighed), values[:, known], is_all_cloud, self._hints)
+        date = self._dates[place]
+        return Evidence(
+            origin, date, sensors, list(weighed), values[:, known], is_all_cloud, self._suggests_sentinel, self._hints
+        )
+
+    @cached_property
+    def _suggests_sentinel(self) -> bool:
+        """By its sensor, its pixels' size, or its coming from a catalogue, as cubes and STAC's names do."""
+        metres = max(self.bundle.grid.metres_per_pixel or (math.inf,))
+        names = " ".join(f"{layer.raster.name} {layer.raster.layers[layer.index].description}" for layer in self._rows[0])
+        is_of_catalogue = self.bundle.first.raster.cube or _STAC_NAMES.search(names)
+        return self._sensor != GENERIC or metres < _FINER_THAN_LANDSAT or bool(is_of_catalogue)
 
     def _scene(self, place: int, scaling: Scaling) -> Scene:
         evidence = self.evidence[place]

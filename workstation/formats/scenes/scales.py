@@ -5,7 +5,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ _FIRST_SENTINEL_2 = datetime.date(2015, 6, 23)
 _FIRST_WITH_OFFSET = datetime.date(2022, 1, 25)
 _WEIGHT_OF_OWN = 4.0
 _WEIGHT_OF_OTHER_DATES = 6.0
+_WEIGHT_OF_NO_SIGN = 4.5
 _HOPELESS = 12.0
 
 
@@ -35,6 +36,7 @@ class Evidence:
     roles: Sequence[str]
     values: Floats
     is_all_cloud: bool
+    suggests_sentinel: bool
     hints: Hints
 
     @property
@@ -49,6 +51,8 @@ class Scaling:
 
     left: dict[str, Packing]
     reason: str
+    may_hold_offset: bool = False
+    """Whether the values alone would leave Sentinel-2's offset in doubt, though nothing suggests that sensor."""
 
     @property
     def packing(self) -> Packing:
@@ -77,7 +81,9 @@ def decide_scales(series: Sequence[Evidence]) -> list[Scaling]:
         elif len(left) > 1 and not _shows_ground(scene):
             # No pixel of it will be used, so nothing hangs on the answer.
             left = left[:1]
-        scalings.append(Scaling({name: own[name] for name in left}, "in doubt" if len(left) > 1 else reason))
+        is_noted = len(left) == 1 and not (chosen or scene.suggests_sentinel or others) and _shows_ground(scene)
+        is_noted = is_noted and len(likely(_costs(replace(scene, suggests_sentinel=True), own))) > 1
+        scalings.append(Scaling({name: own[name] for name in left}, "in doubt" if len(left) > 1 else reason, is_noted))
     return scalings
 
 
@@ -168,7 +174,8 @@ def _against_by_names(scene: Evidence, name: str, candidates: dict[str, Packing]
     if provider and name in provider.packings:
         return 0
     is_early = "msi" in packing.sensors and scene.date < _FIRST_WITH_OFFSET
-    return packing.rarity + (provider.weight if provider else 0.5 * is_early)
+    is_far_fetched = "msi" in packing.sensors and not scene.suggests_sentinel
+    return packing.rarity + (provider.weight if provider else 0.5 * is_early) + _WEIGHT_OF_NO_SIGN * is_far_fetched
 
 
 def _against_by_others(packing: Packing, era: object, others: Counter[tuple[Packing, object]]) -> float:

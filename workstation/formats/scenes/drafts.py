@@ -165,7 +165,9 @@ class Draft:
     def _suggests_sentinel(self) -> bool:
         """By its sensor, its pixels' size, or its coming from a catalogue, as cubes and STAC's names do."""
         metres = max(self.bundle.grid.metres_per_pixel or (math.inf,))
-        names = " ".join(f"{layer.raster.name} {layer.raster.layers[layer.index].description}" for layer in self._rows[0])
+        names = " ".join(
+            f"{layer.raster.name} {layer.raster.layers[layer.index].description}" for layer in self._rows[0]
+        )
         is_of_catalogue = self.bundle.first.raster.cube or _STAC_NAMES.search(names)
         return self._sensor != GENERIC or metres < _FINER_THAN_LANDSAT or bool(is_of_catalogue)
 

@@ -72,7 +72,7 @@ def decide_scales(series: Sequence[Evidence]) -> list[Scaling]:
     for scene, own, own_costs, vote in zip(series, candidates, costs, votes, strict=True):
         others = tally - Counter([vote] if vote else [])
         totals = {name: cost + _against_by_others(own[name], scene.era, others) for name, cost in own_costs.items()}
-        left = likely(totals)
+        left = _still_open(likely(totals), own, scene.hints)
         reason = _reason(scene, left[0], by_others=left != likely(own_costs)) if left else ""
         chosen = [name for name in scene.hints.readings if name in left]
         if len(left) > 1 and chosen:
@@ -82,7 +82,11 @@ def decide_scales(series: Sequence[Evidence]) -> list[Scaling]:
             # No pixel of it will be used, so nothing hangs on the answer.
             left = left[:1]
         is_noted = len(left) == 1 and not (chosen or scene.suggests_sentinel or others) and _shows_ground(scene)
-        is_noted = is_noted and len(likely(_costs(replace(scene, suggests_sentinel=True), own))) > 1
+        is_noted = (
+            is_noted
+            and scene.hints.offset is None
+            and len(likely(_costs(replace(scene, suggests_sentinel=True), own))) > 1
+        )
         scalings.append(Scaling({name: own[name] for name in left}, "in doubt" if len(left) > 1 else reason, is_noted))
     return scalings
 
@@ -101,6 +105,17 @@ def declared_packing(origin: Origin) -> Packing | None:
         return Packing("As the file declares", layer.scale, layer.offset)
     factor = origin.raster.tags.get("reflectance_scale_factor", "")
     return Packing("As the file declares", 1 / float(factor)) if re.fullmatch(r"[1-9]\d*\.?\d*", factor) else None
+
+
+def _still_open(names: list[str], candidates: dict[str, Packing], hints: Hints) -> list[str]:
+    """A stated offset leaves only the scale to choose. Of each scale, the packing nearest to that offset stays."""
+    if hints.offset is None:
+        return names
+    stated = hints.offset
+    by_scale: dict[float, str] = {}
+    for name in sorted(names, key=lambda name: abs(candidates[name].offset - stated)):
+        by_scale.setdefault(round(candidates[name].scale, 9), name)
+    return [name for name in names if name in by_scale.values()]
 
 
 def _shows_ground(scene: Evidence) -> bool:
@@ -125,12 +140,7 @@ def _candidates(scene: Evidence) -> dict[str, Packing]:
         known = {OWN: own} | (others if len(others) < len(alike) else {})
     elif scene.origin.stating(lambda provider: provider.needs):
         known = {name: known[name] for name in ("reflectance", "counts") if name in known}
-    if hints.offset is None:
-        return known
-    by_scale: dict[float, tuple[str, Packing]] = {}
-    for name, packing in sorted(known.items(), key=lambda item: abs(item[1].offset - (hints.offset or 0))):
-        by_scale.setdefault(packing.scale, (name, packing))
-    return dict(by_scale.values())
+    return known
 
 
 def _is_possible(packing: Packing, scene: Evidence) -> bool:

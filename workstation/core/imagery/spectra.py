@@ -83,8 +83,10 @@ def _pale_canopy(land: dict[str, Floats]) -> float:
     if is_canopy.sum() < LEAST_PIXELS or not {"blue", "green"} <= set(land):
         return 0.0
     blue, green, red = (land[role][is_canopy] for role in ("blue", "green", "red"))
-    has_peak = (green - blue > 0.018) & (green - red > 0.008)
-    return 4.0 if has_peak.sum() >= LEAST_PIXELS and np.percentile(red[has_peak], 2) > 0.1 else 0.0
+    is_leaf = (green - blue > 0.018) & (green - blue < 0.07) & (green - red > 0.008) & (green - red < 0.07)
+    if is_leaf.sum() < max(LEAST_PIXELS, 0.1 * is_leaf.size):
+        return 0.0
+    return 4.0 if np.percentile(red[is_leaf], 2) > 0.1 else 0.0
 
 
 def _soil_without_blue(land: dict[str, Floats]) -> float:

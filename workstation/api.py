@@ -30,6 +30,7 @@ from workstation.workflows.estimation.check_findings import CheckFindings, Confu
 from workstation.workflows.estimation.checked import ClassCorrection, SegmentChecks
 from workstation.workflows.estimation.estimating import ClassEstimate, Estimate, estimate
 from workstation.workflows.estimation.evaluation import Evaluation, Score, evaluate
+from workstation.workflows.estimation.own_map_accuracy import OwnMapAccuracy, PixelCountBias, own_map_accuracy
 from workstation.workflows.estimation.trials import compare_grids
 from workstation.workflows.exports import (
     export,
@@ -48,6 +49,8 @@ from workstation.workflows.labels.dots import remove_dots
 from workstation.workflows.labels.editing import label_dot, label_from_truth, settle_dot
 from workstation.workflows.labels.tables import label_from_table
 from workstation.workflows.labels.truth import set_truth, true_proportions, truth_from_fields
+from workstation.workflows.own_map.importing import import_map
+from workstation.workflows.own_map.state import remove_map
 from workstation.workflows.project.legend import add_classes, load_legend
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.restoring import Restoration, restore_project
@@ -74,6 +77,7 @@ from workstation.workflows.sampling.check_files import export_checks, read_check
 from workstation.workflows.sampling.checks import check_dot, draw_checks, remove_checks
 from workstation.workflows.sampling.drawing import draw_dots
 from workstation.workflows.sampling.importing import import_dots
+from workstation.workflows.sampling.planning import SamplePlan, plan_sample
 from workstation.workflows.survey.cutting import add_to_survey, cut_segments, remove_from_survey
 from workstation.workflows.survey.estimating import AreaEstimate, ClassArea, RegionalEstimate, estimate_region
 from workstation.workflows.survey.listings import export_survey_sample, survey_status
@@ -104,12 +108,15 @@ __all__ = [
     "MapAccuracy",
     "NotReadyError",
     "Option",
+    "OwnMapAccuracy",
+    "PixelCountBias",
     "Project",
     "ProjectError",
     "Rate",
     "RegionalEstimate",
     "Registered",
     "Restoration",
+    "SamplePlan",
     "Score",
     "Segment",
     "SegmentChecks",
@@ -156,6 +163,7 @@ __all__ = [
     "import_dots",
     "import_fields",
     "import_imagery",
+    "import_map",
     "label_clusters",
     "label_dot",
     "label_fields",
@@ -169,6 +177,8 @@ __all__ = [
     "load_signatures",
     "merge_clusters",
     "merge_labels",
+    "own_map_accuracy",
+    "plan_sample",
     "plan_survey",
     "prepare",
     "propose_fields",
@@ -183,6 +193,7 @@ __all__ = [
     "remove_fields",
     "remove_from_survey",
     "remove_layer",
+    "remove_map",
     "rename_cluster",
     "restore_project",
     "review_match",

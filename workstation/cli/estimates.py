@@ -23,9 +23,11 @@ from workstation.core.errors import InputError, NotReadyError
 from workstation.workflows.estimation.accuracy import accuracy
 from workstation.workflows.estimation.estimating import ESTIMATORS, estimate
 from workstation.workflows.estimation.evaluation import DEFAULT_DRAWS, evaluate
+from workstation.workflows.estimation.own_map_accuracy import own_map_accuracy
 from workstation.workflows.estimation.trials import compare_grids
+from workstation.workflows.own_map.state import own_map_of
 from workstation.workflows.project.project import Project
-from workstation.workflows.project.records import Truth
+from workstation.workflows.project.records import STRATIFIED, Truth
 from workstation.workflows.sampling.designs import DESIGNS
 from workstation.workflows.sampling.drawing import DEFAULT_COUNT
 
@@ -38,9 +40,13 @@ def _declare_estimate(parser: Parser) -> None:
 
 def _estimate(arguments: Arguments) -> Output:
     with opened_segment(arguments) as segment:
-        found, rates = estimate(segment, arguments.method), None
+        found = estimate(segment, arguments.method)
+        rates = None
+        own_rates = None
         with suppress(NotReadyError):
             rates = accuracy(segment)
+        with suppress(NotReadyError):
+            own_rates = own_map_accuracy(segment, found)
     rows = [
         [
             name,
@@ -53,10 +59,12 @@ def _estimate(arguments: Arguments) -> Output:
     ]
     lines = [text_table(["class", "share", "standard error", "95 % interval", "hectares"], rows), found.basis]
     data = asdict(found) | {"margin": found.margin, "accuracy": rates and asdict(rates)}
+    data["own_map"] = own_rates and asdict(own_rates)
     if arguments.margin is not None:
         data["more_dots"] = found.dots_for(arguments.margin / 100)
         lines.append(f"About {data['more_dots']} more dots for +/- {arguments.margin:g} points.")
     of_map = ["", listed(rates.listings[0])] if rates else []
+    of_map += [f"\n{listed(listing)}" for listing in own_rates.listings[:2]] if own_rates else []
     of_checks = []
     if found.checks:
         of_checks = [*filter(None, [found.checks.advice]), *(f"\n{listed(table)}" for table in found.checks.listings)]
@@ -78,12 +86,15 @@ def _declare_evaluate(parser: Parser) -> None:
 
 
 def _evaluate(arguments: Arguments) -> Output:
-    methods = [it.name for it in ESTIMATORS] if arguments.method == ["all"] else arguments.method
     with Project(arguments.project) as project:
         with_truth = [segment for segment in project.segments if segment.rows(Truth)]
         segments = [project.segment(name) for name in arguments.segment or ()] or with_truth
         if not segments:
             raise NotReadyError(f"No segment of {project.folder} has truth.", "Load some with `workstation truth`.")
+        left_out = set() if all(map(own_map_of, segments)) else {STRATIFIED}
+        left_out |= set() if all(segment.background.shares for segment in segments) else {"historical"}
+        every_method = [method.name for method in ESTIMATORS if method.name not in left_out]
+        methods = every_method if arguments.method == ["all"] else arguments.method
         if arguments.grids:
             if len(methods) > 1:
                 raise InputError("Grids are crossed for one method at a time.", "Name one with --method.")
@@ -91,8 +102,7 @@ def _evaluate(arguments: Arguments) -> Output:
             method = methods[0] if methods else "procedure-1"
             settings = {"grids": tuple(arguments.grids), "count": arguments.count, "seed": arguments.seed}
             return listings_output([compare_grids(segment, method, **settings) for segment in segments])
-        can_be_historical = all(segment.background.shares for segment in segments)
-        every_design = [it.name for it in DESIGNS if it.name != "historical" or can_be_historical]
+        every_design = [design.name for design in DESIGNS if design.name not in left_out]
         designs = every_design if arguments.design == ["all"] else arguments.design
         options = {name: getattr(arguments, name) for name in ("count", "draws", "classifier", "seed")}
         found = evaluate(segments, methods, designs=designs, **options)

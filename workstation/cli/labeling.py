@@ -31,7 +31,7 @@ from workstation.workflows.sampling.designs import DESIGNS
 from workstation.workflows.sampling.drawing import DEFAULT_DESIGN, draw_dots
 from workstation.workflows.sampling.importing import import_dots
 
-_READING_OPTIONS = ("class_field", "crs", "layer")
+_READING_OPTIONS = ("class_field", "crs", "layer", "strata")
 
 
 def _declare_dots(parser: Parser) -> None:
@@ -48,6 +48,8 @@ def _declare_dots(parser: Parser) -> None:
     reading = parser.add_argument_group("with --from")
     reading.add_argument("--class-field", metavar="NAME", help="the column of labels (default: told by its name)")
     reading.add_argument("--crs", help="the points' coordinate system, such as EPSG:32614, whatever the file says")
+    about_strata = "a raster of the sample's strata, or a table of stratum,size (default: the classes of your map)"
+    reading.add_argument("--strata", type=Path, metavar="FILE", help=about_strata)
     reading.add_argument("--layer", metavar="NAME", help="the layer, in a file with several layers of points")
 
 

@@ -13,6 +13,7 @@ from workstation.cli import (
     fields,
     imagery,
     labeling,
+    own_map,
     projects,
     questionnaire,
     registration,
@@ -26,6 +27,7 @@ from workstation.core.errors import InputError
 COMMANDS = (
     *window.COMMANDS,
     *imagery.COMMANDS,
+    *own_map.COMMANDS,
     *registration.COMMANDS,
     *labeling.COMMANDS,
     *questionnaire.COMMANDS,

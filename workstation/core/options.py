@@ -9,6 +9,7 @@ class Option(StrEnum):
     """A setting that would help with an error or a notice."""
 
     ALLOW_NETWORK = auto()
+    BAND = auto()
     BANDS = auto()
     BOUNDS = auto()
     CLASS_FIELD = auto()
@@ -30,6 +31,7 @@ class Option(StrEnum):
     PIXEL_SIZE = auto()
     POINTS = auto()
     POLARISATIONS = auto()
+    PROBABILITY = auto()
     RADAR_DATES = auto()
     READING = auto()
     REFERENCE = auto()
@@ -41,6 +43,7 @@ class Option(StrEnum):
     SENSOR = auto()
     SIGNATURES = auto()
     SOURCES = auto()
+    STRATA = auto()
     UNITS = auto()
 
 

@@ -28,6 +28,10 @@ def needs_segment(session: Session) -> str | None:
     return None if session.segment else "Import imagery first."
 
 
+def needs_imagery(session: Session) -> str | None:
+    return None if session.segment and session.segment.acquisitions else "Import imagery first."
+
+
 def needs_dots(session: Session) -> str | None:
     return None if session.segment and session.segment.dots else "Draw dots first, in the Label step."
 

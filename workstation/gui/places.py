@@ -28,6 +28,8 @@ def recall_place(segment: Segment, telling: Sequence[datetime.date]) -> Place:
     """The `telling` dates stand in where none of those last shown is left."""
     place = keeping.recall(segment.project, f"place in {segment.id}", Place)
     display = place.display
+    if not segment.acquisitions:
+        return replace(place, display=replace(display, dates=(), active=None))
     known = [date for date in display.dates if date in segment.dates]
     dates = tuple(segment.dates if len(segment.dates) <= FIRST_SHOWN and not known else known or telling)
     active = display.active if display.active in dates else dates[len(dates) // 2]

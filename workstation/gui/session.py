@@ -226,8 +226,10 @@ class Session(QObject):
         if self.project is None or self._revision == (revision := self.project.revision):
             return
         self._revision = revision
-        if self.segment and self._imagery and not self._imagery.is_current:
-            self.open_segment(self.segment if self.segment.acquisitions else None)
+        if self.segment and self.project.segment_with_id(self.segment.id) is None:
+            self.open_segment(None)
+        elif self.segment and self._imagery and not self._imagery.is_current:
+            self.open_segment(self.segment)
         elif self.segment is None and not self.jobs.is_running("open"):
             self.open_segment(None)
         self.data_changed.emit()

@@ -30,7 +30,8 @@ Points = tuple[Integers, Integers]
 """Rows and columns."""
 
 DRAWS = "draws"
-FOLDERS = ("imagery", "truth", "results", DRAWS)
+OWN_MAPS = "maps"
+FOLDERS = ("imagery", "truth", "results", DRAWS, OWN_MAPS)
 BLOCKS = "blocks"
 """The folder in which a batch keeps the finished blocks of an unfinished map."""
 FILE_NAME = re.compile(r"[a-z]+/[0-9a-f]{32}\.tif")

@@ -88,7 +88,10 @@ PICKED = "picked"
 FROM_CLUSTERS = "cluster"
 """The design of a dot drawn to label its cluster. Its chance was not that of every other, so it only trains too."""
 
-BY_CLASS = ("by-class", "by-area", "historical")
+STRATIFIED = "stratified"
+"""The design of dots drawn from the classes of an own map, or from strata that came with a sample."""
+
+BY_CLASS = ("by-class", "by-area", "historical", STRATIFIED)
 """The designs whose dots have unequal chances."""
 
 
@@ -338,6 +341,33 @@ class Truth:
     file: str
     classes: tuple[int, ...]
     source: str
+
+
+NO_CLASS = 255
+"""In the raster of truth or of an own map, a pixel of which it says nothing."""
+
+
+@dataclass(frozen=True)
+class OwnClass:
+    """A class of an own map, which the legend need not have. `codes` are its values in the file that it came from."""
+
+    name: str
+    colour: str = ""
+    codes: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class OwnMap:
+    """A class map made elsewhere. The last layer of the raster in `file` holds indexes into `classes`.
+
+    If it `has_confidence`, the first layer holds the probability of each pixel's class, in percent.
+    """
+
+    segment: int
+    file: str
+    classes: tuple[OwnClass, ...]
+    source: str
+    has_confidence: bool = False
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import Any, get_origin, get_type_hints
 from cattrs.preconf.json import make_converter
 
 from workstation.core.geometry import Grid
-from workstation.core.legend import CropClass
+from workstation.core.legend import MOST_CLASSES, CropClass
 from workstation.store import records
 from workstation.store.damage import parsing
 
@@ -25,6 +25,7 @@ Change = tuple[str, Row | None, Row | None]
 
 converter = make_converter()
 _plain_converter = make_converter()
+_COLOUR = re.compile("#[0-9a-fA-F]{6}")
 # GDAL would take other text for the name of a file or a web address, and fetch it.
 _COORDINATE_SYSTEM = re.compile(r"\w{3,}:\w+|(?:[A-Z_]*(?:CS|CRS))\[.*\]|\+proj=[^/\\]*", re.DOTALL)
 
@@ -63,8 +64,10 @@ class StoredTable:
             record: object = converter.structure(row, self.record)
             if isinstance(record, records.Field):
                 bytes.fromhex(record.outline)
-            elif isinstance(record, CropClass) and not re.fullmatch("#[0-9a-fA-F]{6}", record.colour):
+            elif isinstance(record, CropClass) and not _COLOUR.fullmatch(record.colour):
                 raise ValueError(record.colour)  # Colours go into markup as they are.
+            elif isinstance(record, records.OwnMap) and not _has_sound_classes(record):
+                raise ValueError(record.source)
             elif isinstance(record, records.ExtraLayer) and not (record.bands and record.step > 0):
                 raise ValueError(record.name)
             elif isinstance(record, records.Draw) and (record.count < 1 or record.circumstances.first_seed < 0):
@@ -128,11 +131,17 @@ TABLES = (
     StoredTable("backgrounds", records.Background, ("segment",)),
     StoredTable("decisions", records.Decision, ("segment", "topic", "subject")),
     StoredTable("truths", records.Truth, ("segment",)),
+    StoredTable("own_maps", records.OwnMap, ("segment",)),
     StoredTable("results", records.Result, ("id",), records_kept=40),
     StoredTable("settings", records.Setting, ("name",)),
 )
 TABLE_OF = {table.record: table for table in TABLES}
 TABLE_NAMED = {table.name: table for table in TABLES}
+
+
+def _has_sound_classes(own_map: records.OwnMap) -> bool:
+    colours = [entry.colour for entry in own_map.classes]
+    return 0 < len(colours) <= MOST_CLASSES and all(map(_COLOUR.fullmatch, colours))
 
 
 def _json_text(value: Any, depth: int = 3) -> str:

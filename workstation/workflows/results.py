@@ -48,6 +48,7 @@ _TITLES = {
     "sheets": "answers",
     "backgrounds": "crop calendar",
     "truths": "truth",
+    "own_maps": "own map",
     Topic.PROFILE: "reference profile",
     Topic.CLUSTER_WORK: "work on the clusters",
     Topic.CLUSTER_LABELING: "work on the clusters",

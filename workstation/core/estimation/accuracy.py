@@ -26,11 +26,14 @@ def map_accuracy(sample: Sample, mapped: Integers, true: Integers, classes: int)
     """From each dot's class (dots,) on the map and in truth, numbered from 0 up to `classes`."""
     on_map, in_truth = np.eye(classes)[mapped], np.eye(classes)[true]
     right = on_map * in_truth
+    overall = share_among(sample, right.sum(axis=1, keepdims=True), np.ones((len(right), 1)))
+    users = share_among(sample, right, on_map)
+    producers = share_among(sample, right, in_truth)
+    return Accuracy(overall, users, producers, (sample.weights * on_map.T) @ in_truth)
 
-    def share(hits: Floats, among: Floats) -> Proportions:
-        ratio, variance = sample.ratio(hits, among)
-        dots = sample.mean(among) ** 2 / (sample.weights**2 @ among).clip(1e-30)
-        return Proportions.scored(ratio.clip(max=1), variance, dots)
 
-    overall = share(right.sum(axis=1, keepdims=True), np.ones((len(right), 1)))
-    return Accuracy(overall, share(right, on_map), share(right, in_truth), (sample.weights * on_map.T) @ in_truth)
+def share_among(sample: Sample, hits: Floats, among: Floats) -> Proportions:
+    """The share (columns,) of the ground `among` that is also `hits`. Both are indicators (dots, columns)."""
+    ratio, variance = sample.ratio(hits, among)
+    dots = sample.mean(among) ** 2 / (sample.weights**2 @ among).clip(1e-30)
+    return Proportions.scored(ratio.clip(max=1), variance, dots)

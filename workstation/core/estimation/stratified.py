@@ -7,6 +7,9 @@ from workstation.core.arrays import Floats, Integers
 from workstation.core.estimation.proportions import Z_95, Proportions
 from workstation.core.estimation.sample import LEAST_DOTS, Sample
 
+ADDED_DOTS = 2
+"""For a class, and as many against it, in an interval."""
+
 
 def stratified_estimate(
     areas: ArrayLike, strata: ArrayLike, memberships: ArrayLike, weights: ArrayLike | None = None
@@ -21,7 +24,7 @@ def stratified_estimate(
     Unlike +/- 1.96 standard errors, it holds for rare classes and for strata whose dots all agree.
     """
     sample = Sample.of(areas, strata)
-    pools = _pool_thin_strata(sample.areas, sample.sizes)
+    pools = pool_thin_strata(sample.areas, sample.sizes)
     sizes = (np.bincount(pools, sample.areas) / sample.areas.sum())[:, None]
     members = np.eye(len(sizes))[pools[sample.strata]].T * (1.0 if weights is None else np.asarray(weights, float))
     members /= members.sum(axis=1, keepdims=True)
@@ -32,7 +35,7 @@ def stratified_estimate(
     proportion = (sizes * shares).sum(axis=0)
     error = np.sqrt((sizes**2 * shares * (1 - shares) / (dots - 1)).sum(axis=0))
 
-    added = 2 / len(sizes)
+    added = ADDED_DOTS / len(sizes)
     adjusted = (hits + added) / (dots + 2 * added)
     centre = (sizes * adjusted).sum(axis=0)
     spread = np.sqrt((sizes**2 * adjusted * (1 - adjusted) / (dots + 2 * added)).sum(axis=0))
@@ -45,7 +48,7 @@ def stratified_estimate(
     )
 
 
-def _pool_thin_strata(areas: Floats, dots: Integers) -> Integers:
+def pool_thin_strata(areas: Floats, dots: Integers) -> Integers:
     """Number the strata afresh, with the thin ones as one; if that is still thin, it joins the smallest other."""
     thin = dots < LEAST_DOTS
     if thin.any() and dots[thin].sum() < LEAST_DOTS:

@@ -4,7 +4,7 @@ from functools import partial
 
 from PyQt6.QtWidgets import QWidget
 
-from workstation.gui.commands import Command, needs_dots, needs_evidence, needs_fields, needs_segment
+from workstation.gui.commands import Command, needs_dots, needs_evidence, needs_fields, needs_imagery
 from workstation.gui.session import Session
 from workstation.gui.widgets import files
 from workstation.workflows import results
@@ -14,11 +14,15 @@ from workstation.workflows.results import Kind
 
 def _needs_training(session: Session) -> str | None:
     segment = session.segment
-    if segment and not (
-        segment.dots or segment.fields or any(results.latest(segment, it) for it in (Kind.CLASSES, Kind.CLUSTERS))
+    if (
+        segment
+        and segment.acquisitions
+        and not (
+            segment.dots or segment.fields or any(results.latest(segment, it) for it in (Kind.CLASSES, Kind.CLUSTERS))
+        )
     ):
         return "Label dots, fields or clusters first."
-    return needs_segment(session)
+    return needs_imagery(session)
 
 
 _EXPORT_TITLES = {
@@ -35,15 +39,15 @@ _EXPORT_KINDS = {
     "dots": (f"{files.TABLES_OUT};;GPS waypoints (*.gpx)", needs_dots),
     "checks": (files.CHECKS_OUT, needs_dots),
     "fields": (files.POLYGONS_OUT, needs_fields),
-    "grad": (files.GEOTIFF_OUT, needs_segment),
+    "grad": (files.GEOTIFF_OUT, needs_imagery),
     "answers": (files.TABLES_OUT, needs_dots),
-    "pcg": (files.GEOTIFF_OUT, needs_segment),
-    "color-trend": (files.GEOTIFF_OUT, needs_segment),
-    "clusters": (f"{files.GEOTIFF_OUT};;{files.TABLES_OUT};;Character map (*.txt)", needs_segment),
-    "mean-image": (files.GEOTIFF_OUT, needs_segment),
-    "confidence": (files.GEOTIFF_OUT, needs_segment),
-    "errors": (files.GEOTIFF_OUT, needs_segment),
-    "signatures": (files.SIGNATURES, needs_segment),
+    "pcg": (files.GEOTIFF_OUT, needs_imagery),
+    "color-trend": (files.GEOTIFF_OUT, needs_imagery),
+    "clusters": (f"{files.GEOTIFF_OUT};;{files.TABLES_OUT};;Character map (*.txt)", needs_imagery),
+    "mean-image": (files.GEOTIFF_OUT, needs_imagery),
+    "confidence": (files.GEOTIFF_OUT, needs_imagery),
+    "errors": (files.GEOTIFF_OUT, needs_imagery),
+    "signatures": (files.SIGNATURES, needs_imagery),
 }
 
 

@@ -39,6 +39,7 @@ class Projects:
             always(
                 "new project", "New project…", lambda: self.ask_imagery(new_project=True), keys=("Ctrl+N",), icon="new"
             ),
+            always("new from map", "New project from a map…", self._ask_map, icon="legend"),
             always("new survey", "New survey…", self._ask_survey, icon="survey"),
             always("open project", "Open a project…", self._ask_project, keys=("Ctrl+O",), icon="open"),
             always("open demo", "Open the demo", self._open_demo, icon="demo"),
@@ -125,6 +126,13 @@ class Projects:
         self._session.open_project(None)
         work = partial(restore_project, damage.folder, force=damage.in_database)
         self._session.jobs.start("restore", work, reopen, title="Restoring")
+
+    def _ask_map(self) -> None:
+        from workstation.gui.steps.own_map.map_dialog import MapDialog
+
+        dialog = MapDialog(self._window, self._session, new_project=True)
+        dialog.started.connect(self.open)
+        dialog.open()
 
     def _ask_survey(self) -> None:
         from workstation.gui.steps.survey.plan_dialog import PlanDialog

@@ -38,6 +38,8 @@ class Readout(QObject):
             # What is on show comes first, since a narrow window cuts off the end.
             place = -2 if session.display.look and not math.isnan(reading.green_number) else len(parts)
             parts[place:place] = _layer_values(probe.cursor_layers if probe.cursor else probe.dot_layers, reading.date)
+        if session.segment and not session.segment.acquisitions and (pixel := probe.cursor_pixel or pixel):
+            parts = _place(session.segment, pixel)
         self.changed.emit("   ·   ".join(parts))
 
 

@@ -19,6 +19,7 @@ TITLE = "Crop Analyst Workstation"
 _CARDS = (
     ("open demo", "demo", "Try the demo", "A simulated county, with one segment worked through and the rest for you."),
     ("new project", "new", "New project", "Start from your own Landsat, Sentinel-2 or HLS images."),
+    ("new from map", "legend", "Start from a map", "Estimate areas and accuracy from a class map that you have."),
     ("new survey", "survey", "New survey", "Draw a sample of segments from a region's counties."),
     ("open project", "open", "Open a project", "Go on where you or a colleague left off."),
 )
@@ -43,7 +44,7 @@ class StartPage(QWidget):
         cards = row(*(self._card(commands.button(name, " "), *rest) for name, *rest in _CARDS), spacing=12)
         hint = note("You can also drop images, a folder of them, or a project anywhere on this window.")
         content = holder(column(heading, cards, self.banner, hint, self.recent, spacing=20))
-        content.setFixedWidth(900)
+        content.setFixedWidth(1060)
         self.setLayout(column(STRETCH, row(STRETCH, content, STRETCH), STRETCH))
         session.failed.connect(self.banner.problem)
         session.acting.connect(self.banner.clear)

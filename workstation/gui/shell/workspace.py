@@ -25,6 +25,7 @@ from workstation.gui.views.view_grid import ViewGrid
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import STRETCH, column, holder, note
 from workstation.workflows.imagery.evidence import Pixel
+from workstation.workflows.project.segment import Segment
 
 _SIDEBAR_WIDTH, _PANEL_WIDTH = 176, 330
 
@@ -64,12 +65,16 @@ class Workspace(QWidget):
         self.sidebar, self.banner = Sidebar(session, commands), Banner(closable=True)
 
         about = note("A segment is an area with its images through one season. Import some, or drop them here.")
-        self._no_segment = holder(column(about, commands.button("import", primary=True), STRETCH))
+        self._no_segment = holder(
+            column(about, commands.button("import", primary=True), commands.button("load map"), STRETCH)
+        )
+        about_map = note("This step works on imagery, and the segment has only a map. Its estimate needs none.")
+        self._no_imagery = holder(column(about_map, commands.button("import"), STRETCH))
         scroller = QScrollArea()
         scroller.setWidgetResizable(True)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroller.setWidget(holder(column(*self.panels.values(), self._no_segment, margin=10)))
+        scroller.setWidget(holder(column(*self.panels.values(), self._no_segment, self._no_imagery, margin=10)))
         notices = column(self.banner)
         notices.setContentsMargins(6, 0, 6, 0)
         side = holder(column(scroller, notices, spacing=0))
@@ -100,6 +105,15 @@ class Workspace(QWidget):
     @property
     def panel(self) -> StepPanel:
         return self.panels.get(self._session.step) or self.panels[STEPS[0].name]
+
+    @property
+    def _lacks_imagery(self) -> bool:
+        return self._session.segment is not None and not self._session.segment.acquisitions
+
+    @property
+    def _segment(self) -> Segment | None:
+        """The open segment, if the present step can work on it."""
+        return None if self._lacks_imagery and self.panel.needs_imagery else self._session.segment
 
     def _add_commands(self, commands: CommandTable) -> None:
         session = self._session
@@ -171,17 +185,19 @@ class Workspace(QWidget):
             # Qt keeps the proportions only of sizes that are too large.
             self._centre.setSizes([10 * (660 - height), 10 * height])
             self._plots.setSizes([10 * (860 - width), 10 * width])
-        if segment := self._session.segment:
+        if segment := self._segment:
             self.panel.arrange_views(segment)
 
     def _enter(self) -> None:
-        segment, self._refreshed = self._session.segment, None
+        segment, self._refreshed = self._segment, None
         for panel in sorted(self.panels.values(), key=lambda panel: panel is self.panel):
             panel.setVisible(panel is self.panel and (segment is not None or not panel.needs_segment))
         is_empty = not (self._session.project and self._session.project.segments)
         self._no_segment.setVisible(is_empty and self.panel.needs_segment)
-        for plot in (self.trajectory, self.ellipses):
-            plot.setHidden(is_empty)
+        self._no_imagery.setVisible(self._lacks_imagery and self.panel.needs_imagery)
+        for part in (self.trajectory, self.ellipses):
+            part.setHidden(is_empty or self._lacks_imagery)
+        self.date_strip.setHidden(self._lacks_imagery)
         self._choose_centre()
         if segment:
             self._focus_centre()
@@ -190,7 +206,7 @@ class Workspace(QWidget):
 
     def _refresh(self) -> None:
         session = self._session
-        if segment := session.segment:
+        if segment := self._segment:
             # A label changes the data and the selection at once, which is worth one refresh.
             state = segment, segment.project.revision, segment.project.analyst, session.habits, session.selection
             if state != self._refreshed:
@@ -198,4 +214,5 @@ class Workspace(QWidget):
                 self.panel.refresh(segment)
 
     def _click(self, pixel: Pixel, modifiers: Qt.KeyboardModifier) -> None:
-        self.panel.click(self._session.require_segment(), pixel, modifiers)
+        if self._segment:
+            self.panel.click(self._segment, pixel, modifiers)

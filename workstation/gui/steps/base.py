@@ -24,6 +24,8 @@ class StepPanel(QWidget):
     """What takes the place of the imagery and plots, whenever the step `uses_own_centre`."""
     needs_segment = True
     """A step about the whole project also shows while no segment is open, and follows the session itself."""
+    needs_imagery = False
+    """Such a step has nothing to show in a segment that has only a map."""
     told: Sequence[str] = ()
     """Notices that the panel shows in a place of its own, so that the banner need not."""
     plot_sizes = (190, 320)

@@ -6,6 +6,7 @@ from workstation.core.legend import Legend
 from workstation.gui.commands import CommandTable
 from workstation.gui.session import Session
 from workstation.gui.widgets.basics import column, note, plain_tip
+from workstation.workflows.own_map.state import adopt_map_classes, own_map_of
 from workstation.workflows.project.legend import extended_legend, legend_presets, load_legend
 
 
@@ -20,5 +21,14 @@ class LegendStarter(QWidget):
             button.clicked.connect(
                 lambda _, preset=preset: session.attempt(lambda: load_legend(session.require_project(), preset))
             )
+        self._from_map = QPushButton("The classes of your map")
+        self._from_map.clicked.connect(lambda: session.attempt(lambda: adopt_map_classes(session.require_segment())))
+        self._session = session
+        session.data_changed.connect(self._follow)
         about = note("Which classes will you tell apart? Start from one of these; you can change them at any time.")
-        self.setLayout(column(about, *buttons, commands.button("edit legend", "My own classes…"), spacing=4))
+        self.setLayout(
+            column(about, self._from_map, *buttons, commands.button("edit legend", "My own classes…"), spacing=4)
+        )
+
+    def _follow(self) -> None:
+        self._from_map.setVisible(bool(self._session.segment and own_map_of(self._session.segment)))

@@ -5,7 +5,7 @@ from functools import partial
 from PyQt6.QtWidgets import QWidget
 
 from workstation.core.imagery.composites import PRODUCTS, Colouring
-from workstation.gui.commands import Command, needs_segment
+from workstation.gui.commands import Command, needs_imagery
 from workstation.gui.session import Session
 from workstation.gui.views.layer_looks import shown_look
 from workstation.gui.widgets.basics import choice, column, form, note, offer
@@ -29,7 +29,7 @@ class BandsDialog(Dialog):
 
 
 def colour_commands(parent: QWidget, session: Session) -> list[Command]:
-    colour = partial(Command, menu="View", section="film")
+    colour = partial(Command, menu="View", section="film", obstacle=needs_imagery)
 
     def next_product() -> None:
         shown = session.display.product
@@ -73,8 +73,8 @@ def _bands_of(session: Session) -> list[str]:
 
 
 def _product_obstacle(name: str, session: Session) -> str | None:
-    if session.segment is None:
-        return needs_segment(session)
+    if needs_imagery(session):
+        return needs_imagery(session)
     wanted = Colouring(name, session.display.own_bands).bands
     if not wanted:
         return "Choose three bands first." if name == "own" else None
@@ -86,7 +86,7 @@ def _product_obstacle(name: str, session: Session) -> str | None:
 def _holding_obstacle(session: Session) -> str | None:
     product = PRODUCTS[session.display.product]
     is_free = product.can_be_held or session.display.two_rows
-    return needs_segment(session) or (None if is_free else f"{product.title} has a stretch of its own.")
+    return needs_imagery(session) or (None if is_free else f"{product.title} has a stretch of its own.")
 
 
 def _product_command(session: Session, name: str) -> Command:

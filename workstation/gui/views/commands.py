@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from workstation.gui.camera import Zoomable
-from workstation.gui.commands import Command, needs_project, needs_segment
+from workstation.gui.commands import Command, needs_imagery, needs_project, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.state import FIRST_SHOWN
 from workstation.gui.views.date_strip import step_date
@@ -19,7 +19,7 @@ def _needs_picture(session: Session) -> str | None:
 
 
 def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]]) -> list[Command]:
-    view = partial(Command, menu="View")
+    view = partial(Command, menu="View", obstacle=needs_imagery)
     zooming = partial(view, section="zoom", obstacle=_needs_picture)
     last_overlay = "classes"
 
@@ -75,6 +75,7 @@ def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]])
             section="layers",
             keys=("Shift+D",),
             icon="dots",
+            obstacle=needs_segment,
             checked=lambda: session.display.dots,
         ),
         view(
@@ -84,6 +85,7 @@ def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]])
             section="layers",
             keys=("Shift+F",),
             icon="fields",
+            obstacle=needs_segment,
             checked=lambda: session.display.fields,
         ),
         view(
@@ -118,6 +120,8 @@ def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]])
 def _overlay_command(session: Session, name: str) -> Command:
     def obstacle(_: Session) -> str | None:
         segment, date = session.segment, session.display.active
+        if segment and not segment.acquisitions:
+            return needs_imagery(session)
         if name and segment and date and OVERLAYS[name].layer(segment, date, session.display.dates) is None:
             return OVERLAYS[name].missing
         return needs_segment(session)

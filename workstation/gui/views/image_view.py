@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QWidget
 
 from workstation.core.imagery.composites import PRODUCTS
 from workstation.core.labeling.calendar import STAGES
+from workstation.core.signature import UNDATED
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views import decorations
@@ -17,10 +18,11 @@ from workstation.gui.views.layer_looks import look_at
 from workstation.gui.views.layers import Key, film
 from workstation.gui.views.mouse import Mouse
 from workstation.gui.views.outlines import FieldLayer
-from workstation.gui.views.overlays import OVERLAYS
+from workstation.gui.views.overlays import OVERLAYS, own_map
 from workstation.gui.views.pictures import Picture
 from workstation.gui.views.result_layers import spotlight
 from workstation.workflows.imagery.evidence import Pixel
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.facts import main_crop
 
 
@@ -59,12 +61,15 @@ class ImageView(QWidget):
         self.setCursor(Qt.CursorShape.CrossCursor)
 
     def assign(self, date: datetime.date | None, product: str = "", look: str = "") -> None:
-        """Show a date, in a product or by a `look` at a layer; or with None stand by unseen."""
+        """Show a date, in a product or by a `look` at a layer; with `UNDATED` the own map; or with None nothing."""
         self.date, segment, display = date, self._session.segment, self._session.display
         self.setVisible(date is not None)
         if date is None or segment is None:
             for picture in (self._film, self._overlay, self._spotlight):
                 picture.show(None)
+            return
+        if date == UNDATED:
+            self._show_map_alone(segment)
             return
         overlay = OVERLAYS.get(display.overlay)
         layer = (
@@ -132,6 +137,16 @@ class ImageView(QWidget):
     def leaveEvent(self, _: QEvent | None) -> None:
         self._mouse.leave()
 
+    def _show_map_alone(self, segment: Segment) -> None:
+        layer = own_map(segment)
+        self._film.show(layer.source if layer else None)
+        self._overlay.show(None)
+        self._spotlight.show(None)
+        self._key = layer.key if layer else {}
+        self._title = "Your own map, without imagery"
+        self._product = ""
+        self.update()
+
     def _paint_attention(self, painter: QPainter) -> None:
         evidence, date = self._session.attention.evidence, self._session.attention.date
         if date in (None, self.date) and {"imagery", "neighbours", self._product}.intersection(evidence):
@@ -148,7 +163,7 @@ class ImageView(QWidget):
             painter.fontMetrics().elidedText(self._title, Qt.TextElideMode.ElideRight, self.width() - 22),
             QColor(theme().accent) if is_active else decorations.PLATE,
         )
-        if self._key and self.date == display.active:
+        if self._key and self.date in (display.active, UNDATED):
             decorations.paint_key(painter, area, self._key)
         if self.shows_scale:
             sides = self._session.require_segment().grid.metres_per_pixel

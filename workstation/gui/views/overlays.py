@@ -15,6 +15,7 @@ from workstation.gui.views.layers import MASK_COLOURS, Layer, coloured, keyed, l
 from workstation.gui.views.pictures import PictureSource
 from workstation.workflows.fields.growing import Dates, grad_layer
 from workstation.workflows.fields.measuring import centre_mask
+from workstation.workflows.own_map.state import own_map_of
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.records import Truth
 from workstation.workflows.project.segment import Segment
@@ -54,6 +55,13 @@ def _masks(segment: Segment, date: datetime.date, __: Dates) -> Layer | None:
 def _truth(segment: Segment, _: datetime.date, __: Dates) -> Layer | None:
     truth = next(iter(segment.rows(Truth)), None)
     return stored(segment, truth.file, legend_entries(segment, list(truth.classes))) if truth else None
+
+
+def own_map(segment: Segment, *_: object) -> Layer | None:
+    found = own_map_of(segment)
+    if found is None:
+        return None
+    return stored(segment, found.file, {index: (entry.name, entry.colour) for index, entry in enumerate(found.classes)})
 
 
 def _pcg(segment: Segment, _: datetime.date, __: Dates) -> Layer | None:
@@ -113,5 +121,6 @@ OVERLAYS = {
     "centres": Overlay("Field centres", _centres, by_date=True),
     "pcg": Overlay("PCG statistic", _pcg, "Set the crop calendar first."),
     "colour trend": Overlay("Colour trend", _colour_trend, "It needs two or more clear dates."),
+    "own map": Overlay("Your own map", own_map, "Load your own map first, in the Imagery step."),
     "truth": Overlay("Truth", _truth, "Load truth first, in the Imagery step."),
 }

@@ -13,7 +13,11 @@ _Readings = tuple[list[Reading], list[LayerReading]]
 
 
 def _read(segment: Segment | None, pixel: Pixel | None) -> _Readings:
-    return (readings(segment, pixel), layer_readings(segment, pixel)) if segment and pixel else ([], [])
+    return (
+        (readings(segment, pixel), layer_readings(segment, pixel))
+        if segment and segment.acquisitions and pixel
+        else ([], [])
+    )
 
 
 class Probe(QObject):
@@ -58,7 +62,8 @@ class Probe(QObject):
         self._session.jobs.start("dot readings", lambda: _read(segment, (dot.row, dot.col) if dot else None), land)
 
     def _read_field(self) -> None:
-        segment, field = self._session.segment, next(iter(self._session.fields), None)
+        segment = self._session.segment
+        field = next(iter(self._session.fields), None) if segment and segment.acquisitions else None
 
         def land(found: FieldEvidence | None) -> None:
             self.field = found

@@ -97,7 +97,8 @@ class TrajectoryPlot(Plot):
         return super().event(event)
 
     def _fetch(self) -> None:
-        if segment := self._session.segment:
+        segment = self._session.segment
+        if segment and segment.acquisitions:
             self._session.jobs.start(
                 "class curves", lambda: (class_curves(segment), green_number_range(segment)), self._land
             )

@@ -7,6 +7,7 @@ from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
 from workstation.core.legend import Legend
+from workstation.core.signature import UNDATED
 from workstation.gui.session import Session
 from workstation.gui.state import MOST_SHOWN
 from workstation.gui.theme import theme
@@ -75,6 +76,8 @@ class ViewGrid(QWidget):
         if session.segment and display.look in looks_of(session.segment):
             rows = ([(display.product, "")] if display.two_rows else []) + [(display.product, display.look)]
         wanted = [(date, product, look) for product, look in rows for date in display.dates]
+        if session.segment and not session.segment.acquisitions:
+            wanted = [(UNDATED, "", "")]
         for index, view in enumerate(self._views):
             view.shows_scale = index == 0
             if index < len(wanted):
@@ -93,7 +96,7 @@ class ViewGrid(QWidget):
 
     def _lay_out(self) -> None:
         views = self.views
-        if not views:
+        if not (views and self._session.segment):
             self.update()
             return
 
@@ -107,7 +110,8 @@ class ViewGrid(QWidget):
             shape = min(max(grid.width / grid.height, 0.5), 2)
             return min(size.width() / shape, size.height()) + 0.3 * min(size.width(), size.height())
 
-        columns = len(views) // 2 if self._session.display.two_rows else max(range(1, len(views) + 1), key=merit)
+        in_two_rows = self._session.display.two_rows and len(views) > 1
+        columns = len(views) // 2 if in_two_rows else max(range(1, len(views) + 1), key=merit)
         size = cell(columns)
         for index, view in enumerate(views):
             row, column = divmod(index, columns)

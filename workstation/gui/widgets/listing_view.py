@@ -13,14 +13,14 @@ _MOST_STRETCHED = 7
 
 
 class ListingView(QWidget):
-    def __init__(self, listing: Listing) -> None:
+    def __init__(self, listing: Listing, most_stretched: int = _MOST_STRETCHED) -> None:
         super().__init__()
         self.listing = listing
         self.table = RecordTable[Sequence[Cell]](
             [self._column(index) for index in range(len(listing.header))], listing.title
         )
         self.table.set_items(listing.rows)
-        if len(listing.header) > _MOST_STRETCHED:
+        if len(listing.header) > most_stretched:
             self.table.fit_columns()
         save = QPushButton("Save the table…")
         save.setAutoDefault(False)
@@ -42,10 +42,11 @@ class ListingView(QWidget):
 
 
 class Listings(QWidget):
-    """Shows one of several listings at a time."""
+    """Shows one of several listings at a time. One with more than `most_stretched` columns scrolls sideways."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_stretched: int = _MOST_STRETCHED) -> None:
         super().__init__()
+        self._most_stretched = most_stretched
         self.box, self._place = choice([]), column()
         self.view: ListingView | None = None
         self._listings: Sequence[Listing] = ()
@@ -65,6 +66,8 @@ class Listings(QWidget):
 
     def _follow(self) -> None:
         empty(self._place)
-        self.view = ListingView(self._listings[self.box.currentIndex()]) if self._listings else None
+        self.view = (
+            ListingView(self._listings[self.box.currentIndex()], self._most_stretched) if self._listings else None
+        )
         if self.view:
             self._place.addWidget(self.view)

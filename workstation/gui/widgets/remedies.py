@@ -11,6 +11,7 @@ class ControlPlace(StrEnum):
 
     IMPORT = "File > Import imagery"
     LAYER = "Segment > Add a layer"
+    OWN_MAP = "Segment > Load your own map"
     POLYGONS = "the dialog that loads the file"
     SURVEY = "Survey > Plan a survey"
     REGISTRATION = "Segment > Registration"
@@ -41,6 +42,7 @@ CONTROLS = {
         Option.RADAR_DATES: "Dates",
         Option.LAYER_SCALE: "Scale",
     },
+    ControlPlace.OWN_MAP: {Option.BAND: "Band", Option.PROBABILITY: "Probability of"},
     ControlPlace.POLYGONS: {Option.LAYER: "Layer", Option.CLASS_FIELD: "Class column", Option.CRS: "Coordinate system"},
     ControlPlace.SURVEY: {
         Option.SEGMENTS: "Segments",
@@ -56,6 +58,7 @@ CONTROLS = {
     ControlPlace.SCAN: {Option.LEAST_AREA: "Least area"},
     ControlPlace.DOT_TABLE: {
         Option.DESIGN: "These dots are a random sample of the segment",
+        Option.STRATA: "Strata",
         Option.LAYER: "Layer",
         Option.CLASS_FIELD: "Class column",
         Option.CRS: "Coordinate system",

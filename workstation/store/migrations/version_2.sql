@@ -73,3 +73,11 @@ CREATE TABLE checks (
 
 -- NULL where nothing said whether the reflectance is at the surface or at the top of the atmosphere.
 ALTER TABLE acquisitions ADD COLUMN at_surface INTEGER;
+
+CREATE TABLE own_maps (
+    segment INTEGER PRIMARY KEY REFERENCES segments DEFERRABLE INITIALLY DEFERRED,
+    file TEXT NOT NULL,
+    classes JSON TEXT NOT NULL,
+    source TEXT NOT NULL,
+    has_confidence INTEGER NOT NULL
+);

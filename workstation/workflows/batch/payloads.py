@@ -20,6 +20,7 @@ from workstation.store.records import (
     Field,
     FirstLabel,
     Label,
+    OwnMap,
     Result,
     Sheet,
 )
@@ -31,7 +32,20 @@ from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
 from workstation.workflows.sampling.old_draws import keep_old_draws
 
-_OF_A_SEGMENT = (Acquisition, ExtraLayer, Draw, Dot, Label, FirstLabel, Check, Field, Sheet, Background, Decision)
+_OF_A_SEGMENT = (
+    Acquisition,
+    ExtraLayer,
+    Draw,
+    Dot,
+    Label,
+    FirstLabel,
+    Check,
+    Field,
+    Sheet,
+    Background,
+    Decision,
+    OwnMap,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,5 +148,6 @@ def _latest(segment: Segment) -> list[Result]:
 
 def _files(segment: Segment) -> list[str]:
     maps = [result.file for result in _latest(segment) if result.file]
+    maps += [own_map.file for own_map in segment.rows(OwnMap)]
     draws = [draw.file for draw in segment.rows(Draw) if draw.file]
     return [*(date.file for date in segment.acquisitions), *(layer.file for layer in segment.layers), *maps, *draws]

@@ -74,14 +74,14 @@ def accuracy(segment: Segment) -> MapAccuracy:
     names = [crop.name for crop in segment.project.legend]
     found = map_accuracy(labelled.sample, mapped, labelled.indicators.argmax(axis=1), len(names) + 1)
     unknown = min(labelled.hidden_share + labelled.unsampled_share, 1)
-    overall = _rates(found.overall, np.ones(1), unknown)[0]
+    overall = rates_of(found.overall, np.ones(1), unknown)[0]
     matrix = found.matrix.tolist()
     assert overall
     return MapAccuracy(
         len(mapped),
         overall,
-        dict(zip(names, _rates(found.users, found.matrix.sum(axis=1), unknown), strict=False)),
-        dict(zip(names, _rates(found.producers, found.matrix.sum(axis=0), unknown), strict=False)),
+        dict(zip(names, rates_of(found.users, found.matrix.sum(axis=1), unknown), strict=False)),
+        dict(zip(names, rates_of(found.producers, found.matrix.sum(axis=0), unknown), strict=False)),
         {
             name: dict(zip(names, row, strict=False))
             for name, row in zip([*names, UNCLASSIFIED], matrix, strict=True)
@@ -111,7 +111,7 @@ def _spared(segment: Segment) -> tuple[Labelled, Integers]:
     return labelled, indexes[spared.codes[positions(labelled.dots)]]
 
 
-def _rates(shares: Proportions, bases: Floats, unknown: float) -> list[Rate | None]:
+def rates_of(shares: Proportions, bases: Floats, unknown: float) -> list[Rate | None]:
     """Each is a share of its base, a share of the area. All the `unknown` share of the area may belong to that base."""
     if unknown:
         part = unknown / (unknown + (1 - unknown) * bases)

@@ -7,6 +7,7 @@ import numpy as np
 from workstation.core.classification.gaussian_process import NOBODY
 from workstation.core.estimation import assisted_estimate
 from workstation.core.estimation.balanced_draws import UNBALANCED, BalancedDraws
+from workstation.workflows.estimation.by_own_map import sharpened_by_map
 from workstation.workflows.estimation.model import Model, learn
 from workstation.workflows.estimation.shares import EstimatedShares, shares_from
 from workstation.workflows.sampling.designs import BALANCED
@@ -29,8 +30,10 @@ def assisted_shares(labelled: Labelled, *, pool_step: int = 1) -> EstimatedShare
     draw_shares = draws.shares_of_sample()
     owners = draws.owners()[draw_shares > 0, ::pool_step]
     chances_by_draw, weights = model.process.predict(pool.features[::pool_step], model.prior(points), owners)
+    chances_by_draw, predicted = sharpened_by_map(
+        labelled, points, owners, chances_by_draw, model.left_out(labelled.dots)
+    )
     chances = np.tensordot(draw_shares[draw_shares > 0], chances_by_draw, axes=1)
-    predicted = model.left_out(labelled.dots)
     shares = assisted_estimate(
         labelled.sample,
         labelled.indicators,

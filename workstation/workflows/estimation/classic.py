@@ -26,7 +26,7 @@ def correcting_dots(segment: Segment) -> Labelled:
 def procedure_1(segment: Segment) -> EstimatedShares:
     labelled = correcting_dots(segment)
     spared = procedure_1_map(segment, over_do=has_later_do(segment))
-    areas = _mapped_areas(labelled, spared)
+    areas = labelled.areas_under(spared.codes, len(spared.classes) + 2)[:-1]
     strata, passed = (spared.codes[positions(dots)] for dots in (labelled.dots, labelled.passed_over))
     return _stratified(labelled, areas, strata, passed)
 
@@ -70,17 +70,6 @@ def _stratified(labelled: Labelled, areas: Floats, strata: Integers, passed: Int
         memberships[strata == stratum].mean(axis=0) if stratum in strata else shares.proportion for stratum in passed
     ]
     return shares_from(labelled, shares, np.array(expected))
-
-
-def _mapped_areas(labelled: Labelled, spared: SparedMap) -> Floats:
-    """The area (classes + 1,) of the estimated ground that the map gives each class, and leaves unclassified."""
-    grid = labelled.segment.grid
-    areas = np.zeros(len(spared.classes) + 2)
-    for block in grid.whole.blocks():
-        hectares = grid.pixel_hectares(block.rows, block.cols)
-        weights = labelled.ground_weights(block) * (1 if hectares is None else hectares)
-        areas += np.bincount(spared.codes[block.slices].ravel(), weights.ravel(), len(areas))
-    return areas[:-1]
 
 
 def _shares_around(spared: SparedMap, points: Points) -> Floats:

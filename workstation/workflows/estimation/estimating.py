@@ -8,13 +8,14 @@ import numpy as np
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.estimation.assisted import dots_for_margin
 from workstation.core.methods import Method, MethodTable, Parameters
-from workstation.store.records import Result
+from workstation.store.records import STRATIFIED, Result
 from workstation.store.tables import converter
 from workstation.workflows import results
 from workstation.workflows.classification.state import UNCLASSIFIED
 from workstation.workflows.clusters.training_pixels import is_labelled
 from workstation.workflows.estimation import classic
 from workstation.workflows.estimation.assisted import assisted_shares
+from workstation.workflows.estimation.by_own_map import stratified_shares
 from workstation.workflows.estimation.checked import SegmentChecks, covered_by, with_checks
 from workstation.workflows.estimation.shares import EstimatedShares, designated_areas
 from workstation.workflows.labels.standing import verdicts
@@ -101,6 +102,8 @@ class Estimate:
 def estimate(segment: Segment, method: str | None = None) -> Estimate:
     """Estimate each class's share and area, clustering and classifying first where the method needs it."""
     chosen = ESTIMATORS[method]
+    if chosen is ESTIMATORS.default:
+        chosen = ESTIMATORS[default_estimator(segment)]
     with results.recording() as inputs:
         shares = chosen.run(segment, chosen.configure({}))
         found = _described(segment, chosen.name, shares)
@@ -109,8 +112,14 @@ def estimate(segment: Segment, method: str | None = None) -> Estimate:
 
 
 def running_estimate(segment: Segment) -> Estimate:
-    """The assisted estimate from the labels so far. It is not recorded, and so disturbs nothing."""
-    return _described(segment, ESTIMATORS.default.name, _assisted(segment))
+    """The default estimate from the labels so far. It is not recorded, and so disturbs nothing."""
+    shares = _assisted(segment) if segment.acquisitions else _stratified(segment)
+    return _described(segment, default_estimator(segment), shares)
+
+
+def default_estimator(segment: Segment) -> str:
+    """Without imagery there is no model to assist, and the own map takes its place."""
+    return ESTIMATORS.default.name if segment.acquisitions else STRATIFIED
 
 
 def _described(segment: Segment, method: str, estimated: EstimatedShares) -> Estimate:
@@ -165,6 +174,10 @@ def _assisted(segment: Segment) -> EstimatedShares:
     return assisted_shares(Labelled.among(segment, sample_dots(segment)))
 
 
+def _stratified(segment: Segment) -> EstimatedShares:
+    return stratified_shares(Labelled.among(segment, sample_dots(segment)))
+
+
 def _with_a_sample(
     estimator: Callable[[Segment], EstimatedShares],
     otherwise: Callable[[Segment], EstimatedShares] = classic.count_pixels,
@@ -201,6 +214,12 @@ ESTIMATORS: MethodTable[Segment, EstimatedShares] = MethodTable(
         "Regression estimate",
         "The type 2 dots, regressed on what that map shows around them.",
         _with_a_sample(classic.regression),
+    ),
+    Method(
+        STRATIFIED,
+        "Stratified by your own map",
+        "The areas of your own map, corrected by the dots, as Olofsson et al. (2014) advise.",
+        lambda segment, _: _stratified(segment),
     ),
     Method(
         "dots",

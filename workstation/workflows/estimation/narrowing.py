@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from workstation.core.progress import tracked
 from workstation.store.records import Dot
 from workstation.workflows.estimation.assisted import assisted_shares
+from workstation.workflows.estimation.by_own_map import stratified_shares
 from workstation.workflows.estimation.estimating import Estimate
 from workstation.workflows.labels.standing import labelled_dots
 from workstation.workflows.project.derived import derived
@@ -46,7 +47,9 @@ def _interim_estimate(
     """The labels are arguments, so that a further one leaves the earlier estimates as they are."""
     classes = {dot.id: class_id for dot, class_id in sample + trainers}
     so_far = Labelled(segment, [dot for dot, _ in sample], [], classes)
-    shares = assisted_shares(so_far, pool_step=_THINNING).shares
+    shares = (
+        assisted_shares(so_far, pool_step=_THINNING) if segment.acquisitions else stratified_shares(so_far)
+    ).shares
     bounds = zip(shares.low.tolist(), shares.high.tolist(), strict=True)
     names = [crop.name for crop in segment.project.class_tree]
     return InterimEstimate(len(sample), dict(zip(names, bounds, strict=False)))

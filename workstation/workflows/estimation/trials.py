@@ -10,7 +10,7 @@ from workstation.core.errors import InputError
 from workstation.core.estimation.designs import TYPE_1_SHARE
 from workstation.core.listing import Cell, Listing
 from workstation.core.progress import quietly, tracked
-from workstation.store.records import BY_CLASS, Dot, Truth
+from workstation.store.records import BY_CLASS, STRATIFIED, Dot, OwnMap, Truth
 from workstation.system.disk import scratch_folder
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import classify, current_class_map, procedure_1_map
@@ -36,15 +36,17 @@ class Trial:
 
 @contextmanager
 def copy_for_trials(segment: Segment) -> Iterator[Segment]:
-    """The segment's imagery, layers, truth, and DO and DU fields, in a project of their own."""
+    """The segment's imagery, layers, truth, own map, and DO and DU fields, in a project of their own."""
     truth_at(segment, segment.sample)
     (truth,) = segment.rows(Truth)
+    own_maps = segment.rows(OwnMap)
+    files = {truth.file, *(row.file for rows in (segment.acquisitions, segment.layers, own_maps) for row in rows)}
     with scratch_folder() as folder, Project(folder, create=True) as project:
-        for file in {truth.file, *(it.file for it in segment.acquisitions), *(it.file for it in segment.layers)}:
+        for file in files:
             project.rasters.borrow(file, segment.project.rasters)
         fields = [replace(field, class_id=None) for field in segment.designated()]
         records = (segment.record, *segment.acquisitions, *segment.project.legend, *fields, truth, segment.background)
-        project.store.put(*records, *segment.layers)
+        project.store.put(*records, *segment.layers, *own_maps)
         project.store.polling = True
         yield project.segment()
 
@@ -56,7 +58,7 @@ def try_once(
     with quietly():
         remove_dots(copy, [dot.id for dot in copy.dots])
         forget_draws(copy)
-        if design in BY_CLASS:
+        if design in BY_CLASS and design != STRATIFIED:
             draw_dots(copy, max(round(TYPE_1_SHARE * count), 1), seed=seed, type_1_share=1)
             _label(copy, classifier)
             draw_dots(copy, count - len(copy.dots), design=design, seed=seed, type_1_share=0)

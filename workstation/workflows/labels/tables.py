@@ -46,11 +46,12 @@ def label_from_table(segment: Segment, file: AnyPath) -> int:
     return label_from_rows(segment, rows)
 
 
-def label_from_rows(segment: Segment, rows: Mapping[int, Row]) -> int:
+def label_from_rows(segment: Segment, rows: Mapping[int, Row], codes: Mapping[str, str] | None = None) -> int:
     """Label dots as the analyst at work, and return how many. `rows` have the `LABEL_COLUMNS`, by the dot's id.
 
     A row with no label changes nothing. An exported suggestion, and a note that the table gives as someone else's,
-    are left out, since they would pass for the analyst's own.
+    are left out, since they would pass for the analyst's own. If every label is one of the `codes`, it stands for
+    that code's class.
     """
     project = segment.project
     rows = {dot: row for dot, row in rows.items() if row.text("label") or cannot_tell(row)}
@@ -61,6 +62,8 @@ def label_from_rows(segment: Segment, rows: Mapping[int, Row]) -> int:
     noted_by_others = {dot for dot, row in rows.items() if row.text("noted by") not in ("", project.analyst)}
     with project.edit(f"Label {len(rows)} dots from a table"):
         names = {dot: class_name_in(row) for dot, row in rows.items() if not cannot_tell(row)}
+        if codes and all(name.removesuffix(".0") in codes for name in names.values()):
+            names = {dot: codes[name.removesuffix(".0")] for dot, name in names.items()}
         legend = add_classes(project, names.values())
         for dot, row in rows.items():
             own = own_label(segment, dot)

@@ -1,31 +1,28 @@
 """Reference data, used only when the user asks."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from workstation.core.arrays import Bytes, Floats, Integers
+from workstation.core.arrays import Bytes, Integers
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.geometry import Window
 from workstation.core.geometry.shapes import Shape, burn
 from workstation.core.legend import MOST_CLASSES
 from workstation.core.options import Option
-from workstation.core.progress import notify, tracked
-from workstation.formats.rasters.aligned import check_alignable, read_aligned
+from workstation.formats.rasters.aligned import check_alignable
 from workstation.formats.rasters.class_maps import class_names_in
-from workstation.formats.rasters.files import RasterFile, open_rasters
+from workstation.formats.rasters.files import open_rasters
 from workstation.formats.vectors import VECTOR_SUFFIXES
 from workstation.store.rasters import Points
-from workstation.store.records import Designation, Truth
+from workstation.store.records import NO_CLASS, Designation, Truth
+from workstation.workflows.labels.class_rasters import check_class_count, codes_in, index_raster, names_by_legend
 from workstation.workflows.labels.parcels import read_parcels
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.legend import add_classes, read_code_names
 from workstation.workflows.project.segment import Segment
 
 NO_TRUTH = -1
-UNKNOWN_INDEX = 255
-_MOST_CODES = 10_000
 
 
 def set_truth(
@@ -54,27 +51,21 @@ def set_truth(
     names, rest = read_code_names(Path(legend)) if legend else (class_names_in(raster), None)
     # A code that the legend lists is a class, even where the file calls it no data.
     raster = raster.with_valid(names)
-    present = _codes_in(segment, raster)
+    present = codes_in(raster, segment.grid)
     unlisted = [code for code in present if code not in names]
     own_codes = {name: code for code, name in reversed(names.items())}
     if legend is None:
         known = {crop.code: crop.name for crop in segment.project.legend}
         names |= {code: known.get(code, str(code)) for code in unlisted}
         own_codes |= {names[code]: code for code in unlisted}
-    elif rest:
-        names |= dict.fromkeys(unlisted, rest)
-    elif len(unlisted) == len(present):
-        raise InputError(f"{Path(legend).name} lists no code of {raster.path.name}.", "Check that they go together.")
-    elif unlisted:
-        notify(f"The legend leaves out the codes {', '.join(map(str, unlisted[:12]))}; they have no truth.")
+    else:
+        names = names_by_legend(raster, present, Path(legend), names, rest, "they have no truth")
     # A catalogue of a hundred crops would bury the few that grow here.
     used = [name for code, name in names.items() if code in present or len(own_codes) <= 20]
     classes = list(dict.fromkeys(used))
-    if len(classes) > MOST_CLASSES:
-        remedy = "Give a raster of class codes, with a legend that groups them."
-        raise InputError(f"{raster.path.name} has more than {MOST_CLASSES} classes.", remedy)
+    check_class_count(raster, len(classes))
     indexes = {code: classes.index(names[code]) for code in present if code in names}
-    _store(segment, _index_raster(segment, raster, indexes), classes, own_codes, raster.path.name)
+    _store(segment, index_raster(raster, segment.grid, indexes), classes, own_codes, raster.path.name)
 
 
 def truth_from_fields(segment: Segment) -> None:
@@ -107,44 +98,13 @@ def true_proportions(segment: Segment) -> dict[str, float]:
     return {crop.name: float(areas[crop.id] / max(areas.sum(), 1e-12)) for crop in legend}
 
 
-def _blocks(segment: Segment, raster: RasterFile) -> Iterator[tuple[Window, Floats]]:
-    for block in tracked(segment.grid.whole.blocks(1024), "Reading the truth"):
-        yield block, read_aligned(raster, [0], segment.grid, block, measurements=False)[0]
-
-
-def _codes_in(segment: Segment, raster: RasterFile) -> list[int]:
-    codes = np.empty(0)
-    for _, values in _blocks(segment, raster):
-        codes = np.union1d(codes, _runs(values))
-        if (codes % 1).any() or len(codes) > _MOST_CODES:
-            raise InputError(f"{raster.path.name} holds measurements, not class codes.", "Give a class raster.")
-    if not len(codes):
-        raise InputError(f"{raster.path.name} has no data within the segment.", "Check its coordinate system.")
-    return [int(code) for code in codes]
-
-
-def _runs(values: Floats) -> Floats:
-    """One value from each run of equal ones, which are far fewer to sort."""
-    flat = values.ravel()
-    return np.asarray(flat[(np.diff(flat, prepend=np.nan) != 0) & np.isfinite(flat)])
-
-
-def _index_raster(segment: Segment, raster: RasterFile, indexes: dict[int, int]) -> Bytes:
-    stored = np.empty(segment.grid.shape, np.uint8)
-    for block, values in _blocks(segment, raster):
-        found = np.unique(_runs(values))
-        table = np.array([*(indexes.get(code, UNKNOWN_INDEX) for code in found.tolist()), UNKNOWN_INDEX], np.uint8)
-        stored[block.slices] = table[np.searchsorted(found, values)]
-    return stored
-
-
 def _burn(segment: Segment, named: list[tuple[Shape, str]], codes: dict[str, int], source: str) -> None:
     classes = list(dict.fromkeys(name for _, name in named))
     if not 0 < len(classes) <= MOST_CLASSES:
         raise InputError(
             f"There are {len(classes)} classes in {source}.", "Name the column that holds them.", [Option.CLASS_FIELD]
         )
-    indexes = np.array([*(classes.index(name) for _, name in named), UNKNOWN_INDEX], np.uint8)
+    indexes = np.array([*(classes.index(name) for _, name in named), NO_CLASS], np.uint8)
     _store(segment, indexes[burn([shape for shape, _ in named], segment.grid.whole)], classes, codes, source)
 
 

@@ -26,6 +26,7 @@ _LEAST_COVER = 0.5
 @derived(keep=8)
 def telling_dates(segment: Segment, most: int) -> list[datetime.date]:
     """Up to `most` dates that are clear together and differ most from each other."""
+    segment.require_imagery()
     dates = segment.dates
     green = segment.green_numbers(segment.sample).reshape(len(dates), -1)
     return [dates[index] for index in choose_dates(np.isfinite(green), green, most)]
@@ -97,6 +98,7 @@ def choose_channels(segment: Segment, dates: Sequence[datetime.date], features: 
 
 
 def _channels_on(segment: Segment, dates: Sequence[datetime.date], features: str) -> tuple[Channel, ...]:
+    segment.require_imagery()
     if features not in FEATURES:
         raise InputError(f"There are no features called {features!r}.", f"Choose from {', '.join(FEATURES)}.")
     chosen = [segment.acquisition(date) for date in sorted(set(dates))]

@@ -2,6 +2,7 @@
 
 from workstation.store.records import (
     PICKED,
+    STRATIFIED,
     WHOLE_SEGMENT,
     Acquisition,
     Confidence,
@@ -19,6 +20,7 @@ from workstation.store.records import (
 
 __all__ = [
     "PICKED",
+    "STRATIFIED",
     "WHOLE_SEGMENT",
     "Acquisition",
     "Confidence",

@@ -10,7 +10,7 @@ from workstation.store.backups import list_backups, restore_backup
 from workstation.store.damage import DamagedProjectError
 from workstation.store.database import DATABASE_NAME, only_looking, open_database
 from workstation.store.integrity import verify
-from workstation.store.records import Draw, Result, Truth
+from workstation.store.records import Draw, OwnMap, Result, Truth
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.project import Project
 
@@ -69,6 +69,7 @@ def restore_project(folder: AnyPath, *, force: bool = False) -> Restoration:
                 if not all(map(is_sound, {layer.file, layer.original}))
             ]
             lost += [f"the truth of {segment.name}" for truth in segment.rows(Truth) if not is_sound(truth.file)]
+            lost += [f"the own map of {segment.name}" for own in segment.rows(OwnMap) if not is_sound(own.file)]
             broken = [result for result in segment.rows(Result) if result.file and not is_sound(result.file)]
             dropped += [f"the {result.kind} of {segment.name}" for result in broken]
             if broken:

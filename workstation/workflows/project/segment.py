@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from workstation.core.arrays import Booleans, Floats, Integers
-from workstation.core.errors import InputError
+from workstation.core.errors import InputError, NotReadyError
 from workstation.core.geometry import Grid, Window
 from workstation.core.geometry.shapes import holds
 from workstation.core.imagery import Image, Quality, TasselledCap, green_numbers, soil_greenness
@@ -19,12 +19,14 @@ from workstation.formats.sensors import choose_cap
 from workstation.store.rasters import Points
 from workstation.store.records import (
     FROM_CLUSTERS,
+    NO_CLASS,
     Acquisition,
     Background,
     Designation,
     Dot,
     ExtraLayer,
     Field,
+    OwnMap,
     SegmentRecord,
 )
 from workstation.store.snapshots import on_a_snapshot
@@ -135,6 +137,7 @@ class Segment(Owner):
     @property
     @derived()
     def cap(self) -> TasselledCap:
+        self.require_imagery()
         sensors = {acquisition.sensor for acquisition in self.acquisitions}
         return choose_cap(sensors, self.bands, self.chosen_cap)
 
@@ -152,6 +155,11 @@ class Segment(Owner):
     def imagery(self) -> object:
         """Differs whenever the segment has other pixels to show."""
         return self.acquisitions, self.grid, self.chosen_cap, [layer.file for layer in self.layers]
+
+    def require_imagery(self) -> None:
+        """Raise `NotReadyError` in a segment that has only a map."""
+        if not self.acquisitions:
+            raise NotReadyError(f"The segment {self.name} has no imagery, which this needs.", "Import some first.")
 
     def acquisition(self, date: AnyDate) -> Acquisition:
         date = as_date(date)
@@ -207,8 +215,15 @@ class Segment(Owner):
 
     @derived()
     def seen(self) -> Booleans:
-        """The pixels (rows, cols) that are clear, and not DU, on at least one date. Only they are counted."""
+        """The pixels (rows, cols) that are clear, and not DU, on at least one date. Only they are counted.
+
+        In a segment without imagery they are those that its own map shows.
+        """
         seen = np.zeros(self.grid.shape, bool)
+        for own_map in () if self.acquisitions else self.rows(OwnMap):
+            for block in self.grid.whole.blocks(2048):
+                is_mapped = self.project.rasters.read_codes(own_map.file, block) != NO_CLASS
+                seen[block.slices] = is_mapped & ~covered(self.designated(Designation.DU), block)
         clearest_first = sorted(self.acquisitions, key=lambda acquisition: -acquisition.usable)
         for acquisition in tracked(clearest_first, "Reading the masks"):
             if acquisition.usable and not seen.all():

@@ -32,6 +32,8 @@ def weigh_images(segment: Segment, images: Sequence[Image]) -> tuple[Floats, Boo
 @derived()
 def doubtful_shares(segment: Segment) -> dict[datetime.date, float]:
     """The share of each date's usable pixels that look like cloud, haze or shadow."""
+    if not segment.dates:
+        return {}
     return {
         date: float(doubtful.sum() / max(segment.calibration(date).scene.usable.sum(), 1))
         for date, doubtful in zip(segment.dates, _doubtful_sample(segment), strict=True)
@@ -42,6 +44,8 @@ def doubtful_shares(segment: Segment) -> dict[datetime.date, float]:
 def dates_to_show(segment: Segment, most: int) -> list[datetime.date]:
     """Up to `most` telling dates, of which none is hazy unless all are."""
     dates = segment.dates
+    if not dates:
+        return []
     green = segment.green_numbers(segment.sample).reshape(len(dates), -1)
     is_hazy = np.array(list(doubtful_shares(segment).values())) >= HAZY_FROM
     clear = np.isfinite(green) & ~_doubtful_sample(segment) & ~is_hazy[:, None]

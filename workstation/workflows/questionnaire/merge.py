@@ -15,6 +15,7 @@ from workstation.workflows.labels.dots import next_dot_id
 from workstation.workflows.labels.draws import copy_draw, draws_of
 from workstation.workflows.labels.editing import SETTLED_SUFFIX
 from workstation.workflows.labels.notes import LEAST_SURE_FIRST, NO_NOTE, TIME_OF, own_label, with_note_of
+from workstation.workflows.own_map.state import copy_own_map
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.legend import add_classes
 from workstation.workflows.project.project import Project
@@ -62,6 +63,8 @@ def merge_labels(project: Project, copy: AnyPath, *, as_analyst: str | None = No
         # What an undone merge brought was never ours, and may now come again under another name.
         past = past_label_values(project.folder, unless_undone=_MERGE) if as_analyst else set()
         with project.edit(f"{_MERGE} {theirs.folder.name}"):
+            for own, other in pairs:
+                copy_own_map(other, own)
             segments = [_Twins(own, other, _match_dots(own, other), past) for own, other in pairs]
             new_names = _new_names(segments, project.analyst, as_analyst) if as_analyst else {}
             return sum(_merge_segment(twins, new_names) for twins in segments)

@@ -6,9 +6,8 @@ import numpy as np
 import shapely
 
 from workstation.core.errors import NotReadyError
-from workstation.store.records import Topic, Truth
+from workstation.store.records import NO_CLASS, Topic, Truth
 from workstation.workflows.fields.editing import encoded
-from workstation.workflows.labels.truth import UNKNOWN_INDEX
 from workstation.workflows.project.decisions import DecisionKey
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.registration import checking
@@ -33,7 +32,7 @@ def shift_truth(segment: Segment) -> tuple[float, float]:
     down, across = round(earlier.shift[0] + shift.rows), round(earlier.shift[1] + shift.cols)
     original = original_truth(segment, truth)
     whole = segment.grid.whole
-    moved = np.full(whole.shape, UNKNOWN_INDEX, np.uint8)
+    moved = np.full(whole.shape, NO_CLASS, np.uint8)
     part = replace(whole, top=down, left=across).within(whole)
     moved[part.slices] = project.rasters.read_codes(
         original, replace(part, top=part.top - down, left=part.left - across)

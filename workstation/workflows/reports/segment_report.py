@@ -25,9 +25,11 @@ from workstation.workflows.extension.state import latest_extension
 from workstation.workflows.imagery.colouring import colour_pixels
 from workstation.workflows.imagery.preparation import preparation_of
 from workstation.workflows.labels.standing import standing_labels
+from workstation.workflows.own_map.state import own_map_of
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.project.sightings import dates_to_show
+from workstation.workflows.reports.own_map import own_map_sections
 from workstation.workflows.results import Kind, is_extended
 
 _PICTURE_PIXELS = 250_000
@@ -47,16 +49,14 @@ def export_report(segment: Segment, file: AnyPath) -> None:
     """Write the segment's report as one .html file, or as .pdf, computing the estimate first if need be."""
     check_report_name(Path(file))
     found = current_estimate(segment)
-    sections: dict[str, list[Block]] = {
-        "Estimate": _estimate(segment, found),
-        **(
-            {"Checks of the labels": [f"{found.covers} {found.checks.advice}", *found.checks.listings]}
-            if found.checks
-            else {}
-        ),
-        "Map": _map(segment),
-        "Imagery": _imagery(segment),
-        "Accuracy of the map": _accuracy(segment),
+    sections = {"Estimate": _estimate(segment, found)}
+    if found.checks:
+        sections["Checks of the labels"] = [f"{found.covers} {found.checks.advice}", *found.checks.listings]
+    if own_map_of(segment):
+        sections |= own_map_sections(segment, found, _window(segment), _aspect(segment))
+    if segment.acquisitions:
+        sections |= {"Map": _map(segment), "Imagery": _imagery(segment), "Accuracy of the map": _accuracy(segment)}
+    sections |= {
         "Sample design": design_blocks([segment]),
         "Who labelled what": label_blocks([segment]),
         "To repeat it": _recipe(segment),
@@ -183,10 +183,11 @@ def _recipe(segment: Segment) -> list[Block]:
         )
         for acquisition in segment.acquisitions
     ]
-    return [
+    listings = [
         Listing("Steps", ["step", "method", "parameters"], steps),
         Listing("Sources", ["date", "from", "prepared by"], sources),
     ]
+    return [listing for listing in listings if listing.rows]
 
 
 def settings_text(settings: Mapping[str, object]) -> str:

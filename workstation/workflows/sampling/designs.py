@@ -1,6 +1,6 @@
 """Where each design puts its dots."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,15 +14,18 @@ from workstation.core.estimation.designs import CLASSIC_COUNT, dots_by_stratum
 from workstation.core.legend import CropClass, Legend, name_key
 from workstation.core.methods import Method, MethodTable
 from workstation.core.progress import notify
+from workstation.store.records import STRATIFIED
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.classification.state import ClassMap
 from workstation.workflows.clusters.training_pixels import is_labelled
-from workstation.workflows.labels.draws import FIRST_GROUP, OPEN, present_codes
+from workstation.workflows.labels.draws import FIRST_GROUP, OPEN, OUTSIDE, present_codes
+from workstation.workflows.own_map.state import mapped_at, stratum_names
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.settings import LabelingSettings
 from workstation.workflows.results import Kind
 from workstation.workflows.sampling.groups import groups_for
+from workstation.workflows.sampling.planning import allocate
 from workstation.workflows.sampling.pool import NO_GROUP, pool_of
 
 BALANCED = "balanced"
@@ -33,6 +36,7 @@ class Order:
     segment: Segment
     count: int
     seed: int
+    allocation: Mapping[str, int] | None = None
 
     @property
     def fresh_seed(self) -> int:
@@ -75,15 +79,34 @@ def _by_class(allot: Callable[[Segment, ClassMap, Floats], Floats], order: Order
         remedy = "Draw and label some balanced dots first, or extend from another segment."
         raise NotReadyError(f"Drawing dots by class needs a map, and {segment.name} has nothing to make one.", remedy)
     class_map = current_class_map(segment)
-    codes = results.map_of(segment, class_map.result)
-    count = class_map.unclassified + 1
+
+    def sizes_for(areas: Floats, available: Integers) -> Integers:
+        return dots_by_stratum(allot(segment, class_map, areas), order.count, available)
+
+    return _from_strata(order, results.map_of(segment, class_map.result), class_map.unclassified + 1, sizes_for)
+
+
+def _by_own_map(order: Order, _: object) -> Drawn:
+    segment = order.segment
+
+    def sizes_for(_: Floats, available: Integers) -> Integers:
+        return allocate(segment, order.count, order.allocation, available)
+
+    return _from_strata(order, mapped_at(segment, segment.grid.whole), len(stratum_names(segment)), sizes_for)
+
+
+def _from_strata(order: Order, codes: Integers, count: int, sizes_for: Callable[[Floats, Integers], Integers]) -> Drawn:
+    """`codes` (rows, cols) are the `count` strata. `sizes_for` takes their shares and their open pixels."""
+    segment = order.segment
     areas = segment.areas(np.where(segment.frame(), codes, count), count + 1)[:-1]
     areas = areas / areas.sum()
     kept = present_codes(segment, count)
     is_open = kept == OPEN
-    kept[is_open] = codes[is_open].astype(kept.dtype) + FIRST_GROUP
+    # Draws whose rasters are the same share their strata, so that a second one can top the first up.
+    has_stratum = kept != OUTSIDE if order.allocation else is_open
+    kept[has_stratum] = codes[has_stratum].astype(kept.dtype) + FIRST_GROUP
     codes = np.where(is_open, codes, count)
-    sizes = dots_by_stratum(allot(segment, class_map, areas), order.count, segment.counts(codes, count + 1)[:-1])
+    sizes = sizes_for(areas, segment.counts(codes, count + 1)[:-1])
     random = np.random.default_rng(order.fresh_seed)
     strata = random.permutation(np.repeat(np.arange(count), sizes))
     places = np.empty((sizes.sum(), 2), int)
@@ -143,4 +166,5 @@ DESIGNS: MethodTable[Order, Drawn] = MethodTable(
         "In each class of the map, in proportion to the county's crop shares.",
         partial(_by_class, _historical),
     ),
+    Method(STRATIFIED, "By your own map", "In each class of your own map, with more for rare classes.", _by_own_map),
 )

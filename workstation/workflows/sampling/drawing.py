@@ -1,7 +1,7 @@
 """Drawing dots by a design."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from workstation.core.errors import InputError, NotReadyError
 from workstation.core.estimation.designs import CLASSIC_COUNT, TYPE_1_SHARE, dot_types
 from workstation.core.methods import checked_seed
 from workstation.core.progress import notify
-from workstation.store.records import Dot, Draw
+from workstation.store.records import STRATIFIED, Dot, Draw
 from workstation.workflows.labels.dots import MOST_DOTS, next_dot_id
 from workstation.workflows.labels.draws import next_draw_id, write_codes
 from workstation.workflows.project.segment import Segment
@@ -28,14 +28,22 @@ def draw_dots(
     design: str | None = None,
     seed: int | None = None,
     type_1_share: float = TYPE_1_SHARE,
+    allocation: Mapping[str, int] | None = None,
 ) -> list[Dot]:
     """Add dots among the pixels that are clear on some date, and not DO. Returns the new ones.
 
     The designs "balanced", "random" and "grid" give every pixel the same chance. "by-class", "by-area" and
     "historical" share the dots out among the classes of the map, and the estimate weighs them accordingly.
+    "stratified" does so with the own map, and is the default without imagery, or with an `allocation` of dots by
+    the name of each stratum, such as that of `plan_sample`.
     Without a `seed`, one is chosen and recorded. The default count is 100, or the whole of the 209-dot grid.
     """
-    design = known_design(design or DEFAULT_DESIGN, [method.name for method in DESIGNS])
+    if allocation is not None:
+        if design not in (None, STRATIFIED) or count is not None:
+            raise InputError("An allocation sets both the design and the count.", "Leave those out.")
+        design = STRATIFIED
+        count = sum(allocation.values())
+    design = known_design(design or default_design(segment), [method.name for method in DESIGNS])
     if count is None:
         count = CLASSIC_COUNT if design == "grid" else DEFAULT_COUNT
     seed = secrets.randbelow(1_000_000) if seed is None else checked_seed(seed)
@@ -47,7 +55,7 @@ def draw_dots(
     first = next_dot_id(segment)
     draw_id = next_draw_id(segment, first)
     frame = int(np.count_nonzero(segment.frame()))
-    drawn = DESIGNS[design].run(Order(segment, count, seed), None) if frame else None
+    drawn = DESIGNS[design].run(Order(segment, count, seed, allocation), None) if frame else None
     places = drawn.places.tolist() if drawn else []
     if not (drawn and places):
         raise NotReadyError(f"The segment {segment.name} has no clear pixel left for a dot.", "Import clearer imagery.")
@@ -67,6 +75,10 @@ def draw_dots(
             raise NotReadyError(f"Other dots were added to {segment.name} meanwhile.", "Draw these again.")
         segment.project.store.put(draw, *dots)
     return dots
+
+
+def default_design(segment: Segment) -> str:
+    return DEFAULT_DESIGN if segment.acquisitions else STRATIFIED
 
 
 def known_design(design: str, names: Sequence[str]) -> str:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from workstation.core.arrays import Floats
+from workstation.core.arrays import Floats, Integers
 from workstation.core.errors import NotReadyError
 from workstation.core.estimation import Sample
 from workstation.core.estimation.frames import Weighing
@@ -97,6 +97,16 @@ class Labelled:
     def ground_weights(self, where: Window | Points) -> Floats:
         """Each pixel's weight, from 0 to 1, in the ground that is estimated. A map's mean must be taken with these."""
         return frames_of(self.segment).estimated(self.weighing, where)
+
+    def areas_under(self, codes: Integers, count: int) -> Floats:
+        """The area (count,) of the ground that is estimated, under each of the `codes` (rows, cols)."""
+        grid = self.segment.grid
+        areas = np.zeros(count)
+        for block in grid.whole.blocks():
+            hectares = grid.pixel_hectares(block.rows, block.cols)
+            weights = self.ground_weights(block) * (1 if hectares is None else hectares)
+            areas += np.bincount(codes[block.slices].ravel(), weights.ravel(), count)
+        return areas
 
     @cached_property
     def indicators(self) -> Floats:

@@ -10,7 +10,7 @@ from PyQt6.QtWidgets import QCheckBox, QTabWidget
 from workstation.core.classification import CLASSIFIERS
 from workstation.core.classification.majority import WIDEST
 from workstation.core.clustering import CLUSTERERS
-from workstation.gui.commands import Command, CommandTable, needs_segment
+from workstation.gui.commands import Command, CommandTable, needs_imagery, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel, staleness
 from workstation.gui.steps.clusters.cluster_list import ClusterList
@@ -81,6 +81,7 @@ class _ChannelChoice:
 
 
 class ClustersPanel(StepPanel):
+    needs_imagery = True
     plot_sizes = (290, 500)
 
     def __init__(self, session: Session, commands: CommandTable) -> None:
@@ -95,7 +96,7 @@ class ClustersPanel(StepPanel):
         self.setLayout(column(self.tabs, judging))
 
     def _add_commands(self) -> None:
-        command, session = partial(Command, menu="Analyse", section="clusters"), self.session
+        command, session = partial(Command, menu="Analyse", section="clusters", obstacle=needs_imagery), self.session
         self.commands.add(
             command("cluster", "Find clusters", self._cluster),
             command("classify", "Classify", self._classify, tip="Make the class map."),

@@ -17,7 +17,7 @@ _USUAL_MARGIN = 4.0
 
 class NarrowingPlot(Plot):
     def __init__(self) -> None:
-        about = "Each class's 95 % interval by the assisted estimate, as the dots were labelled."
+        about = "Each class's 95 % interval by the default estimate, as the dots were labelled."
         super().__init__("Narrowing intervals", about, "Share, %", "Labelled dots")
         self.bands = self.add_layer()
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)

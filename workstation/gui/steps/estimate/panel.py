@@ -5,6 +5,7 @@ from functools import partial
 from PyQt6.QtWidgets import QCheckBox, QTabWidget
 
 from workstation.core.errors import WorkstationError
+from workstation.core.listing import Listing
 from workstation.gui.commands import Command, CommandTable, needs_dots, needs_evidence, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel, staleness
@@ -25,15 +26,18 @@ from workstation.workflows.estimation.accuracy import accuracy
 from workstation.workflows.estimation.estimating import (
     ESTIMATORS,
     Estimate,
+    default_estimator,
     estimate,
     estimate_of,
     has_map_to_count,
     running_estimate,
 )
 from workstation.workflows.estimation.narrowing import interim_estimates
+from workstation.workflows.estimation.own_map_accuracy import own_map_accuracy
 from workstation.workflows.labels.standing import verdicts
 from workstation.workflows.labels.truth import true_proportions
-from workstation.workflows.project.records import Truth
+from workstation.workflows.own_map.state import own_map_of
+from workstation.workflows.project.records import STRATIFIED, Truth
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
 
@@ -42,6 +46,15 @@ _JOB = "Estimating"
 
 def _has_evidence(segment: Segment) -> bool:
     return bool(verdicts(segment)) or has_map_to_count(segment)
+
+
+def _accuracies(segment: Segment) -> list[Listing]:
+    """The own map's come first, since whoever loads one wants to know how good it is."""
+    listings = []
+    if own_map_of(segment):
+        result = results.fresh(segment, Kind.ESTIMATE)
+        listings += own_map_accuracy(segment, estimate_of(result) if result else None).listings
+    return listings + (accuracy(segment).listings if segment.acquisitions else [])
 
 
 def _needs_truth(session: Session) -> str | None:
@@ -96,7 +109,7 @@ class EstimatePanel(StepPanel):
         self.compare = QCheckBox("Compare with truth")
         self.compare.setToolTip("Marks each class's share in the reference data.")
         self.compare.toggled.connect(lambda: self.refresh(session.require_segment()))
-        self.more, self.narrowing, self.accuracy = MoreDots(session), NarrowingPlot(), Listings()
+        self.more, self.narrowing, self.accuracy = MoreDots(session), NarrowingPlot(), Listings(most_stretched=3)
         self.tabs = QTabWidget()
         self.tabs.addTab(page(self.chart, self._basis, self.more, self.compare, self.onward, STRETCH), "Areas")
         self.tabs.addTab(page(self.accuracy, commands.button("evaluate")), "Accuracy")
@@ -112,12 +125,17 @@ class EstimatePanel(StepPanel):
     def enter(self, segment: Segment) -> None:
         if result := results.latest(segment, Kind.ESTIMATE):
             self.chooser.restore(result.method, result.parameters)
-        is_current = results.fresh(segment, Kind.ESTIMATE) and results.fresh(segment, Kind.CLASSES)
+        elif not segment.acquisitions or self.chooser.method == STRATIFIED:
+            self.chooser.restore(default_estimator(segment), {})
+        is_current = results.fresh(segment, Kind.ESTIMATE) and (
+            results.fresh(segment, Kind.CLASSES) or not segment.acquisitions
+        )
         if _has_evidence(segment) and not is_current and not self.session.is_running(_JOB):
             self._estimate()
 
     def arrange_views(self, segment: Segment) -> None:
-        self.session.show(overlay="classes" if _has_evidence(segment) or results.latest(segment, Kind.CLASSES) else "")
+        has_classes = segment.acquisitions and (_has_evidence(segment) or results.latest(segment, Kind.CLASSES))
+        self.session.show(overlay="classes" if has_classes else "")
         self.session.select(clusters=(), lasso=None)
         self.session.camera.fit()
 
@@ -146,7 +164,7 @@ class EstimatePanel(StepPanel):
             jobs.cancel("estimate tab")
         elif self.accuracy.isVisibleTo(self):
             listings = self.accuracy.set_listings
-            jobs.start("estimate tab", lambda: accuracy(segment).listings, listings, failed=self._cannot_tell)
+            jobs.start("estimate tab", partial(_accuracies, segment), listings, failed=self._cannot_tell)
         elif self.narrowing.isVisibleTo(self):
             jobs.start(
                 "estimate tab",
@@ -172,6 +190,7 @@ class EstimatePanel(StepPanel):
 
         def work(segment: Segment) -> None:
             estimate(segment, method)
-            current_class_map(segment)
+            if segment.acquisitions:
+                current_class_map(segment)
 
         self.session.run(_JOB, work, lambda _: self.refresh(self.session.require_segment()))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from workstation.core.extension import MATCHERS
 from workstation.gui.camera import Zoomable
-from workstation.gui.commands import Command, CommandTable, needs_segment
+from workstation.gui.commands import Command, CommandTable, needs_imagery
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel
 from workstation.gui.steps.extend.reviewer import Reviewer
@@ -26,12 +26,14 @@ _ABOUT_FIT = (
 
 
 def _needs_others(session: Session) -> str | None:
-    return needs_segment(session) or (
+    return needs_imagery(session) or (
         None if len(session.require_project().segments) > 1 else "Import a second segment first."
     )
 
 
 class ExtendPanel(StepPanel):
+    needs_imagery = True
+
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__(session, commands)
         commands.add(

@@ -8,7 +8,7 @@ from workstation.workflows.project.segment import Segment
 
 def _status(segment: Segment) -> Status:
     count = len(segment.acquisitions)
-    return Status(1, counted(count, "date"))
+    return Status(1, counted(count, "date") if count else "A map alone")
 
 
 STEP = Step("imagery", ImageryPanel, _status)

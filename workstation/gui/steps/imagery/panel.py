@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QLineEdit
 
 from workstation.core.labeling.calendar import STAGES
 from workstation.formats.sensors import caps_for, sensors
-from workstation.gui.commands import Command, CommandTable
+from workstation.gui.commands import Command, CommandTable, needs_imagery
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel
 from workstation.gui.steps.imagery.calendar_dialog import CalendarDialog
@@ -14,8 +14,9 @@ from workstation.gui.steps.imagery.layer_list import LayerList
 from workstation.gui.steps.imagery.prepare_dialog import PrepareDialog
 from workstation.gui.steps.imagery.registration import registration_commands
 from workstation.gui.steps.imagery.truth_dialog import TruthDialog
+from workstation.gui.steps.own_map.section import OwnMapSection
 from workstation.gui.views.date_strip import dates_with, haze_in_words
-from workstation.gui.widgets.basics import choice, column, form, label, note, offer, plain_tip, row
+from workstation.gui.widgets.basics import choice, column, form, holder, label, note, offer, plain_tip, row
 from workstation.gui.widgets.forms import Fold, pixel_size_box
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.imagery.editing import remove_date, rename_segment, set_pixel_size, set_tasselled_cap
@@ -42,8 +43,15 @@ class ImageryPanel(StepPanel):
                 "Screen and correct…",
                 lambda: PrepareDialog(self, session).open(),
                 tip="Mask clouds, and take out haze.",
+                obstacle=needs_imagery,
             ),
-            command("remove date", "Remove the active date", self._remove_date, tip="Dots and labels stay."),
+            command(
+                "remove date",
+                "Remove the active date",
+                self._remove_date,
+                tip="Dots and labels stay.",
+                obstacle=needs_imagery,
+            ),
             command(
                 "load truth",
                 "Load truth…",
@@ -53,6 +61,7 @@ class ImageryPanel(StepPanel):
         )
         commands.add(*registration_commands(self, session))
         self.layers = LayerList(session, commands)
+        self.own_map = OwnMapSection(session, commands)
         self._name = QLineEdit()
         self._name.editingFinished.connect(self._rename)
         self.pixel_size = pixel_size_box()
@@ -88,10 +97,8 @@ class ImageryPanel(StepPanel):
         self._cap.setToolTip(plain_tip("The coefficients that turn the bands into brightness and greenness."))
         self._cap.activated.connect(self._choose_cap)
         session.display_changed.connect(self._highlight)
-        self.setLayout(
+        self._of_imagery = holder(
             column(
-                self._form,
-                self._about,
                 note("Click a date in the strip above the imagery to show or hide it."),
                 self._dates,
                 row(commands.button("import", "Add dates…"), commands.button("remove date", "Remove date")),
@@ -99,6 +106,15 @@ class ImageryPanel(StepPanel):
                 commands.button("registration", "Registration…"),
                 self.layers,
                 Fold("Tasselled cap", column(self._cap)),
+                spacing=8,
+            )
+        )
+        self.setLayout(
+            column(
+                self._form,
+                self._about,
+                self._of_imagery,
+                self.own_map,
                 label("Truth", "caption"),
                 self._truth,
                 commands.button("load truth"),
@@ -113,7 +129,10 @@ class ImageryPanel(StepPanel):
         if grid.metres_per_pixel and grid.hectares:
             sides = " × ".join(dict.fromkeys(f"{side:.3g}" for side in grid.metres_per_pixel[::-1]))
             ground = f"{sides} m pixels, {grid.hectares:,.0f} ha."
-        self._about.setText(f"{grid.width} × {grid.height} pixels. {ground}\nBands: {', '.join(segment.bands)}.")
+        bands = f"Bands: {', '.join(segment.bands)}." if segment.acquisitions else "There is no imagery."
+        self._about.setText(f"{grid.width} × {grid.height} pixels. {ground}\n{bands}")
+        self._of_imagery.setVisible(bool(segment.acquisitions))
+        self.own_map.refresh(segment)
         if not self._name.isModified():
             self._name.setText(segment.name)
         self._form.setRowVisible(self.pixel_size, grid.crs is None)
@@ -122,8 +141,9 @@ class ImageryPanel(StepPanel):
         self._highlight()
         self.layers.refresh(segment)
         caps = caps_for(segment.bands)
-        options = [(cap.title, name) for name, cap in caps.items()] or [(segment.cap.title, "")]
-        offer(self._cap, options, next((name for name, cap in caps.items() if cap == segment.cap), None))
+        if segment.acquisitions:
+            options = [(cap.title, name) for name, cap in caps.items()] or [(segment.cap.title, "")]
+            offer(self._cap, options, next((name for name, cap in caps.items() if cap == segment.cap), None))
         truth = next(iter(segment.rows(Truth)), None)
         self._truth.setText(
             f"From {truth.source}. Used only when you ask, as by Label from truth in the Label menu."

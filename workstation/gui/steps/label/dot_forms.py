@@ -15,15 +15,15 @@ from workstation.gui.widgets.forms import Fold, whole_number
 from workstation.gui.widgets.path_field import PathField
 from workstation.gui.widgets.remedies import ControlPlace
 from workstation.workflows.labels.dots import MOST_DOTS
-from workstation.workflows.project.records import Dot
+from workstation.workflows.project.records import STRATIFIED, Dot
 from workstation.workflows.sampling.designs import DESIGNS
-from workstation.workflows.sampling.drawing import DEFAULT_COUNT, draw_dots
+from workstation.workflows.sampling.drawing import DEFAULT_COUNT, default_design, draw_dots
 from workstation.workflows.sampling.importing import import_dots
 
 _DEMO_COUNT = 40
 
 
-def _go_to_first(session: Session, dots: list[Dot]) -> None:
+def go_to_first(session: Session, dots: list[Dot]) -> None:
     session.go_to("label")
     session.select(dot=dots[0].id)
 
@@ -45,11 +45,17 @@ class DrawForm(QWidget):
         self._share.setSuffix(" %")
         settings = form(("Design", self.design), ("", self._about), ("Type 1 dots", self._share), ("Seed", self._seed))
         self.setLayout(column(form(("Number of dots", self.count)), Fold("Settings", settings)))
+        self.suggest_design()
 
     def suggest_count(self) -> None:
         """The demo asks for few dots, so that a newcomer soon sees an estimate."""
         project = self._session.project
         self.count.setValue(_DEMO_COUNT if project and project.recall("demo") else DEFAULT_COUNT)
+
+    def suggest_design(self) -> None:
+        if self._session.segment:
+            self.design.setCurrentIndex(self.design.findData(default_design(self._session.segment)))
+            self._about.setText(DESIGNS[self.design.currentData()].summary)
 
     def draw(self) -> None:
         session = self._session
@@ -60,7 +66,7 @@ class DrawForm(QWidget):
         session.run(
             "Drawing dots",
             lambda segment: draw_dots(segment, count, design=design, seed=seed, type_1_share=share),
-            lambda dots: _go_to_first(session, dots),
+            lambda dots: go_to_first(session, dots),
         )
 
     def _follow_design(self) -> None:
@@ -96,6 +102,15 @@ class DotTableDialog(Dialog):
         self.crs.setPlaceholderText("As the file says, or else the segment's or degrees")
         self.is_sample = QCheckBox("These dots are a random sample of the segment")
         self.is_sample.setToolTip(plain_tip("Dots picked by hand only train: they would bias an estimate."))
+        self.is_stratified = QCheckBox("They were drawn stratum by stratum")
+        self.strata = PathField(
+            lambda: files.ask_file(self, "Strata", "All files (*)"),
+            "Optional: a raster, or a table of sizes",
+        )
+        self.strata.setEnabled(False)
+        self.is_stratified.toggled.connect(self.strata.setEnabled)
+        self.is_stratified.toggled.connect(self.is_sample.setChecked)
+        self.is_stratified.setChecked(not session.require_segment().acquisitions)
         about = note(
             "Choose a table of row and col or of coordinates, such as an export of ODK, Kobo or Collect Earth, "
             "or else GPX waypoints or a layer of points. Any ids and labels come along."
@@ -105,9 +120,12 @@ class DotTableDialog(Dialog):
             ("Layer", self.layer),
             ("Class column", self.class_column),
             ("Coordinate system", self.crs),
+            ("", self.is_sample),
+            ("", self.is_stratified),
+            ("Strata", self.strata),
         )
         self._form.setRowVisible(self.layer, False)
-        self.set_body(column(about, self._form, self.is_sample))
+        self.set_body(column(about, self._form))
 
     def accept(self) -> None:
         self.attempt(self._start)
@@ -116,11 +134,13 @@ class DotTableDialog(Dialog):
         path = self.table.path
         if path is None:
             raise InputError("No file is chosen.", "Choose the file that lists the dots.")
+        is_stratified = self.is_stratified.isChecked()
         work = partial(
             import_dots,
             self._session.require_segment(),
             path,
-            design="random" if self.is_sample.isChecked() else None,
+            design=STRATIFIED if is_stratified else "random" if self.is_sample.isChecked() else None,
+            strata=self.strata.path if is_stratified else None,
             class_field=self.class_column.text().strip() or None,
             crs=self.crs.text().strip() or None,
             layer=self.layer.currentData(),
@@ -130,7 +150,7 @@ class DotTableDialog(Dialog):
 
     def _finish(self, dots: list[Dot]) -> None:
         super().accept()
-        _go_to_first(self._session, dots)
+        go_to_first(self._session, dots)
 
     def _look_for_layers(self) -> None:
         self._session.jobs.cancel(id(self))

@@ -47,7 +47,7 @@ class Interviewer(QObject):
     def refresh(self, segment: Segment) -> None:
         """Walk the path at once with the measurements in hand, and again if a job brings newer ones."""
         state = segment, segment.project.revision, segment.project.analyst, self._session.habits
-        if state != self._prepared and segment.dots:
+        if state != self._prepared and segment.dots and segment.acquisitions:
             self._prepared = state
             self._session.jobs.start("interview", lambda: Interview.of(segment), self._land)
         self._walk()

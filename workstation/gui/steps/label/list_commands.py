@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QWidget
 
 from workstation.core.labeling.machine.facts import DECISION_RULES
 from workstation.formats.questionnaires import questionnaire_presets
-from workstation.gui.commands import Command, needs_dots, needs_project, needs_segment
+from workstation.gui.commands import Command, needs_dots, needs_imagery, needs_project, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.steps.label.analyst_dialogs import AnalystDialog, MergeDialog
 from workstation.gui.steps.label.colour_trend_dialog import ColourTrendDialog
@@ -21,6 +21,10 @@ from workstation.workflows.questionnaire.suggestions import SUGGESTERS, suggest_
 
 _QUESTIONNAIRE_TITLES = {"list-revised": "LIST, revised", "list-original": "LIST, original"}
 _SUGGESTER_TITLES = {"list": "By the questionnaire", "color-trend": "By colour trend"}
+
+
+def _needs_dots_on_imagery(session: Session) -> str | None:
+    return needs_imagery(session) or needs_dots(session)
 
 
 def _needs_calendar(session: Session) -> str | None:
@@ -49,7 +53,7 @@ def list_commands(parent: QWidget, session: Session, show_queue: Callable[[], No
             "Review queue",
             show_queue,
             keys=("Shift+R",),
-            obstacle=needs_dots,
+            obstacle=_needs_dots_on_imagery,
             tip="Labels that disagree with similar dots, then the least certain dots.",
         ),
         machine(
@@ -66,7 +70,7 @@ def list_commands(parent: QWidget, session: Session, show_queue: Callable[[], No
                 _SUGGESTER_TITLES.get(method, method),
                 partial(suggest, method),
                 menu="Label/Suggest for export",
-                obstacle=needs_dots,
+                obstacle=_needs_dots_on_imagery,
             )
             for method in SUGGESTERS
         ),
@@ -78,6 +82,7 @@ def list_commands(parent: QWidget, session: Session, show_queue: Callable[[], No
             "Colour trend…",
             lambda: ColourTrendDialog(parent, session).show(),
             tip="Tubbs's classifier.",
+            obstacle=needs_imagery,
         ),
         team("change analyst", "Change the analyst…", lambda: AnalystDialog(parent, session).open()),
         team("compare analysts", "Compare the analysts…", lambda: ComparisonDialog(parent, session).show()),

@@ -27,6 +27,7 @@ from workstation.workflows.labels.dots import pick_dot, remove_dots
 from workstation.workflows.labels.editing import label_from_truth
 from workstation.workflows.labels.standing import decided_dots
 from workstation.workflows.labels.tables import label_from_table
+from workstation.workflows.own_map.state import own_map_of
 from workstation.workflows.project.records import PICKED, Truth
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.interview import Interview
@@ -96,14 +97,19 @@ class LabelPanel(StepPanel):
             self.draw_form,
             commands.button("draw dots", primary=True),
         )
-        self._beginning = holder(column(*beginning, commands.button("dots from table"), STRETCH, spacing=8))
+        self._planning = commands.button("plan sample")
+        self._beginning = holder(
+            column(*beginning, self._planning, commands.button("dots from table"), STRETCH, spacing=8)
+        )
         self.setLayout(column(self._beginning, self._working))
         self._keys = ClassKeys(commands, "label", self.editor.give_class, needs_dot)
         self._clustered: set[int] = set()
         session.project_changed.connect(self._clustered.clear)
         session.project_changed.connect(self.draw_form.suggest_count)
+        session.segment_changed.connect(self.draw_form.suggest_design)
 
     def enter(self, segment: Segment) -> None:
+        self.tabs.setTabVisible(self.tabs.indexOf(self.questions), bool(segment.acquisitions))
         self.dots.refresh()
         if self.session.dot is None and self.dots.rows:
             self.session.select(dot=self.dots.next_unlabelled() or self.dots.rows[0].dot.id)
@@ -119,6 +125,7 @@ class LabelPanel(StepPanel):
         total = len(segment.dots)
         done = len(decided_dots(segment, visible=True))
         self._beginning.setVisible(not total)
+        self._planning.setVisible(own_map_of(segment) is not None)
         self._working.setVisible(bool(total))
         self._title.setText(f"Dot {dot.id}" if dot else "No dot selected")
         self._count.setText(f"{done} of {total} labelled ")
@@ -204,7 +211,7 @@ class LabelPanel(StepPanel):
 
     def _cluster_for_the_plot(self, segment: Segment) -> None:
         """The ellipses help in labeling, so they are found unasked: once, and only where that is quick."""
-        small = segment.grid.height * segment.grid.width <= _MOST_PIXELS_CLUSTERED_UNASKED
+        small = segment.acquisitions and segment.grid.height * segment.grid.width <= _MOST_PIXELS_CLUSTERED_UNASKED
         if segment.dots and small and segment.id not in self._clustered and not results.latest(segment, Kind.CLUSTERS):
             self._clustered.add(segment.id)
             self.session.jobs.start(("first clusters", segment.id), lambda: cluster(segment), title="Finding clusters")

@@ -2,7 +2,7 @@
 
 from PyQt6.QtWidgets import QWidget
 
-from workstation.gui.commands import Command
+from workstation.gui.commands import Command, needs_imagery
 from workstation.gui.session import Session
 from workstation.gui.steps.imagery.registration.check_dialog import RegistrationDialog
 from workstation.gui.steps.imagery.registration.points_dialog import PhotoPointsDialog
@@ -27,6 +27,7 @@ def registration_commands(parent: QWidget, session: Session) -> list[Command]:
             "Segment",
             "imagery",
             tip="Check that dates, truth and fields line up, and correct them.",
+            obstacle=needs_imagery,
         ),
         Command(
             "fields from photo",
@@ -35,5 +36,6 @@ def registration_commands(parent: QWidget, session: Session) -> list[Command]:
             "Fields",
             "files",
             tip="Register a picture by control points, and take its outlines or its coloured areas.",
+            obstacle=needs_imagery,
         ),
     ]

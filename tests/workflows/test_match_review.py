@@ -44,9 +44,9 @@ def test_a_good_match_leaves_nothing_to_review(trainer, hazy, carry):
 
 def test_the_foretold_changes_come_true(trainer, hazy):
     before = ws.extend(hazy, [trainer], "none")
-    first = disputes_of(hazy)[0]
-    ws.review_match(hazy, classes={first.cluster: hazy.project.legend[first.favoured_class].name})
-    assert shifts_since(before, hazy) == pytest.approx(first.shifts_if_labelled(first.favoured_class), abs=1e-3)
+    first = next(dispute for dispute in disputes_of(hazy) if dispute.rival_class)
+    ws.review_match(hazy, classes={first.cluster: hazy.project.legend[first.rival_class].name})
+    assert shifts_since(before, hazy) == pytest.approx(first.shifts_if_labelled(first.rival_class), abs=1e-3)
     assert disputes_of(hazy)[-1].cluster == first.cluster
     hazy.project.undo()
 

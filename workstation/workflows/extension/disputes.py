@@ -7,6 +7,7 @@ import numpy as np
 
 from workstation.core.arrays import Floats, Integers
 from workstation.core.extension.review import disputed_areas, vote_shares
+from workstation.core.extension.voting import LEAST_VOTES
 from workstation.core.listing import Cell, Listing
 from workstation.workflows.clusters.doubts import LEAST_STAKE, what_is_left
 from workstation.workflows.clusters.state import Clusters
@@ -18,7 +19,7 @@ from workstation.workflows.extension.state import Extension, Transfer
 LABELLED = "labelled"
 
 _HEADER = (
-    *("cluster", "on the map", "votes favour", "percent", "hectares", "at stake"),
+    *("cluster", "on the map", "rival class", "percent", "hectares", "at stake"),
     *("training", "target", "training class", "state", "if rejected", "if relabelled"),
 )
 
@@ -28,6 +29,7 @@ class Dispute:
     """A cluster of the target, with its pair in one match. Classes are ids, and areas are shares of the segment.
 
     `mapped` is the area that the map gives to each class, and `voted` each class's share of the votes.
+    That is empty if there are too few, because the training segments have little like the cluster.
     `stake` is the area that would change class if the map followed the votes.
     `training` and `target` are the pair. `target` differs from `cluster` where the match has clusters of its own.
     `state` is the pair's, or "labelled" once the analyst has given the cluster a class.
@@ -54,9 +56,10 @@ class Dispute:
         return max(self.mapped, key=self.mapped.__getitem__) if any(self.mapped.values()) else None
 
     @property
-    def favoured_class(self) -> int:
+    def rival_class(self) -> int | None:
         """The class that would gain most if the map followed the votes."""
-        return max(self.voted, key=lambda class_id: self.voted[class_id] * self.share - self.mapped[class_id])
+        gains = {class_id: part * self.share - self.mapped[class_id] for class_id, part in self.voted.items()}
+        return max(gains, key=gains.__getitem__, default=None)
 
     def shifts_if_labelled(self, given: int) -> Shifts:
         return {class_id: self.share * (class_id == given) - area for class_id, area in self.mapped.items()}
@@ -80,7 +83,8 @@ def disputes(extension: Extension, transfer: Transfer, mapped: Integers) -> list
     hectares = float(target.areas(seen, 2)[1]) if target.grid.hectares else None
     members = [mapped[ids == number] for number in numbers]
     areas = np.array([[np.sum(classes == class_id) for class_id in class_ids] for classes in members]) / sampled
-    voted = np.mean([_vote_shares(each, numbers, class_ids) for each in extension.transfers], axis=0)
+    votes = np.array([_votes(each, numbers, class_ids) for each in extension.transfers])
+    voted = np.mean([vote_shares(counts) for counts in votes], axis=0)
     stakes = disputed_areas(areas, voted)
     labelled = local_classes(clusters)
     decided = labelled.keys() | {number for each in extension.transfers for number in _decided(each, clusters, ids)}
@@ -90,13 +94,14 @@ def disputes(extension: Extension, transfer: Transfer, mapped: Integers) -> list
     for index, number in enumerate(numbers):
         training, state = partner_of(transfer, counterparts[number])
         share = len(members[index]) / sampled
+        has_votes = votes[:, index].sum() >= LEAST_VOTES
         found.append(
             Dispute(
                 cluster=number,
                 share=share,
                 hectares=None if hectares is None else share * hectares,
                 mapped=dict(zip(class_ids, areas[index].tolist(), strict=True)),
-                voted=dict(zip(class_ids, voted[index].tolist(), strict=True)),
+                voted=dict(zip(class_ids, voted[index].tolist(), strict=True)) if has_votes else {},
                 stake=float(stakes[index]),
                 training=training,
                 target=counterparts[number],
@@ -118,7 +123,7 @@ def disputes_listing(extension: Extension, transfer: Transfer, found: Sequence[D
         [
             dispute.cluster,
             names.get(dispute.mapped_class or 0),
-            names[dispute.favoured_class],
+            names.get(dispute.rival_class or 0),
             100 * dispute.share,
             dispute.hectares,
             100 * dispute.stake,
@@ -127,7 +132,7 @@ def disputes_listing(extension: Extension, transfer: Transfer, found: Sequence[D
             names.get(dispute.training_class or 0),
             dispute.state,
             shifts_in_words(if_rejected, legend),
-            shifts_in_words(dispute.shifts_if_labelled(dispute.favoured_class), legend),
+            shifts_in_words(dispute.shifts_if_labelled(dispute.rival_class), legend) if dispute.rival_class else None,
         ]
         for dispute, if_rejected in zip(leading, rejections, strict=True)
     ]
@@ -135,11 +140,10 @@ def disputes_listing(extension: Extension, transfer: Transfer, found: Sequence[D
     return Listing("To review", _HEADER, rows, what_is_left(len(rows)) + units)
 
 
-def _vote_shares(transfer: Transfer, numbers: list[int], class_ids: list[int]) -> Floats:
+def _votes(transfer: Transfer, numbers: list[int], class_ids: list[int]) -> Floats:
     votes = votes_from(transfer)
-    return vote_shares(
-        np.array([[votes[number][class_id] if number in votes else 0 for class_id in class_ids] for number in numbers])
-    )
+    counts = [[votes[number][class_id] if number in votes else 0 for class_id in class_ids] for number in numbers]
+    return np.array(counts, float)
 
 
 def _counterparts(transfer: Transfer, clusters: Clusters, ids: Integers) -> dict[int, int]:

@@ -145,8 +145,9 @@ class PairChips(QWidget):
         # In a narrow space, two large chips show more than three small ones.
         count = min(max(round(self.width() / room), 2), _CHIPS)
         length = min(room - 2 * _GAP, (self.width() - _GAP) / count - _GAP)
-        left = (self.width() - count * (length + _GAP) + _GAP) / 2
-        for index, chip in enumerate(self.rows[side][:count]):
+        chips = self.rows[side][:count]
+        left = (self.width() - len(chips) * (length + _GAP) + _GAP) / 2
+        for index, chip in enumerate(chips):
             painter.save()
             painter.translate(left + index * (length + _GAP), bar.bottom() + (room - length) / 2)
             scale = length / max(chip.window.shape)

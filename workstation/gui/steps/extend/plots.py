@@ -76,7 +76,7 @@ class PairPlot(QWidget):
         _frame(self.plot, np.vstack([training, transform.forward(training), target]) @ scene.plane.T)
         outlines = _outlines(scene, partway(transform, self.slider.value() / self.slider.maximum()))
         self.centres = [{number: it[:-1].mean(axis=0) for number, it in side.items()} for side in outlines]
-        self.plot.set_key([(f"dashed: {scene.transfer.source.name}", "")])
+        self.plot.set_key([("dashed: training", "")])
         self.layer.set_shapes(self._shapes(scene, outlines))
 
     def _shapes(self, scene: Scene, outlines: list[dict[int, Floats]]) -> Iterator[Shape]:

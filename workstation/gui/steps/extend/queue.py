@@ -111,16 +111,16 @@ class ReviewQueue(QWidget):
     def _effects(self, dispute: Dispute | None, legend: Legend) -> str:
         if dispute is None:
             return "Pick a cluster to see what deciding it would change."
-        area = f"{dispute.share:.1%}" if dispute.hectares is None else f"{dispute.hectares:,.0f} ha"
+        area = f"{dispute.share:.1%}" if dispute.hectares is None else f"{dispute.hectares:,.1f} ha"
         state = "labelled by you" if dispute.state == LABELLED else f"with {dispute.training} ({dispute.state})"
         lines = [
             f"Cluster {dispute.cluster}, {area}, {state}",
             f"Map: {_leading(dispute.mapped, legend)}",
-            f"Votes: {_leading(dispute.voted, legend)}",
+            f"Votes: {_leading(dispute.voted, legend)}" if dispute.voted else "Votes: few training pixels are like it",
         ]
-        favoured = legend.get(dispute.favoured_class)
-        if favoured:
-            lines.append(f"If {favoured.name}: {shifts_in_words(dispute.shifts_if_labelled(favoured.id), legend)}")
+        rival = legend.get(dispute.rival_class or 0)
+        if rival:
+            lines.append(f"If {rival.name}: {shifts_in_words(dispute.shifts_if_labelled(rival.id), legend)}")
         shifts = self._reviewer.shifts_if_rejected
         lines.append(f"If rejected: {'…' if shifts is None else shifts_in_words(shifts, legend)}")
         return "\n".join(lines)

@@ -33,7 +33,7 @@ class ReviewScreen(QSplitter):
         self.regression = RegressionPlot(reviewer)
         self.chips = PairChips(session, reviewer)
         plots = row(self.pairs, self.trajectories, self.chips, self.regression, spacing=1)
-        for index, stretch in enumerate((4, 3, 4, 4)):
+        for index, stretch in enumerate((4, 5, 4, 4)):
             plots.setStretch(index, stretch)
         self.addWidget(holder(row(*self.views, self.map, spacing=3)))
         self.addWidget(holder(plots))

@@ -27,7 +27,7 @@ def what_is_left(count: int) -> str:
     """Tells how many clusters are still worth a look."""
     if count:
         return f"{counted(count, 'cluster')} worth a look."
-    return f"The rest matters little: none has {LEAST_STAKE:.1%} of the area at stake."
+    return f"The rest matters little, one by one: each has under {LEAST_STAKE:.1%} of the area at stake."
 
 
 def _chance_of_error(cluster: Cluster) -> float:

@@ -160,7 +160,7 @@ def test_the_review_flags_a_label_unlike_similar_dots_and_sorts_the_rest_by_doub
     interview = Interview.of(ready)
     found = review(interview)
     assert found.flags == {of_class[0][0]: "similar dots are wheat"}
-    doubts = [abs(interview.probability(dot) - 0.5) for dot in found.queue[1:]]
+    doubts = [max(interview.chances(dot).values()) for dot in found.queue[1:]]
     assert (len(doubts), doubts) == (60 - len(of_class[0]), sorted(doubts))
 
 

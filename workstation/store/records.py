@@ -130,7 +130,7 @@ class Confidence(StrEnum):
 class LabelSource(StrEnum):
     ANALYST = "analyst"
     QUESTIONNAIRE = "questionnaire"
-    """Where a path ended to which the analyst gave at least one answer about the dot."""
+    """Where a path ended to which the analyst gave at least one answer about the dot, or the class."""
     ACCEPTED = "accepted"
     """The machine's proposal, accepted as it stood."""
     SETTLED = "settled"

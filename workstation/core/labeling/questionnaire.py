@@ -94,6 +94,13 @@ class Questionnaire:
         """The answers to choose from; none for free text or a number."""
         return self.scales.get(question.scale, ())
 
+    def is_wide(self, outcome: Outcome) -> bool:
+        """Whether an outcome stands for its whole side of the divide, as "small grains" does and "wheat" does not."""
+        fellows = [other for other in self.outcomes.values() if other.is_crop is outcome.is_crop]
+        if outcome.is_crop:
+            return all(set(outcome.classes) <= set(other.classes) for other in fellows)
+        return outcome.classes == fellows[0].classes
+
     def tidy_answer(self, question: Question, value: str) -> str:
         """`value` as it is stored, if it can answer `question`."""
         value, options = value.strip(), self.options(question)

@@ -64,6 +64,44 @@ def has_labels(segment: Segment) -> bool:
     return bool(verdicts(segment) or segment.classed_fields)
 
 
+@view("taught-classes", "labels")
+def taught_classes(segment: Segment, visible: bool) -> dict[int, int]:
+    """The class id of every dot whose class a person decided, rather than accepted from the machine.
+
+    With `visible`, only as far as the analyst may see.
+    """
+    return _teaching(segment, visible)[0]
+
+
+@view("accepted-between-teachers", "labels")
+def accepted_between_teachers(segment: Segment, visible: bool) -> int:
+    """How many proposals were accepted before the last label that a person decided.
+
+    Later ones are not counted, since nothing shows that anyone was still checking them.
+    """
+    return _teaching(segment, visible)[1]
+
+
+@derived(keep=2)
+def _teaching(segment: Segment, visible: bool) -> tuple[dict[int, int], int]:
+    labels = segment.rows(Label)
+    if not labels:
+        return {}, 0
+    if visible and not segment.project.sees_others:
+        labels = tuple(label for label in labels if label.analyst == segment.project.analyst)
+    classes = verdicts(segment, visible=visible)
+    agreeing = labels_by_dot(label for label in labels if label.dot in classes and label.verdict == classes[label.dot])
+    taught = {dot: classes[dot] for dot, given in sorted(agreeing.items()) if _is_decided_by_a_person(given)}
+    last = max((agreeing[dot][-1].time for dot in taught), default="")
+    return taught, sum(dot not in taught and given[-1].time < last for dot, given in agreeing.items())
+
+
+def _is_decided_by_a_person(agreeing: list[Label]) -> bool:
+    """Accepting a proposal against a colleague's label also writes a settlement, which is no decision of its own."""
+    sources = {label.source for label in agreeing}
+    return LabelSource.ACCEPTED not in sources or bool(sources - {LabelSource.ACCEPTED, LabelSource.SETTLED})
+
+
 @view("outcomes", "labels")
 @derived(keep=2)
 def _outcomes(segment: Segment, visible: bool) -> dict[int, int | None]:

@@ -11,7 +11,7 @@ from workstation.core.progress import notify
 from workstation.store.records import WHOLE_SEGMENT, Label, LabelSource, Sheet
 from workstation.workflows.labels.editing import decide
 from workstation.workflows.labels.notes import own_label
-from workstation.workflows.labels.standing import visible_labels
+from workstation.workflows.labels.standing import verdicts, visible_labels
 from workstation.workflows.project.legend import add_classes
 from workstation.workflows.questionnaire.interview import Interview, Verdict
 
@@ -56,9 +56,11 @@ def accept(
     with project.edit(f"Accept the path of dot {dot}"):
         accepted = [replace(proposed, giver=Giver.ACCEPTED, analyst=project.analyst) for proposed in path.proposed]
         _store(interview, dot, accepted)
-        if path.outcome is not None and class_name is None:
+        is_chosen = class_name is not None
+        is_recorded = not path.proposed and dot in verdicts(interview.segment, visible=True)
+        if path.outcome is not None and not (is_chosen or is_recorded):
             class_name = _verdict(interview, dot, path.outcome, blind=blind).name
-        return _conclude(interview, dot, interview.path(dot, blind=True), class_name, seconds)
+        return _conclude(interview, dot, interview.path(dot, blind=True), class_name, seconds, is_chosen=is_chosen)
 
 
 def awaited_classes(interview: Interview, dot: int) -> list[str]:
@@ -136,8 +138,13 @@ def _store(interview: Interview, dot: int, answers: Sequence[Answer]) -> None:
             project.store.put(replace(sheet, analyst=analyst, answers=tuple(by_slot.values())))
 
 
-def _conclude(interview: Interview, dot: int, path: Path, class_name: str | None, seconds: float) -> bool:
-    """Record a path that holds no proposal about the dot, and give the label at its end if that is clear."""
+def _conclude(
+    interview: Interview, dot: int, path: Path, class_name: str | None, seconds: float, *, is_chosen: bool = False
+) -> bool:
+    """Record a path that holds no proposal about the dot, and give the label at its end if that is clear.
+
+    `is_chosen` says that the analyst named the class. It is then their decision, as is one that they had given before.
+    """
     segment = interview.segment
     analyst = segment.project.analyst
     _store(interview, dot, [given for given in path.answers if given.giver is Giver.MACHINE])
@@ -152,7 +159,10 @@ def _conclude(interview: Interview, dot: int, path: Path, class_name: str | None
     class_name = class_name or verdict.name
     about_dot = [given for given in path.answers if _scope(interview, given) == "dot"]
     has_answered = any(given.giver is Giver.ANALYST and given.analyst == analyst for given in about_dot)
-    source = LabelSource.QUESTIONNAIRE if has_answered else LabelSource.ACCEPTED
+    own = own_label(segment, dot)
+    earlier = segment.project.legend.get(own.verdict)
+    confirms = earlier is not None and earlier.name == class_name and own.source is not LabelSource.ACCEPTED
+    source = LabelSource.QUESTIONNAIRE if has_answered or is_chosen or confirms else LabelSource.ACCEPTED
     if verdict.outcome.unidentifiable:
         decide(segment, dot, source, seconds, cannot_tell=True)
     elif class_name:

@@ -1,23 +1,20 @@
 """A segment's questionnaire, ready to be walked for any dot: the paths, and the classes that they lead to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
-from workstation.core.labeling import similarity
 from workstation.core.labeling.machine import proposer
-from workstation.core.labeling.machine.facts import DotFacts, SegmentFacts
+from workstation.core.labeling.machine.facts import DotFacts, Leaning, SegmentFacts
 from workstation.core.labeling.path import Answer, Giver, Path, walk
 from workstation.core.labeling.questionnaire import Outcome, Questionnaire
 from workstation.core.legend import CropClass, name_key
 from workstation.store.records import WHOLE_SEGMENT, Sheet
-from workstation.workflows.labels.standing import verdicts, visible_labels
+from workstation.workflows.labels.standing import visible_labels
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.facts import dot_facts, segment_facts
-from workstation.workflows.questionnaire.settings import is_named_among, labeling_settings
+from workstation.workflows.questionnaire.proposals import Proposals, learn_proposals
+from workstation.workflows.questionnaire.settings import LabelingSettings, is_named_among, labeling_settings
 
 
 @dataclass(frozen=True)
@@ -31,23 +28,39 @@ class Verdict:
 
 @dataclass(frozen=True, eq=False)
 class Interview:
-    """The measurements are made once. Answers and labels are read from the project as they are now."""
+    """The measurements and `proposals` are made once. Answers and labels are read from the project as they are now.
+
+    The machine's answers lead to the proposed class if the interview `follows_proposals`. Otherwise the calendar
+    decides, and the proposals only choose among the classes that an outcome leaves open.
+    """
 
     segment: Segment
     name: str
     questionnaire: Questionnaire
     facts: SegmentFacts
     dots: dict[int, DotFacts]
-    trajectories: Floats
+    proposals: Proposals | None = None
+    follows_proposals: bool = False
+
+    @staticmethod
+    @derived()
+    def measured(segment: Segment) -> "Interview":
+        """The interview before it has learned from any label."""
+        settings = labeling_settings(segment.project)
+        facts = segment_facts(segment)
+        return Interview(segment, settings.name, settings.questionnaire, facts, dot_facts(segment, facts))
 
     @staticmethod
     @derived()
     def of(segment: Segment) -> "Interview":
-        settings = labeling_settings(segment.project)
-        facts = segment_facts(segment)
-        dots = dot_facts(segment, facts)
-        trajectories = np.array([dot.green_numbers for dot in dots.values()])
-        return Interview(segment, settings.name, settings.questionnaire, facts, dots, trajectories)
+        """The interview as taught by the labels that the analyst may see."""
+        return Interview.measured(segment).taught(visible=True)
+
+    def taught(self, *, visible: bool) -> "Interview":
+        """With proposals from everyone's labels, or only from the `visible`. A published rule keeps its say."""
+        proposals = learn_proposals(self.segment, self.questionnaire, self.facts, self.dots, visible=visible)
+        is_published = self.facts.rule != LabelingSettings.rule and bool(self.facts.sought)
+        return replace(self, proposals=proposals, follows_proposals=not is_published)
 
     def sheet(self, dot: int) -> Sheet:
         """The segment's facts, or the analyst's own answers, or else those behind the label in view."""
@@ -67,12 +80,22 @@ class Interview:
             raise InputError(f"{self.segment.name} has no dot {dot}.", "Choose one of its dots.")
         stored = (*self.sheet(WHOLE_SEGMENT).answers, *(sheet or self.sheet(dot)).answers)
         given = [answer for answer in stored if answer.giver is not Giver.MACHINE and self._still_fits(answer)]
-        return walk(
-            self.questionnaire,
-            self.facts.asked,
-            given,
-            proposer(self.questionnaire, self.facts, self.dots[dot], blind=blind),
-        )
+
+        def walked(leaning: Leaning | None) -> Path:
+            propose = proposer(self.questionnaire, self.facts, self.dots[dot], leaning, blind=blind)
+            return walk(self.questionnaire, self.facts.asked, given, propose)
+
+        leaning = None if blind else self._leaning(dot)
+        path = walked(leaning)
+        if leaning and path.outcome:
+            verdict = self.verdict(dot, self.questionnaire.outcomes[path.outcome])
+            if verdict.name != leaning.name:
+                return walked(replace(leaning, insists=True))
+        return path
+
+    def chances(self, dot: int) -> dict[str, float]:
+        """The chance of each class by the labels so far, the likeliest first. Empty until a label teaches."""
+        return self.proposals.chances(dot) if self.proposals else {}
 
     def probability(self, dot: int) -> float | None:
         """How likely the dot is to be one of the crops sought; None without their calendar."""
@@ -89,42 +112,66 @@ class Interview:
         return decisive.proposal.reason if decisive and decisive.proposal else ""
 
     def verdict(self, dot: int, outcome: Outcome, *, blind: bool = False) -> Verdict:
+        """The class, or the choice of classes, that `outcome` means. Unless `blind`, the machine makes the choice."""
         legend = self.segment.project.class_tree
         if outcome.unidentifiable:
             return Verdict(outcome, None)
         direct = next(filter(None, map(legend.find, outcome.classes)), None)
-        if direct:
-            return Verdict(outcome, direct.name)
-        if outcome.is_crop is None:
+        if outcome.is_crop is None and not direct:
             # Leaving edge dots out would bias the estimate, so even they get a best guess.
-            probability = None if blind else self.probability(dot)
-            side = self.side(probability > 0.5) if probability is not None else None
-            return Verdict(outcome, self.verdict(dot, side).name if side else None, tuple(legend))
-        among = tuple(
-            crop for crop in legend if is_named_among(crop, legend, self.questionnaire.crop_classes) == outcome.is_crop
-        )
-        if len(among) > 1:
-            return Verdict(outcome, None if blind else self._guess(dot, among), among)
-        return Verdict(outcome, among[0].name if among else next(iter(outcome.classes), outcome.title))
+            return Verdict(outcome, None if blind else self._best_guess(dot), tuple(legend))
+        crop_classes = self.questionnaire.crop_classes
+        among = tuple(crop for crop in legend if is_named_among(crop, legend, crop_classes) == outcome.is_crop)
+        if direct and not self.questionnaire.is_wide(outcome):
+            among = tuple(crop for crop in legend if direct.id in legend.lineage(crop.id))
+        if len(among) < 2:
+            only = direct or next(iter(among), None)
+            return Verdict(outcome, only.name if only else next(iter(outcome.classes), outcome.title))
+        if direct:
+            learned = self._learned(dot, among) if self.follows_proposals and not blind else None
+            return Verdict(outcome, learned or direct.name, among)
+        return Verdict(outcome, None if blind else self._learned(dot, among) or self._by_calendars(dot, among), among)
 
     def side(self, is_crop: bool) -> Outcome | None:
         """The plainest outcome on one side of the divide, which the questionnaire lists first."""
         return next((outcome for outcome in self.questionnaire.outcomes.values() if outcome.is_crop is is_crop), None)
 
-    def similar_labels(self, dot: int) -> list[int]:
-        classes = verdicts(self.segment, visible=True)
-        ids = list(self.dots)
-        labels = np.array([classes.get(other, similarity.UNLABELLED) for other in ids])
-        return similarity.similar_labels(self.trajectories, labels, ids.index(dot))
+    def _leaning(self, dot: int) -> Leaning | None:
+        name = next(iter(self.chances(dot)), None)
+        if name is None or not self.follows_proposals:
+            return None
+        legend = self.segment.project.class_tree
+        crop = legend.find(name)
+        naming = [
+            outcome
+            for outcome in self.questionnaire.outcomes.values()
+            if (is_named_among(crop, legend, outcome.classes) if crop else name in outcome.classes)
+        ]
+        if crop:
+            is_crop = is_named_among(crop, legend, self.questionnaire.crop_classes)
+        else:
+            is_crop = any(outcome.is_crop for outcome in naming)
+        return Leaning(name, is_crop, tuple(alias for outcome in naming for alias in outcome.classes))
 
-    def _guess(self, dot: int, among: tuple[CropClass, ...]) -> str | None:
-        """By the classes' own calendars where all but one have one, and otherwise by the most similar dots."""
+    def _best_guess(self, dot: int) -> str | None:
+        leaning = self._leaning(dot)
+        if leaning:
+            return leaning.name
+        probability = self.probability(dot)
+        side = None if probability is None else self.side(probability > 0.5)
+        return self.verdict(dot, side).name if side else None
+
+    def _learned(self, dot: int, among: tuple[CropClass, ...]) -> str | None:
+        names = {crop.name for crop in among}
+        return next((name for name in self.chances(dot) if name in names), None)
+
+    def _by_calendars(self, dot: int, among: tuple[CropClass, ...]) -> str | None:
+        """By the classes' own calendars, where all but one have one."""
         fit = {name_key(name): fit.probability for name, fit in self.dots[dot].fits.items()}
         chances = {crop.name: fit.get(name_key(crop.name)) for crop in among}
-        if list(chances.values()).count(None) <= 1:
-            return max(chances, key=lambda name: 0.5 if (chance := chances[name]) is None else chance)
-        agreed = similarity.consensus(self.similar_labels(dot), 3, {crop.id for crop in among})
-        return next((crop.name for crop in among if crop.id == agreed), None)
+        if list(chances.values()).count(None) > 1:
+            return None
+        return max(chances, key=lambda name: 0.5 if (chance := chances[name]) is None else chance)
 
     def _still_fits(self, answer: Answer) -> bool:
         """A user's questionnaire may have been edited since."""

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from workstation.core.labeling.similarity import NEIGHBOURS, consensus
-from workstation.workflows.labels.standing import visible_labels
+from workstation.workflows.labels.standing import verdicts, visible_labels
 from workstation.workflows.questionnaire.answering import unfinished_paths
 from workstation.workflows.questionnaire.interview import Interview
+from workstation.workflows.questionnaire.proposals import UNLIKE_BELOW
 
-_MOST_DOTS_COMPARED = 3000
+SLIP_MARGIN = 0.5
+"""By how much another class must outscore a dot's label for that to be flagged."""
 
 
 @dataclass(frozen=True)
@@ -21,18 +22,35 @@ class ReviewQueue:
 def review(interview: Interview) -> ReviewQueue:
     """Flag the labels in view that are in doubt, and order the dots as the analyst should visit them."""
     labels = visible_labels(interview.segment)
-    legend = interview.segment.project.legend
     flags = dict.fromkeys(sorted(unfinished_paths(interview)), "a question is open")
-    labelled = [dot for dot in interview.dots if dot in labels and labels[dot].verdict is not None]
-    for dot in labelled[:_MOST_DOTS_COMPARED]:
-        agreed = consensus(interview.similar_labels(dot), NEIGHBOURS - 1)
-        crop = legend.get(agreed)
-        if crop and agreed != labels[dot].verdict:
-            flags.setdefault(dot, f"similar dots are {crop.name}")
+    for dot, name in _likely_slips(interview):
+        flags.setdefault(dot, f"similar dots are {name}")
     still_open = [dot for dot in interview.dots if dot not in labels or not labels[dot].is_decided]
-    still_open.sort(key=lambda dot: _certainty(interview.probability(dot)))
+    still_open.sort(key=lambda dot: _certainty(interview, dot))
     return ReviewQueue(flags, [*flags, *still_open])
 
 
-def _certainty(probability: float | None) -> float:
-    return 0 if probability is None else abs(probability - 0.5)
+def _likely_slips(interview: Interview) -> list[tuple[int, str]]:
+    """The dots that the other labels put clearly in another class, each with that class, the clearest first."""
+    proposals = interview.proposals
+    if proposals is None:
+        return []
+    found = []
+    for dot, class_id in verdicts(interview.segment, visible=True).items():
+        crop = proposals.legend.get(class_id)
+        if crop and dot in proposals.rows:
+            scores = proposals.ranking.scores[proposals.rows[dot]]
+            margin = scores.max() - scores[proposals.names.index(crop.name)]
+            likeliest = proposals.names[scores.argmax()]
+            similar = proposals.similar_dots(dot) if margin > SLIP_MARGIN else []
+            if any(close.class_name == likeliest and close.similarity >= UNLIKE_BELOW for close in similar):
+                found.append((-margin, dot, likeliest))
+    return [(dot, name) for _, dot, name in sorted(found)]
+
+
+def _certainty(interview: Interview, dot: int) -> float:
+    chances = interview.chances(dot)
+    if chances:
+        return max(chances.values())
+    probability = interview.probability(dot)
+    return 0 if probability is None else max(probability, 1 - probability)

@@ -1,23 +1,32 @@
 """The machine's labels. They are results, kept apart from what people decided, and no estimate uses them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from workstation.core.errors import InputError, NotReadyError
+from workstation.core.labeling.chances import tempered
 from workstation.core.labeling.questionnaire import Outcome
 from workstation.core.progress import tracked
-from workstation.store.records import Sheet
+from workstation.store.records import Designation, Sheet
 from workstation.store.tables import converter
 from workstation.workflows import results
 from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.questionnaire import colour_trend
 from workstation.workflows.questionnaire.interview import Interview
+from workstation.workflows.questionnaire.settings import is_named_among
 from workstation.workflows.results import Kind
+
+LEARNED = "learned"
 
 
 @dataclass(frozen=True)
 class Suggestion:
-    """`name` is a class of the legend or, where none fits, the questionnaire's word. `probability` is of the crop."""
+    """`name` is a class of the legend or, where none fits, the questionnaire's word.
+
+    `probability` is that of this class for the method `learned`, and that of the questionnaire's crop for the others.
+    """
 
     dot: int
     name: str
@@ -27,13 +36,13 @@ class Suggestion:
 
 
 def suggest_labels(segment: Segment, method: str = "list") -> list[Suggestion]:
-    """Suggest a class for each dot that can be seen, by `list` or `color-trend`. This labels nothing."""
+    """Suggest a class for each dot that can be seen, by `learned`, `list` or `color-trend`. This labels nothing."""
     if method not in SUGGESTERS:
         raise InputError(f"There is no machine method called {method!r}.", f"Choose from {', '.join(SUGGESTERS)}.")
     if not segment.dots:
         raise NotReadyError(f"The segment {segment.name} has no dots.", "Draw dots first.")
     with results.recording() as inputs:
-        found = SUGGESTERS[method](Interview.of(segment))
+        found = SUGGESTERS[method](Interview.measured(segment))
         results.record(segment, Kind.SUGGESTIONS, method, {}, inputs, {"suggestions": found})
     return found
 
@@ -61,8 +70,55 @@ def require_calendar(interview: Interview) -> None:
         )
 
 
-def _by_list(interview: Interview) -> list[Suggestion]:
-    require_calendar(interview)
+def _by_learning(measured: Interview) -> list[Suggestion]:
+    """A labelled dot is judged without its own label."""
+    interview = measured.taught(visible=False)
+    proposals = interview.proposals
+    if proposals is None:
+        return _by_calendar_alone(interview)
+    known = interview.segment.project.class_tree.other
+    found = []
+    for dot, facts in tracked(list(interview.dots.items()), "Finding the reasons"):
+        name = proposals.likeliest(dot)
+        if known and facts.designation == Designation.DO:
+            found.append(Suggestion(dot, known.name, LEARNED, 1.0, "It lies in a field marked DO."))
+        elif name and np.isfinite(facts.green_numbers).any():
+            reason = " ".join(proposals.reasons(dot, name)) or "It follows from the crop calendar."
+            found.append(Suggestion(dot, name, LEARNED, round(proposals.chances(dot)[name], 3), reason))
+    return found
+
+
+def _by_calendar_alone(interview: Interview) -> list[Suggestion]:
+    """The calendar knows only the side of the questionnaire's divide, so the classes there share its chance."""
+    if not interview.facts.sought:
+        cause = f"Nothing teaches the machine about {interview.segment.name} yet. Accepted proposals do not count."
+        raise NotReadyError(cause, "Label a few dots of each class first, or set the segment's crop calendar.")
+    legend = interview.segment.project.class_tree
+    sides = {crop.name: is_named_among(crop, legend, interview.questionnaire.crop_classes) for crop in legend}
+    found = []
+    for suggestion in _walked(interview):
+        is_crop = sides.get(suggestion.name, suggestion.name in interview.questionnaire.crop_classes)
+        for_crop = suggestion.probability or 0.0
+        chance = (for_crop if is_crop else 1 - for_crop) / max(list(sides.values()).count(is_crop), 1)
+        found.append(replace(suggestion, method=LEARNED, probability=round(chance, 3)))
+    return found
+
+
+def _by_list(measured: Interview) -> list[Suggestion]:
+    require_calendar(measured)
+    return _walked(_choosing_by_labels(measured))
+
+
+def _choosing_by_labels(measured: Interview) -> Interview:
+    """The method decides between the crop and the rest. Labels choose only where several classes then fit."""
+    sides = filter(None, map(measured.side, (True, False)))
+    dot = next(iter(measured.dots))
+    if all(measured.verdict(dot, side, blind=True).name for side in sides):
+        return measured
+    return replace(measured.taught(visible=True), follows_proposals=False)
+
+
+def _walked(interview: Interview) -> list[Suggestion]:
     found = []
     for dot in tracked(list(interview.dots), "Walking the questionnaire"):
         path = interview.path(dot, sheet=Sheet(interview.segment.id, dot, "", interview.name))
@@ -77,14 +133,15 @@ def _by_list(interview: Interview) -> list[Suggestion]:
                     dot,
                     _name(interview, dot, outcome),
                     "list",
-                    probability and round(probability, 3),
+                    None if probability is None else round(float(tempered(probability)), 3),
                     interview.reason(path),
                 )
             )
     return found
 
 
-def _by_colour_trend(interview: Interview) -> list[Suggestion]:
+def _by_colour_trend(measured: Interview) -> list[Suggestion]:
+    interview = _choosing_by_labels(measured)
     segment = interview.segment
     found = []
     rule = colour_trend.trend_rule(segment)
@@ -103,4 +160,8 @@ def _name(interview: Interview, dot: int, outcome: Outcome) -> str:
     return interview.verdict(dot, outcome).name or next(iter(outcome.classes), outcome.title)
 
 
-SUGGESTERS: dict[str, Callable[[Interview], list[Suggestion]]] = {"list": _by_list, "color-trend": _by_colour_trend}
+SUGGESTERS: dict[str, Callable[[Interview], list[Suggestion]]] = {
+    LEARNED: _by_learning,
+    "list": _by_list,
+    "color-trend": _by_colour_trend,
+}

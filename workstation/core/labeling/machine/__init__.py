@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from workstation.core.labeling.machine import dot_rules, pattern_rules, segment_rules
-from workstation.core.labeling.machine.facts import Case, DotFacts, SegmentFacts
+from workstation.core.labeling.machine import dot_rules, learned_rules, pattern_rules, segment_rules
+from workstation.core.labeling.machine.facts import Case, DotFacts, Leaning, SegmentFacts
 from workstation.core.labeling.path import Date, Path, Proposal, Proposer
 from workstation.core.labeling.questionnaire import Question, Questionnaire
 
@@ -13,11 +13,24 @@ __all__: list[str] = []
 RULES = {**segment_rules.RULES, **dot_rules.RULES, **pattern_rules.RULES}
 
 
-def proposer(questionnaire: Questionnaire, segment: SegmentFacts, dot: DotFacts, *, blind: bool = False) -> Proposer:
-    """Answers by each question's rule, or else by its default. When `blind`, no opinion of the dot is offered."""
+def proposer(
+    questionnaire: Questionnaire,
+    segment: SegmentFacts,
+    dot: DotFacts,
+    leaning: Leaning | None = None,
+    *,
+    blind: bool = False,
+) -> Proposer:
+    """Answers by each question's rule, or else by its default. When `blind`, no opinion of the dot is offered.
+
+    With a `leaning`, the answers that decide the outcome lead to its class.
+    """
 
     def propose(question: Question, dates: Sequence[Date], path: Path) -> Proposal | None:
-        proposal = RULES[question.machine](Case(question, dates, path, segment, dot)) if question.machine else None
+        case = Case(question, dates, path, segment, dot)
+        proposal = RULES[question.machine](case) if question.machine else None
+        if leaning and question.machine in learned_rules.RULES:
+            proposal = learned_rules.RULES[question.machine](case, leaning, proposal)
         codes = {option.code for option in questionnaire.options(question)}
         if proposal and codes and not codes.issuperset(proposal.values.values()):
             proposal = None  # A user's scale may lack an answer that the rule gives.

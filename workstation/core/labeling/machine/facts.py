@@ -7,7 +7,7 @@ from functools import cache, cached_property
 
 from workstation.core.arrays import Floats
 from workstation.core.labeling.calendar import CropCalendar
-from workstation.core.labeling.path import Date, Path, PathStep, Proposal
+from workstation.core.labeling.path import Date, Giver, Path, PathStep, Proposal
 from workstation.core.labeling.profiles import Profile
 from workstation.core.labeling.questionnaire import Question
 from workstation.core.registration import Shift
@@ -94,6 +94,24 @@ class DotFacts:
 
 
 @dataclass(frozen=True)
+class Leaning:
+    """The class that the labels so far propose for a dot, and with which the machine's answers must agree.
+
+    `is_crop` says whether it is one of the crops sought, and `aliases` are the questionnaire's names for it. Where it
+    `insists`, the path may not stop early at water or bare ground.
+    """
+
+    name: str
+    is_crop: bool
+    aliases: tuple[str, ...] = ()
+    insists: bool = False
+
+    @property
+    def reason(self) -> str:
+        return f"By the labels so far, it is most likely {self.name}."
+
+
+@dataclass(frozen=True)
 class Case:
     """A question about a dot, on some dates, at the end of a path."""
 
@@ -128,6 +146,14 @@ class Case:
     def earlier(self, rule: str) -> PathStep | None:
         """The last step that `rule` could answer, whoever did."""
         return next((step for step in reversed(self.path.steps) if step.question.machine == rule), None)
+
+    def following_analyst(self, rule: str) -> Proposal | None:
+        """The analyst's own yes or no to the last question that `rule` could answer, if they gave one."""
+        step = self.earlier(rule)
+        given = next(iter(step.answers.values()), None) if step else None
+        if given and given.giver is Giver.ANALYST and given.value in ("yes", "no"):
+            return self.answer(given.value, f"It follows your answer to question {given.slot.question}.")
+        return None
 
     def answer(self, value: str | bool, reason: str, *, measured: bool = False) -> Proposal:
         """One answer for all dates."""

@@ -9,8 +9,9 @@ import numpy as np
 from workstation.core.arrays import Floats
 from workstation.core.labeling import published
 from workstation.core.labeling.canopy import canopy_region
+from workstation.core.labeling.chances import tempered
 from workstation.core.labeling.machine.facts import Case, Crop, ProfileFit, Rule
-from workstation.core.labeling.path import Giver, Proposal
+from workstation.core.labeling.path import Proposal
 from workstation.core.labeling.published import PCG_THRESHOLD, Region
 
 _UNDECIDED = (0.4, 0.6)
@@ -25,11 +26,13 @@ def pcg_statistic(crop: Crop, dates: Sequence[datetime.date], green_numbers: Flo
 
 
 def fit_in_words(fit: ProfileFit, crop: Crop) -> str:
-    name, shift = crop.profile.title.lower(), round(fit.shift_days)
+    name = crop.profile.title.lower()
+    shift = round(fit.shift_days)
+    chance = tempered(fit.probability)
     if fit.probability <= 0.5:
-        return f"Its season is more like {fit.rival}: {fit.probability:.0%} for {name}."
+        return f"Its season is more like {fit.rival}: {chance:.0%} for {name}."
     timing = f", {abs(shift)} days {'late' if shift > 0 else 'early'}" if abs(shift) >= _NOTABLE_SHIFT_DAYS else ""
-    return f"Its season fits {name}{timing}: {fit.probability:.0%}."
+    return f"Its season fits {name}{timing}: {chance:.0%}."
 
 
 def _with_crop(rule: Callable[[Case, Crop, ProfileFit], Proposal | None]) -> Rule:
@@ -83,13 +86,12 @@ def _decision(case: Case, crop: Crop, fit: ProfileFit) -> Proposal:
             f"Dates with the expected canopy: {regions.count(Region.BLANK)}; barred: {regions.count(Region.BARRED)}."
         )
         return case.answer(published.follows_by_canopy(regions), reason)
-    if matched and matched.giver is Giver.ANALYST and matched.value in ("yes", "no"):
-        return case.answer(matched.value, f"It follows your answer to question {matched.slot.question}.")
-    return case.answer(fit.probability > 0.5, fit_in_words(fit, crop))
+    return case.following_analyst("trajectory") or case.answer(fit.probability > 0.5, fit_in_words(fit, crop))
 
 
 def _field_follows(case: Case, crop: Crop, fit: ProfileFit) -> Proposal:
-    return case.answer(fit.around > 0.5, f"Its neighbours are {fit.around:.0%} like {crop.profile.title.lower()}.")
+    reason = f"Its neighbours are {tempered(fit.around):.0%} like {crop.profile.title.lower()}."
+    return case.answer(fit.around > 0.5, reason)
 
 
 def _likeliest(case: Case) -> Proposal | None:
@@ -97,7 +99,7 @@ def _likeliest(case: Case) -> Proposal | None:
     chances = {name: case.dot.fits[name].probability for name in case.segment.sought}
     if case.question.about not in chances or len(chances) < 2:
         return None
-    listed = ", ".join(f"{name} {chance:.0%}" for name, chance in chances.items())
+    listed = ", ".join(f"{name} {tempered(chance):.0%}" for name, chance in chances.items())
     return case.answer(max(chances, key=chances.__getitem__) == case.question.about, f"Its season fits {listed}.")
 
 

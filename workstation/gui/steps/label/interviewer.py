@@ -1,14 +1,24 @@
 """Where the analyst is in the selected dot's questionnaire."""
 
+from functools import partial
+
 from PyQt6.QtCore import QObject, QTimer, pyqtSignal
 
 from workstation.core.labeling.path import Path, PathStep, Slot
 from workstation.gui.session import Session
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.interview import Interview
+from workstation.workflows.questionnaire.proposals import dot_features
 from workstation.workflows.questionnaire.review import ReviewQueue, review
 
 _PAUSE_MILLISECONDS = 300
+_JOB = "interview"
+
+
+def _taught(segment: Segment) -> Interview:
+    """The dots are described before any has a label, so that the first label counts at once."""
+    dot_features(segment)
+    return Interview.of(segment)
 
 
 class Interviewer(QObject):
@@ -28,7 +38,7 @@ class Interviewer(QObject):
         self.cursor: Slot | None = None
         self.engaged = False
         self._walked: object = None
-        self._prepared: object = None
+        self._prepared: tuple[object, ...] | None = None
         # Every label changes the review, but it can wait for a pause in the typing.
         self._pause = QTimer(self)
         self._pause.setSingleShot(True)
@@ -45,11 +55,20 @@ class Interviewer(QObject):
         return list(dict.fromkeys(slot for _, slot in self.path.slots()))
 
     def refresh(self, segment: Segment) -> None:
-        """Walk the path at once with the measurements in hand, and again if a job brings newer ones."""
+        """Walk the path at once with the proposals in hand, and again if a job brings newer ones.
+
+        A job that is under way is left to finish, so that quick labeling cannot keep every one from landing.
+        """
         state = segment, segment.project.revision, segment.project.analyst, self._session.habits
-        if state != self._prepared and segment.dots and segment.acquisitions:
+        is_new_analyst = self._prepared is not None and state[2:] != self._prepared[2:]
+        if is_new_analyst:
+            self._forget()
+        is_due = state != self._prepared and not self._session.jobs.is_running(_JOB)
+        if is_due and segment.dots and segment.acquisitions:
             self._prepared = state
-            self._session.jobs.start("interview", lambda: Interview.of(segment), self._land)
+            is_first = self.interview is None
+            work = partial(Interview.measured if is_first else _taught, segment)
+            self._session.jobs.start(_JOB, work, partial(self._land, is_first=is_first))
         self._walk()
 
     def go_to(self, slot: Slot | None) -> None:
@@ -70,10 +89,13 @@ class Interviewer(QObject):
         self.cursor = slot
         self.move(1)
 
-    def _land(self, interview: Interview) -> None:
-        if interview is not self.interview:
-            self.interview, self._walked = interview, None
-            self._walk()
+    def _land(self, interview: Interview, *, is_first: bool) -> None:
+        if self.interview is None or interview.dots is not self.interview.dots:
+            self._walked = None
+        self.interview = interview
+        if is_first:
+            self._prepared = None
+        self.refresh(interview.segment)
         self._pause.start()
 
     def _review(self) -> None:
@@ -91,6 +113,7 @@ class Interviewer(QObject):
         self.changed.emit()
 
     def _forget(self) -> None:
+        self._session.jobs.cancel(_JOB)
         self.interview = self._prepared = self._walked = None
         self.path, self.cursor = Path(), None
         self.reviewed.emit(ReviewQueue({}, []))

@@ -20,7 +20,11 @@ from workstation.workflows.questionnaire.facts import main_crop
 from workstation.workflows.questionnaire.suggestions import SUGGESTERS, suggest_labels
 
 _QUESTIONNAIRE_TITLES = {"list-revised": "LIST, revised", "list-original": "LIST, original"}
-_SUGGESTER_TITLES = {"list": "By the questionnaire", "color-trend": "By colour trend"}
+_SUGGESTER_TITLES = {
+    "learned": "From the labels so far",
+    "list": "By the questionnaire",
+    "color-trend": "By colour trend",
+}
 
 
 def _needs_dots_on_imagery(session: Session) -> str | None:

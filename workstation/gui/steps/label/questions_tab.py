@@ -18,10 +18,16 @@ from workstation.gui.widgets.basics import card, column, label, note
 from workstation.workflows.labels.standing import visible_labels
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire import answering
-from workstation.workflows.questionnaire.interview import Interview
+from workstation.workflows.questionnaire.interview import Interview, Verdict
 
 Decide = Callable[[Callable[[Segment, int], object]], None]
-_NO_CALENDAR = "With a crop calendar, the machine proposes every answer, and Enter accepts them."
+_NO_CALENDAR = "Label a few dots, and the machine proposes the rest. A crop calendar gives it a head start."
+
+
+def _hint(verdict: Verdict) -> str:
+    if not verdict.among:
+        return ""
+    return "For another class, press its key." if verdict.name else "Then press the key of the class that fits best."
 
 
 class QuestionsTab(QWidget):
@@ -89,7 +95,8 @@ class QuestionsTab(QWidget):
         if not self.isVisible():
             return
         self.path.refresh()
-        self._calendar.setVisible(bool(interview and interview.questionnaire.crops and not interview.facts.sought))
+        is_unaided = interview is not None and not (interview.facts.sought or interview.proposals)
+        self._calendar.setVisible(bool(is_unaided and interview and interview.questionnaire.crops))
         self._bind_keys(
             interview.questionnaire.options(step.question) if interview and step and not step.measured else ()
         )
@@ -121,13 +128,13 @@ class QuestionsTab(QWidget):
         name = crop.name if crop else verdict.name
         title = verdict.outcome.title
         as_class = f", as {name}" if name and name.casefold() != title.casefold() else ""
-        self.verdict.setText(f"{'Proposed' if path.proposed else 'Outcome'}: {title}{as_class}")
-        remarks = [interview.reason(path)]
-        if verdict.among and not recorded:
-            remarks.append(
-                "For another class, press its key." if name else "Then press the key of the class that fits best."
-            )
-        self._reason.setText(" ".join(filter(None, remarks)))
+        proposals = None if self._session.habits.blind or not interview.follows_proposals else interview.proposals
+        if proposals and name and path.proposed and name == proposals.likeliest(dot):
+            self.verdict.setText(f"Proposed: {name}, {proposals.chances(dot)[name]:.0%}")
+            self._reason.setText("\n".join(proposals.reasons(dot, name)) or interview.reason(path))
+        else:
+            self.verdict.setText(f"{'Proposed' if path.proposed else 'Outcome'}: {title}{as_class}")
+            self._reason.setText(" ".join(filter(None, [interview.reason(path), "" if recorded else _hint(verdict)])))
         self._reason.setVisible(self._interviewer.cursor is None and bool(self._reason.text()))
         self._accept_button.setVisible(not recorded and bool(path.proposed or name))
 

@@ -74,11 +74,11 @@ def laid_out(project, load, *, held_out):
     points = load(project)
     points = points.only(points.held_out) if held_out else points
     labels = [
-        season_sets.crop_of({"label": label, "small_grain": str(int(is_grain))})
+        season_sets._crop({"label": label, "small_grain": str(int(is_grain))})
         for label, is_grain in zip(points.labels, points.small_grains, strict=True)
     ]
     values = Series.of(points.segment, points.where).reflectance.transpose(1, 2, 0)
-    segment = season_sets.laid_out(project, load.__name__, points.segment.dates, values, labels)
+    segment = season_sets._laid_out(project, load.__name__, points.segment.dates, values, labels)
     return with_dots(segment, is_laid_out=True)
 
 

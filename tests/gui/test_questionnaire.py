@@ -119,3 +119,17 @@ def test_dragging_the_red_region_changes_the_rule_and_the_proportion(listing):
     assert colour_trend.trend_rule(listing.segment).region.least_red == pytest.approx(0.75, abs=0.02)
     assert before != dialog.proportion.text() == "Wheat: 0.0 %"
     listing.click("Close")
+
+
+def test_without_a_calendar_the_keys_teach_and_enter_accepts_what_is_shown(labeling, truth):
+    def true_class():
+        return labeling.segment.project.legend.named(("wheat", "corn", "other")[truth[dot.row, dot.col]])
+
+    for _ in range(12):
+        dot = labeling.session.dot
+        labeling.press(true_class().key)
+    dot = labeling.session.dot
+    assert labeling.panel.questions.verdict.text().startswith(f"Proposed: {true_class().name}, ")
+    labeling.press("Return")
+    (label,) = labeling.segment.rows(Label, dot=dot.id)
+    assert (label.class_id, label.source) == (true_class().id, LabelSource.ACCEPTED)

@@ -18,6 +18,8 @@ _WEIGHT_PRIOR_PRECISION = 3.0
 _LABELS_A_START_IS_WORTH = 15
 _WORTH_OF_AN_ACCEPTANCE = 0.3
 _MOST_ACCEPTED_PER_TEACHER = 10
+_UNUSUAL_TIMES = 4
+_UNLIKE_DISTANCES = (0.04, 0.17)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +103,14 @@ def most_similar(similarities: Floats) -> tuple[Integers, Floats]:
     """For `similarities` (dots, teachers), the indexes (dots, few) of the closest teachers, and their similarities."""
     order = np.argsort(-similarities, axis=1)[:, :SIMILAR_KEPT]
     return order, np.take_along_axis(similarities, order, axis=1)
+
+
+def least_like(closest: Floats) -> float:
+    """The similarity below which a dot is unlike a teacher, given each dot's `closest` (dots,).
+
+    That is a fixed one or, where most dots have a very close teacher, one that lies several times as far off as usual.
+    """
+    return 1 - float(np.clip(_UNUSUAL_TIMES * np.median(1 - closest), *_UNLIKE_DISTANCES))
 
 
 def telling_dates(one: Floats, other: Floats) -> Integers:

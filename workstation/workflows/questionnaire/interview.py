@@ -123,7 +123,7 @@ class Interview:
         crop_classes = self.questionnaire.crop_classes
         among = tuple(crop for crop in legend if is_named_among(crop, legend, crop_classes) == outcome.is_crop)
         if direct and not self.questionnaire.is_wide(outcome):
-            among = tuple(crop for crop in legend if direct.id in legend.lineage(crop.id))
+            among = tuple(crop for crop in legend if is_named_among(crop, legend, (direct.name,)))
         if len(among) < 2:
             only = direct or next(iter(among), None)
             return Verdict(outcome, only.name if only else next(iter(outcome.classes), outcome.title))

@@ -3,13 +3,14 @@
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from workstation.core.arrays import Floats, Integers
 from workstation.core.labeling.chances import tempered
 from workstation.core.labeling.machine.facts import DotFacts, SegmentFacts
-from workstation.core.labeling.proposals import SIMILAR_KEPT, UNTAUGHT, Ranking, Start, rank_classes, telling_dates
+from workstation.core.labeling.proposals import SIMILAR_KEPT, UNTAUGHT, Ranking, Start, least_like, rank_classes, telling_dates
 from workstation.core.labeling.questionnaire import Questionnaire
 from workstation.core.legend import Legend, name_key
 from workstation.core.parallel import one_thread_for_algebra
@@ -20,7 +21,6 @@ from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.questionnaire.other_segments import Lesson, dot_series, lessons
 from workstation.workflows.questionnaire.settings import is_named_among
 
-UNLIKE_BELOW = 0.75
 UNLIKE = "It is unlike anything labelled so far."
 _WEIGHT_OF_OTHER_SEGMENTS = 0.9
 _LABELS_FOR_HALF_WEIGHT = 10
@@ -86,9 +86,13 @@ class Proposals:
                 found.append(SimilarDot(lesson.segment, other, self.legend[lesson.taught[other]].name, similarity))
         return sorted(found, key=lambda similar: -similar.similarity)[:SIMILAR_KEPT]
 
+    def look_alikes(self, dot: int) -> list[SimilarDot]:
+        """Those of the `similar_dots` that are close enough to cite."""
+        return [close for close in self.similar_dots(dot) if close.similarity >= self._least_like]
+
     def is_unlike_all(self, dot: int) -> bool:
         """Whether dots have been labelled, and none of them resembles this one."""
-        return any(closest.similarity < UNLIKE_BELOW for closest in self.similar_dots(dot)[:1])
+        return bool(self.similar_dots(dot)) and not self.look_alikes(dot)
 
     def runner_up(self, dot: int, name: str) -> str | None:
         """The likeliest class besides `name`, among those of which anything is known."""
@@ -116,12 +120,17 @@ class Proposals:
             dates = " and ".join(f"{date.day} {date:%b}" for date in self.telling_dates(name, rival))
             if dates:
                 said.append(f"The two differ most on {dates}.")
-        similar = [close for close in self.similar_dots(dot) if close.similarity >= UNLIKE_BELOW]
+        similar = self.look_alikes(dot)
         if similar:
             said.append(f"Most like {self._listed(similar)}.")
         elif self.is_unlike_all(dot):
             said.insert(0, UNLIKE)
         return said
+
+    @cached_property
+    def _least_like(self) -> float:
+        similarities = [self.ranking.similarities, *(lesson.similarities for lesson in self.cited_lessons)]
+        return least_like(np.hstack(similarities).max(axis=1, initial=0))
 
     def _listed(self, similar: list[SimilarDot]) -> str:
         """As in "dots 4, 17 (rice) and dot 9 of North (cotton)"."""

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from workstation.workflows.labels.standing import verdicts, visible_labels
 from workstation.workflows.questionnaire.answering import unfinished_paths
 from workstation.workflows.questionnaire.interview import Interview
-from workstation.workflows.questionnaire.proposals import UNLIKE_BELOW
 
 SLIP_MARGIN = 0.5
 """By how much another class must outscore a dot's label for that to be flagged."""
@@ -42,8 +41,7 @@ def _likely_slips(interview: Interview) -> list[tuple[int, str]]:
             scores = proposals.ranking.scores[proposals.rows[dot]]
             margin = scores.max() - scores[proposals.names.index(crop.name)]
             likeliest = proposals.names[scores.argmax()]
-            similar = proposals.similar_dots(dot) if margin > SLIP_MARGIN else []
-            if any(close.class_name == likeliest and close.similarity >= UNLIKE_BELOW for close in similar):
+            if margin > SLIP_MARGIN and any(close.class_name == likeliest for close in proposals.look_alikes(dot)):
                 found.append((-margin, dot, likeliest))
     return [(dot, name) for _, dot, name in sorted(found)]
 

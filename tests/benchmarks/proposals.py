@@ -209,7 +209,9 @@ def gaps(rows, coefficients):
     """Stated less right, in points, in each fifth from 0 to 100 %. One with under 2 % of the dots is too uncertain."""
     chances = chance_of_best(rows[:, :-1], coefficients)
     fifths = [(chances * 5).astype(int) == fifth for fifth in range(5)]
-    return " ".join(f"{100 * np.mean((chances - rows[:, -1])[own]):+.0f}" if own.mean() > 0.02 else "·" for own in fifths)
+    return " ".join(
+        f"{100 * np.mean((chances - rows[:, -1])[own]):+.0f}" if own.mean() > 0.02 else "·" for own in fifths
+    )
 
 
 def report(accuracies, met_dots):

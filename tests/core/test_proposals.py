@@ -30,7 +30,9 @@ def test_without_starts_the_scores_are_the_learners_and_no_dot_teaches_itself():
     features, truth = dots(0)
     ranking = rank_classes(features, first(truth, 30), 3)
     learner = RelevanceLearner(features[:30], np.eye(3)[truth[:30]])
-    assert ranking.scores == pytest.approx(np.vstack([learner.left_out_scores(), learner.scores(features[30:])]), abs=1e-4)
+    assert ranking.scores == pytest.approx(
+        np.vstack([learner.left_out_scores(), learner.scores(features[30:])]), abs=1e-4
+    )
     assert (ranking.similar != np.arange(150)[:, None]).all()
 
 

@@ -10,7 +10,15 @@ import numpy as np
 from workstation.core.arrays import Floats, Integers
 from workstation.core.labeling.chances import tempered
 from workstation.core.labeling.machine.facts import DotFacts, SegmentFacts
-from workstation.core.labeling.proposals import SIMILAR_KEPT, UNTAUGHT, Ranking, Start, least_like, rank_classes, telling_dates
+from workstation.core.labeling.proposals import (
+    SIMILAR_KEPT,
+    UNTAUGHT,
+    Ranking,
+    Start,
+    least_like,
+    rank_classes,
+    telling_dates,
+)
 from workstation.core.labeling.questionnaire import Questionnaire
 from workstation.core.legend import Legend, name_key
 from workstation.core.parallel import one_thread_for_algebra

@@ -29,7 +29,8 @@ def _without_calendar(case: Case, _: Leaning, usual: Proposal | None) -> Proposa
 
 
 def _is_crop(case: Case, leaning: Leaning, _: Proposal | None) -> Proposal:
-    return case.answer(leaning.is_crop, leaning.reason)
+    side = "one" if leaning.is_crop else "none"
+    return case.answer(leaning.is_crop, f"{leaning.reason} By its name and parent, that is {side} of the crops sought.")
 
 
 def _trajectory(case: Case, leaning: Leaning, usual: Proposal | None) -> Proposal:

@@ -5,7 +5,7 @@ import scipy
 
 from workstation.core.arrays import Floats
 
-COEFFICIENTS = (-0.3, 1.0, 4.6, -4.9, 0.8, 1.2, 0.5)
+COEFFICIENTS = (-0.89, 0.34, 5.36, -6.24, 0.9, 2.41, 0.87)
 """Of a logistic regression on `chance_evidence`. `tests/benchmarks/proposals.py` fits them to real dots."""
 
 _USUAL_HIT_RATE = 0.65

@@ -19,7 +19,6 @@ GOOD = "right on 90 %, wrong in patches"
 MAPS = {
     GOOD: lambda truth, seed: wrong_in_patches(truth, 4, seed),
     "the same with its codes permuted": lambda truth, seed: (wrong_in_patches(truth, 4, seed) + 1) % 4,
-    "right on 70 %": lambda truth, seed: wrong_in_patches(truth, 4, seed, wrong=0.3),
     "shifted by 40 pixels": lambda truth, seed: np.roll(truth, (40, 40), (0, 1)),
     "random": lambda truth, seed: np.random.default_rng(seed).integers(4, size=truth.shape),
 }

@@ -66,6 +66,7 @@ def test_a_plan_is_drawn_and_what_needs_imagery_says_so(run, refused, tmp_path):
     assert len(plan["dots"]) == plan["count"] < plan["random_dots"]
     assert max(plan["margins"].values()) <= 0.06
     assert run("plan cover --margin 6")["count"] == 0
+    assert run("info cover")["acquisitions"] == []
     run("export cover dots dots.gpx")
     for line in ("cluster cover", "dots cover --design balanced"):
         assert "has no imagery" in refused(line)

@@ -109,6 +109,17 @@ def test_the_accuracy_and_the_bias_of_a_planted_map_are_covered(segment, tmp_pat
             assert rate.low <= true <= rate.high
 
 
+def test_a_class_of_one_pixel_stands_for_no_more_than_that(segment, tmp_path, truth):
+    codes = truth.astype(np.uint8)
+    codes[tuple(np.argwhere(truth == 0)[0])] = 9
+    ws.import_map(segment.project, write_raster(tmp_path / "own.tif", codes))
+    ws.draw_dots(segment, 20, design="stratified", seed=0)
+    ws.label_from_truth(segment)
+    found = ws.estimate(segment, "stratified")
+    assert found.classes["wheat"].proportion == pytest.approx(np.mean(truth == 0), abs=1e-4)
+    assert ws.own_map_accuracy(segment).matrix["9"]["wheat"] == pytest.approx(1 / truth.size, rel=0.01)
+
+
 def test_a_label_is_right_under_its_parent(segment, tmp_path, truth, table):
     ws.load_legend(segment.project, table("class,parent\nwheat,crop\ncorn,crop"))
     load(segment, tmp_path, truth)

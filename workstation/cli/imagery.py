@@ -149,7 +149,8 @@ def _info(arguments: Arguments) -> Output:
 
 
 def _describe(segment: Segment, pixel: tuple[int, int] | None) -> Output:
-    grid, found = segment.grid, readings(segment, pixel)
+    grid = segment.grid
+    found = readings(segment, pixel) if segment.acquisitions else []
     shares = {} if pixel else doubtful_shares(segment)
     data = {
         "segment": segment.name,
@@ -157,7 +158,7 @@ def _describe(segment: Segment, pixel: tuple[int, int] | None) -> Output:
         "cols": grid.width,
         "crs": grid.crs,
         "hectares": grid.hectares,
-        "tasselled_cap": segment.cap.title,
+        "tasselled_cap": segment.cap.title if segment.acquisitions else None,
         "dots": len(segment.dots),
         "acquisitions": [_acquisition(reading, shares) for reading in found],
     }

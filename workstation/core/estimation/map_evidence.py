@@ -53,6 +53,13 @@ class MapEvidence:
         """The new chances (dots, classes) of each dot without its own label."""
         return self.sharpen(self.left_out, self.kinds, np.arange(len(self.kinds)))
 
+    @property
+    def share_of_misses_left(self) -> float:
+        """The dots' squared misses with the map, as a share of those without it, up to 1."""
+        before = ((self.classes - self.left_out) ** 2).sum()
+        after = ((self.classes - self.sharpened_dots) ** 2).sum()
+        return float(after / before) if after < before else 1.0
+
     @cached_property
     def _trust(self) -> Floats:
         """The weight (dots + 1, readings) of each reading without each dot, and last with all of them."""

@@ -30,7 +30,7 @@ def assisted_shares(labelled: Labelled, *, pool_step: int = 1) -> EstimatedShare
     draw_shares = draws.shares_of_sample()
     owners = draws.owners()[draw_shares > 0, ::pool_step]
     chances_by_draw, weights = model.process.predict(pool.features[::pool_step], model.prior(points), owners)
-    chances_by_draw, predicted = sharpened_by_map(
+    chances_by_draw, predicted, misses_left = sharpened_by_map(
         labelled, points, owners, chances_by_draw, model.left_out(labelled.dots)
     )
     chances = np.tensordot(draw_shares[draw_shares > 0], chances_by_draw, axes=1)
@@ -40,7 +40,8 @@ def assisted_shares(labelled: Labelled, *, pool_step: int = 1) -> EstimatedShare
         predicted,
         np.average(chances, axis=0, weights=labelled.ground_weights(points)),
         sums=sums,
-        balanced=draws.explained_shares(owners, weights),
+        # The groups are of pixels that look alike, and so explain less of the misses that a map has left.
+        balanced=misses_left * draws.explained_shares(owners, weights),
         overall_variance=(1 - pool.share) * (chances @ sums).var(axis=0) / len(pool.features),
     )
     found = shares_from(labelled, shares, model.left_out(labelled.passed_over) @ sums)

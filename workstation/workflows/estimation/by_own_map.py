@@ -7,6 +7,7 @@ from workstation.core.estimation import Sample, stratified_estimate
 from workstation.core.estimation.map_evidence import GRADES, MapEvidence
 from workstation.core.estimation.stratified import pool_thin_strata
 from workstation.store.rasters import Points
+from workstation.store.records import STRATIFIED
 from workstation.workflows.estimation.shares import EstimatedShares, shares_from
 from workstation.workflows.own_map.state import confidence_at, mapped_at, own_map_of, require_own_map, stratum_names
 from workstation.workflows.project.segment import Segment, positions
@@ -26,7 +27,8 @@ def stratified_shares(labelled: Labelled) -> EstimatedShares:
     # Dots are drawn among pixels, and on a grid in degrees those shrink towards the poles.
     rows, cols = positions(labelled.dots)
     hectares = segment.grid.hectares_at(rows + 0.5, cols + 0.5)
-    shares = stratified_estimate(sample.areas, sample.strata, memberships, hectares)
+    weights = sample.weights if hectares is None else sample.weights * hectares
+    shares = stratified_estimate(sample.areas, sample.strata, memberships, weights)
     return shares_from(labelled, shares, np.tile(shares.proportion, (len(labelled.passed_over), 1)))
 
 
@@ -37,6 +39,8 @@ def stratified_sample(labelled: Labelled) -> Sample:
         return labelled.sample
     areas = estimated_areas(labelled)
     mapped = mapped_at(segment, positions(labelled.dots))
+    if any(dot.design == STRATIFIED for dot in labelled.dots):
+        return Sample.of(areas, mapped)  # Chances differ between strata, so thin ones cannot simply be joined.
     pools = pool_thin_strata(areas, np.bincount(mapped, minlength=len(areas)))
     return Sample.of(np.bincount(pools, areas), pools[mapped])
 
@@ -54,18 +58,18 @@ def _share_one_frame(labelled: Labelled) -> bool:
 
 def sharpened_by_map(
     labelled: Labelled, points: Points, without: Integers, chances: Floats, left_out: Floats
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Floats, float]:
     """A model's `chances` and `left_out`, with the evidence of the own map if there is one.
 
     `chances` (draws, pixels, classes) are for the `points`, each as if the dot `without` (draws, pixels) had no label.
-    `left_out` (dots, classes) are for the labelled dots.
+    `left_out` (dots, classes) are for the labelled dots. Also returns the share of their squared misses that is left.
     """
     if own_map_of(labelled.segment) is None:
-        return chances, left_out
+        return chances, left_out, 1.0
     evidence = _evidence(labelled, left_out)
     kinds = _kinds_at(labelled.segment, points)
     sharpened = [evidence.sharpen(of_draw, kinds, dots) for of_draw, dots in zip(chances, without, strict=True)]
-    return np.array(sharpened), evidence.sharpened_dots
+    return np.array(sharpened), evidence.sharpened_dots, evidence.share_of_misses_left
 
 
 def _evidence(labelled: Labelled, left_out: Floats) -> MapEvidence:

@@ -281,7 +281,7 @@ def map_scores(analyst):
     segment = analyst.segment
     stated = ws.accuracy(segment).overall
     is_right = current_class_map(segment).ids_at(segment, segment.grid.whole) == analyst.truth
-    true = is_right[segment.frame()].mean()
+    true = is_right[segment.seen()].mean()
     return stated.value, true, stated.low <= true <= stated.high
 
 

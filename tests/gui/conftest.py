@@ -30,7 +30,7 @@ def application():
 @pytest.fixture
 def analyst(application, tmp_path, monkeypatch):
     """A fresh window. A test fails on any exception in a slot, and on any thread or window that outlives it."""
-    for variable in ("HOME", "USERPROFILE", "XDG_DATA_HOME"):
+    for variable in ("HOME", "USERPROFILE", "XDG_DATA_HOME", "XDG_CACHE_HOME"):
         monkeypatch.setenv(variable, str(tmp_path))
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))
     escaped = []

@@ -10,7 +10,8 @@ def test_a_key_labels_and_moves_on_and_arrows_go_back(labeling):
     labeling.press("Left", "Left", "Left", "3")
     assert (verdicts(labeling.segment)[2], labeling.session.dot.id) == (3, 3)
     dot = labeling.session.dot
-    assert (labeling.on_screen(dot.col + 0.5, dot.row + 0.5) - labeling.view.rect().center()).manhattanLength() <= 2
+    assert labeling.session.camera.state[:2] == [dot.col + 0.5, dot.row + 0.5]
+    assert labeling.view.rect().adjusted(30, 30, -30, -30).contains(labeling.on_screen(dot.col + 0.5, dot.row + 0.5))
 
 
 def test_undo_returns_to_the_dot(labeling):

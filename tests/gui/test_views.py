@@ -13,8 +13,9 @@ from workstation.gui.views.decorations import scale_bar
 from workstation.workflows.imagery.colouring import colour_pixels
 
 
-def colour_at(analyst, view, row, col):
-    return list(view.grab().toImage().pixelColor(analyst.on_screen(col + 0.5, row + 0.5)).getRgb()[:3])
+def colour_at(view, row, col):
+    at = view.camera.transform.map(QPointF(col + 0.5, row + 0.5)).toPoint()
+    return list(view.grab().toImage().pixelColor(at).getRgb()[:3])
 
 
 def test_the_selected_pixel_shows_unhidden_in_its_own_colour(labeling):
@@ -23,7 +24,7 @@ def test_the_selected_pixel_shows_unhidden_in_its_own_colour(labeling):
     images = {date: labeling.segment.image(date) for date in DATES}
     kraus = [colour_pixels(labeling.segment, date, image, Colouring()) for date, image in images.items()]
     expected = [picture[dot.row, dot.col, :3].tolist() for picture in (*map(product_1, images.values()), *kraus)]
-    assert [colour_at(labeling, view, dot.row, dot.col) for view in views] == expected
+    assert [colour_at(view, dot.row, dot.col) for view in views] == expected
 
 
 def test_own_bands_are_shown_and_a_held_stretch_follows_reflectance_across_dates(labeling):
@@ -36,10 +37,10 @@ def test_own_bands_are_shown_and_a_held_stretch_follows_reflectance_across_dates
     nir = np.array([labeling.segment.image(date).band("nir") for date in DATES])
 
     def greys():
-        return [colour_at(labeling, view, dot.row, dot.col)[1] for view in labeling.workspace.grid.views]
+        return [colour_at(view, dot.row, dot.col)[1] for view in labeling.workspace.grid.views]
 
     assert greys() == pytest.approx(255 * nir[:, dot.row, dot.col] / np.percentile(nir, 99.5) / 1.05, abs=1)
-    labeling.press("Shift+A")
+    labeling.press("Ctrl+T")
     assert greys() == pytest.approx(255 * nir[:, dot.row, dot.col] / np.percentile(nir, 99.5, (1, 2)) / 1.05, abs=1)
 
 
@@ -78,7 +79,7 @@ def test_a_large_segment_sharpens_where_the_view_is(analyst, project, tmp_path):
     analyst.session.camera.centre_on(701, 903)
     analyst.wait(100)
     expected = product_1(segment.image(DATES[0]), segment.calibration(DATES[0]).scene)
-    assert [colour_at(analyst, analyst.view, 701, col) for col in (903, 904)] == expected[701, 903:905].tolist()
+    assert [colour_at(analyst.view, 701, col) for col in (903, 904)] == expected[701, 903:905].tolist()
 
 
 def test_no_two_commands_share_a_key_in_any_step(labeling):

@@ -1,5 +1,6 @@
 """Where all the image views look. They share one camera, so they are locked in pan and zoom."""
 
+import math
 from typing import Protocol
 
 from PyQt6.QtCore import QObject, QPointF, QSize, pyqtSignal
@@ -9,6 +10,10 @@ from workstation.core.geometry import Grid, Window
 
 _MOST_ZOOM = 96.0
 _CLOSE_UP_PIXELS = 44
+_MOST_FILLING = 1.5
+"""How much closer than usual a view may come, for a small segment to fill it."""
+_MOST_SLIDE = 0.33
+"""Of the view's side, so that the pixel stays clear of its edge and title."""
 
 
 class Zoomable(Protocol):
@@ -26,7 +31,9 @@ class Camera(QObject):
         super().__init__(parent)
         self.grid = Grid(1, 1)
         self._viewport = QSize(400, 300)
-        self._centre = QPointF()
+        self.margin = 0
+        self._aim = QPointF()
+        self._slides = False
         self._zoom: float | None = None
 
     @property
@@ -39,13 +46,25 @@ class Camera(QObject):
 
     @property
     def state(self) -> list[float] | None:
-        return None if self._zoom is None else [self._centre.x(), self._centre.y(), self._zoom]
+        return None if self._zoom is None else [self._aim.x(), self._aim.y(), self._zoom, float(self._slides)]
+
+    @property
+    def centre(self) -> QPointF:
+        """A view that was sent to a pixel near the imagery's edge slides inward, so that less of it is blank."""
+        if not self._slides:
+            return self._aim
+        width, height = self._viewport_sides
+        return QPointF(
+            self._slid(self._aim.x(), width / self.zoom, self.grid.width),
+            self._slid(self._aim.y(), height / (self.zoom * self.aspect), self.grid.height),
+        )
 
     @property
     def transform(self) -> QTransform:
         """From segment pixels to a view's."""
         centred = QTransform.fromTranslate(self._viewport.width() / 2, self._viewport.height() / 2)
-        return centred.scale(self.zoom, self.zoom * self.aspect).translate(-self._centre.x(), -self._centre.y())
+        centre = self.centre
+        return centred.scale(self.zoom, self.zoom * self.aspect).translate(-centre.x(), -centre.y())
 
     @property
     def visible(self) -> Window:
@@ -59,7 +78,7 @@ class Camera(QObject):
         """Turn to a segment, as it was seen before if `state` says so."""
         self.grid = grid
         if state:
-            self._move(QPointF(state[0], state[1]), state[2])
+            self._move(QPointF(state[0], state[1]), state[2], slides=any(state[3:]))
         else:
             self.fit()
 
@@ -73,7 +92,10 @@ class Camera(QObject):
     def centre_on(self, row: float, col: float) -> None:
         """Centre on a pixel, moving in close if the whole segment was in view."""
         close_up = max(min(self._viewport_sides) / _CLOSE_UP_PIXELS, self._fitting_zoom, 6)
-        self._move(QPointF(col + 0.5, row + 0.5), self._zoom or close_up)
+        width, height = self._viewport_sides
+        across, down = (side + 2 * self.margin for side in (self.grid.width, self.grid.height))
+        filling = min(max(width / across, height / (down * self.aspect)), _MOST_FILLING * close_up)
+        self._move(QPointF(col + 0.5, row + 0.5), self._zoom or max(close_up, filling), slides=True)
 
     def bring_into_view(self, window: Window) -> None:
         """Centre on a window that is not wholly in view, drawing back if it is too large."""
@@ -84,13 +106,15 @@ class Camera(QObject):
 
     def pan(self, by: QPointF) -> None:
         """Drag the imagery by so many screen pixels."""
-        self._move(self._centre - QPointF(by.x(), by.y() / self.aspect) / self.zoom, self.zoom)
+        self._move(self.centre - QPointF(by.x(), by.y() / self.aspect) / self.zoom, self.zoom)
 
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
         """Zoom, keeping the point `about` where it is on the screen."""
         zoom = min(max(self.zoom * factor, self._fitting_zoom / 2), max(_MOST_ZOOM, self._fitting_zoom))
-        anchor = self._centre if about is None else about
-        self._move(anchor + (self._centre - anchor) * (self.zoom / zoom), zoom)
+        if about is None:
+            self._move(self._aim, zoom, slides=self._slides)
+        else:
+            self._move(about + (self.centre - about) * (self.zoom / zoom), zoom)
 
     @property
     def _viewport_sides(self) -> tuple[int, int]:
@@ -107,7 +131,46 @@ class Camera(QObject):
         width, height = self._viewport_sides
         return min(width / self.grid.width, height / (self.grid.height * self.aspect))
 
-    def _move(self, centre: QPointF, zoom: float | None) -> None:
-        self._centre = QPointF(min(max(centre.x(), 0), self.grid.width), min(max(centre.y(), 0), self.grid.height))
+    def _slid(self, aim: float, seen: float, size: int) -> float:
+        """The centre along one axis, of which `seen` of the segment's `size` pixels are in view."""
+        reach = min(seen / 2 - self.margin, size / 2)
+        filled = min(max(aim, reach), size - reach)
+        return min(max(filled, aim - _MOST_SLIDE * seen), aim + _MOST_SLIDE * seen)
+
+    def _move(self, aim: QPointF, zoom: float | None, *, slides: bool = False) -> None:
+        self._aim = QPointF(min(max(aim.x(), 0), self.grid.width), min(max(aim.y(), 0), self.grid.height))
         self._zoom = zoom
+        self._slides = slides
         self.moved.emit()
+
+
+class FollowingCamera(Camera):
+    """For a view of another size than the `leader`'s. The two move together.
+
+    One that `magnifies` shows as much ground as the leader does. Otherwise it shows the ground at the same scale.
+    """
+
+    def __init__(self, leader: Camera, parent: QObject, *, magnifies: bool = False) -> None:
+        super().__init__(parent)
+        self._leader = leader
+        self._magnifies = magnifies
+        leader.moved.connect(self._follow)
+        self._follow()
+
+    def set_viewport(self, size: QSize) -> None:
+        self._viewport = size.expandedTo(QSize(1, 1))
+        self._follow()
+
+    @property
+    def _magnification(self) -> float:
+        ratios = (own / led for own, led in zip(self._viewport_sides, self._leader._viewport_sides, strict=True))
+        return math.sqrt(math.prod(ratios)) if self._magnifies else 1.0
+
+    def _follow(self) -> None:
+        leader = self._leader
+        self.grid = leader.grid
+        self.margin = leader.margin
+        super()._move(leader._aim, leader._zoom and leader._zoom * self._magnification, slides=leader._slides)
+
+    def _move(self, aim: QPointF, zoom: float | None, *, slides: bool = False) -> None:
+        self._leader._move(aim, zoom and zoom / self._magnification, slides=slides)

@@ -7,11 +7,17 @@ from xml.sax.saxutils import escape, quoteattr
 
 import shapely
 
+from workstation.core.arrays import Floats
 from workstation.formats.vectors.columns import AttributeColumn, notify_changed
 from workstation.formats.vectors.features import Value
 from workstation.formats.vectors.kml import OWN_SCHEMA
 
 _TYPE_NAMES = {bool: "bool", int: "int", float: "double", str: "string"}
+# Google Earth would otherwise paint polygons solid white.
+_OUTLINE_STYLE = (
+    '<Style id="outline"><LineStyle><color>ff00ffff</color><width>2</width></LineStyle>'
+    "<PolyStyle><fill>0</fill></PolyStyle></Style>"
+)
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -29,14 +35,25 @@ def write(
             print(NOT_IN_XML.sub("\ufffd", line), file=file)
 
 
+def pinned_outline(name: str, point: Floats, corners: Floats) -> str:
+    """A document that flies to a pin at `point` (2,), in an outline of `corners` (corners, 2), all in degrees."""
+    longitude, latitude = point.tolist()
+    document = (
+        '<?xml version="1.0" encoding="UTF-8"?>\n'
+        f'<kml xmlns="http://www.opengis.net/kml/2.2"><Placemark><name>{_text(name)}</name>'
+        f"<LookAt><longitude>{longitude}</longitude><latitude>{latitude}</latitude><range>800</range></LookAt>"
+        f"{_OUTLINE_STYLE}<MultiGeometry><Point><coordinates>{longitude},{latitude}</coordinates></Point>"
+        f"{_polygon(shapely.Polygon(corners))}</MultiGeometry></Placemark></kml>\n"
+    )
+    return NOT_IN_XML.sub("\ufffd", document)
+
+
 def _document(
     title: str, geometries: Sequence[shapely.Geometry], columns: Sequence[AttributeColumn], name_column: str
 ) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     yield f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>{_text(title)}</name>'
-    # Google Earth would otherwise paint the fields solid white.
-    yield '<Style id="outline"><LineStyle><color>ff00ffff</color><width>2</width></LineStyle>'
-    yield "<PolyStyle><fill>0</fill></PolyStyle></Style>"
+    yield _OUTLINE_STYLE
     yield f'<Schema name="{OWN_SCHEMA}" id="{OWN_SCHEMA}">'
     for column in columns:
         # KML's int has 32 bits. Programs that do not know long keep its digits as text.

@@ -12,6 +12,7 @@ from workstation.gui.session import Session
 from workstation.gui.steps.base import Status
 from workstation.gui.steps.table import STEPS
 from workstation.gui.theme import icon, theme
+from workstation.gui.views.locator import Locator
 from workstation.gui.widgets.basics import column, label, plain_tip
 
 _PAUSE_MILLISECONDS = 90
@@ -70,8 +71,9 @@ class Sidebar(QWidget):
         self.steps.setFixedHeight(len(STEPS) * self.steps.sizeHintForRow(0) + 4)
         self.segments = self._list(self._describe_segment, self._open)
         self._names: list[str] = []
+        self.locator = Locator(session)
         parts = (label("Steps", "caption"), self.steps, label("Segments", "caption"), self.segments)
-        self.setLayout(column(*parts, commands.button("import", "Import…"), margin=8))
+        self.setLayout(column(*parts, commands.button("import", "Import…"), self.locator, margin=8))
         # The statuses can wait until the next dot is drawn.
         self._later = QTimer(self)
         self._later.setSingleShot(True)

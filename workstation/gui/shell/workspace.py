@@ -3,8 +3,10 @@
 from functools import partial
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QScrollArea, QSplitter, QStackedWidget, QWidget
+from PyQt6.QtWidgets import QScrollArea, QStackedWidget, QWidget
 
+from workstation.gui.backdrop.backdrop import Backdrop
+from workstation.gui.backdrop.commands import backdrop_commands
 from workstation.gui.commands import Command, CommandTable, needs_project
 from workstation.gui.session import Session
 from workstation.gui.shell.exports import export_commands
@@ -24,22 +26,12 @@ from workstation.gui.views.trajectory_plot import TrajectoryPlot
 from workstation.gui.views.view_grid import ViewGrid
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import STRETCH, column, holder, note
+from workstation.gui.widgets.splitter import Splitter
 from workstation.workflows.imagery.evidence import Pixel
 from workstation.workflows.project.segment import Segment
 
 _SIDEBAR_WIDTH, _PANEL_WIDTH = 176, 330
-
-
-def _splitter(orientation: Qt.Orientation, *parts: tuple[QWidget, int, int]) -> QSplitter:
-    """Each part comes with its first size and its share of any growth."""
-    splitter = QSplitter(orientation)
-    splitter.setHandleWidth(1)
-    splitter.setChildrenCollapsible(False)
-    for index, (widget, _, stretch) in enumerate(parts):
-        splitter.addWidget(widget)
-        splitter.setStretchFactor(index, stretch)
-    splitter.setSizes([size for _, size, _ in parts])
-    return splitter
+_PLOT_STEP = 40
 
 
 class Workspace(QWidget):
@@ -55,10 +47,14 @@ class Workspace(QWidget):
         self.readout = Readout(session, probe)
         self._session = session
         self._refreshed: object = None
-        self._plot_sizes = StepPanel.plot_sizes
-        self.date_strip, self.grid = DateStrip(session), ViewGrid(session)
+        self.date_strip = DateStrip(session)
+        self.backdrop = Backdrop(session)
+        self.grid = ViewGrid(session, self.backdrop)
+        commands.add(*self.grid.commands(), *backdrop_commands(self, session, self.backdrop))
+        self.grid.rearranged.connect(commands.refresh)
+        self.backdrop.switched.connect(commands.refresh)
         self.trajectory, self.ellipses = TrajectoryPlot(session, probe), EllipsePlot(session, probe)
-        self._plots = _splitter(Qt.Orientation.Horizontal, (self.trajectory, 540, 3), (self.ellipses, 320, 2))
+        self._plots = Splitter(Qt.Orientation.Horizontal, (self.trajectory, 3), (self.ellipses, 2))
         self._add_commands(commands)
         self.panels = {step.name: step.panel(session, commands) for step in STEPS}
         self.tool_bar = ToolBar(session, commands)
@@ -80,15 +76,17 @@ class Workspace(QWidget):
         side = holder(column(scroller, notices, spacing=0))
         side.setMinimumWidth(_PANEL_WIDTH - 20)
         imagery = holder(column(self.date_strip, self.grid, spacing=0))
-        self._centre = _splitter(Qt.Orientation.Vertical, (imagery, 470, 3), (self._plots, 190, 1))
+        self._centre = Splitter(Qt.Orientation.Vertical, (imagery, 3), (self._plots, 1))
         self._centres = QStackedWidget()
         self._centres.addWidget(self._centre)
         for panel in self.panels.values():
             panel.centre_changed.connect(self._choose_centre)
             if panel.own_centre is not None:
                 self._centres.addWidget(panel.own_centre)
-        parts = ((self.sidebar, _SIDEBAR_WIDTH, 0), (self._centres, 860, 1), (side, _PANEL_WIDTH, 0))
-        self.setLayout(column(_splitter(Qt.Orientation.Horizontal, *parts)))
+        columns = Splitter(Qt.Orientation.Horizontal, (self.sidebar, 0), (self._centres, 1), (side, 0))
+        columns.arrange("columns", (_SIDEBAR_WIDTH, 852, _PANEL_WIDTH), in_proportion=False)
+        self.setLayout(column(columns))
+        self._size_plots()
 
         session.failed.connect(self.banner.problem)
         session.noticed.connect(lambda said: self.banner.notices([it for it in said if it not in self.panel.told]))
@@ -130,6 +128,7 @@ class Workspace(QWidget):
                     obstacle=needs_project,
                 )
             )
+        plots = partial(Command, menu="View", section="views", repeats=True)
         commands.add(
             Command(
                 "edit legend",
@@ -153,12 +152,14 @@ class Workspace(QWidget):
                 "plots",
                 checked=lambda: not self._plots.isHidden(),
             ),
+            plots("taller plots", "Taller plots", lambda: self._centre.grow_last(_PLOT_STEP), keys=("Ctrl+Up",)),
+            plots("lower plots", "Lower plots", lambda: self._centre.grow_last(-_PLOT_STEP), keys=("Ctrl+Down",)),
             Command(
                 "back to imagery",
                 "Back to the imagery",
                 self._escape,
                 keys=("Esc",),
-                tip="Leaves a text field, or lets go of clusters or a lasso.",
+                tip="Leaves a text field, or an enlarged view, or lets go of clusters or a lasso.",
             ),
         )
 
@@ -170,6 +171,7 @@ class Workspace(QWidget):
 
     def _escape(self) -> None:
         self._focus_centre()
+        self.grid.shrink()
         self.panel.let_go()
         self._session.select(clusters=(), lasso=None)
 
@@ -179,12 +181,14 @@ class Workspace(QWidget):
     def _focus_centre(self) -> None:
         (self._centres if self.panel.uses_own_centre else self.grid).setFocus()
 
+    def _size_plots(self) -> None:
+        """Steps that ask for the same sizes share what the analyst makes of them."""
+        height, width = self.panel.plot_sizes
+        self._centre.arrange(f"plots {height} high", (660 - height, height))
+        self._plots.arrange(f"ellipses {width} wide", (860 - width, width))
+
     def _arrange_views(self) -> None:
-        if self.panel.plot_sizes != self._plot_sizes:
-            height, width = self._plot_sizes = self.panel.plot_sizes
-            # Qt keeps the proportions only of sizes that are too large.
-            self._centre.setSizes([10 * (660 - height), 10 * height])
-            self._plots.setSizes([10 * (860 - width), 10 * width])
+        self._size_plots()
         if segment := self._segment:
             self.panel.arrange_views(segment)
 

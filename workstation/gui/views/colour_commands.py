@@ -48,7 +48,7 @@ def colour_commands(parent: QWidget, session: Session) -> list[Command]:
             "hold stretch",
             "Hold the stretch across dates",
             lambda: session.show(held=not session.display.held),
-            keys=("Shift+A",),
+            keys=("Ctrl+T",),
             icon="hold",
             tip="One colour is then one reflectance on every date. Otherwise each date is brightened on its own.",
             obstacle=_holding_obstacle,

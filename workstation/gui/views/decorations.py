@@ -103,6 +103,15 @@ def paint_plate(painter: QPainter, corner: QPointF, text: str, colour: QColor = 
     return plate
 
 
+def paint_note(painter: QPainter, view: QRectF, text: str, corner: Qt.AlignmentFlag) -> None:
+    """Text on a plate in a `corner` of the view, in as many lines as it takes."""
+    flags = corner.value | Qt.TextFlag.TextWordWrap.value
+    box = painter.boundingRect(view.adjusted(2 * _MARGIN, _MARGIN + 2, -2 * _MARGIN, -_MARGIN - 2), flags, text)
+    painter.fillRect(box.adjusted(-_MARGIN, -2, _MARGIN, 2), PLATE)
+    painter.setPen(INK)
+    painter.drawText(box, flags, text)
+
+
 def paint_key(painter: QPainter, view: QRectF, key: Mapping[str, str]) -> None:
     metrics, line = painter.fontMetrics(), painter.fontMetrics().height()
     entries = list(key.items())[: min(_MOST_KEY_ENTRIES, int(view.height() * 0.75 / line))]

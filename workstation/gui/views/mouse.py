@@ -5,6 +5,7 @@ import math
 from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtGui import QMouseEvent, QSinglePointEvent, QWheelEvent
 
+from workstation.gui.camera import Camera
 from workstation.gui.session import Session
 from workstation.gui.tool import Gesture
 from workstation.workflows.imagery.evidence import Pixel
@@ -15,8 +16,9 @@ _LEFT = Qt.MouseButton.LeftButton
 
 
 class Mouse:
-    def __init__(self, session: Session) -> None:
-        self._session, self._camera = session, session.camera
+    def __init__(self, session: Session, camera: Camera) -> None:
+        self._session = session
+        self._camera = camera
         self._pressed: tuple[QPointF, Gesture] | None = None
         self._last = QPointF()
         self._is_second_click = self._has_moved = self._tool_has_it = False

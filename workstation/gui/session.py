@@ -16,6 +16,7 @@ from workstation.gui.state import FIRST_SHOWN, Attention, Display, Habits, Selec
 from workstation.gui.tool import Tool
 from workstation.workflows.fields.editing import fields_by_id
 from workstation.workflows.imagery.evidence import Pixel
+from workstation.workflows.imagery.margins import margin_of
 from workstation.workflows.project import keeping
 from workstation.workflows.project.derived import Recorded
 from workstation.workflows.project.project import Project
@@ -268,6 +269,7 @@ class Session(QObject):
         if segment:
             self._imagery = Recorded.of(segment.imagery)
             self._selected_at = time.monotonic()
+            self.camera.margin = margin_of(segment)
             self.camera.frame(segment.grid, place.camera)
         for signal in (self.segment_changed, self.display_changed, self.data_changed, self.selection_changed):
             signal.emit()

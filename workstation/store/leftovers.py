@@ -17,6 +17,7 @@ _MENTIONS = """
     SELECT file FROM acquisitions UNION ALL SELECT file FROM truths UNION ALL SELECT file FROM results
     UNION ALL SELECT file FROM layers UNION ALL SELECT original FROM layers UNION ALL SELECT file FROM own_maps
     UNION ALL SELECT file FROM draws UNION ALL SELECT circumstances FROM draws
+    UNION ALL SELECT value FROM decisions WHERE topic = 'image-margin'
     UNION ALL SELECT changes FROM edits WHERE instr(changes, '.tif')
 """
 

@@ -35,6 +35,10 @@ class BackdropView(View):
         return not (self._settle.isActive() or self._backdrop.is_loading)
 
     @property
+    def shows_beyond(self) -> bool:
+        return True
+
+    @property
     def remark(self) -> str:
         """What the analyst should know in place of a picture."""
         if self._backdrop.problem:

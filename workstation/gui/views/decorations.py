@@ -77,6 +77,16 @@ def paint_neighbourhood(painter: QPainter, transform: QTransform, pixel: Pixel) 
         painter.drawRect(transform.mapRect(QRectF(pixel[1] - 1, pixel[0] - 1, 3, 3)).adjusted(-1, -1, 1, 1))
 
 
+def paint_border(painter: QPainter, transform: QTransform, shape: tuple[int, int]) -> None:
+    """The edge of a segment of `shape`. Dashes are slow to lay along a long line, so what is out of view is cut off."""
+    in_view = QRectF(painter.window()).adjusted(-4, -4, 4, 4)
+    border = transform.mapRect(QRectF(0, 0, shape[1], shape[0])).intersected(in_view)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for pen in (QPen(HALO, 1), QPen(INK, 1, Qt.PenStyle.DashLine)):
+        painter.setPen(pen)
+        painter.drawRect(QRectF(border.toRect()).adjusted(-0.5, -0.5, 0.5, 0.5))
+
+
 def paint_frame(painter: QPainter, view: QRectF, colour: QColor) -> None:
     painter.setBrush(Qt.BrushStyle.NoBrush)
     for pen in (QPen(INK, 9), QPen(colour, 7)):

@@ -56,7 +56,7 @@ class ImageView(View):
         )
         colouring = replace(display.colouring, product=product)
         extra = look_at(segment, look, date) if look else None
-        self._film.show(extra.source if extra else film(segment, date, colouring))
+        self._film.show(extra.source if extra else film(segment, date, colouring, self.session.camera.margin))
         self._overlay.show(layer.source if layer else None)
         self._spotlight.show(spotlight(segment, self.session.selection))
         self._key = layer.key if layer else extra.key if extra else {}

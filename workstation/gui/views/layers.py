@@ -12,6 +12,7 @@ from workstation.core.imagery import Quality
 from workstation.core.imagery.composites import Colouring
 from workstation.gui.views.pictures import PictureSource
 from workstation.workflows.imagery.colouring import colour_pixels
+from workstation.workflows.imagery.margins import image_with_margin
 from workstation.workflows.project.segment import Segment
 
 Key = dict[str, str]
@@ -27,10 +28,11 @@ class Layer:
     key: Key
 
 
-def film(segment: Segment, date: datetime.date, colouring: Colouring) -> PictureSource:
+def film(segment: Segment, date: datetime.date, colouring: Colouring, margin: int = 0) -> PictureSource:
     return PictureSource(
         (segment.id, date, colouring),
-        lambda window: colour_pixels(segment, date, segment.image(date, window), colouring),
+        lambda window: colour_pixels(segment, date, image_with_margin(segment, date, window), colouring),
+        margin,
     )
 
 

@@ -29,6 +29,8 @@ class PictureSource:
 
     key: Hashable
     render: Callable[[Window], Bytes] = field(compare=False)
+    margin: int = 0
+    """How far its windows may reach past the segment."""
 
 
 _rendered: cachetools.LRUCache[Hashable, Recorded[Bytes]] = cachetools.LRUCache(
@@ -94,7 +96,7 @@ class Picture(QObject):
 
     @property
     def _whole(self) -> Window:
-        return self._camera.grid.whole.thinned(_WHOLE_PIXELS)
+        return self._camera.grid.whole.grown(self._source.margin if self._source else 0).thinned(_WHOLE_PIXELS)
 
     def _sharpen_soon(self) -> None:
         if self._source and self._session.segment and self._whole.step > 1:

@@ -52,6 +52,11 @@ class View(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setCursor(Qt.CursorShape.CrossCursor)
 
+    @property
+    def shows_beyond(self) -> bool:
+        """Whether there is ground to see past the segment's edge, which then needs a line."""
+        return self.camera.margin > 0
+
     def paint_ground(self, painter: QPainter) -> None:
         """Draw the pictures, in segment pixels."""
 
@@ -70,6 +75,8 @@ class View(QWidget):
             self.paint_ground(painter)
             painter.restore()
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if self.shows_beyond:
+                decorations.paint_border(painter, transform, self.camera.grid.shape)
             self.marks.fields.paint(painter, self.size(), self.devicePixelRatioF())
             decorations.paint_markers(painter, transform, self._visible_markers())
             if self.marks.target:

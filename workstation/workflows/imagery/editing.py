@@ -6,6 +6,7 @@ from workstation.core.errors import InputError
 from workstation.core.legend import tidy_name
 from workstation.formats.sensors import caps_for
 from workstation.workflows.imagery.framing import with_pixel_size
+from workstation.workflows.imagery.margins import set_margin
 from workstation.workflows.project.arguments import AnyDate, as_date
 from workstation.workflows.project.segment import Segment
 
@@ -17,6 +18,7 @@ def remove_date(segment: Segment, date: AnyDate) -> None:
         if segment.dates == [date]:
             raise InputError(f"{date} is the only date of {segment.name}.", "Import another before removing it.")
         segment.project.store.delete(segment.acquisition(date))
+        set_margin(segment, date, None)
 
 
 def set_tasselled_cap(segment: Segment, name: str | None) -> None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from workstation.core.arrays import Bytes, Floats
 from workstation.core.errors import InputError
@@ -36,6 +37,7 @@ from workstation.workflows.imagery.checking import (
 )
 from workstation.workflows.imagery.framing import Area, Bounds, frame, with_pixel_size
 from workstation.workflows.imagery.layers.adding import add_radar, no_segment_for
+from workstation.workflows.imagery.margins import set_margin, write_margin
 from workstation.workflows.project.arguments import AnyDate, AnyPath, as_dates, as_paths
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
@@ -180,10 +182,12 @@ def import_scenes(project: Project, scenes: Sequence[Scene], name: str, cut: Cut
     # Cut from its corner, an image without georeferencing looks like another of a smaller size.
     check_all_alignable(sources, grid if grid.has_coordinates or existing else frame(sources))
     written: list[Acquisition] = []
+    margins: dict[datetime.date, str | None] = {}
     try:
         with files_held_open():
             for source in tracked(sources, "Importing"):
                 written.append(_write(project, source, grid))
+                margins[source.date] = write_margin(project.rasters, source, grid, *_storage(source))
         judge_acquisitions(written, sources, existing)
         report_doubts(project, written, grid)
         with project.edit(f"Import {counted(len(written), 'date')} into {name}"):
@@ -193,14 +197,23 @@ def import_scenes(project: Project, scenes: Sequence[Scene], name: str, cut: Cut
                 else SegmentRecord(project.store.next_id(SegmentRecord), name, grid)
             )
             project.store.put(record, *(replace(acquisition, segment=record.id) for acquisition in written))
+            for date, margin in margins.items():
+                set_margin(project.segment(name), date, margin)
             if cut.area and not existing and (outside := cut.area.outside_on(grid)):
                 about = {"name": "outside the polygon"}
                 project.store.put(Field(record.id, 1, outside.wkb_hex, None, Designation.DU, attributes=about))
     except BaseException:
-        for acquisition in written:
-            project.rasters.remove(acquisition.file)
+        for file in [*(acquisition.file for acquisition in written), *filter(None, margins.values())]:
+            project.rasters.remove(file)
         raise
     return project.segment(name)
+
+
+def _storage(source: Source) -> tuple[list[Encoding], DTypeLike]:
+    """The bands' encodings and their type. Short integers are kept as they are: exact, and half the size."""
+    dtype = np.result_type(*(raster.dtype for raster in source.rasters))
+    encodings = [Encoding(band.name, band.scale, band.offset) for band in source.bands]
+    return encodings, dtype if dtype.itemsize <= 2 and source.has_one_scale else np.float32
 
 
 def _write(project: Project, source: Source, grid: Grid) -> Acquisition:
@@ -213,11 +226,7 @@ def _write(project: Project, source: Source, grid: Grid) -> Acquisition:
             clear += int(np.count_nonzero(quality == Quality.CLEAR.value))
             yield window, values, quality
 
-    # Short integers are kept as they are: exact, and half the size.
-    dtype = np.result_type(*(raster.dtype for raster in source.rasters))
-    encodings = [Encoding(band.name, band.scale, band.offset) for band in source.bands]
-    is_exact = dtype.itemsize <= 2 and source.has_one_scale
-    file = project.rasters.write_image(grid, encodings, dtype if is_exact else np.float32, blocks())
+    file = project.rasters.write_image(grid, *_storage(source), blocks())
     names = dict.fromkeys(scene.product or band.raster.path.name for scene in source.scenes for band in scene.bands)
     bands = tuple(band.name for band in source.bands)
     usable = clear / (grid.height * grid.width)

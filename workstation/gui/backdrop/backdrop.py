@@ -15,7 +15,7 @@ from workstation.formats.backdrops.photos import AirPhoto, open_air_photo
 from workstation.formats.backdrops.services import TileService, host_of, is_template, xyz_service
 from workstation.formats.backdrops.wmts import capabilities_address, wmts_layers
 from workstation.gui.backdrop.choice import Choice, recall_choice
-from workstation.gui.backdrop.downloads import Answer, Downloads, cache_folder
+from workstation.gui.backdrop.downloads import Answer, Downloads, cache_folder, require_network_library
 from workstation.gui.session import Session
 from workstation.gui.views.pictures import to_image
 
@@ -95,6 +95,7 @@ class Backdrop(QObject):
 
     def _known_service(self, choice: Choice) -> TileService | None:
         """None if the service has to be asked for its capabilities."""
+        require_network_library()
         if is_template(choice.address):
             return xyz_service(choice.address)
         document = self.cache.get(capabilities_address(choice.address))

@@ -12,7 +12,7 @@ from workstation.formats.backdrops.services import TileService, is_template, xyz
 from workstation.formats.backdrops.wmts import capabilities_address, wmts_layers
 from workstation.gui.backdrop.backdrop import NOT_ON_EARTH, Backdrop
 from workstation.gui.backdrop.choice import Choice, recall_choice, remember_choice
-from workstation.gui.backdrop.downloads import Answer, Downloads
+from workstation.gui.backdrop.downloads import Answer, Downloads, require_network_library
 from workstation.gui.session import Session
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, note, offer
 from workstation.gui.widgets.dialog import Dialog
@@ -71,6 +71,7 @@ class BackdropDialog(Dialog):
         address = self.address.text().strip()
         if self._segment.grid.crs is None:
             raise InputError(NOT_ON_EARTH, "A tile service needs georeferenced imagery.")
+        require_network_library()
         if is_template(address):
             xyz_service(address)
         elif not self.layer.count():

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Container, Hashable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QObject, QStandardPaths, QUrl
 
+from workstation.core.errors import InputError
 from workstation.formats.backdrops.services import host_of
 
 if TYPE_CHECKING:
@@ -34,6 +36,15 @@ def cache_folder() -> Path:
     return Path(
         QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericCacheLocation), "crop-workstation"
     )
+
+
+def require_network_library() -> None:
+    """On Linux, Qt's needs a system library that the rest of the window does without."""
+    try:
+        import_module("PyQt6.QtNetwork")
+    except ImportError as error:
+        remedy = "On Debian or Ubuntu, install the package libgssapi-krb5-2."
+        raise InputError(f"Qt's network library cannot be loaded: {error}.", remedy) from error
 
 
 class Downloads(QObject):

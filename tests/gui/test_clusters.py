@@ -56,7 +56,7 @@ def test_a_cluster_picked_in_the_imagery_lights_up_everywhere(clustering):
     pick(clustering, 2)
     assert ([it.id for it in clustering.panel.list.table.chosen], lit(clustering)) == ([2], {2})
     green = clustering.segment.green_numbers(clustering.segment.grid.whole)[:, ids(clustering) == 2]
-    assert clustering.workspace.probe.lit.mean == pytest.approx(green.mean(axis=1), abs=0.01)
+    assert clustering.workspace.trajectory.curves.lit.mean == pytest.approx(green.mean(axis=1), abs=0.01)
 
 
 def test_an_ellipse_or_a_lasso_lights_its_pixels_in_any_two_channels(clustering):

@@ -199,7 +199,7 @@ def test_a_selected_field_shows_its_evidence_and_its_warning(pair, truth):
     pair.type("4.2", pair.panel.inset)
     pair.press("Return")
     assert "Too small" in pair.panel.warning.text
-    assert pair.workspace.probe.field.curve.mean == pytest.approx(
+    assert pair.workspace.trajectory.curves.of_field.mean == pytest.approx(
         pair.segment.green_numbers(pair.segment.grid.whole)[:, 14:16, 24:26].mean(axis=(1, 2))
     )
 

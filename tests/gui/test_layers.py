@@ -14,12 +14,12 @@ def test_dropped_radar_is_shown_read_out_and_removed(analyst, labelled, tmp_path
     analyst.hover(middle)
     assert "20 Jun VV -3.0  VH -27.0 dB" in analyst.window.status_bar.readout.text()
     plot = analyst.workspace.trajectory
-    analyst.choose(plot.series, "VV/VH")
+    analyst.choose(plot.series, "VV/VH, dB")
     assert np.allclose(plot.box.viewRange()[1], (23, 25))
     analyst.choose(analyst.panel.layers.speckle, "Lee, 3 × 3")
     assert analyst.segment.layers[0].speckle == 3
     analyst.click("Remove layer")
     assert not analyst.segment.layers
-    assert not plot.series.isVisible()
+    assert plot.series.currentText() == "Green number"
     analyst.press("Ctrl+Z")
     assert len(analyst.segment.layers) == 1

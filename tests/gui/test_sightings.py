@@ -11,7 +11,7 @@ import workstation as ws
 from tests.core.test_sightings import CLOUD, LEAF, SOIL
 from tests.scenes import BANDS, write_raster
 from workstation.cli import main
-from workstation.gui.views.date_strip import haze_in_words
+from workstation.gui.views.date_choice import haze_in_words
 
 DATES = [datetime.date(2022, 5, 1) + datetime.timedelta(10 * step) for step in range(6)]
 
@@ -43,10 +43,10 @@ def test_a_hazy_date_is_marked_passed_over_and_explained(analyst, veiled):
     session.select(dot=analyst.segment.dots[0].id)
     analyst.settle()
     plot = analyst.workspace.trajectory
-    *_, hollow, line, _ = plot._pixel.shapes
+    *_, hollow, _, clear = plot._pixel.shapes
     hazy_day = DATES[2].toordinal()
     assert hazy_day in dict(hollow.points)
-    assert hazy_day not in dict(line.points)
+    assert hazy_day not in dict(clear.points)
     place = plot.canvas.mapFromScene(plot.box.mapViewToScene(QPointF(hazy_day, 20)))
     QApplication.sendEvent(plot.canvas.viewport(), QHelpEvent(QEvent.Type.ToolTip, place, place))
     assert "looks like cloud or haze" in QToolTip.text()

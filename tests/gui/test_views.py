@@ -3,6 +3,7 @@ import pytest
 from PyQt6.QtCore import QPoint, QPointF
 
 import workstation as ws
+from tests.gui.driver import RIGHT
 from tests.scenes import DATES, farmland, scaled, write_raster
 from workstation.core.imagery import product_1
 from workstation.core.imagery.composites import Colouring
@@ -65,7 +66,7 @@ def test_the_readout_follows_the_cursor(labeling):
 def test_the_date_strip_shows_and_hides_dates(labeling):
     strip = labeling.workspace.date_strip
     for _, chip in strip.chips():
-        labeling.click(strip, chip.center().toPoint())
+        labeling.click(strip, chip.center().toPoint(), button=RIGHT)
     assert [view.date for view in labeling.workspace.grid.views] == DATES[2:]
     labeling.press("[")
     assert labeling.session.display.dates == (DATES[1],)

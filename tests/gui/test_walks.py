@@ -9,12 +9,12 @@ import pytest
 import rasterio
 
 import workstation as ws
-from tests.gui.driver import Driver
+from tests.gui.driver import RIGHT, Driver
 from tests.scenes import sample_data
 from workstation.core.progress import tracked
 from workstation.store.records import Designation, Sheet
 from workstation.workflows import results
-from workstation.workflows.imagery.evidence import class_curves
+from workstation.workflows.imagery.trajectories import class_curves
 from workstation.workflows.labels.standing import decided_dots, verdicts
 from workstation.workflows.labels.truth import true_proportions, truth_at
 from workstation.workflows.project.segment import positions
@@ -58,7 +58,7 @@ def test_a_season_of_sentinel_2_is_labelled_through_list_and_reported(analyst, t
     analyst.click("Import")
     strip, shown = analyst.workspace.date_strip, analyst.session.display.dates
     wanted, chip = next(it for it in strip.chips() if it[0].usable == 1 and it[0].date not in shown)
-    analyst.click(strip, chip.center().toPoint())
+    analyst.click(strip, chip.center().toPoint(), button=RIGHT)
     assert set(analyst.session.display.dates) == {*shown, wanted.date}
     analyst.click("Crop calendar…")
     analyst.choose(analyst.dialog.preset, "Winter wheat, western Europe")

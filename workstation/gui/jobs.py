@@ -72,13 +72,15 @@ class _Job:
     done: Callable[[Any], object] | None
     failed: Callable[[WorkstationError], object] | None
     again: Callable[[], object]
+    is_background: bool
 
 
 class JobRunner(QObject):
     """Runs jobs by key. A new job cancels the one with its key, whose result then never lands.
 
     Jobs with a title are the analyst's: they run one after another, and show their progress. Those without one only
-    feed the views, and never wait behind them.
+    feed the views, and never wait behind them. Nor do they wait behind `background` jobs, which the analyst is not
+    waiting for.
     """
 
     busy_changed = pyqtSignal()
@@ -88,13 +90,18 @@ class JobRunner(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._titled, self._quiet = _pools()
+        self._titled, self._quiet, self._background = _pools()
         self._jobs: dict[Hashable, _Job] = {}
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
 
     @property
     def idle(self) -> bool:
         return not self._jobs
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether all that the window waits for has landed."""
+        return all(job.is_background for job in self._jobs.values())
 
     @property
     def current(self) -> Progress | None:
@@ -112,13 +119,15 @@ class JobRunner(QObject):
         *,
         title: str = "",
         failed: Callable[[WorkstationError], object] | None = None,
+        background: bool = False,
     ) -> None:
         """Run `work` on another thread and on one snapshot of the project, then `done` or `failed` on this one."""
         self.cancel(key)
         progress = Progress(title)
-        future = (self._titled if title else self._quiet).submit(_observed, on_a_snapshot(work), progress)
-        again = partial(self.start, key, work, done, title=title, failed=failed)
-        self._jobs[key] = _Job(progress, future, done, failed, again)
+        pool = self._titled if title else self._background if background else self._quiet
+        future = pool.submit(_observed, on_a_snapshot(work), progress)
+        again = partial(self.start, key, work, done, title=title, failed=failed, background=background)
+        self._jobs[key] = _Job(progress, future, done, failed, again, background)
         future.add_done_callback(lambda _: self._finished.emit())
         if title:
             self.busy_changed.emit()
@@ -138,9 +147,9 @@ class JobRunner(QObject):
         """Cancel everything, and wait until no worker touches the project."""
         self.cancel_all(titled=True)
         self.cancel_all(titled=False)
-        for pool in (self._titled, self._quiet):
+        for pool in (self._titled, self._quiet, self._background):
             pool.shutdown()
-        self._titled, self._quiet = _pools()
+        self._titled, self._quiet, self._background = _pools()
 
     def _deliver(self) -> None:
         # One at a time, since what a job's callback does may cancel another that has finished too.
@@ -191,5 +200,9 @@ def _as_told(error: WorkstationError, progress: Progress, again: Callable[[], ob
     return AnswerableCodePageError(error, progress.code_pages, again) if isinstance(error, CodePageError) else error
 
 
-def _pools() -> tuple[ThreadPoolExecutor, ThreadPoolExecutor]:
-    return ThreadPoolExecutor(1, "workstation-job"), ThreadPoolExecutor(2, "workstation-view")
+def _pools() -> tuple[ThreadPoolExecutor, ThreadPoolExecutor, ThreadPoolExecutor]:
+    return (
+        ThreadPoolExecutor(1, "workstation-job"),
+        ThreadPoolExecutor(2, "workstation-view"),
+        ThreadPoolExecutor(4, "workstation-background"),
+    )

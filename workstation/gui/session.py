@@ -12,6 +12,9 @@ from workstation.core.errors import NotReadyError, WorkstationError
 from workstation.gui.camera import Camera
 from workstation.gui.jobs import JobRunner, attempted
 from workstation.gui.places import Place, recall_place, remember_place
+from workstation.gui.season_reader import SeasonReader
+from workstation.workflows.fields.dot_seasons import SeasonStyle
+from workstation.workflows.imagery.trajectories import GREEN_NUMBER, offered_series
 from workstation.gui.state import FIRST_SHOWN, Attention, Display, Habits, Selection
 from workstation.gui.tool import Tool
 from workstation.workflows.fields.editing import fields_by_id
@@ -49,6 +52,7 @@ class Session(QObject):
     attention_changed = pyqtSignal()
     tool_moved = pyqtSignal()
     cursor_moved = pyqtSignal()
+    date_pointed = pyqtSignal()
     pixel_clicked = pyqtSignal(tuple, object)
     """A pixel away from any dot, and the modifier keys that were held."""
     failed = pyqtSignal(WorkstationError)
@@ -67,6 +71,8 @@ class Session(QObject):
         self.display = Display()
         self.selection = Selection()
         self.cursor: Pixel | None = None
+        self.pointed_date: datetime.date | None = None
+        self.seasons = SeasonReader(self.jobs, self.season_style, self)
         self.attention = Attention()
         self.habits = Habits()
         self.tool: Tool | None = None
@@ -77,6 +83,8 @@ class Session(QObject):
         self.jobs.failed.connect(self.failed)
         self.jobs.noticed.connect(self.noticed)
         self.jobs.busy_changed.connect(self.sync)
+        for signal in (self.display_changed, self.data_changed):
+            signal.connect(lambda: self.seasons.restyle(self.season_style))
         self._heartbeat = QTimer(self)
         self._heartbeat.setInterval(_HEARTBEAT_MILLISECONDS)
         self._heartbeat.timeout.connect(self._keep_up)
@@ -91,6 +99,15 @@ class Session(QObject):
         """The selected fields that still exist."""
         known = fields_by_id(self.segment) if self.segment and self.selection.fields else {}
         return [known[field] for field in self.selection.fields if field in known]
+
+    @property
+    def season_style(self) -> SeasonStyle:
+        """As the `display` asks, but only with series that the segment has."""
+        display = self.display
+        offered = offered_series(self.segment) if self.segment and self.segment.acquisitions else {}
+        first = display.series if display.series in offered else GREEN_NUMBER
+        second = [name for name in offered if name == display.second_series and name != first]
+        return SeasonStyle(display.colouring, (first, *second), display.smoothed)
 
     @property
     def time_spent(self) -> float:
@@ -201,6 +218,11 @@ class Session(QObject):
             self.cursor = pixel
             self.cursor_moved.emit()
 
+    def point_at_date(self, date: datetime.date | None) -> None:
+        if date != self.pointed_date:
+            self.pointed_date = date
+            self.date_pointed.emit()
+
     def attempt(self, edit: Callable[[], object]) -> bool:
         """Make a quick edit here and now, showing its notices or its problem. Returns whether it was made."""
         self.acting.emit()
@@ -263,6 +285,7 @@ class Session(QObject):
         self.leaving.emit()
         self._save_place()
         self.jobs.cancel_all(titled=False)
+        self.seasons.forget()
         if self.segment:
             self.segment.release()
         self.segment, self.display, self.selection, self.cursor = segment, place.display, place.selection, None

@@ -30,7 +30,8 @@ CAP_AXES = Axis("brightness"), Axis("greenness")
 class Display:
     """How the imagery is shown. `active` is the one of `dates` that the readout and the ellipse plot follow.
 
-    A `look` at a layer takes the place of the product, or of the second row. A radar `series` replaces green numbers.
+    A `look` at a layer takes the place of the product, or of the second row. The trajectory follows one
+    `series`, which is the green number if empty, and perhaps a `second_series`.
     """
 
     dates: tuple[datetime.date, ...] = ()
@@ -46,6 +47,10 @@ class Display:
     axes: tuple[Axis, Axis] = CAP_AXES
     look: str = ""
     series: str = ""
+    second_series: str | None = None
+    smoothed: bool = True
+    spread: bool = True
+    look_alikes: bool = True
 
     @property
     def colouring(self) -> Colouring:

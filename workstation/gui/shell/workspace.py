@@ -47,14 +47,16 @@ class Workspace(QWidget):
         self.readout = Readout(session, probe)
         self._session = session
         self._refreshed: object = None
-        self.date_strip = DateStrip(session)
+        self.date_strip = DateStrip(session, probe)
         self.backdrop = Backdrop(session)
         self.grid = ViewGrid(session, self.backdrop)
         commands.add(*self.grid.commands(), *backdrop_commands(self, session, self.backdrop))
         self.grid.rearranged.connect(commands.refresh)
         self.backdrop.switched.connect(commands.refresh)
         self.trajectory, self.ellipses = TrajectoryPlot(session, probe), EllipsePlot(session, probe)
-        self._plots = Splitter(Qt.Orientation.Horizontal, (self.trajectory, 3), (self.ellipses, 2))
+        self._side_plots = QStackedWidget()
+        self._side_plots.addWidget(self.ellipses)
+        self._plots = Splitter(Qt.Orientation.Horizontal, (self.trajectory, 3), (self._side_plots, 2))
         self._add_commands(commands)
         self.panels = {step.name: step.panel(session, commands) for step in STEPS}
         self.tool_bar = ToolBar(session, commands)
@@ -83,6 +85,8 @@ class Workspace(QWidget):
             panel.centre_changed.connect(self._choose_centre)
             if panel.own_centre is not None:
                 self._centres.addWidget(panel.own_centre)
+            if panel.own_plot is not None:
+                self._side_plots.addWidget(panel.own_plot)
         columns = Splitter(Qt.Orientation.Horizontal, (self.sidebar, 0), (self._centres, 1), (side, 0))
         columns.arrange("columns", (_SIDEBAR_WIDTH, 852, _PANEL_WIDTH), in_proportion=False)
         self.setLayout(column(columns))
@@ -177,6 +181,7 @@ class Workspace(QWidget):
 
     def _choose_centre(self) -> None:
         self._centres.setCurrentWidget(self.panel.own_centre if self.panel.uses_own_centre else self._centre)
+        self._side_plots.setCurrentWidget(self.panel.own_plot if self.panel.uses_own_plot else self.ellipses)
 
     def _focus_centre(self) -> None:
         (self._centres if self.panel.uses_own_centre else self.grid).setFocus()
@@ -199,7 +204,7 @@ class Workspace(QWidget):
         is_empty = not (self._session.project and self._session.project.segments)
         self._no_segment.setVisible(is_empty and self.panel.needs_segment)
         self._no_imagery.setVisible(self._lacks_imagery and self.panel.needs_imagery)
-        for part in (self.trajectory, self.ellipses):
+        for part in (self.trajectory, self._side_plots):
             part.setHidden(is_empty or self._lacks_imagery)
         self.date_strip.setHidden(self._lacks_imagery)
         self._choose_centre()

@@ -22,6 +22,8 @@ class StepPanel(QWidget):
     centre_changed = pyqtSignal()
     own_centre: QWidget | None = None
     """What takes the place of the imagery and plots, whenever the step `uses_own_centre`."""
+    own_plot: QWidget | None = None
+    """What takes the place of the ellipse plot, whenever the step `uses_own_plot`. `centre_changed` tells of both."""
     needs_segment = True
     """A step about the whole project also shows while no segment is open, and follows the session itself."""
     needs_imagery = False
@@ -37,6 +39,10 @@ class StepPanel(QWidget):
 
     @property
     def uses_own_centre(self) -> bool:
+        return False
+
+    @property
+    def uses_own_plot(self) -> bool:
         return False
 
     @property

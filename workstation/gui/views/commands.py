@@ -7,10 +7,10 @@ from workstation.gui.camera import Zoomable
 from workstation.gui.commands import Command, needs_imagery, needs_project, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.state import FIRST_SHOWN
-from workstation.gui.views.date_strip import step_date
+from workstation.gui.views.date_choice import step_date
 from workstation.gui.views.layer_looks import looks_of, shown_look
 from workstation.gui.views.overlays import OVERLAYS
-from workstation.workflows.imagery.layers.evidence import radar_series
+from workstation.workflows.imagery.trajectories import offered_series
 from workstation.workflows.project.sightings import dates_to_show
 
 
@@ -21,6 +21,7 @@ def _needs_picture(session: Session) -> str | None:
 def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]]) -> list[Command]:
     view = partial(Command, menu="View", obstacle=needs_imagery)
     zooming = partial(view, section="zoom", obstacle=_needs_picture)
+    trajectory = partial(view, menu="View/Trajectory", section="layers")
     last_overlay = "classes"
 
     def zoom(factor: float) -> None:
@@ -42,8 +43,13 @@ def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]])
         session.show(look=looks[(looks.index(shown_look(session)) + 1) % len(looks)])
 
     def next_series() -> None:
-        series, shown = ["", *radar_series(session.require_segment())], session.display.series
-        session.show(series=series[(series.index(shown if shown in series else "") + 1) % len(series)])
+        offered = list(offered_series(session.require_segment()))
+        session.show(series=offered[(offered.index(session.season_style.series[0]) + 1) % len(offered)])
+
+    def next_second_series() -> None:
+        first, *second = session.season_style.series
+        offered = [None, *(name for name in offered_series(session.require_segment()) if name != first)]
+        session.show(second_series=offered[(offered.index(second[0] if second else None) + 1) % len(offered)])
 
     def show_telling_dates() -> None:
         session.show(dates=dates_to_show(session.require_segment(), FIRST_SHOWN))
@@ -58,13 +64,19 @@ def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]])
             tip="With two rows, it takes the second.",
             obstacle=lambda it: None if it.segment and it.segment.layers else "Add radar or elevation first.",
         ),
-        view(
-            "next series",
-            "Next radar trajectory",
-            next_series,
-            section="film",
-            tip="Backscatter in place of green numbers.",
-            obstacle=lambda it: None if it.segment and radar_series(it.segment) else "Add radar first.",
+        trajectory("next series", "Next index or band", next_series, keys=("Shift+J",)),
+        trajectory("next second series", "Next index or band as a second line", next_second_series, keys=("Shift+Q",)),
+        trajectory(
+            "smoothed line",
+            "Smoothed line",
+            lambda: session.show(smoothed=not session.display.smoothed),
+            checked=lambda: session.display.smoothed,
+        ),
+        trajectory(
+            "spread",
+            "Spread of the field or neighbours",
+            lambda: session.show(spread=not session.display.spread),
+            checked=lambda: session.display.spread,
         ),
         *(_overlay_command(session, name) for name in ("", *OVERLAYS)),
         view("toggle overlay", "Overlay on or off", toggle_overlay, section="layers", keys=("D",)),

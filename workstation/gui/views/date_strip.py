@@ -1,136 +1,191 @@
-"""Every date of the segment in one line, for choosing which to show."""
+"""Every date of the segment in one strip, for choosing which to show. While a dot is labelled, each has its chip."""
 
 import datetime
+import math
 from itertools import groupby
-from typing import Any
 
-from PyQt6.QtCore import QEvent, QRectF, Qt
-from PyQt6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
+from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PyQt6.QtWidgets import QToolTip, QWidget
 
 from workstation.gui.session import Session
-from workstation.gui.state import MOST_SHOWN, Display
 from workstation.gui.theme import theme
+from workstation.gui.views.chips import POINTED, doubt_in_words, paint_chip
+from workstation.gui.views.date_choice import haze_in_words, show_date, toggle_date
 from workstation.gui.views.image_view import date_text
+from workstation.gui.views.probe import Probe
+from workstation.workflows.fields.dot_seasons import DotSeason
 from workstation.workflows.project.records import Acquisition
-from workstation.workflows.project.sightings import HAZY_FROM
 from workstation.workflows.questionnaire.facts import main_crop
 
-_WIDEST_CHIP = 96
+_WIDEST_BUTTON = 96
+_CHIP_HEIGHTS = (38, 54)
+_WIDEST_CHIP = 64
+_NARROWEST_CHIP = 16
+_MASKED_SHARE = 0.2
+"""The width of a date on which the dot is masked, as a share of a chip's."""
 _MARGIN = 4
-_LEAST_USABLE = 0.05
 _PATTERNS = ("{0.day} {0:%b}", "{0.day}", "")
 _WIDEST_DATE = datetime.date(2000, 5, 30)
+_HOW = "Click to show it. Right-click to give it a view of its own, or to close that."
 
-
-def toggle_date(session: Session, date: datetime.date) -> None:
-    """Show or hide a date. One always stays, and past the most that fit, the active one makes way."""
-    shown = set(session.display.dates)
-    if date in shown:
-        session.show(dates=shown - {date} or shown)
-    else:
-        leaving = {session.display.active} if len(shown) >= MOST_SHOWN else set()
-        session.show(dates=shown - leaving | {date}, active=date)
-
-
-def dates_with(display: Display, date: datetime.date | None) -> dict[str, Any]:
-    """The changes that make a date the active one. If it is not on show, the active view turns to it."""
-    leaving = set() if date in display.dates else {display.active}
-    return {"dates": set(display.dates) - leaving | {date}, "active": date}
-
-
-def step_date(session: Session, direction: int) -> None:
-    """Turn the active view to the next date, earlier or later, that has clear pixels and is not shown."""
-    shown, active = set(session.display.dates), session.display.active
-    candidates = [it.date for it in session.require_segment().acquisitions if it.usable > _LEAST_USABLE]
-    beyond = [date for date in candidates[::direction] if active and (date - active).days * direction > 0]
-    beyond = [date for date in beyond if date not in shown]
-    if beyond:
-        session.show(**dates_with(session.display, beyond[0]))
-
-
-def haze_in_words(session: Session, acquisition: Acquisition) -> str:
-    """What is wrong with a hazy date, or nothing."""
-    share = session.doubtful_shares.get(acquisition.date, 0)
-    if share < HAZY_FROM or acquisition.usable <= _LEAST_USABLE:
-        return ""
-    return f"Hazy: {share:.0%} of what the mask calls clear looks like cloud, haze or shadow"
+_Cell = tuple[Acquisition, QRectF]
 
 
 class DateStrip(QWidget):
-    """A chip for each date, with a bar for how much of it is clear. A hazy date is tinted and in italics."""
+    """A button for each date, with a bar for how much of it is clear. What is hazy is tinted and in italics."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, probe: Probe) -> None:
         super().__init__()
         self._session = session
-        self.setFixedHeight(2 * self.fontMetrics().height() + 14)
-        session.display_changed.connect(self.update)
+        self._probe = probe
+        self._season: DotSeason | None = None
+        self._rows = 1
+        self._chip_height = 0
+        self.setMouseTracking(True)
+        self._fit()
+        for signal in (session.display_changed, session.date_pointed):
+            signal.connect(self.update)
+        for signal in (session.step_changed, session.segment_changed, session.selection_changed, probe.changed):
+            signal.connect(self._fit)
 
-    def chips(self) -> list[tuple[Acquisition, QRectF]]:
+    def chips(self) -> list[_Cell]:
+        """Each date's place, with its chip and the caption below that."""
         acquisitions = self._session.segment.acquisitions if self._session.segment else ()
-        width = min((self.width() - 2 * _MARGIN) / max(len(acquisitions), 1), _WIDEST_CHIP)
-        top = self.fontMetrics().height() + 2
-        return [
-            (acquisition, QRectF(_MARGIN + index * width, top, width - min(2, width / 4), self.height() - top - 4))
-            for index, acquisition in enumerate(acquisitions)
-        ]
+        masked = {reading.date for reading in self._season.readings if not reading.usable} if self._season else set()
+        masked -= set(self._session.display.dates)
+        shares = [_MASKED_SHARE if acquisition.date in masked else 1 for acquisition in acquisitions]
+        in_a_row = sum(shares) / self._rows + (self._rows > 1)
+        widest = _WIDEST_CHIP if self._chip_height else _WIDEST_BUTTON
+        width = min((self.width() - 2 * _MARGIN) / max(in_a_row, 1), widest)
+        cells = []
+        taken = 0.0
+        top = self._line
+        for acquisition, share in zip(acquisitions, shares, strict=True):
+            if taken + share > in_a_row + 1e-6:
+                taken = 0
+                top += self._row_height
+            left, right = (round(_MARGIN + edge * width) for edge in (taken, taken + share))
+            gap = 2 if right - left > 8 else 1 if right - left > 2 else 0
+            cells.append((acquisition, QRectF(left, top, right - left - gap, self._row_height - self._line - 3)))
+            taken += share
+        return cells
+
+    def resizeEvent(self, _: QResizeEvent | None) -> None:
+        self._fit()
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
-        look, display, chips = theme(), self._session.display, self.chips()
+        cells = self.chips()
+        season = self._season
+        readings = {reading.date: reading for reading in season.readings} if season else {}
+        widest = max((cell.width() for _, cell in cells), default=0)
         with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self._paint_months(painter, chips)
-            if chips and chips[0][1].width() < self.fontMetrics().horizontalAdvance("30 "):
-                font = painter.font()
-                font.setPointSizeF(font.pointSizeF() * 0.8)
-                painter.setFont(font)
-            for acquisition, chip in chips:
-                is_shown, is_active = acquisition.date in display.dates, acquisition.date == display.active
-                painter.setPen(QColor(look.accent if is_shown else look.line))
-                doubtful = self._session.doubtful_shares.get(acquisition.date, 0)
-                is_hazy = bool(haze_in_words(self._session, acquisition))
-                ground = look.caution if is_hazy else look.selected if is_shown else look.raised
-                painter.setBrush(QColor(look.accent if is_active else ground))
-                font = painter.font()
-                font.setItalic(is_hazy)
-                painter.setFont(font)
-                painter.drawRoundedRect(chip, 2, 2)
-                ink = QColor("white" if is_active else look.text if acquisition.usable > 0.5 else look.disabled)
-                clear = acquisition.usable * (1 - doubtful)
-                bar = QRectF(chip.left() + 2, chip.bottom() - 4, (chip.width() - 4) * clear, 2)
-                painter.fillRect(bar, ink if is_active else QColor(look.muted))
-                painter.setPen(ink)
-                pattern = next(
-                    it
-                    for it in _PATTERNS
-                    if painter.fontMetrics().horizontalAdvance(it.format(_WIDEST_DATE)) <= chip.width()
-                )
-                text = pattern.format(acquisition.date)
-                painter.drawText(chip.adjusted(0, 0, 0, -3), Qt.AlignmentFlag.AlignCenter, text)
+            font = painter.font()
+            font.setPointSizeF(font.pointSizeF() * (0.8 if widest < self._line + 6 else 0.9))
+            painter.setFont(font)
+            self._paint_months(painter, cells)
+            metrics = painter.fontMetrics()
+            pattern = next(form for form in _PATTERNS if metrics.horizontalAdvance(form.format(_WIDEST_DATE)) <= widest)
+            for acquisition, cell in cells:
+                reading = readings.get(acquisition.date)
+                if cell.width() < widest / 2 and reading and not reading.usable:
+                    painter.fillRect(cell, QColor(theme().line))
+                    continue
+                is_hazy = bool(reading.doubt if reading else haze_in_words(self._session, acquisition))
+                caption = cell.adjusted(0, self._chip_height, 0, 0)
+                self._paint_caption(painter, caption, acquisition, pattern.format(acquisition.date), is_hazy=is_hazy)
+                if season and reading:
+                    chip = QRectF(cell.left(), cell.top(), cell.width(), self._chip_height)
+                    paint_chip(painter, chip, season.chips[reading.date], is_trusted=not doubt_in_words(reading))
+            for cell in (cell for acquisition, cell in cells if acquisition.date == self._session.pointed_date):
+                painter.setPen(QPen(QColor(POINTED), 3, join=Qt.PenJoinStyle.MiterJoin))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawRect(cell.adjusted(-1, -1, 0, 0))
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
-        if event and (acquisition := self._at(event.position().x())):
-            toggle_date(self._session, acquisition.date)
+        acquisition = self._at(event.position()) if event else None
+        if event and acquisition:
+            is_plain = event.button() == Qt.MouseButton.LeftButton and not event.modifiers()
+            (show_date if is_plain else toggle_date)(self._session, acquisition.date)
+
+    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
+        acquisition = self._at(event.position()) if event else None
+        self._session.point_at_date(acquisition.date if acquisition else None)
+
+    def leaveEvent(self, _: QEvent | None) -> None:
+        self._session.point_at_date(None)
 
     def event(self, event: QEvent | None) -> bool:
-        if isinstance(event, QHelpEvent) and (acquisition := self._at(event.pos().x())):
-            crop = main_crop(self._session.require_segment())
-            stage = f", biostage {crop.biostage(acquisition.date):.1f}" if crop else ""
-            about = f"{date_text(acquisition.date)}, {acquisition.usable:.0%} clear{stage}"
-            lines = about, haze_in_words(self._session, acquisition), "Click to show or hide"
-            QToolTip.showText(event.globalPos(), "\n".join(filter(None, lines)), self)
+        acquisition = self._at(QPointF(event.pos())) if isinstance(event, QHelpEvent) else None
+        if isinstance(event, QHelpEvent) and acquisition:
+            QToolTip.showText(event.globalPos(), self._in_words(acquisition), self)
             return True
         return super().event(event)
 
-    def _paint_months(self, painter: QPainter, chips: list[tuple[Acquisition, QRectF]]) -> None:
-        painter.setPen(QColor(theme().muted))
-        metrics, free_from, year = painter.fontMetrics(), 0.0, None
-        for month, members in groupby(chips, lambda chip: chip[0].date.replace(day=1)):
-            left = next(members)[1].left()
-            if left >= free_from:
-                text = f"{month:%b}" if month.year == year else f"{month:%b %Y}"
-                painter.drawText(int(left) + 1, metrics.ascent() + 1, text)
-                free_from, year = left + metrics.horizontalAdvance(text) + 5, month.year
+    @property
+    def _line(self) -> int:
+        return self.fontMetrics().height()
 
-    def _at(self, x: float) -> Acquisition | None:
-        return next((acquisition for acquisition, chip in self.chips() if chip.left() <= x <= chip.right() + 2), None)
+    @property
+    def _row_height(self) -> int:
+        return 2 * self._line + (self._chip_height + 2 if self._chip_height else 11)
+
+    def _fit(self) -> None:
+        """The height depends on the segment and not on the dot, so that the views keep still."""
+        session = self._session
+        has_chips = session.step == "label" and session.dot is not None
+        self._season = self._probe.season if has_chips else None
+        acquisitions = session.segment.acquisitions if session.segment and has_chips else ()
+        usual = sum(max(acquisition.usable, _MASKED_SHARE) for acquisition in acquisitions)
+        width = self.width() / max(usual, 1)
+        self._rows = 2 if has_chips and width < _NARROWEST_CHIP else 1
+        self._chip_height = min(max(math.floor(width), _CHIP_HEIGHTS[0]), _CHIP_HEIGHTS[1]) if has_chips else 0
+        self.setFixedHeight(self._rows * self._row_height)
+        self.update()
+
+    def _in_words(self, acquisition: Acquisition) -> str:
+        crop = main_crop(self._session.require_segment())
+        stage = f", biostage {crop.biostage(acquisition.date):.1f}" if crop else ""
+        about = f"{date_text(acquisition.date)}, {acquisition.usable:.0%} clear{stage}"
+        readings = self._season.readings if self._season else []
+        doubts = [doubt_in_words(reading) for reading in readings if reading.date == acquisition.date]
+        return "\n".join(filter(None, [about, haze_in_words(self._session, acquisition), *doubts, _HOW]))
+
+    def _paint_caption(
+        self, painter: QPainter, box: QRectF, acquisition: Acquisition, text: str, *, is_hazy: bool
+    ) -> None:
+        look = theme()
+        is_shown = acquisition.date in self._session.display.dates
+        is_active = acquisition.date == self._session.display.active
+        ground = look.caution if is_hazy else look.selected if is_shown else look.raised
+        painter.setPen(QColor(look.accent if is_shown else look.line))
+        painter.setBrush(QColor(look.accent if is_active else ground))
+        painter.drawRect(box.adjusted(0, 0, -1, -1))
+        ink = QColor("white" if is_active else look.text if acquisition.usable > 0.5 or self._season else look.disabled)
+        if not self._chip_height:
+            clear = acquisition.usable * (1 - self._session.doubtful_shares.get(acquisition.date, 0))
+            bar = QRectF(box.left() + 2, box.bottom() - 4, (box.width() - 4) * clear, 2)
+            painter.fillRect(bar, ink if is_active else QColor(look.muted))
+            box = box.adjusted(0, 0, 0, -3)
+        font = painter.font()
+        font.setItalic(is_hazy)
+        painter.setFont(font)
+        painter.setPen(ink)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _paint_months(self, painter: QPainter, cells: list[_Cell]) -> None:
+        painter.setPen(QColor(theme().muted))
+        metrics = painter.fontMetrics()
+        free_from = 0.0
+        year = None
+        for (top, month), members in groupby(cells, lambda cell: (cell[1].top(), cell[0].date.replace(day=1))):
+            left = next(members)[1].left()
+            if left >= free_from or left == _MARGIN:
+                text = f"{month:%b}" if month.year == year else f"{month:%b %Y}"
+                painter.drawText(QPointF(left + 1, top - metrics.descent() - 1), text)
+                free_from = left + metrics.horizontalAdvance(text) + 5
+                year = month.year
+
+    def _at(self, place: QPointF) -> Acquisition | None:
+        reached = (acquisition for acquisition, cell in self.chips() if cell.adjusted(0, -self._line, 2, 3).contains(place))
+        return next(reached, None)

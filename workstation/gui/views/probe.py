@@ -3,7 +3,8 @@
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from workstation.gui.session import Session
-from workstation.workflows.clusters.evidence import lit_curve
+from workstation.workflows.fields.dot_seasons import DotSeason
+from workstation.workflows.project.records import Dot
 from workstation.workflows.fields.measuring import FieldEvidence, field_evidence, inset_of
 from workstation.workflows.imagery.evidence import Curve, Pixel, Reading, readings
 from workstation.workflows.imagery.layers.evidence import LayerReading, layer_readings
@@ -21,45 +22,58 @@ def _read(segment: Segment | None, pixel: Pixel | None) -> _Readings:
 
 
 class Probe(QObject):
-    """`dot` and `cursor` hold each date's reading, or nothing. `lit` is the curve of the lit pixels."""
+    """`dot` and `cursor` hold each date's reading, or nothing. `season` is all that is shown of the selected dot."""
 
     changed = pyqtSignal()
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._session = session
-        self.dot: list[Reading] = []
+        self.season: DotSeason | None = None
         self.cursor: list[Reading] = []
-        self.dot_layers: list[LayerReading] = []
         self.cursor_layers: list[LayerReading] = []
         self.cursor_pixel: Pixel | None = None
         self.field: FieldEvidence | None = None
-        self.lit: Curve | None = None
+        self._dot: Dot | None = None
         self._field_read: object = None
-        self._lit_read: object = None
-        session.selection_changed.connect(self._read_lit)
-        session.data_changed.connect(self._read_lit)
-        session.selection_changed.connect(self._read_field)
-        session.data_changed.connect(self._read_field)
         session.segment_changed.connect(self._forget)
-        session.selection_changed.connect(self._read_dot)
+        for signal in (session.selection_changed, session.data_changed):
+            signal.connect(self._read_field)
+            signal.connect(self._read_dot)
+        session.seasons.arrived.connect(self._take_season)
+        session.selection_changed.connect(self._read_cursor)
         session.cursor_moved.connect(self._read_cursor)
 
+    @property
+    def dot(self) -> list[Reading]:
+        return self.season.readings if self.season else []
+
+    @property
+    def dot_layers(self) -> list[LayerReading]:
+        return self.season.layers if self.season else []
+
     def _forget(self) -> None:
-        self.dot, self.cursor, self.cursor_pixel = [], [], None
-        self.dot_layers, self.cursor_layers = [], []
-        self.field = self._field_read = self.lit = self._lit_read = None
+        self.cursor = []
+        self.cursor_layers = []
+        self.season = self.cursor_pixel = self.field = self._field_read = self._dot = None
         self.changed.emit()
 
     def _read_dot(self) -> None:
-        segment, dot = self._session.segment, self._session.dot
+        segment = self._session.segment
+        dot = self._session.dot
+        self._session.seasons.want("selected", [(segment, dot)] if segment and segment.acquisitions and dot else [])
+        self._take_season()
 
-        def land(found: _Readings) -> None:
-            self.dot, self.dot_layers = found
-            self._read_cursor()
+    def _take_season(self) -> None:
+        """While the same dot is read again its old season stays, so that nothing flashes. Another dot's never does."""
+        segment = self._session.segment
+        dot = self._session.dot
+        is_same = dot == self._dot
+        season = self._session.seasons.get(segment, dot) if segment and dot else None
+        if not is_same or season not in (None, self.season):
+            self.season = season
+            self._dot = dot
             self.changed.emit()
-
-        self._session.jobs.start("dot readings", lambda: _read(segment, (dot.row, dot.col) if dot else None), land)
 
     def _read_field(self) -> None:
         segment = self._session.segment
@@ -75,18 +89,6 @@ class Probe(QObject):
             self._session.jobs.start(
                 "field evidence", lambda: field_evidence(segment, field) if segment and field else None, land
             )
-
-    def _read_lit(self) -> None:
-        segment, lit = self._session.segment, self._session.selection.lit
-
-        def land(found: Curve | None) -> None:
-            self.lit = found
-            self.changed.emit()
-
-        basis = (lit, segment.project.revision) if segment and lit else None
-        if basis != self._lit_read:
-            self._lit_read = basis
-            self._session.jobs.start("lit curve", lambda: lit_curve(segment, lit) if segment and lit else None, land)
 
     def _read_cursor(self) -> None:
         segment, pixel = self._session.segment, self._session.cursor

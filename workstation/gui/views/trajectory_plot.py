@@ -1,181 +1,271 @@
-"""Green numbers, or radar backscatter, through the season."""
+"""A pixel's green number, or any other series, through the season."""
 
 import datetime
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QEvent, QPointF, Qt
-from PyQt6.QtGui import QHelpEvent
-from PyQt6.QtWidgets import QToolTip
+from PyQt6.QtGui import QAction, QHelpEvent
+from PyQt6.QtWidgets import QComboBox, QMenu, QToolTip
 
 from workstation.core.arrays import Floats
 from workstation.core.labeling.calendar import STAGES, day_numbers
 from workstation.core.labeling.machine.facts import Crop
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
-from workstation.gui.views.date_strip import toggle_date
+from workstation.gui.views.chips import POINTED, doubt_in_words
+from workstation.gui.views.date_choice import show_date
+from workstation.gui.views.date_axis import DateAxis
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.views.probe import Probe
-from workstation.gui.views.radar_trajectory import RadarCurves, radar_points
-from workstation.gui.widgets.basics import choice, offer
-from workstation.workflows.imagery.evidence import Curve, Reading, class_curves, green_number_range
-from workstation.workflows.imagery.layers.evidence import radar_series
+from workstation.gui.views.series_curves import SeriesCurves, band, curve_shapes, pixel_shapes
+from workstation.gui.widgets.basics import choice, offer, plain_tip
+from workstation.workflows.fields.dot_seasons import DotSeason
+from workstation.workflows.imagery.evidence import Curve, Reading
+from workstation.workflows.imagery.trajectories import GREEN_NUMBER, Trajectory, offered_series, trajectory_of
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.facts import main_crop
 
 _ABOUT = (
     "The green number is tasselled-cap greenness above that of the date's bare soil, in counts of 0.004 reflectance.\n"
-    "Behind the pixel's line are the labelled classes' means, with one standard deviation.\nHollow marks are masked "
+    "The grey band is one standard deviation around the mean of the dot's field, or else of its neighbours.\n"
+    "The coloured lines are the labelled classes' means.\nHollow marks are masked "
     "dates (small), or look like cloud, haze or shadow (large). Point at one to see why.\n"
     "With a crop calendar, the numbers along the top are biostages, and the dashed band is the crop's "
     "reference profile.\nClick a date to show it."
 )
+_SECOND_COLOUR = "#a04fd0"
 _MOST_BANDS = 6
-_FEW_DAYS = 14
-_Points = list[tuple[float, float]]
-
-
-class DateAxis(pg.AxisItem):
-    """Ticks for day numbers, on the first of as many months as fit."""
-
-    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        days = [datetime.date.fromordinal(day) for day in range(max(int(low), 1), max(int(high), 1) + 1)]
-        choices = [days, days[::2]] if len(days) < _FEW_DAYS else []
-        choices += [[day for day in days if day.day in marked] for marked in ((1, 8, 15, 22), (1, 15))]
-        choices += [[day for day in days if day.day == 1 and day.month % step == 1 % step] for step in (1, 2, 3, 6, 12)]
-        ticks = next((ticks for ticks in choices if len(ticks) * 52 <= size), choices[-1][:: len(days) // 2000 + 1])
-        return [((high - low) / max(len(ticks), 1), [day.toordinal() for day in ticks])]
-
-    def tickStrings(self, values: list[float], _: float, spacing: float) -> list[str]:
-        days = [datetime.date.fromordinal(int(value)) for value in values]
-        if spacing < 24:
-            return [f"{day.day} {day:%b}" for day in days]
-        return [f"{day:%Y}" if day.month == 1 else f"{day:%b}" for day in days]
-
-
-def band(days: Floats, curve: Curve) -> Floats:
-    """The outline of a curve's mean +/- one deviation."""
-    upper, lower = (np.column_stack([days, curve.mean + side * curve.deviation]) for side in (1, -1))
-    return np.vstack([upper, lower[::-1]])
+_PICK_REACH = 10
+_ROOM = 0.04
+_Key = list[tuple[str, str]]
+_Limits = tuple[float, float]
 
 
 class TrajectoryPlot(Plot):
     def __init__(self, session: Session, probe: Probe) -> None:
         super().__init__("Trajectory", _ABOUT, "Green number", DateAxis("bottom"))
-        self._session, self._probe = session, probe
-        self._curves: dict[int, Curve] = {}
-        self._range = (0.0, 1.0)
-        self._season, self._dates, self._classes, self._pixel = (self.add_layer() for _ in range(4))
-        self._radar = RadarCurves()
-        self._radar_read: object = None
-        self.series = choice([])
-        self.series.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.series.setToolTip("Green numbers, or radar backscatter")
-        self.series.setStyleSheet("padding: 0 4px")
+        self._session = session
+        self._probe = probe
+        self.curves = SeriesCurves()
+        self._fetched: object = None
+        layers = (self.add_layer() for _ in range(6))
+        self._season, self._dates, self._classes, self._around, self._pixel, self._pointed = layers
+        self._right_axis = self.canvas.getAxis("right")
+        self._right_axis.unlinkFromView()
+        self._right_axis.setTextPen(_SECOND_COLOUR)
+        self._right_axis.setStyle(maxTickLevel=1, tickLength=3)
+        self.series = self._add_choice(1, "What the trajectory follows (Shift+J)")
         self.series.activated.connect(lambda: session.show(series=self.series.currentData()))
-        self.caption.insertWidget(1, self.series)
+        self.second_series = self._add_choice(2, "A second line, with its scale on the right (Shift+Q)")
+        self.second_series.activated.connect(lambda: session.show(second_series=self.second_series.currentData()))
+        self.title.hide()
+        session.segment_changed.connect(lambda: self._land(SeriesCurves()))
         for signal in (session.data_changed, session.display_changed, session.selection_changed):
-            signal.connect(self._fetch_radar)
-        session.segment_changed.connect(lambda: self._land(({}, (0.0, 1.0))))
-        session.data_changed.connect(self._fetch)
-        session.display_changed.connect(self._draw)
-        session.attention_changed.connect(self._draw)
-        probe.changed.connect(self._draw)
-        self.restyled.connect(self._draw)
+            signal.connect(self._fetch)
+        for signal in (session.display_changed, session.attention_changed, probe.changed, self.restyled):
+            signal.connect(self._draw)
+        session.date_pointed.connect(self._draw_pointed)
+        self.canvas.scene().sigMouseMoved.connect(lambda place: session.point_at_date(self._date_at(place)))
         self.clicked.connect(self._show_date)
 
+    def fill_menu(self, menu: QMenu) -> None:
+        display = self._session.display
+        for title, name in (("Smoothed line", "smoothed"), ("Spread of the field or neighbours", "spread")):
+            action = QAction(title, menu)
+            action.setCheckable(True)
+            action.setChecked(getattr(display, name))
+            action.triggered.connect(lambda is_on, name=name: self._session.show(**{name: is_on}))
+            menu.addAction(action)
+        super().fill_menu(menu)
+
+    def leaveEvent(self, _: QEvent | None) -> None:
+        self._session.point_at_date(None)
+
     def event(self, event: QEvent | None) -> bool:
-        if isinstance(event, QHelpEvent) and self._probe.dot and not self.series.currentData():
-            place = self.canvas.mapToScene(self.canvas.mapFrom(self, event.pos()))
-            if self.box.sceneBoundingRect().contains(place):
-                day = self.box.mapSceneToView(place).x()
-                nearest = min(self._probe.dot, key=lambda reading: abs(reading.date.toordinal() - day))
-                QToolTip.showText(event.globalPos(), _sighting_in_words(nearest), self)
+        if isinstance(event, QHelpEvent):
+            date = self._date_at(self.canvas.mapToScene(self.canvas.mapFrom(self, event.pos())))
+            reading = next((reading for reading in self._probe.dot if reading.date == date), None)
+            if reading:
+                QToolTip.showText(event.globalPos(), plain_tip(self._in_words(reading)), self)
                 return True
         return super().event(event)
 
-    def _fetch(self) -> None:
+    def _add_choice(self, place: int, tip: str) -> QComboBox:
+        box = choice([])
+        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        box.setMaximumWidth(self.fontMetrics().horizontalAdvance("Green number") + 34)
+        box.setMaxVisibleItems(30)
+        box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        box.setToolTip(plain_tip(f"{tip}\n\n{_ABOUT}"))
+        box.setStyleSheet("padding: 0 4px")
+        self.caption.insertWidget(place, box, alignment=Qt.AlignmentFlag.AlignTop)
+        return box
+
+    @property
+    def _titles(self) -> dict[str, str]:
         segment = self._session.segment
-        if segment and segment.acquisitions:
-            self._session.jobs.start(
-                "class curves", lambda: (class_curves(segment), green_number_range(segment)), self._land
-            )
+        return offered_series(segment) if segment and segment.acquisitions else {}
 
-    def _fetch_radar(self) -> None:
-        session, segment = self._session, self._session.segment
-        offered = radar_series(segment) if segment else []
-        offer(self.series, [("Greenness", ""), *((it, it) for it in offered)], session.display.series)
-        self.series.setVisible(bool(offered))
-        series, selection, field = self.series.currentData(), session.selection, next(iter(session.fields), None)
-        self.set_axis_titles(left=f"{series}, dB" if series else "Green number")
+    def _date_at(self, place: QPointF) -> datetime.date | None:
+        """The segment's date whose mark is nearest to a place in the scene, or failing that whose day is."""
+        segment = self._session.segment
+        if not (segment and segment.dates and self.box.sceneBoundingRect().contains(place)):
+            return None
+        return self._nearest_date(segment, self.box.mapSceneToView(place))
 
-        def land(found: RadarCurves) -> None:
-            self._radar = found
-            self._draw()
+    def _nearest_date(self, segment: Segment, point: QPointF) -> datetime.date:
+        season = self._probe.season
+        dot = season.trajectories[season.style.series[0]] if season else None
+        marks = np.reshape([*dot.clear, *dot.doubtful] if dot else [], (-1, 2))
+        gaps = np.hypot(*((marks - (point.x(), point.y())) / self.box.viewPixelSize()).T)
+        day = marks[gaps.argmin(), 0] if gaps.min(initial=np.inf) <= _PICK_REACH else point.x()
+        return min(segment.dates, key=lambda date: abs(date.toordinal() - day))
 
-        if segment and series:
-            basis = segment, segment.project.revision, session.habits, series, selection.lit, field
-            if basis != self._radar_read:
-                self._radar_read = basis
-                session.jobs.start("radar curves", lambda: RadarCurves.of(segment, series, selection, field), land)
+    def _in_words(self, reading: Reading) -> str:
+        values = [
+            f"{self._titles[series]} {value:.{0 if abs(value) >= 10 else 2}f}"
+            for series in self._session.season_style.series
+            for found in [trajectory_of(series, [reading])]
+            for _, value in (*found.clear, *found.doubtful)
+        ]
+        return "\n".join(filter(None, [date_text(reading.date), *values, doubt_in_words(reading)]))
 
-    def _land(self, found: tuple[dict[int, Curve], tuple[float, float]]) -> None:
-        self._curves, self._range = found
+    def _fetch(self) -> None:
+        session = self._session
+        segment = session.segment
+        if segment is None or not segment.acquisitions:
+            return
+        series = session.season_style.series
+        lit = session.selection.lit
+        field = next(iter(session.fields), None)
+        basis = segment, segment.project.revision, segment.project.analyst, session.habits, series, lit, field
+        if basis != self._fetched:
+            self._fetched = basis
+            work = partial(SeriesCurves.of, segment, series, lit, field)
+            session.jobs.start("series curves", work, self._land)
+
+    def _land(self, curves: SeriesCurves) -> None:
+        self.curves = curves
+        if not curves.limits:
+            self._fetched = None
         self._draw()
 
     def _draw(self) -> None:
-        segment, look, probe = self._session.segment, theme(), self._probe
-        days = np.array([date.toordinal() for date in segment.dates] if segment else [], float)
-        curves, of_field, lit = self._curves, probe.field.curve if probe.field else None, probe.lit
-        if series := self.series.currentData():
-            days, curves, of_field, lit = self._radar.days, self._radar.classes, self._radar.of_field, self._radar.lit
-        key = [(f"dot {self._session.selection.dot}", look.text)] if probe.dot else []
-        key += [("┅ cursor", "")] if probe.cursor else []
-        reference = main_crop(segment) if segment else None
-        key += [("reference", look.accent)] if reference is not None and not series else []
-        classes: list[Shape] = []
-        for crop in segment.project.legend if segment else ():
-            if (curve := curves.get(crop.id)) and len(curve.mean) == len(days):
-                key.append((crop.name, crop.colour))
-                classes += curve_shapes(days, curve, crop.colour, width=1.6, fill=0.13 * (len(curves) <= _MOST_BANDS))
-        if (field := probe.field) and of_field and len(of_field.mean) == len(days):
-            key.insert(0, (f"field {field.field}", look.text))
-            classes += curve_shapes(days, of_field, look.text, width=2.4, fill=0.22)
-        if lit and len(lit.mean) == len(days):
-            numbers = ", ".join(map(str, self._session.selection.clusters))
-            key.insert(0, (f"cluster {numbers}" if numbers else "lasso", look.text))
-            classes += curve_shapes(days, lit, look.text, width=2.4, fill=0.22)
-        self._classes.set_shapes(classes)
-        cursor, dot = (
-            (radar_points(layers, series), [], []) if series else _green_points(readings)
-            for readings, layers in ((probe.cursor, probe.cursor_layers), (probe.dot, probe.dot_layers))
-        )
-        self._pixel.set_shapes([*_pixel_shapes(*cursor, is_dot=False), *_pixel_shapes(*dot, is_dot=True)])
-        self.set_key(key or [("Point at the imagery", "")])
-        if len(days):
-            shown = [value for _, value in (*dot[0], *dot[1])] + [
-                it for curve in (lit, of_field) if curve for it in curve.mean.tolist()
-            ]
-            self._frame(
-                days, reference, [*(self._radar.limits if series else self._range), *shown], is_radar=bool(series)
-            )
-        self.set_lit("trajectory" in self._session.attention.evidence)
+        session = self._session
+        segment = session.segment
+        series = session.season_style.series
+        self._offer(series)
+        self.set_lit("trajectory" in session.attention.evidence)
+        if segment is None or not self.curves.limits:
+            for layer in (self._season, self._dates, self._classes, self._around, self._pixel, self._pointed):
+                layer.set_shapes([])
+            self.set_key([])
+        elif tuple(self.curves.limits) == series:
+            self._draw_series(segment, series)
 
-    def _frame(self, days: Floats, reference: Crop | None, values: list[float], *, is_radar: bool) -> None:
-        room = 1 if is_radar else 4
-        low, high = float(np.nanmin(values)) - room, float(np.nanmax(values)) + room
-        margin, display, look = max(4.0, 0.02 * float(days[-1] - days[0])), self._session.display, theme()
-        self.set_limits((days[0] - margin, days[-1] + margin), (low, high))
-        self._season.set_shapes(
-            self._season_shapes(reference, low, high, with_profile=not is_radar) if reference else []
+    def _offer(self, series: tuple[str, ...]) -> None:
+        options = [(title, name) for name, title in self._titles.items()]
+        offer(self.series, options, series[0])
+        offer(self.second_series, [("and…", None), *options])
+        self.second_series.setCurrentIndex(self.second_series.findData(series[1]) if series[1:] else 0)
+
+    def _draw_series(self, segment: Segment, series: tuple[str, ...]) -> None:
+        probe = self._probe
+        look = theme()
+        first = series[0]
+        season = probe.season if probe.season and probe.season.style.series == series else None
+        dot = season.trajectories[first] if season else trajectory_of(first, [])
+        marked = [curve.mean for curve in (self.curves.lit, self.curves.of_field) if curve]
+        limits = _limits(self.curves.limits[first], dot, *marked)
+        crop = main_crop(segment)
+        self._frame(segment, crop, limits, with_profile=first == GREEN_NUMBER)
+        self.set_axis_titles(left=self._titles[first])
+        key = [(f"dot {self._session.selection.dot}", look.text)] if season else []
+        key += self._draw_around(season, dot)
+        shapes = list(pixel_shapes(trajectory_of(first, probe.cursor, probe.cursor_layers), is_dot=False))
+        for name in series[1:]:
+            second = season.trajectories[name] if season else trajectory_of(name, probe.cursor, probe.cursor_layers)
+            shapes += self._second_shapes(second, _limits(self.curves.limits[name], second), limits)
+            key.append((self._titles[name], _SECOND_COLOUR))
+        self._right_axis.setVisible(len(series) > 1)
+        self._pixel.set_shapes([*shapes, *pixel_shapes(dot)])
+        key += [("┅ cursor", "")] if probe.cursor else []
+        key += [("reference", look.accent)] if crop and first == GREEN_NUMBER else []
+        key += self._draw_classes(segment, with_bands=not self._around.shapes)
+        self.set_key(key or [("Point at the imagery", "")])
+        self._draw_pointed()
+
+    def _draw_around(self, season: DotSeason | None, dot: Trajectory) -> _Key:
+        """The selected field and the lit pixels or, without those, the spread around the dot."""
+        look = theme()
+        curves = self.curves
+        selection = self._session.selection
+        numbers = ", ".join(map(str, selection.clusters))
+        named = {f"field {number}": curves.of_field for number in selection.fields[:1]}
+        named[f"cluster {numbers}" if numbers else "lasso"] = curves.lit
+        shapes: list[Shape] = []
+        key: _Key = []
+        for name, curve in named.items():
+            if curve:
+                key.append((name, look.text))
+                shapes += curve_shapes(curves.days, curve, look.text, width=2.4, fill=0.22)
+        spread = season.spread if season and self._session.display.spread and not shapes else None
+        if season and spread and len(spread.mean) == len(curves.days):
+            # Weather that veils the dot veils the ground around it too.
+            is_clear = np.isin(curves.days, [day for day, _ in dot.clear])
+            clear = Curve(spread.mean[is_clear], spread.deviation[is_clear])
+            shapes += curve_shapes(curves.days[is_clear], clear, look.text, width=0, fill=0.2)
+            key.append(("its field" if season.is_in_field else "neighbours", look.disabled))
+        self._around.set_shapes(shapes)
+        return key
+
+    def _draw_classes(self, segment: Segment, *, with_bands: bool) -> _Key:
+        curves = self.curves.classes
+        fill = 0.13 if with_bands and len(curves) <= _MOST_BANDS else 0
+        shown = [crop for crop in segment.project.legend if crop.id in curves]
+        self._classes.set_shapes(
+            shape
+            for crop in shown
+            for shape in curve_shapes(self.curves.days, curves[crop.id], crop.colour, width=1.4, fill=fill)
         )
+        return [(crop.name, crop.colour) for crop in shown]
+
+    def _second_shapes(self, second: Trajectory, own: _Limits, first: _Limits) -> Iterator[Shape]:
+        """It is drawn in the first series' units, so that its `own` limits fill the plot."""
+        if list(own) != list(self._right_axis.range):
+            self._right_axis.setRange(*own)
+        line, clear = (np.reshape(points, (-1, 2)).astype(float) for points in (second.line, second.clear))
+        for points in (line, clear):
+            points[:, 1] = np.interp(points[:, 1], own, first)
+        yield Shape(line, _SECOND_COLOUR, width=1.6)
+        yield Shape(clear, _SECOND_COLOUR, width=0, fill=1, marker=4)
+
+    def _draw_pointed(self) -> None:
+        date = self._session.pointed_date
+        if date is None:
+            self._pointed.set_shapes([])
+            return
+        day = date.toordinal()
+        season = self._probe.season
+        dot = season.trajectories[season.style.series[0]] if season else None
+        marks = [mark for mark in ((*dot.clear, *dot.doubtful, *dot.masked) if dot else ()) if mark[0] == day]
+        upright = [(day, height) for height in self.box.viewRange()[1]]
+        self._pointed.set_shapes([Shape(upright, POINTED, width=1.4), Shape(marks, POINTED, width=2.5, marker=14)])
+
+    def _frame(self, segment: Segment, crop: Crop | None, limits: _Limits, *, with_profile: bool) -> None:
+        days = [segment.dates[0].toordinal(), segment.dates[-1].toordinal(), *self.curves.days.tolist()]
+        margin = max(4.0, 0.02 * (max(days) - min(days)))
+        display = self._session.display
+        look = theme()
+        self.set_limits((min(days) - margin, max(days) + margin), limits)
+        self._season.set_shapes(self._season_shapes(crop, *limits, with_profile=with_profile) if crop else [])
         self._dates.set_shapes(
-            Shape(
-                [(date.toordinal(), low), (date.toordinal(), high)],
-                look.accent if date == display.active else look.line,
-            )
+            Shape([(date.toordinal(), end) for end in limits], look.accent if date == display.active else look.line)
             for date in display.dates
         )
 
@@ -195,49 +285,14 @@ class TrajectoryPlot(Plot):
             yield Shape(outline, look.accent, width=1.2, opacity=0.9, dashed=True, fill=0.22 if is_lit else 0.06)
 
     def _show_date(self, point: QPointF) -> None:
-        if segment := self._session.segment:
-            date = min(segment.dates, key=lambda date: abs(date.toordinal() - point.x()))
-            if date not in self._session.display.dates:
-                toggle_date(self._session, date)
-            self._session.show(active=date)
+        segment = self._session.segment
+        if segment:
+            show_date(self._session, self._nearest_date(segment, point))
 
 
-def curve_shapes(days: Floats, curve: Curve, colour: str, *, width: float, fill: float) -> Iterator[Shape]:
-    # A lone date has no line, so it is drawn a few days wide.
-    if len(days) == 1:
-        days, curve = days + np.array([-3, 3]), Curve(curve.mean.repeat(2), curve.deviation.repeat(2))
-    yield Shape(band(days, curve), colour, width=0, fill=fill)
-    yield Shape(np.column_stack([days, curve.mean]), colour, width)
-
-
-def green_shapes(readings: list[Reading]) -> Iterator[Shape]:
-    """One dot's green numbers."""
-    return _pixel_shapes(*_green_points(readings), is_dot=True)
-
-
-def _green_points(readings: list[Reading]) -> tuple[_Points, _Points, _Points]:
-    """Those that are clear, doubtful and masked."""
-    clear, doubtful, masked = _Points(), _Points(), _Points()
-    for reading in readings:
-        points = doubtful if reading.doubt else clear if reading.usable else masked
-        points.append((float(reading.date.toordinal()), reading.green_number))
-    return clear, doubtful, masked
-
-
-def _sighting_in_words(reading: Reading) -> str:
-    date = date_text(reading.date)
-    if not reading.usable:
-        return f"{date}: masked ({reading.quality.name.lower().replace('_', ' ')})"
-    seen = f"{date}: green number {reading.green_number:.0f}"
-    if not reading.doubt:
-        return seen
-    sign = "darker" if reading.doubt == "shadow" else "paler"
-    return f"{seen}\nIt looks like {reading.doubt}, being {sign} than on the dates around it, so it counts for little."
-
-
-def _pixel_shapes(clear: _Points, doubtful: _Points, masked: _Points, *, is_dot: bool) -> Iterator[Shape]:
-    colour = theme().text
-    yield Shape(masked if is_dot else [], colour, opacity=0.45, marker=4)
-    yield Shape(doubtful, colour, width=1.3, opacity=0.7, marker=8 if is_dot else 6)
-    yield Shape(clear, colour, width=2 if is_dot else 1.2, dashed=not is_dot)
-    yield Shape(clear, colour, width=0, fill=1, marker=6 if is_dot else 4)
+def _limits(usual: _Limits, trajectory: Trajectory, *others: Floats) -> _Limits:
+    """The `usual` limits with some room, and wider only for values that would not fit into that."""
+    room = _ROOM * (usual[1] - usual[0]) or 1
+    values = np.concatenate([[value for _, value in (*trajectory.clear, *trajectory.doubtful)], *others, usual])
+    below, above = np.ceil(np.array([usual[0] - np.nanmin(values), np.nanmax(values) - usual[1]]) / room - 0.5)
+    return float(usual[0] - room * (1 + below)), float(usual[1] + room * (1 + above))

@@ -12,6 +12,7 @@ from workstation.core.signature import Channel, Signature
 from workstation.store.records import Result
 from workstation.workflows.clusters.state import Clusters, latest_clusters
 from workstation.workflows.imagery.evidence import Curve
+from workstation.workflows.imagery.trajectories import curve_within
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 
@@ -37,11 +38,9 @@ def lit_pixels(segment: Segment, lit: Lit, window: Window) -> Booleans:
     return np.zeros(window.shape, bool)
 
 
-def lit_curve(segment: Segment, lit: Lit) -> Curve | None:
-    """The season of the lit pixels, from a sample of the segment."""
-    chosen = lit_pixels(segment, lit, segment.sample)
-    green = _sampled_green_numbers(segment)
-    return Curve.of(green[:, chosen]) if chosen.any() else None
+def lit_curve(segment: Segment, lit: Lit, series: str) -> Curve | None:
+    """The lit pixels' season in one series, from a sample of the segment."""
+    return curve_within(segment, series, segment.sample, lit_pixels(segment, lit, segment.sample))
 
 
 def measured_in(clusters: Clusters, channels: Sequence[Channel]) -> dict[int, Signature]:
@@ -52,11 +51,6 @@ def measured_in(clusters: Clusters, channels: Sequence[Channel]) -> dict[int, Si
     clear = np.isfinite(pixels).all(axis=-1)
     members = {number: pixels[clear & (ids == number)] for number in clusters.signatures}
     return {number: Signature.of(channels, its) for number, its in members.items() if len(its) > 2}
-
-
-@derived()
-def _sampled_green_numbers(segment: Segment) -> Floats:
-    return segment.green_numbers(segment.sample)
 
 
 @derived()

@@ -47,10 +47,9 @@ class FieldReport:
 
 @dataclass(frozen=True)
 class FieldEvidence:
-    """A field's green numbers, and its brightness and greenness on each date that it is clear."""
+    """A field's brightness and greenness on each date that it is clear."""
 
     field: int
-    curve: Curve
     signatures: dict[datetime.date, Signature]
 
 
@@ -107,7 +106,7 @@ def field_evidence(segment: Segment, field: Field) -> FieldEvidence | None:
         clear = pixels[np.isfinite(pixels).all(axis=1)]
         if len(clear):
             signatures[date] = Signature.of(cap_channels(date), clear)
-    return FieldEvidence(field.id, Curve.of(segment.green_numbers(window)[:, chosen]), signatures)
+    return FieldEvidence(field.id, signatures)
 
 
 def field_pixels(segment: Segment, field: Field, channels: Sequence[Channel]) -> Floats:

@@ -18,7 +18,6 @@ from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.project.sightings import weigh_images
 
 Pixel = tuple[int, int]
-_MOST_FIELDS_READ = 300
 
 
 @dataclass(frozen=True)
@@ -46,15 +45,15 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """The mean and standard deviation (dates,) of some pixels' green numbers; NaN on dates where most are clouded."""
+    """The mean and standard deviation (dates,) of some pixels' values; NaN on dates where most are clouded."""
 
     mean: Floats
     deviation: Floats
 
     @classmethod
-    def of(cls, green_numbers: Floats) -> "Curve":
-        clouded = np.isnan(green_numbers)
-        clear = np.ma.masked_array(np.nan_to_num(green_numbers), clouded | (clouded.mean(axis=1, keepdims=True) > 0.5))
+    def of(cls, values: Floats) -> "Curve":
+        clouded = np.isnan(values)
+        clear = np.ma.masked_array(np.nan_to_num(values), clouded | (clouded.mean(axis=1, keepdims=True) > 0.5))
         return cls(np.ma.filled(clear.mean(axis=1), np.nan), np.ma.filled(clear.std(axis=1), np.nan))
 
 
@@ -91,31 +90,6 @@ def _weighed(reading: Reading, weight: float, is_shaded: bool) -> Reading:
     if reading.usable and weight < DOUBTFUL_BELOW:
         return replace(reading, weight=weight, doubt="shadow" if is_shaded else "cloud or haze")
     return replace(reading, weight=weight)
-
-
-@derived()
-def dot_green_numbers(segment: Segment) -> Floats:
-    """The green numbers (dates, dots) of the segment's dots."""
-    return segment.green_numbers(positions(segment.dots))
-
-
-def class_curves(segment: Segment) -> dict[int, Curve]:
-    """The curve of each class, by its id: that of its labelled dots or, if it has none, of its fields' middles."""
-    classes = verdicts(segment, visible=True)
-    of_dots = np.array([classes.get(dot.id, 0) for dot in segment.dots])
-    green = dot_green_numbers(segment)
-    curves = {class_id: Curve.of(green[:, of_dots == class_id]) for class_id in set(classes.values())}
-    return _field_curves(segment) | curves
-
-
-@derived()
-def _field_curves(segment: Segment) -> dict[int, Curve]:
-    fields = segment.classed_fields
-    fields = fields[:: len(fields) // _MOST_FIELDS_READ + 1]
-    cols, rows = shapely.get_coordinates(shapely.point_on_surface([field.shape for field in fields])).astype(int).T
-    green = segment.green_numbers((rows.clip(0, segment.grid.height - 1), cols.clip(0, segment.grid.width - 1)))
-    classes = np.array([field.class_id for field in fields])
-    return {class_id: Curve.of(green[:, classes == class_id]) for class_id in set(classes.tolist())}
 
 
 def cap_channels(date: datetime.date) -> tuple[Channel, Channel]:

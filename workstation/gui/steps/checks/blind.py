@@ -20,7 +20,9 @@ from workstation.gui.views.layers import film
 from workstation.gui.views.pictures import PictureSource
 from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.views.side_view import SideView
-from workstation.gui.views.trajectory_plot import DateAxis, green_shapes
+from workstation.gui.views.date_axis import DateAxis
+from workstation.gui.views.series_curves import pixel_shapes
+from workstation.workflows.imagery.trajectories import GREEN_NUMBER, trajectory_of
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, holder, label, note, row
 from workstation.gui.widgets.class_buttons import ClassButtons
 from workstation.gui.widgets.dialog import Dialog
@@ -159,7 +161,7 @@ class BlindLabeling(Dialog):
         high = max(self._evidence.limits[1], *clear, 0) + 4
         self.plot.set_limits((segment.dates[0].toordinal() - 5, segment.dates[-1].toordinal() + 5), (low, high))
         shown = [Shape([(date.toordinal(), low), (date.toordinal(), high)], theme().line) for date in dates]
-        self._curve.set_shapes([*shown, *green_shapes(self._evidence.readings)])
+        self._curve.set_shapes([*shown, *pixel_shapes(trajectory_of(GREEN_NUMBER, self._evidence.readings))])
 
     def _show_date(self, point: QPointF) -> None:
         """The date that was clicked takes the place of the nearest one on show."""

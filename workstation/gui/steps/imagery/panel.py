@@ -15,7 +15,7 @@ from workstation.gui.steps.imagery.prepare_dialog import PrepareDialog
 from workstation.gui.steps.imagery.registration import registration_commands
 from workstation.gui.steps.imagery.truth_dialog import TruthDialog
 from workstation.gui.steps.own_map.section import OwnMapSection
-from workstation.gui.views.date_strip import dates_with, haze_in_words
+from workstation.gui.views.date_choice import dates_with, haze_in_words
 from workstation.gui.widgets.basics import choice, column, form, holder, label, note, offer, plain_tip, row
 from workstation.gui.widgets.forms import Fold, pixel_size_box
 from workstation.gui.widgets.table import Column, RecordTable

@@ -8,7 +8,7 @@ from workstation.core.labeling.path import Path, PathStep, Slot
 from workstation.gui.session import Session
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.interview import Interview
-from workstation.workflows.questionnaire.proposals import dot_features
+from workstation.workflows.questionnaire.proposals import Proposals, dot_features
 from workstation.workflows.questionnaire.review import ReviewQueue, review
 
 _PAUSE_MILLISECONDS = 300
@@ -54,6 +54,16 @@ class Interviewer(QObject):
     def slots(self) -> list[Slot]:
         return list(dict.fromkeys(slot for _, slot in self.path.slots()))
 
+    @property
+    def shows_proposals(self) -> bool:
+        interview = self.interview
+        return bool(interview and interview.proposals and interview.follows_proposals and not self._session.habits.blind)
+
+    def proposals_for(self, dot: int) -> Proposals | None:
+        """The proposals, if the analyst is shown one for this dot."""
+        proposals = self.interview.proposals if self.interview and self.shows_proposals else None
+        return proposals if proposals and dot in proposals.rows and proposals.likeliest(dot) else None
+
     def refresh(self, segment: Segment) -> None:
         """Walk the path at once with the proposals in hand, and again if a job brings newer ones.
 
@@ -68,7 +78,7 @@ class Interviewer(QObject):
             self._prepared = state
             is_first = self.interview is None
             work = partial(Interview.measured if is_first else _taught, segment)
-            self._session.jobs.start(_JOB, work, partial(self._land, is_first=is_first))
+            self._session.jobs.start(_JOB, work, partial(self._land, is_first=is_first), background=not is_first)
         self._walk()
 
     def go_to(self, slot: Slot | None) -> None:
@@ -100,7 +110,7 @@ class Interviewer(QObject):
 
     def _review(self) -> None:
         if interview := self.interview:
-            self._session.jobs.start("review", lambda: review(interview), self.reviewed.emit)
+            self._session.jobs.start("review", lambda: review(interview), self.reviewed.emit, background=True)
 
     def _walk(self) -> None:
         dot, blind = self._session.selection.dot, self._session.habits.blind

@@ -14,6 +14,7 @@ from workstation.gui.steps.label.dot_forms import DotTableDialog, DrawDialog, Dr
 from workstation.gui.steps.label.dot_table import DotTable
 from workstation.gui.steps.label.interviewer import Interviewer
 from workstation.gui.steps.label.list_commands import list_commands
+from workstation.gui.steps.label.look_alikes import LookAlikes
 from workstation.gui.steps.label.questions_tab import QuestionsTab
 from workstation.gui.steps.label.running_tab import RunningTab
 from workstation.gui.steps.legend_starter import LegendStarter
@@ -62,6 +63,8 @@ class LabelPanel(StepPanel):
         commands.add(*list_commands(self, session, self._show_queue))
         self.questions = QuestionsTab(session, commands, self.interviewer, self.editor.decide)
         self._add_sources()
+        self.own_plot = self.look_alikes = LookAlikes(session, self.interviewer)
+        self._add_look_alikes()
         self._title = label(role="heading")
         self._count = label(role="muted")
         self._progress = Meter()
@@ -107,6 +110,11 @@ class LabelPanel(StepPanel):
         session.project_changed.connect(self._clustered.clear)
         session.project_changed.connect(self.draw_form.suggest_count)
         session.segment_changed.connect(self.draw_form.suggest_design)
+
+    @property
+    def uses_own_plot(self) -> bool:
+        is_wanted = self.session.display.look_alikes and "ellipses" not in self.session.attention.evidence
+        return is_wanted and self.interviewer.shows_proposals and self.session.dot is not None
 
     def enter(self, segment: Segment) -> None:
         self.tabs.setTabVisible(self.tabs.indexOf(self.questions), bool(segment.acquisitions))
@@ -171,6 +179,35 @@ class LabelPanel(StepPanel):
                 repeats=False,
             ),
         )
+
+    def _add_look_alikes(self) -> None:
+        session = self.session
+        self.commands.add(
+            Command(
+                "look-alikes",
+                "Look-alikes in place of the clusters",
+                lambda: session.show(look_alikes=not session.display.look_alikes),
+                "Label",
+                "move",
+                ("Shift+V",),
+                tip="The labelled dots that are most like this one, wherever it has a proposal.",
+                step="label",
+                checked=lambda: session.display.look_alikes,
+            )
+        )
+        for signal in (self.interviewer.changed, session.display_changed, session.attention_changed):
+            signal.connect(self._look_ahead)
+        session.step_changed.connect(self._look_ahead)
+
+    def _look_ahead(self) -> None:
+        """Show the look-alikes, and have the next dots read."""
+        segment = self.session.segment
+        is_open = self.session.step == "label" and segment is not None and bool(segment.acquisitions)
+        upcoming = self.dots.upcoming() if is_open else []
+        soon = [(segment, dot) for dot in upcoming if segment and dot.segment == segment.id]
+        self.session.seasons.want("next dots", soon=soon)
+        self.look_alikes.refresh([dot for _, dot in soon], is_shown=is_open and self.uses_own_plot)
+        self.centre_changed.emit()
 
     def _add_sources(self) -> None:
         session = self.session

@@ -14,7 +14,7 @@ from workstation.formats.profiles import read_profile, write_profile
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views.plot import Plot, Shape
-from workstation.gui.views.trajectory_plot import band
+from workstation.gui.views.series_curves import band
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import choice, column, note, row
 from workstation.gui.widgets.dialog import Dialog

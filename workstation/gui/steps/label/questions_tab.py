@@ -13,7 +13,7 @@ from workstation.gui.state import Attention, Display
 from workstation.gui.steps.label.interviewer import Interviewer
 from workstation.gui.steps.label.path_table import PathTable
 from workstation.gui.steps.label.question_card import QuestionCard
-from workstation.gui.views.date_strip import dates_with
+from workstation.gui.views.date_choice import dates_with
 from workstation.gui.widgets.basics import card, column, label, note
 from workstation.workflows.labels.standing import visible_labels
 from workstation.workflows.project.segment import Segment

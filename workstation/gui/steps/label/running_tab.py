@@ -76,7 +76,7 @@ class RunningTab(QWidget):
             found = running_estimate(segment)
             return found, interim_estimates(segment, found) if with_plot else []
 
-        self._session.jobs.start(_JOB, work, lambda landed: self._show(*landed), failed=self._explain)
+        self._session.jobs.start(_JOB, work, lambda landed: self._show(*landed), failed=self._explain, background=True)
 
     def _show(self, found: Estimate, stages: list[InterimEstimate]) -> None:
         self.found = found

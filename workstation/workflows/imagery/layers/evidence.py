@@ -84,23 +84,6 @@ def backscatter(segment: Segment, series: str, points: Points) -> Floats:
     return np.array(dates)
 
 
-def radar_class_curves(segment: Segment, series: str) -> dict[int, Curve]:
-    """The curve of each class that has labelled dots, by its id."""
-    dots, classes = segment.dots, verdicts(segment, visible=True)
-    values = _dot_backscatter(segment, series)
-    of_dots = np.array([classes.get(dot.id, 0) for dot in dots])
-    return {class_id: Curve.of(values[:, of_dots == class_id]) for class_id in sorted(set(classes.values()))}
-
-
-@derived(keep=8)
-def _dot_backscatter(segment: Segment, series: str) -> Floats:
-    return backscatter(segment, series, positions(segment.dots))
-
-
-def radar_curve(segment: Segment, series: str, points: Points) -> Curve | None:
-    return Curve.of(backscatter(segment, series, points)) if len(points[0]) else None
-
-
 @derived(keep=8)
 def radar_range(segment: Segment, series: str) -> tuple[float, float]:
     """Limits that hold nearly every value."""

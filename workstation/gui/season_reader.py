@@ -1,0 +1,88 @@
+"""Reads dots' seasons before they are needed, so that the next dot is drawn without waiting for the disk."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from cachetools import LRUCache
+from PyQt6.QtCore import QObject, QTimer, pyqtSignal
+
+from workstation.gui.jobs import JobRunner
+from workstation.workflows.fields.dot_seasons import DotSeason, SeasonStyle, dot_season
+from workstation.workflows.project.derived import Recorded
+from workstation.workflows.project.records import Dot
+from workstation.workflows.project.segment import Segment
+
+SegmentDot = tuple[Segment, Dot]
+_Request = tuple[Segment, tuple[int, int], SeasonStyle]
+_MOST_KEPT = 400
+_PAUSE_MILLISECONDS = 60
+
+
+class SeasonReader(QObject):
+    """Each user says under a `purpose` of its own which dots it shows now, and which it will show soon."""
+
+    arrived = pyqtSignal()
+
+    def __init__(self, jobs: JobRunner, style: SeasonStyle, parent: QObject) -> None:
+        super().__init__(parent)
+        self._jobs = jobs
+        self._style = style
+        self._kept: LRUCache[_Request, Recorded[DotSeason]] = LRUCache(_MOST_KEPT)
+        self._now: dict[str, Sequence[SegmentDot]] = {}
+        self._soon: dict[str, Sequence[SegmentDot]] = {}
+        self._last_started: dict[str, _Request] = {}
+        # Reading ahead waits until the dot in hand has been drawn.
+        self._pause = QTimer(self)
+        self._pause.setSingleShot(True)
+        self._pause.setInterval(_PAUSE_MILLISECONDS)
+        self._pause.timeout.connect(self._read_ahead)
+
+    def get(self, segment: Segment, dot: Dot) -> DotSeason | None:
+        """The dot's season in the present style, if that has been read and still holds."""
+        known = self._kept.get(self._request(segment, dot))
+        return known.value if known and known.is_current else None
+
+    def want(self, purpose: str, now: Sequence[SegmentDot] = (), soon: Sequence[SegmentDot] = ()) -> None:
+        self._now[purpose] = now
+        self._soon[purpose] = soon
+        self._go_on()
+
+    def restyle(self, style: SeasonStyle) -> None:
+        if style != self._style:
+            self._style = style
+            self._go_on()
+            self.arrived.emit()
+
+    def forget(self) -> None:
+        self._pause.stop()
+        for held in (self._kept, self._now, self._soon, self._last_started):
+            held.clear()
+
+    def _request(self, segment: Segment, dot: Dot) -> _Request:
+        return segment, (dot.row, dot.col), self._style
+
+    def _go_on(self) -> None:
+        self._read("dot season", self._now, background=False)
+        self._pause.start()
+
+    def _read_ahead(self) -> None:
+        self._read("dot season ahead", self._soon, background=True)
+
+    def _read(self, job: str, wanted: dict[str, Sequence[SegmentDot]], *, background: bool) -> None:
+        """One dot at a time. A read that is under way is left to finish, since its dot may yet be shown."""
+        if self._jobs.is_running(job):
+            return
+        under_way = [request for name, request in self._last_started.items() if self._jobs.is_running(name)]
+        missing = (self._request(*dot) for dots in wanted.values() for dot in dots if self.get(*dot) is None)
+        request = next((request for request in missing if request not in under_way), None)
+        if request:
+            self._last_started[job] = request
+            work = partial(Recorded.of, partial(dot_season, *request))
+            self._jobs.start(job, work, partial(self._land, request), background=background)
+
+    def _land(self, request: _Request, season: Recorded[DotSeason]) -> None:
+        self._kept[request] = season
+        self._read("dot season", self._now, background=False)
+        if not self._pause.isActive():
+            self._read_ahead()
+        self.arrived.emit()

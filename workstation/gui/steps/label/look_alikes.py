@@ -1,0 +1,209 @@
+"""The labelled dots that are most like the selected one, with their chips and curves under its own."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
+from PyQt6.QtWidgets import QWidget
+
+from workstation.core.arrays import Floats
+from workstation.core.labeling.proposals import SIMILAR_KEPT
+from workstation.gui.season_reader import SegmentDot
+from workstation.gui.session import Session
+from workstation.gui.steps.label.interviewer import Interviewer
+from workstation.gui.theme import theme
+from workstation.gui.views.chips import doubt_in_words, paint_chip
+from workstation.gui.views.plot import legible
+from workstation.workflows.fields.dot_seasons import DotSeason
+from workstation.workflows.project.records import Dot
+from workstation.workflows.project.segment import Segment
+from workstation.workflows.questionnaire.proposals import UNLIKE
+
+_ABOUT = (
+    "The labelled dots that are most like this one, on the dates of the views.\nThe grey line is this dot's trajectory."
+    "\nClick one to go to it. Shift+V shows the clusters instead."
+)
+_NO_PROPOSAL = "This dot has no proposal, and so no look-alikes."
+_NONE_YET = "No labelled dot is close to this one yet."
+_YEAR_DAYS = 365.25
+_MARGIN = 6
+_CHIPS_SHARE = 0.52
+
+
+@dataclass(frozen=True)
+class _Row:
+    segment: Segment
+    dot: Dot
+    title: str
+    colour: str = ""
+
+
+class LookAlikes(QWidget):
+    """`rows` begin with the selected dot."""
+
+    def __init__(self, session: Session, interviewer: Interviewer) -> None:
+        super().__init__()
+        self._session = session
+        self._interviewer = interviewer
+        self.rows: list[_Row] = []
+        self._drawn: object = None
+        self.setMinimumSize(220, 130)
+        self.setToolTip(_ABOUT)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        session.seasons.arrived.connect(self._repaint_if_changed)
+        session.display_changed.connect(self._repaint_if_changed)
+
+    def refresh(self, upcoming: Sequence[Dot], *, is_shown: bool) -> None:
+        """Follow the selected dot, and have the look-alikes of the `upcoming` dots read."""
+        segment = self._session.segment
+        dot = self._session.dot
+        self.rows = [_Row(segment, dot, f"Dot {dot.id}"), *self._like(dot)] if is_shown and segment and dot else []
+        soon = [row for following in upcoming for row in self._like(following)] if is_shown else []
+        self._session.seasons.want("look-alikes", _dots_of(self.rows), _dots_of(soon))
+        self._repaint_if_changed()
+
+    def paintEvent(self, _: QPaintEvent | None) -> None:
+        look = theme()
+        seasons = self._seasons
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(look.base))
+            painter.fillRect(QRectF(0, 0, self.width(), self._top - 2), QColor(look.window))
+            self._paint_heading(painter)
+            own = next(iter(seasons), None)
+            for index, (row, season) in enumerate(zip(self.rows, seasons, strict=True)):
+                box = self._box(index)
+                self._paint_title(painter, row, box)
+                if season and own:
+                    self._paint_season(painter, box, row, season, own)
+            if len(self.rows) == 1:
+                painter.setPen(QColor(look.muted))
+                flags = Qt.AlignmentFlag.AlignCenter.value | Qt.TextFlag.TextWordWrap.value
+                painter.drawText(self._box(1).united(self._box(SIMILAR_KEPT)), flags, self.absence)
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        for index, row in enumerate(self.rows):
+            if event and index and self._box(index).contains(event.position()):
+                self._session.visit(row.segment, row.dot.id)
+                return
+
+    @property
+    def absence(self) -> str:
+        """Why the selected dot has none."""
+        dot = self._session.selection.dot or 0
+        proposals = self._interviewer.proposals_for(dot)
+        return _NO_PROPOSAL if proposals is None else UNLIKE if proposals.is_unlike_all(dot) else _NONE_YET
+
+    @property
+    def _seasons(self) -> list[DotSeason | None]:
+        return [self._session.seasons.get(row.segment, row.dot) for row in self.rows]
+
+    @property
+    def _top(self) -> int:
+        return self.fontMetrics().height() + 8
+
+    @property
+    def _dates(self) -> tuple[datetime.date, ...]:
+        return self._session.display.dates
+
+    def _repaint_if_changed(self) -> None:
+        state = self.rows, self._seasons, self._dates
+        if state != self._drawn:
+            self._drawn = state
+            self.update()
+
+    def _like(self, dot: Dot) -> list[_Row]:
+        proposals = self._interviewer.proposals_for(dot.id)
+        rows = []
+        for similar in proposals.look_alikes(dot.id) if proposals else ():
+            crop = similar.segment.project.legend.find(similar.class_name)
+            place = "" if similar.segment is self._session.segment else f" of {similar.segment.name}"
+            title = f"{similar.class_name}, dot {similar.dot}{place}"
+            for other in similar.segment.rows(Dot, id=similar.dot):
+                rows.append(_Row(similar.segment, other, title, crop.colour if crop else theme().muted))
+        return rows
+
+    def _box(self, index: int) -> QRectF:
+        height = (self.height() - self._top) // (SIMILAR_KEPT + 1)
+        return QRectF(_MARGIN, self._top + index * height, self.width() - 2 * _MARGIN, height - 2)
+
+    def _chip_box(self, box: QRectF, column: int) -> QRectF:
+        """One past the last is where the title and the curve begin."""
+        width = int(min(_CHIPS_SHARE * box.width() / max(len(self._dates), 1), 1.3 * box.height()))
+        return QRectF(box.left() + column * width, box.top(), width - 2, box.height())
+
+    def _beside_chips(self, box: QRectF) -> QRectF:
+        return box.adjusted(self._chip_box(box, len(self._dates)).left() - box.left() + 4, 0, 0, 0)
+
+    def _paint_heading(self, painter: QPainter) -> None:
+        heading = QRectF(_MARGIN, 0, self._box(0).width(), self._top - 2)
+        painter.setPen(QColor(theme().muted))
+        font = painter.font()
+        font.setBold(True)
+        painter.setFont(font)
+        column = self._beside_chips(self._box(0))
+        painter.drawText(QRectF(column.left(), 0, column.width(), heading.height()), _LEFT, "Look-alikes")
+        font.setBold(False)
+        font.setPointSizeF(0.8 * font.pointSizeF())
+        painter.setFont(font)
+        for index, date in enumerate(self._dates):
+            chip = self._chip_box(self._box(0), index)
+            text = f"{date.day} {date:%b}"
+            if painter.fontMetrics().horizontalAdvance(text) > chip.width() + 2:
+                text = f"{date:%b}"
+            place = QRectF(chip.left() - 1, 0, chip.width() + 2, heading.height())
+            painter.drawText(place, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _paint_title(self, painter: QPainter, row: _Row, box: QRectF) -> None:
+        metrics = painter.fontMetrics()
+        place = self._beside_chips(box)
+        place.setHeight(metrics.height())
+        if row.colour:
+            painter.fillRect(QRectF(place.left(), place.center().y() - 4, 8, 8), QColor(row.colour))
+            place.setLeft(place.left() + 12)
+        painter.setPen(QColor(theme().text))
+        painter.drawText(place, _LEFT, metrics.elidedText(row.title, Qt.TextElideMode.ElideRight, int(place.width())))
+
+    def _paint_season(self, painter: QPainter, box: QRectF, row: _Row, season: DotSeason, own: DotSeason) -> None:
+        shift = _days_between(season, own)
+        # Another segment has dates of its own, of which the nearest that is clear stands in.
+        clear = [reading for reading in season.readings if not doubt_in_words(reading)]
+        candidates = season.readings if row.segment is self._session.segment or not clear else clear
+        for column, date in enumerate(self._dates):
+            reading = min(candidates, key=lambda reading: abs((reading.date - date).days + shift))
+            chip = self._chip_box(box, column)
+            paint_chip(painter, chip, season.chips[reading.date], is_trusted=not doubt_in_words(reading))
+        place = self._beside_chips(box).adjusted(0, painter.fontMetrics().height(), 0, -1)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        look = theme()
+        lines = [(_line(own), look.disabled), (_line(season) + np.array([shift, 0]), row.colour or look.text)]
+        values = np.concatenate([_line(shown)[:, 1] for shown in self._seasons if shown])
+        days = [own.readings[end].date.toordinal() for end in (0, -1)]
+        for line, colour in lines if len(values) else ():
+            across = np.interp(line[:, 0], days, (place.left(), place.right()))
+            up = np.interp(line[:, 1], (values.min(), values.max()), (place.bottom(), place.top()))
+            painter.setPen(QPen(legible(colour, look), 1.5))
+            if len(line) == 1:
+                painter.drawEllipse(QPointF(place.center().x(), up[0]), 2, 2)
+            else:
+                painter.drawPath(pg.arrayToQPath(across, up, finiteCheck=False))
+
+
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+
+
+def _dots_of(rows: list[_Row]) -> list[SegmentDot]:
+    return [(row.segment, row.dot) for row in rows]
+
+
+def _line(season: DotSeason) -> Floats:
+    return season.trajectories[season.style.series[0]].line
+
+
+def _days_between(season: DotSeason, own: DotSeason) -> int:
+    """The whole years, in days, that bring a season of another year onto the dot's `own`."""
+    theirs, ours = (np.mean([reading.date.toordinal() for reading in each.readings]) for each in (season, own))
+    return round(round(float(ours - theirs) / _YEAR_DAYS) * _YEAR_DAYS)

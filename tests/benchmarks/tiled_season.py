@@ -13,7 +13,7 @@ REPEATS = (15, 17)
 
 
 def tiled_season(project, name="tiled"):
-    """Import it into `project` as a segment, with its masks and its truth. The tiles repeat, so it proves no accuracy."""
+    """Import it into `project` as a segment, with masks and truth. The tiles repeat, so it proves no accuracy."""
     with tempfile.TemporaryDirectory() as scratch:
         images = Path(scratch, "s2")
         images.mkdir()

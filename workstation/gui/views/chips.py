@@ -26,7 +26,7 @@ def doubt_in_words(reading: Reading) -> str:
 
 
 def paint_chip(painter: QPainter, box: QRectF, colours: Bytes, *, is_trusted: bool) -> None:
-    """Fill `box` from the middle of `colours` (side, side, 4), and frame the dot. One that is not trusted is hatched."""
+    """Fill `box` from the middle of `colours` (side, side, 4), and frame the dot. A doubtful one is hatched."""
     zoom = max(max(box.width(), box.height()) / len(colours), _LEAST_ZOOM)
     seen = QRectF(0, 0, box.width() / zoom, box.height() / zoom)
     seen.moveCenter(QRectF(0, 0, len(colours), len(colours)).center())

@@ -23,5 +23,3 @@ class DateAxis(pg.AxisItem):
         if spacing < 24:
             return [f"{day.day} {day:%b}" for day in days]
         return [f"{day:%Y}" if day.month == 1 else f"{day:%b}" for day in days]
-
-

@@ -50,5 +50,3 @@ def haze_in_words(session: Session, acquisition: Acquisition) -> str:
     if share < HAZY_FROM or acquisition.usable <= _LEAST_USABLE:
         return ""
     return f"Hazy: {share:.0%} of what the mask calls clear looks like cloud, haze or shadow"
-
-

@@ -187,5 +187,7 @@ class DateStrip(QWidget):
                 year = month.year
 
     def _at(self, place: QPointF) -> Acquisition | None:
-        reached = (acquisition for acquisition, cell in self.chips() if cell.adjusted(0, -self._line, 2, 3).contains(place))
+        reached = (
+            acquisition for acquisition, cell in self.chips() if cell.adjusted(0, -self._line, 2, 3).contains(place)
+        )
         return next(reached, None)

@@ -210,7 +210,7 @@ class Plot(QWidget):
             axis.enableAutoSIPrefix(False)
             axis.setStyle(maxTickLevel=1, tickLength=3)
             if text:
-                axis.setLabel(html.escape(text), color=look.muted)
+                axis.setLabel(html.escape(text), color=look.muted, siPrefixEnableRanges=())
                 # Only this centres a title whose length has changed.
                 axis.resizeEvent()
 

@@ -4,10 +4,10 @@ from PyQt6.QtCore import QObject, pyqtSignal
 
 from workstation.gui.session import Session
 from workstation.workflows.fields.dot_seasons import DotSeason
-from workstation.workflows.project.records import Dot
 from workstation.workflows.fields.measuring import FieldEvidence, field_evidence, inset_of
-from workstation.workflows.imagery.evidence import Curve, Pixel, Reading, readings
+from workstation.workflows.imagery.evidence import Pixel, Reading, readings
 from workstation.workflows.imagery.layers.evidence import LayerReading, layer_readings
+from workstation.workflows.project.records import Dot
 from workstation.workflows.project.segment import Segment
 
 _Readings = tuple[list[Reading], list[LayerReading]]

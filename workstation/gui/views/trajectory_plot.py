@@ -6,7 +6,6 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
-import pyqtgraph as pg
 from PyQt6.QtCore import QEvent, QPointF, Qt
 from PyQt6.QtGui import QAction, QHelpEvent
 from PyQt6.QtWidgets import QComboBox, QMenu, QToolTip
@@ -17,8 +16,8 @@ from workstation.core.labeling.machine.facts import Crop
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views.chips import POINTED, doubt_in_words
-from workstation.gui.views.date_choice import show_date
 from workstation.gui.views.date_axis import DateAxis
+from workstation.gui.views.date_choice import show_date
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.views.probe import Probe
@@ -59,11 +58,14 @@ class TrajectoryPlot(Plot):
         self._right_axis.unlinkFromView()
         self._right_axis.setTextPen(_SECOND_COLOUR)
         self._right_axis.setStyle(maxTickLevel=1, tickLength=3)
-        self.series = self._add_choice(1, "What the trajectory follows (Shift+J)")
+        self.series = self._add_choice(1, "Green number", "", "What the trajectory follows (Shift+J)")
         self.series.activated.connect(lambda: session.show(series=self.series.currentData()))
-        self.second_series = self._add_choice(2, "A second line, with its scale on the right (Shift+Q)")
+        self.second_series = self._add_choice(
+            2, "Moisture", f"color: {_SECOND_COLOUR}", "A second line, with its scale on the right (Shift+Q)"
+        )
         self.second_series.activated.connect(lambda: session.show(second_series=self.second_series.currentData()))
         self.title.hide()
+        self.caption.setSpacing(6)
         session.segment_changed.connect(lambda: self._land(SeriesCurves()))
         for signal in (session.data_changed, session.display_changed, session.selection_changed):
             signal.connect(self._fetch)
@@ -95,14 +97,13 @@ class TrajectoryPlot(Plot):
                 return True
         return super().event(event)
 
-    def _add_choice(self, place: int, tip: str) -> QComboBox:
+    def _add_choice(self, place: int, usual: str, style: str, tip: str) -> QComboBox:
         box = choice([])
-        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        box.setMaximumWidth(self.fontMetrics().horizontalAdvance("Green number") + 34)
+        box.setFixedWidth(self.fontMetrics().horizontalAdvance(usual) + 34)
         box.setMaxVisibleItems(30)
         box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         box.setToolTip(plain_tip(f"{tip}\n\n{_ABOUT}"))
-        box.setStyleSheet("padding: 0 4px")
+        box.setStyleSheet(f"QComboBox {{ padding: 0 4px; {style} }} QAbstractItemView {{ min-width: 130px }}")
         self.caption.insertWidget(place, box, alignment=Qt.AlignmentFlag.AlignTop)
         return box
 
@@ -191,7 +192,6 @@ class TrajectoryPlot(Plot):
         for name in series[1:]:
             second = season.trajectories[name] if season else trajectory_of(name, probe.cursor, probe.cursor_layers)
             shapes += self._second_shapes(second, _limits(self.curves.limits[name], second), limits)
-            key.append((self._titles[name], _SECOND_COLOUR))
         self._right_axis.setVisible(len(series) > 1)
         self._pixel.set_shapes([*shapes, *pixel_shapes(dot)])
         key += [("┅ cursor", "")] if probe.cursor else []
@@ -231,7 +231,7 @@ class TrajectoryPlot(Plot):
         self._classes.set_shapes(
             shape
             for crop in shown
-            for shape in curve_shapes(self.curves.days, curves[crop.id], crop.colour, width=1.4, fill=fill)
+            for shape in curve_shapes(self.curves.days, curves[crop.id], crop.colour, width=1.2, fill=fill)
         )
         return [(crop.name, crop.colour) for crop in shown]
 

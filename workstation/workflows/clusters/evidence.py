@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from workstation.core.arrays import Booleans, Floats, Integers
+from workstation.core.arrays import Booleans, Integers
 from workstation.core.geometry import Window
 from workstation.core.signature import Channel, Signature
 from workstation.store.records import Result

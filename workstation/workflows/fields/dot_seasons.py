@@ -1,4 +1,4 @@
-"""One dot's whole season as the analyst sees it: its chips, its trajectories, and the spread of the ground around it."""
+"""One dot's whole season as the analyst sees it: its chips, its trajectories, and the spread around it."""
 
 import datetime
 from dataclasses import dataclass

@@ -17,7 +17,7 @@ from workstation.core.progress import tracked
 from workstation.core.signature import Channel, Signature
 from workstation.store.records import Designation, Field, Topic
 from workstation.workflows.fields.editing import coverage_of
-from workstation.workflows.imagery.evidence import Curve, cap_channels
+from workstation.workflows.imagery.evidence import cap_channels
 from workstation.workflows.project.channels import choose_channels, telling_dates
 from workstation.workflows.project.decisions import DecisionKey
 from workstation.workflows.project.derived import derived

@@ -4,7 +4,6 @@ import datetime
 from dataclasses import dataclass, replace
 
 import numpy as np
-import shapely
 
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
@@ -12,9 +11,8 @@ from workstation.core.geometry import Window
 from workstation.core.imagery import COUNT, Quality
 from workstation.core.imagery.sightings import DOUBTFUL_BELOW
 from workstation.core.signature import Channel
-from workstation.workflows.labels.standing import verdicts
 from workstation.workflows.project.derived import derived
-from workstation.workflows.project.segment import Segment, positions
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.project.sightings import weigh_images
 
 Pixel = tuple[int, int]

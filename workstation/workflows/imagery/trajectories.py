@@ -12,6 +12,7 @@ import shapely
 from workstation.core.arrays import Booleans, Floats
 from workstation.core.geometry import Window
 from workstation.core.imagery import Image
+from workstation.core.imagery.sightings import DOUBTFUL_BELOW
 from workstation.core.imagery.smoothing import smoothed_line
 from workstation.store.rasters import Points
 from workstation.workflows.imagery.evidence import Curve, Reading, green_number_range
@@ -28,10 +29,11 @@ from workstation.workflows.labels.standing import verdicts
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.records import LayerKind
 from workstation.workflows.project.segment import Segment, positions
+from workstation.workflows.project.sightings import weigh_images
 
 GREEN_NUMBER = ""
 _NORMALIZED_DIFFERENCES = {"NDVI": ("nir", "red"), "NDMI": ("nir", "swir1")}
-_TITLES = {GREEN_NUMBER: "Green number", "NDMI": "Moisture (NDMI)"}
+_TITLES = {GREEN_NUMBER: "Green number", "NDMI": "Moisture"}
 _MOST_FIELDS_READ = 300
 _MOST_RADAR_PIXELS = 2000
 
@@ -68,10 +70,13 @@ def series_days(segment: Segment, series: str) -> Floats:
 
 
 def series_values(segment: Segment, series: str, points: Points) -> Floats:
-    """The values (dates, points) at arrays of rows and columns; NaN where a pixel is not usable."""
+    """The values (dates, points) at arrays of rows and columns; NaN where a sighting is masked or doubtful."""
     if _is_radar(segment, series):
         return backscatter(segment, series, points)
-    return np.array([_of_image(segment, series, date, segment.image(date, points)) for date in segment.dates])
+    images = {date: segment.image(date, points) for date in segment.dates}
+    weights, _ = weigh_images(segment, list(images.values()))
+    values = [_of_image(segment, series, date, image) for date, image in images.items()]
+    return np.where(weights < DOUBTFUL_BELOW, np.nan, values)
 
 
 def curve_within(segment: Segment, series: str, window: Window, chosen: Booleans) -> Curve | None:

@@ -15,18 +15,18 @@ from workstation.gui.camera import Camera
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views import decorations
+from workstation.gui.views.date_axis import DateAxis
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.layers import film
 from workstation.gui.views.pictures import PictureSource
 from workstation.gui.views.plot import Plot, Shape
-from workstation.gui.views.side_view import SideView
-from workstation.gui.views.date_axis import DateAxis
 from workstation.gui.views.series_curves import pixel_shapes
-from workstation.workflows.imagery.trajectories import GREEN_NUMBER, trajectory_of
+from workstation.gui.views.side_view import SideView
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, holder, label, note, row
 from workstation.gui.widgets.class_buttons import ClassButtons
 from workstation.gui.widgets.dialog import Dialog
 from workstation.workflows.imagery.evidence import Pixel, Reading, green_number_range, readings
+from workstation.workflows.imagery.trajectories import GREEN_NUMBER, trajectory_of
 from workstation.workflows.project.channels import telling_dates
 from workstation.workflows.project.records import Dot
 from workstation.workflows.project.segment import Segment

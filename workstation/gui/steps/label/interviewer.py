@@ -57,7 +57,9 @@ class Interviewer(QObject):
     @property
     def shows_proposals(self) -> bool:
         interview = self.interview
-        return bool(interview and interview.proposals and interview.follows_proposals and not self._session.habits.blind)
+        return bool(
+            interview and interview.proposals and interview.follows_proposals and not self._session.habits.blind
+        )
 
     def proposals_for(self, dot: int) -> Proposals | None:
         """The proposals, if the analyst is shown one for this dot."""

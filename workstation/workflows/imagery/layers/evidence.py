@@ -12,10 +12,9 @@ from workstation.core.imagery.radar import POLARISATIONS, to_decibels, to_power
 from workstation.core.signature import Channel
 from workstation.store.rasters import Points
 from workstation.store.records import ExtraLayer, LayerKind
-from workstation.workflows.imagery.evidence import Curve, Pixel
-from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.imagery.evidence import Pixel
 from workstation.workflows.project.derived import derived
-from workstation.workflows.project.segment import Segment, positions
+from workstation.workflows.project.segment import Segment
 
 RATIOS = {"VV/VH": ("VV", "VH"), "HH/HV": ("HH", "HV")}
 

@@ -5,11 +5,26 @@ import pytest
 from hypothesis import settings
 
 import workstation as ws
+from tests.catalogue_server import serving_catalogue
+from tests.offline import offline
 from tests.scenes import HAZE, write_farmland, write_varied_farmland
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_outside_hosts(tmp_path_factory):
+    with offline(tmp_path_factory.mktemp("offline")):
+        yield
+
+
+@pytest.fixture
+def catalogue(tmp_path):
+    """An empty catalogue on loopback, which stands in for the known ones."""
+    with serving_catalogue(tmp_path / "served") as server:
+        yield server
 
 
 @pytest.fixture(autouse=True)

@@ -27,6 +27,8 @@ PACKAGES = [
 PROMISED = {
     "Context": "of describe without_noise",
     "Legend": "get find named other",
+    "Offer": "bytes collections dates grid season worth_having",
+    "OfferedDate": "bytes clear date is_worth_having items",
     "Project": "__init__ close edit find_segment is_read_only legend redo segment segments undo",
     "Segment": "acquisition acquisitions bands cap dates dots fields green_numbers image name pixels",
     "Survey": "sites",

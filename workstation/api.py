@@ -41,6 +41,7 @@ from workstation.workflows.fields.files import import_fields
 from workstation.workflows.fields.growing import grow_field, propose_fields
 from workstation.workflows.fields.measuring import field_hectares, set_inset
 from workstation.workflows.imagery.editing import remove_date, set_pixel_size, set_tasselled_cap
+from workstation.workflows.imagery.fetching import Offer, OfferedDate, fetch_imagery, find_imagery, update_imagery
 from workstation.workflows.imagery.importing import import_imagery
 from workstation.workflows.imagery.layers.adding import add_layer
 from workstation.workflows.imagery.layers.editing import remove_layer, set_layer
@@ -107,6 +108,8 @@ __all__ = [
     "Listing",
     "MapAccuracy",
     "NotReadyError",
+    "Offer",
+    "OfferedDate",
     "Option",
     "OwnMapAccuracy",
     "PixelCountBias",
@@ -155,9 +158,11 @@ __all__ = [
     "export_survey_report",
     "export_survey_sample",
     "extend",
+    "fetch_imagery",
     "field_hectares",
     "fields_from_photo",
     "fields_from_scan",
+    "find_imagery",
     "group_segments",
     "grow_field",
     "import_dots",
@@ -220,6 +225,7 @@ __all__ = [
     "true_proportions",
     "truth_from_fields",
     "unregister",
+    "update_imagery",
 ]
 
 

@@ -133,12 +133,10 @@ def test_the_flag_and_the_keyword_allow_it(tmp_path, server, capsys):
             ws.set_truth(segment, heights)
 
 
-def test_a_remote_image_is_read_only_by_saying_so(tmp_path, server):
+def test_a_product_cannot_name_a_remote_image(tmp_path, server):
     with pytest.raises(NetworkNeededError):
         open_sealed(server.url, tmp_path)
     assert server.requests() == 0
-    raster = open_sealed(server.url, tmp_path, remote=True)
-    np.testing.assert_array_equal(raster.read([3], raster.grid.whole)[0], VALUES[3])
 
 
 def test_a_virtual_vector_layer_is_never_followed(tmp_path, server):

@@ -78,7 +78,7 @@ def _import(arguments: Arguments) -> Output:
         segment = import_found(project, decisions, radar, arguments.segment, cut)
         if arguments.cap:
             set_tasselled_cap(segment, arguments.cap)
-        described = _describe(segment, None)
+        described = describe_segment(segment, None)
     files = [file for decision in decisions for file in _files(decision)]
     scenes = [scene for decision in decisions for scene in _scenes(decision)]
     scales = list(dict.fromkeys(f"{scene['scale']:g} * value {scene['offset']:+g}" for scene in scenes))
@@ -128,7 +128,7 @@ def _drop(arguments: Arguments) -> Output:
         with segment.project.edit(f"Remove dates from {segment.name}"):
             for date in dict.fromkeys(as_dates(arguments.dates)):
                 remove_date(segment, date)
-        return _describe(segment, None)
+        return describe_segment(segment, None)
 
 
 def _declare_info(parser: Parser) -> None:
@@ -144,11 +144,11 @@ def _info(arguments: Arguments) -> Output:
                 [it.name, f"{it.grid.height} x {it.grid.width}", len(it.dates), len(it.dots)] for it in project.segments
             ]
             return Output(overview, text_table(["segment", "rows x columns", "dates", "dots"], rows))
-        described = _describe(project.segment(arguments.segment), arguments.pixel)
+        described = describe_segment(project.segment(arguments.segment), arguments.pixel)
     return Output(overview | described.data, described.text)
 
 
-def _describe(segment: Segment, pixel: tuple[int, int] | None) -> Output:
+def describe_segment(segment: Segment, pixel: tuple[int, int] | None) -> Output:
     grid = segment.grid
     found = readings(segment, pixel) if segment.acquisitions else []
     shares = {} if pixel else doubtful_shares(segment)

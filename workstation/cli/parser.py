@@ -10,6 +10,7 @@ from workstation.cli import (
     classes,
     estimates,
     extension,
+    fetching,
     fields,
     imagery,
     labeling,
@@ -27,6 +28,7 @@ from workstation.core.errors import InputError
 COMMANDS = (
     *window.COMMANDS,
     *imagery.COMMANDS,
+    *fetching.COMMANDS,
     *own_map.COMMANDS,
     *registration.COMMANDS,
     *labeling.COMMANDS,

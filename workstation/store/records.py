@@ -319,6 +319,7 @@ class Topic(StrEnum):
     MATCH_REVIEW = "match-review"  # The digest of the match.
     SIGNATURES = "signatures"
     REGISTRATION_DATE = "registration-date"
+    FETCHES = "fetches"
     IMAGE_MARGIN = "image-margin"  # The date.
     IMAGE_ORIGIN = "image-origin"  # The file that was made.
     TRUTH_ORIGIN = "truth-origin"  # The file that was made.

@@ -28,7 +28,7 @@ RASTER_SUFFIXES = (
 _UNDECLARED_FILLS = (-9999, -10_000, -28_672, -32_767, -32_768, 65_535)
 _LARGEST_REAL_VALUE = 1e30
 _SETTINGS = {"GDAL_CACHEMAX": 128 << 20, "GDAL_NUM_THREADS": "ALL_CPUS", "CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO"}
-_SEALING = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}
+SEALING = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}
 _MOST_HELD = 48
 _held: ContextVar[dict[str, tuple[Any, ExitStack]] | None] = ContextVar("files held open", default=None)
 
@@ -112,7 +112,7 @@ class RasterFile:
 @contextmanager
 def opened(location: str, path: Path, *, sealed: bool = False, remote: bool = False) -> Iterator[Any]:
     """The rasterio dataset at `location`, which errors call `path`. Unless `remote`, it reaches no network."""
-    settings = _SETTINGS | (_SEALING if sealed else {}) | ({} if remote else OFFLINE_SETTINGS)
+    settings = _SETTINGS | (SEALING if sealed else {}) | ({} if remote else OFFLINE_SETTINGS)
     try:
         with (
             rasterio.Env(**settings),
@@ -158,10 +158,10 @@ def files_held_open() -> Iterator[None]:
             closer.close()
 
 
-def open_sealed(location: str, path: Path, *, remote: bool = False) -> RasterFile:
-    """A GeoTIFF or JPEG 2000 file of the product or archive at `path`. A `remote` one's `location` may be a URL."""
-    with opened(location, path, sealed=True, remote=remote) as dataset:
-        return replace(_describe(path, location, PurePath(location).stem, dataset), sealed=True, remote=remote)
+def open_sealed(location: str, path: Path) -> RasterFile:
+    """A GeoTIFF or JPEG 2000 file of the product or archive at `path`."""
+    with opened(location, path, sealed=True) as dataset:
+        return replace(described(path, location, PurePath(location).stem, dataset), sealed=True)
 
 
 def open_rasters(path: Path) -> list[RasterFile]:
@@ -177,14 +177,14 @@ def open_rasters(path: Path) -> list[RasterFile]:
     remote = is_network_allowed()
     with opened(location, path, remote=remote) as dataset:
         if dataset.count:
-            return [replace(_describe(path, location, path.stem, dataset), remote=remote)]
+            return [replace(described(path, location, path.stem, dataset), remote=remote)]
         parts = dataset.subdatasets
     if not parts:
         raise InputError(f"{path} holds no image.", "Choose a raster file.")
     rasters = []
     for part in parts:
         with opened(part, path, remote=remote) as dataset:
-            raster = _describe(path, part, f"{path.stem} {part.rpartition(':')[2]}", dataset)
+            raster = described(path, part, f"{path.stem} {part.rpartition(':')[2]}", dataset)
         rasters.append(replace(raster, remote=remote))
     return rasters
 
@@ -218,7 +218,7 @@ def _describe_variable(path: Path, variable: CubeVariable) -> RasterFile:
     return RasterFile(path, location, name, cube.placement.grid, cube.dtype, variable.tags, layers, cube=cube)
 
 
-def _describe(path: Path, location: str, name: str, dataset: Any) -> RasterFile:
+def described(path: Path, location: str, name: str, dataset: Any) -> RasterFile:
     if dataset.count > MOST_LAYERS:
         raise InputError(f"{path} has {dataset.count:,} layers.", f"Split it into files of {MOST_LAYERS:,} or fewer.")
     if "complex" in dataset.dtypes[0]:

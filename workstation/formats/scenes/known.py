@@ -9,15 +9,15 @@ from workstation.formats.rasters.masks import Mask
 from workstation.formats.scenes.scene import Scene, SceneBand
 
 
-def scene_of(product: Product, *, remote: bool = False) -> Scene:
-    """Open the headers of the product's files, and no pixel. The locations of a `remote` product may be URLs."""
+def scene_of(product: Product) -> Scene:
+    """Open the headers of the product's files, and no pixel."""
     bands = []
     for band in product.bands:
-        raster = replace(open_sealed(band.location, product.path, remote=remote), fills=(band.fill,))
+        raster = replace(open_sealed(band.location, product.path), fills=(band.fill,))
         bands.append(SceneBand(band.role, raster, 0, band.scale, band.offset))
     mask = None
     if product.mask:
-        mask = Mask.all_in(product.mask.kind, open_sealed(product.mask.location, product.path, remote=remote))[0]
+        mask = Mask.all_in(product.mask.kind, open_sealed(product.mask.location, product.path))[0]
     return Scene(
         product.date,
         product.sensor,

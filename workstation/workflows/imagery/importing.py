@@ -3,7 +3,7 @@
 import datetime
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -47,11 +47,12 @@ _SENSOR_FOLDER = re.compile(r"[sl]\d|hls|landsat|sentinel.?2", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Cut:
-    """Which part of the imagery to take. The area applies to a new segment."""
+    """Which part of the imagery to take. The area applies to a new segment, and so does a `grid` chosen for it."""
 
     area: Area | None = None
     season: tuple[datetime.date, ...] = ()
     pixel_size: float | None = None
+    grid: Grid | None = None
 
     @classmethod
     def of(
@@ -73,7 +74,7 @@ class Cut:
 
     def grid_for(self, sources: Sequence[Source]) -> Grid:
         """The grid of a new segment."""
-        return with_pixel_size(frame(sources, self.area), self.pixel_size)
+        return self.grid or with_pixel_size(frame(sources, self.area), self.pixel_size)
 
     def sources_of(self, scenes: Sequence[Scene]) -> list[Source]:
         sources = sources_of(scenes)
@@ -167,8 +168,17 @@ def suggest_name(decisions: Sequence[Decision]) -> str:
     return folder.name or rasters[0].name
 
 
-def import_scenes(project: Project, scenes: Sequence[Scene], name: str, cut: Cut | None = None) -> Segment:
-    """Put `scenes` into the segment called `name`, which is made if need be. Nothing about them is guessed."""
+def import_scenes(
+    project: Project,
+    scenes: Sequence[Scene],
+    name: str,
+    cut: Cut | None = None,
+    along_with: Callable[[Segment], None] | None = None,
+) -> Segment:
+    """Put `scenes` into the segment called `name`, which is made if need be. Nothing about them is guessed.
+
+    `along_with` makes further changes to the segment in the same edit.
+    """
     cut = cut or Cut()
     sources = cut.sources_of(scenes)
     existing = project.find_segment(name)
@@ -202,6 +212,8 @@ def import_scenes(project: Project, scenes: Sequence[Scene], name: str, cut: Cut
             if cut.area and not existing and (outside := cut.area.outside_on(grid)):
                 about = {"name": "outside the polygon"}
                 project.store.put(Field(record.id, 1, outside.wkb_hex, None, Designation.DU, attributes=about))
+            if along_with:
+                along_with(project.segment(name))
     except BaseException:
         for file in [*(acquisition.file for acquisition in written), *filter(None, margins.values())]:
             project.rasters.remove(file)

@@ -1,7 +1,7 @@
 """Bringing radar, elevation and other layers onto a segment's grid."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -77,8 +77,13 @@ def no_segment_for(raster: RasterFile) -> NotReadyError:
     return NotReadyError(cause, "Import an optical date first, then the radar into the same segment.")
 
 
-def add_radar(segment: Segment, bands: Sequence[RadarBand], speckle: int | None = None) -> None:
-    """New dates take the filter and the use of those already there."""
+def add_radar(
+    segment: Segment,
+    bands: Sequence[RadarBand],
+    speckle: int | None = None,
+    along_with: Callable[[Segment], None] | None = None,
+) -> None:
+    """New dates take the filter and the use of those already there. `along_with` joins the same edit."""
     earlier = segment.rows(ExtraLayer, name=RADAR)
     speckle = next((it.speckle for it in earlier), 0) if speckle is None else speckle
     check_speckle(speckle)
@@ -99,6 +104,8 @@ def add_radar(segment: Segment, bands: Sequence[RadarBand], speckle: int | None 
         layers += [writer.filtered(it, speckle) for it in tracked(others, "Filtering speckle")]
         with segment.project.edit(f"Add {counted(len(written), 'radar date')} to {segment.name}"):
             segment.project.store.put(*layers)
+            if along_with:
+                along_with(segment)
 
 
 def _overlapping(rasters: Sequence[RasterFile], grid: Grid) -> list[RasterFile]:

@@ -1,0 +1,1 @@
+"""STAC catalogues: searching them, and reading just the needed bytes of their files."""

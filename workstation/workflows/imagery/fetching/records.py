@@ -1,0 +1,79 @@
+"""What a project remembers of its fetches: enough to credit them and to go on, and no file's address or token."""
+
+import datetime
+from dataclasses import dataclass, replace
+
+from workstation.formats.catalogues.sources import is_web_address, without_secrets
+from workstation.store.records import ExtraLayer, OwnMap, Topic
+from workstation.workflows.project.decisions import DecisionKey
+from workstation.workflows.project.segment import Segment
+
+
+@dataclass(frozen=True)
+class FetchedItem:
+    """`catalogue` is the catalogue's title. `stored_as` is what the date, layer or map calls its source."""
+
+    id: str
+    date: datetime.date
+    catalogue: str
+    collection: str
+    credit: str
+    stored_as: str
+
+
+@dataclass(frozen=True)
+class Fetch:
+    """A request, made `on` a day. `settled` are the dates that it stored, or that the user chose to do without."""
+
+    catalogue: str
+    collections: tuple[str, ...]
+    first: datetime.date
+    last: datetime.date
+    on: datetime.date
+    settled: tuple[datetime.date, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Fetches:
+    fetches: tuple[Fetch, ...] = ()
+    items: tuple[FetchedItem, ...] = ()
+
+
+_FETCHES = DecisionKey(Topic.FETCHES, _Fetches)
+
+
+def fetches_of(segment: Segment) -> tuple[Fetch, ...]:
+    """The requests that an update would repeat. There are none if the segment's imagery was imported."""
+    return (_FETCHES.read(segment) or _Fetches()).fetches
+
+
+def fetched_items(segment: Segment) -> list[FetchedItem]:
+    """The items behind the segment's present dates, radar and own map, by date."""
+    items = (_FETCHES.read(segment) or _Fetches()).items
+    if not items:
+        return []
+    present = {own_map.source for own_map in segment.rows(OwnMap)}
+    present |= {name for acquisition in segment.acquisitions for name in acquisition.sources}
+    present |= {name for layer in segment.rows(ExtraLayer) for name in layer.sources}
+    return sorted((item for item in items if item.stored_as in present), key=lambda item: item.date)
+
+
+def credits_of(segment: Segment) -> list[str]:
+    """The sentences by which the providers ask to be credited."""
+    lines = (f"{item.credit} Fetched from {item.catalogue}.".strip() for item in fetched_items(segment))
+    return list(dict.fromkeys(lines))
+
+
+def record(segment: Segment, items: list[FetchedItem], fetch: Fetch | None = None) -> None:
+    """Note the `items`, and join `fetch` to any earlier one of the same collections."""
+    earlier = _FETCHES.read(segment) or _Fetches()
+    fetches = {(old.catalogue, old.collections): old for old in earlier.fetches}
+    if fetch:
+        name = without_secrets(fetch.catalogue) if is_web_address(fetch.catalogue) else fetch.catalogue
+        old = fetches.get((name, fetch.collections), fetch)
+        settled = tuple(sorted({*old.settled, *fetch.settled}))
+        latest = fetch if fetch.last > old.last else old
+        joined = replace(latest, catalogue=name, first=min(old.first, fetch.first), settled=settled)
+        fetches[name, fetch.collections] = joined
+    by_id = {(item.collection, item.id): item for item in (*earlier.items, *items)}
+    _FETCHES.write(segment, _Fetches(tuple(fetches.values()), tuple(by_id.values())), "Note what was fetched")

@@ -87,6 +87,15 @@ def test_fields_agree_with_truth(segment):
         assert is_class(segment, name).sum() == pytest.approx(area, rel=0.05)
 
 
+def test_many_fields_are_small_or_irregular_or_lie_beside_their_own_crop(segment):
+    outlines = np.array([field.outline for field in segment.fields])
+    covers = np.array([field.cover for field in segment.fields])
+    assert np.mean(shapely.area(outlines) * 0.09 < 5) > 0.25
+    assert np.mean(shapely.area(outlines) < 0.8 * shapely.area(shapely.oriented_envelope(outlines))) > 0.25
+    one, other = shapely.STRtree(outlines).query(outlines, "dwithin", 0.01)
+    assert len(set(one[(one != other) & (covers[one] == covers[other])])) > 0.4 * len(outlines)
+
+
 def test_crops_peak_in_their_own_seasons(segment):
     peaks = {name: segment.dates[trajectory(segment, name).argmax()] for name in CLASSES}
     _, _, jointing, _, soft_dough, *_ = STAGE_DATES

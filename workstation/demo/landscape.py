@@ -1,7 +1,7 @@
 """One segment's ground: the survey and the landmarks put together, and cut up by the pixel grid."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -101,13 +101,21 @@ def _turned(patches: Sequence[Patch], angle: float) -> list[Patch]:
     return [replace(patch, outline=outline) for patch, outline in zip(patches, outlines, strict=True)]
 
 
-def _trimmed(fields: Sequence[Patch], obstacles: Sequence[Patch], frame: shapely.Polygon) -> Iterator[Patch]:
+def _trimmed(fields: Sequence[Patch], obstacles: Sequence[Patch], frame: shapely.Polygon) -> list[Patch]:
     """What is left of each field inside the frame and clear of the obstacles, piece by piece."""
     index = shapely.STRtree([obstacle.outline for obstacle in obstacles])
     shapely.prepare(index.geometries)
-    for field in fields:
-        outline = field.outline & frame
-        for obstacle in index.geometries[np.sort(index.query(outline, predicate="intersects"))]:
-            if obstacle.intersects(outline):  # Most lie on top of an earlier one, and cutting is slow.
-                outline -= obstacle
-        yield from (replace(field, outline=part) for part in shapely.get_parts(outline) if part.area >= SMALLEST_FIELD)
+    outlines = shapely.intersection([field.outline for field in fields], frame)
+    cut, cutting = index.query(outlines)
+    # All fields meet their first obstacle together, then their second, and so on.
+    order = np.lexsort((cutting, cut))
+    cut, cutting = cut[order], index.geometries[cutting[order]]
+    turns = np.arange(len(cut)) - np.searchsorted(cut, cut)
+    for turn in range(turns.max() + 1):
+        pairs = np.flatnonzero(turns == turn)
+        # Most lie on top of an earlier one, and cutting is slow.
+        pairs = pairs[shapely.intersects(cutting[pairs], outlines[cut[pairs]])]
+        outlines[cut[pairs]] = shapely.difference(outlines[cut[pairs]], cutting[pairs])
+    parts, owners = shapely.get_parts(outlines, return_index=True)
+    large = shapely.area(parts) >= SMALLEST_FIELD
+    return [replace(fields[owner], outline=part) for part, owner in zip(parts[large], owners[large], strict=True)]

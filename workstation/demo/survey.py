@@ -3,9 +3,10 @@
 Lengths are in pixels, with x to the east and y to the south.
 """
 
+from bisect import bisect
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import accumulate, pairwise, product
 
 import numpy as np
 import shapely
@@ -14,14 +15,23 @@ from shapely.geometry.base import BaseGeometry
 PIXEL_SIZE = 30.0
 MILE = 1609.344 / PIXEL_SIZE
 
+_SMALLHOLDINGS = 0.12  # the share of quarter sections
+_SAME_CROP_NEXT_DOOR = 0.35
+_CROOKED_CUTS = 0.3
+_CORNERS_OF_A_CUT = 6
+
 
 @dataclass(frozen=True)
 class Patch:
-    """A piece of ground under one cover, which is a key of `COVERS`."""
+    """A piece of ground under one cover, which is a key of `COVERS`.
+
+    Fields of one cover on one `farm`, which is any number that they share, are sown and tended alike.
+    """
 
     outline: BaseGeometry
     cover: str
     irrigated: bool = False
+    farm: int | None = None
 
 
 @dataclass(frozen=True)
@@ -33,8 +43,8 @@ class Farming:
     strips: float
 
     def choose_cover(self, rng: np.random.Generator) -> str:
-        weights = np.array(list(self.shares.values()))
-        return str(rng.choice(list(self.shares), p=weights / weights.sum()))
+        limits = list(accumulate(self.shares.values()))
+        return list(self.shares)[bisect(limits, rng.random() * limits[-1])]
 
 
 def survey_sections(rng: np.random.Generator, shape: tuple[int, int]) -> list[shapely.Polygon]:
@@ -70,7 +80,19 @@ def divide_section(rng: np.random.Generator, section: shapely.Polygon, farming: 
             elif layout < farming.pivots + farming.strips:
                 yield from _strips(rng, quarter)
             else:
-                yield from (Patch(plot, farming.choose_cover(rng)) for plot in _plots(rng, quarter))
+                yield from _farm(rng, quarter, farming)
+
+
+def _farm(rng: np.random.Generator, quarter: shapely.Polygon, farming: Farming) -> Iterator[Patch]:
+    """A quarter section's fields, which are tiny on a smallholding. A crop often runs on into the next field."""
+    farm = int(rng.integers(2**62))
+    usual_area = quarter.area / (9 if rng.random() < _SMALLHOLDINGS else 1)
+    cover = None
+    for plot in _plots(rng, quarter, usual_area):
+        for outline in _cut_crookedly(rng, plot) if rng.random() < _CROOKED_CUTS else [plot]:
+            if cover is None or rng.random() > _SAME_CROP_NEXT_DOOR:
+                cover = farming.choose_cover(rng)
+            yield Patch(outline, cover, farm=farm)
 
 
 def _pivot(rng: np.random.Generator, quarter: shapely.Polygon) -> Iterator[Patch]:
@@ -89,24 +111,38 @@ def _strips(rng: np.random.Generator, quarter: shapely.Polygon) -> Iterator[Patc
         yield Patch(strip, "fallow" if index % 2 else grain)
 
 
-def _plots(rng: np.random.Generator, block: shapely.Polygon) -> Iterator[shapely.Polygon]:
-    """Split a block again and again, the more readily the larger it is."""
-    quarters = block.area / (MILE / 2) ** 2
-    if quarters < 0.3 or rng.random() > 0.55 * quarters**0.5:
+def _plots(rng: np.random.Generator, block: shapely.Polygon, usual_area: float) -> Iterator[shapely.Polygon]:
+    """Split a block again and again, the more readily the larger it is beside `usual_area`."""
+    size = block.area / usual_area
+    if size < 0.3 or rng.random() > 0.55 * size**0.5:
         yield block
         return
     cut = 0.5 if rng.random() < 0.5 else rng.uniform(0.27, 0.73)
     for part in _split(block, [cut], east_west=rng.random() < (0.75 if _is_tall(block) else 0.35)):
-        yield from _plots(rng, part)
+        yield from _plots(rng, part, usual_area)
+
+
+def _cut_crookedly(rng: np.random.Generator, block: shapely.Polygon) -> list[shapely.Polygon]:
+    """Cut a rectangle in two along a line that slants and bends, as an old ditch or a contour does."""
+    along = np.linspace(0, 1, _CORNERS_OF_A_CUT)
+    first, last = rng.uniform(0.1, 0.9, 2)
+    across = first + (last - first) * along + rng.uniform(-0.25, 0.25) * np.sin(np.pi * along)
+    line = np.column_stack([along, np.clip(across + rng.normal(0, 0.04, len(along)), 0.08, 0.92)])
+    rings = np.array([[*line, (1, side), (0, side)] for side in (0, 1)])
+    axes = [0, 1] if _is_tall(block) else [1, 0]
+    low, high = np.reshape(block.bounds, (2, 2))
+    return list(shapely.polygons(low + rings[..., axes] * (high - low)))
 
 
 def _split(block: shapely.Polygon, cuts: list[float], *, east_west: bool) -> list[shapely.Polygon]:
     """Cut a rectangle at fractions of its size, along lines that run east to west or north to south."""
     x0, y0, x1, y1 = block.bounds
-    spans = pairwise([0.0, *cuts, 1.0])
+    limits = np.array([0.0, *cuts, 1.0])
     if east_west:
-        return [shapely.box(x0, y0 + start * (y1 - y0), x1, y0 + end * (y1 - y0)) for start, end in spans]
-    return [shapely.box(x0 + start * (x1 - x0), y0, x0 + end * (x1 - x0), y1) for start, end in spans]
+        ys = y0 + limits * (y1 - y0)
+        return list(shapely.box(x0, ys[:-1], x1, ys[1:]))
+    xs = x0 + limits * (x1 - x0)
+    return list(shapely.box(xs[:-1], y0, xs[1:], y1))
 
 
 def _is_tall(block: shapely.Polygon) -> bool:

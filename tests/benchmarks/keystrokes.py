@@ -46,7 +46,7 @@ def timed(analyst, act):
     worked = time.thread_time()
     act()
     QApplication.processEvents()
-    while not analyst.session.jobs.is_drawn:
+    while not (analyst.session.jobs.is_drawn and analyst.session.seasons.is_ready):
         time.sleep(0.002)
         QApplication.processEvents()
     QApplication.processEvents()

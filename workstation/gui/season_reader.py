@@ -37,6 +37,11 @@ class SeasonReader(QObject):
         self._pause.setInterval(_PAUSE_MILLISECONDS)
         self._pause.timeout.connect(self._read_ahead)
 
+    @property
+    def is_ready(self) -> bool:
+        """Whether every dot on show has been read."""
+        return all(self.get(*dot) for dots in self._now.values() for dot in dots)
+
     def get(self, segment: Segment, dot: Dot) -> DotSeason | None:
         """The dot's season in the present style, if that has been read and still holds."""
         known = self._kept.get(self._request(segment, dot))

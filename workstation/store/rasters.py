@@ -21,7 +21,7 @@ from workstation.core.arrays import Bytes, Floats, Integers
 from workstation.core.errors import ProjectError
 from workstation.core.geometry import Grid, Window
 from workstation.core.imagery import Image, Quality
-from workstation.core.parallel import in_parallel
+from workstation.core.parallel import in_parallel, thread_count
 from workstation.store.damage import DamagedProjectError
 from workstation.store.geotiff import TILE, Encoding, is_large, write_geotiff
 from workstation.system.paths import is_link
@@ -36,6 +36,9 @@ BLOCKS = "blocks"
 """The folder in which a batch keeps the finished blocks of an unfinished map."""
 FILE_NAME = re.compile(r"[a-z]+/[0-9a-f]{32}\.tif")
 _CACHE_BYTES = 192 << 20
+_FEW_POINTS = 10_000
+_POINTS_CACHE_BYTES = 16 << 20
+_TILES_AN_OPENING = 24
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,9 @@ class Rasters:
         self._headers: dict[str, _Header] = {}
         self._tiles: cachetools.LRUCache[tuple[str, int, int], NDArray[Any]] = cachetools.LRUCache(
             _CACHE_BYTES, lambda it: it.nbytes
+        )
+        self._points: cachetools.LRUCache[tuple[str, bytes], NDArray[Any]] = cachetools.LRUCache(
+            _POINTS_CACHE_BYTES, lambda values: values.nbytes + 16 * values.shape[-1] + 500
         )
         self._lock = threading.Lock()
 
@@ -156,10 +162,10 @@ class Rasters:
         """Small reads come from cached tiles, and a small raster is one tile. Large ones go straight to the file."""
         header = self._header(file)
         if not header.is_large:
-            whole = self._tile(file, 0, 0, max(header.whole.shape))
+            (whole,) = self._unpacked(file, [(0, 0)], max(header.whole.shape))
             return whole[:, *where.slices] if isinstance(where, Window) else whole[:, *where]
         if not isinstance(where, Window):
-            return self._at_points(file, where)
+            return (self._at_few_points if len(where[0]) <= _FEW_POINTS else self._at_points)(file, where)
         if where.step == 1 and max(where.shape) <= TILE:
             return self._from_tiles(file, where)
         with self._opened(file) as dataset:
@@ -170,23 +176,39 @@ class Rasters:
         header = self._header(file)
         values = np.empty((len(header.encodings), *window.shape), header.dtype)
         touched = Window.spanning(window.top // TILE * TILE, window.left // TILE * TILE, window.bottom, window.right)
-        for tile in touched.blocks(TILE):
+        tiles = touched.blocks(TILE)
+        for tile, stored in zip(tiles, self._unpacked(file, [(tile.top, tile.left) for tile in tiles]), strict=True):
             part = tile.within(window)
-            stored = self._tile(file, tile.top, tile.left, TILE)
             values[:, *part.relative_to(window).slices] = stored[:, *part.relative_to(tile).slices]
         return values
 
+    def _at_few_points(self, file: str, points: Points) -> NDArray[Any]:
+        """Many kinds of work read the dots, which lie in more tiles than can be kept. Their values are kept instead."""
+        key = file, np.asarray(points, np.int64).tobytes()
+        with self._lock:
+            values = self._points.get(key)
+        if values is None:
+            values = self._at_points(file, points)
+            values.flags.writeable = False
+            with self._lock:
+                self._points[key] = values
+        return values
+
     def _at_points(self, file: str, points: Points) -> NDArray[Any]:
-        header, (rows, cols) = self._header(file), points
+        header = self._header(file)
+        rows, cols = points
         values = np.empty((len(header.encodings), len(rows)), header.dtype)
         tiles = rows // TILE * header.whole.width + cols // TILE
         order = np.argsort(tiles)
+        groups = np.split(order, np.flatnonzero(np.diff(tiles[order])) + 1) if len(rows) else []
 
-        def fill(own: Integers) -> None:
-            top, left = int(rows[own[0]]) // TILE * TILE, int(cols[own[0]]) // TILE * TILE
-            values[:, own] = self._tile(file, top, left, TILE)[:, rows[own] - top, cols[own] - left]
+        def fill(run: list[Integers]) -> None:
+            corners = [(int(rows[own[0]]) // TILE * TILE, int(cols[own[0]]) // TILE * TILE) for own in run]
+            for own, (top, left), tile in zip(run, corners, self._unpacked(file, corners), strict=True):
+                values[:, own] = tile[:, rows[own] - top, cols[own] - left]
 
-        list(in_parallel(fill, np.split(order, np.flatnonzero(np.diff(tiles[order])) + 1) if len(rows) else []))
+        size = min(len(groups) // thread_count() + 1, _TILES_AN_OPENING)
+        list(in_parallel(fill, [groups[start : start + size] for start in range(0, len(groups), size)]))
         return values
 
     def _header(self, file: str) -> _Header:
@@ -196,18 +218,20 @@ class Rasters:
                 self._headers[file] = _Header(Window(0, 0, *dataset.shape), dataset.dtypes[0], encodings)
         return self._headers[file]
 
-    def _tile(self, file: str, top: int, left: int, side: int) -> NDArray[Any]:
+    def _unpacked(self, file: str, corners: Sequence[tuple[int, int]], side: int = TILE) -> list[NDArray[Any]]:
+        """The tiles with these top left corners. Opening the file costs as much as a tile, so it is done once."""
         with self._lock:
-            tile = self._tiles.get((file, top, left))
-        if tile is None:
+            tiles = {corner: self._tiles.get((file, *corner)) for corner in corners}
+        found = {corner: tile for corner, tile in tiles.items() if tile is not None}
+        if len(found) < len(tiles):
+            whole = self._header(file).whole
             with self._opened(file) as dataset:
-                tile = np.asarray(
-                    dataset.read(window=Window(top, left, side, side).within(self._header(file).whole).ranges)
-                )
-            tile.flags.writeable = False
-            with self._lock:
-                self._tiles[file, top, left] = tile
-        return tile
+                for corner in tiles.keys() - found.keys():
+                    tile = np.asarray(dataset.read(window=Window(*corner, side, side).within(whole).ranges))
+                    tile.flags.writeable = False
+                    with self._lock:
+                        found[corner] = self._tiles[file, *corner] = tile
+        return [found[corner] for corner in corners]
 
     @contextmanager
     def _opened(self, file: str) -> Iterator[Any]:

@@ -45,10 +45,9 @@ class Outlines:
         return cls(points, np.diff(line, append=-1) == 0, owners[line], shapely.bounds(drawn).reshape(-1, 4))
 
     def _within(self, window: Window) -> Booleans:
-        left, top, right, bottom = self.bounds[self.owners].T
-        return np.asarray(
-            (right >= window.left) & (left <= window.right) & (bottom >= window.top) & (top <= window.bottom)
-        )
+        left, top, right, bottom = self.bounds.T
+        reaches = (right >= window.left) & (left <= window.right) & (bottom >= window.top) & (top <= window.bottom)
+        return np.asarray(reaches[self.owners])
 
     def path(self, transform: QTransform, window: Window | None = None) -> QPainterPath:
         """On the screen; with `window`, only the shapes that reach into it."""

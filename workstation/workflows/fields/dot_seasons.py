@@ -14,6 +14,7 @@ from workstation.workflows.fields.measuring import inset_of
 from workstation.workflows.imagery.colouring import colour_pixels
 from workstation.workflows.imagery.evidence import Curve, Pixel, Reading, readings
 from workstation.workflows.imagery.layers.evidence import LayerReading, layer_readings
+from workstation.workflows.imagery.margins import image_with_margin
 from workstation.workflows.imagery.trajectories import Trajectory, curve_within, offered_series, trajectory_of
 from workstation.workflows.project.segment import Segment
 
@@ -32,7 +33,7 @@ class SeasonStyle:
 
 @dataclass(frozen=True, eq=False)
 class DotSeason:
-    """`chips` has the colours (side, side, 4) around the dot on every date, clear beyond the segment's edge.
+    """`chips` has the colours (side, side, 4) around the dot on every date, clear where there is no imagery.
 
     `spread` is the first series in the dot's field if it `is_in_field`, or else in it and its eight neighbours.
     """
@@ -48,24 +49,21 @@ class DotSeason:
 
 def dot_season(segment: Segment, pixel: Pixel, style: SeasonStyle) -> DotSeason:
     """Read the season of the pixel at a row and column. A series that the segment lacks comes back empty."""
+    alone = Window(*pixel, 1, 1)
+    square = alone.grown(CHIP_REACH)
+    in_field = _field_around(segment, pixel)
+    neighbours = alone.grown(1).within(segment.grid.whole)
+    window, chosen = in_field or (neighbours, np.ones(neighbours.shape, bool))
     seen = readings(segment, pixel)
     layers = layer_readings(segment, pixel)
-    chips = {date: _chip(segment, date, pixel, style.colouring) for date in segment.dates}
+    chips = {
+        date: colour_pixels(segment, date, image_with_margin(segment, date, square), style.colouring)
+        for date in segment.dates
+    }
     trajectories = {series: trajectory_of(series, seen, layers, smoothed=style.smoothed) for series in style.series}
-    in_field = _field_around(segment, pixel)
-    neighbours = Window(*pixel, 1, 1).grown(1).within(segment.grid.whole)
-    window, chosen = in_field or (neighbours, np.ones(neighbours.shape, bool))
     first = style.series[0]
     spread = curve_within(segment, first, window, chosen) if first in offered_series(segment) else None
     return DotSeason(style, seen, layers, chips, trajectories, spread, in_field is not None)
-
-
-def _chip(segment: Segment, date: datetime.date, pixel: Pixel, colouring: Colouring) -> Bytes:
-    square = Window(*pixel, 1, 1).grown(CHIP_REACH)
-    inside = square.within(segment.grid.whole)
-    colours = np.zeros((*square.shape, 4), np.uint8)
-    colours[inside.relative_to(square).slices] = colour_pixels(segment, date, segment.image(date, inside), colouring)
-    return colours
 
 
 def _field_around(segment: Segment, pixel: Pixel) -> tuple[Window, Booleans] | None:

@@ -1,5 +1,6 @@
 """Measuring what the machine's rules need to know of a segment and its dots."""
 
+import datetime
 from collections.abc import Sequence
 from itertools import compress
 
@@ -8,7 +9,7 @@ import numpy as np
 from workstation.core.arrays import Floats
 from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
-from workstation.core.imagery.green_number import is_water
+from workstation.core.imagery.green_number import green_numbers, is_water
 from workstation.core.imagery.sightings import DOUBTFUL_BELOW
 from workstation.core.labeling import neighbourhood
 from workstation.core.labeling.calendar import day_numbers
@@ -18,6 +19,7 @@ from workstation.core.labeling.machine.pattern_rules import pcg_statistic
 from workstation.core.labeling.profiles import Profile
 from workstation.core.labeling.season import Season
 from workstation.core.labeling.trajectory import match_trajectories, refit_profile
+from workstation.core.parallel import in_parallel
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.store.rasters import Points
@@ -59,7 +61,9 @@ def segment_facts(segment: Segment) -> SegmentFacts:
     background = segment.background
     crops = crops_of(segment)
     crop = main_crop(segment)
-    green = segment.green_numbers(segment.grid.whole.thinned(2500))
+    every = max(segment.grid.whole.thinned(2500).step // segment.sample.step, 1)
+    scenes = map(segment.calibration, segment.dates)
+    green = np.array([green_numbers(known.scene, known.cap, known.soil)[::every, ::every] for known in scenes])
     asked = asked_dates(segment, crop.calendar if crop else None)
     return SegmentFacts(
         name=segment.name,
@@ -107,7 +111,7 @@ def refitted_profile(segment: Segment, profile: Profile) -> Profile:
         if dots and (crop := crops_of(each).get(profile.crop)):
             is_crop = np.array([is_named_among(legend[classes[dot.id]], legend, names) for dot in dots])
             weights, _ = weigh_images(each, [each.image(date, positions(dots)) for date in each.dates])
-            season = _season(each, _features(each, positions(dots)), weights)
+            season = _season(each, np.array([_features(each, date, positions(dots)) for date in each.dates]), weights)
             try:
                 fitted = refit_profile(fitted, season, crop.calendar, is_crop)
             except NotReadyError as error:
@@ -117,11 +121,11 @@ def refitted_profile(segment: Segment, profile: Profile) -> Profile:
     return fitted
 
 
-def _features(segment: Segment, points: Points) -> Floats:
-    """Brightness, green number and any wetness (dates, points, features)."""
+def _features(segment: Segment, date: datetime.date, points: Points) -> Floats:
+    """Brightness, green number and any wetness (points, features)."""
     axes = [axis for axis in ("brightness", "greenness", "wetness") if axis in segment.cap.axes]
-    values = np.array([segment.pixels([Channel(date, axis) for axis in axes], points) for date in segment.dates])
-    values[..., 1] -= np.array([segment.calibration(date).soil for date in segment.dates])[:, None]
+    values = segment.pixels([Channel(date, axis) for axis in axes], points)
+    values[..., 1] -= segment.calibration(date).soil
     return values
 
 
@@ -130,21 +134,23 @@ def _season(segment: Segment, features: Floats, weights: Floats) -> Season:
     return Season(day_numbers(segment.dates), features[..., 1], features[..., 0], wetness, weights)
 
 
-def _patches(segment: Segment, dots: Sequence[Dot]) -> Floats:
-    """The features (dates, dots, 3, 3, features) around each dot, NaN beyond the segment's edge."""
+def _patches(segment: Segment, date: datetime.date, dots: Sequence[Dot]) -> Floats:
+    """The features (dots, 3, 3, features) around each dot, NaN beyond the segment's edge."""
     rows, cols = (
         place[:, None, None] + steps for place, steps in zip(positions(dots), np.mgrid[-1:2, -1:2], strict=True)
     )
     inside = segment.grid.contains(rows, cols)
-    features = _features(segment, (rows[inside], cols[inside]))
-    patches = np.full((len(features), *inside.shape, features.shape[-1]), np.nan, np.float32)
-    patches[:, inside] = features
+    features = _features(segment, date, (rows[inside], cols[inside]))
+    patches = np.full((*inside.shape, features.shape[-1]), np.nan, np.float32)
+    patches[inside] = features
     return patches
 
 
 def _measure(segment: Segment, facts: SegmentFacts, dots: Sequence[Dot]) -> dict[int, DotFacts]:
-    patches = _patches(segment, dots)
-    images = [segment.image(date, positions(dots)) for date in segment.dates]
+    # Both are read date by date, so that each tile is unpacked once.
+    read = in_parallel(lambda date: (_patches(segment, date, dots), segment.image(date, positions(dots))), segment.dates)
+    by_date, images = zip(*read, strict=True)
+    patches = np.array(by_date)
     weights, _ = weigh_images(segment, images)
     is_masked = ~np.array([image.usable for image in images])
     is_doubtful = ~is_masked & (weights < DOUBTFUL_BELOW)

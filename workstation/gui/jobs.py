@@ -11,7 +11,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, TypeVar
 
-from PyQt6.QtCore import QObject, Qt, pyqtSignal
+from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
 
 from workstation.core.errors import WorkstationError
 from workstation.core.progress import CancelledError, Observer, observed_by
@@ -19,6 +19,7 @@ from workstation.formats.tables.code_pages import CodePageError, asking_for_code
 from workstation.workflows.project.derived import on_a_snapshot
 
 Value = TypeVar("Value")
+_LONGEST_WAIT_SECONDS = 0.2
 
 
 _code_pages: ContextVar[Mapping[Path, str]] = ContextVar(
@@ -48,14 +49,20 @@ class AnswerableCodePageError(WorkstationError):
 class Progress(Observer):
     """All that a worker shares with the window: plain values, and no Qt object."""
 
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str, lull: threading.Event | None = None) -> None:
+        self._lull = lull
         self.title = self.activity = title
         self.fraction = 0.0
         self.notices: list[str] = []
         self.cancelled = threading.Event()
         self.code_pages = _code_pages.get()
 
+    def wait_for_lull(self) -> None:
+        if self._lull:
+            self._lull.wait(_LONGEST_WAIT_SECONDS)
+
     def progress(self, activity: str, fraction: float) -> None:
+        self.wait_for_lull()
         if self.cancelled.is_set():
             raise CancelledError
         self.activity, self.fraction = activity, fraction
@@ -92,6 +99,11 @@ class JobRunner(QObject):
         super().__init__(parent)
         self._titled, self._quiet, self._background = _pools()
         self._jobs: dict[Hashable, _Job] = {}
+        self._lull = threading.Event()
+        self._lull.set()
+        self._painted = QTimer(self)
+        self._painted.setSingleShot(True)
+        self._painted.timeout.connect(self._lull.set)
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
 
     @property
@@ -108,6 +120,11 @@ class JobRunner(QObject):
         """The titled job that is running."""
         return next((job.progress for job in self._jobs.values() if job.progress.title), None)
 
+    def give_way(self) -> None:
+        """Pause background jobs until the window has been painted. Each call into Qt would wait its turn with them."""
+        self._lull.clear()
+        self._painted.start(1)
+
     def is_running(self, key: Hashable) -> bool:
         return key in self._jobs
 
@@ -123,7 +140,7 @@ class JobRunner(QObject):
     ) -> None:
         """Run `work` on another thread and on one snapshot of the project, then `done` or `failed` on this one."""
         self.cancel(key)
-        progress = Progress(title)
+        progress = Progress(title, self._lull if background else None)
         pool = self._titled if title else self._background if background else self._quiet
         future = pool.submit(_observed, on_a_snapshot(work), progress)
         again = partial(self.start, key, work, done, title=title, failed=failed, background=background)
@@ -147,6 +164,7 @@ class JobRunner(QObject):
         """Cancel everything, and wait until no worker touches the project."""
         self.cancel_all(titled=True)
         self.cancel_all(titled=False)
+        self._lull.set()
         for pool in (self._titled, self._quiet, self._background):
             pool.shutdown()
         self._titled, self._quiet, self._background = _pools()
@@ -192,6 +210,7 @@ def attempted(
 
 
 def _observed(work: Callable[[], Value], progress: Progress) -> Value:
+    progress.wait_for_lull()
     with observed_by(progress), asking_for_code_pages(progress.code_pages):
         return work()
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from cachetools import LRUCache
-from PyQt6.QtCore import QObject, QTimer, pyqtSignal
+from PyQt6.QtCore import QObject, pyqtSignal
 
 from workstation.gui.jobs import JobRunner
 from workstation.workflows.fields.dot_seasons import DotSeason, SeasonStyle, dot_season
@@ -15,7 +15,6 @@ from workstation.workflows.project.segment import Segment
 SegmentDot = tuple[Segment, Dot]
 _Request = tuple[Segment, tuple[int, int], SeasonStyle]
 _MOST_KEPT = 400
-_PAUSE_MILLISECONDS = 60
 
 
 class SeasonReader(QObject):
@@ -27,15 +26,11 @@ class SeasonReader(QObject):
         super().__init__(parent)
         self._jobs = jobs
         self._style = style
-        self._kept: LRUCache[_Request, Recorded[DotSeason]] = LRUCache(_MOST_KEPT)
+        self._kept: LRUCache[_Request, DotSeason] = LRUCache(_MOST_KEPT)
+        self._basis = Recorded.of(lambda: None)
         self._now: dict[str, Sequence[SegmentDot]] = {}
         self._soon: dict[str, Sequence[SegmentDot]] = {}
         self._last_started: dict[str, _Request] = {}
-        # Reading ahead waits until the dot in hand has been drawn.
-        self._pause = QTimer(self)
-        self._pause.setSingleShot(True)
-        self._pause.setInterval(_PAUSE_MILLISECONDS)
-        self._pause.timeout.connect(self._read_ahead)
 
     @property
     def is_ready(self) -> bool:
@@ -43,24 +38,27 @@ class SeasonReader(QObject):
         return all(self.get(*dot) for dots in self._now.values() for dot in dots)
 
     def get(self, segment: Segment, dot: Dot) -> DotSeason | None:
-        """The dot's season in the present style, if that has been read and still holds."""
-        known = self._kept.get(self._request(segment, dot))
-        return known.value if known and known.is_current else None
+        """The dot's season in the present style, if that has been read."""
+        return self._kept.get(self._request(segment, dot))
 
     def want(self, purpose: str, now: Sequence[SegmentDot] = (), soon: Sequence[SegmentDot] = ()) -> None:
         self._now[purpose] = now
         self._soon[purpose] = soon
         self._go_on()
 
-    def restyle(self, style: SeasonStyle) -> None:
-        if style != self._style:
+    def catch_up(self, style: SeasonStyle) -> None:
+        """Follow a change of style, or of the project. All seasons read much the same, so one check serves them."""
+        is_outdated = not self._basis.is_current
+        if is_outdated:
+            self._kept.clear()
+            self._basis.inputs.clear()
+        if is_outdated or style != self._style:
             self._style = style
             self._go_on()
             self.arrived.emit()
 
     def forget(self) -> None:
-        self._pause.stop()
-        for held in (self._kept, self._now, self._soon, self._last_started):
+        for held in (self._kept, self._now, self._soon, self._last_started, self._basis.inputs):
             held.clear()
 
     def _request(self, segment: Segment, dot: Dot) -> _Request:
@@ -68,9 +66,6 @@ class SeasonReader(QObject):
 
     def _go_on(self) -> None:
         self._read("dot season", self._now, background=False)
-        self._pause.start()
-
-    def _read_ahead(self) -> None:
         self._read("dot season ahead", self._soon, background=True)
 
     def _read(self, job: str, wanted: dict[str, Sequence[SegmentDot]], *, background: bool) -> None:
@@ -86,8 +81,9 @@ class SeasonReader(QObject):
             self._jobs.start(job, work, partial(self._land, request), background=background)
 
     def _land(self, request: _Request, season: Recorded[DotSeason]) -> None:
-        self._kept[request] = season
-        self._read("dot season", self._now, background=False)
-        if not self._pause.isActive():
-            self._read_ahead()
+        if season.is_current:
+            self.catch_up(self._style)
+            self._kept[request] = season.value
+            self._basis.inputs.update(season.inputs)
+        self._go_on()
         self.arrived.emit()

@@ -83,8 +83,9 @@ class Session(QObject):
         self.jobs.failed.connect(self.failed)
         self.jobs.noticed.connect(self.noticed)
         self.jobs.busy_changed.connect(self.sync)
+        self.acting.connect(self.jobs.give_way)
         for signal in (self.display_changed, self.data_changed):
-            signal.connect(lambda: self.seasons.restyle(self.season_style))
+            signal.connect(lambda: self.seasons.catch_up(self.season_style))
         self._heartbeat = QTimer(self)
         self._heartbeat.setInterval(_HEARTBEAT_MILLISECONDS)
         self._heartbeat.timeout.connect(self._keep_up)
@@ -194,6 +195,7 @@ class Session(QObject):
     def select(self, **chosen: Any) -> None:
         """Change the `Selection`. The views centre on a dot that is selected."""
         if "dot" in chosen:
+            self.jobs.give_way()
             self._selected_at = time.monotonic()
         self.selection = replace(self.selection, **chosen)
         self.cursor = None

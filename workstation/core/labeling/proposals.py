@@ -119,17 +119,25 @@ def telling_dates(one: Floats, other: Floats) -> Integers:
     Both are reflectance (pixels, dates, bands), NaN where unusable. A date counts by the band in which the groups'
     means lie the most deviations apart, and only if that is one or more.
     """
-    groups = [np.ma.masked_invalid(group) for group in (one, other)]
-    within = sum(group.var(axis=0) for group in groups) / 2
+    sizes, means, variances = zip(_moments(one), _moments(other), strict=True)
     # The spread of a small group is uncertain, so that of both together is mixed in.
-    counts = np.minimum(*(group.count(axis=0) for group in groups))
-    together = np.ma.masked_invalid(np.concatenate([one, other])).var(axis=0)
-    variance = (counts * within + together) / (counts + 1)
-    gaps = np.ma.filled(abs(groups[0].mean(axis=0) - groups[1].mean(axis=0)) / np.ma.sqrt(variance + 1e-5), 0)
-    clear = np.minimum(*(group.count(axis=0) / len(group) for group in groups))
+    counts = np.minimum(*sizes)
+    together = _moments(np.concatenate([one, other]))[2]
+    variance = (counts * (variances[0] + variances[1]) / 2 + together) / (counts + 1)
+    gaps = abs(means[0] - means[1]) / np.sqrt(variance + 1e-5)
+    clear = np.minimum(sizes[0] / len(one), sizes[1] / len(other))
     separation = np.where(clear >= 0.5, gaps, 0).max(axis=1)
     order = np.argsort(-separation, kind="stable")
     return np.asarray(order[separation[order] >= 1])
+
+
+def _moments(pixels: Floats) -> tuple[Integers, Floats, Floats]:
+    """The count, mean and variance (dates, bands) of the values that are not NaN. Masked arrays are much slower."""
+    is_known = np.isfinite(pixels)
+    counts = is_known.sum(axis=0)
+    known = np.where(is_known, pixels, 0)
+    mean, square = (powers.sum(axis=0) / counts.clip(1) for powers in (known, known**2))
+    return counts, mean, (square - mean**2).clip(0)
 
 
 def _regress(

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor
+from PyQt6.QtGui import QColor, QShowEvent
 from PyQt6.QtWidgets import QApplication, QMenu
 from pyqtgraph.GraphicsScene.mouseEvents import MouseDragEvent
 
@@ -122,6 +122,9 @@ class EllipsePlot(Plot):
         self.restyled.connect(lambda: self._land(self._scene))
         self.clicked.connect(self._pick)
 
+    def showEvent(self, _: QShowEvent | None) -> None:
+        self._fetch()
+
     def fill_menu(self, menu: QMenu) -> None:
         segment, axes = self._session.segment, self._session.display.axes
         for side, title in enumerate(("Across", "Up") if segment else ()):
@@ -149,7 +152,7 @@ class EllipsePlot(Plot):
 
     def _fetch(self) -> None:
         segment, display = self._session.segment, self._session.display
-        if segment and display.active:
+        if segment and display.active and self.isVisible():
             self._session.jobs.start("ellipses", partial(_scene, segment, display.axes, display.active), self._land)
 
     def _land(self, scene: _Contents | None) -> None:

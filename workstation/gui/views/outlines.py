@@ -24,6 +24,8 @@ DRAFT = QColor("#ffe94d")
 _MARGIN = 100
 _UNCLASSED = "#cfe8ff"
 _MOST_FINE_EDGES = 800
+_FEW_EDGES = 100
+_MOST_SHADOWED_EDGES = 5000
 _HATCHES = {Designation.DO: Qt.BrushStyle.BDiagPattern, Designation.DU: Qt.BrushStyle.DiagCrossPattern}
 
 
@@ -73,6 +75,13 @@ def stroke(
     style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
     painter.strokePath(path, QPen(colour, width if is_fine else 0, style, join=Qt.PenJoinStyle.BevelJoin))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+
+def _stroke_finely(painter: QPainter, path: QPainterPath, colour: QColor, *, dashed: bool) -> None:
+    """A hairline with a shadow, which takes a tenth of the time of a wide line."""
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.strokePath(path.translated(1, 1), QPen(HALO, 0))
+    painter.strokePath(path, QPen(colour, 0, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine))
 
 
 @dataclass(frozen=True)
@@ -128,6 +137,9 @@ class FieldLayer:
             for style, path in paths.items():
                 if style.hatch:
                     painter.fillPath(path, QBrush(QColor(255, 255, 255, 150), style.hatch))
-                stroke(painter, path, QColor(style.colour), dashed=style.dashed, crowd=crowd)
+                if _FEW_EDGES < crowd <= _MOST_SHADOWED_EDGES:
+                    _stroke_finely(painter, path, QColor(style.colour), dashed=style.dashed)
+                else:
+                    stroke(painter, path, QColor(style.colour), dashed=style.dashed, crowd=crowd)
             stroke(painter, self._selected.path(transform, visible), INK, 2.6)
         return picture

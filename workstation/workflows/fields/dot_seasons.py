@@ -9,6 +9,7 @@ from workstation.core.arrays import Booleans, Bytes
 from workstation.core.geometry import Window
 from workstation.core.geometry.shapes import centre_of, holds
 from workstation.core.imagery.composites import Colouring
+from workstation.core.progress import tracked
 from workstation.workflows.fields.editing import field_at, fields_by_id
 from workstation.workflows.fields.measuring import inset_of
 from workstation.workflows.imagery.colouring import colour_pixels
@@ -58,7 +59,7 @@ def dot_season(segment: Segment, pixel: Pixel, style: SeasonStyle) -> DotSeason:
     layers = layer_readings(segment, pixel)
     chips = {
         date: colour_pixels(segment, date, image_with_margin(segment, date, square), style.colouring)
-        for date in segment.dates
+        for date in tracked(segment.dates, "Reading the chips")
     }
     trajectories = {series: trajectory_of(series, seen, layers, smoothed=style.smoothed) for series in style.series}
     first = style.series[0]

@@ -10,6 +10,7 @@ from workstation.core.errors import InputError
 from workstation.core.geometry import Window
 from workstation.core.imagery import COUNT, Quality
 from workstation.core.imagery.sightings import DOUBTFUL_BELOW
+from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
@@ -63,7 +64,7 @@ def readings(segment: Segment, pixel: Pixel | None = None) -> list[Reading]:
     found = []
     images = []
     cap = segment.cap
-    for acquisition in segment.acquisitions:
+    for acquisition in tracked(segment.acquisitions, "Reading the dates"):
         calibration = segment.calibration(acquisition.date)
         if pixel is None:
             image = calibration.scene.mean()

@@ -14,6 +14,7 @@ from workstation.core.geometry import Window
 from workstation.core.imagery import Image
 from workstation.core.imagery.sightings import DOUBTFUL_BELOW
 from workstation.core.imagery.smoothing import smoothed_line
+from workstation.core.progress import tracked
 from workstation.store.rasters import Points
 from workstation.workflows.imagery.evidence import Curve, Reading, green_number_range
 from workstation.workflows.imagery.layers.evidence import (
@@ -89,7 +90,7 @@ def curve_within(segment: Segment, series: str, window: Window, chosen: Booleans
         return Curve.of(backscatter(segment, series, (rows, cols)))
     is_sample = window == segment.sample
     values = []
-    for date in segment.dates:
+    for date in tracked(segment.dates, "Reading the dates"):
         image = segment.calibration(date).scene if is_sample else segment.image(date, window)
         values.append(_of_image(segment, series, date, image)[chosen])
     return Curve.of(np.array(values))

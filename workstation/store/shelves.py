@@ -26,6 +26,9 @@ class Shelf:
             self._answers.setdefault(where, tuple(map(self.table.record_from, self._rows_where(where))))
         return self._answers[where]
 
+    def has_answered(self, where: Where) -> bool:
+        return where in self._answers
+
     @property
     def keys(self) -> set[Values]:
         return set(map(self.table.key_in, self.rows))

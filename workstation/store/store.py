@@ -159,12 +159,15 @@ class Store:
 
     def _select(self, query: Query, segment: int) -> tuple[Any, ...]:
         place = query.table, segment
-        is_narrow = any(column != "segment" for column, _ in query.where)
-        if self in _being_written.get() and is_narrow and not self._cache.holds(place):
+        is_unloaded = self in _being_written.get() and not self._cache.holds(place)
+        if is_unloaded and any(column != "segment" for column, _ in query.where):
             # An edit that reads and writes row by row must not load the shelf each time.
             return tuple(query.table.records(self._database, converter.unstructure(dict(query.where))))
+        shelf = self._shelf(place)
+        if shelf.has_answered(query.where):  # The window asks hundreds of times for each key.
+            return shelf.select(query.where)
         with explained(self.folder):
-            return self._shelf(place).select(query.where)
+            return shelf.select(query.where)
 
     def _select_in_all_segments(self, query: Query) -> tuple[Any, ...]:
         segments = [segment for (segment,) in sorted(self._shelf(SEGMENTS).keys)]

@@ -1,6 +1,6 @@
 """Drawing a chip: the few pixels around a dot on one date."""
 
-from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QBrush, QColor, QPainter, QPen
 
 from workstation.core.arrays import Bytes
@@ -13,6 +13,8 @@ POINTED = "#f08c00"
 """The colour of the date under the pointer, among the chips and in the trajectory."""
 
 _LEAST_ZOOM = 2.5
+_PALE_FROM = 180
+_NO_IMAGERY = QColor(128, 128, 128, 110)
 
 
 def doubt_in_words(reading: Reading) -> str:
@@ -28,10 +30,11 @@ def doubt_in_words(reading: Reading) -> str:
 def paint_chip(painter: QPainter, box: QRectF, colours: Bytes, *, is_trusted: bool) -> None:
     """Fill `box` from the middle of `colours` (side, side, 4), and frame the dot. A doubtful one is hatched."""
     zoom = max(max(box.width(), box.height()) / len(colours), _LEAST_ZOOM)
+    middle = len(colours) // 2
     seen = QRectF(0, 0, box.width() / zoom, box.height() / zoom)
-    seen.moveCenter(QRectF(0, 0, len(colours), len(colours)).center())
+    seen.moveCenter(QPointF(middle + 0.5, middle + 0.5))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-    painter.fillRect(box, QColor(theme().surround))
+    painter.fillRect(box, _NO_IMAGERY)
     painter.drawImage(box, to_image(colours), seen)
     if not is_trusted:
         painter.fillRect(box, QBrush(QColor(255, 255, 255, 190), Qt.BrushStyle.BDiagPattern))
@@ -39,5 +42,5 @@ def paint_chip(painter: QPainter, box: QRectF, colours: Bytes, *, is_trusted: bo
         frame = QRectF(0, 0, zoom + 3, zoom + 3)
         frame.moveCenter(box.center())
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        painter.setPen(QPen(INK if colours[len(colours) // 2, len(colours) // 2, :3].mean() < 190 else HALO, 0))
+        painter.setPen(QPen(INK if min(colours[middle, middle].tolist()) < _PALE_FROM else HALO, 0))
         painter.drawRect(frame.adjusted(-0.5, -0.5, -0.5, -0.5))

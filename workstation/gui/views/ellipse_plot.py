@@ -113,7 +113,7 @@ class EllipsePlot(Plot):
         self.box.addItem(self._density, ignoreBounds=True)
         self._ellipses, self._path, self._lasso = (self.add_layer() for _ in range(3))
         session.segment_changed.connect(lambda: self._land(None))
-        session.data_changed.connect(self._fetch)
+        session.data_changed.connect(partial(self._fetch, background=True))
         session.display_changed.connect(self._fetch)
         session.selection_changed.connect(self._draw_ellipses)
         session.step_changed.connect(self._draw_ellipses)
@@ -150,10 +150,11 @@ class EllipsePlot(Plot):
         across, up = self._session.display.axes
         self._session.show(axes=(across, axis) if side else (axis, up))
 
-    def _fetch(self) -> None:
+    def _fetch(self, *, background: bool = False) -> None:
         segment, display = self._session.segment, self._session.display
         if segment and display.active and self.isVisible():
-            self._session.jobs.start("ellipses", partial(_scene, segment, display.axes, display.active), self._land)
+            work = partial(_scene, segment, display.axes, display.active)
+            self._session.jobs.start("ellipses", work, self._land, background=background)
 
     def _land(self, scene: _Contents | None) -> None:
         self._scene = scene

@@ -51,7 +51,7 @@ class TrajectoryPlot(Plot):
         self._session = session
         self._probe = probe
         self.curves = SeriesCurves()
-        self._fetched: object = None
+        self._fetched: tuple[object, int] | None = None
         layers = (self.add_layer() for _ in range(6))
         self._season, self._dates, self._classes, self._around, self._pixel, self._pointed = layers
         self._right_axis = self.canvas.getAxis("right")
@@ -144,11 +144,12 @@ class TrajectoryPlot(Plot):
         series = session.season_style.series
         lit = session.selection.lit
         field = next(iter(session.fields), None)
-        basis = segment, segment.project.revision, segment.project.analyst, session.habits, series, lit, field
+        basis = (segment, segment.project.analyst, session.habits, series, lit, field), segment.project.revision
         if basis != self._fetched:
+            is_after_an_edit = self._fetched is not None and basis[0] == self._fetched[0]
             self._fetched = basis
             work = partial(SeriesCurves.of, segment, series, lit, field)
-            session.jobs.start("series curves", work, self._land)
+            session.jobs.start("series curves", work, self._land, background=is_after_an_edit)
 
     def _land(self, curves: SeriesCurves) -> None:
         self.curves = curves

@@ -65,10 +65,8 @@ def accept(
 
 def awaited_classes(interview: Interview, dot: int) -> list[str]:
     """Return the classes among which the analyst has to choose, if the dot's path is finished but for that."""
-    path = interview.path(dot, blind=True)
-    if path.outcome is None or not interview.sheet(dot).answers:
-        return []
-    return [crop.name for crop in _verdict(interview, dot, path.outcome).among]
+    outcome = interview.path(dot, blind=True).outcome if interview.sheet(dot).answers else None
+    return [crop.name for crop in _verdict(interview, dot, outcome).among] if outcome else []
 
 
 def unfinished_paths(interview: Interview) -> set[int]:

@@ -19,6 +19,7 @@ from workstation.gui.theme import theme
 from workstation.gui.views.chips import doubt_in_words, paint_chip
 from workstation.gui.views.plot import legible
 from workstation.workflows.fields.dot_seasons import DotSeason
+from workstation.workflows.imagery.evidence import Reading
 from workstation.workflows.project.records import Dot
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.proposals import UNLIKE
@@ -32,6 +33,7 @@ _NONE_YET = "No labelled dot is close to this one yet."
 _YEAR_DAYS = 365.25
 _MARGIN = 6
 _CHIPS_SHARE = 0.52
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 
 @dataclass(frozen=True)
@@ -169,11 +171,9 @@ class LookAlikes(QWidget):
 
     def _paint_season(self, painter: QPainter, box: QRectF, row: _Row, season: DotSeason, own: DotSeason) -> None:
         shift = _days_between(season, own)
-        # Another segment has dates of its own, of which the nearest that is clear stands in.
-        clear = [reading for reading in season.readings if not doubt_in_words(reading)]
-        candidates = season.readings if row.segment is self._session.segment or not clear else clear
+        by_date = {reading.date: reading for reading in season.readings}
         for column, date in enumerate(self._dates):
-            reading = min(candidates, key=lambda reading: abs((reading.date - date).days + shift))
+            reading = by_date[date] if row.segment is self._session.segment else _standing_in(season, date, shift)
             chip = self._chip_box(box, column)
             paint_chip(painter, chip, season.chips[reading.date], is_trusted=not doubt_in_words(reading))
         place = self._beside_chips(box).adjusted(0, painter.fontMetrics().height(), 0, -1)
@@ -185,14 +185,11 @@ class LookAlikes(QWidget):
         for line, colour in lines if len(values) else ():
             across = np.interp(line[:, 0], days, (place.left(), place.right()))
             up = np.interp(line[:, 1], (values.min(), values.max()), (place.bottom(), place.top()))
-            painter.setPen(QPen(legible(colour, look), 1.5))
+            painter.setPen(QPen(legible(colour, look), 1.5, join=Qt.PenJoinStyle.BevelJoin))
             if len(line) == 1:
                 painter.drawEllipse(QPointF(place.center().x(), up[0]), 2, 2)
             else:
                 painter.drawPath(pg.arrayToQPath(across, up, finiteCheck=False))
-
-
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 
 def _dots_of(rows: list[_Row]) -> list[SegmentDot]:
@@ -203,7 +200,13 @@ def _line(season: DotSeason) -> Floats:
     return season.trajectories[season.style.series[0]].line
 
 
+def _standing_in(season: DotSeason, date: datetime.date, shift: int) -> Reading:
+    """Another segment has dates of its own, of which the nearest that is clear stands in."""
+    clear = [reading for reading in season.readings if not doubt_in_words(reading)]
+    return min(clear or season.readings, key=lambda reading: abs((reading.date - date).days + shift))
+
+
 def _days_between(season: DotSeason, own: DotSeason) -> int:
     """The whole years, in days, that bring a season of another year onto the dot's `own`."""
-    theirs, ours = (np.mean([reading.date.toordinal() for reading in each.readings]) for each in (season, own))
-    return round(round(float(ours - theirs) / _YEAR_DAYS) * _YEAR_DAYS)
+    theirs, ours = (sum(each.readings[end].date.toordinal() for end in (0, -1)) / 2 for each in (season, own))
+    return round(round((ours - theirs) / _YEAR_DAYS) * _YEAR_DAYS)

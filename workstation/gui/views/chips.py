@@ -4,7 +4,6 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QBrush, QColor, QPainter, QPen
 
 from workstation.core.arrays import Bytes
-from workstation.gui.theme import theme
 from workstation.gui.views.decorations import HALO, INK
 from workstation.gui.views.pictures import to_image
 from workstation.workflows.imagery.evidence import Reading

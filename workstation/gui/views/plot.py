@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt, pyqtSignal
+from PyQt6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QAction, QBrush, QColor, QContextMenuEvent, QPainter, QPen, QResizeEvent, QTextDocument, qGray
 from PyQt6.QtWidgets import QLabel, QMenu, QToolButton, QWidget
 from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent
@@ -263,5 +263,13 @@ def _paint_shape(painter: QPainter, shape: Shape, points: Floats) -> None:
     elif shape.marker:
         for x, y in points.tolist():
             painter.drawEllipse(QPointF(x, y), shape.marker / 2, shape.marker / 2)
-    else:
+    elif shape.fill or shape.dashed or shape.opacity < 1 or shape.width <= 1:
         painter.drawPath(pg.arrayToQPath(*points.T, finiteCheck=False))
+    else:
+        paint_line(painter, points)
+
+
+def paint_line(painter: QPainter, points: Floats) -> None:
+    """With a wide, solid pen, a line through `points` (vertices, 2) is drawn five times as fast piece by piece."""
+    if len(points) > 1:
+        painter.drawLines(*(QLineF(*ends) for ends in np.hstack([points[:-1], points[1:]]).tolist()))

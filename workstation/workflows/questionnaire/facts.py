@@ -148,7 +148,9 @@ def _patches(segment: Segment, date: datetime.date, dots: Sequence[Dot]) -> Floa
 
 def _measure(segment: Segment, facts: SegmentFacts, dots: Sequence[Dot]) -> dict[int, DotFacts]:
     # Both are read date by date, so that each tile is unpacked once.
-    read = in_parallel(lambda date: (_patches(segment, date, dots), segment.image(date, positions(dots))), segment.dates)
+    read = in_parallel(
+        lambda date: (_patches(segment, date, dots), segment.image(date, positions(dots))), segment.dates
+    )
     by_date, images = zip(*read, strict=True)
     patches = np.array(by_date)
     weights, _ = weigh_images(segment, images)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QWidget
@@ -17,7 +16,7 @@ from workstation.gui.session import Session
 from workstation.gui.steps.label.interviewer import Interviewer
 from workstation.gui.theme import theme
 from workstation.gui.views.chips import doubt_in_words, paint_chip
-from workstation.gui.views.plot import legible
+from workstation.gui.views.plot import legible, paint_line
 from workstation.workflows.fields.dot_seasons import DotSeason
 from workstation.workflows.imagery.evidence import Reading
 from workstation.workflows.project.records import Dot
@@ -185,11 +184,11 @@ class LookAlikes(QWidget):
         for line, colour in lines if len(values) else ():
             across = np.interp(line[:, 0], days, (place.left(), place.right()))
             up = np.interp(line[:, 1], (values.min(), values.max()), (place.bottom(), place.top()))
-            painter.setPen(QPen(legible(colour, look), 1.5, join=Qt.PenJoinStyle.BevelJoin))
+            painter.setPen(QPen(legible(colour, look), 1.5))
             if len(line) == 1:
                 painter.drawEllipse(QPointF(place.center().x(), up[0]), 2, 2)
             else:
-                painter.drawPath(pg.arrayToQPath(across, up, finiteCheck=False))
+                paint_line(painter, np.column_stack([across, up]))
 
 
 def _dots_of(rows: list[_Row]) -> list[SegmentDot]:

@@ -74,7 +74,9 @@ def measure(project):
         segment = analyst.segment
         truth = truth_at(segment, positions(segment.dots)).tolist()
         keys = {dot.id: segment.project.legend[true].key for dot, true in zip(segment.dots, truth, strict=True)}
+        worked = time.process_time()
         opening, _ = press(analyst, "Ctrl+2")
+        opened = f"{opening:.1f}; {time.process_time() - worked:.1f} s"
         assert analyst.panel.interviewer.path.steps
         times = []
         with_look_alikes = 0
@@ -83,7 +85,7 @@ def measure(project):
             times.append(press(analyst, keys[analyst.session.selection.dot]))
             with_look_alikes += len(analyst.panel.look_alikes.rows) > 1
         clock, thread = (f"{median:.0f}; {late:.0f} ms" for median, late in np.percentile(times, [50, 95], 0).T * 1000)
-        print(f"| {len(segment.fields)} | {opening:.1f} s | {clock} | {thread} | {with_look_alikes} of {PRESSES} |")
+        print(f"| {len(segment.fields)} | {opened} | {clock} | {thread} | {with_look_alikes} of {PRESSES} |")
 
 
 def main(*arguments):
@@ -94,7 +96,7 @@ def main(*arguments):
         folder = Path(arguments[0]) if arguments else Path(scratch, "built")
         if not (folder / CASES[-1]).exists():
             build(folder)
-        print("| Fields | Label opens | Key: median; 95th percentile | The window's thread alone | Look-alikes |")
+        print("| Fields | Opens: clock; CPU | Key: median; 95th percentile | The window's thread alone | Look-alikes |")
         print("| --- | --- | --- | --- | --- |", flush=True)
         for case in CASES:
             copy = shutil.copytree(folder / case, Path(scratch, case))

@@ -19,7 +19,7 @@ def chip_colour(analyst, date):
 def test_chips_follow_the_dot_and_the_colours_and_are_tied_to_the_trajectory(labeling):
     session = labeling.session
     segment = labeling.segment
-    for key in ("Right", "P", "P", "Shift+A"):
+    for key in ("Right", "P", "P", "Ctrl+T"):
         labeling.press(key)
         for date in DATES:
             whole = colour_pixels(segment, date, segment.image(date), session.display.colouring)
@@ -41,7 +41,7 @@ def test_chips_follow_the_dot_and_the_colours_and_are_tied_to_the_trajectory(lab
     labeling.click(strip, strip.chips()[2][1].center().toPoint())
     assert [view.date for view in labeling.workspace.grid.views] == [DATES[0], DATES[2]]
 
-    labeling.press("Shift+J", "Shift+Q", "Shift+Q")
+    labeling.press("Ctrl+J", "Ctrl+Shift+J", "Ctrl+Shift+J")
     assert (plot.series.currentText(), plot.second_series.currentText()) == ("NDVI", "Moisture")
     nir, red, swir = np.array(
         [segment.image(date).select(["nir", "red", "swir1"])[:, session.dot.row, session.dot.col] for date in DATES]
@@ -71,9 +71,9 @@ def test_look_alikes_are_shown_only_with_a_proposal(analyst, labelled):
     analyst.click(pane, middle.toPoint())
     assert analyst.session.selection.dot == similar[0]
 
-    analyst.press("Shift+V")
+    analyst.press("Ctrl+D")
     assert analyst.workspace.ellipses.isVisible()
-    analyst.press("Shift+V")
+    analyst.press("Ctrl+D")
     analyst.session.work_as("Ben", blind=True)
     analyst.settle()
     assert not pane.isVisible()

@@ -57,6 +57,7 @@ def test_a_dots_season_has_its_chips_indexes_and_the_spread_around_it(segment):
 def test_class_curves_follow_any_series(labelled):
     assert {"", "NDVI", "NDMI", "swir2"} <= set(offered_series(labelled))
     ndvi = normalized_difference(labelled, "nir", "red")
+    labelled.project.sees_others = True
     classes = verdicts(labelled)
     curves = class_curves(labelled, "NDVI")
     assert set(curves) == set(classes.values())

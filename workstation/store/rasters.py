@@ -200,9 +200,9 @@ class Rasters:
         values = np.empty((len(header.encodings), len(rows)), header.dtype)
         tiles = rows // TILE * header.whole.width + cols // TILE
         order = np.argsort(tiles)
-        groups = np.split(order, np.flatnonzero(np.diff(tiles[order])) + 1) if len(rows) else []
+        groups: Sequence[Integers] = np.split(order, np.flatnonzero(np.diff(tiles[order])) + 1) if len(rows) else []
 
-        def fill(run: list[Integers]) -> None:
+        def fill(run: Sequence[Integers]) -> None:
             corners = [(int(rows[own[0]]) // TILE * TILE, int(cols[own[0]]) // TILE * TILE) for own in run]
             for own, (top, left), tile in zip(run, corners, self._unpacked(file, corners), strict=True):
                 values[:, own] = tile[:, rows[own] - top, cols[own] - left]

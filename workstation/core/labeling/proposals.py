@@ -124,7 +124,7 @@ def telling_dates(one: Floats, other: Floats) -> Integers:
     counts = np.minimum(*sizes)
     together = _moments(np.concatenate([one, other]))[2]
     variance = (counts * (variances[0] + variances[1]) / 2 + together) / (counts + 1)
-    gaps = abs(means[0] - means[1]) / np.sqrt(variance + 1e-5)
+    gaps = np.abs(means[0] - means[1]) / np.sqrt(variance + 1e-5)
     clear = np.minimum(sizes[0] / len(one), sizes[1] / len(other))
     separation = np.where(clear >= 0.5, gaps, 0).max(axis=1)
     order = np.argsort(-separation, kind="stable")

@@ -64,8 +64,10 @@ def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]])
             tip="With two rows, it takes the second.",
             obstacle=lambda it: None if it.segment and it.segment.layers else "Add radar or elevation first.",
         ),
-        trajectory("next series", "Next index or band", next_series, keys=("Shift+J",)),
-        trajectory("next second series", "Next index or band as a second line", next_second_series, keys=("Shift+Q",)),
+        trajectory("next series", "Next index or band", next_series, keys=("Ctrl+J",)),
+        trajectory(
+            "next second series", "Next index or band as a second line", next_second_series, keys=("Ctrl+Shift+J",)
+        ),
         trajectory(
             "smoothed line",
             "Smoothed line",

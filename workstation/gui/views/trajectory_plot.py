@@ -22,7 +22,7 @@ from workstation.gui.views.image_view import date_text
 from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.views.probe import Probe
 from workstation.gui.views.series_curves import SeriesCurves, band, curve_shapes, pixel_shapes
-from workstation.gui.widgets.basics import choice, offer, plain_tip
+from workstation.gui.widgets.basics import choice, native_keys, offer, plain_tip
 from workstation.workflows.fields.dot_seasons import DotSeason
 from workstation.workflows.imagery.evidence import Curve, Reading
 from workstation.workflows.imagery.trajectories import GREEN_NUMBER, Trajectory, offered_series, trajectory_of
@@ -58,10 +58,10 @@ class TrajectoryPlot(Plot):
         self._right_axis.unlinkFromView()
         self._right_axis.setTextPen(_SECOND_COLOUR)
         self._right_axis.setStyle(maxTickLevel=1, tickLength=3)
-        self.series = self._add_choice(1, "Green number", "", "What the trajectory follows (Shift+J)")
+        self.series = self._add_choice(1, "Green number", "", "What the trajectory follows (Ctrl+J)")
         self.series.activated.connect(lambda: session.show(series=self.series.currentData()))
         self.second_series = self._add_choice(
-            2, "Moisture", f"color: {_SECOND_COLOUR}", "A second line, with its scale on the right (Shift+Q)"
+            2, "Moisture", f"color: {_SECOND_COLOUR}", "A second line, with its scale on the right (Ctrl+Shift+J)"
         )
         self.second_series.activated.connect(lambda: session.show(second_series=self.second_series.currentData()))
         self.title.hide()
@@ -102,7 +102,7 @@ class TrajectoryPlot(Plot):
         box.setFixedWidth(self.fontMetrics().horizontalAdvance(usual) + 34)
         box.setMaxVisibleItems(30)
         box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        box.setToolTip(plain_tip(f"{tip}\n\n{_ABOUT}"))
+        box.setToolTip(plain_tip(f"{native_keys(tip)}\n\n{_ABOUT}"))
         box.setStyleSheet(f"QComboBox {{ padding: 0 4px; {style} }} QAbstractItemView {{ min-width: 130px }}")
         self.caption.insertWidget(place, box, alignment=Qt.AlignmentFlag.AlignTop)
         return box

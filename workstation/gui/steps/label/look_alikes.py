@@ -17,6 +17,7 @@ from workstation.gui.steps.label.interviewer import Interviewer
 from workstation.gui.theme import theme
 from workstation.gui.views.chips import doubt_in_words, paint_chip
 from workstation.gui.views.plot import legible, paint_line
+from workstation.gui.widgets.basics import native_keys
 from workstation.workflows.fields.dot_seasons import DotSeason
 from workstation.workflows.imagery.evidence import Reading
 from workstation.workflows.project.records import Dot
@@ -25,7 +26,7 @@ from workstation.workflows.questionnaire.proposals import UNLIKE
 
 _ABOUT = (
     "The labelled dots that are most like this one, on the dates of the views.\nThe grey line is this dot's trajectory."
-    "\nClick one to go to it. Shift+V shows the clusters instead."
+    "\nClick one to go to it. Ctrl+D shows the clusters instead."
 )
 _NO_PROPOSAL = "This dot has no proposal, and so no look-alikes."
 _NONE_YET = "No labelled dot is close to this one yet."
@@ -53,7 +54,7 @@ class LookAlikes(QWidget):
         self.rows: list[_Row] = []
         self._drawn: object = None
         self.setMinimumSize(220, 130)
-        self.setToolTip(_ABOUT)
+        self.setToolTip(native_keys(_ABOUT))
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         session.seasons.arrived.connect(self._repaint_if_changed)
         session.display_changed.connect(self._repaint_if_changed)

@@ -189,7 +189,7 @@ class LabelPanel(StepPanel):
                 lambda: session.show(look_alikes=not session.display.look_alikes),
                 "Label",
                 "move",
-                ("Shift+V",),
+                ("Ctrl+D",),
                 tip="The labelled dots that are most like this one, wherever it has a proposal.",
                 step="label",
                 checked=lambda: session.display.look_alikes,

@@ -296,7 +296,7 @@ class _Handler(http.server.BaseHTTPRequestHandler):
         time.sleep(2 if kind == "silent" else server.delay)
         if isinstance(kind, int):
             status, headers, content = kind, fault.headers, b"{}"
-        elif path.removeprefix("/signing").startswith("/stac"):
+        elif re.match(r"(/\w+)?/stac\b", path):
             status, headers, content = self._from_rustac(server, body)
         elif path.startswith("/token/"):
             status, headers, content = self._token(server)

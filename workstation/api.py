@@ -50,6 +50,7 @@ from workstation.workflows.labels.dots import remove_dots
 from workstation.workflows.labels.editing import label_dot, label_from_truth, settle_dot
 from workstation.workflows.labels.tables import label_from_table
 from workstation.workflows.labels.truth import set_truth, true_proportions, truth_from_fields
+from workstation.workflows.own_map.fetching import fetch_map
 from workstation.workflows.own_map.importing import import_map
 from workstation.workflows.own_map.state import remove_map
 from workstation.workflows.project.legend import add_classes, load_legend
@@ -159,6 +160,7 @@ __all__ = [
     "export_survey_sample",
     "extend",
     "fetch_imagery",
+    "fetch_map",
     "field_hectares",
     "fields_from_photo",
     "fields_from_scan",

@@ -14,13 +14,16 @@ from workstation.cli.command import (
     text_table,
 )
 from workstation.cli.imagery import describe_segment
+from workstation.cli.own_map import describe_map
 from workstation.core.errors import InputError
 from workstation.core.words import counted, some_of
+from workstation.formats.catalogues.sources import Kind, known_sources
 from workstation.workflows.imagery.fetching import Offer, fetch_imagery, find_imagery, update_imagery
-from workstation.workflows.imagery.fetching.places import Place
+from workstation.workflows.imagery.fetching.places import Place, as_season
 from workstation.workflows.imagery.fetching.records import credits_of, fetched_items
 from workstation.workflows.imagery.fetching.searching import collection_names
 from workstation.workflows.imagery.fetching.storing import check_fits, chosen_dates
+from workstation.workflows.own_map.fetching import prepare_map
 from workstation.workflows.project.keeping import is_project
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
@@ -32,7 +35,7 @@ def _declare_fetch(parser: Parser) -> None:
     parser.add_argument("--polygon", type=Path, metavar="FILE", help="the polygons that a new segment is cut to")
     parser.add_argument("--season", nargs=2, metavar=("FIRST", "LAST"), required=True, help="its first and last date")
     parser.add_argument("--catalogue", metavar="NAME|URL", help="earth-search, planetary-computer, or a STAC API")
-    parser.add_argument("--collection", metavar="ID[,ID...]", help="default: Sentinel-2")
+    parser.add_argument("--collection", metavar="ID[,ID...]", help="imagery, radar or a map (default: Sentinel-2)")
     about_dates = "default: all that are worth having"
     parser.add_argument("--dates", type=comma_list, metavar="D[,D...]", help=about_dates)
     parser.add_argument("--list", action="store_true", help="list the dates, and fetch nothing")
@@ -49,6 +52,8 @@ def _fetch(arguments: Arguments) -> Output:
             elif project.segments:
                 existing = project.segment()
         place = _place(arguments, existing)
+        if known_sources().collection(arguments.collection or "").kind is Kind.MAP:
+            return _fetch_map(arguments, project, existing, place)
         if not arguments.list:
             check_fits(collection_names(arguments.collection), existing)
         offer = find_imagery(place, arguments.season, catalogue=arguments.catalogue, collection=arguments.collection)
@@ -57,8 +62,24 @@ def _fetch(arguments: Arguments) -> Output:
         # A mistake should not leave an empty project behind.
         chosen_dates(offer, arguments.dates)
         project = project or stack.enter_context(Project(arguments.project, analyst=arguments.analyst, create=True))
-        name = arguments.segment or (existing.name if existing else project.folder.name)
-        return _fetched(fetch_imagery(project, name, offer, arguments.dates))
+        segment = fetch_imagery(project, _name(arguments, existing), offer, arguments.dates)
+        return _credited(describe_segment(segment, None), segment)
+
+
+def _fetch_map(arguments: Arguments, project: Project | None, existing: Segment | None, place: Place) -> Output:
+    if arguments.list or arguments.dates:
+        raise InputError(f"{arguments.collection} is a map, which has no dates.", "Leave out --list and --dates.")
+    name = _name(arguments, existing)
+    year = as_season(arguments.season)[1].year
+    request = prepare_map(name, existing, place, arguments.collection, year, arguments.catalogue)
+    with ExitStack() as stack:
+        project = project or stack.enter_context(Project(arguments.project, analyst=arguments.analyst, create=True))
+        segment = request.store(project)
+        return _credited(describe_map(segment), segment)
+
+
+def _name(arguments: Arguments, existing: Segment | None) -> str:
+    return str(arguments.segment or (existing.name if existing else arguments.project.resolve().name))
 
 
 def _place(arguments: Arguments, existing: Segment | None) -> Place:
@@ -93,8 +114,7 @@ def _listed(offer: Offer) -> Output:
     return Output(data, f"{table}\n{total}")
 
 
-def _fetched(segment: Segment) -> Output:
-    described = describe_segment(segment, None)
+def _credited(described: Output, segment: Segment) -> Output:
     items = [
         {"id": item.id, "date": item.date, "collection": item.collection, "catalogue": item.catalogue}
         for item in fetched_items(segment)
@@ -111,7 +131,7 @@ def _declare_update(parser: Parser) -> None:
 def _update(arguments: Arguments) -> Output:
     with opened_segment(arguments) as segment:
         added = update_imagery(segment, arguments.until)
-        fetched = _fetched(segment)
+        fetched = _credited(describe_segment(segment, None), segment)
     summary = f"Added {some_of(added)}." if added else "There is no new date worth having."
     return Output(fetched.data | {"added": added}, f"{fetched.text}\n{summary}")
 

@@ -47,7 +47,7 @@ def _map(arguments: Arguments) -> Output:
         with opened_segment(arguments) as segment:
             if arguments.remove:
                 remove_map(segment)
-            return _described(segment)
+            return describe_map(segment)
     if arguments.remove:
         raise InputError("--remove drops the map, while a FILE replaces it.", "Give one of the two.")
     # A mistake should not leave an empty project behind.
@@ -55,11 +55,11 @@ def _map(arguments: Arguments) -> Output:
     prepared = MapRequest(arguments.file, **options).prepare_segment() if is_new else None
     with Project(arguments.project, analyst=arguments.analyst, create=True) as project:
         if prepared:
-            return _described(prepared.add_to(project, arguments.segment))
-        return _described(import_map(project, arguments.file, arguments.segment, **options))
+            return describe_map(prepared.add_to(project, arguments.segment))
+        return describe_map(import_map(project, arguments.file, arguments.segment, **options))
 
 
-def _described(segment: Segment) -> Output:
+def describe_map(segment: Segment) -> Output:
     own_map = own_map_of(segment)
     if own_map is None:
         return Output({"segment": segment.name, "source": None, "classes": {}}, f"{segment.name} has no own map.")

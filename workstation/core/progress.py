@@ -1,7 +1,7 @@
 """How long work tells whoever started it how it is going, and learns that it should stop."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
@@ -57,7 +57,7 @@ def notify(message: str, options: Iterable[Option] = ()) -> None:
     _observer.get().notice(Advice(message, options))
 
 
-def tracked(items: Sequence[Item], activity: str) -> Iterator[Item]:
+def tracked(items: Sequence[Item], activity: str) -> Generator[Item, None, None]:
     """Iterate over `items`, reporting progress, and so allowing a cancel, before each. Loops may nest."""
     start, width = whole = _part.get()
     try:

@@ -72,6 +72,7 @@ class Connection:
         self._has_had_a_reply = False
         self._quiet_until: dict[str, float] = {}
         self._tokens: dict[str, _Token] = {}
+        self._token_errors: dict[str, FetchError] = {}
         self._token_lock = threading.Lock()
 
     def close(self) -> None:
@@ -183,8 +184,17 @@ class Connection:
         with self._token_lock:
             token = self._tokens.get(source)
             if not token or token.text in refused or time.time() > token.renew_at:
-                token = self._tokens[source] = _token_in(self.json(source), source)
+                token = self._tokens[source] = self._new_token(source)
         return token.text
+
+    def _new_token(self, source: str) -> _Token:
+        """The threads wait in line here, so they share one failure instead of each retrying in its turn."""
+        if source not in self._token_errors:
+            try:
+                return _token_in(self.json(source), source)
+            except FetchError as error:
+                self._token_errors[source] = error
+        raise self._token_errors[source]
 
     def _sleep(self, seconds: float) -> None:
         if seconds > self.patience.longest_wait:

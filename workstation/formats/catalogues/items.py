@@ -8,6 +8,7 @@ from urllib.parse import urljoin
 
 from workstation.core.imagery.image import SPECTRAL_ROLES
 from workstation.formats.catalogues.sources import Collection, is_web_address
+from workstation.formats.rasters.class_maps import MapClass
 from workstation.formats.rasters.masks import kind_in, preference
 from workstation.formats.sensors import GENERIC, sensors
 
@@ -15,6 +16,7 @@ Json = dict[str, Any]
 
 _FIRST_BASELINE_WITH_OFFSET = 4
 _ROLES_OF_COMMON_NAMES = {"nir08": "nir2", "swir16": "swir1", "swir22": "swir2"}
+_TILE_NAMES = ("grid:code", "s2:mgrs_tile", "landsat:wrs_path", "landsat:wrs_row")
 _PROCESSING_TIMES = ("s2:generation_time", "processing:datetime", "created", "updated")
 
 
@@ -30,13 +32,6 @@ class Asset:
 
 
 @dataclass(frozen=True)
-class MapClass:
-    code: int
-    name: str
-    colour: str
-
-
-@dataclass(frozen=True)
 class Item:
     """One tile of one pass. The role of its `mask` is the kind of mask.
 
@@ -46,6 +41,7 @@ class Item:
     id: str
     collection: str
     time: datetime.datetime
+    tile: str
     sensor: str
     bands: tuple[Asset, ...]
     mask: Asset | None
@@ -94,6 +90,7 @@ def _item(stac: Json, name: str, collection: Collection) -> Item:
         str(stac["id"]),
         name,
         time.astimezone(datetime.UTC) if time.tzinfo else time.replace(tzinfo=datetime.UTC),
+        " ".join(str(properties[key]) for key in _TILE_NAMES if key in properties) or str(stac.get("bbox")),
         collection.sensor or _sensor(properties),
         tuple(bands),
         _mask(stac, collection),

@@ -4,6 +4,8 @@ GDAL is shown those bytes as a sparse file in memory, with its GeoTIFF driver al
 nothing in a file can lead it to another, here or elsewhere.
 """
 
+import errno
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -26,6 +28,7 @@ from workstation.formats.rasters.network import OFFLINE_SETTINGS
 Pieces = dict[int, bytes]  # by their first byte
 
 _HEAD_BYTES = 1 << 15
+_PAGE_BYTES = 4096
 _GAP_WORTH_SKIPPING = 1 << 15
 _MOST_BYTES_A_REQUEST = 16 << 20
 _SIDE_AT_ONCE = 3072
@@ -78,16 +81,23 @@ class RemoteTiff:
                 wanted = replace(part, top=part.top + window.top, left=part.left + window.left)
                 pieces = self._with(connection, self.levels[level].spans(wanted))
                 with self._opened(pieces, level) as dataset:
-                    saved.write(dataset.read(1, window=wanted.ranges), 1, window=part.ranges)
+                    pixels = dataset.read(1, window=wanted.ranges)
+                saved.write(pixels, 1, window=part.ranges)
                 if keep:
                     self._kept = pieces
+        # GDAL writes its last rows on closing, where a full disk raises no error.
+        if path.stat().st_size < grid.height * grid.width * pixels.itemsize:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path))
         return replace(header, location=str(path), grid=grid, sealed=True)
 
     def _header_bytes(self, connection: Connection, start: int, stop: int) -> bytes:
         if stop > self._size:
             raise ValueError("it is cut short")
-        if _holder(self._kept, (start, stop)) is None:
-            self._kept = self._with(connection, [(start, min(max(stop, start + _HEAD_BYTES), self._size))])
+        # libtiff reads its lists of blocks by whole pages.
+        first = start - start % _PAGE_BYTES
+        last = min(stop + -stop % _PAGE_BYTES, self._size)
+        if _holder(self._kept, (first, last)) is None:
+            self._kept = self._with(connection, [(first, min(max(last, first + _HEAD_BYTES), self._size))])
         first = _holder(self._kept, (start, stop)) or 0
         return self._kept[first][start - first : stop - first]
 
@@ -100,7 +110,7 @@ class RemoteTiff:
             reply = connection.read(self._address, start, stop)
             if reply.size != self._size:
                 raise self._unusable("it changed during the download")
-            pieces[reply.start] = reply.body
+            pieces[reply.start] = max(reply.body, pieces.get(reply.start, b""), key=len)
         return pieces
 
     @contextmanager
@@ -146,6 +156,11 @@ def _sparse_file(pieces: Pieces, size: int) -> Iterator[str]:
                 f"<SourceOffset>{position}</SourceOffset><RegionLength>{len(piece)}</RegionLength></SubfileRegion>"
             )
             position += len(piece)
+        # Zeros in the gaps would pass for empty blocks. This way, a header that strays there is an error.
+        regions.append(
+            f"<ConstantRegion><DestinationOffset>0</DestinationOffset><RegionLength>{size}</RegionLength>"
+            "<Value>255</Value></ConstantRegion>"
+        )
         text = f"<VSISparseFile><Length>{size}</Length>{''.join(regions)}</VSISparseFile>"
         with MemoryFile(text.encode(), ext=".xml") as index:
             yield f"/vsisparse/{index.name}"

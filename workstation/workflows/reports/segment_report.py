@@ -23,6 +23,7 @@ from workstation.workflows.estimation.accuracy import accuracy
 from workstation.workflows.estimation.estimating import ClassEstimate, Estimate, current_estimate
 from workstation.workflows.extension.state import latest_extension
 from workstation.workflows.imagery.colouring import colour_pixels
+from workstation.workflows.imagery.fetching.records import fetched_items
 from workstation.workflows.imagery.preparation import preparation_of
 from workstation.workflows.labels.standing import standing_labels
 from workstation.workflows.own_map.state import own_map_of
@@ -60,6 +61,7 @@ def export_report(segment: Segment, file: AnyPath) -> None:
         "Sample design": design_blocks([segment]),
         "Who labelled what": label_blocks([segment]),
         "To repeat it": _recipe(segment),
+        **credit_sections([segment]),
     }
     write_report(
         Path(file), Report(f"Crop area estimate: {segment.name}", made_line(segment.project.analyst), sections)
@@ -69,6 +71,15 @@ def export_report(segment: Segment, file: AnyPath) -> None:
 def made_line(analyst: str) -> str:
     version = metadata.version("crop-workstation")
     return f"Prepared by {analyst} on {datetime.date.today()}, with Crop Analyst Workstation {version}."
+
+
+def credit_sections(segments: list[Segment]) -> dict[str, list[Block]]:
+    """The catalogues' items with their providers' credit, if anything was fetched."""
+    items = [(segment.name, item) for segment in segments for item in fetched_items(segment)]
+    rows: list[list[Cell]] = [[name, str(item.date), item.collection, item.id] for name, item in items]
+    lines = dict.fromkeys(item.credit_line for _, item in items)
+    listing = Listing("Fetched items", ["segment", "date", "collection", "item"], rows)
+    return {"Credit for the data": [*lines, listing]} if items else {}
 
 
 def design_blocks(segments: list[Segment]) -> list[Block]:

@@ -16,7 +16,13 @@ from workstation.workflows.estimation.accuracy import accuracy
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.reports.segment_report import design_blocks, label_blocks, made_line, settings_text
+from workstation.workflows.reports.segment_report import (
+    credit_sections,
+    design_blocks,
+    label_blocks,
+    made_line,
+    settings_text,
+)
 from workstation.workflows.results import Kind
 from workstation.workflows.survey import listings
 from workstation.workflows.survey.estimating import RegionalEstimate, estimate_region
@@ -53,6 +59,7 @@ def export_survey_report(project: Project, file: AnyPath) -> None:
         "Sample design": [_METHOD, listings.sample_listing(design, sample), *design_blocks(segments)],
         "Who labelled what": label_blocks(segments),
         "To repeat it": _recipe(design, sample, segments),
+        **credit_sections(segments),
     }
     title = f"Regional crop area estimate: {project.folder.name}"
     write_report(Path(file), Report(title, made_line(project.analyst), sections))

@@ -1,19 +1,24 @@
 """Several downloads at a time, while the thread that started them stays ready for a cancel."""
 
+import datetime
 import itertools
 import tempfile
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
-from workstation.core.progress import tracked
+from workstation.core.errors import InputError
+from workstation.core.progress import notify, tracked
+from workstation.core.words import some_of
 from workstation.formats.catalogues.connection import Connection, FetchError
 from workstation.formats.catalogues.sources import Sources
 
 Given = TypeVar("Given")
 Made = TypeVar("Made")
+Lost = dict[datetime.date, InputError]
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 
@@ -65,3 +70,11 @@ def downloads_from(sources: Sources, catalogue: str) -> Iterator[Downloads]:
             connection.close()
             # A thread that waits for a silent server ends at its timeout, and a cancel must not wait for that.
             pool.shutdown(wait=False, cancel_futures=True)
+
+
+def report_lost(lost: Lost) -> None:
+    by_cause = defaultdict(list)
+    for date, error in sorted(lost.items()):
+        by_cause[error.cause].append(date)
+    for cause, dates in by_cause.items():
+        notify(f"The imagery of {some_of(dates, 3)} is left out. {cause}")

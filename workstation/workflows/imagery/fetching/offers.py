@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import dataclass, field
 
+from workstation.core.errors import InputError
 from workstation.core.geometry import Grid
 from workstation.formats.catalogues.items import Item
 from workstation.formats.catalogues.remote import RemoteTiff
@@ -10,6 +11,10 @@ from workstation.workflows.imagery.framing import Area
 
 LEAST_CLEAR = 0.2
 """A date is worth having if this share of the segment is clear."""
+
+
+class NoImageryError(InputError):
+    """The catalogue has nothing for the place and the season."""
 
 
 @dataclass(frozen=True)

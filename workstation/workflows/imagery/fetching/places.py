@@ -1,7 +1,7 @@
 """The place and the season of a fetch, in the forms in which callers may give them."""
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -9,16 +9,24 @@ import numpy as np
 import shapely
 
 from workstation.core.errors import InputError
-from workstation.core.geometry import Grid
+from workstation.core.geometry import Grid, Window
 from workstation.core.geometry.antimeridian import TURN, wrapped
 from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE, reproject
 from workstation.core.geometry.shapes import Shape
 from workstation.core.options import Option
+from workstation.formats.rasters.aligned import footprint
+from workstation.workflows.imagery.checking import MOST_PIXELS
+from workstation.workflows.imagery.fetching.offers import NoImageryError
 from workstation.workflows.imagery.framing import Area, Bounds
 from workstation.workflows.imagery.margins import MARGIN
 from workstation.workflows.project.arguments import AnyDate, AnyPath, as_dates
 
 Place = Shape | Bounds | AnyPath | Grid
+
+_POINTS_AROUND_A_BOX = 80
+_KILOMETRES_A_DEGREE = 111.2
+_MOST_SQUARE_KILOMETRES = 50_000
+_SMALLER = "Choose a smaller place, or survey the region by a sample of segments."
 
 
 def as_area(place: Shape | Bounds | AnyPath | Area) -> Area:
@@ -27,11 +35,13 @@ def as_area(place: Shape | Bounds | AnyPath | Area) -> Area:
         return place
     if isinstance(place, str | PathLike):
         return Area.from_file(Path(place))
-    if not isinstance(place, shapely.Geometry):
-        return Area.within(place)
-    if not place.area > 0:
+    shape = place if isinstance(place, shapely.Geometry) else Area.within(place).shape
+    if not shape.area > 0:
         raise InputError("The place has no area.", "Give a polygon.")
-    return Area.within(place.bounds) if place.equals(place.envelope) else Area(place, LONGITUDE_LATITUDE)
+    if shape.is_valid and shape.equals(shape.envelope):
+        # Its sides are curves on the imagery.
+        return Area(shape.segmentize(shape.length / _POINTS_AROUND_A_BOX), LONGITUDE_LATITUDE, marks_outside=False)
+    return Area(shape, LONGITUDE_LATITUDE)
 
 
 def in_degrees(place: Area | Grid) -> Shape:
@@ -49,6 +59,35 @@ def in_degrees(place: Area | Grid) -> Shape:
         raise InputError("The place does not lie on the Earth.", remedy, [Option.BOUNDS])
     xs = wrapped(xs, xs[0])
     return shapely.box(float(xs.min()), float(ys.min()), float(xs.max()), float(ys.max()))
+
+
+def check_size(outline: Shape) -> None:
+    """Refuse a box in degrees that is far too large for a segment, before a catalogue is asked about it."""
+    size = outline.area * _KILOMETRES_A_DEGREE**2 * np.cos(np.radians(outline.centroid.y))
+    if size > _MOST_SQUARE_KILOMETRES:
+        cause = f"The place covers {size:,.0f} km², and a segment at most {_MOST_SQUARE_KILOMETRES:,}."
+        raise InputError(cause, _SMALLER, [Option.BOUNDS])
+
+
+def share_shown(area: Area, grid: Grid) -> float:
+    """The share of the box around `area` that lies on `grid`."""
+    shown = area.window_on(grid, grid.whole)
+    whole = area.window_on(grid, grid.whole.grown(MOST_PIXELS))
+    return 0 if shown.is_empty else shown.height * shown.width / (whole.height * whole.width)
+
+
+def grid_over(area: Area, pixels: Grid, tiles: Sequence[Grid]) -> Grid:
+    """The grid around `area` that has the same `pixels`, as far as any of the `tiles` reaches."""
+    reaches = [footprint(tile, pixels) for tile in tiles]
+    edges = np.array([(reach.top, reach.left, reach.bottom, reach.right) for reach in reaches])
+    window = area.window_on(pixels, Window.spanning(*edges[:, :2].min(axis=0), *edges[:, 2:].max(axis=0)))
+    if window.is_empty:
+        raise NoImageryError(
+            "The catalogue's images all miss this place.", "Check the place, or choose a longer season."
+        )
+    if window.height * window.width > MOST_PIXELS:
+        raise InputError(f"The segment would have more than {MOST_PIXELS:,} pixels.", _SMALLER, [Option.BOUNDS])
+    return pixels.cut(window)
 
 
 def with_margin(grid: Grid) -> Grid:

@@ -3,8 +3,10 @@
 import datetime
 from dataclasses import dataclass, replace
 
+from workstation.formats.catalogues.items import Item
 from workstation.formats.catalogues.sources import is_web_address, without_secrets
 from workstation.store.records import ExtraLayer, OwnMap, Topic
+from workstation.workflows.imagery.fetching.downloads import Downloads
 from workstation.workflows.project.decisions import DecisionKey
 from workstation.workflows.project.segment import Segment
 
@@ -19,6 +21,10 @@ class FetchedItem:
     collection: str
     credit: str
     stored_as: str
+
+    @property
+    def credit_line(self) -> str:
+        return f"{self.credit} Fetched from {self.catalogue}."
 
 
 @dataclass(frozen=True)
@@ -60,8 +66,13 @@ def fetched_items(segment: Segment) -> list[FetchedItem]:
 
 def credits_of(segment: Segment) -> list[str]:
     """The sentences by which the providers ask to be credited."""
-    lines = (f"{item.credit} Fetched from {item.catalogue}.".strip() for item in fetched_items(segment))
-    return list(dict.fromkeys(lines))
+    return list(dict.fromkeys(item.credit_line for item in fetched_items(segment)))
+
+
+def noted(downloads: Downloads, item: Item, date: datetime.date, stored_as: str) -> FetchedItem:
+    credit = downloads.sources.collection(item.collection).credit.replace("{year}", str(date.year))
+    credit = credit or f"The collection {item.collection}."
+    return FetchedItem(item.id, date, downloads.connection.catalogue.title, item.collection, credit, stored_as)
 
 
 def record(segment: Segment, items: list[FetchedItem], fetch: Fetch | None = None) -> None:

@@ -9,15 +9,14 @@ from workstation.core.legend import tidy_name
 from workstation.core.options import Option
 from workstation.core.progress import notify, tracked
 from workstation.core.words import counted, some_of
-from workstation.formats.catalogues.connection import FetchError, UnavailableError
-from workstation.formats.catalogues.items import Item
+from workstation.formats.catalogues.connection import UnavailableError
 from workstation.formats.catalogues.sources import Kind, known_sources
 from workstation.formats.rasters.aligned import overlaps
 from workstation.store.records import ExtraLayer
-from workstation.workflows.imagery.fetching.downloads import Downloads, downloads_from
-from workstation.workflows.imagery.fetching.finding import Lost, NoImageryError, find_other_dates, report_lost
-from workstation.workflows.imagery.fetching.offers import LEAST_CLEAR, Offer, OfferedDate
-from workstation.workflows.imagery.fetching.records import Fetch, FetchedItem, fetches_of, record
+from workstation.workflows.imagery.fetching.downloads import Downloads, Lost, downloads_from, report_lost
+from workstation.workflows.imagery.fetching.finding import find_other_dates
+from workstation.workflows.imagery.fetching.offers import LEAST_CLEAR, NoImageryError, Offer, OfferedDate
+from workstation.workflows.imagery.fetching.records import Fetch, fetches_of, noted, record
 from workstation.workflows.imagery.fetching.scenes import TileDownload, source_name
 from workstation.workflows.imagery.importing import Cut, import_scenes
 from workstation.workflows.imagery.layers.adding import RADAR, add_radar
@@ -83,11 +82,6 @@ def update_imagery(segment: Segment, until: AnyDate | None = None) -> list[datet
             offer = find_other_dates(segment.grid, season, fetch.catalogue, fetch.collections, known)
         except NoImageryError:
             continue
-        except FetchError as error:
-            if isinstance(error, UnavailableError) or error.status not in (404, 410):
-                raise
-            notify(f"No date could be added. {error.cause}")
-            continue
         again = replace(fetch, last=season[1], on=datetime.date.today())
         added |= _store_all(segment.project, segment.name, offer, offer.worth_having, again)
     return sorted(added)
@@ -113,12 +107,6 @@ def chosen_dates(offer: Offer, dates: Iterable[AnyDate] | None) -> list[OfferedD
         cause = f"The catalogue has no imagery of {some_of(unknown, 3)}." if unknown else "No date is chosen."
         raise InputError(cause, f"Choose from {some_of(offered_dates)}.", [Option.DATES])
     return [offered for offered in offer.dates if offered.date in wanted]
-
-
-def noted(downloads: Downloads, item: Item, date: datetime.date, stored_as: str) -> FetchedItem:
-    credit = downloads.sources.collection(item.collection).credit.replace("{year}", str(date.year))
-    credit = credit or f"The collection {item.collection}."
-    return FetchedItem(item.id, date, downloads.connection.catalogue.title, item.collection, credit, stored_as)
 
 
 def _last_day(fetch: Fetch) -> datetime.date:

@@ -68,7 +68,7 @@ from workstation.workflows.questionnaire.crop_calendar import (
 )
 from workstation.workflows.questionnaire.merge import merge_labels
 from workstation.workflows.questionnaire.profiles import export_profile, load_profile, refit_profile
-from workstation.workflows.questionnaire.settings import set_decision_rule, set_questionnaire
+from workstation.workflows.questionnaire.settings import set_blind_dots, set_decision_rule, set_questionnaire
 from workstation.workflows.questionnaire.suggestions import Suggestion, suggest_labels
 from workstation.workflows.registration.checking import check_registration, set_registration_date
 from workstation.workflows.registration.correcting import Registered, register, register_dates, unregister
@@ -206,6 +206,7 @@ __all__ = [
     "review_match",
     "run_batch",
     "score_map",
+    "set_blind_dots",
     "set_calendar",
     "set_cluster_labeling",
     "set_colour_trend",

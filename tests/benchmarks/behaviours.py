@@ -21,10 +21,13 @@ from workstation.workflows.estimation.trials import copy_for_trials
 from workstation.workflows.imagery.editing import remove_date
 from workstation.workflows.labels.dots import pick_dot
 from workstation.workflows.labels.truth import NO_TRUTH, truth_at
+from workstation.workflows.questionnaire import answering
+from workstation.workflows.questionnaire.interview import Interview
 
 PLACES = ("plains", "flanders", "Arkansas")
 EVERY_METHOD = ("assisted", "dots", "procedure-1", "regression")
 HARD_DOTS = 12
+FIRST_BY_KEY = 10
 MISSED = ("small grains", "corn")
 BEHAVIOURS = []
 
@@ -66,6 +69,25 @@ class Analyst:
                 is_missed = random.random() < missed.get(true.id, 0)
                 ws.label_dot(self.segment, dot.id, (legend.other if is_missed else true).name)
         return dots
+
+    def answer_proposals(self, catching):
+        """Works through 100 dots as in the window, and corrects the share `catching` of the wrong proposals.
+
+        A dot without a proposal gets its true class. So do the first ten, which teach the machine.
+        """
+        legend = self.segment.project.legend
+        random = np.random.default_rng([self.seed, 2])
+        dots = self.draw()
+        interview = Interview.of(self.segment)
+        for index, dot in enumerate(dots):
+            true = legend[self.truth[dot.row, dot.col]].name
+            outcome = interview.questionnaire.outcomes.get(interview.path(dot.id).outcome)
+            proposed = interview.verdict(dot.id, outcome).name if outcome and index >= FIRST_BY_KEY else None
+            if proposed and (proposed == true or random.random() >= catching):
+                answering.accept(interview, dot.id)
+            else:
+                answering.give_class(interview, dot.id, true)
+                interview = Interview.of(self.segment)
 
     def visit(self, dots):
         """Gives checks the ground as their verdict."""
@@ -264,6 +286,31 @@ def honest_with_checks(analyst):
     analyst.check()
 
 
+@behaviour(judge_map=True)
+def accepts_all(analyst):
+    """Accepts every proposal, and labels the dots without one rightly"""
+    analyst.answer_proposals(catching=0)
+
+
+@behaviour()
+def accepts_all_without_blind_dots(analyst):
+    """Turns the blind dots off, and accepts every proposal"""
+    ws.set_blind_dots(analyst.segment.project, False)
+    analyst.answer_proposals(catching=0)
+
+
+@behaviour(judge_map=True)
+def accepts_most(analyst):
+    """Accepts most proposals, and corrects only a third of the wrong ones"""
+    analyst.answer_proposals(catching=1 / 3)
+
+
+@behaviour(judge_map=True)
+def accepts_the_right_ones(analyst):
+    """Accepts only the right proposals"""
+    analyst.answer_proposals(catching=1)
+
+
 def scores(analyst, method):
     """The error and the cover of each class that the counted ground has, any caution, and the half-width."""
     found = ws.estimate(analyst.segment, method)
@@ -320,8 +367,11 @@ def main(trials=48, *words):
         for (function, method), found in estimates.items():
             errors, covers, cautions, halves = 100 * np.transpose(found)
             figures = [f"{covers.mean():.0f}", f"{np.sqrt(np.mean(errors**2)):.1f}", f"{cautions.mean():.0f}"]
-            rows.append([function.__doc__, method, *figures, f"{halves.mean():.1f}"])
-        print_table([place, "Method", "Cover, %", "RMS error, points", "With a caution, %", "Half-width"], rows)
+            either = np.maximum(covers, cautions).mean()
+            rows.append([function.__doc__, method, *figures, f"{either:.0f}", f"{halves.mean():.1f}"])
+        print_table(
+            [place, "Method", "Cover, %", "RMS error, points", "With a caution, %", "Either, %", "Half-width"], rows
+        )
         rows = [[function.__doc__, *np.mean(found, axis=0).round(3)] for function, found in maps.items()]
         print_table([place, "Stated accuracy", "True accuracy", "Cover"], rows)
         sys.stdout.flush()

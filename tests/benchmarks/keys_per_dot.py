@@ -19,7 +19,7 @@ def main():
         build_demo(Path(folder))
         with ws.Project(folder) as project:
             for segment in project.segments[1:]:
-                dots, interview = ws.draw_dots(segment, 200, seed=1), Interview.of(segment)
+                dots, interview = ws.draw_dots(segment, 200, seed=1), Interview.of(segment).withholding(())
                 for dot, true in zip(dots, truth_at(segment, positions(dots)).tolist(), strict=True):
                     outcome = interview.questionnaire.outcomes[interview.path(dot.id).outcome]
                     name = interview.verdict(dot.id, outcome).name

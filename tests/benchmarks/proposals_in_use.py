@@ -34,12 +34,12 @@ def slips_and_strangers(segment, run):
     labels = truth[rows]
     labels[:SLIPS] = [random.choice(classes[classes != label]) for label in labels[:SLIPS]]
     give_labels(segment, dict(zip(rows + 1, labels, strict=True)))
-    interview = Interview.of(segment)
+    interview = Interview.of(segment).withholding(())
     flagged = np.isin(rows + 1, list(review(interview).flags))
     plainly = outvoted(np.array([interview.dots[row + 1].green_numbers for row in rows]), labels)
     is_new = truth == classes[run % len(classes)]
     give_labels(segment, {row + 1: truth[row] for row in rows[~is_new[rows]][:20]})
-    proposals = Interview.of(segment).proposals
+    proposals = Interview.of(segment).withholding(()).proposals
     unlike = np.array([proposals.is_unlike_all(dot.id) for dot in segment.dots])
     give_labels(segment, {})
     shares = [part.mean() for flags in (flagged, plainly) for part in np.split(flags, [SLIPS])]
@@ -61,7 +61,7 @@ def cost_of_a_label(segment, labels):
     for dot in range(labels + 1, labels + 6):
         segment.project.store.put(Label(segment.id, dot, segment.project.analyst, truth[dot - 1]))
         learning = milliseconds(lambda: Interview.of(segment))
-        interview = Interview.of(segment)
+        interview = Interview.of(segment).withholding(())
 
         def show(interview=interview, following=dot + 1):
             interview.path(following)

@@ -26,10 +26,11 @@ def test_the_colour_trend_keeps_its_settings(run):
 
 def test_questionnaire_and_profile(run):
     run("calendar p spring-wheat --notes dry --dates 2024-05-10,2024-06-25")
-    assert run("questionnaire p list-original --rule canopy") == {
+    assert run("questionnaire p list-original --rule canopy --blind-dots off") == {
         "questionnaire": "list-original",
         "questions": 53,
         "rule": "canopy",
+        "blind_dots": False,
         "notices": [],
     }
     shipped = run("profile p")

@@ -67,7 +67,7 @@ def test_any_text_and_figures_survive_writing(path):
         (PLAIN.replace("0.7, ", ""), "2 figures under eigenvector"),
         (PLAIN.replace("[1, 4, 7]", "[1, 7, 4]"), "4 follows 7"),
         (PLAIN.replace("[1, 4, 7]", "[]"), "fewer than two"),
-        (PLAIN.replace("15", "0"), "deviation at biostage 4"),
+        (PLAIN.replace("15", "0"), "deviation at growth stage 4"),
         (PLAIN + "curves = 3", "at curves"),
         (PLAIN + f"curves.height = {CURVE}", "height"),
         (PLAIN + f"curves.green_number = {CURVE}", "twice"),

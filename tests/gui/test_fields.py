@@ -176,7 +176,7 @@ def test_proposals_are_accepted_classed_and_rejected_by_keys(hand):
 
 def test_a_field_takes_a_class_marks_and_attributes(pair):
     pair.press("2", "Shift+U")
-    pair.click("Mark DU")
+    pair.click("Mark")
     pair.press("I")
     pair.press("8", "5")
     pair.press("Return")

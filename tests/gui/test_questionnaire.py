@@ -4,6 +4,7 @@ from PyQt6.QtCore import QPointF
 from tests.scenes import DATES
 from workstation.core.labeling.path import Giver, Slot
 from workstation.store.records import Label, LabelSource, Sheet
+from workstation.workflows.labels.scrutiny import is_blind
 from workstation.workflows.labels.standing import verdicts
 from workstation.workflows.questionnaire import colour_trend
 from workstation.workflows.questionnaire.facts import main_crop
@@ -78,7 +79,7 @@ def test_blind_the_analyst_answers_everything(listing):
 
 def test_the_review_queue_leads_with_the_least_certain_dot(listing):
     listing.press("Shift+R")
-    interview = listing.panel.interviewer.interview
+    interview = listing.panel.interviewer.interview.withholding(())
     assert abs(interview.probability(listing.session.dot.id) - 0.5) == min(
         abs(interview.probability(it) - 0.5) for it in interview.dots
     )
@@ -133,3 +134,23 @@ def test_without_a_calendar_the_keys_teach_and_enter_accepts_what_is_shown(label
     labeling.press("Return")
     (label,) = labeling.segment.rows(Label, dot=dot.id)
     assert (label.class_id, label.source) == (true_class().id, LabelSource.ACCEPTED)
+
+
+def test_a_blind_dot_says_why_and_a_caution_reaches_the_running_tab(listing):
+    tab = listing.panel.questions
+    assert (
+        {"bare", "low", "mid", "high", "ripe", "cut"}
+        >= {cell.word for line in tab.path.items if line.title == "Canopy, Kraus" for cell in line.cells}
+        != set()
+    )
+    while not is_blind(listing.session.dot):
+        listing.press("Right")
+    assert tab.no_proposal.isVisible()
+    assert not tab.verdict.isVisible()
+    listing.menu("blind dots")
+    assert tab.verdict.text().startswith("Proposed")
+    assert not tab.no_proposal.isVisible()
+    listing.press("Right", *"1231231231")
+    listing.wait(300)
+    assert "passed over" in listing.panel.running.cautions.text
+    assert listing.panel.tabs.tabText(2).endswith("⚠")

@@ -15,6 +15,7 @@ from workstation.core.progress import tracked
 from workstation.store.records import Designation, Sheet
 from workstation.workflows import results
 from workstation.workflows.imagery.trajectories import class_curves
+from workstation.workflows.labels.scrutiny import is_blind
 from workstation.workflows.labels.standing import decided_dots, verdicts
 from workstation.workflows.labels.truth import true_proportions, truth_at
 from workstation.workflows.project.segment import positions
@@ -36,7 +37,7 @@ def test_the_demo_leads_to_an_estimate_of_an_unworked_segment(analyst):
         elif verdicts(segment)[dot.id] != true:
             keys[-1] = 3
     assert (len(keys), np.median(keys) <= 2) == (40, True)
-    assert all(segment.rows(Sheet, dot=dot.id)[0].outcome for dot in segment.dots)
+    assert all(segment.rows(Sheet, dot=dot.id)[0].outcome for dot in segment.dots if not is_blind(dot))
 
     analyst.click("All labelled. Next: the estimate")
     found = analyst.panel.chart.rows["small grains"]
@@ -70,7 +71,7 @@ def test_a_season_of_sentinel_2_is_labelled_through_list_and_reported(analyst, t
     analyst.click("Small grains")
     for _ in range(50):
         dot = analyst.session.dot.id
-        analyst.press("Return")
+        analyst.press("1" if is_blind(analyst.session.dot) else "Return")
         if dot not in decided_dots(analyst.segment):
             analyst.press("U")
     assert len(verdicts(analyst.segment)) >= 45

@@ -26,6 +26,7 @@ from workstation.workflows.questionnaire.review import review
 def ready(segment):
     """Dots and a calendar, and no label."""
     ws.draw_dots(segment, 60, design="random", seed=1)
+    ws.set_blind_dots(segment.project, False)
     ws.set_calendar(segment, "spring-wheat")
     return segment
 

@@ -23,6 +23,7 @@ OWN_LEGEND = ("rice", "cotton", "vines")
 @pytest.fixture
 def dotted(segment):
     ws.draw_dots(segment, 45, design="random", seed=1)
+    ws.set_blind_dots(segment.project, False)
     return segment
 
 

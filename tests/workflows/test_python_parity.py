@@ -49,7 +49,7 @@ def test_the_last_two_runs_are_compared(labelled):
 
 
 def test_an_unknown_export_lists_the_known(segment, tmp_path):
-    with pytest.raises(ws.InputError, match="dots, fields"):
+    with pytest.raises(ws.InputError, match="dots, checks, fields"):
         ws.export(segment, "picture", tmp_path / "out.tif")
 
 

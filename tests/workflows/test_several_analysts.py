@@ -24,6 +24,7 @@ ANALYSTS = ("Ann", "Bob", "Cy")
 @pytest.fixture
 def shared(segment):
     ws.draw_dots(segment, 20, design="random", seed=1)
+    ws.set_blind_dots(segment.project, False)
     ws.set_calendar(segment, "spring-wheat")
     return work_as(segment, "Ann")
 

@@ -39,6 +39,26 @@ def finish(segments, folder, method="dots"):
         ws.estimate(segment, method)
 
 
+def test_a_segment_with_dots_unlabelled_is_not_finished_and_its_cautions_reach_the_region(
+    project, plan, wheat, tmp_path
+):
+    plan()
+    segments = ws.cut_segments(project, tmp_path / "images")
+    finish(segments, tmp_path)
+    first = segments[0]
+    skipped, last = ws.draw_dots(first, 2, design="random", seed=9)
+    ws.label_dot(first, last.id, "wheat")
+    found = ws.estimate_region(project)
+    (own,) = found.segment_cautions[first.name]
+    assert "passed over" in own
+    assert f"{first.name}: {own}" in found.cautions
+    assert f"dots unlabelled in {first.name} (41 of 42 dots)" in found.cautions[0]
+    assert [standing.stage for standing in standings(project)].count(Stage.FINISHED) == 3
+    ws.label_dot(first, skipped.id, "wheat")
+    assert not ws.estimate_region(project).segment_cautions
+    assert {standing.stage for standing in standings(project)} == {Stage.FINISHED}
+
+
 def test_a_plan_is_repeatable_and_one_step_to_undo(project, plan):
     survey = plan()
     assert [it.stratum for it in survey.design.counties] == [0, 0, 1, 1]

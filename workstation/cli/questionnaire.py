@@ -98,6 +98,8 @@ def _declare_questionnaire(parser: Parser) -> None:
     parser.add_argument(
         "--rule", choices=list(DECISION_RULES), help="how the machine decides; the last two are the published rules"
     )
+    about_blind = "whether a random fifth of the dots come without a proposal in the window (at first, on)"
+    parser.add_argument("--blind-dots", choices=["on", "off"], help=about_blind)
 
 
 def _questionnaire(arguments: Arguments) -> Output:
@@ -106,10 +108,13 @@ def _questionnaire(arguments: Arguments) -> Output:
             settings.set_questionnaire(project, arguments.source)
         if arguments.rule:
             settings.set_decision_rule(project, arguments.rule)
+        if arguments.blind_dots:
+            settings.set_blind_dots(project, arguments.blind_dots == "on")
         chosen = settings.labeling_settings(project)
     title, count = chosen.questionnaire.title, len(chosen.questionnaire.questions)
-    data = {"questionnaire": chosen.name, "questions": count, "rule": chosen.rule}
-    return Output(data, f"{title}: {count} questions, decided by the {chosen.rule} rule.")
+    data = {"questionnaire": chosen.name, "questions": count, "rule": chosen.rule, "blind_dots": chosen.blind_dots}
+    blind = "A fifth of the dots come without a proposal." if chosen.blind_dots else "Every dot gets a proposal."
+    return Output(data, f"{title}: {count} questions, decided by the {chosen.rule} rule. {blind}")
 
 
 def _declare_profile(parser: Parser) -> None:

@@ -141,7 +141,7 @@ def _estimate(arguments: Arguments) -> Output:
             label_survey_from_truth(project)
         found = estimate_region(project)
     confusions = [found.checks.confusion_listing] if found.checks else []
-    tables = map(listed, [*listings.estimate_listings(found), *confusions])
+    tables = map(listed, [*listings.estimate_listings(found), *confusions, *listings.caution_listings(found)])
     return Output(asdict(found), "\n\n".join([*tables, "\n".join([found.basis, *found.cautions])]))
 
 

@@ -139,6 +139,16 @@ class LabelSource(StrEnum):
     TRUTH = "truth"
 
 
+class Agreement(StrEnum):
+    """Whether a label was the class that the machine had for the dot then, and whether the analyst could see that."""
+
+    UNKNOWN = ""
+    AGREED_SEEING = "agreed, seeing"
+    DIFFERED_SEEING = "differed, seeing"
+    AGREED_BLIND = "agreed, blind"
+    DIFFERED_BLIND = "differed, blind"
+
+
 @dataclass(frozen=True)
 class Label:
     """What one analyst says of a dot. `cannot_tell` sets the class aside without forgetting it.
@@ -159,6 +169,7 @@ class Label:
     seconds: float = 0.0
     comment_time: str = ""
     confidence_time: str = ""
+    agreement: Agreement = Agreement.UNKNOWN
 
     @property
     def verdict(self) -> int | None:
@@ -214,6 +225,10 @@ class Designation(StrEnum):
     """Designated other: clearly not crop."""
     DU = "DU"
     """Designated unidentifiable, as under cloud."""
+
+    @property
+    def in_words(self) -> str:
+        return {"DO": "not cropland (DO)", "DU": "unidentifiable (DU)"}.get(self, "")
 
 
 @dataclass(frozen=True)

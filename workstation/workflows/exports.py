@@ -33,12 +33,14 @@ from workstation.workflows.fields.files import export_fields
 from workstation.workflows.fields.growing import grad_layer
 from workstation.workflows.imagery.layers.evidence import Scale, scale_of
 from workstation.workflows.labels.notes import Note, all_notes, lowest_confidence
+from workstation.workflows.labels.scrutiny import is_blind
 from workstation.workflows.labels.standing import standing_labels
 from workstation.workflows.labels.tables import MACHINE_SOURCE
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.questionnaire import colour_trend
 from workstation.workflows.questionnaire.facts import pcg_layer
+from workstation.workflows.questionnaire.settings import labeling_settings
 from workstation.workflows.questionnaire.suggestions import Suggestion, current_suggestions
 from workstation.workflows.reports.segment_report import export_report
 from workstation.workflows.sampling.check_files import export_checks
@@ -68,10 +70,20 @@ def export_dots(segment: Segment, file: AnyPath) -> None:
     A dot that nobody has decided carries the machine's suggestion, if one was made, with `machine` as its source.
     `confidence` is the lowest that anyone gave, `comment` has everyone's notes, and `noted_by` says whose they are.
     """
+    _write_dots(segment, file, current_suggestions(segment))
+
+
+def export_dots_for_analyst(segment: Segment, file: AnyPath) -> None:
+    """Write the dots as `export_dots` does, but with no suggestion for those that are to be labelled blind."""
+    has_blind_dots = labeling_settings(segment.project).blind_dots
+    blind = {dot.id for dot in segment.dots if has_blind_dots and is_blind(dot)}
+    _write_dots(segment, file, {dot: found for dot, found in current_suggestions(segment).items() if dot not in blind})
+
+
+def _write_dots(segment: Segment, file: AnyPath, suggestions: dict[int, Suggestion]) -> None:
     grid = segment.grid
     labels = standing_labels(segment)
     notes = all_notes(segment)
-    suggestions = current_suggestions(segment)
     rows, cols = positions(segment.dots)
     places = np.full((len(rows), 4), np.nan)
     if grid.has_coordinates:
@@ -222,10 +234,9 @@ def export_estimate(segment: Segment, file: AnyPath) -> None:
     """Write the estimate as a table, computing it first if need be."""
     found = current_estimate(segment)
     columns = ("proportion", "standard_error", "low", "high", "hectares")
-    table = [
-        [name, *(getattr(row, it) for it in columns), found.method, found.dots] for name, row in found.rows.items()
-    ]
-    export_table(file, ["class", *columns, "method", "dots"], table)
+    about = [found.method, found.dots, " ".join(found.cautions)]
+    table = [[name, *(getattr(row, column) for column in columns), *about] for name, row in found.rows.items()]
+    export_table(file, ["class", *columns, "method", "dots", "cautions"], table)
 
 
 def export_table(file: AnyPath, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

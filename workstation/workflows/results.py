@@ -18,7 +18,7 @@ from workstation.store.records import WHOLE_PROJECT, Result, Topic
 from workstation.store.snapshots import snapshot
 from workstation.store.store import Query
 from workstation.store.tables import TABLE_NAMED, converter
-from workstation.workflows.labels import checks, standing  # noqa: F401  Stored results name their views.
+from workstation.workflows.labels import checks, scrutiny, standing  # noqa: F401  Stored results name their views.
 from workstation.workflows.project.derived import VIEWS, ViewOf, derived, view
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
@@ -184,7 +184,7 @@ def _title_of(segment: Segment, address: dict[str, Any]) -> str:
     elif address.get("view") in VIEWS:
         title = VIEWS[address["view"]].title
     elif "designation" in where:
-        title = "DO and DU fields"
+        title = "fields marked not cropland (DO) or unidentifiable (DU)"
     else:
         name = str(where.get("topic") or address.get("table") or address.get("title") or "project")
         title = _TITLES.get(name, name.replace("-", " "))

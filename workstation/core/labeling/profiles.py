@@ -26,15 +26,15 @@ class StageCurve:
 
     def __post_init__(self) -> None:
         if len(self.stages) < 2:
-            raise InputError("The profile has fewer than two biostages.", "Give figures for two or more.")
+            raise InputError("The profile has fewer than two growth stages.", "Give figures for two or more.")
         for name in ("stages", "mean", "deviation"):
             _check_column(name, getattr(self, name), len(self.stages))
         for earlier, later in pairwise(self.stages):
             if later <= earlier:
-                raise InputError(f"Biostage {later:g} follows {earlier:g}.", "List each once, in ascending order.")
+                raise InputError(f"Growth stage {later:g} follows {earlier:g}.", "List each once, in ascending order.")
         for stage, deviation in zip(self.stages, self.deviation, strict=True):
             if deviation <= 0:
-                raise InputError(f"The deviation at biostage {stage:g} is {deviation:g}.", "Give one above zero.")
+                raise InputError(f"The deviation at growth stage {stage:g} is {deviation:g}.", "Give one above zero.")
 
     def mean_at(self, biostages: ArrayLike) -> Floats:
         return _interpolate(biostages, self.stages, self.mean)
@@ -112,7 +112,9 @@ def _interpolate(biostages: ArrayLike, stages: tuple[float, ...], figures: tuple
 
 def _check_column(name: str, figures: tuple[float, ...], count: int) -> None:
     if len(figures) != count:
-        raise InputError(f"There are {count} biostages but {len(figures)} figures under {name}.", "Give one for each.")
+        raise InputError(
+            f"There are {count} growth stages but {len(figures)} figures under {name}.", "Give one for each."
+        )
     for figure in figures:
         if not abs(figure) < _LARGEST_FIGURE:
             raise InputError(f"The figure {figure:g} under {name} cannot be used.", "Give an ordinary number.")

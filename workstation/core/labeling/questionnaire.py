@@ -13,9 +13,12 @@ Evidence = Literal["imagery", "product-1", "kraus", "neighbours", "trajectory", 
 
 @dataclass(frozen=True)
 class Option:
+    """`word` stands for the `text` where there is room for only about four letters, as under a date."""
+
     code: str
     text: str
     key: str
+    word: str = ""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from workstation.gui.commands import Command, needs_dots, needs_evidence, needs_
 from workstation.gui.session import Session
 from workstation.gui.widgets import files
 from workstation.workflows import results
-from workstation.workflows.exports import EXPORTS
+from workstation.workflows.exports import EXPORTS, export_dots_for_analyst
 from workstation.workflows.results import Kind
 
 
@@ -25,9 +25,10 @@ def _needs_training(session: Session) -> str | None:
     return needs_imagery(session)
 
 
+_WRITERS = EXPORTS | {"dots": export_dots_for_analyst}
 _EXPORT_TITLES = {
     "grad": "GRAD image",
-    "pcg": "PCG statistic",
+    "pcg": "Principal component greenness",
     "color-trend": "Colour trend",
     "mean-image": "Mean image",
     "errors": "Error map",
@@ -57,7 +58,7 @@ def export_commands(parent: QWidget, session: Session) -> list[Command]:
         if path := files.ask_where_to_save(parent, f"Export the {what}", name, _EXPORT_KINDS[what][0]):
             session.run(
                 f"Exporting the {what}",
-                lambda it: EXPORTS[what](it, path),
+                lambda it: _WRITERS[what](it, path),
                 lambda _: session.noticed.emit([f"Wrote {path}."]),
             )
 

@@ -145,7 +145,7 @@ class DateStrip(QWidget):
 
     def _in_words(self, acquisition: Acquisition) -> str:
         crop = main_crop(self._session.require_segment())
-        stage = f", biostage {crop.biostage(acquisition.date):.1f}" if crop else ""
+        stage = f", growth stage {crop.biostage(acquisition.date):.1f}" if crop else ""
         about = f"{date_text(acquisition.date)}, {acquisition.usable:.0%} clear{stage}"
         readings = self._season.readings if self._season else []
         doubts = [doubt_in_words(reading) for reading in readings if reading.date == acquisition.date]

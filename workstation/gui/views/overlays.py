@@ -119,7 +119,7 @@ OVERLAYS = {
     ),
     "grad": Overlay("GRAD edges", _grad),
     "centres": Overlay("Field centres", _centres, by_date=True),
-    "pcg": Overlay("PCG statistic", _pcg, "Set the crop calendar first."),
+    "pcg": Overlay("Principal component greenness", _pcg, "Set the crop calendar first."),
     "colour trend": Overlay("Colour trend", _colour_trend, "It needs two or more clear dates."),
     "own map": Overlay("Your own map", own_map, "Load your own map first, in the Imagery step."),
     "truth": Overlay("Truth", _truth, "Load truth first, in the Imagery step."),

@@ -34,7 +34,7 @@ _ABOUT = (
     "The grey band is one standard deviation around the mean of the dot's field, or else of its neighbours.\n"
     "The coloured lines are the labelled classes' means.\nHollow marks are masked "
     "dates (small), or look like cloud, haze or shadow (large). Point at one to see why.\n"
-    "With a crop calendar, the numbers along the top are biostages, and the dashed band is the crop's "
+    "With a crop calendar, the numbers along the top are growth stages, and the dashed band is the crop's "
     "reference profile.\nClick a date to show it."
 )
 _SECOND_COLOUR = "#a04fd0"

@@ -27,10 +27,11 @@ CREATE TABLE labels (
     seconds REAL NOT NULL,
     comment_time TEXT NOT NULL,
     confidence_time TEXT NOT NULL,
+    agreement TEXT NOT NULL,
     PRIMARY KEY (segment, dot, analyst),
     FOREIGN KEY (segment, dot) REFERENCES dots DEFERRABLE INITIALLY DEFERRED
 );
-INSERT INTO labels SELECT *, '', '' FROM labels_of_version_1;
+INSERT INTO labels SELECT *, '', '', '' FROM labels_of_version_1;
 DROP TABLE labels_of_version_1;
 
 -- Like results, the draws of version 1 are in no edit, and so may outlast their segment.

@@ -21,13 +21,17 @@ class BatchStatus(StrEnum):
 
 @dataclass(frozen=True)
 class BatchOutcome:
-    """A segment that failed has a `cause` and a `remedy`. `notices` are what its work had to say on the way."""
+    """A segment that failed has a `cause` and a `remedy`. `notices` are what its work had to say on the way.
+
+    `cautions` are those of its estimate, whether that was made now or before.
+    """
 
     segment: str
     status: BatchStatus
     cause: str | None = None
     remedy: str | None = None
     notices: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
 
 
 def failure(segment: str, error: Exception) -> BatchOutcome:
@@ -45,10 +49,14 @@ def with_option_names(outcome: BatchOutcome, name_of: Callable[[Option], str | N
     return replace(outcome, remedy=outcome.remedy and spelled_out(outcome.remedy, name_of), notices=notices)
 
 
+def _remarks(outcome: BatchOutcome) -> str:
+    return " ".join(filter(None, [outcome.cause, outcome.remedy, *outcome.cautions, *outcome.notices]))
+
+
 def outcomes_listing(outcomes: Sequence[BatchOutcome]) -> Listing:
-    rows = [
-        (it.segment, it.status.value, " ".join(filter(None, [it.cause, it.remedy, *it.notices]))) for it in outcomes
-    ]
+    rows = [(outcome.segment, outcome.status.value, _remarks(outcome)) for outcome in outcomes]
     counts = Counter(it.status for it in outcomes)
     tally = ", ".join(f"{counts[status]} {status}" for status in BatchStatus if counts[status])
+    cautioned = sum(bool(outcome.cautions) for outcome in outcomes)
+    tally += f"; {cautioned} with cautions" if cautioned else ""
     return Listing("Segments", ["segment", "outcome", "remarks"], rows, f"{tally}." if tally else "")

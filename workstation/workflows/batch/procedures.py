@@ -19,7 +19,7 @@ from workstation.workflows.classification.classifying import classify, usual_cla
 from workstation.workflows.classification.extending import extend
 from workstation.workflows.classification.recipes import SUM_OF_DENSITIES
 from workstation.workflows.clusters.clustering import cluster
-from workstation.workflows.estimation.estimating import ESTIMATORS, estimate
+from workstation.workflows.estimation.estimating import ESTIMATORS, estimate, estimate_of
 from workstation.workflows.project.arguments import as_date, as_dates
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind, is_extended
@@ -96,6 +96,11 @@ class Request:
         class_map, classifier = results.fresh(segment, Kind.CLASSES), options.pop("classifier") or SUM_OF_DENSITIES
         is_mapped = class_map is not None and class_map.method == classifier and is_extended(segment)
         return is_mapped and _was_made(result, method.name, options | {"sources": self.sources, "settings": parameters})
+
+    def cautions(self, segment: Segment) -> tuple[str, ...]:
+        """The cautions on the result that a segment now has. Only estimates have any."""
+        result = results.latest(segment, Kind.ESTIMATE) if self.procedure == "estimate" else None
+        return estimate_of(result).cautions if result else ()
 
     def _options(self) -> dict[str, Any]:
         options = {name: self.settings.get(name, usual) for name, usual in PROCEDURES[self.procedure].options.items()}

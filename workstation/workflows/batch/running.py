@@ -75,7 +75,7 @@ class _Batch:
         for segment in tracked(segments, "Looking for finished segments"):
             with self._failing_alone(segment):
                 if not again and self._request.is_done(segment):
-                    self._outcomes[segment] = BatchOutcome(segment.name, BatchStatus.ALREADY_DONE)
+                    self._settle(segment, BatchStatus.ALREADY_DONE)
                 else:
                     (self._large if is_large(segment, self._request) else self._waiting).append(segment)
         for settled in tracked(range(len(self._outcomes), len(segments)), self._activity):
@@ -96,7 +96,7 @@ class _Batch:
         else:
             with self._failing_alone(segment := self._large.popleft()):
                 run_by_blocks(segment, self._request, self._workers if isinstance(self._workers, DaskWorkers) else None)
-                self._outcomes[segment] = BatchOutcome(segment.name, BatchStatus.DONE)
+                self._settle(segment, BatchStatus.DONE)
 
     def _send(self, segment: Segment) -> None:
         with self._failing_alone(segment):
@@ -113,7 +113,11 @@ class _Batch:
                 self._suspects.append(segment)
             else:
                 unpack(segment, delivery)
-                self._outcomes[segment] = BatchOutcome(segment.name, BatchStatus.DONE, notices=delivery.notices)
+                self._settle(segment, BatchStatus.DONE, delivery.notices)
+
+    def _settle(self, segment: Segment, status: BatchStatus, notices: tuple[str, ...] = ()) -> None:
+        cautions = self._request.cautions(segment)
+        self._outcomes[segment] = BatchOutcome(segment.name, status, notices=notices, cautions=cautions)
 
     @contextmanager
     def _failing_alone(self, segment: Segment) -> Iterator[None]:

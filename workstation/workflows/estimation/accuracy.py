@@ -15,6 +15,7 @@ from workstation.workflows.classification.recipes import description_for, recipe
 from workstation.workflows.classification.state import UNCLASSIFIED
 from workstation.workflows.estimation.classic import correcting_dots
 from workstation.workflows.estimation.model import learn
+from workstation.workflows.estimation.witnesses import witnesses_among
 from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.results import IN_SURROUNDINGS, Kind
 from workstation.workflows.sampling.frames import has_later_do
@@ -48,6 +49,7 @@ class MapAccuracy:
     users: dict[str, Rate | None]
     producers: dict[str, Rate | None]
     matrix: dict[str, dict[str, float]]
+    cautions: tuple[str, ...] = ()
 
     @property
     def listings(self) -> list[Listing]:
@@ -58,6 +60,7 @@ class MapAccuracy:
         remark = (
             f"Overall {self.overall} %, by {self.dots} dots that the map had not seen. In brackets: 95 % intervals."
         )
+        remark = " ".join([remark, *self.cautions])
         shares: list[list[Cell]] = [
             [name, *(100 * share for share in row.values())] for name, row in self.matrix.items()
         ]
@@ -69,8 +72,11 @@ class MapAccuracy:
 
 
 def accuracy(segment: Segment) -> MapAccuracy:
-    """Overall, user's and producer's accuracy of the class map, from the labelled sample dots."""
-    labelled, mapped = _left_out(segment) if looks_at_surroundings(segment) else _spared(segment)
+    """Overall, user's and producer's accuracy of the class map, from the sample dots that people labelled."""
+    whole_sample, mapped = _left_out(segment) if looks_at_surroundings(segment) else _spared(segment)
+    witnesses = witnesses_among(whole_sample)
+    labelled = witnesses.labelled
+    mapped = mapped[witnesses.rows]
     names = [crop.name for crop in segment.project.legend]
     found = map_accuracy(labelled.sample, mapped, labelled.indicators.argmax(axis=1), len(names) + 1)
     unknown = min(labelled.hidden_share + labelled.unsampled_share, 1)
@@ -87,6 +93,7 @@ def accuracy(segment: Segment) -> MapAccuracy:
             for name, row in zip([*names, UNCLASSIFIED], matrix, strict=True)
             if name in names or any(row)
         },
+        witnesses.cautions,
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.estimation.assisted import dots_for_margin
+from workstation.core.labeling.scrutiny import Scrutiny
 from workstation.core.methods import Method, MethodTable, Parameters
 from workstation.store.records import STRATIFIED, Result
 from workstation.store.tables import converter
@@ -18,6 +19,7 @@ from workstation.workflows.estimation.assisted import assisted_shares
 from workstation.workflows.estimation.by_own_map import stratified_shares
 from workstation.workflows.estimation.checked import SegmentChecks, covered_by, with_checks
 from workstation.workflows.estimation.shares import EstimatedShares, designated_areas
+from workstation.workflows.labels.scrutiny import scrutiny_of
 from workstation.workflows.labels.standing import verdicts
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind, is_extended
@@ -49,7 +51,8 @@ class Estimate:
 
     `hectares` is the area that was counted, and `excluded_share` the part of the segment that was not. Of that,
     `du_hectares` lie in fields marked DU. The `do_hectares` are among those counted, as other. `covers` says what the
-    intervals assume of the labels, and `checks` is what any checks found.
+    intervals assume of the labels, and `checks` is what any checks found. `scrutiny` compares the labels with the
+    machine's classes, if any proposal was accepted.
     """
 
     method: str
@@ -63,6 +66,7 @@ class Estimate:
     du_hectares: float | None = None
     covers: str = ""
     checks: SegmentChecks | None = None
+    scrutiny: Scrutiny | None = None
 
     @property
     def rows(self) -> dict[str, ClassEstimate]:
@@ -88,15 +92,23 @@ class Estimate:
         return dots_for_margin(self.dots, self.margin, margin)
 
     @property
+    def _comparison(self) -> str:
+        """How often the labels differ from the machine, unless no proposal was accepted or a caution says it."""
+        summary = self.scrutiny.summary if self.scrutiny else ""
+        return "" if any(summary in caution for caution in self.cautions) else summary
+
+    @property
     def basis(self) -> str:
         """What the estimate rests on, in a sentence or two."""
         dots = f" from {self.dots} dots" if self.dots else ""
         area = "" if self.hectares is None else f", over {self.hectares:,.0f} ha"
         excluded = f" {self.excluded_share:.1%} of the segment is not counted." if self.excluded_share else ""
-        designated = f" DU fields leave out {self.du_hectares:,.1f} ha." if self.du_hectares else ""
-        designated += f" DO fields add {self.do_hectares:,.1f} ha to other." if self.do_hectares else ""
+        designated = f" Unidentifiable (DU) fields leave out {self.du_hectares:,.1f} ha." if self.du_hectares else ""
+        designated += (
+            f" Fields that are not cropland (DO) add {self.do_hectares:,.1f} ha to other." if self.do_hectares else ""
+        )
         title = ESTIMATORS[self.method if self.dots else "pixel-count"].title
-        return f"{title}{dots}{area}.{excluded}{designated} {self.covers}".strip()
+        return f"{title}{dots}{area}.{excluded}{designated} {self.covers} {self._comparison}".strip()
 
 
 def estimate(segment: Segment, method: str | None = None) -> Estimate:
@@ -136,10 +148,13 @@ def _described(segment: Segment, method: str, estimated: EstimatedShares) -> Est
     groups = {legend[parent].name: row for parent, row in zip(parents_in(legend), rows[len(legend) :], strict=True)}
     excluded_share = excluded / (excluded + counted)
     designated = designated_areas(segment) if hectares else (None, None)
-    found = Estimate(
-        method, classes, groups, estimated.dots, hectares, excluded_share, tuple(estimated.cautions), *designated
-    )
-    return replace(found, covers=covered_by(estimated.shares, checks), checks=checks)
+    scrutiny = scrutiny_of(segment)
+    # Checks measure the errors of the accepted labels with all the others.
+    unexamined = [] if checks and checks.is_applied else scrutiny.cautions
+    cautions = (*unexamined, *estimated.cautions)
+    found = Estimate(method, classes, groups, estimated.dots, hectares, excluded_share, cautions, *designated)
+    covers = covered_by(estimated.shares, checks)
+    return replace(found, covers=covers, checks=checks, scrutiny=scrutiny if scrutiny.accepted else None)
 
 
 def current_estimate(segment: Segment) -> Estimate:

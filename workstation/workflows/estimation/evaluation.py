@@ -111,7 +111,10 @@ def evaluate(
     for segment in segments:
         gap = np.mean(truth_at(segment, segment.sample)[segment.seen()[segment.sample.slices]] == NO_TRUTH)
         if gap > _NOTABLE_GAP:
-            notify(f"{gap:.0%} of {segment.name} has no truth. The true shares are those of the rest, so mark it DU.")
+            notify(
+                f"{gap:.0%} of {segment.name} has no truth. The true shares are those of the rest, so mark it "
+                "unidentifiable (DU)."
+            )
     outcomes = []
     with ExitStack() as copies:
         for segment, design, draw in tracked(list(product(segments, designs, range(draws))), "Repeating"):

@@ -12,6 +12,7 @@ from workstation.core.words import some_of
 from workstation.workflows.estimation.accuracy import Rate, rates_of
 from workstation.workflows.estimation.by_own_map import estimated_areas, stratified_sample
 from workstation.workflows.estimation.estimating import Estimate
+from workstation.workflows.estimation.witnesses import witnesses_among
 from workstation.workflows.own_map.state import mapped_areas, mapped_at, require_own_map
 from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.sampling.labelled_sample import Labelled, sample_dots
@@ -53,6 +54,7 @@ class OwnMapAccuracy:
     pixel_count_bias: dict[str, PixelCountBias]
     matrix: dict[str, dict[str, float]]
     unmatched: tuple[str, ...]
+    cautions: tuple[str, ...] = ()
 
     @property
     def listings(self) -> list[Listing]:
@@ -64,7 +66,7 @@ class OwnMapAccuracy:
         title = "Error matrix of your map"
         if not self.users:
             remark = "In percent of the area. To get the map's accuracy, name its classes as the legend does."
-            return [Listing(title, header, shares, remark, 2)]
+            return [Listing(title, header, shares, " ".join([remark, *self.cautions]), 2)]
         return [self._rates(), self._biases(), Listing(title, header, shares, "In percent of the area.", 2)]
 
     def _rates(self) -> Listing:
@@ -78,7 +80,9 @@ class OwnMapAccuracy:
             remark += f" The map covers {self.cover:.1%} of the segment."
         if self.unmatched:
             remark += f" These are not in the legend, and count as wrong: {some_of(self.unmatched)}."
-        return Listing("Accuracy of your map", ["class", "user's, %", "producer's, %"], rows, remark)
+        return Listing(
+            "Accuracy of your map", ["class", "user's, %", "producer's, %"], rows, " ".join([remark, *self.cautions])
+        )
 
     def _biases(self) -> Listing:
         rows: list[list[Cell]] = [
@@ -105,7 +109,8 @@ def own_map_accuracy(segment: Segment, estimate: Estimate | None = None) -> OwnM
     """
     own_map = require_own_map(segment)
     legend = segment.project.class_tree
-    labelled = Labelled.among(segment, sample_dots(segment))
+    witnesses = witnesses_among(Labelled.among(segment, sample_dots(segment)))
+    labelled = witnesses.labelled
     sample = stratified_sample(labelled)
     names = [entry.name for entry in own_map.classes]
     matched = [index for index, name in enumerate(names) if legend.find(name)]
@@ -140,6 +145,7 @@ def own_map_accuracy(segment: Segment, estimate: Estimate | None = None) -> OwnM
             for name, row in zip(names, matrix.tolist(), strict=True)
         },
         unmatched=tuple(name for name in names if name not in titles),
+        cautions=witnesses.cautions,
     )
 
 

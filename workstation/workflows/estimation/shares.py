@@ -37,7 +37,7 @@ def shares_from(labelled: Labelled, shares: Proportions, expected: Floats) -> Es
     """
     segment = labelled.segment
     weighing = labelled.weighing
-    cautions = _design_cautions(labelled)
+    cautions = design_cautions(labelled)
     swing = None
     if labelled.left_out:
         weights = labelled.left_out_weights
@@ -70,11 +70,15 @@ def _left_out_caution(labelled: Labelled, swing: float) -> str:
     if labelled.removed:
         caution += f" Of those, {len(labelled.removed)} had been removed, and Undo brings them back."
     if labelled.hidden:
-        caution += f" Small DU fields or masks hide {len(labelled.hidden)} of them, and the interval is wider for it."
+        caution += (
+            f" Small unidentifiable (DU) fields or masks hide {len(labelled.hidden)} of them, and the interval is "
+            "wider for it."
+        )
     return caution
 
 
-def _design_cautions(labelled: Labelled) -> list[str]:
+def design_cautions(labelled: Labelled) -> list[str]:
+    """Cautions on ground and strata that the labelled dots do not stand for."""
     segment = labelled.segment
     sample = labelled.sample
     cautions = []

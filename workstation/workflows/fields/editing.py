@@ -132,7 +132,7 @@ def designate_fields(
     if designation not in tuple(Designation):
         raise InputError(f"A field cannot be marked {designation!r}.", "Mark it DO or DU.")
     designation = Designation(designation)
-    with segment.project.edit(f"Mark {_counted(fields)} {designation}"):
+    with segment.project.edit(f"Mark {_counted(fields)} {designation.in_words}"):
         ensure_other(segment, [designation])
         chosen = tuple(
             segment.acquisition(date).date for date in sorted(set(as_dates(dates))) if designation is Designation.DU

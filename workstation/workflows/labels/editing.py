@@ -6,7 +6,7 @@ from typing import Any
 from workstation.core.errors import InputError
 from workstation.core.progress import notify
 from workstation.store.history import now
-from workstation.store.records import Confidence, Dot, Label, LabelSource
+from workstation.store.records import Agreement, Confidence, Dot, Label, LabelSource
 from workstation.workflows.labels.dots import require_dots
 from workstation.workflows.labels.notes import own_label, with_note_of, write_note
 from workstation.workflows.labels.standing import standing_labels, visible_labels
@@ -60,17 +60,26 @@ def settle_dot(segment: Segment, dot: int, class_name: str) -> None:
         _rule(segment, dot, class_id, cannot_tell=False)
 
 
-def decide(segment: Segment, dot: int, source: LabelSource | None, seconds: float, **verdict: Any) -> None:
+def decide(
+    segment: Segment,
+    dot: int,
+    source: LabelSource | None,
+    seconds: float,
+    agreement: Agreement = Agreement.UNKNOWN,
+    **verdict: Any,
+) -> None:
     """Within an edit, change the analyst's own verdict, and settle the dot if they see another that would stand.
 
-    `verdict` holds `class_id`, `cannot_tell` or both. Without a `source`, the class keeps the one that it came from.
-    `seconds` is added to the analyst's time on the dot.
+    `verdict` holds `class_id`, `cannot_tell` or both. Without a `source`, the class keeps the one that it came from,
+    and its `agreement` with the machine. `seconds` is added to the analyst's time on the dot.
     """
     _require_dot(segment, dot)
     own = own_label(segment, dot)
     seen = visible_labels(segment).get(dot, own)
     spent = own.seconds + seconds
-    segment.project.store.put(replace(own, source=source or own.source, time=now(), seconds=spent, **verdict))
+    if source:
+        own = replace(own, source=source, agreement=agreement)
+    segment.project.store.put(replace(own, time=now(), seconds=spent, **verdict))
     standing = standing_labels(segment)[dot]
     is_outvoted = any(getattr(standing, name) != value for name, value in verdict.items())
     if segment.project.sees_others and is_outvoted:

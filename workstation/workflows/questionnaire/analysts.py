@@ -10,9 +10,11 @@ import numpy as np
 from workstation.core.arrays import Booleans, Integers
 from workstation.core.errors import NotReadyError
 from workstation.core.labeling import agreement, analysis_of_variance, confusion_matrix, kappa
+from workstation.core.labeling.scrutiny import Scrutiny
 from workstation.core.legend import CropClass
 from workstation.core.listing import Cell, Listing
 from workstation.store.records import WHOLE_SEGMENT, Label, LabelSource, Sheet, Truth
+from workstation.workflows.labels.scrutiny import scrutiny_among
 from workstation.workflows.labels.standing import labels_by_dot, standing_labels
 from workstation.workflows.labels.truth import NO_TRUTH, truth_at
 from workstation.workflows.project.project import Project
@@ -78,6 +80,8 @@ def comparison_listings(project: Project, *, with_truth: bool = False) -> list[L
     given = opinions(project)
     truth = _truth(project) if with_truth else {}
     listings = [_agreement(project, given), _pace(given), _flow(project, truth)]
+    if any(label.source is LabelSource.ACCEPTED for label in given):
+        listings.append(_scrutiny(given))
     if with_truth:
         scored = [label for label in given if (label.segment, label.dot) in truth]
         if not scored:
@@ -142,6 +146,23 @@ def _pace(given: Sequence[Label]) -> Listing:
     return Listing(
         "Time per dot", ["analyst", "dots", "accepted as proposed", "median seconds", "minutes in all"], rows
     )
+
+
+def _scrutiny(given: Sequence[Label]) -> Listing:
+    by_segment = defaultdict(list)
+    for label in given:
+        by_segment[label.analyst, label.segment].append(label)
+    totals: dict[str, Scrutiny] = defaultdict(Scrutiny)
+    for (analyst, _), labels in sorted(by_segment.items()):
+        totals[analyst] += scrutiny_among(labels)
+    rows: list[list[Cell]] = [
+        [analyst, own.seen, own.seen_differing, own.blind, own.blind_differing, "yes" if own.cautions else "no"]
+        for analyst, own in totals.items()
+        if own.accepted
+    ]
+    header = ["analyst", "with a proposal", "differing", "without one", "differing there", "caution"]
+    remark = "Labels since the first acceptance. A careful analyst differs from the machine as often with as without."
+    return Listing("Proposals", header, rows, remark)
 
 
 def _flow(project: Project, truth: dict[Place, int]) -> Listing:

@@ -18,6 +18,21 @@ from workstation.workflows.questionnaire.interview import Interview, Verdict
 FROM_A_PATH = (LabelSource.QUESTIONNAIRE, LabelSource.ACCEPTED)
 
 
+def give_class(interview: Interview, dot: int, class_name: str, *, seconds: float = 0) -> bool:
+    """Label a dot by a class's key, and note how that compares with the machine. Returns whether the dot is settled.
+
+    Where a finished path waits for one of several classes, this is its last answer.
+    """
+    if class_name in awaited_classes(interview, dot):
+        return accept(interview, dot, class_name, blind=True, seconds=seconds)
+    segment = interview.segment
+    class_id = segment.project.legend.named(class_name).id
+    agreement = interview.agreement(dot, class_name)
+    with segment.project.edit(f"Label dot {dot}"):
+        decide(segment, dot, LabelSource.ANALYST, seconds, agreement, class_id=class_id, cannot_tell=False)
+    return True
+
+
 def answer(interview: Interview, dot: int, slots: Sequence[Slot], value: str, *, seconds: float = 0) -> bool:
     """Give the analyst's answer to one question, on one or more dates. Returns whether that has settled the dot.
 
@@ -164,7 +179,8 @@ def _conclude(
     if verdict.outcome.unidentifiable:
         decide(segment, dot, source, seconds, cannot_tell=True)
     elif class_name:
-        decide(segment, dot, source, seconds, class_id=_class_id(interview, class_name), cannot_tell=False)
+        agreement = interview.agreement(dot, class_name)
+        decide(segment, dot, source, seconds, agreement, class_id=_class_id(interview, class_name), cannot_tell=False)
     return verdict.outcome.unidentifiable or class_name is not None
 
 

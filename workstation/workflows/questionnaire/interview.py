@@ -1,20 +1,28 @@
 """A segment's questionnaire, ready to be walked for any dot: the paths, and the classes that they lead to."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from workstation.core.errors import InputError
+from workstation.core.labeling.dissent import answers_against
 from workstation.core.labeling.machine import proposer
 from workstation.core.labeling.machine.facts import DotFacts, Leaning, SegmentFacts
-from workstation.core.labeling.path import Answer, Giver, Path, walk
+from workstation.core.labeling.path import Answer, Giver, Path, Slot, walk
 from workstation.core.labeling.questionnaire import Outcome, Questionnaire
 from workstation.core.legend import CropClass, name_key
-from workstation.store.records import WHOLE_SEGMENT, Sheet
+from workstation.store.records import WHOLE_SEGMENT, Agreement, Sheet
+from workstation.workflows.labels.scrutiny import is_blind
 from workstation.workflows.labels.standing import visible_labels
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.facts import dot_facts, segment_facts
 from workstation.workflows.questionnaire.proposals import Proposals, learn_proposals
 from workstation.workflows.questionnaire.settings import LabelingSettings, is_named_among, labeling_settings
+
+ANY_CROP = "any-crop"
+"""The questionnaire for a legend that lacks the chosen one's crops."""
+ANY_CLASS = "any"
+"""Its outcome, which leaves the whole legend open."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +39,8 @@ class Interview:
     """The measurements and `proposals` are made once. Answers and labels are read from the project as they are now.
 
     The machine's answers lead to the proposed class if the interview `follows_proposals`. Otherwise the calendar
-    decides, and the proposals only choose among the classes that an outcome leaves open.
+    decides, and the proposals only choose among the classes that an outcome leaves open. Of the `withheld` dots it
+    tells only what is measured, whichever way it is asked.
     """
 
     segment: Segment
@@ -41,6 +50,7 @@ class Interview:
     dots: dict[int, DotFacts]
     proposals: Proposals | None = None
     follows_proposals: bool = False
+    withheld: frozenset[int] = frozenset()
 
     @staticmethod
     @derived()
@@ -53,8 +63,45 @@ class Interview:
     @staticmethod
     @derived()
     def of(segment: Segment) -> "Interview":
-        """The interview as taught by the labels that the analyst may see."""
-        return Interview.measured(segment).taught(visible=True)
+        """The interview for the analyst, as taught by the labels that they may see."""
+        return Interview.measured(segment).taught(visible=True).for_analyst()
+
+    def for_analyst(self) -> "Interview":
+        """Without proposals for the blind dots, and without questions about crops that nobody is looking for."""
+        settings = labeling_settings(self.segment.project)
+        legend = self.segment.project.class_tree
+        blind = [dot.id for dot in self.segment.dots if settings.blind_dots and is_blind(dot)]
+        fitted = self.withholding(blind)
+        has_crop = any(is_named_among(crop, legend, self.questionnaire.crop_classes) for crop in legend)
+        if has_crop or self.facts.sought or not len(legend) or settings.text is not None:
+            return fitted
+        return replace(fitted, name=ANY_CROP, questionnaire=LabelingSettings(ANY_CROP).questionnaire)
+
+    def withholding(self, dots: Iterable[int]) -> "Interview":
+        """The same interview, with no opinion of just these dots."""
+        withheld = frozenset(dots)
+        return replace(self, withheld=withheld, proposals=self.proposals and replace(self.proposals, withheld=withheld))
+
+    def agreement(self, dot: int, class_name: str) -> Agreement:
+        """How a label that is given now compares with the class that the machine proposes, or would have."""
+        frank = self.withholding(())
+        proposed = next(iter(frank.chances(dot)), None) if self.follows_proposals else None
+        if proposed is None:
+            outcome = frank.path(dot, sheet=Sheet(self.segment.id, dot, "", self.name)).outcome
+            proposed = frank.verdict(dot, self.questionnaire.outcomes[outcome]).name if outcome else None
+        if proposed is None:
+            return Agreement.UNKNOWN
+        agrees = name_key(proposed) == name_key(class_name)
+        if dot in self.withheld:
+            return Agreement.AGREED_BLIND if agrees else Agreement.DIFFERED_BLIND
+        return Agreement.AGREED_SEEING if agrees else Agreement.DIFFERED_SEEING
+
+    def dissent(self, path: Path) -> set[Slot]:
+        """The answers on a path that speak against the class at its end."""
+        if path.outcome is None:
+            return set()
+        outcome = self.questionnaire.outcomes[path.outcome]
+        return answers_against(path, outcome.is_crop)
 
     def taught(self, *, visible: bool) -> "Interview":
         """With proposals from everyone's labels, or only from the `visible`. A published rule keeps its say."""
@@ -78,6 +125,7 @@ class Interview:
         """The dot's path through its stored answers and, unless `blind`, on through the machine's proposals."""
         if dot not in self.dots:
             raise InputError(f"{self.segment.name} has no dot {dot}.", "Choose one of its dots.")
+        blind = blind or dot in self.withheld
         stored = (*self.sheet(WHOLE_SEGMENT).answers, *(sheet or self.sheet(dot)).answers)
         given = [answer for answer in stored if answer.giver is not Giver.MACHINE and self._still_fits(answer)]
 
@@ -99,6 +147,8 @@ class Interview:
 
     def probability(self, dot: int) -> float | None:
         """How likely the dot is to be one of the crops sought; None without their calendar."""
+        if dot in self.withheld:
+            return None
         return max((self.dots[dot].fits[name].probability for name in self.facts.sought), default=None)
 
     def reason(self, path: Path) -> str:
@@ -114,6 +164,7 @@ class Interview:
     def verdict(self, dot: int, outcome: Outcome, *, blind: bool = False) -> Verdict:
         """The class, or the choice of classes, that `outcome` means. Unless `blind`, the machine makes the choice."""
         legend = self.segment.project.class_tree
+        blind = blind or dot in self.withheld
         if outcome.unidentifiable:
             return Verdict(outcome, None)
         direct = next(filter(None, map(legend.find, outcome.classes)), None)

@@ -154,7 +154,7 @@ def _with_verdict(twins: _Twins, theirs: Label, ours: Label) -> Label:
     if theirs.class_id is not None:
         name = twins.theirs.project.legend[theirs.class_id].name
         class_id = twins.ours.project.legend.named(name).id
-    verdict = replace(ours, class_id=class_id, cannot_tell=theirs.cannot_tell)
+    verdict = replace(ours, class_id=class_id, cannot_tell=theirs.cannot_tell, agreement=theirs.agreement)
     return replace(verdict, source=theirs.source, time=theirs.time, seconds=theirs.seconds)
 
 

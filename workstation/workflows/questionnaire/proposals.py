@@ -54,6 +54,7 @@ class Proposals:
 
     `rows` gives each dot's place in the arrays, by its id. `names` are the classes: the legend's, and the
     questionnaire's word for a side of its divide that the legend lacks. `taught` (dots,) indexes them.
+    The `withheld` dots get no chances and no similar dots.
     """
 
     segment: Segment
@@ -65,10 +66,13 @@ class Proposals:
     legend: Legend
     dates: list[datetime.date]
     reflectance: Floats
+    withheld: frozenset[int] = frozenset()
     _telling: dict[frozenset[str], list[datetime.date]] = field(default_factory=dict)
 
     def chances(self, dot: int) -> dict[str, float]:
         """The chance of each class, by name and the likeliest first. Empty if nothing is known of the dot."""
+        if dot in self.withheld:
+            return {}
         scores = self.ranking.scores[self.rows[dot]]
         chances = self.ranking.chances[self.rows[dot]]
         order = np.argsort(-scores, kind="stable") if scores.max() > 1e-3 else ()
@@ -80,6 +84,8 @@ class Proposals:
 
     def similar_dots(self, dot: int) -> list[SimilarDot]:
         """The few labelled dots that are most like one, in this segment and those that teach it, the closest first."""
+        if dot in self.withheld:
+            return []
         row = self.rows[dot]
         ids = list(self.rows)
         found = [

@@ -25,7 +25,9 @@ def review(interview: Interview) -> ReviewQueue:
     for dot, name in _likely_slips(interview):
         flags.setdefault(dot, f"similar dots are {name}")
     still_open = [dot for dot in interview.dots if dot not in labels or not labels[dot].is_decided]
-    still_open.sort(key=lambda dot: _certainty(interview, dot))
+    # A blind dot takes its turn like any other, since its place gives no class away.
+    frank = interview.withholding(())
+    still_open.sort(key=lambda dot: _certainty(frank, dot))
     return ReviewQueue(flags, [*flags, *still_open])
 
 

@@ -24,11 +24,15 @@ from workstation.workflows.project.project import Project
 
 @dataclass(frozen=True)
 class LabelingSettings:
-    """A user's own questionnaire is kept in the project as `text`, so that it travels with the answers."""
+    """A user's own questionnaire is kept in the project as `text`, so that it travels with the answers.
+
+    With `blind_dots`, a random fifth of the sample dots come without a proposal.
+    """
 
     name: str = DEFAULT_QUESTIONNAIRE
     text: str | None = None
     rule: str = next(iter(DECISION_RULES))
+    blind_dots: bool = True
 
     @property
     def questionnaire(self) -> Questionnaire:
@@ -60,6 +64,13 @@ def set_decision_rule(project: Project, rule: str) -> None:
         raise InputError(f"There is no decision rule called {rule!r}.", f"Choose from {', '.join(DECISION_RULES)}.")
     if rule != labeling_settings(project).rule:
         _SETTINGS.write(project, replace(labeling_settings(project), rule=rule), "Choose the decision rule")
+
+
+def set_blind_dots(project: Project, blind_dots: bool) -> None:
+    """Say whether a random fifth of the sample dots come without a proposal, as they do by default."""
+    if blind_dots != labeling_settings(project).blind_dots:
+        description = "Keep some dots blind" if blind_dots else "Propose for every dot"
+        _SETTINGS.write(project, replace(labeling_settings(project), blind_dots=blind_dots), description)
 
 
 def profile_of(project: Project, crop: str) -> Profile:

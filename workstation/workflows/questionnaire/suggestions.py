@@ -81,7 +81,7 @@ def _by_learning(measured: Interview) -> list[Suggestion]:
     for dot, facts in tracked(list(interview.dots.items()), "Finding the reasons"):
         name = proposals.likeliest(dot)
         if known and facts.designation == Designation.DO:
-            found.append(Suggestion(dot, known.name, LEARNED, 1.0, "It lies in a field marked DO."))
+            found.append(Suggestion(dot, known.name, LEARNED, 1.0, "It lies in a field marked not cropland (DO)."))
         elif name and np.isfinite(facts.green_numbers).any():
             reason = " ".join(proposals.reasons(dot, name)) or "It follows from the crop calendar."
             found.append(Suggestion(dot, name, LEARNED, round(proposals.chances(dot)[name], 3), reason))

@@ -29,8 +29,8 @@ def own_map_sections(segment: Segment, estimate: Estimate, window: Window, aspec
     ]
     try:
         listings = [*own_map_accuracy(segment, estimate).listings, _dot_counts(segment)]
-    except NotReadyError:
-        return {_TITLE: [*blocks, "Too few sample dots are labelled to tell how accurate it is."]}
+    except NotReadyError as refusal:
+        return {_TITLE: [*blocks, f"Its accuracy cannot be told. {refusal.cause}"]}
     return {_TITLE: blocks} | {listing.title: [listing] for listing in listings}
 
 

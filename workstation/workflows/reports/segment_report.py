@@ -12,6 +12,7 @@ import numpy as np
 from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
 from workstation.core.imagery.composites import Colouring
+from workstation.core.labeling.scrutiny import Scrutiny
 from workstation.core.listing import Cell, Listing
 from workstation.core.words import counted
 from workstation.formats.reports import check_report_name, write_report
@@ -25,6 +26,7 @@ from workstation.workflows.extension.state import latest_extension
 from workstation.workflows.imagery.colouring import colour_pixels
 from workstation.workflows.imagery.fetching.records import fetched_items
 from workstation.workflows.imagery.preparation import preparation_of
+from workstation.workflows.labels.scrutiny import scrutiny_of
 from workstation.workflows.labels.standing import standing_labels
 from workstation.workflows.own_map.state import own_map_of
 from workstation.workflows.project.arguments import AnyPath
@@ -107,6 +109,7 @@ def label_blocks(segments: list[Segment]) -> list[Block]:
     rows = [(analyst, how, count, f"{count / len(labels):.0%}") for (analyst, how), count in sorted(counts.items())]
     proposed = sum(label.source == "accepted" for label in labels)
     remark = f"The machine proposed {proposed} of the {len(labels)} labels."
+    remark = f"{remark} {sum(map(scrutiny_of, segments), Scrutiny()).summary}".strip()
     return [Listing("Labels", ["analyst", "how", "dots", "share"], rows, remark)]
 
 
@@ -137,8 +140,8 @@ def _figures(row: ClassEstimate, hectares: float) -> list[Cell]:
 def _accuracy(segment: Segment) -> list[Block]:
     try:
         return list(accuracy(segment).listings)
-    except NotReadyError:
-        return ["Too few sample dots are labelled to tell."]
+    except NotReadyError as refusal:
+        return [f"It cannot be told. {refusal.cause}"]
 
 
 def _map(segment: Segment) -> list[Block]:

@@ -158,7 +158,8 @@ def _strata(segment: Segment) -> tuple[Integers, Floats, Integers]:
     areas = segment.areas(codes, count + 1)[:-1]
     strata = np.flatnonzero(areas)
     if not len(strata):
-        raise NotReadyError(f"The segment {segment.name} has no ground left to sample.", "Check its DO and DU fields.")
+        remedy = "Check its fields that are marked not cropland (DO) or unidentifiable (DU)."
+        raise NotReadyError(f"The segment {segment.name} has no ground left to sample.", remedy)
     return strata, areas[strata] / areas.sum(), segment.counts(codes, count + 1)[strata]
 
 

@@ -1,13 +1,14 @@
 """The regional estimate, and the reasons for which a sample cannot give one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from workstation.core.errors import NotReadyError
 from workstation.core.estimation.survey.allocation import LEAST_SEGMENTS
 from workstation.core.estimation.survey.regional import StratumSample, Totals, regional_totals, stratum_totals
+from workstation.core.labeling.scrutiny import Scrutiny
 from workstation.core.words import some_of
 from workstation.workflows.estimation.check_findings import LABELS_ASSUMED, CheckFindings
 from workstation.workflows.estimation.estimating import ClassEstimate
@@ -19,6 +20,7 @@ from workstation.workflows.survey.state import Design, Stratum, require_survey
 
 _NOTABLY_UNSEEN = 0.05
 _FEW_SEGMENTS = 10
+_MOST_CAUTIONS_QUOTED = 3
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class RegionalEstimate(AreaEstimate):
     """`strata` go by their numbers. The cells that were passed over are left out, with the farmland in them.
 
     `covers` says what the intervals assume of the labels, and `checks` is what the pooled checks found.
+    `segment_cautions` has those of every segment that is counted and has any, by its name.
     """
 
     strata: dict[int, AreaEstimate]
@@ -55,6 +58,7 @@ class RegionalEstimate(AreaEstimate):
     cautions: tuple[str, ...]
     covers: str = LABELS_ASSUMED
     checks: CheckFindings | None = None
+    segment_cautions: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def basis(self) -> str:
@@ -112,8 +116,11 @@ def aggregate(design: Design, sample: Sequence[Standing]) -> RegionalEstimate:
         for number, (_, own) in groups.items()
     }
     left_out = (design.passed_hectares, design.passed_farmland)
-    cautions = (*_cautions(sample, counted, hidden), *pooled.cautions)
+    of_segments = {standing.name: standing.cautions for standing in counted if standing.cautions}
+    unexamined = [] if pooled.findings else _unexamined(counted)
+    cautions = (*_cautions(sample, counted, hidden), *unexamined, *_quoted(of_segments), *pooled.cautions)
     found = RegionalEstimate(_areas(whole, pooled, counted), whole.hectares, len(counted), strata, *left_out, cautions)
+    found = replace(found, segment_cautions=of_segments)
     return replace(found, covers=pooled.findings.covers, checks=pooled.findings) if pooled.findings else found
 
 
@@ -154,14 +161,28 @@ def _areas(totals: Totals, pooled: PooledChecks, members: Sequence[Standing]) ->
 
 
 def _cautions(sample: Sequence[Standing], counted: Sequence[Standing], hidden: Sequence[str]) -> tuple[str, ...]:
-    unfinished = [standing.name for standing in sample if standing.stage is not Stage.FINISHED]
+    unfinished = [standing.name for standing in sample if not standing.estimate]
+    partial = [f"{standing.name} ({standing.text})" for standing in counted if standing.stage is not Stage.FINISHED]
     clouded = [standing.name for standing in counted if (standing.seen or 0) < 1 - _NOTABLY_UNSEEN]
-    doubted = [standing.name for standing in counted if standing.estimate and standing.estimate.cautions]
     cautions = {
         f"Provisional, without {some_of(unfinished)}. It holds only if the unfinished are like the rest.": unfinished,
+        f"Provisional, with dots unlabelled in {some_of(partial)}. The labels so far are counted.": partial,
         f"Not counted, since less than half of the cell is seen: {some_of(hidden)}.": hidden,
         f"Partly unseen: {some_of(clouded)}. The seen part stands for the cell, with a wider error.": clouded,
-        f"The estimate of {some_of(doubted)} has cautions of its own.": doubted,
         f"With only {len(counted)} segments, the intervals are wide and rough.": len(counted) < _FEW_SEGMENTS,
     }
     return tuple(text for text, applies in cautions.items() if applies)
+
+
+def _unexamined(counted: Sequence[Standing]) -> list[str]:
+    """The blind dots of all segments together may show what those of no single one can."""
+    each = [standing.estimate.scrutiny for standing in counted if standing.estimate and standing.estimate.scrutiny]
+    return [f"Over all segments: {caution}" for caution in sum(each, Scrutiny()).cautions]
+
+
+def _quoted(of_segments: dict[str, tuple[str, ...]]) -> list[str]:
+    """The first few of the segments' cautions in full, and the names of the segments that have more."""
+    every = [(name, caution) for name, cautions in of_segments.items() for caution in cautions]
+    quoted = [f"{name}: {caution}" for name, caution in every[:_MOST_CAUTIONS_QUOTED]]
+    others = list(dict.fromkeys(name for name, _ in every[_MOST_CAUTIONS_QUOTED:]))
+    return [*quoted, f"The list of segments has more cautions, for {some_of(others)}."] if others else quoted

@@ -90,6 +90,12 @@ def estimate_listings(found: RegionalEstimate) -> list[Listing]:
     ]
 
 
+def caution_listings(found: RegionalEstimate) -> list[Listing]:
+    """A table of the segments' own cautions, if they have any."""
+    rows: list[list[Cell]] = [[name, caution] for name, own in found.segment_cautions.items() for caution in own]
+    return [Listing("Cautions by segment", ["segment", "caution"], rows)] if rows else []
+
+
 def export_survey_sample(project: Project, file: AnyPath) -> None:
     """Write the sample's cells as polygons, by which to find imagery."""
     own = require_survey(project).design.grid.crs

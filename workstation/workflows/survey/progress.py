@@ -10,8 +10,9 @@ from workstation.workflows import results
 from workstation.workflows.estimation.estimating import Estimate, current_estimate, estimate_of
 from workstation.workflows.labels.editing import label_from_truth
 from workstation.workflows.labels.standing import decided_dots
+from workstation.workflows.project.derived import derived
 from workstation.workflows.project.project import Project
-from workstation.workflows.project.segment import Segment
+from workstation.workflows.project.segment import Segment, covered, positions
 from workstation.workflows.results import Kind
 from workstation.workflows.sampling.drawing import draw_dots
 from workstation.workflows.survey.state import Site, require_survey
@@ -27,7 +28,10 @@ class Stage(StrEnum):
 
 @dataclass(frozen=True)
 class Standing:
-    """A cell of the sample with its segment, and that one's estimate if it is up to date."""
+    """A cell of the sample with its segment, and that one's estimate if it is up to date.
+
+    `labelled` counts the dots that need no more work. With fewer than all, it is not finished, whatever its estimate.
+    """
 
     site: Site
     segment: Segment | None
@@ -44,6 +48,10 @@ class Standing:
     def seen(self) -> float | None:
         """The part of the cell that the estimate counts."""
         return min((self.estimate.hectares or 0) / self.site.hectares, 1) if self.estimate else None
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        return self.estimate.cautions if self.estimate else ()
 
     @property
     def text(self) -> str:
@@ -90,14 +98,25 @@ def label_survey_from_truth(project: Project) -> list[Segment]:
     return segments
 
 
+@derived()
+def dots_done(segment: Segment) -> int:
+    """How many dots need no more work. One in a DO field, or in one that is DU on every date, needs no label."""
+    decided = decided_dots(segment)
+    waiting = [dot for dot in segment.dots if dot.id not in decided]
+    fields = [field for field in segment.designated() if not field.dates]
+    needless = int(covered(fields, positions(waiting)).sum()) if waiting and fields else 0
+    return len(decided) + needless
+
+
 def _standing(site: Site, segment: Segment | None) -> Standing:
     if segment is None:
         return Standing(site, None, Stage.WAITING)
     dots = len(segment.dots)
-    labelled = len(decided_dots(segment))
+    labelled = dots_done(segment)
     result = results.fresh(segment, Kind.ESTIMATE)
     if result:
-        return Standing(site, segment, Stage.FINISHED, dots, labelled, estimate_of(result))
+        stage = Stage.FINISHED if labelled == dots else Stage.LABELING
+        return Standing(site, segment, stage, dots, labelled, estimate_of(result))
     if labelled and (labelled == dots or results.latest(segment, Kind.ESTIMATE)):
         return Standing(site, segment, Stage.DUE, dots, labelled)
     return Standing(site, segment, Stage.LABELING if dots else Stage.CUT, dots, labelled)

@@ -13,19 +13,20 @@ from workstation.core.labeling.path import Proposal
 _MOST_SHIFT = 1.0
 _MIXED, _PERHAPS_MIXED = 0.25, 0.15
 _ANOMALOUS = 4.0
+_DESIGNATIONS = {"DO": "not cropland (DO)", "DU": "unidentifiable (DU)"}
 
 
 def _designated_other(case: Case) -> Proposal:
     if marked := case.dot.designation:
-        return case.answer(marked == "DO", f"It lies in a field marked {marked}.", measured=True)
+        return case.answer(marked == "DO", f"It lies in a field marked {_DESIGNATIONS[marked]}.", measured=True)
     if case.dot.is_water:
         return case.answer(True, "It is open water on its clear dates.")
-    return case.answer(False, "It is in no DO field, and is not water.")
+    return case.answer(False, "It is in no field marked not cropland (DO), and is not water.")
 
 
 def _designated_unidentifiable(case: Case) -> Proposal:
     if case.dot.designation == "DU":
-        return case.answer(True, "It lies in a field marked DU.", measured=True)
+        return case.answer(True, "It lies in a field marked unidentifiable (DU).", measured=True)
     clear = int(np.isfinite(case.dot.green_numbers).sum())
     return case.answer(not clear, f"It is clear on {clear} of the {len(case.segment.dates)} dates.")
 

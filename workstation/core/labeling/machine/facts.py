@@ -14,8 +14,8 @@ from workstation.core.registration import Shift
 
 DECISION_RULES = {
     "trajectory": "Trajectory likelihood",
-    "green-numbers": "Published: PCG and green numbers",
-    "canopy": "Published: canopy by biostage",
+    "green-numbers": "Published: principal component greenness and green numbers",
+    "canopy": "Published: canopy by growth stage",
 }
 
 

@@ -48,7 +48,8 @@ def _regions(case: Case, crop: Crop, canopy_question: str) -> dict[datetime.date
 def _canopy_fits(case: Case, crop: Crop, _: ProfileFit) -> Proposal:
     regions = _regions(case, crop, case.question.about)
     answers = {date: "no" if region is Region.BARRED else "yes" for date, region in regions.items()}
-    reason = f"The canopy suits the biostage on {list(answers.values()).count('yes')} of {len(answers)} clear dates."
+    suiting = list(answers.values()).count("yes")
+    reason = f"The canopy suits the growth stage on {suiting} of {len(answers)} clear dates."
     return case.by_date(lambda date: answers.get(date, "indeterminate"), reason)
 
 
@@ -67,7 +68,8 @@ def _trajectory(case: Case, crop: Crop, fit: ProfileFit) -> Proposal:
     statistic = float(pcg_statistic(crop, asked, np.array([case.green_number(date) for date in asked])))
     if math.isnan(statistic):
         return case.answer("indeterminate", "It has no green number on these dates.")
-    return case.answer(statistic >= PCG_THRESHOLD, f"Normalized PCG is {statistic:.1f}, against {PCG_THRESHOLD:g}.")
+    reason = f"Its principal component greenness (PCG) is {statistic:.1f}, and the crop needs {PCG_THRESHOLD:g}."
+    return case.answer(statistic >= PCG_THRESHOLD, reason)
 
 
 def _decision(case: Case, crop: Crop, fit: ProfileFit) -> Proposal:

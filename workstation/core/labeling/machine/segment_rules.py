@@ -36,7 +36,7 @@ def _dates(case: Case) -> Proposal:
 def _registration_date(case: Case) -> Proposal | None:
     if (date := case.segment.registration_date) is None:
         return None
-    stage = f", biostage {case.crop.biostage(date):.1f}" if case.crop else ""
+    stage = f", growth stage {case.crop.biostage(date):.1f}" if case.crop else ""
     return case.answer(f"{date:%y%j}{stage}", "The date that the others are checked against.")
 
 

@@ -11,7 +11,7 @@ from workstation.workflows.extension.links import DatePair
 from workstation.workflows.project.segment import Segment
 
 _ABOUT = (
-    "Dates are paired by biostage, or without crop calendars by day of the year. Pairs that you list here replace "
+    "Dates are paired by growth stage, or without crop calendars by day of the year. Pairs that you list here replace "
     "those. Only dates that all the selected trainers have are offered."
 )
 

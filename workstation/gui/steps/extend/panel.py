@@ -123,7 +123,7 @@ class ExtendPanel(StepPanel):
             scene.dates,
         )
         self.dates.setToolTip(
-            plain_tip(f"The dates are paired by {'biostage' if link.by_biostage else 'day of the year'}.")
+            plain_tip(f"The dates are paired by {'growth stage' if link.by_biostage else 'day of the year'}.")
         )
         self.dates.setVisible(len(link.dates) > 1)
         counting = sum(it.counts for it in scene.pairs)

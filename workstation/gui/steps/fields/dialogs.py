@@ -74,7 +74,7 @@ class AttributesDialog(Dialog):
 
 class UnidentifiableDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
-        super().__init__(parent, "Unidentifiable on some dates", "Mark DU")
+        super().__init__(parent, "Unidentifiable on some dates", "Mark")
         self._session, self._fields = session, session.fields
         marked = self._fields[0].dates or [session.display.active]
         self.dates = QListWidget()

@@ -94,6 +94,8 @@ class FieldTable(RecordTable[FieldRow]):
     def _class(self, row: FieldRow) -> str:
         report, project = self.report(row.field), self._session.project
         name = (project and class_name(project, row.field)) or ""
+        if name == row.field.designation:
+            name = row.field.designation.in_words
         if row.field.proposed:
             name = f"{name}?" if name else "proposed"
         return ("⚠ " if report and report.warning and not row.field.proposed else "") + name

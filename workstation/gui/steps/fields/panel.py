@@ -30,11 +30,15 @@ from workstation.workflows.project.segment import Segment
 
 _DESIGNATIONS = {
     Designation.DO: (
-        "DO: not crop",
+        "Not cropland (DO)",
         "Y",
         "Designated other: clearly not cropland. It counts as other, and takes no new dots.",
     ),
-    Designation.DU: ("DU: hidden", "U", "Designated unidentifiable, as under cloud. It is left out of the estimate."),
+    Designation.DU: (
+        "Unidentifiable (DU)",
+        "U",
+        "Designated unidentifiable, as under cloud. It is left out of the estimate.",
+    ),
 }
 
 
@@ -139,7 +143,7 @@ class FieldsPanel(StepPanel):
         fields = self.session.fields
         self._title.setText(f"Field {fields[0].id}" if len(fields) == 1 else f"{len(fields) or 'No'} fields selected")
         about = [f"{name}: {value}" for it in fields[:1] for name, value in list(it.attributes.items())[:3]]
-        about += [f"DU on {', '.join(map(date_text, it.dates))}" for it in fields[:1] if it.dates]
+        about += [f"Unidentifiable on {', '.join(map(date_text, it.dates))}" for it in fields[:1] if it.dates]
         self._about.setText("; ".join(about)[:120])
         self._about.setVisible(len(fields) == 1 and bool(about))
         report = self.table.report(fields[0]) if len(fields) == 1 else None
@@ -162,7 +166,7 @@ class FieldsPanel(StepPanel):
             ),
             chosen(
                 "mark DU dates",
-                "Mark DU on some dates…",
+                "Mark unidentifiable on some dates…",
                 lambda: UnidentifiableDialog(self, session).open(),
                 keys=("Shift+U",),
             ),

@@ -78,7 +78,7 @@ class ImageryPanel(StepPanel):
                     5,
                     "{:.1f}",
                     numeric=True,
-                    tip="The crop's biostage, from 1 (planting) to 7 (harvest). It needs a crop calendar.",
+                    tip="The crop's growth stage, from 1 (planting) to 7 (harvest). It needs a crop calendar.",
                 ),
                 Column(
                     "Clear",

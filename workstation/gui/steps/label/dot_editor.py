@@ -92,8 +92,8 @@ class DotEditor(QWidget):
         interview = self._interviewer.interview
         dot = self._session.selection.dot
         seconds = self._session.time_spent
-        if interview and dot in interview.dots and crop.name in answering.awaited_classes(interview, dot):
-            self.decide(lambda _, dot: answering.accept(interview, dot, crop.name, blind=True, seconds=seconds))
+        if interview and dot in interview.dots:
+            self.decide(lambda _, dot: answering.give_class(interview, dot, crop.name, seconds=seconds))
         else:
             self.decide(partial(label_dot, class_name=crop.name, seconds=seconds))
 

@@ -15,6 +15,10 @@ _PAUSE_MILLISECONDS = 300
 _JOB = "interview"
 
 
+def _untaught(segment: Segment) -> Interview:
+    return Interview.measured(segment).for_analyst()
+
+
 def _taught(segment: Segment) -> Interview:
     """The dots are described before any has a label, so that the first label counts at once."""
     dot_features(segment)
@@ -79,7 +83,7 @@ class Interviewer(QObject):
         if is_due and segment.dots and segment.acquisitions:
             self._prepared = state
             is_first = self.interview is None
-            work = partial(Interview.measured if is_first else _taught, segment)
+            work = partial(_untaught if is_first else _taught, segment)
             self._session.jobs.start(_JOB, work, partial(self._land, is_first=is_first), background=not is_first)
         self._walk()
 
@@ -102,9 +106,10 @@ class Interviewer(QObject):
         self.move(1)
 
     def _land(self, interview: Interview, *, is_first: bool) -> None:
-        if self.interview is None or interview.dots is not self.interview.dots:
+        earlier = self.interview
+        if earlier is None or interview.dots is not earlier.dots or interview.name != earlier.name:
             self._walked = None
-        self.interview = interview
+        self.interview = interview.withholding(interview.dots) if self._session.habits.blind else interview
         if is_first:
             self._prepared = None
         self.refresh(interview.segment)
@@ -115,13 +120,13 @@ class Interviewer(QObject):
             self._session.jobs.start("review", lambda: review(interview), self.reviewed.emit, background=True)
 
     def _walk(self) -> None:
-        dot, blind = self._session.selection.dot, self._session.habits.blind
-        known = self.interview is not None and dot in self.interview.dots
-        self.path = self.interview.path(dot, blind=blind) if self.interview and dot and known else Path()
-        if (dot, blind) != self._walked or (self.cursor and self.step is None) or self.cursor is None:
+        interview = self.interview
+        dot = self._session.selection.dot
+        self.path = interview.path(dot) if interview and dot and dot in interview.dots else Path()
+        if dot != self._walked or (self.cursor and self.step is None) or self.cursor is None:
             self.cursor = self.path.open_slot
-            self.engaged = self.engaged and (dot, blind) == self._walked
-        self._walked = dot, blind
+            self.engaged = self.engaged and dot == self._walked
+        self._walked = dot
         self.changed.emit()
 
     def _forget(self) -> None:

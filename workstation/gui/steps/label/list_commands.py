@@ -43,6 +43,12 @@ def list_commands(parent: QWidget, session: Session, show_queue: Callable[[], No
     def toggle_blind() -> None:
         session.work_as(session.require_project().analyst, blind=not session.habits.blind)
 
+    def has_blind_dots() -> bool:
+        return session.project is None or settings.labeling_settings(session.project).blind_dots
+
+    def toggle_blind_dots() -> None:
+        session.attempt(lambda: settings.set_blind_dots(session.require_project(), not has_blind_dots()))
+
     def suggest(method: str) -> None:
         told = "dots have a suggestion, which the export of the dots lists. It is no label until it is accepted."
         session.run(
@@ -66,6 +72,14 @@ def list_commands(parent: QWidget, session: Session, show_queue: Callable[[], No
             toggle_blind,
             obstacle=needs_project,
             checked=lambda: session.habits.blind,
+        ),
+        machine(
+            "blind dots",
+            "No proposal for a fifth of the dots",
+            toggle_blind_dots,
+            obstacle=needs_project,
+            checked=has_blind_dots,
+            tip="They show whether accepted proposals were examined, and they judge the map.",
         ),
         *_questionnaire_commands(parent, session),
         *(

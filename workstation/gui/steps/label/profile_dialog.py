@@ -23,7 +23,7 @@ from workstation.workflows.imagery.evidence import Curve
 from workstation.workflows.questionnaire.facts import crops_of, refitted_profile
 from workstation.workflows.questionnaire.settings import set_profile, shipped_profile
 
-_COLUMNS = {"stages": "Biostage", "mean": "Mean", "deviation": "Deviation", "eigenvector": "PCG weight"}
+_COLUMNS = {"stages": "Growth stage", "mean": "Mean", "deviation": "Deviation", "eigenvector": "Greenness weight"}
 
 
 class ProfileDialog(Dialog):
@@ -40,7 +40,7 @@ class ProfileDialog(Dialog):
         tidy_headers(self.table).setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.itemChanged.connect(lambda: self._try(self._typed, refill=False))
         self._plot = Plot(
-            "Green number by biostage", "The mean, with one standard deviation.", "Green number", "Biostage"
+            "Green number by growth stage", "The mean, with one standard deviation.", "Green number", "Growth stage"
         )
         self._shapes = self._plot.add_layer()
         self._source = note()

@@ -5,7 +5,7 @@ from PyQt6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QLineEdit, QSizePo
 
 from workstation.core.labeling.path import Giver, PathStep, Slot
 from workstation.core.labeling.questionnaire import Option
-from workstation.gui.steps.label.path_table import brief
+from workstation.gui.steps.label.path_table import answer_text
 from workstation.gui.widgets.basics import column, empty, label, note
 from workstation.gui.widgets.class_buttons import KeyedButton
 from workstation.workflows.questionnaire.interview import Interview
@@ -42,7 +42,7 @@ class QuestionCard(QFrame):
         self._shown = step, slot
         self.question.setText(f"{question.id}. {question.text}")
         self.remarks.setText(
-            "\n".join(filter(None, [*self._about_answer(step, slot), *self._records(interview, step)]))
+            "\n".join(filter(None, [*self._about_answer(interview, step, slot), *self._records(interview, step)]))
         )
         self.remarks.setVisible(bool(self.remarks.text()))
         self._show_dates(interview, step, slot)
@@ -55,7 +55,7 @@ class QuestionCard(QFrame):
             self.text.setFocus()
             self.text.selectAll()
 
-    def _about_answer(self, step: PathStep, slot: Slot) -> list[str]:
+    def _about_answer(self, interview: Interview, step: PathStep, slot: Slot) -> list[str]:
         answer = step.answers[slot]
         proposal = step.proposal
         lines = ["Asked once for the whole segment."] if step.question.scope == "segment" else []
@@ -64,7 +64,8 @@ class QuestionCard(QFrame):
         if proposal:
             proposed = proposal.values.get(slot.date)
             differs = answer is not None and proposed and proposed != answer.value
-            lines.append((f"The machine says {proposed}. " if differs else "") + proposal.reason)
+            said = answer_text(interview.questionnaire, step, proposed)
+            lines.append((f"The machine says: {said}. " if differs else "") + proposal.reason)
         return [" ".join(lines)]
 
     def _records(self, interview: Interview, step: PathStep) -> list[str]:
@@ -82,7 +83,7 @@ class QuestionCard(QFrame):
         for slot, answer in step.answers.items():
             if slot.date:
                 chip = QToolButton()
-                given = brief(interview.questionnaire, step, answer.value if answer else None)
+                given = answer_text(interview.questionnaire, step, answer.value if answer else None, short=True)
                 chip.setText(f"{slot.date.day}\n{slot.date:%b}\n{given}")
                 chip.setCheckable(True)
                 chip.setChecked(slot == current)

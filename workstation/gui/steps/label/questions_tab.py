@@ -18,9 +18,12 @@ from workstation.gui.widgets.basics import card, column, label, note
 from workstation.workflows.labels.standing import visible_labels
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire import answering
-from workstation.workflows.questionnaire.interview import Interview, Verdict
+from workstation.workflows.questionnaire.interview import ANY_CLASS, Interview, Verdict
 
 Decide = Callable[[Callable[[Segment, int], object]], None]
+_BLIND_DOT = (
+    "A random fifth of the dots come without one, to show whether proposals sway you. Press the key of your own class."
+)
 _NO_CALENDAR = "Label a few dots, and the machine proposes the rest. A crop calendar gives it a head start."
 
 
@@ -68,9 +71,15 @@ class QuestionsTab(QWidget):
         self._calendar = card(
             column(note(_NO_CALENDAR), commands.button("calendar", "Set the crop calendar…"), margin=7)
         )
+        self.no_proposal = card(
+            column(label("No proposal for this dot", "strong"), note(_BLIND_DOT), margin=7, spacing=4)
+        )
         self._own_display: Display | None = None
         self._keyed: tuple[Option, ...] = ()
-        self.setLayout(column(self._calendar, self.path, self.card, self._outcome, spacing=5))
+        path = column(self.path.ruler, self.path, spacing=0)
+        layout = column(self._calendar, path, self.card, self._outcome, self.no_proposal, spacing=5)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
         self.setContentsMargins(0, 6, 0, 0)
         interviewer.changed.connect(self._refresh)
 
@@ -96,7 +105,9 @@ class QuestionsTab(QWidget):
             return
         self.path.refresh()
         is_unaided = interview is not None and not (interview.facts.sought or interview.proposals)
-        self._calendar.setVisible(bool(is_unaided and interview and interview.questionnaire.crops))
+        self._calendar.setVisible(is_unaided)
+        is_blind_dot = interview is not None and dot in interview.withheld and not self._session.habits.blind
+        self.no_proposal.setVisible(is_blind_dot and not is_unaided and not self._interviewer.engaged)
         self._bind_keys(
             interview.questionnaire.options(step.question) if interview and step and not step.measured else ()
         )
@@ -115,7 +126,7 @@ class QuestionsTab(QWidget):
 
     def _show_outcome(self, interview: Interview, dot: int, outcome: str) -> None:
         path = self._interviewer.path
-        verdict = interview.verdict(dot, interview.questionnaire.outcomes[outcome], blind=self._session.habits.blind)
+        verdict = interview.verdict(dot, interview.questionnaire.outcomes[outcome])
         standing = visible_labels(interview.segment).get(dot)
         recorded = (
             not path.proposed
@@ -127,8 +138,10 @@ class QuestionsTab(QWidget):
         crop = interview.segment.project.legend.get(standing.verdict) if standing and recorded else None
         name = crop.name if crop else verdict.name
         title = verdict.outcome.title
+        if name and outcome == ANY_CLASS:
+            title = name
         as_class = f", as {name}" if name and name.casefold() != title.casefold() else ""
-        proposals = None if self._session.habits.blind or not interview.follows_proposals else interview.proposals
+        proposals = interview.proposals if interview.follows_proposals else None
         if proposals and name and path.proposed and name == proposals.likeliest(dot):
             self.verdict.setText(f"Proposed: {name}, {proposals.chances(dot)[name]:.0%}")
             self._reason.setText("\n".join(proposals.reasons(dot, name)) or interview.reason(path))
@@ -205,8 +218,6 @@ class QuestionsTab(QWidget):
         accepted = session.selection.dot
         interview = interviewer.interview
         if interview:
-            self._decide(
-                lambda _, dot: answering.accept(interview, dot, blind=session.habits.blind, seconds=session.time_spent)
-            )
+            self._decide(lambda _, dot: answering.accept(interview, dot, seconds=session.time_spent))
             if session.selection.dot == accepted:
                 interviewer.go_to(interviewer.path.open_slot)

@@ -7,11 +7,13 @@ from PyQt6.QtWidgets import QWidget
 from workstation.core.errors import WorkstationError
 from workstation.gui.session import Session
 from workstation.gui.steps.estimate.narrowing import MoreDots, NarrowingPlot
-from workstation.gui.widgets.basics import column, note
+from workstation.gui.widgets.banner import Banner
+from workstation.gui.widgets.basics import column, note, plain_tip
 from workstation.gui.widgets.remedies import problem_text
 from workstation.workflows.estimation.estimating import Estimate, running_estimate
 from workstation.workflows.estimation.narrowing import FEWEST_DOTS, InterimEstimate, interim_estimates
-from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.labels.scrutiny import scrutiny_of
+from workstation.workflows.labels.standing import decided_dots, verdicts
 from workstation.workflows.project.segment import Segment
 
 _PAUSE_MILLISECONDS = 250
@@ -29,8 +31,9 @@ class RunningTab(QWidget):
         self.plot = NarrowingPlot()
         self.more = MoreDots(session)
         self._about = note()
-        layout = column(self.plot, self._about, self.more, spacing=4)
-        layout.setStretch(0, 1)
+        self.cautions = Banner()
+        layout = column(self.cautions, self.plot, self._about, self.more, spacing=4)
+        layout.setStretch(1, 1)
         self.setLayout(layout)
         self.setContentsMargins(0, 6, 0, 0)
         # It waits for a pause, so as never to compete with drawing the next dot.
@@ -43,7 +46,15 @@ class RunningTab(QWidget):
     def refresh(self, segment: Segment) -> None:
         habits = self._session.habits
         classes = verdicts(segment)
-        basis = classes, segment.fields, segment.project.legend, habits
+        basis = (
+            classes,
+            segment.dots,
+            scrutiny_of(segment),
+            decided_dots(segment),
+            segment.fields,
+            segment.project.legend,
+            habits,
+        )
         if basis == self._basis:
             return
         self._basis = basis
@@ -80,7 +91,9 @@ class RunningTab(QWidget):
 
     def _show(self, found: Estimate, stages: list[InterimEstimate]) -> None:
         self.found = found
-        self.titled.emit(f"Estimate ±{100 * (found.margin or 0):.1f}")
+        self.titled.emit(f"Estimate ±{100 * (found.margin or 0):.1f}{' ⚠' if found.cautions else ''}")
+        self.cautions.caution(*found.cautions)
+        self._about.setToolTip(plain_tip(found.basis))
         shown = [(name, row) for name, row in found.classes.items() if row.proportion >= 0.005]
         self._about.setText(", ".join(f"{name} {100 * row.proportion:.0f} %" for name, row in shown))
         self.plot.show_stages(stages, self._session.require_project().legend)
@@ -98,5 +111,7 @@ class RunningTab(QWidget):
         self.found = None
         self.titled.emit("Estimate")
         self._about.setText(reason)
+        self._about.setToolTip("")
+        self.cautions.clear()
         self.plot.bands.set_shapes([])
         self.more.hide()

@@ -5,14 +5,16 @@ from workstation.gui.steps.survey.panel import SurveyPanel
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.records import Result
 from workstation.workflows.results import Kind
+from workstation.workflows.survey.progress import dots_done
 from workstation.workflows.survey.state import sites_of
 
 
 def _status(project: Project) -> Status:
     if not (sites := sites_of(project)):
         return Status(0, "Optional")
-    estimated = {segment.id for segment in project.segments if segment.rows(Result, kind=Kind.ESTIMATE)}
-    done = sum(site.segment in estimated for site in sites)
+    estimated = [segment for segment in project.segments if segment.rows(Result, kind=Kind.ESTIMATE)]
+    finished = {segment.id for segment in estimated if dots_done(segment) == len(segment.dots)}
+    done = sum(site.segment in finished for site in sites)
     return Status(done / len(sites), f"{done} of {len(sites)} done")
 
 

@@ -35,6 +35,7 @@ class SurveyScreen(QWidget):
                 Column("Dots", lambda it: it.labelled, 8, numeric=True),
                 Column("Hectares", lambda it: it.site.hectares, 11, "{:,.0f}", numeric=True),
                 Column("Seen", lambda it: it.seen, 8, "{:.0%}", tip="The part of the cell counted", numeric=True),
+                Column("Cautions", lambda standing: " ".join(standing.cautions)),
             ],
             "Segments",
         )

@@ -13,9 +13,10 @@ from tests.formats.cube_files import WKT, write_cube
 from tests.packed_scenes import NAMINGS, trial
 from tests.scenes import BANDS, DATES, SOIL, UTM, farmland, scaled, write_raster
 from workstation.formats.products import find_products
+from workstation.formats.scenes.decisions import Hints
 from workstation.formats.scenes.known import scene_of
 from workstation.formats.scenes.labels import label_in
-from workstation.workflows.imagery.importing import import_scenes
+from workstation.workflows.imagery.importing import find_imagery, import_scenes, suggest_name
 
 REFLECTANCE, _ = farmland(20, 40)
 IMAGE = REFLECTANCE[1]
@@ -194,3 +195,13 @@ def test_a_deep_tree_gives_the_scene_that_its_product_states(project, tmp_path):
     shutil.copytree(tmp_path / "download", tmp_path / "top/eodata/Sentinel-2/MSI/L2A/2024/06/25")
     found = ws.import_imagery(project, tmp_path / "top", "found")
     np.testing.assert_array_equal(found.image(product.date).reflectance, known.image(product.date).reflectance)
+
+
+def test_a_chosen_folder_names_the_files_deep_inside_it(tmp_path):
+    deep = tmp_path / "valley/eodata/Sentinel-2/2024"
+    deep.mkdir(parents=True)
+    for date in ("2024-05-10", "2024-06-25"):
+        put(deep / f"L8_SR_{date}.tif", scaled(IMAGE))
+    decisions, _ = find_imagery([tmp_path / "valley"], Hints())
+    assert suggest_name(decisions, [tmp_path / "valley"]) == "valley"
+    assert suggest_name(decisions, [deep]) == "2024"

@@ -154,8 +154,11 @@ def import_found(
     return segment
 
 
-def suggest_name(decisions: Sequence[Decision]) -> str:
-    """A lone product's or file's name, or else that of the folder of several, or of its parent if that says more."""
+def suggest_name(decisions: Sequence[Decision], chosen: Sequence[Path] = ()) -> str:
+    """A lone product's or file's name, or else that of the folder of several, or of its parent if that says more.
+
+    A folder that the user has `chosen` names the files that lie deep inside it, in a provider's own tree.
+    """
     rasters = [raster for decision in decisions for raster in decision.rasters]
     if len({decision.title for decision in decisions}) == 1 and not isinstance(decisions[0].subject, Bundle):
         return decisions[0].title
@@ -163,6 +166,8 @@ def suggest_name(decisions: Sequence[Decision]) -> str:
         return rasters[0].path.stem
     folders = [str(raster.path.resolve().parent) for raster in rasters]
     folder = Path(os.path.commonpath(folders) if len({Path(folder).anchor for folder in folders}) == 1 else "")
+    if len(chosen) == 1 and chosen[0].resolve() in folder.parent.parents:
+        folder = chosen[0].resolve()
     if _SENSOR_FOLDER.fullmatch(folder.name) and folder.parent.name:
         return f"{folder.parent.name} {folder.name}"
     return folder.name or rasters[0].name

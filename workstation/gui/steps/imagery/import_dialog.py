@@ -172,7 +172,7 @@ class ImportDialog(Dialog):
         self.table.show_decisions(self._decisions.values())
         self.table.selectAll()
         if not self.segment.currentText():
-            self.segment.setEditText(suggest_name(decisions))
+            self.segment.setEditText(suggest_name(decisions, self._sources))
         if not self.folder.edit.isModified():
             self.folder.edit.setText(str(free_folder(self.segment.currentText())))
         self._refresh(typing=False)

@@ -5,7 +5,7 @@ import scipy
 
 from workstation.core.arrays import Floats
 
-COEFFICIENTS = (-0.89, 0.34, 5.36, -6.24, 0.9, 2.41, 0.87)
+COEFFICIENTS = (-3.03, 1.99, 2.07, -6.72, 1.02, 9.01, 0.92, -6.7, 1.53, 4.62)
 """Of a logistic regression on `chance_evidence`. `tests/benchmarks/proposals.py` fits them to real dots."""
 
 _USUAL_HIT_RATE = 0.65
@@ -33,14 +33,22 @@ def chance_evidence(scores: Floats, distances: Floats, hits: int, teachers: int,
     best = ordered[:, -1]
     checked = teachers + accepted + _DOTS_THE_USUAL_RATE_IS_WORTH
     hit_rate = (hits + accepted + _USUAL_HIT_RATE * _DOTS_THE_USUAL_RATE_IS_WORTH) / checked
+    ease = scipy.special.logit(hit_rate) - scipy.special.logit(_USUAL_HIT_RATE)
+    accepted_share = accepted / checked
+    lead = best - ordered[:, -2]
+    above_usual = best - best.mean()
     terms = (
         1.0,
-        best - ordered[:, -2],
-        best - best.mean(),
+        lead,
+        above_usual,
         distances - distances.mean(),
-        scipy.special.logit(hit_rate) - scipy.special.logit(_USUAL_HIT_RATE),
+        ease,
         best.mean(),
-        accepted / checked,
+        accepted_share,
+        lead.mean(),
+        # A high score means less in a hard season, and where only the corrections teach.
+        above_usual * ease,
+        above_usual * accepted_share,
     )
     return np.column_stack(np.broadcast_arrays(*terms))
 

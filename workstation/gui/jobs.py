@@ -128,6 +128,9 @@ class JobRunner(QObject):
     def is_running(self, key: Hashable) -> bool:
         return key in self._jobs
 
+    def progress_of(self, key: Hashable) -> Progress | None:
+        return self._jobs[key].progress if key in self._jobs else None
+
     def start(
         self,
         key: Hashable,

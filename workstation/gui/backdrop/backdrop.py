@@ -18,23 +18,28 @@ from workstation.gui.backdrop.choice import Choice, recall_choice
 from workstation.gui.backdrop.downloads import Answer, Downloads, cache_folder, require_network_library
 from workstation.gui.session import Session
 from workstation.gui.views.pictures import to_image
+from workstation.workflows.project.segment import Segment
 
 NOT_ON_EARTH = "The segment does not say where on Earth it lies."
 _HELD_BYTES = 256 << 20
 _LARGEST_TILE = 1024
 _MOST_AT_ONCE = 4
-_JOB = "backdrop"
 
 
 class Backdrop(QObject):
-    """It is off whenever a project opens, and reads or fetches nothing until it is turned on."""
+    """It is off whenever a project opens, and reads or fetches nothing until it is turned on.
+
+    It shows the open segment's ground. One that is the `owner`'s own shows the whole world, from the tile service.
+    """
 
     switched = pyqtSignal()
     changed = pyqtSignal()
     """There are other tiles, or another problem."""
 
-    def __init__(self, session: Session) -> None:
-        super().__init__(session)
+    def __init__(self, session: Session, owner: QObject | None = None) -> None:
+        super().__init__(owner or session)
+        self._is_of_world = owner is not None
+        self._job = "backdrop", id(self)
         self._session = session
         self._downloads = Downloads(self)
         self._source: AirPhoto | TileService | None = None
@@ -46,8 +51,13 @@ class Backdrop(QObject):
         self.problem = ""
         self.absent: set[Tile] = set()
         self.images: cachetools.LRUCache[Tile, QImage] = cachetools.LRUCache(_HELD_BYTES, QImage.sizeInBytes)
-        session.project_changed.connect(lambda: self.turn(on=False))
-        session.segment_changed.connect(self._open)
+        if not self._is_of_world:
+            session.project_changed.connect(lambda: self.turn(on=False))
+            session.segment_changed.connect(self._open)
+
+    @property
+    def segment(self) -> Segment | None:
+        return None if self._is_of_world else self._session.segment
 
     @property
     def levels(self) -> tuple[Level, ...]:
@@ -55,7 +65,7 @@ class Backdrop(QObject):
 
     @property
     def is_loading(self) -> bool:
-        return bool(self._downloads.under_way) or self._session.jobs.is_running(_JOB)
+        return bool(self._downloads.under_way) or self._session.jobs.is_running(self._job)
 
     def turn(self, *, on: bool) -> None:
         """Turning it on takes up the user's choice afresh, and tries again what had failed."""
@@ -71,25 +81,28 @@ class Backdrop(QObject):
 
     def _open(self) -> None:
         self._downloads.keep_only()
-        self._session.jobs.cancel(_JOB)
+        self._session.jobs.cancel(self._job)
         self._source = None
         self.credit = self.problem = ""
         for known in (self.images, self.absent, self._not_on_disk, self._wanted):
             known.clear()
-        segment = self._session.segment
-        if self.is_on and segment:
+        segment = self.segment
+        if self.is_on and (segment or self._is_of_world):
             choice = recall_choice(segment)
             if not choice.is_made:
                 self.problem = "No backdrop has been chosen for this segment."
-            elif not choice.uses_service:
+            elif segment and not choice.uses_service:
                 self.credit = Path(choice.photo).name
                 work = partial(open_air_photo, Path(choice.photo), segment.grid)
-                self._session.jobs.start(_JOB, work, self._take, failed=self._fail)
-            elif segment.grid.crs is None:
+                self._session.jobs.start(self._job, work, self._take, failed=self._fail)
+            elif segment and segment.grid.crs is None:
                 self.problem = NOT_ON_EARTH
             else:
                 self._session.jobs.start(
-                    _JOB, partial(self._known_service, choice), partial(self._use_service, choice), failed=self._fail
+                    self._job,
+                    partial(self._known_service, choice),
+                    partial(self._use_service, choice),
+                    failed=self._fail,
                 )
         self.changed.emit()
 
@@ -106,7 +119,9 @@ class Backdrop(QObject):
             self.credit = choice.credit or service.provider or host_of(choice.address)
             self._take(service)
         else:
-            self._downloads.start(_JOB, capabilities_address(choice.address), partial(self._read_capabilities, choice))
+            self._downloads.start(
+                self._job, capabilities_address(choice.address), partial(self._read_capabilities, choice)
+            )
 
     def _read_capabilities(self, choice: Choice, answer: Answer) -> None:
         def read() -> TileService:
@@ -118,7 +133,7 @@ class Backdrop(QObject):
             self.problem = answer.problem
             self.changed.emit()
         else:
-            self._session.jobs.start(_JOB, read, partial(self._use_service, choice), failed=self._fail)
+            self._session.jobs.start(self._job, read, partial(self._use_service, choice), failed=self._fail)
 
     def _take(self, source: AirPhoto | TileService) -> None:
         self._source = source
@@ -139,8 +154,8 @@ class Backdrop(QObject):
                 if len(self._downloads.under_way) < _MOST_AT_ONCE:
                     address = source.address_of(tile)
                     self._downloads.start(tile, address, partial(self._receive, tile, address))
-            elif source and not jobs.is_running(_JOB):
-                jobs.start(_JOB, partial(self._read, source, tile), partial(self._land, tile), failed=self._fail)
+            elif source and not jobs.is_running(self._job):
+                jobs.start(self._job, partial(self._read, source, tile), partial(self._land, tile), failed=self._fail)
 
     def _read(self, source: AirPhoto | TileService, tile: Tile) -> QImage:
         """Null if the disk does not have the tile. A QImage is plain data, which any thread may make."""
@@ -167,7 +182,7 @@ class Backdrop(QObject):
             self.problem = ""
             self._not_on_disk.discard(tile)
             if answer.may_be_kept:
-                self._session.jobs.start((_JOB, tile), partial(self.cache.put, address, answer.content))
+                self._session.jobs.start((self._job, tile), partial(self.cache.put, address, answer.content))
         self._land(tile, image)
 
 

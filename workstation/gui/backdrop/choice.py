@@ -26,19 +26,24 @@ class Choice:
         return bool(self.address if self.uses_service else self.photo)
 
 
-def recall_choice(segment: Segment) -> Choice:
+def recall_choice(segment: Segment | None) -> Choice:
+    """Without a segment, only the service can be chosen."""
     settings = QSettings()
     texts = {name: settings.value(key, "", str) for name, key in _keys(segment).items()}
-    return Choice(settings.value("backdrop/uses_service", False, bool), **texts)
+    return Choice(segment is None or settings.value("backdrop/uses_service", False, bool), **texts)
 
 
-def remember_choice(segment: Segment, choice: Choice) -> None:
+def remember_choice(segment: Segment | None, choice: Choice) -> None:
     settings = QSettings()
-    settings.setValue("backdrop/uses_service", choice.uses_service)
+    if segment:
+        settings.setValue("backdrop/uses_service", choice.uses_service)
     for name, key in _keys(segment).items():
         settings.setValue(key, getattr(choice, name))
 
 
-def _keys(segment: Segment) -> dict[str, str]:
-    place = hashlib.sha256(f"{segment.project.folder.absolute()} {segment.id}".encode(errors="replace")).hexdigest()
-    return {"photo": f"backdrop/photos/{place}"} | {name: f"backdrop/{name}" for name in ("address", "layer", "credit")}
+def _keys(segment: Segment | None) -> dict[str, str]:
+    keys = {name: f"backdrop/{name}" for name in ("address", "layer", "credit")}
+    if segment:
+        place = f"{segment.project.folder.absolute()} {segment.id}".encode(errors="replace")
+        keys["photo"] = f"backdrop/photos/{hashlib.sha256(place).hexdigest()}"
+    return keys

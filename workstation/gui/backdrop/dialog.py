@@ -30,7 +30,7 @@ class BackdropDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session, backdrop: Backdrop) -> None:
         super().__init__(parent, "Choose a backdrop", "Show")
         self._jobs = session.jobs
-        self._segment = session.require_segment()
+        self._segment = backdrop.segment
         self._backdrop = backdrop
         self._before = recall_choice(self._segment)
         self.downloads = Downloads(self)
@@ -48,6 +48,8 @@ class BackdropDialog(Dialog):
         empty.clicked.connect(lambda: self._empty_cache(empty))
         parts = self.of_photo, self.photo, self.of_service, note(_ABOUT_SERVICE), self._service_form
         self.set_body(column(*parts, STRETCH, spacing=8), empty)
+        for part in (self.of_photo, self.photo, self.of_service):
+            part.setVisible(self._segment is not None)
         self.setMinimumWidth(560)
         self._forget_layers()
         (self.of_service if self._before.uses_service else self.of_photo).setChecked(True)
@@ -62,14 +64,14 @@ class BackdropDialog(Dialog):
 
     def _try_photo(self) -> None:
         path = self.photo.path
-        if path is None:
+        if path is None or self._segment is None:
             raise InputError("No photo has been chosen.", "Browse for one, or give a tile service.")
         chosen = replace(self._before, uses_service=False, photo=str(path.absolute()))
         self.run_job(self._jobs, partial(open_air_photo, path, self._segment.grid), lambda _: self._finish(chosen))
 
     def _try_service(self) -> None:
         address = self.address.text().strip()
-        if self._segment.grid.crs is None:
+        if self._segment and self._segment.grid.crs is None:
             raise InputError(NOT_ON_EARTH, "A tile service needs georeferenced imagery.")
         require_network_library()
         if is_template(address):

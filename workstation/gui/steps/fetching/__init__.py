@@ -1,0 +1,1 @@
+"""Getting imagery from a catalogue."""

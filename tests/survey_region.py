@@ -6,7 +6,7 @@ import numpy as np
 import rasterio
 import shapely
 
-from tests.scenes import write_farmland
+from tests.scenes import DATES, write_farmland
 
 CELL, WEST, NORTH = 600, 499_800, 5_000_400
 NAMES = ("Ash", "Birch <b>", "Cedar", "Doña Ana")
@@ -41,3 +41,18 @@ def write_scene(folder):
         with rasterio.open(path, "r+") as dataset:
             dataset.transform = rasterio.Affine(30, 0, WEST, 0, -30, NORTH)
     return np.count_nonzero(truth == 0) * 0.09
+
+
+def write_outline(folder, shape=None):
+    """The whole region as one polygon."""
+    whole = shapely.box(WEST, NORTH - 4 * CELL, WEST + 8 * CELL, NORTH)
+    return write_polygons(folder / "outline.geojson", [shape or whole], [{"name": "Vale"}])
+
+
+def serve_region(catalogue, dates=DATES):
+    """Imagery of the region, and a land-cover map on which only its eastern half is cropland."""
+    placed = rasterio.Affine(30, 0, WEST, 0, -30, NORTH)
+    if not catalogue.items:
+        cover = np.repeat(np.uint8([[10, 40]] * 80), 80, axis=1)
+        catalogue.add("worldcover", "2021-01-01", {"map": cover}, transform=placed)
+    catalogue.add_farmland(dates, 80, 160, transform=placed)

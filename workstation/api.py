@@ -82,6 +82,7 @@ from workstation.workflows.sampling.importing import import_dots
 from workstation.workflows.sampling.planning import SamplePlan, plan_sample
 from workstation.workflows.survey.cutting import add_to_survey, cut_segments, remove_from_survey
 from workstation.workflows.survey.estimating import AreaEstimate, ClassArea, RegionalEstimate, estimate_region
+from workstation.workflows.survey.fetching import fetch_segments
 from workstation.workflows.survey.listings import export_survey_sample, survey_status
 from workstation.workflows.survey.planning import enlarge_survey, plan_survey
 from workstation.workflows.survey.progress import label_survey_from_truth
@@ -161,6 +162,7 @@ __all__ = [
     "extend",
     "fetch_imagery",
     "fetch_map",
+    "fetch_segments",
     "field_hectares",
     "fields_from_photo",
     "fields_from_scan",

@@ -1,4 +1,4 @@
-from tests.survey_region import write_region, write_scene
+from tests.survey_region import serve_region, write_outline, write_region, write_scene
 from workstation.demo.build import build_demo
 from workstation.workflows.survey.progress import Stage
 
@@ -33,6 +33,26 @@ def test_a_survey_starts_before_any_imagery(analyst, tmp_path):
     assert analyst.segment is last.segment
     analyst.double_click(chart, chart.place_of(last).center().toPoint())
     assert (analyst.session.step, analyst.segment) == ("label", last.segment)
+
+
+def test_a_survey_fetches_its_farmland_and_its_segments(analyst, catalogue, tmp_path):
+    serve_region(catalogue)
+    analyst.click("New survey")
+    dialog = analyst.dialog
+    dialog.counties.choose(write_outline(tmp_path))
+    analyst.choose(dialog.published, "Fetch ESA WorldCover")
+    dialog.parameters.set_values({"segments": 2, "width": 600, "height": 600, "least_farmland": 60})
+    assert catalogue.requests == []
+    analyst.click("Draw the sample")
+    analyst.click("survey fetch")
+    analyst.type("2024-04-01", analyst.dialog.form.season.first)
+    analyst.type("2024-09-30", analyst.dialog.form.season.last)
+    analyst.click("Find dates")
+    assert "for 2 cells without imagery" in analyst.dialog.summary.text()
+    analyst.click("Fetch")
+    assert [standing.stage for standing in analyst.panel.overview.sample] == [Stage.CUT] * 2
+    analyst.menu("survey update")
+    assert analyst.workspace.banner.text == "There are no new dates."
 
 
 def test_the_demos_regional_estimate_is_one_click_away(analyst, tmp_path, choose_file):

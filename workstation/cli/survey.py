@@ -27,13 +27,14 @@ from workstation.workflows.survey import listings
 from workstation.workflows.survey.checks import survey_segments
 from workstation.workflows.survey.cutting import add_to_survey, cut_segments, remove_from_survey
 from workstation.workflows.survey.estimating import estimate_region
+from workstation.workflows.survey.fetching import fetch_segments
 from workstation.workflows.survey.planning import adopt_design, design_survey, enlarge_survey
 from workstation.workflows.survey.progress import label_survey_from_truth
 from workstation.workflows.survey.state import SurveyParameters, require_survey
 
 _PLAN_OPTIONS = (
     *("strata", "farmland", "farmland_codes", "farmland_column", "crop_column"),
-    *("seed", "key", "crs", "layer", "grid_crs"),
+    *("seed", "key", "crs", "layer", "grid_crs", "catalogue"),
 )
 
 
@@ -64,8 +65,10 @@ def _declare_plan(parser: Parser) -> None:
     parser.add_argument("--strata", action="append", default=[], metavar="VARIABLE:LIMITS", help=about)
     declare_parameters(parser, {"default": SurveyParameters})
     parser.add_argument("--crop-column", metavar="NAME", help="past hectares of the crop, for the optimal allocation")
-    parser.add_argument("--farmland", type=Path, metavar="FILE", help="a raster or polygons of the farmland")
-    about = "the raster's values for farmland (default: all above 0)"
+    about = "a raster or polygons of the farmland; or esa-worldcover or usda-cdl, which are fetched"
+    parser.add_argument("--farmland", metavar="FILE|MAP", help=about)
+    parser.add_argument("--catalogue", metavar="NAME|URL", help="where that map is fetched from")
+    about = "the raster's values for farmland (default: all above 0, or a fetched map's crops)"
     parser.add_argument("--farmland-codes", type=int, nargs="+", default=[], metavar="N", help=about)
     parser.add_argument("--farmland-column", metavar="NAME", help="the table's farmed hectares, failing such a file")
     parser.add_argument("--seed", type=int, metavar="N", help="default: chosen, and recorded")
@@ -116,6 +119,23 @@ def _cut(arguments: Arguments) -> Output:
         names = [segment.name for segment in cut_segments(project, arguments.sources, **hints)]
         described = _described(project)
     return Output(described.data | {"cut": names}, f"{described.text}\nSegments cut or added to: {len(names)}")
+
+
+def _declare_fetch(parser: Parser) -> None:
+    declare_project(parser)
+    about = "default: that of the earlier fetch, brought up to date"
+    parser.add_argument("--season", nargs=2, metavar=("FIRST", "LAST"), help=about)
+    parser.add_argument("--catalogue", metavar="NAME|URL", help="a known catalogue, or the address of a STAC API")
+    parser.add_argument("--collection", metavar="ID", help="default: Sentinel-2")
+    parser.add_argument("--radar", action="store_true", help="also fetch Sentinel-1, as a layer")
+
+
+def _fetch(arguments: Arguments) -> Output:
+    request = {name: getattr(arguments, name) for name in ("season", "catalogue", "collection", "radar")}
+    with _opened(arguments) as project:
+        names = [segment.name for segment in fetch_segments(project, **request)]
+        described = _described(project)
+    return Output(described.data | {"fetched": names}, f"{described.text}\nSegments fetched or added to: {len(names)}")
 
 
 def _add(arguments: Arguments) -> Output:
@@ -177,6 +197,7 @@ _ACTIONS = (
     Subcommand("status", "list the strata, and the segments with their progress", declare_project, _status),
     Subcommand("more", "draw more segments, keeping those drawn", _declare_more, _more),
     Subcommand("export", "write the sample's cells as polygons", _declare_output, _export),
+    Subcommand("fetch", "fetch the drawn segments from a catalogue, or update them", _declare_fetch, _fetch),
     Subcommand("cut", "cut the drawn segments from imagery", _declare_cut, _cut),
     Subcommand("add", "let a segment imported on its own stand for its cell", declare_segment, _add),
     Subcommand("remove", "take a segment out of the survey", declare_segment, _remove),

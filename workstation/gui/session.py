@@ -28,6 +28,8 @@ from workstation.workflows.project.segment import Segment
 from workstation.workflows.project.sightings import dates_to_show, doubtful_shares
 
 Value = TypeVar("Value")
+FETCHING = "fetching"
+"""The key of the one job that fetches imagery."""
 _HEARTBEAT_MILLISECONDS = 1500
 _LONGEST_LOOK_SECONDS = 300
 
@@ -260,7 +262,8 @@ class Session(QObject):
         self.data_changed.emit()
 
     def _keep_up(self) -> None:
-        if keeping.is_busy(self.require_project()):
+        # A fetch stores date by date, and the views should open on all of them.
+        if keeping.is_busy(self.require_project()) or self.jobs.is_running(FETCHING):
             return
         try:
             self.sync()

@@ -39,10 +39,27 @@ class Projects:
             always(
                 "new project", "New project…", lambda: self.ask_imagery(new_project=True), keys=("Ctrl+N",), icon="new"
             ),
+            always(
+                "new from catalogue",
+                "New project from a place…",
+                partial(self._ask_place, new_project=True),
+                icon="fetch",
+            ),
             always("new from map", "New project from a map…", self._ask_map, icon="legend"),
             always("new survey", "New survey…", self._ask_survey, icon="survey"),
             always("open project", "Open a project…", self._ask_project, keys=("Ctrl+O",), icon="open"),
             always("open demo", "Open the demo", self._open_demo, icon="demo"),
+            Command(
+                "fetch",
+                "Get imagery…",
+                partial(self._ask_place, new_project=False),
+                "File",
+                "data",
+                ("Ctrl+Shift+I",),
+                "fetch",
+                tip="From an open catalogue, for a place and a season.",
+                obstacle=needs_project,
+            ),
             Command(
                 "import",
                 "Import imagery…",
@@ -126,6 +143,17 @@ class Projects:
         self._session.open_project(None)
         work = partial(restore_project, damage.folder, force=damage.in_database)
         self._session.jobs.start("restore", work, reopen, title="Restoring")
+
+    def _ask_place(self, *, new_project: bool) -> None:
+        from workstation.formats.catalogues.sources import known_sources
+        from workstation.gui.steps.fetching.dialog import FetchDialog
+
+        def ask() -> None:
+            dialog = FetchDialog(self._window, self._session, known_sources(), new_project=new_project)
+            dialog.started.connect(self.open)
+            dialog.open()
+
+        self._session.attempt(ask)
 
     def _ask_map(self) -> None:
         from workstation.gui.steps.own_map.map_dialog import MapDialog

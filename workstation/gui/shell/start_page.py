@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import QEvent, QModelIndex, Qt
 from PyQt6.QtGui import QIcon
-from PyQt6.QtWidgets import QLabel, QPushButton, QWidget
+from PyQt6.QtWidgets import QGridLayout, QLabel, QPushButton, QWidget
 
 from workstation.formats.assets import asset_folder
 from workstation.gui.commands import CommandTable
@@ -18,11 +18,13 @@ from workstation.gui.widgets.table import Column, RecordTable
 TITLE = "Crop Analyst Workstation"
 _CARDS = (
     ("open demo", "demo", "Try the demo", "A simulated county, with one segment worked through and the rest for you."),
+    ("new from catalogue", "fetch", "Get imagery", "Choose a place and a season, and the imagery comes to you."),
     ("new project", "new", "New project", "Start from your own Landsat, Sentinel-2 or HLS images."),
     ("new from map", "legend", "Start from a map", "Estimate areas and accuracy from a class map that you have."),
-    ("new survey", "survey", "New survey", "Draw a sample of segments from a region's counties."),
+    ("new survey", "survey", "New survey", "Estimate a whole region from its outline, by a sample of segments."),
     ("open project", "open", "Open a project", "Go on where you or a colleague left off."),
 )
+_CARDS_IN_A_ROW = 3
 
 
 class StartPage(QWidget):
@@ -41,10 +43,13 @@ class StartPage(QWidget):
         emblem.setPixmap(QIcon(str(asset_folder("icons") / "app.svg")).pixmap(64, 64))
         slogan = label("From a season of satellite images to a crop area estimate with an honest interval.", "muted")
         heading = row(emblem, column(label(TITLE, "title"), slogan, spacing=0), STRETCH, spacing=16)
-        cards = row(*(self._card(commands.button(name, " "), *rest) for name, *rest in _CARDS), spacing=12)
+        cards = QGridLayout()
+        cards.setSpacing(12)
+        for place, (name, *rest) in enumerate(_CARDS):
+            cards.addWidget(self._card(commands.button(name, " "), *rest), *divmod(place, _CARDS_IN_A_ROW))
         hint = note("You can also drop images, a folder of them, or a project anywhere on this window.")
         content = holder(column(heading, cards, self.banner, hint, self.recent, spacing=20))
-        content.setFixedWidth(1060)
+        content.setFixedWidth(960)
         self.setLayout(column(STRETCH, row(STRETCH, content, STRETCH), STRETCH))
         session.failed.connect(self.banner.problem)
         session.acting.connect(self.banner.clear)
@@ -64,9 +69,11 @@ class StartPage(QWidget):
         self._icons[icon_name] = QLabel()
         button.setProperty("role", "card")
         button.setAccessibleName(title)
-        button.setFixedHeight(150)
+        button.setFixedHeight(100)
         button.setCursor(Qt.CursorShape.PointingHandCursor)
-        button.setLayout(column(self._icons[icon_name], label(title, "heading"), note(about), STRETCH, margin=16))
+        layout = row(column(self._icons[icon_name], STRETCH), margin=16, spacing=14)
+        layout.addLayout(column(label(title, "heading"), note(about), STRETCH), 1)
+        button.setLayout(layout)
         return button
 
     def _refresh(self) -> None:

@@ -62,12 +62,18 @@ class Workspace(QWidget):
         self.tool_bar = ToolBar(session, commands)
         self.sidebar, self.banner = Sidebar(session, commands), Banner(closable=True)
 
-        about = note("A segment is an area with its images through one season. Import some, or drop them here.")
+        about = note("A segment is an area with its images through one season. Get some, or drop your own here.")
         self._no_segment = holder(
-            column(about, commands.button("import", primary=True), commands.button("load map"), STRETCH)
+            column(
+                about,
+                commands.button("fetch", primary=True),
+                commands.button("import"),
+                commands.button("load map"),
+                STRETCH,
+            )
         )
         about_map = note("This step works on imagery, and the segment has only a map. Its estimate needs none.")
-        self._no_imagery = holder(column(about_map, commands.button("import"), STRETCH))
+        self._no_imagery = holder(column(about_map, commands.button("fetch"), commands.button("import"), STRETCH))
         scroller = QScrollArea()
         scroller.setWidgetResizable(True)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

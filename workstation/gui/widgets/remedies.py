@@ -10,6 +10,7 @@ class ControlPlace(StrEnum):
     """The way to some controls."""
 
     IMPORT = "File > Import imagery"
+    FETCH = "File > Get imagery"
     LAYER = "Segment > Add a layer"
     OWN_MAP = "Segment > Load your own map"
     POLYGONS = "the dialog that loads the file"
@@ -35,6 +36,12 @@ CONTROLS = {
         Option.BOUNDS: "Area",
         Option.SEASON: "Season",
     },
+    ControlPlace.FETCH: {
+        Option.BOUNDS: "Place",
+        Option.SEASON: "Season",
+        Option.CATALOGUE: "Source > Catalogue",
+        Option.COLLECTION: "Source > Collection",
+    },
     ControlPlace.LAYER: {
         Option.NAME: "Name",
         Option.UNITS: "Values in",
@@ -53,6 +60,8 @@ CONTROLS = {
         Option.CRS: "More > Counties' CRS",
         Option.LAYER: "More > Layer",
         Option.GRID_CRS: "More > Grid's CRS",
+        Option.CATALOGUE: "More > Catalogue",
+        Option.COLLECTION: "Farmland",
     },
     ControlPlace.REGISTRATION: {Option.REFERENCE: "Registration date", Option.POINTS: "Control points"},
     ControlPlace.SCAN: {Option.LEAST_AREA: "Least area"},

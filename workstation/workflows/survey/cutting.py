@@ -96,7 +96,7 @@ def _cut_optical(project: Project, scenes: Sequence[Scene]) -> tuple[list[Segmen
             failures.append(f"{site.name} was not cut. {error.cause}")
             continue
         if not existing:
-            _link(cut[-1], site)
+            link(cut[-1], site)
     return cut, failures
 
 
@@ -149,7 +149,7 @@ def add_to_survey(segment: Segment) -> Site:
         raise InputError(f"{other.name} already stands for that cell.", "Take it out of the survey first.")
     if site.by_hand:
         notify(f"{segment.name} lies on no drawn cell. No regional estimate can be made while it is in the survey.")
-    return _link(segment, site)
+    return link(segment, site)
 
 
 def remove_from_survey(segment: Segment) -> None:
@@ -170,7 +170,7 @@ def segment_of(project: Project, site: Site) -> Segment | None:
     )
 
 
-def _link(segment: Segment, site: Site) -> Site:
+def link(segment: Segment, site: Site) -> Site:
     """What lies outside the cell or the region becomes a DU field, so that the segment's estimate is the cell's."""
     project = segment.project
     grid = segment.grid

@@ -1,5 +1,6 @@
 """How much of each cell of a survey's grid is farmed."""
 
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,13 +13,34 @@ from workstation.core.estimation.survey.placement import Frame
 from workstation.core.geometry import Grid
 from workstation.core.options import Option
 from workstation.core.progress import notify, tracked
+from workstation.formats.catalogues.sources import Kind, known_sources
 from workstation.formats.rasters.aligned import footprint, read_aligned
 from workstation.formats.rasters.files import open_rasters
 from workstation.formats.vectors import VECTOR_SUFFIXES
+from workstation.workflows.imagery.fetching.maps import download_map
+from workstation.workflows.imagery.framing import Area
+from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.map_shapes import polygons_as_saved
 
 _POINTS_ALONG_A_CELL = 64
 _NOTABLY_BEYOND = 0.01
+
+
+def is_published_map(farmland: AnyPath) -> bool:
+    """Whether it names a map of the list of catalogues, and not a file."""
+    if not isinstance(farmland, str) or Path(farmland).suffix or Path(farmland).exists():
+        return False
+    return known_sources().collection(farmland).kind is Kind.MAP
+
+
+def fetched_farmland_shares(
+    frame: Frame, collection: str, codes: Sequence[int], catalogue: str | None
+) -> tuple[Floats, str]:
+    """As `farmland_shares`, by the latest year of a published map. Also returns the map's credit."""
+    region = Area(shapely.union_all(frame.outlines), frame.grid.crs)
+    with tempfile.TemporaryDirectory() as folder:
+        fetched = download_map(region, Path(folder), collection, catalogue=catalogue)
+        return farmland_shares(frame, fetched.path, codes or fetched.farmland_codes), fetched.credit
 
 
 def farmland_shares(frame: Frame, path: Path, codes: Sequence[int] = ()) -> Floats:

@@ -22,7 +22,7 @@ from workstation.core.words import some_of
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.project import Project
 from workstation.workflows.survey.counties import Counties, read_counties
-from workstation.workflows.survey.farmland import farmland_shares
+from workstation.workflows.survey.farmland import farmland_shares, fetched_farmland_shares, is_published_map
 from workstation.workflows.survey.state import (
     DESIGN,
     County,
@@ -55,14 +55,16 @@ def plan_survey(
     crs: str | None = None,
     layer: str | None = None,
     grid_crs: str | None = None,
+    catalogue: str | None = None,
     **parameters: Any,
 ) -> Survey:
     """Form strata and draw segments in them, in place of any earlier survey. Its segments stay in the project.
 
     `strata` lists variables with their limits, such as "corn / farmland: 40%, 60%" and "farm size: 190". `farmland`
-    is a raster or a polygon file, and `farmland_column` the table's farmed hectares. `crop_column` has the past
-    hectares of the crop that an optimal allocation is for. The `parameters` are `segments`, `allocation`, `width`,
-    `height` and `least_farmland`.
+    is a raster or a polygon file, or else "esa-worldcover" or "usda-cdl", which are fetched from `catalogue` or from
+    one that has them. `farmland_column` has the table's farmed hectares, and `crop_column` the past hectares of the
+    crop that an optimal allocation is for. The `parameters` are `segments`, `allocation`, `width`, `height` and
+    `least_farmland`.
     """
     design = design_survey(
         counties,
@@ -77,6 +79,7 @@ def plan_survey(
         crs=crs,
         layer=layer,
         grid_crs=grid_crs,
+        catalogue=catalogue,
         **parameters,
     )
     return adopt_design(project, design)
@@ -96,6 +99,7 @@ def design_survey(
     crs: str | None = None,
     layer: str | None = None,
     grid_crs: str | None = None,
+    catalogue: str | None = None,
     **settings: Any,
 ) -> Design:
     """All of `plan_survey` that needs no project."""
@@ -111,7 +115,10 @@ def design_survey(
     found = read_counties(Path(counties), table, columns, key=key, crs=crs, layer=layer, grid_crs=grid_crs)
     of_counties, definitions = form_strata(splits, found.statistics, len(found.names))
     frame = lay_frame(found.shapes, found.crs, parameters.width, parameters.height)
-    if farmland:
+    credit = None
+    if farmland and is_published_map(farmland):
+        farmed, credit = fetched_farmland_shares(frame, str(farmland), farmland_codes, catalogue)
+    elif farmland:
         farmed = farmland_shares(frame, Path(farmland), farmland_codes)
     else:
         farmed = _spread(frame, found, farmland_column)
@@ -137,6 +144,7 @@ def design_survey(
         "statistics": table and table.name,
         "strata": "; ".join(strata),
         "farmland": farmland and Path(farmland).name,
+        "farmland credit": credit,
         "farmland codes": ", ".join(map(str, farmland_codes)),
         "farmland column": None if farmland else farmland_column,
         "crop column": crop_column,

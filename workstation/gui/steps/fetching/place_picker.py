@@ -8,6 +8,7 @@ from PyQt6.QtCore import QTimer, pyqtSignal
 from PyQt6.QtWidgets import QLineEdit, QPushButton, QToolButton, QWidget
 
 from workstation.core.errors import WorkstationError
+from workstation.core.geometry.shapes import Shape
 from workstation.gui.backdrop.backdrop import Backdrop
 from workstation.gui.backdrop.dialog import BackdropDialog
 from workstation.gui.session import Session
@@ -23,7 +24,8 @@ _FORMS = (
     "A link to Google Maps, OpenStreetMap, Bing, Apple Maps or the Copernicus Browser.\n"
     "A box in degrees: west south east north."
 )
-_HOW = "Click to place the segment. Drag to move, and scroll to zoom."
+_PROMPT = "Paste coordinates or a map link"
+_HOW = "Or click the map. Drag to move it, and scroll to zoom."
 _TYPING_MILLISECONDS = 400
 _ZOOM_STEP = 2
 
@@ -39,8 +41,9 @@ class PlacePicker(QWidget):
         super().__init__()
         self._session = session
         self.location: Location | None = None
+        self._then: Callable[[], object] | None = None
         self.text = QLineEdit()
-        self.text.setPlaceholderText("Paste coordinates or a map link, or click the map")
+        self.text.setPlaceholderText(_PROMPT)
         self.text.setToolTip(plain_tip(_FORMS))
         self.text.setClearButtonEnabled(True)
         self.side = real_number(USUAL_SIDE / 1000, 0.1, 100, "The side of the square around a point.")
@@ -73,10 +76,24 @@ class PlacePicker(QWidget):
         if path:
             self.write(str(path))
 
-    def catch_up(self) -> None:
-        """Read what has been typed without waiting for the pause."""
-        if self._pause.isActive():
+    def when_read(self, then: Callable[[], object]) -> None:
+        """Do something once the text has been read, without waiting for a pause in the typing."""
+        if self._pause.isActive() or self._session.jobs.is_running(id(self)):
+            self._then = then
             self._read()
+        else:
+            then()
+
+    def show_segment(self, ground: Shape | None) -> None:
+        """Mark an existing segment in place of the text's place, or else let go of it."""
+        self.map.mark(ground)
+        self.about.setText("Another place would start a new segment." if ground else _HOW)
+        self.text.setPlaceholderText("That of the segment" if ground else _PROMPT)
+        if ground:
+            self._pause.stop()
+            self._session.jobs.cancel(id(self))
+            self.text.clear()
+            self.map.fit()
 
     def stop(self) -> None:
         self._pause.stop()
@@ -142,13 +159,12 @@ class PlacePicker(QWidget):
         self.location = location
         self.side.setEnabled(location.is_around_point)
         width, height = (f"{metres / 1000:,.1f}" for metres in location.metres)
-        self.about.setText(
-            f"{width} × {height} km, at {location.name}" if location.is_around_point else f"{width} × {height} km"
-        )
+        self.about.setText(f"{width} × {height} km, at {location.name}")
         self.map.mark(location.shape)
         if moves_map:
             self.map.fit()
         self.located.emit()
+        self._go_on()
 
     def _refuse(self, error: WorkstationError) -> None:
         """The remedy waits until the user goes on, since the text may only be unfinished."""
@@ -156,3 +172,10 @@ class PlacePicker(QWidget):
         self.side.setEnabled(True)
         self.about.setText(error.cause if self.text.text().strip() else _HOW)
         self.map.mark(None)
+        self._go_on()
+
+    def _go_on(self) -> None:
+        then = self._then
+        self._then = None
+        if then:
+            then()

@@ -29,8 +29,9 @@ _FARTHEST_LATITUDE = 85.0
 _FARMED_WORLD = (-130, -45, 155, 65)
 _CLICK_SLACK = 4
 _LEAST_MARK = 9
-_SURROUNDINGS = {False: 50, True: 3}
-"""How many times its own width is shown around a place, without and with a backdrop."""
+_SURROUNDINGS = 3
+_LEAST_DEGREES_SHOWN = 7
+"""Without a backdrop, a closer view would show no coast or border."""
 _GRATICULE_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10)
 _MOST_LINES = 7
 _MARK_COLOUR = "#e8590c"
@@ -69,7 +70,9 @@ class WorldMap(QWidget):
         box = _polygon(np.reshape(bounds, (2, 2))).boundingRect()
         zoom = min(self.width() / box.width(), self.height() / box.height())
         if self._shape:
-            zoom /= _SURROUNDINGS[self._backdrop.is_on]
+            zoom /= _SURROUNDINGS
+        if not self._backdrop.is_on:
+            zoom = min(zoom, self.width() / (_LEAST_DEGREES_SHOWN / 360 * _SIDE))
         self.camera.frame(_WORLD, [box.center().x(), box.center().y(), max(zoom, self.width() / _SIDE)])
 
     def on_screen(self, longitude: float, latitude: float) -> QPointF:

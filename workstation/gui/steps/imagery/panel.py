@@ -5,9 +5,11 @@ from functools import partial
 from PyQt6.QtWidgets import QLineEdit
 
 from workstation.core.labeling.calendar import STAGES
+from workstation.core.progress import notify
+from workstation.core.words import counted, some_of
 from workstation.formats.sensors import caps_for, sensors
-from workstation.gui.commands import Command, CommandTable, needs_imagery
-from workstation.gui.session import Session
+from workstation.gui.commands import Command, CommandTable, needs_imagery, needs_segment
+from workstation.gui.session import FETCHING, Session
 from workstation.gui.steps.base import StepPanel
 from workstation.gui.steps.imagery.calendar_dialog import CalendarDialog
 from workstation.gui.steps.imagery.layer_list import LayerList
@@ -20,11 +22,20 @@ from workstation.gui.widgets.basics import choice, column, form, holder, label, 
 from workstation.gui.widgets.forms import Fold, pixel_size_box
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.imagery.editing import remove_date, rename_segment, set_pixel_size, set_tasselled_cap
+from workstation.workflows.imagery.fetching import update_imagery
+from workstation.workflows.imagery.fetching.records import fetches_of
 from workstation.workflows.project.records import Acquisition, Truth
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.facts import main_crop
 
 _HAZY_COLOUR = "#e6b84a"
+
+
+def _needs_fetch(session: Session) -> str | None:
+    is_fetched = session.segment is not None and fetches_of(session.segment)
+    return needs_segment(session) or (
+        None if is_fetched else "This segment's imagery was not fetched from a catalogue."
+    )
 
 
 class ImageryPanel(StepPanel):
@@ -44,6 +55,13 @@ class ImageryPanel(StepPanel):
                 lambda: PrepareDialog(self, session).open(),
                 tip="Mask clouds, and take out haze.",
                 obstacle=needs_imagery,
+            ),
+            command(
+                "update imagery",
+                "Update the imagery",
+                self._update,
+                tip="Fetches the dates that have come since, and any that were missed. Dots and labels stay.",
+                obstacle=_needs_fetch,
             ),
             command(
                 "remove date",
@@ -101,6 +119,7 @@ class ImageryPanel(StepPanel):
             column(
                 note("Click a date in the strip above the imagery to show or hide it."),
                 self._dates,
+                row(commands.button("fetch"), commands.button("update imagery", "Update")),
                 row(commands.button("import", "Add dates…"), commands.button("remove date", "Remove date")),
                 row(commands.button("calendar"), commands.button("prepare")),
                 commands.button("registration", "Registration…"),
@@ -158,6 +177,16 @@ class ImageryPanel(StepPanel):
         crop = main_crop(self.session.segment) if self.session.segment else None
         stage = crop.biostage(acquisition.date) if crop else 0
         return stage if STAGES[0] <= stage <= STAGES[-1] else None
+
+    def _update(self) -> None:
+        segment = self.session.require_segment()
+
+        def update() -> None:
+            added = update_imagery(segment)
+            notify(f"Added {counted(len(added), 'date')}: {some_of(added)}." if added else "There are no new dates.")
+
+        self.session.acting.emit()
+        self.session.jobs.start(FETCHING, update, title="Updating")
 
     def _remove_date(self) -> None:
         if date := self.session.display.active:

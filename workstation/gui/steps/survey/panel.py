@@ -6,12 +6,14 @@ from operator import itemgetter
 
 from workstation.core.errors import NotReadyError
 from workstation.core.listing import Cell
+from workstation.formats.catalogues.sources import known_sources
 from workstation.gui.camera import Zoomable
 from workstation.gui.commands import Command, CommandTable, needs_project, needs_segment
-from workstation.gui.session import Session
+from workstation.gui.session import FETCHING, Session
 from workstation.gui.steps.base import StepPanel
 from workstation.gui.steps.survey.chart import AreaChart
 from workstation.gui.steps.survey.dialogs import CutDialog, MoreDialog, SurveyChecksDialog
+from workstation.gui.steps.survey.fetch_dialog import SurveyFetchDialog, fetch_and_tell
 from workstation.gui.steps.survey.overview import Overview, overview_of
 from workstation.gui.steps.survey.plan_dialog import PlanDialog
 from workstation.gui.steps.survey.screen import SurveyScreen
@@ -25,12 +27,14 @@ from workstation.workflows.reports.survey_report import export_survey_report
 from workstation.workflows.survey import listings
 from workstation.workflows.survey.cutting import add_to_survey, cut_found, remove_from_survey
 from workstation.workflows.survey.estimating import RegionalEstimate, estimate_region
+from workstation.workflows.survey.fetching import earlier_fetches
 from workstation.workflows.survey.progress import Stage, Standing, label_survey_from_truth, update_estimates
 from workstation.workflows.survey.state import has_survey
 
 _ABOUT = (
     "Estimate the crop areas of a whole region. Its counties are grouped into strata by their statistics, and "
-    "segments are drawn at random in each.\n\nPlan the survey first: it tells you where imagery is needed."
+    "segments are drawn at random in each.\n\nPlan the survey first. The region's outline is enough, and the "
+    "survey then fetches its own imagery."
 )
 _SIMULATED = "Simulated districts. The cells were drawn at random, and imagery was simulated for those only."
 _MOST_ROWS = 5
@@ -38,6 +42,10 @@ _MOST_ROWS = 5
 
 def _needs_survey(session: Session) -> str | None:
     return None if session.project and has_survey(session.project) else "Plan a survey first."
+
+
+def _needs_fetch(session: Session) -> str | None:
+    return _needs_survey(session) or (None if earlier_fetches(session.require_project()) else "Get the imagery first.")
 
 
 def _rehearse(project: Project) -> None:
@@ -65,10 +73,11 @@ class SurveyPanel(StepPanel):
             "Strata",
         )
         self.chart, self.reason, self._basis = AreaChart(), Banner(), note()
-        self._next = {name: commands.button(f"survey {name}", primary=True) for name in ("cut", "estimate", "truth")}
+        self._next = {name: commands.button(f"survey {name}", primary=True) for name in ("fetch", "estimate", "truth")}
+        self._cut = commands.button("survey cut")
         actions = {"plan": "Plan…", "more": "More…", "checks": "Checks…", "report": "Report…"}
         buttons = row(*(commands.button(f"survey {name}", text) for name, text in actions.items()))
-        parts = (self.strata, self.reason, *self._next.values(), self.chart, self._basis, STRETCH, buttons)
+        parts = (self.strata, self.reason, *self._next.values(), self._cut, self.chart, self._basis, STRETCH, buttons)
         self._surveying = holder(column(*parts))
         self._starting = holder(column(note(_ABOUT), commands.button("survey plan", primary=True), STRETCH))
         self.setLayout(column(label("Survey", "heading"), self._starting, self._surveying))
@@ -91,7 +100,15 @@ class SurveyPanel(StepPanel):
         self.commands.add(
             command("survey plan", "Plan a survey…", lambda: PlanDialog(self, session).open(), obstacle=needs_project),
             command("survey more", "Draw more segments…", lambda: MoreDialog(self, session).open()),
-            command("survey cut", "Cut the segments from imagery…", self._ask_imagery),
+            command("survey fetch", "Get the segments' imagery…", lambda: session.attempt(self._ask_season)),
+            command(
+                "survey update",
+                "Update the segments' imagery",
+                self._update,
+                tip="Fetches the dates that have come since. Dots and labels stay.",
+                obstacle=_needs_fetch,
+            ),
+            command("survey cut", "Cut the segments from your files…", self._ask_imagery),
             on_segment(
                 "survey add",
                 "Add this segment",
@@ -132,6 +149,13 @@ class SurveyPanel(StepPanel):
         self.session.go_to("survey")
         self.session.acting.emit()
         self.session.jobs.start(title, partial(work, self.session.require_project()), done, title=title)
+
+    def _ask_season(self) -> None:
+        SurveyFetchDialog(self, self.session, known_sources()).open()
+
+    def _update(self) -> None:
+        self.session.acting.emit()
+        self.session.jobs.start(FETCHING, partial(fetch_and_tell, self.session.require_project()), title="Updating")
 
     def _ask_imagery(self) -> None:
         def cut(request: ImportRequest) -> None:
@@ -180,7 +204,8 @@ class SurveyPanel(StepPanel):
         self.strata.set_items(listings.strata_listing(overview.design, sample).rows)
         self.strata.setFixedHeight((min(len(self._colours), _MOST_ROWS) + 1) * self.strata.rowHeight(0) + 8)
         stages = {it.stage for it in sample}
-        self._next["cut"].setVisible(Stage.WAITING in stages)
+        for button in (self._next["fetch"], self._cut):
+            button.setVisible(Stage.WAITING in stages)
         self._next["estimate"].setVisible(Stage.DUE in stages)
         self._next["truth"].setVisible(overview.can_rehearse)
         found = outcome if isinstance(outcome, RegionalEstimate) else None

@@ -8,9 +8,11 @@ from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from workstation.core.errors import InputError
+from workstation.formats.catalogues.sources import Kind, known_sources
 from workstation.gui.session import Session
+from workstation.gui.steps.fetching.request_form import titles_of
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import STRETCH, column, form, label, note, row
+from workstation.gui.widgets.basics import STRETCH, choice, column, form, label, note, row
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import Fold, ParameterForm
 from workstation.gui.widgets.path_field import PathField
@@ -33,6 +35,7 @@ _COLUMNS = {
 _EXPERT = {
     "key": ("Join by", "The table's column of names or codes"),
     "farmland_codes": ("Farmland values", "All above 0"),
+    "catalogue": ("Catalogue", "Whichever has the farmland map"),
     "crs": ("Counties' CRS", "As the file says"),
     "layer": ("Layer", "The only one"),
     "grid_crs": ("Grid's CRS", "Equal-area, centred on the region"),
@@ -47,11 +50,19 @@ class PlanDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session, *, new_project: bool = False) -> None:
         super().__init__(parent, "New survey" if new_project else "Plan the survey", "Draw the sample")
         self._session, self._new_project = session, new_project
-        self.counties = PathField(lambda: files.ask_file(self, "Counties", files.POLYGONS), "Polygons")
-        self.statistics = PathField(lambda: files.ask_file(self, "Statistics", files.TABLES), "A row for each county")
+        self.counties = PathField(
+            lambda: files.ask_file(self, "Counties", files.POLYGONS), "Polygons, or just the region's outline"
+        )
+        self.statistics = PathField(
+            lambda: files.ask_file(self, "Statistics", files.TABLES), "Optional: a row for each county"
+        )
         self.farmland = PathField(
             lambda: files.ask_file(self, "Farmland", "All files (*)"), "Optional: a mask or polygons"
         )
+        self.published = choice([("From a file", None)])
+        self.published.setSizeAdjustPolicy(self.published.SizeAdjustPolicy.AdjustToContents)
+        self.published.currentIndexChanged.connect(lambda index: self.farmland.setEnabled(index == 0))
+        self.attempt(self._offer_maps)
         self.folder = PathField(lambda: files.ask_folder(self, "Folder for the new project"))
         self.folder.edit.setText(str(free_folder("Survey")))
         self.strata = QPlainTextEdit()
@@ -65,6 +76,7 @@ class PlanDialog(Dialog):
         self._lay_out()
         if not new_project and (survey := find_survey(session.require_project())):
             self.strata.setPlainText(survey.design.sources.get("strata", "").replace("; ", "\n"))
+            self.published.setCurrentIndex(max(self.published.findData(survey.design.sources.get("farmland", "")), 0))
             self.parameters.set_values(vars(survey.design.parameters))
             for name, editor in self.texts.items():
                 editor.setText(survey.design.sources.get(name.replace("_", " "), ""))
@@ -77,12 +89,16 @@ class PlanDialog(Dialog):
         if self.attempt(self._start):
             self.banner.notices(["Drawing the sample…"])
 
+    def _offer_maps(self) -> None:
+        for name, title in titles_of(known_sources(), Kind.MAP).items():
+            self.published.addItem(f"Fetch {title}", name)
+
     def _lay_out(self) -> None:
         sources = form(
             ("Project folder", self.folder),
             ("Counties", self.counties),
             ("Statistics", self.statistics),
-            ("Farmland", self.farmland),
+            ("Farmland", row(self.published, self.farmland)),
             ("Strata", column(self.strata, note(_STRATA), spacing=2)),
         )
         sources.setRowVisible(self.folder, self._new_project)
@@ -104,7 +120,8 @@ class PlanDialog(Dialog):
         if len(seeds) > 1:
             raise InputError("The seed is not one whole number.", "Write it without separators.")
         options: dict[str, Any] = {name: text or None for name, text in texts.items()} | self.parameters.values()
-        options |= {"seed": seeds[0] if seeds else None, "farmland_codes": codes, "farmland": self.farmland.path}
+        options |= {"seed": seeds[0] if seeds else None, "farmland_codes": codes}
+        options["farmland"] = self.published.currentData() or self.farmland.path
         options["strata"] = [line for line in self.strata.toPlainText().splitlines() if line.strip()]
         work = partial(design_survey, self.counties.path, self.statistics.path, **options)
         self._runner, land = self._session.jobs, partial(self._land, folder)

@@ -94,7 +94,7 @@ def find_other_dates(
     report_lost(lost)
     raise NoImageryError(
         f"{downloads.connection.catalogue.title} has no imagery of this place from {first} to {last}.",
-        "Check that longitude comes before latitude, or choose a longer season or another collection.",
+        "Check the order of longitude and latitude, or choose a longer season or another collection.",
         [Option.SEASON, Option.COLLECTION],
     )
 

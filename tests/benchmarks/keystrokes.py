@@ -26,7 +26,7 @@ from workstation.workflows.labels.truth import truth_at
 from workstation.workflows.project.segment import positions
 
 DOTS = 200
-PRESSES = 60
+PRESSES = 50
 SECONDS_A_DOT = 0.5
 CASES = ("without fields", "with proposed fields")
 

@@ -71,6 +71,11 @@ def test_look_alikes_are_shown_only_with_a_proposal(analyst, labelled):
     analyst.click(pane, middle.toPoint())
     assert analyst.session.selection.dot == similar[0]
 
+    analyst.session.select(dot=min(proposals.withheld))
+    analyst.settle()
+    assert len(pane.rows) == 1
+    assert "no proposal" in pane.absence
+
     analyst.press("Ctrl+D")
     assert analyst.workspace.ellipses.isVisible()
     analyst.press("Ctrl+D")

@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
-import scipy
 import shapely
 
 import workstation as ws
 from tests.scenes import farmland, scaled, write_raster
 from workstation.core.imagery.composites import Colouring
-from workstation.core.imagery.smoothing import BANDWIDTH_DAYS, smoothed_line
+from workstation.core.imagery.smoothing import smoothed_line
 from workstation.workflows.fields.dot_seasons import SeasonStyle, dot_season
 from workstation.workflows.fields.editing import add_field
 from workstation.workflows.imagery.colouring import colour_pixels
@@ -20,15 +19,18 @@ def normalized_difference(segment, high, low):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_smoothed_line_is_nearly_the_smoothing_spline(seed):
-    random = np.random.default_rng(seed)
-    days = 738_000.0 + np.sort(random.choice(np.arange(0, 300, 5), 30, replace=False))
-    values = 40 * np.sin(days / 40) + random.normal(0, 5, 30)
-    weights = random.uniform(0.5, 1, 30)
-    along, line = smoothed_line(days, values, weights).T
-    penalty = weights.sum() / np.ptp(days) * BANDWIDTH_DAYS**4
-    spline = scipy.interpolate.make_smoothing_spline(days, values, weights, penalty)
-    assert line == pytest.approx(spline(along).clip(values.min(), values.max()), abs=1)
+def test_the_smoothed_line_is_nearer_to_a_planted_season_than_the_sightings_are(seed):
+    days = np.arange(0.0, 300, 5)
+    planted = 80 * np.exp(-(((days - 150) / 40) ** 2))
+    seen = planted + np.random.default_rng(seed).normal(0, 5, len(days))
+    line = np.interp(days, *smoothed_line(days, seen, np.ones(len(days))).T)
+    assert np.std(line - planted) < 0.75 * np.std(seen - planted)
+
+
+def test_the_smoothed_line_invents_no_peak_in_a_gap():
+    days = np.array([0.0, 5, 10, 110, 115, 120, 200])
+    along, line = smoothed_line(days, np.array([10.0, 20, 30, 30, 20, 10, 90]), np.ones(7)).T
+    assert 20 < line[along < 120].max() < 33
 
 
 def test_a_dots_season_has_its_chips_indexes_and_the_spread_around_it(segment):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import zip_longest
 
 from cachetools import LRUCache
 from PyQt6.QtCore import QObject, pyqtSignal
@@ -73,7 +74,8 @@ class SeasonReader(QObject):
         if self._jobs.is_running(job):
             return
         under_way = [request for name, request in self._last_started.items() if self._jobs.is_running(name)]
-        missing = (self._request(*dot) for dots in wanted.values() for dot in dots if self.get(*dot) is None)
+        in_turn = (dot for dots in zip_longest(*wanted.values()) for dot in dots if dot)
+        missing = (self._request(*dot) for dot in in_turn if self.get(*dot) is None)
         request = next((request for request in missing if request not in under_way), None)
         if request:
             self._last_started[job] = request

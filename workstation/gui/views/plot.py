@@ -123,7 +123,7 @@ class Plot(QWidget):
         self._key.setTextFormat(Qt.TextFormat.RichText)
         self._key.setWordWrap(True)
         self._key.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self._key.setMaximumHeight(_KEY_LINES * self.fontMetrics().lineSpacing() + 2)
+        self._key.setMaximumHeight(_KEY_LINES * self.fontMetrics().lineSpacing())
         axes = {} if isinstance(bottom, str) else {"bottom": bottom}
         self.canvas = pg.PlotWidget(axisItems=axes, viewBox=box, enableMenu=False)
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)

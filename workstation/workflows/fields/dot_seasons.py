@@ -7,7 +7,7 @@ import numpy as np
 
 from workstation.core.arrays import Booleans, Bytes
 from workstation.core.geometry import Window
-from workstation.core.geometry.shapes import centre_of, holds
+from workstation.core.geometry.shapes import centre_of, holds, window_around
 from workstation.core.imagery.composites import Colouring
 from workstation.core.progress import tracked
 from workstation.workflows.fields.editing import field_at, fields_by_id
@@ -74,6 +74,6 @@ def _field_around(segment: Segment, pixel: Pixel) -> tuple[Window, Booleans] | N
     if field is None:
         return None
     shape = fields_by_id(segment)[field].shape
-    window = Window(row, col, 1, 1).grown(_FIELD_REACH).within(segment.grid.whole)
+    window = Window(row, col, 1, 1).grown(_FIELD_REACH).within(window_around(shape)).within(segment.grid.whole)
     centres = holds(centre_of(shape, inset_of(segment.project)), *window.indexes)
     return window, centres if centres.sum() > 1 else holds(shape, *window.indexes)

@@ -57,7 +57,7 @@ _FILTERS: dict[str, Callable[[DotRow], bool]] = {
     "Type 1": lambda entry: entry.dot.type == 1,
     "Type 2": lambda entry: entry.dot.type == 2,
 }
-_READ_AHEAD = 4
+_READ_AHEAD = 10
 _ABOUT_TYPES = "Type 1 dots train; type 2 dots correct the estimate"
 
 
@@ -134,7 +134,14 @@ class DotTable(QWidget):
         """The dots that a label or an arrow key is about to lead to, the likeliest first."""
         onward = self._onward(1)
         unlabelled = [entry for entry in onward if not entry.label.is_decided]
-        entries = [*unlabelled[:1], *onward[:1], *unlabelled[1:_READ_AHEAD], *onward[1:2], *onward[-1:]]
+        entries = [
+            *unlabelled[:1],
+            *onward[:1],
+            *unlabelled[1:3],
+            *onward[1:3],
+            *onward[-1:],
+            *unlabelled[3:_READ_AHEAD],
+        ]
         return list({entry.dot.id: entry.dot for entry in entries}.values())
 
     def _all_rows(self, segment: Segment) -> list[DotRow]:

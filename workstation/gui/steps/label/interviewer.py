@@ -12,7 +12,7 @@ from workstation.workflows.questionnaire.proposals import Proposals, dot_feature
 from workstation.workflows.questionnaire.review import ReviewQueue, review
 
 _PAUSE_MILLISECONDS = 300
-_JOB = "interview"
+INTERVIEW_JOB = "interview"
 
 
 def _untaught(segment: Segment) -> Interview:
@@ -79,12 +79,14 @@ class Interviewer(QObject):
         is_new_analyst = self._prepared is not None and state[2:] != self._prepared[2:]
         if is_new_analyst:
             self._forget()
-        is_due = state != self._prepared and not self._session.jobs.is_running(_JOB)
+        is_due = state != self._prepared and not self._session.jobs.is_running(INTERVIEW_JOB)
         if is_due and segment.dots and segment.acquisitions:
             self._prepared = state
             is_first = self.interview is None
             work = partial(_untaught if is_first else _taught, segment)
-            self._session.jobs.start(_JOB, work, partial(self._land, is_first=is_first), background=not is_first)
+            self._session.jobs.start(
+                INTERVIEW_JOB, work, partial(self._land, is_first=is_first), background=not is_first
+            )
         self._walk()
 
     def go_to(self, slot: Slot | None) -> None:
@@ -130,7 +132,7 @@ class Interviewer(QObject):
         self.changed.emit()
 
     def _forget(self) -> None:
-        self._session.jobs.cancel(_JOB)
+        self._session.jobs.cancel(INTERVIEW_JOB)
         self.interview = self._prepared = self._walked = None
         self.path, self.cursor = Path(), None
         self.reviewed.emit(ReviewQueue({}, []))

@@ -32,6 +32,7 @@ _NO_PROPOSAL = "This dot has no proposal, and so no look-alikes."
 _NONE_YET = "No labelled dot is close to this one yet."
 _YEAR_DAYS = 365.25
 _MARGIN = 6
+_DOTS_AHEAD = 2
 _CHIPS_SHARE = 0.52
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
@@ -64,7 +65,7 @@ class LookAlikes(QWidget):
         segment = self._session.segment
         dot = self._session.dot
         self.rows = [_Row(segment, dot, f"Dot {dot.id}"), *self._like(dot)] if is_shown and segment and dot else []
-        soon = [row for following in upcoming for row in self._like(following)] if is_shown else []
+        soon = [row for following in upcoming[:_DOTS_AHEAD] for row in self._like(following)] if is_shown else []
         self._session.seasons.want("look-alikes", _dots_of(self.rows), _dots_of(soon))
         self._repaint_if_changed()
 
@@ -167,7 +168,7 @@ class LookAlikes(QWidget):
             painter.fillRect(QRectF(place.left(), place.center().y() - 4, 8, 8), QColor(row.colour))
             place.setLeft(place.left() + 12)
         painter.setPen(QColor(theme().text))
-        painter.drawText(place, _LEFT, metrics.elidedText(row.title, Qt.TextElideMode.ElideRight, int(place.width())))
+        painter.drawText(place, _LEFT, metrics.elidedText(row.title, Qt.TextElideMode.ElideMiddle, int(place.width())))
 
     def _paint_season(self, painter: QPainter, box: QRectF, row: _Row, season: DotSeason, own: DotSeason) -> None:
         shift = _days_between(season, own)

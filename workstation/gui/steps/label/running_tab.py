@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QWidget
 from workstation.core.errors import WorkstationError
 from workstation.gui.session import Session
 from workstation.gui.steps.estimate.narrowing import MoreDots, NarrowingPlot
+from workstation.gui.steps.label.interviewer import INTERVIEW_JOB
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import column, note, plain_tip
 from workstation.gui.widgets.remedies import problem_text
@@ -78,8 +79,9 @@ class RunningTab(QWidget):
         with_plot = self.isVisible()
         if segment is None:
             return
-        if self._session.jobs.is_running(_JOB):
-            # The first estimate of a large segment takes longer than a label does, and must be let finish.
+        if self._session.jobs.is_running(_JOB) or self._session.jobs.is_running(INTERVIEW_JOB):
+            # The first estimate of a large segment takes longer than a label does, and must be let finish. The first
+            # proposals read the whole season, which the estimate would otherwise read a second time.
             self._pause.start()
             return
 

@@ -72,6 +72,7 @@ from workstation.workflows.questionnaire.settings import set_blind_dots, set_dec
 from workstation.workflows.questionnaire.suggestions import Suggestion, suggest_labels
 from workstation.workflows.registration.checking import check_registration, set_registration_date
 from workstation.workflows.registration.correcting import Registered, register, register_dates, unregister
+from workstation.workflows.questionnaire.field_proposals import accept_field_classes, suggest_field_classes
 from workstation.workflows.registration.photos import fields_from_photo
 from workstation.workflows.registration.scanned_maps import fields_from_scan
 from workstation.workflows.reports.survey_report import export_survey_report
@@ -130,7 +131,9 @@ __all__ = [
     "Survey",
     "Trainer",
     "WorkstationError",
+    "accept_field_classes",
     "accept_fields",
+    "suggest_field_classes",
     "accuracy",
     "add_classes",
     "add_field",

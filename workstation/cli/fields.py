@@ -22,6 +22,7 @@ from workstation.workflows.fields.files import import_fields
 from workstation.workflows.project.legend import add_classes
 from workstation.workflows.project.records import Designation
 from workstation.workflows.project.segment import Segment
+from workstation.workflows.questionnaire.field_proposals import accept_field_classes, suggest_field_classes
 from workstation.workflows.registration.photos import fields_from_photo
 
 
@@ -52,6 +53,9 @@ def _declare_fields(parser: Parser) -> None:
     )
     parser.add_argument("--tolerance", type=float, default=1.0, metavar="X", help="more takes in more (default 1)")
     parser.add_argument("--accept", action="store_true", help="accept every proposed field")
+    parser.add_argument("--suggest", action="store_true", help="propose a class for each accepted field without one")
+    about_classes = "give these fields, or all, their proposed classes, which then teach nothing"
+    parser.add_argument("--accept-classes", type=int, nargs="*", metavar="ID", help=about_classes)
     parser.add_argument("--set", nargs=2, metavar=("ID", "CLASS"), help="give a field a class, or DO or DU")
     parser.add_argument("--du-dates", type=comma_list, default=[], help="with --set ID DU: only on these dates")
     parser.add_argument("--delete", type=int, nargs="+", metavar="ID")
@@ -77,9 +81,11 @@ def _fields(arguments: Arguments) -> Output:
         fields = [
             {"id": field.id, "class": measuring.class_name(segment.project, field), "hectares": hectares}
             | asdict(measuring.report_on(segment, field))
-            | {"proposed": field.proposed, "attributes": field.attributes}
+            | {"proposed": field.proposed, "class_accepted": field.class_accepted, "attributes": field.attributes}
             for field, hectares in zip(segment.fields, measuring.field_hectares(segment, segment.fields), strict=True)
         ]
+        if arguments.suggest:
+            return _with_suggestions(segment, fields)
     rows = [
         [
             it["id"],
@@ -92,6 +98,15 @@ def _fields(arguments: Arguments) -> Output:
         for it in fields
     ]
     return Output({"fields": fields}, text_table(["field", "class", "hectares", "pixels", "centre pixels", ""], rows))
+
+
+def _with_suggestions(segment: Segment, fields: list[dict[str, Any]]) -> Output:
+    suggestions = [
+        {"id": found.field, "label": found.name, "probability": found.probability, "reason": found.reason}
+        for found in suggest_field_classes(segment)
+    ]
+    table = text_table(["field", "class", "probability", "reason"], [list(found.values()) for found in suggestions])
+    return Output({"fields": fields, "suggestions": suggestions}, table)
 
 
 def _change(segment: Segment, arguments: Arguments) -> None:
@@ -120,6 +135,8 @@ def _change(segment: Segment, arguments: Arguments) -> None:
         else:
             add_classes(segment.project, [name])
             editing.label_fields(segment, [int(field)], name)
+    if arguments.accept_classes is not None:
+        accept_field_classes(segment, arguments.accept_classes or None)
 
 
 COMMANDS = (Subcommand("fields", "list the fields, or import, grow, propose or change them", _declare_fields, _fields),)

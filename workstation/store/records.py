@@ -235,7 +235,8 @@ class Designation(StrEnum):
 class Field:
     """`outline` is hexadecimal WKB in pixels. A DU field hides only its `dates`, or all if it lists none.
 
-    A `proposed` field is the machine's, and counts for nothing until it is accepted.
+    A `proposed` field is the machine's, and counts for nothing until it is accepted. With `class_accepted`, its
+    class is the machine's proposal, accepted as it stood, and teaches nothing.
     """
 
     segment: int
@@ -246,6 +247,7 @@ class Field:
     dates: tuple[datetime.date, ...] = ()
     attributes: dict[str, Any] = field(default_factory=dict)
     proposed: bool = False
+    class_accepted: bool = False
 
     @cached_property
     def shape(self) -> Shape:

@@ -34,6 +34,24 @@ CREATE TABLE labels (
 INSERT INTO labels SELECT *, '', '', '' FROM labels_of_version_1;
 DROP TABLE labels_of_version_1;
 
+-- Made anew for the same reason.
+CREATE TABLE fields_of_version_1 AS SELECT * FROM fields;
+DROP TABLE fields;
+CREATE TABLE fields (
+    segment INTEGER NOT NULL REFERENCES segments DEFERRABLE INITIALLY DEFERRED,
+    id INTEGER NOT NULL,
+    outline TEXT NOT NULL,
+    class_id INTEGER REFERENCES classes DEFERRABLE INITIALLY DEFERRED,
+    designation TEXT NOT NULL,
+    dates JSON TEXT NOT NULL,
+    attributes JSON TEXT NOT NULL,
+    proposed INTEGER NOT NULL,
+    class_accepted INTEGER NOT NULL,
+    PRIMARY KEY (segment, id)
+);
+INSERT INTO fields SELECT *, 0 FROM fields_of_version_1;
+DROP TABLE fields_of_version_1;
+
 -- Like results, the draws of version 1 are in no edit, and so may outlast their segment.
 CREATE TABLE draws (
     segment INTEGER NOT NULL,

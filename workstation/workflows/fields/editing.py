@@ -122,7 +122,16 @@ def accept_fields(segment: Segment, fields: Collection[int]) -> None:
 def label_fields(segment: Segment, fields: Collection[int], class_name: str | None) -> None:
     """Give fields a class of the legend, or with None take it away. This accepts them, and ends any DO or DU."""
     class_id = segment.project.legend.named(class_name).id if class_name else None
-    _amend(segment, fields, "Set the class of", class_id=class_id, designation=Designation.NONE, dates=())
+    unmarked = {"designation": Designation.NONE, "dates": ()}
+    _amend(segment, fields, "Set the class of", class_id=class_id, class_accepted=False, **unmarked)
+
+
+def accept_classes(segment: Segment, names: Mapping[int, str]) -> None:
+    """Give fields, by their ids, the classes that the machine proposed. Such a class teaches nothing."""
+    legend = segment.project.legend
+    with segment.project.edit(f"Accept the class of {_counted(names)}"):
+        for field in _chosen(segment, names):
+            segment.project.store.put(replace(field, class_id=legend.named(names[field.id]).id, class_accepted=True))
 
 
 def designate_fields(
@@ -137,7 +146,8 @@ def designate_fields(
         chosen = tuple(
             segment.acquisition(date).date for date in sorted(set(as_dates(dates))) if designation is Designation.DU
         )
-        _amend(segment, fields, "", designation=designation, dates=chosen, **({} if chosen else {"class_id": None}))
+        unclassed = {} if chosen else {"class_id": None, "class_accepted": False}
+        _amend(segment, fields, "", designation=designation, dates=chosen, **unclassed)
 
 
 def set_attributes(segment: Segment, field: int, attributes: Mapping[str, Any]) -> None:

@@ -1,5 +1,6 @@
 """Fields in and out of GIS files."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,8 @@ from workstation.workflows.project.segment import Segment
 MOST_FIELDS = 100_000
 _OWN_COLUMNS = {"field_no": "field_no_2", "class": "class_name", "hectares": "hectares_2", "du_dates": "du_dates_2"}
 """The columns that an export adds, each with its name for when an attribute has taken the first."""
+_CLASS_SOURCE = "class_from"
+_ACCEPTED = "accepted proposal"
 # Files round their coordinates, so neighbours overlap by a hair, in square pixels. That is left as it is.
 _NEGLIGIBLE_OVERLAP = 0.01
 
@@ -87,7 +90,8 @@ def export_fields(segment: Segment, file: AnyPath) -> None:
             hectares and round(hectares, 4),
             " ".join(map(str, field.dates)) or None,
         )
-        records.append(dict(zip(header, own, strict=True)) | field.attributes)
+        source = {_CLASS_SOURCE: _ACCEPTED} if field.class_id and field.class_accepted else {}
+        records.append(dict(zip(header, own, strict=True)) | field.attributes | source)
     write_features(Path(file), crs, list(zip(shapes, records, strict=True)), header[1])
 
 
@@ -106,9 +110,11 @@ def _field(segment: Segment, number: int, parcel: Parcel, shape: Shape) -> Field
         attributes.pop("class", None)
     crop = None if _designation(parcel) else segment.project.legend.find(parcel.name)
     designation = Designation.DU if dates else _designation(parcel)
-    return Field(
-        segment.id, number, encoded(shape), crop.id if crop else None, designation, as_dates(dates.split()), attributes
-    )
+    field = Field(segment.id, number, encoded(shape), crop.id if crop else None, designation, as_dates(dates.split()))
+    is_accepted = attributes.get(_CLASS_SOURCE) == _ACCEPTED
+    if is_accepted:
+        del attributes[_CLASS_SOURCE]
+    return replace(field, attributes=attributes, class_accepted=is_accepted)
 
 
 def _trimmed(existing: Coverage, parcels: list[Parcel]) -> list[tuple[Parcel, Shape]]:

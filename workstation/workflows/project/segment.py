@@ -116,8 +116,11 @@ class Segment(Owner):
     @view("classed-fields", "fields")
     @derived()
     def classed_fields(self) -> tuple[Field, ...]:
-        """The fields that have a class."""
-        return tuple(field for field in self.fields if field.class_id)
+        """The fields whose class a person decided. Only these train anything.
+
+        An accepted proposal was learned from the dots, and so would give a sample dot's label to its own prediction.
+        """
+        return tuple(field for field in self.fields if field.class_id and not field.class_accepted)
 
     def designated(self, *kinds: Designation) -> list[Field]:
         """The fields marked DO or DU, or one of these."""

@@ -33,7 +33,7 @@ UNLIKE = "It is unlike anything labelled so far."
 _WEIGHT_OF_OTHER_SEGMENTS = 0.9
 _LABELS_FOR_HALF_WEIGHT = 10
 _LEAST_WEIGHT_CITED = 0.05
-_LEAST_RUNNER_UP = 0.005
+LEAST_RUNNER_UP = 0.005
 _MOST_DATES_NAMED = 2
 _MOST_DOTS_COMPARED = 200
 
@@ -111,7 +111,7 @@ class Proposals:
     def runner_up(self, dot: int, name: str) -> str | None:
         """The likeliest class besides `name`, among those of which anything is known."""
         scores = dict(zip(self.names, self.ranking.scores[self.rows[dot]], strict=True))
-        rivals = (rival for rival, chance in self.chances(dot).items() if chance >= _LEAST_RUNNER_UP)
+        rivals = (rival for rival, chance in self.chances(dot).items() if chance >= LEAST_RUNNER_UP)
         return next((rival for rival in rivals if rival != name and scores[rival] != 0), None)
 
     def telling_dates(self, one: str, other: str) -> list[datetime.date]:

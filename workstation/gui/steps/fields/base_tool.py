@@ -26,6 +26,7 @@ _LEAST_ZOOM_FOR_CORNERS = 8
 @dataclass
 class Snapping:
     is_on: bool = True
+    follows_edges: bool = False
 
 
 class FieldTool(Tool):
@@ -58,6 +59,9 @@ class FieldTool(Tool):
 
     def back(self) -> None:
         """Backspace: drop its last vertex."""
+
+    def redraw(self) -> None:
+        """Show what is half drawn again, after a change to the way of drawing."""
 
     def cancel(self) -> None:
         """Esc: drop all of it."""

@@ -1,6 +1,8 @@
 """The tools that draw: polygons, rectangles, circles, holes and cuts."""
 
 import math
+from functools import partial
+from itertools import pairwise
 
 import shapely
 
@@ -9,6 +11,10 @@ from workstation.gui.session import Session
 from workstation.gui.steps.fields.base_tool import FieldTool, Snapping
 from workstation.gui.tool import Gesture
 from workstation.workflows.fields import editing
+from workstation.workflows.fields.following import EdgePaths, edge_paths
+
+_JOB = "follow edges"
+_FOLLOWING = "The line follows edges. Click where it is right, and double-click or Enter to finish."
 
 
 class _Clicked(FieldTool):
@@ -58,6 +64,9 @@ class _Clicked(FieldTool):
 
     def back(self) -> None:
         self.points = self.points[:-1]
+        self.redraw()
+
+    def redraw(self) -> None:
         self._show([*self.points, self.cue.point] if self.cue else self.points)
 
     def cancel(self) -> None:
@@ -71,14 +80,82 @@ class _Clicked(FieldTool):
             self.preview()
 
 
-class PolygonTool(_Clicked):
+class _Traced(_Clicked):
+    """Its sides can follow the image's edges. A job searches from each click, and the side is straight until then."""
+
+    is_closed = True
+
+    def __init__(self, session: Session, snapping: Snapping) -> None:
+        super().__init__(session, snapping)
+        self._paths: dict[Point, EdgePaths | None] = {}
+        self._sides: dict[tuple[Point, Point], list[Point]] = {}
+        self._is_held_straight = False
+
+    @property
+    def hint(self) -> str:
+        return _FOLLOWING if self._snapping.follows_edges else self.advice
+
+    def hover(self, gesture: Gesture) -> None:
+        self._is_held_straight = gesture.control
+        super().hover(gesture)
+
+    def click(self, gesture: Gesture) -> None:
+        self._is_held_straight = gesture.control
+        if self.points:
+            side = self.points[-1], self.snapped(gesture)
+            self._sides[side] = self._along_edges(*side)
+        super().click(gesture)
+
+    def finish(self) -> None:
+        vertices = self._vertices(self.points)
+        if len(vertices) >= self.least:
+            self.complete(vertices)
+
+    def cancel(self) -> None:
+        for point in self._paths:
+            self.session.jobs.cancel((_JOB, point))
+        self._paths = {}
+        self._sides = {}
+        super().cancel()
+
+    def _show(self, points: list[Point]) -> None:
+        if self._snapping.follows_edges:
+            for point in {*self.points[:1], *self.points[-1:]} - self._paths.keys():
+                self._search_from(point)
+        super()._show(self._vertices(points))
+
+    def _search_from(self, point: Point) -> None:
+        def land(paths: EdgePaths | None) -> None:
+            self._paths[point] = paths
+            self.redraw()
+
+        self._paths[point] = None
+        work = partial(edge_paths, self.segment, point, self.session.display.dates)
+        self.session.jobs.start((_JOB, point), work, land)
+
+    def _vertices(self, points: list[Point]) -> list[Point]:
+        """The clicks, and perhaps the cursor after them, with all the vertices between."""
+        vertices = points[:1]
+        for number, side in enumerate(pairwise(points), start=1):
+            vertices += [*(self._sides[side] if number < len(self.points) else self._along_edges(*side)), side[1]]
+        if self.is_closed and len(set(points)) > 2:
+            # From the first click, whose search is done even when a double-click ends the drawing.
+            vertices += self._along_edges(points[0], points[-1])[::-1]
+        return vertices
+
+    def _along_edges(self, start: Point, end: Point) -> list[Point]:
+        paths = self._paths.get(start)
+        return paths.between(end) if paths and self._snapping.follows_edges and not self._is_held_straight else []
+
+
+class PolygonTool(_Traced):
     advice = "Click each corner. Double-click or Enter finishes, Backspace drops a corner, Esc cancels."
 
     def complete(self, points: list[Point]) -> None:
         self.edit(lambda segment: [editing.add_field(segment, polygon_through(points)).id])
 
 
-class HoleTool(_Clicked):
+class HoleTool(_Traced):
     advice = "Click around what to cut out of the field, then double-click or Enter."
 
     def complete(self, points: list[Point]) -> None:
@@ -89,9 +166,10 @@ class HoleTool(_Clicked):
         )
 
 
-class SplitTool(_Clicked):
+class SplitTool(_Traced):
     advice = "Click a line right across the field, then double-click or Enter."
     least = 2
+    is_closed = False
 
     def outline(self, points: list[Point]) -> Shape:
         return shapely.LineString(points)

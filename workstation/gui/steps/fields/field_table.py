@@ -1,5 +1,6 @@
 """The segment's fields, with their areas and pixel counts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from PyQt6.QtCore import pyqtSignal
@@ -11,6 +12,7 @@ from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.fields.measuring import FieldReport, class_name, field_hectares, inset_of, report_on
 from workstation.workflows.project.records import Designation, Field
 from workstation.workflows.project.segment import Segment
+from workstation.workflows.questionnaire.field_proposals import FieldSuggestion
 
 _REPORTS_AT_A_TIME = 200
 
@@ -26,11 +28,11 @@ class FieldTable(RecordTable[FieldRow]):
 
     reported = pyqtSignal()
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, suggestion_for: Callable[[Field], FieldSuggestion | None]) -> None:
         super().__init__(
             [
                 Column("No.", lambda it: it.field.id, 3),
-                Column("Class", self._class, colour=self._colour, tentative=lambda it: it.field.proposed),
+                Column("Class", self._class, colour=self._colour, tentative=self._is_tentative),
                 Column("ha", lambda it: it.hectares, 5, "{:.1f}", numeric=True, tip="Hectares"),
                 Column("Pixels", lambda it: self._figure(it, "pixels"), 5, numeric=True),
                 Column(
@@ -44,6 +46,7 @@ class FieldTable(RecordTable[FieldRow]):
             several=True,
         )
         self._session = session
+        self._suggestion_for = suggestion_for
         self._listed: object = None
         self._basis: object = None
         self._reports: dict[int, tuple[Field, FieldReport]] = {}
@@ -64,22 +67,25 @@ class FieldTable(RecordTable[FieldRow]):
         self.highlight(lambda row: row.field.id in self._session.selection.fields)
         self._measure(segment)
 
-    def neighbour(self, direction: int, *, proposed: bool = False) -> Field | None:
-        """The field after, or before, the selected ones in the table; with `proposed`, the next proposal."""
+    def neighbour(self, direction: int, wanted: Callable[[Field], bool] = lambda _: True) -> Field | None:
+        """The first `wanted` field after, or before, the selected ones in the table."""
         fields, selected = [row.field for row in self.items[::direction]], self._session.selection.fields
         here = next((index for index, field in enumerate(fields) if field.id in selected), 0)
         return next(
-            (it for it in fields[here:] + fields[:here] if it.id not in selected and (it.proposed or not proposed)),
+            (it for it in fields[here:] + fields[:here] if it.id not in selected and wanted(it)),
             None,
         )
+
+    def redraw(self) -> None:
+        self.set_items(self.items)
+        self.highlight(lambda row: row.field.id in self._session.selection.fields)
 
     def _measure(self, segment: Segment) -> None:
         waiting = [field for field in (*self._session.fields, *segment.fields) if self.report(field) is None]
 
         def land(reports: list[tuple[Field, FieldReport]]) -> None:
             self._reports |= {field.id: (field, report) for field, report in reports}
-            self.set_items(self.items)
-            self.highlight(lambda row: row.field.id in self._session.selection.fields)
+            self.redraw()
             self.reported.emit()
             self._measure(segment)
 
@@ -98,7 +104,13 @@ class FieldTable(RecordTable[FieldRow]):
             name = row.field.designation.in_words
         if row.field.proposed:
             name = f"{name}?" if name else "proposed"
+        suggestion = self._suggestion_for(row.field)
+        if suggestion:
+            name = f"{suggestion.name}?"
         return ("⚠ " if report and report.warning and not row.field.proposed else "") + name
+
+    def _is_tentative(self, row: FieldRow) -> bool:
+        return row.field.proposed or self._suggestion_for(row.field) is not None
 
     def _colour(self, row: FieldRow) -> str | None:
         crop = self._session.project.legend.get(row.field.class_id) if self._session.project else None

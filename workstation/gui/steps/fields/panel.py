@@ -11,6 +11,7 @@ from workstation.gui.commands import Command, CommandTable, needs_fields
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel
 from workstation.gui.steps.class_keys import ClassKeys
+from workstation.gui.steps.fields.class_proposals import ClassProposals
 from workstation.gui.steps.fields.dialogs import AttributesDialog, ImportFieldsDialog, UnidentifiableDialog
 from workstation.gui.steps.fields.field_table import FieldTable
 from workstation.gui.steps.fields.toolbox import Toolbox
@@ -27,6 +28,7 @@ from workstation.workflows.fields.measuring import MOST_INSET, inset_of, set_ins
 from workstation.workflows.labels.truth import truth_from_fields
 from workstation.workflows.project.records import Designation, Field
 from workstation.workflows.project.segment import Segment
+from workstation.workflows.questionnaire.field_proposals import awaits_class
 
 _DESIGNATIONS = {
     Designation.DO: (
@@ -53,8 +55,11 @@ def _needs_proposals(session: Session) -> str | None:
 class FieldsPanel(StepPanel):
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__(session, commands)
-        self.toolbox, self.table = Toolbox(session, commands), FieldTable(session)
+        self.toolbox = Toolbox(session, commands)
+        self.table = FieldTable(session, lambda field: self.proposals.of(field))
         self._add_commands()
+        self.proposals: ClassProposals = ClassProposals(session, commands)
+        self.proposals.changed.connect(self.table.redraw)
         self._keys = ClassKeys(commands, "fields", self._give_class, _needs_field)
         self._classes = ClassButtons()
         self._classes.chosen.connect(self._give_class)
@@ -106,6 +111,7 @@ class FieldsPanel(StepPanel):
                 self.warning,
                 self._no_legend,
                 self._choices,
+                self.proposals,
                 self._review,
                 self.table,
                 centres,
@@ -124,13 +130,14 @@ class FieldsPanel(StepPanel):
 
     def refresh(self, segment: Segment) -> None:
         fields, legend = self.session.fields, segment.project.legend
+        self.proposals.refresh(segment)
         self.table.refresh(segment)
         self._keys.bind(legend)
         self._classes.show_legend(legend, fields[0].class_id if len({it.class_id for it in fields}) == 1 else None)
         for kind, button in self._marks.items():
             button.setChecked({field.designation for field in fields} == {kind})
         disable_for(self._choices, _needs_field(self.session) or "")
-        self._onward.setVisible(any(field.class_id is not None for field in segment.fields))
+        self._onward.setVisible(bool(segment.classed_fields))
         self._no_legend.setVisible(not len(legend))
         self._review.setVisible(_needs_proposals(self.session) is None)
         self.inset.setValue(inset_of(segment.project))
@@ -179,8 +186,8 @@ class FieldsPanel(StepPanel):
             chosen("field attributes", "Attributes…", lambda: AttributesDialog(self, session).open(), keys=("I",)),
             chosen(
                 "accept field",
-                "Accept the proposed field",
-                partial(self._change, editing.accept_fields),
+                "Accept the proposed field or class",
+                self._accept,
                 keys=("Return", "Enter"),
             ),
             chosen("delete field", "Delete, or reject", partial(self._change, editing.remove_fields), keys=("Del",)),
@@ -245,10 +252,30 @@ class FieldsPanel(StepPanel):
     def _give_class(self, crop: CropClass) -> None:
         self._change(editing.label_fields, crop.name)
 
+    def _accept(self) -> None:
+        """An outline is accepted first, and its class at the next visit."""
+        if any(field.proposed for field in self.session.fields):
+            self._change(editing.accept_fields)
+        elif any(map(self.proposals.of, self.session.fields)):
+            self._change(self.proposals.accept)
+
+    def _following(self) -> Field | None:
+        """Where to go once the selected fields are settled. A field that was just drawn stays selected."""
+        fields = self.session.fields
+        if any(field.proposed for field in fields):
+            return self.table.neighbour(1, lambda field: field.proposed) or self.table.neighbour(1, self._has_proposal)
+        is_drawing = self.toolbox.tool is not self.toolbox.tools["select"]
+        if len(fields) != 1 or (is_drawing and fields[0] == self.session.require_segment().fields[-1]):
+            return None
+        return self.table.neighbour(1, awaits_class) if awaits_class(fields[0]) else None
+
+    def _has_proposal(self, field: Field) -> bool:
+        return self.proposals.of(field) is not None
+
     def _change(self, edit: Callable[..., object], *arguments: object) -> None:
-        """Edit the selected fields. Settling a proposed one moves on to the next."""
+        """Edit the selected fields. Settling a proposed one, or one without a class, moves on to the next."""
         session, fields = self.session, self.session.fields
-        following = self.table.neighbour(1, proposed=True) if any(field.proposed for field in fields) else None
+        following = self._following()
         if session.attempt(lambda: edit(session.require_segment(), [field.id for field in fields], *arguments)):
             self._go(following)
 

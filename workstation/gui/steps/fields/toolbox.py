@@ -66,6 +66,15 @@ class Toolbox(QWidget):
                 checked=lambda: self._snapping.is_on,
                 tip=native_keys("To corners, edges and, close up, pixel corners. Hold Ctrl to draw freely."),
             ),
+            command(
+                "follow edges",
+                "Follow edges",
+                self._toggle_following,
+                keys=("Shift+E",),
+                icon="follow",
+                checked=lambda: self._snapping.follows_edges,
+                tip=native_keys("Polygons, cuts and holes follow the image's edges. Hold Ctrl for a straight side."),
+            ),
             drawing("finish drawing", "Finish the outline", lambda: self.tool.finish(), keys=("Return", "Enter")),
             drawing(
                 "drop vertex", "Drop a corner", lambda: self.tool.back(), keys=("Backspace",), obstacle=needs_segment
@@ -75,13 +84,13 @@ class Toolbox(QWidget):
             ),
         )
         buttons = [
-            commands.tool_button(name) for name in (*(f"tool {name}" for name in _TOOLS), "merge fields", "snap")
+            commands.tool_button(name) for name in (*(f"tool {name}" for name in _TOOLS), "merge fields", "follow edges", "snap")
         ]
         for button in buttons:
             button.setIconSize(QSize(21, 21))
         self.hint = note()
         self.hint.setFixedHeight(2 * self.fontMetrics().height() + 2)
-        self.setLayout(column(row(*buttons[:-1], STRETCH, buttons[-1], spacing=1), self.hint, spacing=3))
+        self.setLayout(column(row(*buttons[:-2], STRETCH, *buttons[-2:], spacing=1), self.hint, spacing=3))
         self._was_busy = False
         session.tool_moved.connect(self._follow)
         session.leaving.connect(lambda: self.tool.cancel())
@@ -119,6 +128,10 @@ class Toolbox(QWidget):
 
     def _toggle_snapping(self) -> None:
         self._snapping.is_on = not self._snapping.is_on
+
+    def _toggle_following(self) -> None:
+        self._snapping.follows_edges = not self._snapping.follows_edges
+        self.tool.redraw()
 
     def _merge(self) -> None:
         fields = [field.id for field in self._session.fields]

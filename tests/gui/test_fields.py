@@ -6,7 +6,7 @@ from PyQt6.QtCore import QPoint, Qt
 
 import workstation as ws
 from tests.gui.driver import CONTROL, RIGHT, SHIFT
-from tests.scenes import DATES
+from tests.scenes import BANDS, COVER, DATES, mixture, scaled, write_raster
 from workstation.core.geometry.shapes import vertices
 from workstation.gui.views.outlines import DRAFT
 from workstation.store.records import Designation
@@ -214,3 +214,41 @@ def test_dropped_polygons_ask_for_a_missing_crs(pair, tmp_path):
     pair.type("EPSG:32614", pair.dialog.polygons.crs)
     pair.click("Import")
     assert [shape.area for shape in pair.shapes] == pytest.approx([100, 100])
+
+
+def test_sides_follow_the_images_edges_until_the_key_is_pressed_again(analyst, project, tmp_path):
+    pivot = shapely.Point(20, 20).buffer(11)
+    rows, cols = np.indices((60, 80)) + 0.5
+    image = mixture(shapely.contains_xy(pivot, cols, rows).astype(float))
+    ws.import_imagery(project, write_raster(tmp_path / "scene_2024-06-25.tif", scaled(image), names=BANDS), "pivot")
+    analyst.open(project.folder)
+    analyst.press("Ctrl+3", "N", "Shift+E")
+    hand = Digitizer(analyst)
+    corners = [(9, 20), (20, 9), (31, 20), (20, 31)]
+    hand.at(*corners[:2], (40, 40))
+    hand.press("Backspace")
+    hand.at(*corners[2:])
+    hand.press("Return")
+    assert hand.shapes[0].symmetric_difference(pivot).area < 0.1 * pivot.area
+    assert len(vertices(hand.shapes[0])) <= 20
+    hand.press("Ctrl+Z", "Shift+E")
+    hand.at(*corners)
+    hand.press("Return")
+    assert hand.shapes[0].area < 0.7 * pivot.area
+
+
+def test_fields_are_labelled_with_enter_once_each_class_has_been_given(hand, truth):
+    corners = [(row, col) for row in (0, 20) for col in range(0, 40, 10)]
+    for row, col in corners:
+        ws.add_field(hand.segment, shapely.box(col, row, col + 10, row + 10))
+    hand.session.sync()
+    hand.press("Esc")
+    hand.at((5, 5))
+    classes = [hand.segment.project.legend.named(list(COVER)[truth[corner]]) for corner in corners]
+    for number, crop in enumerate(classes):
+        assert hand.session.selection.fields == (number + 1,)
+        is_known = crop in classes[:number]
+        assert (crop.name in hand.panel.proposals.proposal.text()) == is_known
+        hand.press("Return" if is_known else crop.key)
+    assert [field.class_id for field in hand.segment.fields] == [crop.id for crop in classes]
+    assert len(hand.segment.classed_fields) == len(set(classes))

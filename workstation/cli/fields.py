@@ -40,7 +40,7 @@ def polygon_options(arguments: Arguments) -> dict[str, Any]:
 def _declare_fields(parser: Parser) -> None:
     declare_segment(parser)
     parser.add_argument(
-        "file", type=Path, nargs="?", metavar="FILE", help="a GeoPackage, GeoJSON, shapefile or KML to add"
+        "file", type=Path, nargs="?", metavar="FILE", help="a GeoPackage, GeoParquet, GeoJSON, shapefile or KML to add"
     )
     declare_polygon_options(parser)
     about_points = "FILE was drawn on a photo, in its pixels: a table of row,col,ref_row,ref_col"

@@ -57,6 +57,11 @@ def notify(message: str, options: Iterable[Option] = ()) -> None:
     _observer.get().notice(Advice(message, options))
 
 
+def carry_on(activity: str) -> None:
+    """Report on work whose length is not known, and so allow a cancel."""
+    _observer.get().progress(activity, _part.get()[0])
+
+
 def tracked(items: Sequence[Item], activity: str) -> Generator[Item, None, None]:
     """Iterate over `items`, reporting progress, and so allowing a cancel, before each. Loops may nest."""
     start, width = whole = _part.get()

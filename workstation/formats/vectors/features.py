@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.formats.vectors.limits import check_table
 
@@ -30,16 +31,35 @@ class Feature:
 
 @dataclass(frozen=True)
 class Features:
-    """One layer. Coordinates are x then y in `crs`, and every feature has every column."""
+    """One layer. Coordinates are x then y in `crs`, and every feature has every column.
+
+    `passed_over` counts the features that were not read, since they lie away from the ground of a `Selection`.
+    """
 
     path: Path
     crs: str | None
     columns: tuple[str, ...]
     features: tuple[Feature, ...]
+    passed_over: int = 0
 
     @property
     def has_shapes(self) -> bool:
-        return any(feature.geometry is not None for feature in self.features)
+        return bool(self.passed_over) or any(feature.geometry is not None for feature in self.features)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The part of a file that is wanted. GeoParquet and large GeoPackages are read no further; the rest are whole.
+
+    Given the file's coordinate system, `boxes_in` returns the west, south, east and north (boxes, 4) of the wanted
+    ground, or None for all. `most` asks only for the first few features.
+    """
+
+    boxes_in: Callable[[str | None], Floats | None] = lambda _: None
+    most: int | None = None
+
+
+EVERYTHING = Selection()
 
 
 Layers = dict[str, Callable[[], Features]]  # a file's layers by name, each with the way to read it

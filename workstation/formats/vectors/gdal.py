@@ -17,9 +17,10 @@ import shapely
 from workstation.core.errors import InputError
 from workstation.core.progress import notify
 from workstation.formats.vectors.columns import AttributeColumn
-from workstation.formats.vectors.features import Feature, Features, ShapeKind, Value, plain, unreadable
-from workstation.formats.vectors.limits import Tally, check_table
+from workstation.formats.vectors.features import EVERYTHING, Feature, Features, Selection, ShapeKind, Value, plain, unreadable
+from workstation.formats.vectors.limits import MAX_FEATURES, Tally, check_table
 
+_READ_WHOLE_UP_TO = 5000
 _NOT_ON_EARTH = re.compile(r'LOCAL_CS|ENGCRS|\w+\["(GCS_)?Undefined', re.IGNORECASE)
 
 
@@ -55,12 +56,18 @@ def has_shapes(pyogrio: Any, source: str, layer: str | None, declared: str | Non
     return False
 
 
-def read_layer(pyogrio: Any, path: Path, source: str, wanted: ShapeKind, **options: str | None) -> Features:
+def read_layer(pyogrio: Any, path: Path, source: str, wanted: ShapeKind, selection: Selection = EVERYTHING, **options: str | None) -> Features:
+    """In a large layer only the `selection` is read, and the features' numbers are then their ids in the file."""
     info = pyogrio.read_info(source, force_feature_count=True, **options)
-    check_table(path, info["features"], len(info["fields"]))
+    crs = info["crs"] if info["crs"] and not _NOT_ON_EARTH.match(info["crs"]) else None
+    part = _part_to_read(selection, crs) if info["features"] > _READ_WHOLE_UP_TO else {}
+    if not part:
+        check_table(path, info["features"], len(info["fields"]))
     meta, ids, shapes, arrays = pyogrio.raw.read(
-        source, force_2d=True, datetime_as_string=True, return_fids=True, **options
+        source, force_2d=True, datetime_as_string=True, return_fids=True, **part, **options
     )
+    check_table(path, len(ids), len(info["fields"]))
+    numbers = ids.tolist() if part else range(1, len(ids) + 1)
     columns: dict[str, list[Value]] = {}
     for name, dtype, array in zip(meta["fields"], meta["dtypes"], arrays, strict=True):
         values = [plain(value) for value in array.tolist()]
@@ -75,11 +82,20 @@ def read_layer(pyogrio: Any, path: Path, source: str, wanted: ShapeKind, **optio
             values = [next(exact) if is_present else None for is_present in present]
         columns[name] = values
     features = (
-        Feature(index + 1, geometry, {name: values[index] for name, values in columns.items()})
+        Feature(numbers[index], geometry, {name: values[index] for name, values in columns.items()})
         for index, geometry in enumerate(_geometries(path, shapes, wanted))
     )
-    crs = meta["crs"] if meta["crs"] and not _NOT_ON_EARTH.match(meta["crs"]) else None
-    return Features(path, crs, tuple(columns), tuple(features))
+    return Features(path, crs, tuple(columns), tuple(features), info["features"] - len(ids) if part else 0)
+
+
+def _part_to_read(selection: Selection, crs: str | None) -> dict[str, object]:
+    """As pyogrio's keywords."""
+    if selection.most:
+        return {"max_features": selection.most}
+    boxes = selection.boxes_in(crs)
+    if boxes is None:
+        return {}
+    return {"mask": shapely.union_all(shapely.box(*boxes.T)), "max_features": MAX_FEATURES + 1}
 
 
 def write_layer(

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -14,6 +14,7 @@ import shapely
 from workstation.core.errors import InputError
 from workstation.core.geometry.coordinates import as_wkt, known_crs
 from workstation.core.progress import notify
+from workstation.formats.vectors import fiboa
 from workstation.formats.vectors.columns import AttributeColumn, notify_changed
 from workstation.formats.vectors.features import (
     DEGREES,
@@ -49,6 +50,9 @@ def read(path: Path, wanted: ShapeKind) -> Features:
         raise unreadable(path, _KIND, error) from error
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
         raise unreadable(path, _KIND, "it does not hold a list of features") from error
+    shared = fiboa.shared_crop(document)
+    if shared:
+        records = [(geometry, {**shared, **attributes}) for geometry, attributes in records]
     if "crs" in document:
         return gathered(path, _stated_crs(path, document["crs"]), records)
     bounds = (shapely.bounds(geometry) for geometry, _ in records if geometry)
@@ -62,7 +66,9 @@ def write(
     crs: str | None,
     geometries: Sequence[shapely.Geometry],
     columns: Sequence[AttributeColumn],
+    collection: Mapping[str, object] | None = None,
 ) -> None:
+    """The members of a fiboa `collection` go at the top, and each feature's id then stands beside its properties."""
     infinite = (math.inf, -math.inf)
     changed = [column.name for column in columns if any(value in infinite for value in column.values)]
     notify_changed(path, changed, "JSON has no infinity")
@@ -70,10 +76,13 @@ def write(
     for index, geometry in enumerate(geometries):
         properties = {it.name: None if it.values[index] in infinite else it.values[index] for it in columns}
         feature = {"type": "Feature", "properties": properties, "geometry": json.loads(shapely.to_geojson(geometry))}
+        if collection:
+            feature["id"] = properties.pop(fiboa.ID)
         lines.append(json.dumps(feature, ensure_ascii=False))
     # A null crs says that none may be assumed, where a missing one means degrees.
     name = crs and re.sub(r"^EPSG:", "urn:ogc:def:crs:EPSG::", crs)
     stated = "" if crs == DEGREES else f'"crs": {json.dumps(name and {"type": "name", "properties": {"name": name}})}, '
+    stated += "".join(f"{json.dumps(key)}: {json.dumps(value)}, " for key, value in (collection or {}).items())
     text = f'{{"type": "FeatureCollection", {stated}"features": [\n' + ",\n".join(lines) + "\n]}\n"
     target.write_text(text, encoding="utf-8", errors="replace")
 

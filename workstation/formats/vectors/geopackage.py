@@ -9,7 +9,7 @@ import shapely
 
 from workstation.formats.vectors import gdal
 from workstation.formats.vectors.columns import AttributeColumn, renamed, unused_name
-from workstation.formats.vectors.features import Features, Layers, ShapeKind, unreadable
+from workstation.formats.vectors.features import Features, Layers, Selection, ShapeKind, unreadable
 from workstation.formats.vectors.limits import check_layers, check_size
 
 _KIND = "a GeoPackage"
@@ -18,7 +18,7 @@ _JOURNALS = ("-wal", "-journal")
 _RESERVED_PREFIXES = ("gpkg", "sqlite_", "rtree_")
 
 
-def layers(path: Path, scratch: Path, wanted: ShapeKind) -> Layers:
+def layers(path: Path, scratch: Path, wanted: ShapeKind, selection: Selection) -> Layers:
     with path.open("rb") as file:
         if file.read(len(_SIGNATURE)) != _SIGNATURE:
             raise unreadable(path, _KIND, "it does not begin like one")
@@ -34,7 +34,7 @@ def layers(path: Path, scratch: Path, wanted: ShapeKind) -> Layers:
         listed = pyogrio.list_layers(source)
         check_layers(path, len(listed))
         names = [name for name, declared in listed if gdal.has_shapes(pyogrio, source, name, declared, wanted)]
-    return {name: partial(_read, path, source, name, wanted) for name in names}
+    return {name: partial(_read, path, source, name, wanted, selection) for name in names}
 
 
 def write(
@@ -65,6 +65,6 @@ def sidecars(path: Path) -> list[Path]:
     return [Path(f"{path}{ending}") for ending in (*_JOURNALS, "-shm")]
 
 
-def _read(path: Path, source: str, layer: str, wanted: ShapeKind) -> Features:
+def _read(path: Path, source: str, layer: str, wanted: ShapeKind, selection: Selection) -> Features:
     with gdal.reading(path, _KIND) as pyogrio:
-        return gdal.read_layer(pyogrio, path, source, wanted, layer=layer)
+        return gdal.read_layer(pyogrio, path, source, wanted, selection, layer=layer)

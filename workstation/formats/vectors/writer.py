@@ -2,7 +2,7 @@
 
 import shutil
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import shapely
@@ -11,25 +11,31 @@ from workstation.core.errors import InputError
 from workstation.core.geometry.antimeridian import cut_at_antimeridian
 from workstation.core.geometry.coordinates import as_wkt, known_crs
 from workstation.formats.output import replacing
-from workstation.formats.vectors import geojson, geopackage, kml_writer, shapefile
+from workstation.formats.vectors import fiboa, geojson, geopackage, geoparquet, kml_writer, shapefile
 from workstation.formats.vectors.columns import columns_of
 from workstation.formats.vectors.features import DEGREES, Value
 
 NEEDS_DEGREES = frozenset({".geojson", ".json", ".kml"})
-_IN_ANY_CRS = {
+_IN_ANY_CRS: dict[str, Callable[..., None]] = {
     ".gpkg": geopackage.write,
     ".geojson": geojson.write,
     ".json": geojson.write,
     ".shp": shapefile.write,
     ".zip": shapefile.write,
+    ".parquet": geoparquet.write,
+    ".geoparquet": geoparquet.write,
 }
 _SIDECARS = {".gpkg": geopackage.sidecars, ".shp": shapefile.sidecars}
 
 
 def write_features(
-    path: Path, crs: str | None, features: Sequence[tuple[shapely.Geometry, Mapping[str, Value]]], name_column: str
+    path: Path, crs: str | None, features: Sequence[tuple[shapely.Geometry, Mapping[str, Value]]], name_column: str,
+    collection: fiboa.Collection | None = None,
 ) -> None:
-    """Write polygons in `crs` with their attributes, of which `name_column` names a KML placemark."""
+    """Write polygons in `crs` with their attributes, of which `name_column` names a KML placemark.
+
+    Polygons that are a `collection` of fields follow fiboa, in a file that is named for it.
+    """
     suffix = path.suffix.lower()
     crs = crs and _code_or_wkt(crs)
     if suffix not in (*_IN_ANY_CRS, ".kml"):
@@ -47,13 +53,17 @@ def write_features(
         # Both formats want outlines counterclockwise and holes clockwise.
         geometries = [shapely.orient_polygons(geometry) for geometry in geometries]
     columns = columns_of([attributes for _, attributes in features])
+    extras = {}
+    if collection and fiboa.is_named_for_fiboa(path):
+        columns = collection.conforming(path, columns)
+        extras["collection"] = collection.members
     # pyogrio takes some characters in a path for parts of an address, so the files start out under a plain name.
     with replacing(path) as staged, tempfile.TemporaryDirectory() as scratch:
         target = Path(scratch) / f"export{suffix}"
         if suffix == ".kml":
             kml_writer.write(path, target, geometries, columns, name_column)
         else:
-            _IN_ANY_CRS[suffix](path, target, crs, geometries, columns)
+            _IN_ANY_CRS[suffix](path, target, crs, geometries, columns, **extras)
         for part in list(Path(scratch).iterdir()):
             # On Windows, a moved file would keep the temporary folder's owner-only access list.
             shutil.copyfile(part, staged if part == target else staged.with_suffix(part.suffix))

@@ -39,7 +39,7 @@ _EXPORT_KINDS = {
     "map": (files.GEOTIFF_OUT, _needs_training),
     "dots": (f"{files.TABLES_OUT};;GPS waypoints (*.gpx)", needs_dots),
     "checks": (files.CHECKS_OUT, needs_dots),
-    "fields": (files.POLYGONS_OUT, needs_fields),
+    "fields": (files.FIELDS_OUT, needs_fields),
     "grad": (files.GEOTIFF_OUT, needs_imagery),
     "answers": (files.TABLES_OUT, needs_dots),
     "pcg": (files.GEOTIFF_OUT, needs_imagery),

@@ -21,6 +21,7 @@ TABLES_OUT = "CSV (*.csv);;Excel (*.xlsx);;Tab-separated (*.tsv)"
 CHECKS_OUT = f"{TABLES_OUT};;GPS waypoints (*.gpx);;KML (*.kml)"
 POLYGONS = f"Polygons ({' '.join(f'*{suffix}' for suffix in VECTOR_SUFFIXES)});;All files (*)"
 POLYGONS_OUT = "GeoPackage (*.gpkg);;GeoJSON (*.geojson);;Shapefile (*.shp);;Zipped shapefile (*.zip);;KML (*.kml)"
+FIELDS_OUT = f"{POLYGONS_OUT};;fiboa GeoParquet (*.parquet);;fiboa GeoJSON (*.fiboa.geojson)"
 POINTS = TABLES.replace("Tables (", f"Tables and points ({' '.join(f'*{suffix}' for suffix in POINT_SUFFIXES)} ")
 CONTROL_POINTS = TABLES.replace("*.xlsx", "*.xlsx *.points")
 PICTURES = "Pictures (*.png *.jpg *.jpeg *.tif *.tiff *.gif *.bmp *.jp2);;All files (*)"

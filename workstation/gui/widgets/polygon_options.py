@@ -5,7 +5,7 @@ from typing import Any
 from PyQt6.QtWidgets import QLineEdit, QWidget
 
 from workstation.core.errors import InputError
-from workstation.formats.vectors import VECTOR_SUFFIXES, Features, polygon_layers, read_features
+from workstation.formats.vectors import VECTOR_SUFFIXES, Features, Selection, polygon_layers, read_features
 from workstation.gui.session import Session
 from workstation.gui.widgets.basics import choice, form, offer
 from workstation.gui.widgets.dialog import Dialog
@@ -45,7 +45,8 @@ class PolygonOptions(QWidget):
 
         def look() -> tuple[list[str], Features]:
             layers = polygon_layers(path)
-            return layers, read_features(path, layer if layer in layers else next(iter(layers), None))
+            chosen = layer if layer in layers else next(iter(layers), None)
+            return layers, read_features(path, chosen, selection=Selection(most=500))
 
         self._dialog.run_job(self._session.jobs, look, self._offer)
 

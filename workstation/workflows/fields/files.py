@@ -13,7 +13,7 @@ from workstation.core.geometry.editing import LEAST_AREA
 from workstation.core.geometry.shapes import Shape, common, minus, united
 from workstation.core.legend import name_key
 from workstation.core.progress import tracked
-from workstation.formats.vectors import NEEDS_DEGREES, Feature, Value, write_features
+from workstation.formats.vectors import NEEDS_DEGREES, Feature, Value, fiboa, write_features
 from workstation.store.records import Designation, Field
 from workstation.workflows.fields.editing import clear_proposals_from, coverage_of, encoded, ensure_other, new_ids
 from workstation.workflows.fields.measuring import class_name, field_hectares
@@ -41,9 +41,10 @@ def import_fields(
     crs: str | None = None,
     layer: str | None = None,
 ) -> list[Field]:
-    """Add the polygons of a GeoPackage, GeoJSON, shapefile or KML, trimmed where they overlap. Returns the new fields.
+    """Add the polygons of a GeoPackage, GeoParquet, GeoJSON, shapefile or KML, trimmed where they overlap.
 
     `class_field` is the column of class names, DO or DU, or codes, which `legend` may name. `crs` overrides the file's.
+    Returns the new fields.
     """
     parcels = read_parcels(segment, file, class_field=class_field, legend=legend, crs=crs, layer=layer)
     return add_parcels(segment, parcels, file)
@@ -71,7 +72,10 @@ def add_parcels(segment: Segment, parcels: list[Parcel], file: AnyPath) -> list[
 
 
 def export_fields(segment: Segment, file: AnyPath) -> None:
-    """Write the accepted fields as .gpkg, .geojson, .shp, .zip or .kml, with their classes, areas and attributes."""
+    """Write the accepted fields, with their classes, areas and attributes.
+
+    The file ends in .gpkg, .geojson, .shp, .zip or .kml, or else in .parquet or .fiboa.geojson, which follow fiboa.
+    """
     grid = segment.grid
     fields = [field for field in segment.fields if not field.proposed]
     crs = LONGITUDE_LATITUDE if grid.crs and Path(file).suffix.lower() in NEEDS_DEGREES else grid.crs
@@ -83,7 +87,8 @@ def export_fields(segment: Segment, file: AnyPath) -> None:
     theirs = {name for field in fields for name in field.attributes}
     header = [spare if name in theirs else name for name, spare in _OWN_COLUMNS.items()]
     records: list[dict[str, Value]] = []
-    for field, hectares in zip(fields, field_hectares(segment, fields), strict=True):
+    areas = field_hectares(segment, fields)
+    for field, hectares in zip(fields, areas, strict=True):
         own = (
             field.id,
             class_name(segment.project, field),
@@ -92,7 +97,8 @@ def export_fields(segment: Segment, file: AnyPath) -> None:
         )
         source = {_CLASS_SOURCE: _ACCEPTED} if field.class_id and field.class_accepted else {}
         records.append(dict(zip(header, own, strict=True)) | field.attributes | source)
-    write_features(Path(file), crs, list(zip(shapes, records, strict=True)), header[1])
+    collection = fiboa.Collection(segment.name, [field.id for field in fields], areas)
+    write_features(Path(file), crs, list(zip(shapes, records, strict=True)), header[1], collection)
 
 
 def _designation(parcel: Parcel) -> Designation:
@@ -105,7 +111,9 @@ def _field(segment: Segment, number: int, parcel: Parcel, shape: Shape) -> Field
     if "du_dates" in columns:
         own = [spare if spare in columns else name for name, spare in _OWN_COLUMNS.items()]
         dates = str(attributes.get(own[-1], ""))
-        attributes = {name: value for name, value in attributes.items() if name not in own}
+        if attributes.get(fiboa.ID) == str(attributes.get(own[0])) and fiboa.AREA in columns:
+            own.append(fiboa.ID)
+        attributes = {name: value for name, value in attributes.items() if name not in (*own, fiboa.AREA)}
     elif name_key(str(attributes.get("class", ""))) == name_key(parcel.name):
         attributes.pop("class", None)
     crop = None if _designation(parcel) else segment.project.legend.find(parcel.name)

@@ -15,10 +15,10 @@ from workstation.core.legend import name_key, tidy_name
 from workstation.core.options import Option
 from workstation.core.progress import notify
 from workstation.core.words import some_of
-from workstation.formats.vectors import Feature, Features, Value, read_features
+from workstation.formats.vectors import Feature, Features, Selection, Value, read_features
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.legend import read_code_names
-from workstation.workflows.project.map_shapes import on_grid, source_crs
+from workstation.workflows.project.map_shapes import boxes_around, on_grid, source_crs
 from workstation.workflows.project.segment import Segment
 
 _CLASS_COLUMNS = (
@@ -28,7 +28,12 @@ _CLASS_COLUMNS = (
     "label",
     "crop type",
     "croptype",
+    "crop:name en",
+    "crop:name",
     "crop name",
+    "hcat:name en",
+    "hcat:name",
+    "ec:hcat name",
     "land cover",
     "landcover",
 )
@@ -64,7 +69,8 @@ def read_parcels(
 
     Where the file is on no map, `placing` turns its points (points, 2) into the segment's columns and rows.
     """
-    found = read_features(Path(file), layer)
+    nearby = Selection(lambda own_crs: None if placing else boxes_around(segment.grid, crs or own_crs))
+    found = read_features(Path(file), layer, selection=nearby)
     column = _class_column(found, class_field)
     drawn = [feature for feature in found.features if feature.geometry is not None]
     file_crs = None if placing else _file_crs(segment, found, crs)
@@ -91,6 +97,8 @@ def read_parcels(
         raise InputError(cause, "Check that it is of this place, and its coordinate system.", [Option.CRS])
     report(mended, "Repaired, since the outline crossed itself")
     report(outside, "Left out, lying outside the segment")
+    if found.passed_over:
+        notify(f"Passed over, lying away from the segment: {found.passed_over:,} of the file's features.")
     report([feature for feature in found.features if feature.geometry is None], "Left out, being no polygon")
     return parcels
 

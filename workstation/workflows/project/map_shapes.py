@@ -18,6 +18,7 @@ from workstation.core.options import Option
 from workstation.formats.vectors import Features, read_features
 
 _POINTS_ALONG_AN_EDGE = 20
+_MARGIN = 0.002  # of the perimeter, for edges that bend between those points
 
 
 def source_crs(found: Features, stated: str | None = None) -> str:
@@ -103,6 +104,17 @@ def ground_of(grid: Grid, crs: str | None) -> Shape:
     points = np.column_stack(grid.to_map(rows, cols))
     ground = moved(shapely.Polygon(points), grid.crs, crs)
     return repaired(ground) if np.isfinite(shapely.get_coordinates(ground)).all() else shapely.Polygon()
+
+
+def boxes_around(grid: Grid, crs: str | None) -> Floats | None:
+    """Bounds (boxes, 4) that hold a raster's ground in `crs`, in each numbering of longitudes. None if unknown."""
+    system = as_wkt(known_crs(crs)) if crs and grid.crs else None
+    ground = ground_of(grid, system)
+    if ground.is_empty or (grid.crs and not crs):
+        return None
+    bounds = np.array(ground.buffer(_MARGIN * ground.length).bounds)
+    turns = (-TURN, 0, TURN) if is_in_degrees(system) else (0,)
+    return np.asarray(bounds + np.outer(turns, (1, 0, 1, 0)))
 
 
 def _in_one_piece(shapes: Any, crs: str | None) -> Any:

@@ -54,10 +54,10 @@ def suggest_field_classes(segment: Segment) -> list[FieldSuggestion]:
 
     The segment's dots and fields teach, where a person decided their class. Accepted proposals never do.
     """
-    if not (segment.classed_fields or taught_classes(segment, True)):
+    if not (segment.classed_fields or taught_classes(segment, False)):
         cause = f"Nothing teaches the machine about the fields of {segment.name} yet. Accepted proposals do not count."
         raise NotReadyError(cause, "Give a few fields or dots of each class their class first.")
-    return list(field_suggestions(segment).values())
+    return list(field_suggestions(segment, False).values())
 
 
 def accept_field_classes(segment: Segment, fields: Collection[int] | None = None) -> list[FieldSuggestion]:
@@ -73,14 +73,14 @@ def accept_field_classes(segment: Segment, fields: Collection[int] | None = None
 
 
 @derived()
-def field_suggestions(segment: Segment) -> dict[int, FieldSuggestion]:
-    """The suggestions by the fields' ids. There are none while nothing teaches."""
+def field_suggestions(segment: Segment, visible: bool) -> dict[int, FieldSuggestion]:
+    """The suggestions by the fields' ids. With `visible`, only the dots' labels that the analyst may see teach."""
     waiting = [field.id for field in segment.fields if awaits_class(field)]
-    if not (waiting and segment.acquisitions and (segment.classed_fields or taught_classes(segment, True))):
+    if not (waiting and segment.acquisitions and (segment.classed_fields or taught_classes(segment, visible))):
         return {}
     features = field_features(segment)
     waiting = [field for field in waiting if field in features]
-    teachers = _teachers(segment, features)
+    teachers = _teachers(segment, features, taught_classes(segment, visible))
     if teachers is None:
         return {}
     names = [crop.name for crop in segment.project.class_tree]
@@ -124,8 +124,7 @@ def _described(segment: Segment, outlines: tuple[str, ...]) -> dict[int, Floats]
     return {index: features.mean(axis=0) for index, features in enumerate(by_outline) if len(features)}
 
 
-def _teachers(segment: Segment, features: dict[int, Floats]) -> _Teachers | None:
-    of_dots = taught_classes(segment, True)
+def _teachers(segment: Segment, features: dict[int, Floats], of_dots: dict[int, int]) -> _Teachers | None:
     fields = [field for field in segment.classed_fields if field.id in features]
     known = [(f"field {field.id}", features[field.id], field.class_id) for field in fields]
     if of_dots:

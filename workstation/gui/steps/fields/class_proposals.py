@@ -55,10 +55,10 @@ class ClassProposals(QWidget):
         if segment is not self._segment:
             self._segment = segment
             self._suggestions = {}
-        asked_at = segment, segment.project.revision, segment.project.analyst
+        asked_at = segment, segment.project.revision, segment.project.analyst, self._session.habits
         if asked_at != self._asked_at:
             self._asked_at = asked_at
-            self._session.jobs.start(_JOB, partial(field_suggestions, segment), self._land)
+            self._session.jobs.start(_JOB, partial(field_suggestions, segment, True), self._land)
         self._show()
 
     def accept(self, segment: Segment, ids: list[int]) -> None:

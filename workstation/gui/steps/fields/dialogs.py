@@ -104,7 +104,7 @@ class ImportFieldsDialog(Dialog):
         super().__init__(parent, "Import fields", "Import")
         self._session = session
         self.source = PathField(
-            lambda: files.ask_file(self, "Fields", files.POLYGONS), "GeoPackage, GeoJSON, shapefile or KML"
+            lambda: files.ask_file(self, "Fields", files.POLYGONS), "GeoPackage, GeoParquet, GeoJSON, shapefile or KML"
         )
         self._legend = PathField(
             lambda: files.ask_file(self, "Legend", files.TABLES), "Optional: a table that names class codes"

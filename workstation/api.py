@@ -66,13 +66,13 @@ from workstation.workflows.questionnaire.crop_calendar import (
     set_questionnaire_dates,
     set_weather_notes,
 )
+from workstation.workflows.questionnaire.field_proposals import accept_field_classes, suggest_field_classes
 from workstation.workflows.questionnaire.merge import merge_labels
 from workstation.workflows.questionnaire.profiles import export_profile, load_profile, refit_profile
 from workstation.workflows.questionnaire.settings import set_blind_dots, set_decision_rule, set_questionnaire
 from workstation.workflows.questionnaire.suggestions import Suggestion, suggest_labels
 from workstation.workflows.registration.checking import check_registration, set_registration_date
 from workstation.workflows.registration.correcting import Registered, register, register_dates, unregister
-from workstation.workflows.questionnaire.field_proposals import accept_field_classes, suggest_field_classes
 from workstation.workflows.registration.photos import fields_from_photo
 from workstation.workflows.registration.scanned_maps import fields_from_scan
 from workstation.workflows.reports.survey_report import export_survey_report
@@ -133,7 +133,6 @@ __all__ = [
     "WorkstationError",
     "accept_field_classes",
     "accept_fields",
-    "suggest_field_classes",
     "accuracy",
     "add_classes",
     "add_field",
@@ -227,6 +226,7 @@ __all__ = [
     "set_weather_notes",
     "settle_dot",
     "split_cluster",
+    "suggest_field_classes",
     "suggest_labels",
     "survey_status",
     "table_encoding",

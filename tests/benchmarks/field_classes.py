@@ -71,7 +71,13 @@ def main():
                 stated = np.mean([suggestion.probability for suggestion in suggestions])
                 scores[count].append([*(np.mean(answer == names[rest]) for answer in answers), stated])
         print(f"{len(ids)} parcels of {len(set(names))} classes")
-        header = ["Commonest class", "Extra trees, mean bands", "Extra trees, our features", "Proposed", "Stated chance"]
+        header = [
+            "Commonest class",
+            "Extra trees, mean bands",
+            "Extra trees, our features",
+            "Proposed",
+            "Stated chance",
+        ]
         rows = [[count, *(f"{share:.1%}" for share in np.mean(runs, axis=0))] for count, runs in scores.items()]
         print_table(["Parcels decided", *header], rows)
         shares = [share_taking_enter(segment, truth, random.permutation(ids).tolist()) for _ in range(WALKS)]

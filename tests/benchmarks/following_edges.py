@@ -36,7 +36,9 @@ def main_corners(field, count):
 
 
 def evenly_spaced(field, count):
-    return shapely.get_coordinates(shapely.line_interpolate_point(field.exterior, np.arange(count) / count, normalized=True))
+    return shapely.get_coordinates(
+        shapely.line_interpolate_point(field.exterior, np.arange(count) / count, normalized=True)
+    )
 
 
 def iou(points, field):

@@ -34,11 +34,16 @@ def squares(side):
 @pytest.mark.parametrize("crs", [UTM, "EPSG:4326", None])
 def test_shapes_values_and_the_coordinate_system_come_back(tmp_path, crs):
     ring = shapely.box(0, 0, 9, 9) - shapely.box(1, 1, 2, 2)
-    rows = [{"名": "小麦", "n": 2**40, "x": 0.5, "is": True, "geometry": "a"}, dict.fromkeys(["名", "n", "x", "is", "geometry"])]
+    rows = [
+        {"名": "小麦", "n": 2**40, "x": 0.5, "is": True, "geometry": "a"},
+        dict.fromkeys(["名", "n", "x", "is", "geometry"]),
+    ]
     shapes = [ring, shapely.MultiPolygon([ring, shapely.box(10, 10, 11, 11)])]
     write_features(tmp_path / "a.parquet", crs, list(zip(shapes, rows, strict=True)), "名")
     found = read_features(tmp_path / "a.parquet")
-    assert [(feature.geometry, feature.attributes) for feature in found.features] == list(zip(shapes, rows, strict=True))
+    assert [(feature.geometry, feature.attributes) for feature in found.features] == list(
+        zip(shapes, rows, strict=True)
+    )
     assert (found.crs and pyproj.CRS(found.crs)) == (crs and pyproj.CRS(crs))
 
 

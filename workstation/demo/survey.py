@@ -140,9 +140,9 @@ def _split(block: shapely.Polygon, cuts: list[float], *, east_west: bool) -> lis
     limits = np.array([0.0, *cuts, 1.0])
     if east_west:
         ys = y0 + limits * (y1 - y0)
-        return list(shapely.box(x0, ys[:-1], x1, ys[1:]))
+        return list(np.asarray(shapely.box(x0, ys[:-1], x1, ys[1:])))
     xs = x0 + limits * (x1 - x0)
-    return list(shapely.box(xs[:-1], y0, xs[1:], y1))
+    return list(np.asarray(shapely.box(xs[:-1], y0, xs[1:], y1)))
 
 
 def _is_tall(block: shapely.Polygon) -> bool:

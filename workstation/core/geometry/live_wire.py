@@ -32,7 +32,7 @@ class LiveWire:
         """Search an image of edge `strength` (rows, cols), in any units and NaN where nothing is seen."""
         costs = step_costs(strength)
         start = _pixel_at(anchor, costs)
-        previous = scipy.sparse.csgraph.dijkstra(_graph(costs), False, start, return_predecessors=True)[1]
+        previous = scipy.sparse.csgraph.dijkstra(_graph(costs), False, [start], return_predecessors=True)[1][0]
         return cls(anchor, costs, previous)
 
     def path_to(self, end: Point) -> list[Point]:

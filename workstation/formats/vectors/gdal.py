@@ -17,7 +17,16 @@ import shapely
 from workstation.core.errors import InputError
 from workstation.core.progress import notify
 from workstation.formats.vectors.columns import AttributeColumn
-from workstation.formats.vectors.features import EVERYTHING, Feature, Features, Selection, ShapeKind, Value, plain, unreadable
+from workstation.formats.vectors.features import (
+    EVERYTHING,
+    Feature,
+    Features,
+    Selection,
+    ShapeKind,
+    Value,
+    plain,
+    unreadable,
+)
 from workstation.formats.vectors.limits import MAX_FEATURES, Tally, check_table
 
 _READ_WHOLE_UP_TO = 5000
@@ -56,7 +65,9 @@ def has_shapes(pyogrio: Any, source: str, layer: str | None, declared: str | Non
     return False
 
 
-def read_layer(pyogrio: Any, path: Path, source: str, wanted: ShapeKind, selection: Selection = EVERYTHING, **options: str | None) -> Features:
+def read_layer(
+    pyogrio: Any, path: Path, source: str, wanted: ShapeKind, selection: Selection = EVERYTHING, **options: str | None
+) -> Features:
     """In a large layer only the `selection` is read, and the features' numbers are then their ids in the file."""
     info = pyogrio.read_info(source, force_feature_count=True, **options)
     crs = info["crs"] if info["crs"] and not _NOT_ON_EARTH.match(info["crs"]) else None

@@ -64,7 +64,7 @@ def read(path: Path, wanted: ShapeKind, selection: Selection) -> Features:
         shared = fiboa.shared_crop(json.loads(metadata.get("collection", "{}")))
         passed = 0
         for batch in batches:
-            rows = np.arange(batch.num_rows)
+            rows: Integers = np.arange(batch.num_rows)
             if boxes is not None and box_column:
                 rows = _meeting(_stated_bounds(batch[box_column]), boxes)
             shapes = _shapes(_take(batch[primary], rows), about["encoding"])
@@ -109,7 +109,7 @@ def write(
     arrays[box_column] = struct_array(corners, fields=[Field(name, DataType.float64()) for name in _CORNERS])
     about: dict[str, object] = {
         "encoding": "WKB",
-        "geometry_types": sorted({shape.geom_type for shape in geometries}),
+        "geometry_types": sorted({shape.geom_type for shape in shapes}),
         "covering": {"bbox": {corner: [box_column, corner] for corner in _CORNERS}},
     }
     if len(shapes):
@@ -172,7 +172,7 @@ def _stated_bounds(boxes: Any) -> Floats:
 def _meeting(bounds: Floats, boxes: Floats) -> Integers:
     """The indexes of the `bounds` (rows, 4) that meet any of the `boxes` (boxes, 4), or are unknown."""
     apart = (bounds[:, None, :2] > boxes[:, 2:]) | (bounds[:, None, 2:] < boxes[:, :2])
-    return np.flatnonzero(~apart.any(axis=2).all(axis=1))
+    return np.flatnonzero(~np.all(np.any(apart, axis=2), axis=1))
 
 
 def _take(column: Any, rows: Integers) -> Any:

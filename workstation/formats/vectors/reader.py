@@ -17,7 +17,9 @@ _READ_WHOLE = {".geojson": geojson.read, ".json": geojson.read, ".kml": kml.read
 _READ_BY_LAYER = {".shp": shapefile.layers, ".zip": shapefile.zipped_layers}
 
 
-def read_features(path: Path, layer: str | None = None, wanted: ShapeKind = POLYGONS, selection: Selection = EVERYTHING) -> Features:
+def read_features(
+    path: Path, layer: str | None = None, wanted: ShapeKind = POLYGONS, selection: Selection = EVERYTHING
+) -> Features:
     """The named layer, or the only one with the wanted shapes. All the folders of a KML are one layer."""
     with _opened(path, wanted, selection) as layers:
         names = ", ".join(layers)

@@ -29,7 +29,10 @@ _SIDECARS = {".gpkg": geopackage.sidecars, ".shp": shapefile.sidecars}
 
 
 def write_features(
-    path: Path, crs: str | None, features: Sequence[tuple[shapely.Geometry, Mapping[str, Value]]], name_column: str,
+    path: Path,
+    crs: str | None,
+    features: Sequence[tuple[shapely.Geometry, Mapping[str, Value]]],
+    name_column: str,
     collection: fiboa.Collection | None = None,
 ) -> None:
     """Write polygons in `crs` with their attributes, of which `name_column` names a KML placemark.

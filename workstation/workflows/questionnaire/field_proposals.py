@@ -46,7 +46,9 @@ class _Teachers:
 
 def awaits_class(field: Field) -> bool:
     """Whether a field is accepted, has no class, and is neither DO nor DU on every date."""
-    return not field.proposed and field.class_id is None and (field.designation is Designation.NONE or bool(field.dates))
+    return (
+        not field.proposed and field.class_id is None and (field.designation is Designation.NONE or bool(field.dates))
+    )
 
 
 def suggest_field_classes(segment: Segment) -> list[FieldSuggestion]:
@@ -87,7 +89,7 @@ def field_suggestions(segment: Segment, visible: bool) -> dict[int, FieldSuggest
     # Fields are met in the order of their ids. Nothing shows that anyone checked those after the last decision.
     last_decided = max((field.id for field in segment.classed_fields), default=0)
     checked = sum(field.class_accepted and field.id < last_decided for field in segment.fields)
-    found = {}
+    found: dict[int, FieldSuggestion] = {}
     for start in tracked(range(0, len(waiting), _RANKED_TOGETHER), "Proposing classes"):
         batch = waiting[start : start + _RANKED_TOGETHER]
         described = np.vstack([[features[field] for field in batch], teachers.features])

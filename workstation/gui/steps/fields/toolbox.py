@@ -84,7 +84,8 @@ class Toolbox(QWidget):
             ),
         )
         buttons = [
-            commands.tool_button(name) for name in (*(f"tool {name}" for name in _TOOLS), "merge fields", "follow edges", "snap")
+            commands.tool_button(name)
+            for name in (*(f"tool {name}" for name in _TOOLS), "merge fields", "follow edges", "snap")
         ]
         for button in buttons:
             button.setIconSize(QSize(21, 21))

@@ -249,6 +249,6 @@ def test_fields_are_labelled_with_enter_once_each_class_has_been_given(hand, tru
         assert hand.session.selection.fields == (number + 1,)
         is_known = crop in classes[:number]
         assert (crop.name in hand.panel.proposals.proposal.text()) == is_known
-        hand.press("Return" if is_known else crop.key)
+        hand.press("Return" if is_known else crop.key, *([] if number else ["Right"]))
     assert [field.class_id for field in hand.segment.fields] == [crop.id for crop in classes]
     assert len(hand.segment.classed_fields) == len(set(classes))

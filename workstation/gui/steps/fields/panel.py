@@ -267,13 +267,13 @@ class FieldsPanel(StepPanel):
         is_drawing = self.toolbox.tool is not self.toolbox.tools["select"]
         if len(fields) != 1 or (is_drawing and fields[0] == self.session.require_segment().fields[-1]):
             return None
-        return self.table.neighbour(1, awaits_class) if awaits_class(fields[0]) else None
+        return self.table.neighbour(1, awaits_class) if self._has_proposal(fields[0]) else None
 
     def _has_proposal(self, field: Field) -> bool:
         return self.proposals.of(field) is not None
 
     def _change(self, edit: Callable[..., object], *arguments: object) -> None:
-        """Edit the selected fields. Settling a proposed one, or one without a class, moves on to the next."""
+        """Edit the selected fields. Settling a proposed outline or class moves on to the next."""
         session, fields = self.session, self.session.fields
         following = self._following()
         if session.attempt(lambda: edit(session.require_segment(), [field.id for field in fields], *arguments)):

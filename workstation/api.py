@@ -66,7 +66,11 @@ from workstation.workflows.questionnaire.crop_calendar import (
     set_questionnaire_dates,
     set_weather_notes,
 )
-from workstation.workflows.questionnaire.field_proposals import accept_field_classes, suggest_field_classes
+from workstation.workflows.questionnaire.field_proposals import (
+    FieldSuggestion,
+    accept_field_classes,
+    suggest_field_classes,
+)
 from workstation.workflows.questionnaire.merge import merge_labels
 from workstation.workflows.questionnaire.profiles import export_profile, load_profile, refit_profile
 from workstation.workflows.questionnaire.settings import set_blind_dots, set_decision_rule, set_questionnaire
@@ -106,6 +110,7 @@ __all__ = [
     "Estimate",
     "Evaluation",
     "Field",
+    "FieldSuggestion",
     "InputError",
     "Legend",
     "Listing",

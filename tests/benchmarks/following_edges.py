@@ -60,13 +60,16 @@ def main():
                 for field in fields:
                     clicks = [tuple(random.normal(corner, HAND_ERROR)) for corner in choose(field, count)]
                     followed = []
-                    for start, end in zip(clicks, [*clicks[1:], clicks[0]], strict=True):
+                    # A path is the same from either end, so every other click is searched from.
+                    for index in range(0, count, 2):
                         began = time.thread_time()
-                        paths = edge_paths(segment, start)
+                        paths = edge_paths(segment, clicks[index])
                         searched = time.thread_time()
-                        followed += [start, *(paths.between(end) if paths else [])]
+                        before = paths.between(clicks[index - 1])[::-1] if paths else []
+                        after = paths.between(clicks[index + 1]) if paths else []
                         moves.append(time.thread_time() - searched)
                         searches.append(searched - began)
+                        followed += [*before, clicks[index], *after, clicks[index + 1]]
                     scores.append((iou(clicks, field), iou(followed, field), len(followed)))
                 straight, along, vertices = np.median(scores, axis=0)
                 rows.append([segment.name, len(fields), title, f"{straight:.2f}", f"{along:.2f}", f"{vertices:.0f}"])

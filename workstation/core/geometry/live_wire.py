@@ -11,9 +11,10 @@ from workstation.core.geometry.shapes import Point
 
 _STEPS = ((0, 1), (1, -1), (1, 0), (1, 1))
 _SURROUNDINGS = 3.0  # pixels; an edge counts by how it stands out from these
-_COST_ON_THE_BEST_EDGE = 0.3  # of a step, beside 1 where there is none
+_COST_ON_THE_BEST_EDGE = 0.1  # of a step, beside 1 where there is none
+_HALVING_CONTRAST = 0.7
 _STRAIGHT_WITHIN = 0.7  # pixels
-_WORTH_OF_STRAIGHTNESS = 1.1  # how much dearer a straight line may be than the path that it replaces
+_WORTH_OF_STRAIGHTNESS = 1.03  # how much dearer a straight line may be than the path that it replaces
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +94,7 @@ def step_costs(strength: Floats) -> Floats:
     usual = float(strength[known].mean())
     filled = np.where(known, strength, 0).astype(float)
     contrast = filled / (scipy.ndimage.gaussian_filter(filled, _SURROUNDINGS) + 0.5 * usual)
-    return np.asarray(_COST_ON_THE_BEST_EDGE + (1 - _COST_ON_THE_BEST_EDGE) / (1 + (contrast / 0.7) ** 2))
+    return np.asarray(_COST_ON_THE_BEST_EDGE + (1 - _COST_ON_THE_BEST_EDGE) / (1 + (contrast / _HALVING_CONTRAST) ** 2))
 
 
 def _pixel_at(point: Point, image: Floats) -> int:

@@ -47,7 +47,6 @@ def fetch_segments(
     sites = require_survey(project).sites
     changed = []
     if season is None:
-        _require_earlier(project)
         changed = [segment for segment in tracked(_fetched_segments(project), "Updating") if update_imagery(segment)]
         earlier = _require_earlier(project)
         season = earlier.season
@@ -80,8 +79,8 @@ def fetch_segments(
 
 
 def find_for_a_cell(project: Project, request: FetchRequest) -> Findings:
-    """What one cell would get, by which to judge the whole download. It is the first with any imagery."""
-    sites = waiting_sites(project) or require_survey(project).sites
+    """What one cell would get, by which to judge the whole download. It is the largest with any imagery."""
+    sites = sorted(waiting_sites(project) or require_survey(project).sites, key=lambda site: -site.hectares)
     for site in tracked(sites[:-1], "Searching"):
         try:
             return request.find(_area_of(project, site))
@@ -91,7 +90,8 @@ def find_for_a_cell(project: Project, request: FetchRequest) -> Findings:
 
 
 def waiting_sites(project: Project) -> list[Site]:
-    return [site for site in sites_of(project) if segment_of(project, site) is None]
+    present = {segment.id for segment in project.segments}
+    return [site for site in sites_of(project) if site.segment not in present]
 
 
 def earlier_fetches(project: Project) -> tuple[Fetch, ...]:
@@ -100,8 +100,8 @@ def earlier_fetches(project: Project) -> tuple[Fetch, ...]:
 
 
 def _fetched_segments(project: Project) -> list[Segment]:
-    segments = (segment_of(project, site) for site in sites_of(project))
-    return [segment for segment in segments if segment and fetches_of(segment)]
+    linked = {site.segment for site in sites_of(project)}
+    return [segment for segment in project.segments if segment.id in linked and fetches_of(segment)]
 
 
 def _require_earlier(project: Project) -> FetchRequest:

@@ -64,8 +64,9 @@ class FetchDialog(FindAndFetchDialog):
         self.picker.located.connect(self._suggest)
         self.target.currentIndexChanged.connect(self._follow_target)
         self.name.textChanged.connect(self._suggest_folder)
-        if session.segment in placed and session.step == "imagery":
-            self.target.setCurrentIndex(self.target.findData(session.require_segment().id))
+        shown = session.segment
+        if shown and shown in placed and (session.step == "imagery" or not shown.dates):
+            self.target.setCurrentIndex(self.target.findData(shown.id))
         self.refresh()
 
     def search(self) -> Callable[[], Findings]:
@@ -89,8 +90,10 @@ class FetchDialog(FindAndFetchDialog):
         size = sum(offered.bytes for offered in wanted)
         parts = [f"{len(wanted)} of {counted(len(findings.optical.dates), 'date')}"]
         if findings.radar:
-            size += findings.radar.bytes
-            parts.append(f"{len(findings.radar.worth_having)} of radar")
+            held = {layer.date for layer in self._segment.layers} if self._segment else set()
+            radar = [offered for offered in findings.radar.worth_having if offered.date not in held]
+            size += sum(offered.bytes for offered in radar)
+            parts.append(f"{len(radar)} of radar")
         if not size:
             return "No new date is ticked."
         text = f"{' and '.join(parts)}: about {in_bytes(size)} to download."

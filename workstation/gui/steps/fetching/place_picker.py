@@ -159,7 +159,7 @@ class PlacePicker(QWidget):
         self.location = location
         self.side.setEnabled(location.is_around_point)
         width, height = (f"{metres / 1000:,.1f}" for metres in location.metres)
-        self.about.setText(f"{width} × {height} km, at {location.name}")
+        self.about.setText(f"{width} × {height} km ({location.name})")
         self.map.mark(location.shape)
         if moves_map:
             self.map.fit()

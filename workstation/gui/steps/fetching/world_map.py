@@ -141,7 +141,7 @@ class WorldMap(QWidget):
         states = [ring for ring, box in _rings("states") if box.intersects(seen)]
         for ring in countries:
             painter.drawPolygon(ring)
-        for rings, colour in ((states, theme().line), (countries, theme().disabled)):
+        for rings, colour in ((states, theme().disabled), (countries, theme().muted)):
             painter.setPen(QPen(QColor(colour), 0))
             for ring in rings:
                 painter.drawPolyline(ring)

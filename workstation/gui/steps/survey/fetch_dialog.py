@@ -46,10 +46,10 @@ class SurveyFetchDialog(FindAndFetchDialog):
     def describe(self, findings: Findings) -> str:
         size = findings.optical.bytes + (findings.radar.bytes if findings.radar else 0)
         waiting = len(waiting_sites(self._project))
-        one = f"This cell has {counted(len(findings.optical.worth_having), 'date')} worth having, of {in_bytes(size)}."
+        one = f"These are the dates of one cell. It has {len(findings.optical.worth_having)} worth having."
         if not waiting:
             return f"{one} Every cell has its segment, so only new dates will be fetched."
-        return f"{one} That makes about {in_bytes(waiting * size)} for {counted(waiting, 'cell')} without imagery."
+        return f"{one} Expect about {in_bytes(waiting * size)} for {counted(waiting, 'cell')} without imagery."
 
     def fetch(self, findings: Findings) -> None:
         request = self.form.request

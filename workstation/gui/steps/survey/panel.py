@@ -44,10 +44,6 @@ def _needs_survey(session: Session) -> str | None:
     return None if session.project and has_survey(session.project) else "Plan a survey first."
 
 
-def _needs_fetch(session: Session) -> str | None:
-    return _needs_survey(session) or (None if earlier_fetches(session.require_project()) else "Get the imagery first.")
-
-
 def _rehearse(project: Project) -> None:
     label_survey_from_truth(project)
     update_estimates(project)
@@ -106,7 +102,6 @@ class SurveyPanel(StepPanel):
                 "Update the segments' imagery",
                 self._update,
                 tip="Fetches the dates that have come since. Dots and labels stay.",
-                obstacle=_needs_fetch,
             ),
             command("survey cut", "Cut the segments from your files…", self._ask_imagery),
             on_segment(
@@ -154,8 +149,12 @@ class SurveyPanel(StepPanel):
         SurveyFetchDialog(self, self.session, known_sources()).open()
 
     def _update(self) -> None:
-        self.session.acting.emit()
-        self.session.jobs.start(FETCHING, partial(fetch_and_tell, self.session.require_project()), title="Updating")
+        project = self.session.require_project()
+        if earlier_fetches(project):
+            self.session.acting.emit()
+            self.session.jobs.start(FETCHING, partial(fetch_and_tell, project), title="Updating")
+        else:
+            self.session.attempt(self._ask_season)
 
     def _ask_imagery(self) -> None:
         def cut(request: ImportRequest) -> None:

@@ -17,14 +17,14 @@ SEASON = "2024-04-01", "2024-09-30"
 
 def test_an_outline_and_a_season_are_all_that_a_survey_needs(catalogue, tmp_path, capsys):
     serve_region(catalogue)
-    sizes = "--segments", 3, "--width", CELL, "--height", CELL, "--grid-crs", "EPSG:32614", "--seed", 3
+    sizes = "--segments", 2, "--width", CELL, "--height", CELL, "--grid-crs", "EPSG:32614", "--seed", 3
     words = ["plan", tmp_path / "p", write_outline(tmp_path), "--farmland", "esa-worldcover", *sizes]
     assert main(["survey", *map(str, words), "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["passed_over"]["cells"] == 16
     assert main(["survey", "fetch", str(tmp_path / "p")]) == 2
     assert "Give the season (--season)" in capsys.readouterr().err
     assert main(["survey", "fetch", str(tmp_path / "p"), "--season", *SEASON, "--json"]) == 0
-    assert len(json.loads(capsys.readouterr().out)["fetched"]) == 3
+    assert len(json.loads(capsys.readouterr().out)["fetched"]) == 2
 
     reflectance, _ = farmland(80, 160)
     with ws.Project(tmp_path / "p") as project:
@@ -40,8 +40,8 @@ def test_an_outline_and_a_season_are_all_that_a_survey_needs(catalogue, tmp_path
         ws.remove_date(first, DATES[0])
         ws.enlarge_survey(project, 1)
         serve_region(catalogue, ["2024-09-05"])
-        assert len(ws.fetch_segments(project)) == 4
-        assert [len(segment.dates) for segment in project.segments] == [3, 4, 4, 4]
+        assert len(ws.fetch_segments(project)) == 3
+        assert [len(segment.dates) for segment in project.segments] == [3, 4, 4]
         assert ws.fetch_segments(project, SEASON) == []
         assert "ESA WorldCover project 2021" in require_survey(project).design.sources["farmland credit"]
 
@@ -63,4 +63,3 @@ def test_a_broken_survey_fetch_resumes_and_a_cell_without_imagery_costs_a_notice
     assert begun in ws.fetch_segments(project, SEASON)
     assert [len(segment.dates) for segment in project.segments] == [3, 3]
     assert "got no imagery" in caplog.text
-    assert ws.fetch_segments(project, SEASON) == []

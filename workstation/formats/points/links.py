@@ -45,7 +45,7 @@ def place_in_link(link: str) -> Place:
     query = {key.lower(): value for key, value in parse_qsl(parts.query)}
     place = _pin(parts, query) or _centre(parts, query)
     if place is None:
-        remedy = "Right-click the place on that map, copy its coordinates, and paste those."
+        remedy = "Copy the place's coordinates from that map, and paste those."
         raise PlaceError("holds no coordinates", remedy)
     return place
 

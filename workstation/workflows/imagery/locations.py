@@ -22,7 +22,7 @@ from workstation.workflows.project.map_shapes import polygons_as_saved
 USUAL_SIDE = 10_000.0
 """In metres. A square of this side is as large as the classic segment."""
 _FARTHEST_LATITUDE = 85
-_EXAMPLES = "Paste a map link or coordinates such as 38.51, -98.76, or click the map."
+_EXAMPLES = "Paste a map link, or coordinates such as 38.51, -98.76."
 _NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d+)?")
 _SMALL_STEP = 0.001  # degrees
 

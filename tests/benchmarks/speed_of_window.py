@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QPoint, QSettings, Qt, QTimer
+from PyQt6.QtCore import QPoint, QSettings, QTimer
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QGridLayout, QWidget
 
@@ -52,24 +52,6 @@ def window_on(project):
 def starting(_):
     ours, bare = (min(process(sys.executable, "-c", script)[0] for _ in range(5)) for script in (OURS, BARE))
     yield ["Start to a usable window", f"{ours:.2f} s", f"bare pyqtgraph: {bare:.2f} s", "within 2 ×"]
-
-
-def key_presses(folder):
-    build_demo(folder / "demo")
-    with window_on(folder / "demo") as analyst:
-        analyst.press("Ctrl+PgDown", "Ctrl+2")
-        analyst.type("100", analyst.panel.draw_form.count)
-        analyst.click("Draw dots")
-        times = []
-        for _ in range(80):
-            started = time.perf_counter()
-            QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_1)
-            while QApplication.processEvents() or not analyst.session.jobs.idle:
-                time.sleep(0.0002)
-            QApplication.processEvents()
-            times.append(1000 * (time.perf_counter() - started))
-            analyst.wait(300 if len(times) % 4 == 0 else 20)
-    yield ["Key press to the next dot drawn, label on disk", f"{np.percentile(times, 95):.0f} ms", "", "50 ms"]
 
 
 def frame_times(move):

@@ -203,7 +203,8 @@ class LabelPanel(StepPanel):
         """Show the look-alikes, and have the next dots read."""
         segment = self.session.segment
         is_open = self.session.step == "label" and segment is not None and bool(segment.acquisitions)
-        upcoming = self.dots.upcoming() if is_open else []
+        # The first dot's questions come before any reading ahead.
+        upcoming = self.dots.upcoming() if is_open and self.interviewer.interview else []
         soon = [(segment, dot) for dot in upcoming if segment and dot.segment == segment.id]
         self.session.seasons.want("next dots", soon=soon)
         self.look_alikes.refresh([dot for _, dot in soon], is_shown=is_open and self.uses_own_plot)

@@ -43,6 +43,8 @@ class ClassProposals(QWidget):
         self.proposal = label(role="strong")
         self.proposal.setWordWrap(True)
         self.reason = note()
+        for text in (self.proposal, self.reason):
+            text.setMinimumWidth(1)  # A long name without spaces must not widen the panel.
         self._accept = commands.button("accept field", "Accept")
         heading = row(self.proposal, self._accept)
         heading.setStretch(0, 1)
@@ -83,5 +85,6 @@ class ClassProposals(QWidget):
         self.setVisible(suggestion is not None or (is_waiting and not self._suggestions))
         self.proposal.setVisible(suggestion is not None)
         self._accept.setVisible(suggestion is not None)
-        self.proposal.setText(f"Proposed: {suggestion.name}, {suggestion.probability:.0%}" if suggestion else "")
+        proposal = f"Proposed ({suggestion.probability:.0%}): {suggestion.name}" if suggestion else ""
+        self.proposal.setText(proposal.replace("_", "_\N{ZERO WIDTH SPACE}"))  # Registers' names may then wrap.
         self.reason.setText(suggestion.reason if suggestion else _UNTAUGHT)

@@ -88,7 +88,8 @@ class Toolbox(QWidget):
             for name in (*(f"tool {name}" for name in _TOOLS), "merge fields", "follow edges", "snap")
         ]
         for button in buttons:
-            button.setIconSize(QSize(21, 21))
+            button.setIconSize(QSize(19, 19))
+            button.setFixedSize(29, 29)
         self.hint = note()
         self.hint.setFixedHeight(2 * self.fontMetrics().height() + 2)
         self.setLayout(column(row(*buttons[:-2], STRETCH, *buttons[-2:], spacing=1), self.hint, spacing=3))

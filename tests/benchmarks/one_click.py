@@ -1,80 +1,24 @@
-"""One click in each field, and Propose fields, scored by intersection over union (IoU) against known fields."""
+"""One click in each field, its corrections, and Propose, scored by intersection over union (IoU) against known fields.
+
+Each site is scored by networks that were fitted without it. The plain watershed needs scikit-image.
+"""
 
 import time
-from dataclasses import dataclass
 
 import numpy as np
-import rasterio
 import rasterio.features
 import shapely
 
-import workstation as ws
-from tests.benchmarks.common import plains_segments, print_table, scratch_project
-from tests.scenes import sample_data
-from workstation.core.geometry.growing import FieldGrower
-from workstation.core.geometry.proposing import propose_fields
-from workstation.core.imagery import COUNT
-from workstation.demo.county import simulate_county
-from workstation.workflows.project.channels import choose_channels, telling_dates
+from tests.benchmarks.common import print_table
+from tests.benchmarks.field_sites import coarsened, load_sites
+from tests.benchmarks.fit_field_model import examples_of, fit_model
+from workstation.core.geometry.growing import FieldGrower, Preference
+from workstation.core.geometry.proposing import open_water, propose_fields
+from workstation.workflows.fields.growing import LEAST_PROPOSED_PIXELS
 
-LANDSAT_PIXELS_A_HECTARE = 10_000 / 30**2
-SENTINEL_PIXELS_A_HECTARE = 10_000 / 10**2
-WHEEL = (0.5, 0.7, 1.0, 1.4, 2.0)
-
-
-@dataclass(frozen=True)
-class Scene:
-    pixels: np.ndarray
-    fields: list[shapely.Polygon]
-    least_pixels: int
-
-    @property
-    def large_fields(self):
-        return [field for field in self.fields if field.area >= self.least_pixels]
-
-
-def county(dates=slice(None)):
-    for segment in simulate_county():
-        counts = np.where((segment.cloud | segment.shadow)[:, None], np.nan, segment.reflectance / COUNT)[dates]
-        pixels = np.dstack(counts.reshape(-1, *segment.truth.shape)).astype(np.float32)
-        yield Scene(pixels, [field.outline for field in segment.fields], round(5 * LANDSAT_PIXELS_A_HECTARE))
-
-
-def plains():
-    with scratch_project() as project:
-        for segment in plains_segments(project):
-            # The Cropland Data Layer gives crops the codes below 61, and some from 66 to 77 and above 200.
-            fields = patches(f"plains/{segment.name}_cdl.tif", lambda it: 0 < it < 61 or 66 <= it <= 77 or it > 200)
-            yield Scene(telling_pixels(segment), fields, round(5 * LANDSAT_PIXELS_A_HECTARE))
-
-
-def flanders(hectares):
-    with scratch_project() as project:
-        segment = ws.import_imagery(project, sample_data("flanders/s2"), "flanders")
-        fields = patches("flanders/truth.tif", lambda code: code != 0)
-        yield Scene(telling_pixels(segment), fields, round(hectares * SENTINEL_PIXELS_A_HECTARE))
-
-
-def telling_pixels(segment):
-    return segment.pixels(choose_channels(segment, telling_dates(segment, 4), "bands"), segment.grid.whole)
-
-
-def patches(name, is_crop):
-    """The connected patches of one crop code. A patch may be several fields."""
-    with rasterio.open(sample_data(name)) as dataset:
-        shapes = rasterio.features.shapes(dataset.read(1).astype(np.int32))
-    return [shapely.geometry.shape(shape) for shape, code in shapes if is_crop(code)]
-
-
-def click_in(field, random):
-    """Any pixel whose centre lies a pixel or more inside the field; in a narrower field, any pixel of it."""
-    left, top, right, bottom = map(int, field.bounds)
-    rows, cols = np.mgrid[top : bottom + 1, left : right + 1].reshape(2, -1)
-    inside = shapely.contains_xy(field.buffer(-1), cols + 0.5, rows + 0.5)
-    if not inside.any():
-        inside = shapely.contains_xy(field, cols + 0.5, rows + 0.5)
-    chosen = random.choice(np.flatnonzero(inside))
-    return int(rows[chosen]), int(cols[chosen])
+NOTCHES = (-3, -2, -1, 1, 2, 3)
+DRAWN_FIRST = 10
+MOST_CORRECTED = 60  # fields a site
 
 
 def iou(first, second):
@@ -82,66 +26,100 @@ def iou(first, second):
     return shared / (shapely.area(first) + shapely.area(second) - shared)
 
 
-def vertices(field):
-    return len(field.exterior.coords) - 1
+def middle(shape):
+    """The pixel that is farthest from the border."""
+    x, y = shapely.maximum_inscribed_circle(shape, 0.1).coords[0]
+    return int(y), int(x)
 
 
-def timed(function, *arguments):
-    start = time.perf_counter()
-    return function(*arguments), time.perf_counter() - start
+def corrected(grower, outline, field):
+    """The outline after two gestures of an analyst who knows the field, and takes the best of the previews.
+
+    A gesture is a turn of the wheel by up to three notches, or a click in the middle of one of the two largest pieces
+    that are missing or too much. Turning the wheel to choose such a click's part is a gesture of its own.
+    """
+
+    def clicks(outline, steps):
+        for correct, wrong in ((grower.add, field - outline), (grower.take_away, outline - field)):
+            pieces = sorted(shapely.get_parts(wrong.buffer(-0.5)), key=shapely.area)[-2:]
+            for piece in (piece for piece in pieces if not piece.is_empty):
+                yield from (correct(outline, *middle(piece), step=step) for step in steps)
+
+    def best(outline, choices):
+        return max([outline, *(choice.outline for choice in choices if choice)], key=lambda shape: iou(shape, field))
+
+    turned = best(outline, (grower.grow(*middle(field), step=step) for step in NOTCHES))
+    clicked = best(outline, clicks(outline, [0]))
+    ends = [best(first, clicks(first, [0])) for first in (turned, clicked)] + [best(outline, clicks(outline, NOTCHES))]
+    return max(ends, key=lambda shape: iou(shape, field))
 
 
-def score_clicks(scenes):
-    random, clicks, preparations = np.random.default_rng(0), [], []
-    for scene in scenes:
-        grower, seconds = timed(FieldGrower, scene.pixels)
-        preparations.append(seconds)
-        for field in scene.large_fields:
-            seed = click_in(field, random)
-            grown, seconds = timed(grower.grow, *seed)
-            best = max(iou(grower.grow(*seed, tolerance), field) for tolerance in WHEEL)
-            clicks.append((iou(grown, field), best, grown.area / field.area, vertices(grown), 1000 * seconds))
-    if not clicks:
-        return [0, *["none"] * 7]
-    overlaps, *_, milliseconds = np.transpose(clicks)
-    overlap, best, area, corners, typical = np.median(clicks, axis=0)
-    return [
-        len(clicks),
-        f"{overlap:.3f}",
-        f"{np.mean(overlaps >= 0.85):.0%}",
-        f"{best:.3f}",
-        f"{area:.3f}",
-        f"{corners:.0f}",
-        f"{typical:.1f}, {np.quantile(milliseconds, 0.95):.1f}",
-        f"{np.median(preparations):.2f}",
-    ]
+def watershed(scene):
+    """The basins of the logarithm of the Sobel gradient, flooded from the minima that are deeper than 0.9."""
+    from skimage import filters, measure, morphology, segmentation
+
+    bands = [scene.bands.index(band) for band in ("blue", "green", "red", "nir")]
+    channels = np.log(scene.season[:, bands].clip(0.25)).reshape(-1, *scene.season.shape[2:])
+    squares = [filters.sobel(np.nan_to_num((band - np.nanmean(band)) / np.nanstd(band))) ** 2 for band in channels]
+    gradient = np.sqrt(np.mean(squares, axis=0))
+    heights = np.log(gradient + 0.05 * np.median(gradient))
+    basins = segmentation.watershed(heights, measure.label(morphology.h_minima(heights, 0.9)))
+    return [shapely.geometry.shape(shape) for shape, _ in rasterio.features.shapes(basins.astype(np.int32))]
 
 
-def score_proposals(scenes):
-    overlaps, corners, times = [], [], []
-    for scene in scenes:
-        proposals, seconds = timed(propose_fields, scene.pixels, scene.least_pixels)
-        tree = shapely.STRtree(proposals)
-        overlaps += [iou(tree.geometries[tree.query(field)], field).max(initial=0) for field in scene.large_fields]
-        corners += map(vertices, proposals)
-        times.append(seconds)
-    found = [f"{np.median(overlaps):.3f}", f"{np.mean(np.greater(overlaps, 0.5)):.0%}"] if overlaps else ["none"] * 2
-    return [len(corners), *found, f"{np.median(corners or 0):.0f}", f"{np.median(times):.1f}"]
+def best_overlaps(shapes, others):
+    tree = shapely.STRtree(others)
+    return [iou(tree.geometries[tree.query(shape)], shape).max(initial=0) for shape in shapes]
+
+
+def score(scene, model, most_corrected):
+    """A row for each field: the IoU by each way of outlining it, and the milliseconds that a preview takes."""
+    grower = FieldGrower(scene.season, model)
+    fields = scene.large_fields
+    basins = shapely.STRtree(watershed(scene))
+    random = np.random.default_rng(0)
+    drawn = Preference.of(random.choice(shapely.area(fields), DRAWN_FIRST))
+    rows = []
+    for number, field in enumerate(random.permutation(fields)):
+        row, col = middle(field)
+        start = time.process_time()
+        outline = grower.grow(row, col).outline
+        milliseconds = 1000 * (time.process_time() - start)
+        basin = basins.geometries[basins.nearest(shapely.Point(col + 0.5, row + 0.5))]
+        outlines = basin, outline, grower.grow(row, col, drawn).outline
+        mended = iou(corrected(grower, outline, field), field) if number < most_corrected else np.nan
+        rows.append([*iou(outlines, field), mended, milliseconds])
+    proposals = propose_fields(grower, LEAST_PROPOSED_PIXELS, water=open_water(scene.season, scene.bands))
+    outlines = [proposal.outline for proposal in proposals]
+    matches = best_overlaps(fields, basins.geometries), best_overlaps(fields, outlines)
+    # Only a proposal whose middle is in a known field can be judged.
+    known = shapely.STRtree(scene.fields)
+    judged = known.query(shapely.point_on_surface(outlines), "within")
+    overlaps = iou(np.array(outlines)[judged[0]], known.geometries[judged[1]])
+    return np.column_stack([rows, *matches]), np.array_split(overlaps >= 0.5, 3)
+
+
+def site_row(name, scenes, model):
+    tables, thirds = zip(*(score(scene, model, MOST_CORRECTED // len(scenes)) for scene in scenes), strict=True)
+    table = np.vstack(tables)
+    surest, _, least_sure = (np.concatenate(third).mean() for third in zip(*thirds, strict=True))
+    medians = [f"{median:.3f}" for median in np.nanmedian(table[:, :4], axis=0)]
+    shares = [f"{share:.0%}" for share in (*np.mean(table[:, 5:] >= 0.5, axis=0), surest, least_sure)]
+    return [name, len(table), *medians, *shares, f"{np.quantile(table[:, 4], 0.95):.0f}"]
 
 
 def main():
-    places = {
-        "Simulated county, six dates": list(county()),
-        "Simulated county, four dates": list(county([0, 1, 3, 5])),
-        "Plains, one date": list(plains()),
-        "Flanders, 5 ha or more": list(flanders(5)),
-        "Flanders, 1 ha or more": list(flanders(1)),
-    }
-    header = ["Fields", "Median IoU", "IoU of 0.85 or more", "Median IoU, best of five tolerances", "Area ratio"]
-    header += ["Vertices", "Click, ms: median, 95%", "Preparing, s"]
-    print_table(["One click", *header], [[name, *score_clicks(scenes)] for name, scenes in places.items()])
-    header = ["Proposals", "Median IoU of a field's best", "Fields with IoU over 0.5", "Vertices", "Seconds"]
-    print_table(["Propose fields", *header], [[name, *score_proposals(scenes)] for name, scenes in places.items()])
+    sites = load_sites()
+    examples = examples_of(sites)
+    rows = []
+    for name, scenes in sites.items():
+        model = fit_model([example for example in examples if example.site != name])
+        rows.append(site_row(name, scenes, model))
+        if name == "magdeburg":
+            rows.append(site_row("magdeburg, one date at 30 m", [coarsened(scenes[0], 3, slice(3, 4))], model))
+    header = ["Site", "Fields", "Watershed", "One click", f"With {DRAWN_FIRST} drawn", "After two gestures"]
+    header += ["Matched by the watershed", "By Propose", "Right, of the surest third", "Of the least sure"]
+    print_table([*header, "Preview, ms: 95%"], rows)
 
 
 if __name__ == "__main__":

@@ -155,13 +155,32 @@ def test_split_hole_merge_and_delete(pair):
     assert pair.shapes == []
 
 
-def test_one_click_outlines_a_field_and_the_wheel_sets_the_tolerance(hand, truth):
+def test_one_click_outlines_a_field_and_further_gestures_correct_it(hand, truth):
     patches = scipy.ndimage.label(truth == truth[15, 15])[0]
-    zoom = hand.session.camera.zoom
-    hand.wheel(hand.on_screen(15.5, 15.5), -2)
-    assert ("0.71" in hand.panel.toolbox.hint.text(), hand.session.camera.zoom, hand.shapes) == (True, zoom, [])
+    patch = patches == patches[15, 15]
     hand.at((15.5, 15.5))
-    assert hand.shapes[0].area == pytest.approx(np.sum(patches == patches[15, 15]), rel=0.05)
+    (first,) = hand.shapes
+    assert first.area == pytest.approx(patch.sum(), rel=0.05)
+    beside = np.flatnonzero(patch[15]).max() + 4.5, 15.5
+    hand.at(beside)
+    (larger,) = hand.shapes
+    assert larger.contains(shapely.MultiPoint([(15.5, 15.5), beside]))
+    hand.at(beside, modifiers=CONTROL)
+    assert alike(hand.shapes[0], first)
+    hand.press("Return")
+    hand.at(beside)
+    assert len(hand.shapes) == 2
+
+
+def test_the_wheel_offers_a_larger_outline_and_a_click_takes_it(hand):
+    hand.at((15.5, 15.5))
+    (first,) = hand.shapes
+    zoom = hand.session.camera.zoom
+    hand.wheel(hand.on_screen(15.5, 15.5), 1)
+    assert (hand.session.camera.zoom, hand.shapes) == (zoom, [first])
+    hand.at((15.5, 15.5))
+    (larger,) = hand.shapes
+    assert larger.area > 1.15 * first.area
 
 
 def test_proposals_are_accepted_classed_and_rejected_by_keys(hand):

@@ -12,7 +12,7 @@ import shapely
 from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.errors import InputError
 from workstation.core.geometry.edges import Edges
-from workstation.core.geometry.regions import components
+from workstation.core.geometry.region_graph import components
 from workstation.core.geometry.scans import Scan
 from workstation.core.geometry.tracing import outlines_by_label
 from workstation.core.legend import name_key
@@ -58,7 +58,7 @@ class Areas:
             return []
         # Borders already run down the middle of the lines, so no contrast may draw them to one side.
         shape = self.numbers.shape
-        unsharpened = Edges(np.broadcast_to(True, shape), 1, np.broadcast_to(np.nan, (2, *shape)), np.empty(0))
+        unsharpened = Edges(np.broadcast_to(np.nan, (2, *shape)))
         traced = outlines_by_label(self.numbers, unsharpened)
         scaled = [(shapely.transform(it, lambda xy: xy * self.step), self.names[n - 1]) for n, it in traced.items()]
         return sorted(scaled, key=lambda area: -area[0].area)

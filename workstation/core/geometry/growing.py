@@ -1,59 +1,208 @@
-"""The one-click field: the region around a seed, bounded by the edges that GRAD finds on all dates together."""
+"""The one-click field: the region around a pixel that looks most like a field, its alternatives, and corrections."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import cast
 
 import numpy as np
 import scipy
 import shapely
 
-from workstation.core.arrays import Booleans, Floats
+from workstation.core.arrays import Booleans, Floats, Integers
+from workstation.core.geometry.edge_features import Contrasts
 from workstation.core.geometry.edges import Edges
+from workstation.core.geometry.network import FieldModel
+from workstation.core.geometry.region_graph import Graph, basins_of
 from workstation.core.geometry.regions import Regions
+from workstation.core.geometry.shapes import Shape, holds, window_around
 from workstation.core.geometry.tracing import SPECK_PIXELS, outlines
+from workstation.core.geometry.window import Window
+from workstation.core.progress import tracked
 
-_LEAST_CORE_PIXELS = 16
+_LEAST_FIT = 0.02
+_SCALE_PULL = 0.04  # a region's worth falls by exp(-this * squared logarithm of its size over the usual size)
+_TOLERANCE_GAIN = 0.8
+_SCENE_COUNTS_AS = 5  # drawn fields
+_LEAST_GROWTH = 1.2  # from one alternative to the next
+_LEAST_SHARE_OF_WORTH = 0.2
+_MOST_OVERLAP = 0.2  # of a field, that a part to add may hold
+_MOST_TAKEN = 0.7  # of a field, that a part to take away may hold
+_BRIDGED = 1  # pixels on each side: a track this narrow between a field and an added part joins them
+
+
+@dataclass(frozen=True)
+class Preference:
+    """Which of the nested regions to prefer."""
+
+    tolerance: float = 1.0  # more prefers larger ones
+    drawn_size: float = 1.0  # the usual size, in pixels, of the fields that the analyst has drawn or accepted
+    drawn_count: int = 0
+
+    @classmethod
+    def of(cls, sizes: Sequence[float], tolerance: float = 1.0) -> "Preference":
+        return cls(tolerance, float(np.median(sizes)), len(sizes)) if len(sizes) else cls(tolerance)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """An outline, and how many steps it is from the likeliest of its alternatives: above 0 it is a larger region."""
+
+    outline: shapely.Polygon
+    step: int
+
+
+NO_PREFERENCE = Preference()
 
 
 class FieldGrower:
-    """Grows fields in `pixels` (rows, cols, channels), in counts, which are NaN where they are not clear.
+    """Finds fields in a `season` (dates, bands, rows, cols) in counts, which is NaN where it is not clear.
 
-    The work is done once, here. Nothing changes afterwards, so any number of threads may grow fields at a time.
+    The work is done once, here, and any number of threads may then ask for outlines. These are valid polygons, whose x
+    is the column and whose y is the row, from the image's top-left corner.
     """
 
-    def __init__(self, pixels: Floats) -> None:
-        self._edges = Edges.of(pixels)
-        self._regions = Regions(pixels, self._edges)
+    def __init__(self, season: Floats, model: FieldModel) -> None:
+        stages = tracked(range(4), "Finding edges")
+        next(stages)
+        contrasts = Contrasts.of(season)
+        self.seen = contrasts.seen
+        self.edges = Edges(contrasts.steps)
+        next(stages)
+        features = contrasts.features()
+        odds = model.edge(features.reshape(len(features), -1)).reshape(self.seen.shape)
+        self.edge_strength: Floats = np.where(self.seen, scipy.special.expit(odds), np.nan)
+        next(stages)
+        basins = basins_of(odds, self.seen)
+        graph = Graph.of(contrasts, odds, basins)
+        next(stages)
+        self.regions = Regions.of(graph, basins, model.border)
+        self.fits = model.fit(self.regions.features).clip(_LEAST_FIT, 1)
+        self._starts = self.regions.starts()
+        self._places = self._starts[basins].astype(np.int32)
+        self._boxes = self.regions.boxes()
+        self._scene_size = self._usual_size()
+        self.partition = lru_cache(2)(self._partition)
 
-    def grow(self, row: int, col: int, tolerance: float = 1.0) -> shapely.Polygon | None:
-        """The field around a pixel, or None if the pixel has no data or lies outside the image.
-
-        The polygon is valid and holds the pixel's centre. Its x is the column and its y the row, from the image's
-        top-left corner. A larger `tolerance` crosses stronger edges: its region holds all of a smaller one's, though
-        the two outlines are tidied each on its own.
-        """
-        height, width = self._edges.seen.shape
-        if not (0 <= row < height and 0 <= col < width and self._edges.seen[row, col]):
+    def grow(self, row: int, col: int, preference: Preference = NO_PREFERENCE, step: int = 0) -> Choice | None:
+        """The field that holds a pixel's centre, or the alternative `step` steps from it. None where there is no data."""
+        if not self._shows(row, col):
             return None
-        regions = self._regions.at(tolerance)
-        region = regions == regions[row, col]
-        rows, cols = np.flatnonzero(region.any(axis=1)), np.flatnonzero(region.any(axis=0))
-        left, top, right, bottom = map(int, (cols[0], rows[0], cols[-1] + 1, rows[-1] + 1))
-        cropped = _without_specks(_up_to_necks(region[top:bottom, left:right], row - top, col - left))
-        fields = outlines(cropped.astype(np.uint8), self._edges, top, left)
-        if not fields:  # too few pixels to have a shape
-            return shapely.box(left, top, right, bottom)
-        return _reaching(fields[0], shapely.Point(col + 0.5, row + 0.5))
+        node, step = self._chosen(self.regions.around(row, col), preference, step)
+        window = self._window(node)
+        outline = self._traced(self._mask(node, window), window)
+        return Choice(_reaching(outline, shapely.Point(col + 0.5, row + 0.5)), step)
+
+    def add(
+        self, field: Shape, row: int, col: int, preference: Preference = NO_PREFERENCE, step: int = 0
+    ) -> Choice | None:
+        """The `field` with the part around a pixel added. None if that part does not touch it."""
+        found = self._part(field, row, col, _MOST_OVERLAP, preference, step)
+        if found is None:
+            return None
+        whole, part, window, step = found
+        near_both = _dilated(whole) & _dilated(part)
+        joined = whole | part | near_both & scipy.ndimage.binary_closing(whole | part, np.ones((3, 3)), _BRIDGED)
+        pieces, _ = scipy.ndimage.label(joined)
+        piece = pieces == pieces[row - window.top, col - window.left]
+        return Choice(self._traced(piece, window), step) if (piece & whole).any() else None
+
+    def take_away(
+        self, field: Shape, row: int, col: int, preference: Preference = NO_PREFERENCE, step: int = 0
+    ) -> Choice | None:
+        """The largest piece of `field` that is left without the part around a pixel. None if it is all one part."""
+        found = self._part(field, row, col, _MOST_TAKEN, preference, step)
+        if found is None:
+            return None
+        whole, part, window, step = found
+        # The outline strays a little from its pixels, which would leave a thread around the part.
+        rest = whole & ~part
+        rest &= ~_dilated(part) | scipy.ndimage.binary_opening(rest, np.ones((2, 2)))
+        pieces, count = scipy.ndimage.label(rest)
+        if not count:
+            return None
+        return Choice(self._traced(pieces == np.bincount(pieces[rest]).argmax(), window), step)
+
+    def _partition(self, preference: Preference) -> tuple[Floats, Integers]:
+        """Each node's worth as a field (nodes,), and the node (basins,) that each basin is in when all are chosen."""
+        trust = preference.drawn_count / (preference.drawn_count + _SCENE_COUNTS_AS)
+        usual = preference.drawn_size**trust * self._scene_size ** (1 - trust)
+        excess = np.log(self.regions.sizes / usual)
+        gain = _TOLERANCE_GAIN * np.log(preference.tolerance)
+        worths = self.fits * np.exp(gain * excess - _SCALE_PULL * excess**2)
+        return worths, self.regions.best_partition(worths * self.regions.sizes)
+
+    def _usual_size(self) -> float:
+        """The size of the field that an ordinary pixel is in, of those that look most like fields."""
+        sizes = self.regions.sizes
+        nodes = np.unique(self.regions.best_partition(self.fits * sizes)[self.regions.basins[self.seen]])
+        if not len(nodes):
+            return 1.0
+        # No single region, such as the sea, may outweigh the rest.
+        weights = np.minimum(sizes[nodes], self.seen.sum() / 50) * self.fits[nodes] ** 2
+        return float(np.quantile(sizes[nodes], 0.5, weights=weights, method="inverted_cdf"))
+
+    def _chosen(self, nested: Integers, preference: Preference, step: int) -> tuple[int, int]:
+        """The node that is `step` alternatives from the best of `nested` ones, and the step that could be taken."""
+        worths, owners = self.partition(preference)
+        best = owners[nested[0]] if owners[nested[0]] in nested else nested[worths[nested].argmax()]
+        sizes = self.regions.sizes
+        kept = [best]
+        for node in nested[np.argsort(-worths[nested])]:
+            is_new = (np.abs(np.log(sizes[kept] / sizes[node])) >= np.log(_LEAST_GROWTH)).all()
+            # However unlikely they are, the wheel has something to offer in both directions.
+            is_first = not ((sizes[kept] - sizes[best]) * (sizes[node] - sizes[best]) > 0).any()
+            if is_new and (is_first or worths[node] >= _LEAST_SHARE_OF_WORTH * worths[best]):
+                kept.append(node)
+        kept.sort()
+        index = min(max(kept.index(best) + step, 0), len(kept) - 1)
+        return kept[index], index - kept.index(best)
+
+    def _part(
+        self, field: Shape, row: int, col: int, most: float, preference: Preference, step: int
+    ) -> tuple[Booleans, Booleans, Window, int] | None:
+        """The pixels of `field`, and of a part around a pixel that holds at `most` a share of it, in a common window."""
+        frame = Window(0, 0, *self.seen.shape)
+        around = window_around(field).within(frame)
+        if not self._shows(row, col) or around.is_empty:
+            return None
+        inside = holds(field, *around.indexes)
+        places = np.sort(self._places[around.slices][inside])
+        nested = self.regions.around(row, col)
+        starts = self._starts[nested]
+        shared = np.searchsorted(places, starts + self.regions.sizes[nested]) - np.searchsorted(places, starts)
+        nested = nested[shared <= most * len(places)]
+        if not len(nested):
+            return None
+        node, step = self._chosen(nested, preference, step)
+        top, left, bottom, right = self._boxes[node].tolist()
+        corners = min(top, around.top), min(left, around.left), max(bottom, around.bottom), max(right, around.right)
+        window = Window.spanning(*corners)
+        whole = np.zeros(window.shape, bool)
+        whole[around.relative_to(window).slices] = inside
+        return whole, self._mask(node, window), window, step
+
+    def _shows(self, row: int, col: int) -> bool:
+        return 0 <= row < self.seen.shape[0] and 0 <= col < self.seen.shape[1] and bool(self.seen[row, col])
+
+    def _window(self, node: int) -> Window:
+        return Window.spanning(*self._boxes[node].tolist())
+
+    def _mask(self, node: int, window: Window) -> Booleans:
+        places = self._places[window.slices] - self._starts[node]
+        return np.asarray((places >= 0) & (places < self.regions.sizes[node]))
+
+    def _traced(self, region: Booleans, window: Window) -> shapely.Polygon:
+        fields = outlines(_without_specks(region).astype(np.uint8), self.edges, window.top, window.left)
+        if fields:
+            return fields[0]
+        rows, cols = np.nonzero(region)  # too few pixels to have a shape
+        top, left = window.top + rows.min(), window.left + cols.min()
+        return shapely.box(left, top, left + np.ptp(cols) + 1, top + np.ptp(rows) + 1)
 
 
-def _up_to_necks(region: Booleans, row: int, col: int) -> Booleans:
-    """The part around a pixel. Like fields that touch at a corner leak into each other through a pixel or two."""
-    cores, _ = scipy.ndimage.label(scipy.ndimage.binary_erosion(region, np.ones((3, 3), bool)))
-    cores[np.bincount(cores.ravel())[cores] < _LEAST_CORE_PIXELS] = 0
-    if len(np.unique(cores)) < 3:
-        return region
-    owners = cores[tuple(scipy.ndimage.distance_transform_edt(cores == 0, return_distances=False, return_indices=True))]
-    parts, _ = scipy.ndimage.label(region & (owners == owners[row, col]))
-    return np.asarray(parts == parts[row, col])
+def _dilated(region: Booleans) -> Booleans:
+    return np.asarray(scipy.ndimage.binary_dilation(region, np.ones((3, 3)), 2 * _BRIDGED))
 
 
 def _without_specks(region: Booleans) -> Booleans:

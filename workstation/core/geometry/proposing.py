@@ -1,33 +1,71 @@
 """Propose fields: what one click would give, everywhere at once and with shared borders."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import numpy as np
 import scipy
 import shapely
 
-from workstation.core.arrays import Floats, Integers
-from workstation.core.geometry.edges import Edges
-from workstation.core.geometry.regions import Regions
-from workstation.core.geometry.tracing import SPECK_PIXELS, outlines
-from workstation.core.progress import tracked
+from workstation.core.arrays import Booleans, Floats, Integers
+from workstation.core.geometry.growing import NO_PREFERENCE, FieldGrower, Preference
+from workstation.core.geometry.tracing import SPECK_PIXELS, outlines_by_label
+
+_WATER_NIR = 35  # counts: open water, even if muddy, is darker than this in the near infrared
+_WET_SHARE = 0.75  # of the clear dates. A paddy or a flooded meadow is wet on fewer
+_TOWN_EDGES = 0.6  # the mean edge strength of the pixels that are not on a region's rim
+_LEAST_INSIDE = 0.2  # the share of its pixels that are not on its rim: a sliver has less
 
 
-def propose_fields(pixels: Floats, least_pixels: int, tolerance: float = 1.0) -> list[shapely.Polygon]:
-    """The fields of `pixels` (rows, cols, channels) with an area of `least_pixels` or more, largest first.
+@dataclass(frozen=True)
+class Proposal:
+    outline: shapely.Polygon
+    sureness: float  # from 0 to 1
 
-    They are valid and do not overlap, and neighbours have the same vertices along their border. Units, coordinates and
-    `tolerance` are those of `FieldGrower.grow`.
+
+def propose_fields(
+    grower: FieldGrower, least_pixels: int, preference: Preference = NO_PREFERENCE, water: Booleans | None = None
+) -> list[Proposal]:
+    """The fields of `least_pixels` or more, surest first, without slivers, towns, or what is mostly `water` (rows, cols).
+
+    They are valid and do not overlap, and neighbours have the same vertices along their border.
     """
-    stages = tracked(range(3), "Proposing fields")
-    next(stages)
-    edges = Edges.of(pixels)
-    next(stages)
-    regions = Regions(pixels, edges).at(tolerance)
-    next(stages)
-    kept = edges.seen & (np.bincount(regions.ravel())[regions] >= least_pixels)
-    if not kept.any():
+    _, owners = grower.partition(preference)
+    nodes, numbers = np.unique(owners, return_inverse=True)
+    labels = numbers[grower.regions.basins]
+
+    def total(values: Floats | Booleans) -> Floats:
+        return np.bincount(labels.ravel(), values.ravel(), len(nodes))
+
+    sizes = total(grower.seen)
+    inside = grower.seen & ~_rims(labels)
+    is_field = (sizes >= least_pixels) & (total(inside) >= _LEAST_INSIDE * sizes)
+    is_field &= total(np.where(inside, grower.edge_strength, 0)) < _TOWN_EDGES * total(inside)
+    if water is not None:
+        is_field &= total(water) < sizes / 2
+    if not is_field.any():
         return []
-    fields = outlines(_without_specks(np.where(kept, regions + 1, 0)), edges)
-    return sorted((field for field in fields if field.area >= least_pixels), key=lambda field: -field.area)
+    found = outlines_by_label(_without_specks(np.where(is_field[labels], labels + 1, 0)), grower.edges)
+    proposals = [Proposal(field, float(grower.fits[nodes[label - 1]])) for label, field in found.items()]
+    large = (proposal for proposal in proposals if proposal.outline.area >= least_pixels)
+    return sorted(large, key=lambda proposal: -proposal.sureness)
+
+
+def open_water(season: Floats, bands: Sequence[str]) -> Booleans:
+    """The pixels (rows, cols) of a `season` (dates, bands, rows, cols) in counts that are water on most clear dates."""
+    visible = next((band for band in ("green", "red") if band in bands), None)
+    if visible is None or "nir" not in bands:
+        return np.zeros(season.shape[2:], bool)
+    nir = season[:, bands.index("nir")]
+    wet = (nir < season[:, bands.index(visible)]) & (nir < _WATER_NIR)
+    return np.asarray(wet.sum(axis=0) > _WET_SHARE * np.isfinite(nir).sum(axis=0) - 0.01) & wet.any(axis=0)
+
+
+def _rims(labels: Integers) -> Booleans:
+    """The pixels beside another region."""
+    padded = np.pad(labels, 1, "edge")
+    beside = padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]
+    return np.asarray(np.any([neighbour != labels for neighbour in beside], axis=0))
 
 
 def _without_specks(labels: Integers) -> Integers:

@@ -1,134 +1,103 @@
-"""An image's regions at every tolerance: the basins of its gradient, joined across their weakest borders first."""
+"""The hierarchy of an image's regions, from single basins to the whole."""
 
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
-from workstation.core.arrays import Booleans, Floats, Integers
-from workstation.core.geometry.edges import Edges
-from workstation.core.imagery.gradient import clear_mean
-
-_BORDER_WEIGHT = 0.65  # of the contrast along a border, against that between the two regions' means
-_PATCH_PIXELS = 30  # a region of this size needs twice the contrast of a large one to stand alone
-_NECK_POWER = 0.4
-_USUAL_TEXTURE = 1.6  # counts
-_STEEPEST = 1e6  # stands for the gradient beside missing data, where GRAD has none
-
-
-class Regions:
-    """The nested partitions of `pixels` (rows, cols, channels) in counts. Threads may share it."""
-
-    def __init__(self, pixels: Floats, edges: Edges) -> None:
-        gradient = np.nan_to_num(edges.gradient, nan=_STEEPEST)
-        self._basins = _basins(np.where(edges.seen, gradient, np.inf))
-        graph = _Graph.of(pixels, self._basins, gradient, edges)
-        links, levels = [np.empty((2, 0), int)], [np.empty(0)]
-        reached = np.zeros(len(graph.sizes))
-        while len(graph.lengths):
-            costs = graph.costs()
-            chosen = _cheapest_for_both(graph.sides, costs)
-            pairs = graph.sides[:, chosen]
-            # Two regions cannot join at a lower tolerance than either needs to form.
-            reached[pairs] = np.maximum(costs[chosen], reached[pairs].max(axis=0))
-            links.append(graph.basins[:, chosen])
-            levels.append(reached[pairs[0]])
-            groups = components(len(reached), pairs)
-            graph, reached = graph.joined(groups), reached[np.unique(groups, return_index=True)[1]]
-        # Small fields inflate the measure of texture and rangeland deflates it, so it is only half trusted:
-        # a tolerance of 1 is the geometric mean of the image's texture and the usual one.
-        self._levels = np.hstack(levels) * np.sqrt(edges.texture / _USUAL_TEXTURE)
-        self._links = np.hstack(links)
-        self._count = int(self._basins.max()) + 1
-
-    def at(self, tolerance: float) -> Integers:
-        """Each pixel's region (rows, cols), numbered from 0. A pixel without data is a region of its own."""
-        return components(self._count, self._links[:, self._levels <= tolerance]).take(self._basins)
+from workstation.core.arrays import Floats, Integers
+from workstation.core.geometry.region_graph import BorderOdds, Graph, mergers, shape_features
 
 
 @dataclass(frozen=True)
-class _Graph:
-    """Regions and the borders between them. Values and contrasts are sums, in textures."""
+class Regions:
+    """Nested regions, called nodes. The basins come first, and a node comes after its two children."""
 
-    sizes: Floats  # (regions,)
-    values: Floats  # (regions, channels)
-    weights: Floats  # (regions, channels)
-    sides: Integers  # (2, borders): the regions that meet
-    basins: Integers  # (2, borders): a basin on each side
-    lengths: Floats  # (borders,)
-    contrasts: Floats  # (borders,)
+    basins: Integers  # (rows, cols)
+    parents: Integers  # (nodes,): -1 for a node that joins no other
+    rounds: list[Integers]  # the nodes (3, n) of each round of joining: two children and their parent
+    sizes: Floats  # (nodes,) in pixels
+    features: Floats  # (features, nodes): what the fit network reads
 
     @classmethod
-    def of(cls, pixels: Floats, basins: Integers, gradient: Floats, edges: Edges) -> "_Graph":
-        flat, groups = pixels.reshape(basins.size, -1), basins.ravel()
-        clear = np.isfinite(flat)
-        purity = 1 / (gradient.ravel() + 0.3) ** 2  # so that mixed pixels hardly count towards a mean
-        values = _totals(groups, np.where(clear, flat, 0), purity) / edges.texture
-        neighbours = np.array([np.roll(basins, 1, axis=1), np.roll(basins, 1, axis=0)])
-        axis, rows, cols = cracks = np.nonzero((neighbours != basins) & np.isfinite(edges.steps))
-        sides = np.array([neighbours[axis, rows, cols], basins[rows, cols]])
-        sizes, weights = np.bincount(groups).astype(float), _totals(groups, clear, purity)
-        graph = cls(sizes, values, weights, sides, sides, np.ones(len(axis)), edges.steps[cracks])
-        return graph.joined(np.arange(len(sizes)))
+    def of(cls, graph: Graph, basins: Integers, border_odds: BorderOdds) -> "Regions":
+        pixels, rims, rounds = [graph.pixels], [graph.rims], []
+        count = len(graph.nodes)
+        parents = np.full(2 * count, -1)
+        formed = np.full((2 * count, 3), (-6, -5, -1.5), np.float32)
+        ended = np.full((2 * count, 3), (6, 3, 2), np.float32)
+        for before, chosen, measures in mergers(graph, border_odds):
+            pairs = before.sides[:, chosen]
+            children = before.nodes[pairs]
+            new = count + np.arange(len(chosen))
+            count += len(chosen)
+            parents[children] = new
+            ended[children] = formed[new] = measures.T
+            pixels.append(before.pixels[pairs].sum(axis=0))
+            rims.append(before.rims[pairs].sum(axis=0) - 2 * before.cracks[chosen])
+            rounds.append(np.vstack([children, new]))
+        sums = np.vstack(pixels)
+        sizes = sums[:, 0]
+        # A crumb that joins or leaves says little, so the borders that count are those with a part of some size.
+        inner, outer = _telling_odds(rounds, sizes, formed[:count], ended[:count])
+        odds_features = formed[:count, 0], ended[:count, 0], *inner.T, *outer.T
+        features = np.array([*shape_features(sums, np.vstack(rims)), *odds_features], np.float32)
+        return cls(basins, parents[:count], rounds, sizes, features)
 
-    def costs(self) -> Floats:
-        """How firmly (borders,) each border parts its two regions, in textures."""
-        with np.errstate(invalid="ignore"):
-            means = self.values / self.weights
-        difference = clear_mean(np.abs(means[self.sides[0]] - means[self.sides[1]]))
-        contrast = (self.contrasts / self.lengths) ** _BORDER_WEIGHT * difference ** (1 - _BORDER_WEIGHT)
-        sizes = self.sizes[self.sides]
-        evidence = 1 / (1 + (_PATCH_PIXELS / sizes).sum(axis=0))
-        # A short border is a leak between two fields; one that wraps around a region marks a patch within a field.
-        neck = (np.sqrt(sizes.min(axis=0)) / self.lengths).clip(0.25, 4) ** _NECK_POWER
-        costs: Floats = contrast * evidence * neck
-        return costs
+    def around(self, row: int, col: int) -> Integers:
+        """The nodes that hold a pixel, smallest first."""
+        nodes = [self.basins[row, col]]
+        while self.parents[nodes[-1]] >= 0:
+            nodes.append(self.parents[nodes[-1]])
+        return np.array(nodes)
 
-    def joined(self, groups: Integers) -> "_Graph":
-        """The graph in which each region has become part of the one that `groups` (regions,) names."""
-        first, second = groups[self.sides].astype(np.int64)
-        kept = np.flatnonzero(first != second)
-        sides = np.array([np.minimum(first, second), np.maximum(first, second)])[:, kept]
-        _, examples, borders = np.unique(sides[0] * len(groups) + sides[1], return_index=True, return_inverse=True)
-        return _Graph(
-            _totals(groups, self.sizes),
-            _totals(groups, self.values),
-            _totals(groups, self.weights),
-            sides[:, examples],
-            self.basins[:, kept[examples]],
-            _totals(borders, self.lengths[kept]),
-            _totals(borders, self.contrasts[kept]),
-        )
+    def summed(self, of_basins: Floats) -> Floats:
+        """The sums (nodes, ...) of values (basins, ...) over each node's basins."""
+        sums = np.zeros((len(self.sizes), *of_basins.shape[1:]), of_basins.dtype)
+        sums[: len(of_basins)] = of_basins
+        for first, second, parent in self.rounds:
+            sums[parent] = sums[first] + sums[second]
+        return sums
 
+    def best_partition(self, worths: Floats) -> Integers:
+        """The node (basins,) that each basin is in, of the partition with the greatest sum of `worths` (nodes,)."""
+        best = worths.copy()
+        for first, second, parent in self.rounds:
+            best[parent] = np.maximum(worths[parent], best[first] + best[second])
+        owners = np.where(worths >= best, np.arange(len(best)), -1)
+        for first, second, parent in reversed(self.rounds):
+            for child in (first, second):
+                owners[child] = np.where(owners[parent] >= 0, owners[parent], owners[child])
+        return owners[: self.basins.max() + 1]
 
-def _basins(heights: Floats) -> Integers:
-    """Number the pixels (rows, cols) by the hollow that they drain to. Level ground drains up and to the left."""
-    padded = np.pad(heights, 1, constant_values=np.inf)
-    way = np.argmin([padded[:-2, 1:-1], padded[1:-1, :-2], heights, padded[1:-1, 2:], padded[2:, 1:-1]], axis=0)
-    moves = np.array([-heights.shape[1], -1, 0, 1, heights.shape[1]])[way] * np.isfinite(heights)
-    sources = np.arange(heights.size)
-    return components(heights.size, np.array([sources, sources + moves.ravel()])).reshape(heights.shape)
+    def boxes(self) -> Integers:
+        """The top, left, bottom and right (nodes, 4) of each node."""
+        rows, cols = np.indices(self.basins.shape).reshape(2, -1)
+        boxes = np.full((4, len(self.sizes)), self.basins.size)
+        for side, positions in zip(boxes, (rows, cols, -rows - 1, -cols - 1), strict=True):
+            np.minimum.at(side, self.basins.ravel(), positions)
+        for first, second, parent in self.rounds:
+            boxes[:, parent] = np.minimum(boxes[:, first], boxes[:, second])
+        return np.abs(boxes.T)
 
-
-def _cheapest_for_both(sides: Integers, costs: Floats) -> Integers:
-    """The borders that are the cheapest of the regions on both their sides. They can all be crossed at once."""
-    ranks = np.empty(len(costs), int)
-    ranks[np.argsort(costs)] = np.arange(len(costs))
-    best = np.full(sides.max() + 1, len(costs))
-    for side in sides:
-        np.minimum.at(best, side, ranks)
-    return np.flatnonzero((best[sides] == ranks).all(axis=0))
-
-
-def components(count: int, links: Integers) -> Integers:
-    """Number `count` things so that those which `links` (2, n) connects share a number."""
-    graph = scipy.sparse.coo_array((np.ones(links.shape[1]), (links[0], links[1])), (count, count))
-    return scipy.sparse.csgraph.connected_components(graph, directed=False)[1]
+    def starts(self) -> Integers:
+        """Where each node starts (nodes,) in an order of the pixels in which every node is one unbroken run."""
+        sizes = self.sizes.astype(int)
+        starts = np.zeros(len(sizes), int)
+        roots = self.parents < 0
+        starts[roots] = np.cumsum(sizes[roots]) - sizes[roots]
+        for first, second, parent in reversed(self.rounds):
+            starts[first] = starts[parent]
+            starts[second] = starts[parent] + sizes[first]
+        return starts
 
 
-def _totals(groups: Integers, rows: Floats | Booleans, weights: Floats | None = None) -> Floats:
-    """The weighted sums (groups, ...) of `rows` (n, ...)."""
-    weights = np.ones(len(groups), np.float32) if weights is None else weights
-    shape = groups.max(initial=-1) + 1, len(groups)
-    totals: Floats = scipy.sparse.csc_array((weights, groups, np.arange(len(groups) + 1)), shape) @ rows
-    return totals
+def _telling_odds(rounds: list[Integers], sizes: Floats, formed: Floats, ended: Floats) -> tuple[Floats, Floats]:
+    """The measures (nodes, 3) of the last border within each node, and the first around it, with a fifth or more beyond it."""
+    inner, outer = formed.copy(), ended.copy()
+    for first, second, parent in rounds:
+        larger = np.where(sizes[first] > sizes[second], first, second)
+        inner[parent] = np.where((sizes[larger] > 0.8 * sizes[parent])[:, None], inner[larger], formed[parent])
+    for first, second, parent in reversed(rounds):
+        for child in (first, second):
+            outer[child] = np.where((sizes[child] > 0.8 * sizes[parent])[:, None], outer[parent], ended[child])
+    return inner, outer

@@ -7,7 +7,7 @@ import shapely
 
 from workstation.core.arrays import Floats, Integers
 from workstation.core.geometry.edges import Edges
-from workstation.core.geometry.regions import components
+from workstation.core.geometry.region_graph import components
 from workstation.core.geometry.tidying import meeting_point, tidy
 
 SPECK_PIXELS = 8  # a hole or a gap of up to this size is not worth drawing
@@ -27,7 +27,7 @@ def outlines(labels: Integers, edges: Edges, top: int = 0, left: int = 0) -> lis
 
 def outlines_by_label(labels: Integers, edges: Edges, top: int = 0, left: int = 0) -> dict[int, shapely.Polygon]:
     """The same `outlines`, each under the label of its region."""
-    origin, size = np.array([left, top]), np.array(edges.seen.shape[::-1])
+    origin, size = np.array([left, top]), np.array(edges.size)
     chains = [shapely.get_coordinates(border) + origin for border in _borders(labels)]
     lines = []
     for vertices in _drawn(chains, edges):

@@ -53,6 +53,13 @@ def add_field(segment: Segment, outline: Shape, class_name: str | None = None) -
         return fields_by_id(segment)[field]
 
 
+def replace_outline(segment: Segment, field: int, outline: Shape) -> None:
+    """Give a field another outline, trimmed against its neighbours. It keeps its class and attributes."""
+    with segment.project.edit(f"Correct field {field}"):
+        accept_fields(segment, [field])
+        _apply(segment, editing.add(coverage_of(segment), field, outline))
+
+
 def move_field(segment: Segment, field: int, by: Point) -> None:
     with segment.project.edit(f"Move field {field}"):
         accept_fields(segment, [field])

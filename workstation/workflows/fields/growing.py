@@ -2,58 +2,107 @@
 
 import datetime
 from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
 
+import numpy as np
 import shapely.affinity
 
-from workstation.core.arrays import Floats
+from workstation.core.arrays import Booleans, Floats
 from workstation.core.errors import InputError
-from workstation.core.geometry import Window
+from workstation.core.geometry import Window, proposing
 from workstation.core.geometry.coverage import Coverage, overlap, without_slivers
-from workstation.core.geometry.growing import FieldGrower
-from workstation.core.geometry.proposing import propose_fields as find_outlines
+from workstation.core.geometry.growing import FieldGrower, Preference
 from workstation.core.geometry.shapes import Shape, minus, parts, united
 from workstation.core.imagery.gradient import grad
+from workstation.core.parallel import in_parallel
 from workstation.core.progress import tracked
+from workstation.core.signature import Channel
+from workstation.formats.field_model import shipped_field_model
 from workstation.store.records import Field
-from workstation.workflows.fields.editing import add_field, coverage_of, encoded, new_ids
+from workstation.workflows.fields.editing import add_field, coverage_of, encoded, fields_by_id, new_ids
 from workstation.workflows.project.arguments import AnyDate, as_dates
-from workstation.workflows.project.channels import choose_channels, telling_dates
+from workstation.workflows.project.channels import choose_channels, season_channels, telling_dates
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
+from workstation.workflows.project.sightings import HAZY_FROM, doubtful_shares
 
 Dates = Sequence[datetime.date]
 TOLERANCES = (0.25, 4.0)
 LEAST_PROPOSED_PIXELS = 30
-_WHOLE_UP_TO = 640
-_TILE = 128
+_MOST_DATES = 12
+_SHARP_BANDS = ("blue", "green", "red", "nir")
+_COARSE_BANDS = ("swir1", "swir2")  # Sentinel-2 measures these at 20 m, so they would blur finer pixels
+_COARSE_ABOVE = 15  # metres
+_WHOLE_UP_TO = 1100
+_TILE = 384
 _TILE_MARGIN = 192
-_PROPOSING_SIDE = 1024
 _MOST_PROPOSING_PIXELS = 16_000_000
 
 
-def grown_outline(segment: Segment, row: int, col: int, dates: Dates = (), tolerance: float = 1.0) -> Shape | None:
+class Correction(Enum):
+    ADD = auto()
+    TAKE_AWAY = auto()
+    REPLACE = auto()
+
+
+@dataclass(frozen=True)
+class Grown:
+    outline: Shape
+    step: int  # how many alternatives it is from the likeliest: above 0 it is a larger region
+    field: int | None = None  # the field that it corrects, unless it is a new one
+
+
+def grown_outline(
+    segment: Segment, row: int, col: int, dates: Dates = (), tolerance: float = 1.0, step: int = 0
+) -> Grown | None:
     """The outline around a pixel, clear of other fields; None on one of them, or where nothing is clear."""
-    whole = segment.grid.whole
     seed = shapely.Point(col + 0.5, row + 0.5)
     if not segment.grid.contains(row, col) or coverage_of(segment).near(seed):
         return None
-    tile = Window(row - row % _TILE, col - col % _TILE, _TILE, _TILE).grown(_TILE_MARGIN).within(whole)
-    window = whole if max(whole.shape) <= _WHOLE_UP_TO else tile
-    grower = _grower(segment, tuple(dates), window)
-    grown = grower.grow(row - window.top, col - window.left, tolerance)
-    if grown is None:
+    window = _window_around(segment, row, col)
+    grower, _ = _prepared(segment, tuple(dates), window)
+    choice = grower.grow(row - window.top, col - window.left, _preference(segment, tolerance), step)
+    if choice is None:
         return None
-    rest = clear_of(coverage_of(segment), shapely.affinity.translate(grown, window.left, window.top))
-    return min(parts(rest), key=seed.distance, default=None)
+    rest = clear_of(coverage_of(segment), shapely.affinity.translate(choice.outline, window.left, window.top))
+    outline = min(parts(rest), key=seed.distance, default=None)
+    return None if outline is None else Grown(outline, choice.step)
+
+
+def corrected_outline(
+    segment: Segment, field: int, correction: Correction, row: int, col: int, step: int = 0
+) -> Grown | None:
+    """A field's outline after a correction at a pixel, clear of other fields; None if it cannot be made there."""
+    known = fields_by_id(segment).get(field)
+    if known is None or not segment.grid.contains(row, col):
+        return None
+    window = _window_around(segment, row, col)
+    present = shapely.affinity.translate(known.shape, -window.left, -window.top)
+    # The field is traced again as a whole, so it must be one piece, and all in sight.
+    if len(parts(present)) > 1 or not shapely.box(0, 0, window.width, window.height).covers(present):
+        return None
+    grower, _ = _prepared(segment, (), window)
+    where = row - window.top, col - window.left, _preference(segment, 1.0), step
+    if correction is Correction.REPLACE:
+        choice = grower.grow(*where)
+    else:
+        choice = (grower.add if correction is Correction.ADD else grower.take_away)(present, *where)
+    if choice is None:
+        return None
+    outline = shapely.affinity.translate(choice.outline, window.left, window.top)
+    others = {other: shape for other, shape in coverage_of(segment).near(outline).items() if other != field}
+    rest = max(parts(clear_of(Coverage(others), outline)), key=shapely.area, default=None)
+    return None if rest is None else Grown(rest, choice.step, field)
 
 
 def grow_field(segment: Segment, row: int, col: int, *, dates: Sequence[AnyDate] = (), tolerance: float = 1.0) -> Field:
-    """Add the field around a pixel, grown over `dates`, by default the most telling. More `tolerance` takes in more."""
-    outline = grown_outline(segment, row, col, as_dates(dates), _checked(tolerance))
-    if outline is None:
+    """Add the field around a pixel, grown over `dates`, by default the clear ones. More `tolerance` takes in more."""
+    grown = grown_outline(segment, row, col, as_dates(dates), _checked(tolerance))
+    if grown is None:
         cause = f"No field can grow from row {row}, column {col}."
         raise InputError(cause, "Choose a clear pixel of the segment that is in no field yet.")
-    return add_field(segment, outline)
+    return add_field(segment, grown.outline)
 
 
 def propose_fields(
@@ -63,7 +112,10 @@ def propose_fields(
     tolerance: float = 1.0,
     least_pixels: int = LEAST_PROPOSED_PIXELS,
 ) -> list[Field]:
-    """Outline what no field covers yet, in place of any earlier proposals, for the analyst to accept or reject."""
+    """Outline what no field covers yet, in place of any earlier proposals, for the analyst to accept or reject.
+
+    The surest come first. Water, towns and slivers are left out.
+    """
     outlines = found_outlines(segment, as_dates(dates), tolerance, least_pixels)
     with segment.project.edit("Propose fields"):
         segment.project.store.delete(*(field for field in segment.fields if field.proposed))
@@ -79,14 +131,27 @@ def propose_fields(
 def found_outlines(
     segment: Segment, dates: Dates, tolerance: float = 1.0, least_pixels: int = LEAST_PROPOSED_PIXELS
 ) -> list[Shape]:
+    """The outlines of all that looks like a field, surest first."""
     if segment.grid.height * segment.grid.width > _MOST_PROPOSING_PIXELS:
         cause = f"{segment.name} has more than {_MOST_PROPOSING_PIXELS:,} pixels, too many to find all its fields."
         raise InputError(cause, "Import a part of it as a segment, or import its fields.")
-    outlines: list[Shape] = []
-    for block in tracked(segment.grid.whole.blocks(_PROPOSING_SIDE), "Finding fields"):
-        found = find_outlines(_pixels(segment, dates, block), max(least_pixels, 1), _checked(tolerance))
-        outlines += [shapely.affinity.translate(outline, block.left, block.top) for outline in found]
-    return outlines
+    preference = _preference(segment, _checked(tolerance))
+    found: list[tuple[float, Shape]] = []
+    for block in tracked(segment.grid.whole.blocks(_WHOLE_UP_TO), "Finding fields"):
+        grower, water = _prepared(segment, tuple(dates), block)
+        for proposal in proposing.propose_fields(grower, max(least_pixels, 1), preference, water):
+            found.append((proposal.sureness, shapely.affinity.translate(proposal.outline, block.left, block.top)))
+    return [outline for _, outline in sorted(found, key=lambda pair: -pair[0])]
+
+
+def edge_strength(segment: Segment, row: int, col: int) -> tuple[Floats, Window]:
+    """The chance (rows, cols) that a field's border runs through each pixel of a window, and that window.
+
+    The window reaches at least 192 pixels around the given pixel, or to the segment's border. Pixels that are never
+    clear are NaN. The first call for a window takes seconds, and the array is shared, so it must not be changed.
+    """
+    window = _window_around(segment, row, col)
+    return _prepared(segment, (), window)[0].edge_strength, window
 
 
 def grad_layer(segment: Segment, dates: Dates, window: Window) -> Floats:
@@ -97,9 +162,48 @@ def grad_layer(segment: Segment, dates: Dates, window: Window) -> Floats:
     return grad(_pixels(segment, dates, wider))[window.relative_to(wider).slices]
 
 
-@derived()
-def _grower(segment: Segment, dates: tuple[datetime.date, ...], window: Window) -> FieldGrower:
-    return FieldGrower(_pixels(segment, dates, window))
+def edge_season(segment: Segment, dates: Dates, window: Window) -> tuple[Floats, list[str]]:
+    """The values (dates, bands, rows, cols) in counts in which fields are sought, and their bands."""
+    channels = season_channels(segment, tuple(dates or _clear_dates(segment)), "bands", "none")
+    chosen = sorted({channel.date for channel in channels})
+    metres = segment.grid.metres_per_pixel
+    is_coarse = metres is None or min(metres) > _COARSE_ABOVE
+    wanted = _SHARP_BANDS + _COARSE_BANDS * is_coarse
+    bands = [band for band in segment.bands if band in wanted] or segment.bands
+    season = np.empty((len(chosen), len(bands), *window.shape), np.float32)
+    images = in_parallel(lambda date: segment.pixels([Channel(date, band) for band in bands], window), chosen)
+    for values, image in zip(tracked(list(season), "Reading the dates"), images, strict=True):
+        values[...] = np.moveaxis(image, -1, 0)
+    return season, bands
+
+
+def _clear_dates(segment: Segment) -> list[datetime.date]:
+    """The dates that are not hazy or, of too many, the clearest of each part of the season."""
+    segment.require_imagery()
+    doubtful = doubtful_shares(segment)
+    clear = {image.date: image.usable * (1 - doubtful[image.date]) for image in segment.acquisitions if image.usable}
+    dates = [date for date in clear if doubtful[date] < HAZY_FROM] or list(clear)
+    runs = np.array_split(np.arange(len(dates)), _MOST_DATES)
+    return [max((dates[index] for index in run), key=clear.__getitem__) for run in runs if len(run)]
+
+
+def _window_around(segment: Segment, row: int, col: int) -> Window:
+    whole = segment.grid.whole
+    tile = Window(row - row % _TILE, col - col % _TILE, _TILE, _TILE).grown(_TILE_MARGIN).within(whole)
+    return whole if max(whole.shape) <= _WHOLE_UP_TO else tile
+
+
+@derived(keep=4)
+def _prepared(segment: Segment, dates: tuple[datetime.date, ...], window: Window) -> tuple[FieldGrower, Booleans]:
+    """The window's regions, and which of its pixels are water."""
+    season, bands = edge_season(segment, dates, window)
+    return FieldGrower(season, shipped_field_model()), proposing.open_water(season, bands)
+
+
+@derived(keep=2)
+def _preference(segment: Segment, tolerance: float) -> Preference:
+    sizes = [field.shape.area for field in segment.fields if not field.proposed and not field.designation]
+    return Preference.of(sizes, tolerance)
 
 
 def _pixels(segment: Segment, dates: Dates, window: Window) -> Floats:

@@ -15,7 +15,6 @@ from workstation.gui.steps.fields.class_proposals import ClassProposals
 from workstation.gui.steps.fields.dialogs import AttributesDialog, ImportFieldsDialog, UnidentifiableDialog
 from workstation.gui.steps.fields.field_table import FieldTable
 from workstation.gui.steps.fields.toolbox import Toolbox
-from workstation.gui.steps.fields.wand_tool import WandTool
 from workstation.gui.steps.legend_starter import LegendStarter
 from workstation.gui.views.image_view import date_text
 from workstation.gui.widgets.banner import Banner
@@ -211,7 +210,7 @@ class FieldsPanel(StepPanel):
                 "propose fields",
                 "Propose fields",
                 self._propose,
-                tip="Outline the whole segment on the dates on show, for you to accept or reject.",
+                tip="Outline the segment's fields, surest first, for you to accept or reject.",
             ),
             whole(
                 "accept all",
@@ -296,12 +295,8 @@ class FieldsPanel(StepPanel):
                 [f"{len(proposed)} fields are proposed. Enter or a class's key accepts one, and Del rejects it."]
             )
 
-        wand = self.toolbox.tools["wand"]
-        tolerance = wand.tolerance if isinstance(wand, WandTool) else 1.0
         self.session.go_to("fields")
-        self.session.run(
-            "Proposing fields", partial(propose_fields, dates=self.session.display.dates, tolerance=tolerance), review
-        )
+        self.session.run("Proposing fields", propose_fields, review)
 
     def _toggle_centres(self) -> None:
         self.session.show(overlay="" if self.session.display.overlay == "centres" else "centres")

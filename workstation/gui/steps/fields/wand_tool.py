@@ -1,85 +1,160 @@
-"""The one-click field."""
+"""The one-click field. A click takes what the preview shows: a new field, or a correction of the one in hand."""
 
 import math
+from dataclasses import dataclass, replace
 from functools import partial
 
-from workstation.core.geometry.shapes import Shape
 from workstation.gui.session import Session
 from workstation.gui.steps.fields.base_tool import FieldTool, Snapping
 from workstation.gui.tool import Gesture
 from workstation.gui.widgets.basics import native_keys
 from workstation.workflows.fields import editing
-from workstation.workflows.fields.growing import TOLERANCES, grown_outline
+from workstation.workflows.fields.growing import Correction, Grown, corrected_outline, grown_outline
 from workstation.workflows.imagery.evidence import Pixel
+from workstation.workflows.project.segment import Segment
 
 _JOB = "one-click field"
-_STEP = 2**0.25
+
+
+@dataclass(frozen=True)
+class _Request:
+    pixel: Pixel
+    step: int = 0
+    correction: Correction | None = None
+    field: int = 0
+    may_be_new: bool = True  # whether a part that does not touch the field becomes a field of its own
+
+    def answer(self, segment: Segment) -> Grown | None:
+        if self.correction:
+            corrected = corrected_outline(segment, self.field, self.correction, *self.pixel, self.step)
+            if corrected or not self.may_be_new:
+                return corrected
+        return grown_outline(segment, *self.pixel, step=self.step)
 
 
 class WandTool(FieldTool):
     def __init__(self, session: Session, snapping: Snapping) -> None:
         super().__init__(session, snapping)
-        self.tolerance = 1.0
-        self._seed: Pixel | None = None
-        self._grown_for: object = None
+        self._last_field: int | None = None
+        self._notches = 0.0
+        self._turned_at: Gesture | None = None
+        self._wanted: _Request | None = None
+        self._shown: _Request | None = None
+        session.selection_changed.connect(self._follow_selection)
 
     @property
     def hint(self) -> str:
-        return native_keys(
-            f"Point at a field and click. The wheel sets the tolerance, now {self.tolerance:.2f}; Ctrl+wheel zooms."
-        )
+        if self.is_busy:
+            return native_keys("Click beside it to add a part, or Ctrl+click to take one away. Enter or a class ends it.")
+        return native_keys("Point at a field and click. The wheel shows other outlines; Ctrl+wheel zooms.")
+
+    @property
+    def is_busy(self) -> bool:
+        """The field last made stays in hand, and takes parts, until it is finished, given a class or deselected."""
+        in_hand = [field.id for field in self.session.fields if field.class_id is None and not field.designation]
+        return in_hand == [self._last_field]
 
     def hover(self, gesture: Gesture) -> None:
-        self._seed = math.floor(gesture.point[1]), math.floor(gesture.point[0])
+        self._wanted = self._request(gesture)
+        if self._wanted is None:
+            self._shown = None
+            self.preview()
         self._grow()
 
     def turn(self, gesture: Gesture, notches: float) -> bool:
         if gesture.control:
             return False
-        self.tolerance = min(max(self.tolerance * _STEP**notches, TOLERANCES[0]), TOLERANCES[1])
+        self._hold_or_release(gesture)
+        self._turned_at = self._turned_at or gesture
+        self._notches += notches
         self.hover(gesture)
-        self.session.tool_moved.emit()
         return True
 
     def click(self, gesture: Gesture) -> None:
-        """On a field that is there already, a click selects it."""
-        if (found := editing.coverage_of(self.segment).at(*gesture.point)) is not None:
-            self.session.select(fields=(found,))
+        """On another field, a click selects it."""
+        request = self._request(gesture)
+        if request is None:
+            found = editing.coverage_of(self.segment).at(*gesture.point)
+            if found is not None:
+                self.session.select(fields=(found,))
             return
-
-        def add(outline: Shape | None) -> None:
-            if outline is not None:
-                self.edit(lambda segment: [editing.add_field(segment, outline).id])
-
-        seed = math.floor(gesture.point[1]), math.floor(gesture.point[0])
-        work = partial(grown_outline, self.segment, *seed, self.session.display.dates, self.tolerance)
-        self.session.jobs.start((_JOB, seed), work, add)
+        self.session.jobs.start((_JOB, request.pixel), partial(request.answer, self.segment), self._take)
 
     def double_click(self, gesture: Gesture) -> None:
         pass
 
-    def leave(self) -> None:
+    def finish(self) -> None:
         self.cancel()
 
-    def cancel(self) -> None:
-        self._seed = self._grown_for = None
+    def leave(self) -> None:
+        self._wanted = self._shown = self._turned_at = None
+        self._notches = 0
         self.session.jobs.cancel(_JOB)
-        super().cancel()
+        self.preview()
+
+    def cancel(self) -> None:
+        self._last_field = None
+        self.leave()
+
+    def _follow_selection(self) -> None:
+        if self._last_field is not None and self.session.selection.fields != (self._last_field,):
+            self.cancel()
+
+    def _hold_or_release(self, gesture: Gesture) -> None:
+        """The wheel's choice belongs to one place, and survives a hand that is not quite still."""
+        if self._turned_at and math.dist(self._turned_at.point, gesture.point) > 2 * self.reach:
+            self._turned_at = None
+            self._notches = 0
+
+    def _request(self, gesture: Gesture) -> _Request | None:
+        """What a click would do here, if it would outline anything."""
+        self._hold_or_release(gesture)
+        x, y = (self._turned_at or gesture).point
+        request = _Request((math.floor(y), math.floor(x)), round(self._notches))
+        under = editing.coverage_of(self.segment).at(x, y)
+        if gesture.control:
+            field = editing.field_at(self.segment, x, y)
+            taking = replace(request, correction=Correction.TAKE_AWAY, field=field or 0, may_be_new=False)
+            return None if field is None else taking
+        selected = self.session.selection.fields
+        if len(selected) == 1 and (self.is_busy or gesture.shift):
+            request = replace(request, field=selected[0], may_be_new=not gesture.shift)
+            if under is None:
+                return replace(request, correction=Correction.ADD)
+            if under == request.field and self._turned_at:
+                return replace(request, correction=Correction.REPLACE)
+        return request if under is None else None
+
+    def _take(self, grown: Grown | None) -> None:
+        if grown is None:
+            return
+
+        def change(segment: Segment) -> list[int]:
+            if grown.field is None:
+                return [editing.add_field(segment, grown.outline).id]
+            editing.replace_outline(segment, grown.field, grown.outline)
+            return [grown.field]
+
+        self.edit(change)
+        self._last_field = next(iter(self.session.selection.fields), None)
+        self.session.tool_moved.emit()
 
     def _grow(self) -> None:
         """An outline under way is left to finish, or a moving mouse would never get one."""
-        wanted = self._seed, self.tolerance, self.session.display.dates
-        if self._seed is None or wanted == self._grown_for or self.session.jobs.is_running(_JOB):
+        request = self._wanted
+        if request is None or request == self._shown or self.session.jobs.is_running(_JOB):
             return
 
-        def land(outline: Shape | None) -> None:
-            self._grown_for = wanted
-            if outline is None:
+        def land(grown: Grown | None) -> None:
+            if self._wanted is None:
+                return
+            self._shown = request
+            if grown is None:
                 self.preview()
             else:
-                self.preview(outline)
+                self.preview(grown.outline)
+                if request == self._wanted and grown.step != request.step:  # the wheel has run out of alternatives
+                    self._notches = grown.step
             self._grow()
 
-        self.session.jobs.start(
-            _JOB, partial(grown_outline, self.segment, *self._seed, wanted[2], self.tolerance), land
-        )
+        self.session.jobs.start(_JOB, partial(request.answer, self.segment), land)

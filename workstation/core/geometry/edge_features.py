@@ -1,0 +1,112 @@
+"""What a season shows of a border at each pixel: steps, faint lines, and how far they run straight."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from workstation.core.arrays import Booleans, Floats
+
+_DARKEST = 4.0  # counts added before the logarithm, so that noise in shadows and water is no edge
+_USUAL_TEXTURE = 0.02  # of the logarithm
+_SAMPLED_ROWS = 64
+_DIRECTIONS = 12
+_REACHES = (3, 8)  # pixels to either side over which a straight border is followed
+_BESIDE = 2.0  # pixels from a border to the ground that it is compared with
+_FLOOR = 0.2  # textures
+
+
+@dataclass(frozen=True)
+class Contrasts:
+    """The local contrasts of a season. Each band of each date is a logarithm, measured in its own texture."""
+
+    channels: Floats  # (dates * bands, rows, cols), NaN where not clear
+    seen: Booleans  # (rows, cols): clear on some date
+    squares: Floats  # (7, rows, cols): the means of what `field_kernels.add_contrasts` sums
+    usual: Floats  # (rows, cols): the gradient of a usual date
+    greatest: Floats  # (rows, cols): the gradient of the date on which it is steepest
+
+    @classmethod
+    def of(cls, season: Floats) -> "Contrasts":
+        """Measure a `season` (dates, bands, rows, cols) in counts, which is NaN where it is not clear."""
+        from workstation.core.geometry import field_kernels
+
+        shape = season.shape[2:]
+        channels = np.empty(season.shape, np.float32)
+        sums = np.zeros((7, *shape), np.float32)
+        counts = np.zeros((3, *shape), np.float32)
+        for date, bands in zip(season, channels, strict=True):
+            np.log(np.maximum(date, 0, out=bands) + np.float32(_DARKEST), out=bands)
+            for band in bands:
+                band /= _texture(band)
+            field_kernels.add_contrasts(np.pad(bands, ((0, 0), (1, 1), (1, 1)), "edge"), sums, counts)
+        clear = np.maximum(counts[0], 1)
+        return cls(channels.reshape(-1, *shape), counts[0] > 0, sums / clear, (counts[1] / clear) ** 2, counts[2])
+
+    @property
+    def steps(self) -> Floats:
+        """The contrast (2, rows, cols) across the crack to the left of each pixel and above it, as in `Edges`."""
+        steps: Floats = np.sqrt(self.squares[4:6])
+        steps[:, ~self.seen] = steps[0, :, 0] = steps[1, 0] = np.nan
+        steps[0, :, 1:][~self.seen[:, :-1]] = steps[1, 1:][~self.seen[:-1]] = np.nan
+        return steps
+
+    def features(self) -> Floats:
+        """What the edge network reads (features, rows, cols). None depends on which way a border runs."""
+        xx, yy, xy, line, left, above, curvature = self.squares
+        cracks = left + above
+        cracks[:, :-1] += left[:, 1:]
+        cracks[:-1] += above[1:]
+        gradient = _level(xx + yy)
+        fine = [gradient, _level(cracks / 4), _level(line), _level(curvature)]
+        return np.array(
+            [
+                *fine,
+                *(_blurred(feature, 3) for feature in fine),
+                _level(self.usual**2),
+                _level(self.greatest**2),
+                np.sqrt((xx - yy) ** 2 + 4 * xy**2) / (xx + yy + _FLOOR**2),
+                _blurred(gradient, 7),
+                _blurred(gradient, 21),
+                _blurred(fine[2], 11),
+                *self._straight_runs(),
+            ],
+            np.float32,
+        )
+
+    def _straight_runs(self) -> list[Floats]:
+        """For each reach, the contrast along the best straight line through a pixel, and its lead over those beside it."""
+        from workstation.core.geometry.field_kernels import mean_along
+
+        xx, yy, xy, line, _, _, curvature = self.squares
+        lines = (line + curvature) / 4
+        margin = max(_REACHES)
+        best = np.full((len(_REACHES), 2, *xx.shape), -np.inf, np.float32)
+        for angle in np.linspace(0, np.pi, _DIRECTIONS, endpoint=False):
+            down, across = float(np.sin(angle)), float(np.cos(angle))
+            contrast = np.pad(_level(down**2 * xx + across**2 * yy - 2 * down * across * xy + lines), margin, "edge")
+            beside = np.outer([-_BESIDE, _BESIDE], [across, -down]).round().astype(int)
+            for reach, (strongest, lead) in zip(_REACHES, best, strict=True):
+                offsets = np.outer(np.arange(-reach, reach + 1), [down, across]).round().astype(int)
+                run = mean_along(contrast, offsets, margin)
+                np.maximum(strongest, run, out=strongest)
+                np.maximum(lead, run - mean_along(np.pad(run, margin, "edge"), beside, margin), out=lead)
+        return list(best.reshape(-1, *xx.shape))
+
+
+def _texture(band: Floats) -> float:
+    """The contrast between ordinary neighbours. Equal ones, as in an image resampled to smaller pixels, do not count."""
+    steps = np.abs(np.diff(band[:: max(1, len(band) // _SAMPLED_ROWS)]))
+    steps = steps[steps > 0]
+    # Small fields inflate the measure and large ones deflate it, so it is only half trusted.
+    return float(np.sqrt(np.median(steps) * _USUAL_TEXTURE)) if steps.size > band.shape[1] else _USUAL_TEXTURE
+
+
+def _level(squared: Floats) -> Floats:
+    level: Floats = np.log(squared + np.float32(_FLOOR**2)) / 2
+    return level
+
+
+def _blurred(image: Floats, width: int) -> Floats:
+    blurred: Floats = scipy.ndimage.uniform_filter(image, width)
+    return blurred

@@ -20,8 +20,9 @@ from workstation.core.geometry.regions import Regions
 from workstation.formats.field_model import SHIPPED, write_field_model
 
 SOURCE = (
-    "Fitted by tests.benchmarks.fit_field_model on Copernicus Sentinel-2 imagery with parcels of the French register and "
-    "the outlines of fkroeber/field_boundary_delineation, and on USGS Landsat 8 imagery with the USDA Cropland Data Layer."
+    "Fitted by tests.benchmarks.fit_field_model on Copernicus Sentinel-2 imagery with parcels of the French register "
+    "and the outlines of fkroeber/field_boundary_delineation, and on USGS Landsat 8 imagery with the "
+    "USDA Cropland Data Layer."
 )
 LEAST_PIXELS = 40
 CASES_A_SITE = 12_000

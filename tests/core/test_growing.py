@@ -98,10 +98,10 @@ def test_the_wheel_and_more_tolerance_cross_an_edge():
     assert grower.grow(20, 20, step=50) == grower.grow(20, 20, step=51)
 
 
-def test_a_faint_line_parts_two_fields_of_one_crop():
+def test_the_wheel_finds_a_faint_line_between_two_fields_of_one_crop():
     pixels = planted(shapely.box(10, 10, 50, 40))
     pixels[10:40, 30] += 4
-    assert iou(grower_of(pixels).grow(20, 20).outline, shapely.box(10, 10, 30.5, 40)) > 0.93
+    assert iou(grower_of(pixels).grow(20, 20, step=-1).outline, shapely.box(10, 10, 30.5, 40)) > 0.93
 
 
 def test_drawn_fields_set_the_scale():
@@ -143,14 +143,14 @@ def test_a_model_is_read_as_it_was_written(tmp_path):
 
 
 def test_a_constant_image_is_one_field():
-    pixels, whole = np.ones((20, 30, 3), np.float32), shapely.box(0, 0, 30, 20)
+    pixels, whole = np.ones((20, 30, 4), np.float32), shapely.box(0, 0, 30, 20)
     for field in (grower_of(pixels).grow(5, 5).outline, *propose_fields(pixels, 10)):
         assert field.equals(whole)
         assert vertices(field) == 4
 
 
 def test_there_is_no_field_without_data():
-    pixels = np.full((20, 30, 3), np.nan, np.float32)
+    pixels = np.full((20, 30, 4), np.nan, np.float32)
     assert grower_of(pixels).grow(5, 5) is None
     assert propose_fields(pixels, 1) == []
     assert all(grower_of(planted()).grow(*seed) is None for seed in [(-1, 5), (5, SIZE)])

@@ -48,9 +48,7 @@ def _declare_fields(parser: Parser) -> None:
     parser.add_argument("--degree", type=int, choices=DEGREES, default=1, help="of the fit to --points (default 1)")
     parser.add_argument("--grow", type=int, nargs=2, metavar=("ROW", "COL"), help="add the field around this pixel")
     parser.add_argument("--propose", action="store_true", help="propose fields for all that none covers")
-    parser.add_argument(
-        "--dates", type=comma_list, default=[], help="to grow or propose on (default: the clear ones)"
-    )
+    parser.add_argument("--dates", type=comma_list, default=[], help="to grow or propose on (default: the clear ones)")
     parser.add_argument("--tolerance", type=float, default=1.0, metavar="X", help="more takes in more (default 1)")
     parser.add_argument("--accept", action="store_true", help="accept every proposed field")
     parser.add_argument("--suggest", action="store_true", help="propose a class for each accepted field without one")

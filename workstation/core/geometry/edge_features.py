@@ -75,7 +75,7 @@ class Contrasts:
         )
 
     def _straight_runs(self) -> list[Floats]:
-        """For each reach, the contrast along the best straight line through a pixel, and its lead over those beside it."""
+        """For each reach, the contrast along the best straight line through a pixel, and its lead over its sides."""
         from workstation.core.geometry.field_kernels import mean_along
 
         xx, yy, xy, line, _, _, curvature = self.squares
@@ -95,7 +95,7 @@ class Contrasts:
 
 
 def _texture(band: Floats) -> float:
-    """The contrast between ordinary neighbours. Equal ones, as in an image resampled to smaller pixels, do not count."""
+    """The contrast between ordinary neighbours. Equal ones, as in an enlarged image, do not count."""
     steps = np.abs(np.diff(band[:: max(1, len(band) // _SAMPLED_ROWS)]))
     steps = steps[steps > 0]
     # Small fields inflate the measure and large ones deflate it, so it is only half trusted.

@@ -73,7 +73,7 @@ def mean_along(padded: Floats, offsets: Integers, margin: int) -> Floats:
 
 @numba.njit(cache=True, nogil=True)
 def differences(means: Floats, sides: Integers) -> Floats:
-    """The mean and the greatest absolute difference (2, pairs) between rows of `means`, over the columns without NaN."""
+    """The mean and the greatest absolute difference (2, pairs) between rows of `means`, leaving out NaN."""
     found = np.zeros((2, sides.shape[1]), np.float32)
     for pair in range(sides.shape[1]):
         first, second = means[sides[0, pair]], means[sides[1, pair]]

@@ -67,7 +67,7 @@ class FieldGrower:
         next(stages)
         contrasts = Contrasts.of(season)
         self.seen = contrasts.seen
-        self.edges = Edges(contrasts.steps)
+        self.edges = Edges.of(season.reshape(-1, *self.seen.shape))
         next(stages)
         features = contrasts.features()
         odds = model.edge(features.reshape(len(features), -1)).reshape(self.seen.shape)
@@ -85,7 +85,7 @@ class FieldGrower:
         self.partition = lru_cache(2)(self._partition)
 
     def grow(self, row: int, col: int, preference: Preference = NO_PREFERENCE, step: int = 0) -> Choice | None:
-        """The field that holds a pixel's centre, or the alternative `step` steps from it. None where there is no data."""
+        """The field that holds a pixel's centre, or the alternative `step` steps from it. None without data."""
         if not self._shows(row, col):
             return None
         node, step = self._chosen(self.regions.around(row, col), preference, step)
@@ -161,7 +161,7 @@ class FieldGrower:
     def _part(
         self, field: Shape, row: int, col: int, most: float, preference: Preference, step: int
     ) -> tuple[Booleans, Booleans, Window, int] | None:
-        """The pixels of `field`, and of a part around a pixel that holds at `most` a share of it, in a common window."""
+        """The pixels of `field`, and of a part around a pixel that holds at `most` a share of it, in one window."""
         frame = Window(0, 0, *self.seen.shape)
         around = window_around(field).within(frame)
         if not self._shows(row, col) or around.is_empty:

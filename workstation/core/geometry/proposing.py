@@ -14,6 +14,8 @@ from workstation.core.geometry.tracing import SPECK_PIXELS, outlines_by_label
 _WATER_NIR = 35  # counts: open water, even if muddy, is darker than this in the near infrared
 _WET_SHARE = 0.75  # of the clear dates. A paddy or a flooded meadow is wet on fewer
 _TOWN_EDGES = 0.6  # the mean edge strength of the pixels that are not on a region's rim
+_TOWN_ROUGHNESS = 0.6  # above that of the usual pixel's region: nearly twice the gradient
+_SURE = 0.5
 _LEAST_INSIDE = 0.2  # the share of its pixels that are not on its rim: a sliver has less
 
 
@@ -26,7 +28,7 @@ class Proposal:
 def propose_fields(
     grower: FieldGrower, least_pixels: int, preference: Preference = NO_PREFERENCE, water: Booleans | None = None
 ) -> list[Proposal]:
-    """The fields of `least_pixels` or more, surest first, without slivers, towns, or what is mostly `water` (rows, cols).
+    """The fields of `least_pixels` or more, surest first, without slivers, towns or `water` (rows, cols).
 
     They are valid and do not overlap, and neighbours have the same vertices along their border.
     """
@@ -41,6 +43,10 @@ def propose_fields(
     inside = grower.seen & ~_rims(labels)
     is_field = (sizes >= least_pixels) & (total(inside) >= _LEAST_INSIDE * sizes)
     is_field &= total(np.where(inside, grower.edge_strength, 0)) < _TOWN_EDGES * total(inside)
+    if is_field.any():
+        roughness = grower.regions.roughness[nodes]
+        usual = np.quantile(roughness[is_field], 0.5, weights=sizes[is_field], method="inverted_cdf")
+        is_field &= (roughness < usual + _TOWN_ROUGHNESS) | (grower.fits[nodes] >= _SURE)
     if water is not None:
         is_field &= total(water) < sizes / 2
     if not is_field.any():

@@ -93,7 +93,7 @@ class Graph:
         return np.vstack([np.array(shared, np.float32), own.take(small, axis=1), own.take(large, axis=1)])
 
     def joined(self, chosen: Integers, first_node: int) -> "Graph":
-        """The graph without the `chosen` borders, which share no region. The new regions are numbered from `first_node`."""
+        """The graph without the `chosen` borders, which share no region. New nodes count from `first_node`."""
         kept, absorbed = self.sides[:, chosen]
         remains = np.ones(len(self.nodes), bool)
         remains[absorbed] = False

@@ -43,6 +43,12 @@ class Regions:
         features = np.array([*shape_features(sums, np.vstack(rims)), *odds_features], np.float32)
         return cls(basins, parents[:count], rounds, sizes, features)
 
+    @property
+    def roughness(self) -> Floats:
+        """The logarithm (nodes,) of one more than the gradient inside each node, in textures."""
+        roughness: Floats = self.features[1]
+        return roughness
+
     def around(self, row: int, col: int) -> Integers:
         """The nodes that hold a pixel, smallest first."""
         nodes = [self.basins[row, col]]
@@ -92,7 +98,7 @@ class Regions:
 
 
 def _telling_odds(rounds: list[Integers], sizes: Floats, formed: Floats, ended: Floats) -> tuple[Floats, Floats]:
-    """The measures (nodes, 3) of the last border within each node, and the first around it, with a fifth or more beyond it."""
+    """The measures (nodes, 3) of the last border in each node, and the first around it, that parts off a fifth."""
     inner, outer = formed.copy(), ended.copy()
     for first, second, parent in rounds:
         larger = np.where(sizes[first] > sizes[second], first, second)

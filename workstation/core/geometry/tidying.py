@@ -27,6 +27,9 @@ def tidy(points: Floats, *, closed: bool) -> Floats:
     """
     centre = points.mean(axis=0)
     points = points - centre
+    # Most borders are straight, and no second line could save its price on them.
+    if not closed and np.linalg.eigvalsh(points.T @ points)[0] < _LINE_PRICE:
+        return np.asarray(_line(points) + centre)
     if closed:  # start at what is most likely a corner
         points = np.roll(points, -int(np.hypot(*points.T).argmax()), axis=0)
     pieces = _best_pieces(points, _LINE_PRICE * (min(1, len(points) / _SMALL_RING) if closed else 1))

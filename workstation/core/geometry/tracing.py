@@ -65,11 +65,13 @@ def _drawn(chains: list[Floats], edges: Edges) -> list[Floats]:
     is_short = np.array([len(chain) - 1 <= _SHORTEST_BORDER for chain in chains])
     junctions = components(len(corners), ends[is_short].T)[ends]
 
+    cracks = [(chain[:-1] + chain[1:]) / 2 for chain in chains]
+    sharpened = np.split(edges.sharpen(np.vstack(cracks)), np.cumsum([len(chain) for chain in cracks]))
     drawn = []
     meeting: defaultdict[int, list[Floats]] = defaultdict(list)
     for index in np.flatnonzero(~is_short):
-        chain = chains[index]
-        drawn.append(vertices := tidy(edges.sharpen((chain[:-1] + chain[1:]) / 2), closed=is_ring[index]))
+        vertices = tidy(sharpened[index], closed=is_ring[index])
+        drawn.append(vertices)
         if not is_ring[index]:
             meeting[junctions[index, 0]].append(vertices[:2])
             meeting[junctions[index, 1]].append(vertices[:-3:-1])

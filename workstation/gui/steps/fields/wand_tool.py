@@ -45,7 +45,9 @@ class WandTool(FieldTool):
     @property
     def hint(self) -> str:
         if self.is_busy:
-            return native_keys("Click beside it to add a part, or Ctrl+click to take one away. Enter or a class ends it.")
+            return native_keys(
+                "Click beside it to add a part, or Ctrl+click to take one away. Enter or a class ends it."
+            )
         return native_keys("Point at a field and click. The wheel shows other outlines; Ctrl+wheel zooms.")
 
     @property

@@ -12,7 +12,7 @@ from workstation.formats.vectors import read_features, write_features
 from workstation.store.records import Designation
 from workstation.workflows import results
 from workstation.workflows.fields import editing, measuring
-from workstation.workflows.fields.growing import propose_fields
+from workstation.workflows.fields.growing import edge_strength, propose_fields
 from workstation.workflows.labels.truth import truth_at, truth_from_fields
 from workstation.workflows.questionnaire.interview import Interview
 from workstation.workflows.results import Kind
@@ -189,6 +189,13 @@ def test_proposals_count_for_nothing_and_give_way_to_real_fields(segment, tmp_pa
     assert all(it.shape.intersection(drawn.shape | later.shape).area < 1e-6 for it in segment.fields if it.proposed)
     ws.export(segment, "fields", tmp_path / "f.gpkg")
     assert len(read_features(tmp_path / "f.gpkg").features) == 2
+
+
+def test_edges_are_strong_where_the_cover_changes(segment, truth):
+    strength, window = edge_strength(segment, 15, 15)
+    changes = truth[:, 1:] != truth[:, :-1]
+    assert window == segment.grid.whole
+    assert np.nanmedian(strength[:, 1:][changes]) > 0.5 > np.nanmedian(strength[:, 1:][~changes])
 
 
 def test_the_commands(segment, tmp_path, capsys):

@@ -102,7 +102,7 @@ class FieldGrower:
             return None
         whole, part, window, step = found
         near_both = _dilated(whole) & _dilated(part)
-        joined = whole | part | near_both & scipy.ndimage.binary_closing(whole | part, np.ones((3, 3)), _BRIDGED)
+        joined = whole | part | near_both & scipy.ndimage.binary_closing(whole | part, np.ones((3, 3), bool), _BRIDGED)
         pieces, _ = scipy.ndimage.label(joined)
         piece = pieces == pieces[row - window.top, col - window.left]
         return Choice(self._traced(piece, window), step) if (piece & whole).any() else None
@@ -117,7 +117,7 @@ class FieldGrower:
         whole, part, window, step = found
         # The outline strays a little from its pixels, which would leave a thread around the part.
         rest = whole & ~part
-        rest &= ~_dilated(part) | scipy.ndimage.binary_opening(rest, np.ones((2, 2)))
+        rest &= ~_dilated(part) | scipy.ndimage.binary_opening(rest, np.ones((2, 2), bool))
         pieces, count = scipy.ndimage.label(rest)
         if not count:
             return None
@@ -197,16 +197,20 @@ class FieldGrower:
         if fields:
             return fields[0]
         rows, cols = np.nonzero(region)  # too few pixels to have a shape
-        top, left = window.top + rows.min(), window.left + cols.min()
-        return shapely.box(left, top, left + np.ptp(cols) + 1, top + np.ptp(rows) + 1)
+        top = window.top + int(rows.min())
+        left = window.left + int(cols.min())
+        return shapely.box(left, top, left + int(np.ptp(cols)) + 1, top + int(np.ptp(rows)) + 1)
 
 
 def _dilated(region: Booleans) -> Booleans:
-    return np.asarray(scipy.ndimage.binary_dilation(region, np.ones((3, 3)), 2 * _BRIDGED))
+    return np.asarray(scipy.ndimage.binary_dilation(region, np.ones((3, 3), bool), 2 * _BRIDGED))
 
 
 def _without_specks(region: Booleans) -> Booleans:
-    gaps, _ = scipy.ndimage.label(~np.pad(region, 1))
+    """The region with its small holes filled, and its notches that are one pixel wide."""
+    padded = np.pad(region, 1)
+    padded[1:-1, 1:-1] |= padded[:-2, 1:-1] & padded[2:, 1:-1] | padded[1:-1, :-2] & padded[1:-1, 2:]
+    gaps, _ = scipy.ndimage.label(~padded)
     filled: Booleans = np.bincount(gaps.ravel()) <= SPECK_PIXELS
     filled[0], filled[gaps[0, 0]] = True, False
     return filled[gaps[1:-1, 1:-1]]

@@ -37,7 +37,7 @@ def propose_fields(
     labels = numbers[grower.regions.basins]
 
     def total(values: Floats | Booleans) -> Floats:
-        return np.bincount(labels.ravel(), values.ravel(), len(nodes))
+        return np.bincount(labels.ravel(), values.ravel(), len(nodes)).astype(float)
 
     sizes = total(grower.seen)
     inside = grower.seen & ~_rims(labels)
@@ -64,7 +64,7 @@ def open_water(season: Floats, bands: Sequence[str]) -> Booleans:
         return np.zeros(season.shape[2:], bool)
     nir = season[:, bands.index("nir")]
     wet = (nir < season[:, bands.index(visible)]) & (nir < _WATER_NIR)
-    return np.asarray(wet.sum(axis=0) > _WET_SHARE * np.isfinite(nir).sum(axis=0) - 0.01) & wet.any(axis=0)
+    return np.asarray(wet.any(axis=0) & (wet.sum(axis=0) >= _WET_SHARE * np.isfinite(nir).sum(axis=0)))
 
 
 def _rims(labels: Integers) -> Booleans:

@@ -40,7 +40,7 @@ class Graph:
         purity = (1.02 - chance.ravel()) ** 2
         y, x = np.indices(odds.shape, float).reshape(2, -1)
         terms = None, x, y, x * x, y * y, x * y, chance.ravel(), purity, purity * np.log1p(contrasts.usual.ravel())
-        pixels = np.column_stack([np.bincount(groups, term, count) for term in terms])
+        pixels = np.column_stack([np.bincount(groups, term, count) for term in terms]).astype(float)
 
         members = scipy.sparse.csc_array((purity, groups, np.arange(groups.size + 1)), (count, groups.size)).tocsr()
         values, weights = np.empty((2, count, len(contrasts.channels)), np.float32)

@@ -83,7 +83,7 @@ class Regions:
             np.minimum.at(side, self.basins.ravel(), positions)
         for first, second, parent in self.rounds:
             boxes[:, parent] = np.minimum(boxes[:, first], boxes[:, second])
-        return np.abs(boxes.T)
+        return np.asarray(np.abs(boxes.T))
 
     def starts(self) -> Integers:
         """Where each node starts (nodes,) in an order of the pixels in which every node is one unbroken run."""

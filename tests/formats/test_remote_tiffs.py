@@ -33,7 +33,8 @@ def server(tmp_path_factory):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_random_windows_equal_a_local_read(server, tmp_path, layout):
+def test_random_windows_equal_a_local_read(server, tmp_path, monkeypatch, layout):
+    monkeypatch.setattr("workstation.formats.catalogues.remote._PIXELS_AT_ONCE", 20_000)
     random = np.random.default_rng(0)
     pixels = random.integers(1, 9000, (500, 430), np.uint16)
     pixels[:200, :200] = 0
@@ -47,8 +48,8 @@ def test_random_windows_equal_a_local_read(server, tmp_path, layout):
             top, bottom = np.sort(random.choice(grid.height + 1, 2, replace=False))
             left, right = np.sort(random.choice(grid.width + 1, 2, replace=False))
             window = Window.spanning(top, left, bottom, right)
-            remote.save(connection, window, tmp_path / "saved.tif", level=level)
+            saved = remote.save(connection, window, tmp_path / "saved", level=level)
             overview = {"overview_level": level - 1} if level else {}
-            with rasterio.open(path, **overview) as local, rasterio.open(tmp_path / "saved.tif") as saved:
-                np.testing.assert_array_equal(saved.read(1), local.read(1, window=window.ranges))
-                assert saved.transform.almost_equals(local.transform * local.transform.translation(left, top))
+            with rasterio.open(path, **overview) as local:
+                np.testing.assert_array_equal(saved.read([0], saved.grid.whole)[0], local.read(1, window=window.ranges))
+                assert saved.grid.transform.almost_equals(local.transform * local.transform.translation(left, top))

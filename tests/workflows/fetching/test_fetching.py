@@ -19,6 +19,7 @@ from workstation.cli import main
 from workstation.workflows.imagery.fetching.records import credits_of, fetched_items, fetches_of, record
 from workstation.workflows.imagery.margins import MARGIN, image_with_margin
 from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.reports.segment_report import export_report
 
 SEASON = ("2024-04-01", "2024-09-30")
 
@@ -189,7 +190,7 @@ def test_the_project_credits_its_items_offline_and_holds_no_token(project, catal
     catalogue.reset()
     label_some(segment, table)
     ws.estimate(segment, "dots")
-    ws.export_report(segment, tmp_path / "report.html")
+    export_report(segment, tmp_path / "report.html")
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     credit = "Contains modified Copernicus Sentinel data 2024. Fetched from Microsoft Planetary Computer."
     assert credit in credits_of(segment)

@@ -166,15 +166,17 @@ class Connection:
 
     def _body(self, reply: "requests.Response", host: str) -> bytes:
         started = time.monotonic()
-        body = bytearray()
-        for chunk in reply.iter_content(1 << 16):
+        chunks = []
+        size = 0
+        for chunk in reply.iter_content(1 << 18):
             self._sleep(0)
-            body += chunk
-            if len(body) > _MOST_REPLY_BYTES:
+            chunks.append(chunk)
+            size += len(chunk)
+            if size > _MOST_REPLY_BYTES:
                 raise FetchError(f"{host} sends far more than was asked for.", "Choose another catalogue.")
-            if time.monotonic() - started > self.patience.timeout + len(body) / _SLOWEST_BYTES_A_SECOND:
+            if time.monotonic() - started > self.patience.timeout + size / _SLOWEST_BYTES_A_SECOND:
                 raise UnavailableError(f"{host} answers too slowly.", _TRY_LATER)
-        return bytes(body)
+        return b"".join(chunks)
 
     def _token_for(self, address: str, refused: list[str]) -> str:
         match = re.match(self.catalogue.signed, address) if self.catalogue.signed else None

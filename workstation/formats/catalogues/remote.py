@@ -4,19 +4,20 @@ GDAL is shown those bytes as a sparse file in memory, with its GeoTIFF driver al
 nothing in a file can lead it to another, here or elsewhere.
 """
 
-import errno
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import urlsplit
 
+import numpy as np
 import rasterio
 from rasterio.errors import RasterioError
 from rasterio.io import MemoryFile
 
+from workstation.core.arrays import Booleans
 from workstation.core.errors import InputError
 from workstation.core.geometry import Grid, Window
 from workstation.formats.catalogues.connection import Connection, FetchError
@@ -31,9 +32,18 @@ _HEAD_BYTES = 1 << 15
 _PAGE_BYTES = 4096
 _GAP_WORTH_SKIPPING = 1 << 15
 _MOST_BYTES_A_REQUEST = 16 << 20
-_SIDE_AT_ONCE = 3072
+_PIXELS_AT_ONCE = 10_000_000
 # Resampling reads a pixel or two beyond what it fills.
 _RESAMPLING_REACH = 2
+
+
+class _Clip(RasterFile):
+    """One band's bare pixels, row after row, in the file at `location`."""
+
+    def _stored(self, indexes: list[int], window: Window) -> tuple[Any, Booleans]:
+        pixels = np.memmap(self.location, self.dtype, "r", shape=(1, *self.grid.shape))
+        raw = np.array(pixels[:, *window.slices])
+        return raw, np.zeros(raw.shape, bool)
 
 
 class RemoteTiff:
@@ -73,22 +83,23 @@ class RemoteTiff:
     def save(
         self, connection: Connection, window: Window, path: Path, *, level: int = 0, keep: bool = False
     ) -> RasterFile:
-        """Download a `window` of the first band to a GeoTIFF at `path`. With `keep`, it is downloaded only once."""
-        grid = self.grid(level).cut(window)
-        header = replace(self.header, layers=self.header.layers[:1])
-        with rasterio.open(path, "w", driver="GTiff", count=1, dtype=header.dtype, **grid.profile) as saved:
-            for part in grid.whole.blocks(_SIDE_AT_ONCE):
-                wanted = replace(part, top=part.top + window.top, left=part.left + window.left)
-                pieces = self._with(connection, self.levels[level].spans(wanted))
-                with self._opened(pieces, level) as dataset:
-                    pixels = dataset.read(1, window=wanted.ranges)
-                saved.write(pixels, 1, window=part.ranges)
+        """Download a `window` of the first band to a scratch file. With `keep`, it is downloaded only once."""
+        block_height = self.levels[level].block_shape[0]
+        height = block_height * max(_PIXELS_AT_ONCE // (block_height * window.width), 1)
+        edges = [window.top, *range(window.top - window.top % block_height + height, window.bottom, height)]
+        with path.open("wb") as saved:
+            for top, bottom in pairwise([*edges, window.bottom]):
+                strip = replace(window, top=top, height=bottom - top)
+                pieces = self._with(connection, self.levels[level].spans(strip))
+                overview = {"overview_level": level - 1} if level else {}
+                with self._opened(pieces, georef_sources="NONE", **overview) as dataset:
+                    pixels = dataset.read(1, window=strip.ranges)
+                saved.write(pixels.data)
                 if keep:
                     self._kept = pieces
-        # GDAL writes its last rows on closing, where a full disk raises no error.
-        if path.stat().st_size < grid.height * grid.width * pixels.itemsize:
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path))
-        return replace(header, location=str(path), grid=grid, sealed=True)
+        header = self.header
+        grid = self.grid(level).cut(window)
+        return _Clip(header.path, str(path), self.name, grid, header.dtype, header.tags, header.layers[:1])
 
     def _header_bytes(self, connection: Connection, start: int, stop: int) -> bytes:
         if stop > self._size:
@@ -114,8 +125,7 @@ class RemoteTiff:
         return pieces
 
     @contextmanager
-    def _opened(self, pieces: Pieces, level: int = 0) -> Iterator[Any]:
-        options = {"overview_level": level - 1} if level else {}
+    def _opened(self, pieces: Pieces, **options: Any) -> Iterator[Any]:
         try:
             with (
                 rasterio.Env(**SEALING, **OFFLINE_SETTINGS, GDAL_NUM_THREADS="1"),

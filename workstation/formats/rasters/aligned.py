@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import rasterio.warp
 from rasterio.enums import Resampling
 
-from workstation.core.arrays import Floats
+from workstation.core.arrays import Floats, Integers
 from workstation.core.errors import InputError
 from workstation.core.geometry import Grid, Window
 from workstation.formats.rasters.files import RasterFile
@@ -39,6 +40,7 @@ def overlaps(one: Grid, other: Grid) -> bool:
     return not footprint(other, one).within(one.whole).is_empty
 
 
+@lru_cache(256)
 def footprint(grid: Grid, on: Grid) -> Window:
     """The window of `on` that holds `grid`."""
     rows, cols = on.to_pixel(*grid.to_map(*grid.outline()), grid.crs if on.crs else None)
@@ -77,6 +79,10 @@ def read_aligned(
         shared = needed.within(available)
         aligned[:, *shared.relative_to(needed).slices] = values[:, *shared.relative_to(available).slices]
         return aligned
+    nested = None if smooth or window.step > 1 else _nested_pixels(raster.grid.cut(available), target)
+    if nested:
+        rows, cols = nested
+        return values.take(rows, axis=1).take(cols, axis=2).astype(aligned.dtype, copy=False)
     both_on_earth = raster.grid.crs and grid.crs
     is_averaged = measurements and pixels_across(raster.grid, grid) > _MUCH_FINER
     rasterio.warp.reproject(
@@ -107,6 +113,23 @@ def _is_cut_from(source: Grid, target: Grid) -> bool:
 def _shares_pixels(source: Grid, target: Grid) -> bool:
     close = np.allclose(source.coefficients, target.coefficients, rtol=0, atol=1e-6 * abs(target.transform.a))
     return close and source.crs == target.crs and source.shape == target.shape
+
+
+def _nested_pixels(source: Grid, target: Grid) -> tuple[Integers, Integers] | None:
+    """The row and column of `source` for each of `target`, if its pixels are whole squares of those and cover them.
+
+    That is how Sentinel-2's coarser bands lie, and looking them up is several times as fast as warping.
+    """
+    a, b, left, d, e, top = (~target.transform * source.transform)[:6]
+    whole = np.round([a, left, e, top]).astype(int)
+    if source.crs != target.crs or not np.allclose([a, left, e, top, b, d], [*whole, 0, 0], rtol=0, atol=1e-7):
+        return None
+    across, left, down, top = whole
+    if min(across, down) < 1:
+        return None
+    rows = (np.arange(target.height) - top) // down
+    cols = (np.arange(target.width) - left) // across
+    return (rows, cols) if source.contains(rows[[0, -1]], cols[[0, -1]]).all() else None
 
 
 def pixels_across(source: Grid, target: Grid) -> float:

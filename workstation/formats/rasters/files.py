@@ -78,7 +78,7 @@ class RasterFile:
 
         Among `measurements`, the `fills` are no data even where the file forgets to say so.
         """
-        raw, missing = self._from_cube(self.cube, indexes, window) if self.cube else self._from_gdal(indexes, window)
+        raw, missing = self._stored(indexes, window)
         if raw.dtype.kind == "f":
             missing |= ~(np.abs(raw) < np.float64(_LARGEST_REAL_VALUE))
         for layer, index in enumerate(indexes):
@@ -88,8 +88,14 @@ class RasterFile:
         if measurements:
             for fill in (*self.fills, *([np.iinfo(np.int16).max] if raw.dtype == np.int16 else [])):
                 missing |= raw == fill
-        values: Floats = np.where(missing, np.nan, raw).astype(np.float32 if measurements else np.float64)
+        with np.errstate(over="ignore", invalid="ignore"):  # What does not fit is missing.
+            values: Floats = np.array(raw, np.float32 if measurements else np.float64)
+        np.copyto(values, np.nan, where=missing)
         return values
+
+    def _stored(self, indexes: list[int], window: Window) -> tuple[Any, Booleans]:
+        """The values as they are stored, and which of them the file masks."""
+        return self._from_cube(self.cube, indexes, window) if self.cube else self._from_gdal(indexes, window)
 
     def _from_gdal(self, indexes: list[int], window: Window) -> tuple[Any, Booleans]:
         bands = [index + 1 for index in indexes]

@@ -32,8 +32,8 @@ class Downloads:
         self._numbers = itertools.count()
 
     def new_file(self) -> Path:
-        """A name for a GeoTIFF that lasts as long as these downloads."""
-        return self._folder / f"{next(self._numbers)}.tif"
+        """A name for a scratch file that lasts as long as these downloads."""
+        return self._folder / f"{next(self._numbers)}.pixels"
 
     def each(self, work: Callable[[Given], Made], given: Sequence[Given], activity: str) -> list[Made]:
         """The results in order. The first error ends them all."""

@@ -70,7 +70,7 @@ def test_collection_1_is_preferred_and_its_gaps_are_filled(catalogue):
     assert [offered.items for offered in offer.dates] == [(f"c1_{DATES[0]}",), (f"l2a_{DATES[1]}",)]
 
 
-def test_an_unknown_collection_is_read_by_its_items_or_by_the_users_list(project, catalogue):
+def test_an_unknown_collection_is_read_by_its_items_or_by_the_users_list(project, catalogue, heard):
     item = catalogue.add("unknown", DATES[0], {"b3": full(100), "b4": full(800)})
     for key, name in (("b3", "red"), ("b4", "nir08")):
         item["assets"][key]["bands"] = [{"eo:common_name": name}]
@@ -88,6 +88,7 @@ def test_an_unknown_collection_is_read_by_its_items_or_by_the_users_list(project
     for asset in item["assets"].values():
         asset |= {"raster:scale": 0.0005, "raster:offset": 0.01}
     described = ws.fetch_imagery(project, "described", ws.find_imagery(PLACE, season, catalogue=address))
+    assert "no cloud mask" in heard.notices[0]
     assert described.bands == ["red", "nir"]
     assert described.image(DATES[0]).reflectance[:, 0, 0] == pytest.approx([0.06, 0.41])
 

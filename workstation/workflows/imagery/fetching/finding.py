@@ -11,6 +11,7 @@ from workstation.core.geometry import Grid
 from workstation.core.geometry.shapes import Shape
 from workstation.core.options import Option
 from workstation.core.progress import notify, tracked
+from workstation.core.words import some_of
 from workstation.formats.catalogues.connection import FetchError, UnavailableError
 from workstation.formats.catalogues.items import Item
 from workstation.formats.catalogues.remote import RemoteTiff
@@ -104,6 +105,9 @@ def _passes(
 ) -> Passes:
     """The items by date. A pass that runs over midnight, as over Australia, keeps the date on which it began."""
     items = items_in(downloads, collections, outline, first, last)
+    is_optical = downloads.sources.collection(collections[0]).kind is Kind.OPTICAL
+    if unmasked := [item.id[:100] for item in items if is_optical and item.mask is None]:
+        notify(f"There is no cloud mask for {some_of(unmasked, 2)}, so any cloud there counts as clear.")
     counts = Counter(band.role for item in items for band in item.bands)
     usual = {role for role in _MAIN_BANDS if counts[role] > len(items) / 2}
     by_date = defaultdict(list)

@@ -54,6 +54,19 @@ def test_an_earlier_answer_is_changed_from_the_keyboard(listing):
     assert listing.session.dot.id != dot
 
 
+def test_keys_for_looking_record_no_answer(listing):
+    listing.menu("blind")
+    revision = listing.segment.project.revision
+    listing.press("Shift+N")
+    assert listing.segment.project.revision == revision
+    listing.press("N", "N", "Y", "Shift+N", "N")
+    assert listing.panel.interviewer.step.question.scale == "canopy"
+    revision = listing.segment.project.revision
+    listing.press("Shift+L", "Shift+T")
+    assert listing.segment.project.revision == revision
+    assert not listing.panel.questions.isVisible()
+
+
 def test_a_fact_is_typed_once_and_enter_there_accepts_nothing(listing):
     listing.press("Home")
     go_to(listing, "4")

@@ -25,6 +25,7 @@ _NARROWEST_CHIP = 16
 _MASKED_SHARE = 0.2
 """The width of a date on which the dot is masked, as a share of a chip's."""
 _MARGIN = 4
+_MONTH_GAP = 3
 _PATTERNS = ("{0.day} {0:%b}", "{0.day}", "")
 _WIDEST_DATE = datetime.date(2000, 5, 30)
 _HOW = "Click to show it. Right-click to give it a view of its own, or to close that."
@@ -83,12 +84,19 @@ class DateStrip(QWidget):
             font = painter.font()
             font.setPointSizeF(font.pointSizeF() * (0.8 if widest < self._line + 6 else 0.9))
             painter.setFont(font)
-            self._paint_months(painter, cells)
+            masked = {date for date, reading in readings.items() if not reading.usable}
+            slivers = {
+                acquisition.date
+                for acquisition, cell in cells
+                if acquisition.date in masked and cell.width() < widest / 2
+            }
+            # A sliver's month would stand over the next chip, and misdate it.
+            self._paint_months(painter, [cell for cell in cells if cell[0].date not in slivers])
             metrics = painter.fontMetrics()
             pattern = next(form for form in _PATTERNS if metrics.horizontalAdvance(form.format(_WIDEST_DATE)) <= widest)
             for acquisition, cell in cells:
                 reading = readings.get(acquisition.date)
-                if cell.width() < widest / 2 and reading and not reading.usable:
+                if acquisition.date in slivers:
                     painter.fillRect(cell, QColor(theme().line))
                     continue
                 is_hazy = bool(reading.doubt if reading else haze_in_words(self._session, acquisition))
@@ -174,17 +182,24 @@ class DateStrip(QWidget):
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
     def _paint_months(self, painter: QPainter, cells: list[_Cell]) -> None:
+        """Name each month over its first cell. The year waits for a month with room, so as to hide no other."""
         painter.setPen(QColor(theme().muted))
         metrics = painter.fontMetrics()
-        free_from = 0.0
         year = None
-        for (top, month), members in groupby(cells, lambda cell: (cell[1].top(), cell[0].date.replace(day=1))):
-            left = next(members)[1].left()
-            if left >= free_from or left == _MARGIN:
-                text = f"{month:%b}" if month.year == year else f"{month:%b %Y}"
+        for top, in_row in groupby(cells, lambda cell: cell[1].top()):
+            months = groupby(in_row, lambda cell: cell[0].date.replace(day=1))
+            starts = {month: next(members)[1].left() for month, members in months}
+            ends = [*list(starts.values())[1:], self.width()]
+            free_from = 0.0
+            for (month, left), end in zip(starts.items(), ends, strict=True):
+                if left < free_from:
+                    continue
+                text = f"{month:%b}"
+                if month.year != year and left + metrics.horizontalAdvance(f"{month:%b %Y}") + _MONTH_GAP <= end:
+                    text = f"{month:%b %Y}"
+                    year = month.year
                 painter.drawText(QPointF(left + 1, top - metrics.descent() - 1), text)
-                free_from = left + metrics.horizontalAdvance(text) + 5
-                year = month.year
+                free_from = left + metrics.horizontalAdvance(text) + _MONTH_GAP
 
     def _at(self, place: QPointF) -> Acquisition | None:
         reached = (

@@ -21,7 +21,7 @@ from workstation.gui.widgets.saving import save_picture
 
 Value = TypeVar("Value")
 _LIGHTEST_INK, _DARKEST_INK = 165, 95
-_KEY_LINES = 2
+_KEY_LINES = 3
 
 
 @cache
@@ -104,7 +104,7 @@ class Shapes(pg.GraphicsObject):
 
 
 def _unbroken(name: str) -> str:
-    return html.escape(name.replace(" ", "\N{NO-BREAK SPACE}"))
+    return html.escape(name.replace(" ", "\N{NO-BREAK SPACE}").replace("-", "-\N{WORD JOINER}"))
 
 
 class Plot(QWidget):
@@ -164,7 +164,7 @@ class Plot(QWidget):
         ]
         self._key.setText("&nbsp; ".join(marked))
         self._key.setToolTip("<br>".join(marked))
-        # Once on two lines it stays so, or the plot would jump whenever the cursor's entry came and went.
+        # Once on more lines it stays so, or the plot would jump whenever the cursor's entry came and went.
         if self.isVisible():
             self._key.setMinimumHeight(min(self._key.height(), self._key.maximumHeight()))
 

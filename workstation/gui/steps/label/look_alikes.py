@@ -163,7 +163,8 @@ class LookAlikes(QWidget):
     def _paint_title(self, painter: QPainter, row: _Row, box: QRectF) -> None:
         metrics = painter.fontMetrics()
         place = self._beside_chips(box)
-        place.setHeight(metrics.height())
+        # The last line of pixels holds the underscores.
+        place.setHeight(metrics.height() + 2)
         if row.colour:
             painter.fillRect(QRectF(place.left(), place.center().y() - 4, 8, 8), QColor(row.colour))
             place.setLeft(place.left() + 12)
@@ -177,6 +178,9 @@ class LookAlikes(QWidget):
             reading = by_date[date] if row.segment is self._session.segment else _standing_in(season, date, shift)
             chip = self._chip_box(box, column)
             paint_chip(painter, chip, season.chips[reading.date], is_trusted=not doubt_in_words(reading))
+        if len(self.rows) == 1:
+            # With no other curve to set the scale, a flat one would be stretched into a crop's.
+            return
         place = self._beside_chips(box).adjusted(0, painter.fontMetrics().height(), 0, -1)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         look = theme()

@@ -27,6 +27,7 @@ class QuestionCard(QFrame):
         self._dates.setSpacing(1)
         self._options.setSpacing(3)
         self._buttons: dict[Option, KeyedButton] = {}
+        self.kept_keys: set[str] = set()
         self.text = QLineEdit()
         self.text.setPlaceholderText("Type the answer, and press Enter")
         self.text.returnPressed.connect(lambda: self.answered.emit(self.text.text()))
@@ -89,14 +90,18 @@ class QuestionCard(QFrame):
                 chip.setChecked(slot == current)
                 chip.setFocusPolicy(Qt.FocusPolicy.NoFocus)
                 chip.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-                chip.setToolTip("Shift with an answer's key gives it on every date")
+                chip.setToolTip("Shift with an answer's key gives it on every date, unless a menu has that key")
                 chip.clicked.connect(lambda _, slot=slot: self.date_chosen.emit(slot))
                 self._dates.addWidget(chip)
+
+    def _key(self, option: Option) -> str:
+        key = option.key.upper()
+        return "" if key in self.kept_keys else key
 
     def _show_options(self, options: tuple[Option, ...], chosen: str | None, *, enabled: bool) -> None:
         if options != tuple(self._buttons):
             empty(self._options)
-            self._buttons = {option: KeyedButton(option.text, option.key.upper()) for option in options}
+            self._buttons = {option: KeyedButton(option.text, self._key(option)) for option in options}
             across = 3 if len(options) == 3 and sum(len(option.text) for option in options) < 22 else 2
             for index, (option, button) in enumerate(self._buttons.items()):
                 button.clicked.connect(lambda _, option=option: self.answered.emit(option.code))

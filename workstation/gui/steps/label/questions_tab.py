@@ -24,7 +24,7 @@ Decide = Callable[[Callable[[Segment, int], object]], None]
 _BLIND_DOT = (
     "A random fifth of the dots come without one, to show whether proposals sway you. Press the key of your own class."
 )
-_NO_CALENDAR = "Label a few dots, and the machine proposes the rest. A crop calendar gives it a head start."
+_NO_CALENDAR = "Label a few dots with the class keys, and the machine proposes the rest. A calendar helps it."
 
 
 def _hint(verdict: Verdict) -> str:
@@ -75,7 +75,7 @@ class QuestionsTab(QWidget):
             column(label("No proposal for this dot", "strong"), note(_BLIND_DOT), margin=7, spacing=4)
         )
         self._own_display: Display | None = None
-        self._keyed: tuple[Option, ...] = ()
+        self._keyed: tuple[tuple[Option, ...], bool] = ((), False)
         path = column(self.path.ruler, self.path, spacing=0)
         layout = column(self._calendar, path, self.card, self._outcome, self.no_proposal, spacing=5)
         layout.setStretch(1, 1)
@@ -109,7 +109,8 @@ class QuestionsTab(QWidget):
         is_blind_dot = interview is not None and dot in interview.withheld and not self._session.habits.blind
         self.no_proposal.setVisible(is_blind_dot and not is_unaided and not self._interviewer.engaged)
         self._bind_keys(
-            interview.questionnaire.options(step.question) if interview and step and not step.measured else ()
+            interview.questionnaire.options(step.question) if interview and step and not step.measured else (),
+            per_date=bool(step and step.question.per_date),
         )
         if interview and step and slot:
             self.card.show_question(interview, step, slot, take_focus=self._interviewer.engaged)
@@ -164,31 +165,39 @@ class QuestionsTab(QWidget):
             session.show(**dates_with(own, attention.date or own.active), product=product)
             self._own_display = own if attention.date or product != own.product else None
 
-    def _bind_keys(self, options: tuple[Option, ...]) -> None:
-        if options != self._keyed:
-            self._keyed = options
-            self._commands.remove("answer ")
-            command = partial(Command, step="label", obstacle=self._obstacle, overrides=True)
-            self._commands.add(
-                *(
-                    command(
-                        f"answer {option.code}",
-                        f"Answer: {option.text}",
-                        partial(self._answer, option.code),
-                        keys=(option.key.upper(),),
-                    )
-                    for option in options
-                ),
-                *(
-                    command(
-                        f"answer all {option.code}",
-                        f"On every date: {option.text}",
-                        partial(self._answer, option.code, every_date=True),
-                        keys=(f"Shift+{option.key.upper()}",),
-                    )
-                    for option in options
-                ),
-            )
+    def _kept_keys(self) -> set[str]:
+        """The keys that no answer may take, or a wish to look at something would record one."""
+        in_menus = [command for command in self._commands if command.menu and command.step in ("", "label")]
+        return {
+            key
+            for command in in_menus
+            for key in command.keys
+            if command.menu.startswith("View") or key.startswith("Shift+")
+        }
+
+    def _bind_keys(self, options: tuple[Option, ...], *, per_date: bool) -> None:
+        if (options, per_date) == self._keyed:
+            return
+        self._keyed = options, per_date
+        kept = self._kept_keys()
+
+        def command(name: str, title: str, run: Callable[[], None], key: str) -> Command:
+            keys = () if key in kept else (key,)
+            return Command(name, title, run, keys=keys, step="label", obstacle=self._obstacle, overrides=True)
+
+        answers = []
+        for option in options:
+            key = option.key.upper()
+            give = partial(self._answer, option.code)
+            answers.append(command(f"answer {option.code}", f"Answer: {option.text}", give, key))
+            if per_date:
+                give = partial(give, every_date=True)
+                answers.append(
+                    command(f"answer all {option.code}", f"On every date: {option.text}", give, f"Shift+{key}")
+                )
+        self._commands.remove("answer ")
+        self._commands.add(*answers)
+        self.card.kept_keys = kept
 
     def _answer(self, value: str, *, every_date: bool = False) -> None:
         interviewer = self._interviewer

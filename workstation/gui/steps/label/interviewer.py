@@ -125,7 +125,8 @@ class Interviewer(QObject):
         interview = self.interview
         dot = self._session.selection.dot
         self.path = interview.path(dot) if interview and dot and dot in interview.dots else Path()
-        if dot != self._walked or (self.cursor and self.step is None) or self.cursor is None:
+        # Proposals that land late may close a question at which the analyst never chose to stop.
+        if dot != self._walked or not self.engaged or self.step is None:
             self.cursor = self.path.open_slot
             self.engaged = self.engaged and dot == self._walked
         self._walked = dot

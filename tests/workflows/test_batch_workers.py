@@ -19,7 +19,8 @@ from workstation.workflows.batch.workers import WorkerLostError
 
 ROOT = Path(__file__).parents[2]
 COORDINATOR = f"""
-import sys, time
+import signal, sys, time
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job would ignore Ctrl+C.
 sys.path.insert(0, {str(ROOT)!r})
 from tests.batch_tasks import work_for_ever
 from workstation.workflows.batch.local import LocalWorkers

@@ -63,6 +63,7 @@ def test_samples_of_several_seasons_give_one_dot_a_place(segment, table, caplog)
 
 
 def test_a_dot_flagged_and_then_labelled_keeps_its_answers(segment, truth):
+    ws.set_blind_dots(segment.project, False)
     ws.draw_dots(segment, 20, design="random", seed=1)
     ws.set_calendar(segment, "spring-wheat")
     dot = next(it.id for it in segment.dots if truth[it.row, it.col] == 0)

@@ -35,6 +35,9 @@ def analyst(application, tmp_path, monkeypatch):
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))
     escaped = []
     monkeypatch.setattr(sys, "excepthook", lambda _, error, __: escaped.append(error))
+    # What outlives a test is mostly libraries, and searching them for garbage would take longer than the test.
+    gc.collect()
+    gc.freeze()
     gc.disable()
     driver = Driver()
     yield driver

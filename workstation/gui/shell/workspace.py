@@ -78,7 +78,8 @@ class Workspace(QWidget):
         scroller.setWidgetResizable(True)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroller.setWidget(holder(column(*self.panels.values(), self._no_segment, self._no_imagery, margin=10)))
+        panels = column(margin=10)
+        scroller.setWidget(holder(panels))
         notices = column(self.banner)
         notices.setContentsMargins(6, 0, 6, 0)
         side = holder(column(scroller, notices, spacing=0))
@@ -86,6 +87,10 @@ class Workspace(QWidget):
         imagery = holder(column(self.date_strip, self.grid, spacing=0))
         self._centre = Splitter(Qt.Orientation.Vertical, (imagery, 3), (self._plots, 1))
         self._centres = QStackedWidget()
+        columns = Splitter(Qt.Orientation.Horizontal, (self.sidebar, 0), (self._centres, 1), (side, 0))
+        columns.arrange("columns", (_SIDEBAR_WIDTH, 852, _PANEL_WIDTH), in_proportion=False)
+        self.setLayout(column(columns))
+        # The large parts go in last, since every new parent styles all their widgets again.
         self._centres.addWidget(self._centre)
         for panel in self.panels.values():
             panel.centre_changed.connect(self._choose_centre)
@@ -93,9 +98,8 @@ class Workspace(QWidget):
                 self._centres.addWidget(panel.own_centre)
             if panel.own_plot is not None:
                 self._side_plots.addWidget(panel.own_plot)
-        columns = Splitter(Qt.Orientation.Horizontal, (self.sidebar, 0), (self._centres, 1), (side, 0))
-        columns.arrange("columns", (_SIDEBAR_WIDTH, 852, _PANEL_WIDTH), in_proportion=False)
-        self.setLayout(column(columns))
+        for page in (*self.panels.values(), self._no_segment, self._no_imagery):
+            panels.addWidget(page)
         self._size_plots()
 
         session.failed.connect(self.banner.problem)

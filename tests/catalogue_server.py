@@ -140,7 +140,7 @@ class CatalogueServer:
         """Spoil the requests whose path has `pattern`, after the first `skip` of them.
 
         `kind` is an HTTP status, "cut" (the connection breaks), "short" (half of the bytes, with a matching length),
-        "silent" (no answer for two seconds) or "whole" (the range is ignored).
+        "silent" (no answer for two seconds), "held" (none until the next reset) or "whole" (the range is ignored).
         """
         self.faults.append(Fault(pattern, kind, times, skip, {key.replace("_", "-"): headers[key] for key in headers}))
 
@@ -294,6 +294,8 @@ class _Handler(http.server.BaseHTTPRequestHandler):
         fault = self._fault(server, path)
         kind = fault.kind if fault else None
         time.sleep(2 if kind == "silent" else server.delay)
+        while kind == "held" and any(fault is standing for standing in server.faults):
+            time.sleep(0.01)
         if isinstance(kind, int):
             status, headers, content = kind, fault.headers, b"{}"
         elif re.match(r"(/\w+)?/stac\b", path):

@@ -46,6 +46,10 @@ def analyst(application, tmp_path, monkeypatch):
     application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.enable()
     gc.collect()
+    # A fetch does not wait for its last requests, which end a moment later.
+    for thread in threading.enumerate():
+        if thread.name.startswith("workstation-fetch"):
+            thread.join(5)
     if escaped:
         raise escaped[0]
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("workstation")]

@@ -36,6 +36,9 @@ class Driver:
 
     @property
     def dialog(self):
+        # Searching all the window's children is slow, and there is seldom a dialog.
+        if not any(isinstance(top, QDialog) and top.isVisible() for top in QApplication.topLevelWidgets()):
+            return None
         return next((it for it in reversed(self.window.findChildren(QDialog)) if it.isVisible()), None)
 
     def activate(self, window):

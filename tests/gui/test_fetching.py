@@ -83,7 +83,7 @@ def test_faults_show_in_the_dialog_and_a_stopped_fetch_resumes(analyst, catalogu
     assert dialog.summary.text().startswith("2 of 3 dates")
     analyst.press("Space")
 
-    catalogue.fail(f"{DATES[-1]}.*red", "silent")
+    catalogue.fail(f"{DATES[-1]}.*red", "held")
     QTest.mouseClick(dialog.confirm, LEFT)
     deadline = time.monotonic() + 60
     while str(DATES[-1]) not in dialog.progress.activity.text():

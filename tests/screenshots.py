@@ -9,6 +9,8 @@ from PyQt6.QtWidgets import QApplication
 
 from tests.gui.driver import Driver
 from workstation.demo.build import build_demo
+from workstation.workflows.labels.scrutiny import is_blind
+from workstation.workflows.labels.standing import verdicts
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
@@ -30,7 +32,11 @@ def main():
             analyst.wait(100)
             analyst.window.grab().save(str(IMAGES / f"{name}.png"))
 
-        analyst.press("Ctrl+2", "Right", "Right", "-", "-")
+        analyst.press("Ctrl+2")
+        grains = analyst.segment.project.legend.find("small grains").id
+        while is_blind(analyst.session.dot) or verdicts(analyst.segment)[analyst.session.dot.id] != grains:
+            analyst.press("Right")
+        analyst.press("-", "-")
         shoot("label")
         analyst.menu("step estimate")
         shoot("estimate")

@@ -116,7 +116,7 @@ def whole_tile(folder):
     project, costs = folder / "project", {"Import": labelled_tile(folder, 10_980, 4, 300)}
     shutil.rmtree(folder / "images")
     costs["View"] = process(sys.executable, "-m", "tests.benchmarks.speed_of_window", project)
-    for method in ("max-likelihood", "echo", "gaussian-process"):
+    for method in ("max-likelihood", "echo", "gaussian-process", "whole-season"):
         costs[f"Classify by {method}"] = workstation("classify", project, "--method", method)
     costs |= {"Cluster": workstation("cluster", project), "Estimate": workstation("estimate", project)}
     for work, (taken, megabytes) in costs.items():

@@ -65,7 +65,7 @@ def growth(folder):
     ):
         taken, megabytes = in_own_process(folder / title, USUAL | {name: size})
         cost = f"{taken / usual:.1f} × its {usual:.1f} s; {megabytes:.0f} MiB for its {usual_megabytes:.0f}"
-        yield [f"The whole job, with ten times the {title}", cost, "", "10 ×"]
+        yield [f"The whole job, with ten times the {title}", cost, ""]
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ PARTS = {
 def main(*parts):
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     if len(parts) != 1:
-        print("| Work | Ours | Peer | Target |\n| --- | --- | --- | --- |", flush=True)
+        print("| Work | Ours | Peer |\n| --- | --- | --- |", flush=True)
         for part in parts or PARTS:
             subprocess.run([sys.executable, "-m", __spec__.name, part], check=False)
         return

@@ -28,8 +28,8 @@ from workstation.store.kept_arrays import CACHE
 from workstation.workflows.labels.dots import remove_dots
 
 
-def beside(work, ours, peer, theirs, target):
-    return [work, f"{ours:.3g} s", f"{peer}: {theirs:.3g} s, {theirs / ours:.3g} × ours", target]
+def beside(work, ours, peer, theirs):
+    return [work, f"{ours:.3g} s", f"{peer}: {theirs:.3g} s, {theirs / ours:.3g} × ours"]
 
 
 def in_memory(_):
@@ -42,14 +42,10 @@ def in_memory(_):
     work = "Maximum likelihood in memory"
     timing = partial(seconds, lambda: classifier.classify(pixels))
     ours, theirs = medians(timing, partial(seconds, lambda: peer.predict(pixels)))
-    yield beside(work, ours, "scikit-learn's QDA", theirs, "25 ×; aim 45 ×")
+    yield beside(work, ours, "scikit-learn's QDA", theirs)
     exact = peer.fit(pixels[some].astype(float), labels[some]).predict(pixels.astype(float))
-    yield [
-        "Its labels that differ from float64",
-        f"{(classifier.classify(pixels).classes != exact).sum()}",
-        "",
-        "near ties",
-    ]
+    differing = (classifier.classify(pixels).classes != exact).sum()
+    yield ["Its labels that differ from float64", str(differing), ""]
     if find_spec("spectral"):
         import spectral
 
@@ -58,7 +54,7 @@ def in_memory(_):
             spectral.create_training_classes(image[::10], labels.reshape(2000, -1)[::10] + 1)
         )
         ours, theirs = medians(timing, partial(seconds, lambda: known.classify_image(image)))
-        yield beside(work, ours, "Spectral Python", theirs, "")
+        yield beside(work, ours, "Spectral Python", theirs)
 
 
 def labelled_tile(folder, side, dates, dots):
@@ -81,7 +77,7 @@ def file_to_file(folder):
     command = "classify", folder / "project", "--method", "max-likelihood", "--signatures", folder / "signatures.json"
     work = "The same, file to file, 3660 × 3660"
     if not shutil.which("grass"):
-        yield [work, f"{medians(lambda: workstation(*command)[0])[0]:.3g} s", "GRASS is absent", ""]
+        yield [work, f"{medians(lambda: workstation(*command)[0])[0]:.3g} s", "GRASS is absent"]
         return
     grass, group = ("grass", folder / "grass/PERMANENT", "--exec"), ("group=all", "subgroup=all", "signaturefile=known")
     process("grass", "-c", folder / "truth.tif", folder / "grass", "-e")
@@ -91,7 +87,7 @@ def file_to_file(folder):
     process(*grass, "i.gensig", "trainingmap=t", *group)
     theirs = *grass, "i.maxlik", *group, "output=map", "--overwrite"
     ours, theirs = medians(lambda: workstation(*command)[0], lambda: process(*theirs)[0])
-    yield beside(work, ours, "GRASS i.maxlik", theirs, "8 ×")
+    yield beside(work, ours, "GRASS i.maxlik", theirs)
 
 
 def beside_extra_trees(folder):
@@ -110,8 +106,8 @@ def beside_extra_trees(folder):
 
     peer = sys.executable, extra_trees.__file__, folder / "s2", folder / "dots.csv", folder / "map.tif"
     anew, ours, theirs = medians(without_cache, lambda: workstation("classify", project)[0], lambda: process(*peer)[0])
-    yield beside("The default classifier, file to file, 48 dates", ours, "Extra trees", theirs, "3 ×")
-    yield beside("The same, with the cache deleted", anew, "Extra trees", theirs, "3 ×")
+    yield beside("The default classifier, file to file, 48 dates", ours, "Extra trees", theirs)
+    yield beside("The same, with the cache deleted", anew, "Extra trees", theirs)
 
 
 def first_run(folder):
@@ -120,7 +116,7 @@ def first_run(folder):
     os.environ["NUMBA_CACHE_DIR"] = str(folder / "compiled")
     first, later = (season_speed.one_run(folder, folder / "project") for _ in range(2))
     for work in list(first)[1:]:
-        yield [f"The first run of {work}", f"{first[work][0]:.3g} s", f"Later: {later[work][0]:.3g} s", ""]
+        yield [f"The first run of {work}", f"{first[work][0]:.3g} s", f"Later: {later[work][0]:.3g} s"]
 
 
 def clustering(_):
@@ -139,13 +135,12 @@ def clustering(_):
         return best_time(lambda: KMeans(30, init=starts, n_init=1, max_iter=passes, tol=0).fit(flat))
 
     each = [(run(21) - run(1)) / 20 for run in (ours, theirs)]
-    yield beside("An ISOCLS iteration, a million pixels", each[0], "scikit-learn's KMeans", each[1], "0.67 ×")
+    yield beside("An ISOCLS iteration, a million pixels", each[0], "scikit-learn's KMeans", each[1])
     given = ClusterInput(channels(10), counts(fields(2000, 2000, 100), 10, noise=1))
-    found, taken = (
-        chain(given, ChainParameters(threshold=9.0)),
-        best_time(lambda: chain(given, ChainParameters(threshold=9.0))),
-    )
-    yield [f"Chain, 10 channels, {len(found.signatures)} clusters", f"{4 / taken:.1f} million pixels/s", "", "2"]
+    settings = ChainParameters(threshold=9.0)
+    found = chain(given, settings)
+    taken = best_time(lambda: chain(given, settings))
+    yield [f"Chain, 10 channels, {len(found.signatures)} clusters", f"{4 / taken:.1f} million pixels/s", ""]
 
 
 def on_a_large_segment(folder):
@@ -158,7 +153,7 @@ def on_a_large_segment(folder):
             ("CLUSTM", ws.cluster, "clustm"),
         ):
             taken = best_time(lambda run=run, method=method: run(segment, method), 1)
-            yield [f"{title}, 1000 × 1000 pixels, 4 dates", f"{taken:.2g} s", "", "3 s"]
+            yield [f"{title}, 1000 × 1000 pixels, 4 dates", f"{taken:.2g} s", ""]
 
 
 def whole_tile(folder):
@@ -173,4 +168,4 @@ def whole_tile(folder):
     costs["Classify by whole-season from 100 dots"] = workstation("classify", project, "--method", "whole-season")
     costs["Estimate from 100 dots"] = workstation("estimate", project)
     for work, (taken, megabytes) in costs.items():
-        yield [f"{work}, 10980 × 10980 pixels, 4 dates", f"{megabytes:,.0f} MB, {taken:.0f} s", "", "1,500 MB"]
+        yield [f"{work}, 10980 × 10980 pixels, 4 dates", f"{megabytes:,.0f} MiB, {taken:.0f} s", ""]

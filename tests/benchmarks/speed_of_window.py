@@ -1,4 +1,4 @@
-"""How quickly the window answers. Each function gives rows of work, ours, the peer's, and target."""
+"""How quickly the window answers. Each function gives rows of the work, our time and the peer's."""
 
 import gc
 import sys
@@ -50,7 +50,7 @@ def window_on(project):
 
 def starting(_):
     ours, bare = (min(process(sys.executable, "-c", script)[0] for _ in range(5)) for script in (OURS, BARE))
-    yield ["Start to a usable window", f"{ours:.2f} s", f"bare pyqtgraph: {bare:.2f} s", "within 2 ×"]
+    yield ["Start to a usable window", f"{ours:.2f} s", f"bare pyqtgraph: {bare:.2f} s"]
 
 
 def frame_times(move):
@@ -88,7 +88,6 @@ def panning(folder):
         "Pan; zoom, eight linked views",
         f"{pan:.1f} ms; {zoom:.1f} ms",
         f"bare pyqtgraph: {bare:.1f} ms",
-        "within 2 ×",
     ]
 
 
@@ -116,7 +115,7 @@ def stalls(folder):
             longest[name] = 1000 * np.diff(beats).max()
         clock.stop()
     worst = max(longest, key=longest.get)
-    yield ["Longest stall during twelve kinds of job", f"{longest[worst]:.0f} ms, in {worst}", "", "100 ms"]
+    yield ["Longest stall during twelve kinds of job", f"{longest[worst]:.0f} ms, in {worst}", ""]
 
 
 def view(project):

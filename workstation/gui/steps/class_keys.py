@@ -11,18 +11,24 @@ class ClassKeys:
     def __init__(
         self, commands: CommandTable, step: str, give: Callable[[CropClass], None], obstacle: Obstacle
     ) -> None:
-        self._commands, self._step, self._give, self._obstacle = commands, step, give, obstacle
+        self._commands = commands
+        self._step = step
+        self._give = give
+        self._obstacle = obstacle
         self._bound: list[CropClass] = []
 
     def bind(self, legend: Legend) -> None:
         if list(legend) != self._bound:
-            self._bound, prefix = list(legend), f"class in {self._step} "
+            self._bound = list(legend)
+            prefix = f"class in {self._step} "
             self._commands.remove(prefix)
             command = partial(Command, step=self._step, obstacle=self._obstacle)
             self._commands.add(
                 *(
-                    command(f"{prefix}{it.id}", f"Give the class {it.name}", partial(self._give, it), keys=(it.key,))
-                    for it in legend
-                    if it.key
+                    command(
+                        f"{prefix}{crop.id}", f"Give the class {crop.name}", partial(self._give, crop), keys=(crop.key,)
+                    )
+                    for crop in legend
+                    if crop.key
                 )
             )

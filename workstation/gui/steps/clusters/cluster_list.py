@@ -60,18 +60,24 @@ def _agreement(cluster: Cluster) -> str | None:
 class ClusterList(QWidget):
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__()
-        self._session, self._total = session, 1
+        self._session = session
+        self._total = 1
         self._commands = commands
         self._worth: list[int] = []
         self._add_commands(commands)
-        self._keys, self._classes = ClassKeys(commands, "clusters", self._give_class, _needs_some), ClassButtons()
+        self._keys = ClassKeys(commands, "clusters", self._give_class, _needs_some)
+        self._classes = ClassButtons()
         self._classes.chosen.connect(self._give_class)
         self._no_legend = commands.button("edit legend", "Add classes to the legend…")
         self.table = RecordTable[Cluster](
             [
-                Column("No.", lambda it: it.id, 5, colour=lambda it: cluster_colour(it.id)),
+                Column("No.", lambda cluster: cluster.id, 5, colour=lambda cluster: cluster_colour(cluster.id)),
                 Column(
-                    "Label", self._label, colour=self._label_colour, tip=_LABEL_TIP, tentative=lambda it: not it.by_hand
+                    "Label",
+                    self._label,
+                    colour=self._label_colour,
+                    tip=_LABEL_TIP,
+                    tentative=lambda cluster: not cluster.by_hand,
                 ),
                 Column("Votes", _agreement, 6, tip=_VOTES_TIP, numeric=True),
                 Column(
@@ -88,8 +94,11 @@ class ClusterList(QWidget):
             several=True,
         )
         self.table.setMinimumHeight(120)
-        self.table.picked.connect(lambda: session.select(clusters=tuple(it.id for it in self.table.chosen), lasso=None))
-        self._about, self.rule = note(), choice((title, name) for name, title in RULES.items())
+        self.table.picked.connect(
+            lambda: session.select(clusters=tuple(cluster.id for cluster in self.table.chosen), lasso=None)
+        )
+        self._about = note()
+        self.rule = choice((title, name) for name, title in RULES.items())
         self.rule.activated.connect(
             lambda: session.attempt(lambda: set_cluster_labeling(session.require_segment(), self.rule.currentData()))
         )
@@ -105,7 +114,7 @@ class ClusterList(QWidget):
                 form(("Label by", self.rule)),
                 self._classes,
                 self._no_legend,
-                row(*(commands.button(*it) for it in edits), spacing=3),
+                row(*(commands.button(*edit) for edit in edits), spacing=3),
                 spacing=5,
             )
         )
@@ -161,15 +170,16 @@ class ClusterList(QWidget):
         self._session.jobs.start("cluster table", describe, self._show)
 
     def _show(self, clusters: list[Cluster]) -> None:
-        session, legend = self._session, self._session.require_project().legend
-        chosen = [it for it in clusters if it.id in session.selection.clusters]
+        session = self._session
+        legend = self._session.require_project().legend
+        chosen = [cluster for cluster in clusters if cluster.id in session.selection.clusters]
         if len(chosen) < len(session.selection.clusters):
-            session.select(clusters=tuple(it.id for it in chosen))
-        self._total = sum(it.pixels for it in clusters) or 1
+            session.select(clusters=tuple(cluster.id for cluster in chosen))
+        self._total = sum(cluster.pixels for cluster in clusters) or 1
         self._worth = worth_a_look(clusters)
         at_stake = stakes(clusters)
         self.table.set_items(sorted(clusters, key=lambda cluster: -at_stake[cluster.id]))
-        self.table.highlight(lambda it: it.id in session.selection.clusters)
+        self.table.highlight(lambda cluster: cluster.id in session.selection.clusters)
         given = legend.find(chosen[0].label or "") if len(chosen) == 1 and chosen[0].by_hand else None
         self._classes.show_legend(legend, given.id if given else None)
         disable_for(self._classes, "" if chosen else "Select a cluster first.")
@@ -231,10 +241,14 @@ class ClusterList(QWidget):
 def _about_all(segment: Segment, clusters: list[Cluster]) -> str:
     if not clusters:
         return "None yet. The estimate finds them by itself; come here to look, or to change how."
-    dates = ", ".join(f"{it.day} {it:%b}" for it in optical_dates(segment, clusters[0].channels))
-    if layers := dict.fromkeys(layer.name for it in clusters[0].channels for layer in segment.layers_of(it)):
+    dates = ", ".join(f"{date.day} {date:%b}" for date in optical_dates(segment, clusters[0].channels))
+    layers = dict.fromkeys(layer.name for channel in clusters[0].channels for layer in segment.layers_of(channel))
+    if layers:
         dates += f", with {' and '.join(layers)}"
-    counts = {"mixed": sum(it.is_mixed for it in clusters), "unlabelled": sum(it.label is None for it in clusters)}
+    counts = {
+        "mixed": sum(cluster.is_mixed for cluster in clusters),
+        "unlabelled": sum(cluster.label is None for cluster in clusters),
+    }
     return " ".join(
         [f"{len(clusters)} clusters on {dates}.", *(f"{count} {kind}." for kind, count in counts.items() if count)]
     )
@@ -248,7 +262,9 @@ def _about_one(cluster: Cluster) -> str:
 class RenameDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session, cluster: Cluster) -> None:
         super().__init__(parent, f"Cluster {cluster.id}", "Name")
-        self._session, self._number, self.name = session, cluster.id, QLineEdit(cluster.name)
+        self._session = session
+        self._number = cluster.id
+        self.name = QLineEdit(cluster.name)
         self.name.setPlaceholderText("such as late wheat")
         self.name.setMinimumWidth(240)
         self.set_body(form(("Name", self.name)))

@@ -53,8 +53,10 @@ class _ChannelChoice:
     """The dates, features, layers and seed of a run. `usual` names what it takes when they are left open."""
 
     def __init__(self, session: Session, usual: str, features: Mapping[str | None, str]) -> None:
-        self._session, self._usual = session, usual
-        self.dates, self.features = choice([]), choice((title, name) for name, title in features.items())
+        self._session = session
+        self._usual = usual
+        self.dates = choice([])
+        self.features = choice((title, name) for name, title in features.items())
         self.seed = whole_number(0, 0, 2**31 - 1, "The same seed gives the same result.")
         self.layers = choice([("As each is set", None), *((title, name) for name, title in LAYER_USES.items())])
         self.form = form(
@@ -88,16 +90,19 @@ class ClustersPanel(StepPanel):
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__(session, commands)
         self._add_commands()
-        self._stale_clusters, self._stale_map = Banner(), Banner()
+        self._stale_clusters = Banner()
+        self._stale_map = Banner()
         self._onward = commands.button("step estimate", "Next: the estimate", primary=True)
-        self.list, self.tabs = ClusterList(session, commands), QTabWidget()
+        self.list = ClusterList(session, commands)
+        self.tabs = QTabWidget()
         self.tabs.addTab(page(*self._clustering_parts(), self.list), "Clusters")
         self.tabs.addTab(page(*self._classifying_parts(), STRETCH, self._onward), "Class map")
         judging = row(commands.button("statistics"), commands.button("runs", "Score and compare…"))
         self.setLayout(column(self.tabs, judging))
 
     def _add_commands(self) -> None:
-        command, session = partial(Command, menu="Analyse", section="clusters", obstacle=needs_imagery), self.session
+        command = partial(Command, menu="Analyse", section="clusters", obstacle=needs_imagery)
+        session = self.session
         self.commands.add(
             command("cluster", "Find clusters", self._cluster),
             command("classify", "Classify", self._classify, tip="Make the class map."),
@@ -135,7 +140,9 @@ class ClustersPanel(StepPanel):
         button = self.commands.button
         self.class_channels = _ChannelChoice(self.session, "As usual", {None: "As usual", **dict(FEATURES.items())})
         self.training = choice([("What suits the method", None), *((title, name) for name, title in TRAININGS.items())])
-        self.smoothing = choice([("None", 1), *((f"Majority of {it} × {it}", it) for it in range(3, WIDEST + 1, 2))])
+        self.smoothing = choice(
+            [("None", 1), *((f"Majority of {width} × {width}", width) for width in range(3, WIDEST + 1, 2))]
+        )
         self.classifier = MethodChooser(CLASSIFIERS, self.class_channels.form, button("classify"))
         maps = column(
             row(button("overlay classes"), button("overlay confidence")),
@@ -164,7 +171,8 @@ class ClustersPanel(StepPanel):
             (Kind.CLUSTERS, self.clusterer, self.cluster_channels),
             (Kind.CLASSES, self.classifier, self.class_channels),
         ):
-            if result := results.latest(segment, kind):
+            result = results.latest(segment, kind)
+            if result:
                 settings[kind] = results.settings_again(segment, result)
                 chooser.restore(result.method, result.parameters)
             channels.restore(settings[kind])
@@ -190,7 +198,8 @@ class ClustersPanel(StepPanel):
             channels.form.setRowVisible(channels.layers, bool(segment.layers))
 
     def click(self, segment: Segment, pixel: Pixel, modifiers: Qt.KeyboardModifier) -> None:
-        if clusters := latest_clusters(segment):
+        clusters = latest_clusters(segment)
+        if clusters:
             number = int(clusters.ids_at(point(*pixel))[0])
             self.session.pick_cluster(number or None, adding=modifiers != Qt.KeyboardModifier.NoModifier)
 
@@ -198,7 +207,7 @@ class ClustersPanel(StepPanel):
         self.session.go_to("clusters")
         self.tabs.setCurrentIndex(0)
         settings = self.cluster_channels.values()
-        settings.update({name: it.isChecked() for name, it in self.switches.items()})
+        settings.update({name: switch.isChecked() for name, switch in self.switches.items()})
         self._run(
             "Clustering",
             partial(cluster, method=self.clusterer.method, **settings, **self.clusterer.parameters()),

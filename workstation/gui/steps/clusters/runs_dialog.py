@@ -21,7 +21,8 @@ from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
 
 _MAP_PIXELS = 300_000
-_SAME, _DIFFERENT = "#2b2b2b", "#ffffff"
+_SAME = "#2b2b2b"
+_DIFFERENT = "#ffffff"
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +49,10 @@ class RunsDialog(Companion):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Score and compare runs", session, session.segment_changed)
         self._segment = session.require_segment()
-        self.runs, self.maps = (choice([]), choice([])), [SmallMap() for _ in range(3)]
-        self.pages, self.tabs = [Listings() for _ in range(3)], QTabWidget()
+        self.runs = (choice([]), choice([]))
+        self.maps = [SmallMap() for _ in range(3)]
+        self.pages = [Listings() for _ in range(3)]
+        self.tabs = QTabWidget()
         for page in self.pages:
             self.tabs.addTab(page, "Comparison")
         self.with_truth = QCheckBox("Score against truth")
@@ -69,7 +72,8 @@ class RunsDialog(Companion):
         self.refresh()
 
     def refresh(self) -> None:
-        known, with_truth = {run.id: run for run in scoring.runs_of(self._segment)}, self.with_truth.isChecked()
+        known = {run.id: run for run in scoring.runs_of(self._segment)}
+        with_truth = self.with_truth.isChecked()
         if not known:
             self.reject()
             return

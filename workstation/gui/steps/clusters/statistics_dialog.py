@@ -30,8 +30,10 @@ _MOST_DRAWN = 6
 class StatisticsDialog(Companion):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Statistics", session, session.segment_changed)
-        self._segment, self._groups = session.require_segment(), list[Group]()
-        self.subject, self.channel = choice((title, name) for name, title in judging.SUBJECTS.items()), choice([])
+        self._segment = session.require_segment()
+        self._groups = list[Group]()
+        self.subject = choice((title, name) for name, title in judging.SUBJECTS.items())
+        self.channel = choice([])
         self.subject.setCurrentIndex(
             self.subject.findData("clusters" if results.latest(self._segment, Kind.CLUSTERS) else "labels")
         )
@@ -41,8 +43,12 @@ class StatisticsDialog(Companion):
         self.histogram = Plot(
             "Histogram", "How each group's pixels are spread in one channel.", "Percent of the group", "Counts"
         )
-        self._mean_layer, self._histogram_layer = self.means.add_layer(), self.histogram.add_layer()
-        self.separability, self.correlations, self.tables, self.tabs = Listings(), Listings(), Listings(), QTabWidget()
+        self._mean_layer = self.means.add_layer()
+        self._histogram_layer = self.histogram.add_layer()
+        self.separability = Listings()
+        self.correlations = Listings()
+        self.tables = Listings()
+        self.tabs = QTabWidget()
         pages = {
             "Separability": self.separability,
             "Means": self.means,
@@ -60,7 +66,8 @@ class StatisticsDialog(Companion):
         self.refresh()
 
     def refresh(self) -> None:
-        segment, subject = self._segment, self.subject.currentData()
+        segment = self._segment
+        subject = self.subject.currentData()
 
         def measure() -> tuple[list[Group], list[list[Listing]], str]:
             clusters = latest_clusters(segment) if subject == "clusters" else None
@@ -83,37 +90,42 @@ class StatisticsDialog(Companion):
             page.set_listings(its, obstacle)
         channels = self._groups[0].signature.channels if self._groups else ()
         offer(
-            self.channel, [(it.band + (f", {date_text(it.date)}" if it.date != UNDATED else ""), it) for it in channels]
+            self.channel,
+            [
+                (channel.band + (f", {date_text(channel.date)}" if channel.date != UNDATED else ""), channel)
+                for channel in channels
+            ],
         )
         self._draw()
 
     def _draw(self) -> None:
         """The selected clusters, or else the largest groups."""
-        groups = [it for it in self._groups if it.cluster in self.session.selection.clusters]
-        groups = groups or sorted(self._groups, key=lambda it: -len(it.pixels))[:_MOST_DRAWN]
+        groups = [group for group in self._groups if group.cluster in self.session.selection.clusters]
+        groups = groups or sorted(self._groups, key=lambda group: -len(group.pixels))[:_MOST_DRAWN]
         left_out = (
             [(f"({len(self._groups) - len(groups)} more in the list)", "")] if len(groups) < len(self._groups) else []
         )
         for plot in (self.means, self.histogram):
-            plot.set_key([(it.name, it.colour) for it in groups] + left_out)
+            plot.set_key([(group.name, group.colour) for group in groups] + left_out)
         self._mean_layer.set_shapes(self._mean_shapes(groups) if groups else ())
         self._histogram_layer.set_shapes(self._histogram_shapes(groups) if groups else ())
 
     def _mean_shapes(self, groups: Sequence[Group]) -> Iterator[Shape]:
         channels = groups[0].signature.channels
         means, spreads = np.array(
-            [(it.signature.mean, it.signature.covariance.diagonal() ** 0.5) for it in groups]
+            [(group.signature.mean, group.signature.covariance.diagonal() ** 0.5) for group in groups]
         ).swapaxes(0, 1)
         low, high = float((means - spreads).min()) - 2, float((means + spreads).max()) + 2
         self.means.set_limits((-0.5, len(channels) - 0.5), (low, high + 0.08 * (high - low)))
-        names = [band_and_days(it)[0] for it in channels]
+        names = [band_and_days(channel)[0] for channel in channels]
         bands = dict.fromkeys(names)
         self.means.set_axis_titles(bottom=", ".join(f"{number} {band}" for number, band in enumerate(bands, start=1)))
         ticks = [(index, str(list(bands).index(name) + 1)) for index, name in enumerate(names)]
         self.means.canvas.getAxis("bottom").setTicks([ticks[:: 1 + len(ticks) // 60], []])
         self._mark_decibels(groups[0], low, high)
         for date, run in groupby(range(len(channels)), lambda index: channels[index].date):
-            places, text = np.array(list(run)), "" if date == UNDATED else f"{date.day} {date:%b}"
+            places = np.array(list(run))
+            text = "" if date == UNDATED else f"{date.day} {date:%b}"
             yield Shape([(places[0] - 0.5, low), (places[0] - 0.5, 2 * high - low)], theme().line)
             yield Shape([(places.mean(), high + 0.03 * (high - low))], theme().muted, text=text, sparse=True)
             # A lone channel has no line, so it is drawn a little wide.
@@ -124,16 +136,17 @@ class StatisticsDialog(Companion):
                 yield Shape(np.column_stack([across, mean]), group.colour, width=1.6)
 
     def _mark_decibels(self, group: Group, low: float, high: float) -> None:
-        scale = next((it for it in group.scales if it.unit == "dB"), None)
+        scale = next((scale for scale in group.scales if scale.unit == "dB"), None)
         if scale:
             self.means.set_axis_titles(right="Radar, dB")
             marks = [((value - scale.zero) / scale.step, str(value)) for value in range(-40, 11, 5)]
-            self.means.canvas.getAxis("right").setTicks([[it for it in marks if low <= it[0] <= high], []])
+            self.means.canvas.getAxis("right").setTicks([[mark for mark in marks if low <= mark[0] <= high], []])
         self.means.canvas.showAxis("right", scale is not None)
 
     def _histogram_shapes(self, groups: Sequence[Group]) -> Iterator[Shape]:
         listing = judging.histogram_listing(groups, self.channel.currentData())
-        bins, unit = np.array(listing.rows, float), listing.header[0]
+        bins = np.array(listing.rows, float)
+        unit = listing.header[0]
         self.histogram.set_axis_titles(bottom="Counts" if unit == "counts" else unit)
         self.histogram.set_limits((bins[0, 0], bins[-1, 0]), (0, 1.05 * bins[:, 1:].max()))
         self.histogram.title.setText(f"Histogram of {self.channel.currentText()}")

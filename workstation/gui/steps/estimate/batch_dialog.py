@@ -64,16 +64,20 @@ class BatchDialog(Companion):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Run on many segments", session, session.project_changed)
         names = [segment.name for segment in session.require_project().segments]
-        self.segments, self.sources = SegmentTicks(names, ticked=True), SegmentTicks(names, ticked=False)
-        self.procedure = choice((it.title, name) for name, it in PROCEDURES.items())
-        self.choosers = {name: MethodChooser(it.methods) for name, it in PROCEDURES.items()}
+        self.segments = SegmentTicks(names, ticked=True)
+        self.sources = SegmentTicks(names, ticked=False)
+        self.procedure = choice((procedure.title, name) for name, procedure in PROCEDURES.items())
+        self.choosers = {name: MethodChooser(procedure.methods) for name, procedure in PROCEDURES.items()}
         self.workers = whole_number(usable_cores(), 1, MOST_WORKERS, "Processes on this machine.")
-        self.scheduler, self.again = QLineEdit(), QCheckBox("Redo the segments that are already done")
+        self.scheduler = QLineEdit()
+        self.again = QCheckBox("Redo the segments that are already done")
         self.scheduler.setPlaceholderText("None: use this machine")
         self.scheduler.setToolTip(plain_tip("The address of a Dask cluster that you trust, as tcp://HOST:PORT."))
         self.scheduler.textChanged.connect(lambda text: self.workers.setEnabled(not text.strip()))
-        self.listings, self.bar = Listings(), QProgressBar()
-        self._start, self._stop = QPushButton("Run"), QPushButton("Stop")
+        self.listings = Listings()
+        self.bar = QProgressBar()
+        self._start = QPushButton("Run")
+        self._stop = QPushButton("Stop")
         self._start.setProperty("role", "primary")
         self._start.clicked.connect(partial(self.attempt, self._run))
         self._stop.clicked.connect(lambda: session.jobs.cancel(id(self)))
@@ -91,7 +95,8 @@ class BatchDialog(Companion):
         self.resize(920, 620)
 
     def _lay_out(self) -> None:
-        every, none = QPushButton("All"), QPushButton("None")
+        every = QPushButton("All")
+        none = QPushButton("None")
         every.clicked.connect(lambda: self.segments.tick_all(True))
         none.clicked.connect(lambda: self.segments.tick_all(False))
         where = form(("Workers", self.workers), ("Dask scheduler", self.scheduler))
@@ -109,14 +114,17 @@ class BatchDialog(Companion):
         self._from.setVisible(self.procedure.currentData() == "extend")
 
     def _run(self) -> None:
-        procedure, scheduler = self.procedure.currentData(), self.scheduler.text().strip() or None
+        procedure = self.procedure.currentData()
+        scheduler = self.scheduler.text().strip() or None
         sources = self.sources.ticked() if procedure == "extend" else []
         if procedure == "extend" and not sources:
             raise InputError("No training segment is chosen.", "Tick one or more that have labels, under Extend from.")
         segments = [name for name in self.segments.ticked() if name not in sources]
         if not segments:
             raise InputError("No segment is chosen.", "Tick one or more, besides any to extend from.")
-        self._outcomes, self._shown, chooser = [], 0, self.choosers[procedure]
+        self._outcomes = []
+        self._shown = 0
+        chooser = self.choosers[procedure]
         usual = asdict(PROCEDURES[procedure].methods[chooser.method].parameters())
         work = partial(
             run_batch,
@@ -136,7 +144,8 @@ class BatchDialog(Companion):
         self.run_job(self.session.jobs, work, self._finish, title="Running on many segments")
 
     def _show_progress(self) -> None:
-        is_running, outcomes = self.session.jobs.is_running(id(self)), list(self._outcomes)
+        is_running = self.session.jobs.is_running(id(self))
+        outcomes = list(self._outcomes)
         self._start.setEnabled(not is_running)
         disable_for(self._stop, "" if is_running else "Nothing is running.")
         self.bar.setVisible(is_running)

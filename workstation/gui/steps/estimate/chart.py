@@ -10,7 +10,8 @@ from workstation.gui.theme import theme
 from workstation.gui.widgets.saving import save_picture
 from workstation.workflows.estimation.estimating import ClassEstimate
 
-_LEFT, _RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
+_LEFT = Qt.AlignmentFlag.AlignLeft
+_RIGHT = Qt.AlignmentFlag.AlignRight
 
 
 class EstimateChart(QWidget):
@@ -25,7 +26,9 @@ class EstimateChart(QWidget):
     def show_rows(
         self, rows: Mapping[str, ClassEstimate], colours: Mapping[str, str], truth: Mapping[str, float]
     ) -> None:
-        self.rows, self._colours, self._truth = rows, colours, truth
+        self.rows = rows
+        self._colours = colours
+        self._truth = truth
         self.setFixedHeight(len(rows) * self._row_height)
         self.setAccessibleDescription("; ".join(f"{name} {row.proportion:.1%}" for name, row in rows.items()))
         self.update()
@@ -48,8 +51,10 @@ class EstimateChart(QWidget):
             painter.translate(0, self._row_height)
 
     def _paint_figures(self, painter: QPainter, name: str, row: ClassEstimate) -> None:
-        look, line = theme(), self.fontMetrics().height()
-        above, below = QRectF(0, 0, self.width(), line), QRectF(0, line + 17, self.width(), line)
+        look = theme()
+        line = self.fontMetrics().height()
+        above = QRectF(0, 0, self.width(), line)
+        below = QRectF(0, line + 17, self.width(), line)
         bold = QFont(self.font())
         bold.setBold(True)
         painter.setFont(bold)
@@ -71,7 +76,8 @@ class EstimateChart(QWidget):
             painter.drawText(below, _RIGHT, f"▲ true {100 * self._truth[name]:.1f} %")
 
     def _paint_bar(self, painter: QPainter, name: str, row: ClassEstimate, scale: float) -> None:
-        look, middle = theme(), self.fontMetrics().height() + 7
+        look = theme()
+        middle = self.fontMetrics().height() + 7
         painter.fillRect(QRectF(0, middle - 5, self.width(), 10), QColor(look.base))
         painter.fillRect(QRectF(0, middle - 5, row.proportion * scale, 10), QColor(self._colours.get(name, look.muted)))
         painter.setPen(QPen(QColor(look.text), 1.4))

@@ -25,13 +25,20 @@ _ABOUT = "Draws dots again and again on a copy, labels them from truth, and scor
 class EvaluateDialog(Companion):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Evaluate procedures", session, session.segment_changed)
-        self.methods = {it.name: _tick(it.title, it.summary, it.name in ("assisted", "dots")) for it in ESTIMATORS}
-        self.designs = {it.name: _tick(it.title, it.summary, it is DESIGNS.default) for it in DESIGNS}
+        self.methods = {
+            estimator.name: _tick(estimator.title, estimator.summary, estimator.name in ("assisted", "dots"))
+            for estimator in ESTIMATORS
+        }
+        self.designs = {
+            design.name: _tick(design.title, design.summary, design is DESIGNS.default) for design in DESIGNS
+        }
         self.scope = choice([("This segment", False), ("All with truth", True)])
         self.count = whole_number(DEFAULT_COUNT, 10, 5000, "The dots in each sample.")
         self.draws = whole_number(DEFAULT_DRAWS, 2, MOST_DRAWS, "How many samples are drawn and scored.")
-        self.seed, self.listings = whole_number(0, 0, 2**31 - 1, "The same seed draws the same dots."), Listings()
-        start, cross = QPushButton("Evaluate"), QPushButton("Compare dot grids")
+        self.seed = whole_number(0, 0, 2**31 - 1, "The same seed draws the same dots.")
+        self.listings = Listings()
+        start = QPushButton("Evaluate")
+        cross = QPushButton("Compare dot grids")
         start.setProperty("role", "primary")
         start.clicked.connect(partial(self.attempt, self._evaluate))
         cross.setToolTip(plain_tip("Procedure 1 on two grids of type 1 dots, each with three grids of type 2 dots."))
@@ -51,17 +58,21 @@ class EvaluateDialog(Companion):
 
     def _evaluate(self) -> None:
         methods, designs = (
-            [name for name, it in ticks.items() if it.isChecked()] for ticks in (self.methods, self.designs)
+            [name for name, tick in ticks.items() if tick.isChecked()] for ticks in (self.methods, self.designs)
         )
         if not (methods and designs):
             raise InputError("There is nothing to compare.", "Tick a method and a design.")
-        every = [it for it in self.session.require_project().segments if it.rows(Truth)]
+        every = [segment for segment in self.session.require_project().segments if segment.rows(Truth)]
         segments = every if self.scope.currentData() else [self.session.require_segment()]
-        count, draws, seed = self.count.value(), self.draws.value(), self.seed.value()
+        count = self.count.value()
+        draws = self.draws.value()
+        seed = self.seed.value()
         self._start(lambda: evaluate(segments, methods, designs=designs, count=count, draws=draws, seed=seed).listings)
 
     def _compare_grids(self) -> None:
-        segment, count, seed = self.session.require_segment(), self.count.value(), self.seed.value()
+        segment = self.session.require_segment()
+        count = self.count.value()
+        seed = self.seed.value()
         self._start(lambda: [compare_grids(segment, count=count, seed=seed)])
 
     def _start(self, work: Callable[[], list[Listing]]) -> None:

@@ -23,7 +23,9 @@ class NarrowingPlot(Plot):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
 
     def show_stages(self, stages: Sequence[InterimEstimate], legend: Legend) -> None:
-        dots, shapes, highest = [stage.dots for stage in stages], [], 10.0
+        dots = [stage.dots for stage in stages]
+        shapes = []
+        highest = 10.0
         for crop in legend:
             if stages and all(crop.name in stage.intervals for stage in stages):
                 low, high = 100 * np.array([stage.intervals[crop.name] for stage in stages]).T
@@ -42,7 +44,8 @@ class MoreDots(QWidget):
         super().__init__()
         self._session = session
         self._found: Estimate | None = None
-        self.text, self.margin = label(), QDoubleSpinBox()
+        self.text = label()
+        self.margin = QDoubleSpinBox()
         self.margin.setRange(0.5, 50)
         self.margin.setDecimals(1)
         self.margin.setSingleStep(0.5)

@@ -19,15 +19,19 @@ class Onward(QWidget):
         super().__init__()
         self._session = session
         self._next: Segment | None = None
-        self._about, self.button = note(), QPushButton()
+        self._about = note()
+        self.button = QPushButton()
         self.button.setProperty("role", "primary")
         self.button.clicked.connect(self._go)
         self.setLayout(column(self._about, self.button))
 
     def refresh(self, segment: Segment) -> None:
-        project, left = segment.project, len(segment.dots) - len(decided_dots(segment, visible=True))
-        unworked = (it for it in project.segments if results.latest(it, Kind.ESTIMATE) is None)
-        self._next = segment if left or not segment.dots else next((it for it in unworked if it is not segment), None)
+        project = segment.project
+        left = len(segment.dots) - len(decided_dots(segment, visible=True))
+        unworked = (other for other in project.segments if results.latest(other, Kind.ESTIMATE) is None)
+        self._next = (
+            segment if left or not segment.dots else next((other for other in unworked if other is not segment), None)
+        )
         self.setVisible(self._next is not None)
         if self._next is segment:
             self.button.setText(
@@ -41,7 +45,8 @@ class Onward(QWidget):
         self._about.setVisible(is_example)
 
     def _go(self) -> None:
-        session, following = self._session, self._next
+        session = self._session
+        following = self._next
         if following is not session.segment:
             session.open_segment(following)
         session.go_to("label")

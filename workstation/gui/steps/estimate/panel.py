@@ -112,13 +112,16 @@ class EstimatePanel(StepPanel):
         self.chooser = MethodChooser(ESTIMATORS)
         self.chooser.chosen.connect(lambda: commands.action("estimate").trigger())
         self.chart = EstimateChart()
-        self._basis, self._cautions = note(), Banner()
+        self._basis = note()
+        self._cautions = Banner()
         self._run = commands.button("estimate", primary=True)
         self.onward = Onward(session)
         self.compare = QCheckBox("Compare with truth")
         self.compare.setToolTip("Marks each class's share in the reference data.")
         self.compare.toggled.connect(lambda: self.refresh(session.require_segment()))
-        self.more, self.narrowing, self.accuracy = MoreDots(session), NarrowingPlot(), Listings(most_stretched=3)
+        self.more = MoreDots(session)
+        self.narrowing = NarrowingPlot()
+        self.accuracy = Listings(most_stretched=3)
         self.tabs = QTabWidget()
         self.tabs.addTab(page(self.chart, self._basis, self.more, self.compare, self.onward, STRETCH), "Areas")
         self.tabs.addTab(page(self.accuracy, commands.button("evaluate")), "Accuracy")
@@ -127,12 +130,15 @@ class EstimatePanel(StepPanel):
         self._checks_page = page(self.checks)
         self.tabs.addTab(self._checks_page, "Checks")
         self.tabs.currentChanged.connect(lambda: self.refresh(session.require_segment()))
-        exports = row(*(commands.button(f"export {it}", f"{it.capitalize()}…") for it in ("report", "estimate", "map")))
+        exports = row(
+            *(commands.button(f"export {what}", f"{what.capitalize()}…") for what in ("report", "estimate", "map"))
+        )
         parts = (self.chooser, self._cautions, self._run, self.tabs, label("Export", "caption"), exports)
         self.setLayout(column(*parts))
 
     def enter(self, segment: Segment) -> None:
-        if result := results.latest(segment, Kind.ESTIMATE):
+        result = results.latest(segment, Kind.ESTIMATE)
+        if result:
             self.chooser.restore(result.method, result.parameters)
         elif not segment.acquisitions or self.chooser.method == STRATIFIED:
             self.chooser.restore(default_estimator(segment), {})
@@ -149,8 +155,10 @@ class EstimatePanel(StepPanel):
         self.session.camera.fit()
 
     def refresh(self, segment: Segment) -> None:
-        result, has_labels = results.latest(segment, Kind.ESTIMATE), _has_evidence(segment)
-        found, stale = estimate_of(result) if result else None, staleness(segment, Kind.ESTIMATE)
+        result = results.latest(segment, Kind.ESTIMATE)
+        has_labels = _has_evidence(segment)
+        found = estimate_of(result) if result else None
+        stale = staleness(segment, Kind.ESTIMATE)
         self._cautions.caution(*stale, *(found.cautions if found else ()))
         self._run.setVisible(has_labels and (found is None or bool(stale) or found.method != self.chooser.method))
         self.onward.refresh(segment)
@@ -168,7 +176,8 @@ class EstimatePanel(StepPanel):
             self.session.jobs.start("true shares", partial(true_proportions, segment), partial(self._draw, found))
 
     def _fill_tab(self, segment: Segment) -> None:
-        jobs, legend = self.session.jobs, segment.project.legend
+        jobs = self.session.jobs
+        legend = segment.project.legend
         if self.session.is_running(_JOB):
             jobs.cancel("estimate tab")
         elif self.accuracy.isVisibleTo(self):

@@ -20,15 +20,17 @@ class DatePairs(QWidget):
     def __init__(self, target: Segment, earlier: Sequence[DatePair]) -> None:
         super().__init__()
         self.pairs: list[DatePair] = []
-        self.training, self.target = choice([]), choice((date_text(it), it) for it in target.dates)
+        self.training = choice([])
+        self.target = choice((date_text(date), date) for date in target.dates)
         self.table = RecordTable[DatePair](
             [
-                Column("The trainers' date", lambda it: it[0], pattern=date_text),
-                Column(f"Date of {target.name}", lambda it: it[1], pattern=date_text),
+                Column("The trainers' date", lambda pair: pair[0], pattern=date_text),
+                Column(f"Date of {target.name}", lambda pair: pair[1], pattern=date_text),
             ],
             "Pairs of dates",
         )
-        self._add, self._clear = QPushButton("Pair"), QPushButton("Clear the pairs")
+        self._add = QPushButton("Pair")
+        self._clear = QPushButton("Clear the pairs")
         self._add.clicked.connect(self._pair)
         self._clear.clicked.connect(lambda: self._list([]))
         picking = row(self.training, label("with"), self.target, self._add, self._clear)
@@ -39,16 +41,21 @@ class DatePairs(QWidget):
         self._list(earlier)
 
     def offer_dates_of(self, trainers: Sequence[Segment]) -> None:
-        shared = [date for date in trainers[0].dates if all(date in it.dates for it in trainers)] if trainers else []
-        offer(self.training, [(date_text(it), it) for it in shared])
+        shared = (
+            [date for date in trainers[0].dates if all(date in trainer.dates for trainer in trainers)]
+            if trainers
+            else []
+        )
+        offer(self.training, [(date_text(date), date) for date in shared])
         disable_for(self._add, "" if shared else "Select one trainer, or several that share a date.")
 
     def _pair(self) -> None:
         """A date has one partner, so a new pair replaces any that holds either of its dates."""
-        one, other = self.training.currentData(), self.target.currentData()
-        self._list([*(it for it in self.pairs if it[0] != one and it[1] != other), (one, other)])
+        one = self.training.currentData()
+        other = self.target.currentData()
+        self._list([*(pair for pair in self.pairs if pair[0] != one and pair[1] != other), (one, other)])
 
     def _list(self, pairs: Sequence[DatePair]) -> None:
-        self.pairs = sorted(pairs, key=lambda it: it[1])
+        self.pairs = sorted(pairs, key=lambda pair: pair[1])
         self.table.set_items(self.pairs)
         self._clear.setVisible(bool(pairs))

@@ -47,15 +47,19 @@ class ExtendPanel(StepPanel):
             )
         )
         self.reviewer = reviewer = Reviewer(session)
-        self.review, self.tables = ReviewScreen(session, reviewer), ReviewTables(session, commands, reviewer)
+        self.review = ReviewScreen(session, reviewer)
+        self.tables = ReviewTables(session, commands, reviewer)
         self.own_centre = self.review
         self.tables.channel_picked.connect(self.review.regression.show_channel)
         self.tables.currentChanged.connect(lambda tab: self.review.show_regression(self.tables.tabText(tab) == "Bands"))
-        self.source, self.dates = choice([]), choice([])
+        self.source = choice([])
+        self.dates = choice([])
         self.source.setToolTip("The training segment whose match is shown")
         self.source.activated.connect(lambda index: reviewer.turn_to(source=index))
         self.dates.activated.connect(lambda index: reviewer.turn_to(dates=index))
-        self.fit, self.shares, self.warning = note(), label(wrap=True), Banner()
+        self.fit = note()
+        self.shares = label(wrap=True)
+        self.warning = Banner()
         self.fit.setToolTip(plain_tip(_ABOUT_FIT))
         head = row(label("From"), self.source, commands.button("extend", "Set up…"))
         head.setStretch(1, 1)
@@ -108,12 +112,13 @@ class ExtendPanel(StepPanel):
         self.centre_changed.emit()
         if scene is None:
             return
-        transfer, link = scene.transfer, scene.transfer.link
+        transfer = scene.transfer
+        link = scene.transfer.link
         offer(
             self.source,
             [
-                (it.source.name + (" (doubtful)" if it.warning else ""), it.source.id)
-                for it in scene.extension.transfers
+                (other.source.name + (" (doubtful)" if other.warning else ""), other.source.id)
+                for other in scene.extension.transfers
             ],
             transfer.source.id,
         )
@@ -126,7 +131,7 @@ class ExtendPanel(StepPanel):
             plain_tip(f"The dates are paired by {'growth stage' if link.by_biostage else 'day of the year'}.")
         )
         self.dates.setVisible(len(link.dates) > 1)
-        counting = sum(it.counts for it in scene.pairs)
+        counting = sum(pair.counts for pair in scene.pairs)
         fit = (
             f"RMS mismatch {transfer.match.mismatch:.2f} counts over {counting} pairs" if counting else "no pair counts"
         )

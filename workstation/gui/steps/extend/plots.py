@@ -30,15 +30,18 @@ _PICK_REACH = 25
 
 def _outlines(scene: Scene, transform: Transform) -> list[dict[int, Floats]]:
     """Each side's ellipses in brightness and greenness, with the training side's transformed."""
-    training, target = (it.signatures for it in scene.portraits)
+    training, target = (portrait.signatures for portrait in scene.portraits)
     plane = scene.plane
     carried = {number: transform.carry(signature) for number, signature in training.items()}
     if scene.extension.carries_means_only:
         carried = {number: replace(training[number], mean=moved.mean) for number, moved in carried.items()}
     return [
         {
-            number: ellipse(replace(it, mean=plane @ it.mean, covariance=plane @ it.covariance @ plane.T), vertices=25)
-            for number, it in side.items()
+            number: ellipse(
+                replace(signature, mean=plane @ signature.mean, covariance=plane @ signature.covariance @ plane.T),
+                vertices=25,
+            )
+            for number, signature in side.items()
         }
         for side in (carried, target)
     ]
@@ -74,12 +77,14 @@ class PairPlot(QWidget):
         )
 
     def _draw(self) -> None:
-        if (scene := self._reviewer.scene) is None:
+        scene = self._reviewer.scene
+        if scene is None:
             return
-        transform, (training, target) = scene.transfer.match.transform, scene.transfer.link.given.means
+        transform = scene.transfer.match.transform
+        training, target = scene.transfer.link.given.means
         _frame(self.plot, np.vstack([training, transform.forward(training), target]) @ scene.plane.T)
         outlines = _outlines(scene, partway(transform, self.slider.value() / self.slider.maximum()))
-        self.centres = [{number: it[:-1].mean(axis=0) for number, it in side.items()} for side in outlines]
+        self.centres = [{number: outline[:-1].mean(axis=0) for number, outline in side.items()} for side in outlines]
         self.plot.set_key([("dashed: training", "")])
         self.layer.set_shapes(self._shapes(scene, outlines))
 
@@ -125,20 +130,25 @@ class PairTrajectories(Plot):
             "Green number",
             DateAxis("bottom"),
         )
-        self._reviewer, self.layer = reviewer, self.add_layer()
+        self._reviewer = reviewer
+        self.layer = self.add_layer()
         reviewer.changed.connect(self._draw)
 
     def _draw(self) -> None:
-        if (scene := self._reviewer.scene) is None:
+        scene = self._reviewer.scene
+        if scene is None:
             return
         lag = float(np.mean([(other - one).days for one, other in scene.transfer.link.dates]))
         days = [
-            np.array([date.toordinal() for date in it.dates], float) + shift
-            for it, shift in zip(scene.segments, (lag, 0), strict=True)
+            np.array([date.toordinal() for date in segment.dates], float) + shift
+            for segment, shift in zip(scene.segments, (lag, 0), strict=True)
         ]
-        shapes, key, values = list[Shape](), [], list(green_number_range(scene.transfer.target))
+        shapes = list[Shape]()
+        key = []
+        values = list(green_number_range(scene.transfer.target))
         for side, number in enumerate(self._reviewer.focus):
-            if curve := scene.portraits[side].curves.get(number or 0):
+            curve = scene.portraits[side].curves.get(number or 0)
+            if curve:
                 shapes += curve_shapes(days[side], curve, SIDE_COLOURS[side], width=2, fill=0.2)
                 key.append((f"cluster {number}", SIDE_COLOURS[side]))
                 values += curve.mean[np.isfinite(curve.mean)].tolist()
@@ -155,7 +165,9 @@ class RegressionPlot(Plot):
             "Target (counts)",
             "Training (counts)",
         )
-        self._reviewer, self._layer, self._channel = reviewer, self.add_layer(), -1
+        self._reviewer = reviewer
+        self._layer = self.add_layer()
+        self._channel = -1
         reviewer.changed.connect(self._draw)
 
     def show_channel(self, index: int) -> None:
@@ -163,13 +175,16 @@ class RegressionPlot(Plot):
         self._draw()
 
     def _draw(self) -> None:
-        if (scene := self._reviewer.scene) is None:
+        scene = self._reviewer.scene
+        if scene is None:
             return
-        link, match, look = scene.transfer.link, scene.transfer.match, theme()
+        link = scene.transfer.link
+        match = scene.transfer.match
+        look = theme()
         index = (
             self._channel if 0 <= self._channel < len(link.target.channels) else int(np.abs(scene.plane[1]).argmax())
         )
-        training, target = (it[:, index] for it in link.given.means)
+        training, target = (means[:, index] for means in link.given.means)
         gain = match.transform.gains[index]
         offset = match.transform.offsets[index]
         line = np.array([(value, gain * value + offset) for value in (training.min(), training.max())])

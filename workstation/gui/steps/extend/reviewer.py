@@ -77,7 +77,8 @@ class Reviewer(QObject):
         self.undecided: tuple[int, ...] = ()
         self.shares: dict[str, float] = {}
         self.shifts_if_rejected: Shifts | None = None
-        self._source, self._dates = 0, -1
+        self._source = 0
+        self._dates = -1
         self._read: object = None
         self._wants_the_first = True
         session.segment_changed.connect(self._forget)
@@ -91,20 +92,23 @@ class Reviewer(QObject):
     @property
     def pair(self) -> PairRow | None:
         return (
-            next((it for it in self.scene.pairs if (it.training, it.target) == self.focus), None)
+            next((pair for pair in self.scene.pairs if (pair.training, pair.target) == self.focus), None)
             if self.scene
             else None
         )
 
     def refresh(self, segment: Segment) -> None:
-        source, dates = self._source, self._dates
-        if (basis := (segment, segment.project.revision, source, dates)) != self._read:
+        source = self._source
+        dates = self._dates
+        basis = (segment, segment.project.revision, source, dates)
+        if basis != self._read:
             self._read = basis
             self._session.jobs.start("review", lambda: _scene(segment, source, dates), self._land)
 
     def turn_to(self, *, source: int | None = None, dates: int = -1) -> None:
         if source is not None:
-            self._source, self.focus = source, (None, None)
+            self._source = source
+            self.focus = (None, None)
         self._dates = dates
         self.refresh(self._session.require_segment())
 
@@ -143,9 +147,9 @@ class Reviewer(QObject):
             self.look_at((training, target))
             self.decide("accept")
             return
-        pairs = sorted(self.scene.pairs if self.scene else [], key=lambda it: not it.counts)
+        pairs = sorted(self.scene.pairs if self.scene else [], key=lambda pair: not pair.counts)
         alone: Focus = (None, number) if side == TARGET else (number, None)
-        self.look_at(next((both for it in pairs if (both := (it.training, it.target))[side] == number), alone))
+        self.look_at(next((both for pair in pairs if (both := (pair.training, pair.target))[side] == number), alone))
 
     def decide(self, decision: str | None, *, moving_on: bool = False) -> None:
         training, target = self.focus
@@ -223,7 +227,10 @@ class Reviewer(QObject):
         return self._session.attempt(lambda: edit(extension.transfer_from(name)))
 
     def _forget(self) -> None:
-        self.focus, self._source, self._dates, self._read = (None, None), 0, -1, None
+        self.focus = (None, None)
+        self._source = 0
+        self._dates = -1
+        self._read = None
         self._land(None)
 
     def _land(self, scene: Scene | None) -> None:
@@ -261,7 +268,8 @@ def _tally(scene: Scene) -> _Tally:
 
 
 def _scene(segment: Segment, source: int, dates: int) -> Scene | None:
-    if (extension := latest_extension(segment)) is None:
+    extension = latest_extension(segment)
+    if extension is None:
         return None
     transfer = extension.transfers[min(source, len(extension.transfers) - 1)]
     link = transfer.link

@@ -25,7 +25,8 @@ from workstation.workflows.results import is_extended
 class ReviewScreen(QSplitter):
     def __init__(self, session: Session, reviewer: Reviewer) -> None:
         super().__init__(Qt.Orientation.Vertical)
-        self._session, self._reviewer = session, reviewer
+        self._session = session
+        self._reviewer = reviewer
         self.views = SideView(session, Camera(self)), SideView(session, Camera(self))
         self.map = SideView(session, self.views[TARGET].camera)
         self.pairs = PairPlot(reviewer)
@@ -52,11 +53,12 @@ class ReviewScreen(QSplitter):
         self.regression.setVisible(wanted)
 
     def _refresh(self) -> None:
-        scene, segment = self._reviewer.scene, self._session.segment
+        scene = self._reviewer.scene
+        segment = self._session.segment
         if (
             scene is None
             or segment is not scene.transfer.target
-            or any(date not in it.dates for it, date in zip(scene.segments, scene.dates, strict=True))
+            or any(date not in shown.dates for shown, date in zip(scene.segments, scene.dates, strict=True))
         ):
             return
         self.trajectories.setVisible(len(segment.dates) > 1)
@@ -71,13 +73,15 @@ class ReviewScreen(QSplitter):
             self.map.present("The class map is not from this match")
 
     def _spotlight(self, scene: Scene, side: int) -> PictureSource | None:
-        segment, number = scene.segments[side], self._reviewer.focus[side]
+        segment = scene.segments[side]
+        number = self._reviewer.focus[side]
         clusters = scene.sides[side]
         if side == TARGET and self._session.selection.lit:
             return result_layers.spotlight(segment, self._session.selection)
         if number is None:
             return None
-        index, files = clusters.numbers.index(number), tuple(it.file for it in segment.acquisitions)
+        index = clusters.numbers.index(number)
+        files = tuple(acquisition.file for acquisition in segment.acquisitions)
         return result_layers.lighting(
             (files, clusters, index), lambda window: clusters.indexes_at(segment, window) == index
         )

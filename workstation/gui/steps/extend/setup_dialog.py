@@ -31,30 +31,39 @@ class SetupDialog(Dialog):
 
     def __init__(self, parent: QWidget, session: Session, done: Callable[[list[str]], None]) -> None:
         """`done` is given the extension's warnings."""
-        self._session, self._target, self._done = session, session.require_segment(), done
+        self._session = session
+        self._target = session.require_segment()
+        self._done = done
         super().__init__(parent, f"Extend to {self._target.name}", "Extend")
         self.trainers = RecordTable[Trainer](
             [
-                Column("Labelled segment", lambda it: it.segment.name, 20),
+                Column("Labelled segment", lambda trainer: trainer.segment.name, 20),
                 Column(
-                    "Dates", lambda it: it.dates, 6, numeric=True, tip="How many of its dates pair with the target's"
+                    "Dates",
+                    lambda trainer: trainer.dates,
+                    6,
+                    numeric=True,
+                    tip="How many of its dates pair with the target's",
                 ),
                 Column(
                     "Dissimilarity",
-                    lambda it: it.dissimilarity,
+                    lambda trainer: trainer.dissimilarity,
                     12,
                     "{:.2f}",
                     numeric=True,
                     tip="How unlike the two stay after matching. Lower is better.",
                 ),
-                Column("Verdict", lambda it: it.warning or "A sound match"),
+                Column("Verdict", lambda trainer: trainer.warning or "A sound match"),
             ],
             "Trainers",
             several=True,
         )
-        self._about, self.groups, self.tabs = note("Ranking the labelled segments…"), Listings(), QTabWidget()
-        self.matcher, self.carry = MethodChooser(MATCHERS), choice((title, name) for name, title in CARRIED.items())
-        self.classifier = choice([("What suits it", None), *((it.title, it.name) for it in CLASSIFIERS)])
+        self._about = note("Ranking the labelled segments…")
+        self.groups = Listings()
+        self.tabs = QTabWidget()
+        self.matcher = MethodChooser(MATCHERS)
+        self.carry = choice((title, name) for name, title in CARRIED.items())
+        self.classifier = choice([("What suits it", None), *((method.title, method.name) for method in CLASSIFIERS)])
         self.carry.setToolTip("What goes across: the labelled pixels, a label for each cluster, or the classes' means.")
         settings = form(("Match by", self.matcher), ("Carry", self.carry), ("Classify by", self.classifier))
         self.tabs.addTab(page(self.trainers, self._about, settings), "Trainers")
@@ -72,11 +81,13 @@ class SetupDialog(Dialog):
         self.run_job(session.jobs, partial(rank_trainers, self._target), self._land)
 
     def _land(self, trainers: list[Trainer]) -> None:
-        usable = [it for it in trainers if it.dissimilarity is not None]
-        best = [it.segment.id for it in [it for it in usable if not it.warning] or usable][:_SUGGESTED]
+        usable = [trainer for trainer in trainers if trainer.dissimilarity is not None]
+        best = [trainer.segment.id for trainer in [trainer for trainer in usable if not trainer.warning] or usable][
+            :_SUGGESTED
+        ]
         wanted = self._earlier.parameters["sources"] if self._earlier else best
         self.trainers.set_items(trainers)
-        self.trainers.highlight(lambda it: it.segment.id in wanted)
+        self.trainers.highlight(lambda trainer: trainer.segment.id in wanted)
         self._about.setText(
             native_keys("Several trainers do better than one. Ctrl and a click adds or drops one.")
             if trainers
@@ -85,7 +96,7 @@ class SetupDialog(Dialog):
         self._fill_tab()
 
     def _fill_tab(self) -> None:
-        self.dates.offer_dates_of([it.segment for it in self.trainers.chosen])
+        self.dates.offer_dates_of([trainer.segment for trainer in self.trainers.chosen])
         if (
             self.tabs.currentWidget() is self.groups
             and self.groups.view is None
@@ -95,11 +106,12 @@ class SetupDialog(Dialog):
             self.run_job(
                 self._session.jobs,
                 partial(group_segments, self._target.project),
-                lambda it: self.groups.set_listings([it]),
+                lambda listing: self.groups.set_listings([listing]),
             )
 
     def apply(self) -> None:
-        if not (sources := [it.segment for it in self.trainers.chosen]):
+        sources = [trainer.segment for trainer in self.trainers.chosen]
+        if not sources:
             raise NotReadyError("No training segment is selected.", "Click one or more in the table.")
         settings = {
             "carry": self.carry.currentData(),

@@ -33,7 +33,9 @@ class ReviewTables(QTabWidget):
 
     def __init__(self, session: Session, commands: CommandTable, reviewer: Reviewer) -> None:
         super().__init__()
-        self._session, self._commands, self._reviewer = session, commands, reviewer
+        self._session = session
+        self._commands = commands
+        self._reviewer = reviewer
         self._add_commands()
         self.queue = ReviewQueue(session, commands, reviewer, self._pair_buttons())
         self.addTab(self.queue, "Review")
@@ -42,7 +44,8 @@ class ReviewTables(QTabWidget):
         reviewer.changed.connect(self._show_match)
 
     def _add_commands(self) -> None:
-        reviewer, command = self._reviewer, partial(Command, menu="Analyse/Review the match", step="extend")
+        reviewer = self._reviewer
+        command = partial(Command, menu="Analyse/Review the match", step="extend")
 
         def needs_pair(_: Session) -> str | None:
             return "Pick a pair first." if None in reviewer.focus else None
@@ -82,17 +85,17 @@ class ReviewTables(QTabWidget):
     def _add_pairs(self) -> None:
         self.pairs = RecordTable[PairRow](
             [
-                Column("From", lambda it: it.training, 5, numeric=True, tip="The training segment's cluster"),
-                Column("To", lambda it: it.target, 4, numeric=True, tip="The target's cluster"),
+                Column("From", lambda pair: pair.training, 5, numeric=True, tip="The training segment's cluster"),
+                Column("To", lambda pair: pair.target, 4, numeric=True, tip="The target's cluster"),
                 Column(
                     "Residual",
-                    lambda it: it.residual,
+                    lambda pair: pair.residual,
                     8,
                     "{:.1f}",
                     numeric=True,
                     tip="The RMS gap after the transform, in counts",
                 ),
-                Column("State", lambda it: it.state, tentative=lambda it: not it.counts),
+                Column("State", lambda pair: pair.state, tentative=lambda pair: not pair.counts),
             ],
             "Pairs",
         )
@@ -132,17 +135,19 @@ class ReviewTables(QTabWidget):
 
     def _show_match(self) -> None:
         reviewer = self._reviewer
-        if scene := reviewer.scene:
+        scene = reviewer.scene
+        if scene:
             self.pairs.set_items(scene.pairs)
-            self.pairs.highlight(lambda it: it is reviewer.pair)
+            self.pairs.highlight(lambda pair: pair is reviewer.pair)
             partners = [(f"{number}, residual {gap:.1f}", number) for number, gap in reviewer.partners()]
             offer(self.partner, ([("None", None)] if reviewer.pair is None else []) + partners, reviewer.focus[TARGET])
             self.partner.setEnabled(bool(partners))
-            bands, candidates = comparison.bands_listing(scene.transfer), comparison.candidates_listing(scene.transfer)
-            self._channels = [it[0] for it in bands.rows]
+            bands = comparison.bands_listing(scene.transfer)
+            candidates = comparison.candidates_listing(scene.transfer)
+            self._channels = [cells[0] for cells in bands.rows]
             self.bands.set_items(bands.rows)
             self.candidates.set_items(candidates.rows)
-            self.candidates.highlight(lambda it: it[0] == scene.transfer.review.candidate + 1)
+            self.candidates.highlight(lambda cells: cells[0] == scene.transfer.review.candidate + 1)
             self._tried.setText(f"{candidates.remark} Click a runner-up to take it.")
         self._commands.refresh()
 

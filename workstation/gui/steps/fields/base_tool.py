@@ -33,7 +33,8 @@ class FieldTool(Tool):
     advice = ""
 
     def __init__(self, session: Session, snapping: Snapping) -> None:
-        self.session, self._snapping = session, snapping
+        self.session = session
+        self._snapping = snapping
         self.cue: Snap | None = None
         self._preview: Outlines | None = None
 
@@ -91,7 +92,8 @@ class FieldTool(Tool):
         """Make an edit, and select the fields that it returns, if it does."""
 
         def change_and_select() -> None:
-            if (fields := change(self.segment)) is not None:
+            fields = change(self.segment)
+            if fields is not None:
                 self.session.select(fields=tuple(fields))
 
         self.cancel()

@@ -44,7 +44,8 @@ def _value(text: str) -> Any:
 
 class AttributesDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
-        self._session, self._field = session, session.fields[0]
+        self._session = session
+        self._field = session.fields[0]
         super().__init__(parent, f"Field {self._field.id}", "Apply")
         others = (name for field in session.require_segment().fields for name in field.attributes)
         names = list(dict.fromkeys([*_USUAL_ATTRIBUTES, *self._field.attributes, *others]))
@@ -61,7 +62,8 @@ class AttributesDialog(Dialog):
         self.resize(440, 340)
 
     def apply(self) -> None:
-        attributes, old = {}, self._field.attributes
+        attributes = {}
+        old = self._field.attributes
         for line in range(self.table.rowCount()):
             name, text = (cell.text().strip() if (cell := self.table.item(line, index)) else "" for index in (0, 1))
             if text and (not name or name in attributes):
@@ -75,7 +77,8 @@ class AttributesDialog(Dialog):
 class UnidentifiableDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Unidentifiable on some dates", "Mark")
-        self._session, self._fields = session, session.fields
+        self._session = session
+        self._fields = session.fields
         marked = self._fields[0].dates or [session.display.active]
         self.dates = QListWidget()
         for date in session.require_segment().dates:

@@ -31,13 +31,13 @@ class FieldTable(RecordTable[FieldRow]):
     def __init__(self, session: Session, suggestion_for: Callable[[Field], FieldSuggestion | None]) -> None:
         super().__init__(
             [
-                Column("No.", lambda it: it.field.id, 3),
+                Column("No.", lambda row: row.field.id, 3),
                 Column("Class", self._class, colour=self._colour, tentative=self._is_tentative),
-                Column("ha", lambda it: it.hectares, 5, "{:.1f}", numeric=True, tip="Hectares"),
-                Column("Pixels", lambda it: self._figure(it, "pixels"), 5, numeric=True),
+                Column("ha", lambda row: row.hectares, 5, "{:.1f}", numeric=True, tip="Hectares"),
+                Column("Pixels", lambda row: self._figure(row, "pixels"), 5, numeric=True),
                 Column(
                     "Centre",
-                    lambda it: self._figure(it, "centre_pixels"),
+                    lambda row: self._figure(row, "centre_pixels"),
                     5,
                     numeric=True,
                     tip="Pixels at least the inset from the edge",
@@ -58,9 +58,12 @@ class FieldTable(RecordTable[FieldRow]):
         return report if known == field else None
 
     def refresh(self, segment: Segment) -> None:
-        fields, basis = segment.fields, (segment, inset_of(segment.project), segment.designated(Designation.DU))
+        fields = segment.fields
+        basis = (segment, inset_of(segment.project), segment.designated(Designation.DU))
         if basis != self._basis:
-            self._basis, self._listed, self._reports = basis, None, {}
+            self._basis = basis
+            self._listed = None
+            self._reports = {}
         if fields is not self._listed:
             self._listed = fields
             self.set_items(list(map(FieldRow, fields, field_hectares(segment, fields))))
@@ -69,10 +72,11 @@ class FieldTable(RecordTable[FieldRow]):
 
     def neighbour(self, direction: int, wanted: Callable[[Field], bool] = lambda _: True) -> Field | None:
         """The first `wanted` field after, or before, the selected ones in the table."""
-        fields, selected = [row.field for row in self.items[::direction]], self._session.selection.fields
+        fields = [row.field for row in self.items[::direction]]
+        selected = self._session.selection.fields
         here = next((index for index, field in enumerate(fields) if field.id in selected), 0)
         return next(
-            (it for it in fields[here:] + fields[:here] if it.id not in selected and wanted(it)),
+            (field for field in fields[here:] + fields[:here] if field.id not in selected and wanted(field)),
             None,
         )
 
@@ -97,7 +101,8 @@ class FieldTable(RecordTable[FieldRow]):
         return getattr(self.report(row.field), name, None)
 
     def _class(self, row: FieldRow) -> str:
-        report, project = self.report(row.field), self._session.project
+        report = self.report(row.field)
+        project = self._session.project
         name = (project and class_name(project, row.field)) or ""
         if name == row.field.designation:
             name = row.field.designation.in_words

@@ -67,15 +67,17 @@ class FieldsPanel(StepPanel):
         for kind, button in self._marks.items():
             button.setToolTip(_DESIGNATIONS[kind][2])
             button.clicked.connect(partial(commands.run, f"mark {kind}"))
-        self._title, self._about, self.warning = label(role="strong"), note(), Banner()
+        self._title = label(role="strong")
+        self._about = note()
+        self.warning = Banner()
         self.table.reported.connect(self._describe)
         self._no_legend = LegendStarter(session, commands)
         self._choices = holder(column(self._classes, row(*self._marks.values(), spacing=4), spacing=4))
         self._review = holder(
             row(
                 *(
-                    commands.button(*it)
-                    for it in (
+                    commands.button(*button)
+                    for button in (
                         ("accept field", "Accept"),
                         ("delete field", "Reject"),
                         ("accept all", "Accept all"),
@@ -129,11 +131,14 @@ class FieldsPanel(StepPanel):
         self.session.select(dot=None, clusters=(), lasso=None)
 
     def refresh(self, segment: Segment) -> None:
-        fields, legend = self.session.fields, segment.project.legend
+        fields = self.session.fields
+        legend = segment.project.legend
         self.proposals.refresh(segment)
         self.table.refresh(segment)
         self._keys.bind(legend)
-        self._classes.show_legend(legend, fields[0].class_id if len({it.class_id for it in fields}) == 1 else None)
+        self._classes.show_legend(
+            legend, fields[0].class_id if len({field.class_id for field in fields}) == 1 else None
+        )
         for kind, button in self._marks.items():
             button.setChecked({field.designation for field in fields} == {kind})
         disable_for(self._choices, _needs_field(self.session) or "")
@@ -149,15 +154,16 @@ class FieldsPanel(StepPanel):
     def _describe(self) -> None:
         fields = self.session.fields
         self._title.setText(f"Field {fields[0].id}" if len(fields) == 1 else f"{len(fields) or 'No'} fields selected")
-        about = [f"{name}: {value}" for it in fields[:1] for name, value in list(it.attributes.items())[:3]]
-        about += [f"Unidentifiable on {', '.join(map(date_text, it.dates))}" for it in fields[:1] if it.dates]
+        about = [f"{name}: {value}" for field in fields[:1] for name, value in list(field.attributes.items())[:3]]
+        about += [f"Unidentifiable on {', '.join(map(date_text, field.dates))}" for field in fields[:1] if field.dates]
         self._about.setText("; ".join(about)[:120])
         self._about.setVisible(len(fields) == 1 and bool(about))
         report = self.table.report(fields[0]) if len(fields) == 1 else None
         self.warning.caution(report.warning if report else "")
 
     def _add_commands(self) -> None:
-        session, table = self.session, self.table
+        session = self.session
+        table = self.table
         chosen = partial(Command, menu="Fields", section="field", step="fields", obstacle=_needs_field)
         whole = partial(Command, menu="Fields", section="all")
         self.commands.add(
@@ -274,7 +280,8 @@ class FieldsPanel(StepPanel):
 
     def _change(self, edit: Callable[..., object], *arguments: object) -> None:
         """Edit the selected fields. Settling a proposed outline or class moves on to the next."""
-        session, fields = self.session, self.session.fields
+        session = self.session
+        fields = self.session.fields
         following = self._following()
         if session.attempt(lambda: edit(session.require_segment(), [field.id for field in fields], *arguments)):
             self._go(following)

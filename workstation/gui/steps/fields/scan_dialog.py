@@ -42,7 +42,9 @@ class ScanDialog(Dialog):
 
     def __init__(self, parent: QWidget, session: Session, photo: Photo, warp: Warp) -> None:
         super().__init__(parent, "Fields from a scanned map", "Propose fields")
-        self._session, self._segment, self._warp = session, session.require_segment(), warp
+        self._session = session
+        self._segment = session.require_segment()
+        self._warp = warp
         self._scan: Scan | None = None
         self._areas: Areas | None = None
         self._samples: list[Swatch] = []
@@ -54,7 +56,8 @@ class ScanDialog(Dialog):
 
         camera = Camera(self)
         camera.frame(photo.grid)
-        self.view, self.preview = ScanView(session, camera), ScanView(session, camera)
+        self.view = ScanView(session, camera)
+        self.preview = ScanView(session, camera)
         self.view.present(photo.path.name, (scan_source(photo), None))
         self.preview.present("Areas")
         views = row()
@@ -73,13 +76,18 @@ class ScanDialog(Dialog):
         self.run_job(session.jobs, partial(read_scan, photo), self._begin)
 
     def _side_panel(self) -> QWidget:
-        classes = Column[int]("Samples", self._name_of, colour=lambda it: self._colours[it] if self._has(it) else None)
+        classes = Column[int](
+            "Samples", self._name_of, colour=lambda index: self._colours[index] if self._has(index) else None
+        )
         self.table = RecordTable([classes], "Samples")
         self.table.picked.connect(self._choose)
-        self.name = choice((it, it) for it in (NOT_AN_AREA, *(crop.name for crop in self._segment.project.legend)))
+        self.name = choice(
+            (name, name) for name in (NOT_AN_AREA, *(crop.name for crop in self._segment.project.legend))
+        )
         self.name.setEditable(True)
         self.name.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-        if completer := self.name.completer():  # inline completion would turn "wheat" into "wheat stubble"
+        completer = self.name.completer()
+        if completer:  # inline completion would turn "wheat" into "wheat stubble"
             completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
         self.name.editTextChanged.connect(self._rename)
         self.remove = QPushButton("Remove the sample")
@@ -132,7 +140,8 @@ class ScanDialog(Dialog):
         self._preview()
 
     def _add(self, pixel: tuple[int, int]) -> None:
-        if (scan := self._scan) is None:
+        scan = self._scan
+        if scan is None:
             return
         taken = {sample.name for sample in self._samples}
         name = next(it for number in range(len(taken) + 1) if (it := f"colour {number + 1}") not in taken)
@@ -142,7 +151,8 @@ class ScanDialog(Dialog):
         self._choose(len(self._samples) - 1)
         self._preview()
         self.name.setFocus()
-        if editor := self.name.lineEdit():
+        editor = self.name.lineEdit()
+        if editor:
             editor.selectAll()
 
     def _choose(self, index: int | None) -> None:
@@ -167,7 +177,8 @@ class ScanDialog(Dialog):
             self._preview_soon()
 
     def _remove(self) -> None:
-        if (index := self._chosen) is not None:
+        index = self._chosen
+        if index is not None:
             del self._samples[index], self._colours[index]
             self._choose(min(index, len(self._samples) - 1) if self._samples else None)
             self._preview()
@@ -196,8 +207,11 @@ class ScanDialog(Dialog):
             self.preview.present("Areas")
 
     def _show_areas(self, areas: Areas) -> None:
-        self._areas, count = areas, len(areas.names)
-        colours = {it.name: colour for it, colour in zip(self._samples, self._colours, strict=True) if it.name}
+        self._areas = areas
+        count = len(areas.names)
+        colours = {
+            sample.name: colour for sample, colour in zip(self._samples, self._colours, strict=True) if sample.name
+        }
         self.preview.present("Areas", (areas_source(areas, colours), None))
         self.count.setText(f"{counted(count, 'area')}. {unknown_remark(areas)}".strip())
         self.confirm.setEnabled(count > 0)

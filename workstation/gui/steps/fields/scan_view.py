@@ -28,7 +28,8 @@ class ScanView(SideView):
         self._chosen: int | None = None
 
     def mark(self, samples: Sequence[Swatch], chosen: int | None) -> None:
-        self._samples, self._chosen = samples, chosen
+        self._samples = samples
+        self._chosen = chosen
         self.update()
 
     def paint_over(self, painter: QPainter) -> None:

@@ -47,7 +47,8 @@ class SelectTool(FieldTool):
         self.session.select(fields=tuple(toggled))
 
     def double_click(self, gesture: Gesture) -> None:
-        if (field := self._field) and (spot := self._on_outline(gesture)).to == "edge":
+        field = self._field
+        if field and (spot := self._on_outline(gesture)).to == "edge":
             self.edit(lambda segment: editing.insert_vertex(segment, field.id, spot.point))
 
     def right_click(self, gesture: Gesture) -> None:
@@ -55,15 +56,18 @@ class SelectTool(FieldTool):
         self.back()
 
     def back(self) -> None:
-        if (field := self._field) and (vertex := self.vertex):
+        field = self._field
+        if field and (vertex := self.vertex):
             self.edit(lambda segment: editing.delete_vertex(segment, field.id, vertex))
 
     def grab(self, gesture: Gesture) -> bool:
         """Only the one selected field can be taken hold of; elsewhere a drag pans."""
-        field, spot = self._field, self._on_outline(gesture)
+        field = self._field
+        spot = self._on_outline(gesture)
         if field is None or not (spot.to or field.shape.intersects(shapely.Point(spot.point))):
             return False
-        self._held, self._moving = spot, [field.shape]
+        self._held = spot
+        self._moving = [field.shape]
         if spot.to:
             shared = sharing(editing.coverage_of(self.segment, proposed=field.proposed), spot.point)
             self._moving = [shape for other, shape in shared.items() if other == field.id or not gesture.shift]
@@ -80,7 +84,9 @@ class SelectTool(FieldTool):
             self.preview(shapely.affinity.translate(self._moving[0], *np.subtract(gesture.point, self._held.point)))
 
     def drop(self, gesture: Gesture) -> None:
-        field, held, alone = self._field, self._held, len(self._moving) == 1
+        field = self._field
+        held = self._held
+        alone = len(self._moving) == 1
         if field is None or held is None:
             return
         if held.to:
@@ -96,7 +102,8 @@ class SelectTool(FieldTool):
 
     def paint(self, painter: QPainter, transform: QTransform) -> None:
         """Handles go on the edited field only."""
-        if (field := self._field) and self._held is None:
+        field = self._field
+        if field and self._held is None:
             handles = pg.functions.create_qpolygonf(len(points := shapely.get_coordinates(field.shape)))
             pg.functions.ndarray_from_qpolygonf(handles)[:] = on_screen(points, transform)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)

@@ -33,7 +33,9 @@ def _needs_several(session: Session) -> str | None:
 class Toolbox(QWidget):
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__()
-        self._session, self._commands, self._snapping = session, commands, Snapping()
+        self._session = session
+        self._commands = commands
+        self._snapping = Snapping()
         self.tools = {name: kind(session, self._snapping) for name, (_, _, kind) in _TOOLS.items()}
         self.tool = self.tools["wand"]
         command = partial(Command, menu="Fields", section="tools", step="fields")

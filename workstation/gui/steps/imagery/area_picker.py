@@ -32,13 +32,15 @@ class AreaPreview(QWidget):
         super().__init__()
         self.grid: Grid | None = None
         self.box: Window | None = None
-        self._image, self._pressed = QImage(), QPointF()
+        self._image = QImage()
+        self._pressed = QPointF()
         self.setFixedSize(_SIDE, _SIDE)
         self.setCursor(Qt.CursorShape.CrossCursor)
         self.setToolTip(plain_tip("Product 1 of the selected files. With the right bands, growing crops are red."))
 
     def show_picture(self, colours: Bytes | None, grid: Grid | None) -> None:
-        self._image, self.grid = QImage() if colours is None else to_image(colours), grid
+        self._image = QImage() if colours is None else to_image(colours)
+        self.grid = grid
         self.update()
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
@@ -71,7 +73,7 @@ class AreaPreview(QWidget):
 
     def _window_to(self, grid: Grid, position: QPointF) -> Window:
         frame = self._on_screen(grid, grid.whole)
-        box = QRectF(*((it - frame.topLeft()) * grid.width / frame.width() for it in (self._pressed, position)))
+        box = QRectF(*((corner - frame.topLeft()) * grid.width / frame.width() for corner in (self._pressed, position)))
         if (position - self._pressed).manhattanLength() < _LEAST_DRAG:
             height, width = np.round(np.divide(_CLASSIC_METRES, grid.metres_per_pixel or np.inf)).astype(int).tolist()
             return Window(round(box.y() - height / 2), round(box.x() - width / 2), height, width).within(grid.whole)
@@ -93,7 +95,9 @@ class AreaPicker(QWidget):
         super().__init__()
         self.area: Area | None = None
         self.problem: WorkstationError | None = None
-        self.preview, self.size_note, self.bounds = AreaPreview(), note(), QLineEdit()
+        self.preview = AreaPreview()
+        self.size_note = note()
+        self.bounds = QLineEdit()
         self.bounds.setPlaceholderText("All of it, or west south east north")
         self.bounds.setToolTip(plain_tip("In degrees, or in the imagery's own coordinates."))
         self.bounds.setClearButtonEnabled(True)
@@ -121,7 +125,7 @@ class AreaPicker(QWidget):
         # Commas part the numbers, unless something else does.
         words = re.split(r"[;\s]+", text.strip()) if re.search(r";|\d\s+[-−\d]", text) else text.split(",")
         try:
-            west, south, east, north = (float(it.strip(", ").replace(",", ".").replace("−", "-")) for it in words)
+            west, south, east, north = (float(word.strip(", ").replace(",", ".").replace("−", "-")) for word in words)
             self._choose(Area.within((west, south, east, north)))
         except InputError as error:
             self._choose(None, error)
@@ -130,23 +134,27 @@ class AreaPicker(QWidget):
             self._choose(None, problem if text.strip() else None)
 
     def _boxed(self, window: Window) -> None:
-        if grid := self.preview.grid:
+        grid = self.preview.grid
+        if grid:
             xs, ys = grid.to_map([window.top, window.bottom], [window.left, window.right])
             box = shapely.box(xs.min(), ys.min(), xs.max(), ys.max())
             self.bounds.setText(" ".join(f"{edge:.9g}" for edge in box.bounds))
             self._choose(Area(box, grid.crs, marks_outside=False))
 
     def _choose(self, area: Area | None, problem: WorkstationError | None = None) -> None:
-        self.area, self.problem = area, problem
+        self.area = area
+        self.problem = problem
         self._describe()
         self.changed.emit()
 
     def _describe(self) -> None:
-        grid, text = self.preview.grid, ""
+        grid = self.preview.grid
+        text = ""
         self.preview.box = self.area.window_on(grid, grid.whole) if grid and self.area else None
         self.preview.update()
         if grid:
-            window, metres = self.preview.box or grid.whole, grid.metres_per_pixel
+            window = self.preview.box or grid.whole
+            metres = grid.metres_per_pixel
             ground = (
                 f", {window.width * metres[1] / 1000:.3g} × {window.height * metres[0] / 1000:.3g} km" if metres else ""
             )

@@ -25,23 +25,28 @@ _DATES_CHANGED = (
 class CalendarDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Crop calendar", "Apply")
-        self._session, self._segment = session, session.require_segment()
+        self._session = session
+        self._segment = session.require_segment()
         known = self._segment.background
         self._stages = {calendar.crop: calendar.stages for calendar in known.calendars}
         self._rain = known.rain
-        self.preset = choice([("Choose a preset…", ""), *((it.title, name) for name, it in calendar_presets().items())])
+        self.preset = choice(
+            [("Choose a preset…", ""), *((preset.title, name) for name, preset in calendar_presets().items())]
+        )
         self.preset.activated.connect(lambda: self.attempt(self._from_preset))
         self._crop = choice([])
         self._crop.setMinimumContentsLength(18)
         self._crop.activated.connect(lambda: self._show(self._crop.currentData()))
-        self.dates, self._names = [QDateEdit() for _ in STAGES], [label() for _ in STAGES]
+        self.dates = [QDateEdit() for _ in STAGES]
+        self._names = [label() for _ in STAGES]
         stages = form()
         for name, edit in zip(self._names, self.dates, strict=True):
             edit.setCalendarPopup(True)
             edit.setDisplayFormat("yyyy-MM-dd")
             edit.dateChanged.connect(self._typed)
             stages.addRow(name, edit)
-        self.shares, self.notes = QPlainTextEdit(), QPlainTextEdit(known.notes)
+        self.shares = QPlainTextEdit()
+        self.notes = QPlainTextEdit(known.notes)
         self.shares.setPlaceholderText("One crop to a line, with its percentage:\nwheat 27\nbarley 8")
         self.notes.setPlaceholderText("Drought, frost, hail: whatever may have changed this season")
         self._show_shares(known.shares)
@@ -67,7 +72,8 @@ class CalendarDialog(Dialog):
 
     def apply(self) -> None:
         calendars = tuple(CropCalendar(crop, stages) for crop, stages in self._stages.items())
-        shares, project = parse_shares(self.shares.toPlainText()), self._segment.project
+        shares = parse_shares(self.shares.toPlainText())
+        project = self._segment.project
         changed = calendars != self._segment.background.calendars
         with project.edit("Set the crop calendar"):
             for segment in project.segments if self._everywhere.isChecked() else [self._segment]:
@@ -104,21 +110,26 @@ class CalendarDialog(Dialog):
         return button
 
     def _from_preset(self) -> None:
-        if name := self.preset.currentData():
+        name = self.preset.currentData()
+        if name:
             self._take(crop_calendar.find_calendar(self._segment, name))
 
     def _from_table(self) -> None:
-        if path := files.ask_file(self, "Table of stage and date", files.TABLES):
+        path = files.ask_file(self, "Table of stage and date", files.TABLES)
+        if path:
             self._take(crop_calendar.find_calendar(self._segment, path))
 
     def _from_temperatures(self, preset: str) -> None:
-        if path := files.ask_file(self, "Daily temperatures", files.TABLES):
-            weather, planted = read_weather(path), self._stages.get(calendar_presets()[preset].crop)
+        path = files.ask_file(self, "Daily temperatures", files.TABLES)
+        if path:
+            weather = read_weather(path)
+            planted = self._stages.get(calendar_presets()[preset].crop)
             self._take(crop_calendar.timed_calendar(self._segment, weather, preset, planted[0] if planted else None))
             self._rain = weather.rain or self._rain
 
     def _load_shares(self) -> None:
-        if path := files.ask_file(self, "Table of crop and percent", files.TABLES):
+        path = files.ask_file(self, "Table of crop and percent", files.TABLES)
+        if path:
             self._show_shares(read_crop_shares(path))
 
     def _show_shares(self, shares: dict[str, float]) -> None:

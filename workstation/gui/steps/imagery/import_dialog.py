@@ -48,7 +48,8 @@ class ImportDialog(Dialog):
 
     def __init__(self, parent: QWidget, session: Session, *, new_project: bool) -> None:
         super().__init__(parent, "New project" if new_project else "Import imagery", "Import")
-        self._jobs, self._new_project = session.jobs, new_project
+        self._jobs = session.jobs
+        self._new_project = new_project
         self._decisions: dict[str, Decision] = {}
         self._radar: list[RadarBand] = []
         self._open_segment = None if new_project else session.segment
@@ -67,14 +68,15 @@ class ImportDialog(Dialog):
         self.readings.decline.clicked.connect(lambda: self._set_asking(asks=False))
         self._compare = QPushButton("Compare readings")
         self._compare.clicked.connect(lambda: self._set_asking(asks=True))
-        self.picker, self.season = AreaPicker(), (QLineEdit(), QLineEdit())
+        self.picker = AreaPicker()
+        self.season = (QLineEdit(), QLineEdit())
         self.picker.changed.connect(self._judge)
         for edit, end in zip(self.season, ("The first date", "the last"), strict=True):
             edit.setPlaceholderText(end)
             edit.textEdited.connect(self._judge)
         self.segment = QComboBox()
         self.segment.setEditable(True)
-        self.segment.addItems([] if new_project else [it.name for it in session.require_project().segments])
+        self.segment.addItems([] if new_project else [segment.name for segment in session.require_project().segments])
         shown = self._open_segment
         self.segment.setEditText(shown.name if shown and not shown.acquisitions else "")
         self.segment.setToolTip("A new name starts a segment. An existing one gains these dates.")
@@ -112,7 +114,8 @@ class ImportDialog(Dialog):
             self._jobs.start(_JOBS[0], look, lambda found: self._added(*found), failed=refuse)
 
     def apply(self) -> None:
-        name, folder = self.segment.currentText().strip(), self.folder.path if self._new_project else None
+        name = self.segment.currentText().strip()
+        folder = self.folder.path if self._new_project else None
         if any(map(self._jobs.is_running, _JOBS[:2])):
             raise InputError("The files are still being read.", "Try again in a moment.")
         if not name:
@@ -139,7 +142,9 @@ class ImportDialog(Dialog):
             self.add(paths)
 
     def _lay_out(self) -> None:
-        add_files, add_folder, remove = QPushButton("Add files…"), QPushButton("Add a folder…"), QPushButton("Remove")
+        add_files = QPushButton("Add files…")
+        add_folder = QPushButton("Add a folder…")
+        remove = QPushButton("Remove")
         add_files.clicked.connect(lambda: self.add(files.ask_files(self, "Images", files.IMAGERY)))
         add_folder.clicked.connect(lambda: self.add(list(filter(None, [files.ask_folder(self, "Folder of images")]))))
         remove.clicked.connect(self._remove)

@@ -44,7 +44,7 @@ class LayerDialog(Dialog):
         self._form = form(
             ("From", self.source),
             ("Holds", self.kind),
-            *(it for own in self._rows.values() for it in own),
+            *(entry for own in self._rows.values() for entry in own),
             ("Scale", self.scale),
         )
         self.kind.currentIndexChanged.connect(self._show_rows)
@@ -63,7 +63,8 @@ class LayerDialog(Dialog):
         path = self.source.path
         if path is None:
             raise InputError("No file is chosen.", "Choose a raster or a folder.")
-        if not (name := kind or self.name.text().strip()):
+        name = kind or self.name.text().strip()
+        if not name:
             raise InputError("The layer has no name.", "Name it.")
         work = partial(add_layer, self._session.require_segment(), path, name, allow_network=allow_network)
         if kind == RADAR:

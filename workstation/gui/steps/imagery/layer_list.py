@@ -36,8 +36,11 @@ class LayerList(QWidget):
             ),
             command("remove layer", "Remove the chosen layer", self._remove, obstacle=_needs_layer),
         )
-        self.layer, self.use = choice([]), choice([])
-        self.speckle = choice((f"Lee, {it} × {it}" if it else "Not filtered", it) for it in SPECKLE_WIDTHS)
+        self.layer = choice([])
+        self.use = choice([])
+        self.speckle = choice(
+            (f"Lee, {width} × {width}" if width else "Not filtered", width) for width in SPECKLE_WIDTHS
+        )
         self.use.setToolTip(plain_tip("Whether clusters, class maps, balanced dots and the estimate use the layer."))
         self.speckle.setToolTip(plain_tip("In the radar's own pixels, and always from the original values."))
         self.layer.activated.connect(lambda: self.refresh(session.require_segment()))

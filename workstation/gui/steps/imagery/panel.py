@@ -86,12 +86,18 @@ class ImageryPanel(StepPanel):
         self.pixel_size = pixel_size_box()
         self.pixel_size.editingFinished.connect(self._resize_pixels)
         self._form = form(("Segment", self._name), ("Pixel size", self.pixel_size))
-        self._about, self._truth = note(), note()
+        self._about = note()
+        self._truth = note()
         self._about_dates = note()
         self._dates = RecordTable[Acquisition](
             [
-                Column("Date", lambda it: it.date, 10, "{:%Y-%m-%d}"),
-                Column("Sensor", lambda it: sensors()[it.sensor].title if it.sensor in sensors() else it.sensor),
+                Column("Date", lambda acquisition: acquisition.date, 10, "{:%Y-%m-%d}"),
+                Column(
+                    "Sensor",
+                    lambda acquisition: (
+                        sensors()[acquisition.sensor].title if acquisition.sensor in sensors() else acquisition.sensor
+                    ),
+                ),
                 Column(
                     "Stage",
                     self._biostage,
@@ -102,7 +108,7 @@ class ImageryPanel(StepPanel):
                 ),
                 Column(
                     "Clear",
-                    lambda it: it.usable,
+                    lambda acquisition: acquisition.usable,
                     8,
                     "{:.0%}",
                     colour=lambda row: _HAZY_COLOUR if haze_in_words(session, row) else None,
@@ -194,7 +200,8 @@ class ImageryPanel(StepPanel):
         self.session.jobs.start(FETCHING, update, title="Updating")
 
     def _remove_date(self) -> None:
-        if date := self.session.display.active:
+        date = self.session.display.active
+        if date:
             self.session.attempt(lambda: remove_date(self.session.require_segment(), date))
 
     def _rename(self) -> None:
@@ -204,7 +211,8 @@ class ImageryPanel(StepPanel):
             self._name.setText(segment.name)
 
     def _resize_pixels(self) -> None:
-        segment, metres = self.session.segment, self.pixel_size.value()
+        segment = self.session.segment
+        metres = self.pixel_size.value()
         if segment and metres != round(segment.grid.pixel_size or 0, self.pixel_size.decimals()):
             self.session.attempt(lambda: set_pixel_size(segment, metres or None))
 

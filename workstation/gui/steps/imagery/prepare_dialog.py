@@ -33,13 +33,14 @@ _MASK_KEY = {
 class PrepareDialog(Companion):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Screen and correct", session, session.segment_changed)
-        self._segment, camera = session.require_segment(), Camera(self)
+        self._segment = session.require_segment()
+        camera = Camera(self)
         camera.frame(self._segment.grid)
         self.before = SideView(session, camera)
         self.after = SideView(session, camera)
         self.date = choice([])
         self.outcome = note()
-        offer(self.date, [(date_text(it), it) for it in self._segment.dates], session.display.active)
+        offer(self.date, [(date_text(date), date) for date in self._segment.dates], session.display.active)
         self.date.activated.connect(self._turn)
         self.forms = ParameterForm(ScreeningParameters), ParameterForm(ExtecParameters)
         self.steps = (
@@ -99,7 +100,9 @@ class PrepareDialog(Companion):
         )
 
     def _preview(self) -> None:
-        segment, date, wanted = self._segment, self.date.currentData(), self._wanted()
+        segment = self._segment
+        date = self.date.currentData()
+        wanted = self._wanted()
 
         def look() -> tuple[Preview, str]:
             preview = Preview(segment, date, wanted)
@@ -128,14 +131,18 @@ class PrepareDialog(Companion):
         def film(image: Image) -> Bytes:
             return with_opacity(fit_stretch(colouring, known)(image), image)
 
-        self.before.present("As imported", (PictureSource((*key, "before"), lambda it: film(preview.before(it))), None))
+        self.before.present(
+            "As imported", (PictureSource((*key, "before"), lambda window: film(preview.before(window))), None)
+        )
         masks = PictureSource(
             (*key, "masks"),
-            lambda it: coloured(preview.after(it).quality, {int(fault): colour for fault, colour in _MASKS.items()}),
+            lambda window: coloured(
+                preview.after(window).quality, {int(fault): colour for fault, colour in _MASKS.items()}
+            ),
         )
         self.after.present(
             "After",
-            (PictureSource((*key, "after"), lambda it: film(preview.after(it))), masks),
+            (PictureSource((*key, "after"), lambda window: film(preview.after(window))), masks),
             _MASK_KEY,
         )
 

@@ -30,7 +30,8 @@ class TruthDialog(Dialog):
         self.set_body(column(form(("File", self.raster), ("Legend", self.legend)), self._polygons, about))
 
     def apply(self) -> None:
-        raster, legend = self.raster.path, self.legend.path
+        raster = self.raster.path
+        legend = self.legend.path
         if raster is None:
             raise InputError("No file is chosen.", "Choose the file that holds the truth.")
         self._session.run(

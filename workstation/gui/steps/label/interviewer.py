@@ -98,7 +98,8 @@ class Interviewer(QObject):
         self._ahead.start()
 
     def go_to(self, slot: Slot | None) -> None:
-        self.cursor, self.engaged = slot, slot is not None
+        self.cursor = slot
+        self.engaged = slot is not None
         self.changed.emit()
 
     def move(self, direction: int) -> None:
@@ -126,7 +127,8 @@ class Interviewer(QObject):
         self._pause.start()
 
     def _review(self) -> None:
-        if interview := self.interview:
+        interview = self.interview
+        if interview:
             self._session.jobs.start("review", lambda: review(interview), self.reviewed.emit, background=True)
 
     def _walk(self) -> None:
@@ -151,5 +153,6 @@ class Interviewer(QObject):
     def _forget(self) -> None:
         self._session.jobs.cancel(INTERVIEW_JOB)
         self.interview = self._prepared = self._walked = None
-        self.path, self.cursor = Path(), None
+        self.path = Path()
+        self.cursor = None
         self.reviewed.emit(ReviewQueue({}, []))

@@ -11,7 +11,8 @@ from workstation.workflows.survey.state import sites_of
 
 
 def _status(project: Project) -> Status:
-    if not (sites := sites_of(project)):
+    sites = sites_of(project)
+    if not sites:
         return Status(0, "Optional")
     finished = {
         segment.id

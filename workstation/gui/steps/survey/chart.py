@@ -10,7 +10,8 @@ from workstation.gui.theme import theme
 from workstation.gui.widgets.saving import save_picture
 from workstation.workflows.survey.estimating import ClassArea
 
-_LEFT, _RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
+_LEFT = Qt.AlignmentFlag.AlignLeft
+_RIGHT = Qt.AlignmentFlag.AlignRight
 
 
 class AreaChart(QWidget):
@@ -22,7 +23,8 @@ class AreaChart(QWidget):
         self.addAction("Save as PNG or SVG…", lambda: save_picture(self, "Regional estimate", self._draw_on))
 
     def show_rows(self, rows: Mapping[str, ClassArea], colours: Mapping[str, str]) -> None:
-        self.rows, self._colours = rows, colours
+        self.rows = rows
+        self._colours = colours
         self.setFixedHeight(len(rows) * self._row_height)
         self.setAccessibleDescription("; ".join(f"{name} {row.hectares:,.0f} ha" for name, row in rows.items()))
         self.update()
@@ -36,12 +38,17 @@ class AreaChart(QWidget):
             self._draw_on(painter)
 
     def _draw_on(self, painter: QPainter) -> None:
-        look, metrics, line = theme(), self.fontMetrics(), self.fontMetrics().height()
-        scale, middle = (self.width() - 2) / max([1, *(row.high for row in self.rows.values())]), line + 6
-        above, below = QRectF(0, 0, self.width(), line), QRectF(0, line + 12, self.width(), line)
+        look = theme()
+        metrics = self.fontMetrics()
+        line = self.fontMetrics().height()
+        scale = (self.width() - 2) / max([1, *(row.high for row in self.rows.values())])
+        middle = line + 6
+        above = QRectF(0, 0, self.width(), line)
+        below = QRectF(0, line + 12, self.width(), line)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for name, row in self.rows.items():
-            colour, area = QColor(self._colours.get(name, look.muted)), f"{row.hectares:,.0f} ha"
+            colour = QColor(self._colours.get(name, look.muted))
+            area = f"{row.hectares:,.0f} ha"
             painter.fillRect(QRectF(0, middle - 5, self.width(), 10), QColor(look.base))
             painter.fillRect(QRectF(0, middle - 5, row.hectares * scale, 10), colour)
             painter.setPen(QPen(QColor(look.text), 1.4))

@@ -27,8 +27,11 @@ from workstation.workflows.survey import listings
 from workstation.workflows.survey.progress import Standing
 from workstation.workflows.survey.state import Design
 
-_MARGIN, _LEAST_MARK, _MOST_ZOOM = 26, 8, 60
-_INK, _BORDER = QColor("#1c1c1c"), QColor("#6a6a6a")
+_MARGIN = 26
+_LEAST_MARK = 8
+_MOST_ZOOM = 60
+_INK = QColor("#1c1c1c")
+_BORDER = QColor("#6a6a6a")
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 
 
@@ -48,8 +51,11 @@ class SurveyMap(QWidget):
         self._design: Design | None = None
         self._sample: Sequence[Standing] = ()
         self._counties: list[QPainterPath] = []
-        self._passed_over, self._extent = QPainterPath(), QRectF(0, 0, 1, 1)
-        self._zoom, self._middle, self._held = 1.0, QPointF(), QPointF()
+        self._passed_over = QPainterPath()
+        self._extent = QRectF(0, 0, 1, 1)
+        self._zoom = 1.0
+        self._middle = QPointF()
+        self._held = QPointF()
         self.chosen_cell: int | None = None
         self.setMouseTracking(True)
         self.setMinimumHeight(200)
@@ -60,12 +66,14 @@ class SurveyMap(QWidget):
     def show_survey(self, design: Design | None, sample: Sequence[Standing]) -> None:
         if design is not None and design is not self._design:
             west, south, east, north = design.region.bounds
-            self._extent, tolerance = QRectF(west, south, east - west, north - south), design.parameters.width / 100
+            self._extent = QRectF(west, south, east - west, north - south)
+            tolerance = design.parameters.width / 100
             self._counties = [_path(county.shape, tolerance) for county in design.counties]
             passed_over = shapely.union_all(clipped(cell_boxes(design.grid, design.passed_over), design.region))
             self._passed_over = _path(passed_over, tolerance)
             self.fit()
-        self._design, self._sample = design, sample
+        self._design = design
+        self._sample = sample
         self.update()
 
     def choose(self, cell: int | None) -> None:
@@ -73,7 +81,8 @@ class SurveyMap(QWidget):
         self.update()
 
     def fit(self) -> None:
-        self._zoom, self._middle = 1.0, self._extent.center()
+        self._zoom = 1.0
+        self._middle = self._extent.center()
         self.update()
 
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
@@ -103,7 +112,8 @@ class SurveyMap(QWidget):
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if event:
             self._held = self._ground(event.position())
-            if standing := self._standing_at(event.position()):
+            standing = self._standing_at(event.position())
+            if standing:
                 self.picked.emit(standing)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
@@ -135,46 +145,52 @@ class SurveyMap(QWidget):
         self.update()
 
     def _standing_at(self, point: QPointF) -> Standing | None:
-        return next((it for it in self._sample if self.place_of(it).contains(point)), None)
+        return next((standing for standing in self._sample if self.place_of(standing).contains(point)), None)
 
     def _about(self, point: QPointF) -> str:
-        if standing := self._standing_at(point):
+        standing = self._standing_at(point)
+        if standing:
             return f"{standing.name}\nStratum {standing.site.stratum + 1}, {standing.text}"
-        ground, counties = self._ground(point), self._design.counties if self._design else ()
+        ground = self._ground(point)
+        counties = self._design.counties if self._design else ()
         under = (county for county, path in zip(counties, self._counties, strict=False) if path.contains(ground))
         return next((f"{county.name}\nStratum {county.stratum + 1}" for county in under), "")
 
     def _draw_on(self, painter: QPainter) -> None:
-        if (design := self._design) is None:
+        design = self._design
+        if design is None:
             painter.setPen(QColor(theme().muted))
             painter.drawText(self.rect(), _CENTRED, "The strata and the segments of a survey will show here.")
             return
-        transform, colours = self._transform, listings.stratum_colours(design)
+        transform = self._transform
+        colours = listings.stratum_colours(design)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(_BORDER, 0.8))
         for county, path in zip(design.counties, self._counties, strict=True):
             painter.setBrush(QColor(colours[county.stratum]))
             painter.drawPath(transform.map(path))
         painter.fillPath(transform.map(self._passed_over), QColor(listings.PASSED_OVER_COLOUR))
-        taken = [self.place_of(it) for it in self._sample]
+        taken = [self.place_of(standing) for standing in self._sample]
         painter.setPen(_INK)
         for county, path in zip(design.counties, self._counties, strict=True):
             self._name_county(painter, county.name, transform.map(path), taken)
-        for standing in sorted(self._sample, key=lambda it: it.site.cell == self.chosen_cell):
+        for standing in sorted(self._sample, key=lambda standing: standing.site.cell == self.chosen_cell):
             self._draw_segment(painter, standing)
         self._draw_scale(painter, transform.m11())
 
     def _name_county(self, painter: QPainter, name: str, path: QPainterPath, taken: list[QRectF]) -> None:
         """Only where the name fits, and no segment hides it."""
-        place, bounds = QRectF(self.fontMetrics().boundingRect(name)).adjusted(-2, 0, 2, 0), path.boundingRect()
+        place = QRectF(self.fontMetrics().boundingRect(name)).adjusted(-2, 0, 2, 0)
+        bounds = path.boundingRect()
         for shift in (0, -0.2, 0.2, -0.35, 0.35) if place.width() < bounds.width() else ():
             place.moveCenter(bounds.center() + QPointF(0, shift * bounds.height()))
-            if path.contains(place) and not any(place.intersects(it) for it in taken):
+            if path.contains(place) and not any(place.intersects(other) for other in taken):
                 painter.drawText(place, _CENTRED, name)
                 return
 
     def _draw_segment(self, painter: QPainter, standing: Standing) -> None:
-        place, colour = self.place_of(standing), QColor(listings.colour_of(standing))
+        place = self.place_of(standing)
+        colour = QColor(listings.colour_of(standing))
         if standing.site.cell == self.chosen_cell:
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.setPen(QPen(QColor(theme().accent), 3))
@@ -193,7 +209,8 @@ class SurveyMap(QWidget):
     def _draw_scale(self, painter: QPainter, pixels_per_metre: float) -> None:
         power = 10 ** math.floor(math.log10(100 / pixels_per_metre))
         metres = max(step * power for step in (1, 2, 5) if step * power * pixels_per_metre <= 100.001)
-        end, level = 10 + metres * pixels_per_metre, self.height() - 11
+        end = 10 + metres * pixels_per_metre
+        level = self.height() - 11
         painter.setPen(QPen(QColor(theme().text), 1.4))
         painter.drawLine(QLineF(10, level, end, level))
         painter.drawText(QPointF(end + 6, level + 4), f"{metres / 1000:g} km")

@@ -20,9 +20,11 @@ class Overview:
 
 
 def overview_of(project: Project) -> Overview | None:
-    if (survey := find_survey(project)) is None:
+    survey = find_survey(project)
+    if survey is None:
         return None
-    sample, can_rehearse = standings(project), bool(awaiting_truth(project))
+    sample = standings(project)
+    can_rehearse = bool(awaiting_truth(project))
     try:
         return Overview(survey.design, sample, aggregate(survey.design, sample), can_rehearse)
     except NotReadyError as refusal:

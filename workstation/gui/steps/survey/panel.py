@@ -67,13 +67,21 @@ class SurveyPanel(StepPanel):
         self._colours: dict[Cell, str] = {}
         self.strata = RecordTable[Sequence[Cell]](
             [
-                Column("", itemgetter(0), 5, colour=lambda it: self._colours[it[0]]),
+                Column("", itemgetter(0), 5, colour=lambda cells: self._colours[cells[0]]),
                 Column("Stratum", itemgetter(1)),
-                Column("Done", lambda it: f"{it[6]}/{it[5]}", 5, tip="Segments finished, of those drawn", numeric=True),
+                Column(
+                    "Done",
+                    lambda cells: f"{cells[6]}/{cells[5]}",
+                    5,
+                    tip="Segments finished, of those drawn",
+                    numeric=True,
+                ),
             ],
             "Strata",
         )
-        self.chart, self.reason, self._basis = AreaChart(), Banner(), note()
+        self.chart = AreaChart()
+        self.reason = Banner()
+        self._basis = note()
         self._next = {name: commands.button(f"survey {name}") for name in _NEXT_STEPS}
         self._cut = commands.button("survey cut")
         actions = {"plan": "Plan…", "more": "More…", "checks": "Checks…", "report": "Report…"}
@@ -96,8 +104,11 @@ class SurveyPanel(StepPanel):
         return True
 
     def _add_commands(self) -> None:
-        session, command = self.session, partial(Command, menu="Survey", obstacle=_needs_survey)
-        on_segment = partial(command, section="segment", obstacle=lambda it: _needs_survey(it) or needs_segment(it))
+        session = self.session
+        command = partial(Command, menu="Survey", obstacle=_needs_survey)
+        on_segment = partial(
+            command, section="segment", obstacle=lambda session: _needs_survey(session) or needs_segment(session)
+        )
         self.commands.add(
             command("survey plan", "Plan a survey…", lambda: PlanDialog(self, session).open(), obstacle=needs_project),
             command("survey more", "Draw more segments…", lambda: MoreDialog(self, session).open()),
@@ -180,10 +191,11 @@ class SurveyPanel(StepPanel):
         kinds = files.REPORTS if what == "report" else files.POLYGONS_OUT
         write = export_survey_report if what == "report" else listings.export_survey_sample
         name = f"{self.session.require_project().folder.name} survey {what}"
-        if path := files.ask_where_to_save(self, f"Export the {what}", name, kinds):
+        path = files.ask_where_to_save(self, f"Export the {what}", name, kinds)
+        if path:
             self._run(
                 f"Exporting the {what}",
-                lambda it: write(it, path),
+                lambda project: write(project, path),
                 lambda _: self.session.noticed.emit([f"Wrote {path}."]),
             )
 
@@ -223,13 +235,16 @@ class SurveyPanel(StepPanel):
         self.centre.show_overview(overview)
         if overview is None:
             return
-        project, sample, outcome = self.session.require_project(), overview.sample, overview.outcome
-        if segment := self.session.segment:
-            self.centre.choose(next((it.site.cell for it in sample if it.segment is segment), None))
+        project = self.session.require_project()
+        sample = overview.sample
+        outcome = overview.outcome
+        segment = self.session.segment
+        if segment:
+            self.centre.choose(next((standing.site.cell for standing in sample if standing.segment is segment), None))
         self._colours = dict(enumerate(listings.stratum_colours(overview.design), start=1))
         self.strata.set_items(listings.strata_listing(overview.design, sample).rows)
         self.strata.setFixedHeight((min(len(self._colours), _MOST_ROWS) + 1) * self.strata.rowHeight(0) + 8)
-        stages = {it.stage for it in sample}
+        stages = {standing.stage for standing in sample}
         for button in (self._next["fetch"], self._cut):
             button.setVisible(Stage.WAITING in stages)
         self._next["estimate"].setVisible(Stage.DUE in stages)

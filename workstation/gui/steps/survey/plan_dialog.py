@@ -54,7 +54,8 @@ class PlanDialog(Dialog):
 
     def __init__(self, parent: QWidget, session: Session, *, new_project: bool = False) -> None:
         super().__init__(parent, "New survey" if new_project else "Plan the survey", "Draw the sample")
-        self._session, self._new_project = session, new_project
+        self._session = session
+        self._new_project = new_project
         self.counties = PathField(
             lambda: files.ask_file(self, "Region", files.POLYGONS), "Its outline, or the polygons of its counties"
         )
@@ -108,7 +109,9 @@ class PlanDialog(Dialog):
             ("Strata", self.strata),
         )
         sources.setRowVisible(self.folder, self._new_project)
-        usual, expert = (form(*((it[0], self.texts[name]) for name, it in own.items())) for own in (_COLUMNS, _EXPERT))
+        usual, expert = (
+            form(*((texts[0], self.texts[name]) for name, texts in own.items())) for own in (_COLUMNS, _EXPERT)
+        )
         sample = row(column(self.parameters, STRETCH), column(usual, Fold("More", expert), STRETCH), spacing=18)
         sample.setStretch(1, 1)
         self.set_body(
@@ -131,7 +134,8 @@ class PlanDialog(Dialog):
         options["farmland"] = self.published.currentData() or self.farmland.path
         options["strata"] = [line for line in self.strata.toPlainText().splitlines() if line.strip()]
         work = partial(design_survey, self.counties.path, self.statistics.path, **options)
-        self._runner, land = self._session.jobs, partial(self._land, folder)
+        self._runner = self._session.jobs
+        land = partial(self._land, folder)
         self._runner.start(id(self), work, land, title="Drawing the sample", failed=self.banner.problem)
 
     def _land(self, folder: Path | None, design: Design) -> None:

@@ -24,17 +24,31 @@ class SurveyScreen(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.map, self.legend, self.tabs = SurveyMap(), label(wrap=True), QTabWidget()
+        self.map = SurveyMap()
+        self.legend = label(wrap=True)
+        self.tabs = QTabWidget()
         self.legend.setTextFormat(Qt.TextFormat.RichText)
         self._colours: list[str] = []
         self.segments = RecordTable[Standing](
             [
-                Column("Segment", lambda it: it.name),
-                Column("Stratum", lambda it: it.site.stratum + 1, 10, colour=lambda it: self._colours[it.site.stratum]),
-                Column("Progress", lambda it: it.text, colour=listings.colour_of),
-                Column("Dots", lambda it: it.labelled, 8, numeric=True),
-                Column("Hectares", lambda it: it.site.hectares, 11, "{:,.0f}", numeric=True),
-                Column("Seen", lambda it: it.seen, 8, "{:.0%}", tip="The part of the cell counted", numeric=True),
+                Column("Segment", lambda standing: standing.name),
+                Column(
+                    "Stratum",
+                    lambda standing: standing.site.stratum + 1,
+                    10,
+                    colour=lambda standing: self._colours[standing.site.stratum],
+                ),
+                Column("Progress", lambda standing: standing.text, colour=listings.colour_of),
+                Column("Dots", lambda standing: standing.labelled, 8, numeric=True),
+                Column("Hectares", lambda standing: standing.site.hectares, 11, "{:,.0f}", numeric=True),
+                Column(
+                    "Seen",
+                    lambda standing: standing.seen,
+                    8,
+                    "{:.0%}",
+                    tip="The part of the cell counted",
+                    numeric=True,
+                ),
                 Column("Cautions", lambda standing: " ".join(standing.cautions)),
             ],
             "Segments",
@@ -61,7 +75,7 @@ class SurveyScreen(QWidget):
         self.segments.set_items(overview.sample if overview else ())
         if overview is None:
             return
-        key = {f"stratum {number}": it for number, it in enumerate(self._colours, start=1)}
+        key = {f"stratum {number}": colour for number, colour in enumerate(self._colours, start=1)}
         key = (key if len(key) <= _MOST_STRATA_NAMED else {}) | listings.progress_key(overview.design, overview.sample)
         self.legend.setText(" &nbsp; ".join(_entry(name, colour) for name, colour in key.items()))
         found = overview.outcome
@@ -72,7 +86,7 @@ class SurveyScreen(QWidget):
 
     def choose(self, cell: int | None) -> None:
         self.map.choose(cell)
-        self.segments.highlight(lambda it: it.site.cell == cell)
+        self.segments.highlight(lambda standing: standing.site.cell == cell)
 
 
 def _entry(name: str, colour: str) -> str:

@@ -12,11 +12,12 @@ from workstation.workflows.registration.photos import Photo
 
 def registration_commands(parent: QWidget, session: Session) -> list[Command]:
     def from_photo() -> None:
-        if path := files.ask_file(parent, "An air photo or a scanned map", files.PICTURES):
+        path = files.ask_file(parent, "An air photo or a scanned map", files.PICTURES)
+        if path:
             session.run(
                 "Opening the picture",
                 lambda _: Photo.open(path),
-                lambda it: PhotoPointsDialog(parent, session, it).show(),
+                lambda photo: PhotoPointsDialog(parent, session, photo).show(),
             )
 
     return [

@@ -32,7 +32,8 @@ class RegistrationDialog(Companion):
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Registration", session, session.segment_left)
-        self._segment, self._shifts = session.require_segment(), dict[Subject, Shift]()
+        self._segment = session.require_segment()
+        self._shifts = dict[Subject, Shift]()
         self.table = RecordTable[Subject](
             [
                 Column("Layer", _title, 11),
@@ -41,7 +42,8 @@ class RegistrationDialog(Companion):
             ],
             "Shifts",
         )
-        self.reference, self.resampling = choice([]), choice((title, name) for name, title in RESAMPLINGS.items())
+        self.reference = choice([])
+        self.resampling = choice((title, name) for name, title in RESAMPLINGS.items())
         self.reference.setToolTip("The date that stays put. The others are lined up with it.")
         self.resampling.setToolTip(plain_tip("Always from the original pixels. The truth moves by whole pixels."))
         self.comparison = Comparison(session, self._segment, self._fetch_for_view)
@@ -72,11 +74,15 @@ class RegistrationDialog(Companion):
     def refresh(self) -> None:
         if self.session.segment is None:
             return
-        segment, chosen = self._segment, self.table.chosen
+        segment = self._segment
+        chosen = self.table.chosen
         reference = checking.registration_date(segment)
-        offer(self.reference, [(date_text(it), it) for it in segment.dates], reference)
+        offer(self.reference, [(date_text(date), date) for date in segment.dates], reference)
         self.table.set_items(subjects := checking.subjects_of(segment))
-        wanted = next((it for it in (*chosen, *subjects) if it in subjects and (chosen or it != reference)), reference)
+        wanted = next(
+            (subject for subject in (*chosen, *subjects) if subject in subjects and (chosen or subject != reference)),
+            reference,
+        )
         self.table.highlight(lambda subject: subject == wanted)
         self._shifts = {}
         self._follow_choice()
@@ -106,7 +112,8 @@ class RegistrationDialog(Companion):
 
     def _enable(self) -> None:
         subject = self._subject
-        is_date, shift = isinstance(subject, datetime.date), self._shifts.get(subject, Shift())
+        is_date = isinstance(subject, datetime.date)
+        shift = self._shifts.get(subject, Shift())
         weakness = "" if shift.is_trusted else "The match is too weak to trust. Use control points."
         is_corrected = correcting.is_registered(self._segment, subject)
         obstacles = {

@@ -37,7 +37,8 @@ class Comparable:
 
 
 def comparables(segment: Segment) -> dict[Subject, Comparable]:
-    band, found = "nir" if "nir" in segment.bands else segment.bands[-1], dict[Subject, Comparable]()
+    band = "nir" if "nir" in segment.bands else segment.bands[-1]
+    found = dict[Subject, Comparable]()
     for date in segment.dates:
         values = partial(_channel, segment, Channel(date, band))
         found[date] = Comparable(date_text(date), film(segment, date, Colouring("product-1")), values)
@@ -46,21 +47,26 @@ def comparables(segment: Segment) -> dict[Subject, Comparable]:
         found[str(channel)] = Comparable(
             str(channel), PictureSource(channel, partial(_grey, values, segment.sample)), values
         )
-    if layer := OVERLAYS["truth"].layer(segment, datetime.date.min, ()):
-        found[TRUTH] = Comparable("Truth", layer.source, lambda it: truth_at(segment, it).astype(float))
-    if (result := results.latest(segment, Kind.CLASSES)) and (
-        layer := OVERLAYS["classes"].layer(segment, datetime.date.min, ())
-    ):
-        found["classes"] = Comparable("Class map", layer.source, lambda it: ClassMap(result).ids_at(segment, it) * 1.0)
-    if fields := movable_fields(segment):
+    layer = OVERLAYS["truth"].layer(segment, datetime.date.min, ())
+    if layer:
+        found[TRUTH] = Comparable("Truth", layer.source, lambda window: truth_at(segment, window).astype(float))
+    result = results.latest(segment, Kind.CLASSES)
+    if result and (layer := OVERLAYS["classes"].layer(segment, datetime.date.min, ())):
+        found["classes"] = Comparable(
+            "Class map", layer.source, lambda window: ClassMap(result).ids_at(segment, window) * 1.0
+        )
+    fields = movable_fields(segment)
+    if fields:
         colours = {number: cluster_colour(number + 1) for number in range(_FIELD_COLOURS)}
 
         def numbers(window: Window) -> Integers:
             burnt = burn([field.shape for field in fields], window)
             return np.where(burnt < 0, -1, burnt % _FIELD_COLOURS)
 
-        source = PictureSource(tuple(field.outline for field in fields), lambda it: coloured(numbers(it), colours))
-        found[FIELDS] = Comparable("Fields", source, lambda it: numbers(it).astype(float))
+        source = PictureSource(
+            tuple(field.outline for field in fields), lambda window: coloured(numbers(window), colours)
+        )
+        found[FIELDS] = Comparable("Fields", source, lambda window: numbers(window).astype(float))
     return found
 
 
@@ -69,7 +75,8 @@ def _channel(segment: Segment, channel: Channel, window: Window) -> Floats:
 
 
 def _grey(values_in: Callable[[Window], Floats], sample: Window, window: Window) -> Bytes:
-    known, values = values_in(sample), values_in(window)
+    known = values_in(sample)
+    values = values_in(window)
     low, high = np.percentile(known[np.isfinite(known)], [2, 98]) if np.isfinite(known).any() else (0, 1)
     levels = np.nan_to_num(255 * (values - low) / max(high - low, 1e-9)).clip(0, 255)
     return np.dstack([levels, levels, levels, 255 * np.isfinite(values)]).astype(np.uint8)

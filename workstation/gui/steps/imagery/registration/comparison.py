@@ -49,9 +49,11 @@ class ComparedView(SideView):
         painter.setClipping(False)
 
     def paint_over(self, painter: QPainter) -> None:
-        split, metrics = self.divide * self.width(), painter.fontMetrics()
+        split = self.divide * self.width()
+        metrics = painter.fontMetrics()
         if self.blocks:
-            window, (down, across) = self.blocks.window, self.blocks.correlations.shape
+            window = self.blocks.window
+            down, across = self.blocks.correlations.shape
             for (top, left), value in np.ndenumerate(self.blocks.correlations):
                 x = window.left + (left + 0.5) * window.width / across
                 y = window.top + (top + 0.5) * window.height / down
@@ -69,11 +71,13 @@ class ComparedView(SideView):
 class Comparison(QWidget):
     def __init__(self, session: Session, segment: Segment, fetch: Callable[..., None]) -> None:
         super().__init__()
-        self._segment, self._fetch = segment, fetch
+        self._segment = segment
+        self._fetch = fetch
         self._layers: dict[Subject, Comparable] = {}
         camera = Camera(self)
         camera.frame(segment.grid)
-        self.view, self.boxes = ComparedView(session, camera), (choice([]), choice([]))
+        self.view = ComparedView(session, camera)
+        self.boxes = (choice([]), choice([]))
         self.mode = choice([("Swipe", False), ("Flicker", True)])
         self.correlation = choice([("None", None), ("Of the values", False), ("Of the gradients", True)])
         self.correlation.setToolTip(plain_tip("Block by block, in near infrared. Gradients compare edges alone."))
@@ -104,9 +108,11 @@ class Comparison(QWidget):
 
     def _present(self) -> None:
         one, other = (self._layers[box.currentData()] for box in self.boxes)
-        self.view.titles, self.view.blocks = (one.title, other.title), None
+        self.view.titles = (one.title, other.title)
+        self.view.blocks = None
         self.view.present("", [one.source, other.source])
-        by_gradient, window = self.correlation.currentData(), measured_window(self._segment)
+        by_gradient = self.correlation.currentData()
+        window = measured_window(self._segment)
         if by_gradient is not None:
             side = max(*window.shape) // _BLOCKS_ACROSS + 1
             self._fetch(

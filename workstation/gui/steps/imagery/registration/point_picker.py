@@ -15,7 +15,9 @@ from workstation.gui.views.side_view import SideView
 from workstation.gui.widgets.basics import row
 
 ARROW_SCREEN_PIXELS = 30
-_KEPT, _DELETED, _PENDING = "#ffffff", "#ff6b6b", "#ffe94d"
+_KEPT = "#ffffff"
+_DELETED = "#ff6b6b"
+_PENDING = "#ffe94d"
 _LONGEST_ARROW = 90
 
 
@@ -77,7 +79,7 @@ class PointPicker(QWidget):
         self._fit = fit
         for side, view in enumerate(self.views):
             view.points = points[:, 2 * side : 2 * side + 2]
-            view.colours = [_KEPT if fit is None or fit.kept[it] else _DELETED for it in range(len(points))]
+            view.colours = [_KEPT if fit is None or fit.kept[index] else _DELETED for index in range(len(points))]
         self.views[1].arrows = fit.residuals if fit else np.empty((0, 2))
         self.let_go()
 
@@ -96,7 +98,8 @@ class PointPicker(QWidget):
             view.update()
 
     def _point(self, side: int, point: Floats) -> None:
-        own, other = self.views[side], self.views[1 - side]
+        own = self.views[side]
+        other = self.views[1 - side]
         own.pending = point
         if self.first_side == 1 - side:
             self.take_prediction()

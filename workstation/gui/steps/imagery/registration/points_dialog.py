@@ -49,17 +49,21 @@ class PointsDialog(Companion):
 
     def __init__(self, parent: QWidget, session: Session, grid: Grid, title: str, image: PictureSource) -> None:
         super().__init__(parent, f"Control points: {title}", session, session.segment_left)
-        self.segment, self._grid = session.require_segment(), grid
+        self.segment = session.require_segment()
+        self._grid = grid
         self.points: Floats = np.empty((0, 4))
         self.fit: PointFit | None = None
-        self.picker, reference = PointPicker(session, grid, self.segment.grid), checking.registration_date(self.segment)
+        self.picker = PointPicker(session, grid, self.segment.grid)
+        reference = checking.registration_date(self.segment)
         self.picker.views[0].present(title, [image, None])
         self.picker.views[1].present(date_text(reference), [film(self.segment, reference, _CONTRASTY), None])
         self.picker.paired.connect(lambda pair: self.set_points(np.vstack([self.points, pair])))
         self.picker.started.connect(self._advise)
-        self.table, self.findings, self._advice = self._point_table(), (Listings(), Listings()), note()
+        self.table = self._point_table()
+        self.findings = (Listings(), Listings())
+        self._advice = note()
         self.table.picked.connect(self.picker.look_at)
-        self.degree = choice((f"{it}, from {term_count(it)} points", it) for it in DEGREES)
+        self.degree = choice((f"{degree}, from {term_count(degree)} points", degree) for degree in DEGREES)
         self.degree.setToolTip("Degree 1 shifts, turns and stretches. Higher degrees also bend.")
         self.deleting = choice((rule.title, name) for name, rule in RULES.items())
         self.deleting.setMinimumContentsLength(17)
@@ -69,7 +73,8 @@ class PointsDialog(Companion):
         self.needs_fit: list[QPushButton] = []
 
     def lay_out(self, tools: list[QPushButton], *actions: QPushButton) -> None:
-        tabs, self.needs_fit = QTabWidget(), list(actions)
+        tabs = QTabWidget()
+        self.needs_fit = list(actions)
         tabs.addTab(self.table, "Points")
         tabs.addTab(self.findings[0], "Degrees")
         tabs.addTab(self.findings[1], "Affine fit")
@@ -93,14 +98,17 @@ class PointsDialog(Companion):
         return made
 
     def set_points(self, points: Floats) -> None:
-        self.points, self.fit, obstacle = points, None, ""
+        self.points = points
+        self.fit = None
+        obstacle = ""
         try:
             deletion = self.deleting.currentData()
             self.fit = fit_control_points(points[:, :2], points[:, 2:], self.degree.currentData(), deletion=deletion)
             for page, listing in zip(self.findings, fit_listings(self.fit, self.segment.grid.shape), strict=False):
                 page.set_listings([listing])
         except InputError as error:
-            self.fit, obstacle = None, problem_text(error)
+            self.fit = None
+            obstacle = problem_text(error)
             for page in self.findings:
                 page.set_listings([], obstacle)
         self.picker.show_points(points, self.fit)
@@ -150,7 +158,7 @@ class PointsDialog(Companion):
         places = enumerate(("Row", "Column", "Segment row", "Segment column"))
         misses = enumerate(("Line residual", "Column residual"))
         columns = [
-            number("No.", lambda it: it + 1, 4),
+            number("No.", lambda index: index + 1, 4),
             *(number(title, partial(position, part=part), pattern="{:.1f}") for part, title in places),
             *(number(title, partial(residual, part=part), pattern="{:+.2f}") for part, title in misses),
             Column[int]("", state, 7),
@@ -161,11 +169,13 @@ class PointsDialog(Companion):
         self.set_points(np.delete(self.points, self.table.chosen or slice(-1, None), axis=0))
 
     def _load(self) -> None:
-        if path := files.ask_file(self, "Control points", files.CONTROL_POINTS):
+        path = files.ask_file(self, "Control points", files.CONTROL_POINTS)
+        if path:
             self.set_points(np.hstack(read_control_points(path, self._grid, self.segment.grid)))
 
     def _save(self) -> None:
-        if path := files.ask_where_to_save(self, "Save the control points", "control points", files.TABLES_OUT):
+        path = files.ask_where_to_save(self, "Save the control points", "control points", files.TABLES_OUT)
+        if path:
             export_table(path, HEADER, (self.points - 0.5).round(4).tolist())
 
 
@@ -181,8 +191,10 @@ class DatePointsDialog(PointsDialog):
             lambda window: colour_pixels(segment, date, original.before(window), _CONTRASTY),
         )
         super().__init__(parent, session, segment.grid, f"{date_text(date)}, as imported", image)
-        self._date, self._resampling = date, resampling
-        if (earlier := registration_of(segment, date)) and earlier.points:
+        self._date = date
+        self._resampling = resampling
+        earlier = registration_of(segment, date)
+        if earlier and earlier.points:
             self.points = np.array(earlier.points)
             self.degree.setCurrentIndex(self.degree.findData(earlier.warp.forward.degree))
         self.lay_out([self.button("Let the machine find some", self._find)], self.button("Apply", self._apply))
@@ -209,11 +221,12 @@ _CONTRASTY = Colouring("product-1")
 class PhotoPointsDialog(PointsDialog):
     def __init__(self, parent: QWidget, session: Session, photo: Photo) -> None:
         image = PictureSource(
-            photo, lambda it: np.pad(photo.colours(it), ((0, 0), (0, 0), (0, 1)), constant_values=255)
+            photo, lambda window: np.pad(photo.colours(window), ((0, 0), (0, 0), (0, 1)), constant_values=255)
         )
         super().__init__(parent, session, photo.grid, photo.path.name, image)
         self._photo = photo
-        if known := own_points(self.segment, photo):
+        known = own_points(self.segment, photo)
+        if known:
             self.points = np.hstack(known)
         colours = self.button("Fields from its colours…", self._take_colours)
         self.lay_out([], colours, self.button("Polygons drawn on it…", self._take_outlines))

@@ -52,6 +52,18 @@ def test_a_picked_pair_lights_up_in_both_segments(reviewing):
         )
 
 
+def test_the_review_of_labels_does_not_cancel_that_of_the_match(analyst, trainer, hazy):
+    ws.extend(hazy, [trainer], "none")
+    ws.draw_dots(hazy, 5, design="random", seed=1)
+    analyst.open(hazy.project.folder)
+    analyst.press("Ctrl+PgDown", "Ctrl+2")
+    interviewer = analyst.panel.interviewer
+    analyst.session.go_to("extend")
+    interviewer._review()  # As its timer does, shortly after a label.
+    analyst.settle()
+    assert analyst.panel.reviewer.scene.transfer.source.name == "trainer"
+
+
 def test_the_slider_brings_the_ellipses_together(reviewing):
     plot, pairs = reviewing.panel.review.pairs, [it for it in reviewing.panel.reviewer.scene.pairs if it.counts]
 

@@ -37,6 +37,15 @@ def test_a_dropped_zip_of_a_product_is_one_row_and_asks_nothing(analyst, segment
     assert analyst.segment.acquisitions[0].sensor == "msi"
 
 
+def test_a_name_being_typed_stays_with_its_segment(analyst, segment, tmp_path):
+    ws.import_imagery(segment.project, tmp_path / "images", "south")
+    analyst.open(segment.project.folder)
+    analyst.type("upland", analyst.panel._name)
+    analyst.menu("next segment")
+    analyst.press("Return")
+    assert [each.name for each in analyst.session.project.segments] == ["upland", "south"]
+
+
 def test_a_stack_of_ndvi_plots_two_dates_against_each_other(analyst, tmp_path):
     for date, image in zip(DATES, farmland()[0], strict=True):
         red, nir = image[2:4]

@@ -17,6 +17,12 @@ def test_a_map_and_a_sample_give_an_estimate_without_imagery(analyst, tmp_path):
     analyst.dialog.table.choose(tmp_path / "sample.csv")
     analyst.dialog.strata.choose(tmp_path / "strata.tif")
     analyst.click(analyst.dialog.confirm)
+    tabs = analyst.panel.tabs
+    visited = []
+    for _ in range(3):
+        analyst.press("Shift+T")
+        visited.append(tabs.tabText(tabs.currentIndex()).split()[0])
+    assert visited == ["Estimate", "Dots", "Estimate"]
     for step in ("fields", "clusters", "extend", "estimate"):
         analyst.menu(f"step {step}")
     analyst.panel.tabs.setCurrentIndex(1)

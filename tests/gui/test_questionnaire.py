@@ -1,11 +1,15 @@
+from dataclasses import replace
+
 import pytest
 from PyQt6.QtCore import QPointF
 
 from tests.scenes import DATES
 from workstation.core.labeling.path import Giver, Slot
+from workstation.gui.widgets.class_buttons import KeyedButton
 from workstation.store.records import Label, LabelSource, Sheet
 from workstation.workflows.labels.scrutiny import is_blind
 from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.project.legend import set_legend
 from workstation.workflows.questionnaire import colour_trend
 from workstation.workflows.questionnaire.facts import main_crop
 
@@ -139,9 +143,35 @@ def test_dragging_the_red_region_changes_the_rule_and_the_proportion(listing):
     listing.click("Close")
 
 
+def test_a_key_does_what_its_button_shows_and_an_answer_yields_it_to_a_class(listing):
+    def shown_keys():
+        return {button.title: button._key for button in listing.panel.findChildren(KeyedButton) if button.isVisible()}
+
+    dot = listing.session.dot.id
+    go_to(listing, "27")
+    assert shown_keys()["Stubble"] == "S"
+    project = listing.segment.project
+    set_legend(project, [replace(crop, key="S") if crop.name == "corn" else crop for crop in project.legend])
+    listing.session.sync()
+    listing.settle()
+    assert (shown_keys()["corn"], shown_keys()["Stubble"], shown_keys()["High density"]) == ("S", "", "H")
+    listing.press("S")
+    assert verdicts(listing.segment) == {dot: 2}
+
+
 def test_without_a_calendar_the_keys_teach_and_enter_accepts_what_is_shown(labeling, truth):
     def true_class():
         return labeling.segment.project.legend.named(("wheat", "corn", "other")[truth[dot.row, dot.col]])
+
+    tab = labeling.panel.questions
+    while is_blind(labeling.session.dot):
+        labeling.press("Right")
+    revision = labeling.segment.project.revision
+    labeling.press("Y", "Return")
+    assert (tab.invitation.isVisible(), tab.card.isVisible(), tab.path.isVisible()) == (True, False, False)
+    assert labeling.segment.project.revision == revision
+    labeling.press("Down")
+    assert (tab.invitation.isVisible(), tab.card.question.text()[:3]) == (False, "30.")
 
     for _ in range(12):
         dot = labeling.session.dot

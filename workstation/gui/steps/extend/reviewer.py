@@ -103,7 +103,7 @@ class Reviewer(QObject):
         basis = (segment, segment.project.revision, source, dates)
         if basis != self._read:
             self._read = basis
-            self._session.jobs.start("review", lambda: _scene(segment, source, dates), self._land)
+            self._session.jobs.start("match review", lambda: _scene(segment, source, dates), self._land)
 
     def turn_to(self, *, source: int | None = None, dates: int = -1) -> None:
         if source is not None:

@@ -83,6 +83,7 @@ class ImageryPanel(StepPanel):
         self.own_map = OwnMapSection(session, commands)
         self._name = QLineEdit()
         self._name.editingFinished.connect(self._rename)
+        session.leaving.connect(self._rename)
         self.pixel_size = pixel_size_box()
         self.pixel_size.editingFinished.connect(self._resize_pixels)
         self._form = form(("Segment", self._name), ("Pixel size", self.pixel_size))
@@ -205,7 +206,8 @@ class ImageryPanel(StepPanel):
             self.session.attempt(lambda: remove_date(self.session.require_segment(), date))
 
     def _rename(self) -> None:
-        if self._name.isModified() and (segment := self.session.segment):
+        segment = self.session.segment
+        if segment and self._name.isModified():
             self._name.setModified(False)
             self.session.attempt(lambda: rename_segment(segment, self._name.text()))
             self._name.setText(segment.name)

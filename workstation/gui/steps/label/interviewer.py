@@ -129,7 +129,7 @@ class Interviewer(QObject):
     def _review(self) -> None:
         interview = self.interview
         if interview:
-            self._session.jobs.start("review", lambda: review(interview), self.reviewed.emit, background=True)
+            self._session.jobs.start("label review", lambda: review(interview), self.reviewed.emit, background=True)
 
     def _walk(self) -> None:
         interview = self.interview

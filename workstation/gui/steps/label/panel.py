@@ -156,9 +156,9 @@ class LabelPanel(StepPanel):
         self._finished.setVisible(done == total)
         self.editor.refresh(segment)
         self.dots.refresh()
+        self._keys.bind(legend)  # Before the answers, which take only the keys that are left.
         self.interviewer.refresh(segment)
         self.running.refresh(segment)
-        self._keys.bind(legend)
         self._cluster_for_the_plot(segment)
 
     def click(self, segment: Segment, pixel: Pixel, modifiers: Qt.KeyboardModifier) -> None:
@@ -184,14 +184,13 @@ class LabelPanel(StepPanel):
                 lambda: self._go(self.dots.next_unlabelled()),
                 keys=("Shift+Right",),
             ),
-            command(
-                "other tab",
-                "Next tab",
-                lambda: self.tabs.setCurrentIndex((self.tabs.currentIndex() + 1) % self.tabs.count()),
-                keys=("Shift+T",),
-                repeats=False,
-            ),
+            command("other tab", "Next tab", self._next_tab, keys=("Shift+T",), repeats=False),
         )
+
+    def _next_tab(self) -> None:
+        shown = [index for index in range(self.tabs.count()) if self.tabs.isTabVisible(index)]
+        later = [index for index in shown if index > self.tabs.currentIndex()]
+        self.tabs.setCurrentIndex((later or shown)[0])
 
     def _add_look_alikes(self) -> None:
         session = self.session

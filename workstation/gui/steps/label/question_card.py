@@ -27,27 +27,29 @@ class QuestionCard(QFrame):
         self._dates.setSpacing(1)
         self._options.setSpacing(3)
         self._buttons: dict[Option, KeyedButton] = {}
-        self.kept_keys: set[str] = set()
+        self._keys: dict[Option, str] = {}
         self.text = QLineEdit()
         self.text.setPlaceholderText("Type the answer, and press Enter")
         self.text.returnPressed.connect(lambda: self.answered.emit(self.text.text()))
         self.setLayout(column(self.question, self._dates, self.remarks, self._options, self.text, margin=7, spacing=5))
         self._shown: object = None
 
-    def show_question(self, interview: Interview, step: PathStep, slot: Slot, *, take_focus: bool) -> None:
+    def show_question(
+        self, interview: Interview, step: PathStep, slot: Slot, keys: dict[Option, str], *, take_focus: bool
+    ) -> None:
+        """`keys` has the key of each answer that has one."""
         question = step.question
         answer = step.answers[slot]
         options = interview.questionnaire.options(question)
-        if (step, slot) == self._shown and self.isVisible():
+        if (step, slot, keys) == self._shown and self.isVisible():
             return
-        self._shown = step, slot
+        self._shown = step, slot, keys
         self.question.setText(f"{question.id}. {question.text}")
-        self.remarks.setText(
-            "\n".join(filter(None, [*self._about_answer(interview, step, slot), *self._records(interview, step)]))
-        )
+        remarks = [self._about_answer(interview, step, slot), *self._records(interview, step)]
+        self.remarks.setText("\n".join(filter(None, remarks)))
         self.remarks.setVisible(bool(self.remarks.text()))
         self._show_dates(interview, step, slot)
-        self._show_options(options, answer.value if answer else None, enabled=not step.measured)
+        self._show_options(options, keys, answer.value if answer else None, enabled=not step.measured)
         self.text.setVisible(not options)
         self.text.setReadOnly(step.measured)
         self.text.setText(answer.value if answer else "")
@@ -56,7 +58,7 @@ class QuestionCard(QFrame):
             self.text.setFocus()
             self.text.selectAll()
 
-    def _about_answer(self, interview: Interview, step: PathStep, slot: Slot) -> list[str]:
+    def _about_answer(self, interview: Interview, step: PathStep, slot: Slot) -> str:
         answer = step.answers[slot]
         proposal = step.proposal
         lines = ["Asked once for the whole segment."] if step.question.scope == "segment" else []
@@ -67,7 +69,7 @@ class QuestionCard(QFrame):
             differs = answer is not None and proposed and proposed != answer.value
             said = answer_text(interview.questionnaire, step, proposed)
             lines.append((f"The machine says: {said}. " if differs else "") + proposal.reason)
-        return [" ".join(lines)]
+        return " ".join(lines)
 
     def _records(self, interview: Interview, step: PathStep) -> list[str]:
         """The county's figures, beside the questions that need them."""
@@ -94,14 +96,13 @@ class QuestionCard(QFrame):
                 chip.clicked.connect(lambda _, slot=slot: self.date_chosen.emit(slot))
                 self._dates.addWidget(chip)
 
-    def _key(self, option: Option) -> str:
-        key = option.key.upper()
-        return "" if key in self.kept_keys else key
-
-    def _show_options(self, options: tuple[Option, ...], chosen: str | None, *, enabled: bool) -> None:
-        if options != tuple(self._buttons):
+    def _show_options(
+        self, options: tuple[Option, ...], keys: dict[Option, str], chosen: str | None, *, enabled: bool
+    ) -> None:
+        if options != tuple(self._buttons) or keys != self._keys:
             empty(self._options)
-            self._buttons = {option: KeyedButton(option.text, self._key(option)) for option in options}
+            self._keys = keys
+            self._buttons = {option: KeyedButton(option.text, keys.get(option, "")) for option in options}
             across = 3 if len(options) == 3 and sum(len(option.text) for option in options) < 22 else 2
             for index, (option, button) in enumerate(self._buttons.items()):
                 button.clicked.connect(lambda _, option=option: self.answered.emit(option.code))

@@ -14,7 +14,7 @@ from workstation.gui.steps.label.interviewer import Interviewer
 from workstation.gui.steps.label.path_table import PathTable
 from workstation.gui.steps.label.question_card import QuestionCard
 from workstation.gui.views.date_choice import dates_with
-from workstation.gui.widgets.basics import card, column, label, note
+from workstation.gui.widgets.basics import STRETCH, card, column, holder, label, note
 from workstation.workflows.labels.standing import visible_labels
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire import answering
@@ -24,7 +24,9 @@ Decide = Callable[[Callable[[Segment, int], object]], None]
 _BLIND_DOT = (
     "A random fifth of the dots come without one, to show whether proposals sway you. Press the key of your own class."
 )
-_NO_CALENDAR = "Press a class's key; the questions below are optional. After a few dots, the machine proposes."
+_INVITATION = "Press the key of its class, or click the class above. After a few dots, the machine proposes."
+_ABOUT_QUESTIONS = "The questions are optional. With a crop calendar, the machine answers them from the first dot on."
+_ANSWER_PREFIX = "answer "
 
 
 def _hint(verdict: Verdict) -> str:
@@ -46,7 +48,7 @@ class QuestionsTab(QWidget):
         commands.add(
             command("accept", "Accept the proposed path", self._accept, keys=("Return", "Enter")),
             command("previous question", "Previous question", lambda: interviewer.move(-1), keys=("Up",), repeats=True),
-            command("next question", "Next question", lambda: interviewer.move(1), keys=("Down",), repeats=True),
+            command("next question", "Next question", self._next_question, keys=("Down",), repeats=True),
             command(
                 "first question",
                 "First question about the segment",
@@ -68,17 +70,28 @@ class QuestionsTab(QWidget):
         self._reason = note()
         self._accept_button = commands.button("accept", "Accept  (Enter)", primary=True)
         self._outcome = card(column(self.verdict, self._reason, self._accept_button, margin=7, spacing=4))
+        self.invitation = holder(
+            column(
+                card(column(label("What grows at the marked pixel?", "strong"), note(_INVITATION), margin=7)),
+                STRETCH,
+                commands.button("next question", "Answer questions instead  (Down)"),
+            )
+        )
         self._calendar = card(
-            column(note(_NO_CALENDAR), commands.button("calendar", "Set the crop calendar…"), margin=7)
+            column(note(_ABOUT_QUESTIONS), commands.button("calendar", "Set the crop calendar…"), margin=7)
         )
         self.no_proposal = card(
             column(label("No proposal for this dot", "strong"), note(_BLIND_DOT), margin=7, spacing=4)
         )
         self._own_display: Display | None = None
-        self._keyed: tuple[tuple[Option, ...], bool] = ((), False)
-        path = column(self.path.ruler, self.path, spacing=0)
-        layout = column(self._calendar, path, self.card, self._outcome, self.no_proposal, spacing=5)
+        self._keyed: object = None
+        self._path_pane = holder(column(self.path.ruler, self.path, spacing=0))
+        parts = (self.invitation, self._path_pane, self.card, self._outcome, self.no_proposal, self._calendar)
+        layout = column(*parts, spacing=5)
+        layout.setStretch(0, 1)
         layout.setStretch(1, 1)
+        for part in (self.invitation, self._calendar):
+            part.hide()
         self.setLayout(layout)
         self.setContentsMargins(0, 6, 0, 0)
         interviewer.changed.connect(self._refresh)
@@ -91,35 +104,51 @@ class QuestionsTab(QWidget):
         self._light_up(Attention())
         self._commands.refresh()
 
+    @property
+    def _is_unaided(self) -> bool:
+        """Whether the machine has neither a calendar nor a label to go by."""
+        interview = self._interviewer.interview
+        return interview is not None and not (interview.facts.sought or interview.proposals)
+
+    @property
+    def _is_inviting(self) -> bool:
+        """An unaided path stops at a question that means nothing to a newcomer, so it waits until it is asked for."""
+        interviewer = self._interviewer
+        interview = interviewer.interview
+        dot = self._session.selection.dot
+        if interview is None or dot is None or interviewer.engaged or not self._is_unaided:
+            return False
+        return interviewer.path.outcome in (None, ANY_CLASS) and not interview.sheet(dot).answers
+
     def _obstacle(self, _: Session) -> str | None:
-        return (
-            None if self.isVisible() and self._interviewer.path.steps else "Select a dot, with the Questions tab open."
-        )
+        has_path = self.isVisible() and self._interviewer.path.steps
+        return None if has_path else "Select a dot, with the Questions tab open."
 
     def _refresh(self) -> None:
-        interview = self._interviewer.interview
-        step = self._interviewer.step
-        slot = self._interviewer.cursor
-        dot = self._session.selection.dot
         if not self.isVisible():
             return
+        interviewer = self._interviewer
+        interview = interviewer.interview
+        dot = self._session.selection.dot
+        is_inviting = self._is_inviting
+        step = None if is_inviting else interviewer.step
+        outcome = None if is_inviting else interviewer.path.outcome
+        slot = interviewer.cursor
+        self.invitation.setVisible(is_inviting)
+        self._path_pane.setVisible(not is_inviting)
         self.path.refresh()
-        is_unaided = interview is not None and not (interview.facts.sought or interview.proposals)
-        self._calendar.setVisible(is_unaided)
+        self._calendar.setVisible(self._is_unaided)
         is_blind_dot = interview is not None and dot in interview.withheld and not self._session.habits.blind
-        self.no_proposal.setVisible(is_blind_dot and not is_unaided and not self._interviewer.engaged)
-        self._bind_keys(
-            interview.questionnaire.options(step.question) if interview and step and not step.measured else (),
-            per_date=bool(step and step.question.per_date),
-        )
+        self.no_proposal.setVisible(is_blind_dot and not self._is_unaided and not interviewer.engaged)
+        options = interview.questionnaire.options(step.question) if interview and step and not step.measured else ()
+        keys = self._bind_keys(options, per_date=bool(step and step.question.per_date))
         if interview and step and slot:
-            self.card.show_question(interview, step, slot, take_focus=self._interviewer.engaged)
-            self._light_up(Attention(step.question.evidence, slot.date) if self._interviewer.engaged else Attention())
+            self.card.show_question(interview, step, slot, keys, take_focus=interviewer.engaged)
+            self._light_up(Attention(step.question.evidence, slot.date) if interviewer.engaged else Attention())
         else:
             self.card.hide()
             self._light_up(Attention())
-        self._outcome.setVisible(self._interviewer.path.outcome is not None)
-        outcome = self._interviewer.path.outcome
+        self._outcome.setVisible(outcome is not None)
         if interview and dot and outcome:
             self._show_outcome(interview, dot, outcome)
         if self._commands.action("accept").isEnabled() != (self._obstacle(self._session) is None):
@@ -166,38 +195,40 @@ class QuestionsTab(QWidget):
             self._own_display = own if attention.date or product != own.product else None
 
     def _kept_keys(self) -> set[str]:
-        """The keys that no answer may take, or a wish to look at something would record one."""
-        in_menus = [command for command in self._commands if command.menu and command.step in ("", "label")]
-        return {
-            key
-            for command in in_menus
-            for key in command.keys
-            if command.menu.startswith("View") or key.startswith("Shift+")
-        }
+        """The keys that no answer may take: a class's button or a menu shows them, and must stay true."""
+        others = (command for command in self._commands if not command.name.startswith(_ANSWER_PREFIX))
+        return {key for command in others if command.step in ("", "label") for key in command.keys}
 
-    def _bind_keys(self, options: tuple[Option, ...], *, per_date: bool) -> None:
-        if (options, per_date) == self._keyed:
-            return
-        self._keyed = options, per_date
-        kept = self._kept_keys()
+    def _bind_keys(self, options: tuple[Option, ...], *, per_date: bool) -> dict[Option, str]:
+        """Make a command of each answer. Returns the keys of those that could have their own."""
+        kept = self._kept_keys() if options else set()
+        keys = {option: option.key.upper() for option in options if option.key.upper() not in kept}
+        if (options, per_date, kept) == self._keyed:
+            return keys
+        self._keyed = options, per_date, kept
 
         def command(name: str, title: str, run: Callable[[], None], key: str) -> Command:
-            keys = () if key in kept else (key,)
-            return Command(name, title, run, keys=keys, step="label", obstacle=self._obstacle, overrides=True)
+            own = () if key in kept else (key,)
+            return Command(_ANSWER_PREFIX + name, title, run, keys=own, step="label", obstacle=self._obstacle)
 
         answers = []
         for option in options:
             key = option.key.upper()
             give = partial(self._answer, option.code)
-            answers.append(command(f"answer {option.code}", f"Answer: {option.text}", give, key))
+            answers.append(command(option.code, f"Answer: {option.text}", give, key))
             if per_date:
                 give = partial(give, every_date=True)
-                answers.append(
-                    command(f"answer all {option.code}", f"On every date: {option.text}", give, f"Shift+{key}")
-                )
-        self._commands.remove("answer ")
+                answers.append(command(f"all {option.code}", f"On every date: {option.text}", give, f"Shift+{key}"))
+        self._commands.remove(_ANSWER_PREFIX)
         self._commands.add(*answers)
-        self.card.kept_keys = kept
+        return keys
+
+    def _next_question(self) -> None:
+        interviewer = self._interviewer
+        if self._is_inviting and interviewer.cursor:
+            interviewer.go_to(interviewer.cursor)
+        else:
+            interviewer.move(1)
 
     def _answer(self, value: str, *, every_date: bool = False) -> None:
         interviewer = self._interviewer
@@ -226,7 +257,7 @@ class QuestionsTab(QWidget):
         session = self._session
         accepted = session.selection.dot
         interview = interviewer.interview
-        if interview:
+        if interview and not self._is_inviting:
             self._decide(lambda _, dot: answering.accept(interview, dot, seconds=session.time_spent))
             if session.selection.dot == accepted:
                 interviewer.go_to(interviewer.path.open_slot)

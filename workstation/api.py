@@ -55,6 +55,7 @@ from workstation.workflows.own_map.fetching import fetch_map
 from workstation.workflows.own_map.importing import import_map
 from workstation.workflows.own_map.state import remove_map
 from workstation.workflows.project.legend import add_classes, load_legend, set_crops
+from workstation.workflows.project.misuse import explaining_misuse
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.restoring import Restoration, restore_project
 from workstation.workflows.project.segment import Segment
@@ -254,6 +255,6 @@ def offered(name: str) -> object:
     found = globals()[name]
     if not inspect.isfunction(found):
         return found
-    on_snapshot = on_a_snapshot(found)
+    on_snapshot = on_a_snapshot(explaining_misuse(found))
     on_snapshot.__module__ = "workstation"  # Where pickle will look for it.
     return on_snapshot

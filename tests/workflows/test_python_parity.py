@@ -2,6 +2,7 @@
 
 import datetime
 
+import numpy as np
 import pytest
 import shapely
 
@@ -35,6 +36,24 @@ def test_dots_are_removed_by_id_all_or_none(labelled):
         ws.remove_dots(labelled, [1, 999])
     ws.remove_dots(labelled, [1, 2])
     assert [dot.id for dot in labelled.dots] == list(range(3, 101))
+
+
+def test_an_argument_of_the_wrong_kind_is_named_but_our_own_faults_are_not_hidden(labelled, monkeypatch):
+    for function, arguments, message in (
+        (ws.label_dot, (labelled, 1, None), r"class_name of label_dot cannot be None\. Give a text"),
+        (ws.estimate, (labelled.project,), r"segment of estimate .* Give a Segment"),
+        (ws.remove_dots, (labelled, 5), "Give a list, of which each is a whole number"),
+        (ws.draw_dots, (labelled, "20"), "Give a whole number or None"),
+        (ws.export, (labelled, "dots", None), "Give a text or a path"),
+        (ws.field_hectares, (labelled, [1]), "each is a Field"),
+    ):
+        with pytest.raises(ws.InputError, match=message):
+            function(*arguments)
+    with pytest.raises(TypeError, match="missing 1 required"):
+        ws.label_dot(labelled, 1)
+    monkeypatch.setattr("workstation.workflows.labels.editing.decide", None)
+    with pytest.raises(TypeError, match="not callable"):
+        ws.label_dot(labelled, np.int64(1), "wheat", seconds=2)
 
 
 def test_the_last_two_runs_are_compared(labelled):

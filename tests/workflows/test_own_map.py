@@ -19,6 +19,7 @@ from workstation.workflows.own_map.state import (
     rename_map_classes,
     stratum_names,
 )
+from workstation.workflows.project.outside import mark_in_words
 
 
 def shown(segment):
@@ -53,6 +54,7 @@ def test_imagery_that_comes_later_leaves_the_ground_off_the_map_uncounted(projec
     ws.import_imagery(project, tmp_path / "images", "district")
     assert (segment.seen() == is_mapped).all()
     assert segment.fields[0].shape.is_valid
+    assert mark_in_words(segment.fields[0]) == "outside the district"
     project.undo()
     assert not segment.fields
 
@@ -119,6 +121,34 @@ def test_the_accuracy_and_the_bias_of_a_planted_map_are_covered(segment, tmp_pat
             (found.pixel_count_bias[name], np.mean(mapped == index) - np.mean(truth == index)),
         ):
             assert rate.low <= true <= rate.high
+
+
+def test_the_tables_say_what_the_checks_do_not_correct(labelled, tmp_path, truth):
+    load(labelled, tmp_path, truth)
+    assert not ws.own_map_accuracy(labelled).cautions
+    checks = ws.draw_checks(labelled, 10, seed=1)
+    for dot in checks:
+        ws.check_dot(labelled, dot.id, "wheat")
+    disagreements = sum(truth[dot.row, dot.col] != 0 for dot in checks)
+    rates, biases, _ = ws.own_map_accuracy(labelled, ws.estimate(labelled, "stratified")).listings
+    assert f"not corrected by the 10 checks, of which {disagreements} disagreed" in rates.remark
+    assert "checks" not in biases.remark
+    assert "do not correct" in ws.own_map_accuracy(labelled).listings[1].remark
+
+
+def test_a_segment_with_only_a_map_is_evaluated_but_trains_no_other(segment, tmp_path):
+    project = segment.project
+    mapped = ws.import_map(project, tmp_path / "truth.tif", "mapped", legend=tmp_path / "legend.csv")
+    ws.set_truth(mapped, tmp_path / "truth.tif", legend=tmp_path / "legend.csv")
+    (score,) = ws.evaluate([mapped], count=20, draws=2).procedures
+    assert (score.method, score.design, score.map_accuracy) == ("stratified", "stratified", None)
+    assert score.rms_error == pytest.approx(0, abs=1e-6)
+    ws.draw_dots(mapped, 20, seed=1)
+    ws.label_from_truth(mapped)
+    (trainer,) = ws.rank_trainers(segment)
+    assert "has no imagery" in trainer.warning
+    with pytest.raises(ws.NotReadyError, match="has no imagery"):
+        ws.set_calendar(mapped, "winter-wheat")
 
 
 def test_a_class_of_one_pixel_stands_for_no_more_than_that(segment, tmp_path, truth):

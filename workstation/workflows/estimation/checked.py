@@ -13,7 +13,7 @@ from workstation.core.words import counted
 from workstation.store.records import Check, FirstLabel
 from workstation.workflows.estimation.check_findings import LABELS_ASSUMED, CheckFindings, confusions_of
 from workstation.workflows.estimation.shares import EstimatedShares
-from workstation.workflows.labels.checks import present_classes
+from workstation.workflows.labels.checks import answered_checks, present_classes
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.sampling.labelled_sample import Labelled, ceilings_of, indicators_of, sample_dots, sums_of
 
@@ -110,8 +110,7 @@ def with_checks(
     if not segment.rows(Check) or np.isnan(estimated.shares.low).all():
         return estimated, None
     labelled = Labelled.among(segment, sample_dots(segment))
-    in_sample = {dot.id for dot in labelled.dots}
-    answered = {check.dot: check for check in segment.rows(Check) if check.class_id and check.dot in in_sample}
+    answered = answered_checks(segment, labelled.dots)
     findings = _findings(labelled, answered)
     if not answered:
         return estimated, findings

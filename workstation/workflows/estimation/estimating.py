@@ -123,14 +123,17 @@ class Estimate:
         """What the estimate rests on, in a sentence or two."""
         dots = f" from {self.dots} dots" if self.dots else ""
         area = "" if self.hectares is None else f", over {self.hectares:,.0f} ha"
-        excluded = f" {self.excluded_share:.1%} of the segment is not counted." if self.excluded_share else ""
-        designated = f" Unidentifiable (DU) fields leave out {self.du_hectares:,.1f} ha." if self.du_hectares else ""
-        designated += (
-            f" Fields that are not cropland (DO) add {self.do_hectares:,.1f} ha to other." if self.do_hectares else ""
-        )
         title = ESTIMATORS[self.method if self.dots else "pixel-count"].title
-        counted = f"{title}{dots}{area}.{excluded}{designated}"
-        return " ".join(filter(None, [counted, self.covers, self._comparison, sowing_note(self.sowings)]))
+        sentences = [f"{title}{dots}{area}."]
+        if self.excluded_share:
+            sentences.append(f"{self.excluded_share:.1%} of the segment is not counted.")
+        if self.du_hectares:
+            sentences.append(
+                f"Of that, {self.du_hectares:,.1f} ha lie outside the district, or are unidentifiable (DU)."
+            )
+        if self.do_hectares:
+            sentences.append(f"Fields that are not cropland (DO) add {self.do_hectares:,.1f} ha to other.")
+        return " ".join(filter(None, [*sentences, self.covers, self._comparison, sowing_note(self.sowings)]))
 
 
 def estimate(segment: Segment, method: str | None = None) -> Estimate:

@@ -15,6 +15,7 @@ from workstation.core.estimation.comparison import paired_t_test
 from workstation.core.listing import Cell, Listing
 from workstation.core.methods import checked_seed
 from workstation.core.progress import notify, tracked
+from workstation.store.records import STRATIFIED
 from workstation.workflows.estimation.comparing import T_TEST_REMARK
 from workstation.workflows.estimation.estimating import ESTIMATORS, ClassEstimate
 from workstation.workflows.estimation.trials import copy_for_trials, try_once
@@ -152,7 +153,7 @@ def evaluate(
     Args:
         segments: Segments with truth.
         methods: Methods of `estimate`. By default, its default.
-        designs: Designs of `draw_dots`. By default, "balanced".
+        designs: Designs of `draw_dots`. By default "balanced" or, without imagery, "stratified".
         count: The number of dots in each draw.
         draws: The number of draws for each segment and design, at least 2.
         classifier: The method of `classify` that makes the map, for the methods that correct or count one.
@@ -162,7 +163,9 @@ def evaluate(
         The scores of every method on every design.
     """
     methods = [ESTIMATORS[method].name for method in dict.fromkeys(methods or [ESTIMATORS.default.name])]
-    designs = [DESIGNS[design].name for design in dict.fromkeys(designs or [DESIGNS.default.name])]
+    has_imagery = all(segment.acquisitions for segment in segments)
+    usual_design = DESIGNS.default.name if has_imagery else STRATIFIED
+    designs = [DESIGNS[design].name for design in dict.fromkeys(designs or [usual_design])]
     classifier = classifier and CLASSIFIERS[classifier].name
     seed = checked_seed(seed)
     if not 2 <= draws <= MOST_DRAWS:

@@ -13,11 +13,13 @@ from workstation.workflows.estimation.accuracy import Rate, rates_of
 from workstation.workflows.estimation.by_own_map import estimated_areas, stratified_sample
 from workstation.workflows.estimation.estimating import Estimate
 from workstation.workflows.estimation.witnesses import witnesses_among
+from workstation.workflows.labels.checks import answered_checks
 from workstation.workflows.own_map.state import mapped_areas, mapped_at, require_own_map
 from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.sampling.labelled_sample import Labelled, sample_dots
 
 _NOTABLE_GAP = 0.001
+_BIAS_UNCORRECTED = "The checks do not correct the pixel-count bias."
 
 
 @dataclass(frozen=True)
@@ -109,9 +111,10 @@ class OwnMapAccuracy:
             for name, row in self.pixel_count_bias.items()
         ]
         header = ["class", "bias, points", "bias, ha", "mapped, %", "estimated, %"]
-        return Listing(
-            "Pixel-count bias of your map", header, rows, "A bias above 0 means that the map shows too much."
-        )
+        remark = "A bias above 0 means that the map shows too much."
+        if _BIAS_UNCORRECTED in self.cautions:
+            remark += f" {_BIAS_UNCORRECTED}"
+        return Listing("Pixel-count bias of your map", header, rows, remark)
 
 
 def own_map_accuracy(segment: Segment, estimate: Estimate | None = None) -> OwnMapAccuracy:
@@ -147,9 +150,14 @@ def own_map_accuracy(segment: Segment, estimate: Estimate | None = None) -> OwnM
     cover = float(1 - areas[-1] / areas.sum())
     if estimate and estimate.margin is not None and cover > 1 - _NOTABLE_GAP and _are_apart(legend, titles):
         true_shares = _as_estimated(estimate, legend, titles)
+        is_bias_corrected = estimate.checks is not None and estimate.checks.is_applied
     else:
+        is_bias_corrected = False
         areas = estimated_areas(labelled)
         true_shares = rates(truly[:, matched], on_map.repeat(len(matched), axis=1))
+    cautions = witnesses.cautions
+    if answered_checks(segment, labelled.dots) and not is_bias_corrected:
+        cautions += (_BIAS_UNCORRECTED,)
     return OwnMapAccuracy(
         source=own_map.source,
         dots=int(on_map.sum()),
@@ -163,7 +171,7 @@ def own_map_accuracy(segment: Segment, estimate: Estimate | None = None) -> OwnM
             for name, row in zip(names, matrix.tolist(), strict=True)
         },
         unmatched=tuple(name for name in names if name not in titles),
-        cautions=witnesses.cautions,
+        cautions=cautions,
     )
 
 

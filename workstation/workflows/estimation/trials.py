@@ -129,7 +129,7 @@ def _label(copy: Segment, classifier: str | None) -> None:
 
 
 def _map_accuracy(copy: Segment, method: str) -> float | None:
-    if method == "dots":
+    if method == "dots" or not copy.acquisitions:
         return None
     if method in ("procedure-1", "regression"):
         spared = procedure_1_map(copy)

@@ -3,8 +3,10 @@
 from dataclasses import dataclass, replace
 
 from workstation.core.errors import NotReadyError
+from workstation.core.words import counted
 from workstation.store.records import Dot
 from workstation.workflows.estimation.shares import design_cautions
+from workstation.workflows.labels.checks import answered_checks
 from workstation.workflows.labels.scrutiny import accepted_dots, is_blind
 from workstation.workflows.sampling.labelled_sample import Labelled
 
@@ -44,6 +46,7 @@ def witnesses_among(labelled: Labelled) -> Witnesses:
     cautions = design_cautions(labelled)
     if labelled.left_out:
         cautions.insert(0, f"Dots passed over: {len(labelled.left_out)}. If they are hard ones, the map is flattered.")
+    cautions += _uncorrected(labelled)
     if not accepted:
         return Witnesses(labelled, rows, tuple(cautions))
     cautions.append(f"Accepted proposals cannot judge a map, so only {len(rows)} of {len(labelled.dots)} dots do.")
@@ -55,3 +58,15 @@ def witnesses_among(labelled: Labelled) -> Witnesses:
         hidden=list(filter(may_judge, labelled.hidden)),
     )
     return Witnesses(kept, rows, tuple(cautions))
+
+
+def _uncorrected(labelled: Labelled) -> list[str]:
+    """Checks correct an estimate, and so would be taken to correct an accuracy too."""
+    answered = answered_checks(labelled.segment, labelled.dots)
+    if not answered:
+        return []
+    disagreements = sum(check.class_id != labelled.classes[dot] for dot, check in answered.items())
+    return [
+        f"The accuracies take the first labels as right, and are not corrected by the "
+        f"{counted(len(answered), 'check')}, of which {disagreements} disagreed."
+    ]

@@ -111,9 +111,10 @@ def link(
 ) -> Link:
     if source.id == target.id:
         raise InputError(f"{target.name} cannot be extended to itself.", "Choose another training segment.")
-    paired = [(source.acquisition(one).date, target.acquisition(other).date) for one, other in dates] or paired_dates(
-        source, target
-    )
+    for segment in (source, target):
+        segment.require_imagery()
+    chosen = [(source.acquisition(one).date, target.acquisition(other).date) for one, other in dates]
+    paired = chosen or paired_dates(source, target)
     bands = [band for band in target.bands if band in source.bands]
     if not bands:
         raise InputError(f"{source.name} and {target.name} have no band in common.", "Import them with the same bands.")

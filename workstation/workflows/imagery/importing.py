@@ -21,7 +21,7 @@ from workstation.formats.scenes.deciding import decide_all
 from workstation.formats.scenes.decisions import Decision, Hints, scenes_of
 from workstation.formats.scenes.finding import find_imagery_files, subjects_among
 from workstation.formats.scenes.scene import Scene, Source, sources_of
-from workstation.store.records import Designation, Field, SegmentRecord
+from workstation.store.records import SegmentRecord
 from workstation.workflows.imagery.checking import (
     check_all_alignable,
     check_limits,
@@ -35,6 +35,7 @@ from workstation.workflows.imagery.map_ground import ground_off_the_map, leave_u
 from workstation.workflows.imagery.margins import set_margin
 from workstation.workflows.imagery.writing import written_dates
 from workstation.workflows.project.arguments import AnyDate, AnyPath, as_dates, as_paths
+from workstation.workflows.project.outside import OUTSIDE_THE_POLYGON, mark_outside
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 
@@ -212,20 +213,20 @@ def import_scenes(
         judge_acquisitions(written, sources, existing)
         report_doubts(project, written, grid)
         off_the_map = ground_off_the_map(existing) if existing and not existing.acquisitions else None
+        outside = cut.area.outside_on(grid) if cut.area and not existing else None
         with project.edit(f"Import {counted(len(written), 'date')} into {name}"):
-            record = (
-                replace(existing.record, grid=grid)
-                if existing
-                else SegmentRecord(project.store.next_id(SegmentRecord), name, grid)
-            )
+            if existing:
+                record = replace(existing.record, grid=grid)
+            else:
+                record = SegmentRecord(project.store.next_id(SegmentRecord), name, grid)
             project.store.put(record, *(replace(acquisition, segment=record.id) for acquisition in written))
+            segment = project.segment(name)
             for date in dates:
-                set_margin(project.segment(name), date.acquisition.date, date.margin)
-            if cut.area and not existing and (outside := cut.area.outside_on(grid)):
-                about = {"name": "outside the polygon"}
-                project.store.put(Field(record.id, 1, outside.wkb_hex, None, Designation.DU, attributes=about))
+                set_margin(segment, date.acquisition.date, date.margin)
+            if outside:
+                mark_outside(segment, outside, OUTSIDE_THE_POLYGON)
             if off_the_map:
-                leave_uncounted(project.segment(name), off_the_map)
+                leave_uncounted(segment, off_the_map)
             if along_with:
-                along_with(project.segment(name))
-    return project.segment(name)
+                along_with(segment)
+    return segment

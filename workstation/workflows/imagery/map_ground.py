@@ -4,7 +4,8 @@ import numpy as np
 import shapely
 
 from workstation.core.progress import notify
-from workstation.store.records import Designation, Field
+from workstation.store.records import Designation
+from workstation.workflows.project.outside import OFF_THE_MAP, mark_outside
 from workstation.workflows.project.segment import Segment, covered
 
 _MOST_SIDES = 100_000
@@ -32,7 +33,5 @@ def ground_off_the_map(segment: Segment) -> shapely.MultiPolygon | None:
 
 def leave_uncounted(segment: Segment, outline: shapely.MultiPolygon) -> None:
     """Within an edit, make the ground off the map a DU field."""
-    number = max((field.id for field in segment.fields), default=0) + 1
-    about = {"name": "off the map"}
-    segment.project.store.put(Field(segment.id, number, outline.wkb_hex, None, Designation.DU, attributes=about))
-    notify("The ground off your map is still not counted. It is now a DU field, which you can delete to count it.")
+    mark_outside(segment, outline, OFF_THE_MAP)
+    notify("The ground off your map is still not counted. To count it, delete the field outside the district.")

@@ -1,10 +1,10 @@
 """The records of a segment's checks, and the first labels that they are compared with."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from workstation.core.errors import InputError
-from workstation.store.records import Check, Designation, FirstLabel
+from workstation.store.records import Check, Designation, Dot, FirstLabel
 from workstation.workflows.labels.standing import verdicts
 from workstation.workflows.project.derived import view
 from workstation.workflows.project.legend import add_classes
@@ -14,6 +14,12 @@ from workstation.workflows.project.segment import Segment, covered, positions
 def checks_of(segment: Segment) -> list[Check]:
     """The segment's checks, in the order in which to do them."""
     return sorted(segment.rows(Check), key=lambda check: (check.drawn, check.place))
+
+
+def answered_checks(segment: Segment, dots: Iterable[Dot]) -> dict[int, Check]:
+    """The checks of these dots whose verdict is a class, by the dot's id."""
+    ids = {dot.id for dot in dots}
+    return {check.dot: check for check in segment.rows(Check) if check.class_id and check.dot in ids}
 
 
 @view("first-labels", "checks")

@@ -9,12 +9,13 @@ from workstation.core.legend import tidy_name
 from workstation.core.progress import notify
 from workstation.formats.rasters.aligned import check_alignable
 from workstation.formats.rasters.files import RasterFile, open_rasters
-from workstation.store.records import Designation, Field, SegmentRecord
+from workstation.store.records import SegmentRecord
 from workstation.workflows.imagery.checking import MOST_PIXELS
 from workstation.workflows.imagery.framing import Area, Bounds, with_pixel_size
 from workstation.workflows.own_map.reading import ReadMap, read_map
-from workstation.workflows.own_map.state import OFF_THE_MAP, mapped_areas, store_own_map, write_own_map
+from workstation.workflows.own_map.state import mapped_areas, store_own_map, write_own_map
 from workstation.workflows.project.arguments import AnyPath
+from workstation.workflows.project.outside import OFF_THE_MAP, OUTSIDE_THE_POLYGON, mark_outside
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 
@@ -87,8 +88,7 @@ class NewSegment:
             record = SegmentRecord(project.store.next_id(SegmentRecord), name, self.grid)
             project.store.put(record, replace(written, segment=record.id))
             if outside:
-                about = {"name": "outside the polygon"}
-                project.store.put(Field(record.id, 1, outside.wkb_hex, None, Designation.DU, attributes=about))
+                mark_outside(project.segment(name), outside, OUTSIDE_THE_POLYGON)
         return project.segment(name)
 
 

@@ -14,10 +14,9 @@ from workstation.store.rasters import OWN_MAPS, Points
 from workstation.store.records import NO_CLASS, OwnClass, OwnMap
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.legend import add_classes
+from workstation.workflows.project.outside import OFF_THE_MAP
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
-
-OFF_THE_MAP = "off the map"
 
 
 def own_map_of(segment: Segment) -> OwnMap | None:

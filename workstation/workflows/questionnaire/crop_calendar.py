@@ -58,9 +58,10 @@ def set_calendar(
 def find_calendar(segment: Segment, source: AnyPath, crop: str | None = None) -> CropCalendar:
     if Path(source).suffix or Path(source).is_file():
         return read_calendar(Path(source), crop)
-    return _preset(str(source)).around(
-        [acquisition.date for acquisition in segment.acquisitions if acquisition.usable] or segment.dates
-    )
+    preset = _preset(str(source))
+    segment.require_imagery()
+    shown = [acquisition.date for acquisition in segment.acquisitions if acquisition.usable]
+    return preset.around(shown or segment.dates)
 
 
 def calendar_from_temperatures(

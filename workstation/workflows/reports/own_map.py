@@ -10,10 +10,9 @@ from workstation.core.listing import Cell, Listing
 from workstation.formats.reports.blocks import Block, Pictures
 from workstation.workflows.estimation.estimating import Estimate
 from workstation.workflows.estimation.own_map_accuracy import own_map_accuracy
-from workstation.workflows.labels.standing import verdicts
 from workstation.workflows.own_map.state import map_listing, mapped_at, require_own_map, stratum_names
 from workstation.workflows.project.segment import Segment, positions
-from workstation.workflows.sampling.labelled_sample import sample_dots
+from workstation.workflows.sampling.labelled_sample import Labelled, sample_dots
 
 _TITLE = "Your own map"
 
@@ -35,11 +34,10 @@ def own_map_sections(segment: Segment, estimate: Estimate, window: Window, aspec
 
 
 def _dot_counts(segment: Segment) -> Listing:
-    classes = verdicts(segment)
+    labelled = Labelled.among(segment, sample_dots(segment))
     legend = segment.project.legend
-    dots = [dot for dot in sample_dots(segment) if dot.id in classes]
-    mapped = mapped_at(segment, positions(dots)).tolist()
-    counts = Counter(zip(mapped, (classes[dot.id] for dot in dots), strict=True))
+    mapped = mapped_at(segment, positions(labelled.dots)).tolist()
+    counts = Counter(zip(mapped, (labelled.classes[dot.id] for dot in labelled.dots), strict=True))
     rows: list[list[Cell]] = [
         [name, *(counts[index, crop.id] for crop in legend)]
         for index, name in enumerate(stratum_names(segment))

@@ -21,8 +21,9 @@ from workstation.core.words import counted, some_of
 from workstation.store.records import BY_CLASS, STRATIFIED, Dot
 from workstation.workflows.labels.dots import MOST_DOTS
 from workstation.workflows.labels.standing import verdicts
-from workstation.workflows.own_map.state import OFF_THE_MAP, mapped_areas, mapped_at, stratum_names
+from workstation.workflows.own_map.state import mapped_areas, mapped_at, stratum_names
 from workstation.workflows.project.derived import derived
+from workstation.workflows.project.outside import OFF_THE_MAP
 from workstation.workflows.project.segment import Segment, positions
 
 USUAL_ACCURACY = 0.75

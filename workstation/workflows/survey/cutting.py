@@ -15,13 +15,12 @@ from workstation.formats.rasters.aligned import overlaps
 from workstation.formats.rasters.radar import RadarBand
 from workstation.formats.scenes.decisions import Decision, Hints, scenes_of
 from workstation.formats.scenes.scene import Scene, sources_of
-from workstation.store.records import Designation, Field
-from workstation.workflows.fields.editing import new_ids
 from workstation.workflows.imagery.framing import Area
 from workstation.workflows.imagery.importing import Cut, as_readings, find_imagery, import_scenes
 from workstation.workflows.imagery.layers.adding import RADAR, add_radar, no_segment_for
 from workstation.workflows.project.arguments import AnyDate, AnyPath, as_dates
 from workstation.workflows.project.map_shapes import ground_of, in_pixels
+from workstation.workflows.project.outside import OUTSIDE_THE_CELL, mark_outside
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.survey.planning import sites_at
@@ -192,11 +191,8 @@ def link(segment: Segment, site: Site) -> Site:
     description = f"Add {segment.name} to the survey"
     with project.edit(description):
         store_link(project, linked, description)
-        is_marked = any(field.outline == outside.wkb_hex for field in segment.fields)
-        if outside.area > _MOST_OUTSIDE * whole.area and not (site.by_hand or is_marked):
-            about = {"name": "outside the survey's cell"}
-            number = next(new_ids(segment))
-            project.store.put(Field(segment.id, number, outside.wkb_hex, None, Designation.DU, attributes=about))
+        if outside.area > _MOST_OUTSIDE * whole.area and not site.by_hand:
+            mark_outside(segment, outside, OUTSIDE_THE_CELL)
     return linked
 
 

@@ -10,6 +10,7 @@ from workstation.core.geometry.shapes import window_around
 from workstation.gui.session import Session
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.fields.measuring import FieldReport, class_name, field_hectares, inset_of, reports_on
+from workstation.workflows.project.outside import mark_in_words
 from workstation.workflows.project.records import Designation, Field
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.field_proposals import FieldSuggestion
@@ -105,7 +106,7 @@ class FieldTable(RecordTable[FieldRow]):
         project = self._session.project
         name = (project and class_name(project, row.field)) or ""
         if name == row.field.designation:
-            name = row.field.designation.in_words
+            name = mark_in_words(row.field)
         if row.field.proposed:
             name = f"{name}?" if name else "proposed"
         suggestion = self._suggestion_for(row.field)

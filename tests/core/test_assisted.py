@@ -120,11 +120,11 @@ def test_a_biased_model_is_corrected_under_unequal_chances(estimator):
     model, true, found = np.eye(3)[mapped], np.bincount(truth) / truth.size, []
     sample = Sample.of(np.bincount(mapped), np.arange(3).repeat(40))
     for _ in range(300):
-        dots = np.concatenate([random.choice(np.flatnonzero(mapped == it), 40) for it in range(3)])
+        dots = np.concatenate([random.choice(np.flatnonzero(mapped == stratum), 40) for stratum in range(3)])
         run = assisted_estimate if estimator == "assisted" else regression_estimate
         found.append(run(sample, np.eye(3)[truth[dots]], model[dots], model.mean(axis=0)))
-    assert np.mean([it.proportion for it in found], axis=0) == pytest.approx(true, abs=0.008)
-    assert np.mean([(it.low <= true) & (true <= it.high) for it in found], axis=0).min() >= 0.9
+    assert np.mean([shares.proportion for shares in found], axis=0) == pytest.approx(true, abs=0.008)
+    assert np.mean([(shares.low <= true) & (true <= shares.high) for shares in found], axis=0).min() >= 0.9
 
 
 def test_dots_are_shared_out_with_two_for_the_rarest_and_none_where_there_is_no_pixel():

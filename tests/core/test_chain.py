@@ -94,7 +94,9 @@ def assert_agrees_with_the_paper(given_input, parameters):
         "Clusters before debris collection": len(plain.clusters),
         "Clusters after debris collection": len(plain.significant),
     }
-    members = [np.argwhere((found.membership == it) & given_input.complete()) for it in range(len(found.signatures))]
+    members = [
+        np.argwhere((found.membership == index) & given_input.complete()) for index in range(len(found.signatures))
+    ]
     expected = [sorted(places) for places in (*plain.significant, plain.debris) if places]
     assert sorted(list(map(tuple, places.tolist())) for places in members) == sorted(expected)
 

@@ -8,7 +8,7 @@ from workstation.core.classification import CLASSIFIERS, Training
 from workstation.core.signature import Channel
 
 
-@pytest.mark.parametrize("method", list(CLASSIFIERS), ids=lambda it: it.name)
+@pytest.mark.parametrize("method", list(CLASSIFIERS), ids=lambda method: method.name)
 def test_a_classifier_can_be_sent_to_another_process(method):
     random, classes = np.random.default_rng(0), np.arange(400) // 200
     pixels = random.normal(30, 2, (400, 2)) + 20 * classes[:, None]

@@ -24,9 +24,9 @@ from workstation.core.classification import (
 )
 from workstation.core.classification.judging import correlations, edge_pixels
 from workstation.core.classification.majority import majority_filter
-from workstation.core.clustering.editing import beyond_middle, pooled
+from workstation.core.clustering.editing import beyond_middle
 from workstation.core.errors import InputError
-from workstation.core.signature import Channel, Signature
+from workstation.core.signature import Channel, Signature, pooled
 
 CHANNELS = tuple(Channel(datetime.date(2024, 6, 1), band) for band in "abcdefgh")
 
@@ -41,7 +41,7 @@ def noisy_fields(seed, noise=4.0, channels=3):
 
 
 def log_densities(training, pixels):
-    return np.stack([multivariate_normal.logpdf(pixels, it.mean, it.covariance) for it in training.signatures], -1)
+    return np.stack([multivariate_normal.logpdf(pixels, own.mean, own.covariance) for own in training.signatures], -1)
 
 
 def plain_echo(training, pixels):
@@ -53,7 +53,7 @@ def plain_echo(training, pixels):
         gaps = pixels[row : row + 2, col : col + 2].reshape(4, -1) - best.mean
         if np.trace(gaps @ np.linalg.solve(best.covariance, gaps.T)) > chi2.isf(0.02, gaps.size):
             continue
-        near = [field_of[it] for it in ((row - 2, col), (row, col - 2)) if it in field_of]
+        near = [field_of[place] for place in ((row - 2, col), (row, col - 2)) if place in field_of]
         ratios = {field: (totals[field] + cell).max() - totals[field].max() - cell.max() for field in near}
         if ratios and max(ratios.values()) > -2 * math.log(10) * 4:
             field_of[row, col] = max(ratios, key=lambda field: round(ratios[field], 9))
@@ -113,23 +113,20 @@ def test_a_field_takes_the_class_of_most_of_its_pixels():
     assert voted.confidence[0] == pytest.approx([2 / 3] * 4 + [1, 1])
 
 
-@pytest.mark.parametrize("method", list(CLASSIFIERS), ids=lambda it: it.name)
+@pytest.mark.parametrize("method", list(CLASSIFIERS), ids=lambda method: method.name)
 class TestEveryClassifier:
     def test_a_clouded_pixel_is_classified_from_its_clear_channels(self, method):
         pixels, truth, training = noisy_fields(1, noise=0.5, channels=6)
         pixels[:9, :, 0], pixels[:, :9, 3], pixels[-1, -1] = np.nan, np.nan, np.nan
         found = method.run(training, method.configure({})).classify(pixels)
         assert np.mean(found.classes == truth) > 0.98
-        assert (found.classes[-1, -1], found.confidence.min() >= 0, found.confidence.max() <= 1.0001) == (
-            NO_DATA,
-            True,
-            True,
-        )
+        assert found.classes[-1, -1] == NO_DATA
+        assert 0 <= found.confidence.min() <= found.confidence.max() <= 1.0001
 
     def test_five_pixels_and_a_duplicated_band_are_enough(self, method):
         pixels, truth, _ = noisy_fields(2, noise=0.3, channels=8)
         pixels[..., 1] = pixels[..., 0]
-        chosen = np.concatenate([np.flatnonzero(truth == it)[:count] for it, count in enumerate((5, 60, 60))])
+        chosen = np.concatenate([np.flatnonzero(truth == label)[:count] for label, count in enumerate((5, 60, 60))])
         training = Training.from_samples(CHANNELS, pixels.reshape(-1, 8)[chosen], truth.ravel()[chosen])
         assert np.mean(method.run(training, method.configure({})).classify(pixels).classes == truth) > 0.95
 
@@ -157,7 +154,7 @@ def test_separability_agrees_with_its_integrals():
         for mean, spread in (([0.0, 0], [[9.0, 3], [3, 4]]), ([4.0, 1], [[4.0, -1], [-1, 6]]))
     ]
     plane = np.stack(np.meshgrid(*[np.arange(-30, 30, 0.1)] * 2), -1)
-    one, other = (multivariate_normal.pdf(plane, it.mean, it.covariance) * 0.01 for it in signatures)
+    one, other = (multivariate_normal.pdf(plane, own.mean, own.covariance) * 0.01 for own in signatures)
     distance, divergence = separability(signatures)
     assert distance[0, 1] == pytest.approx(np.sum((one**0.5 - other**0.5) ** 2), rel=1e-4)
     assert divergence[1, 0] == pytest.approx(
@@ -184,11 +181,9 @@ def test_a_split_parts_two_planted_groups_and_a_merge_restores_their_statistics(
     beyond = beyond_middle(whole, samples)
     assert np.array_equal(beyond, planted) or np.array_equal(beyond, ~planted)
     merged = pooled([Signature.of(CHANNELS[:3], samples[side]) for side in (beyond, ~beyond)])
-    assert (merged.pixels, merged.mean, merged.covariance) == (
-        200,
-        pytest.approx(whole.mean),
-        pytest.approx(whole.covariance),
-    )
+    assert merged.pixels == 200
+    assert merged.mean == pytest.approx(whole.mean)
+    assert merged.covariance == pytest.approx(whole.covariance)
 
 
 @pytest.mark.parametrize("width", [1, 3, 9])

@@ -83,15 +83,17 @@ def test_the_compiled_pass_agrees_with_a_plain_one(seed, count, channels, room):
     for pixel in pixels:
         if len(clusters) == room:
             break
-        values = [sum((pixel - np.mean(it, axis=0)) ** 2 / np.var(it, axis=0).clip(1)) for it in clusters]
+        values = [
+            sum((pixel - np.mean(members, axis=0)) ** 2 / np.var(members, axis=0).clip(1)) for members in clusters
+        ]
         if min(values, default=np.inf) <= 5:
             clusters[np.argmin(values)].append(pixel)
         elif min(values, default=np.inf) > 12:
             clusters.append([pixel])
     sizes, means, variances = grow_clusters(pixels, 1.0, 5.0, 12.0, room)
-    assert sizes.tolist() == [len(it) for it in clusters]
-    assert means == pytest.approx(np.array([np.mean(it, axis=0) for it in clusters]))
-    assert variances == pytest.approx(np.array([np.var(it, axis=0).clip(1) for it in clusters]))
+    assert sizes.tolist() == [len(members) for members in clusters]
+    assert means == pytest.approx(np.array([np.mean(members, axis=0) for members in clusters]))
+    assert variances == pytest.approx(np.array([np.var(members, axis=0).clip(1) for members in clusters]))
 
 
 @given(st.integers(0, 1000), st.integers(1, 5), st.integers(1, 8), st.sampled_from([0, 0.001, 0.1]))
@@ -100,7 +102,7 @@ def test_the_assignment_and_the_mean_image_agree_with_plain_ones(seed, channels,
     pixels = random.normal(50, 6, (100, channels))
     pixels[random.random(pixels.shape) < 0.3] = np.nan
     means, variances = random.normal(50, 6, (clusters, channels)), random.uniform(1, 9, (clusters, channels))
-    signatures = [Signature((), 100, mean, np.diag(it)) for mean, it in zip(means, variances, strict=True)]
+    signatures = [Signature((), 100, mean, np.diag(spread)) for mean, spread in zip(means, variances, strict=True)]
     nearest = nearest_by_variances(pixels, means, variances)
     image = mean_image(signatures, nearest[None], pixels[None], level)[0]
     for pixel, cluster, shown in zip(pixels, nearest, image, strict=True):

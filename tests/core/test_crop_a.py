@@ -53,7 +53,11 @@ def plain_crop_a(given, parameters):
     """Every candidate's score, pairs and coefficients, best first."""
     sides = [
         sorted(
-            (index for index, it in enumerate(side) if it.pixels >= 0.01 * sum(it.pixels for it in side)),
+            (
+                index
+                for index, cluster in enumerate(side)
+                if cluster.pixels >= 0.01 * sum(cluster.pixels for cluster in side)
+            ),
             key=lambda index, side=side: -side[index].pixels,
         )
         for side in (given.training, given.target)
@@ -102,7 +106,7 @@ def test_agrees_with_a_plain_reading_of_the_paper(seed, case, parameters):
     distinct = {}
     for score, pairs, _ in plain:
         distinct.setdefault(frozenset((a, b) for a, b, state in pairs if state != "deleted"), score)
-    found = [scores[frozenset(triples(it))] for it in (match, *match.runners_up)]
+    found = [scores[frozenset(triples(ranked))] for ranked in (match, *match.runners_up)]
     assert found == pytest.approx(list(distinct.values())[:6])
 
 
@@ -143,10 +147,16 @@ def test_pairs_are_one_to_one_and_the_order_of_the_input_does_not_matter(matcher
     random = np.random.default_rng(seed)
     given, _ = planted(seed, 8, *random.integers(0, 5, 2), channels=random.integers(1, 9), noise=1)
     match = matcher(given)
-    for it in (match, *match.runners_up):
-        assert len({pair.training for pair in it.pairs}) == len({pair.target for pair in it.pairs}) == len(it.pairs)
-        assert sum(pair.counts for pair in it.pairs) >= 3
-    counting = {frozenset(triple[:2] for triple in triples(it) if triple[2] != "deleted") for it in match.runners_up}
+    for ranked in (match, *match.runners_up):
+        assert (
+            len({pair.training for pair in ranked.pairs})
+            == len({pair.target for pair in ranked.pairs})
+            == len(ranked.pairs)
+        )
+        assert sum(pair.counts for pair in ranked.pairs) >= 3
+    counting = {
+        frozenset(triple[:2] for triple in triples(ranked) if triple[2] != "deleted") for ranked in match.runners_up
+    }
     assert len(counting) == len(match.runners_up) <= 5
     backwards = matcher(MatchInput(given.training[::-1], given.target[::-1]))
     assert backwards.transform.gains == pytest.approx(match.transform.gains)
@@ -210,5 +220,5 @@ def test_masc_finds_the_ordered_pairing_of_least_mismatch():
     given, haze = planted(0, 9, 3, 0, noise=0)
     match = masc(given)
     assert recovered(match, haze)
-    mismatches = [it.mismatch for it in (match, *match.runners_up)]
+    mismatches = [ranked.mismatch for ranked in (match, *match.runners_up)]
     assert mismatches == sorted(mismatches)

@@ -48,7 +48,7 @@ def test_planted_haze_and_sun_are_undone(bands, haze, sun_elevation):
 def test_haze_of_another_colour_is_still_reduced(power):
     hazy = through_haze(ground(), 0.3, power=power)
     before, after = (
-        np.abs(it.reflectance - ground().reflectance).mean() for it in (hazy, corrected(hazy, extec1(hazy)))
+        np.abs(image.reflectance - ground().reflectance).mean() for image in (hazy, corrected(hazy, extec1(hazy)))
     )
     assert after < 0.6 * before
 

@@ -39,15 +39,16 @@ def test_the_regression_agrees_with_numpy():
 
 @pytest.mark.parametrize("decisions", [[Pair(0, 1, "rejected"), Pair(1, 0, "rejected")], [Pair(0, 0, "accepted")]])
 def test_rejecting_or_redrawing_wrong_pairs_recovers_the_planted_transform(decisions):
-    wrong = Match.of(scenes(), [Pair(0, 1), Pair(1, 0), *(Pair(it, it) for it in range(2, 8))])
+    wrong = Match.of(scenes(), [Pair(0, 1), Pair(1, 0), *(Pair(index, index) for index in range(2, 8))])
     mended = reviewed(scenes(), wrong, decisions)
-    assert (wrong.mismatch > 1, mended.mismatch) == (True, pytest.approx(0, abs=1e-9))
+    assert wrong.mismatch > 1
+    assert mended.mismatch == pytest.approx(0, abs=1e-9)
     assert mended.transform.gains == pytest.approx(PLANTED.gains)
 
 
 def test_the_fit_passes_through_a_pinned_pair():
     noisy = scenes(2)
-    pinned = reviewed(noisy, Match.of(noisy, [Pair(it, it) for it in range(8)]), [Pair(3, 3, "pinned")])
+    pinned = reviewed(noisy, Match.of(noisy, [Pair(index, index) for index in range(8)]), [Pair(3, 3, "pinned")])
     assert pinned.transform.forward(noisy.training[3].mean) == pytest.approx(noisy.target[3].mean)
 
 
@@ -55,19 +56,21 @@ def test_the_fit_passes_through_a_pinned_pair():
     st.lists(st.builds(Pair, st.integers(0, 7), st.integers(0, 7), st.sampled_from(["accepted", "pinned", "rejected"])))
 )
 def test_after_any_decisions_no_cluster_counts_twice(decisions):
-    found = reviewed(scenes(), Match.of(scenes(), [Pair(it, it) for it in range(5)]), decisions)
+    found = reviewed(scenes(), Match.of(scenes(), [Pair(index, index) for index in range(5)]), decisions)
     counting = [pair for pair in found.pairs if pair.counts]
-    assert len({it.training for it in counting}) == len({it.target for it in counting}) == len(counting)
+    assert len({pair.training for pair in counting}) == len({pair.target for pair in counting}) == len(counting)
     assert np.isfinite([*found.transform.gains, found.mismatch]).all()
 
 
 def test_the_votes_are_those_of_the_clusters_moved_back():
     random, target = np.random.default_rng(1), scenes().target
     pixels, classes = random.uniform(10, 90, (500, 3)), random.integers(-1, 3, 500)
-    moved_back = [(PLANTED.reverse(it.mean), it.covariance / np.outer(PLANTED.gains, PLANTED.gains)) for it in target]
-    claimed = np.argmax([multivariate_normal.logpdf(pixels, *it) for it in moved_back], axis=0)
+    moved_back = [
+        (PLANTED.reverse(own.mean), own.covariance / np.outer(PLANTED.gains, PLANTED.gains)) for own in target
+    ]
+    claimed = np.argmax([multivariate_normal.logpdf(pixels, *moments) for moments in moved_back], axis=0)
     assert reverse_votes(target, PLANTED, pixels, classes) == [
-        Counter(classes[(claimed == it) & (classes >= 0)]) for it in range(8)
+        Counter(classes[(claimed == index) & (classes >= 0)]) for index in range(8)
     ]
 
 
@@ -85,8 +88,5 @@ def test_dates_pair_one_to_one_and_only_within_reach():
 def test_dissimilarity_is_nil_under_the_true_transform_and_groups_need_every_pair_to_agree():
     assert dissimilarity(scenes(), PLANTED) == pytest.approx(0, abs=1e-9)
     assert dissimilarity(scenes(), Transform.identity(3)) > 0.05
-    assert partitions(np.array([[0, 0.05, 9, 9], [0, 0, 0.1, 9], [0, 0, 0, np.inf], [0, 0, 0, 0]])) == [
-        [0, 1],
-        [2],
-        [3],
-    ]
+    dissimilarities = np.array([[0, 0.05, 9, 9], [0, 0, 0.1, 9], [0, 0, 0, np.inf], [0, 0, 0, 0]])
+    assert partitions(dissimilarities) == [[0, 1], [2], [3]]

@@ -44,9 +44,8 @@ def test_agrees_with_the_plain_rule_even_under_cloud(seed):
 
 def test_two_clusters_together_outweigh_a_denser_one():
     signatures = tuple(Signature(CHANNELS[:1], count, np.zeros(1), np.eye(1)) for count in (100, 100, 150))
-    assert sum_of_densities(Training(signatures, np.array([0, 0, 1]))).classify(np.zeros((1, 1))).classes.tolist() == [
-        0
-    ]
+    classifier = sum_of_densities(Training(signatures, np.array([0, 0, 1])))
+    assert classifier.classify(np.zeros((1, 1))).classes.tolist() == [0]
 
 
 def test_priors_move_the_boundary():

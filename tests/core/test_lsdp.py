@@ -70,7 +70,7 @@ def plain_initial_clusters(values, frequencies, radii, confidence):
 
 def plain_merged(clusters):
     """Step 5, testing every pair afresh after each merge."""
-    clusters = [(it.q, it.n, it.mean, it.s) for it in clusters]
+    clusters = [(peak.q, peak.n, peak.mean, peak.s) for peak in clusters]
 
     def separation(pair):
         (q1, _, y1, s1), (q2, _, y2, s2) = clusters[pair[0]], clusters[pair[1]]

@@ -147,9 +147,13 @@ def test_any_scenes_give_a_consistent_match(matcher, seed, counts, bands):
     scenes = MatchInput(*(clusters(20 * random.integers(0, 5, (count, bands))) for count in counts))
     best = matcher(scenes)
     matches = (best, *best.runners_up)
-    assert len({frozenset(counted(it)) for it in matches}) == len(matches) <= min(6, best.candidates)
+    assert len({frozenset(counted(match)) for match in matches}) == len(matches) <= min(6, best.candidates)
     for match in matches:
-        assert len({it.training for it in match.pairs}) == len({it.target for it in match.pairs}) == len(match.pairs)
+        assert (
+            len({pair.training for pair in match.pairs})
+            == len({pair.target for pair in match.pairs})
+            == len(match.pairs)
+        )
         assert len(counted(match)) >= 3
         assert np.isfinite([match.transform.gains, match.transform.offsets]).all()
         assert match.mismatch == pytest.approx(Match.of(scenes, match.pairs, match.transform).mismatch)
@@ -167,7 +171,7 @@ def test_a_channel_without_spread_gets_only_an_offset(matcher):
 @every_matcher
 def test_identical_single_pixel_clusters_give_an_offset(matcher):
     def scene(level):
-        return tuple(replace(it, pixels=1, covariance=np.zeros((2, 2))) for it in clusters([[level] * 2] * 4))
+        return tuple(replace(cluster, pixels=1, covariance=np.zeros((2, 2))) for cluster in clusters([[level] * 2] * 4))
 
     assert_recovers(matcher(MatchInput(scene(20), scene(25))), Transform(np.ones(2), np.full(2, 5)))
 

@@ -79,8 +79,10 @@ def by_script(name, script):
 
 def every_path(questionnaire):
     """Each way through the questions that steer, going round a loop at most once."""
-    steering = {it.id for it in questionnaire.questions if it.branches} | {it.repeats for it in questionnaire.questions}
-    steering |= {name for it in questionnaire.questions for branch in it.branches for name in branch.of}
+    steering = {question.id for question in questionnaire.questions if question.branches} | {
+        question.repeats for question in questionnaire.questions
+    }
+    steering |= {name for question in questionnaire.questions for branch in question.branches for name in branch.of}
     pending = [[]]
     while pending:
         path = walk(questionnaire, DATES[:1], answers := pending.pop())
@@ -152,8 +154,8 @@ def test_changing_an_answer_keeps_what_came_before_and_changing_it_back_restores
     path, answers = answered(LISTS[name], lambda slot, codes: "yes" if slot.question == "7" else random.choice(codes))
     index = random.randrange(len(answers))
     changed = walk(LISTS[name], DATES, [*answers, Answer(answers[index].slot, "no")])
-    assert [it for it in changed.answers if it.giver is Giver.ANALYST][:index] == [
-        it for it in path.answers if it.giver is Giver.ANALYST
+    assert [answer for answer in changed.answers if answer.giver is Giver.ANALYST][:index] == [
+        answer for answer in path.answers if answer.giver is Giver.ANALYST
     ][:index]
     assert (changed.outcome is None) == (changed.open_slot is not None)
     assert walk(LISTS[name], DATES, reversed(answers)) == path
@@ -162,7 +164,9 @@ def test_changing_an_answer_keeps_what_came_before_and_changing_it_back_restores
 def tiny(*questions):
     head = 'title = "t"\noutcomes.end = { title = "End" }\n'
     head += 'scales.yn = [{ code = "yes", text = "Yes", key = "Y" }, { code = "no", text = "No", key = "N" }]\n'
-    lines = [f'{{ id = {n}, title = "t", text = "t", scale = "yn", {it} }}' for n, it in enumerate(questions, start=1)]
+    lines = [
+        f'{{ id = {n}, title = "t", text = "t", scale = "yn", {rest} }}' for n, rest in enumerate(questions, start=1)
+    ]
     return f"{head}questions = [{', '.join(lines)}]"
 
 

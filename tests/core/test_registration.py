@@ -104,8 +104,8 @@ def test_the_left_out_error_is_that_of_fitting_again_without_each_point():
     random = np.random.default_rng(0)
     sources, targets = random.uniform(0, 99, (2, 14, 2))
     misses = [
-        Polynomial.fit(np.delete(sources, it, 0), np.delete(targets, it, 0), 2)(sources[it]) - targets[it]
-        for it in range(14)
+        Polynomial.fit(np.delete(sources, point, 0), np.delete(targets, point, 0), 2)(sources[point]) - targets[point]
+        for point in range(14)
     ]
     assert fit_control_points(sources, targets, 2, tolerance=None).left_out_rms == pytest.approx(
         np.linalg.norm(misses) / 14**0.5

@@ -134,9 +134,11 @@ def test_blocks_agree_with_the_whole():
 
 def test_too_few_bands_serve_only_for_bad_lines():
     image = image_of(fields()[2:4], ("red", "nir"))
+    image.reflectance[0, 33] = 1
     with pytest.raises(InputError, match="red, nir"):
         screen(image)
-    assert screen(image, ScreeningParameters(clouds=False, shadows=False)).shape == (60, 80)
+    quality = screen(image, ScreeningParameters(clouds=False, shadows=False))
+    assert np.flatnonzero(quality.any(axis=1)).tolist() == [33]
 
 
 @pytest.mark.parametrize("calibrated", [False, True])
@@ -150,7 +152,7 @@ def test_real_clouds_in_july_and_none_in_november(calibrated):
 
 
 def test_real_clear_farmland_stays_clear():
-    assert max(np.mean(screen(it) != it.quality) for it in plains()) < 0.01
+    assert max(np.mean(screen(image) != image.quality) for image in plains()) < 0.01
 
 
 def test_real_clouds_agree_with_the_scene_classification():

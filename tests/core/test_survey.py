@@ -44,8 +44,8 @@ def test_bad_limits_are_refused(text):
 @pytest.mark.parametrize("total", [7, 11, 16, 21])
 def test_the_allocation_is_the_best_of_all_in_whole_numbers(total):
     weights, cells = np.array([9.0, 1.0, 4.0, 3.0]), [5, 9, 8, 1]
-    possible = [it for it in product(*(range(min(2, n), n + 1) for n in cells)) if sum(it) == total]
-    assert tuple(allocate(total, weights, cells)) == min(possible, key=lambda it: (weights**2 / it).sum())
+    possible = [counts for counts in product(*(range(min(2, n), n + 1) for n in cells)) if sum(counts) == total]
+    assert tuple(allocate(total, weights, cells)) == min(possible, key=lambda counts: (weights**2 / counts).sum())
 
 
 def test_the_three_allocations():
@@ -79,9 +79,9 @@ def test_every_eligible_cell_has_the_same_chance_and_no_other_has_any():
 def test_over_all_samples_the_total_and_its_variance_are_unbiased():
     population = [0.1, 0.15, 0.3, 0.32, 0.6, 0.9]
     found = [totals(sample, cells=6) for sample in combinations(population, 3)]
-    estimates = [it.total[0] for it in found]
+    estimates = [sample.total[0] for sample in found]
     assert np.mean(estimates) == pytest.approx(10 * sum(population))
-    assert np.mean([it.standard_error**2 for it in found]) == pytest.approx(np.var(estimates))
+    assert np.mean([sample.standard_error**2 for sample in found]) == pytest.approx(np.var(estimates))
 
 
 def test_the_variance_is_the_textbooks_for_two_stages():
@@ -97,7 +97,7 @@ def test_the_variance_is_the_textbooks_for_two_stages():
 
 def test_at_a_half_the_interval_is_welchs():
     one, other = [0.42, 0.45, 0.51], [0.5, 0.52, 0.55, 0.59, 0.54]
-    found = regional_totals([totals(it, cells=10**9) for it in (one, other)])
+    found = regional_totals([totals(shares, cells=10**9) for shares in (one, other)])
     welch = scipy.stats.ttest_ind(one, np.negative(other), equal_var=False)
     assert found.degrees_of_freedom == pytest.approx(welch.df)
     assert np.ravel(found.interval()) / 1e10 == pytest.approx(welch.confidence_interval())

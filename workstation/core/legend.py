@@ -102,9 +102,10 @@ class Legend:
 
     def named(self, name: str) -> CropClass:
         """Return the class called `name`, or raise an `InputError` if there is none."""
-        if crop := self.find(name):
-            return crop
-        raise InputError(f"The legend has no class called {name!r}.", "Add it to the legend first.")
+        crop = self.find(name)
+        if crop is None:
+            raise InputError(f"The legend has no class called {name!r}.", "Add it to the legend first.")
+        return crop
 
     def lineage(self, class_id: int) -> list[int]:
         """The class's id, then its parent's, and so on up."""
@@ -124,7 +125,9 @@ class Legend:
 
     def new_class(self, name: str, code: int | None = None) -> CropClass:
         """A class that could join this legend, with a free colour and key, and with `code` if that is free."""
-        codes, keys, colours = ({getattr(crop, name) for crop in self} for name in ("code", "key", "colour"))
+        codes = {crop.code for crop in self}
+        keys = {crop.key for crop in self}
+        colours = {crop.colour for crop in self}
         if code is None or code in codes or not 0 <= code <= HIGHEST_CODE:
             code = min(set(range(1, len(self) + 2)) - codes)
         colour = next(colour for colour in _colours() if colour not in colours)

@@ -68,7 +68,8 @@ class Parameters:
     @classmethod
     def describe(cls) -> list[Parameter]:
         kinds = get_type_hints(cls)
-        return [Parameter(it.name, kinds[it.name], it.default, **it.metadata) for it in dataclasses.fields(cls)]
+        fields = dataclasses.fields(cls)
+        return [Parameter(field.name, kinds[field.name], field.default, **field.metadata) for field in fields]
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,8 @@ def _cores() -> int:
 
 def in_parallel(work: Callable[[Item], Made], items: Sequence[Item]) -> Iterator[Made]:
     """The results in order, with only a few made ahead. Work that is already shared out is not shared again."""
-    if len(items) < 2 or (threads := thread_count()) < 2:
+    threads = thread_count() if len(items) > 1 else 1
+    if threads < 2:
         yield from map(work, items)
         return
 
@@ -50,7 +51,8 @@ def in_parallel(work: Callable[[Item], Made], items: Sequence[Item]) -> Iterator
         _is_worker.set(True)
         return work(item)
 
-    pool, waiting = ThreadPoolExecutor(threads, "workstation-core"), deque[Future[Made]]()
+    pool = ThreadPoolExecutor(threads, "workstation-core")
+    waiting = deque[Future[Made]]()
     try:
         for item in items:
             waiting.append(pool.submit(contextvars.copy_context().run, as_worker, item))
@@ -89,7 +91,7 @@ def side_by_side(work: Callable[[Item], Made], items: Sequence[Item], activity: 
         listener.is_stopped = True
         pool.shutdown(cancel_futures=True)
     for message in listener.notices:
-        notify(message, getattr(message, "options", ()))
+        notify(message)
     return [job.result() for job in jobs]
 
 

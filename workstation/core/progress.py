@@ -37,12 +37,13 @@ _part: ContextVar[tuple[float, float]] = ContextVar("part of the work", default=
 @contextmanager
 def observed_by(observer: Observer) -> Iterator[None]:
     """Send this thread's progress and notices to `observer`."""
-    token, part = _observer.set(observer), _part.set((0.0, 1.0))
+    observer_token = _observer.set(observer)
+    part_token = _part.set((0.0, 1.0))
     try:
         yield
     finally:
-        _observer.reset(token)
-        _part.reset(part)
+        _observer.reset(observer_token)
+        _part.reset(part_token)
 
 
 class _Deaf(Observer):

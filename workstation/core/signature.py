@@ -64,6 +64,24 @@ def signatures_of_groups(channels: Sequence[Channel], samples: Floats, groups: I
     return tuple(Signature.of(channels, members) for members in np.split(samples[order], boundaries))
 
 
+def pooled(signatures: Sequence[Signature]) -> Signature:
+    """The signature of all their pixels together."""
+    pixels = sum(signature.pixels for signature in signatures)
+    mean = np.average([part.mean for part in signatures], axis=0, weights=[part.pixels for part in signatures])
+    within = [(part.pixels - 1) * part.covariance for part in signatures]
+    between = [part.pixels * np.outer(part.mean - mean, part.mean - mean) for part in signatures]
+    scatter = np.add(within, between).sum(axis=0)
+    return Signature(signatures[0].channels, pixels, mean, np.asarray(scatter / max(pixels - 1, 1)))
+
+
+def principal_axis(covariance: Floats) -> Floats:
+    """The unit vector (channels,) along which `covariance` (channels, channels) spreads most."""
+    axis: Floats = np.linalg.eigh(covariance)[1][:, -1]
+    # The sign of an eigenvector is arbitrary, and must not differ between machines.
+    axis *= np.sign(axis[np.abs(axis).argmax()])
+    return axis
+
+
 def ellipse(signature: Signature, deviations: float = 1.0, vertices: int = 49) -> Floats:
     """The closed outline (vertices, 2) at a Mahalanobis distance from a two-channel signature's mean.
 

@@ -18,7 +18,9 @@ def sowings_in(legend: Legend) -> Sowings:
     """
     named = [legend.with_parents(name) for crop in legend for name in crop.crops]
     titles: dict[str, str] = {}
-    for name in [*(names[0] for names in named), *(parent for names in named for parent in names[1:])]:
+    crops = [names[0] for names in named]
+    parents = [parent for names in named for parent in names[1:]]
+    for name in crops + parents:
         titles.setdefault(name_key(name), name)
     sowings: Sowings = {title: {} for title in titles.values()}
     for crop in legend if titles else ():

@@ -1,5 +1,6 @@
 """Small turns of phrase for messages."""
 
+import datetime
 from collections.abc import Sequence
 
 
@@ -12,6 +13,11 @@ def some_of(items: Sequence[object], most: int = 8) -> str:
     """The first few items, and how many more there are."""
     named = ", ".join(map(str, items[:most]))
     return f"{named} and {len(items) - most:,} more" if len(items) > most else named
+
+
+def day_and_month(date: datetime.date) -> str:
+    """As in "7 May"."""
+    return f"{date.day} {date:%b}"
 
 
 def in_bytes(size: float) -> str:

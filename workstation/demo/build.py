@@ -37,7 +37,8 @@ DEFAULT_SEED = 1978
 _TRUTH_LEGEND = "code,class\n1,small grains\n2,small grains\n3,corn\n4,soybeans\n5,other\n"
 _SHARES = {"wheat": 27.0, "barley": 8.0, "corn": 20.0, "soybeans": 18.0, "hay and pasture": 14.0, "fallow": 4.0}
 _NOTES = "Simulated season: planted on time, with normal rain and no frost, hail or drought."
-_FMASK_CLOUD, _FMASK_SHADOW = 2, 8
+_FMASK_CLOUD = 2
+_FMASK_SHADOW = 8
 
 
 def default_folder() -> Path:
@@ -76,8 +77,7 @@ def _fill(project: Project, scratch: Path, seed: int) -> None:
     (scratch / "legend.csv").write_text(_TRUTH_LEGEND, encoding="utf-8")
     county = simulate_county(seed)
     corners = plan_simulated_survey(project, county, scratch, seed)
-    segments = [_import(project, it, corners[it.name], scratch) for it in tracked(county, "Simulating")]
-    worked = segments[0]
+    worked, *_ = [_import(project, each, corners[each.name], scratch) for each in tracked(county, "Simulating")]
     give_own_map(worked, county[0], seed)
     draw_dots(worked, seed=seed)
     label_from_truth(worked)
@@ -92,7 +92,8 @@ def _fill(project: Project, scratch: Path, seed: int) -> None:
 
 def _import(project: Project, simulated: SimulatedSegment, corner: tuple[float, float], scratch: Path) -> Segment:
     """Go by way of files, as a user's imagery does."""
-    (height, width), (west, north) = simulated.truth.shape, corner
+    height, width = simulated.truth.shape
+    west, north = corner
     grid = Grid(height, width, (PIXEL_SIZE, 0, west, 0, -PIXEL_SIZE, north), CRS)
     images = []
     for index, date in enumerate(simulated.dates):

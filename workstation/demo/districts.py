@@ -42,14 +42,16 @@ def plan_simulated_survey(
     size = PIXEL_SIZE * np.array(segments[0].truth.shape[::-1])
     middles = shapely.multipoints([middle for middle, _, _ in _DISTRICTS.values()])
     areas = shapely.intersection(shapely.get_parts(shapely.voronoi_polygons(middles, extend_to=_BORDER)), _BORDER)
-    features, rows = [], []
+    features = []
+    rows = []
     for name, (middle, farmed, wheat) in _DISTRICTS.items():
         (area,) = areas[shapely.contains_xy(areas, *middle)]
         outline = shapely.transform(area, lambda cells: (cells + _SOUTH_WEST) * size)
         farmland = farmed * outline.area / SQUARE_METRES_PER_HECTARE
         features.append((outline, {"name": name}))
         rows.append([name, round(farmland), round(wheat * farmland * _TONNES_OF_WHEAT_A_HECTARE)])
-    districts, statistics = scratch / "simulated_districts.geojson", scratch / "simulated_statistics.csv"
+    districts = scratch / "simulated_districts.geojson"
+    statistics = scratch / "simulated_statistics.csv"
     write_features(districts, CRS, features, "name")
     write_table(statistics, ["name", "farmland", "wheat (t)"], rows)
     survey = plan_survey(
@@ -65,7 +67,9 @@ def plan_simulated_survey(
         grid_crs=CRS,
         seed=seed,
     )
-    by_wheat = sorted(segments, key=lambda it: float(np.mean(it.truth == CLASSES.index("wheat") + 1)))
-    return {
-        it.name: (site.shape.bounds[0], site.shape.bounds[3]) for it, site in zip(by_wheat, survey.sites, strict=True)
-    }
+    by_wheat = sorted(segments, key=lambda segment: float(np.mean(segment.truth == CLASSES.index("wheat") + 1)))
+    corners = {}
+    for segment, site in zip(by_wheat, survey.sites, strict=True):
+        west, _, _, north = site.shape.bounds
+        corners[segment.name] = west, north
+    return corners

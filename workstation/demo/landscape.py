@@ -60,7 +60,8 @@ def lay_out(rng: np.random.Generator, farming: Farming, ponds: int, town_radius:
     ]
     # The survey follows true north and the pixels follow grid north, so roads drift across the rows and columns.
     convergence = np.radians(rng.uniform(0.6, 1.3))
-    fields, unfarmed = _turned(fields, convergence), _turned(unfarmed, convergence)
+    fields = _turned(fields, convergence)
+    unfarmed = _turned(unfarmed, convergence)
     frame = shapely.box(0, 0, SHAPE[1], SHAPE[0])
     return Landscape(tuple(_trimmed(fields, unfarmed, frame)), (Patch(frame, "grass"), *unfarmed))
 
@@ -109,7 +110,8 @@ def _trimmed(fields: Sequence[Patch], obstacles: Sequence[Patch], frame: shapely
     cut, cutting = index.query(outlines)
     # All fields meet their first obstacle together, then their second, and so on.
     order = np.lexsort((cutting, cut))
-    cut, cutting = cut[order], index.geometries[cutting[order]]
+    cut = cut[order]
+    cutting = index.geometries[cutting[order]]
     turns = np.arange(len(cut)) - np.searchsorted(cut, cut)
     for turn in range(turns.max() + 1):
         pairs = np.flatnonzero(turns == turn)

@@ -59,9 +59,8 @@ class Surface:
         ground *= np.exp(is_soil * 0.10 * self._mottle(size=120, smoothness=2.0))
         residue = tilled * self._by_patch(0.8 * rng.beta(1.0, 3.0, len(covers))[self._sown_with])
         self._ground = _blend(ground, np.array(STRAW, dtype=np.float32)[:, None], residue)
-        self._dead = self._spectra([cover.dead for cover in covers], spread=0.07) * np.exp(
-            0.05 * relief + 0.02 * streaks
-        )
+        dead = self._spectra([cover.dead for cover in covers], spread=0.07)
+        self._dead = dead * np.exp(0.05 * relief + 0.02 * streaks)
         self._leaf = self._spectra([cover.leaf for cover in covers], spread=0.045) * np.exp(-0.025 * thinning)
 
     def reflectance(self, when: date) -> Floats:
@@ -110,7 +109,8 @@ class Surface:
 
     def _streaks(self) -> Floats:
         """The lines that machinery leaves, along the rows in some patches and along the columns in others."""
-        count, patch = len(self._covers), self._fragments.patch
+        count = len(self._covers)
+        patch = self._fragments.patch
         row, column = np.divmod(self._fragments.pixel, SHAPE[1])
         across = np.where(self._rng.random(count)[patch] < 0.5, row, column)
         return self._rng.standard_normal((count, max(SHAPE)), dtype=np.float32)[patch, across]

@@ -55,7 +55,8 @@ def survey_sections(rng: np.random.Generator, shape: tuple[int, int]) -> list[sh
 
 def section_roads(rng: np.random.Generator, sections: list[shapely.Polygon], town: shapely.Point) -> list[Patch]:
     """Roads between grassy ditches on the section lines. The two lines that cross in town are highways."""
-    ditches, roads = [], []
+    ditches = []
+    roads = []
     for section in sections:
         x0, y0, x1, y1 = section.bounds
         for end, is_highway in (((x1, y0), y0 == town.y), ((x0, y1), x0 == town.x)):

@@ -55,7 +55,8 @@ class Training:
         The samples are in counts, in the given `channels`. A value that is NaN takes its class's mean, so that the
         sample still counts. `seed` is kept for the methods that make random choices.
         """
-        samples, overall = samples.astype(np.float64), _clear_mean(samples, 0.0)
+        overall = _clear_mean(samples, 0.0)
+        samples = samples.astype(np.float64)
         clear = np.isfinite(samples)
         for label in np.unique(classes):
             own = samples[classes == label]

@@ -21,7 +21,8 @@ _MOST_COMPONENTS = 8
 _WHITENING = 0.75
 _DARK_COUNTS = 2.5
 _USUAL_LOG_SPREAD = 0.3
-_LEAST_PAIRS, _AMPLE_AUTOCORRELATION = 100, 0.5
+_LEAST_PAIRS = 100
+_AMPLE_AUTOCORRELATION = 0.5
 NEAR_WEIGHT = 0.5
 TEXTURE_WEIGHT = 0.45
 LEAST_TEXTURE = 0.02
@@ -53,7 +54,9 @@ class Context:
         scales = np.where(_is_reflectance(channels), 1, _USUAL_LOG_SPREAD / spread)
         centred *= scales / np.sqrt(counts)
         covariance = centred.T @ centred + 1e-6 * np.eye(len(channels))
-        variances, axes = (it[..., ::-1][..., :_MOST_COMPONENTS] for it in np.linalg.eigh(covariance))
+        variances, axes = np.linalg.eigh(covariance)
+        variances = variances[::-1][:_MOST_COMPONENTS]
+        axes = axes[:, ::-1][:, :_MOST_COMPONENTS]
         axes = axes / variances ** (_WHITENING / 2) / np.sqrt((variances ** (1 - _WHITENING)).sum())
         return cls(tuple(channels), scales.astype(np.float32), mean.astype(np.float32), covariance, axes)
 
@@ -66,7 +69,8 @@ class Context:
 
         `patch` (rows, cols, channels) is an unbroken piece of the scene, in counts.
         """
-        projected, clear = self.project(patch), np.asarray(np.isfinite(patch).any(axis=-1))
+        projected = self.project(patch)
+        clear = np.asarray(np.isfinite(patch).any(axis=-1))
         pairs = clear[:, 1:] & clear[:, :-1]
         if pairs.sum() < _LEAST_PAIRS:
             return self
@@ -157,7 +161,8 @@ def _box_mean(layers: Floats) -> Floats:
 
 def _smoothed_within_edges(layers: Floats, step: int, tolerance: float) -> Floats:
     centre = _inner(layers, step)
-    pull, weights = np.zeros_like(centre), np.zeros_like(centre[0])
+    pull = np.zeros_like(centre)
+    weights = np.zeros_like(centre[0])
     for neighbour in _neighbours(layers, step):
         gap = neighbour - centre
         weight = np.exp(np.einsum("l...,l...->...", gap, gap) * np.float32(-0.5 / tolerance**2))

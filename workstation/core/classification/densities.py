@@ -51,7 +51,8 @@ class Densities:
     @classmethod
     def of(cls, means: Floats, covariances: Floats, clear: Booleans) -> Self:
         """The marginal densities in the `clear` channels."""
-        means, covariances = means[:, clear], covariances[:, clear][:, :, clear]
+        means = means[:, clear]
+        covariances = covariances[:, clear][:, :, clear]
         variances, axes = np.linalg.eigh(covariances)
         # A constant or duplicated band has a direction without variance.
         variances = variances.clip(LEAST_VARIANCE)

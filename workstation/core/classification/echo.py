@@ -56,8 +56,10 @@ class _Echo:
     scope: Literal["image"] = "image"
 
     def __init__(self, training: Training, parameters: EchoParameters) -> None:
-        self.channels, self._parameters = training.channels, parameters
-        self._gaussian, self._count = Gaussian(training, parameters), len(training.signatures)
+        self.channels = training.channels
+        self._parameters = parameters
+        self._gaussian = Gaussian(training, parameters)
+        self._count = len(training.signatures)
 
     @property
     def row_multiple(self) -> int:
@@ -75,10 +77,13 @@ class _Echo:
         while held:
             strip = held.popleft()
             fields = self._field_of_pixels(strip.cells, strip.shape)
-            found, inside = Classified.blank(fields.size).reshaped(strip.shape), fields >= 0
-            found.classes[~inside], found.confidence[~inside] = strip.loose.classes, strip.loose.confidence
+            found = Classified.blank(fields.size).reshaped(strip.shape)
+            inside = fields >= 0
+            found.classes[~inside] = strip.loose.classes
+            found.confidence[~inside] = strip.loose.confidence
             own = fields[inside]
-            found.classes[inside], found.confidence[inside] = verdicts.classes[own], verdicts.confidence[own]
+            found.classes[inside] = verdicts.classes[own]
+            found.confidence[inside] = verdicts.confidence[own]
             yield found
 
     def _held(self, strip: Floats, annexer: "_Annexer") -> _HeldStrip:
@@ -99,14 +104,17 @@ class _Echo:
 
     def _measure(self, strip: Floats) -> tuple[Floats, Booleans]:
         """A strip's cells' log likelihoods, and which of them are homogeneous."""
-        flat, width = strip.reshape(-1, strip.shape[-1]), self._parameters.cell_width
+        flat = strip.reshape(-1, strip.shape[-1])
+        width = self._parameters.cell_width
         distances, likelihoods = np.zeros((2, len(flat), self._count), np.float32)
         freedom = np.isfinite(flat).sum(axis=1, keepdims=True, dtype=np.float32)
         for fit in self._gaussian.fits(flat):
-            distances[fit.pixels], likelihoods[fit.pixels] = fit.squared_distances, fit.log_densities
+            distances[fit.pixels] = fit.squared_distances
+            likelihoods[fit.pixels] = fit.log_densities
 
         def by_cell(values: Floats) -> Floats:
-            down, across = strip.shape[0] // width, strip.shape[1] // width
+            down = strip.shape[0] // width
+            across = strip.shape[1] // width
             whole_cells = values.reshape(*strip.shape[:2], -1)[: down * width, : across * width]
             return np.asarray(whole_cells.reshape(down, width, across, width, values.shape[-1]).sum(axis=(1, 3)))
 
@@ -114,14 +122,16 @@ class _Echo:
         spread = np.take_along_axis(by_cell(distances), cells.argmax(axis=-1)[..., None], axis=-1)
         degrees, which = np.unique(by_cell(freedom).clip(1), return_inverse=True)
         limits = scipy.special.chdtri(degrees, self._parameters.homogeneity)[which]
-        return cells, np.asarray((spread <= limits) & (by_cell((freedom == 0).astype(np.float32)) == 0))[..., 0]
+        is_wholly_seen = by_cell((freedom == 0).astype(np.float32)) == 0
+        return cells, np.asarray((spread <= limits) & is_wholly_seen)[..., 0]
 
 
 class _Annexer:
     """Numbers fields from the top down. Only those that touch the last row can still grow, and keep their sums."""
 
     def __init__(self, gaussian: Gaussian, parameters: EchoParameters) -> None:
-        self._gaussian, self._limit = gaussian, -parameters.annexation * math.log(10) * parameters.cell_width**2
+        self._gaussian = gaussian
+        self._limit = -parameters.annexation * math.log(10) * parameters.cell_width**2
         self._above: Integers | None = None
         self._numbers: Integers = np.empty(0, np.int32)
         self._sums: Floats = np.empty((0, len(gaussian.log_weights)))
@@ -130,24 +140,27 @@ class _Annexer:
 
     def annex(self, likelihoods: Floats, homogeneous: Booleans) -> Integers:
         """The field (rows, cols) of each of the next cells, or -1."""
-        from workstation.core.classification import kernels
+        from workstation.core.classification import echo_kernels
 
         if not homogeneous.size:
             return np.full(homogeneous.shape, -1, np.int32)
         above = np.full(homogeneous.shape[1], -1, np.int32) if self._above is None else self._above
-        fields, sums = kernels.annex(likelihoods, homogeneous, self._limit, above, self._sums)
+        fields, sums = echo_kernels.annex(likelihoods, homogeneous, self._limit, above, self._sums)
         new = np.arange(self._count, self._count + len(sums) - len(self._numbers), dtype=np.int32)
-        numbers, self._count = np.concatenate([self._numbers, new]), self._count + len(new)
+        numbers = np.concatenate([self._numbers, new])
+        self._count += len(new)
         if len(sums):
             self._decided.append((numbers, *self._gaussian.choose(sums)))
         growing = np.unique(fields[-1][fields[-1] >= 0])
         self._above = np.where(fields[-1] >= 0, np.searchsorted(growing, fields[-1]), -1).astype(np.int32)
-        self._numbers, self._sums = numbers[growing], sums[growing]
+        self._numbers = numbers[growing]
+        self._sums = sums[growing]
         return np.append(numbers, np.int32(-1))[fields]
 
     def verdicts(self) -> Classified:
         found = Classified.blank(self._count)
         while self._decided:
             numbers, classes, confidence = self._decided.popleft()
-            found.classes[numbers], found.confidence[numbers] = classes, confidence
+            found.classes[numbers] = classes
+            found.confidence[numbers] = confidence
         return found

@@ -13,7 +13,8 @@ from workstation.core.classification.missing import by_clear_channels
 from workstation.core.methods import Parameters, parameter
 from workstation.core.parallel import in_parallel, parts_of
 
-_BLOCK_PIXELS, _LEAST_SHARED_PIXELS = 2048, 100_000
+_BLOCK_PIXELS = 2048
+_LEAST_SHARED_PIXELS = 100_000
 _MOST_PATTERNS_KEPT = 64
 _PRIORS = ("pixels", "equal")
 _ABOUT_PRIORS = "Weigh the classes by their pixel counts, or equally"
@@ -82,6 +83,8 @@ class Fit:
 
 
 class Gaussian:
+    """Classifies by the signatures' densities. If it `adds`, a class counts by their sum, or else by the highest."""
+
     def __init__(
         self,
         training: Training,
@@ -90,7 +93,10 @@ class Gaussian:
         adds: bool = False,
         scope: Literal["pixel", "field"] = "pixel",
     ) -> None:
-        self.channels, self.scope, self._adds, self._threshold = training.channels, scope, adds, parameters.threshold
+        self.channels = training.channels
+        self.scope = scope
+        self._adds = adds
+        self._threshold = parameters.threshold
         self._means = np.array([signature.mean for signature in training.signatures])
         self._covariances = steadied_covariances(training.signatures)
         self._classes, self._class_indexes = np.unique(training.classes, return_inverse=True)
@@ -105,11 +111,13 @@ class Gaussian:
     def classify(self, pixels: Floats) -> Classified:
         flat = pixels.reshape(-1, len(self.channels))
         found = self._on_clear(flat, np.ones(len(self.channels), bool))
-        if len(clouded := np.flatnonzero(found.classes == NO_DATA)):
+        clouded = np.flatnonzero(found.classes == NO_DATA)
+        if len(clouded):
             rest = flat[clouded]
             for members, clear in by_clear_channels(rest):
                 part = self._on_clear(rest[np.ix_(members, clear)], clear)
-                found.classes[clouded[members]], found.confidence[clouded[members]] = part.classes, part.confidence
+                found.classes[clouded[members]] = part.classes
+                found.confidence[clouded[members]] = part.confidence
         return found.reshaped(pixels.shape[:-1])
 
     def _on_clear(self, pixels: Floats, clear: Booleans) -> Classified:
@@ -117,7 +125,8 @@ class Gaussian:
         from workstation.core.lane_memory import aligned
         from workstation.core.lanes import WIDTH
 
-        densities, count = self._densities(clear), pixels.shape[1]
+        densities = self._densities(clear)
+        count = pixels.shape[1]
         terms = kernels.in_order_of_use(densities.whitening, densities.offsets)
         limits = (
             distance_limits(self._sizes, count, self._threshold) if self._threshold else np.full(len(terms), np.inf)
@@ -141,7 +150,8 @@ class Gaussian:
         return found
 
     def _densities(self, clear: Booleans) -> Densities:
-        if (densities := self._known.get(clear.tobytes())) is None:
+        densities = self._known.get(clear.tobytes())
+        if densities is None:
             densities = Densities.of(self._means, self._covariances, clear)
             if len(self._known) < _MOST_PATTERNS_KEPT:
                 self._known[clear.tobytes()] = densities

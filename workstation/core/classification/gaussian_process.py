@@ -66,7 +66,8 @@ class GaussianProcess:
         """
         left_out = np.full(len(features), NOBODY) if without is None else without
         shifts = np.empty((len(features), self._coefficients.shape[1]), np.float32)
-        weights, samples = np.zeros(left_out.shape, np.float32), self._samples.astype(np.float32)
+        weights = np.zeros(left_out.shape, np.float32)
+        samples = self._samples.astype(np.float32)
         step = max(_KERNEL_CELLS // len(samples), 1)
         for start in range(0, len(features), step):
             part = slice(start, start + step)
@@ -116,13 +117,19 @@ class _Classifier:
         return Classified(classes, seen * chances.max(axis=1)).reshaped(pixels.shape[:-1])
 
 
-def _kernel(some: Floats, others: Floats) -> Floats:
-    distances = some @ (-2 * others.T)
-    distances += (some**2).sum(axis=1)[:, None]
-    distances += (others**2).sum(axis=1)
-    np.sqrt(distances.clip(0, out=distances), out=distances)
+def matern(squared_distances: Floats) -> Floats:
+    """The Matern 3/2 kernel, (1 + d) exp(-d). It overwrites its argument, which rounding may have taken below 0."""
+    distances = np.sqrt(np.abs(squared_distances, out=squared_distances), out=squared_distances)
     kernel = np.exp(-distances)
     distances += 1
     kernel *= distances
-    kernel += 1
     return np.asarray(kernel)
+
+
+def _kernel(some: Floats, others: Floats) -> Floats:
+    squared_distances = some @ (-2 * others.T)
+    squared_distances += (some**2).sum(axis=1)[:, None]
+    squared_distances += (others**2).sum(axis=1)
+    kernel = matern(squared_distances)
+    kernel += 1
+    return kernel

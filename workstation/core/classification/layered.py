@@ -9,6 +9,7 @@ import numpy as np
 
 from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.classification.base import NO_DATA, Classified, Classifier, Training
+from workstation.core.classification.judging import bhattacharyya_distance
 from workstation.core.classification.missing import by_clear_channels
 from workstation.core.classification.moments import Moments, class_shares
 from workstation.core.methods import Parameters, parameter
@@ -196,9 +197,9 @@ def bhattacharyya(moments: Moments, pairs: Integers, subsets: Integers) -> Float
     log_determinants = np.linalg.slogdet(covariances)[1]
     found = np.empty((len(pairs), len(subsets)))
     for index, (one, other) in enumerate(pairs):
-        gaps = means[one] - means[other]
-        average = (covariances[one] + covariances[other]) / 2
-        apart = (gaps * np.linalg.solve(average, gaps[..., None])[..., 0]).sum(axis=1)
-        shape = np.linalg.slogdet(average)[1] - (log_determinants[one] + log_determinants[other]) / 2
-        found[index] = apart / 8 + shape / 2
+        found[index] = bhattacharyya_distance(
+            means[one] - means[other],
+            (covariances[one] + covariances[other]) / 2,
+            (log_determinants[one] + log_determinants[other]) / 2,
+        )
     return found

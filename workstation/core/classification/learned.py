@@ -84,22 +84,26 @@ class _Learned:
     scope: Literal["pixel"] = "pixel"
 
     def __init__(self, training: Training, new_model: Callable[[], Any]) -> None:
-        self.channels, self._new_model = training.channels, new_model
+        self.channels = training.channels
+        self._new_model = new_model
         self._samples, self._classes = training.pixels()
         self._overall = Signature.of(self.channels, self._samples)
         self._models: dict[bytes, Any] = {}
 
     def classify(self, pixels: Floats) -> Classified:
-        flat, classes = pixels.reshape(-1, len(self.channels)), np.unique(self._classes)
+        flat = pixels.reshape(-1, len(self.channels))
+        classes = np.unique(self._classes)
         found = Classified.blank(len(flat))
         for members, clear in by_clear_channels(flat):
             chances = self._chances(flat[members], clear) if len(classes) > 1 else np.ones((1, 1))
-            found.classes[members], found.confidence[members] = classes[chances.argmax(axis=1)], chances.max(axis=1)
+            found.classes[members] = classes[chances.argmax(axis=1)]
+            found.confidence[members] = chances.max(axis=1)
         return found.reshaped(pixels.shape[:-1])
 
     def _chances(self, pixels: Floats, clear: Booleans) -> Floats:
         if clear.tobytes() not in self._models and len(self._models) >= _MOST_MODELS:
-            mean, covariance = self._overall.mean, self._overall.covariance
+            mean = self._overall.mean
+            covariance = self._overall.covariance
             steady = covariance[np.ix_(clear, clear)] + LEAST_VARIANCE * np.eye(clear.sum())
             slopes = np.linalg.solve(steady, covariance[np.ix_(clear, ~clear)])
             pixels[:, ~clear] = mean[~clear] + (pixels[:, clear] - mean[clear]) @ slopes

@@ -14,15 +14,17 @@ def majority_filter(classes: Integers, width: int) -> Integers:
     """The commonest class (rows, cols) in a square around each pixel, which wins a tie. Negative classes stay out."""
     if width not in range(1, WIDEST + 1, 2):
         raise InputError(f"A map cannot be smoothed over {width} pixels.", f"Give an odd width from 1 to {WIDEST}.")
-    smoothed, most, side = classes.copy(), np.zeros(classes.shape, np.uint8), np.ones(width)
+    smoothed = classes.copy()
+    most = np.zeros(classes.shape, np.uint8)
+    side = np.ones(width)
     for label in range(int(classes.max()) + 1 if width > 1 else 0):
         own = (classes == label).view(np.uint8)
-        counts = scipy.ndimage.correlate1d(
-            scipy.ndimage.correlate1d(own, side, 0, mode="constant"), side, 1, mode="constant"
-        )
+        down = scipy.ndimage.correlate1d(own, side, 0, mode="constant")
+        counts = scipy.ndimage.correlate1d(down, side, 1, mode="constant")
         votes = 2 * counts + own
         leads = (votes > most) & (classes >= 0)
-        smoothed[leads], most[leads] = label, votes[leads]
+        smoothed[leads] = label
+        most[leads] = votes[leads]
     return smoothed
 
 
@@ -48,6 +50,7 @@ def count_votes(classes: Integers, fields: Integers, shape: tuple[int, ...]) -> 
 
 
 def voted(classified: Classified, fields: Integers, votes: Integers) -> Classified:
+    """The pixels with their field's commonest class, by the `votes` that `count_votes` gives."""
     if not votes.any():
         return classified
     decided = (fields >= 0) & (votes.sum(axis=1)[fields] > 0)

@@ -8,7 +8,7 @@ import numpy as np
 from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.classification.base import Training
 from workstation.core.classification.densities import LEAST_VARIANCE, Densities, steadied_covariances
-from workstation.core.clustering.editing import pooled
+from workstation.core.signature import pooled
 
 DEGREES_OF_FREEDOM = 4
 """Of the Student's t that stands in for a Gaussian. Its tails keep a missed cloud from deciding a pixel."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.core.arrays import Floats, Integers
-from workstation.core.classification.gaussian_process import NOBODY
+from workstation.core.classification.gaussian_process import NOBODY, matern
 from workstation.core.methods import Parameters, parameter
 from workstation.core.parallel import in_parallel, one_thread_for_algebra
 
@@ -140,7 +140,7 @@ class _Fit:
         scales = relevance / parameters.length_scale
         samples = features * scales
         lengths = (samples**2).sum(axis=1)
-        kernel = _matern(lengths[:, None] + lengths - 2 * samples @ samples.T) + 1
+        kernel = matern(lengths[:, None] + lengths - 2 * samples @ samples.T) + 1
         inverse = np.linalg.inv(kernel + parameters.noise * np.eye(len(samples)))
         coefficients = inverse @ targets
         self.inverse = inverse.astype(np.float32)
@@ -155,7 +155,7 @@ class _Fit:
         squared = features @ self._cross_terms
         squared += (np.square(features) @ self._squared_scales)[:, None]
         squared += self._lengths
-        return _matern(squared)
+        return matern(squared)
 
 
 class Chooser:
@@ -186,12 +186,3 @@ class Chooser:
         room = aligned(process_kernels.SHELVES, self._extent + process_kernels.PANEL, lanes, zeroed=False)
         process_kernels.choose(features, *self._terms, room, found)
         return found
-
-
-def _matern(squared_distances: Floats) -> Floats:
-    """Overwrites its argument."""
-    distances = np.sqrt(np.abs(squared_distances, out=squared_distances), out=squared_distances)
-    kernel = np.exp(-distances)
-    distances += 1
-    kernel *= distances
-    return np.asarray(kernel)

@@ -1,5 +1,6 @@
 """What every clustering method takes and gives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,7 +70,7 @@ class Clustering:
         return cls(signatures, membership)
 
 
-def means_of(signatures: tuple[Signature, ...]) -> Floats:
+def means_of(signatures: Sequence[Signature]) -> Floats:
     return np.array([signature.mean for signature in signatures])
 
 
@@ -78,7 +79,8 @@ def nearest_mean(pixels: Floats, means: Floats) -> Integers:
     from workstation.core.clustering import kernels
 
     nearest = np.empty(len(pixels), np.int16)
-    means, by_channel = np.ascontiguousarray(means, np.float32), np.ascontiguousarray(pixels.T, np.float32)
+    means = np.ascontiguousarray(means, np.float32)
+    by_channel = np.ascontiguousarray(pixels.T, np.float32)
 
     def assign(part: slice) -> None:
         kernels.nearest_by_city_block(by_channel, means, nearest, part.start, min(part.stop, len(pixels)))
@@ -91,7 +93,8 @@ def group_statistics(pixels: Floats, groups: Integers, count: int) -> tuple[Inte
     """The size (count,), mean and standard deviation (count, channels) of the groups, which are 0 for an empty one."""
     from workstation.core.clustering import kernels
 
-    by_channel, groups = np.ascontiguousarray(pixels.T, np.float32), groups.astype(np.int16, copy=False)
+    by_channel = np.ascontiguousarray(pixels.T, np.float32)
+    groups = groups.astype(np.int16, copy=False)
 
     def moments(start: int) -> Floats:
         return kernels.moments(by_channel, groups, count, start, min(start + _LEAST_SHARED_PIXELS, len(pixels)))

@@ -10,8 +10,6 @@ from workstation.core.clustering.chain_pass import ChainParameters, Pass, ScanLi
 from workstation.core.errors import InputError
 from workstation.core.listing import Cell, Listing
 
-__all__ = ["ChainParameters", "chain", "suggest_threshold"]
-
 _ROOM = 4000
 _TRIALS = 9
 
@@ -54,7 +52,8 @@ def suggest_threshold(given: ClusterInput, parameters: ChainParameters | None = 
 def _run(scan: ScanLines, parameters: ChainParameters) -> Pass:
     if not parameters.threshold:
         return _run_at_suggestion(scan, parameters)
-    if found := run_pass(scan, parameters.threshold, parameters, _ROOM, "Clustering"):
+    found = run_pass(scan, parameters.threshold, parameters, _ROOM, "Clustering")
+    if found:
         return found
     raise InputError(
         f"A threshold of {parameters.threshold:g} counts makes more than {_ROOM:,} clusters.",
@@ -83,13 +82,17 @@ def _bisect(sample: ScanLines, parameters: ChainParameters, most: int) -> float:
     span = float(np.ptp(sample.pixels, axis=0).sum())
     if span == 0:
         return 1.0
-    low, high = span / 1e5, _rounded(2 * span)
+    low = span / 1e5
+    high = _rounded(2 * span)
     # A trial that overflows this is far too fine, and is cut short.
     room = min(100 + 20 * most, _ROOM)
     for _ in range(_TRIALS):
         middle = _rounded(math.sqrt(low * high))
         trial = run_pass(sample, middle, parameters, room, "Choosing a threshold")
-        low, high = (low, middle) if trial and trial.significant <= most else (middle, high)
+        if trial and trial.significant <= most:
+            high = middle
+        else:
+            low = middle
     return high
 
 

@@ -20,7 +20,9 @@ def strip_bounds(pixels: Floats, adjoining: Booleans, threshold: float, euclidea
     count, channels = pixels.shape
     bounds = np.empty(count + 1, np.int64)
     total = np.zeros(channels)
-    strips, length, scatter = 0, 0, 0.0
+    strips = 0
+    length = 0
+    scatter = 0.0
     for index in range(count):
         if adjoining[index]:
             distance = 0.0
@@ -32,7 +34,9 @@ def strip_bounds(pixels: Floats, adjoining: Booleans, threshold: float, euclidea
             scatter += (distance if euclidean else distance * distance) * length / (length + 1)
         if not adjoining[index] or scatter > threshold * threshold:
             bounds[strips] = index
-            strips, length, scatter = strips + 1, 0, 0.0
+            strips += 1
+            length = 0
+            scatter = 0.0
             total[:] = 0
         length += 1
         for channel in range(channels):
@@ -70,11 +74,16 @@ def assign_strips(
     channels = pixels.shape[1]
     sure = threshold / 2 if sequential else 0.0
     if euclidean:
-        threshold, sure = threshold * threshold, sure * sure
-    total, mean, distances = np.empty(channels), np.empty(channels), np.empty(centres.shape[2])
-    count, computations = int(np.count_nonzero(sizes)), 0
+        threshold *= threshold
+        sure *= sure
+    total = np.empty(channels)
+    mean = np.empty(channels)
+    distances = np.empty(centres.shape[2])
+    count = int(np.count_nonzero(sizes))
+    computations = 0
     for strip in range(len(bounds) - 1):
-        start, stop = bounds[strip], bounds[strip + 1]
+        start = bounds[strip]
+        stop = bounds[strip + 1]
         total[:] = 0
         for index in range(start, stop):
             for channel in range(channels):
@@ -85,7 +94,8 @@ def assign_strips(
         rank, tested = _search(mean, centres, count, threshold, sure, euclidean, distances)
         if rank == len(sizes):
             return -1
-        count, computations = max(count, rank + 1), computations + tested
+        count = max(count, rank + 1)
+        computations += tested
 
         cluster = ranking[rank]
         groups[start:stop] = cluster
@@ -103,7 +113,8 @@ def _search(
 ) -> tuple[int, int]:
     """The rank of the first centre within `sure`, else the nearest within `least`, else `count`; and the tests made."""
     # Given the constant `_LANES` here, the compiler would unroll these loops instead of vectorizing them.
-    nearest, lanes = count, len(distances)
+    nearest = count
+    lanes = len(distances)
     for first in range(0, count, _LANES):
         block = first // _LANES
         for lane in range(lanes):
@@ -115,7 +126,8 @@ def _search(
                 distances[lane] += gap * gap if euclidean else abs(gap)
         for lane in range(min(lanes, count - first)):
             if distances[lane] < least:
-                nearest, least = first + lane, distances[lane]
+                nearest = first + lane
+                least = distances[lane]
                 if least < sure:
                     return nearest, nearest + 1
     return nearest, count

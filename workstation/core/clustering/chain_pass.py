@@ -69,7 +69,8 @@ def run_pass(scan: ScanLines, threshold: float, parameters: ChainParameters, roo
     from workstation.core.clustering import chain_kernels as kernels
 
     count, channels = scan.pixels.shape
-    threshold, euclidean = float(threshold), parameters.distance == "euclidean"
+    threshold = float(threshold)
+    euclidean = parameters.distance == "euclidean"
     adjoining = scan.adjoining & parameters.strips
     bounds = kernels.strip_bounds(scan.pixels, adjoining, parameters.strip_ratio * threshold, euclidean)
     computations = int(np.count_nonzero(adjoining))  # each was tested against the strip on its left

@@ -17,21 +17,25 @@ def grow_clusters(
     """
     channels = pixels.shape[1]
     sizes = np.zeros(room, np.int64)
-    means, scatters = np.zeros((room, channels)), np.zeros((room, channels))
+    means = np.zeros((room, channels))
+    scatters = np.zeros((room, channels))
     weights = np.full((room, channels), 1 / least_variance)
     count = 0
     for pixel in pixels:
         if count == room:
             break
-        nearest, least = 0, np.inf
+        nearest = 0
+        least = np.inf
         for cluster in range(count):
             chi_squared = 0.0
             for channel in range(channels):
                 chi_squared += (pixel[channel] - means[cluster, channel]) ** 2 * weights[cluster, channel]
             if chi_squared < least:
-                nearest, least = cluster, chi_squared
+                nearest = cluster
+                least = chi_squared
         if least > start:
-            nearest, count = count, count + 1
+            nearest = count
+            count += 1
         elif least > join:
             continue
         sizes[nearest] += 1

@@ -60,7 +60,8 @@ def _starting_means(pixels: Floats, starts: Floats | None) -> Floats:
     means: Floats = starts[np.isfinite(starts).any(axis=1)].astype(np.float64)
     for mean in means:
         # A dot under cloud on some dates borrows those channels from the pixel most like it.
-        if (gaps := np.isnan(mean)).any():
+        gaps = np.isnan(mean)
+        if gaps.any():
             mean[gaps] = pixels[np.nansum(np.abs(pixels - mean), axis=1).argmin(), gaps]
     return means
 

@@ -23,38 +23,40 @@ def nearest_by_city_block(pixels: Floats, means: Floats, nearest: Integers, begi
     # Pixels lie side by side in `block`, so that the innermost loops run on vector registers. They take four channels
     # at a time, and unsigned indexes, which need no test for a negative.
     padded = channels + -channels % 4
-    block, centres = np.zeros(padded * _LANES, np.float32), np.zeros((len(means), padded), np.float32)
+    block = np.zeros(padded * _LANES, np.float32)
+    centres = np.zeros((len(means), padded), np.float32)
     centres[:, :channels] = means
-    distances, least = np.zeros(_LANES, np.float32), np.empty(_LANES, np.float32)
+    distances = np.zeros(_LANES, np.float32)
+    least = np.empty(_LANES, np.float32)
     winners = np.empty(_LANES, np.int32)
     for start in range(begin, end, _LANES):
-        lanes, first = uint64(min(_LANES, end - start)), uint64(start)
-        least[:], winners[:] = -np.inf, -1
+        lanes = uint64(min(_LANES, end - start))
+        first = uint64(start)
+        least[:] = -np.inf
+        winners[:] = -1
         for channel in range(channels):
             for lane in range(lanes):
                 value = block[uint64(channel * _LANES) + lane] = pixels[uint64(channel), first + lane]
                 least[lane] = np.float32(np.inf) if value == value else least[lane]
         for cluster in range(len(means)):
             for channel in range(0, padded, 4):
-                a, b, c, d = (
-                    centres[cluster, channel],
-                    centres[cluster, channel + 1],
-                    centres[cluster, channel + 2],
-                    centres[cluster, channel + 3],
-                )
+                mean_0 = centres[cluster, channel]
+                mean_1 = centres[cluster, channel + 1]
+                mean_2 = centres[cluster, channel + 2]
+                mean_3 = centres[cluster, channel + 3]
                 for lane in range(uint64(_LANES)):
                     at = uint64(channel * _LANES) + lane
-                    total = distances[lane] + _gap(block[at], a) + _gap(block[at + uint64(_LANES)], b)
-                    distances[lane] = (
-                        total + _gap(block[at + uint64(2 * _LANES)], c) + _gap(block[at + uint64(3 * _LANES)], d)
-                    )
+                    total = distances[lane] + _gap(block[at], mean_0)
+                    total += _gap(block[at + uint64(_LANES)], mean_1)
+                    total += _gap(block[at + uint64(2 * _LANES)], mean_2)
+                    distances[lane] = total + _gap(block[at + uint64(3 * _LANES)], mean_3)
             for lane in range(uint64(_LANES)):
-                distance, best, leader = distances[lane], least[lane], winners[lane]
+                distance = distances[lane]
+                best = least[lane]
+                leader = winners[lane]
                 distances[lane] = 0
-                winners[lane], least[lane] = (
-                    np.int32(cluster) if distance < best else leader,
-                    distance if distance < best else best,
-                )
+                winners[lane] = np.int32(cluster) if distance < best else leader
+                least[lane] = distance if distance < best else best
         for lane in range(lanes):
             nearest[first + lane] = winners[lane]
 
@@ -70,7 +72,9 @@ def _gap(value: np.float32, mean: np.float32) -> np.float32:
 def moments(pixels: Floats, groups: Integers, count: int, begin: int, end: int) -> Floats:
     """The number, sums and sums of squares (3, count, channels) of each group's `pixels` (channels, pixels)."""
     found = np.zeros((3, count, len(pixels)))
-    sizes, sums, squares = np.zeros(count), found[1], found[2]
+    sizes = np.zeros(count)
+    sums = found[1]
+    squares = found[2]
     for index in range(uint64(begin), uint64(end)):
         group = uint64(groups[index])
         sizes[group] += 1

@@ -6,11 +6,11 @@ import numpy as np
 import scipy
 
 from workstation.core.arrays import Floats, Integers
-from workstation.core.clustering.base import NO_CLUSTER
+from workstation.core.classification.densities import LEAST_VARIANCE
+from workstation.core.clustering.base import NO_CLUSTER, means_of
 from workstation.core.signature import Signature
 
 _BLOCK_PIXELS = 8192
-_LEAST_VARIANCE = 0.01
 _TRUSTED_PIXELS = 10
 
 
@@ -25,9 +25,10 @@ def mean_image(signatures: Sequence[Signature], membership: Integers, pixels: Fl
     image = np.full((membership.size, channels), np.nan, np.float32)
     if not signatures:
         return image.reshape(pixels.shape)
-    means, variances = (it.astype(np.float32) for it in means_and_variances(signatures))
+    means, variances = (table.astype(np.float32) for table in means_and_variances(signatures))
     limits = np.append(-np.inf, scipy.special.chdtri(np.arange(1, channels + 1), level))
-    values, clusters = pixels.reshape(-1, channels), membership.ravel()
+    values = pixels.reshape(-1, channels)
+    clusters = membership.ravel()
     for start in range(0, len(image), _BLOCK_PIXELS):
         block = slice(start, start + _BLOCK_PIXELS)
         own = clusters[block]
@@ -45,4 +46,4 @@ def means_and_variances(signatures: Sequence[Signature]) -> tuple[Floats, Floats
     pooled = freedom @ variances / max(freedom.sum(), 1)
     trust = (freedom / _TRUSTED_PIXELS).clip(max=1)[:, None]
     steadied = trust * variances + (1 - trust) * pooled
-    return np.array([signature.mean for signature in signatures]), steadied.clip(_LEAST_VARIANCE)
+    return means_of(signatures), steadied.clip(LEAST_VARIANCE)

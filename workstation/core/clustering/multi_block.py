@@ -8,12 +8,11 @@ import numpy as np
 from workstation.core.arrays import Booleans, Integers
 from workstation.core.classification.judging import separability
 from workstation.core.clustering.base import Clustering, ClusterInput, means_of, nearest_mean
-from workstation.core.clustering.editing import pooled
 from workstation.core.clustering.isocls import IsoclsParameters, isocls
 from workstation.core.listing import Cell, Listing
 from workstation.core.methods import Parameters, parameter
 from workstation.core.progress import tracked
-from workstation.core.signature import Signature
+from workstation.core.signature import Signature, pooled
 
 _SAMPLE_PIXELS = 10_000
 _COVERS = 30

@@ -38,7 +38,8 @@ def map_accuracy(sample: Sample, mapped: Integers, true: Integers, classes: int)
     Returns:
         The accuracies with their intervals, and the error matrix.
     """
-    on_map, in_truth = np.eye(classes)[mapped], np.eye(classes)[true]
+    on_map = np.eye(classes)[mapped]
+    in_truth = np.eye(classes)[true]
     right = on_map * in_truth
     overall = share_among(sample, right.sum(axis=1, keepdims=True), np.ones((len(right), 1)))
     users = share_among(sample, right, on_map)

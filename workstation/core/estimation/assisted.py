@@ -56,10 +56,12 @@ def regression_estimate(
     Returns:
         The share of each column, with its interval.
     """
-    terms, weights = np.column_stack([np.ones(len(mapped)), mapped - overall]), sample.weights[:, None]
+    terms = np.column_stack([np.ones(len(mapped)), mapped - overall])
+    weights = sample.weights[:, None]
     ridge = np.diag([0, *[0.25 / len(mapped)] * mapped.shape[1]])
     fitting = np.linalg.solve(terms.T @ (weights * terms) + ridge, (weights * terms).T)
-    slopes, leverage = fitting @ classes, np.einsum("dt,td->d", terms, fitting)[:, None]
+    slopes = fitting @ classes
+    leverage = np.einsum("dt,td->d", terms, fitting)[:, None]
     misses = (classes - terms @ slopes) / (1 - leverage).clip(1e-6)
     return assisted_estimate(sample, classes, classes - misses, slopes[0], sums=sums)
 

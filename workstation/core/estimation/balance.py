@@ -3,6 +3,7 @@
 import numpy as np
 
 from workstation.core.arrays import Floats, Integers
+from workstation.core.signature import principal_axis
 
 _REFINEMENTS = 4
 
@@ -20,7 +21,8 @@ def balanced_groups(features: Floats, count: int) -> Integers:
     Returns:
         Each pixel's group (pixels,), numbered from 0.
     """
-    groups, waiting = np.zeros(len(features), np.int32), [(np.arange(len(features)), 0, count)]
+    groups = np.zeros(len(features), np.int32)
+    waiting = [(np.arange(len(features)), 0, count)]
     while waiting:
         members, first, last = waiting.pop()
         if last - first == 1:
@@ -35,14 +37,14 @@ def balanced_groups(features: Floats, count: int) -> Integers:
 
 def one_from_each(groups: Integers, seed: int) -> Integers:
     """A pixel (groups,) from every group. They come in random order, so that the first few are a sample too."""
-    random, sizes = np.random.default_rng(seed), np.bincount(groups)
+    random = np.random.default_rng(seed)
+    sizes = np.bincount(groups)
     return random.permutation(np.argsort(groups, kind="stable")[np.cumsum(sizes) - sizes + random.integers(sizes)])
 
 
 def _split(features: Floats, cut: int) -> Integers:
     centred = features - features.mean(axis=0)
-    direction = np.linalg.eigh(centred.T @ centred)[1][:, -1]
-    direction *= np.sign(direction[np.abs(direction).argmax()])
+    direction = principal_axis(centred.T @ centred)
     for _ in range(_REFINEMENTS):
         order = np.argpartition(centred @ direction, cut)
         direction = centred[order[cut:]].sum(axis=0)

@@ -37,15 +37,17 @@ class Proportions:
         """Give the shares `proportion` Wilson's interval, for as many random dots as would give their `variance`.
 
         `dots` is the sample's effective size. Dots that happen to agree are no proof that there is no error, so the
-        interval allows for a quarter of a dot that does not. A class that drew none of 100 dots then reaches to about 4
-        %.
+        interval allows for a quarter of a dot that does not. A class that drew none of 100 dots then reaches to about
+        4 %.
         """
         dots = np.asarray(dots, float).clip(1)
         unseen = _UNSEEN_DOTS / dots
-        widened, inner = variance + unseen / dots, proportion.clip(unseen, 1 - unseen)
+        widened = variance + unseen / dots
+        inner = proportion.clip(unseen, 1 - unseen)
         pull = scipy.special.stdtrit((dots - 1).clip(2), 0.975) ** 2 * widened / (inner * (1 - inner))
         centre = (proportion + pull / 2) / (1 + pull)
         half = np.sqrt(pull * proportion * (1 - proportion) + pull**2 / 4) / (1 + pull)
         error = np.sqrt(np.where(variance > 1e-12, variance, widened))
-        low, high = (centre - half).clip(0, proportion), (centre + half).clip(proportion, 1)
+        low = (centre - half).clip(0, proportion)
+        high = (centre + half).clip(proportion, 1)
         return cls(proportion, error, low, high)

@@ -62,7 +62,8 @@ class Sample:
 
     def variance(self, values: Floats) -> Floats:
         """Estimate the variance (columns,) of the mean of `values` (dots, columns)."""
-        members, sizes = self.strata == np.arange(len(self.areas))[:, None], self.sizes[:, None]
+        members = self.strata == np.arange(len(self.areas))[:, None]
+        sizes = self.sizes[:, None]
         deviations = values - (members @ values / sizes.clip(1))[self.strata]
         overall = values.var(axis=0, ddof=1)
         spreads = np.where(sizes >= LEAST_DOTS, members @ deviations**2 / (sizes - 1).clip(1), overall)

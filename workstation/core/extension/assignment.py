@@ -9,7 +9,7 @@ import scipy
 
 from workstation.core.arrays import Floats, Integers
 from workstation.core.extension.base import Match, MatchInput, Pair, Transform
-from workstation.core.extension.pairing import FEWEST_PAIRS, first_of, require_clusters
+from workstation.core.extension.pairing import FEWEST_PAIRS, first_of, require_clusters, spacings
 from workstation.core.methods import Parameters, parameter
 from workstation.core.signature import Signature
 
@@ -55,7 +55,8 @@ def assignment(given: MatchInput, parameters: AssignmentParameters | None = None
     """
     parameters = parameters or AssignmentParameters()
     require_clusters(given, "Matching by assignment")
-    training, target = _Scene.of(given.training), _Scene.of(given.target)
+    training = _Scene.of(given.training)
+    target = _Scene.of(given.target)
     most = min(len(given.training), len(given.target))
     pairing = _Pairing(training.means, target.means, max(FEWEST_PAIRS, math.ceil(most * parameters.kept_percent / 100)))
     overall = _by_common_moments(training, target)
@@ -68,7 +69,7 @@ def assignment(given: MatchInput, parameters: AssignmentParameters | None = None
         overall = _blended(by_pixels, overall, pairing.looseness(fits[0]), _SAME_GROUND)
     left = closest / max(pairing.mismatch(overall), _LEAST_SPREAD)
     transforms = [_blended(pairing.widened(fits[0]), overall, left, _TRUE_PARTNERS), *fits]
-    return first_of([Match.of(given, pairing.pairs(it), it) for it in transforms], len(starts))
+    return first_of([Match.of(given, pairing.pairs(fit), fit) for fit in transforms], len(starts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,10 +81,10 @@ class _Scene:
     @classmethod
     def of(cls, clusters: tuple[Signature, ...]) -> Self:
         # By pixels, a scene's crop mix would pass for haze; unweighted, its debris would. Roots are a compromise.
-        weights = np.sqrt([max(it.pixels, 1) for it in clusters])
-        return cls(
-            np.array([it.mean for it in clusters]), np.array([it.covariance.diagonal() for it in clusters]), weights
-        )
+        weights = np.sqrt([max(cluster.pixels, 1) for cluster in clusters])
+        means = np.array([cluster.mean for cluster in clusters])
+        variances = np.array([cluster.covariance.diagonal() for cluster in clusters])
+        return cls(means, variances, weights)
 
     def moments(self, emphasis: Floats) -> tuple[Floats, Floats]:
         weights = self.weights * emphasis
@@ -122,9 +123,10 @@ class _Pairing:
         for _ in range(_MOST_ROUNDS):
             rows, columns, _distances = self.assigned(transform)
             closest = rows[: self.kept], columns[: self.kept]
-            if (key := frozenset(zip(*closest, strict=True))) in seen:
+            pairs = frozenset(zip(*closest, strict=True))
+            if pairs in seen:
                 break
-            seen.add(key)
+            seen.add(pairs)
             transform = self.regressed(*closest)
         return transform
 
@@ -135,7 +137,9 @@ class _Pairing:
         return self.regressed(rows[:count], columns[:count])
 
     def regressed(self, rows: Integers, columns: Integers) -> Transform:
-        return _equating(*((it.mean(axis=0), it.std(axis=0)) for it in (self.training[rows], self.target[columns])))
+        training = self.training[rows]
+        target = self.target[columns]
+        return _equating((training.mean(axis=0), training.std(axis=0)), (target.mean(axis=0), target.std(axis=0)))
 
     def mismatch(self, transform: Transform) -> float:
         return float(np.sqrt(np.mean(self.assigned(transform)[2][: self.kept] ** 2)))
@@ -143,22 +147,20 @@ class _Pairing:
     def looseness(self, transform: Transform) -> float:
         """How far apart partners are, against how far each is from its neighbour in its own scene."""
         rows, columns, distances = self.assigned(transform)
-        spacings = np.minimum(_spacings(transform.forward(self.training))[rows], _spacings(self.target)[columns])
-        return float(np.median((distances / spacings.clip(_LEAST_SPREAD))[: self.kept]))
+        nearest = np.minimum(spacings(transform.forward(self.training))[rows], spacings(self.target)[columns])
+        return float(np.median((distances / nearest.clip(_LEAST_SPREAD))[: self.kept]))
 
     def pairs(self, transform: Transform) -> list[Pair]:
         rows, columns, distances = self.assigned(transform)
         count = self.within_reach(distances)
-        return [Pair(int(rows[it]), int(columns[it]), "kept" if it < count else "deleted") for it in range(len(rows))]
-
-
-def _spacings(means: Floats) -> Floats:
-    return np.asarray(np.sort(scipy.spatial.distance.cdist(means, means), axis=1)[:, 1])
+        ranked = enumerate(zip(rows.tolist(), columns.tolist(), strict=True))
+        return [Pair(row, column, "kept" if rank < count else "deleted") for rank, (row, column) in ranked]
 
 
 def _equating(training: tuple[Floats, Floats], target: tuple[Floats, Floats]) -> Transform:
     """Takes one centre and spread to another. A channel without spread gets only an offset."""
-    (centre, spread), (target_centre, target_spread) = training, target
+    centre, spread = training
+    target_centre, target_spread = target
     gains = np.where(np.minimum(spread, target_spread) > _LEAST_SPREAD, target_spread / spread.clip(_LEAST_SPREAD), 1)
     return Transform(gains, target_centre - gains * centre)
 

@@ -77,12 +77,14 @@ class MatchInput:
     @property
     def means(self) -> tuple[Floats, Floats]:
         """The means (clusters, channels) of the training scene, and those of the target."""
-        return np.array([it.mean for it in self.training]), np.array([it.mean for it in self.target])
+        training, target = (np.array([cluster.mean for cluster in side]) for side in (self.training, self.target))
+        return training, target
 
     @property
     def shares(self) -> tuple[Floats, Floats]:
         """Each cluster's share (clusters,) of its scene's pixels: those of the training scene, and of the target."""
-        training, target = (np.array([it.pixels for it in side], float) for side in (self.training, self.target))
+        training = np.array([cluster.pixels for cluster in self.training], float)
+        target = np.array([cluster.pixels for cluster in self.target], float)
         return training / training.sum(), target / target.sum()
 
 
@@ -126,12 +128,10 @@ class Match:
     @classmethod
     def of(cls, given: MatchInput, pairs: Sequence[Pair], transform: Transform | None = None) -> Self:
         """Make a match of some `pairs` of the clusters `given`. Without a `transform`, one is fitted to the pairs."""
-        (training, target), counting = given.means, [pair for pair in pairs if pair.counts]
+        counting = [pair for pair in pairs if pair.counts]
         if not counting:
-            return cls(transform or Transform.identity(training.shape[1]), tuple(pairs), 0.0)
-        transform = transform or Transform.fitted(
-            training[[it.training for it in counting]], target[[it.target for it in counting]]
-        )
+            return cls(transform or Transform.identity(given.means[0].shape[1]), tuple(pairs), 0.0)
+        transform = transform or Transform.fitted(*paired_means(given, counting))
         return cls(transform, tuple(pairs), float(np.sqrt(np.mean(residuals(given, counting, transform) ** 2))))
 
 
@@ -139,8 +139,14 @@ def untransformed(given: MatchInput, _: Parameters | None = None) -> Match:
     return Match.of(given, ())
 
 
+def paired_means(given: MatchInput, pairs: Sequence[Pair]) -> tuple[Floats, Floats]:
+    """The means (pairs, channels) of the pairs' training clusters, and those of their target clusters."""
+    training, target = given.means
+    return training[[pair.training for pair in pairs]], target[[pair.target for pair in pairs]]
+
+
 def residuals(given: MatchInput, pairs: Sequence[Pair], transform: Transform) -> Floats:
     """Each pair's RMS distance (pairs,) over the channels after the transform, in counts."""
-    training, target = given.means
-    gaps = transform.forward(training[[it.training for it in pairs]]) - target[[it.target for it in pairs]]
+    training, target = paired_means(given, pairs)
+    gaps = transform.forward(training) - target
     return np.asarray(np.sqrt(np.mean(gaps**2, axis=1)))

@@ -6,7 +6,8 @@ import numpy as np
 
 from workstation.core.arrays import Floats
 from workstation.core.extension.base import Match, MatchInput
-from workstation.core.extension.ordered import FEWEST_PAIRS, best_match, count_candidates, in_order, largest_first
+from workstation.core.extension.ordered import best_match, count_candidates, in_order, largest_first
+from workstation.core.extension.pairing import FEWEST_PAIRS
 from workstation.core.methods import Parameters, parameter
 from workstation.core.progress import notify
 
@@ -43,7 +44,8 @@ def crop_a(given: MatchInput, parameters: CropAParameters | None = None) -> Matc
     parameters = parameters or CropAParameters()
     training, target = largest_first(given, parameters.least_percent)
     training_count, target_count = _counts_to_keep(len(training), len(target), parameters)
-    training, target = training[:training_count], target[:target_count]
+    training = training[:training_count]
+    target = target[:target_count]
     training_means, target_means = given.means
     axis = _principal_axis(training_means[training])
     thresholds = float(parameters.band_threshold), float(parameters.rms_threshold), float(parameters.restore_threshold)

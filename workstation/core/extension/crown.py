@@ -81,21 +81,19 @@ def _regressed(given: MatchInput, pairs: list[tuple[int, int]], parameters: Crow
         return np.asarray(np.sqrt(np.mean(gaps(kept) ** 2, axis=1)))
 
     kept = np.ones(len(pairs), bool)
-    while kept.sum() > FEWEST_PAIRS and (worst := gaps(kept).max(axis=1) * kept).max() > parameters.band_threshold:
+    while kept.sum() > FEWEST_PAIRS:
+        worst = gaps(kept).max(axis=1) * kept
+        if worst.max() <= parameters.band_threshold:
+            break
         kept[worst.argmax()] = False
     while (apart := distances(kept) * kept).max() > parameters.rms_threshold:
         staying = kept & (apart < apart.max()) & (apart <= (apart.max() + parameters.rms_threshold) / 2)
         if staying.sum() < FEWEST_PAIRS:
             break
         kept = staying
-    restored = distances(kept) < parameters.restore_threshold
-    return Match.of(
-        given,
-        [
-            Pair(*pair, "kept" if stayed else "restored" if is_back else "deleted")
-            for pair, stayed, is_back in zip(pairs, kept, restored, strict=True)
-        ],
-    )
+    is_restored = distances(kept) < parameters.restore_threshold
+    states = np.select([kept, is_restored], ["kept", "restored"], "deleted").tolist()
+    return Match.of(given, [Pair(*pair, state) for pair, state in zip(pairs, states, strict=True)])
 
 
 def _mismatch_of_best(given: MatchInput, match: Match, percent: float) -> float:

@@ -43,6 +43,7 @@ def masc(given: MatchInput, parameters: MascParameters | None = None) -> Match:
     pairs, most = sorted((len(training), len(target)))
     while count_candidates(most, pairs) > parameters.most_candidates:
         most -= 1
-    training, target = training[:most], target[:most]
+    training = training[:most]
+    target = target[:most]
     channel = parameters.channel - 1 if parameters.channel else int(training_means[training].var(axis=0).argmax())
     return best_match(given, in_order(training, training_means[:, channel]), in_order(target, target_means[:, channel]))

@@ -9,12 +9,9 @@ import numpy as np
 from workstation.core.arrays import Floats, Integers
 from workstation.core.errors import InputError
 from workstation.core.extension.base import Match, MatchInput, Pair, State
+from workstation.core.extension.pairing import FEWEST_PAIRS, MOST_RUNNERS_UP
 from workstation.core.progress import tracked
 
-FEWEST_PAIRS = 3
-"""A reconstruction: the paper sets no floor, but a line fits any two pairs exactly, and so says nothing of them."""
-
-_RUNNERS_UP = 5
 _BLOCK = 4096
 
 
@@ -22,7 +19,7 @@ def largest_first(given: MatchInput, least_percent: float) -> tuple[Integers, In
     """The training and the target clusters that hold at least `least_percent` of their scene's pixels."""
     found = []
     for scene, clusters in (("training", given.training), ("target", given.target)):
-        pixels = np.array([it.pixels for it in clusters], np.int64)
+        pixels = np.array([cluster.pixels for cluster in clusters], np.int64)
         order = np.argsort(-pixels, kind="stable")
         large = order[100 * pixels[order] >= least_percent * pixels.sum()]
         if len(clusters) < FEWEST_PAIRS:
@@ -49,7 +46,8 @@ def in_order(clusters: Integers, positions: Floats) -> Integers:
 
 def candidates(training: Integers, target: Integers) -> tuple[Integers, Integers]:
     """The training and target clusters (candidates, pairs): each subset of the longer row against all the shorter."""
-    pairs, count = min(len(training), len(target)), count_candidates(len(training), len(target))
+    pairs = min(len(training), len(target))
+    count = count_candidates(len(training), len(target))
 
     def subsets(row: Integers) -> Integers:
         chosen = itertools.chain.from_iterable(itertools.combinations(row.tolist(), pairs))
@@ -75,7 +73,8 @@ def best_match(
     count, pairs = training_picks.shape
     best = max(FEWEST_PAIRS, round(pairs * best_percent / 100))
     training_means, target_means = (np.ascontiguousarray(means.T, np.float64) for means in given.means)
-    states, scores = np.empty((count, pairs), np.uint8), np.empty(count)
+    states = np.empty((count, pairs), np.uint8)
+    scores = np.empty(count)
     for start in tracked(range(0, count, _BLOCK), "Matching clusters"):
         block = slice(start, start + _BLOCK)
         kernels.judge(
@@ -99,8 +98,10 @@ def best_match(
         picks = np.column_stack([training_picks[index], target_picks[index], states[index]])
         counting = picks[states[index] != kernels.DELETED, :2].tobytes()
         if counting not in distinct:
-            distinct[counting] = Match.of(given, [Pair(a, b, names[state]) for a, b, state in picks.tolist()])
-        if len(distinct) > _RUNNERS_UP:
+            distinct[counting] = Match.of(
+                given, [Pair(one, other, names[state]) for one, other, state in picks.tolist()]
+            )
+        if len(distinct) > MOST_RUNNERS_UP:
             break
     winner, *runners_up = distinct.values()
     return replace(winner, runners_up=tuple(runners_up), candidates=count)

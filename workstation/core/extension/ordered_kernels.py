@@ -11,7 +11,7 @@ import numpy as np
 from workstation.core.arrays import Bytes, Floats, Integers
 from workstation.core.compiling import loop, part
 
-KEPT, DELETED, RESTORED = 0, 1, 2
+KEPT, DELETED, RESTORED = range(3)
 _LEAST_SPREAD = 1e-6  # As in `Transform.fitted`.
 
 
@@ -31,9 +31,12 @@ def judge(
 
     The means are (channels, clusters), and the picks (candidates, pairs) index them. At least `fewest` pairs stay.
     """
-    channels, pairs = len(training), training_picks.shape[1]
+    channels = len(training)
+    pairs = training_picks.shape[1]
     band_threshold, rms_threshold, restore_threshold = thresholds
-    x, y, squares = np.empty((channels, pairs)), np.empty((channels, pairs)), np.empty(pairs)
+    x = np.empty((channels, pairs))
+    y = np.empty((channels, pairs))
+    squares = np.empty(pairs)
     for candidate in range(len(scores)):
         for channel in range(channels):
             for pair in range(pairs):
@@ -58,18 +61,23 @@ def _delete_by_band(x: Floats, y: Floats, threshold: float, fewest: int) -> Inte
     """Go round the bands, deleting one pair at a time, until all of them have passed since the last deletion."""
     channels, count = x.shape
     live = np.arange(count)
-    channel, passed = 0, 0
+    channel = 0
+    passed = 0
     while passed < channels and count > fewest:
         gain, offset = _line(x, y, channel, live, count)
-        worst, widest = -1, threshold
+        worst = -1
+        widest = threshold
         for place in range(count):
             gap = abs(gain * x[channel, live[place]] + offset - y[channel, live[place]])
             if gap > widest:
-                worst, widest = place, gap
+                worst = place
+                widest = gap
         if worst < 0:
-            channel, passed = (channel + 1) % channels, passed + 1
+            channel = (channel + 1) % channels
+            passed += 1
         else:
-            count, passed = count - 1, 0
+            count -= 1
+            passed = 0
             live[worst] = live[count]
     return live[:count]
 
@@ -107,7 +115,8 @@ def _line(x: Floats, y: Floats, channel: int, live: Integers, count: int) -> tup
     """Equations 8 and 9, over the first `count` of `live`."""
     sum_x = sum_y = sum_xx = sum_xy = 0.0
     for place in range(count):
-        training, target = x[channel, live[place]], y[channel, live[place]]
+        training = x[channel, live[place]]
+        target = y[channel, live[place]]
         sum_x += training
         sum_y += target
         sum_xx += training * training

@@ -1,18 +1,19 @@
-"""Steps that the matchers which weigh every possible pair have in common."""
+"""Limits and steps that the matchers have in common."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import scipy
 
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.extension.base import Match, MatchInput
 
 FEWEST_PAIRS = 3
-"""A line fits any two pairs exactly, right or wrong."""
+"""The paper sets no floor, but a line fits any two pairs exactly, right or wrong."""
 
-_MOST_RUNNERS_UP = 5
+MOST_RUNNERS_UP = 5
 
 
 def require_clusters(given: MatchInput, method: str) -> None:
@@ -26,7 +27,8 @@ def require_clusters(given: MatchInput, method: str) -> None:
 
 def one_by_one(costs: Floats, count: int) -> list[tuple[int, int]]:
     """Up to `count` (row, column), cheapest first, with no row or column twice."""
-    costs, picked = costs.astype(np.float64), []
+    costs = costs.astype(np.float64)
+    picked = []
     for _ in range(min(count, *costs.shape)):
         row, column = divmod(int(costs.argmin()), costs.shape[1])
         picked.append((row, column))
@@ -34,10 +36,15 @@ def one_by_one(costs: Floats, count: int) -> list[tuple[int, int]]:
     return picked
 
 
+def spacings(means: Floats) -> Floats:
+    """How far (clusters,) each of `means` (clusters, channels) lies from the nearest other, or 0 if it is alone."""
+    return np.asarray(np.sort(scipy.spatial.distance.cdist(means, means))[:, min(1, len(means) - 1)])
+
+
 def first_of(ranked: Sequence[Match], candidates: int) -> Match:
     """The first match, with the next few that count other pairs as its runners-up."""
     distinct: dict[frozenset[tuple[int, int]], Match] = {}
     for match in ranked:
-        distinct.setdefault(frozenset((it.training, it.target) for it in match.pairs if it.counts), match)
+        distinct.setdefault(frozenset((pair.training, pair.target) for pair in match.pairs if pair.counts), match)
     best, *others = distinct.values()
-    return replace(best, runners_up=tuple(others[:_MOST_RUNNERS_UP]), candidates=candidates)
+    return replace(best, runners_up=tuple(others[:MOST_RUNNERS_UP]), candidates=candidates)

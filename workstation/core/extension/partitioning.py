@@ -5,6 +5,7 @@ import scipy
 
 from workstation.core.arrays import Floats
 from workstation.core.extension.base import MatchInput, Transform
+from workstation.core.extension.pairing import spacings
 
 MOST_DISSIMILARITY = 1.0
 """The dissimilarity past which a match should not be trusted."""
@@ -17,14 +18,12 @@ def dissimilarity(given: MatchInput, transform: Transform) -> float:
 
     The ratio means the same in any number of channels.
     """
-    (training, target), shares, distances = given.means, given.shares, scipy.spatial.distance.cdist
-    sides = transform.forward(training), target
-    across = sum(
-        share @ distances(one, other).min(axis=1) for share, one, other in zip(shares, sides, sides[::-1], strict=True)
-    )
-    within = sum(
-        share @ np.sort(distances(it, it))[:, min(1, len(it) - 1)] for share, it in zip(shares, sides, strict=True)
-    )
+    training, target = given.means
+    training = transform.forward(training)
+    training_shares, target_shares = given.shares
+    distances = scipy.spatial.distance.cdist(training, target)
+    across = training_shares @ distances.min(axis=1) + target_shares @ distances.min(axis=0)
+    within = training_shares @ spacings(training) + target_shares @ spacings(target)
     return float(across / max(within, 1))
 
 
@@ -32,9 +31,8 @@ def partitions(dissimilarities: Floats) -> list[list[int]]:
     """Groups of segments that can all be trusted with each other, from their `dissimilarities` (segments, segments)."""
     if len(dissimilarities) < 2:
         return [[0]] * len(dissimilarities)
-    tree = scipy.cluster.hierarchy.linkage(
-        np.maximum(dissimilarities, dissimilarities.T).clip(max=1e6)[np.triu_indices(len(dissimilarities), 1)],
-        "complete",
-    )
-    groups = scipy.cluster.hierarchy.fcluster(tree, MOST_DISSIMILARITY, "distance")
-    return sorted((np.flatnonzero(groups == it).tolist() for it in np.unique(groups)), key=lambda it: (-len(it), it))
+    worse = np.maximum(dissimilarities, dissimilarities.T).clip(max=1e6)
+    tree = scipy.cluster.hierarchy.linkage(worse[np.triu_indices(len(worse), 1)], "complete")
+    numbers = scipy.cluster.hierarchy.fcluster(tree, MOST_DISSIMILARITY, "distance")
+    groups = [np.flatnonzero(numbers == number).tolist() for number in np.unique(numbers)]
+    return sorted(groups, key=lambda group: (-len(group), group))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from workstation.core.arrays import Floats
-from workstation.core.extension.base import Match, MatchInput, Pair, Transform
+from workstation.core.extension.base import Match, MatchInput, Pair, Transform, paired_means
 
 _PIN_WEIGHT = 10.0
 _PRIOR_VOTES = 0.25
@@ -20,19 +20,17 @@ def reviewed(given: MatchInput, match: Match, decisions: Sequence[Pair]) -> Matc
     """
     pairs = list(match.pairs)
     for decision in decisions:
-        same = [it for it in pairs if (it.training, it.target) == (decision.training, decision.target)]
-        pairs = [decision if it in same else it for it in pairs]
-        if not same:
-            pairs.append(decision)
-        rivals = [it for it in pairs if (it.training == decision.training) != (it.target == decision.target)]
-        pairs = [it for it in pairs if not (decision.counts and it in rivals)]
+        pairs = _with_decision(pairs, decision)
     if not any(pair.counts for pair in pairs):
         return Match.of(given, pairs, None if match.pairs else match.transform)
-    (training, target), before, after = given.means, _fitted(given, match.pairs), _fitted(given, pairs)
+    before = _fitted(given, match.pairs)
+    after = _fitted(given, pairs)
     gains = match.transform.gains + after.gains - before.gains
     offsets = match.transform.offsets + after.offsets - before.offsets
-    if pins := [pair for pair in pairs if pair.state == "pinned"]:
-        offsets = np.mean([target[pin.target] - gains * training[pin.training] for pin in pins], axis=0)
+    pins = [pair for pair in pairs if pair.state == "pinned"]
+    if pins:
+        training, target = paired_means(given, pins)
+        offsets = np.mean(target - gains * training, axis=0)
     return Match.of(given, pairs, Transform(gains, offsets))
 
 
@@ -51,9 +49,21 @@ def disputed_areas(mapped: Floats, voted: Floats) -> Floats:
     return np.asarray(np.abs(voted * mapped.sum(axis=1, keepdims=True) - mapped).sum(axis=1) / 2)
 
 
+def _with_decision(pairs: Sequence[Pair], decision: Pair) -> list[Pair]:
+    """The decision takes the place of the pair of the same two clusters, or else comes last."""
+    by_clusters = {(pair.training, pair.target): pair for pair in [*pairs, decision]}
+    if not decision.counts:
+        return list(by_clusters.values())
+    return [
+        pair
+        for pair in by_clusters.values()
+        if pair is decision or (pair.training != decision.training and pair.target != decision.target)
+    ]
+
+
 def _fitted(given: MatchInput, pairs: Sequence[Pair]) -> Transform:
-    (training, target), counting = given.means, [pair for pair in pairs if pair.counts]
+    counting = [pair for pair in pairs if pair.counts]
     if not counting:
-        return Transform.identity(training.shape[1])
+        return Transform.identity(given.means[0].shape[1])
     weights = np.array([_PIN_WEIGHT if pair.state == "pinned" else 1 for pair in counting])
-    return Transform.fitted(training[[it.training for it in counting]], target[[it.target for it in counting]], weights)
+    return Transform.fitted(*paired_means(given, counting), weights)

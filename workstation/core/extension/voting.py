@@ -29,9 +29,8 @@ def reverse_votes(
     Returns:
         A count for each cluster of the pixels that it would claim, by class.
     """
-    claimed = (
-        max_likelihood(Training(tuple(target), np.arange(len(target)))).classify(transform.forward(pixels)).classes
-    )
+    by_cluster = max_likelihood(Training(tuple(target), np.arange(len(target))))
+    claimed = by_cluster.classify(transform.forward(pixels)).classes
     return [Counter(classes[(claimed == index) & (classes >= 0)].tolist()) for index in range(len(target))]
 
 

@@ -28,9 +28,11 @@ _SAMPLE_REACH = 4
 _CORE_SIDE = 3
 _NARROWEST_BLANK = 13
 _SMALLEST_AREA = 16
-_USUAL_LEAST_AREA, _USUAL_LEAST_SHARE = 250, 1e-4
+_USUAL_LEAST_AREA = 250
+_USUAL_LEAST_SHARE = 1e-4
 # What a pixel is, if it is not of the class with that index.
-_NO_AREA, _UNKNOWN = -1, -2
+_NO_AREA = -1
+_UNKNOWN = -2
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,10 @@ class Areas:
         shape = self.numbers.shape
         unsharpened = Edges(np.broadcast_to(np.nan, (2, *shape)))
         traced = outlines_by_label(self.numbers, unsharpened)
-        scaled = [(shapely.transform(it, lambda xy: xy * self.step), self.names[n - 1]) for n, it in traced.items()]
+        scaled = [
+            (shapely.transform(outline, lambda points: points * self.step), self.names[number - 1])
+            for number, outline in traced.items()
+        ]
         return sorted(scaled, key=lambda area: -area[0].area)
 
 
@@ -92,7 +97,8 @@ def find_areas(scan: Scan, samples: Sequence[Swatch], least_area: float | None =
     regions = _leaders(regions, kind_of, lines)[regions]
     # Only its own colour counts, or the inside of a letter would pass by the ink that it has gained.
     own = regions[(kind_of[regions] == kinds.clip(_NO_AREA)) & ~scan.lines]
-    if (specks := (np.bincount(own, minlength=count + 1) < least)[regions]).any():
+    specks = (np.bincount(own, minlength=count + 1) < least)[regions]
+    if specks.any():
         regions = _nearest(np.where(specks, 0, regions))
     # A region must be in one piece to be one polygon.
     regions = rasterio.features.sieve(regions.astype(np.int32), _SMALLEST_AREA)
@@ -111,7 +117,8 @@ def sample_colour(scan: Scan, sample: Swatch) -> Floats:
     row, col = sample.row // scan.step, sample.col // scan.step
     reach = _SAMPLE_REACH if sample.name else 0
     around = np.s_[max(row - reach, 0) : row + reach + 1, max(col - reach, 0) : col + reach + 1]
-    colours, flat = scan.colours[around], scan.flat[around]
+    colours = scan.colours[around]
+    flat = scan.flat[around]
     if sample.name and not flat.any():
         cause = f"The sample at row {sample.row}, column {sample.col} lies on a line or a border."
         raise InputError(cause, "Take it further inside the area.")
@@ -121,25 +128,31 @@ def sample_colour(scan: Scan, sample: Swatch) -> Floats:
 def _classified(scan: Scan, samples: Sequence[Swatch]) -> tuple[list[str], Integers]:
     """The names of the classes, and the index (rows, cols) of each pixel's, or `_NO_AREA` or `_UNKNOWN`."""
     # A line is known already, and its blurred colour may be that of a dark area.
-    samples = [it for it in samples if it.name or not scan.lines[it.row // scan.step, it.col // scan.step]]
-    spellings = {name_key(it.name): it.name for it in reversed(samples) if it.name}
-    kinds = [list(spellings).index(name_key(it.name)) if it.name else _NO_AREA for it in samples]
+    samples = [
+        sample for sample in samples if sample.name or not scan.lines[sample.row // scan.step, sample.col // scan.step]
+    ]
+    spellings = {name_key(sample.name): sample.name for sample in reversed(samples) if sample.name}
+    kinds = [list(spellings).index(name_key(sample.name)) if sample.name else _NO_AREA for sample in samples]
     colours = [sample_colour(scan, sample) for sample in samples]
     for one, other in itertools.combinations(range(len(samples)), 2):
         if kinds[one] != kinds[other] and np.linalg.norm(colours[one] - colours[other]) < _SAME_COLOUR:
-            both = (f"{it.name or 'no area'} (row {it.row}, column {it.col})" for it in (samples[one], samples[other]))
-            cause = f"The samples of {' and of '.join(both)} have the same colour."
+            cause = f"The samples of {_in_words(samples[one])} and of {_in_words(samples[other])} have the same colour."
             raise InputError(cause, "Remove one, or give them one class and change the fields' classes afterwards.")
     if all(np.linalg.norm(colour - _INK) > _FARTHEST_COLOUR / 2 for colour in colours):
-        colours, kinds = [*colours, np.array(_INK)], [*kinds, _NO_AREA]
-    palette, classified = np.array(colours, np.float32), np.empty(scan.flat.shape, np.int16)
+        colours = [*colours, np.array(_INK)]
+        kinds = [*kinds, _NO_AREA]
+    palette = np.array(colours, np.float32)
+    classified = np.empty(scan.flat.shape, np.int16)
     for line, pixels in zip(classified, scan.colours, strict=True):
         squares = scipy.spatial.distance.cdist(pixels, palette, "sqeuclidean")
         nearest = squares.argmin(axis=1)
-        line[:] = np.where(
-            squares[np.arange(len(line)), nearest] > _FARTHEST_COLOUR**2, _UNKNOWN, np.take(kinds, nearest)
-        )
+        is_strange = squares[np.arange(len(line)), nearest] > _FARTHEST_COLOUR**2
+        line[:] = np.where(is_strange, _UNKNOWN, np.take(kinds, nearest))
     return list(spellings.values()), classified
+
+
+def _in_words(sample: Swatch) -> str:
+    return f"{sample.name or 'no area'} (row {sample.row}, column {sample.col})"
 
 
 def _spread(cores: Integers, kinds: Integers, kind_of: Integers) -> Integers:
@@ -150,7 +163,8 @@ def _spread(cores: Integers, kinds: Integers, kind_of: Integers) -> Integers:
 
 def _unknown_share(regions: Integers, kinds: Integers, kind_of: Integers) -> float:
     """Whole regions count, since the blurred rim of even a sampled colour is like no sample."""
-    sizes, strange = (np.bincount(it, minlength=len(kind_of)) for it in (regions.ravel(), regions[kinds == _UNKNOWN]))
+    sizes = np.bincount(regions.ravel(), minlength=len(kind_of))
+    strange = np.bincount(regions[kinds == _UNKNOWN], minlength=len(kind_of))
     return float(sizes[(kind_of < 0) & (strange > sizes / 2)].sum() / regions.size)
 
 
@@ -164,7 +178,9 @@ def _nearest(regions: Integers) -> Integers:
 
 def _leaders(regions: Integers, kind_of: Integers, lines: Booleans) -> Integers:
     """The region that each one joins: neighbours of one class join, unless a line runs along their border."""
-    lined, codes, on_line = scipy.ndimage.maximum_filter(lines, 3), [], []
+    lined = scipy.ndimage.maximum_filter(lines, 3)
+    codes = []
+    on_line = []
     for here, there in ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1])):
         border = regions[here] != regions[there]
         sides = np.sort([regions[here][border], regions[there][border]], axis=0).astype(np.int64)

@@ -53,7 +53,9 @@ class Coverage(Mapping[int, Shape]):
         """The fields that could touch `shape` once `changes` are made."""
         nearby = self.near(shape, 2 * _WIDEST_GAP) | changes
         return {
-            field: it for field, it in nearby.items() if field not in without and it.dwithin(shape, 2 * _WIDEST_GAP)
+            field: outline
+            for field, outline in nearby.items()
+            if field not in without and outline.dwithin(shape, 2 * _WIDEST_GAP)
         }
 
     def fit(self, field: int, shape: Shape, changes: Changes | None = None, *, close_gaps: bool = True) -> Changes:
@@ -61,7 +63,8 @@ class Coverage(Mapping[int, Shape]):
 
         Neighbours gain a vertex wherever the outline meets them, so that the edge between them is one edge.
         """
-        changes, shape = dict(changes or {}), repaired(shape)
+        changes = dict(changes or {})
+        shape = repaired(shape)
         neighbours = self.around(shape, changes, [field])
         if neighbours and close_gaps:
             shape = with_gaps_closed(shape, united(neighbours.values()))
@@ -71,7 +74,8 @@ class Coverage(Mapping[int, Shape]):
             shape = without_slivers(minus(shape, others))
         for other, outline in neighbours.items():
             shape = _noded(shape, outline)
-            if (noded := _noded(outline, shape)) != outline:
+            noded = _noded(outline, shape)
+            if noded != outline:
                 changes[other] = noded
         return changes | {field: shape}
 

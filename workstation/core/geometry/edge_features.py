@@ -120,7 +120,8 @@ class Contrasts:
         margin = max(_REACHES)
         best = np.full((len(_REACHES), 2, *xx.shape), -np.inf, np.float32)
         for angle in np.linspace(0, np.pi, _DIRECTIONS, endpoint=False):
-            down, across = float(np.sin(angle)), float(np.cos(angle))
+            down = float(np.sin(angle))
+            across = float(np.cos(angle))
             contrast = np.pad(_level(down**2 * xx + across**2 * yy - 2 * down * across * xy + lines), margin, "edge")
             beside = np.outer([-_BESIDE, _BESIDE], [across, -down]).round().astype(int)
             for reach, (strongest, lead) in zip(_REACHES, best, strict=True):

@@ -40,8 +40,11 @@ def move(coverage: Coverage, field: int, by: Point) -> Changes:
 def sharing(coverage: Coverage, point: Point) -> Changes:
     """The fields whose outlines pass through `point`, each with a vertex there."""
     spot = shapely.Point(point)
-    touching = {field: it for field, it in coverage.near(spot).items() if it.boundary.dwithin(spot, COINCIDENT)}
-    return {field: shapely.snap(shape, spot, COINCIDENT) for field, shape in touching.items()}
+    return {
+        field: shapely.snap(shape, spot, COINCIDENT)
+        for field, shape in coverage.near(spot).items()
+        if shape.boundary.dwithin(spot, COINCIDENT)
+    }
 
 
 def dragged(shape: Shape, vertex: Point, to: Point) -> Shape:
@@ -51,8 +54,8 @@ def dragged(shape: Shape, vertex: Point, to: Point) -> Shape:
 
 def move_vertex(coverage: Coverage, vertex: Point, to: Point, only: int | None = None) -> Changes:
     """Move a vertex of every field that has it, or `only` of one. A point on an edge first becomes a vertex."""
-    moved = {field: dragged(it, vertex, to) for field, it in sharing(coverage, vertex).items() if only in (None, field)}
-    return _reshape(coverage, {field: _without_repeats(shape) for field, shape in moved.items()})
+    shapes = {field: shape for field, shape in sharing(coverage, vertex).items() if only in (None, field)}
+    return _reshape(coverage, {field: _without_repeats(dragged(shape, vertex, to)) for field, shape in shapes.items()})
 
 
 def insert_vertex(coverage: Coverage, point: Point) -> Changes:
@@ -67,10 +70,10 @@ def delete_vertex(coverage: Coverage, vertex: Point) -> Changes:
         shell, *holes = (ring[~_is_at(ring, vertex)] for ring in rings)
         return shapely.Polygon(shell, [hole for hole in holes if len(hole) >= 3]) if len(shell) >= 3 else NOTHING
 
-    remains = {field: [thinned(part) for part in parts(shape)] for field, shape in sharing(coverage, vertex).items()}
-    return _reshape(
-        coverage, {field: together(it for it in left if not it.is_empty) for field, left in remains.items()}
-    )
+    def remains_of(shape: Shape) -> Shape:
+        return together(part for part in map(thinned, parts(shape)) if not part.is_empty)
+
+    return _reshape(coverage, {field: remains_of(shape) for field, shape in sharing(coverage, vertex).items()})
 
 
 def split(
@@ -80,14 +83,18 @@ def split(
 
     The largest piece keeps the id.
     """
-    blade, changes, parents = _overshooting(line), Changes(), {}
+    blade = _overshooting(line)
+    changes = Changes()
+    parents = {}
     for field, shape in coverage.near(blade).items():
         shape = changes.get(field, shape)
         pieces = sorted(parts(shapely.ops.split(shape, blade)), key=lambda piece: -piece.area)
-        if (not only or field in only) and sum(piece.area >= LEAST_AREA for piece in pieces) > len(parts(shape)):
+        pieces = [piece for piece in pieces if piece.area >= LEAST_AREA]
+        if (not only or field in only) and len(pieces) > len(parts(shape)):
             changes[field] = NOTHING
-            for index, piece in enumerate(piece for piece in pieces if piece.area >= LEAST_AREA):
-                parents[piece_id := next(new_ids) if index else field] = field
+            for index, piece in enumerate(pieces):
+                piece_id = next(new_ids) if index else field
+                parents[piece_id] = field
                 changes = coverage.fit(piece_id, piece, changes, close_gaps=False)
     if not parents:
         raise InputError("The line cuts no field in two.", "Draw it from one side of a field right to the other.")

@@ -64,13 +64,15 @@ class Grid:
         a, b, _, d, e, _ = self.coefficients
         (x,), (y,) = _apply(self.transform, [window.left], [window.top])
         height, width = window.shape
-        down, across = window.height / max(height, 1), window.width / max(width, 1)
+        down = window.height / max(height, 1)
+        across = window.width / max(width, 1)
         coefficients = (a * across, b * down, float(x), d * across, e * down, float(y))
         return replace(self, height=height, width=width, coefficients=coefficients)
 
     def outline(self, points_per_side: int = 21) -> tuple[Floats, Floats]:
         """Return rows and columns along the grid's edge, `points_per_side` of them, to follow it into a projection."""
-        along, ends = np.tile(np.linspace(0, 1, points_per_side), 2), np.repeat([0.0, 1.0], points_per_side)
+        along = np.tile(np.linspace(0, 1, points_per_side), 2)
+        ends = np.repeat([0.0, 1.0], points_per_side)
         return np.concatenate([along, ends]) * self.height, np.concatenate([ends, along]) * self.width
 
     def contains(self, rows: ArrayLike, cols: ArrayLike) -> Booleans:

@@ -239,7 +239,8 @@ def _without_specks(region: Booleans) -> Booleans:
     padded[1:-1, 1:-1] |= padded[:-2, 1:-1] & padded[2:, 1:-1] | padded[1:-1, :-2] & padded[1:-1, 2:]
     gaps, _ = scipy.ndimage.label(~padded)
     filled: Booleans = np.bincount(gaps.ravel()) <= SPECK_PIXELS
-    filled[0], filled[gaps[0, 0]] = True, False
+    filled[0] = True  # the region itself
+    filled[gaps[0, 0]] = False  # the ground around it
     return filled[gaps[1:-1, 1:-1]]
 
 

@@ -106,7 +106,9 @@ def _graph(costs: Floats) -> "scipy.sparse.csr_array":
     """Each pixel, joined to its eight neighbours."""
     rows, cols = costs.shape
     indexes = np.arange(costs.size, dtype=np.int32).reshape(costs.shape)
-    starts, ends, weights = [], [], []
+    starts = []
+    ends = []
+    weights = []
     for down, across in _STEPS:
         start = indexes[: rows - down, max(-across, 0) : cols - max(across, 0)].ravel()
         end = start + down * cols + across

@@ -20,6 +20,9 @@ _BORDERS_AT_A_TIME = 32768
 # The sums kept of a region's pixels, and of the cracks along a border or all round a region.
 _SIZE, _X, _Y, _XX, _YY, _XY, _INNER, _CORE, _ROUGHNESS = range(9)
 _LENGTH, _ODDS, _CHANCE, _STEP, _WEAK, _SQUARE_COS, _SQUARE_SIN, _ALONG_COS, _ALONG_SIN = range(9)
+# Two rows of `Graph.border_features`.
+_EDGE_ODDS_FEATURE = 0
+_DIFFERENCE_FEATURE = 4
 
 
 @dataclass
@@ -106,7 +109,9 @@ def mergers(graph: Graph, border_odds: BorderOdds) -> Iterator[tuple[Integers, F
 
     def measured(start: int) -> Floats:
         features = graph.border_features(slice(start, start + _BORDERS_AT_A_TIME))
-        return np.array([border_odds(features), features[0], features[4]], np.float32)
+        return np.array(
+            [border_odds(features), features[_EDGE_ODDS_FEATURE], features[_DIFFERENCE_FEATURE]], np.float32
+        )
 
     count = len(graph.nodes)
     measures = np.empty((3, 0), np.float32)

@@ -7,6 +7,11 @@ import numpy as np
 from workstation.core.arrays import Floats, Integers
 from workstation.core.geometry.region_graph import BorderOdds, Graph, mergers, shape_features
 
+# These stand for the measures of `mergers` inside a basin, and around a node that joins no other.
+_NO_BORDER = (-6, -5, -1.5)
+_SURE_BORDER = (6, 3, 2)
+_NEARLY_WHOLE = 0.8
+
 
 @dataclass(frozen=True)
 class Regions:
@@ -26,8 +31,8 @@ class Regions:
         rounds = []
         count = len(graph.nodes)
         parents = np.full(2 * count, -1)
-        formed = np.full((2 * count, 3), (-6, -5, -1.5), np.float32)
-        ended = np.full((2 * count, 3), (6, 3, 2), np.float32)
+        formed = np.full((2 * count, 3), _NO_BORDER, np.float32)
+        ended = np.full((2 * count, 3), _SURE_BORDER, np.float32)
         for chosen, measures in mergers(graph, border_odds):
             pairs = graph.sides[:, chosen]
             children = graph.nodes[pairs]
@@ -101,11 +106,16 @@ class Regions:
 
 def _telling_odds(rounds: list[Integers], sizes: Floats, formed: Floats, ended: Floats) -> tuple[Floats, Floats]:
     """The measures (nodes, 3) of the last border in each node, and the first around it, that parts off a fifth."""
-    inner, outer = formed.copy(), ended.copy()
+    inner = formed.copy()
+    outer = ended.copy()
     for first, second, parent in rounds:
         larger = np.where(sizes[first] > sizes[second], first, second)
-        inner[parent] = np.where((sizes[larger] > 0.8 * sizes[parent])[:, None], inner[larger], formed[parent])
+        inner[parent] = np.where(
+            (sizes[larger] > _NEARLY_WHOLE * sizes[parent])[:, None], inner[larger], formed[parent]
+        )
     for first, second, parent in reversed(rounds):
         for child in (first, second):
-            outer[child] = np.where((sizes[child] > 0.8 * sizes[parent])[:, None], outer[parent], ended[child])
+            outer[child] = np.where(
+                (sizes[child] > _NEARLY_WHOLE * sizes[parent])[:, None], outer[parent], ended[child]
+            )
     return inner, outer

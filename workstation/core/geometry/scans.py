@@ -61,10 +61,15 @@ def _blur_for(picture: Bytes) -> tuple[float, float]:
     for blur in _BLURS:
         smooth = [_blurred(strip, blur) for strip in strips]
         # A halftone screen may repeat at any one of these distances.
-        spreads = [np.median([np.median(np.abs(it[:, lag:] - it[:, :-lag])) for it in smooth]) for lag in (2, 3, 5)]
-        if (grain := float(max(spreads))) <= _TOLERABLE_GRAIN:
+        grain = max(_usual_difference(smooth, lag) for lag in (2, 3, 5))
+        if grain <= _TOLERABLE_GRAIN:
             break
     return blur, grain
+
+
+def _usual_difference(strips: list[Floats], lag: int) -> float:
+    """Between pixels that lie `lag` columns apart."""
+    return float(np.median([np.median(np.abs(strip[:, lag:] - strip[:, :-lag])) for strip in strips]))
 
 
 def _lighting(brightness: Floats, flat: Booleans) -> Floats:
@@ -73,17 +78,19 @@ def _lighting(brightness: Floats, flat: Booleans) -> Floats:
     It needs no classes, so a colour clicked in a bright corner is still known in a dim one.
     """
     patches, _ = scipy.ndimage.label(scipy.ndimage.minimum_filter(flat, 3))
-    size, random = np.array(flat.shape), np.random.default_rng(0)
+    size = np.array(flat.shape)
+    random = np.random.default_rng(0)
     starts = random.integers(size, size=(_LIGHT_PAIRS, 2))
     reach = max(size.max() // 16, 2)
     ends = (starts + random.integers(-reach, reach + 1, starts.shape)).clip(0, size - 1)
-    first, second = patches[*starts.T], patches[*ends.T]
+    first = patches[*starts.T]
+    second = patches[*ends.T]
     starts, ends = (places[(first == second) & (first > 0)] for places in (starts, ends))
     if not len(starts):
         return np.ones_like(brightness)
 
     down, across = (np.polynomial.legendre.legvander(np.linspace(-1, 1, side), _LIGHT_DEGREE) for side in size)
-    before, after = (np.einsum("ni,nj->nij", down[it[:, 0]], across[it[:, 1]]) for it in (starts, ends))
+    before, after = (np.einsum("ni,nj->nij", down[rows], across[cols]) for rows, cols in (starts.T, ends.T))
     # Noise is the same in counts, so a ratio of dark pixels says less.
     trust = brightness[*starts.T] / 255
     terms = (after - before).reshape(len(starts), -1) * trust[:, None]

@@ -30,12 +30,15 @@ def snap(
     edges = _edges(shapes)
     if avoiding is not None:
         edges = edges[np.abs(edges - avoiding).max(axis=2).min(axis=1) > COINCIDENT]
-    starts, spans = edges[:, 0], edges[:, 1] - edges[:, 0]
+    starts = edges[:, 0]
+    spans = edges[:, 1] - edges[:, 0]
     ways = ((point - starts) * spans).sum(axis=1) / np.maximum((spans**2).sum(axis=1), 1e-30)
-    if found := _nearest(point, edges.reshape(-1, 2), reach):
-        return Snap(found, "vertex")
-    if found := _nearest(point, starts + ways.clip(0, 1)[:, None] * spans, reach):
-        return Snap(found, "edge")
+    vertex = _nearest(point, edges.reshape(-1, 2), reach)
+    if vertex:
+        return Snap(vertex, "vertex")
+    on_edge = _nearest(point, starts + ways.clip(0, 1)[:, None] * spans, reach)
+    if on_edge:
+        return Snap(on_edge, "edge")
     corner = float(round(point[0])), float(round(point[1]))
     return Snap(corner, "corner") if corners and math.dist(point, corner) <= min(reach, _CORNER_REACH) else Snap(point)
 

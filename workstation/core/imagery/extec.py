@@ -19,6 +19,7 @@ import numpy as np
 
 from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
+from workstation.core.imagery.green_number import DARKEST_LAND_NIR, SOIL_PERCENTILE, TYPICAL_SOIL
 from workstation.core.imagery.image import Image
 from workstation.core.imagery.screening import STANDARD_SUN_ELEVATION, sunlight
 from workstation.core.methods import Parameters, parameter
@@ -39,14 +40,11 @@ _MICROMETRES = {
 _BACKSCATTER = 0.25
 _HAZES = np.arange(3001) / 1000
 
-_SOIL = {"blue": 0.08, "green": 0.11, "red": 0.135, "nir": 0.21}
 _CANOPY = {"blue": 0.03, "green": 0.06, "red": 0.035, "nir": 0.45}
 # How far brightness, greenness and yellowness of the special point differ among clear scenes, in reflectance.
 _FEATURE_SPREADS = np.array([0.1, 0.05, 0.007])
-_SOIL_PERCENTILE = 5
 _DARK_PERCENTILE = 1
 _DARKEST_LAND = 0.01
-_DARKEST_LAND_NIR = 0.07
 _FEWEST_PIXELS = 100
 
 
@@ -90,7 +88,8 @@ def extec1(scene: Image, parameters: ExtecParameters | None = None) -> Correctio
     parameters = parameters or ExtecParameters()
     haze = _estimate_haze(scene, parameters) if parameters.remove_haze else 0.0
     light = sunlight(parameters.sun_elevation)
-    gains, offsets = np.ones(len(scene.bands)), np.zeros(len(scene.bands))
+    gains = np.ones(len(scene.bands))
+    offsets = np.zeros(len(scene.bands))
     known = [index for index, band in enumerate(scene.bands) if band in _MICROMETRES]
     passed, added = _atmosphere([scene.bands[index] for index in known], np.array([haze]), parameters)
     gains[known] = 1 / (light * passed[0])
@@ -107,20 +106,20 @@ def _atmosphere(bands: list[str], hazes: Floats, parameters: ExtecParameters) ->
 
 
 def _estimate_haze(scene: Image, parameters: ExtecParameters) -> float:
-    bands = [band for band in _SOIL if scene.has(band)]
+    bands = [band for band in _CANOPY if scene.has(band)]
     if len(bands) < 3 or not scene.has("red", "nir"):
         raise InputError(
             f"Haze cannot be estimated from the bands {', '.join(scene.bands)}.",
             "Import blue or green with red and nir, or correct for the sun alone.",
         )
     pixels = scene.select(bands)[:, scene.usable].astype(np.float64) / sunlight(parameters.sun_elevation)
-    land = pixels[:, np.isfinite(pixels).all(axis=0) & (pixels[-1] > _DARKEST_LAND_NIR)]
+    land = pixels[:, np.isfinite(pixels).all(axis=0) & (pixels[-1] > DARKEST_LAND_NIR)]
     if land.shape[1] < _FEWEST_PIXELS:
         raise InputError(
             f"Haze cannot be estimated from {land.shape[1]} pixels of clear land; it takes {_FEWEST_PIXELS}.",
             "Choose a clearer date or a larger segment, or correct for the sun alone.",
         )
-    soil, canopy = (np.array([spectrum[band] for band in bands]) for spectrum in (_SOIL, _CANOPY))
+    soil, canopy = (np.array([spectrum[band] for band in bands]) for spectrum in (TYPICAL_SOIL, _CANOPY))
     in_cap = [0, -2, -1]  # The shortest band, red and nir.
     axes = _cap(soil[in_cap], canopy[in_cap])
     standard_scene = np.linspace(soil[in_cap], canopy[in_cap], 101, axis=1)
@@ -152,5 +151,5 @@ def _cap(soil: Floats, canopy: Floats) -> Floats:
 def _special_point(features: Floats) -> Floats:
     """Equation I-11, but for the median of yellowness: its low percentile would follow roofs and cloud edges."""
     brightness, greenness, yellowness = np.moveaxis(features, -2, 0)
-    soil_greenness = np.percentile(greenness, _SOIL_PERCENTILE, axis=-1)
+    soil_greenness = np.percentile(greenness, SOIL_PERCENTILE, axis=-1)
     return np.stack([brightness.mean(axis=-1), soil_greenness, np.median(yellowness, axis=-1)], axis=-1)

@@ -19,12 +19,13 @@ def grad(pixels: Floats) -> Floats:
     for top in range(0, rows, height):
         lines = np.arange(top - 1, min(top + height, rows) + 1).clip(0, rows - 1)
         strip = pixels[lines].take(np.arange(-1, cols + 1), axis=1, mode="clip")
-        down, across = strip[2:] - strip[:-2], strip[:, 2:] - strip[:, :-2]
+        down = strip[2:] - strip[:-2]
+        across = strip[:, 2:] - strip[:, :-2]
         line_rate = 2 * (down[:, :-2] + down[:, 2:]) + 3 * down[:, 1:-1]
         point_rate = 2 * (across[:-2] + across[2:]) + 3 * across[1:-1]
         rates = np.abs(line_rate) + np.abs(point_rate)
         rates[np.isnan(strip[1:-1, 1:-1])] = np.nan
-        gradient[top : top + height] = channels * clear_mean(rates)
+        gradient[top : top + height] = channels * _clear_mean(rates)
     return gradient
 
 
@@ -39,7 +40,7 @@ def field_centres(gradient: Floats, rejected: float = 0.75) -> Booleans:
     return np.less_equal(gradient, np.quantile(gradient[known], 1 - rejected))
 
 
-def clear_mean(magnitudes: Floats) -> Floats:
+def _clear_mean(magnitudes: Floats) -> Floats:
     """The mean (...) of `magnitudes` (..., channels), none negative, over the channels that are not NaN; else NaN."""
     # Several times faster than nanmean, and silent where nothing is clear.
     ones = np.ones(magnitudes.shape[-1], np.float32)

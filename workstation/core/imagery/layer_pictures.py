@@ -4,7 +4,9 @@ import numpy as np
 
 from workstation.core.arrays import Bytes, Floats
 
-CO_POLAR, CROSS_POLAR, RATIO = (-20.0, -3.0), (-27.0, -10.0), (2.0, 14.0)
+CO_POLAR = (-20.0, -3.0)
+CROSS_POLAR = (-27.0, -10.0)
+RATIO = (2.0, 14.0)
 """The dB shown from dark to bright. They are fixed, so that one colour means the same on every date."""
 
 TERRAIN = ("#3f7f5f", "#c9c27a", "#a9744f", "#f4f0ea")
@@ -19,7 +21,8 @@ def limits_of(polarisation: str) -> tuple[float, float]:
 def tinted(values: Floats, limits: tuple[float, float], ramp: tuple[str, ...] = GREYS) -> Bytes:
     """The picture (rows, cols, 4) of `values` (rows, cols), clear where they are NaN."""
     colours = np.array([list(bytes.fromhex(colour[1:])) for colour in ramp]) / 255
-    along, stops = _between(values, limits), np.linspace(0, 1, len(ramp))
+    along = _between(values, limits)
+    stops = np.linspace(0, 1, len(ramp))
     return _picture(np.dstack([np.interp(along, stops, part) for part in colours.T]))
 
 

@@ -7,7 +7,8 @@ from workstation.core.imagery.image import INDEXES, SPECTRAL_ROLES, Image
 from workstation.core.options import Advice, Option
 
 _LEAST_PIXELS = 20
-_NEGATIVE, _MOST_NEGATIVE_SHARE = -0.01, 0.1
+_NEGATIVE = -0.01
+_MOST_NEGATIVE_SHARE = 0.1
 _SENTINEL_OFFSET = 0.1
 
 
@@ -19,7 +20,8 @@ def doubt_about(image: Image) -> Advice | None:
     for index in filter(clear.has, INDEXES):
         if np.percentile(np.abs(clear.band(index)), 90) > 1.2:
             return _wrong_scale(f"has an {index.upper()} far beyond 1.")
-    if not (bands := [band for band in clear.bands if band in SPECTRAL_ROLES]):
+    bands = [band for band in clear.bands if band in SPECTRAL_ROLES]
+    if not bands:
         return None
     values = clear.select(bands)
     if np.median(values, axis=1).max() > 1.1:
@@ -37,7 +39,8 @@ def _wrong_scale(finding: str) -> Advice:
 
 
 def _doubt_about_vegetation(clear: Image) -> Advice | None:
-    red, nir = clear.band("red"), clear.band("nir")
+    red = clear.band("red")
+    nir = clear.band("nir")
     if np.mean((ndvi(clear) < -0.3) & (red > 0.2)) > 0.15:
         doubt = "is far brighter in red than in near infrared, as no land is. Check the order of the bands."
         return Advice(doubt, [Option.BANDS])

@@ -11,7 +11,8 @@ from workstation.core.signature import Channel
 
 POLARISATIONS = ("VV", "VH", "HH", "HV")
 UNITS = {"db": "dB", "power": "Linear power", "amplitude": "Amplitude"}
-DECIBELS_A_COUNT, DECIBELS_AT_ZERO = 0.5, -35.0
+DECIBELS_A_COUNT = 0.5
+DECIBELS_AT_ZERO = -35.0
 """Farmland then lies at 20 to 60 counts and varies by 2 or 3 within a field, much as in an optical band."""
 
 _MEAN = re.compile(r"(\w+) (\d+)-day mean")
@@ -19,8 +20,12 @@ _MEAN = re.compile(r"(\w+) (\d+)-day mean")
 
 def to_power(values: Floats, units: str = "db") -> Floats:
     """Linear power; NaN where `values` cannot be a backscatter."""
+    power = values
     with np.errstate(over="ignore"):
-        power = 10 ** (values / 10) if units == "db" else values * np.abs(values) if units == "amplitude" else values
+        if units == "db":
+            power = 10 ** (values / 10)
+        elif units == "amplitude":
+            power = values * np.abs(values)
     return np.where(np.isfinite(power) & (power > 0), power, np.nan)
 
 
@@ -30,9 +35,11 @@ def to_decibels(power: Floats) -> Floats:
 
 def mean_decibels(dates: Iterable[Floats]) -> Floats:
     """The mean in linear power of several arrays (...) in dB, over those that have a value."""
-    total, count = np.zeros((), np.float32), np.zeros((), np.float32)
+    total = np.zeros((), np.float32)
+    count = np.zeros((), np.float32)
     for power in map(to_power, dates):
-        total, count = total + np.nan_to_num(power), count + np.isfinite(power)
+        total = total + np.nan_to_num(power)
+        count = count + np.isfinite(power)
     return to_decibels(total / count.clip(1))
 
 

@@ -125,7 +125,8 @@ def _clouds_and_shadows(image: Image, sample: Image, parameters: ScreeningParame
     if not sample.quality.size:
         return nothing, nothing
     dark = _dark_ground(sample, short)
-    cloud, sampled_cloud = (_is_cloud(it, short, dark, parameters) for it in (image, sample))
+    cloud = _is_cloud(image, short, dark, parameters)
+    sampled_cloud = _is_cloud(sample, short, dark, parameters)
     ground = sample.where(~sampled_cloud & ~_is_water(sample))
     # Dark forest, wet soil and shaded slopes all look like shadow, so a cloudless scene is given none.
     if 100 * sampled_cloud.mean() < parameters.least_cloud or not ground.quality.size:
@@ -150,7 +151,8 @@ def _is_cloud(image: Image, short: str, dark: tuple[float, float], parameters: S
     """Bright but not yellow, as in the paper: a pixel must rise above the soil line as far as a white veil would."""
     light = sunlight(parameters.sun_elevation)
     least_rise = _CLOUD_RISE * parameters.cloud_threshold * light
-    rise, red_rise = image.band(short) - dark[0], image.band("red") - dark[1]
+    rise = image.band(short) - dark[0]
+    red_rise = image.band("red") - dark[1]
     slope = _SOIL_SLOPE[short]
     white = rise - slope * red_rise > (1 - slope) * least_rise
     cloud: Booleans = (rise > least_rise) & white & (image.band("nir") > _LEAST_CLOUD_NIR * light)

@@ -103,17 +103,21 @@ def analysis_of_variance(accuracies: Floats) -> list[Effect]:
     """
     analysts, segments = accuracies.shape
     centred = accuracies - accuracies.mean()
-    by_analyst, by_segment = centred.mean(axis=1, keepdims=True), centred.mean(axis=0, keepdims=True)
-    residuals, product = centred - by_analyst - by_segment, by_analyst * by_segment
+    by_analyst = centred.mean(axis=1, keepdims=True)
+    by_segment = centred.mean(axis=0, keepdims=True)
+    residuals = centred - by_analyst - by_segment
+    product = by_analyst * by_segment
     lines = {
         "Analyst": (analysts - 1, float(segments * (by_analyst**2).sum())),
         "Segment": (segments - 1, float(analysts * (by_segment**2).sum())),
     }
-    freedom, error = (analysts - 1) * (segments - 1), float((residuals**2).sum())
+    freedom = (analysts - 1) * (segments - 1)
+    error = float((residuals**2).sum())
     if freedom > 1 and (product**2).sum() > 1e-12:
         interaction = float((residuals * product).sum() ** 2 / (product**2).sum())
         lines["Analyst x segment"] = 1, interaction
-        freedom, error = freedom - 1, max(error - interaction, 0)
+        freedom -= 1
+        error = max(error - interaction, 0)
 
     def tested(source: str, own_freedom: int, squares: float) -> Effect:
         if error < 1e-12:

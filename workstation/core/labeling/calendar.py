@@ -59,7 +59,8 @@ class CropCalendar:
 
         Off season the scale runs on below 1 and above 7, a stage to thirty days, since what grows then tells too.
         """
-        days, reached = np.asarray(days, float), day_numbers(self.stages)
+        days = np.asarray(days, float)
+        reached = day_numbers(self.stages)
         off_season = (days - days.clip(reached[0], reached[-1])) / DAYS_PER_STAGE_OFF_SEASON
         return np.asarray(np.interp(days, reached, STAGES) + off_season)
 
@@ -79,7 +80,8 @@ def _check_order(stages: Mapping[float, datetime.date]) -> None:
         if later_date <= earlier_date:
             cause = f"Stage {later:g} ({later_date}) does not come after stage {earlier:g} ({earlier_date})."
             raise InputError(cause, "Correct the dates; a season may run across New Year.")
-    if (days := (max(stages.values()) - min(stages.values())).days) > _LONGEST_SEASON:
+    days = (max(stages.values()) - min(stages.values())).days
+    if days > _LONGEST_SEASON:
         raise InputError(f"The season would last {days} days.", "Check the years.")
 
 

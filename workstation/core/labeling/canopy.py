@@ -7,7 +7,13 @@ import numpy as np
 from workstation.core.arrays import Floats
 from workstation.core.labeling.published import Region
 
-NONE, INDETERMINATE, LOW, MEDIUM, HIGH, SENESCING, STUBBLE = "-1", "0", "1", "2", "3", "4", "5"
+NONE = "-1"
+INDETERMINATE = "0"
+LOW = "1"
+MEDIUM = "2"
+HIGH = "3"
+SENESCING = "4"
+STUBBLE = "5"
 BARE_BELOW = 10.0
 MEDIUM_FROM = 25.0
 _GREEN_NUMBERS = {
@@ -41,8 +47,10 @@ def canopy_region(code: str, biostage: float, mean: float, deviation: float) -> 
     As in the report, an indeterminate canopy counts as none, and a border belongs to the stage before it.
     """
     if code in _LATE_CANOPIES:
-        fits = [start < biostage <= end for start, end in _LATE_CANOPIES[code]]
+        is_expected, is_possible = [start < biostage <= end for start, end in _LATE_CANOPIES[code]]
     else:
         low, high = _GREEN_NUMBERS.get(code, _GREEN_NUMBERS[NONE])
-        fits = [low <= mean + reach * deviation and high > mean - reach * deviation for reach in (1, 2)]
-    return Region.BLANK if fits[0] else Region.DOTTED if fits[1] else Region.BARRED
+        is_expected, is_possible = [low <= mean + reach and high > mean - reach for reach in (deviation, 2 * deviation)]
+    if is_expected:
+        return Region.BLANK
+    return Region.DOTTED if is_possible else Region.BARRED

@@ -24,7 +24,8 @@ def _faults(questionnaire: Questionnaire, machine_rules: Container[str]) -> Iter
         if uses > 1:
             yield f"The id {name} is used twice.", "Give each question and outcome its own."
     for name, options in questionnaire.scales.items():
-        keys, codes = {it.key.upper() for it in options if len(it.key) == 1}, {it.code for it in options}
+        keys = {option.key.upper() for option in options if len(option.key) == 1}
+        codes = {option.code for option in options}
         if not options or not len(keys) == len(codes) == len(options):
             yield (
                 f"The scale {name} is not usable.",
@@ -47,13 +48,18 @@ def _unknown_names(questionnaire: Questionnaire, question: Question, machine_rul
         yield f"{name} has the unknown scale {question.scale}.", "Define it, or use text or number."
     if question.machine and question.machine not in machine_rules:
         yield f"{name} has the unknown machine rule {question.machine}.", "The manual lists the rules."
-    referred = [question.repeats, question.only_where_yes, *(it for branch in question.branches for it in branch.of)]
+    referred = [
+        question.repeats,
+        question.only_where_yes,
+        *(other for branch in question.branches for other in branch.of),
+    ]
     for other in filter(None, referred):
         if other not in questionnaire.by_id:
             yield f"{name} refers to question {other}, which does not exist.", "Correct the id."
     codes = _codes(questionnaire, question)
     for branch in question.branches:
-        known = set().union(*(_codes(questionnaire, questionnaire.by_id[it]) for it in branch.of or [question.id]))
+        deciding = [questionnaire.by_id[other] for other in branch.of or [question.id]]
+        known = {code for asked in deciding for code in _codes(questionnaire, asked)}
         if not branch.when or not known.issuperset(branch.when):
             yield f"{name} branches on an answer that cannot be given.", f"Use {', '.join(sorted(known)) or 'a scale'}."
     if codes and question.default and question.default not in codes:
@@ -90,12 +96,15 @@ def _exits(questionnaire: Questionnaire, question: Question) -> list[str]:
 
 
 def _unreachable(questionnaire: Questionnaire) -> Iterator[Fault]:
-    reached, frontier = set(), [questionnaire.questions[0].id]
+    reached = set()
+    frontier = [questionnaire.questions[0].id]
     while frontier:
-        if (name := frontier.pop()) not in reached and name in questionnaire.by_id:
+        name = frontier.pop()
+        if name not in reached and name in questionnaire.by_id:
             reached.add(name)
             frontier += _exits(questionnaire, questionnaire.by_id[name])
-    if lost := [question.id for question in questionnaire.questions if question.id not in reached]:
+    lost = [question.id for question in questionnaire.questions if question.id not in reached]
+    if lost:
         yield f"Question {', '.join(lost)} is unreachable.", "Lead a branch to it, or remove it."
 
 
@@ -104,14 +113,18 @@ def _endless_loops(questionnaire: Questionnaire) -> Iterator[Fault]:
     can_end = set(questionnaire.outcomes)
 
     def leads_out(question: Question) -> bool:
-        return (any if question.is_asked_afresh else all)(it in can_end for it in _exits(questionnaire, question))
+        ends = [target in can_end for target in _exits(questionnaire, question)]
+        return any(ends) if question.is_asked_afresh else all(ends)
 
-    while gained := {it.id for it in questionnaire.questions if it.id not in can_end and leads_out(it)}:
-        can_end |= gained
-    trapped = {it.id: it for it in questionnaire.questions if it.id not in can_end}
+    trapped = dict(questionnaire.by_id)
+    while freed := [name for name, question in trapped.items() if leads_out(question)]:
+        can_end.update(freed)
+        trapped = {name: question for name, question in trapped.items() if name not in can_end}
     if trapped:
-        visited = [next(iter(trapped))]
-        while (name := next(it for it in _exits(questionnaire, trapped[visited[-1]]) if it in trapped)) not in visited:
+        visited = []
+        name = next(iter(trapped))
+        while name not in visited:
             visited.append(name)
+            name = next(target for target in _exits(questionnaire, trapped[name]) if target in trapped)
         loop = ", ".join(visited[visited.index(name) :])
         yield f"Question {loop} can make an endless loop.", "Give a question about the dot a branch out of it."

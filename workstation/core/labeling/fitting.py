@@ -34,7 +34,8 @@ def move_curve(curve: StageCurve, biostages: Floats, values: Floats, weights: Fl
     So the curve keeps its shape between sparse dates, and a knot that no sighting reaches stays as it was.
     """
     seen = np.isfinite(values) & (weights > 0)
-    biostages, values = biostages[seen], values[seen]
+    biostages = biostages[seen]
+    values = values[seen]
     pull = _nearness(curve.stages, biostages) * weights[seen]
     pull /= pull.sum(axis=1, keepdims=True) + _SIGHTINGS_A_CURVE_IS_WORTH
     reached = pull.any(axis=1)

@@ -15,9 +15,11 @@ def mixedness(patches: Floats) -> Floats:
 
     A mixed pixel lies part of the way between two opposite neighbours that differ strongly.
     """
-    centre, most = patches[..., 1, 1, :], np.zeros(patches.shape[:-3])
+    centre = patches[..., 1, 1, :]
+    most = np.zeros(patches.shape[:-3])
     for one, other in _OPPOSITES:
-        start, span = patches[..., *one, :], patches[..., *other, :] - patches[..., *one, :]
+        start = patches[..., *one, :]
+        span = patches[..., *other, :] - patches[..., *one, :]
         squared_contrast = (span**2).sum(axis=-1)
         way = ((centre - start) * span).sum(axis=-1) / np.maximum(squared_contrast, 1e-9)
         most = np.fmax(most, np.where(squared_contrast >= _LEAST_EDGE_CONTRAST**2, np.minimum(way, 1 - way), 0))

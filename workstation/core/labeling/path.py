@@ -88,7 +88,8 @@ class Path:
     @property
     def proposed(self) -> list[Answer]:
         """The machine's answers that nobody has accepted yet."""
-        return [it for step, slot in self.slots() if (it := step.answers[slot]) and it.giver is Giver.MACHINE]
+        answers = [step.answers[slot] for step, slot in self.slots()]
+        return [answer for answer in answers if answer and answer.giver is Giver.MACHINE]
 
 
 Proposer = Callable[[Question, Sequence[Date], Path], Proposal | None]
@@ -105,7 +106,9 @@ def walk(
     An answer that lies off the path does no harm, and counts again if the path comes back to it. A question that a
     loop sends back to is for the analyst to think over, so nothing is proposed for it.
     """
-    known, path, visits = {answer.slot: answer for answer in given}, Path(), Counter[str]()
+    known = {answer.slot: answer for answer in given}
+    path = Path()
+    visits = Counter[str]()
     name = questionnaire.questions[0].id
     while name not in questionnaire.outcomes:
         question = questionnaire.by_id[name]
@@ -141,7 +144,8 @@ def _repeated(question: Question, path: Path) -> Proposal | None:
 def _step(question: Question, slots: list[Slot], known: dict[Slot, Answer], proposal: Proposal | None) -> PathStep:
     if proposal is None:
         return PathStep(question, {slot: known.get(slot) for slot in slots})
-    proposed = {it: Answer(it, proposal.values[it.date], Giver.MACHINE) for it in slots if it.date in proposal.values}
+    values = proposal.values
+    proposed = {slot: Answer(slot, values[slot.date], Giver.MACHINE) for slot in slots if slot.date in values}
     if proposal.measured and len(proposed) == len(slots):
         return PathStep(question, dict(proposed), proposal, measured=True)
     return PathStep(question, {slot: known.get(slot) or proposed.get(slot) for slot in slots}, proposal)

@@ -51,7 +51,9 @@ def normalized_pcg(green_numbers: ArrayLike, eigenvector: ArrayLike) -> Floats:
 def green_number_in_range(green_number: float, mean: float, deviation: float) -> str:
     """Question 37: yes within one deviation of the mean, no from two on."""
     distance = abs(green_number - mean)
-    return "yes" if distance <= deviation else "no" if distance >= 2 * deviation else "indeterminate"
+    if distance <= deviation:
+        return "yes"
+    return "no" if distance >= 2 * deviation else "indeterminate"
 
 
 def follows_by_canopy(regions: Sequence[Region]) -> bool:

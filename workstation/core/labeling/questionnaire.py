@@ -106,7 +106,8 @@ class Questionnaire:
 
     def tidy_answer(self, question: Question, value: str) -> str:
         """`value` as it is stored, if it can answer `question`."""
-        value, options = value.strip(), self.options(question)
+        value = value.strip()
+        options = self.options(question)
         if options and value not in [option.code for option in options] and value != question.default:
             codes = ", ".join(option.code for option in options)
             raise InputError(f"{value!r} does not answer question {question.id}.", f"Choose from {codes}.")

@@ -59,7 +59,8 @@ def match_trajectories(season: Season, calendar: CropCalendar, profile: Profile)
     """Weigh the crop against its rivals by Bayes' rule. A pixel's answer does not depend on the other pixels."""
     rivals = (*profile.rivals, *_EVER_PRESENT)
     fits = log_likelihoods(season, calendar, (profile.cover, *rivals))
-    for_crop, for_rivals = np.logaddexp.reduce(fits[0]), _weigh(rivals, fits[1:])
+    for_crop = np.logaddexp.reduce(fits[0])
+    for_rivals = _weigh(rivals, fits[1:])
     # Rounding makes even odds exactly even.
     log_odds = (for_crop - np.logaddexp.reduce(for_rivals)).round(9)
     return TrajectoryFit(

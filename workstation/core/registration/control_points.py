@@ -58,7 +58,8 @@ class PointFit:
 
         Unlike the residuals, it grows when the degree is too high.
         """
-        sources, targets = self.sources[self.kept], self.targets[self.kept]
+        sources = self.sources[self.kept]
+        targets = self.targets[self.kept]
         freedom = 1 - leverage(self.warp.forward, sources)
         misses = (self.warp.forward(sources) - targets) / freedom[:, None].clip(1e-12)
         return float(np.hypot(*_rms(misses))) if freedom.min() > 1e-9 else None
@@ -108,7 +109,8 @@ def fit_control_points(
     """
     if deletion not in RULES:
         raise InputError(f"There is no rule for bad points called {deletion!r}.", f"Choose from {', '.join(RULES)}.")
-    sources, targets = np.asarray(sources, float).reshape(-1, 2), np.asarray(targets, float).reshape(-1, 2)
+    sources = np.asarray(sources, float).reshape(-1, 2)
+    targets = np.asarray(targets, float).reshape(-1, 2)
     if len(sources) > MOST_POINTS:
         raise InputError(f"There are {len(sources):,} control points.", f"Give up to {MOST_POINTS:,}.")
     if not (np.isfinite(sources).all() and np.isfinite(targets).all()):
@@ -116,8 +118,9 @@ def fit_control_points(
     if tolerance is not None and not tolerance > 0:
         raise InputError(f"The tolerance cannot be {tolerance}.", "Give it in pixels, above 0.")
     kept = RULES[deletion if tolerance else "none"].keeps(sources, targets, degree, tolerance or 0)
-    fits = (Polynomial.fit(one[kept], other[kept], degree) for one, other in ((sources, targets), (targets, sources)))
-    return PointFit(sources, targets, kept, Warp(*fits))
+    forward = Polynomial.fit(sources[kept], targets[kept], degree)
+    backward = Polynomial.fit(targets[kept], sources[kept], degree)
+    return PointFit(sources, targets, kept, Warp(forward, backward))
 
 
 def fits_by_degree(sources: Floats, targets: Floats) -> dict[int, PointFit]:

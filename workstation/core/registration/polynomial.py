@@ -42,7 +42,8 @@ class Polynomial:
         if len(sources) < term_count(degree):
             cause = f"Degree {degree} needs {term_count(degree)} control points, and there are {len(sources)}."
             raise InputError(cause, "Add points, or lower the degree." if degree > 1 else "Add points.")
-        low, high = sources.min(axis=0), sources.max(axis=0)
+        low = sources.min(axis=0)
+        high = sources.max(axis=0)
         blank = cls(degree, tuple(((low + high) / 2).tolist()), tuple(((high - low) / 2).clip(1e-9).tolist()), ())
         solution, _, rank, _ = np.linalg.lstsq(blank.terms(sources), targets, rcond=1 / _WORST_CONDITION)
         if rank < term_count(degree):
@@ -122,9 +123,11 @@ def decompose(matrix: ArrayLike, translation: ArrayLike = (0, 0)) -> AffineParts
         The translation, the scales, the rotation and the shear.
     """
     (a, b), (c, d) = np.asarray(matrix, float).tolist()
-    line_scale, determinant = math.hypot(a, c), a * d - b * c
+    line_scale = math.hypot(a, c)
+    determinant = a * d - b * c
     if not determinant:
         raise InputError("The mapping squeezes the image into a line.", "Check the control points.")
-    rotation, shear = math.atan2(-c, a), math.atan((a * b + c * d) / determinant)
+    rotation = math.atan2(-c, a)
+    shear = math.atan((a * b + c * d) / determinant)
     down, across = np.asarray(translation, float).tolist()
     return AffineParts(down, across, line_scale, determinant / line_scale, math.degrees(rotation), math.degrees(shear))

@@ -45,12 +45,12 @@ def resample(layers: Floats, positions: Floats, method: str = "cubic") -> Floats
     nearest = np.where(inside, layers[:, *np.moveaxis(positions.astype(int), -1, 0)], np.float32(np.nan))
     if method == "nearest":
         return nearest
-    (taps, kernel), corner = _KERNELS[method], np.floor(positions - 0.5)
+    taps, kernel = _KERNELS[method]
+    corner = np.floor(positions - 0.5)
     weights = [kernel(np.abs(positions - 0.5 - corner - tap)).astype(np.float32) for tap in taps]
     indexes = [(corner + tap).clip(0, last).astype(int) for tap in taps]
     total = np.zeros_like(nearest)
     for down, across in np.ndindex(len(taps), len(taps)):
-        total += (
-            weights[down][..., 0] * weights[across][..., 1] * layers[:, indexes[down][..., 0], indexes[across][..., 1]]
-        )
+        weight = weights[down][..., 0] * weights[across][..., 1]
+        total += weight * layers[:, indexes[down][..., 0], indexes[across][..., 1]]
     return np.where(np.isnan(total) | ~inside, nearest, total)

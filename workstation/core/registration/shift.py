@@ -20,7 +20,10 @@ FARTHEST = 20
 _SMOOTHING = 0.8
 _LEAST_PIXELS = 200
 _PEAK_RADIUS = 3
-_LEAST_STRENGTH, _AMPLE_CORRELATION, _LEAST_LEAD = 6.0, 0.45, 1.25
+_LEAST_STRENGTH = 6.0
+_AMPLE_CORRELATION = 0.45
+_LEAST_LEAD = 1.25
+_DEVIATIONS_PER_MEDIAN_ERROR = 1.4826
 _FINE_STEPS = np.linspace(-1, 1, 101)
 
 
@@ -80,11 +83,14 @@ def layers_of_codes(codes: Integers, known: Booleans) -> Floats:
 
 def edges_of(layers: Floats) -> Edges:
     """Each pixel's edge (rows, cols) as a complex number, with twice its angle and a length under 1; 0 if unusable."""
-    total, energy = np.zeros(layers.shape[1:], np.complex64), np.zeros(layers.shape[1:], np.float32)
+    total = np.zeros(layers.shape[1:], np.complex64)
+    energy = np.zeros(layers.shape[1:], np.float32)
     for layer in layers.astype(np.float32):
-        down, across = (scipy.ndimage.gaussian_filter(layer, _SMOOTHING, it, truncate=3) for it in ((1, 0), (0, 1)))
+        down = scipy.ndimage.gaussian_filter(layer, _SMOOTHING, (1, 0), truncate=3)
+        across = scipy.ndimage.gaussian_filter(layer, _SMOOTHING, (0, 1), truncate=3)
         gradient = np.nan_to_num(across + 1j * down)
-        if power := np.abs(gradient).sum() / max(np.count_nonzero(gradient), 1):
+        power = np.abs(gradient).sum() / max(np.count_nonzero(gradient), 1)
+        if power:
             total += (gradient / power) ** 2
             energy += np.abs(gradient / power) ** 2
     clear = np.asarray(np.isfinite(layers).any(axis=0))
@@ -96,6 +102,7 @@ def edges_of(layers: Floats) -> Edges:
 
 
 def match_edges(reference: Edges, image: Edges, farthest: int = FARTHEST) -> Shift:
+    """As `measure_shift`, from what `edges_of` gives. Without a clear peak within reach, the shift is 0."""
     if min(np.count_nonzero(reference), np.count_nonzero(image)) < _LEAST_PIXELS:
         return Shift()
     farthest = min(farthest, min(image.shape) // 3)
@@ -114,7 +121,7 @@ def match_edges(reference: Edges, image: Edges, farthest: int = FARTHEST) -> Shi
     )
     fine = (down @ spectrum @ across.T).real / spectrum.size
     rows, cols = (lags[peak] + _FINE_STEPS[list(np.unravel_index(fine.argmax(), fine.shape))]).round(2).tolist()
-    chance = 1.4826 * np.median(np.abs(elsewhere - np.median(elsewhere)))
+    chance = _DEVIATIONS_PER_MEDIAN_ERROR * np.median(np.abs(elsewhere - np.median(elsewhere)))
     strength = (fine.max() - np.median(elsewhere)) / max(chance, 1e-3 * fine.max())
     lead = fine.max() / max(elsewhere.max(), 0.01 * fine.max())
     correlation = fine.max() / (np.linalg.norm(reference) * np.linalg.norm(image))
@@ -123,14 +130,16 @@ def match_edges(reference: Edges, image: Edges, farthest: int = FARTHEST) -> Shi
 
 def tie_points(reference: Floats, image: Floats, side: int = 64) -> tuple[Floats, Floats]:
     """Control points (points, 2) in the image and on the reference: one for each block that matches well enough."""
-    edges, found = (edges_of(reference), edges_of(image)), []
+    edges = (edges_of(reference), edges_of(image))
+    found = []
     tops, lefts = (
         np.linspace(0, max(size - side, 0), min(max(2 * size // side - 1, 1), 12)) for size in image.shape[1:]
     )
     for top in tops.astype(int):
         for left in lefts.astype(int):
-            blocks = [it[top : top + side, left : left + side] for it in edges]
-            if (shift := match_edges(blocks[0], blocks[1], side // 6)).is_trusted:
+            blocks = [whole[top : top + side, left : left + side] for whole in edges]
+            shift = match_edges(blocks[0], blocks[1], side // 6)
+            if shift.is_trusted:
                 middle = np.add((top, left), np.divide(blocks[0].shape, 2))
                 half = np.divide((shift.rows, shift.cols), 2)
                 found.append((middle - half, middle + half))

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from workstation.core.arrays import Floats, Integers
-from workstation.core.clustering.editing import beyond_middle, pooled
+from workstation.core.clustering.editing import beyond_middle
 from workstation.core.clustering.mean_image import mean_image
 from workstation.core.geometry import Window
 from workstation.core.listing import Listing
-from workstation.core.signature import Channel, Signature
+from workstation.core.signature import Channel, Signature, pooled
 from workstation.formats.signatures import SignatureSet
 from workstation.store.inputs import identity
 from workstation.store.rasters import Points

@@ -50,7 +50,8 @@ def initial_clusters(values: Floats, frequencies: Integers, radii: Floats, confi
         if frequencies[seed] > 1:
             kernels.grow(values, frequencies, members, int(no_more_frequent.argmax()), c, ratios)
         accepted |= members
-        y, f = values[members], frequencies[members]
+        y = values[members]
+        f = frequencies[members]
         n = int(f.sum())
         mean = f @ y / n
         s = np.sqrt(f @ (y - mean) ** 2 / max(n - 1, 1)).clip(kernels.LEAST_DEVIATION)
@@ -61,8 +62,9 @@ def initial_clusters(values: Floats, frequencies: Integers, radii: Floats, confi
 def merged(initial: Sequence[Peak]) -> list[Peak]:
     """Step 5: pool the nearest pair with sum(delta^2 / d) <= 1 until there is none. `initial` is by falling q."""
     clusters = list(initial)
-    means, s = np.array([it.mean for it in clusters]), np.array([it.s for it in clusters])
-    q = np.array([it.q for it in clusters])
+    means = np.array([cluster.mean for cluster in clusters])
+    s = np.array([cluster.s for cluster in clusters])
+    q = np.array([cluster.q for cluster in clusters])
     alive = np.ones(len(clusters), bool)
 
     def separations(one: int) -> Floats:
@@ -77,7 +79,9 @@ def merged(initial: Sequence[Peak]) -> list[Peak]:
         if table[first, second] > 1:
             break
         clusters[first] = _pooled(clusters[first], clusters[second])
-        means[first], s[first], alive[second] = clusters[first].mean, clusters[first].s, False
+        means[first] = clusters[first].mean
+        s[first] = clusters[first].s
+        alive[second] = False
         table[first] = table[:, first] = separations(first)
         table[second] = table[:, second] = np.inf
     return [clusters[index] for index in np.flatnonzero(alive)]
@@ -85,8 +89,8 @@ def merged(initial: Sequence[Peak]) -> list[Peak]:
 
 def significant(clusters: Sequence[Peak]) -> list[Peak]:
     """The end of step 5: delete clusters under 30 pixels, and those of one value, unless that would leave none."""
-    large = [it for it in clusters if it.n >= _LEAST_PIXELS] or list(clusters)
-    return ([it for it in large if it.values > 1] or large)[:_MOST_CLUSTERS]
+    large = [cluster for cluster in clusters if cluster.n >= _LEAST_PIXELS] or list(clusters)
+    return ([cluster for cluster in large if cluster.values > 1] or large)[:_MOST_CLUSTERS]
 
 
 def _pooled(one: Peak, two: Peak) -> Peak:

@@ -18,12 +18,14 @@ def grow(values: Floats, frequencies: Integers, members: Booleans, first: int, c
     n = weights.sum()
     mean = (weights[:, None] * values).sum(axis=0) / n
     scatter = (weights[:, None] * (values - mean) ** 2).sum(axis=0)
-    new_mean, new_scatter = np.empty_like(mean), np.empty_like(mean)
+    new_mean = np.empty_like(mean)
+    new_scatter = np.empty_like(mean)
     for index in range(first, len(values)):
         if members[index]:
             continue
         f = frequencies[index]
-        lowest, highest = ratios[int(n) - 1, 0], ratios[int(n) - 1, 1]
+        lowest = ratios[int(n) - 1, 0]
+        highest = ratios[int(n) - 1, 1]
         for axis in range(len(mean)):
             y = values[index, axis]
             new_mean[axis] = mean[axis] + (y - mean[axis]) * f / (n + f)
@@ -36,7 +38,8 @@ def grow(values: Floats, frequencies: Integers, members: Booleans, first: int, c
         else:
             members[index] = True
             n += f
-            mean[:], scatter[:] = new_mean, new_scatter
+            mean[:] = new_mean
+            scatter[:] = new_scatter
 
 
 @loop

@@ -14,7 +14,8 @@ _HALVINGS = 40
 
 def limits(clusters: Sequence[Peak]) -> tuple[Floats, Floats]:
     """Step 6a: the low and high limits (clusters, axes), three deviations either side of the means."""
-    means, s = np.array([it.mean for it in clusters]), np.array([it.s for it in clusters])
+    means = np.array([cluster.mean for cluster in clusters])
+    s = np.array([cluster.s for cluster in clusters])
     return means - _DEVIATIONS * s, means + _DEVIATIONS * s
 
 
@@ -26,9 +27,11 @@ def resolved_limits(clusters: Sequence[Peak]) -> tuple[Floats, Floats]:
     """
     lows, highs = limits(clusters)
     for first, second in itertools.combinations(range(len(clusters)), 2):
-        low, high = np.maximum(lows[first], lows[second]), np.minimum(highs[first], highs[second])
+        low = np.maximum(lows[first], lows[second])
+        high = np.minimum(highs[first], highs[second])
         if (low < high).all():
-            one, two = clusters[first], clusters[second]
+            one = clusters[first]
+            two = clusters[second]
             axis = int((np.abs(one.mean - two.mean) / (one.s + two.s)).argmax())
             lower, upper = (first, second) if one.mean[axis] <= two.mean[axis] else (second, first)
             boundary = _boundary(clusters[lower], clusters[upper], axis)
@@ -42,8 +45,12 @@ def _boundary(lower: Peak, upper: Peak, axis: int) -> float:
     def log_height(cluster: Peak, y: float) -> float:
         return float(np.log(cluster.q) - ((y - cluster.mean[axis]) / cluster.s[axis]) ** 2 / 2)
 
-    low, high = float(lower.mean[axis]), float(upper.mean[axis])
+    low = float(lower.mean[axis])
+    high = float(upper.mean[axis])
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        low, high = (middle, high) if log_height(lower, middle) > log_height(upper, middle) else (low, middle)
+        if log_height(lower, middle) > log_height(upper, middle):
+            low = middle
+        else:
+            high = middle
     return high

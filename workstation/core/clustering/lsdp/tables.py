@@ -39,8 +39,8 @@ def listings(history: History, clustering: Clustering) -> tuple[Listing, ...]:
     channels = [str(channel) for channel in clustering.signatures[0].channels]
     axes = [f"Axis {axis + 1}" for axis in range(len(space.rotation))]
     numbers = {part: number for number, cluster in enumerate(history.final, 1) for part in cluster.parts}
-    before = [[numbers.get(it.parts[0]), *_statistics(it, space)] for it in history.initial]
-    after = [[number, *_statistics(it, space)] for number, it in enumerate(history.final, 1)]
+    before = [[numbers.get(cluster.parts[0]), *_statistics(cluster, space)] for cluster in history.initial]
+    after = [[number, *_statistics(cluster, space)] for number, cluster in enumerate(history.final, 1)]
     statistics = ["Pixels", "Height", *(f"{axis} {what}" for what in ("mean", "deviation") for axis in axes)]
     shared = "Of the sampled pixels. One may count in several clusters."
     return (
@@ -79,7 +79,7 @@ def _summary(history: History, clustering: Clustering) -> Listing:
         ("Clusters merged", len(history.initial) - history.after_merging),
         ("Clusters eliminated", history.after_merging - len(history.final)),
         ("Clusters kept", len(history.final)),
-        ("Pixels outside every region", history.pixels - sum(it.pixels for it in clustering.signatures)),
+        ("Pixels outside every region", history.pixels - sum(signature.pixels for signature in clustering.signatures)),
     ]
     return Listing("LSDP", ("Quantity", "Value"), rows, "Pixels outside every region join the nearest cluster.", 2)
 

@@ -21,7 +21,8 @@ def allocation_weights(allocation: str, hectares: ArrayLike, crop_shares: ArrayL
     The optimal allocation is Neyman's: area times standard deviation, taken to go as the root of p (1 - p) for a
     crop with the past share p. No share counts as less than 1 %, since a crop may spread.
     """
-    hectares, shares = np.asarray(hectares, float), np.clip(crop_shares, _LEAST_SHARE, 1 - _LEAST_SHARE)
+    hectares = np.asarray(hectares, float)
+    shares = np.clip(crop_shares, _LEAST_SHARE, 1 - _LEAST_SHARE)
     weights = {"equal": np.ones(len(hectares)), "proportional": hectares}
     return weights.get(allocation, hectares * np.sqrt(shares * (1 - shares)))
 
@@ -32,7 +33,8 @@ def allocate(total: int, weights: ArrayLike, cells: ArrayLike) -> Integers:
     Each next segment goes where it most lowers the sum of weight² / segments. That is the exact optimum in whole
     numbers, and a larger total never takes a segment from a stratum.
     """
-    weights, cells = np.asarray(weights, float), np.asarray(cells, int)
+    weights = np.asarray(weights, float)
+    cells = np.asarray(cells, int)
     counts: Integers = np.minimum(cells, LEAST_SEGMENTS)
     if total < counts.sum():
         cause = f"{total} segments are too few for {np.count_nonzero(cells)} strata, which need two each."

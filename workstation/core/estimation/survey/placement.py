@@ -83,7 +83,8 @@ def clipped(boxes: Shapes, regions: Any) -> Shapes:
     """The part of each box in its region. Most lie wholly inside, which is far quicker to tell than to cut."""
     shapely.prepare(regions)
     regions = np.broadcast_to(np.asarray(regions, object), boxes.shape).copy()
-    parts, on_edge = boxes.copy(), ~shapely.covers(regions, boxes)
+    parts = boxes.copy()
+    on_edge = ~shapely.covers(regions, boxes)
     parts[on_edge] = shapely.intersection(boxes[on_edge], regions[on_edge])
     return parts
 

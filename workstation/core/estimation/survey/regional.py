@@ -69,7 +69,8 @@ class Totals:
         centre = share.clip(least, 1 - least)
         stretch = reach / (centre * (1 - centre))
         low, high = (expit(logit(centre) + side * stretch) - centre + share for side in (-1, 1))
-        low, high = np.minimum(low, share - reach).clip(0), np.maximum(high, share + reach).clip(max=1)
+        low = np.minimum(low, share - reach).clip(0)
+        high = np.maximum(high, share + reach).clip(max=1)
         return low * most, high * most
 
 
@@ -101,5 +102,5 @@ def stratum_totals(sample: StratumSample) -> Totals:
 
 def regional_totals(strata: Sequence[Totals]) -> Totals:
     """Strata are sampled independently, so everything adds up."""
-    values = np.sum([(it.total, it.between, it.within, it.satterthwaite_term) for it in strata], axis=0)
-    return Totals(sum(it.hectares for it in strata), *values)
+    terms = [(stratum.total, stratum.between, stratum.within, stratum.satterthwaite_term) for stratum in strata]
+    return Totals(sum(stratum.hectares for stratum in strata), *np.sum(terms, axis=0))

@@ -31,7 +31,8 @@ class Split:
         columns = tuple(name.strip() for name in _DIVISION.split(variable))
         if not all(columns) or len(columns) > 2:
             raise InputError(f"{text!r} does not name a column, or a ratio of two, before a colon.", _SYNTAX)
-        if parts := _EQUAL_PARTS.get(rule.lower()):
+        parts = _EQUAL_PARTS.get(rule.lower())
+        if parts:
             return cls(columns, tuple(100 * part / parts for part in range(1, parts)), by_rank=True)
         if re.search(r"\d,\d{3}(?!\d)", rule):
             remedy = "Write thousands without a separator, and put a space after a comma between limits."
@@ -70,7 +71,7 @@ def form_strata(splits: Sequence[Split], statistics: Mapping[str, Floats], count
     if not splits:
         return np.zeros(counties, int), ["all counties"]
     values = [split.values(statistics) for split in splits]
-    thresholds = [split.thresholds(it) for split, it in zip(splits, values, strict=True)]
+    thresholds = [split.thresholds(own) for split, own in zip(splits, values, strict=True)]
     classes = np.column_stack([np.searchsorted(*pair) for pair in zip(thresholds, values, strict=True)])
     combinations, strata = np.unique(classes, axis=0, return_inverse=True)
     if len(combinations) > MOST_STRATA:
@@ -80,7 +81,7 @@ def form_strata(splits: Sequence[Split], statistics: Mapping[str, Floats], count
 
 
 def _definition(split: Split, thresholds: Floats, index: int) -> str:
-    limits = [np.format_float_positional(it, 4, fractional=False, trim="-") for it in thresholds]
+    limits = [np.format_float_positional(limit, 4, fractional=False, trim="-") for limit in thresholds]
     if index == 0:
         return f"{split.variable} up to {limits[0]}"
     return f"{split.variable} over {limits[index - 1]}" + (f" to {limits[index]}" if index < len(limits) else "")

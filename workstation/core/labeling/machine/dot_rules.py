@@ -9,15 +9,18 @@ from workstation.core.labeling.calendar import day_numbers
 from workstation.core.labeling.canopy import MEDIUM_FROM, NONE, canopy_code
 from workstation.core.labeling.machine.facts import Case, Rule
 from workstation.core.labeling.path import Giver, Proposal
+from workstation.core.words import day_and_month
 
 _MOST_SHIFT = 1.0
-_MIXED, _PERHAPS_MIXED = 0.25, 0.15
+_MIXED = 0.25
+_PERHAPS_MIXED = 0.15
 _ANOMALOUS = 4.0
 _DESIGNATIONS = {"DO": "not cropland (DO)", "DU": "unidentifiable (DU)"}
 
 
 def _designated_other(case: Case) -> Proposal:
-    if marked := case.dot.designation:
+    marked = case.dot.designation
+    if marked:
         return case.answer(marked == "DO", f"It lies in a field marked {_DESIGNATIONS[marked]}.", measured=True)
     if case.dot.is_water:
         return case.answer(True, "It is open water on its clear dates.")
@@ -32,27 +35,30 @@ def _designated_unidentifiable(case: Case) -> Proposal:
 
 
 def _registered(case: Case) -> Proposal:
-    shifts = {date: it for date, it in case.segment.shifts.items() if date in case.dates or None in case.dates}
-    off = {date: it for date, it in shifts.items() if it.is_trusted and it.length > _MOST_SHIFT}
+    is_asked_once = None in case.dates
+    shifts = {date: shift for date, shift in case.segment.shifts.items() if is_asked_once or date in case.dates}
+    off = {date: shift for date, shift in shifts.items() if shift.is_trusted and shift.length > _MOST_SHIFT}
+    weak = [day_and_month(date) for date, shift in shifts.items() if not shift.is_trusted]
     if off:
-        reason = "; ".join(f"{date.day} {date:%b} needs {shift}" for date, shift in off.items())
-        reason = f"By its edges, {reason} (in pixels). Correct the registration of the segment."
-    elif weak := [f"{date.day} {date:%b}" for date, it in shifts.items() if not it.is_trusted]:
+        needs = "; ".join(f"{day_and_month(date)} needs {shift}" for date, shift in off.items())
+        reason = f"By its edges, {needs} (in pixels). Correct the registration of the segment."
+    elif weak:
         reason = f"No shift was found, but on {', '.join(weak)} the match is weak. Check that field edges line up."
     else:
-        reason = f"Field edges line up within {max((it.length for it in shifts.values()), default=0):.1f} pixels."
-    return (
-        case.answer(not off, reason)
-        if None in case.dates
-        else case.by_date(lambda it: "no" if it in off else "yes", reason)
-    )
+        farthest = max((shift.length for shift in shifts.values()), default=0)
+        reason = f"Field edges line up within {farthest:.1f} pixels."
+    if is_asked_once:
+        return case.answer(not off, reason)
+    return case.by_date(lambda date: "no" if date in off else "yes", reason)
 
 
 def _mixed(case: Case) -> Proposal:
     def on(date: datetime.date) -> str:
         share = case.dot.mixedness[case.index(date)]
+        if share >= _MIXED:
+            return "yes"
         unsure = share >= _PERHAPS_MIXED or math.isnan(case.green_number(date))
-        return "yes" if share >= _MIXED else "indeterminate" if unsure else "no"
+        return "indeterminate" if unsure else "no"
 
     count = [on(date) for date in case.segment.asked].count("yes")
     reason = f"It lies part way across a strong edge on {count} of {len(case.segment.asked)} dates."
@@ -65,13 +71,14 @@ def _anomalous(case: Case) -> Proposal:
 
 
 def _doubts(case: Case) -> str:
-    dates = [f"{date.day} {date:%b}" for date in case.dates if date and date in case.dot.doubtful]
+    dates = [day_and_month(date) for date in case.dates if date and date in case.dot.doubtful]
     return f" On {', '.join(dates)} it looks like cloud, haze or shadow." if dates else ""
 
 
 def _green_number(case: Case) -> Proposal:
     def on(date: datetime.date) -> str:
-        return "" if math.isnan(green := case.green_number(date)) else str(round(green))
+        green = case.green_number(date)
+        return "" if math.isnan(green) else str(round(green))
 
     return case.by_date(on, f"Greenness above the date's bare soil.{_doubts(case)}", measured=True)
 
@@ -92,7 +99,7 @@ def _vegetation(case: Case) -> Proposal:
         return case.answer(False, "It follows your answers about the canopy.")
     for date in case.segment.dates:
         if case.green_number(date) >= MEDIUM_FROM and date not in case.dot.doubtful:
-            return case.answer(True, f"It is bare on the dates above, but green on {date.day} {date:%b}.")
+            return case.answer(True, f"It is bare on the dates above, but green on {day_and_month(date)}.")
     return case.answer(False, "It is bare on the dates above, and no other date shows a crop.")
 
 

@@ -157,8 +157,9 @@ class Case:
 
     def answer(self, value: str | bool, reason: str, *, measured: bool = False) -> Proposal:
         """One answer for all dates."""
-        text = value if isinstance(value, str) else "yes" if value else "no"
-        return Proposal(dict.fromkeys(self.dates, text), reason, measured)
+        if not isinstance(value, str):
+            value = "yes" if value else "no"
+        return Proposal(dict.fromkeys(self.dates, value), reason, measured)
 
     def by_date(self, value_on: Callable[[datetime.date], str], reason: str, *, measured: bool = False) -> Proposal:
         return Proposal({date: value_on(date) for date in self.dates if date}, reason, measured)

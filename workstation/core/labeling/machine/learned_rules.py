@@ -5,11 +5,9 @@ Each rule takes the answer that the imagery and the calendar gave alone, if any.
 
 from collections.abc import Callable
 
+from workstation.core.labeling import canopy
 from workstation.core.labeling.machine.facts import Case, Leaning
 from workstation.core.labeling.path import Proposal
-
-_NO_CANOPY = "-1"
-_INDETERMINATE_CANOPY = "0"
 
 
 def _not_water(case: Case, leaning: Leaning, usual: Proposal | None) -> Proposal | None:
@@ -19,8 +17,8 @@ def _not_water(case: Case, leaning: Leaning, usual: Proposal | None) -> Proposal
 
 
 def _some_canopy(case: Case, leaning: Leaning, usual: Proposal | None) -> Proposal | None:
-    if leaning.insists and usual and set(usual.values.values()) == {_NO_CANOPY}:
-        return case.answer(_INDETERMINATE_CANOPY, f"No canopy shows on these dates. {leaning.reason}")
+    if leaning.insists and usual and set(usual.values.values()) == {canopy.NONE}:
+        return case.answer(canopy.INDETERMINATE, f"No canopy shows on these dates. {leaning.reason}")
     return usual
 
 

@@ -5,6 +5,7 @@ import datetime
 from workstation.core.labeling.machine.facts import Case, Rule
 from workstation.core.labeling.path import Proposal
 from workstation.core.legend import name_key
+from workstation.core.words import day_and_month
 
 _LEAST_FARMED_SHARE = 0.01
 _SIGNIFICANT_PERCENT = 5
@@ -29,12 +30,13 @@ def _farmland(case: Case) -> Proposal:
 
 
 def _dates(case: Case) -> Proposal:
-    listed = ", ".join(f"{date:%y%j} ({date.day} {date:%b})" for date in case.segment.asked)
+    listed = ", ".join(f"{date:%y%j} ({day_and_month(date)})" for date in case.segment.asked)
     return case.answer(listed, "The dates that the pixel questions are about.", measured=True)
 
 
 def _registration_date(case: Case) -> Proposal | None:
-    if (date := case.segment.registration_date) is None:
+    date = case.segment.registration_date
+    if date is None:
         return None
     stage = f", growth stage {case.crop.biostage(date):.1f}" if case.crop else ""
     return case.answer(f"{date:%y%j}{stage}", "The date that the others are checked against.")
@@ -46,20 +48,24 @@ def _shares(case: Case) -> Proposal | None:
 
 
 def _confusion(case: Case) -> Proposal | None:
-    crop, others = case.crop, [it for name, it in case.segment.crops.items() if name not in case.segment.sought]
+    crop = case.crop
+    others = [other for name, other in case.segment.crops.items() if name not in case.segment.sought]
     if crop is None or not others:
         return None
 
     def separation(date: datetime.date) -> str:
         mean, deviation = crop.expected(date)
         gap = min(abs(mean - other.expected(date)[0]) / (deviation + other.expected(date)[1]) for other in others)
-        return "+1" if gap > 1 else "-1" if gap < 0.5 else "0"
+        if gap > 1:
+            return "+1"
+        return "-1" if gap < 0.5 else "0"
 
     return case.by_date(separation, "By how far the other crops' reference profiles lie from this one's.")
 
 
 def _biostage(case: Case) -> Proposal | None:
-    if (crop := case.crop) is None:
+    crop = case.crop
+    if crop is None:
         return None
     return case.by_date(lambda date: f"{crop.biostage(date):.1f}", "From the crop calendar.", measured=True)
 
@@ -70,9 +76,9 @@ def _rain(days: int) -> Rule:
 
         def inches(date: datetime.date) -> str:
             before = [date - datetime.timedelta(back) for back in range(1, days + 1)]
-            return (
-                f"{sum(map(rain.__getitem__, before)) / _MILLIMETRES_PER_INCH:.2f}" if rain.keys() >= {*before} else ""
-            )
+            if not all(day in rain for day in before):
+                return ""
+            return f"{sum(rain[day] for day in before) / _MILLIMETRES_PER_INCH:.2f}"
 
         return case.by_date(inches, "From the weather table.") if rain else None
 

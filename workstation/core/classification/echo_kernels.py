@@ -1,4 +1,4 @@
-"""Compiled inner loops. Importing this module loads numba, so its users import it on first use."""
+"""ECHO's compiled loop. Importing this module loads numba, so its users import it on first use."""
 
 import numpy as np
 
@@ -24,15 +24,20 @@ def annex(
         for col in range(cols):
             if not homogeneous[row, col]:
                 continue
-            cell, chosen, best_ratio = likelihoods[row, col], started, limit
+            cell = likelihoods[row, col]
+            chosen = started
+            best_ratio = limit
             for field in (fields[row - 1, col] if row else above[col], fields[row, col - 1] if col else np.int32(-1)):
                 if field >= 0:
                     together = field_alone = cell_alone = -np.inf
                     for index in range(count):
                         together = max(together, totals[field, index] + cell[index])
-                        field_alone, cell_alone = max(field_alone, totals[field, index]), max(cell_alone, cell[index])
-                    if together - field_alone - cell_alone > best_ratio:
-                        chosen, best_ratio = int(field), together - field_alone - cell_alone
+                        field_alone = max(field_alone, totals[field, index])
+                        cell_alone = max(cell_alone, cell[index])
+                    ratio = together - field_alone - cell_alone
+                    if ratio > best_ratio:
+                        chosen = int(field)
+                        best_ratio = ratio
             started += chosen == started
             fields[row, col] = chosen
             totals[chosen] += cell

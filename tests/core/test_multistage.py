@@ -1,5 +1,6 @@
 import datetime
 import itertools
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -33,6 +34,15 @@ def test_moments_are_those_of_the_clear_samples():
     assert found.means[1, :2] == pytest.approx(clear.mean(axis=0))
     assert found.covariances[1, :2, :2] == pytest.approx(np.cov(clear.T), abs=0.03)
     assert np.linalg.eigvalsh(found.covariances).min() > 0
+
+
+def test_moments_of_many_classes_take_little_more_memory_than_the_samples():
+    samples = np.random.default_rng(0).normal(size=(2000, 60))
+    tracemalloc.start()
+    Moments.of_samples(samples, np.arange(2000) % 40, 40, 0.5)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 12 * samples.nbytes
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -97,6 +107,11 @@ def test_each_decision_finds_the_channel_that_was_planted_for_it():
     assert first_choices == {(0, 1, 2, 3): 1, (0, 1): 4, (2, 3): 7}
     pixels, classes = simulated(planted_pairs(), 400, seed=1)
     assert np.mean(trained.classify(pixels).classes == classes) > 0.99
+
+
+def test_classes_that_never_overlap_are_parted_by_one_channel():
+    samples, classes = simulated([[0] * 8, [0, 5000, 0, 0, 0, 0, 0, 0]], 10_000)
+    assert layered(Training.from_samples(CHANNELS, samples, classes)).root.channels == (CHANNELS[1],)
 
 
 def test_the_tree_follows_the_parents_even_against_the_spectra():

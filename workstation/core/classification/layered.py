@@ -177,12 +177,14 @@ class _Designer:
         chosen: list[int] = []
         distances: Floats = np.zeros(len(pairs))
         while len(candidates) and len(chosen) < self._most_channels:
+            bound = weights @ np.exp(-distances)
+            if chosen and bound < _NEGLIGIBLE_ERROR:
+                break
             trials = np.column_stack([np.tile(np.array(chosen, int), (len(candidates), 1)), candidates])
             tried = bhattacharyya(self._moments, pairs, trials)
-            bound = weights @ np.exp(-distances)
             gains = self._cover[candidates] * (1 - weights @ np.exp(-tried) / bound)
             best = int(gains.argmax())
-            if chosen and (gains[best] < _LEAST_GAIN or bound < _NEGLIGIBLE_ERROR):
+            if chosen and gains[best] < _LEAST_GAIN:
                 break
             chosen.append(int(candidates[best]))
             distances = tried[:, best]

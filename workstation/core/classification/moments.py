@@ -39,7 +39,8 @@ class Moments:
         centred = np.where(clear, samples - overall, 0)
         offsets = members @ centred / sizes.clip(1)
         residuals = np.where(clear, centred - offsets[classes], 0)
-        scatters = (members[:, None, :] * residuals.T) @ residuals
+        by_class = (residuals[classes == rank] for rank in range(count))
+        scatters = np.array([own.T @ own for own in by_class])
         freedom = (sizes - 1).clip(0)
         uncorrelated = shrinkage * np.diag((centred**2).sum(axis=0) / seen)
         within = _divided(scatters.sum(axis=0) + uncorrelated, freedom.sum(axis=0) + shrinkage)

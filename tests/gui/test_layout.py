@@ -1,7 +1,8 @@
 from PyQt6.QtCore import QPointF
 
+import workstation as ws
 from tests.gui.driver import Driver
-from tests.scenes import DATES
+from tests.scenes import BANDS, DATES, farmland, scaled, write_raster
 
 
 def dot_colour(analyst, view):
@@ -67,3 +68,14 @@ def test_a_click_on_the_locator_goes_there_and_a_corner_leaves_little_blank(labe
     camera.centre_on(1, 1)
     assert (camera.visible.top, camera.visible.left) == (0, 0)
     assert camera.visible.height * camera.visible.width > 0.65 * whole
+
+
+def test_the_open_segment_stays_in_view_among_many(analyst, project, tmp_path):
+    image = write_raster(tmp_path / "2024-06-20.tif", scaled(farmland()[0][0]), names=BANDS)
+    for name in "abcdefg":
+        last = ws.import_imagery(project, image, name)
+    project.remember("place", {"segment": last.id})
+    analyst.open(project.folder)
+    segments = analyst.workspace.sidebar.segments
+    assert segments.currentItem().text() == "g"
+    assert segments.viewport().rect().contains(segments.visualItemRect(segments.currentItem()))

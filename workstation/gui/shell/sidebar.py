@@ -1,10 +1,9 @@
 """The segments, and the steps with how far each has come."""
 
 from collections.abc import Callable
-from typing import Any
 
 from PyQt6.QtCore import QModelIndex, QRect, QRectF, QSize, Qt, QTimer
-from PyQt6.QtGui import QColor, QPainter, QPen
+from PyQt6.QtGui import QColor, QPainter, QPen, QResizeEvent
 from PyQt6.QtWidgets import QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from workstation.gui.commands import CommandTable
@@ -18,12 +17,14 @@ from workstation.gui.widgets.basics import column, label, plain_tip
 _PAUSE_MILLISECONDS = 90
 _FEW_SEGMENTS = 20
 _STATUS_OF = {step.name: step.status for step in STEPS if step.status}
+_Describer = Callable[[int], tuple[str, Status | None]]
+"""Gives the name of a row's icon, and its status."""
 
 
 class _Entry(QStyledItemDelegate):
     """A title over a line of status, with a ring that fills as the work gets done. Only rows in view are asked."""
 
-    def __init__(self, parent: QWidget, describe: Callable[[int], tuple[str, Status | None]]) -> None:
+    def __init__(self, parent: QWidget, describe: _Describer) -> None:
         super().__init__(parent)
         self._describe = describe
 
@@ -63,14 +64,29 @@ class _Entry(QStyledItemDelegate):
         painter.restore()
 
 
+class _Entries(QListWidget):
+    def __init__(self, describe: _Describer, choose: Callable[[int], object]) -> None:
+        super().__init__()
+        self.setProperty("role", "navigation")
+        self.setUniformItemSizes(True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setItemDelegate(_Entry(self, describe))
+        self.pressed.connect(lambda index: choose(index.row()))
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        """The locator appears below once a segment is open, and must not cover that segment's row."""
+        super().resizeEvent(event)
+        self.scrollTo(self.currentIndex())
+
+
 class Sidebar(QWidget):
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__()
         self._session = session
-        self.steps = self._list(self._describe_step, lambda row: commands.run(f"step {STEPS[row].name}"))
+        self.steps = _Entries(self._describe_step, lambda row: commands.run(f"step {STEPS[row].name}"))
         self.steps.addItems([step.title for step in STEPS])
         self.steps.setFixedHeight(len(STEPS) * self.steps.sizeHintForRow(0) + 4)
-        self.segments = self._list(self._describe_segment, self._open)
+        self.segments = _Entries(self._describe_segment, self._open)
         self._names: list[str] = []
         self._overall: dict[str, Status] = {}
         self.locator = Locator(session)
@@ -84,15 +100,6 @@ class Sidebar(QWidget):
         session.project_changed.connect(self._overall.clear)
         session.data_changed.connect(self._refresh)
         session.step_changed.connect(self._refresh)
-
-    def _list(self, describe: Callable[[int], Any], choose: Callable[[int], object]) -> QListWidget:
-        entries = QListWidget()
-        entries.setProperty("role", "navigation")
-        entries.setUniformItemSizes(True)
-        entries.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        entries.setItemDelegate(_Entry(entries, describe))
-        entries.pressed.connect(lambda index: choose(index.row()))
-        return entries
 
     def _describe_step(self, row: int) -> tuple[str, Status | None]:
         step, project, segment = STEPS[row], self._session.project, self._session.segment

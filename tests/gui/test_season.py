@@ -49,7 +49,7 @@ def test_chips_follow_the_dot_and_the_colours_and_are_tied_to_the_trajectory(lab
     ).T
     *_, second, _, _, _, first = plot._pixel.shapes
     assert [value for _, value in first.points] == pytest.approx((nir - red) / (nir + red), abs=1e-5)
-    on_right_axis = np.interp(second.points[:, 1], plot.box.viewRange()[1], plot.canvas.getAxis("right").range)
+    on_right_axis = np.interp(second.points[:, 1], plot.box.viewRange()[1], plot.axes["right"].range)
     assert on_right_axis == pytest.approx((nir - swir) / (nir + swir), abs=1e-5)
 
 

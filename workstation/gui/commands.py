@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from PyQt6.QtGui import QAction, QKeySequence
@@ -71,14 +72,20 @@ class Command:
         return QKeySequence(self.keys[0]).toString(QKeySequence.SequenceFormat.NativeText) if self.keys else ""
 
 
+def _tooltip(command: Command, obstacle: str | None) -> str:
+    heading = f"<b>{html.escape(command.title.rstrip('…'))}</b> &nbsp;{html.escape(command.key_text)}"
+    return "<br>".join([heading, *(html.escape(line) for line in (command.tip, obstacle) if line)])
+
+
 class CommandTable:
     def __init__(self, window: QWidget, session: Session) -> None:
-        self._window, self._session = window, session
+        self._window = window
+        self._session = session
         self._entries: dict[str, tuple[Command, QAction]] = {}
         self._states: dict[QAction, object] = {}
-        self._is_running = False
+        self._is_refresh_put_off = False
         for signal in (session.data_changed, session.step_changed, session.display_changed, session.selection_changed):
-            signal.connect(self._follow)
+            signal.connect(self.refresh)
         session.project_changed.connect(self.refresh)
 
     def __iter__(self) -> Iterator[Command]:
@@ -99,7 +106,7 @@ class CommandTable:
             self._entries[command.name] = command, action
             if command.icon:
                 action.setIcon(icon(command.icon))
-        self._follow()
+        self.refresh()
 
     def remove(self, prefix: str) -> None:
         for name in [name for name in self._entries if name.startswith(prefix)]:
@@ -109,40 +116,50 @@ class CommandTable:
             action.deleteLater()
 
     def run(self, name: str) -> None:
-        was_running, self._is_running = self._is_running, True
-        try:
-            self._entries[name][0].run()
-        except WorkstationError as error:
-            self._session.failed.emit(error)
-        finally:
-            self._is_running = was_running
-        self.refresh()
+        command, _ = self._entries[name]
+        with self.one_refresh():
+            try:
+                command.run()
+            except WorkstationError as error:
+                self._session.failed.emit(error)
 
-    def _follow(self) -> None:
-        """One command may change several things, which is worth one refresh, at its end."""
-        if not self._is_running:
-            self.refresh()
+    @contextmanager
+    def one_refresh(self) -> Iterator[None]:
+        """Work that changes several things is worth one refresh, at its end."""
+        was_put_off = self._is_refresh_put_off
+        self._is_refresh_put_off = True
+        try:
+            yield
+        finally:
+            self._is_refresh_put_off = was_put_off
+        self.refresh()
 
     def obstacle(self, command: Command) -> str | None:
         elsewhere = command.step and command.step != self._session.step
         return f"Go to the {command.step.capitalize()} step first." if elsewhere else command.obstacle(self._session)
 
     def refresh(self) -> None:
+        """Bring every action up to date: whether it can run, its tick, its keys and its tooltip."""
+        if self._is_refresh_put_off:
+            return
+        commands = list(self)
         # Most commands share one of a few obstacles.
-        alike = {(command.step, command.obstacle): command for command in self}
-        found = {kind: self.obstacle(command) for kind, command in alike.items()}
-        obstacles = {command.name: found[command.step, command.obstacle] for command in self}
-        taken = {key for command in self if command.overrides and not obstacles[command.name] for key in command.keys}
+        alike = {(command.step, command.obstacle): command for command in commands}
+        obstacles = {kind: self.obstacle(command) for kind, command in alike.items()}
+        overriding = [
+            command for command in commands if command.overrides and not obstacles[command.step, command.obstacle]
+        ]
+        taken = {key for command in overriding for key in command.keys}
         for command, action in self._entries.values():
             if command.checked:
                 action.setChecked(bool(command.checked()))
-            state = obstacles[command.name], [key for key in command.keys if command.overrides or key not in taken]
-            if self._states.get(action) != state:
-                obstacle, keys = self._states[action] = state
+            obstacle = obstacles[command.step, command.obstacle]
+            lost_keys = set() if command.overrides else taken.intersection(command.keys)
+            if self._states.get(action) != (obstacle, lost_keys):
+                self._states[action] = obstacle, lost_keys
                 action.setEnabled(obstacle is None)
-                action.setShortcuts([QKeySequence(key) for key in keys])
-                named = f"<b>{html.escape(command.title.rstrip('…'))}</b> &nbsp;{html.escape(command.key_text)}"
-                action.setToolTip("<br>".join([named, *map(html.escape, filter(None, [command.tip, obstacle]))]))
+                action.setShortcuts([QKeySequence(key) for key in command.keys if key not in lost_keys])
+                action.setToolTip(_tooltip(command, obstacle))
 
     def retint(self) -> None:
         for command, action in self._entries.values():

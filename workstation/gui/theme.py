@@ -8,7 +8,7 @@ from string import Template
 from PyQt6.QtCore import QByteArray, QRectF, Qt
 from PyQt6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
 from PyQt6.QtSvg import QSvgRenderer
-from PyQt6.QtWidgets import QApplication
+from PyQt6.QtWidgets import QApplication, QWidget
 
 from workstation.formats.assets import asset_folder
 
@@ -68,10 +68,19 @@ def theme() -> Theme:
     return DARK if QApplication.palette().color(QPalette.ColorRole.Window).lightness() < 128 else LIGHT
 
 
-def apply_theme(look: Theme) -> None:
-    application = QApplication.instance()
-    assert isinstance(application, QApplication)
-    role, palette = QPalette.ColorRole, QPalette(QColor(look.raised), QColor(look.window))
+def apply_theme(look: Theme, window: QWidget) -> None:
+    """The style sheet is the window's: the application's would style a widget anew at each stage of its building."""
+    sheet = Template(resources.files(__package__).joinpath("style.qss").read_text(encoding="utf-8"))
+    # Widgets under a style sheet keep their old palette, so the sheet comes off first.
+    window.setStyleSheet("")
+    QApplication.setStyle("Fusion")
+    QApplication.setPalette(_palette(look))
+    window.setStyleSheet(sheet.substitute(asdict(look)))
+
+
+def _palette(look: Theme) -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(look.raised), QColor(look.window))
     for roles, colour in (
         ((role.WindowText, role.Text, role.ButtonText, role.HighlightedText, role.ToolTipText), look.text),
         ((role.Base, role.ToolTipBase), look.base),
@@ -84,12 +93,7 @@ def apply_theme(look: Theme) -> None:
             palette.setColor(each, QColor(colour))
     for each in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(look.disabled))
-    sheet = Template(resources.files(__package__).joinpath("style.qss").read_text(encoding="utf-8"))
-    # Widgets under a style sheet keep their old palette, so the sheet comes off first.
-    application.setStyleSheet("")
-    application.setStyle("Fusion")
-    application.setPalette(palette)
-    application.setStyleSheet(sheet.substitute(asdict(look)))
+    return palette
 
 
 def icon(name: str) -> QIcon:

@@ -28,21 +28,22 @@ class MainWindow(QMainWindow):
         super().__init__()
         hints = QGuiApplication.styleHints()
         system_is_dark = hints is not None and hints.colorScheme() == Qt.ColorScheme.Dark
-        apply_theme(DARK if QSettings().value("dark", system_is_dark, bool) else LIGHT)
+        apply_theme(DARK if QSettings().value("dark", system_is_dark, bool) else LIGHT, self)
         self.session = session = Session(self)
         self.commands = commands = CommandTable(self, session)
         self.projects = Projects(self, session)
         commands.add(*self.projects.commands(), *self._own_commands())
-        self.start_page, self.status_bar = StartPage(session, commands, self.projects), StatusBar(session)
+        self.start_page = StartPage(session, commands, self.projects)
+        self.status_bar = StatusBar(session)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)
         self.setCentralWidget(self._pages)
         self.setMenuBar(menu_bar(commands))
         self.setStatusBar(self.status_bar)
         self.setAcceptDrops(True)
-        if not self.restoreGeometry(QSettings().value("geometry", QByteArray(), QByteArray)) and (
-            screen := self.screen()
-        ):
+        is_restored = self.restoreGeometry(QSettings().value("geometry", QByteArray(), QByteArray))
+        screen = self.screen()
+        if screen and not is_restored:
             self.resize(screen.availableSize().boundedTo(QSize(1920, 1080)))
         session.opening.connect(lambda: self.workspace)
         session.project_changed.connect(self._show_page)
@@ -53,7 +54,8 @@ class MainWindow(QMainWindow):
         """Built for the first project, so that the start page need not wait for it."""
         from workstation.gui.shell.workspace import Workspace
 
-        workspace = Workspace(self.session, self.commands, self._pages)
+        with self.commands.one_refresh():
+            workspace = Workspace(self.session, self.commands, self._pages)
         self._pages.addWidget(workspace)
         self.addToolBar(workspace.tool_bar)
         workspace.tool_bar.hide()
@@ -115,7 +117,7 @@ class MainWindow(QMainWindow):
         KeySheet(self.workspace.window() or self, self.commands, self.session.step).open()
 
     def _swap_theme(self) -> None:
-        apply_theme(LIGHT if theme() is DARK else DARK)
+        apply_theme(LIGHT if theme() is DARK else DARK, self)
         QSettings().setValue("dark", theme() is DARK)
         self.commands.retint()
 

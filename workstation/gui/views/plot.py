@@ -11,7 +11,7 @@ import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PyQt6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QAction, QBrush, QColor, QContextMenuEvent, QPainter, QPen, QResizeEvent, QTextDocument, qGray
-from PyQt6.QtWidgets import QGraphicsItem, QLabel, QMenu, QToolButton, QWidget
+from PyQt6.QtWidgets import QGraphicsGridLayout, QGraphicsItem, QLabel, QMenu, QSizePolicy, QToolButton, QWidget
 from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent
 
 from workstation.core.arrays import Floats
@@ -108,6 +108,28 @@ def _unbroken(name: str) -> str:
     return html.escape(name.replace(" ", "\N{NO-BREAK SPACE}").replace("-", "-\N{WORD JOINER}"))
 
 
+def _canvas(box: pg.ViewBox, axes: Mapping[str, pg.AxisItem]) -> pg.GraphicsView:
+    """The box between its axes, of which the right one is hidden. A `PlotWidget` would also build unseen menus."""
+    frame = pg.GraphicsWidget()
+    grid = QGraphicsGridLayout(frame)
+    grid.setSpacing(0)
+    # pyqtgraph lets the axes' titles hang over the edge.
+    grid.setContentsMargins(3, 1, 1, 4)
+    grid.addItem(box, 0, 1)
+    for side, cell in {"left": (0, 0), "bottom": (1, 1), "right": (0, 2)}.items():
+        grid.addItem(axes[side], *cell)
+        axes[side].linkToView(box)
+    for side in ("left", "bottom"):
+        axes[side].setCacheMode(_CACHED)
+    axes["right"].hide()
+    canvas = pg.GraphicsView()
+    canvas.setCentralItem(frame)
+    canvas.enableMouse(False)
+    canvas.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+    canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return canvas
+
+
 class Plot(QWidget):
     """A plot under a caption, in the theme's colours. `clicked` gives a point in the plot's units."""
 
@@ -127,17 +149,15 @@ class Plot(QWidget):
         self._key.setWordWrap(True)
         self._key.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._key.setMaximumHeight(_KEY_LINES * self.fontMetrics().lineSpacing())
-        axes = {} if isinstance(bottom, str) else {"bottom": bottom}
-        self.canvas = pg.PlotWidget(axisItems=axes, viewBox=box, enableMenu=False)
-        self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.canvas.hideButtons()
-        for side in ("left", "bottom"):
-            self.canvas.getAxis(side).setCacheMode(_CACHED)
-        # pyqtgraph lets the axes' titles hang over the edge.
-        self.canvas.getPlotItem().layout.setContentsMargins(3, 1, 1, 4)
-        self.box = self.canvas.getViewBox()
+        self.box = box or pg.ViewBox(enableMenu=False)
         self.box.disableAutoRange()
         self.box.setMouseEnabled(False, False)
+        self.axes = {
+            "left": pg.AxisItem("left"),
+            "bottom": pg.AxisItem("bottom") if isinstance(bottom, str) else bottom,
+            "right": pg.AxisItem("right"),
+        }
+        self.canvas = _canvas(self.box, self.axes)
         self.canvas.scene().sigMouseClicked.connect(self._click)
         self._is_lit = False
         self._limits: object = None
@@ -198,6 +218,14 @@ class Plot(QWidget):
             self._limits = across, up
             self.box.setRange(xRange=across, yRange=up, padding=0)
 
+    def show_right_axis(self, wanted: bool) -> None:
+        # Unlike `setVisible`, these two also make room for it, or give that back.
+        axis = self.axes["right"]
+        if wanted and not axis.isVisible():
+            axis.show()
+        elif axis.isVisible() and not wanted:
+            axis.hide()
+
     def set_axis_titles(self, **titles: str) -> None:
         if titles.items() - self._labels.items():
             self._labels |= titles
@@ -219,7 +247,7 @@ class Plot(QWidget):
         look = theme()
         self.canvas.setBackground(look.base)
         for side, text in self._labels.items():
-            axis = self.canvas.getAxis(side)
+            axis = self.axes[side]
             axis.setPen(look.line)
             axis.setTextPen(look.muted)
             axis.enableAutoSIPrefix(False)

@@ -55,7 +55,7 @@ class TrajectoryPlot(Plot):
         self._fetched: tuple[object, int] | None = None
         layers = (self.add_layer() for _ in range(6))
         self._season, self._dates, self._classes, self._around, self._pixel, self._pointed = layers
-        self._right_axis = self.canvas.getAxis("right")
+        self._right_axis = self.axes["right"]
         self._right_axis.unlinkFromView()
         self._right_axis.setTextPen(_SECOND_COLOUR)
         self._right_axis.setStyle(maxTickLevel=1, tickLength=3)
@@ -195,7 +195,7 @@ class TrajectoryPlot(Plot):
         for name in series[1:]:
             second = season.trajectories[name] if season else trajectory_of(name, probe.cursor, probe.cursor_layers)
             shapes += self._second_shapes(second, _limits(self.curves.limits[name], second), limits)
-        self._right_axis.setVisible(len(series) > 1)
+        self.show_right_axis(len(series) > 1)
         self._pixel.set_shapes([*shapes, *pixel_shapes(dot)])
         key += [("┅ cursor", "")] if probe.cursor else []
         key += [("reference", look.accent)] if crop and first == GREEN_NUMBER else []

@@ -78,9 +78,10 @@ class MethodChooser(QWidget):
         self._methods = methods
         self.box = choice((method.title, method.name) for method in methods)
         self._summary = note()
-        self._forms = {method.name: ParameterForm(method.parameters) for method in methods}
+        self._forms: dict[str, ParameterForm] = {}
         self._has_common = common is not None
-        self.fold = Fold("Settings", column(*filter(None, [common]), *self._forms.values()))
+        self._settings = column(*filter(None, [common]))
+        self.fold = Fold("Settings", self._settings)
         head = row(self.box, *filter(None, [start]))
         head.setStretch(0, 1)
         self.setLayout(column(head, self._summary, self.fold, spacing=4))
@@ -93,17 +94,27 @@ class MethodChooser(QWidget):
         return str(self.box.currentData())
 
     def parameters(self) -> dict[str, Any]:
-        return self._forms[self.method].values()
+        return self._form.values()
 
     def restore(self, method: str, parameters: Mapping[str, Any]) -> None:
-        if method in self._forms:
-            self.box.setCurrentIndex(self.box.findData(method))
-            self._forms[method].set_values(parameters)
+        index = self.box.findData(method)
+        if index >= 0:
+            self.box.setCurrentIndex(index)
+            self._form.set_values(parameters)
+
+    @property
+    def _form(self) -> ParameterForm:
+        """The chosen method's, which is built when that is first chosen."""
+        if self.method not in self._forms:
+            self._forms[self.method] = ParameterForm(self._methods[self.method].parameters)
+            self._settings.addWidget(self._forms[self.method])
+        return self._forms[self.method]
 
     def _follow(self) -> None:
         self._summary.setText(self._methods[self.method].summary)
-        for name, parameters in self._forms.items():
-            parameters.setVisible(name == self.method)
+        chosen = self._form
+        for parameters in self._forms.values():
+            parameters.setVisible(parameters is chosen)
         self.fold.setVisible(self._has_common or bool(self.parameters()))
 
 

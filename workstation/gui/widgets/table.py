@@ -63,6 +63,14 @@ class _Model(QAbstractTableModel):
         super().__init__(parent)
         self.columns = columns
         self.items: list[Any] = []
+        self._headers: list[dict[int, object]] = [
+            {
+                Role.DisplayRole: column.title,
+                Role.ToolTipRole: plain_tip(column.tip),
+                Role.TextAlignmentRole: column.alignment,
+            }
+            for column in columns
+        ]
 
     def rowCount(self, parent: QModelIndex = _TOP) -> int:
         return 0 if parent.isValid() else len(self.items)
@@ -86,15 +94,7 @@ class _Model(QAbstractTableModel):
         return plain_tip((column.about or column.text)(item)) if is_tip else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        if orientation != Qt.Orientation.Horizontal:
-            return None
-        column = self.columns[section]
-        told = {
-            Role.DisplayRole: column.title,
-            Role.ToolTipRole: plain_tip(column.tip),
-            Role.TextAlignmentRole: column.alignment,
-        }
-        return told.get(Role(role))
+        return self._headers[section].get(role) if orientation == Qt.Orientation.Horizontal else None
 
 
 class RecordTable(QTableView, Generic[Item]):

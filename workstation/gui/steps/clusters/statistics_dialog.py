@@ -121,7 +121,7 @@ class StatisticsDialog(Companion):
         bands = dict.fromkeys(names)
         self.means.set_axis_titles(bottom=", ".join(f"{number} {band}" for number, band in enumerate(bands, start=1)))
         ticks = [(index, str(list(bands).index(name) + 1)) for index, name in enumerate(names)]
-        self.means.canvas.getAxis("bottom").setTicks([ticks[:: 1 + len(ticks) // 60], []])
+        self.means.axes["bottom"].setTicks([ticks[:: 1 + len(ticks) // 60], []])
         self._mark_decibels(groups[0], low, high)
         for date, run in groupby(range(len(channels)), lambda index: channels[index].date):
             places = np.array(list(run))
@@ -140,8 +140,8 @@ class StatisticsDialog(Companion):
         if scale:
             self.means.set_axis_titles(right="Radar, dB")
             marks = [((value - scale.zero) / scale.step, str(value)) for value in range(-40, 11, 5)]
-            self.means.canvas.getAxis("right").setTicks([[mark for mark in marks if low <= mark[0] <= high], []])
-        self.means.canvas.showAxis("right", scale is not None)
+            self.means.axes["right"].setTicks([[mark for mark in marks if low <= mark[0] <= high], []])
+        self.means.show_right_axis(scale is not None)
 
     def _histogram_shapes(self, groups: Sequence[Group]) -> Iterator[Shape]:
         listing = judging.histogram_listing(groups, self.channel.currentData())

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -15,7 +14,7 @@ from workstation.core.errors import InputError
 from workstation.core.labeling.calendar import STAGES, CropCalendar, day_numbers
 from workstation.core.labeling.degree_days import DegreeDayModel
 from workstation.core.legend import name_key
-from workstation.formats.assets import asset_folder
+from workstation.formats.assets import shipped_toml
 from workstation.formats.tables import Row, read_table
 
 _COLUMNS = {"stage": ("biostage", "growth stage", "phase"), "date": ("day", "start", "reached")}
@@ -59,8 +58,7 @@ class _CalendarFile:
 
 @cache
 def _catalogue() -> _CalendarFile:
-    text = (asset_folder("resources") / "calendars.toml").read_text(encoding="utf-8")
-    return cattrs.structure(tomllib.loads(text), _CalendarFile)
+    return cattrs.structure(shipped_toml("calendars.toml"), _CalendarFile)
 
 
 def calendar_presets() -> dict[str, CalendarPreset]:

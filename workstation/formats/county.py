@@ -101,7 +101,7 @@ def _has_unit(table: Table, column: str, spellings: str) -> bool:
 
 
 def _celsius(row: Row, fahrenheit: bool) -> tuple[float, float]:
-    low, high = ((row.number(it) - 32) / 1.8 if fahrenheit else row.number(it) for it in ("tmin", "tmax"))
+    low, high = ((row.number(column) - 32) / 1.8 if fahrenheit else row.number(column) for column in ("tmin", "tmax"))
     if low > high:
         raise row.error("The lowest temperature is above the highest.", "Check the two columns.")
     if low < _CELSIUS_LIMITS[0] or high > _CELSIUS_LIMITS[1]:

@@ -1,8 +1,11 @@
-"""Parsing other people's XML."""
+"""Parsing other people's XML, and the characters that no XML can hold."""
 
+import re
 from collections.abc import Callable
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
+
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def parse_xml(content: bytes, on_element: Callable[[Element], None] | None = None) -> Element:

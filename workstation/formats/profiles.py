@@ -12,6 +12,7 @@ from workstation.core.errors import InputError
 from workstation.core.labeling.profiles import Feature, Profile, StageCurve
 from workstation.formats.assets import asset_folder
 from workstation.formats.output import replacing
+from workstation.formats.tables.decoding import unicode_text
 
 _HEADING = """\
 # A reference profile. Stages are the crop's biostages, from 1 (planting) to 7 (harvest); beyond those, a stage is
@@ -31,7 +32,7 @@ def read_profile(source: str | Path) -> Profile:
     presets = profile_presets()
     path = presets.get(source, Path(source)) if isinstance(source, str) else source
     try:
-        return _CONVERTER.structure(tomllib.loads(path.read_text(encoding="utf-8-sig")), Profile)
+        return _CONVERTER.structure(tomllib.loads(unicode_text(path.read_bytes())), Profile)
     except OSError as error:
         remedy = f"Give a profile's TOML file, or one of {', '.join(presets)}."
         raise InputError(f"The profile {path} cannot be read: {error.strerror}.", remedy) from error

@@ -12,6 +12,7 @@ from workstation.core.labeling.checking import check_questionnaire
 from workstation.core.labeling.machine import RULES
 from workstation.core.labeling.questionnaire import Questionnaire
 from workstation.formats.assets import asset_folder
+from workstation.formats.tables.decoding import unicode_text
 
 DEFAULT_QUESTIONNAIRE = "list-revised"
 _MOST_BYTES = 1 << 20
@@ -35,8 +36,7 @@ def questionnaire_text(path: Path) -> str:
     try:
         if path.stat().st_size > _MOST_BYTES:
             raise InputError(f"{path.name} is too large for a questionnaire.", "Choose a .toml file under 1 MB.")
-        content = path.read_bytes()
-        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return unicode_text(path.read_bytes())
     except OSError as error:
         presets = ", ".join(questionnaire_presets())
         raise InputError(f"{path} cannot be read: {error.strerror}.", f"Give a file, or one of {presets}.") from error

@@ -2,7 +2,6 @@
 
 import math
 import re
-import tomllib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -11,7 +10,7 @@ import cattrs
 
 from workstation.core.errors import InputError
 from workstation.core.imagery.tasselled_cap import TasselledCap, plain_cap
-from workstation.formats.assets import asset_folder
+from workstation.formats.assets import shipped_toml
 
 GENERIC = "generic"
 
@@ -44,8 +43,7 @@ class _SensorFile:
 
 @cache
 def _catalogue() -> _SensorFile:
-    text = (asset_folder("resources") / "sensors.toml").read_text(encoding="utf-8")
-    return cattrs.structure(tomllib.loads(text), _SensorFile)
+    return cattrs.structure(shipped_toml("sensors.toml"), _SensorFile)
 
 
 def sensors() -> dict[str, Sensor]:

@@ -38,7 +38,8 @@ class SignatureSet:
 
     def unpacked(self) -> tuple[Signature, ...]:
         return tuple(
-            Signature(self.channels, it.pixels, np.array(it.mean), np.array(it.covariance)) for it in self.signatures
+            Signature(self.channels, entry.pixels, np.array(entry.mean), np.array(entry.covariance))
+            for entry in self.signatures
         )
 
 
@@ -78,6 +79,7 @@ def read_signatures(path: Path) -> SignatureSet:
 
 
 def _is_sound(signature: Signature) -> bool:
-    count, numbers = len(signature.channels), np.append(signature.mean, signature.covariance)
+    count = len(signature.channels)
+    numbers = np.append(signature.mean, signature.covariance)
     shaped = signature.mean.shape == (count,) and signature.covariance.shape == (count, count)
     return shaped and signature.pixels > 0 and bool((np.abs(numbers) < 1e12).all())

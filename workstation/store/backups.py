@@ -48,9 +48,11 @@ class Backup:
 
 def list_backups(folder: Path) -> list[Backup]:
     """Newest first. One from a clock that ran ahead comes last, or it would outlive all others."""
+    if is_link(folder / BACKUPS):
+        return []
     found = []
     now = _now()
-    for file in [] if is_link(folder / BACKUPS) else (folder / BACKUPS).glob("*.sqlite"):
+    for file in (folder / BACKUPS).glob("*.sqlite"):
         with suppress(ValueError):
             if file.is_file() and not is_link(file):
                 stamp, _, _ = file.stem.partition(" version ")
@@ -80,7 +82,7 @@ def make_backup(folder: Path) -> Backup:
 
 def restore_backup(folder: Path) -> tuple[Backup, Path]:
     """Put the newest sound backup in the database's place. Returns it, and the folder that keeps what was there."""
-    backup = next((it for it in list_backups(folder) if _is_sound(folder, it)), None)
+    backup = next((backup for backup in list_backups(folder) if _is_sound(folder, backup)), None)
     if backup is None:
         raise ProjectError(
             f"The project {folder} is damaged, and has no sound backup.",
@@ -132,7 +134,8 @@ class BackupSchedule:
         """Catch up with edits made during the last backup. Returns, once, what went wrong with it."""
         if self._is_due:
             self.note_edit()
-        problem, self._problem = self._problem, None
+        problem = self._problem
+        self._problem = None
         return problem
 
     def finish(self) -> ProjectError | None:
@@ -164,8 +167,8 @@ class BackupSchedule:
 
 
 def _rotate(backups: list[Backup]) -> None:
-    last_of_day = {it.time.date(): it for it in reversed(backups)}
-    days = list(dict.fromkeys(it.time.date() for it in backups))[:_KEPT_DAYS]
+    last_of_day = {backup.time.date(): backup for backup in reversed(backups)}
+    days = list(dict.fromkeys(backup.time.date() for backup in backups))[:_KEPT_DAYS]
     for backup in set(backups[_KEPT_LATEST:]) - {last_of_day[day] for day in days}:
         with suppress(PermissionError):  # Windows cannot delete an open file. It goes next time.
             backup.file.unlink(missing_ok=True)

@@ -58,6 +58,7 @@ class ShelfCache:
     def commit(self, writer: Snapshot | None) -> bool:
         """Take the transaction's writes as the present state. Returns whether they changed more than a setting."""
         written = {place: keys for place, keys in self._written_keys.items() if place[0].record is not Setting}
+        # A transaction that wrote nothing was an edit with nothing to change, and it too has seen the present.
         is_an_edit = not self._written_keys or any(table.record is not Result for table, _ in written)
         kept = {place: shelf for place, shelf in self.committed.items() if place not in self._written_keys}
         self.committed = kept | self._uncommitted

@@ -57,12 +57,15 @@ def explained(folder: Path) -> Iterator[None]:
         raise DamagedProjectError(folder, _UNREADABLE) from error
     except sqlite3.Error as error:
         code = getattr(error, "sqlite_errorcode", 0)
+        primary_code = code & 0xFF
         is_garbled = str(error).startswith(("Could not decode", "unsupported file format"))
-        if is_garbled or code & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+        if is_garbled or primary_code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
             raise DamagedProjectError(folder, _UNREADABLE) from error
-        if explanation := _EXPLANATIONS.get(code) or _EXPLANATIONS.get(code & 0xFF):
-            raise ProjectError(f"The project {folder} {explanation[0]}.", explanation[1]) from error
-        raise
+        explanation = _EXPLANATIONS.get(code) or _EXPLANATIONS.get(primary_code)
+        if explanation is None:
+            raise
+        state, remedy = explanation
+        raise ProjectError(f"The project {folder} {state}.", remedy) from error
 
 
 def is_project(folder: Path) -> bool:

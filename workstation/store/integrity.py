@@ -36,7 +36,8 @@ def _check_rows(database: sqlite3.Connection, *, only_new: bool) -> None:
         known = f" EXCEPT SELECT {columns} FROM sound.{table}" if only_new else ""
         return database.execute(f"SELECT {columns} FROM main.{table}{known}")
 
-    if orphan := database.execute("PRAGMA main.foreign_key_check").fetchone():
+    orphan = database.execute("PRAGMA main.foreign_key_check").fetchone()
+    if orphan:
         raise MalformedError(f"one of its {orphan[0]} refers to something that is gone")
     for table in TABLES:
         for values in rows(table.name, ", ".join(table.columns)):

@@ -27,13 +27,9 @@ def sweep(folder: Path, verified: Path) -> None:
     with closing(connect(verified)) as database:
         named = {name for (text,) in database.execute(_MENTIONS) for name in FILE_NAME.findall(str(text))}
     unfinished = list((folder / BACKUPS).glob("*.partial"))
-    rasters = [
-        file
-        for kind in FOLDERS
-        if not is_link(folder / kind)
-        for file in (folder / kind).glob("*.tif")
-        if FILE_NAME.fullmatch(name := f"{kind}/{file.name}") and name not in named
-    ]
+    subfolders = [folder / kind for kind in FOLDERS if not is_link(folder / kind)]
+    present = {f"{subfolder.name}/{file.name}" for subfolder in subfolders for file in subfolder.glob("*.tif")}
+    rasters = [folder / name for name in present - named if FILE_NAME.fullmatch(name)]
     for file in unfinished + rasters:
         with suppress(OSError):
             grace = min(GRACE_SECONDS, _BACKUP_GRACE_SECONDS) if file.suffix == ".partial" else GRACE_SECONDS
@@ -49,7 +45,7 @@ def _sweep_blocks(blocks: Path) -> None:
     for of_segment in list(blocks.glob("*")):
         with suppress(OSError):
             if of_segment.name.isdecimal() and not is_link(of_segment):
-                files = [it for it in of_segment.iterdir() if it.suffix in (".npz", ".partial")]
+                files = [file for file in of_segment.iterdir() if file.suffix in (".npz", ".partial")]
                 if min(map(_age, [of_segment, *files])) > _GRACES_FOR_BLOCKS * GRACE_SECONDS:
                     for file in files:
                         file.unlink()

@@ -3,7 +3,7 @@
 from contextlib import closing
 from pathlib import Path
 
-from workstation.store.database import DATABASE_NAME, connect, explained
+from workstation.store.database import explained, open_database
 from workstation.store.tables import parse_changes
 
 LabelValue = tuple[int, int, str, str, object]
@@ -17,7 +17,7 @@ def past_label_values(folder: Path, *, unless_undone: str) -> set[LabelValue]:
     """
     query = """SELECT changes FROM edits
         WHERE instr(changes, '"labels"') AND (state = 'done' OR instr(description, ?) != 1)"""
-    with explained(folder), closing(connect(folder / DATABASE_NAME)) as database:
+    with explained(folder), closing(open_database(folder)) as database:
         edits = database.execute(query, [unless_undone]).fetchall()
         return {
             (after["segment"], after["dot"], after["analyst"], column, value)

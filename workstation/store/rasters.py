@@ -103,8 +103,9 @@ class Rasters:
 
     def borrow(self, file: str, owner: "Rasters") -> None:
         """Take another project's file into a scratch project, without copying it where the disk allows."""
-        source, target = owner.path_of(file), self.path_of(file)
-        owner._header(file)
+        source = owner.path_of(file)
+        target = self.path_of(file)
+        owner._header(file)  # Any damage is then reported of the owner.
         target.parent.mkdir(exist_ok=True)
         try:
             target.hardlink_to(source)

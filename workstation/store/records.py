@@ -354,7 +354,7 @@ class Topic(StrEnum):
     PROFILE = "profile"  # The crop's name.
     SURVEY_DESIGN = "survey-design"
     SURVEY_SAMPLE = "survey-sample"
-    SURVEY_LINK = "survey-link"  # the cell
+    SURVEY_LINK = "survey-link"  # The cell.
     COLOUR_TREND = "colour-trend"
     CLUSTER_LABELING = "cluster-labeling"
     CLUSTER_WORK = "cluster-work"  # The identity of the clustering.

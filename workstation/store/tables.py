@@ -42,7 +42,9 @@ class StoredTable:
     @cached_property
     def _holds_json(self) -> dict[str, bool]:
         hints = get_type_hints(self.record)
-        return {name: get_origin(it) in (tuple, dict) or dataclasses.is_dataclass(it) for name, it in hints.items()}
+        return {
+            name: get_origin(hint) in (tuple, dict) or dataclasses.is_dataclass(hint) for name, hint in hints.items()
+        }
 
     @cached_property
     def columns(self) -> list[str]:
@@ -107,24 +109,31 @@ class StoredTable:
         return row
 
     def stored_rows(self, database: sqlite3.Connection, where: Mapping[str, Any]) -> list[Values]:
-        columns, order = ", ".join(self._holds_json), ", ".join(self.key)
-        query = f"SELECT {columns} FROM {self.name} WHERE {self._test(where)} ORDER BY {order}"
+        columns = ", ".join(self.columns)
+        order = ", ".join(self.key)
+        query = f"SELECT {columns} FROM {self.name} WHERE {self._condition(where)} ORDER BY {order}"
         return database.execute(query, list(where.values())).fetchall()
 
     def put(self, database: sqlite3.Connection, row: Row) -> None:
-        columns = self._holds_json
-        database.execute(
-            f"INSERT INTO {self.name} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))}) "
-            f"ON CONFLICT ({', '.join(self.key)}) DO UPDATE SET {', '.join(f'{it} = excluded.{it}' for it in columns)}",
-            [_json_text(row[name]) if is_json else row[name] for name, is_json in columns.items()],
+        values = [_json_text(row[name]) if is_json else row[name] for name, is_json in self._holds_json.items()]
+        database.execute(self._upsert, values)
+
+    @cached_property
+    def _upsert(self) -> str:
+        marks = ", ".join("?" * len(self.columns))
+        updates = ", ".join(f"{column} = excluded.{column}" for column in self.columns)
+        return (
+            f"INSERT INTO {self.name} ({', '.join(self.columns)}) VALUES ({marks}) "
+            f"ON CONFLICT ({', '.join(self.key)}) DO UPDATE SET {updates}"
         )
 
     def delete(self, database: sqlite3.Connection, row: Row) -> None:
         key = self.key_of(row)
-        database.execute(f"DELETE FROM {self.name} WHERE {self._test(key)}", list(key.values()))
+        database.execute(f"DELETE FROM {self.name} WHERE {self._condition(key)}", list(key.values()))
 
-    def _test(self, where: Mapping[str, Any]) -> str:
-        if unknown := where.keys() - self._holds_json.keys():
+    def _condition(self, where: Mapping[str, Any]) -> str:
+        unknown = where.keys() - self._holds_json.keys()
+        if unknown:
             raise KeyError(f"{self.name} has no column {unknown}")
         return " AND ".join(f"{column} = ?" for column in where) or "1"
 
@@ -170,8 +179,10 @@ def parse_changes(text: str) -> list[Change]:
     """The changes of an edit in the history, each checked to be a row of its table."""
     with parsing("its history of edits"):
         changes = [(name, before, after) for name, before, after in json.loads(text)]
-        for name, *rows in changes:
-            for row in (it for it in rows if it is not None):
+        for name, before, after in changes:
+            for row in (before, after):
+                if row is None:
+                    continue
                 if row.keys() != set(TABLE_NAMED[name].columns):
                     raise KeyError(name)
                 TABLE_NAMED[name].structure(row)

@@ -8,6 +8,7 @@ from urllib.parse import quote, urlsplit
 from workstation.core.errors import InputError
 from workstation.core.geometry import Grid
 from workstation.core.geometry.pyramid import Level, Tile
+from workstation.formats.addresses import is_web_address
 
 _HALF_EQUATOR = math.pi * 6_378_137
 _DEEPEST_ZOOM = 20
@@ -37,13 +38,9 @@ class TileService:
 
 def host_of(address: str) -> str:
     """The only part of an address that may be shown. Refuses what is no web address."""
-    try:
-        parts = urlsplit(address)
-        if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
-            return parts.hostname.removeprefix("{s}.")
-    except ValueError:
-        pass
-    raise InputError("The tile service's address is no web address.", _EXAMPLE)
+    if not is_web_address(address):
+        raise InputError("The tile service's address is no web address.", _EXAMPLE)
+    return str(urlsplit(address).hostname).removeprefix("{s}.")
 
 
 def is_template(address: str) -> bool:

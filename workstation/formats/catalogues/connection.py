@@ -18,7 +18,8 @@ from urllib.parse import urlsplit
 
 from workstation.core.errors import InputError
 from workstation.core.progress import CancelledError
-from workstation.formats.catalogues.sources import Catalogue, Patience, is_web_address
+from workstation.formats.addresses import is_web_address
+from workstation.formats.catalogues.sources import Catalogue, Patience
 
 if TYPE_CHECKING:
     import requests

@@ -7,14 +7,15 @@ from typing import Any
 from urllib.parse import urljoin
 
 from workstation.core.imagery.image import SPECTRAL_ROLES
-from workstation.formats.catalogues.sources import Collection, is_web_address
+from workstation.formats.addresses import is_web_address
+from workstation.formats.catalogues.sources import Collection
+from workstation.formats.products.sentinel2 import FIRST_BASELINE_WITH_OFFSET
 from workstation.formats.rasters.class_maps import MapClass
 from workstation.formats.rasters.masks import kind_in, preference
 from workstation.formats.sensors import GENERIC, sensors
 
 Json = dict[str, Any]
 
-_FIRST_BASELINE_WITH_OFFSET = 4
 _ROLES_OF_COMMON_NAMES = {"nir08": "nir2", "swir16": "swir1", "swir22": "swir2"}
 _TILE_NAMES = ("grid:code", "s2:mgrs_tile", "landsat:wrs_path", "landsat:wrs_row")
 _PROCESSING_TIMES = ("s2:generation_time", "processing:datetime", "created", "updated")
@@ -71,7 +72,8 @@ def read_item(stac: Json, name: str, collection: Collection) -> Item | None:
 
 
 def _item(stac: Json, name: str, collection: Collection) -> Item:
-    properties, assets = stac["properties"], stac["assets"]
+    properties = stac["properties"]
+    assets = stac["assets"]
     keys = _band_keys(assets, collection)
     if not keys:
         raise ValueError("it has no band that is known")
@@ -130,7 +132,7 @@ def _offset(
 ) -> tuple[float, bool]:
     """The offset, and whether the pixels may have lost it already."""
     flag = collection.offset_removed_flag
-    is_early = baseline is not None and baseline < _FIRST_BASELINE_WITH_OFFSET
+    is_early = baseline is not None and baseline < FIRST_BASELINE_WITH_OFFSET
     if flag and (is_early or properties.get(flag) is True):
         return 0, False
     if stated is not None:

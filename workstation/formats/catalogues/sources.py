@@ -6,16 +6,16 @@ import tomllib
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
-from typing import Any
-from urllib.parse import urlsplit
 
 import cattrs
 
 from workstation.core.errors import InputError
 from workstation.core.options import Option
-from workstation.formats.assets import asset_folder
+from workstation.formats.addresses import is_web_address, without_secrets
+from workstation.formats.assets import shipped_toml
 from workstation.formats.rasters.masks import MASK_KINDS
 from workstation.formats.sensors import sensors
+from workstation.formats.tables.decoding import unicode_text
 
 OWN_FILE_VARIABLE = "WORKSTATION_CATALOGUES"
 
@@ -97,22 +97,9 @@ class Sources:
         return (catalogue or "").strip() or next(serving, self.default)
 
 
-def is_web_address(text: str) -> bool:
-    try:
-        parts = urlsplit(text)
-        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
-    except ValueError:
-        return False
-
-
-def without_secrets(address: str) -> str:
-    """The address without a password or a query, either of which may open an account."""
-    parts = urlsplit(address)
-    return parts._replace(netloc=parts.netloc.rpartition("@")[2], query="", fragment="").geturl()
-
-
 def own_file() -> Path | None:
-    if named := os.environ.get(OWN_FILE_VARIABLE):
+    named = os.environ.get(OWN_FILE_VARIABLE)
+    if named:
         return Path(named)
     usual = Path.home() / ".crop-workstation" / "catalogues.toml"
     return usual if usual.is_file() else None
@@ -120,11 +107,11 @@ def own_file() -> Path | None:
 
 def known_sources() -> Sources:
     """Those that ship with the workstation. An entry of the user's own file replaces the one of the same name."""
-    path = asset_folder("resources") / "catalogues.toml"
-    tables: dict[str, Any] = tomllib.loads(path.read_text(encoding="utf-8"))
-    path = own_file() or path
+    tables = shipped_toml("catalogues.toml")
+    path = own_file()
     try:
-        for key, own in tomllib.loads(path.read_text(encoding="utf-8-sig")).items():
+        own_tables = tomllib.loads(unicode_text(path.read_bytes())) if path else {}
+        for key, own in own_tables.items():
             tables[key] = tables.get(key, {}) | own if isinstance(own, dict) else own
         sources = cattrs.Converter(forbid_extra_keys=True).structure(tables, Sources)
         _check(sources)

@@ -8,16 +8,23 @@ import numpy as np
 
 from workstation.core.arrays import Integers
 from workstation.core.geometry import Window
+from workstation.formats.products.holdings import TIFF_SIGNATURES
 
 Span = tuple[int, int]  # the first byte, and the one after the last
 Reader = Callable[[int, int], bytes]
 
-_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _TYPE_BYTES = {3: 2, 8: 2, 4: 4, 9: 4, 11: 4, 13: 4, 5: 8, 10: 8, 12: 8, 16: 8, 17: 8, 18: 8}
 _WHOLE_NUMBER_TYPES = (3, 4, 16)
-_SUBFILE_TYPE, _WIDTH, _HEIGHT = 254, 256, 257
-_STRIP_OFFSETS, _ROWS_PER_STRIP, _STRIP_BYTES = 273, 278, 279
-_TILE_WIDTH, _TILE_HEIGHT, _TILE_OFFSETS, _TILE_BYTES = 322, 323, 324, 325
+_SUBFILE_TYPE = 254
+_WIDTH = 256
+_HEIGHT = 257
+_STRIP_OFFSETS = 273
+_ROWS_PER_STRIP = 278
+_STRIP_BYTES = 279
+_TILE_WIDTH = 322
+_TILE_HEIGHT = 323
+_TILE_OFFSETS = 324
+_TILE_BYTES = 325
 _OVERVIEW = 1
 _MOST_DIRECTORIES = 40
 _MOST_TAGS = 200
@@ -48,7 +55,7 @@ def levels_of(read: Reader) -> list[Level]:
 
     Raises ValueError if the file is not a sound TIFF.
     """
-    if read(0, 4) not in _SIGNATURES:
+    if read(0, 4) not in TIFF_SIGNATURES:
         raise ValueError("it is not a GeoTIFF")
     order = "<" if read(0, 2) == b"II" else ">"
     word = "Q" if b"+" in read(0, 4) else "I"
@@ -92,10 +99,12 @@ def _level(tags: dict[int, Integers]) -> Level:
     height, width = int(tags[_HEIGHT][0]), int(tags[_WIDTH][0])
     if _TILE_OFFSETS in tags:
         block = int(tags[_TILE_HEIGHT][0]), int(tags[_TILE_WIDTH][0])
-        starts, lengths = tags[_TILE_OFFSETS], tags[_TILE_BYTES]
+        starts = tags[_TILE_OFFSETS]
+        lengths = tags[_TILE_BYTES]
     else:
         block = min(int(tags.get(_ROWS_PER_STRIP, [height])[0]), height), width
-        starts, lengths = tags[_STRIP_OFFSETS], tags[_STRIP_BYTES]
+        starts = tags[_STRIP_OFFSETS]
+        lengths = tags[_STRIP_BYTES]
     if block[0] * block[1] > _MOST_BLOCK_PIXELS:
         raise ValueError
     rows, cols = -(-height // block[0]), -(-width // block[1])

@@ -89,11 +89,14 @@ def _named_pairs(names: Sequence[str]) -> list[PlaceColumns]:
     for position, words in enumerate(map(_words, names)):
         for axis, pattern in _AXES.items():
             # The last mention counts, since Kobo puts the question before it: "_Latitude and longitude_latitude".
-            for mention in list(pattern.finditer(words))[-1:]:
-                stems[axis].setdefault(f"{words[: mention.start()]}@{words[mention.end() :]}", position)
+            mentions = list(pattern.finditer(words))
+            if mentions:
+                start, end = mentions[-1].span()
+                stems[axis].setdefault(f"{words[:start]}@{words[end:]}", position)
     pairs = []
     for first, second in PAIRS[1:]:
-        ones, others = _with_subdivisions(first, stems[first]), _with_subdivisions(second, stems[second])
+        ones = _with_subdivisions(first, stems[first])
+        others = _with_subdivisions(second, stems[second])
         pairs += [
             ones[stem] | others[stem] for stem in ones if stem in others and ones[stem][first] != others[stem][second]
         ]

@@ -8,11 +8,11 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from workstation.core.errors import InputError
-from workstation.formats.markup import parse_xml
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
+from workstation.formats.markup import NOT_IN_XML, parse_xml
 from workstation.formats.output import replacing
 from workstation.formats.tables.reader import read_bytes
-from workstation.formats.vectors.features import DEGREES, Features, Record, Value, gathered, points_of, unreadable
-from workstation.formats.vectors.kml_writer import NOT_IN_XML
+from workstation.formats.vectors.features import Features, Record, Value, gathered, points_of, unreadable
 
 _NAMESPACES = {"xmlns": "http://www.topografix.com/GPX/1/1", "xmlns:workstation": "urn:crop-workstation:gpx:1"}
 # A waypoint's own type is the kind of symbol, and no dot type.
@@ -38,7 +38,7 @@ def read_waypoints(path: Path) -> Features:
         raise unreadable(path, "GPX", error) from error
     if not records:
         raise InputError(f"{path.name} holds no waypoints.", "Export the waypoints, and not a track or a route.")
-    return gathered(path, DEGREES, records)
+    return gathered(path, LONGITUDE_LATITUDE, records)
 
 
 def write_waypoints(path: Path, waypoints: Sequence[Waypoint]) -> None:

@@ -21,7 +21,9 @@ def locate(points: PointTable, grid: Grid, name: str) -> tuple[Floats, Floats]:
     places = [points.places[row] for row in table.rows]
     xs, ys = np.array([(place.x, place.y) for place in places], float).T
     if points.is_in_pixels:
-        for index in np.flatnonzero(~grid.contains(ys, xs)).tolist():
+        is_outside = ~grid.contains(ys, xs)
+        if is_outside.any():
+            index = int(is_outside.argmax())
             cause = f"Row {ys[index]:.0f}, column {xs[index]:.0f} is outside the segment."
             remedy = f"Rows run from 0 to {grid.height - 1}, columns from 0 to {grid.width - 1}."
             raise table.rows[index].error(cause, remedy)
@@ -38,8 +40,10 @@ def locate(points: PointTable, grid: Grid, name: str) -> tuple[Floats, Floats]:
         if_swapped = grid.contains(*_to_pixel(grid, ys, xs, systems))
         if if_swapped.any() and not inside.any():
             raise _all_swapped(points)
-        for index in np.flatnonzero(if_swapped & ~inside).tolist():
-            raise table.rows[index].error(f"{_axes(points)} seem to be swapped.", "Exchange the two values.")
+        is_swapped = if_swapped & ~inside
+        if is_swapped.any():
+            row = table.rows[int(is_swapped.argmax())]
+            raise row.error(f"{_axes(points)} seem to be swapped.", "Exchange the two values.")
         if inside.any():
             if assumed and table.has("x", "y") and (if_swapped == inside).all():
                 notify(f"In {table.path.name}, x and y fit either way round. x was taken for the longitude.")

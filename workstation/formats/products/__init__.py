@@ -1,11 +1,10 @@
 """Satellite products as their providers ship them."""
 
-from workstation.formats.products.archives import ARCHIVE_SUFFIXES, is_archive
+from workstation.formats.products.archives import is_archive
 from workstation.formats.products.discovery import find_products, is_product_file, product_beside, rasters_in_archive
 from workstation.formats.products.product import Product, ProductBand, ProductMask
 
 __all__ = [
-    "ARCHIVE_SUFFIXES",
     "Product",
     "ProductBand",
     "ProductMask",

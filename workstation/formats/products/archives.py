@@ -9,11 +9,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
+from typing import Literal
 
 from workstation.core.errors import InputError
 from workstation.formats.products.holdings import SIGNATURE_BYTES, Holding, folder_of, is_hidden, stays_inside
 
-ARCHIVE_SUFFIXES = (".tar", ".tar.gz", ".tgz", ".zip")
+_SUFFIXES = (".tar", ".tar.gz", ".tgz", ".zip")
 MOST_MEMBERS = 20_000
 MOST_UNPACKED_BYTES = 100 * 2**30
 _MOST_HEADER_BYTES = 2**20
@@ -31,7 +32,7 @@ _TAKE_OUT = "Unpack the products that you need, and open those."
 
 
 def is_archive(path: Path) -> bool:
-    return path.name.lower().endswith(ARCHIVE_SUFFIXES) and path.is_file()
+    return path.name.lower().endswith(_SUFFIXES) and path.is_file()
 
 
 def open_archive(path: Path) -> "Archive":
@@ -50,7 +51,8 @@ class Archive(Holding):
         super().__init__(path)
         self._folders: dict[str, list[str]] = {}
         self._seen: set[str] = set()
-        self._members = self._bytes = 0
+        self._members = 0
+        self._bytes = 0
 
     def names(self) -> list[str]:
         return sorted(name for names in self._folders.values() for name in names)
@@ -96,7 +98,8 @@ class _Zip(Archive):
             for entry in archive.infolist():
                 if entry.flag_bits & 1:
                     raise InputError(f"{path} needs a password.", _TAKE_OUT)
-                if name := self._admit(entry.filename, entry.file_size, is_file=not entry.is_dir()):
+                name = self._admit(entry.filename, entry.file_size, is_file=not entry.is_dir())
+                if name:
                     self._entries[name] = entry
 
     def first_bytes(self, name: str, count: int) -> bytes:
@@ -130,7 +133,8 @@ class _Tar(Archive):
             self._compressed = file.read(2) == b"\x1f\x8b"
         with self._opened() as archive:
             for entry in archive:
-                if name := self._admit(entry.name, entry.size, is_file=entry.isreg() and not entry.issparse()):
+                name = self._admit(entry.name, entry.size, is_file=entry.isreg() and not entry.issparse())
+                if name:
                     keep = "MTL" in name.upper() and len(self._entries) < self._MOST_KEPT_FILES
                     self._entries[name] = entry
                     self._starts[name] = _start_of(archive, entry, self._KEPT_BYTES if keep else SIGNATURE_BYTES)
@@ -141,11 +145,9 @@ class _Tar(Archive):
 
     @contextmanager
     def _opened(self) -> Iterator[tarfile.TarFile]:
-        with (
-            self._reading(),
-            tarfile.open(self.path, "r:gz" if self._compressed else "r:", tarinfo=_BoundedEntry) as it,
-        ):
-            yield it
+        mode: Literal["r:gz", "r:"] = "r:gz" if self._compressed else "r:"
+        with self._reading(), tarfile.open(self.path, mode, tarinfo=_BoundedEntry) as archive:
+            yield archive
 
     def first_bytes(self, name: str, count: int) -> bytes:
         if len(self._starts[name]) >= min(count, self._entries[name].size):
@@ -154,7 +156,8 @@ class _Tar(Archive):
             return _start_of(archive, self._entries[name], count)
 
     def location(self, name: str) -> str:
-        entry, path = self._entries[name], self.path.as_posix()
+        entry = self._entries[name]
+        path = self.path.as_posix()
         if self._compressed:
             # GDAL would otherwise leave an index file beside the archive.
             os.environ["CPL_VSIL_GZIP_WRITE_PROPERTIES"] = "NO"

@@ -7,12 +7,12 @@ from pathlib import Path
 from workstation.core.errors import InputError
 from workstation.formats.products import hls, landsat, sentinel2
 from workstation.formats.products.archives import is_archive, open_archive
-from workstation.formats.products.holdings import Folder, Holding
+from workstation.formats.products.holdings import IMAGE_SUFFIXES, Folder, Holding
 from workstation.formats.products.product import Product
 
-_IMAGE_SUFFIXES = (".tif", ".tiff", ".jp2")
 # How many folders lie between each of these files and the top of its .SAFE.
 _SAFE_PARTS = {"manifest.safe": 0, "mtd_tl.xml": 2}
+_LANDSAT_SCENE_LETTERS = 25  # Of a name, up to the date of acquisition.
 _DEEPEST_SAFE_IMAGE = 4  # GRANULE/<tile>/IMG_DATA/R10m
 
 Reader = Callable[[], Product]
@@ -46,10 +46,11 @@ def product_beside(band_file: Path) -> Product | None:
         if band_file.name in granule.values():
             return hls.read(folder, granule)
     # Among many scenes in one folder, the likeliest is tried first.
-    for forms in sorted(landsat.metadata_among(names), key=lambda it: it[0][:25] != band_file.name[:25]):
+    scene = band_file.name[:_LANDSAT_SCENE_LETTERS]
+    for forms in sorted(landsat.metadata_among(names), key=lambda forms: not forms[0].startswith(scene)):
         if landsat.describes(folder, forms, band_file.name):
             return landsat.read(folder, forms)
-    if band_file.suffix.lower() in _IMAGE_SUFFIXES:
+    if band_file.suffix.lower() in IMAGE_SUFFIXES:
         whole = band_file.parent.resolve() / band_file.name
         for above in map(Folder, whole.parents[: _DEEPEST_SAFE_IMAGE + 1]):
             for name in sentinel2.metadata_among(above.names_in("")):
@@ -63,7 +64,7 @@ def rasters_in_archive(path: Path) -> list[str]:
     if not is_archive(path):
         return []
     archive = open_archive(path)
-    return [archive.image(name) for name in archive.names() if name.lower().endswith(_IMAGE_SUFFIXES)]
+    return [archive.image(name) for name in archive.names() if name.lower().endswith(IMAGE_SUFFIXES)]
 
 
 def _readers(path: Path) -> list[Reader]:
@@ -75,7 +76,8 @@ def _readers(path: Path) -> list[Reader]:
         return _readers_among(archive, archive.names())
     if not path.is_file():
         return []
-    if (depth := _SAFE_PARTS.get(path.name.lower())) is not None:
+    depth = _SAFE_PARTS.get(path.name.lower())
+    if depth is not None:
         tops = map(Folder, path.resolve().parents[depth : depth + 1])
         return [
             partial(sentinel2.read, top, name) for top in tops for name in sentinel2.metadata_among(top.names_in(""))
@@ -84,7 +86,10 @@ def _readers(path: Path) -> list[Reader]:
 
 
 def _readers_among(holding: Holding, names: Sequence[str]) -> list[Reader]:
-    return [*_described_by(holding, names), *(partial(hls.read, holding, it) for it in hls.granules_among(names))]
+    return [
+        *_described_by(holding, names),
+        *(partial(hls.read, holding, granule) for granule in hls.granules_among(names)),
+    ]
 
 
 def _described_by(holding: Holding, names: Sequence[str]) -> list[Reader]:

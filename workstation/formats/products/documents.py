@@ -1,21 +1,20 @@
 """Parsing metadata. Every fault is a ValueError whose text completes "it cannot be read: ..."."""
 
-import codecs
 import datetime
 import json
 import math
 
 from workstation.formats.markup import parse_xml
+from workstation.formats.tables.decoding import unicode_text
 
 Groups = dict[str, dict[str, str]]
 
 
 def parse_mtl(content: bytes) -> Groups:
     """The values of each group of a Landsat MTL file, be it text, XML or JSON."""
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace").lstrip()
+    text = unicode_text(content, "replace").lstrip()
     if text.startswith("<"):
-        return {group.tag: {it.tag: (it.text or "").strip() for it in group} for group in parse_xml(content)}
+        return {group.tag: {entry.tag: (entry.text or "").strip() for entry in group} for group in parse_xml(content)}
     return _json_groups(text) if text.startswith("{") else _text_groups(text)
 
 
@@ -62,7 +61,8 @@ def number(text: str | None, key: str) -> float:
 
 
 def positive(text: str | None, key: str) -> float:
-    if (value := number(text, key)) <= 0:
+    value = number(text, key)
+    if value <= 0:
         raise ValueError(f"its {key} is not above zero")
     return value
 

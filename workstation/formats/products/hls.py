@@ -14,6 +14,7 @@ from workstation.formats.products.documents import number
 from workstation.formats.products.holdings import DOWNLOAD_AGAIN, Holding, base_name, folder_of
 from workstation.formats.products.product import Product, ProductBand, ProductMask
 from workstation.formats.sensors import sensors
+from workstation.formats.tables.dates import date_of_day
 
 _FILE = re.compile(
     r"(?P<granule>HLS\.[LS]30\.T\w{5}\.\d{7}T\d{6}\.v2\.\d+)\.(?P<band>B\d[\dA]|Fmask)\.tiff?", re.IGNORECASE
@@ -28,8 +29,10 @@ def granules_among(names: Iterable[str]) -> list[Granule]:
     """The granules that have at least one band that is imported."""
     granules: dict[str, Granule] = {}
     for name in names:
-        if match := _FILE.fullmatch(base_name(name)):
-            title, band = match["granule"].upper(), match["band"].upper().replace("B0", "B")
+        match = _FILE.fullmatch(base_name(name))
+        if match:
+            title = match["granule"].upper()
+            band = match["band"].upper().replace("B0", "B")
             if band == "FMASK" or band in _roles(title):
                 granules.setdefault(folder_of(name) + title, {})[band] = name
     return [files for files in granules.values() if set(files) != {"FMASK"}]
@@ -59,8 +62,8 @@ def _roles(title: str) -> dict[str, str]:
 
 def _date(title: str, shown: str) -> datetime.date:
     stamp = title.split(".")[3]
-    year, day = int(stamp[:4]), int(stamp[4:7])
-    if 1 < year < datetime.MAXYEAR and (date := datetime.date(year, 1, 1) + datetime.timedelta(day - 1)).year == year:
+    date = date_of_day(int(stamp[:4]), int(stamp[4:7]))
+    if date:
         return date
     raise InputError(f"The name of {shown} holds no real date.", "Give the file the name that it was downloaded with.")
 

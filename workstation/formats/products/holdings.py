@@ -9,7 +9,9 @@ from workstation.core.errors import InputError
 MOST_METADATA_BYTES = 16 * 2**20
 SIGNATURE_BYTES = 8
 DOWNLOAD_AGAIN = "Download the product again."
-_IMAGE_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"\0\0\0\x0cjP  ", b"\xff\x4f\xff\x51")
+IMAGE_SUFFIXES = (".tif", ".tiff", ".jp2")
+TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_IMAGE_SIGNATURES = (*TIFF_SIGNATURES, b"\0\0\0\x0cjP  ", b"\xff\x4f\xff\x51")
 
 
 def stays_inside(name: str) -> bool:
@@ -57,7 +59,7 @@ class Holding(ABC):
     def find(self, name: str) -> str | None:
         """The file called `name`, whatever the case of its base name."""
         present = self.names_in(folder_of(name))
-        return name if name in present else next((it for it in present if it.lower() == name.lower()), None)
+        return name if name in present else next((other for other in present if other.lower() == name.lower()), None)
 
     def find_named_by(self, metadata: str, name: str) -> str | None:
         """The file that `metadata` calls `name`."""
@@ -93,7 +95,7 @@ class Folder(Holding):
     def names_in(self, folder: str) -> list[str]:
         if folder not in self._listings:
             try:
-                names = [folder + it.name for it in (self.path / folder).iterdir() if it.is_file()]
+                names = [folder + path.name for path in (self.path / folder).iterdir() if path.is_file()]
             except OSError:
                 names = []
             self._listings[folder] = sorted(name for name in names if not is_hidden(name))

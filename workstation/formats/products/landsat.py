@@ -23,9 +23,12 @@ def metadata_among(names: Iterable[str]) -> list[list[str]]:
     """Each product's MTL files, in the order in which to try them."""
     products: dict[str, list[str]] = {}
     for name in names:
-        if match := _MTL.fullmatch(name):
+        match = _MTL.fullmatch(name)
+        if match:
             products.setdefault(match[1].upper(), []).append(name)
-    return [sorted(forms, key=lambda it: _FORMS.index(it.lower().rpartition(".")[2])) for forms in products.values()]
+    return [
+        sorted(forms, key=lambda name: _FORMS.index(name.lower().rpartition(".")[2])) for forms in products.values()
+    ]
 
 
 def read(holding: Holding, forms: Sequence[str]) -> Product:
@@ -41,7 +44,8 @@ def describes(holding: Holding, forms: Sequence[str], band_file: str) -> bool:
     try:
         _, mtl = _first_sound(holding, forms)
     except InputError:
-        if (stem := _stem(forms[0])) and band_file.upper().startswith(stem.upper()):
+        stem = _stem(forms[0])
+        if stem and band_file.upper().startswith(stem.upper()):
             raise
         return False
     keys = [f"FILE_NAME_BAND_{band}" for band in _roles(mtl)] + ["FILE_NAME_QUALITY_L1_PIXEL", "FILE_NAME_BAND_QUALITY"]
@@ -71,7 +75,8 @@ def _roles(mtl: Mtl) -> dict[int, str]:
 
 
 def _product(holding: Holding, name: str, mtl: Mtl) -> Product:
-    if not (roles := _roles(mtl)):
+    roles = _roles(mtl)
+    if not roles:
         raise InputError(
             f"{holding.shown(name)} is from the sensor {mtl.values['SENSOR_ID']}, which measures no reflectance.",
             "Choose a scene from MSS, TM, ETM+ or OLI.",
@@ -79,11 +84,14 @@ def _product(holding: Holding, name: str, mtl: Mtl) -> Product:
     title = mtl.values.get("LANDSAT_PRODUCT_ID") or mtl.values.get("LANDSAT_SCENE_ID") or _stem(name) or "Landsat"
     elevation = _sun_elevation(mtl, holding.shown(name))
     illumination = 1 if mtl.at_surface else math.sin(math.radians(elevation))
-    bands, absent = [], []
+    bands = []
+    absent = []
     for band, role in roles.items():
         if mtl.is_null(band):
             notify(f"Band {band} ({role}) of {title} was not recorded, and is left out.")
-        elif file := _file(holding, name, mtl, f"FILE_NAME_BAND_{band}"):
+            continue
+        file = _file(holding, name, mtl, f"FILE_NAME_BAND_{band}")
+        if file:
             gain, bias = mtl.rescaling(band, role)
             bands.append(ProductBand(role, holding.image(file), gain / illumination, bias / illumination, _FILL))
         else:
@@ -111,9 +119,9 @@ def _file(holding: Holding, name: str, mtl: Mtl, key: str) -> str | None:
 
 
 def _mask(holding: Holding, name: str, mtl: Mtl) -> ProductMask | None:
-    if file := _file(holding, name, mtl, "FILE_NAME_QUALITY_L1_PIXEL"):
+    file = _file(holding, name, mtl, "FILE_NAME_QUALITY_L1_PIXEL")
+    if file:
         return ProductMask("QA_PIXEL", holding.image(file))
     # Before Collection 1, a file of the same name had other bits.
-    if "COLLECTION_NUMBER" in mtl.values and (file := _file(holding, name, mtl, "FILE_NAME_BAND_QUALITY")):
-        return ProductMask("BQA", holding.image(file))
-    return None
+    file = _file(holding, name, mtl, "FILE_NAME_BAND_QUALITY") if "COLLECTION_NUMBER" in mtl.values else None
+    return ProductMask("BQA", holding.image(file)) if file else None

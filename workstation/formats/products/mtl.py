@@ -57,7 +57,8 @@ class Mtl:
         """The gain and bias that give reflectance, before Level 1's correction for the sun's elevation."""
         if self.at_surface or f"REFLECTANCE_MULT_BAND_{band}" in self.values:
             return self._positive(f"REFLECTANCE_MULT_BAND_{band}"), self.number(f"REFLECTANCE_ADD_BAND_{band}")
-        if (irradiances := _IRRADIANCE.get((self.sensor, self.satellite))) is None:
+        irradiances = _IRRADIANCE.get((self.sensor, self.satellite))
+        if irradiances is None:
             raise ValueError(f"it has no reflectance rescaling for band {band}")
         irradiance = irradiances[(_MSS_ROLES if self.sensor == "mss" else _TM_ROLES).index(role)]
         stated = "EARTH_SUN_DISTANCE" in self.values
@@ -86,7 +87,8 @@ class Mtl:
 
 def _modern(key: str) -> str:
     for old, new in _KEYS_BEFORE_2012.items():
-        if match := re.fullmatch(old, key):
+        match = re.fullmatch(old, key)
+        if match:
             return match.expand(new)
     return key
 

@@ -16,7 +16,8 @@ _METADATA = ("MTD_MSIL2A.XML", "MTD_MSIL1C.XML")
 _BANDS = ("B1", "B2", "B3", "B4", "B5", "B6", "B7", "B8", "B8A", "B9", "B10", "B11", "B12")
 _ATMOSPHERIC = ("B1", "B9", "B10")
 _IMAGE = re.compile(r"_(B\d[\dA]|SCL)(?:_(\d\d)M)?\.\w+$")
-_FIRST_BASELINE_WITH_OFFSET = 4
+_LEVEL_1C_MASK = "QI_DATA/MSK_CLASSI_B00.jp2"
+FIRST_BASELINE_WITH_OFFSET = 4
 _FILL = 0
 
 
@@ -54,11 +55,9 @@ def _product(holding: Holding, name: str, root: Element) -> Product:
         if band in files
     )
     granule = _granule(root)
-    mask = None
-    if "SCL" in files:
-        mask = ProductMask("SCL", holding.image(files["SCL"][0]))
-    elif file := holding.find_named_by(name, f"{granule}QI_DATA/MSK_CLASSI_B00.jp2"):
-        mask = ProductMask("CLASSI", holding.image(file))
+    scene_classes = files.get("SCL")
+    mask_file = scene_classes[0] if scene_classes else holding.find_named_by(name, granule + _LEVEL_1C_MASK)
+    mask = ProductMask("SCL" if scene_classes else "CLASSI", holding.image(mask_file)) if mask_file else None
     title = (_text(root, "PRODUCT_URI", "PRODUCT_URI_2A") or f"Sentinel-2 of {date}").strip().removesuffix(".SAFE")
     elevation = _sun_elevation(holding, holding.find_named_by(name, f"{granule}MTD_TL.xml"))
     product = Product(holding.file_of(name), title, "msi", date, bands, mask, elevation, at_surface)
@@ -73,7 +72,11 @@ def _text(root: Element, *tags: str) -> str | None:
 
 
 def _listed(root: Element) -> list[str]:
-    return [it.text.strip() for it in root.iter() if it.tag in ("IMAGE_FILE", "IMAGE_FILE_2A") and it.text]
+    return [
+        element.text.strip()
+        for element in root.iter()
+        if element.tag in ("IMAGE_FILE", "IMAGE_FILE_2A") and element.text
+    ]
 
 
 def _granule(root: Element) -> str:
@@ -89,7 +92,8 @@ def _images(holding: Holding, name: str, root: Element) -> dict[str, list[str]]:
     for entry in _listed(root):
         places = (place + suffix for place in (entry, base_name(entry)) for suffix in (".jp2", ".tif", ""))
         file = next(filter(None, (holding.find_named_by(name, place) for place in places)), None)
-        if file and (match := _IMAGE.search(file.removeprefix(folder_of(name)).upper())):
+        match = file and _IMAGE.search(file.removeprefix(folder_of(name)).upper())
+        if file and match:
             found.append((int(match[2] or 0), match[1].replace("B0", "B"), file))
     files: dict[str, list[str]] = {}
     for _, band, file in sorted(found):
@@ -99,10 +103,10 @@ def _images(holding: Holding, name: str, root: Element) -> dict[str, list[str]]:
 
 def _offset(root: Element, band: str, at_surface: bool) -> float:
     tag = "BOA_ADD_OFFSET" if at_surface else "RADIO_ADD_OFFSET"
-    offsets = {it.get("band_id"): it.text for it in root.iter(tag)}
+    offsets = {element.get("band_id"): element.text for element in root.iter(tag)}
     baseline = root.findtext(".//PROCESSING_BASELINE")
     # Sen2Cor, run by a user, writes baseline 99.99 whatever its input.
-    if not offsets and not _FIRST_BASELINE_WITH_OFFSET <= number(baseline, "PROCESSING_BASELINE") < 99:
+    if not offsets and not FIRST_BASELINE_WITH_OFFSET <= number(baseline, "PROCESSING_BASELINE") < 99:
         return 0
     return number(offsets.get(str(_BANDS.index(band))), f"{tag} for {band}")
 

@@ -86,7 +86,9 @@ def read_aligned(
         rows, cols = nested
         return values.take(rows, axis=1).take(cols, axis=2).astype(aligned.dtype, copy=False)
     both_on_earth = raster.grid.crs and grid.crs
-    is_averaged = measurements and pixels_across(raster.grid, grid) > _MUCH_FINER
+    resampling = Resampling.bilinear if smooth else Resampling.nearest
+    if measurements and pixels_across(raster.grid, grid) > _MUCH_FINER:
+        resampling = Resampling.average
     rasterio.warp.reproject(
         values,
         aligned,
@@ -96,7 +98,7 @@ def read_aligned(
         dst_transform=target.transform,
         dst_crs=grid.crs if both_on_earth else _ANY_CRS,
         dst_nodata=np.nan,
-        resampling=Resampling.average if is_averaged else Resampling.bilinear if smooth else Resampling.nearest,
+        resampling=resampling,
     )
     return aligned
 

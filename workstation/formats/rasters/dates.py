@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 
 from workstation.formats.rasters.files import LayerInfo, RasterFile
+from workstation.formats.tables.dates import date_of_day
 
 _YEAR = r"(?<!\d)(19[7-9]\d|20\d\d)"
 _CALENDAR_DATE = re.compile(_YEAR + r"([-_./]?)(\d\d)\2(\d\d)(?:\d{6})?(?!\d)")
@@ -24,20 +25,20 @@ def date_in(text: str) -> datetime.date | None:
         except ValueError:
             continue
     for match in _DAY_OF_YEAR.finditer(text):
-        date = datetime.date(int(match[1]), 1, 1) + datetime.timedelta(int(match[2]) - 1)
-        if date.year == int(match[1]):
+        date = date_of_day(int(match[1]), int(match[2]))
+        if date:
             return date
     return None
 
 
 def file_date(raster: RasterFile) -> datetime.date | None:
-    return date_in(_tag_text(raster.tags, _DATE_TAGS)) or date_in(raster.name)
+    return date_in(_dates_in_tags(raster.tags)) or date_in(raster.name)
 
 
 def layer_date(layer: LayerInfo) -> datetime.date | None:
-    return layer.date or date_in(layer.description) or date_in(_tag_text(layer.tags, _DATE_TAGS))
+    return layer.date or date_in(layer.description) or date_in(_dates_in_tags(layer.tags))
 
 
-def _tag_text(tags: Mapping[str, str], keys: tuple[str, ...]) -> str:
+def _dates_in_tags(tags: Mapping[str, str]) -> str:
     lowered = {key.lower(): value for key, value in tags.items()}
-    return " ".join(lowered[key] for key in keys if key in lowered)
+    return " ".join(lowered[key] for key in _DATE_TAGS if key in lowered)

@@ -91,15 +91,18 @@ def _in_file(path: Path) -> Sequence[Found]:
         return [path]
     if is_product_metadata(path):
         return []
-    if products := find_products(path):
+    products = find_products(path)
+    if products:
         return products
     if is_archive(path):
-        if members := rasters_in_archive(path):
+        members = rasters_in_archive(path)
+        if members:
             return [open_sealed(location, path) for location in members]
         raise InputError(f"{path} holds no product and no GeoTIFF.", "Choose an archive of imagery.")
     if path.suffix.lower() == ".hdr":
         return [_described_by(path)]
-    if product := product_beside(path):
+    product = product_beside(path)
+    if product:
         own = tuple(band for band in product.bands if Path(band.location).name.lower() == path.name.lower())
         if own or (product.mask and Path(product.mask.location).name.lower() == path.name.lower()):
             return [replace(product, bands=own)]
@@ -134,7 +137,7 @@ def _walk(folder: Path, depth: int, is_main: PathTest, failures: list[InputError
     loose = [path for path in entries if _is_image(path) and not products]
     yield from products
     yield from loose
-    others = [path for path in entries if path not in loose and (path.is_dir() or is_archive(path))]
+    others = [path for path in sorted(set(entries).difference(loose)) if path.is_dir() or is_archive(path)]
     has_own = bool(others) and any(map(is_main, loose))
     for path in others:
         if path.is_dir():
@@ -164,7 +167,7 @@ def _is_image(path: Path) -> bool:
 
 def _described_by(header: Path) -> Path:
     """The data file of an ENVI header."""
-    candidates = (header.with_suffix(suffix) for suffix in ("", *RASTER_SUFFIXES))
-    if found := next((path for path in candidates if path.is_file()), None):
-        return found
+    for suffix in ("", *RASTER_SUFFIXES):
+        if header.with_suffix(suffix).is_file():
+            return header.with_suffix(suffix)
     raise InputError(f"{header} is only a header, and its image is not beside it.", "Put the two in one folder.")

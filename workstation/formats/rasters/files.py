@@ -74,7 +74,8 @@ class RasterFile:
     def with_valid(self, values: Container[float]) -> "RasterFile":
         """The same raster, in which none of `values` means no data."""
         layers = (
-            replace(it, nodata=None) if it.nodata is not None and it.nodata in values else it for it in self.layers
+            replace(layer, nodata=None) if layer.nodata is not None and layer.nodata in values else layer
+            for layer in self.layers
         )
         return replace(self, layers=tuple(layers))
 
@@ -199,7 +200,8 @@ def open_rasters(path: Path) -> list[RasterFile]:
     """
     if not path.exists():
         raise InputError(f"{path} does not exist.", "Check the name and the folder.")
-    if variables := cube_variables(path, MOST_LAYERS):
+    variables = cube_variables(path, MOST_LAYERS)
+    if variables:
         return [_describe_variable(path, variable) for variable in variables]
     location = str(path.resolve())
     remote = is_network_allowed()

@@ -87,7 +87,8 @@ def remote_address(location: str, folder: Path) -> str | None:
     seen: set[str] = set()
     while waiting:
         name, base = waiting.pop()
-        if address := _ADDRESS.search(name):
+        address = _ADDRESS.search(name)
+        if address:
             return address[0].removeprefix("/vsicurl/")
         drive = PureWindowsPath(name).drive.lower()
         if name != location and drive.startswith("\\\\") and drive != home:
@@ -136,8 +137,9 @@ def _text_in(file: str) -> str:
 
 
 def _first_bytes(file: str, count: int) -> bytes:
+    member = _MEMBER.match(file)
     try:
-        if member := _MEMBER.match(file):
+        if member:
             return open_archive(Path(member[1])).first_bytes(member[2], count)
         with Path(file).open("rb") as opened:
             return opened.read(count)

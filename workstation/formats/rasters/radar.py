@@ -24,7 +24,8 @@ _UNIT_WORDS = {
     "power": {"pow", "pwr", "power", "intensity", "lin", "linear"},
 }
 # Midway, in dB, between the usual power of land and its usual amplitude.
-_MOST_CO_POLAR_POWER, _MOST_CROSS_POLAR_POWER = 0.2, 0.055
+_MOST_CO_POLAR_POWER = 0.2
+_MOST_CROSS_POLAR_POWER = 0.055
 _SAMPLE_PIXELS = 10_000
 # The identifiers in Sentinel-1's names, such as 4DB1, are no words.
 _HEXADECIMAL = re.compile(r"(?<![a-z0-9])(?=[a-f]*\d)[0-9a-f]{4,6}(?![a-z0-9])")
@@ -130,8 +131,9 @@ def named_units(band: RadarBand) -> str | None:
     tags = {key.lower(): value for key, value in (band.raster.tags | layer.tags).items()}
     for text in (tags.get("units", ""), tags.get("unit", ""), layer.description, band.raster.name):
         words = set(re.findall("[a-z]+", _HEXADECIMAL.sub("", text.lower())))
-        if units := next((units for units, names in _UNIT_WORDS.items() if names & words), None):
-            return units
+        for units, names in _UNIT_WORDS.items():
+            if names & words:
+                return units
     return products.provider_units(band.raster)
 
 
@@ -186,7 +188,7 @@ def _scenes(raster: RasterFile, stated: Sequence[str]) -> list[dict[str, int]]:
             if scene is None:
                 scenes.append({name: index})
             else:
-                scene.update({name: index})
+                scene[name] = index
     if not scenes:
         cause = f"{raster.path.name} does not name its polarisations."
         raise InputError(cause, "Add the radar on its own, and name them, such as VV,VH.", [Option.POLARISATIONS])
@@ -195,7 +197,8 @@ def _scenes(raster: RasterFile, stated: Sequence[str]) -> list[dict[str, int]]:
 
 def _with_units(bands: Sequence[RadarBand]) -> list[RadarBand]:
     """Only dB are negative. Power and amplitude overlap, so all the files that name neither are judged together."""
-    told, brightness = [], []
+    told = []
+    brightness = []
     for band in bands:
         values = band.sample()
         median = float(np.median(values)) if values.size else np.nan

@@ -34,7 +34,8 @@ _LAYOVER_MAP = re.compile(r"(?<![a-z])ls_map(?![a-z])", re.IGNORECASE)
 _MASK = re.compile(r"(?<![a-z])mask(?![a-z])", re.IGNORECASE)
 # HyP3 has 0 for not tested, 1 for tested, and higher bits for layover and shadow. OPERA has 0 for valid, 1 for
 # shadow, 2 for layover, 3 for both and 255 for invalid.
-_HYP3_HIGHEST_VALID_CODE, _OPERA_HIGHEST_VALID_CODE = 1, 0
+_HYP3_HIGHEST_VALID_CODE = 1
+_OPERA_HIGHEST_VALID_CODE = 0
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,8 @@ def without_side_layer(name: str) -> str:
 
 def provider_units(raster: RasterFile) -> str | None:
     """The key of `UNITS` in which the provider delivers this file; None if it is of no provider that is known."""
-    if hyp3 := _HYP3.search(raster.name):
+    hyp3 = _HYP3.search(raster.name)
+    if hyp3:
         return _HYP3_UNITS[hyp3["units"]]
     is_planetary = _PLANETARY_FILE.search(raster.name) or any(name.endswith("_rtc") for name in _scene_folders(raster))
     return "power" if is_planetary or _OPERA.search(raster.name) else None

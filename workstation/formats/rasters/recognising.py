@@ -4,6 +4,7 @@ from pathlib import Path
 
 from workstation.formats.products import is_archive, is_product_file
 from workstation.formats.products.archives import open_archive
+from workstation.formats.products.holdings import IMAGE_SUFFIXES
 from workstation.formats.rasters.cubes import is_zarr
 from workstation.formats.rasters.radar_products import product_in
 
@@ -13,7 +14,7 @@ def is_imagery_file(path: Path) -> bool:
     if is_product_file(path) or is_zarr(path):
         return True
     names = open_archive(path).names() if is_archive(path) else []
-    images = [name for name in names if name.lower().endswith((".tif", ".tiff", ".jp2"))]
+    images = [name for name in names if name.lower().endswith(IMAGE_SUFFIXES)]
     # HyP3 packs its outline as a shapefile beside the radar.
     has_shapefile = any(name.lower().endswith(".shp") for name in names)
     return any(map(product_in, images)) or (bool(images) and not has_shapefile)

@@ -8,11 +8,11 @@ from pathlib import Path
 from workstation.core.errors import InputError
 from workstation.formats.rasters.dates import date_in
 from workstation.formats.rasters.files import RasterFile
-from workstation.formats.tables.dates import date_readings, usual_order
+from workstation.formats.tables.dates import DATE_ORDERS, date_readings, usual_order
+from workstation.formats.tables.decoding import unicode_text
 
 _NAMES = ("timeline", "dates")
 _SUFFIXES = ("", ".txt", ".csv", ".tsv")
-_ORDERS = ("dmy", "mdy", "ymd")
 _MOST_BYTES = 1 << 20
 
 
@@ -47,14 +47,14 @@ def _readings(cell: str) -> dict[str, datetime.date]:
     readings = date_readings(cell)
     order = usual_order(cell)
     if order in readings:
-        return dict.fromkeys(_ORDERS, readings[order])
+        return dict.fromkeys(DATE_ORDERS, readings[order])
     starts_like_a_date = cell[:1].isdigit() or cell[1:2].isdigit()
     date = date_in(cell) if starts_like_a_date and not readings else None
-    return dict.fromkeys(_ORDERS, date) if date else readings
+    return dict.fromkeys(DATE_ORDERS, date) if date else readings
 
 
 def _in_one_order(rows: list[list[dict[str, datetime.date]]], path: Path) -> list[list[datetime.date]]:
-    orders = [order for order in _ORDERS if all(order in cell for row in rows for cell in row)]
+    orders = [order for order in DATE_ORDERS if all(order in cell for row in rows for cell in row)]
     lists = [[[cell[order] for cell in row] for row in rows] for order in orders]
     if not lists or any(other != lists[0] for other in lists):
         cause = f"The dates in {path.name} do not show whether the day or the month comes first."
@@ -69,5 +69,5 @@ def _rows(path: Path, _changed: int) -> list[list[str]]:
             data = file.read(_MOST_BYTES)
     except OSError:
         return []
-    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
+    text = unicode_text(data, "replace")
     return [[cell.strip("\"' ") for cell in re.split(r"[,;\t]", line)] for line in text.splitlines()]

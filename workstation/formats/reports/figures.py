@@ -12,7 +12,10 @@ from workstation.core.arrays import Bytes
 from workstation.formats.reports.blocks import Chart, PolygonMap
 
 WIDTH = 640
-_ROW, _NAMES, _FIGURES = 28, 150, 80
+_ROW_HEIGHT = 28
+_NAMES_WIDTH = 150
+_FIGURES_WIDTH = 80
+_TALLEST_MAP = 480
 _LONGEST_NAME = 22
 _PRINT_SCALE = 3
 """The PDF turns a drawing into pixels at its stated size."""
@@ -37,25 +40,27 @@ def _png(colours: Bytes) -> bytes:
 
 
 def chart_address(chart: Chart) -> str:
-    scale = (WIDTH - _NAMES - _FIGURES) / max([1e-9, *(bar.high or bar.value for bar in chart.bars)])
+    scale = (WIDTH - _NAMES_WIDTH - _FIGURES_WIDTH) / max([1e-9, *(bar.high or bar.value for bar in chart.bars)])
     parts = []
     for index, bar in enumerate(chart.bars):
-        middle = (index + 0.5) * _ROW
+        middle = (index + 0.5) * _ROW_HEIGHT
         name = f"{bar.name[:_LONGEST_NAME]}…" if len(bar.name) > _LONGEST_NAME else bar.name
+        outline = f"M{_NAMES_WIDTH} {middle - 9}h{bar.value * scale:.1f}v18H{_NAMES_WIDTH}"
         parts += [
-            f'<text x="{_NAMES - 8}" y="{middle + 4}" text-anchor="end">{escape(name)}</text>',
-            f'<path d="M{_NAMES} {middle - 9}h{bar.value * scale:.1f}v18H{_NAMES}" fill="{escape(bar.colour)}"/>',
+            f'<text x="{_NAMES_WIDTH - 8}" y="{middle + 4}" text-anchor="end">{escape(name)}</text>',
+            f'<path d="{outline}" fill="{escape(bar.colour)}"/>',
             f'<text x="{WIDTH - 2}" y="{middle + 4}" text-anchor="end">{chart.pattern.format(bar.value)}</text>',
         ]
         if bar.low is not None and bar.high is not None:
-            low, high = _NAMES + bar.low * scale, _NAMES + bar.high * scale
+            low, high = _NAMES_WIDTH + bar.low * scale, _NAMES_WIDTH + bar.high * scale
             parts.append(f'<path d="M{low:.1f} {middle - 5}v10m0-5H{high:.1f}m0-5v10" fill="none" stroke="#000"/>')
-    return _drawing(parts, len(chart.bars) * _ROW)
+    return _drawing(parts, len(chart.bars) * _ROW_HEIGHT)
 
 
 def outlines_address(outlines: PolygonMap) -> str:
     left, bottom, right, top = shapely.total_bounds([shape for shape, _ in outlines.shapes]).tolist()
-    scale, parts = min((WIDTH - 4) / (right - left), 480 / (top - bottom)), []
+    scale = min((WIDTH - 4) / (right - left), _TALLEST_MAP / (top - bottom))
+    parts = []
     for shape, colour in outlines.shapes:
         rings = shapely.get_rings(shapely.get_parts(shape.simplify(0.3 / scale)))
         places = [(shapely.get_coordinates(ring) - (left, top)) * np.array([scale, -scale]) + 2 for ring in rings]

@@ -19,6 +19,7 @@ th, td.cell { border-bottom: 1px solid #cdcdcd; padding: 3px 6px; }
 """
 _FIGURE_WIDTH = 586
 """What fits between the margins of the printed page."""
+_TALLEST_PICTURE = 400
 _SIGNING = """<table width="100%" style="margin-top: 40px"><tr>
 <td class="cell muted" width="40%">Name</td><td class="cell muted" width="40%">Signature</td>
 <td class="cell muted">Date</td></tr></table>"""
@@ -52,7 +53,7 @@ def _block(block: Block) -> str:
 
 def _has_figures(listing: Listing, column: int) -> bool:
     """Whether most of the column's cells that are not empty start with a number, and not with a date."""
-    texts = [text for row in listing.rows if (text := listing.text(row[column]))]
+    texts = list(filter(None, (listing.text(row[column]) for row in listing.rows)))
     figures = [text for text in texts if re.match(r"[-+]?\d", text) and not re.match(r"\d{4}-\d\d-", text)]
     return 2 * len(figures) > len(texts)
 
@@ -77,11 +78,13 @@ def _table(listing: Listing) -> str:
 
 
 def _pictures(block: Pictures) -> str:
-    across, cells = min(len(block.pictures), 3 if len(block.pictures) in (3, 5, 6) else 2), []
+    count = len(block.pictures)
+    across = 3 if count in (3, 5, 6) else min(count, 2)
+    cells = []
     for caption, colours in block.pictures.items():
-        shape = colours.shape[0] * block.aspect / colours.shape[1]
-        width = round(min(_FIGURE_WIDTH / across - 6, 400 / shape))
-        size = f'width="{width}" height="{max(round(width * shape), 1)}"'
+        tallness = colours.shape[0] * block.aspect / colours.shape[1]
+        width = round(min(_FIGURE_WIDTH / across - 6, _TALLEST_PICTURE / tallness))
+        size = f'width="{width}" height="{max(round(width * tallness), 1)}"'
         image = f'<img src="{figures.picture_address(colours)}" {size} alt="{escape(caption)}">'
         cells.append(f'<td class="muted">{image}<br>{escape(caption)}</td>')
     rows = ["".join(cells[start : start + across]) for start in range(0, len(cells), across)]

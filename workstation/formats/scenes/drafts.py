@@ -206,10 +206,11 @@ class Draft:
             sensor = named[1]
         elif self._sensor == self.bundle.origin.folder_sensor:
             sensor = "named in the folder"
+        dates = self.bundle.dates[1] if self._dates else ""
         reasons = {
             "sensor": sensor,
             "bands": self._banding.reason,
-            "dates": "as you stated" if self._hints.dates else self.bundle.dates[1] if self._dates else "",
+            "dates": "as you stated" if self._hints.dates else dates,
             "scale": "; ".join(dict.fromkeys(scaling.reason for scaling in scalings if scaling.reason)),
         }
         if scenes:

@@ -40,11 +40,10 @@ def gather(rasters: Sequence[RasterFile], *, has_other_imagery: bool = False) ->
         groups[_group_key(layers)].append(layers)
     bundles = _merged([bundle for group in groups.values() for bundle in _bundles_of(group)])
     by_scene = defaultdict(list)
-    for mask in masks:
-        by_scene[_scene_key(mask)].append(mask)
-    # A mask that is named after one image is no other's.
     free = defaultdict(list)
     for mask in masks:
+        by_scene[_scene_key(mask)].append(mask)
+        # A mask that is named after one image is no other's.
         if _scene_key(mask) not in stems:
             free[_date_of(mask)].append(mask)
     for bundle in bundles:

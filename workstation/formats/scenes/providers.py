@@ -1,7 +1,6 @@
 """The providers' namings in `resources/providers.toml`, and what they say of a scene."""
 
 import re
-import tomllib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -9,7 +8,7 @@ from pathlib import PurePath
 
 import cattrs
 
-from workstation.formats.assets import asset_folder
+from workstation.formats.assets import shipped_toml
 from workstation.formats.rasters.files import RasterFile
 from workstation.formats.sensors import sensors
 
@@ -133,5 +132,4 @@ def _sensor_in(text: str) -> str | None:
 
 @cache
 def _catalogue() -> _ProviderFile:
-    text = (asset_folder("resources") / "providers.toml").read_text(encoding="utf-8")
-    return cattrs.structure(tomllib.loads(text), _ProviderFile)
+    return cattrs.structure(shipped_toml("providers.toml"), _ProviderFile)

@@ -81,12 +81,7 @@ def decide_scales(series: Sequence[Evidence]) -> list[Scaling]:
         elif len(left) > 1 and not _shows_ground(scene):
             # No pixel of it will be used, so nothing hangs on the answer.
             left = left[:1]
-        is_noted = len(left) == 1 and not (chosen or scene.suggests_sentinel or others) and _shows_ground(scene)
-        is_noted = (
-            is_noted
-            and scene.hints.offset is None
-            and len(likely(_costs(replace(scene, suggests_sentinel=True), own))) > 1
-        )
+        is_noted = len(left) == 1 and not (chosen or others) and _may_hold_offset(scene, own)
         scalings.append(Scaling({name: own[name] for name in left}, "in doubt" if len(left) > 1 else reason, is_noted))
     return scalings
 
@@ -94,8 +89,13 @@ def decide_scales(series: Sequence[Evidence]) -> list[Scaling]:
 def decide_index_scale(origin: Origin, values: Floats) -> Packing | None:
     """How a vegetation index is stored, whatever the bands beside it do; None if on no known scale."""
     magnitudes = np.abs(values[np.isfinite(values)])
-    largest = np.percentile(magnitudes, 95) if magnitudes.size else float("int" in origin.raster.dtype) * 10_000
-    known = packings()["reflectance"] if largest <= 1.6 else packings()["plain"] if 255 < largest < 16_000 else None
+    usual = 10_000 if "int" in origin.raster.dtype else 0
+    largest = np.percentile(magnitudes, 95) if magnitudes.size else usual
+    known = None
+    if largest <= 1.6:
+        known = packings()["reflectance"]
+    elif 255 < largest < 16_000:
+        known = packings()["plain"]
     return declared_packing(origin) or known
 
 
@@ -116,6 +116,13 @@ def _still_open(names: list[str], candidates: dict[str, Packing], hints: Hints) 
     for name in sorted(names, key=lambda name: abs(candidates[name].offset - stated)):
         by_scale.setdefault(round(candidates[name].scale, 9), name)
     return [name for name in names if name in by_scale.values()]
+
+
+def _may_hold_offset(scene: Evidence, candidates: dict[str, Packing]) -> bool:
+    """Whether the scale would be in doubt if anything suggested Sentinel-2, as nothing does."""
+    if scene.suggests_sentinel or scene.hints.offset is not None or not _shows_ground(scene):
+        return False
+    return len(likely(_costs(replace(scene, suggests_sentinel=True), candidates))) > 1
 
 
 def _shows_ground(scene: Evidence) -> bool:

@@ -16,7 +16,7 @@ Cell = str | int | float
 _FORMULA = re.compile(r"['\s]*[=+\-@\t\r\n]")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 # An East Asian keyboard types letters and digits in full width.
-_NARROW = {ord(it) + 0xFEE0: it for it in string.ascii_letters + string.digits}
+_NARROW = {ord(letter) + 0xFEE0: letter for letter in string.ascii_letters + string.digits}
 
 
 class Record(NamedTuple):

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from workstation.core.errors import InputError
 from workstation.formats.tables.cells import Cell, cell_text, quoted
 
+DATE_ORDERS = ("dmy", "mdy", "ymd")
 DATE_REMEDY = "Write it as year-month-day, such as 2022-05-27."
 
 # English, German, Dutch, French, Spanish, Portuguese and Italian, without accents. Three letters or more name a month.
@@ -70,11 +71,19 @@ def date_readings(cell: Cell) -> dict[str, datetime.date]:
     parts = [] if _FRACTION.fullmatch(text) else _PARTS.findall(text)
     shape = " ".join("9" * len(part) if part.isdecimal() else "month" for part in parts)
     if re.fullmatch("99? 99? 99(99)?", shape):
-        orders = ["dmy", "mdy", "ymd"] if "-" in text else ["dmy", "mdy"]
-        return {order: date for order in orders if (date := _date(*(parts[order.index(part)] for part in "ymd")))}
+        orders = DATE_ORDERS if "-" in text else ("dmy", "mdy")
+        readings = {order: _date(*(parts[order.index(part)] for part in "ymd")) for order in orders}
+        return {order: date for order, date in readings.items() if date}
     date = _plain_date(shape, parts)
     # A date that can be read in one way only is the same under every order, and so speaks for none.
-    return dict.fromkeys(("dmy", "mdy", "ymd"), date) if date else {}
+    return dict.fromkeys(DATE_ORDERS, date) if date else {}
+
+
+def date_of_day(year: int, day: int) -> datetime.date | None:
+    """The date of a `day` of the year, counted from 1. None if there is no such day, or the year is far off."""
+    if year not in _YEARS or not 1 <= day <= 365 + calendar.isleap(year):
+        return None
+    return datetime.date(year, 1, 1) + datetime.timedelta(day - 1)
 
 
 def _plain_date(shape: str, parts: list[str]) -> datetime.date | None:
@@ -88,7 +97,7 @@ def _plain_date(shape: str, parts: list[str]) -> datetime.date | None:
     if shape == "99999999":
         return _date(digits[:4], digits[4:6], digits[6:])
     if shape in ("9999999", "9999 999") or (shape == "99999" and not _is_serial_number(digits)):
-        return _day_of_year(digits[:-3], int(digits[-3:]))
+        return date_of_day(_year(digits[:-3]), int(digits[-3:]))
     return None
 
 
@@ -101,11 +110,6 @@ def _date(year: str, month: str, day: str) -> datetime.date | None:
         return datetime.date(_year(year), _month(month), int(day)) if _year(year) in _YEARS else None
     except ValueError:
         return None
-
-
-def _day_of_year(year: str, day: int) -> datetime.date | None:
-    start = _date(year, "1", "1")
-    return start + datetime.timedelta(day - 1) if start and 1 <= day <= 365 + calendar.isleap(start.year) else None
 
 
 def _year(digits: str) -> int:

@@ -34,6 +34,11 @@ def decode(path: Path, data: bytes) -> str:
     return _tidy(decode_legacy(path, data))
 
 
+def unicode_text(data: bytes, errors: str = "strict") -> str:
+    """The text in the encoding that its byte-order mark names, or else in UTF-8."""
+    return data.decode(_marked_encoding(data) or "utf-8", errors).removeprefix("\ufeff")
+
+
 def _marked_encoding(data: bytes) -> str | None:
     return next((encoding for mark, encoding in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
 

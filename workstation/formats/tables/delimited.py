@@ -27,7 +27,8 @@ def _records(path: Path, text: str, delimiter: str) -> Iterator[Record]:
              ) (?P<end> [{delimiter}\n] )""",
         re.VERBOSE,
     )
-    start, line = 0, 1
+    start = 0
+    line = 1
     while start < len(text):
         end = text.index("\n", start) + 1
         if text.find('"', start, end) < 0:

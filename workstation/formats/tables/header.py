@@ -112,7 +112,8 @@ def _keys(names: Sequence[str]) -> list[str]:
 def _refuse_repeats(path: Path, header: Header) -> None:
     keys = _keys(header.names)
     for position in header.positions.values():
-        if (first := keys.index(keys[position])) != position:
+        first = keys.index(keys[position])
+        if first != position:
             cause = f"The column {quoted(header.names[first])} appears twice, in places {first + 1} and {position + 1}."
             raise line_error(path, header.line, cause, "Rename or remove one of them.")
 

@@ -71,11 +71,12 @@ def _body(path: Path, header: Header, grid: CellGrid) -> Iterator[Record]:
     width = len(header.names)
     for count, record in enumerate(grid.records, 1):
         check_rows(path, count)
-        for cell in filter(is_filled, record.cells[width:]):
+        left_over = list(filter(is_filled, record.cells[width:]))
+        if left_over:
             raise line_error(
                 path,
                 record.line,
-                f"The row has more cells than the header's {width}: {quoted(cell_text(cell))} is left over.",
+                f"The row has more cells than the header's {width}: {quoted(cell_text(left_over[0]))} is left over.",
                 "Put quotation marks around a value that contains the delimiter, or give every column a header.",
             )
         yield record

@@ -5,17 +5,15 @@ import datetime
 import io
 import math
 import numbers
-import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from workstation.core.errors import InputError
+from workstation.formats.markup import NOT_IN_XML
 from workstation.formats.tables.cells import guard_formula
 from workstation.formats.tables.workbook import Value, write_workbook
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
-# Neither a workbook nor a text file can hold these.
-_UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -50,4 +48,4 @@ def _plain(value: object) -> Value:
         return int(value)
     if isinstance(value, numbers.Real) and not isinstance(value, bool) and not math.isinf(value):
         return None if math.isnan(value) else float(value)
-    return _UNWRITABLE.sub(" ", str(value))
+    return NOT_IN_XML.sub(" ", str(value))  # A workbook is XML.

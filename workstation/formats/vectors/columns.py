@@ -39,7 +39,8 @@ def renamed(path: Path, columns: Sequence[AttributeColumn], longest: int | None 
         allowed = name.replace(":", "_").strip() if longest else name
         names[name] = unused_name(allowed or "column", taken, longest)
         taken.add(names[name])
-    if changes := [f"{old} is {new}" for old, new in names.items() if old != new]:
+    changes = [f"{old} is {new}" for old, new in names.items() if old != new]
+    if changes:
         rule = f"have at most {longest} letters and " if longest else ""
         notify(f"Column names in {path.name} must {rule}differ in more than case, so {', '.join(changes)}.")
     return [replace(column, name=names[column.name]) for column in columns]

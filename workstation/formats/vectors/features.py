@@ -14,8 +14,6 @@ from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.formats.vectors.limits import check_table
 
-DEGREES = "EPSG:4326"
-
 Value = str | int | float | bool | None
 Record = tuple[shapely.Geometry | None, Mapping[str, Value]]
 

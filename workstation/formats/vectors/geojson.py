@@ -12,12 +12,11 @@ from typing import Any
 import shapely
 
 from workstation.core.errors import InputError
-from workstation.core.geometry.coordinates import as_wkt, known_crs
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE, as_wkt, known_crs
 from workstation.core.progress import notify
 from workstation.formats.vectors import fiboa
 from workstation.formats.vectors.columns import AttributeColumn, notify_changed
 from workstation.formats.vectors.features import (
-    DEGREES,
     POINTS,
     POLYGONS,
     Features,
@@ -57,7 +56,7 @@ def read(path: Path, wanted: ShapeKind) -> Features:
         return gathered(path, _stated_crs(path, document["crs"]), records)
     bounds = (shapely.bounds(geometry) for geometry, _ in records if geometry)
     in_degrees = all(w >= -360 and e <= 360 and s >= -90 and n <= 90 for w, s, e, n in bounds)
-    return gathered(path, DEGREES if in_degrees else None, records)
+    return gathered(path, LONGITUDE_LATITUDE if in_degrees else None, records)
 
 
 def write(
@@ -74,15 +73,18 @@ def write(
     notify_changed(path, changed, "JSON has no infinity")
     lines = []
     for index, geometry in enumerate(geometries):
-        properties = {it.name: None if it.values[index] in infinite else it.values[index] for it in columns}
+        properties = {
+            column.name: None if column.values[index] in infinite else column.values[index] for column in columns
+        }
         feature = {"type": "Feature", "properties": properties, "geometry": json.loads(shapely.to_geojson(geometry))}
         if collection:
             feature["id"] = properties.pop(fiboa.ID)
         lines.append(json.dumps(feature, ensure_ascii=False))
     # A null crs says that none may be assumed, where a missing one means degrees.
     name = crs and re.sub(r"^EPSG:", "urn:ogc:def:crs:EPSG::", crs)
-    stated = "" if crs == DEGREES else f'"crs": {json.dumps(name and {"type": "name", "properties": {"name": name}})}, '
-    stated += "".join(f"{json.dumps(key)}: {json.dumps(value)}, " for key, value in (collection or {}).items())
+    system = {} if crs == LONGITUDE_LATITUDE else {"crs": name and {"type": "name", "properties": {"name": name}}}
+    members = {**system, **(collection or {})}
+    stated = "".join(f"{json.dumps(key)}: {json.dumps(value)}, " for key, value in members.items())
     text = f'{{"type": "FeatureCollection", {stated}"features": [\n' + ",\n".join(lines) + "\n]}\n"
     target.write_text(text, encoding="utf-8", errors="replace")
 
@@ -141,11 +143,12 @@ def _stated_crs(path: Path, member: object) -> str | None:
         case _:
             name = ""
     if name.upper().endswith("CRS84"):
-        return DEGREES
+        return LONGITUDE_LATITUDE
     with suppress(InputError):
         if "[" in name:
             return as_wkt(known_crs(name))
-        if found := _CODE.search(name[-100:]):
+        found = _CODE.search(name[-100:])
+        if found:
             return known_crs(f"{found[1].upper()}:{found[2]}").to_string()
     notify(f"{path.name} states its coordinate system as a link or by an unknown name, which is ignored.")
     return None

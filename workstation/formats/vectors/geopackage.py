@@ -23,7 +23,8 @@ def layers(path: Path, scratch: Path, wanted: ShapeKind, selection: Selection) -
         if file.read(len(_SIGNATURE)) != _SIGNATURE:
             raise unreadable(path, _KIND, "it does not begin like one")
     # While QGIS has the file open, the latest edits are in a journal beside it.
-    parts = {ending: part for ending in ("", *_JOURNALS) if (part := Path(f"{path.resolve()}{ending}")).is_file()}
+    possible = {ending: Path(f"{path.resolve()}{ending}") for ending in ("", *_JOURNALS)}
+    parts = {ending: part for ending, part in possible.items() if part.is_file()}
     check_size(path, sum(part.stat().st_size for part in parts.values()))
     for ending, part in parts.items():
         shutil.copyfile(part, scratch / f"copy.gpkg{ending}")

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -12,12 +12,11 @@ import shapely
 
 from workstation.core.arrays import Floats, Integers
 from workstation.core.errors import InputError
-from workstation.core.geometry.coordinates import as_wkt, known_crs
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE, as_wkt, known_crs
 from workstation.core.progress import carry_on, notify, quietly
 from workstation.formats.vectors import fiboa
 from workstation.formats.vectors.columns import AttributeColumn, unused_name
 from workstation.formats.vectors.features import (
-    DEGREES,
     Feature,
     Features,
     Selection,
@@ -70,7 +69,8 @@ def read(path: Path, wanted: ShapeKind, selection: Selection) -> Features:
             shapes = _shapes(_take(batch[primary], rows), about["encoding"])
             if boxes is not None:
                 near = _meeting(shapely.bounds(shapes), boxes)
-                rows, shapes = rows[near], shapes[near]
+                rows = rows[near]
+                shapes = shapes[near]
             columns = {name: _values(_take(batch[name], rows)) for name in names}
             for index, shape in enumerate(shapes):
                 tally.add(shape)
@@ -114,7 +114,7 @@ def write(
     }
     if len(shapes):
         about["bbox"] = shapely.total_bounds(shapes).tolist()
-    if crs != DEGREES:  # A null says that none may be assumed, where a missing one means degrees.
+    if crs != LONGITUDE_LATITUDE:  # A null says that none may be assumed, where a missing one means degrees.
         about["crs"] = crs and known_crs(crs).to_json_dict()
     metadata = {"geo": json.dumps({"version": "1.1.0", "primary_column": primary, "columns": {primary: about}})}
     if collection:
@@ -139,15 +139,15 @@ def _reading(path: Path) -> Iterator[None]:
 
 def _stated_crs(path: Path, about: dict[str, Any]) -> str | None:
     """The coordinate system as WKT. Any text but PROJJSON or WKT could be an address that a library would fetch."""
-    stated = about.get("crs", DEGREES)
-    if stated in (None, DEGREES):
-        return None if stated is None else DEGREES
+    stated = about.get("crs", LONGITUDE_LATITUDE)
+    if stated is None:
+        return None
+    if stated == LONGITUDE_LATITUDE:
+        return LONGITUDE_LATITUDE
     text = json.dumps(stated) if isinstance(stated, dict) else str(stated)
-    try:
-        if isinstance(stated, dict) or "[" in text:
+    if isinstance(stated, dict) or "[" in text:
+        with suppress(InputError):
             return as_wkt(known_crs(text))
-    except InputError:
-        pass
     notify(f"{path.name} states its coordinate system in an unknown way, which is ignored.")
     return None
 

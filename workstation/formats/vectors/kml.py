@@ -6,11 +6,11 @@ from xml.etree.ElementTree import Element
 
 import shapely
 
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
 from workstation.formats.markup import parse_xml
 from workstation.formats.vectors import archives
 from workstation.formats.vectors.columns import unused_name
 from workstation.formats.vectors.features import (
-    DEGREES,
     POINTS,
     Features,
     Record,
@@ -37,7 +37,7 @@ Schemas = dict[str, dict[str, str]]  # each schema's column types
 
 
 def read(path: Path, wanted: ShapeKind) -> Features:
-    return gathered(path, DEGREES, _records(path.read_bytes(), Tally(path), wanted))
+    return gathered(path, LONGITUDE_LATITUDE, _records(path.read_bytes(), Tally(path), wanted))
 
 
 def read_zipped(path: Path, wanted: ShapeKind) -> Features:
@@ -45,7 +45,7 @@ def read_zipped(path: Path, wanted: ShapeKind) -> Features:
     with archives.opened(path) as archive:
         documents = map(archive.read, archives.members(archive, ".kml"))
         records = [record for document in documents for record in _records(document, tally, wanted)]
-    return gathered(path, DEGREES, records)
+    return gathered(path, LONGITUDE_LATITUDE, records)
 
 
 def _records(content: bytes, tally: Tally, wanted: ShapeKind) -> list[Record]:

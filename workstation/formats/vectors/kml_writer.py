@@ -1,13 +1,13 @@
 """Writing KML, with every attribute as typed ExtendedData."""
 
 import html
-import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import shapely
 
 from workstation.core.arrays import Floats
+from workstation.formats.markup import NOT_IN_XML
 from workstation.formats.vectors.columns import AttributeColumn, notify_changed
 from workstation.formats.vectors.features import Value
 from workstation.formats.vectors.kml import OWN_SCHEMA
@@ -18,7 +18,6 @@ _OUTLINE_STYLE = (
     '<Style id="outline"><LineStyle><color>ff00ffff</color><width>2</width></LineStyle>'
     "<PolyStyle><fill>0</fill></PolyStyle></Style>"
 )
-NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write(
@@ -28,7 +27,9 @@ def write(
     columns: Sequence[AttributeColumn],
     name_column: str,
 ) -> None:
-    changed = [it.name for it in columns if any(NOT_IN_XML.search(str(text)) for text in (it.name, *it.values))]
+    changed = [
+        column.name for column in columns if any(NOT_IN_XML.search(str(text)) for text in (column.name, *column.values))
+    ]
     notify_changed(path, changed, "KML has no control characters")
     with target.open("w", encoding="utf-8") as file:
         for line in _document(path.stem, geometries, columns, name_column):
@@ -63,7 +64,7 @@ def _document(
         yield f'<SimpleField name={quoteattr(column.name)} type="{type_name}"/>'
     yield "</Schema>"
     for index, geometry in enumerate(geometries):
-        texts = {it.name: _text(it.values[index]) for it in columns if it.values[index] is not None}
+        texts = {column.name: _text(column.values[index]) for column in columns if column.values[index] is not None}
         yield f"<Placemark><name>{texts.get(name_column, '')}</name><styleUrl>#outline</styleUrl>"
         yield f'<ExtendedData><SchemaData schemaUrl="#{OWN_SCHEMA}">'
         yield from (f"<SimpleData name={quoteattr(name)}>{text}</SimpleData>" for name, text in texts.items())

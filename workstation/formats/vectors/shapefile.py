@@ -41,7 +41,8 @@ def zipped_layers(path: Path, scratch: Path, wanted: ShapeKind) -> Layers:
         for number, name in enumerate(names):
             copies[name] = scratch / f"{number}.shp"
             for suffix in _PARTS:
-                if member := members.get(name.lower() + suffix):
+                member = members.get(name.lower() + suffix)
+                if member:
                     with archive.open(member) as packed, copies[name].with_suffix(suffix).open("wb") as unpacked:
                         shutil.copyfileobj(packed, unpacked)
     found: Layers = {
@@ -63,7 +64,8 @@ def write(
     gdal.write_layer(path, shp, crs, geometries, columns, driver="ESRI Shapefile", encoding="UTF-8")
     # The table loses things in many small ways, and reading it back finds them all.
     stored = [feature.attributes for feature in read_copy(path, shp, POLYGONS).features]
-    changed = [it.name for it in columns if not all(map(_same, it.values, (row.get(it.name) for row in stored)))]
+    read_back = {column.name: [row.get(column.name) for row in stored] for column in columns}
+    changed = [column.name for column in columns if not all(map(_same, column.values, read_back[column.name]))]
     notify_changed(path, changed, "a shapefile holds 254 bytes of text without outer spaces, 18 digits and 15 decimals")
     if target.suffix == ".zip":
         with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -87,7 +87,8 @@ def _row_count(dbf: Path) -> int:
 
 def _codec(shp: Path) -> str | None:
     """The table's encoding, or None to leave it to the language code in its header."""
-    cpg, dbf = shp.with_suffix(".cpg"), shp.with_suffix(".dbf")
+    cpg = shp.with_suffix(".cpg")
+    dbf = shp.with_suffix(".dbf")
     stated = _head(cpg, 64).decode("ascii", "ignore").strip() if cpg.exists() else ""
     stated = re.sub(r"(?i)^(ANSI|OEM|windows)?[ -]?(?=\d+$)", "cp", re.sub(r"^8859-?", "iso8859-", stated))
     try:

@@ -9,11 +9,11 @@ import shapely
 
 from workstation.core.errors import InputError
 from workstation.core.geometry.antimeridian import cut_at_antimeridian
-from workstation.core.geometry.coordinates import as_wkt, known_crs
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE, as_wkt, known_crs
 from workstation.formats.output import replacing
 from workstation.formats.vectors import fiboa, geojson, geopackage, geoparquet, kml_writer, qgis_style, shapefile
 from workstation.formats.vectors.columns import columns_of
-from workstation.formats.vectors.features import DEGREES, Value
+from workstation.formats.vectors.features import Value
 
 NEEDS_DEGREES = frozenset({".geojson", ".json", ".kml"})
 _IN_ANY_CRS: dict[str, Callable[..., None]] = {
@@ -47,14 +47,16 @@ def write_features(
         raise InputError(
             f"{path} does not name a polygon format to write.", f"End the name in {', '.join(_IN_ANY_CRS)} or .kml."
         )
-    if suffix == ".kml" and crs != DEGREES:
+    if suffix == ".kml" and crs != LONGITUDE_LATITUDE:
         raise InputError(
             f"{path} cannot be written: KML needs longitude and latitude, which these polygons do not have.",
             "Export a GeoPackage (.gpkg) instead.",
         )
     geometries = [geometry for geometry, _ in features]
     if suffix in NEEDS_DEGREES:
-        geometries = [cut_at_antimeridian(geometry) if crs == DEGREES else geometry for geometry in geometries]
+        geometries = [
+            cut_at_antimeridian(geometry) if crs == LONGITUDE_LATITUDE else geometry for geometry in geometries
+        ]
         # Both formats want outlines counterclockwise and holes clockwise.
         geometries = [shapely.orient_polygons(geometry) for geometry in geometries]
     columns = columns_of([attributes for _, attributes in features])
@@ -82,7 +84,7 @@ def write_features(
 
 def _code_or_wkt(crs: str) -> str:
     system = known_crs(crs)
-    if system.equals(DEGREES, ignore_axis_order=True):
-        return DEGREES
+    if system.equals(LONGITUDE_LATITUDE, ignore_axis_order=True):
+        return LONGITUDE_LATITUDE
     code = system.to_epsg(min_confidence=90)
     return f"EPSG:{code}" if code else as_wkt(system)

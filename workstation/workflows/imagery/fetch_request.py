@@ -11,8 +11,9 @@ from workstation.core.errors import InputError
 from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
 from workstation.core.geometry.shapes import Shape
 from workstation.core.progress import notify, tracked
+from workstation.formats.addresses import is_web_address
 from workstation.formats.catalogues.connection import UnavailableError
-from workstation.formats.catalogues.sources import Kind, is_web_address, known_sources
+from workstation.formats.catalogues.sources import Kind, known_sources
 from workstation.workflows.imagery.fetching import Offer, fetch_imagery
 from workstation.workflows.imagery.fetching.finding import find_other_dates
 from workstation.workflows.imagery.fetching.places import Place

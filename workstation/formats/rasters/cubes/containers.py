@@ -85,9 +85,10 @@ def cube_errors(path: Path) -> Iterator[None]:
 def opened_groups(path: Path) -> Iterator[dict[str, ArrayGroup]]:
     """The groups by their paths, the root's being empty. A file of any other format has none."""
     with ExitStack() as stack:
+        signature = _signature(path)
         if is_zarr(path):
             yield _zarr_groups(path, stack)
-        elif (signature := _signature(path)) in _NETCDF_3_SIGNATURES:
+        elif signature in _NETCDF_3_SIGNATURES:
             yield _netcdf_3_groups(path)
         elif signature == _HDF5_SIGNATURE:
             yield _netcdf_4_groups(path, stack)

@@ -46,7 +46,8 @@ def spatial_dimensions(array: StoredArray, group: ArrayGroup) -> tuple[str, str]
 def place(array: StoredArray, group: ArrayGroup, y_name: str, x_name: str) -> Placement:
     """The grid of an array. Its coordinates count for more than a stated transform, which slicing leaves stale."""
     height, width = (array.shape[array.dimensions.index(name)] for name in (y_name, x_name))
-    crs, stated = _crs(array, group), _stated_transform(array, group)
+    crs = _crs(array, group)
+    stated = _stated_transform(array, group)
     if not all(name in group.arrays and group.arrays[name].axes == (name,) for name in (y_name, x_name)):
         return Placement(Grid(height, width, stated or _IDENTITY, crs if stated else None))
     west, across, flips_cols = _spacing(x_name, group.arrays[x_name])
@@ -142,9 +143,9 @@ def _names_corners(
     array: StoredArray, group: ArrayGroup, first: tuple[float, float], size: tuple[float, float]
 ) -> bool:
     """stackstac labels pixels by their top left corners, on whole multiples of their size. CF takes their centres."""
-    transform = _affine_attribute(array, group)
     if "epsg" not in group.arrays:
         return False
+    transform = _affine_attribute(array, group)
     origin = (transform[2], transform[5]) if transform else (0, 0)
     pixels = (np.array(first) - origin) / size
     return bool(np.allclose(pixels, pixels.round(), rtol=0, atol=0.01))

@@ -3,8 +3,8 @@
 import datetime
 from dataclasses import dataclass, replace
 
+from workstation.formats.addresses import is_web_address, without_secrets
 from workstation.formats.catalogues.items import Item
-from workstation.formats.catalogues.sources import is_web_address, without_secrets
 from workstation.store.records import ExtraLayer, OwnMap, Topic
 from workstation.workflows.imagery.fetching.downloads import Downloads
 from workstation.workflows.project.decisions import DecisionKey

@@ -28,3 +28,8 @@ def test_a_row_of_units_counts_and_a_row_of_totals_does_not(table, notices):
     weather = read_weather(table("date,tmin,tmax,rain\n,°F,°F,[in]\n2024-04-11,32,50,1\nTotal,32,50,1"))
     assert (weather.lows.tolist(), weather.highs.tolist(), list(weather.rain.values())) == ([0], [10], [25.4])
     assert notices == ["Line 4 of table.csv is a total, and was left out."]
+
+
+def test_a_total_that_rounding_took_past_100_is_left_out(table):
+    shares = read_crop_shares(table("crop,percent\ncorn,66.7%\nsoy,33.4%\nTotal,100.1%"))
+    assert shares == {"corn": 66.7, "soy": 33.4}

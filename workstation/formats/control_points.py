@@ -19,7 +19,8 @@ def _spellings(sides: tuple[str, ...], *names: str) -> tuple[str, ...]:
     return tuple(joined for name in names for side in sides for joined in (f"{side} {name}", f"{name} {side}"))
 
 
-_ROW, _COL = ("row", "line"), ("col", "column", "sample", "point")
+_ROW = ("row", "line")
+_COL = ("col", "column", "sample", "point")
 _COLUMNS = {
     "row": ("line", "row 1", *_spellings(_OF_THE_IMAGE, *_ROW)),
     "col": ("column", "sample", "col 1", *_spellings(_OF_THE_IMAGE, *_COL)),
@@ -33,7 +34,8 @@ _COLUMNS = {
     "lat": ("latitude",),
     "enable": ("enabled", "use"),
 }
-_SOURCES, _TARGETS = (("row", "col"), ("source x", "source y")), (("ref_row", "ref_col"), ("lon", "lat"), ("x", "y"))
+_SOURCES = (("row", "col"), ("source x", "source y"))
+_TARGETS = (("ref_row", "ref_col"), ("lon", "lat"), ("x", "y"))
 
 
 def read_control_points(path: Path, image: Grid, segment: Grid) -> tuple[Floats, Floats]:
@@ -54,8 +56,9 @@ def read_control_points(path: Path, image: Grid, segment: Grid) -> tuple[Floats,
         raise InputError(
             f"{path.name} gives degrees, but the segment is not georeferenced.", "Give ref_row and ref_col."
         )
-    reach = 2 * np.array(segment.shape)
-    if not (np.abs(targets - reach / 4) < reach).all(axis=1).any():
+    size = np.array(segment.shape)
+    is_near = (np.abs(targets - size / 2) < 2 * size).all(axis=1)
+    if not is_near.any():
         raise InputError(f"Every control point of {path.name} lies far from the segment.", "Check its columns' order.")
     return sources, targets
 
@@ -74,5 +77,5 @@ def _from_xy(table: Table, side: str, grid: Grid) -> Floats:
 
 
 def _pairs(table: Table, first: str, second: str) -> Floats:
-    used = [row for row in table.rows if row.text("enable").lower() not in ("0", "no", "false")]
+    used = [row for row in table.rows if row.flag("enable") is not False]
     return np.array([(row.number(first), row.number(second)) for row in used], float).reshape(-1, 2)

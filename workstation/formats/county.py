@@ -11,6 +11,9 @@ from workstation.core.arrays import Floats
 from workstation.core.errors import InputError
 from workstation.core.labeling.calendar import day_numbers
 from workstation.formats.tables import Row, Table, read_table
+from workstation.formats.tables.cells import is_gap
+from workstation.formats.tables.margins import names_a_total
+from workstation.formats.tables.numerals import percentage_in
 
 _WEATHER_COLUMNS = {
     "date": ("day", "time"),
@@ -19,7 +22,7 @@ _WEATHER_COLUMNS = {
     "rain": ("precipitation", "precip", "prcp", "rainfall", "ppt", "rain mm", "rain in"),
 }
 _SHARE_COLUMNS = {"crop": ("class", "name", "commodity"), "percent": ("share", "percentage", "%", "area")}
-_NOT_MEASURED = ("", "-", "na", "n/a", "#n/a", "nan", "null", "m", "-999", "-999.0", "-9999", "-9999.0")
+_NOT_MEASURED = ("m", "-999", "-999.0", "-9999", "-9999.0")
 _CELSIUS_LIMITS = (-70, 58)
 
 
@@ -58,13 +61,14 @@ def read_crop_shares(path: Path) -> dict[str, float]:
     """Each crop's percentage of the county."""
     shares: dict[str, float] = {}
     for row in read_table(path, _SHARE_COLUMNS, [("crop", "percent")]).rows:
-        share = _percentage(row.text("percent")) if "%" in row.text("percent") else row.number("percent")
+        if names_a_total(row.text("crop")):
+            continue
+        share = percentage_in(row.text("percent")) if "%" in row.text("percent") else row.number("percent")
         if not row.text("crop") or share is None or not 0 <= share <= 100:
             raise row.error("The row is not a crop with its percentage.", "Give a name, and a number from 0 to 100.")
         if row.text("crop").casefold() in map(str.casefold, shares):
             raise row.error(f"{row.text('crop')} comes twice.", "Keep one county's shares for one year.")
-        if row.text("crop").lower() not in ("total", "sum", "all"):
-            shares[row.text("crop")] = share
+        shares[row.text("crop")] = share
     return shares
 
 
@@ -73,19 +77,15 @@ def parse_shares(text: str) -> dict[str, float]:
     shares = {}
     for line in filter(str.strip, text.splitlines()):
         name, _, figure = " ".join(line.replace("%", " ").split()).rpartition(" ")
-        if not name or (share := _percentage(figure)) is None:
+        share = percentage_in(figure)
+        if not name or share is None or not 0 <= share <= 100:
             raise InputError(f"{line.strip()!r} is not a crop with its percentage.", "Write it like: wheat 27")
         shares[name.rstrip(",:;")] = share
     return shares
 
 
-def _percentage(text: str) -> float | None:
-    match = re.fullmatch(r"\s*\+?(\d+(?:[.,]\d*)?|[.,]\d+)\s*%?\s*", text)
-    return share if match and (share := float(match[1].replace(",", "."))) <= 100 else None
-
-
 def _is_measured(row: Row, column: str) -> bool:
-    return row.text(column).lower() not in _NOT_MEASURED
+    return not (is_gap(row.text(column)) or row.text(column).lower() in _NOT_MEASURED)
 
 
 def _rain(row: Row) -> float:
@@ -101,7 +101,8 @@ def _has_unit(table: Table, column: str, spellings: str) -> bool:
 
 
 def _celsius(row: Row, fahrenheit: bool) -> tuple[float, float]:
-    low, high = ((row.number(column) - 32) / 1.8 if fahrenheit else row.number(column) for column in ("tmin", "tmax"))
+    stated = row.number("tmin"), row.number("tmax")
+    low, high = ((degrees - 32) / 1.8 if fahrenheit else degrees for degrees in stated)
     if low > high:
         raise row.error("The lowest temperature is above the highest.", "Check the two columns.")
     if low < _CELSIUS_LIMITS[0] or high > _CELSIUS_LIMITS[1]:

@@ -10,8 +10,9 @@ from workstation.core.legend import name_key
 from workstation.core.progress import notify
 from workstation.core.words import some_of
 from workstation.formats.tables import Row, Table, read_table
-from workstation.formats.tables.cells import Record, cell_text
-from workstation.formats.tables.numerals import number_readings
+from workstation.formats.tables.cells import Record, cell_text, is_gap
+from workstation.formats.tables.margins import names_a_total
+from workstation.formats.tables.numerals import percentage_in
 
 _EARLIER = ("previous", "earlier", "last", "preceding", "prior", "before", "from")
 _LATER = ("next", "this", "current", "following", "later", "after", "to")
@@ -23,9 +24,7 @@ _COLUMNS = {
     "to": [*(word + noun for word in _LATER for noun in _NOUNS), "followed by", "crop"],
     "share": (*_SHARES, *_AMOUNTS),
 }
-_TOTAL = re.compile(r"(?i)(?:grand |row |column )?totals?:?|sum:?|all")
 _NO_CROP = re.compile(r"(?i)id|code|year|season")
-_NOTHING = ("", "-", "–", "—", ".", "na", "n/a", "nan")
 _ROUNDING = 0.025
 
 
@@ -54,7 +53,7 @@ def read_rotations(path: Path) -> Rotations:
     table = read_table(path, _COLUMNS, [("from", "to")], _heads_a_matrix)
     is_list = table.has("from", "to")
     entries = _listed(table) if is_list else _crossed(table)
-    entries = [entry for entry in entries if not (_TOTAL.fullmatch(entry.earlier) or _TOTAL.fullmatch(entry.later))]
+    entries = [entry for entry in entries if not (names_a_total(entry.earlier) or names_a_total(entry.later))]
     values = _gathered(entries)
     sums = {earlier: sum(row.values()) for earlier, row in values.items() if any(row.values())}
     if not sums:
@@ -89,7 +88,11 @@ def _has_values(texts: Sequence[str]) -> bool:
 
 
 def _is_value(text: str) -> bool:
-    return text.lower() in _NOTHING or bool(number_readings(text.replace("%", "")))
+    return _is_nothing(text) or percentage_in(text) is not None
+
+
+def _is_nothing(text: str) -> bool:
+    return is_gap(text) or text == "."
 
 
 def _listed(table: Table) -> list[_Entry]:
@@ -121,13 +124,12 @@ def _crossed(table: Table) -> list[_Entry]:
 
 def _entry(row: Row, earlier: str, later: str, column: str) -> _Entry:
     text = row.text(column)
-    if not earlier or not (later or _TOTAL.fullmatch(earlier)):
+    if not earlier or not (later or names_a_total(earlier)):
         raise row.error("The row lacks a crop's name.", "Name the crops in every row.")
-    if text.lower() in _NOTHING:
+    if _is_nothing(text):
         value = 0.0
     elif "%" in text and _is_value(text):
-        # A percentage has no thousands, so its mark separates decimals.
-        value = float(min(number_readings(text.replace("%", "")).values(), key=abs, default=0))
+        value = percentage_in(text) or 0.0
     else:
         value = row.number(column)
     if value < 0:

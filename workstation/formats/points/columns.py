@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from workstation.formats.points.angles import PlaceError
 from workstation.formats.points.places import parse_place
-from workstation.formats.tables.cells import Record, cell_text
+from workstation.formats.tables.cells import Record, cell_text, is_gap
 
 # A column's part in a place, by its position. The parts are those of `PLACE_COLUMNS`, their minutes and seconds, and
 # "place" for a whole place in one cell.
@@ -23,7 +23,7 @@ PLACE_COLUMNS = {
     "lat hemisphere": ("n/s", "ns", "lat ref", "lat dir", "latitude ref", "gps latitude ref"),
 }
 PAIRS = (("row", "col"), ("lon", "lat"), ("x", "y"))
-_MISSING = ("", "n/a", "na", "#n/a", "nan", "null", "none", "-", "0 0 0 0", "[none, none]", "[null, null]")
+_NO_PLACE = ("none", "0 0 0 0", "[none, none]", "[null, null]")
 _AXES = {
     "lon": re.compile(r"longitud(?:e|ine)?|\b(?:lon|long|lng|längengrad|länge)\b"),
     "lat": re.compile(r"latitud(?:e|ine)?|\b(?:lat|breitengrad|breite)\b"),
@@ -38,7 +38,7 @@ _INCIDENTAL = re.compile(r"(?i)start.?geopoint|^_geolocation$|^(?:pl|smpl)_")
 
 
 def is_missing(text: str) -> bool:
-    return text.lower() in _MISSING
+    return is_gap(text) or text.lower() in _NO_PLACE
 
 
 def is_header_of_places(names: Sequence[str], below: Sequence[Record]) -> bool:

@@ -17,6 +17,7 @@ _FORMULA = re.compile(r"['\s]*[=+\-@\t\r\n]")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 # An East Asian keyboard types letters and digits in full width.
 _NARROW = {ord(letter) + 0xFEE0: letter for letter in string.ascii_letters + string.digits}
+_GAPS = ("", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null")
 
 
 class Record(NamedTuple):
@@ -33,6 +34,11 @@ class CellGrid(NamedTuple):
 
 def is_filled(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(cell.strip())
+
+
+def is_gap(text: str) -> bool:
+    """Whether a cell's text is empty, or is how a person or a program marks a missing value."""
+    return text.lower() in _GAPS
 
 
 def guard_formula(text: str) -> str:

@@ -11,7 +11,7 @@ _UNIT = re.compile(
     r"(?i)-+|[(\[][^\d()\[\]]*[)\]]|%|[°º] ?[cfnsew]?|deg(?:rees)? ?[cfnsew]?|celsius|fahrenheit|mm|in(?:ch(?:es)?)?"
     r"|ha|hectares|acres|met(?:re|er)s|px|pixels|(?:yyyy|mm|dd)(?:[-/.](?:yyyy|mm|dd)){2}"
 )
-_TOTAL = re.compile(r"(?i)(?:grand )?totals?:?|sum:?")
+_TOTAL = re.compile(r"(?i)(?:grand |row |column )?totals?:?|sum:?")
 
 
 def is_units(record: Record) -> bool:
@@ -24,6 +24,11 @@ def with_units(header: Header, record: Record) -> Header:
     units = [cell_text(cell).strip("()[]-") for cell in record.cells] + [""] * len(header.names)
     names = [f"{name} ({unit})" if unit else name for name, unit in zip(header.names, units, strict=False)]
     return header._replace(names=names)
+
+
+def names_a_total(text: str) -> bool:
+    """Whether the name of a crop's row or column shows that it only adds up the others."""
+    return bool(_TOTAL.fullmatch(text)) or text.lower() == "all"
 
 
 def is_total(record: Record) -> bool:

@@ -38,6 +38,12 @@ def number_readings(cell: Cell) -> dict[str, Decimal]:
     return {mark: value for mark, value in readings.items() if math.isfinite(value)}
 
 
+def percentage_in(text: str) -> float | None:
+    """The number in a text with or without a percent sign. It has no thousands, so any mark separates decimals."""
+    readings = number_readings(text.replace("%", "")).values()
+    return float(min(readings, key=abs)) if readings else None
+
+
 def is_whole(value: Decimal) -> bool:
     return value == value.to_integral_value()
 

@@ -18,6 +18,12 @@ T = TypeVar("T")
 Readings = Callable[[Cell], Mapping[str, T]]
 
 
+# A spreadsheet saves TRUE and FALSE in its own language, and pandas writes 1.0 in a column with gaps.
+_YES = "yes y x on 1 1.0 1,0 true wahr waar vrai verdadero verdadeiro vero"
+_NO = "no n off 0 0.0 0,0 false falsch onwaar faux falso"
+_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+
+
 class Table:
     """The filled rows of a file. Columns go by their canonical names. `row_word` is what messages call a row."""
 
@@ -91,6 +97,10 @@ class Row:
 
     def number(self, column: str) -> float:
         return float(self._only_number(column, self._numbers(column)))
+
+    def flag(self, column: str) -> bool | None:
+        """Whether the cell says yes or no, and None if it says neither."""
+        return _FLAGS.get(self.text(column).lower())
 
     def date(self, column: str) -> datetime.date:
         dates = self._candidates(column, date_readings, usual_order(self.text(column)))

@@ -106,7 +106,7 @@ def _note(row: Row) -> dict[str, Any]:
 
 
 def cannot_tell(row: Row) -> bool:
-    return name_key(row.text("label")) == CANNOT_TELL or row.text("cannot tell").lower() in ("yes", "true", "1", "x")
+    return name_key(row.text("label")) == CANNOT_TELL or bool(row.flag("cannot tell"))
 
 
 def _confidence(row: Row) -> Confidence:

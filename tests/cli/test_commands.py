@@ -1,7 +1,9 @@
 import csv
+import math
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import shapely
@@ -9,6 +11,8 @@ import shapely
 import workstation as ws
 from tests.scenes import farmland
 from workstation.cli import main
+from workstation.formats.vectors import write_features
+from workstation.store.records import Label
 
 
 @pytest.fixture
@@ -24,15 +28,15 @@ def test_the_whole_job(run, imported, truth, tmp_path):
     dots = run("dots p --design grid --seed 1")["dots"]
     assert run("label p --from-truth")["labelled"] == len(dots) == 209
     clusters = run("cluster p --method isocls --merge-distance 12")["clusters"]
-    assert sum(it["pixels"] for it in clusters if it["label"] == "corn") == (truth == 1).sum()
+    assert sum(cluster["pixels"] for cluster in clusters if cluster["label"] == "corn") == (truth == 1).sum()
     assert run("classify p --method sum-of-densities --threshold 0")["classes"]["corn"]["proportion"] > 0
     corn = run("estimate p --method procedure-1")["classes"]["corn"]
     assert corn["low"] < (truth == 1).mean() == pytest.approx(corn["proportion"], abs=1e-4)
     assert run("export p map out/map.tif")["classes"] == {"0": "wheat", "10": "corn", "1": "other"}
     run("export p dots dots.csv")
     with (tmp_path / "dots.csv").open() as file:
-        assert [(int(it["id"]), int(it["row"])) for it in csv.DictReader(file)] == [
-            (it["id"], it["row"]) for it in dots
+        assert [(int(row["id"]), int(row["row"])) for row in csv.DictReader(file)] == [
+            (dot["id"], dot["row"]) for dot in dots
         ]
 
 
@@ -133,3 +137,16 @@ def test_scripts_load_nothing_slow():
     slow = {"PyQt6", "numba", "sklearn", "scipy.stats"}
     code = f"import sys, workstation.cli; print(list({slow} & sys.modules.keys()))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_a_dot_that_pandas_marks_as_not_told_gets_no_class(imported, run, table):
+    run("dots p --count 2 --design random")
+    run("label p --from", str(table("id,label,cannot_tell\n1,wheat,1.0\n2,corn,\n")))
+    with ws.Project("p") as project:
+        assert [label.cannot_tell for label in project.segment().rows(Label)] == [True, False]
+
+
+def test_a_field_with_an_infinite_attribute_is_listed(imported, run):
+    field = shapely.box(500_000, 4_999_700, 500_300, 5_000_000), {"class": "corn", "yield": math.inf}
+    write_features(Path("fields.gpkg"), "EPSG:32614", [field], "class")
+    assert run("fields p fields.gpkg")["fields"][0]["attributes"]["yield"] is None

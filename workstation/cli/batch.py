@@ -14,6 +14,7 @@ from workstation.cli.command import (
     declare_project,
     given_settings,
     listed,
+    values_of,
 )
 from workstation.cli.flags import flag_for
 from workstation.core.classification import CLASSIFIERS
@@ -25,7 +26,9 @@ from workstation.workflows.extension.matching import CARRIED
 from workstation.workflows.project.channels import FEATURES, LAYER_USES
 from workstation.workflows.project.project import Project
 
-_PARAMETERS = {f"{name} {it.name}": it.parameters for name, procedure in PROCEDURES.items() for it in procedure.methods}
+_PARAMETERS = {
+    f"{name} {method.name}": method.parameters for name, procedure in PROCEDURES.items() for method in procedure.methods
+}
 _NOTHING_DONE = 2
 
 
@@ -39,8 +42,9 @@ def _declare_batch(parser: Parser) -> None:
     about = "local processes (default: one a core), or tasks at a time on a cluster"
     parser.add_argument("--workers", type=int, metavar="N", help=about)
     parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster that you trust, as tcp://HOST:PORT")
-    methods = (f"{name}: {', '.join(it.name for it in procedure.methods)}" for name, procedure in PROCEDURES.items())
-    parser.add_argument("--method", metavar="M", help="; ".join(methods))
+    methods = {name: [method.name for method in procedure.methods] for name, procedure in PROCEDURES.items()}
+    about = "; ".join(f"{name}: {', '.join(own)}" for name, own in methods.items())
+    parser.add_argument("--method", metavar="M", help=about)
     parser.add_argument("--dates", type=comma_list, help="cluster, classify; default: up to six clear dates")
     parser.add_argument("--features", choices=list(FEATURES), help="cluster, classify")
     parser.add_argument("--layers", choices=list(LAYER_USES), help="cluster, classify")
@@ -50,24 +54,24 @@ def _declare_batch(parser: Parser) -> None:
     parser.add_argument("--training", choices=list(TRAININGS), help="classify")
     parser.add_argument("--smoothing", type=int, metavar="N", help="classify")
     parser.add_argument("--carry", choices=list(CARRIED), help="extend")
-    parser.add_argument("--classifier", choices=[it.name for it in CLASSIFIERS], help="extend")
+    parser.add_argument("--classifier", choices=[method.name for method in CLASSIFIERS], help="extend")
     parser.add_argument("--pair", dest="date_pairs", nargs=2, action="append", metavar=("FROM", "TO"), help="extend")
     declare_parameters(parser, _PARAMETERS)
 
 
 def _batch(arguments: Arguments) -> Output:
-    shared = {name: getattr(arguments, name, None) for it in PROCEDURES.values() for name in it.options}
+    shared = {name: getattr(arguments, name, None) for procedure in PROCEDURES.values() for name in procedure.options}
     shared["pairs"] = arguments.date_pairs
     settings = {name: value for name, value in shared.items() if value is not None}
     settings |= given_settings(arguments, *_PARAMETERS.values())
-    how = {name: getattr(arguments, name) for name in ("sources", "workers", "scheduler", "again")}
+    how = values_of(arguments, "sources", "workers", "scheduler", "again")
     with Project(arguments.project, analyst=arguments.analyst) as project:
         outcomes = run_batch(
             project, arguments.procedure, arguments.method, segments=arguments.segment, **how, **settings
         )
     outcomes = [with_option_names(outcome, partial(flag_for, arguments)) for outcome in outcomes]
-    data = {"procedure": arguments.procedure, "segments": [asdict(it) for it in outcomes]}
-    all_failed = all(it.status is BatchStatus.FAILED for it in outcomes)
+    data = {"procedure": arguments.procedure, "segments": [asdict(outcome) for outcome in outcomes]}
+    all_failed = all(outcome.status is BatchStatus.FAILED for outcome in outcomes)
     return Output(data, listed(outcomes_listing(outcomes)), _nothing_done if all_failed else None)
 
 

@@ -11,16 +11,18 @@ from workstation.cli.command import (
     declare_methods,
     declare_segment,
     given_parameters,
+    id_in,
     listed,
     listings_output,
     opened_segment,
     refuse_idle,
+    shares_output,
     text_table,
+    values_of,
 )
 from workstation.cli.multistage import stages_output
 from workstation.core.classification import CLASSIFIERS
 from workstation.core.clustering import CLUSTERERS
-from workstation.core.errors import InputError
 from workstation.formats.output import safe_file_name
 from workstation.workflows import results
 from workstation.workflows.classification import judging, scoring
@@ -59,7 +61,7 @@ def _declare_cluster(parser: Parser) -> None:
 
 
 def _cluster(arguments: Arguments) -> Output:
-    settings = {name: getattr(arguments, name) for name in ("dates", "layers", "grad_filter", "supervised", "seed")}
+    settings = values_of(arguments, "dates", "layers", "grad_filter", "supervised", "seed")
     with opened_segment(arguments) as segment:
         cluster(
             segment,
@@ -75,17 +77,20 @@ def _describe(clusters: Clusters) -> Output:
     described = describe_clusters(clusters)
     records = [
         {
-            "id": it.id,
-            "pixels": it.pixels,
-            "mean": it.mean,
-            "label": it.label,
-            "name": it.name,
-            "mixed": it.is_mixed,
-            "votes": dict(it.votes),
+            "id": entry.id,
+            "pixels": entry.pixels,
+            "mean": entry.mean,
+            "label": entry.label,
+            "name": entry.name,
+            "mixed": entry.is_mixed,
+            "votes": dict(entry.votes),
         }
-        for it in described
+        for entry in described
     ]
-    rows = [[it.id, it.pixels, it.label, f"{it.name} (mixed)".strip() if it.is_mixed else it.name] for it in described]
+    rows = [
+        [entry.id, entry.pixels, entry.label, f"{entry.name} (mixed)".strip() if entry.is_mixed else entry.name]
+        for entry in described
+    ]
     data = {"run": clusters.result.id, "channels": list(map(str, clusters.channels)), "clusters": records}
     return Output(
         data | {"tables": listings_output(clusters.found.listings).data},
@@ -122,8 +127,6 @@ def _clusters(arguments: Arguments) -> Output:
 
 
 def _change(segment: Segment, arguments: Arguments) -> None:
-    if not all(pair[0].isdecimal() for pair in (arguments.set, arguments.rename) if pair):
-        raise InputError("The id of a cluster is a whole number.", "Give the id first.")
     if arguments.label_by:
         set_cluster_labeling(segment, arguments.label_by)
     if arguments.merge:
@@ -131,10 +134,12 @@ def _change(segment: Segment, arguments: Arguments) -> None:
     if arguments.split is not None:
         editing.split_cluster(segment, arguments.split)
     if arguments.set:
-        add_classes(segment.project, filter(None, arguments.set[1:]))
-        editing.label_clusters(segment, [int(arguments.set[0])], arguments.set[1])
+        number, class_name = arguments.set
+        add_classes(segment.project, [class_name] if class_name else [])
+        editing.label_clusters(segment, [id_in(number, "cluster")], class_name)
     if arguments.rename:
-        editing.rename_cluster(segment, int(arguments.rename[0]), arguments.rename[1])
+        number, name = arguments.rename
+        editing.rename_cluster(segment, id_in(number, "cluster"), name)
     if arguments.draw_dots is not None:
         editing.draw_cluster_dots(segment, arguments.draw_dots, seed=arguments.seed)
     if arguments.draw_percent is not None:
@@ -154,9 +159,7 @@ def _declare_classify(parser: Parser) -> None:
 
 
 def _classify(arguments: Arguments) -> Output:
-    settings = {
-        name: getattr(arguments, name) for name in ("training", "dates", "features", "layers", "seed", "smoothing")
-    }
+    settings = values_of(arguments, "training", "dates", "features", "layers", "seed", "smoothing")
     parameters = given_parameters(arguments, CLASSIFIERS)
     if arguments.method != CASCADE:
         refuse_idle(arguments, ["rotations"], "Leave it out, or give --method cascade.")
@@ -170,9 +173,8 @@ def _classify(arguments: Arguments) -> Output:
         shares = classify(segment, arguments.method, **settings, **parameters)
         run = results.require(segment, Kind.CLASSES).id
         more = stages_output(segment, arguments.method, rotations)
-    text = text_table(["class", "share of the map"], [[name, f"{share:.1%}"] for name, share in shares.items()])
-    data = {"run": run, "classes": {name: {"proportion": share} for name, share in shares.items()}}
-    return Output(data | more.data, f"{text}\nRun {run}.\n\n{more.text}".rstrip())
+    mapped = shares_output(shares, "share of the map")
+    return Output({"run": run} | mapped.data | more.data, f"{mapped.text}\nRun {run}.\n\n{more.text}".rstrip())
 
 
 def _declare_judge(parser: Parser) -> None:

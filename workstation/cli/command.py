@@ -36,11 +36,20 @@ class Subcommand:
     run: Callable[[Arguments], Output]
 
 
-def declare_common(parser: Parser) -> None:
+def _declare_common(parser: Parser) -> None:
     """Without defaults of their own, so that they may stand before or after a command's action."""
     parser.add_argument("--json", action="store_true", default=argparse.SUPPRESS, help="print one JSON object")
     about = "of tables that are not Unicode, such as cp1250"
     parser.add_argument("--encoding", metavar="NAME", default=argparse.SUPPRESS, help=about)
+
+
+def declare_commands(commands: "argparse._SubParsersAction[Any]", offered: Iterable[Subcommand], key: str) -> None:
+    """Give each command a parser, whose arguments hold the command's function under `key`."""
+    for command in offered:
+        parser = commands.add_parser(command.name, help=command.summary, description=command.summary)
+        command.declare(parser)
+        _declare_common(parser)
+        parser.set_defaults(**{key: command.run})
 
 
 def declare_project(parser: Parser) -> None:
@@ -67,7 +76,19 @@ def declare_polygon_options(parser: Parser) -> None:
 
 
 def polygon_options(arguments: Arguments) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in ("class_field", "legend", "crs", "layer")}
+    return values_of(arguments, "class_field", "legend", "crs", "layer")
+
+
+def values_of(arguments: Arguments, *names: str) -> dict[str, Any]:
+    """These options, to pass on as the keywords of the same names."""
+    return {name: getattr(arguments, name) for name in names}
+
+
+def id_in(text: str, noun: str) -> int:
+    """The first of an option's two values, as in --set ID CLASS."""
+    if not text.isdecimal():
+        raise InputError(f"{text!r} is not the id of a {noun}.", "Give the id first, as a whole number.")
+    return int(text)
 
 
 def declare_methods(parser: Parser, methods: MethodTable[Any, Any]) -> None:
@@ -80,13 +101,7 @@ def declare_methods(parser: Parser, methods: MethodTable[Any, Any]) -> None:
 def declare_parameters(parser: Parser, kinds: Mapping[str, type[Parameters]]) -> None:
     for name, users in _parameters_of(kinds).items():
         parameter = next(iter(users.values()))
-        meanings = {
-            it.meaning: [f"{method}: {own.default}" for method, own in users.items() if own.meaning == it.meaning]
-            for it in users.values()
-        }
-        about = ". ".join(f"{meaning} ({', '.join(defaults)})" for meaning, defaults in meanings.items()).replace(
-            "%", "%%"
-        )
+        about = _help_for(users).replace("%", "%%")
         flags = [f"--{known.replace('_', '-')}" for known in (name, parameter.formerly) if known]
         if parameter.kind is bool:
             parser.add_argument(*flags, action=argparse.BooleanOptionalAction, help=about)
@@ -103,7 +118,7 @@ def given_parameters(arguments: Arguments, methods: MethodTable[Any, Any]) -> di
 
 def given_settings(arguments: Arguments, *kinds: type[Parameters]) -> dict[str, Any]:
     names = [parameter.name for kind in kinds for parameter in kind.describe()]
-    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    return {name: value for name, value in values_of(arguments, *names).items() if value is not None}
 
 
 def refuse_idle(arguments: Arguments, names: Iterable[str], remedy: str) -> None:
@@ -113,8 +128,8 @@ def refuse_idle(arguments: Arguments, names: Iterable[str], remedy: str) -> None
             raise InputError(f"--{name.replace('_', '-')} would do nothing here.", remedy)
 
 
-def decimals(value: float, places: int) -> str | None:
-    return None if math.isnan(value) else f"{value:.{places}f}"
+def rounded(value: float, places: int) -> float | None:
+    return None if math.isnan(value) else round(value, places)
 
 
 def comma_list(text: str) -> list[str]:
@@ -122,11 +137,15 @@ def comma_list(text: str) -> list[str]:
 
 
 def text_table(header: list[str], rows: list[list[Any]]) -> str:
-    cells = [header, *([("-" if cell is None else str(cell)) for cell in row] for row in rows)]
-    widths = [max(len(row[column]) for row in cells) for column in range(len(header))]
-    return "\n".join(
-        "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in cells
-    )
+    texts = [["-" if cell is None else str(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in texts)
+
+
+def shares_output(shares: Mapping[str, float], heading: str) -> Output:
+    """Each class's share, from 0 to 1, in a column with this `heading`."""
+    data = {"classes": {name: {"proportion": share} for name, share in shares.items()}}
+    return Output(data, text_table(["class", heading], [[name, f"{share:.1%}"] for name, share in shares.items()]))
 
 
 def listings_output(listings: Sequence[Listing]) -> Output:
@@ -135,10 +154,17 @@ def listings_output(listings: Sequence[Listing]) -> Output:
 
 
 def listed(listing: Listing) -> str:
-    table = (
-        text_table(list(listing.header), [list(map(listing.text, row)) for row in listing.rows]) if listing.rows else ""
-    )
+    rows = [list(map(listing.text, row)) for row in listing.rows]
+    table = text_table(list(listing.header), rows) if rows else ""
     return "\n".join(filter(None, [listing.title, table, listing.remark]))
+
+
+def _help_for(users: Mapping[str, Parameter]) -> str:
+    """Each meaning that a parameter has among the methods that use it, with their defaults."""
+    defaults: dict[str, list[str]] = {}
+    for method, parameter in users.items():
+        defaults.setdefault(parameter.meaning, []).append(f"{method}: {parameter.default}")
+    return ". ".join(f"{meaning} ({', '.join(own)})" for meaning, own in defaults.items())
 
 
 def _parameters_of(kinds: Mapping[str, type[Parameters]]) -> dict[str, dict[str, Parameter]]:

@@ -18,6 +18,7 @@ from workstation.cli.command import (
     opened_segment,
     refuse_idle,
     text_table,
+    values_of,
 )
 from workstation.core.classification import CLASSIFIERS
 from workstation.core.errors import InputError, NotReadyError
@@ -65,21 +66,26 @@ def _estimate(arguments: Arguments) -> Output:
     if arguments.margin is not None:
         data["more_dots"] = found.dots_for(arguments.margin / 100)
         lines.append(f"About {data['more_dots']} more dots for +/- {arguments.margin:g} points.")
-    of_map = ["", listed(rates.listings[0])] if rates else []
-    of_map += [f"\n{listed(listing)}" for listing in own_rates.listings[:2]] if own_rates else []
-    of_checks = []
-    if found.checks:
-        of_checks = [*filter(None, [found.checks.advice]), *(f"\n{listed(table)}" for table in found.checks.listings)]
-    return Output(data, "\n".join([*lines, *found.cautions, *of_checks, *of_map]))
+    lines += found.cautions
+    if found.checks and found.checks.advice:
+        lines.append(found.checks.advice)
+    tables = [
+        *(found.checks.listings if found.checks else ()),
+        *(rates.listings[:1] if rates else ()),
+        *(own_rates.listings[:2] if own_rates else ()),
+    ]
+    return Output(data, "\n\n".join(["\n".join(lines), *map(listed, tables)]))
 
 
 def _declare_evaluate(parser: Parser) -> None:
     declare_project(parser)
     parser.add_argument("--segment", type=comma_list, metavar="S[,S...]", help="default: all that have truth")
     for name, table in (("method", ESTIMATORS), ("design", DESIGNS)):
-        about = f"of {', '.join(it.name for it in table)}; or all (default: {table.default.name})"
+        about = f"of {', '.join(entry.name for entry in table)}; or all (default: {table.default.name})"
         parser.add_argument(f"--{name}", type=comma_list, default=[], metavar="NAME[,NAME...]", help=about)
-    parser.add_argument("--classifier", choices=[it.name for it in CLASSIFIERS], help="the map to correct or count")
+    parser.add_argument(
+        "--classifier", choices=[method.name for method in CLASSIFIERS], help="the map to correct or count"
+    )
     parser.add_argument("--count", type=int, default=DEFAULT_COUNT, metavar="N", help="dots a draw (%(default)s)")
     parser.add_argument("--draws", type=int, default=DEFAULT_DRAWS, metavar="N", help="a segment (%(default)s)")
     parser.add_argument("--seed", type=int, default=0, metavar="N")
@@ -106,7 +112,7 @@ def _evaluate(arguments: Arguments) -> Output:
             return listings_output([compare_grids(segment, method, **settings) for segment in segments])
         every_design = [design.name for design in DESIGNS if design.name not in left_out]
         designs = every_design if arguments.design == ["all"] else arguments.design
-        options = {name: getattr(arguments, name) for name in ("count", "draws", "classifier", "seed")}
+        options = values_of(arguments, "count", "draws", "classifier", "seed")
         found = evaluate(segments, methods, designs=designs, **options)
     procedures, by_class, _, t_tests = found.listings
     return Output(asdict(found), "\n\n".join(map(listed, (procedures, by_class, t_tests))))

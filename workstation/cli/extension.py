@@ -15,9 +15,12 @@ from workstation.cli.command import (
     declare_segment,
     given_parameters,
     given_settings,
+    id_in,
     listings_output,
     opened_segment,
+    shares_output,
     text_table,
+    values_of,
 )
 from workstation.core.classification import CLASSIFIERS
 from workstation.core.errors import InputError
@@ -47,7 +50,8 @@ def _declare_prepare(parser: Parser) -> None:
 
 def _prepare(arguments: Arguments) -> Output:
     screening, extec = (given_settings(arguments, kind) for kind in (ScreeningParameters, ExtecParameters))
-    screens, corrects = arguments.screen, arguments.extec
+    screens = arguments.screen
+    corrects = arguments.extec
     if arguments.reset and (screens or corrects):
         raise InputError("--reset takes back what --screen and --extec do.", "Give it on its own.")
     used = (screening if screens else {}) | (extec if corrects else {})
@@ -61,11 +65,10 @@ def _prepare(arguments: Arguments) -> Output:
                 screening=ScreeningParameters(**screening) if screens else None,
                 extec=ExtecParameters(**extec) if corrects else None,
             )
-        usable = {str(it.date): it.usable for it in segment.acquisitions}
-    listed = [{"date": date, "usable": share} for date, share in usable.items()]
-    return Output(
-        {"acquisitions": listed}, text_table(["date", "clear"], [[date, f"{it:.1%}"] for date, it in usable.items()])
-    )
+        acquisitions = segment.acquisitions
+    records = [{"date": acquisition.date, "usable": acquisition.usable} for acquisition in acquisitions]
+    rows = [[acquisition.date, f"{acquisition.usable:.1%}"] for acquisition in acquisitions]
+    return Output({"acquisitions": records}, text_table(["date", "clear"], rows))
 
 
 def _declare_extend(parser: Parser) -> None:
@@ -80,7 +83,7 @@ def _declare_extend(parser: Parser) -> None:
         default="classifier",
         help="labels: reverse transform labeling; means: leave the covariances unchanged",
     )
-    parser.add_argument("--classifier", choices=[it.name for it in CLASSIFIERS])
+    parser.add_argument("--classifier", choices=[method.name for method in CLASSIFIERS])
     parser.add_argument(
         "--pair", nargs=2, action="append", default=[], metavar=("FROM", "TO"), help="pair two dates yourself"
     )
@@ -89,7 +92,8 @@ def _declare_extend(parser: Parser) -> None:
 
 def _extend(arguments: Arguments) -> Output:
     with Project(arguments.project, analyst=arguments.analyst) as project:
-        target, sources = project.segment(arguments.to), [project.segment(name) for name in arguments.sources]
+        target = project.segment(arguments.to)
+        sources = [project.segment(name) for name in arguments.sources]
         extend(
             target,
             sources,
@@ -104,12 +108,10 @@ def _extend(arguments: Arguments) -> Output:
 
 def _describe(target: Segment, reviewed: Mapping[str, list[Listing]] | None = None) -> Output:
     """`reviewed` has each training segment's tables. They are printed in full, with what to review first on top."""
-    shares, extension = extended_shares(target), matching.current_extension(target)
+    mapped = shares_output(extended_shares(target), "share of the map")
+    extension = matching.current_extension(target)
     matches = []
-    parts = [
-        text_table(["class", "share of the map"], [[name, f"{it:.1%}"] for name, it in shares.items()]),
-        _NO_INTERVAL,
-    ]
+    parts = [mapped.text, _NO_INTERVAL]
     for transfer in extension.transfers:
         match = transfer.match
         listings = reviewed[transfer.source.name] if reviewed else comparison.match_listings(transfer)
@@ -119,21 +121,16 @@ def _describe(target: Segment, reviewed: Mapping[str, list[Listing]] | None = No
             "mismatch": match.mismatch,
             "doubt": transfer.dissimilarity,
             "warning": transfer.warning,
+            "dates": transfer.link.dates,
         }
-        dates = {"dates": [list(map(str, pair)) for pair in transfer.link.dates]}
-        matches.append(
-            measures | dates | {name: it.tolist() for name, it in asdict(match.transform).items()} | tables.data
-        )
+        transform = {name: values.tolist() for name, values in asdict(match.transform).items()}
+        matches.append(measures | transform | tables.data)
         fit = f"RMS mismatch {match.mismatch:.2f} counts, dissimilarity {transfer.dissimilarity:.2f}"
         parts.append(f"From {transfer.source.name}: {fit}.")
         if reviewed:
             parts.append(tables.text)
     votes = listings_output([comparison.votes_listing(target, ballots(extension))])
-    data = {
-        "method": extension.result.method,
-        "classes": {name: {"proportion": it} for name, it in shares.items()},
-        "matches": matches,
-    }
+    data = {"method": extension.result.method, **mapped.data, "matches": matches}
     if reviewed:
         parts.append(votes.text)
     return Output(data | votes.data, "\n".join(parts))
@@ -154,12 +151,9 @@ def _declare_review(parser: Parser) -> None:
 
 
 def _review(arguments: Arguments) -> Output:
-    decisions = {name: getattr(arguments, name) for name in (*DECISIONS, "reset")}
+    decisions = values_of(arguments, *DECISIONS, "reset")
     classes: dict[int, str | None] = dict.fromkeys(arguments.unset)
-    for cluster, class_name in arguments.set:
-        if not cluster.isdecimal():
-            raise InputError(f"{cluster!r} is not a cluster's number.", "Give the number first, and then the class.")
-        classes[int(cluster)] = class_name
+    classes |= {id_in(cluster, "cluster"): class_name for cluster, class_name in arguments.set}
     with opened_segment(arguments) as segment:
         source = segment.project.segment(arguments.source) if arguments.source else None
         reviewed = review_match(segment, source, candidate=arguments.candidate, classes=classes, **decisions)

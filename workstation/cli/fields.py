@@ -11,13 +11,14 @@ from workstation.cli.command import (
     comma_list,
     declare_polygon_options,
     declare_segment,
+    id_in,
     opened_segment,
     polygon_options,
     refuse_idle,
     text_table,
+    values_of,
 )
 from workstation.cli.registration import chosen_deletion, declare_deletion
-from workstation.core.errors import InputError
 from workstation.core.registration.polynomial import DEGREES
 from workstation.workflows.fields import editing, growing, measuring
 from workstation.workflows.fields.files import import_fields
@@ -80,14 +81,14 @@ def _fields(arguments: Arguments) -> Output:
             return _with_suggestions(segment, fields)
     rows = [
         [
-            it["id"],
-            "proposed" if it["proposed"] else it["class"],
-            it["hectares"] and f"{it['hectares']:.2f}",
-            it["pixels"],
-            it["centre_pixels"],
-            it["warning"],
+            record["id"],
+            "proposed" if record["proposed"] else record["class"],
+            record["hectares"] and f"{record['hectares']:.2f}",
+            record["pixels"],
+            record["centre_pixels"],
+            record["warning"],
         ]
-        for it in fields
+        for record in fields
     ]
     return Output({"fields": fields}, text_table(["field", "class", "hectares", "pixels", "centre pixels", ""], rows))
 
@@ -102,32 +103,31 @@ def _with_suggestions(segment: Segment, fields: list[dict[str, Any]]) -> Output:
 
 
 def _change(segment: Segment, arguments: Arguments) -> None:
-    dates, tolerance = arguments.dates, arguments.tolerance
+    growth = values_of(arguments, "dates", "tolerance")
     deletion = chosen_deletion(arguments, is_fitting=bool(arguments.points))
     if arguments.inset is not None:
         measuring.set_inset(segment.project, arguments.inset)
     if arguments.delete:
         editing.remove_fields(segment, arguments.delete)
     if arguments.file and arguments.points:
-        options = {name: getattr(arguments, name) for name in ("degree", "class_field", "legend", "layer")}
+        options = values_of(arguments, "degree", "class_field", "legend", "layer")
         fields_from_photo(segment, arguments.file, arguments.points, deletion=deletion, **options)
     elif arguments.file:
         import_fields(segment, arguments.file, **polygon_options(arguments))
     if arguments.grow:
-        growing.grow_field(segment, *arguments.grow, dates=dates, tolerance=tolerance)
+        growing.grow_field(segment, *arguments.grow, **growth)
     if arguments.propose:
-        growing.propose_fields(segment, dates=dates, tolerance=tolerance)
+        growing.propose_fields(segment, **growth)
     if arguments.accept:
         editing.accept_fields(segment, [field.id for field in segment.fields if field.proposed])
     if arguments.set:
-        field, name = arguments.set
-        if not field.isdecimal():
-            raise InputError(f"{field!r} is not the id of a field.", "Give the id first, then the class.")
+        number, name = arguments.set
+        ids = [id_in(number, "field")]
         if name.upper() in (Designation.DO, Designation.DU):
-            editing.designate_fields(segment, [int(field)], name.upper(), dates=arguments.du_dates)
+            editing.designate_fields(segment, ids, name.upper(), dates=arguments.du_dates)
         else:
             add_classes(segment.project, [name])
-            editing.label_fields(segment, [int(field)], name)
+            editing.label_fields(segment, ids, name)
     if arguments.accept_classes is not None:
         accept_field_classes(segment, arguments.accept_classes or None)
 

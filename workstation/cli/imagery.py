@@ -11,11 +11,12 @@ from workstation.cli.command import (
     Parser,
     Subcommand,
     comma_list,
-    decimals,
     declare_polygon_options,
     declare_segment,
     opened_segment,
     polygon_options,
+    rounded,
+    shares_output,
     text_table,
 )
 from workstation.cli.layers import LAYERS, declare_network, describe_layers
@@ -36,18 +37,15 @@ from workstation.workflows.project.keeping import is_project
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 
+_DECIMALS = 7
+
 
 def _declare_import(parser: Parser) -> None:
     declare_segment(parser)
     parser.add_argument(
         "sources", type=Path, nargs="+", metavar="SOURCE", help="products, images, radar, archives or folders"
     )
-    parser.add_argument("--sensor", choices=list(sensors()), type=str.lower)
-    parser.add_argument("--bands", type=comma_list, default=[], help="one date's bands in order; skip leaves one out")
-    parser.add_argument("--dates", type=comma_list, default=[], help="in the order of the files or of the stack")
-    parser.add_argument("--scale", type=float, metavar="X", help="reflectance = scale * value + offset")
-    parser.add_argument("--offset", type=float, metavar="X")
-    declare_reading(parser)
+    declare_hints(parser)
     parser.add_argument("--pixel-size", type=float, metavar="METRES", help="for imagery without a coordinate system")
     parser.add_argument("--cap", choices=list(tasselled_caps()), help="another tasselled cap than the default")
     about_bounds = "cut a new segment, in the imagery's coordinates or in degrees"
@@ -57,7 +55,13 @@ def _declare_import(parser: Parser) -> None:
     declare_network(parser)
 
 
-def declare_reading(parser: Parser) -> None:
+def declare_hints(parser: Parser) -> None:
+    """The options that say how files of imagery are to be read."""
+    parser.add_argument("--sensor", choices=list(sensors()), type=str.lower)
+    parser.add_argument("--bands", type=comma_list, default=[], help="one date's bands in order; skip leaves one out")
+    parser.add_argument("--dates", type=comma_list, default=[], help="in the order of the files or of the stack")
+    parser.add_argument("--scale", type=float, metavar="X", help="reflectance = scale * value + offset")
+    parser.add_argument("--offset", type=float, metavar="X")
     about = "where the import asks between readings, the name of the right one"
     parser.add_argument("--reading", type=comma_list, default=[], metavar="NAME[,NAME...]", help=about)
 
@@ -140,10 +144,15 @@ def _declare_info(parser: Parser) -> None:
 
 def _info(arguments: Arguments) -> Output:
     with Project(arguments.project) as project:
-        overview = {"segments": [it.name for it in project.segments], "legend": [it.name for it in project.legend]}
-        if len(project.segments) != 1 and not (arguments.segment or arguments.pixel):
+        segments = project.segments
+        overview = {
+            "segments": [segment.name for segment in segments],
+            "legend": [crop.name for crop in project.legend],
+        }
+        if len(segments) != 1 and not (arguments.segment or arguments.pixel):
             rows = [
-                [it.name, f"{it.grid.height} x {it.grid.width}", len(it.dates), len(it.dots)] for it in project.segments
+                [segment.name, f"{segment.grid.height} x {segment.grid.width}", len(segment.dates), len(segment.dots)]
+                for segment in segments
             ]
             return Output(overview, text_table(["segment", "rows x columns", "dates", "dots"], rows))
         described = describe_segment(project.segment(arguments.segment), arguments.pixel)
@@ -167,14 +176,14 @@ def describe_segment(segment: Segment, pixel: tuple[int, int] | None) -> Output:
     area = "" if grid.hectares is None else f", {grid.hectares:,.1f} ha"
     rows = [
         [
-            it.date,
-            it.sensor,
-            f"{it.usable:.0%}",
-            *(decimals(it.reflectance[band], 4) for band in segment.bands),
-            decimals(it.green_number, 1),
-            *([decimals(it.weight, 2), it.doubt] if pixel else [f"{shares[it.date]:.0%}"]),
+            reading.date,
+            reading.sensor,
+            f"{reading.usable:.0%}",
+            *(_decimals(reading.reflectance[band], 4) for band in segment.bands),
+            _decimals(reading.green_number, 1),
+            *([_decimals(reading.weight, 2), reading.doubt] if pixel else [f"{shares[reading.date]:.0%}"]),
         ]
-        for it in found
+        for reading in found
     ]
     of_doubt = ["weight", "looks like"] if pixel else ["doubtful"]
     table = text_table(["date", "sensor", "usable", *segment.bands, "green number", *of_doubt], rows)
@@ -183,11 +192,12 @@ def describe_segment(segment: Segment, pixel: tuple[int, int] | None) -> Output:
     return Output(data | layers.data, text.rstrip())
 
 
+def _decimals(value: float, places: int) -> str | None:
+    return None if math.isnan(value) else f"{value:.{places}f}"
+
+
 def _acquisition(reading: Reading, doubtful: dict[datetime.date, float]) -> dict[str, Any]:
     """Of one pixel, if there are no `doubtful` shares."""
-
-    def known(value: float) -> float | None:
-        return None if math.isnan(value) else round(value, 7)
 
     if doubtful:
         trust: dict[str, Any] = {"usable": reading.usable, "doubtful": round(doubtful[reading.date], 4)}
@@ -198,10 +208,10 @@ def _acquisition(reading: Reading, doubtful: dict[datetime.date, float]) -> dict
         "sensor": reading.sensor,
         "sun_elevation": reading.sun_elevation,
         **trust,
-        "reflectance": {band: known(value) for band, value in reading.reflectance.items()},
-        "brightness": known(reading.cap["brightness"]),
-        "greenness": known(reading.cap["greenness"]),
-        "green_number": known(reading.green_number),
+        "reflectance": {band: rounded(value, _DECIMALS) for band, value in reading.reflectance.items()},
+        "brightness": rounded(reading.cap["brightness"], _DECIMALS),
+        "greenness": rounded(reading.cap["greenness"], _DECIMALS),
+        "green_number": rounded(reading.green_number, _DECIMALS),
     }
 
 
@@ -220,9 +230,7 @@ def _truth(arguments: Arguments) -> Output:
             truth_from_fields(segment)
         else:
             set_truth(segment, arguments.file, **polygon_options(arguments))
-        shares = true_proportions(segment)
-    text = text_table(["class", "true share"], [[name, f"{share:.1%}"] for name, share in shares.items()])
-    return Output({"classes": {name: {"proportion": share} for name, share in shares.items()}}, text)
+        return shares_output(true_proportions(segment), "true share")
 
 
 COMMANDS = (

@@ -13,13 +13,16 @@ from workstation.cli.command import (
     Subcommand,
     comma_list,
     declare_segment,
+    id_in,
     opened_segment,
     refuse_idle,
     text_table,
+    values_of,
 )
 from workstation.core.errors import InputError
 from workstation.core.estimation.designs import TYPE_1_SHARE
 from workstation.core.labeling import RedRegion
+from workstation.core.words import counted
 from workstation.workflows.labels.dots import remove_dots
 from workstation.workflows.labels.editing import TRUTH_ANALYST, label_from_truth, settle_dot
 from workstation.workflows.labels.standing import verdicts
@@ -66,7 +69,7 @@ def _dots(arguments: Arguments) -> Output:
             if arguments.table:
                 from workstation.workflows.sampling.importing import import_dots  # It loads GDAL.
 
-                options = {name: getattr(arguments, name) for name in _READING_OPTIONS}
+                options = values_of(arguments, *_READING_OPTIONS)
                 added = import_dots(segment, arguments.table, design=arguments.design, **options)
             else:
                 added = draw_dots(
@@ -81,7 +84,7 @@ def _dots(arguments: Arguments) -> Output:
             for dot in segment.dots
         ]
     seeded = "" if added[0].seed is None else f" with seed {added[0].seed}"
-    text = f"Added {len(added)} dots{seeded}; {segment.name} has {len(dots)}."
+    text = f"Added {counted(len(added), 'dot')}{seeded}; {segment.name} has {len(dots)}."
     return Output({"dots": dots, "added": len(added), "seed": added[0].seed}, text)
 
 
@@ -101,7 +104,8 @@ def _declare_label(parser: Parser) -> None:
 
 
 def _weights(text: str) -> dict[int, float]:
-    return {int(code): float(weight or 1) for code, _, weight in (item.partition(":") for item in comma_list(text))}
+    parts = [item.partition(":") for item in comma_list(text)]
+    return {int(code): float(weight or 1) for code, _, weight in parts}
 
 
 def _suggest(segment: Segment, arguments: Arguments) -> Output:
@@ -115,10 +119,15 @@ def _suggest(segment: Segment, arguments: Arguments) -> Output:
         shares = colour_trend.code_shares(segment, rule)
         data = asdict(rule) | {"proportion": colour_trend.wheat_proportion(rule, shares)}
     found = suggest_labels(segment, arguments.machine)
-    suggestions = [{"id": it.dot, "label": it.name, "probability": it.probability, "reason": it.reason} for it in found]
-    lines = [text_table(["suggested", "dots"], list(map(list, Counter(it.name for it in found).most_common())))]
-    lines += [f"Wheat by colour trend, uncorrected: {data['proportion']:.1%} of the pixels."] if data else []
-    lines += ["Suggestions label nothing until they are accepted in the window."]
+    suggestions = [
+        {"id": entry.dot, "label": entry.name, "probability": entry.probability, "reason": entry.reason}
+        for entry in found
+    ]
+    counts = Counter(entry.name for entry in found)
+    lines = [text_table(["suggested", "dots"], [[name, count] for name, count in counts.most_common()])]
+    if data:
+        lines.append(f"Wheat by colour trend, uncorrected: {data['proportion']:.1%} of the pixels.")
+    lines.append("Suggestions label nothing until they are accepted in the window.")
     return Output(data | {"suggested": len(found), "suggestions": suggestions}, "\n".join(lines))
 
 
@@ -129,17 +138,16 @@ def _label(arguments: Arguments) -> Output:
         if arguments.machine:
             return _suggest(segment, arguments)
         if arguments.settle:
-            dot, name = arguments.settle
-            if not dot.isdecimal():
-                raise InputError(f"{dot!r} is not the id of a dot.", "Give the id first, then the class.")
-            settle_dot(segment, int(dot), name)
-            return Output({"settled": int(dot)}, f"Dot {dot} is settled as {name}.")
+            number, name = arguments.settle
+            dot = id_in(number, "dot")
+            settle_dot(segment, dot, name)
+            return Output({"settled": dot}, f"Dot {dot} is settled as {name}.")
         if arguments.table:
             count = label_from_table(segment, arguments.table)
         else:
             count = label_from_truth(segment, analyst=arguments.analyst or TRUTH_ANALYST)
         left = len(segment.dots) - len(verdicts(segment))
-    return Output({"labelled": count, "unlabelled": left}, f"Labelled {count} dots; {left} have no label.")
+    return Output({"labelled": count, "unlabelled": left}, f"Labelled {counted(count, 'dot')}; {left} have no label.")
 
 
 COMMANDS = (

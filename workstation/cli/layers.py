@@ -1,6 +1,5 @@
 """The command for radar, elevation and other layers."""
 
-import math
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,9 @@ from workstation.cli.command import (
     comma_list,
     declare_segment,
     opened_segment,
+    rounded,
     text_table,
+    values_of,
 )
 from workstation.core.errors import InputError
 from workstation.core.signature import UNDATED
@@ -44,12 +45,12 @@ def _declare(parser: Parser) -> None:
     about_speckle = "the width of a Lee filter in radar pixels, or 0 for none"
     parser.add_argument("--speckle", type=int, choices=SPECKLE_WIDTHS, help=about_speckle)
     about_use = "in clusters, maps, dots and estimates: radar's means through the season, all its dates, or none"
-    parser.add_argument("--use", choices=[it.value for it in LayerUse], help=about_use)
+    parser.add_argument("--use", choices=[use.value for use in LayerUse], help=about_use)
 
 
 def _run(arguments: Arguments) -> Output:
     name = arguments.name or RADAR
-    given = {key: getattr(arguments, key) for key in ("bands", "dates", "units", "scale", "allow_network")}
+    given = values_of(arguments, "bands", "dates", "units", "scale", "allow_network")
     unused = [key for key, value in given.items() if value and not (arguments.remove and key == "dates")]
     if unused and not arguments.add:
         raise InputError(
@@ -70,14 +71,14 @@ def describe_layers(segment: Segment, pixel: Pixel | None = None) -> Output:
     found = layer_readings(segment, pixel)
     rows = [
         [
-            it.layer.name,
-            None if it.layer.date == UNDATED else it.layer.date,
-            f"{it.layer.usable:.0%}",
-            use_text(it.layer),
-            f"Lee {it.layer.speckle}" if it.layer.speckle else None,
-            "  ".join(f"{band} {value:.4g} {it.layer.unit}" for band, value in it.values.items()),
+            reading.layer.name,
+            None if reading.layer.date == UNDATED else reading.layer.date,
+            f"{reading.layer.usable:.0%}",
+            use_text(reading.layer),
+            f"Lee {reading.layer.speckle}" if reading.layer.speckle else None,
+            "  ".join(f"{band} {value:.4g} {reading.layer.unit}" for band, value in reading.values.items()),
         ]
-        for it in found
+        for reading in found
     ]
     table = text_table(["layer", "date", "covers", "analysed", "filter", "value" if pixel else "mean"], rows)
     return Output({"layers": list(map(_record, found))}, table if found else "")
@@ -93,7 +94,7 @@ def _record(reading: LayerReading) -> dict[str, Any]:
         "use": layer.use.value,
         "speckle": layer.speckle,
         "counts": {"zero": layer.zero, "step": layer.step},
-        "values": {band: None if math.isnan(value) else round(value, 5) for band, value in reading.values.items()},
+        "values": {band: rounded(value, 5) for band, value in reading.values.items()},
     }
 
 

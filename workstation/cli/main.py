@@ -23,7 +23,6 @@ INTERRUPTED = 130
 PIPE_CLOSED = 141
 _SECONDS_BETWEEN_REPORTS = 2
 # With the usual 700, loading a compiler or a large survey's records spends much of its time on the search for garbage.
-_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
@@ -66,6 +65,14 @@ def _matching_files(pattern: str) -> list[str]:
         return []
     # On Windows, a bracket is no wildcard. Unlike `Path.glob`, this takes a whole path, and leaves out ._ files.
     return sorted(glob.glob(pattern.replace("[", "[[]")))  # noqa: PTH207
+
+
+def _as_json(answer: object) -> str:
+    """Strict JSON, which has no NaN and no infinity. A field's attributes may hold them, and they become null."""
+    try:
+        return json.dumps(answer, default=str, allow_nan=False)
+    except ValueError:
+        return json.dumps(json.loads(json.dumps(answer, default=str), parse_constant=lambda _: None))
 
 
 def _print_answer(text: str) -> None:
@@ -123,8 +130,6 @@ def _run(argv: list[str], *, owns_process: bool) -> int:
         if argv and not is_project(Path(argv[0])):
             raise InputError(f"{argv[0]} is neither a command nor a project.", "See workstation --help.")
         return window.open_window(Path(argv[0]) if argv else None)
-    if owns_process:
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     console = _Console()
     try:
         with observed_by(console), table_encoding(arguments.encoding), _collecting_seldom():
@@ -138,8 +143,7 @@ def _run(argv: list[str], *, owns_process: bool) -> int:
     notices = [with_flags(notice, arguments) for notice in console.notices]
     for notice in notices:
         print(f"Note: {notice}", file=sys.stderr)
-    answer = json.dumps({**output.data, "notices": notices}, default=str, allow_nan=False)
-    _print_answer(answer if arguments.json else output.text)
+    _print_answer(_as_json({**output.data, "notices": notices}) if arguments.json else output.text)
     return output.afterwards() if output.afterwards else 0
 
 

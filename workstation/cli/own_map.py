@@ -13,6 +13,7 @@ from workstation.cli.command import (
     listed,
     opened_segment,
     refuse_idle,
+    values_of,
 )
 from workstation.core.errors import InputError
 from workstation.workflows.own_map.importing import MapRequest, import_map
@@ -41,7 +42,7 @@ def _declare_map(parser: Parser) -> None:
 
 
 def _map(arguments: Arguments) -> Output:
-    options = {name: getattr(arguments, name) for name in _MAP_OPTIONS}
+    options = values_of(arguments, *_MAP_OPTIONS)
     if arguments.file is None:
         refuse_idle(arguments, _MAP_OPTIONS, "Give the map's FILE too.")
         with opened_segment(arguments) as segment:
@@ -93,11 +94,12 @@ def _plan(arguments: Arguments) -> Output:
             accuracy=arguments.accuracy / 100,
             least=arguments.least,
         )
-        drawn = (
-            draw_dots(segment, allocation=plan.allocation, seed=arguments.seed) if arguments.draw and plan.count else []
-        )
+        is_drawn = arguments.draw and plan.count
+        drawn = draw_dots(segment, allocation=plan.allocation, seed=arguments.seed) if is_drawn else []
     dots = [{"id": dot.id, "row": dot.row, "col": dot.col} for dot in drawn]
-    parts = [*map(listed, plan.listings), *([f"Drew {len(drawn)} dots with seed {drawn[0].seed}."] if drawn else [])]
+    parts = list(map(listed, plan.listings))
+    if drawn:
+        parts.append(f"Drew {len(drawn)} dots with seed {drawn[0].seed}.")
     return Output(asdict(plan) | {"count": plan.count, "dots": dots}, "\n\n".join(parts))
 
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any, NoReturn
 
-from workstation.cli.command import Arguments, Parser, Subcommand, declare_common
+from workstation.cli.command import Arguments, Parser, Subcommand, declare_commands
 from workstation.core.errors import InputError
 
 _MODULES = {
@@ -53,11 +53,7 @@ def build_parser(wanted: str | None = None) -> Parser:
         parser.add_argument("--version", action="version", version=version("crop-workstation"))
         offered = [command for module in _MODULES for command in _commands_of(module)]
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="workstation", required=True)
-    for command in offered:
-        subparser = commands.add_parser(command.name, help=command.summary, description=command.summary)
-        command.declare(subparser)
-        declare_common(subparser)
-        subparser.set_defaults(run=command.run)
+    declare_commands(commands, offered, "run")
     return parser
 
 

@@ -35,10 +35,12 @@ def _export(arguments: Arguments) -> Output:
     else:
         with opened_segment(arguments) as segment:
             codes = export(segment, arguments.what, arguments.out)
-    data, text = {"file": arguments.out}, f"Wrote {arguments.out}."
+    data = {"file": arguments.out}
+    text = f"Wrote {arguments.out}."
     if codes is None:
         return Output(data, text)
-    return Output(data | {"classes": codes}, f"{text}\n{text_table(['code', 'class'], list(map(list, codes.items())))}")
+    table = text_table(["code", "class"], [[code, name] for code, name in codes.items()])
+    return Output(data | {"classes": codes}, f"{text}\n{table}")
 
 
 def _declare_legend(parser: Parser) -> None:

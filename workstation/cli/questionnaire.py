@@ -20,6 +20,7 @@ from workstation.cli.command import (
 from workstation.core.errors import InputError
 from workstation.core.labeling.machine.facts import DECISION_RULES, Crop
 from workstation.core.listing import Listing
+from workstation.core.words import counted
 from workstation.formats.calendars import calendar_presets, stage_names
 from workstation.formats.questionnaires import questionnaire_presets
 from workstation.workflows.project.project import Project
@@ -54,9 +55,8 @@ def _calendar(arguments: Arguments) -> Output:
     if not arguments.temperatures:
         refuse_idle(arguments, ["planting"], "It goes with --temperatures. Or give a table of stage,date.")
     with Project(arguments.project, analyst=arguments.analyst) as project:
-        segments = (
-            project.segments if project.segments and not arguments.segment else [project.segment(arguments.segment)]
-        )
+        is_for_all = project.segments and not arguments.segment
+        segments = project.segments if is_for_all else [project.segment(arguments.segment)]
         with project.edit("Set the crop calendar"):
             for segment in segments:
                 _apply_background(segment, arguments)
@@ -79,7 +79,8 @@ def _apply_background(segment: Segment, arguments: Arguments) -> None:
 
 
 def _describe_calendar(segment: Segment, crop: Crop) -> Output:
-    calendar, asked = crop.calendar, crop_calendar.asked_dates(segment, crop.calendar)
+    calendar = crop.calendar
+    asked = crop_calendar.asked_dates(segment, calendar)
     named = enumerate(zip(stage_names()[calendar.crop], calendar.stages, strict=True), start=1)
     stages = [{"stage": stage, "name": name, "date": date} for stage, (name, date) in named]
     dates = [
@@ -111,7 +112,8 @@ def _questionnaire(arguments: Arguments) -> Output:
         if arguments.blind_dots:
             settings.set_blind_dots(project, arguments.blind_dots == "on")
         chosen = settings.labeling_settings(project)
-    title, count = chosen.questionnaire.title, len(chosen.questionnaire.questions)
+    title = chosen.questionnaire.title
+    count = len(chosen.questionnaire.questions)
     data = {"questionnaire": chosen.name, "questions": count, "rule": chosen.rule, "blind_dots": chosen.blind_dots}
     blind = "A fifth of the dots come without a proposal." if chosen.blind_dots else "Every dot gets a proposal."
     return Output(data, f"{title}: {count} questions, decided by the {chosen.rule} rule. {blind}")
@@ -163,7 +165,7 @@ def _declare_merge(parser: Parser) -> None:
 def _merge(arguments: Arguments) -> Output:
     with Project(arguments.project, analyst=arguments.analyst) as project:
         count = merge_labels(project, arguments.copy, as_analyst=arguments.name)
-    return Output({"merged": count}, f"Merged {count} labels.")
+    return Output({"merged": count}, f"Merged {counted(count, 'label')}.")
 
 
 COMMANDS = (

@@ -13,6 +13,7 @@ from workstation.cli.command import (
     listings_output,
     opened_segment,
     refuse_idle,
+    values_of,
 )
 from workstation.core.errors import InputError
 from workstation.core.registration.bad_points import DEFAULT_RULE, RULES
@@ -66,7 +67,7 @@ def _register(arguments: Arguments) -> Output:
             return Output({"shift": [0, 0], "rms": None}, f"{arguments.subject} is as it was imported.")
         if arguments.subject is None:
             return _check(segment, register_dates(segment, resampling=arguments.resampling) if arguments.all else [])
-        options = {name: getattr(arguments, name) for name in ("points", "degree", "resampling")}
+        options = values_of(arguments, "points", "degree", "resampling")
         done = register(segment, arguments.subject, deletion=deletion, **options)
         data = {"shift": done.shift, "rms": done.rms, "reference": checking.registration_date(segment)}
         text = f"Moved {arguments.subject} by {done.shift[0]:+.2f} rows and {done.shift[1]:+.2f} columns."

@@ -2,7 +2,16 @@
 
 from pathlib import Path
 
-from workstation.cli.command import Arguments, Output, Parser, Subcommand, declare_segment, opened_segment, text_table
+from workstation.cli.command import (
+    Arguments,
+    Output,
+    Parser,
+    Subcommand,
+    declare_segment,
+    opened_segment,
+    text_table,
+    values_of,
+)
 from workstation.cli.registration import chosen_deletion, declare_deletion
 from workstation.workflows.fields import measuring
 from workstation.workflows.registration.scanned_maps import NOT_AN_AREA, fields_from_scan
@@ -21,15 +30,20 @@ def _declare(parser: Parser) -> None:
 
 
 def _scan(arguments: Arguments) -> Output:
-    options = {name: getattr(arguments, name) for name in ("points", "degree", "least_area", "accept")}
+    options = values_of(arguments, "points", "degree", "least_area", "accept")
     options["deletion"] = chosen_deletion(arguments, is_fitting=bool(arguments.points))
     with opened_segment(arguments) as segment:
         found = fields_from_scan(segment, arguments.picture, arguments.samples, **options)
         fields = [
-            {"id": it.id, "class": measuring.class_name(segment.project, it), "hectares": area, "proposed": it.proposed}
-            for it, area in zip(found, measuring.field_hectares(segment, found), strict=True)
+            {
+                "id": field.id,
+                "class": measuring.class_name(segment.project, field),
+                "hectares": area,
+                "proposed": field.proposed,
+            }
+            for field, area in zip(found, measuring.field_hectares(segment, found), strict=True)
         ]
-    rows = [[it["id"], it["class"], it["hectares"] and f"{it['hectares']:.2f}"] for it in fields]
+    rows = [[record["id"], record["class"], record["hectares"] and f"{record['hectares']:.2f}"] for record in fields]
     ending = "" if arguments.accept else "\nAccept them in the window, or with `workstation fields PROJECT --accept`."
     return Output({"fields": fields}, text_table(["field", "class", "hectares"], rows) + ending)
 

@@ -9,8 +9,7 @@ from workstation.cli.command import (
     Output,
     Parser,
     Subcommand,
-    comma_list,
-    declare_common,
+    declare_commands,
     declare_parameters,
     declare_project,
     declare_segment,
@@ -18,9 +17,9 @@ from workstation.cli.command import (
     listed,
     listings_output,
     opened_segment,
+    values_of,
 )
-from workstation.cli.imagery import declare_reading
-from workstation.formats.sensors import sensors
+from workstation.cli.imagery import declare_hints
 from workstation.workflows.project.project import Project
 from workstation.workflows.reports.survey_report import export_survey_report
 from workstation.workflows.survey import listings
@@ -39,12 +38,7 @@ _PLAN_OPTIONS = (
 
 
 def _declare_survey(parser: Parser) -> None:
-    actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
-    for action in _ACTIONS:
-        subparser = actions.add_parser(action.name, help=action.summary, description=action.summary)
-        action.declare(subparser)
-        declare_common(subparser)
-        subparser.set_defaults(act=action.run)
+    declare_commands(parser.add_subparsers(title="actions", metavar="ACTION", required=True), _ACTIONS, "act")
 
 
 def _opened(arguments: Arguments, *, create: bool = False) -> Project:
@@ -52,7 +46,8 @@ def _opened(arguments: Arguments, *, create: bool = False) -> Project:
 
 
 def _described(project: Project) -> Output:
-    design, output = require_survey(project).design, listings_output(listings.survey_status(project))
+    design = require_survey(project).design
+    output = listings_output(listings.survey_status(project))
     passed = {"cells": len(design.passed_over), "hectares": design.passed_hectares, "farmland": design.passed_farmland}
     return Output(output.data | {"passed_over": passed, "seed": design.seed}, f"{output.text}\nSeed: {design.seed}")
 
@@ -79,7 +74,7 @@ def _declare_plan(parser: Parser) -> None:
 
 
 def _plan(arguments: Arguments) -> Output:
-    options = {name: getattr(arguments, name) for name in _PLAN_OPTIONS} | given_settings(arguments, SurveyParameters)
+    options = values_of(arguments, *_PLAN_OPTIONS) | given_settings(arguments, SurveyParameters)
     design = design_survey(arguments.counties, arguments.statistics, **options)
     with _opened(arguments, create=True) as project:
         adopt_design(project, design)
@@ -105,16 +100,11 @@ def _more(arguments: Arguments) -> Output:
 def _declare_cut(parser: Parser) -> None:
     declare_project(parser)
     parser.add_argument("sources", type=Path, nargs="+", metavar="SOURCE", help="images and radar, or folders of them")
-    parser.add_argument("--sensor", choices=list(sensors()), type=str.lower)
-    parser.add_argument("--bands", type=comma_list, default=[], help="one date's bands in order; skip leaves one out")
-    parser.add_argument("--dates", type=comma_list, default=[], help="in the order of the files or of the stack")
-    parser.add_argument("--scale", type=float, metavar="X", help="reflectance = scale * value + offset")
-    parser.add_argument("--offset", type=float, metavar="X")
-    declare_reading(parser)
+    declare_hints(parser)
 
 
 def _cut(arguments: Arguments) -> Output:
-    hints = {name: getattr(arguments, name) for name in ("sensor", "bands", "dates", "scale", "offset", "reading")}
+    hints = values_of(arguments, "sensor", "bands", "dates", "scale", "offset", "reading")
     with _opened(arguments) as project:
         names = [segment.name for segment in cut_segments(project, arguments.sources, **hints)]
         described = _described(project)
@@ -131,7 +121,7 @@ def _declare_fetch(parser: Parser) -> None:
 
 
 def _fetch(arguments: Arguments) -> Output:
-    request = {name: getattr(arguments, name) for name in ("season", "catalogue", "collection", "radar")}
+    request = values_of(arguments, "season", "catalogue", "collection", "radar")
     with _opened(arguments) as project:
         names = [segment.name for segment in fetch_segments(project, **request)]
         described = _described(project)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from workstation.cli.command import Arguments, Output, Parser, Subcommand
 from workstation.core.methods import checked_seed
+from workstation.workflows.project.project import Project
 
 
 def open_window(project: Path | None) -> int:
@@ -20,9 +21,9 @@ def _declare_demo(parser: Parser) -> None:
 
 def _demo(arguments: Arguments) -> Output:
     from workstation.demo.build import DEFAULT_SEED, build_demo, default_folder
-    from workstation.workflows.project.project import Project
 
-    folder, seed = arguments.project or default_folder(), DEFAULT_SEED if arguments.seed is None else arguments.seed
+    folder = arguments.project or default_folder()
+    seed = DEFAULT_SEED if arguments.seed is None else arguments.seed
     build_demo(folder, checked_seed(seed))
     with Project(folder) as project:
         names = [segment.name for segment in project.segments]

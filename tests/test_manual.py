@@ -35,7 +35,8 @@ def county(truth, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with ws.Project("county", create=True) as project:
         for name in ("north", "south"):
-            ws.set_truth(segment := ws.import_imagery(project, "images", name), "truth.tif", legend="legend.csv")
+            segment = ws.import_imagery(project, "images", name)
+            ws.set_truth(segment, "truth.tif", legend="legend.csv")
             ws.draw_dots(segment, 50, seed=1)
             ws.label_from_truth(segment)
     Path("s1").mkdir()
@@ -67,7 +68,7 @@ def test_the_example_of_a_new_method_clusters():
 
 
 @pytest.mark.parametrize(
-    "page", [it.name for it in PAGES if examples(it.name) and it.stem not in ("scripting", "architecture")]
+    "page", [page.name for page in PAGES if examples(page.name) and page.stem not in ("scripting", "architecture")]
 )
 def test_the_other_examples_run(county, page):
     assert run_examples(page)
@@ -90,4 +91,4 @@ def test_links_lead_somewhere(page):
         assert target.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w\- ]", "", it.lower()).replace(" ", "-") for it in headings]
+            assert anchor in [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]

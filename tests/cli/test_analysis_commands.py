@@ -22,9 +22,12 @@ def folder(project, tmp_path):
 def test_clusters_are_found_edited_classified_and_judged(labelled, folder, run, refused, truth, tmp_path):
     folder()
     found = run("cluster p --method chain --threshold 25 --features tasselled-cap")
-    assert sorted(it["pixels"] for it in found["clusters"]) == sorted(np.bincount(truth.ravel()))
+    assert sorted(cluster["pixels"] for cluster in found["clusters"]) == sorted(np.bincount(truth.ravel()))
     edited = run("clusters p --merge 1 2 --set 1 rye --rename 3 late")["clusters"]
-    assert [(it["id"], it["label"] == "rye", it["name"]) for it in edited] == [(1, True, ""), (3, False, "late")]
+    assert [(cluster["id"], cluster["label"] == "rye", cluster["name"]) for cluster in edited] == [
+        (1, True, ""),
+        (3, False, "late"),
+    ]
     mapped = run("classify p --method random-forest --trees 10")
     assert mapped["classes"]["wheat"]["proportion"] == pytest.approx(np.mean(truth == 0), abs=0.005)
     assert run("judge p --truth")["scores"][0]["accuracy"] > 0.99
@@ -59,7 +62,7 @@ def test_extend_labels_and_classifies_the_target(hazy, folder, run, refused):
     )
     assert "no labels" in refused("extend p --from hazy --to trainer --method crop-a")
     assert "--screen" in refused("prepare p --segment hazy --sun-elevation 30")
-    assert min(it["usable"] for it in run("prepare p --segment hazy --screen --extec")["acquisitions"]) > 0.95
+    assert min(date["usable"] for date in run("prepare p --segment hazy --screen --extec")["acquisitions"]) > 0.95
 
 
 def test_evaluate_scores_procedures_and_estimate_tells_the_dots_still_needed(run, labelled):

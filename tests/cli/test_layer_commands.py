@@ -21,4 +21,4 @@ def test_radar_joins_a_segment_and_cannot_start_one(run, refused, truth, tmp_pat
     assert run("cluster p --method chain")["channels"][-3:] == ["elevation", "2024-05-03 VV", "2024-05-03 VH"]
     assert len(run("cluster p --method chain --layers none")["channels"]) == 18
     assert run("layers p --speckle 3")["layers"][1]["speckle"] == 3
-    assert [it["name"] for it in run("layers p --remove")["layers"]] == ["elevation"]
+    assert [layer["name"] for layer in run("layers p --remove")["layers"]] == ["elevation"]

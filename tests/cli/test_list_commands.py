@@ -14,7 +14,7 @@ def dots(run, truth):
 def test_a_calendar_lets_the_machine_suggest(run, table, dots, truth, method):
     table("stage,date\n1,2024-04-25\n4,2024-06-25\n7,2024-08-12", "stages.csv")
     assert run("calendar p stages.csv")["acquisitions"][1] == {"date": "2024-06-25", "biostage": 4, "asked": True}
-    wheat = [it["label"] == "wheat" for it in run(f"label p --machine {method}")["suggestions"]]
+    wheat = [entry["label"] == "wheat" for entry in run(f"label p --machine {method}")["suggestions"]]
     assert wheat == [truth[dot["row"], dot["col"]] == 0 for dot in dots]
 
 

@@ -27,7 +27,7 @@ def test_import_and_info(run, tmp_path):
     run(f"import p images --segment a {stated} --pixel-size 30 --bounds 500000 4998200 501800 5000000")
     acquisitions = run("info p --pixel 3 4")["acquisitions"]
     assert have(acquisitions, "date", "usable", "reflectance")
-    assert [it["date"] for it in acquisitions] == list(map(str, DATES))
+    assert [entry["date"] for entry in acquisitions] == list(map(str, DATES))
     assert 0 < acquisitions[0]["reflectance"]["red"] < 1
 
 
@@ -66,7 +66,7 @@ def test_estimates_and_their_evaluation(run, worked):
     for method in ("assisted", "procedure-1", "dots", "pixel-count"):
         classes = run(f"estimate p --method {method}")["classes"]
         assert have(classes.values(), "proportion", "standard_error", "low", "high", "hectares")
-        assert sum(it["proportion"] for it in classes.values()) == pytest.approx(1)
+        assert sum(row["proportion"] for row in classes.values()) == pytest.approx(1)
     assert run("evaluate p --method dots --design random --draws 2")["procedures"]
 
 
@@ -78,4 +78,4 @@ def test_extension_registration_and_a_batch(run, worked, table):
     table(f"row,col,ref_row,ref_col\n{points}", "points.csv")
     found = run(f"register p --segment b --date {DATES[0]} --points points.csv --degree 1")
     assert [*found["shift"], found["rms"]] == pytest.approx([2, -1, 0], abs=1e-6)
-    assert [it["status"] for it in run("batch p --segment a --workers 1 cluster")["segments"]] == ["done"]
+    assert [outcome["status"] for outcome in run("batch p --segment a --workers 1 cluster")["segments"]] == ["done"]

@@ -16,10 +16,12 @@ def files(run, tmp_path, truth, table):
 
 def test_a_scan_is_proposed_or_accepted(run):
     proposed = run(SCAN)["fields"]
-    assert sorted((it["class"], it["proposed"]) for it in proposed) == [(f"stand {n}", True) for n in (1, 2, 3, 4)]
-    assert sum(it["hectares"] for it in proposed) == pytest.approx(60 * 80 * 0.09, rel=0.02)
+    assert sorted((field["class"], field["proposed"]) for field in proposed) == [
+        (f"stand {n}", True) for n in (1, 2, 3, 4)
+    ]
+    assert sum(field["hectares"] for field in proposed) == pytest.approx(60 * 80 * 0.09, rel=0.02)
     run(f"{SCAN} --accept")
-    assert [it["proposed"] for it in run("fields county")["fields"]] == [False] * 4
+    assert [field["proposed"] for field in run("fields county")["fields"]] == [False] * 4
 
 
 def test_bad_input_is_named(refused, table):

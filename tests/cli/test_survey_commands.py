@@ -9,15 +9,15 @@ def test_a_survey_from_counties_to_its_report(run, refused, tmp_path):
     write_region(tmp_path)
     wheat = write_scene(tmp_path)
     planned = run(f"{PLAN} --segments 4", "--strata", "farm size: 190")
-    assert [it["definition"] for it in planned["strata"]] == ["farm size up to 190", "farm size over 190"]
+    assert [stratum["definition"] for stratum in planned["strata"]] == ["farm size up to 190", "farm size over 190"]
     assert len(run("survey more p 2")["segments"]) == 6
     assert "fewer than two" in refused("survey estimate p")
     for name in run("survey cut p images")["cut"]:
         run("truth p truth.tif --legend legend.csv --segment", name)
     found = run("survey estimate p --from-truth")
     assert found["classes"]["wheat"]["low"] < wheat < found["classes"]["wheat"]["high"]
-    assert sum(it["hectares"] for it in found["strata"].values()) == pytest.approx(found["hectares"])
-    assert {it["progress"] for it in run("survey status p")["segments"]} == {"finished"}
+    assert sum(stratum["hectares"] for stratum in found["strata"].values()) == pytest.approx(found["hectares"])
+    assert {site["progress"] for site in run("survey status p")["segments"]} == {"finished"}
     run("survey report p report.pdf")
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
 

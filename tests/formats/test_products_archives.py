@@ -93,7 +93,8 @@ def test_only_plain_images_inside_are_offered(tmp_path):
 
 
 def test_a_zipped_shapefile_is_no_product(tmp_path):
-    with zipfile.ZipFile(path := tmp_path / "fields.zip", "w") as archive:
+    path = tmp_path / "fields.zip"
+    with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("fields.shp", b"")
     assert not is_product_file(path)
     assert find_products(path) == rasters_in_archive(path) == []

@@ -33,7 +33,7 @@ def test_each_level_and_form_saved_by_notepad(tmp_path, form, level, expected):
 def test_products_side_by_side_count_once_each_and_subfolders_not_at_all(tmp_path):
     for date in ("2022-05-27", "2022-06-12"):
         landsat(tmp_path / "scenes", date, forms=FORMS)
-    assert [str(it.date) for it in find_products(tmp_path / "scenes")] == ["2022-05-27", "2022-06-12"]
+    assert [str(product.date) for product in find_products(tmp_path / "scenes")] == ["2022-05-27", "2022-06-12"]
     assert find_products(tmp_path) == find_products(tmp_path / "nothing_MTL.txt") == []
 
 

@@ -55,7 +55,8 @@ def test_level_1(name, tmp_path):
     source = folder = sample_data(f"products/{name}")
     if source.is_file():
         with tarfile.open(source) as archive:
-            archive.extractall(folder := tmp_path, filter="data")
+            archive.extractall(tmp_path, filter="data")
+        folder = tmp_path
     sun = stated(next(folder.glob("*MTL.txt")).read_text(), "SUN_ELEVATION")
     (product,) = find_products(source)
     assert (product.sun_elevation, product.at_surface, product.mask.kind) == (sun, False, "QA_PIXEL")

@@ -43,7 +43,8 @@ def test_every_part_leads_to_the_product(tmp_path):
 
 def test_the_finest_file_wins(tmp_path):
     safe = sentinel2(tmp_path)
-    metadata, fine = safe / "MTD_MSIL2A.xml", next(safe.rglob("*B04_10m.jp2"))
+    metadata = safe / "MTD_MSIL2A.xml"
+    fine = next(safe.rglob("*B04_10m.jp2"))
     coarse = fine.relative_to(safe).with_suffix("").as_posix().replace("10m", "60m")
     write_image(safe / f"{coarse}.jp2", 2000)
     metadata.write_text(metadata.read_text().replace("<Granule>", f"<Granule><IMAGE_FILE>{coarse}</IMAGE_FILE>"))

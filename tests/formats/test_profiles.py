@@ -38,8 +38,9 @@ def test_a_preset_peaks_in_mid_season_and_is_written_back_as_it_was(name, path):
     assert path.read_text(encoding="utf-8") == profile_presets()[name].read_text(encoding="utf-8")
 
 
-def test_a_plain_profile_is_straight_between_its_stages_and_level_beyond(path):
-    path.write_text(PLAIN, encoding="utf-8-sig")
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_plain_profile_is_straight_between_its_stages_and_level_beyond(path, encoding):
+    path.write_text(PLAIN, encoding=encoding)
     profile = read_profile(str(path))
     assert profile.mean_at([-3, 2.5, 9]).tolist() == [0, 30, 12]
     assert profile.deviation_at(2.5) == 10

@@ -19,7 +19,9 @@ def test_a_round_trip_keeps_geometry_values_and_types(tmp_path, notices, suffix)
         (None,) * 8,
         ("Gerste\r\nÄhre", -1, 7, 2.0, False, "2022-06-01", "1", None),
     ]
-    written = [(it, dict(zip(names, row, strict=True))) for it, row in zip((SQUARE, HOLED, PAIR), rows, strict=True)]
+    written = [
+        (shape, dict(zip(names, row, strict=True))) for shape, row in zip((SQUARE, HOLED, PAIR), rows, strict=True)
+    ]
     path = tmp_path / "Thüringen! #1; a?b" / f"小麦 v1.2{suffix}"
     write_features(path, "EPSG:4326", written, "crop")
     found = read_features(path)
@@ -38,8 +40,9 @@ def test_gdal_reads_what_is_written(export, suffix):
     assert all(shapely.equals(shapely.from_wkb(geometries), SQUARE))
     assert ["wheat", "maize"] in [array.tolist() for array in arrays]
     assert meta["crs"] == "EPSG:4326"
-    assert pyogrio.list_layers(export(f"empty{suffix}", [])) is not None
-    assert polygon_layers(export(f"empty{suffix}", [])) == []
+    empty = export(f"empty{suffix}", [])
+    assert all(pyogrio.read_info(empty, layer)["features"] == 0 for layer, _ in pyogrio.list_layers(empty))
+    assert polygon_layers(empty) == []
 
 
 @pytest.mark.parametrize("suffix", [".gpkg", ".geojson", ".shp", ".zip"])
@@ -51,7 +54,6 @@ def test_the_coordinate_system_is_kept(export, suffix, crs):
 
 @pytest.mark.parametrize(("name", "crs"), [("a.kml", None), ("a.kml", UTM), ("a.dxf", UTM)])
 def test_impossible_exports_are_refused(export, tmp_path, name, crs):
-    assert ".kml" in NEEDS_DEGREES
     with pytest.raises(InputError, match=name):
         export(name, crs=crs)
     assert list(tmp_path.iterdir()) == []
@@ -99,7 +101,15 @@ def test_an_export_leaves_no_stale_sidecar(export, tmp_path):
         (tmp_path / name).touch()
     export("a.shp", crs=None)
     export("a.gpkg")
-    assert {it.name for it in tmp_path.iterdir()} == {"a.shp", "a.shx", "a.dbf", "a.cpg", "a.gpkg", "a.csv", "ab.prj"}
+    assert {path.name for path in tmp_path.iterdir()} == {
+        "a.shp",
+        "a.shx",
+        "a.dbf",
+        "a.cpg",
+        "a.gpkg",
+        "a.csv",
+        "ab.prj",
+    }
 
 
 def test_pyogrio_loads_on_first_use():

@@ -136,9 +136,9 @@ def test_a_geopackage_open_elsewhere_gives_its_latest_edits_and_is_left_alone(ex
     path = export("a.gpkg")
     with closing(sqlite3.connect(path, isolation_level=None)) as database:
         database.executescript("PRAGMA journal_mode = WAL; DELETE FROM a WHERE crop = 'wheat'")
-        before = {it: it.stat().st_mtime_ns for it in (tmp_path, *tmp_path.iterdir())}
+        before = {file: file.stat().st_mtime_ns for file in (tmp_path, *tmp_path.iterdir())}
         assert attributes(path) == [{"crop": "maize"}]
-        assert before == {it: it.stat().st_mtime_ns for it in (tmp_path, *tmp_path.iterdir())}
+        assert before == {file: file.stat().st_mtime_ns for file in (tmp_path, *tmp_path.iterdir())}
 
 
 def test_zipped_shapefiles_in_folders_among_litter(export, tmp_path):
@@ -186,7 +186,7 @@ def test_a_shapefile_without_its_parts(export, tmp_path, notices):
     assert attributes(path) == [{}, {}]
     assert ".dbf" in notices[0]
     assert read_features(path).crs is None
-    assert {it.name for it in tmp_path.iterdir()} == {"a.shp", "a.prj", "a.cpg"}
+    assert {file.name for file in tmp_path.iterdir()} == {"a.shp", "a.prj", "a.cpg"}
 
 
 @pytest.mark.parametrize("kept_bytes", [None, 0, 104])

@@ -37,8 +37,9 @@ def collection(*geometries, **members):
 
 
 def add_layer(path, layer, shapes, kind="Unknown", crs=UTM, **columns):
-    shapes = [shapely.to_wkb(it, flavor="iso") if isinstance(it, shapely.Geometry) else it for it in shapes]
-    arrays, names = list(columns.values()), list(columns)
+    shapes = [shapely.to_wkb(shape, flavor="iso") if isinstance(shape, shapely.Geometry) else shape for shape in shapes]
+    arrays = list(columns.values())
+    names = list(columns)
     pyogrio.raw.write(path, np.array(shapes, dtype=object), arrays, names, layer=layer, geometry_type=kind, crs=crs)
     return path
 

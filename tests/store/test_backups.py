@@ -43,7 +43,8 @@ def overwrite_pages(file):
     ],
 )
 def test_damage_is_explained_displaces_no_backup_and_is_restored(folder, tamper, damage):
-    before, file = use(folder), folder / "project.sqlite"
+    before = use(folder)
+    file = folder / "project.sqlite"
     good = list_backups(folder)
     tamper(damage) if isinstance(damage, str) else damage(file)
     remains = [file.read_bytes()] if file.exists() else []
@@ -54,7 +55,7 @@ def test_damage_is_explained_displaces_no_backup_and_is_restored(folder, tamper,
     assert list_backups(folder) == good
     restoration = ws.restore_project(folder)
     assert (restoration.backup_time, use(folder)) == (good[0].time, before)
-    assert [it.read_bytes() for it in restoration.kept_in.iterdir()] == remains
+    assert [part.read_bytes() for part in restoration.kept_in.iterdir()] == remains
 
 
 def test_a_large_project_opens_unchecked_and_its_damage_is_met_later(folder, monkeypatch):
@@ -80,7 +81,8 @@ def test_backups_follow_edits_while_open_and_rotate(folder, monkeypatch):
 
 
 def test_a_damaged_backup_gives_way_to_an_older_one(folder, capsys):
-    (older,), newer = list_backups(folder), make_backup(folder)
+    (older,) = list_backups(folder)
+    newer = make_backup(folder)
     for file in (newer.file, folder / "project.sqlite"):
         overwrite_pages(file)
     assert main(["restore", str(folder)]) == 0
@@ -102,7 +104,8 @@ def test_restoring_changes_nothing_if_sound_newer_or_without_a_backup(folder, ta
 
 def test_lost_maps_are_made_again_and_lost_truth_is_named(labelled):
     ws.classify(labelled)
-    folder, before = labelled.project.folder, ws.estimate(labelled)
+    folder = labelled.project.folder
+    before = ws.estimate(labelled)
     labelled.project.close()
     for file in (*folder.glob("results/*"), *folder.glob("truth/*")):
         file.write_bytes(file.read_bytes()[:-50])
@@ -112,7 +115,7 @@ def test_lost_maps_are_made_again_and_lost_truth_is_named(labelled):
     with ws.Project(folder) as project:
         ws.classify(project.segment())
         assert ws.estimate(project.segment()) == before
-        assert all(project.rasters.is_sound(it.file) for it in project.store.rows(Result) if it.file)
+        assert all(project.rasters.is_sound(result.file) for result in project.store.rows(Result) if result.file)
 
 
 def test_leftovers_go_once_old_but_what_undo_needs_stays(segment, monkeypatch):
@@ -132,7 +135,8 @@ def test_leftovers_go_once_old_but_what_undo_needs_stays(segment, monkeypatch):
 
 
 def test_the_blocks_of_an_abandoned_batch_go_once_old(segment, monkeypatch):
-    folder, kept = segment.project.folder, KeptBlocks(segment.project.folder, segment.id)
+    folder = segment.project.folder
+    kept = KeptBlocks(folder, segment.id)
     kept.keep("first", Classified.blank(4))
     make_backup(folder)
     assert kept.has("first")
@@ -143,7 +147,8 @@ def test_the_blocks_of_an_abandoned_batch_go_once_old(segment, monkeypatch):
 
 @pytest.mark.parametrize(("link", "target"), [("blocks", "outside"), ("blocks/1", "outside/1")])
 def test_blocks_are_not_swept_through_a_link(segment, tmp_path, monkeypatch, link, target):
-    folder, own = segment.project.folder, tmp_path / "outside" / "1" / "own.npz"
+    folder = segment.project.folder
+    own = tmp_path / "outside" / "1" / "own.npz"
     own.parent.mkdir(parents=True)
     own.touch()
     (folder / link).parent.mkdir(exist_ok=True)

@@ -25,7 +25,8 @@ NOBODY = 65_534
 
 
 def passes_in_a_child(check):
-    if (child := os.fork()) == 0:
+    child = os.fork()
+    if child == 0:
         try:
             check()
             os._exit(0)
@@ -60,7 +61,8 @@ def test_a_full_disk_leaves_no_half_of_an_edit_a_raster_or_an_export(folder, tmp
 
     def check():
         project = ws.Project(folder)
-        segment, noise = project.segment(), np.random.default_rng(0).integers(0, 250, (60, 80), np.uint8)
+        segment = project.segment()
+        noise = np.random.default_rng(0).integers(0, 250, (60, 80), np.uint8)
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
         with pytest.raises(ws.ProjectError, match="full"):
@@ -111,7 +113,9 @@ def test_two_windows_at_once_overwrite_nothing(folder):
             ws.label_dot(one.segment(), dot, "corn")
         commenting.join()
     with ws.Project(folder, analyst="Ann") as project:
-        said = [(project.legend[it.class_id].name, it.comment) for it in visible_labels(project.segment()).values()]
+        said = [
+            (project.legend[label.class_id].name, label.comment) for label in visible_labels(project.segment()).values()
+        ]
     assert said == [("corn", "edge")] * 15
 
 

@@ -48,9 +48,11 @@ def test_links_are_not_read_through(folder, tmp_path, name):
 @pytest.mark.parametrize("name", ["results", "backups"])
 def test_links_are_not_written_or_swept_through(labelled, tmp_path, monkeypatch, name):
     monkeypatch.setattr(leftovers, "GRACE_SECONDS", -60)
-    folder, outside = labelled.project.folder, tmp_path / "outside"
+    folder = labelled.project.folder
+    outside = tmp_path / "outside"
     outside.mkdir()
-    (own := outside / f"{'0' * 32}.tif").touch()
+    own = outside / f"{'0' * 32}.tif"
+    own.touch()
     shutil.rmtree(folder / name, ignore_errors=True)
     (folder / name).symlink_to(outside)
     with pytest.raises(ws.ProjectError, match="link"):
@@ -59,7 +61,8 @@ def test_links_are_not_written_or_swept_through(labelled, tmp_path, monkeypatch,
 
 
 def test_a_journal_cannot_have_another_file_deleted(folder, tmp_path):
-    name, mark = bytes(tmp_path / "legend.csv"), bytes.fromhex("d9d505f920a163d7")
+    name = bytes(tmp_path / "legend.csv")
+    mark = bytes.fromhex("d9d505f920a163d7")
     tail = name + len(name).to_bytes(4) + sum(name).to_bytes(4) + mark
     (folder / "project.sqlite-journal").write_bytes(mark + bytes(1024) + tail)
     with pytest.raises(ws.ProjectError, match="journal"):
@@ -69,7 +72,8 @@ def test_a_journal_cannot_have_another_file_deleted(folder, tmp_path):
 
 
 def test_file_names_in_results_and_history_stay_inside(segment, tmp_path):
-    project, good = segment.project, segment.acquisitions[0]
+    project = segment.project
+    good = segment.acquisitions[0]
     project.store.put(Result(1, segment.id, "estimate", "dots", {}, {}, {}, "../../truth.tif", ""))
     for _ in range(5):
         results.record(segment, results.Kind.ESTIMATE, "dots", {}, {}, {})

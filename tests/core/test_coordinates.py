@@ -40,9 +40,16 @@ def test_a_grid_from_pole_to_pole_has_the_area_of_the_earth():
     assert Grid(180, 360, (1, 0, -180, 0, -1, 90), DEGREES).hectares == pytest.approx(51_006_562_172, rel=0.004)
 
 
-@pytest.mark.parametrize("crs", [place[0] for place in PLACES] + ["EPSG:8857"])
+@pytest.mark.parametrize("crs", [place[0] for place in PLACES])
 def test_a_system_is_written_as_gdal_writes_it(crs):
     assert as_wkt(known_crs(crs)) == CRS.from_user_input(crs).to_wkt()
+
+
+def test_a_system_that_the_first_wkt_cannot_express_is_written_in_the_second():
+    # The text lists the realizations of WGS 84, which differ between the libraries' copies of the EPSG database.
+    equal_earth = as_wkt(known_crs("EPSG:8857"))
+    assert equal_earth.startswith("PROJCRS[")
+    assert CRS.from_wkt(equal_earth) == CRS.from_epsg(8857)
 
 
 def test_only_the_points_outside_a_projection_are_lost():

@@ -125,7 +125,8 @@ def write_layer(segment, path, crs="EPSG:3857", **options):
     move = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform
     points = [shapely.Point(move(values["lon"], values["lat"])) for values in planted(segment)]
     crops = np.array([crop for _, _, crop in PLANTED], object)
-    options["driver"] = "KML" if path.suffix == ".kml" else None
+    if path.suffix == ".kml":  # Through pyogrio, the plain driver of earlier GDALs loses the column.
+        options["driver"] = "KML" if pyogrio.__gdal_version__ >= (3, 12) else "LIBKML"
     pyogrio.raw.write(path, shapely.to_wkb(points), [crops], ["crop"], geometry_type="Point", crs=crs, **options)
     return path
 

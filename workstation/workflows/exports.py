@@ -11,7 +11,6 @@ from workstation.core.arrays import Integers
 from workstation.core.clustering.character_map import character_map
 from workstation.core.errors import InputError
 from workstation.core.geometry import Window
-from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
 from workstation.core.imagery import COUNT
 from workstation.core.legend import Legend
 from workstation.formats.output import replacing
@@ -32,13 +31,14 @@ from workstation.workflows.estimation.estimating import current_estimate
 from workstation.workflows.fields.files import export_fields
 from workstation.workflows.fields.growing import grad_layer
 from workstation.workflows.imagery.layers.evidence import Scale, scale_of
+from workstation.workflows.labels.dots import coordinates_of
 from workstation.workflows.labels.notes import Note, all_notes, lowest_confidence
 from workstation.workflows.labels.scrutiny import is_blind
 from workstation.workflows.labels.standing import standing_labels
 from workstation.workflows.labels.tables import MACHINE_SOURCE
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.legend import export_legend
-from workstation.workflows.project.segment import Segment, positions
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire import colour_trend
 from workstation.workflows.questionnaire.facts import pcg_layer
 from workstation.workflows.questionnaire.settings import labeling_settings
@@ -90,16 +90,10 @@ def _write_dots(segment: Segment, file: AnyPath, suggestions: dict[int, Suggesti
     grid = segment.grid
     labels = standing_labels(segment)
     notes = all_notes(segment)
-    rows, cols = positions(segment.dots)
-    places = np.full((len(rows), 4), np.nan)
-    if grid.has_coordinates:
-        places[:, :2] = np.column_stack(grid.to_map(rows + 0.5, cols + 0.5))
-    if grid.crs:
-        places[:, 2:] = np.column_stack(grid.to_map(rows + 0.5, cols + 0.5, LONGITUDE_LATITUDE))
     described = []
-    for dot, place in zip(segment.dots, places.round(8).tolist(), strict=True):
+    for dot, place in zip(segment.dots, coordinates_of(segment, segment.dots), strict=True):
         cells: dict[str, Any] = {"id": dot.id, "row": dot.row, "col": dot.col, "type": dot.type, "design": dot.design}
-        cells |= dict(zip(("x", "y", "lon", "lat"), place, strict=True))
+        cells |= place
         cells |= _said(labels.get(dot.id), suggestions.get(dot.id), segment.project.legend)
         if dot.id in labels:
             cells |= _noted(notes.get(dot.id, []))
@@ -145,17 +139,17 @@ def export_answers(segment: Segment, file: AnyPath) -> None:
         [
             sheet.dot,
             sheet.questionnaire,
-            it.slot.question,
-            it.slot.visit + 1,
-            it.slot.date,
-            it.value,
-            it.giver.value,
-            it.analyst,
+            answer.slot.question,
+            answer.slot.visit + 1,
+            answer.slot.date,
+            answer.value,
+            answer.giver.value,
+            answer.analyst,
             sheet.outcome,
         ]
         for sheet in segment.rows(Sheet)
-        for it in sheet.answers
-        if sheet.dot == WHOLE_SEGMENT or sheet.route.count(it.slot.question) > it.slot.visit
+        for answer in sheet.answers
+        if sheet.dot == WHOLE_SEGMENT or sheet.route.count(answer.slot.question) > answer.slot.visit
     ]
     export_table(file, header, table)
 
@@ -180,7 +174,8 @@ def export_colour_trend(segment: Segment, file: AnyPath) -> dict[int, str]:
 
 def export_map(segment: Segment, file: AnyPath) -> dict[int, str]:
     """Write the class map as a GeoTIFF, classifying first if need be. Returns the name of each code."""
-    class_map, legend = current_class_map(segment), segment.project.legend
+    class_map = current_class_map(segment)
+    legend = segment.project.legend
     classes = [legend[class_id] for class_id in class_map.classes]
     if class_map.areas[class_map.unclassified]:
         classes.append(replace(legend.new_class(UNCLASSIFIED), colour="#000000"))
@@ -190,33 +185,42 @@ def export_map(segment: Segment, file: AnyPath) -> dict[int, str]:
 
 def export_clusters(segment: Segment, file: AnyPath) -> None:
     """Write the cluster map as a GeoTIFF or, as .txt, in characters; to any other suffix, a table of the clusters."""
-    clusters, suffix = current_clusters(segment), Path(file).suffix.lower()
+    clusters = current_clusters(segment)
+    suffix = Path(file).suffix.lower()
     described = describe_clusters(clusters)
     if suffix in (".tif", ".tiff"):
         entries = [
-            MapClass(it.id, f"{it.id} {it.name or it.label or ''}".strip(), cluster_colour(it.id)) for it in described
+            MapClass(
+                cluster.id, f"{cluster.id} {cluster.name or cluster.label or ''}".strip(), cluster_colour(cluster.id)
+            )
+            for cluster in described
         ]
         indexes = np.full(max(clusters.origins) + 1, len(entries), np.int16)
-        indexes[[it.id for it in described]] = range(len(entries))
+        indexes[[cluster.id for cluster in described]] = range(len(entries))
         _export_coded(segment, file, entries, lambda block: indexes[clusters.ids_at(block)])
     elif suffix == ".txt":
         with replacing(Path(file)) as scratch:
             scratch.write_text(character_map(clusters.ids_at(segment.grid.whole) - 1), encoding="utf-8")
     else:
-        table = [[it.id, it.pixels, it.label, it.name, *np.round(it.mean, 5).tolist()] for it in described]
+        table = [
+            [cluster.id, cluster.pixels, cluster.label, cluster.name, *np.round(cluster.mean, 5).tolist()]
+            for cluster in described
+        ]
         export_table(file, ["id", "pixels", "label", "name", *map(str, clusters.channels)], table)
 
 
 def export_mean_image(segment: Segment, file: AnyPath) -> None:
     """Write each pixel's cluster mean, as reflectance or in a layer's own unit, with mixed pixels blank."""
     clusters = current_clusters(segment)
-    scales = [scale_of(segment, it) if segment.layers_of(it) else Scale(step=COUNT) for it in clusters.channels]
-    zeros, steps = np.array([(it.zero, it.step) for it in scales], np.float32).T
+    scales = [
+        scale_of(segment, channel) if segment.layers_of(channel) else Scale(step=COUNT) for channel in clusters.channels
+    ]
+    zeros, steps = np.array([(scale.zero, scale.step) for scale in scales], np.float32).T
     write_layers(
         Path(file),
         segment.grid,
         list(map(str, clusters.channels)),
-        lambda it: np.moveaxis(zeros + steps * clusters.means_at(it), -1, 0),
+        lambda window: np.moveaxis(zeros + steps * clusters.means_at(window), -1, 0),
     )
 
 

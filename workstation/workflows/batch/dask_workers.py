@@ -33,9 +33,13 @@ class DaskWorkers:
         except (OSError, ValueError) as error:
             remedy = "Check that it is running, and give its address as tcp://HOST:PORT."
             raise InputError(f"No Dask scheduler answers at {address}.", remedy) from error
-        self._address, self._most, self._version = address, most, version(_DISTRIBUTION)
+        self._address = address
+        self._most = most
+        self._version = version(_DISTRIBUTION)
         self._executor = self._client.get_executor(pure=False)
-        self._threads, self._counted, self._staffed = 0, -float("inf"), time.monotonic()
+        self._threads = 0
+        self._last_counted = -float("inf")
+        self._last_had_workers = time.monotonic()
         try:
             for worker, theirs in self._client.run(version, _DISTRIBUTION, on_error="return").items():
                 _require_version(f"The worker {worker}", theirs if isinstance(theirs, str) else None, self._version)
@@ -70,17 +74,19 @@ class DaskWorkers:
             raise self._gone() from error
 
     def check(self) -> None:
-        if (now := time.monotonic()) - self._counted < _SECONDS_BETWEEN_COUNTS:
+        now = time.monotonic()
+        if now - self._last_counted < _SECONDS_BETWEEN_COUNTS:
             return
         if self._client.status != "running":
             raise self._gone()
         try:
-            self._threads, self._counted = sum(self._client.nthreads().values()), now
+            self._threads = sum(self._client.nthreads().values())
         except OSError as error:
             raise self._gone() from error
+        self._last_counted = now
         if self._threads:
-            self._staffed = now
-        elif now - self._staffed > _SECONDS_WITHOUT_WORKERS:
+            self._last_had_workers = now
+        elif now - self._last_had_workers > _SECONDS_WITHOUT_WORKERS:
             remedy = f"Start some with: dask worker {self._address}. The batch then resumes where it stopped."
             raise NoWorkersError(f"The scheduler at {self._address} has no workers.", remedy)
 

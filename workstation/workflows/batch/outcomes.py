@@ -60,7 +60,7 @@ def _remarks(outcome: BatchOutcome) -> str:
 
 def outcomes_listing(outcomes: Sequence[BatchOutcome]) -> Listing:
     rows = [(outcome.segment, outcome.status.value, _remarks(outcome)) for outcome in outcomes]
-    counts = Counter(it.status for it in outcomes)
+    counts = Counter(outcome.status for outcome in outcomes)
     tally = ", ".join(f"{counts[status]} {status}" for status in BatchStatus if counts[status])
     cautioned = sum(bool(outcome.cautions) for outcome in outcomes)
     tally += f"; {cautioned} with cautions" if cautioned else ""

@@ -79,12 +79,12 @@ class _Listener(Observer):
 
 def involved(segment: Segment, request: Request) -> list[Segment]:
     """The segment, those that it is to be extended from, and any that their results rest on."""
-    by_id = {it.id: it for it in segment.project.segments}
+    by_id = {other.id: other for other in segment.project.segments}
     ids = list(dict.fromkeys([segment.id, *request.sources]))
-    for known in ids:
+    for known in ids:  # The list grows as it is walked.
         read = {other for result in _latest(by_id[known]) for other in results.segments_read(result)}
-        ids += sorted(read & by_id.keys() - {*ids})
-    return [by_id[it] for it in ids]
+        ids += sorted(read.intersection(by_id).difference(ids))
+    return [by_id[segment_id] for segment_id in ids]
 
 
 def raster_bytes(segments: Sequence[Segment]) -> int:
@@ -92,7 +92,8 @@ def raster_bytes(segments: Sequence[Segment]) -> int:
 
 
 def pack(segment: Segment, request: Request) -> Payload:
-    project, segments = segment.project, involved(segment, request)
+    project = segment.project
+    segments = involved(segment, request)
     records: list[object] = [*project.legend, *project.store.rows(Decision, segment=WHOLE_PROJECT)]
     for each in segments:
         keep_old_draws(each)
@@ -111,7 +112,7 @@ def work_on(payload: Payload) -> Delivery:
                 return _work_in(project, payload)
         except WorkstationError as error:
             # The user has never heard of the scratch copy.
-            cause, remedy = (it.replace(str(scratch), payload.folder) for it in (error.cause, error.remedy))
+            cause, remedy = (text.replace(str(scratch), payload.folder) for text in (error.cause, error.remedy))
             raise WorkstationError(cause, remedy, error.options) from None
 
 
@@ -133,9 +134,10 @@ def _work_in(project: Project, payload: Payload) -> Delivery:
     project.store.polling = True
     for file, content in payload.rasters.items():
         store_bytes(project.rasters, file, content)
-    first_new, listener = project.store.next_id(Result), _Listener()
+    first_new = project.store.next_id(Result)
+    listener = _Listener()
     with observed_by(listener):
-        payload.request.run(next(it for it in project.segments if it.id == payload.segment))
+        payload.request.run(next(segment for segment in project.segments if segment.id == payload.segment))
     new = [result for result in project.store.rows(Result) if result.id >= first_new]
     in_order = sorted(new, key=lambda result: result.id)
     made = [(result, written_layers(project.rasters, result.file) if result.file else ()) for result in in_order]
@@ -143,7 +145,7 @@ def _work_in(project: Project, payload: Payload) -> Delivery:
 
 
 def _latest(segment: Segment) -> list[Result]:
-    return [result for kind in Kind if (result := results.latest(segment, kind))]
+    return list(filter(None, (results.latest(segment, kind) for kind in Kind)))
 
 
 def _files(segment: Segment) -> list[str]:

@@ -38,7 +38,7 @@ class Procedure:
     def options(self) -> dict[str, Any]:
         """The settings that all its methods share, with their defaults."""
         parameters = inspect.signature(self.step).parameters.values()
-        return {it.name: it.default for it in parameters if it.kind is it.KEYWORD_ONLY}
+        return {option.name: option.default for option in parameters if option.kind is option.KEYWORD_ONLY}
 
 
 PROCEDURES = {
@@ -70,30 +70,35 @@ class Request:
             )
         checked_seed(self.settings.get("seed", 0))
         self._options()
-        if self.procedure == "classify" and self.method is None and self._parameters():
+        parameters = self._parameters()
+        method = PROCEDURES[self.procedure].methods[self.method]
+        if self.procedure == "classify" and self.method is None:
             # The usual classifier differs from segment to segment.
-            with_them = [it for it in CLASSIFIERS if {*self._parameters()} <= {*asdict(it.parameters())}]
-            (with_them[0] if with_them else CLASSIFIERS.default).configure(self._parameters())
-        else:
-            PROCEDURES[self.procedure].methods[self.method].configure(self._parameters())
+            fitting = (other for other in CLASSIFIERS if parameters.keys() <= asdict(other.parameters()).keys())
+            method = next(fitting, method)
+        method.configure(parameters)
 
     def run(self, segment: Segment) -> None:
-        by_id = {it.id: it for it in segment.project.segments}
+        by_id = {other.id: other for other in segment.project.segments}
         sources = [[by_id[source] for source in self.sources]] if self.sources else []
         PROCEDURES[self.procedure].step(segment, *sources, self.method, **self.settings)
 
     def is_done(self, segment: Segment) -> bool:
         """Whether the segment's latest result is fresh, and was made with these very settings."""
-        procedure, options, name = PROCEDURES[self.procedure], self._options(), self.method
-        if (result := results.fresh(segment, procedure.kind)) is None:
+        procedure = PROCEDURES[self.procedure]
+        result = results.fresh(segment, procedure.kind)
+        if result is None:
             return False
+        options = self._options()
+        name = self.method
         if self.procedure == "classify":
             name = name or usual_classifier(segment, options["training"])
         method = procedure.methods[name]
         parameters = asdict(method.configure(self._parameters()))
         if self.procedure != "extend":
             return _was_made(result, method.name, options | parameters)
-        class_map, classifier = results.fresh(segment, Kind.CLASSES), options.pop("classifier") or SUM_OF_DENSITIES
+        class_map = results.fresh(segment, Kind.CLASSES)
+        classifier = options.pop("classifier") or SUM_OF_DENSITIES
         is_mapped = class_map is not None and class_map.method == classifier and is_extended(segment)
         return is_mapped and _was_made(result, method.name, options | {"sources": self.sources, "settings": parameters})
 

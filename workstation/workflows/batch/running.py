@@ -19,6 +19,7 @@ from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 
 MOST_WORKERS = 256
+_ACTIVITY = "Running on the segments"
 
 
 def run_batch(
@@ -51,13 +52,13 @@ def run_batch(
     Returns:
         The outcome of each segment.
     """
-    request = Request(procedure, method, settings, tuple(it.id for it in _named(project, sources)))
+    request = Request(procedure, method, settings, tuple(source.id for source in _named(project, sources)))
     request.check()
     if workers is not None and not 1 <= workers <= MOST_WORKERS:
         raise InputError(f"There cannot be {workers} workers.", f"Give 1 to {MOST_WORKERS}.")
     if project.is_read_only:
         raise ProjectError(f"The project {project.folder} is read-only.", "Copy it to a folder that can be written.")
-    chosen = _named(project, segments) or [it for it in project.segments if it.id not in request.sources]
+    chosen = _named(project, segments) or [segment for segment in project.segments if segment.id not in request.sources]
     if not chosen:
         raise NotReadyError(f"The project {project.folder} has no segment to {procedure}.", "Import imagery first.")
     processes = min(workers or usable_cores(), len(chosen))
@@ -67,14 +68,16 @@ def run_batch(
 
 
 def _named(project: Project, segments: Sequence[Segment | str]) -> list[Segment]:
-    names = [segments] if isinstance(segments, str) else [it if isinstance(it, str) else it.name for it in segments]
+    listed = [segments] if isinstance(segments, str) else segments
+    names = [segment if isinstance(segment, str) else segment.name for segment in listed]
     return list(dict.fromkeys(map(project.segment, names)))
 
 
 class _Batch:
     def __init__(self, request: Request, workers: Workers, on_outcome: Callable[[BatchOutcome], object] | None) -> None:
-        self._request, self._workers, self._on_outcome = request, workers, on_outcome
-        self._activity = "Running on the segments"
+        self._request = request
+        self._workers = workers
+        self._on_outcome = on_outcome
         self._outcomes: dict[Segment, BatchOutcome] = {}
         self._waiting: deque[Segment] = deque()
         self._in_flight: dict[Future[Delivery], Segment] = {}
@@ -88,7 +91,7 @@ class _Batch:
                     self._settle(segment, BatchStatus.ALREADY_DONE)
                 else:
                     (self._large if is_large(segment, self._request) else self._waiting).append(segment)
-        for settled in tracked(range(len(self._outcomes), len(segments)), self._activity):
+        for settled in tracked(range(len(self._outcomes), len(segments)), _ACTIVITY):
             while len(self._outcomes) <= settled:
                 self._advance()
         return [self._outcomes[segment] for segment in segments]
@@ -104,7 +107,8 @@ class _Batch:
             if self._in_flight:
                 self._receive(may_retry=False)
         else:
-            with self._failing_alone(segment := self._large.popleft()):
+            segment = self._large.popleft()
+            with self._failing_alone(segment):
                 run_by_blocks(segment, self._request, self._workers if isinstance(self._workers, DaskWorkers) else None)
                 self._settle(segment, BatchStatus.DONE)
 
@@ -113,8 +117,9 @@ class _Batch:
             self._in_flight[self._workers.submit(work_on, pack(segment, self._request))] = segment
 
     def _receive(self, *, may_retry: bool) -> None:
-        future = first_finished(self._workers, self._in_flight, self._activity)
-        with self._failing_alone(segment := self._in_flight.pop(future)):
+        future = first_finished(self._workers, self._in_flight, _ACTIVITY)
+        segment = self._in_flight.pop(future)
+        with self._failing_alone(segment):
             try:
                 delivery = self._workers.result(future)
             except WorkerLostError:

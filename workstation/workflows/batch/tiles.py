@@ -72,7 +72,8 @@ def _resumed(
 
 def _digest_of(classifier: Classifier) -> str:
     """Equal for classifiers that were trained alike, in whichever process."""
-    pickler = pickle.Pickler(pickled := io.BytesIO())
+    pickled = io.BytesIO()
+    pickler = pickle.Pickler(pickled)
     pickler.fast = True  # No memo, which would tell equal objects from identical ones.
     pickler.dump(classifier)
     return hashlib.sha256(pickled.getbuffer()).hexdigest()
@@ -81,7 +82,8 @@ def _digest_of(classifier: Classifier) -> str:
 def _run_on(
     cluster: DaskWorkers, classifier: Classifier, windows: Sequence[Window], read: Reader
 ) -> Iterator[Classified]:
-    shared, waiting = cluster.share(classifier), deque(windows)
+    shared = cluster.share(classifier)
+    waiting = deque(windows)
     in_flight: deque[Future[Classified]] = deque()
     while waiting or in_flight:
         while waiting and len(in_flight) < cluster.capacity:

@@ -45,6 +45,7 @@ def first_finished(workers: Workers, futures: Collection[Future[Value]], activit
     """Wait for one of `futures`, with an ear open for a cancel."""
     while True:
         for _ in tracked([futures], activity):
-            if finished := wait(futures, _SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED).done:
-                return next(it for it in futures if it in finished)
+            finished = wait(futures, _SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED).done
+            if finished:
+                return next(future for future in futures if future in finished)
             workers.check()

@@ -8,10 +8,7 @@ from typing import Any
 import numpy as np
 
 from workstation.core.arrays import Bytes
-from workstation.core.classification import (
-    CLASSIFIERS,
-    Training,
-)
+from workstation.core.classification import CLASSIFIERS, Training
 from workstation.core.methods import checked_seed
 from workstation.store.records import FROM_CLUSTERS, Dot
 from workstation.workflows import results
@@ -111,7 +108,10 @@ def current_class_map(segment: Segment) -> ClassMap:
     """The latest class map, made again as it was set up if it is stale."""
     if not results.fresh(segment, Kind.CLASSES):
         stale = results.latest(segment, Kind.CLASSES)
-        classify(segment, stale.method if stale else None, **(results.settings_again(segment, stale) if stale else {}))
+        if stale:
+            classify(segment, stale.method, **results.settings_again(segment, stale))
+        else:
+            classify(segment)
     return ClassMap(results.require(segment, Kind.CLASSES))
 
 

@@ -28,9 +28,9 @@ BlockRunner = Callable[[Classifier, Sequence[Window], Callable[[Window], Floats]
 """Given a classifier, some windows and the way to read one, it yields what each window is classified as, in order."""
 
 _STRIP_VALUES = 20_000_000
-_SHIFT = -min(NO_DATA, REJECTED)
 _MANY_REJECTED = 0.2
 _ROWS_JUDGED = 500
+_SHIFT = -min(NO_DATA, REJECTED)
 """Until the map is finished, it holds the classes plus this, so that they fit into bytes."""
 
 
@@ -59,9 +59,8 @@ def make_map(
     """The codes, as a `ClassMap` has them, and the confidence in percent. `over_do` classifies DO fields too."""
     majority_filter(np.zeros((1, 1), int), smoothing)  # A width that cannot be is refused before the long work.
     codes, percent = np.empty((2, *segment.grid.shape), np.uint8)
-    for block, found in (
-        _sweep(segment, classifier) if isinstance(classifier, Sweeper) else _blocks(segment, classifier)
-    ):
+    parts = _sweep(segment, classifier) if isinstance(classifier, Sweeper) else _blocks(segment, classifier)
+    for block, found in parts:
         codes[block.slices] = found.classes + _SHIFT
         percent[block.slices] = 100 * found.confidence + 0.5
     _report_rejections(codes)

@@ -7,11 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from workstation.core.classification import (
-    CLASSIFIERS,
-    Classifier,
-    Training,
-)
+from workstation.core.classification import CLASSIFIERS, Classifier, Training
 from workstation.core.classification.context import Context
 from workstation.core.classification.season import Season
 from workstation.store.records import Result

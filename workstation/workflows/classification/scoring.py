@@ -49,7 +49,7 @@ def class_ids_at(segment: Segment, run: Result, window: Window) -> Integers:
 def error_map(segment: Segment, run: Result, window: Window) -> Integers:
     """Indexes (rows, cols) into `ERROR_CLASSES`, and one past them where nothing can be scored."""
     mapped = class_ids_at(segment, run, window)
-    (true, on_edge) = _truth(segment, window)
+    true, on_edge = _truth(segment, window)
     return np.select([(mapped < 0) | (true == NO_TRUTH), mapped == true, on_edge], [3, 0, 1], 2)
 
 
@@ -105,7 +105,7 @@ def score_listings(segment: Segment, run: Result) -> list[Listing]:
 def cost_matrix(clusters: Clusters) -> Listing:
     """Each cluster's pixels by true class, and how many of them its commonest class would get right."""
     segment = clusters.segment
-    legend = clusters.segment.project.legend
+    legend = segment.project.legend
     size = max(*clusters.origins, *(crop.id for crop in legend)) + 1
     counts = np.zeros((size, size), int)
     for block in tracked(segment.grid.whole.blocks(), "Scoring"):
@@ -194,7 +194,7 @@ def _confusions(segment: Segment, run: Result) -> Integers:
     counts = np.zeros((2, size, size), int)
     for block in tracked(segment.grid.whole.blocks(), "Scoring"):
         mapped = class_ids_at(segment, run, block)
-        (true, on_edge) = _truth(segment, block)
+        true, on_edge = _truth(segment, block)
         for side in (0, 1):
             scored = (mapped >= 0) & (true != NO_TRUTH) & (on_edge == side)
             counts[side] += confusion_matrix(mapped[scored], true[scored], size)
@@ -221,18 +221,14 @@ def _score_rows(classes: str, counts: Integers) -> list[list[Cell]]:
 
 def _confusion_listing(title: str, legend: Legend, counts: Integers) -> Listing:
     names = {0: UNCLASSIFIED} | {crop.id: crop.name for crop in legend}
-    true, mapped = ([name for name in names if totals[name]] for totals in (counts.sum(axis=0), counts.sum(axis=1)))
+    true = [class_id for class_id in names if counts[:, class_id].any()]
+    mapped = [class_id for class_id in names if counts[class_id].any()]
     rows: list[list[Cell]] = [
         [names[class_id], *counts[class_id, true].tolist(), float(counts[class_id, class_id] / counts[class_id].sum())]
         for class_id in mapped
     ]
-    rows.append(
-        [
-            "producer's accuracy",
-            *(float(counts[class_id, class_id] / counts[:, class_id].sum()) for class_id in true),
-            None,
-        ]
-    )
+    producers = [float(counts[class_id, class_id] / counts[:, class_id].sum()) for class_id in true]
+    rows.append(["producer's accuracy", *producers, None])
     return Listing(
         title,
         ["mapped as", *(f"truly {names[class_id]}" for class_id in true), "user's accuracy"],

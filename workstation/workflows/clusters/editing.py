@@ -59,7 +59,8 @@ def merge_clusters(segment: Segment, clusters: Sequence[int]) -> None:
     if len(step) < 2:
         raise InputError("Merging takes two or more clusters.", "Choose at least one more.")
     work = state.work
-    inherited = dict(zip(step[:1], [work.classes[number] for number in step if number in work.classes], strict=False))
+    by_hand = [work.classes[number] for number in step if number in work.classes]
+    inherited = {step[0]: by_hand[0]} if by_hand else {}
     _store(
         state,
         replace(work, steps=(*work.steps, step), classes=work.classes | inherited),

@@ -33,8 +33,10 @@ def lit_pixels(segment: Segment, lit: Lit, window: Window) -> Booleans:
     if isinstance(lit, Lasso) and not segment.missing(lit.channels):
         across, up = np.moveaxis(segment.pixels(lit.channels, window), -1, 0)
         return np.asarray(shapely.contains_xy(shapely.make_valid(shapely.Polygon(lit.outline)), across, up))
-    if not isinstance(lit, Lasso) and (clusters := latest_clusters(segment)):
-        return np.isin(clusters.ids_at(window), lit)
+    if not isinstance(lit, Lasso):
+        clusters = latest_clusters(segment)
+        if clusters:
+            return np.isin(clusters.ids_at(window), lit)
     return np.zeros(window.shape, bool)
 
 
@@ -50,7 +52,7 @@ def measured_in(clusters: Clusters, channels: Sequence[Channel]) -> dict[int, Si
     ids = _sampled_ids(segment, clusters.result)
     clear = np.isfinite(pixels).all(axis=-1)
     members = {number: pixels[clear & (ids == number)] for number in clusters.signatures}
-    return {number: Signature.of(channels, its) for number, its in members.items() if len(its) > 2}
+    return {number: Signature.of(channels, sample) for number, sample in members.items() if len(sample) > 2}
 
 
 @derived()

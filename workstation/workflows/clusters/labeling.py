@@ -92,8 +92,8 @@ def set_cluster_labeling(segment: Segment, rule: str) -> None:
 def cluster_classes(clusters: Clusters) -> dict[int, int]:
     """The class id of each cluster that has one. A label by hand overrides that of the fields, and that the rule."""
     segment = clusters.segment
-    rule = labeling_rule(clusters.segment)
-    legend = clusters.segment.project.class_tree
+    rule = labeling_rule(segment)
+    legend = segment.project.class_tree
     classes: dict[int, int] = {}
     if clusters.found.classes:
         classes = {number: clusters.found.classes[clusters.origins[number] - 1] for number in clusters.signatures}

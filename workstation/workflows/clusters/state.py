@@ -85,9 +85,8 @@ class Clusters:
     def ids_at(self, where: Window | Points) -> Integers:
         """Each pixel's cluster, or `NO_CLUSTER`."""
         ids = results.map_of(self.segment, self.result, where) + 1
-        pixels = (
-            self.segment.pixels(self.channels, where) if any(len(step) == 1 for step, _, _ in self.replayed) else None
-        )
+        has_split = any(len(step) == 1 for step, _, _ in self.replayed)
+        pixels = self.segment.pixels(self.channels, where) if has_split else None
         for step, target, signature in self.replayed:
             moving = np.isin(ids, step)
             if len(step) == 1 and pixels is not None:
@@ -113,9 +112,8 @@ class Clusters:
             for number, signature in (self.signatures | {step[0]: merged}).items()
             if number not in step[1:]
         }
-        sizes = {
-            number: sum(map(self.sizes.__getitem__, step if number == step[0] else [number])) for number in signatures
-        }
+        sizes = {number: self.sizes[number] for number in signatures}
+        sizes[step[0]] = sum(self.sizes[number] for number in step)
         return replace(self, signatures=signatures, sizes=sizes, replayed=(*self.replayed, (step, step[0], merged)))
 
     def _split(self, number: int) -> "Clusters":
@@ -127,10 +125,10 @@ class Clusters:
         clear = np.isfinite(pixels).all(axis=1)
         halves = {number: pixels[clear & ~beyond], new: pixels[clear & beyond]}
         moved = round(self.sizes[number] * float(beyond.mean())) if len(beyond) else 0
+        measured = {half: Signature.of(self.channels, own) if len(own) else signature for half, own in halves.items()}
         return replace(
             self,
-            signatures=self.signatures
-            | {half: Signature.of(self.channels, its) if len(its) else signature for half, its in halves.items()},
+            signatures=self.signatures | measured,
             sizes=self.sizes | {number: self.sizes[number] - moved, new: moved},
             origins=self.origins | {new: self.origins[number]},
             replayed=(*self.replayed, ((number,), new, signature)),

@@ -74,7 +74,8 @@ def field_points(segment: Segment, fields: Sequence[Field]) -> tuple[Points, Int
 def known_pixels(segment: Segment, channels: Sequence[Channel]) -> tuple[Floats, Integers]:
     """The labelled dots and fields or, where there are none, a sample of the clusters that were labelled by hand."""
     samples, classes = labelled_pixels(segment, channels)
-    if not len(samples) and (clusters := latest_clusters(segment)):
+    clusters = None if len(samples) else latest_clusters(segment)
+    if clusters:
         samples, classes = _cluster_pixels(clusters, cluster_classes(clusters), channels)
     if not len(samples):
         raise NotReadyError(f"Nothing in {segment.name} that has a label is clear on these dates.", "Label some dots.")

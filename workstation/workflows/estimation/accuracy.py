@@ -1,6 +1,7 @@
 """How accurate a segment's class map is, by the dots that it has not seen."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +20,9 @@ from workstation.workflows.estimation.witnesses import witnesses_among
 from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.results import IN_SURROUNDINGS, Kind
 from workstation.workflows.sampling.frames import has_later_do
-from workstation.workflows.sampling.labelled_sample import Labelled, sample_dots
+from workstation.workflows.sampling.labelled_sample import Labelled
+
+IN_BRACKETS = "In brackets: 95 % intervals."
 
 
 @dataclass(frozen=True)
@@ -63,22 +66,28 @@ class MapAccuracy:
     @property
     def listings(self) -> list[Listing]:
         """The accuracies and the error matrix as tables, in percent."""
-        rows: list[list[Cell]] = [
-            [name, *(str(rate) if rate else "no dot tells" for rate in (self.users[name], self.producers[name]))]
-            for name in self.users
-        ]
-        remark = (
-            f"Overall {self.overall} %, by {self.dots} dots that the map had not seen. In brackets: 95 % intervals."
-        )
-        remark = " ".join([remark, *self.cautions])
-        shares: list[list[Cell]] = [
-            [name, *(100 * share for share in row.values())] for name, row in self.matrix.items()
-        ]
-        header = ["mapped as", *(f"truly {name}" for name in self.users)]
+        overall = f"Overall {self.overall} %, by {self.dots} dots that the map had not seen."
+        remark = " ".join([overall, IN_BRACKETS, *self.cautions])
         return [
-            Listing("Accuracy of the map", ["class", "user's, %", "producer's, %"], rows, remark),
-            Listing("Error matrix", header, shares, "In percent of the area."),
+            rates_listing("Accuracy of the map", self.users, self.producers, remark),
+            matrix_listing("Error matrix", self.matrix),
         ]
+
+
+def rates_listing(
+    title: str, users: Mapping[str, Rate | None], producers: Mapping[str, Rate | None], remark: str
+) -> Listing:
+    rows: list[list[Cell]] = [
+        [name, *(str(rate) if rate else "no dot tells" for rate in (users[name], producers[name]))] for name in users
+    ]
+    return Listing(title, ["class", "user's, %", "producer's, %"], rows, remark)
+
+
+def matrix_listing(title: str, matrix: Mapping[str, Mapping[str, float]]) -> Listing:
+    """`matrix` has the share of the area by mapped class, and then by true class."""
+    rows: list[list[Cell]] = [[name, *(100 * share for share in row.values())] for name, row in matrix.items()]
+    true_classes = next(iter(matrix.values()))
+    return Listing(title, ["mapped as", *(f"truly {name}" for name in true_classes)], rows, "In percent of the area.")
 
 
 def accuracy(segment: Segment) -> MapAccuracy:
@@ -96,7 +105,7 @@ def accuracy(segment: Segment) -> MapAccuracy:
     mapped = mapped[witnesses.rows]
     names = [crop.name for crop in segment.project.legend]
     found = map_accuracy(labelled.sample, mapped, labelled.indicators.argmax(axis=1), len(names) + 1)
-    unknown = min(labelled.hidden_share + labelled.unsampled_share, 1)
+    unknown = labelled.unknown_share
     overall = rates_of(found.overall, np.ones(1), unknown)[0]
     matrix = found.matrix.tolist()
     assert overall
@@ -115,7 +124,7 @@ def accuracy(segment: Segment) -> MapAccuracy:
 
 
 def _left_out(segment: Segment) -> tuple[Labelled, Integers]:
-    labelled = Labelled.among(segment, sample_dots(segment))
+    labelled = Labelled.of(segment)
     result = results.latest(segment, Kind.CLASSES)
     if result is None or result.method not in IN_SURROUNDINGS:
         return labelled, learn(labelled).left_out(labelled.dots).argmax(axis=1)

@@ -31,7 +31,7 @@ from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.results import Kind
 from workstation.workflows.sampling.designs import BALANCED
-from workstation.workflows.sampling.labelled_sample import Labelled, indicators_of, sample_dots, sums_of
+from workstation.workflows.sampling.labelled_sample import Labelled, indicators_of, sums_of
 
 _FOLDS = 10
 _MOST_PIXELS = 70_000
@@ -147,7 +147,7 @@ def _estimate_by_date(segment: Segment) -> SeasonEstimates:
     source = training_source(segment, CASCADE, recipe)
     has_learned_from_dots = source in ("labels", "dots")
     try:
-        labelled = Labelled.among(segment, sample_dots(segment)) if has_learned_from_dots else correcting_dots(segment)
+        labelled = Labelled.of(segment) if has_learned_from_dots else correcting_dots(segment)
     except NotReadyError:
         labelled = None
     dates = [None, *(stage.date for stage in whole.cascade.stages)]

@@ -15,7 +15,7 @@ from workstation.workflows.estimation.check_findings import LABELS_ASSUMED, Chec
 from workstation.workflows.estimation.shares import EstimatedShares
 from workstation.workflows.labels.checks import answered_checks, present_classes
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.sampling.labelled_sample import Labelled, ceilings_of, indicators_of, sample_dots, sums_of
+from workstation.workflows.sampling.labelled_sample import Labelled, ceilings_of, indicators_of, sums_of
 
 LEAST_CHECKS = 2
 _LEAST_POOLED_CHECKS = 10
@@ -109,7 +109,7 @@ def with_checks(
     """Any estimator's shares corrected by the checks, and what those found. `names` are those of the columns."""
     if not segment.rows(Check) or np.isnan(estimated.shares.low).all():
         return estimated, None
-    labelled = Labelled.among(segment, sample_dots(segment))
+    labelled = Labelled.of(segment)
     answered = answered_checks(segment, labelled.dots)
     findings = _findings(labelled, answered)
     if not answered:
@@ -118,14 +118,10 @@ def with_checks(
     sums = sums_of(segment.project.class_tree)
     sample = _checked_sample(labelled, answered, estimated.predicted)
     correction = sample.correction(sums, first.standard_error**2)
-    terms = np.column_stack(
-        [
-            *(first.proportion, first.standard_error, correction.shift),
-            *(correction.rise_variance, correction.fall_variance, correction.first_phase_change),
-        ]
-    )
     ceilings = ceilings_of(segment.project.class_tree)
-    terms *= np.column_stack([ceilings] * 3 + [ceilings**2] * 3)
+    shares = ceilings * np.array([first.proportion, first.standard_error, correction.shift])
+    variances = [correction.rise_variance, correction.fall_variance, correction.first_phase_change]
+    terms = np.vstack([shares, ceilings**2 * np.array(variances)]).T
     corrections = {name: ClassCorrection(*row) for name, row in zip(names, terms.tolist(), strict=True)}
     findings = replace(findings, corrections=corrections, variance_factor=correction.variance_factor)
     cautions = [*estimated.cautions, *_cautions(labelled, sample, findings)]

@@ -43,7 +43,7 @@ def regression(segment: Segment) -> EstimatedShares:
 
 
 def count_dots(segment: Segment) -> EstimatedShares:
-    labelled = Labelled.among(segment, sample_dots(segment))
+    labelled = Labelled.of(segment)
     sample = labelled.sample
     return _stratified(labelled, sample.areas, sample.strata, np.full(len(labelled.passed_over), -1))
 
@@ -74,7 +74,7 @@ def _stratified(labelled: Labelled, areas: Floats, strata: Integers, passed: Int
 
 def _shares_around(spared: SparedMap, points: Points) -> Floats:
     """Each class's share (points, classes) of the 5 x 5 pixels around each point."""
-    (height, width) = spared.codes.shape
+    height, width = spared.codes.shape
     shares = np.zeros((len(points[0]), len(spared.classes) + 2))
     for down in _NEIGHBOURHOOD:
         for across in _NEIGHBOURHOOD:

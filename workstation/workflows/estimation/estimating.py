@@ -191,16 +191,26 @@ def described_estimate(segment: Segment, method: str, estimated: EstimatedShares
         classes[UNCLASSIFIED] = ClassEstimate(rest, None, None, None, hectares and rest * hectares)
     groups = {legend[parent].name: row for parent, row in zip(parents_in(legend), rows[len(legend) :], strict=False)}
     sown = dict(zip(sowings, rows[len(names) :], strict=True))
-    excluded_share = excluded / (excluded + counted)
-    designated = designated_areas(segment) if hectares else (None, None)
+    do_hectares, du_hectares = designated_areas(segment) if hectares else (None, None)
     scrutiny = scrutiny_of(segment)
     # Checks measure the errors of the accepted labels with all the others.
     unexamined = [] if checks and checks.is_applied else scrutiny.cautions
-    cautions = (*unexamined, *estimated.cautions)
-    found = Estimate(method, classes, groups, estimated.dots, hectares, excluded_share, cautions, *designated)
-    found = replace(found, sown=sown, sowings=sowings)
-    covers = covered_by(estimated.shares, checks)
-    return replace(found, covers=covers, checks=checks, scrutiny=scrutiny if scrutiny.accepted else None)
+    return Estimate(
+        method=method,
+        classes=classes,
+        groups=groups,
+        dots=estimated.dots,
+        hectares=hectares,
+        excluded_share=excluded / (excluded + counted),
+        cautions=(*unexamined, *estimated.cautions),
+        do_hectares=do_hectares,
+        du_hectares=du_hectares,
+        covers=covered_by(estimated.shares, checks),
+        checks=checks,
+        scrutiny=scrutiny if scrutiny.accepted else None,
+        sown=sown,
+        sowings=sowings,
+    )
 
 
 def current_estimate(segment: Segment) -> Estimate:
@@ -232,11 +242,11 @@ def _rows(estimated: EstimatedShares, ceilings: Floats, hectares: float | None) 
 
 
 def _assisted(segment: Segment) -> EstimatedShares:
-    return assisted_shares(Labelled.among(segment, sample_dots(segment)))
+    return assisted_shares(Labelled.of(segment))
 
 
 def _stratified(segment: Segment) -> EstimatedShares:
-    return stratified_shares(Labelled.among(segment, sample_dots(segment)))
+    return stratified_shares(Labelled.of(segment))
 
 
 def _with_a_sample(

@@ -10,7 +10,7 @@ from workstation.workflows.estimation.estimating import Estimate
 from workstation.workflows.labels.standing import labelled_dots
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.sampling.labelled_sample import Labelled, sample_dots
+from workstation.workflows.sampling.labelled_sample import Labelled
 
 FEWEST_DOTS = 5
 _MOST_STAGES = 10
@@ -27,7 +27,7 @@ class InterimEstimate:
 
 def interim_estimates(segment: Segment, found: Estimate) -> list[InterimEstimate]:
     """The assisted estimate after every so many labels, and last the present one, which is `found`."""
-    labelled = Labelled.among(segment, sample_dots(segment))
+    labelled = Labelled.of(segment)
     step = FEWEST_DOTS
     while step * _MOST_STAGES < len(labelled.dots):
         step *= 2
@@ -47,9 +47,8 @@ def _interim_estimate(
     """The labels are arguments, so that a further one leaves the earlier estimates as they are."""
     classes = {dot.id: class_id for dot, class_id in sample + trainers}
     so_far = Labelled(segment, [dot for dot, _ in sample], [], classes)
-    shares = (
-        assisted_shares(so_far, pool_step=_THINNING) if segment.acquisitions else stratified_shares(so_far)
-    ).shares
+    estimated = assisted_shares(so_far, pool_step=_THINNING) if segment.acquisitions else stratified_shares(so_far)
+    shares = estimated.shares
     bounds = zip(shares.low.tolist(), shares.high.tolist(), strict=True)
     names = [crop.name for crop in segment.project.class_tree]
     return InterimEstimate(len(sample), dict(zip(names, bounds, strict=False)))

@@ -1,6 +1,6 @@
 """How accurate the user's own map is, and how far counting its pixels is off."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,14 +9,14 @@ from workstation.core.estimation.accuracy import share_among
 from workstation.core.legend import Legend
 from workstation.core.listing import Cell, Listing
 from workstation.core.words import some_of
-from workstation.workflows.estimation.accuracy import Rate, rates_of
+from workstation.workflows.estimation.accuracy import IN_BRACKETS, Rate, matrix_listing, rates_listing, rates_of
 from workstation.workflows.estimation.by_own_map import estimated_areas, stratified_sample
 from workstation.workflows.estimation.estimating import Estimate
 from workstation.workflows.estimation.witnesses import witnesses_among
 from workstation.workflows.labels.checks import answered_checks
 from workstation.workflows.own_map.state import mapped_areas, mapped_at, require_own_map
 from workstation.workflows.project.segment import Segment, positions
-from workstation.workflows.sampling.labelled_sample import Labelled, sample_dots
+from workstation.workflows.sampling.labelled_sample import Labelled
 
 _NOTABLE_GAP = 0.001
 _BIAS_UNCORRECTED = "The checks do not correct the pixel-count bias."
@@ -73,31 +73,20 @@ class OwnMapAccuracy:
     @property
     def listings(self) -> list[Listing]:
         """The accuracies, the biases and the error matrix as tables, in percent."""
-        labels = list(next(iter(self.matrix.values())))
-        shares: list[list[Cell]] = [
-            [name, *(100 * share for share in row.values())] for name, row in self.matrix.items()
-        ]
-        header = ["mapped as", *(f"truly {name}" for name in labels)]
-        title = "Error matrix of your map"
-        if not self.users:
-            remark = "In percent of the area. To get the map's accuracy, name its classes as the legend does."
-            return [Listing(title, header, shares, " ".join([remark, *self.cautions]), 2)]
-        return [self._rates(), self._biases(), Listing(title, header, shares, "In percent of the area.", 2)]
+        matrix = replace(matrix_listing("Error matrix of your map", self.matrix), decimals=2)
+        if self.users:
+            return [self._rates(), self._biases(), matrix]
+        advice = "To get the map's accuracy, name its classes as the legend does."
+        return [replace(matrix, remark=" ".join([matrix.remark, advice, *self.cautions]))]
 
     def _rates(self) -> Listing:
-        rows: list[list[Cell]] = [
-            [name, *(str(rate) if rate else "no dot tells" for rate in (self.users[name], self.producers[name]))]
-            for name in self.users
-        ]
-        remark = f"Overall {self.overall} %, by {self.dots} dots." if self.overall else "No dot lies on the map."
-        remark += " In brackets: 95 % intervals."
+        overall = f"Overall {self.overall} %, by {self.dots} dots." if self.overall else "No dot lies on the map."
+        remarks = [overall, IN_BRACKETS]
         if self.cover < 1 - _NOTABLE_GAP:
-            remark += f" The map covers {self.cover:.1%} of the segment."
+            remarks.append(f"The map covers {self.cover:.1%} of the segment.")
         if self.unmatched:
-            remark += f" These are not in the legend, and count as wrong: {some_of(self.unmatched)}."
-        return Listing(
-            "Accuracy of your map", ["class", "user's, %", "producer's, %"], rows, " ".join([remark, *self.cautions])
-        )
+            remarks.append(f"These are not in the legend, and count as wrong: {some_of(self.unmatched)}.")
+        return rates_listing("Accuracy of your map", self.users, self.producers, " ".join([*remarks, *self.cautions]))
 
     def _biases(self) -> Listing:
         rows: list[list[Cell]] = [
@@ -130,7 +119,7 @@ def own_map_accuracy(segment: Segment, estimate: Estimate | None = None) -> OwnM
     """
     own_map = require_own_map(segment)
     legend = segment.project.class_tree
-    witnesses = witnesses_among(Labelled.among(segment, sample_dots(segment)))
+    witnesses = witnesses_among(Labelled.of(segment))
     labelled = witnesses.labelled
     sample = stratified_sample(labelled)
     names = [entry.name for entry in own_map.classes]
@@ -140,7 +129,7 @@ def own_map_accuracy(segment: Segment, estimate: Estimate | None = None) -> OwnM
     on_map = shown.sum(axis=1, keepdims=True)
     truly = on_map * (labelled.indicators @ _falls_under(legend, names))
     right = shown * truly
-    unknown = min(labelled.hidden_share + labelled.unsampled_share, 1)
+    unknown = labelled.unknown_share
 
     def rates(hits: Floats, among: Floats) -> list[Rate | None]:
         return rates_of(share_among(sample, hits, among), sample.mean(among), unknown)

@@ -10,7 +10,7 @@ from workstation.core.errors import InputError
 from workstation.core.estimation.designs import TYPE_1_SHARE
 from workstation.core.listing import Cell, Listing
 from workstation.core.progress import quietly, tracked
-from workstation.store.records import BY_CLASS, STRATIFIED, Dot, OwnMap, Truth
+from workstation.store.records import BY_CLASS, STRATIFIED, Dot, OwnMap
 from workstation.system.disk import scratch_folder
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import classify, current_class_map, procedure_1_map
@@ -18,7 +18,7 @@ from workstation.workflows.estimation.estimating import Estimate, estimate
 from workstation.workflows.labels.dots import remove_dots
 from workstation.workflows.labels.draws import forget_draws
 from workstation.workflows.labels.editing import label_from_truth
-from workstation.workflows.labels.truth import NO_TRUTH, true_proportions, truth_at
+from workstation.workflows.labels.truth import NO_TRUTH, require_truth, true_proportions, truth_at
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.sampling.drawing import DEFAULT_COUNT, draw_dots
@@ -37,8 +37,7 @@ class Trial:
 @contextmanager
 def copy_for_trials(segment: Segment) -> Iterator[Segment]:
     """The segment's imagery, layers, truth, own map, and DO and DU fields, in a project of their own."""
-    truth_at(segment, segment.sample)
-    (truth,) = segment.rows(Truth)
+    truth = require_truth(segment)
     own_maps = segment.rows(OwnMap)
     files = {truth.file, *(row.file for rows in (segment.acquisitions, segment.layers, own_maps) for row in rows)}
     with scratch_folder() as folder, Project(folder, create=True) as project:
@@ -88,7 +87,7 @@ def compare_grids(
     Returns:
         A table of each pairing's estimates in percent, with their spreads and the truth.
     """
-    if not all(1 <= it <= _MOST_GRIDS for it in grids):
+    if not all(1 <= number <= _MOST_GRIDS for number in grids):
         raise InputError(
             f"{grids[0]} by {grids[1]} grids cannot be compared.", f"Give 1 to {_MOST_GRIDS} of each type."
         )
@@ -96,7 +95,8 @@ def compare_grids(
         sizes = round(TYPE_1_SHARE * count), count - round(TYPE_1_SHARE * count)
         firsts = [_grid(copy, sizes[0], seed + 2 * index, 1) for index in range(grids[0])]
         seconds = [_grid(copy, sizes[1], seed + 2 * index + 1, 2) for index in range(grids[1])]
-        truth, found = true_proportions(copy), np.empty((*grids, len(copy.project.legend)))
+        truth = true_proportions(copy)
+        found = np.empty((*grids, len(truth)))
         for first, second in tracked(list(np.ndindex(grids)), "Crossing the grids"):
             with quietly():
                 remove_dots(copy, [dot.id for dot in copy.dots])
@@ -133,10 +133,12 @@ def _map_accuracy(copy: Segment, method: str) -> float | None:
         return None
     if method in ("procedure-1", "regression"):
         spared = procedure_1_map(copy)
-        codes, classes = spared.codes[copy.sample.slices], spared.classes
+        codes = spared.codes[copy.sample.slices]
+        classes = spared.classes
     else:
         class_map = current_class_map(copy)
-        codes, classes = np.asarray(results.map_of(copy, class_map.result, copy.sample)), class_map.classes
+        codes = np.asarray(results.map_of(copy, class_map.result, copy.sample))
+        classes = class_map.classes
     true = truth_at(copy, copy.sample)
     scored = (true != NO_TRUTH) & (codes <= len(classes))
     return float(np.mean(np.array([*classes, 0, 0])[codes[scored]] == true[scored]))

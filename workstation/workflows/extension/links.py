@@ -31,6 +31,7 @@ FINE_CLUSTERS = IsoclsParameters(split_deviation=1.5)
 _FEWEST_OWN_CLUSTERS = 15
 _MOST_STAGES_APART = 0.75
 _MOST_DAYS_APART = 20
+_MOST_PAIRS = 4 * ANALYSIS_DATES
 _LEAST_CLEAR = 0.5
 """Of the clear share of a segment's clearest date."""
 
@@ -99,11 +100,8 @@ class Link:
 
     @property
     def dates(self) -> list[DatePair]:
-        return list(
-            dict.fromkeys(
-                (one.date, other.date) for one, other in zip(self.training.channels, self.target.channels, strict=True)
-            )
-        )
+        channels = zip(self.training.channels, self.target.channels, strict=True)
+        return list(dict.fromkeys((one.date, other.date) for one, other in channels))
 
 
 def link(
@@ -118,10 +116,8 @@ def link(
     bands = [band for band in target.bands if band in source.bands]
     if not bands:
         raise InputError(f"{source.name} and {target.name} have no band in common.", "Import them with the same bands.")
-    training, found = (
-        _clusters(segment, tuple(Channel(pair[side], band) for pair in paired for band in bands), own=bool(side))
-        for side, segment in enumerate((source, target))
-    )
+    training = _fine_clusters(source, tuple(Channel(date, band) for date, _ in paired for band in bands))
+    found = _target_clusters(target, tuple(Channel(date, band) for _, date in paired for band in bands))
     matcher = MATCHERS[method]
     best = matcher.run(MatchInput(tuple(training.values()), tuple(found.values())), matcher.configure(parameters))
     candidates = tuple(
@@ -133,7 +129,7 @@ def link(
         for match in (best, *best.runners_up)
     )
     return Link(
-        source.id, Side.of(training), Side.of(found), candidates, best.candidates, _share_a_crop(source, target)
+        source.id, Side.of(training), Side.of(found), candidates, best.candidates, _both_have_calendars(source, target)
     )
 
 
@@ -141,25 +137,14 @@ def paired_dates(source: Segment, target: Segment) -> list[DatePair]:
     """The target's dates that have a partner: by biostage if both have a calendar, and otherwise by day of the year."""
     offered = _clear_dates(source)
     clusters = _clusters_as_found(target)
-    usual = (
-        optical_dates(target, clusters.channels)
-        if clusters and clusters.is_readable
-        else telling_dates(target, ANALYSIS_DATES)
-    )
+    if clusters and clusters.is_readable:
+        usual = optical_dates(target, clusters.channels)
+    else:
+        usual = telling_dates(target, ANALYSIS_DATES)
     for wanted in (usual, _clear_dates(target)):
-        crops = main_crop(source), main_crop(target)
-        if crops[0] and crops[1] and _share_a_crop(source, target):
-            stages = [crops[0].biostage(date) for date in offered], [crops[1].biostage(date) for date in wanted]
-            pairs = pair_off(np.abs(np.subtract.outer(*stages)), _MOST_STAGES_APART)
-        else:
-            days = np.abs(
-                np.subtract.outer(*([date.timetuple().tm_yday for date in side] for side in (offered, wanted)))
-            )
-            pairs = pair_off(np.minimum(days, 365 - days), _MOST_DAYS_APART)
+        pairs = [(offered[one], wanted[other]) for one, other in _paired_indexes(source, offered, target, wanted)]
         if pairs:
-            return sorted(((offered[one], wanted[other]) for one, other in pairs), key=lambda pair: pair[1])[
-                : ANALYSIS_DATES * 4
-            ]
+            return sorted(pairs, key=lambda pair: pair[1])[:_MOST_PAIRS]
     raise InputError(
         f"No clear date of {source.name} is at the same point of the season as one of {target.name}.",
         "Set both crop calendars, add dates, or pair the dates yourself.",
@@ -167,7 +152,21 @@ def paired_dates(source: Segment, target: Segment) -> list[DatePair]:
     )
 
 
-def _share_a_crop(source: Segment, target: Segment) -> bool:
+def _paired_indexes(
+    source: Segment, offered: Sequence[datetime.date], target: Segment, wanted: Sequence[datetime.date]
+) -> Sequence[tuple[int, int]]:
+    """Pairs of a date `offered` by the source and a date `wanted` of the target, as indexes."""
+    source_crop = main_crop(source)
+    target_crop = main_crop(target)
+    if source_crop and target_crop:
+        stages = list(map(source_crop.biostage, offered)), list(map(target_crop.biostage, wanted))
+        return pair_off(np.abs(np.subtract.outer(*stages)), _MOST_STAGES_APART)
+    days = ([date.timetuple().tm_yday for date in side] for side in (offered, wanted))
+    gaps = np.abs(np.subtract.outer(*days))
+    return pair_off(np.minimum(gaps, 365 - gaps), _MOST_DAYS_APART)
+
+
+def _both_have_calendars(source: Segment, target: Segment) -> bool:
     return main_crop(source) is not None and main_crop(target) is not None
 
 
@@ -176,9 +175,9 @@ def _clear_dates(segment: Segment) -> list[datetime.date]:
     return [acquisition.date for acquisition in segment.acquisitions if acquisition.usable >= _LEAST_CLEAR * clearest]
 
 
-def _clusters(segment: Segment, channels: tuple[Channel, ...], *, own: bool) -> dict[int, Signature]:
-    """The target's `own` clusters if they are in these channels. Otherwise some are found for the purpose (7.5)."""
-    clusters = _clusters_as_found(segment) if own else None
+def _target_clusters(segment: Segment, channels: tuple[Channel, ...]) -> dict[int, Signature]:
+    """The segment's own clusters if they are in these channels. Otherwise some are found for the purpose."""
+    clusters = _clusters_as_found(segment)
     if clusters and clusters.channels == channels and len(clusters.signatures) >= _FEWEST_OWN_CLUSTERS:
         return {
             number: Signature(channels, max(clusters.sizes[number], 1), signature.mean, signature.covariance)

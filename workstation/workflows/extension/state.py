@@ -55,7 +55,7 @@ class Transfer:
     def warning(self) -> str | None:
         """Why the match should not be trusted, if it should not."""
         gains = self.match.transform.gains
-        (least, most) = PLAUSIBLE_GAINS
+        least, most = PLAUSIBLE_GAINS
         if gains.min() < least or gains.max() > most:
             reason = f"its gains run from {gains.min():.2f} to {gains.max():.2f}, which haze and sun do not explain"
         elif self.dissimilarity > MOST_DISSIMILARITY:
@@ -117,7 +117,7 @@ class Extension:
 
     @property
     def warnings(self) -> list[str]:
-        return [warning for transfer in self.transfers if (warning := transfer.warning)]
+        return [transfer.warning for transfer in self.transfers if transfer.warning]
 
     def transfer_from(self, name: str | None) -> Transfer:
         found = [transfer for transfer in self.transfers if name in (None, transfer.source.name)]

@@ -67,11 +67,8 @@ def add_parcels(segment: Segment, parcels: list[Parcel], file: AnyPath) -> list[
     with project.edit(f"Import the fields of {Path(file).name}"):
         placed = _trimmed(coverage_of(segment), parcels)
         named = [parcel for parcel, _ in placed if parcel.name and not _designation(parcel)]
-        add_classes(
-            project,
-            [it.name for it in named],
-            codes={it.name: it.code for it in reversed(named) if it.code is not None},
-        )
+        codes = {parcel.name: parcel.code for parcel in reversed(named) if parcel.code is not None}
+        add_classes(project, [parcel.name for parcel in named], codes=codes)
         ids = new_ids(segment)
         fields = [_field(segment, next(ids), parcel, shape) for parcel, shape in placed]
         ensure_other(segment, [field.designation for field in fields])
@@ -114,13 +111,14 @@ def export_fields(segment: Segment, file: AnyPath) -> None:
 
 
 def _designation(parcel: Parcel) -> Designation:
-    return next((it for it in Designation if it.value == parcel.name.upper()), Designation.NONE)
+    return next((mark for mark in Designation if mark.value == parcel.name.upper()), Designation.NONE)
 
 
 def _field(segment: Segment, number: int, parcel: Parcel, shape: Shape) -> Field:
     attributes = {name: value for name, value in parcel.feature.attributes.items() if value is not None}
-    columns, dates = parcel.feature.attributes, ""
-    if "du_dates" in columns:
+    columns = parcel.feature.attributes
+    dates = ""
+    if "du_dates" in columns:  # The file is an export of ours, whose own columns are no attributes.
         own = [spare if spare in columns else name for name, spare in _OWN_COLUMNS.items()]
         dates = str(attributes.get(own[-1], ""))
         if attributes.get(fiboa.ID) == str(attributes.get(own[0])) and fiboa.AREA in columns:
@@ -140,17 +138,15 @@ def _field(segment: Segment, number: int, parcel: Parcel, shape: Shape) -> Field
 def _trimmed(existing: Coverage, parcels: list[Parcel]) -> list[tuple[Parcel, Shape]]:
     """Each parcel clear of the segment's fields and of the smaller parcels, so that one inside another survives."""
     incoming = Coverage(dict(enumerate(parcel.shape for parcel in parcels)))
-    placed, trimmed, covered = [], list[Feature](), list[Feature]()
+    placed = []
+    trimmed: list[Feature] = []
+    covered: list[Feature] = []
     for index, parcel in tracked(list(enumerate(parcels)), "Placing the fields"):
         shape = parcel.shape
-        smaller = [
-            it
-            for other, it in incoming.near(shape).items()
-            if (round(it.area, 6), other) < (round(shape.area, 6), index)
-        ]
-        in_the_way = [
-            it for it in (*existing.near(shape).values(), *smaller) if common(it, shape).area > _NEGLIGIBLE_OVERLAP
-        ]
+        rank = round(shape.area, 6), index
+        smaller = [other for number, other in incoming.near(shape).items() if (round(other.area, 6), number) < rank]
+        rivals = [*existing.near(shape).values(), *smaller]
+        in_the_way = [rival for rival in rivals if common(rival, shape).area > _NEGLIGIBLE_OVERLAP]
         if in_the_way:
             shape = without_slivers(minus(shape, united(in_the_way)))
             (trimmed if shape.area >= LEAST_AREA else covered).append(parcel.feature)

@@ -29,14 +29,16 @@ def sources_showing(sources: Sequence[Source], grid: Grid, *, is_cut: bool) -> l
     strays = [source for source, seen in zip(sources, shown, strict=True) if not seen.scenes]
     if len(strays) == len(sources) or not (is_cut or all(stray.scenes[0].product for stray in strays)):
         return strays
-    if missed := [source.date for source in shown if not source.scenes]:
+    missed = [source.date for source in shown if not source.scenes]
+    if missed:
         notify(f"Left out, since they do not overlap the segment: {some_of(missed, 3)}.")
     return [source for source in shown if source.scenes]
 
 
 def check_limits(sources: Sequence[Source], grid: Grid, existing: Segment | None) -> None:
     dates = {source.date for source in sources}
-    kept = [it.bands for it in (existing.acquisitions if existing else ()) if it.date not in dates]
+    earlier = existing.acquisitions if existing else ()
+    kept = [acquisition.bands for acquisition in earlier if acquisition.date not in dates]
     first = sources[0].rasters[0].path.name
     band_count = max(len(source.bands) for source in sources)
     for what, count, limit, remedy in (
@@ -60,9 +62,10 @@ def check_all_alignable(sources: Sequence[Source], grid: Grid) -> None:
 
 def report_doubts(project: Project, written: Sequence[Acquisition], grid: Grid) -> None:
     doubted = defaultdict(list)
-    for it in written:
-        if doubt := doubt_about(project.rasters.read_image(it.file, grid.whole.thinned(_DOUBTED_PIXELS))):
-            doubted[doubt].append(it.date)
+    for acquisition in written:
+        doubt = doubt_about(project.rasters.read_image(acquisition.file, grid.whole.thinned(_DOUBTED_PIXELS)))
+        if doubt:
+            doubted[doubt].append(acquisition.date)
     for doubt, dates in doubted.items():
         notify(f"The imagery of {some_of(dates, 3)} {doubt}", doubt.options)
 
@@ -73,10 +76,12 @@ def judge_acquisitions(written: Sequence[Acquisition], sources: Sequence[Source]
         others = " or the other files" if len(sources) > 1 else ""
         cause = f"No pixel of {sources[0].rasters[0].path.name}{others} is usable."
         raise InputError(cause, "Choose imagery, or bounds, with clear ground in them.")
-    if unusable := [str(acquisition.date) for acquisition in written if not acquisition.usable]:
+    unusable = [str(acquisition.date) for acquisition in written if not acquisition.usable]
+    if unusable:
         dates = ", ".join(unusable) if len(unusable) < 4 else f"{len(unusable)} of the {len(written)} dates"
         notify(f"No pixel is clear on {dates}.")
-    if existing and (replaced := [str(it.date) for it in written if it.date in existing.dates]):
+    replaced = [str(acquisition.date) for acquisition in written if existing and acquisition.date in existing.dates]
+    if replaced:
         notify(f"The earlier imagery of {', '.join(replaced)} was replaced. Undo brings it back.")
     if (written[-1].date - written[0].date).days > _LONGEST_SEASON_DAYS:
         span = f"The dates run from {written[0].date} to {written[-1].date}."

@@ -17,6 +17,7 @@ from workstation.core.options import Option
 from workstation.core.progress import notify
 from workstation.formats.rasters.aligned import footprint, overlaps
 from workstation.formats.scenes.scene import Source
+from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.map_shapes import in_pixels, polygons_as_saved
 
 Bounds = tuple[float, float, float, float]
@@ -33,6 +34,15 @@ class Area:
     crs: str | None = None
     marks_outside: bool = True
     is_across_180: bool = False  # a box that can only be in degrees
+
+    @classmethod
+    def of(cls, bounds: Bounds | None, polygon: AnyPath | None) -> "Area | None":
+        """That of the bounds or of the file of polygons, whichever is given."""
+        if bounds and polygon:
+            raise InputError("Both bounds and a polygon are given.", "Cut the segment by one of them.")
+        if polygon:
+            return cls.from_file(Path(polygon))
+        return cls.within(bounds) if bounds else None
 
     @classmethod
     def within(cls, bounds: Bounds) -> "Area":
@@ -103,6 +113,16 @@ def with_pixel_size(grid: Grid, pixel_size: float | None) -> Grid:
     return grid if grid.crs else replace(grid, pixel_size=pixel_size)
 
 
+def say_that_the_grid_is_kept(segment_name: str) -> None:
+    notify(f"The segment {segment_name} keeps its grid; bounds apply to new segments only.")
+
+
+def enclosing(windows: Sequence[Window]) -> Window:
+    """The smallest window that holds all these."""
+    edges = np.array([(window.top, window.left, window.bottom, window.right) for window in windows])
+    return Window.spanning(*edges[:, :2].min(axis=0).tolist(), *edges[:, 2:].max(axis=0).tolist())
+
+
 def _could_be_degrees(bounds: Bounds) -> bool:
     west, south, east, north = bounds
     return max(abs(west), abs(east)) <= TURN and max(abs(south), abs(north)) <= 90
@@ -131,11 +151,9 @@ def _past_the_seam(extent: Window, grid: Grid) -> Window:
 
 def _reach(grid: Grid, others: Sequence[Grid]) -> Window:
     """The window of `grid` that also holds all those of `others` that adjoin it, or adjoin one that does."""
-    extent, waiting = grid.whole, [other for other in others if other.has_coordinates and grid.has_coordinates]
+    extent = grid.whole
+    waiting = [other for other in others if other.has_coordinates and grid.has_coordinates]
     while near := [other for other in waiting if overlaps(other, grid.cut(extent.grown(1)))]:
         waiting = [other for other in waiting if other not in near]
-        edges = np.array(
-            [(it.top, it.left, it.bottom, it.right) for it in (extent, *(footprint(o, grid) for o in near))]
-        )
-        extent = Window.spanning(*edges[:, :2].min(axis=0).tolist(), *edges[:, 2:].max(axis=0).tolist())
+        extent = enclosing([extent, *(footprint(other, grid) for other in near)])
     return extent

@@ -30,4 +30,4 @@ class ImportRequest:
 def free_folder(name: str) -> Path:
     name = safe_file_name(name)
     names = itertools.chain([name], (f"{name} {number}" for number in itertools.count(2)))
-    return next(projects_folder() / it for it in names if not (projects_folder() / it).exists())
+    return next(folder for folder in map(projects_folder().joinpath, names) if not folder.exists())

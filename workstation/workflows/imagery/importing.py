@@ -11,7 +11,6 @@ from workstation.core.errors import InputError
 from workstation.core.geometry import Grid
 from workstation.core.imagery.radar import POLARISATIONS
 from workstation.core.legend import tidy_name
-from workstation.core.progress import notify
 from workstation.core.words import counted
 from workstation.formats.rasters.files import RasterFile, files_held_open
 from workstation.formats.rasters.network import network_allowed
@@ -29,7 +28,7 @@ from workstation.workflows.imagery.checking import (
     report_doubts,
     sources_showing,
 )
-from workstation.workflows.imagery.framing import Area, Bounds, frame, with_pixel_size
+from workstation.workflows.imagery.framing import Area, Bounds, frame, say_that_the_grid_is_kept, with_pixel_size
 from workstation.workflows.imagery.layers.adding import add_radar, no_segment_for
 from workstation.workflows.imagery.map_ground import ground_off_the_map, leave_uncounted
 from workstation.workflows.imagery.margins import set_margin
@@ -59,12 +58,7 @@ class Cut:
         season: Iterable[AnyDate] | None = None,
         pixel_size: float | None = None,
     ) -> "Cut":
-        if bounds and polygon:
-            raise InputError("Both bounds and a polygon are given.", "Cut the segment by one of them.")
-        dates = as_dates(season or ())
-        if polygon:
-            return cls(Area.from_file(Path(polygon)), dates, pixel_size)
-        return cls(Area.within(bounds) if bounds else None, dates, pixel_size)
+        return cls(Area.of(bounds, polygon), as_dates(season or ()), pixel_size)
 
     def takes(self, date: datetime.date) -> bool:
         return not self.season or self.season[0] <= date <= self.season[-1]
@@ -75,7 +69,8 @@ class Cut:
 
     def sources_of(self, scenes: Sequence[Scene]) -> list[Source]:
         sources = sources_of(scenes)
-        if kept := [it for it in sources if self.takes(it.date)]:
+        kept = [source for source in sources if self.takes(source.date)]
+        if kept:
             return kept
         cause = f"No date of the imagery lies from {self.season[0]} to {self.season[-1]}."
         raise InputError(cause, f"Its dates run from {sources[0].date} to {sources[-1].date}.")
@@ -136,8 +131,10 @@ def find_imagery(sources: AnyPath | Iterable[AnyPath], hints: Hints) -> tuple[li
     """How to read the optical images, and the radar. The hints describe the radar only where there is nothing else."""
     files = find_imagery_files(as_paths(sources))
     rasters = [file for file in files if isinstance(file, RasterFile)]
-    is_stated = any(band.upper() in POLARISATIONS for band in hints.bands)
-    radar = rasters if is_stated else [] if hints.bands else radar_files(rasters)
+    if hints.bands:
+        radar = rasters if any(band.upper() in POLARISATIONS for band in hints.bands) else []
+    else:
+        radar = radar_files(rasters)
     taken = {raster.location for raster in radar}
     optical = [file for file in files if not (isinstance(file, RasterFile) and file.location in taken)]
     if optical or not radar:
@@ -200,7 +197,7 @@ def import_scenes(
     sources = cut.sources_of(scenes)
     existing = project.find_segment(name)
     if existing and cut.area:
-        notify(f"The segment {name} keeps its grid; bounds apply to new segments only.")
+        say_that_the_grid_is_kept(name)
     grid = existing.grid if existing else cut.grid_for(sources)
     if existing and cut.pixel_size is not None:
         grid = with_pixel_size(grid, cut.pixel_size)

@@ -99,6 +99,11 @@ def _season(segment: Segment, channels: tuple[Channel, ...]) -> Season:
     return Season.from_arrays(channels, kept(segment, channels, "season", (), learn))
 
 
+def padding(inner: Window, outer: Window) -> tuple[tuple[int, int], tuple[int, int]]:
+    """The rows above and below, and the columns to the left and right, that `outer` has beyond `inner`."""
+    return (inner.top - outer.top, outer.bottom - inner.bottom), (inner.left - outer.left, outer.right - inner.right)
+
+
 class CompositeReader:
     """Reads a segment's composites. Where all of them fit into memory, the dates are read only once."""
 
@@ -124,8 +129,7 @@ class CompositeReader:
         else:
             planes = _composed(self._segment, self._compositor, read)
         if read != wide:
-            missing = (read.top - wide.top, wide.bottom - read.bottom), (read.left - wide.left, wide.right - read.right)
-            planes = np.pad(planes, ((0, 0), *missing), "edge")
+            planes = np.pad(planes, ((0, 0), *padding(read, wide)), "edge")
         return np.moveaxis(planes, 0, -1)
 
     def at(self, rows: Integers, cols: Integers) -> Floats:

@@ -12,7 +12,7 @@ from workstation.core.parallel import in_parallel, one_thread_for_algebra
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.store.rasters import Points
-from workstation.workflows.imagery.seasons import features_at
+from workstation.workflows.imagery.seasons import features_at, padding
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 
@@ -59,5 +59,4 @@ def _with_margin(segment: Segment, channels: Sequence[Channel], window: Window) 
     """Past the segment's edge, its last pixels repeat."""
     wide = window.grown(REACH)
     read = wide.within(segment.grid.whole)
-    missing = (read.top - wide.top, wide.bottom - read.bottom), (read.left - wide.left, wide.right - read.right)
-    return np.pad(segment.pixels(channels, read), (*missing, (0, 0)), "edge")
+    return np.pad(segment.pixels(channels, read), (*padding(read, wide), (0, 0)), "edge")

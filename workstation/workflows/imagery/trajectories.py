@@ -128,10 +128,16 @@ def trajectory_of(
     masked: Sightings = []
     for reading in readings:
         value = float(_value(series, {**reading.cap, **reading.reflectance, GREEN_NUMBER: reading.green_number}))
-        kind = doubtful if reading.doubt else sightings if reading.usable else masked
-        if np.isfinite(value):
-            kind.append((float(reading.date.toordinal()), value))
-            weights += [reading.weight] if kind is sightings else []
+        if not np.isfinite(value):
+            continue
+        sighting = float(reading.date.toordinal()), value
+        if reading.doubt:
+            doubtful.append(sighting)
+        elif reading.usable:
+            sightings.append(sighting)
+            weights.append(reading.weight)
+        else:
+            masked.append(sighting)
     is_known = np.array([np.isfinite(value) for _, value in sightings], bool)
     clear = list(compress(sightings, is_known))
     line = np.reshape(clear, (-1, 2))

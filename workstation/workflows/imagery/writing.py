@@ -68,7 +68,7 @@ def _runs(sources: Sequence[Source]) -> list[Sequence[Source]]:
     runs: list[Sequence[Source]] = []
     for _, sharing in groupby(sources, lambda source: {raster.location for raster in source.rasters}):
         dates = list(sharing)
-        size = -(-len(dates) // thread_count())
+        size = math.ceil(len(dates) / thread_count())
         runs += [dates[start : start + size] for start in range(0, len(dates), size)]
     return runs
 

@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from workstation.core.errors import InputError, NotReadyError
+from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
 from workstation.core.words import counted
 from workstation.store.records import PICKED, Dot, Label, Sheet
 from workstation.workflows.labels.checks import forget_checks
@@ -58,6 +59,18 @@ def picked_beside(segment: Segment, judges: Sequence[Dot]) -> set[int]:
     tree = scipy.spatial.KDTree(np.column_stack(positions(judges)))
     near = tree.query_ball_point(np.column_stack(positions(picked)), _BESIDE_PIXELS)
     return {dot.id for dot, found in zip(picked, near, strict=True) if any(judges[at].id < dot.id for at in found)}
+
+
+def coordinates_of(segment: Segment, dots: Sequence[Dot]) -> list[dict[str, float]]:
+    """The `x`, `y`, `lon` and `lat` of each dot's centre, as far as the segment's grid knows them."""
+    grid = segment.grid
+    rows, cols = np.add(positions(dots), 0.5)
+    known = {}
+    if grid.has_coordinates:
+        known["x"], known["y"] = grid.to_map(rows, cols)
+    if grid.crs:
+        known["lon"], known["lat"] = grid.to_map(rows, cols, LONGITUDE_LATITUDE)
+    return [{name: round(float(values[index]), 8) for name, values in known.items()} for index in range(len(dots))]
 
 
 def next_dot_id(segment: Segment) -> int:

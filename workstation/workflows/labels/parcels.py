@@ -78,13 +78,15 @@ def read_parcels(
     outlines = [feature.geometry for feature in drawn if feature.geometry is not None]
     shapes = shapely.transform(outlines, placing) if placing else on_grid(outlines, file_crs, grid)
     frame = shapely.box(0, 0, grid.width, grid.height)
-    names, rest = (
-        read_code_names(Path(legend)) if legend else ({crop.code: crop.name for crop in segment.project.legend}, None)
-    )
-    parcels, mended, outside = [], [], []
+    own_names = {crop.code: crop.name for crop in segment.project.legend}
+    names, rest = read_code_names(Path(legend)) if legend else (own_names, None)
+    parcels = []
+    mended = []
+    outside = []
     for feature, shape in zip(drawn, shapes, strict=True):
-        near = np.isfinite(shapely.get_coordinates(shape)).all() and shape.envelope.intersects(frame)
-        if near and (valid := repaired(shape)).intersection(frame).area > 0:
+        is_near = np.isfinite(shapely.get_coordinates(shape)).all() and shape.envelope.intersects(frame)
+        valid = repaired(shape) if is_near else None
+        if valid and valid.intersection(frame).area > 0:
             parcels.append(Parcel(feature, valid, *_class_of(feature.attributes.get(column or ""), names, rest)))
             if not shape.is_valid:
                 mended.append(feature)
@@ -118,7 +120,8 @@ def report(features: Sequence[Feature], fate: str) -> None:
 def _class_column(found: Features, wanted: str | None) -> str | None:
     listed = f"Its columns are {', '.join(found.columns)}" if found.columns else "It has no columns"
     if wanted is None:
-        if (column := guess_class_column(found.columns)) is None and found.columns:
+        column = guess_class_column(found.columns)
+        if column is None and found.columns:
             notify(
                 f"No column of {found.path.name} was taken for the class. {listed}. Name the one that holds it.",
                 [Option.CLASS_FIELD],
@@ -141,6 +144,7 @@ def _file_crs(segment: Segment, found: Features, stated: str | None) -> str | No
 
 def _class_of(value: Value, names: dict[int, str], rest: str | None) -> tuple[str, int | None]:
     text = "" if value is None else tidy_name(str(value))
-    if (digits := text.removesuffix(".0")).isascii() and digits.isdecimal():
+    digits = text.removesuffix(".0")
+    if digits.isascii() and digits.isdecimal():
         return names.get(int(digits)) or rest or digits, int(digits)
     return text, None

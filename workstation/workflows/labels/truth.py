@@ -95,11 +95,16 @@ def truth_from_fields(segment: Segment) -> None:
     _burn(segment, named, {}, "the segment's fields")
 
 
-def truth_at(segment: Segment, where: Window | Points) -> Integers:
-    """The true class id (...) of each pixel, or `NO_TRUTH`."""
+def require_truth(segment: Segment) -> Truth:
     truth = next(iter(segment.rows(Truth)), None)
     if truth is None:
         raise NotReadyError(f"The segment {segment.name} has no truth.", "Load a truth raster first.")
+    return truth
+
+
+def truth_at(segment: Segment, where: Window | Points) -> Integers:
+    """The true class id (...) of each pixel, or `NO_TRUTH`."""
+    truth = require_truth(segment)
     ids = np.array([*truth.classes, NO_TRUTH], np.int16)
     return ids.take(segment.project.rasters.read_codes(truth.file, where), mode="clip")
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from workstation.core.errors import InputError
 from workstation.core.geometry import Grid
 from workstation.core.options import Option
-from workstation.core.progress import notify
 from workstation.formats.rasters.files import open_rasters
 from workstation.workflows.imagery.fetching.maps import WORLD_MAP, download_map
 from workstation.workflows.imagery.fetching.places import Place, as_area
 from workstation.workflows.imagery.fetching.records import FetchedItem, record
+from workstation.workflows.imagery.framing import say_that_the_grid_is_kept
 from workstation.workflows.own_map.importing import NewSegment
 from workstation.workflows.own_map.reading import read_map
 from workstation.workflows.own_map.state import store_own_map
@@ -70,7 +70,7 @@ def prepare_map(
     if place is None:
         raise InputError(f"There is no segment called {name}.", "Give the place of a new one.", [Option.BOUNDS])
     if existing and area is not None and not isinstance(area, Grid):
-        notify(f"The segment {name} keeps its grid; bounds apply to new segments only.")
+        say_that_the_grid_is_kept(name)
     with tempfile.TemporaryDirectory() as folder:
         fetched = download_map(place, Path(folder), collection, year=year, catalogue=catalogue, most_pixels=None)
         raster = open_rasters(fetched.path)[0]

@@ -11,7 +11,7 @@ from workstation.formats.rasters.aligned import check_alignable
 from workstation.formats.rasters.files import RasterFile, open_rasters
 from workstation.store.records import SegmentRecord
 from workstation.workflows.imagery.checking import MOST_PIXELS
-from workstation.workflows.imagery.framing import Area, Bounds, with_pixel_size
+from workstation.workflows.imagery.framing import Area, Bounds, say_that_the_grid_is_kept, with_pixel_size
 from workstation.workflows.own_map.reading import ReadMap, read_map
 from workstation.workflows.own_map.state import mapped_areas, store_own_map, write_own_map
 from workstation.workflows.project.arguments import AnyPath
@@ -36,7 +36,7 @@ class MapRequest:
 
     def load_into(self, segment: Segment) -> Segment:
         if self.bounds or self.polygon:
-            notify(f"The segment {segment.name} keeps its grid; bounds apply to new segments only.")
+            say_that_the_grid_is_kept(segment.name)
         raster = open_rasters(Path(self.file))[0]
         check_alignable(raster, segment.grid)
         found = self._read(raster, segment.grid)
@@ -51,10 +51,8 @@ class MapRequest:
 
     def prepare_segment(self) -> "NewSegment":
         """Read the map on its own grid. No project is needed yet, so a mistake leaves none behind."""
-        if self.bounds and self.polygon:
-            raise InputError("Both bounds and a polygon are given.", "Cut the segment by one of them.")
+        area = Area.of(self.bounds, self.polygon)
         raster = open_rasters(Path(self.file))[0]
-        area = Area.within(self.bounds) if self.bounds else Area.from_file(Path(self.polygon)) if self.polygon else None
         window = area.window_on(raster.grid, raster.grid.whole) if area else raster.grid.whole
         if window.is_empty:
             raise InputError(f"The area misses {raster.path.name}.", "Check that both are of one place.")
@@ -124,9 +122,9 @@ def import_map(
         The segment.
     """
     request = MapRequest(file, legend, band, probability, pixel_size, bounds, polygon)
-    existing = project.find_segment(segment) if segment else project.segment() if project.segments else None
-    if existing:
-        return request.load_into(existing)
     if project.segments:
+        existing = project.find_segment(segment) if segment else project.segment()
+        if existing:
+            return request.load_into(existing)
         notify(f"There was no segment called {segment}, so the map starts one.")
     return request.prepare_segment().add_to(project, segment)

@@ -1,10 +1,12 @@
-"""Dates and paths, in the forms in which callers may give them."""
+"""Dates, paths and seeds, in the forms in which callers may give them."""
 
 import datetime
+import secrets
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
+from workstation.core.methods import checked_seed
 from workstation.formats.tables import parse_date
 
 AnyPath = str | PathLike[str]
@@ -13,6 +15,11 @@ AnyDate = datetime.date | str
 
 def as_paths(sources: AnyPath | Iterable[AnyPath]) -> list[Path]:
     return [Path(sources)] if isinstance(sources, str | PathLike) else [Path(source) for source in sources]
+
+
+def as_seed(seed: int | None) -> int:
+    """Without a seed, one is chosen that is short enough to note down."""
+    return secrets.randbelow(1_000_000) if seed is None else checked_seed(seed)
 
 
 def as_date(date: AnyDate) -> datetime.date:

@@ -72,7 +72,7 @@ def set_crops(project: Project, name: str, crops: Iterable[str]) -> Legend:
 
 
 def is_in_use(project: Project, class_id: int) -> bool:
-    by_hand = {class_id for decision in _cluster_work(project) for class_id in decision.value["classes"].values()}
+    by_hand = {given for decision in _cluster_work(project) for given in decision.value["classes"].values()}
     return (
         class_id in by_hand
         or any(project.store.rows(kind, class_id=class_id) for kind in _WITH_A_CLASS)
@@ -157,17 +157,19 @@ def extended_legend(legend: Legend, source: AnyPath) -> Legend:
             raise row.error("The class has no name.", "Name it, or delete the row.")
         code = row.integer("code") if row.text("code") not in ("", "*") else None
         crop = legend.find(name) or legend.new_class(name)
-        # Of several codes for one class, as in a legend of truth, the first is its own.
-        if code is not None and name_key(holder := stated.get(code, name)) != name_key(name):
-            raise row.error(f"{holder} and {name} both have the code {code}.", "Give each class a code of its own.")
         if code is not None:
+            holder = stated.get(code, name)
+            if name_key(holder) != name_key(name):
+                cause = f"{holder} and {name} both have the code {code}."
+                raise row.error(cause, "Give each class a code of its own.")
+            # Of several codes for one class, as in a legend of truth, the first is its own.
             if name_key(name) not in map(name_key, stated.values()):
                 legend = _without_code(legend, code, crop)
                 crop = replace(crop, code=code)
             stated[code] = name
         colour = row.text("colour") and "#" + row.text("colour").removeprefix("#").lower()
         key = row.text("key").upper().removesuffix(".0") or crop.key
-        others = [replace(crop, key="") if crop.key == key else crop for crop in legend]
+        others = [replace(other, key="") if other.key == key else other for other in legend]
         legend = Legend([*others, replace(crop, colour=colour or crop.colour, key=key)])
         try:
             legend.check()
@@ -218,7 +220,8 @@ def read_code_names(path: Path) -> tuple[dict[int, str], str | None]:
     for row in read_table(path, {"code": CODE_COLUMN, "class": CLASS_COLUMN}, [("code", "class")]).rows:
         code = None if row.text("code") == "*" else row.integer("code")
         name = row.text("class")
-        if name and name_key(earlier := names.setdefault(code, name)) != name_key(name):
+        earlier = names.setdefault(code, name) if name else name
+        if name_key(earlier) != name_key(name):
             raise row.error(f"The code {row.text('code')} is both {earlier} and {name}.", "Give each code one class.")
     return {code: name for code, name in names.items() if code is not None}, names.get(None)
 

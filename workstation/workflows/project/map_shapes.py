@@ -22,7 +22,8 @@ _MARGIN = 0.002  # of the perimeter, for edges that bend between those points
 
 
 def source_crs(found: Features, stated: str | None = None) -> str:
-    if not (text := stated or found.crs):
+    text = stated or found.crs
+    if not text:
         remedy = "Save it with one, or say which it is, such as EPSG:4326 for degrees."
         raise InputError(
             f"{found.path.name} does not say which coordinate system (CRS) it is in.", remedy, [Option.CRS]

@@ -137,7 +137,8 @@ class Project(Owner):
             raise NotReadyError(f"The project {self.folder} has no segment yet.", "Import imagery first.")
         if name is None and len(segments) == 1:
             return segments[0]
-        if name is not None and (found := self.find_segment(name)):
+        found = None if name is None else self.find_segment(name)
+        if found:
             return found
         problem = "has several segments" if name is None else f"has no segment called {name!r}"
         names = some_of([segment.name for segment in segments], 20)

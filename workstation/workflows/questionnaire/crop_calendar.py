@@ -101,7 +101,8 @@ def timed_calendar(segment: Segment, weather: Weather, preset: str, planting: da
         raise InputError(f"The preset {preset} has no degree days.", f"Choose from {timed}.")
     planting = start = planting or usual.stages[0]
     if model.start:
-        start = datetime.date.fromisoformat(f"{planting.year + (f'{planting:%m-%d}' > model.start)}-{model.start}")
+        is_next_year = f"{planting:%m-%d}" > model.start
+        start = datetime.date.fromisoformat(f"{planting.year + is_next_year}-{model.start}")
     reached = model.stage_dates(weather.days, weather.lows, weather.highs, start)
     if not reached:
         raise InputError(f"The temperatures from {start} on reach no stage.", "Check their unit and their year.")

@@ -108,7 +108,8 @@ def refitted_profile(segment: Segment, profile: Profile) -> Profile:
     for each in tracked(sorted(project.segments, key=lambda other: other is segment), "Refitting"):
         classes = verdicts(each)
         dots = [dot for dot in each.dots if dot.id in classes]
-        if dots and (crop := crops_of(each).get(profile.crop)):
+        crop = crops_of(each).get(profile.crop)
+        if dots and crop:
             is_crop = np.array([is_named_among(legend[classes[dot.id]], legend, names) for dot in dots])
             weights, _ = weigh_images(each, [each.image(date, positions(dots)) for date in each.dates])
             season = _season(each, np.array([_features(each, date, positions(dots)) for date in each.dates]), weights)
@@ -167,8 +168,12 @@ def _measure(segment: Segment, facts: SegmentFacts, dots: Sequence[Dot]) -> dict
     oddness = neighbourhood.oddness(patches[..., :2])
     wet = np.sum([is_water(image) & image.usable for image in images], axis=0)
     clear = np.sum(~is_masked, axis=0)
-    is_other = covered(segment.designated(Designation.DO), positions(dots))
+    designations = [Designation.NONE] * len(dots)
     is_hidden = covered(segment.designated(Designation.DU), positions(dots)) & (clear == 0)
+    is_other = covered(segment.designated(Designation.DO), positions(dots))
+    for designation, is_marked in ((Designation.DU, is_hidden), (Designation.DO, is_other)):
+        for index in np.flatnonzero(is_marked):
+            designations[index] = designation
     return {
         dot.id: DotFacts(
             own.green_numbers[:, index],
@@ -184,7 +189,7 @@ def _measure(segment: Segment, facts: SegmentFacts, dots: Sequence[Dot]) -> dict
                 )
                 for name, (fit, near) in matches.items()
             },
-            Designation.DO if is_other[index] else Designation.DU if is_hidden[index] else Designation.NONE,
+            designations[index],
             frozenset(compress(facts.dates, is_doubtful[:, index])),
         )
         for index, dot in enumerate(dots)

@@ -177,10 +177,9 @@ class Interview:
         forks = [
             step for step in path.steps if step.proposal and step.question.branches and step.question.is_asked_afresh
         ]
-        decisive = next(
-            (step for step in reversed(forks) if step.question.machine == "decision"), forks[-1] if forks else None
-        )
-        return decisive.proposal.reason if decisive and decisive.proposal else ""
+        decisions = [step for step in forks if step.question.machine == "decision"]
+        proposal = (decisions or forks)[-1].proposal if forks else None
+        return proposal.reason if proposal else ""
 
     def verdict(self, dot: int, outcome: Outcome, *, blind: bool = False) -> Verdict:
         """The class, or the choice of classes, that `outcome` means. Unless `blind`, the machine makes the choice."""
@@ -240,10 +239,9 @@ class Interview:
     def _by_calendars(self, dot: int, among: tuple[CropClass, ...]) -> str | None:
         """By the classes' own calendars, where all but one have one."""
         fit = {name_key(name): fit.probability for name, fit in self.dots[dot].fits.items()}
-        chances = {crop.name: fit.get(name_key(crop.name)) for crop in among}
-        if list(chances.values()).count(None) > 1:
+        if sum(name_key(crop.name) not in fit for crop in among) > 1:
             return None
-        return max(chances, key=lambda name: 0.5 if (chance := chances[name]) is None else chance)
+        return max(among, key=lambda crop: fit.get(name_key(crop.name), 0.5)).name
 
     def _still_fits(self, answer: Answer) -> bool:
         """A user's questionnaire may have been edited since."""

@@ -12,6 +12,7 @@ from workstation.core.progress import tracked
 from workstation.store.records import Designation, Sheet
 from workstation.store.tables import converter
 from workstation.workflows import results
+from workstation.workflows.labels.dots import require_dots
 from workstation.workflows.project.segment import Segment, positions
 from workstation.workflows.questionnaire import colour_trend
 from workstation.workflows.questionnaire.delta import delta_at_dots
@@ -54,8 +55,7 @@ def suggest_labels(segment: Segment, method: str = "list") -> list[Suggestion]:
     """
     if method not in SUGGESTERS:
         raise InputError(f"There is no machine method called {method!r}.", f"Choose from {', '.join(SUGGESTERS)}.")
-    if not segment.dots:
-        raise NotReadyError(f"The segment {segment.name} has no dots.", "Draw dots first.")
+    require_dots(segment)
     with results.recording() as inputs:
         found = SUGGESTERS[method](Interview.measured(segment))
         results.record(segment, Kind.SUGGESTIONS, method, {}, inputs, {"suggestions": found})
@@ -143,15 +143,8 @@ def _walked(interview: Interview) -> list[Suggestion]:
             unseen = outcome is not None and outcome.unidentifiable
             outcome = None if unseen or probability is None else interview.side(probability > 0.5)
         if outcome:
-            found.append(
-                Suggestion(
-                    dot,
-                    _name(interview, dot, outcome),
-                    "list",
-                    None if probability is None else round(float(tempered(probability)), 3),
-                    interview.reason(path),
-                )
-            )
+            chance = None if probability is None else round(float(tempered(probability)), 3)
+            found.append(Suggestion(dot, _name(interview, dot, outcome), "list", chance, interview.reason(path)))
     return found
 
 
@@ -162,12 +155,10 @@ def _by_colour_trend(measured: Interview) -> list[Suggestion]:
     rule = colour_trend.trend_rule(segment)
     codes = colour_trend.codes_at(segment, rule, positions(segment.dots))
     for dot, code, weight in zip(segment.dots, codes.tolist(), rule.weight_of(codes).tolist(), strict=True):
-        if code != colour_trend.CLOUDED and (outcome := interview.side(weight >= 0.5)):
-            found.append(
-                Suggestion(
-                    dot.id, _name(interview, dot.id, outcome), "color-trend", weight, f"Its trend code is {code}."
-                )
-            )
+        outcome = None if code == colour_trend.CLOUDED else interview.side(weight >= 0.5)
+        if outcome:
+            name = _name(interview, dot.id, outcome)
+            found.append(Suggestion(dot.id, name, "color-trend", weight, f"Its trend code is {code}."))
     return found
 
 

@@ -29,7 +29,8 @@ def shift_truth(segment: Segment) -> tuple[float, float]:
     project = segment.project
     (truth,) = segment.rows(Truth)
     earlier = _origin(segment, truth)
-    down, across = round(earlier.shift[0] + shift.rows), round(earlier.shift[1] + shift.cols)
+    down = round(earlier.shift[0] + shift.rows)
+    across = round(earlier.shift[1] + shift.cols)
     original = original_truth(segment, truth)
     whole = segment.grid.whole
     moved = np.full(whole.shape, NO_CLASS, np.uint8)

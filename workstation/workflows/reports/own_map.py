@@ -12,7 +12,7 @@ from workstation.workflows.estimation.estimating import Estimate
 from workstation.workflows.estimation.own_map_accuracy import own_map_accuracy
 from workstation.workflows.own_map.state import map_listing, mapped_at, require_own_map, stratum_names
 from workstation.workflows.project.segment import Segment, positions
-from workstation.workflows.sampling.labelled_sample import Labelled, sample_dots
+from workstation.workflows.sampling.labelled_sample import Labelled
 
 _TITLE = "Your own map"
 
@@ -34,7 +34,7 @@ def own_map_sections(segment: Segment, estimate: Estimate, window: Window, aspec
 
 
 def _dot_counts(segment: Segment) -> Listing:
-    labelled = Labelled.among(segment, sample_dots(segment))
+    labelled = Labelled.of(segment)
     legend = segment.project.legend
     mapped = mapped_at(segment, positions(labelled.dots)).tolist()
     counts = Counter(zip(mapped, (labelled.classes[dot.id] for dot in labelled.dots), strict=True))

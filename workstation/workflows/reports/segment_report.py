@@ -1,10 +1,6 @@
 """A segment's report: its estimate, and all that it rests on."""
 
-import datetime
-from collections import Counter
-from collections.abc import Mapping
 from dataclasses import asdict
-from importlib import metadata
 from pathlib import Path
 
 import numpy as np
@@ -12,40 +8,35 @@ import numpy as np
 from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
 from workstation.core.imagery.composites import Colouring
-from workstation.core.labeling.scrutiny import Scrutiny
 from workstation.core.listing import Cell, Listing
 from workstation.core.words import counted
 from workstation.formats.reports import check_report_name, write_report
 from workstation.formats.reports.blocks import Bar, Block, Caution, Chart, Pictures, Report
-from workstation.workflows import results
 from workstation.workflows.classification.classifying import current_class_map
 from workstation.workflows.classification.state import UNCLASSIFIED
 from workstation.workflows.estimation.accuracy import accuracy
 from workstation.workflows.estimation.estimating import ClassEstimate, Estimate, current_estimate
 from workstation.workflows.extension.state import latest_extension
 from workstation.workflows.imagery.colouring import colour_pixels
-from workstation.workflows.imagery.fetching.records import fetched_items
 from workstation.workflows.imagery.first_look import dates_to_show
 from workstation.workflows.imagery.preparation import preparation_of
-from workstation.workflows.labels.scrutiny import scrutiny_of
-from workstation.workflows.labels.standing import standing_labels
 from workstation.workflows.own_map.state import own_map_of
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.reports.own_map import own_map_sections
-from workstation.workflows.results import Kind, is_extended
+from workstation.workflows.reports.sections import (
+    GREY,
+    credit_sections,
+    design_blocks,
+    label_blocks,
+    made_line,
+    settings_text,
+    step_rows,
+)
+from workstation.workflows.results import is_extended
 
 _PICTURE_PIXELS = 250_000
 _DATES_SHOWN = 6
-_GREY = "#909090"
-_HOW_LABELLED = {
-    "analyst": "chosen by the analyst",
-    "questionnaire": "through the questionnaire",
-    "accepted": "proposed by the machine, and accepted",
-    "settled": "settled among analysts",
-    "table": "from a table",
-    "truth": "from reference data",
-}
 
 
 def export_report(segment: Segment, file: AnyPath) -> None:
@@ -71,55 +62,12 @@ def export_report(segment: Segment, file: AnyPath) -> None:
     )
 
 
-def made_line(analyst: str) -> str:
-    version = metadata.version("crop-workstation")
-    return f"Prepared by {analyst} on {datetime.date.today()}, with Crop Analyst Workstation {version}."
-
-
-def credit_sections(segments: list[Segment]) -> dict[str, list[Block]]:
-    """The catalogues' items with their providers' credit, if anything was fetched."""
-    items = [(segment.name, item) for segment in segments for item in fetched_items(segment)]
-    rows: list[list[Cell]] = [[name, str(item.date), item.collection, item.id] for name, item in items]
-    lines = dict.fromkeys(item.credit_line for _, item in items)
-    listing = Listing("Fetched items", ["segment", "date", "collection", "item"], rows)
-    return {"Credit for the data": [*lines, listing]} if items else {}
-
-
-def design_blocks(segments: list[Segment]) -> list[Block]:
-    draws = Counter(
-        (segment.name, dot.design, dot.seed, dot.frame, dot.is_sampled) for segment in segments for dot in segment.dots
-    )
-    rows: list[list[Cell]] = [
-        [name, design, count, seed, frame and f"{frame:,}", "train and correct" if is_sampled else "train only"]
-        for (name, design, seed, frame, is_sampled), count in draws.items()
-    ]
-    return [
-        Listing("Design", ["segment", "design", "dots", "seed", "pixels to draw from", "they"], rows)
-        if rows
-        else "No dots were drawn."
-    ]
-
-
-def label_blocks(segments: list[Segment]) -> list[Block]:
-    labels = [label for segment in segments for label in standing_labels(segment).values() if label.is_decided]
-    if not labels:
-        return ["No dot has a label."]
-    counts = Counter(
-        (label.analyst, "could not tell" if label.cannot_tell else _HOW_LABELLED[label.source]) for label in labels
-    )
-    rows = [(analyst, how, count, f"{count / len(labels):.0%}") for (analyst, how), count in sorted(counts.items())]
-    proposed = sum(label.source == "accepted" for label in labels)
-    remark = f"The machine proposed {proposed} of the {len(labels)} labels."
-    remark = f"{remark} {sum(map(scrutiny_of, segments), Scrutiny()).summary}".strip()
-    return [Listing("Labels", ["analyst", "how", "dots", "share"], rows, remark)]
-
-
 def _estimate(segment: Segment, found: Estimate) -> list[Block]:
     colours = {crop.name: crop.colour for crop in segment.project.legend}
-    bars = [Bar(name, colours.get(name, _GREY), row.proportion, row.low, row.high) for name, row in found.rows.items()]
-    header = ["class", "share", "standard error", "95 % interval", "hectares", "95 % interval, ha"][
-        : 6 if found.hectares else 4
-    ]
+    bars = [Bar(name, colours.get(name, GREY), row.proportion, row.low, row.high) for name, row in found.rows.items()]
+    header = ["class", "share", "standard error", "95 % interval"]
+    if found.hectares:
+        header += ["hectares", "95 % interval, ha"]
     rows = [[name, *_figures(row, found.hectares or 0)][: len(header)] for name, row in found.rows.items()]
     return [found.basis, *map(Caution, found.cautions), Chart(bars), Listing("Estimate", header, rows)]
 
@@ -151,19 +99,16 @@ def _map(segment: Segment) -> list[Block]:
     colours = np.zeros((*ids.shape, 4), np.uint8)
     key = {}
     for class_id in np.unique(ids[ids >= 0]).tolist():
-        name, colour = (crop.name, crop.colour) if (crop := legend.get(class_id)) else (UNCLASSIFIED, "#000000")
+        crop = legend.get(class_id)
+        name, colour = (crop.name, crop.colour) if crop else (UNCLASSIFIED, "#000000")
         colours[ids == class_id] = [*bytes.fromhex(colour[1:]), 255]
         key[name] = colour
+    blocks: list[Block] = [Pictures({"The class map": colours}, key, _aspect(segment))]
     extension = latest_extension(segment) if is_extended(segment) else None
-    origin: list[Block] = (
-        [
-            f"It is extended from {', '.join(transfer.source.name for transfer in extension.transfers)}.",
-            *map(Caution, extension.warnings),
-        ]
-        if extension
-        else []
-    )
-    return [Pictures({"The class map": colours}, key, _aspect(segment)), *origin]
+    if extension:
+        sources = ", ".join(transfer.source.name for transfer in extension.transfers)
+        blocks += [f"It is extended from {sources}.", *map(Caution, extension.warnings)]
+    return blocks
 
 
 def _imagery(segment: Segment) -> list[Block]:
@@ -182,14 +127,6 @@ def _imagery(segment: Segment) -> list[Block]:
 
 
 def _recipe(segment: Segment) -> list[Block]:
-    kinds = [Kind.CLUSTERS, Kind.EXTENSION, Kind.CLASSES, Kind.ESTIMATE]
-    if not is_extended(segment):
-        kinds.remove(Kind.EXTENSION)
-    steps = [
-        (result.kind, result.method, settings_text(result.parameters))
-        for kind in kinds
-        if (result := results.fresh(segment, kind))
-    ]
     sources = [
         (
             str(acquisition.date),
@@ -199,21 +136,10 @@ def _recipe(segment: Segment) -> list[Block]:
         for acquisition in segment.acquisitions
     ]
     listings = [
-        Listing("Steps", ["step", "method", "parameters"], steps),
+        Listing("Steps", ["step", "method", "parameters"], step_rows(segment)),
         Listing("Sources", ["date", "from", "corrections"], sources),
     ]
     return [listing for listing in listings if listing.rows]
-
-
-def settings_text(settings: Mapping[str, object]) -> str:
-    def shown(value: object) -> str:
-        if isinstance(value, dict):
-            return f"({settings_text(value)})"
-        return " ".join(map(shown, value)) if isinstance(value, list) else str(value)
-
-    return ", ".join(
-        f"{name.replace('_', ' ')} {shown(value)}" for name, value in settings.items() if value not in (None, [])
-    )
 
 
 def _window(segment: Segment) -> Window:

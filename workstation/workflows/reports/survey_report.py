@@ -11,25 +11,23 @@ from workstation.core.estimation.survey.placement import cell_boxes, clipped
 from workstation.core.listing import Cell, Listing
 from workstation.formats.reports import check_report_name, write_report
 from workstation.formats.reports.blocks import Bar, Block, Caution, Chart, PolygonMap, Report
-from workstation.workflows import results
 from workstation.workflows.estimation.accuracy import accuracy
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
-from workstation.workflows.reports.segment_report import (
+from workstation.workflows.reports.sections import (
+    GREY,
     credit_sections,
     design_blocks,
     label_blocks,
     made_line,
-    settings_text,
+    step_rows,
 )
-from workstation.workflows.results import Kind
 from workstation.workflows.survey import listings
 from workstation.workflows.survey.estimating import RegionalEstimate, estimate_region
 from workstation.workflows.survey.progress import Standing, standings
 from workstation.workflows.survey.state import Design, require_survey
 
-_GREY = "#909090"
 _MOST_MARKED = 40
 _SIMULATED = (
     "All data are simulated. The cells were drawn at random, and imagery was then simulated for those cells only."
@@ -72,9 +70,7 @@ def export_survey_report(project: Project, file: AnyPath) -> None:
 
 def _chart(project: Project, found: RegionalEstimate) -> Chart:
     colours = {crop.name: crop.colour for crop in project.legend}
-    bars = [
-        Bar(name, colours.get(name, _GREY), area.hectares, area.low, area.high) for name, area in found.rows.items()
-    ]
+    bars = [Bar(name, colours.get(name, GREY), area.hectares, area.low, area.high) for name, area in found.rows.items()]
     return Chart(bars, "{:,.0f} ha")
 
 
@@ -135,12 +131,7 @@ def _map_accuracy(segment: Segment | None, method: str) -> Cell:
 def _recipe(design: Design, sample: Sequence[Standing], segments: Sequence[Segment]) -> list[Block]:
     settings = design.sources | asdict(design.parameters) | {"segments": len(sample), "seed": design.seed}
     rows = [(name.replace("_", " "), str(value)) for name, value in (settings | {"grid crs": design.grid.crs}).items()]
-    steps = [
-        (segment.name, result.kind, result.method, settings_text(result.parameters))
-        for segment in segments
-        for kind in (Kind.CLUSTERS, Kind.EXTENSION, Kind.CLASSES, Kind.ESTIMATE)
-        if (result := results.fresh(segment, kind))
-    ]
+    steps: list[list[Cell]] = [[segment.name, *row] for segment in segments for row in step_rows(segment)]
     return [
         Listing("Survey", ["setting", "value"], rows),
         Listing("Steps", ["segment", "step", "method", "parameters"], steps),

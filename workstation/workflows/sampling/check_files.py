@@ -15,17 +15,17 @@ from workstation.formats.points import POINT_SUFFIXES, Waypoint, read_points, wr
 from workstation.formats.tables import Row, read_table, write_table
 from workstation.formats.vectors import Value, write_features
 from workstation.store.records import Check, Dot
+from workstation.workflows.labels.dots import coordinates_of
 from workstation.workflows.labels.tables import ID_COLUMN, LABEL_COLUMNS, cannot_tell, class_name_in
 from workstation.workflows.project.arguments import AnyPath
 from workstation.workflows.project.legend import add_classes
-from workstation.workflows.project.segment import Segment, point
+from workstation.workflows.project.segment import Segment
 from workstation.workflows.sampling.checks import as_segments, checked_dots, names_of, with_verdict
 
 _HEADER = ("segment", "id", "label", "row", "col", "x", "y", "lon", "lat", "done")
 _COLUMNS = {"id": ID_COLUMN, "label": ("verdict", *LABEL_COLUMNS["label"]), "segment": (), "cannot tell": ()}
 # A GPS unit or Google Earth keeps a point's name, and lets its description be typed.
 _POINT_COLUMNS = _COLUMNS | {"id": (*ID_COLUMN, "name"), "label": (*_COLUMNS["label"], "description", "comment")}
-_DRAW_FIRST = "Draw checks first."
 
 
 def export_checks(segments: Segment | Sequence[Segment], file: AnyPath) -> None:
@@ -39,9 +39,8 @@ def export_checks(segments: Segment | Sequence[Segment], file: AnyPath) -> None:
     """
     segments = as_segments(segments)
     path = Path(file)
+    _require_checks(segments)
     described = [_described(*entry) for entry in checked_dots(segments)]
-    if not described:
-        raise NotReadyError(f"There are no checks in {names_of(segments)}.", _DRAW_FIRST)
     suffix = path.suffix.lower()
     if suffix in (".gpx", ".kml"):
         waypoints = [_waypoint(cells, with_segment=len(segments) > 1) for cells in described]
@@ -80,8 +79,7 @@ def read_checks(segments: Segment | Sequence[Segment], file: AnyPath, *, opinion
     project = segments[0].project
     path = Path(file)
     with project.edit("Read the verdicts of checks"):
-        if not checked_dots(segments):
-            raise NotReadyError(f"There are no checks in {names_of(segments)}.", _DRAW_FIRST)
+        _require_checks(segments)
         rows = _rows_by_check(segments, path)
         overruled = [check for check in rows if check.is_ground and (opinion or cannot_tell(rows[check]))]
         if overruled:
@@ -95,15 +93,14 @@ def read_checks(segments: Segment | Sequence[Segment], file: AnyPath, *, opinion
     return len(rows)
 
 
+def _require_checks(segments: Sequence[Segment]) -> None:
+    if not checked_dots(segments):
+        raise NotReadyError(f"There are no checks in {names_of(segments)}.", "Draw checks first.")
+
+
 def _described(segment: Segment, dot: Dot, check: Check) -> dict[str, Value]:
-    grid = segment.grid
-    rows, cols = point(dot.row, dot.col)
     cells: dict[str, Value] = {"segment": segment.name, "id": dot.id, "row": dot.row, "col": dot.col}
-    if grid.has_coordinates:
-        cells["x"], cells["y"] = (round(value.item(), 8) for value in grid.to_map(rows + 0.5, cols + 0.5))
-    if grid.crs:
-        degrees = grid.to_map(rows + 0.5, cols + 0.5, LONGITUDE_LATITUDE)
-        cells["lon"], cells["lat"] = (round(value.item(), 8) for value in degrees)
+    cells |= coordinates_of(segment, [dot])[0]
     if check.class_id:
         cells["done"] = "ground" if check.is_ground else "opinion"
     return cells

@@ -1,6 +1,5 @@
 """Drawing checks from the labelled dots, and giving them their verdicts."""
 
-import secrets
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.estimation.two_phase import choose_checks
-from workstation.core.methods import checked_seed
 from workstation.core.progress import notify
 from workstation.core.words import counted, some_of
 from workstation.store.history import now
@@ -16,6 +14,7 @@ from workstation.store.records import Check, Dot, FirstLabel, Label
 from workstation.workflows.labels.checks import checks_of, present_classes
 from workstation.workflows.labels.editing import SETTLED_SUFFIX
 from workstation.workflows.labels.standing import verdicts
+from workstation.workflows.project.arguments import as_seed
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.sampling.labelled_sample import sample_dots
 
@@ -38,7 +37,7 @@ def draw_checks(
         The dots to check.
     """
     segments = as_segments(segments)
-    seed = secrets.randbelow(1_000_000) if seed is None else checked_seed(seed)
+    seed = as_seed(seed)
     if count < 1:
         raise InputError(f"{count} checks cannot be drawn.", "Draw at least one.")
     project = segments[0].project

@@ -1,6 +1,5 @@
 """Drawing dots by a design."""
 
-import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -8,11 +7,11 @@ import numpy as np
 
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.estimation.designs import CLASSIC_COUNT, TYPE_1_SHARE, dot_types
-from workstation.core.methods import checked_seed
 from workstation.core.progress import notify
 from workstation.store.records import STRATIFIED, Dot, Draw
 from workstation.workflows.labels.dots import MOST_DOTS, next_dot_id
 from workstation.workflows.labels.draws import next_draw_id, write_codes
+from workstation.workflows.project.arguments import as_seed
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.sampling.designs import DESIGNS, Order
 from workstation.workflows.sampling.old_draws import keep_old_draws
@@ -54,7 +53,7 @@ def draw_dots(
     design = known_design(design or default_design(segment), [method.name for method in DESIGNS])
     if count is None:
         count = CLASSIC_COUNT if design == "grid" else DEFAULT_COUNT
-    seed = secrets.randbelow(1_000_000) if seed is None else checked_seed(seed)
+    seed = as_seed(seed)
     if not 0 < count <= MOST_DOTS - len(segment.dots):
         raise InputError(f"{count} dots cannot be drawn.", f"A segment takes from 1 to {MOST_DOTS:,} dots.")
     if not 0 <= type_1_share <= 1:

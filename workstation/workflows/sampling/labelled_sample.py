@@ -39,6 +39,11 @@ class Labelled:
     hidden: list[Dot] = field(default_factory=list)
 
     @classmethod
+    def of(cls, segment: Segment) -> "Labelled":
+        """Among all the segment's sample dots."""
+        return cls.among(segment, sample_dots(segment))
+
+    @classmethod
     def among(cls, segment: Segment, dots: Sequence[Dot], what: str = "dots") -> "Labelled":
         """From `sample_dots`, or those of one type. The dots of that type that were removed or hidden are looked up."""
         frames = frames_of(segment)
@@ -85,6 +90,11 @@ class Labelled:
     def unsampled_share(self) -> float:
         """The share of the estimated ground that was open to none of the `dots`."""
         return self.weighing.unsampled_share / (1 - self.weighing.known_share)
+
+    @property
+    def unknown_share(self) -> float:
+        """The share of the estimated ground of which the `dots` say nothing."""
+        return min(self.hidden_share + self.unsampled_share, 1)
 
     @cached_property
     def weighing(self) -> Weighing:

@@ -15,13 +15,13 @@ from workstation.workflows.estimation.checked import LEAST_CHECKS, NOTABLY_UNCHE
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.survey.progress import Standing
-from workstation.workflows.survey.state import require_survey
+from workstation.workflows.survey.state import linked_segments, require_survey
 
 
 def survey_segments(project: Project) -> list[Segment]:
     """The segments that stand for the survey's cells, over which its checks are spread."""
-    ids = {site.segment for site in require_survey(project).sites}
-    segments = [segment for segment in project.segments if segment.id in ids]
+    require_survey(project)
+    segments = linked_segments(project)
     if not segments:
         raise NotReadyError("The survey has no segment to check.", "Cut its segments, and label their dots first.")
     return segments

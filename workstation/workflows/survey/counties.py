@@ -78,11 +78,8 @@ def _joined(
 ) -> tuple[list[str], dict[str, Floats]]:
     """What each polygon is called in the column that joins, and its statistics."""
     wanted = {name_key(column): column for column in columns}
-    keys = (
-        [key]
-        if key
-        else [column for column in dict.fromkeys([*_KEY_COLUMNS, *found.columns]) if name_key(column) not in wanted]
-    )
+    candidates = dict.fromkeys([*_KEY_COLUMNS, *found.columns])
+    keys = [key] if key else [column for column in candidates if name_key(column) not in wanted]
     synonyms: dict[str, Sequence[str]] = dict.fromkeys([*wanted.values(), *keys], ())
     try:
         table = read_table(path, synonyms, [[key, *wanted.values()] for key in keys])
@@ -120,7 +117,8 @@ def _rows_of(names: list[str], rows: Sequence[Row], column: str, polygons: Path,
     by_key: dict[str, Row] = {}
     for row in rows:
         key = _key(row.text(column))
-        if key in counts and (first := by_key.setdefault(key, row)) is not row:
+        first = by_key.setdefault(key, row)
+        if key in counts and first is not row:
             raise row.error(f"{row.text(column)} is already on line {first.line}.", "Keep one row for each county.")
     spare = [row.text(column) for row in rows if row.text(column) and _key(row.text(column)) not in counts]
     missing = [name for name in names if _key(name) not in by_key]
@@ -140,4 +138,4 @@ def _text(value: Value) -> str:
 def _key(text: str) -> str:
     """Spreadsheets drop a code's leading zeros, and some programs add a decimal."""
     digits = text.removesuffix(".0")
-    return digits.lstrip("0") or "0" if digits.isdecimal() else name_key(text)
+    return (digits.lstrip("0") or "0") if digits.isdecimal() else name_key(text)

@@ -1,6 +1,5 @@
 """Giving the cells of the sample their segments."""
 
-import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -24,7 +23,7 @@ from workstation.workflows.project.outside import OUTSIDE_THE_CELL, mark_outside
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.survey.planning import sites_at
-from workstation.workflows.survey.state import Site, require_survey, sites_of, store_link, store_sites
+from workstation.workflows.survey.state import Site, names_for, require_survey, sites_of, store_link, store_sites
 
 LEAST_SEEN = 0.5
 """The part of its cell that a segment must show to stand for it."""
@@ -93,7 +92,7 @@ def _cut_optical(project: Project, scenes: Sequence[Scene]) -> tuple[list[Segmen
         if not chosen:
             continue
         sources_of(chosen)  # What is wrong with the files is no failure of this one cell.
-        name = existing.name if existing else _free_name(project, site.name)
+        name = existing.name if existing else _free_name(project, site)
         area = None if existing else Area(site.shape, crs, marks_outside=False)
         try:
             cut.append(import_scenes(project, chosen, name, Cut(area)))
@@ -136,19 +135,16 @@ def add_to_survey(segment: Segment) -> Site:
         The cell that it now stands for.
     """
     project = segment.project
-    survey = require_survey(segment.project)
+    survey = require_survey(project)
     design = survey.design
     if any(site.segment == segment.id for site in survey.sites):
         raise InputError(f"{segment.name} is already in the survey.", "Choose another segment.")
     ground = ground_of(segment.grid, design.grid.crs) if segment.grid.crs else shapely.Polygon()
-    candidates = [
-        site
-        for number, stratum in enumerate(design.strata)
-        for site in sites_at(
-            design, number, shapely.intersects(cell_boxes(design.grid, stratum.cells), ground).nonzero()[0].tolist()
-        )
-        if _covered(site.shape, ground) >= LEAST_SEEN
-    ]
+    touched = []
+    for number, stratum in enumerate(design.strata):
+        places = shapely.intersects(cell_boxes(design.grid, stratum.cells), ground).nonzero()[0]
+        touched += sites_at(design, number, places.tolist())
+    candidates = [site for site in touched if _covered(site.shape, ground) >= LEAST_SEEN]
     if not candidates:
         remedy = "Choose a georeferenced segment on the region's farmland, or cut the segments from the imagery."
         raise InputError(f"{segment.name} covers half of no cell of the survey.", remedy)
@@ -209,6 +205,5 @@ def _covered(shape: Shape, by: Shape) -> float:
     return shape.intersection(by).area / shape.area if shape.area else 0.0
 
 
-def _free_name(project: Project, name: str) -> str:
-    names = itertools.chain([name], (f"{name} ({count})" for count in itertools.count(2)))
-    return next(name for name in names if project.find_segment(name) is None)
+def _free_name(project: Project, site: Site) -> str:
+    return next(name for name in names_for(site) if project.find_segment(name) is None)

@@ -123,12 +123,10 @@ def estimate_region(project: Project) -> RegionalEstimate:
 def aggregate(design: Design, sample: Sequence[Standing]) -> RegionalEstimate:
     _refuse_chosen(sample)
     finished = [standing for standing in sample if standing.estimate]
-    blind = [
-        standing.name for standing in finished if any(row.standard_error is None for row in _rows(standing).values())
-    ]
-    if blind:
+    without_error = [standing.name for standing in finished if _lacks_an_error(standing)]
+    if without_error:
         raise NotReadyError(
-            f"The estimate of {some_of(blind)} has no standard error, as with counted pixels or dots picked by hand.",
+            f"The estimate of {some_of(without_error)} has no standard error, as with counted pixels or dots picked by hand.",
             "Draw and label dots there, and estimate by a method that gives an interval.",
         )
     counted = [standing for standing in finished if (standing.seen or 0) >= LEAST_SEEN]
@@ -138,7 +136,9 @@ def aggregate(design: Design, sample: Sequence[Standing]) -> RegionalEstimate:
         for number, stratum in enumerate(design.strata, start=1)
         if stratum.cells
     }
-    thin = [str(n) for n, (stratum, own) in groups.items() if len(own) < min(LEAST_SEGMENTS, len(stratum.cells))]
+    thin = [
+        str(number) for number, (stratum, own) in groups.items() if len(own) < min(LEAST_SEGMENTS, len(stratum.cells))
+    ]
     if thin:
         which = f"Stratum {thin[0]} has" if len(thin) == 1 else f"Strata {some_of(thin)} have"
         also = f" Add clear imagery to {some_of(hidden)}." if hidden else ""
@@ -152,13 +152,23 @@ def aggregate(design: Design, sample: Sequence[Standing]) -> RegionalEstimate:
     sowings = counted[0].estimate.sowings if counted[0].estimate else {}
     whole = _areas(regional_totals(list(totals.values())), pooled, counted, sowings)
     strata = {number: _areas(totals[number], pooled, own, sowings) for number, (_, own) in groups.items()}
-    left_out = (design.passed_hectares, design.passed_farmland)
     of_segments = {standing.name: standing.cautions for standing in counted if standing.cautions}
     unexamined = [] if pooled.findings else _unexamined(counted)
     cautions = (*_cautions(sample, counted, hidden), *unexamined, *_quoted(of_segments), *pooled.cautions)
-    found = RegionalEstimate(whole.classes, whole.hectares, len(counted), strata, *left_out, cautions)
-    found = replace(found, segment_cautions=of_segments, sown=whole.sown, sowings=sowings)
-    return replace(found, covers=pooled.findings.covers, checks=pooled.findings) if pooled.findings else found
+    return RegionalEstimate(
+        classes=whole.classes,
+        hectares=whole.hectares,
+        segments=len(counted),
+        sown=whole.sown,
+        strata=strata,
+        left_out_hectares=design.passed_hectares,
+        left_out_farmland=design.passed_farmland,
+        cautions=cautions,
+        covers=pooled.findings.covers if pooled.findings else LABELS_ASSUMED,
+        checks=pooled.findings,
+        segment_cautions=of_segments,
+        sowings=sowings,
+    )
 
 
 def _refuse_chosen(sample: Sequence[Standing]) -> None:
@@ -172,6 +182,10 @@ def _refuse_chosen(sample: Sequence[Standing]) -> None:
 
 def _rows(standing: Standing) -> dict[str, ClassEstimate]:
     return standing.estimate.rows if standing.estimate else {}
+
+
+def _lacks_an_error(standing: Standing) -> bool:
+    return any(row.standard_error is None for row in _rows(standing).values())
 
 
 def _stands_for(standing: Standing, design: Design, counted: Sequence[Standing]) -> float:

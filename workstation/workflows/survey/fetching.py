@@ -1,6 +1,5 @@
 """Fetching the imagery of a survey's cells from a catalogue."""
 
-import itertools
 from collections.abc import Iterable
 
 from workstation.core.errors import InputError, NotReadyError
@@ -21,7 +20,7 @@ from workstation.workflows.project.arguments import AnyDate
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.survey.cutting import LEAST_SEEN, link, segment_of
-from workstation.workflows.survey.state import Site, require_survey, sites_of
+from workstation.workflows.survey.state import Site, linked_segments, names_for, require_survey, sites_of
 
 
 def fetch_segments(
@@ -103,8 +102,7 @@ def earlier_fetches(project: Project) -> tuple[Fetch, ...]:
 
 
 def _fetched_segments(project: Project) -> list[Segment]:
-    linked = {site.segment for site in sites_of(project)}
-    return [segment for segment in project.segments if segment.id in linked and fetches_of(segment)]
+    return [segment for segment in linked_segments(project) if fetches_of(segment)]
 
 
 def _require_earlier(project: Project) -> FetchRequest:
@@ -146,8 +144,7 @@ def _name_for(project: Project, site: Site, grid: Grid) -> str:
         segment = project.find_segment(name)
         return segment is None or (segment.grid == grid and segment.id not in taken and bool(fetches_of(segment)))
 
-    names = itertools.chain([site.name], (f"{site.name} ({count})" for count in itertools.count(2)))
-    return next(filter(will_do, names))
+    return next(filter(will_do, names_for(site)))
 
 
 def _add_dates(segment: Segment, request: FetchRequest) -> bool:

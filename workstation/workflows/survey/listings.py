@@ -22,7 +22,8 @@ STAGE_COLOURS = {
     Stage.DUE: "#cc79a7",
     Stage.FINISHED: "#003f7d",
 }
-BY_HAND_COLOUR, PASSED_OVER_COLOUR = "#d52b00", "#8c8c8c"
+BY_HAND_COLOUR = "#d52b00"
+PASSED_OVER_COLOUR = "#8c8c8c"
 _STRATUM_RAMP = np.array([(236, 228, 200), (170, 208, 160), (110, 180, 185), (150, 160, 215)])
 
 
@@ -114,15 +115,17 @@ def export_survey_sample(project: Project, file: AnyPath) -> None:
     path = Path(file)
     crs = LONGITUDE_LATITUDE if path.suffix.lower() in NEEDS_DEGREES else own
 
-    def about(it: Standing) -> dict[str, Value]:
-        return {"segment": it.name, "stratum": it.site.stratum + 1, "hectares": it.site.hectares, "progress": it.text}
+    def about(standing: Standing) -> dict[str, Value]:
+        site = standing.site
+        return {
+            "segment": standing.name,
+            "stratum": site.stratum + 1,
+            "hectares": site.hectares,
+            "progress": standing.text,
+        }
 
-    write_features(
-        path,
-        crs,
-        [(moved(standing.site.shape, own, crs), about(standing)) for standing in standings(project)],
-        "segment",
-    )
+    features = [(moved(standing.site.shape, own, crs), about(standing)) for standing in standings(project)]
+    write_features(path, crs, features, "segment")
 
 
 def _figures(area: ClassArea) -> list[Cell]:

@@ -1,6 +1,5 @@
 """Designing a survey, and drawing its sample."""
 
-import secrets
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,11 +14,10 @@ from workstation.core.estimation.survey.allocation import allocate, allocation_w
 from workstation.core.estimation.survey.placement import Frame, cell_boxes, clipped, drawing_order, lay_frame
 from workstation.core.estimation.survey.strata import Split, form_strata
 from workstation.core.geometry.shapes import parts, together
-from workstation.core.methods import checked_seed
 from workstation.core.options import Option
 from workstation.core.progress import notify
 from workstation.core.words import some_of
-from workstation.workflows.project.arguments import AnyPath
+from workstation.workflows.project.arguments import AnyPath, as_seed
 from workstation.workflows.project.project import Project
 from workstation.workflows.survey.counties import Counties, read_counties
 from workstation.workflows.survey.farmland import farmland_shares, fetched_farmland_shares, is_published_map
@@ -119,7 +117,7 @@ def design_survey(
 ) -> Design:
     """All of `plan_survey` that needs no project."""
     parameters = SurveyParameters(**settings)
-    seed = secrets.randbelow(10**6) if seed is None else checked_seed(seed)
+    seed = as_seed(seed)
     strata = [strata] if isinstance(strata, str) else strata
     splits = [Split.parse(text) for text in strata]
     if parameters.allocation == "optimal" and not crop_column:
@@ -163,7 +161,11 @@ def design_survey(
         "farmland codes": ", ".join(map(str, farmland_codes)),
         "farmland column": None if farmland else farmland_column,
         "crop column": crop_column,
-    } | {"key": key, "crs": crs, "layer": layer, "grid crs": grid_crs}
+        "key": key,
+        "crs": crs,
+        "layer": layer,
+        "grid crs": grid_crs,
+    }
     return Design(
         frame.grid,
         tuple(map(County, shapely.to_wkb(found.shapes, hex=True), found.names, of_counties.tolist())),

@@ -15,7 +15,7 @@ from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment, covered, positions
 from workstation.workflows.results import Kind
 from workstation.workflows.sampling.drawing import draw_dots
-from workstation.workflows.survey.state import Site, require_survey
+from workstation.workflows.survey.state import Site, linked_segments, require_survey
 
 
 class Stage(StrEnum):
@@ -80,12 +80,7 @@ def update_estimates(project: Project) -> None:
 
 def awaiting_truth(project: Project) -> list[Segment]:
     """The survey's segments that have truth and no label yet."""
-    ids = {site.segment for site in require_survey(project).sites}
-    return [
-        segment
-        for segment in project.segments
-        if segment.id in ids and segment.rows(Truth) and not decided_dots(segment)
-    ]
+    return [segment for segment in linked_segments(project) if segment.rows(Truth) and not decided_dots(segment)]
 
 
 def label_survey_from_truth(project: Project) -> list[Segment]:

@@ -1,5 +1,7 @@
 """A project's survey as it is stored: a design, and the segments that stand for its cells."""
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -14,6 +16,7 @@ from workstation.store.records import WHOLE_PROJECT, Decision, Topic
 from workstation.workflows.project.decisions import DecisionKey
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.project import Project
+from workstation.workflows.project.segment import Segment
 
 MOST_SEGMENTS = 5000
 
@@ -151,6 +154,17 @@ def sites_of(project: Project) -> tuple[Site, ...]:
         replace(site, segment=links[str(site.cell)].segment) if str(site.cell) in links else site
         for site in (sample.sites if sample else ())
     )
+
+
+def linked_segments(project: Project) -> list[Segment]:
+    """The segments that stand for the survey's cells."""
+    ids = {site.segment for site in sites_of(project)}
+    return [segment for segment in project.segments if segment.id in ids]
+
+
+def names_for(site: Site) -> Iterator[str]:
+    """What a cell's segment could be called, in the order of preference."""
+    return itertools.chain([site.name], (f"{site.name} ({count})" for count in itertools.count(2)))
 
 
 def require_survey(project: Project) -> Survey:

@@ -88,7 +88,8 @@ def find_other_dates(
         if tiles:
             grid = place if isinstance(place, Grid) else _new_grid(downloads, place, tiles)
             next(stages)
-            if dates := judged_dates(downloads, tiles, grid, area, lost):
+            dates = judged_dates(downloads, tiles, grid, area, lost)
+            if dates:
                 next(stages)
                 report_lost(lost)
                 return Offer(catalogue, collections, (first, last), grid, area, _with_sizes(downloads, dates, grid))
@@ -109,7 +110,8 @@ def _passes(
     """The items by date. A pass that runs over midnight, as over Australia, keeps the date on which it began."""
     items = items_in(downloads, collections, outline, first, last)
     is_optical = downloads.sources.collection(collections[0]).kind is Kind.OPTICAL
-    if unmasked := [item.id[:100] for item in items if is_optical and item.mask is None]:
+    unmasked = [item.id[:100] for item in items if is_optical and item.mask is None]
+    if unmasked:
         notify(f"There is no cloud mask for {some_of(unmasked, 2)}, so any cloud there counts as clear.")
     counts = Counter(band.role for item in items for band in item.bands)
     usual = {role for role in _MAIN_BANDS if counts[role] > len(items) / 2}
@@ -117,7 +119,8 @@ def _passes(
     began = None
     for item in sorted(items, key=lambda item: item.time):
         # A segment uses only the bands that all its dates have.
-        if lacking := sorted(usual - {band.role for band in item.bands}):
+        lacking = sorted(usual - {band.role for band in item.bands})
+        if lacking:
             notify(f"{item.id[:100]} is left out, since it lacks {' and '.join(lacking)}.")
             continue
         if began is None or item.time - began > _ONE_PASS:
@@ -196,7 +199,8 @@ def _with_sizes(downloads: Downloads, dates: Sequence[OfferedDate], grid: Grid) 
     for clearest in sorted(dates, key=lambda offered: -offered.clear)[:_SAMPLES_TRIED]:
         tile = clearest.tiles[0]
         sizes = downloads.each(or_error(size), [band.address for band in tile.item.bands], "Measuring the download")
-        if known := [size for size in sizes if isinstance(size, int)]:
+        known = [size for size in sizes if isinstance(size, int)]
+        if known:
             bytes_a_block = sum(known) * len(sizes) / len(known) / max(blocks(tile), 1)
             break
     return tuple(replace(offered, bytes=round(bytes_a_block * sum(map(blocks, offered.tiles)))) for offered in dates)

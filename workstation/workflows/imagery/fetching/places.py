@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from workstation.core.errors import InputError
-from workstation.core.geometry import Grid, Window
+from workstation.core.geometry import Grid
 from workstation.core.geometry.antimeridian import TURN, wrapped
 from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE, reproject
 from workstation.core.geometry.shapes import Shape
@@ -17,7 +17,7 @@ from workstation.core.options import Option
 from workstation.formats.rasters.aligned import footprint
 from workstation.workflows.imagery.checking import MOST_PIXELS
 from workstation.workflows.imagery.fetching.offers import NoImageryError
-from workstation.workflows.imagery.framing import Area, Bounds
+from workstation.workflows.imagery.framing import Area, Bounds, enclosing
 from workstation.workflows.imagery.margins import MARGIN
 from workstation.workflows.project.arguments import AnyDate, AnyPath, as_dates
 
@@ -78,9 +78,7 @@ def share_shown(area: Area, grid: Grid) -> float:
 
 def grid_over(area: Area, pixels: Grid, tiles: Sequence[Grid]) -> Grid:
     """The grid around `area` that has the same `pixels`, as far as any of the `tiles` reaches."""
-    reaches = [footprint(tile, pixels) for tile in tiles]
-    edges = np.array([(reach.top, reach.left, reach.bottom, reach.right) for reach in reaches])
-    window = area.window_on(pixels, Window.spanning(*edges[:, :2].min(axis=0), *edges[:, 2:].max(axis=0)))
+    window = area.window_on(pixels, enclosing([footprint(tile, pixels) for tile in tiles]))
     if window.is_empty:
         raise NoImageryError(
             "The catalogue's images all miss this place.", "Check the place, or choose a longer season."

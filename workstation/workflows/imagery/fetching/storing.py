@@ -7,7 +7,7 @@ from dataclasses import replace
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.legend import tidy_name
 from workstation.core.options import Option
-from workstation.core.progress import notify, tracked
+from workstation.core.progress import tracked
 from workstation.core.words import counted, some_of
 from workstation.formats.catalogues.connection import UnavailableError
 from workstation.formats.catalogues.sources import Kind, known_sources
@@ -18,6 +18,7 @@ from workstation.workflows.imagery.fetching.finding import find_other_dates
 from workstation.workflows.imagery.fetching.offers import LEAST_CLEAR, NoImageryError, Offer, OfferedDate
 from workstation.workflows.imagery.fetching.records import Fetch, fetches_of, noted, record
 from workstation.workflows.imagery.fetching.scenes import TileDownload, source_name
+from workstation.workflows.imagery.framing import say_that_the_grid_is_kept
 from workstation.workflows.imagery.importing import Cut, import_scenes
 from workstation.workflows.imagery.layers.adding import RADAR, add_radar
 from workstation.workflows.project.arguments import AnyDate, as_date, as_dates
@@ -53,7 +54,7 @@ def fetch_imagery(project: Project, name: str, offer: Offer, dates: Iterable[Any
     if existing and not (existing.grid.crs and overlaps(offer.grid, existing.grid)):
         raise InputError(f"The segment {name} lies elsewhere.", "Give the new place another name.", [Option.SEGMENT])
     if existing and existing.grid != offer.grid:
-        notify(f"The segment {name} keeps its grid; bounds apply to new segments only.")
+        say_that_the_grid_is_kept(name)
         offer = find_other_dates(existing.grid, offer.season, offer.catalogue, offer.collections, ())
     chosen = chosen_dates(offer, dates)
     held = _dates_held(existing, offer.collections)

@@ -28,7 +28,10 @@ from workstation.workflows.project.segment import Segment
 
 RADAR = LayerKind.RADAR.value
 _PLAUSIBLE_DECIBELS = (-40, 5)
-_USUAL_COUNTS, _USUAL_SPREAD_COUNTS, _LEAST_METRES_A_COUNT = 40, 5, 1.0
+# A layer is scaled to about the mean and the spread that the optical bands have, in counts.
+_USUAL_COUNTS = 40
+_USUAL_SPREAD_COUNTS = 5
+_LEAST_METRES_A_COUNT = 1.0
 
 
 def add_layer(
@@ -92,23 +95,27 @@ def add_radar(
 ) -> None:
     """New dates take the filter and the use of those already there. `along_with` joins the same edit."""
     earlier = segment.rows(ExtraLayer, name=RADAR)
-    speckle = next((it.speckle for it in earlier), 0) if speckle is None else speckle
+    if speckle is None:
+        speckle = earlier[0].speckle if earlier else 0
     check_speckle(speckle)
     shown = {raster.location for raster in _overlapping([band.raster for band in bands], segment.grid)}
     dates = sorted({band.date for band in bands})
     with layer_writer(segment) as writer, files_held_open():
         written = []
         for date in tracked(dates, "Importing radar"):
-            if own := [band for band in bands if band.date == date and band.raster.location in shown]:
+            own = [band for band in bands if band.date == date and band.raster.location in shown]
+            if own:
                 written.append(_write_radar(segment, writer, own))
-        if not (written := [layer for layer in written if layer.usable]):
+        written = [layer for layer in written if layer.usable]
+        if not written:
             cause = f"{bands[0].raster.path.name} has no backscatter within {segment.name}."
             raise InputError(cause, "Check its place, its units and its scale.", [Option.UNITS, Option.LAYER_SCALE])
         _judge_radar(segment, bands, written)
-        use = next((it.use for it in earlier), LayerUse.MEANS)
-        layers = [replace(writer.filtered(it, speckle), use=use) for it in tracked(written, "Filtering speckle")]
-        others = [it for it in earlier if it.speckle != speckle and it.date not in {new.date for new in written}]
-        layers += [writer.filtered(it, speckle) for it in tracked(others, "Filtering speckle")]
+        use = earlier[0].use if earlier else LayerUse.MEANS
+        layers = [replace(writer.filtered(layer, speckle), use=use) for layer in tracked(written, "Filtering speckle")]
+        new_dates = {layer.date for layer in written}
+        others = [layer for layer in earlier if layer.speckle != speckle and layer.date not in new_dates]
+        layers += [writer.filtered(layer, speckle) for layer in tracked(others, "Filtering speckle")]
         with segment.project.edit(f"Add {counted(len(written), 'radar date')} to {segment.name}"):
             segment.project.store.put(*layers)
             if along_with:
@@ -123,16 +130,16 @@ def _overlapping(rasters: Sequence[RasterFile], grid: Grid) -> list[RasterFile]:
 
 
 def _write_radar(segment: Segment, writer: LayerWriter, bands: Sequence[RadarBand]) -> ExtraLayer:
-    grid, names = segment.grid, tuple(it for it in radar.POLARISATIONS if it in {band.polarisation for band in bands})
+    grid = segment.grid
+    by_name = {name: [band for band in bands if band.polarisation == name] for name in radar.POLARISATIONS}
+    names = tuple(name for name in by_name if by_name[name])
 
     def decibels(band: RadarBand, window: Window) -> Floats:
         return radar.to_decibels(read_aligned(band.raster, [band.index], grid, window, convert=band.to_power)[0])
 
     def read(window: Window) -> Floats:
         """Scenes of one date that overlap are averaged."""
-        return np.array(
-            [radar.mean_decibels(decibels(it, window) for it in bands if it.polarisation == name) for name in names]
-        )
+        return np.array([radar.mean_decibels(decibels(band, window) for band in by_name[name]) for name in names])
 
     file, usable = writer.write(names, read)
     sources = tuple(dict.fromkeys(band.raster.path.name for band in bands))
@@ -143,11 +150,15 @@ def _write_radar(segment: Segment, writer: LayerWriter, bands: Sequence[RadarBan
 
 def _judge_radar(segment: Segment, bands: Sequence[RadarBand], written: Sequence[ExtraLayer]) -> None:
     """Say what the user may not expect."""
-    if empty := len({band.date for band in bands}) - len(written):
+    empty = len({band.date for band in bands}) - len(written)
+    if empty:
         notify(f"Left out, with no data within the segment: {empty} of the radar dates.")
-    if replaced := len({it.date for it in written} & {it.date for it in segment.rows(ExtraLayer, name=RADAR)}):
+    earlier = {layer.date for layer in segment.rows(ExtraLayer, name=RADAR)}
+    replaced = sum(layer.date in earlier for layer in written)
+    if replaced:
         notify(f"The earlier radar of {counted(replaced, 'date')} was replaced. Undo brings it back.")
-    if unnamed := next((it for it in bands if it.units != "db" and named_units(it) is None), None):
+    unnamed = next((band for band in bands if band.units != "db" and named_units(band) is None), None)
+    if unnamed:
         taken = radar.UNITS[unnamed.units].lower()
         notify(f"The radar was taken as {taken}. If it is not, add it again and state its units.", [Option.UNITS])
     values = segment.project.rasters.read_image(written[0].file, segment.sample).reflectance
@@ -161,7 +172,7 @@ def _add_undated(
     segment: Segment, rasters: Sequence[RasterFile], name: str, unit: str | None, scale: float | None
 ) -> None:
     is_elevation = name_key(name) == LayerKind.ELEVATION
-    known = next((it for it in segment.layers if name_key(it.name) == name_key(name)), None)
+    known = next((layer for layer in segment.layers if name_key(layer.name) == name_key(name)), None)
     if known:
         name = known.name
     elif is_elevation:
@@ -172,29 +183,34 @@ def _add_undated(
     if is_elevation and unit not in (None, "m"):
         remedy = "Leave out the unit, and convert the values by a scale, which is 0.3048 for feet."
         raise InputError(f"Elevation is kept in metres, not {unit}.", remedy, [Option.LAYER_SCALE])
-    if stack := next((raster for raster in rasters if len(raster.layers) > 1), None):
+    stack = next((raster for raster in rasters if len(raster.layers) > 1), None)
+    if stack:
         raise InputError(f"{stack.path.name} has {len(stack.layers)} layers.", "Give each as a file of its own.")
     tiles = _overlapping(rasters, segment.grid)
 
     def read(window: Window) -> Floats:
         values = np.full((1, *window.shape), np.nan, np.float32)
         for tile in tiles:
-            stored, about = read_aligned(tile, [0], segment.grid, window, smooth=is_elevation), tile.layers[0]
+            stored = read_aligned(tile, [0], segment.grid, window, smooth=is_elevation)
+            about = tile.layers[0]
             np.copyto(values, stored * (scale or about.scale) + about.offset, where=np.isnan(values))
         return values
 
     with layer_writer(segment) as writer, files_held_open():
         file, usable = writer.write([name], read)
         sample = segment.project.rasters.read_image(file, segment.sample).reflectance
-        if not (sample := sample[np.isfinite(sample)]).size:
+        sample = sample[np.isfinite(sample)]
+        if not sample.size:
             raise InputError(
                 f"{tiles[0].path.name} has no data within {segment.name}.", "Choose a file that covers it."
             )
         step = max(float(sample.std(dtype=float)) / _USUAL_SPREAD_COUNTS, _LEAST_METRES_A_COUNT * is_elevation) or 1.0
         step = float(f"{step:.2g}")
-        kind, unit = (LayerKind.ELEVATION, "m") if is_elevation else (LayerKind.OTHER, tidy_name(unit or ""))
+        kind = LayerKind.ELEVATION if is_elevation else LayerKind.OTHER
+        unit = "m" if is_elevation else tidy_name(unit or "")
         counts = unit, float(sample.mean()) - _USUAL_COUNTS * step, step
-        sources, use = tuple(tile.path.name for tile in tiles), known.use if known else LayerUse.NONE
+        sources = tuple(tile.path.name for tile in tiles)
+        use = known.use if known else LayerUse.NONE
         with segment.project.edit(f"Add {name} to {segment.name}"):
             segment.project.store.put(
                 ExtraLayer(segment.id, name, UNDATED, kind, (name,), *counts, usable, file, file, sources, use)

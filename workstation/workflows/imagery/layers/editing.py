@@ -57,8 +57,10 @@ def remove_layer(segment: Segment, name: str, dates: Sequence[AnyDate] = ()) -> 
         name: The layer's name.
         dates: The only dates to remove. By default, all.
     """
-    layers, wanted = _named(segment, name), set(as_dates(dates))
-    if unknown := wanted - {layer.date for layer in layers}:
+    layers = _named(segment, name)
+    wanted = set(as_dates(dates))
+    unknown = wanted - {layer.date for layer in layers}
+    if unknown:
         raise InputError(f"The {layers[0].name} of {segment.name} has no date {min(unknown)}.", "See its info.")
     with segment.project.edit(f"Remove {layers[0].name} from {segment.name}"):
         segment.project.store.delete(*(layer for layer in layers if not wanted or layer.date in wanted))
@@ -73,7 +75,8 @@ def use_text(layer: ExtraLayer) -> str:
 
 
 def _named(segment: Segment, name: str) -> list[ExtraLayer]:
-    if layers := [layer for layer in segment.layers if name_key(layer.name) == name_key(name)]:
+    layers = [layer for layer in segment.layers if name_key(layer.name) == name_key(name)]
+    if layers:
         return layers
     remedy = f"Choose from {', '.join(layers_by_name(segment))}." if segment.layers else "Add it first."
     raise InputError(f"The segment {segment.name} has no layer called {name!r}.", remedy)

@@ -54,16 +54,23 @@ def layer_readings(segment: Segment, pixel: Pixel | None = None) -> list[LayerRe
     found = []
     for layer in segment.layers:
         image = segment.layer_image(layer, Window(*pixel, 1, 1) if pixel else segment.sample)
-        values = image.reflectance.ravel() if pixel else np.full(len(layer.bands), np.nan)
-        if not pixel and (known := image.reflectance[:, image.usable]).size:
-            values = to_decibels(to_power(known).mean(axis=1)) if layer.kind is LayerKind.RADAR else known.mean(axis=1)
+        values = image.reflectance.ravel() if pixel else _means(layer, image.reflectance[:, image.usable])
         found.append(LayerReading(layer, dict(zip(layer.bands, values.tolist(), strict=True))))
     return found
 
 
+def _means(layer: ExtraLayer, values: Floats) -> Floats:
+    """The means (bands,) of a layer's `values` (bands, pixels)."""
+    if not values.size:
+        return np.full(len(layer.bands), np.nan)
+    if layer.kind is LayerKind.RADAR:
+        return to_decibels(to_power(values).mean(axis=1))
+    return np.asarray(values.mean(axis=1))
+
+
 def radar_series(segment: Segment) -> list[str]:
     """The polarisations and ratios that can be followed through the season."""
-    bands = [it for it in POLARISATIONS if any(it in layer.bands for layer in radar_of(segment))]
+    bands = [band for band in POLARISATIONS if any(band in layer.bands for layer in radar_of(segment))]
     return bands + [name for name, parts in RATIOS.items() if set(parts) <= set(bands)]
 
 
@@ -74,9 +81,11 @@ def series_of(values: dict[str, float], series: str) -> float:
 
 def backscatter(segment: Segment, series: str, points: Points) -> Floats:
     """One of `radar_series` in dB (radar dates, points)."""
-    bands, dates = RATIOS.get(series, (series,)), []
+    bands = RATIOS.get(series, (series,))
+    dates = []
     for layer in radar_of(segment):
-        image, values = segment.layer_image(layer, points), np.full(len(points[0]), np.nan)
+        image = segment.layer_image(layer, points)
+        values = np.full(len(points[0]), np.nan)
         if image.has(*bands):
             values = np.where(image.usable, image.band(bands[0]) - image.select(bands[1:]).sum(axis=0), np.nan)
         dates.append(values)

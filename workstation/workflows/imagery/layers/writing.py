@@ -1,5 +1,6 @@
 """Writing the rasters of layers, and filtering their speckle."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -19,12 +20,14 @@ from workstation.workflows.project.segment import Segment
 
 SPECKLE_WIDTHS = (0, 3, 5, 7, 9)
 BLOCK_SIDE = 1024
-_PATCH_SIDE, _MOST_PATCHES = 256, 9
+_PATCH_SIDE = 256
+_MOST_PATCHES = 9
 
 
 class LayerWriter:
     def __init__(self, segment: Segment) -> None:
-        self._rasters, self._grid = segment.project.rasters, segment.grid
+        self._rasters = segment.project.rasters
+        self._grid = segment.grid
         self.files: list[str] = []
 
     def write(self, bands: Sequence[str], read: Callable[[Window], Floats]) -> tuple[str, float]:
@@ -46,16 +49,17 @@ class LayerWriter:
         """The radar with a Lee filter of that width, or with 0 none, applied to its original pixels."""
         if not speckle:
             return replace(layer, file=layer.original, speckle=0)
-        whole, reach = self._grid.whole, max(int(speckle * layer.coarseness / 2), 1)
+        whole = self._grid.whole
+        reach = max(int(speckle * layer.coarseness / 2), 1)
 
         def power(window: Window) -> Floats:
             return to_power(self._rasters.read_image(layer.original, window).reflectance)
 
         # One level for the whole date, or neighbouring blocks would be smoothed differently.
-        patches = [it for it in whole.blocks(_PATCH_SIDE) if self._has_data(layer.original, it)] or [whole]
+        patches = [patch for patch in whole.blocks(_PATCH_SIDE) if self._has_data(layer.original, patch)] or [whole]
         measured = [
             [speckle_level(band, 2 * reach + 1) for band in power(patch)]
-            for patch in patches[:: -(-len(patches) // _MOST_PATCHES)]
+            for patch in patches[:: math.ceil(len(patches) / _MOST_PATCHES)]
         ]
         levels = np.median(measured, axis=0).tolist()
 

@@ -68,7 +68,8 @@ def test_ground_that_no_dot_could_fall_on_widens_the_interval_until_more_are_dra
     ws.draw_dots(segment, 60, seed=1)
     ws.label_from_truth(segment)
     found = ws.estimate(segment)
-    assert (found.cautions, found.margin < 0.1) == ((), True)
+    assert found.cautions == ()
+    assert found.margin < 0.1
     assert found.classes["wheat"].low < np.mean(truth == 0) < found.classes["wheat"].high
 
 

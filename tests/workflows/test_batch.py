@@ -43,7 +43,9 @@ def four(project, tmp_path):
 def twin(tmp_path):
     """Copies a project, for a plain run to compare with."""
     with ExitStack() as stack:
-        yield lambda it: stack.enter_context(ws.Project(shutil.copytree(it.folder, tmp_path / "twin"), analyst="Ann"))
+        yield lambda project: stack.enter_context(
+            ws.Project(shutil.copytree(project.folder, tmp_path / "twin"), analyst="Ann")
+        )
 
 
 @pytest.fixture
@@ -51,7 +53,8 @@ def cluster(tmp_path):
     """The address of a scheduler, and its two workers: three processes on the loopback address."""
     from distributed import Client
 
-    file, started = tmp_path / "scheduler.json", []
+    file = tmp_path / "scheduler.json"
+    started = []
     common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", file]
 
     def start(role, *options):
@@ -73,7 +76,8 @@ def cluster(tmp_path):
 
 
 def add_segment(project, tmp_path, name, seed, *size):
-    (folder := tmp_path / name).mkdir()
+    folder = tmp_path / name
+    folder.mkdir()
     write_farmland(folder, *size, seed=seed)
     segment = ws.import_imagery(project, folder / "images", name)
     ws.set_truth(segment, folder / "truth.tif", legend=folder / "legend.csv")
@@ -87,7 +91,8 @@ def statuses(outcomes):
 
 
 def test_dask_survives_a_killed_worker_with_the_results_of_a_local_run(four, twin, cluster, tmp_path, monkeypatch):
-    (address, workers), local = cluster, twin(four)
+    (address, workers) = cluster
+    local = twin(four)
     for segment in local.segments:
         ws.estimate(segment, "pixel-count")
     with monkeypatch.context() as patch:
@@ -137,7 +142,8 @@ def test_a_killed_batch_resumes_and_needs_no_main_guard(four, tmp_path):
 
 
 def test_an_extension_equals_a_plain_one_and_is_done_until_something_changes(trainer, hazy, twin):
-    project, local = trainer.project, twin(trainer.project)
+    project = trainer.project
+    local = twin(trainer.project)
     ws.extend(local.segment("hazy"), [local.segment("trainer")])
     assert statuses(ws.run_batch(project, "extend", sources=["trainer"])) == ["done"]
     assert findings(project) == findings(local)
@@ -150,8 +156,10 @@ def test_an_extension_equals_a_plain_one_and_is_done_until_something_changes(tra
 
 
 def test_a_tile_resumes_from_its_blocks(project, tmp_path, twin, monkeypatch):
-    tile, computed = add_segment(project, tmp_path, "tile", 0, 40, 1600), []
-    local, blocks = twin(project), tile.grid.whole.blocks()
+    tile = add_segment(project, tmp_path, "tile", 0, 40, 1600)
+    computed = []
+    local = twin(project)
+    blocks = tile.grid.whole.blocks()
 
     def counted(most, classifier, windows, read):
         for window, block in zip(windows, mapping.run_locally(classifier, windows, read), strict=True):
@@ -175,7 +183,7 @@ def test_a_tile_resumes_from_its_blocks(project, tmp_path, twin, monkeypatch):
     assert findings(project) == findings(local)
 
 
-@pytest.mark.parametrize("method", [it.name for it in CLASSIFIERS if it.name != "echo"])
+@pytest.mark.parametrize("method", [method.name for method in CLASSIFIERS if method.name != "echo"])
 def test_a_classifier_trained_again_finds_its_blocks(labelled, method):
     digests = []
 
@@ -195,7 +203,9 @@ def test_the_command(labelled, tmp_path, capsys):
     def batch(*arguments):
         code = main(["batch", labelled.project.folder, *arguments, "--json"])
         printed = capsys.readouterr()
-        return code, [it["status"] for it in json.loads(printed.out)["segments"]] if printed.out else printed.err
+        return code, [
+            outcome["status"] for outcome in json.loads(printed.out)["segments"]
+        ] if printed.out else printed.err
 
     ws.cluster(labelled, "isocls", iterations=3)
     assert batch("cluster", "--method", "isocls", "--iterations", "3") == (0, ["already done"])

@@ -90,5 +90,5 @@ def test_of_dozens_of_real_dates_a_clear_one_is_suggested_for_each_window(projec
     calendar = ws.set_calendar(segment, "winter-wheat-europe")
     dates = asked_dates(segment, calendar)
     assert np.digitize(calendar.biostages(day_numbers(dates)), [1, 3, 4, 5, 7]).tolist() == [1, 2, 3, 4]
-    assert all(segment.acquisition(it).usable > 0.85 for it in dates)
+    assert all(segment.acquisition(date).usable > 0.85 for date in dates)
     assert date(2019, 5, 6) not in dates

@@ -21,7 +21,7 @@ from workstation.workflows.clusters.state import latest_clusters
 from workstation.workflows.labels.truth import truth_at
 
 NAMES = ["wheat", "corn", "other"]
-CLUSTERINGS, CLASSIFICATIONS = ([it.name for it in table] for table in (CLUSTERERS, CLASSIFIERS))
+CLUSTERINGS, CLASSIFICATIONS = ([method.name for method in table] for table in (CLUSTERERS, CLASSIFIERS))
 
 
 def cluster_map(segment):
@@ -29,7 +29,7 @@ def cluster_map(segment):
 
 
 def described(segment):
-    return {it.id: it for it in describe_clusters(latest_clusters(segment))}
+    return {cluster.id: cluster for cluster in describe_clusters(latest_clusters(segment))}
 
 
 def accuracy(segment):
@@ -61,16 +61,18 @@ def three(labelled):
 @pytest.mark.parametrize("settings", [{}, {"features": "tasselled-cap", "dates": DATES[1:], "grad_filter": True}])
 @pytest.mark.parametrize("method", CLUSTERINGS)
 def test_every_clustering_recovers_the_planted_classes_and_repeats_itself(labelled, truth, method, settings):
-    found, first = ws.cluster(labelled, method, seed=3, **settings), cluster_map(labelled)
-    assert (purity(first, truth) > 0.98, sum(it.pixels for it in found)) == (True, truth.size)
+    found = ws.cluster(labelled, method, seed=3, **settings)
+    first = cluster_map(labelled)
+    assert purity(first, truth) > 0.98
+    assert sum(cluster.pixels for cluster in found) == truth.size
     assert ws.cluster(labelled, method, seed=3, **settings) == found
-    ws.classify(labelled)
+    ws.classify(labelled, "sum-of-densities", threshold=0.0)
     assert accuracy(labelled) > 0.97
 
 
 @pytest.mark.parametrize("method", CLUSTERINGS)
 def test_supervised_clusters_keep_the_class_of_their_fields(fielded, truth, method):
-    labels = {it.id: NAMES.index(it.label) for it in ws.cluster(fielded, method, supervised=True)}
+    labels = {cluster.id: NAMES.index(cluster.label) for cluster in ws.cluster(fielded, method, supervised=True)}
     assert np.array_equal(np.vectorize(labels.get)(cluster_map(fielded)), truth)
 
 
@@ -83,8 +85,8 @@ def test_every_classifier_maps_the_planted_classes(labelled, method, training):
 
 def test_clusters_are_labelled_by_fields_where_there_are_no_dots(fielded, truth):
     ws.cluster(fielded, "chain", threshold=25.0)
-    assert [it.label for it in described(fielded).values()] == [
-        NAMES[truth[cluster_map(fielded) == it][0]] for it in (1, 2, 3)
+    assert [cluster.label for cluster in described(fielded).values()] == [
+        NAMES[truth[cluster_map(fielded) == number][0]] for number in (1, 2, 3)
     ]
 
 
@@ -92,11 +94,11 @@ def test_a_merged_cluster_is_mixed_and_a_split_parts_it_again(three, truth):
     before = cluster_map(three)
     ws.merge_clusters(three, [2, 1])
     assert np.array_equal(cluster_map(three), np.where(before == 1, 2, before))
-    assert {number: it.is_mixed for number, it in described(three).items()} == {2: True, 3: False}
+    assert {number: cluster.is_mixed for number, cluster in described(three).items()} == {2: True, 3: False}
     assert ws.split_cluster(three, 2) == 4
     assert purity(cluster_map(three), truth) == 1
-    assert {number: it.pixels for number, it in described(three).items()} == {
-        it: np.sum(cluster_map(three) == it) for it in (2, 3, 4)
+    assert {number: cluster.pixels for number, cluster in described(three).items()} == {
+        number: np.sum(cluster_map(three) == number) for number in (2, 3, 4)
     }
     three.project.undo()
     three.project.undo()
@@ -104,14 +106,13 @@ def test_a_merged_cluster_is_mixed_and_a_split_parts_it_again(three, truth):
 
 
 def test_a_label_by_hand_overrides_the_rule_and_makes_the_map_stale(three):
-    shares, label = ws.classify(three, "sum-of-densities"), described(three)[1].label
+    shares = ws.classify(three, "sum-of-densities")
+    label = described(three)[1].label
     ws.label_clusters(three, [1], next(name for name in NAMES if name != label))
     ws.rename_cluster(three, 1, "=late <b>")
-    assert (described(three)[1].by_hand, described(three)[1].name, results.fresh(three, results.Kind.CLASSES)) == (
-        True,
-        "=late <b>",
-        None,
-    )
+    assert described(three)[1].by_hand
+    assert described(three)[1].name == "=late <b>"
+    assert results.fresh(three, results.Kind.CLASSES) is None
     assert ws.classify(three)[label] == 0
     ws.label_clusters(three, [1], None)
     assert ws.classify(three, "sum-of-densities") == shares
@@ -127,7 +128,7 @@ def test_the_ibm_way_labels_clusters_but_its_dots_give_no_interval(segment):
     ws.cluster(segment, "chain", threshold=25.0)
     dots = ws.draw_cluster_dots(segment, 2)
     assert sorted(cluster_map(segment)[dot.row, dot.col] for dot in dots) == [1, 1, 2, 2, 3, 3]
-    assert {it.label for it in described(segment).values()} == {None}
+    assert {cluster.label for cluster in described(segment).values()} == {None}
     ws.label_from_truth(segment)
     ws.classify(segment)
     assert accuracy(segment) > 0.99
@@ -174,7 +175,9 @@ def test_a_bad_edit_changes_nothing(three, edit, arguments):
 def test_signatures_classify_another_segment_but_never_other_channels(labelled, tmp_path):
     shares = ws.classify(labelled, "max-likelihood")
     ws.export(labelled, "signatures", tmp_path / "crops.json")
-    assert {it["date"] for it in json.loads((tmp_path / "crops.json").read_text())["channels"]} == set(map(str, DATES))
+    assert {channel["date"] for channel in json.loads((tmp_path / "crops.json").read_text())["channels"]} == set(
+        map(str, DATES)
+    )
     twin = ws.import_imagery(labelled.project, tmp_path / "images", "twin")
     ws.load_signatures(twin, tmp_path / "crops.json")
     assert ws.classify(twin, "max-likelihood", training="signatures") == shares
@@ -195,13 +198,16 @@ def test_scores_agree_with_scikit_learn(labelled, tmp_path):
     ws.cluster(labelled, "chain", threshold=25.0)
     ws.merge_clusters(labelled, [1, 3])
     ws.classify(labelled, "sum-of-densities", threshold=0.0)
-    run, whole = current_class_map(labelled), labelled.grid.whole
-    mapped, true = run.ids_at(labelled, whole).ravel(), truth_at(labelled, whole).ravel()
+    run = current_class_map(labelled)
+    whole = labelled.grid.whole
+    mapped = run.ids_at(labelled, whole).ravel()
+    true = truth_at(labelled, whole).ravel()
     everywhere, inside = scoring.score_listings(labelled, run.result)[0].as_records()
     assert (everywhere["accuracy"], everywhere["kappa"]) == pytest.approx(
         (np.mean(mapped == true), cohen_kappa_score(mapped, true))
     )
-    assert (everywhere["accuracy"] < 0.9, inside["pixels"] < everywhere["pixels"] == true.size) == (True, True)
+    assert everywhere["accuracy"] < 0.9
+    assert inside["pixels"] < everywhere["pixels"] == true.size
     costs = scoring.cost_matrix(latest_clusters(labelled)).as_records()
     assert [sum(row[name] for row in costs) for name in NAMES] == np.bincount(true)[1:].tolist()
     codes = exports.export_errors(labelled, tmp_path / "errors.tif")
@@ -215,9 +221,12 @@ def test_scores_agree_with_scikit_learn(labelled, tmp_path):
 
 def test_classes_merge_into_their_parents_for_scoring(three, table):
     ws.load_legend(three.project, table("class,parent\ncrops,\nwheat,crops\ncorn,crops\n"))
-    ws.label_clusters(three, [it.id for it in described(three).values() if it.label == "corn"], "wheat")
+    ws.label_clusters(three, [cluster.id for cluster in described(three).values() if cluster.label == "corn"], "wheat")
     scores = scoring.score_listings(three, latest_clusters(three).result)[0].as_records()
-    assert [(it["classes"], it["accuracy"] == 1) for it in scores[::2]] == [("as they are", False), ("merged", True)]
+    assert [(score["classes"], score["accuracy"] == 1) for score in scores[::2]] == [
+        ("as they are", False),
+        ("merged", True),
+    ]
 
 
 def test_statistics_describe_the_planted_classes(labelled):

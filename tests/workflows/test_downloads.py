@@ -50,9 +50,10 @@ def moved(cols=0, rows=0):
 def test_real_landsat_products_import_as_calculated_by_hand(project, tmp_path, name, red):
     folder = source = sample_data("products") / name
     if source.is_file():
+        folder = tmp_path / "unpacked"
         with tarfile.open(source) as archive:
-            archive.extractall(folder := tmp_path / "unpacked", filter="data")
-    counts, quality = (read(next(folder.glob(f"*T1_{it}.TIF")))[0] for it in (red, "QA_PIXEL"))
+            archive.extractall(folder, filter="data")
+    counts, quality = (read(next(folder.glob(f"*T1_{layer}.TIF")))[0] for layer in (red, "QA_PIXEL"))
     sun = float(re.search(r"SUN_ELEVATION = (\S+)", next(folder.glob("*MTL.txt")).read_text())[1])
     expected = 2.75e-5 * counts - 0.2 if "SR" in red else (2e-5 * counts - 0.1) / math.sin(math.radians(sun))
     segment = ws.import_imagery(project, source)
@@ -68,7 +69,8 @@ def test_a_window_of_a_real_sentinel_product_has_its_offset_removed(project):
     safe = next(sample_data("products").glob("*.SAFE"))
     with rasterio.open(next(safe.rglob("*B8A_60m.jp2"))) as dataset:
         window = ((700, 1000), (100, 400))
-        counts, bounds = dataset.read(1, window=window).astype(float), dataset.window_bounds(window)
+        counts = dataset.read(1, window=window).astype(float)
+        bounds = dataset.window_bounds(window)
     image = image_of(ws.import_imagery(project, safe / "MTD_MSIL2A.xml", bounds=bounds))
     assert image.band("nir") == pytest.approx((counts - 1000) / 10_000, abs=1e-6)
 
@@ -88,7 +90,8 @@ def test_real_stacks_of_one_band_each_take_their_dates_from_the_timeline(project
 def test_red_1500_and_nir_4000_at_baseline_4_give_an_ndvi_of_0714(project, tmp_path, form):
     source = products.sentinel2(tmp_path / "download")
     if form == "zip":
-        products.pack(tmp_path / "download", source := tmp_path / "download.zip")
+        source = tmp_path / "download.zip"
+        products.pack(tmp_path / "download", source)
     elif form != "folder":
         values = np.full((2, 5, 5), [[[1500]], [[4000]]], np.uint16) - 1000 * ("gone" in form)
         source = write_raster(tmp_path / "S2A_MSIL2A_20220527T1_N0400_R023.tif", values, names=("B04", "B08"))
@@ -103,7 +106,7 @@ def test_a_folder_of_downloads_of_several_sensors_is_one_segment(project, tmp_pa
     products.hls(downloads / "hls", day="2022200")
     (downloads / "broken.zip").write_bytes(b"PK\x03\x04 cut short")
     segment = ws.import_imagery(project, downloads)
-    assert ([it.month for it in segment.dates], segment.name) == ([5, 6, 7], "downloads")
+    assert ([date.month for date in segment.dates], segment.name) == ([5, 6, 7], "downloads")
     assert "broken.zip" in caplog.text
 
 
@@ -134,7 +137,7 @@ def test_tiles_of_one_date_are_joined_each_with_its_own_scale_and_mask(project, 
 
 
 def test_a_polygon_cuts_the_segment_and_only_its_inside_counts(project, tmp_path):
-    corners = [UTM * it for it in ((10, 10), (50, 10), (10, 40))]
+    corners = [UTM * corner for corner in ((10, 10), (50, 10), (10, 40))]
     ring = list(zip(*rasterio.warp.transform("EPSG:32614", "EPSG:4326", *zip(*corners, strict=True)), strict=True))
     (tmp_path / "farm.geojson").write_text(json.dumps(shapely.Polygon(ring).__geo_interface__))
     source = write_raster(tmp_path / "a_20240625.tif", scaled(IMAGE))
@@ -202,8 +205,8 @@ def test_reflectance_that_cannot_be_right_is_warned_of(project, tmp_path, caplog
 def test_a_border_of_fill_leaves_the_stretch_as_it_was(project, tmp_path, fill):
     bordered = np.pad(IMAGE, ((0, 0), (20, 20), (20, 20)), constant_values=fill).astype("f4")
     plain, framed = (
-        product_1(image_of(ws.import_imagery(project, write_raster(tmp_path / f"{name}_20240625.tif", it), name)))
-        for name, it in {"plain": IMAGE.astype("f4"), "framed": bordered}.items()
+        product_1(image_of(ws.import_imagery(project, write_raster(tmp_path / f"{name}_20240625.tif", values), name)))
+        for name, values in {"plain": IMAGE.astype("f4"), "framed": bordered}.items()
     )
     assert np.array_equal(framed[20:-20, 20:-20], plain)
 
@@ -223,7 +226,8 @@ def test_signatures_serve_imagery_whose_bands_are_in_another_order(labelled, tmp
 
 def test_an_image_past_the_limit_is_refused_unread_but_a_window_of_it_is_taken(project, tmp_path):
     layout = {"width": 30_000, "height": 30_000, "count": 1, "dtype": "int16", "crs": "EPSG:32614", "transform": UTM}
-    with rasterio.open(path := tmp_path / "ndvi_20240625.tif", "w", tiled=True, sparse_ok=True, **layout) as dataset:
+    path = tmp_path / "ndvi_20240625.tif"
+    with rasterio.open(path, "w", tiled=True, sparse_ok=True, **layout) as dataset:
         dataset.write(np.full((1, 10, 10), 5000, np.int16), window=Window(0, 0, 10, 10).ranges)
     with pytest.raises(ws.InputError, match="900,000,000 pixels"):
         ws.import_imagery(project, path)

@@ -41,11 +41,12 @@ def test_the_defaults_are_balanced_dots_and_the_assisted_estimate(segment, truth
 def test_on_real_segments_the_default_is_unbiased_and_beats_counting_random_dots(project):
     segments = [plains(project, index) for index in (0, 5, 9)]
     found = ws.evaluate(segments, draws=8)
-    (ours,), (counted,) = found.procedures, ws.evaluate(segments, ["dots"], designs=["random"], draws=8).procedures
+    (ours,) = found.procedures
+    (counted,) = ws.evaluate(segments, ["dots"], designs=["random"], draws=8).procedures
     assert ours.rms_error < 0.75 * counted.rms_error
     assert ours.coverage >= 0.88
     assert ours.map_accuracy > 0.76
-    assert all(abs(it.bias) < 3 * it.bias_error for it in found.classes)
+    assert all(abs(score.bias) < 3 * score.bias_error for score in found.classes)
     assert not any(segment.dots for segment in segments)
 
 
@@ -90,7 +91,8 @@ def test_wrongly_labelled_fields_cannot_bias_the_estimate(labelled, truth):
 
 
 def test_a_field_around_a_sample_dot_does_not_give_its_label_away(labelled):
-    dot, before = labelled.dots[0], ws.estimate(labelled).classes
+    dot = labelled.dots[0]
+    before = ws.estimate(labelled).classes
     ws.add_field(labelled, shapely.Point(dot.col + 0.5, dot.row + 0.5).buffer(4), "corn")
     assert ws.estimate(labelled).classes == before
 
@@ -114,7 +116,8 @@ def test_a_large_segment_is_stood_for_by_a_sample_of_its_pixels(segment, truth, 
 
 
 def test_a_pixel_is_described_alike_alone_and_among_all(segment):
-    context, every = context_of(segment, usual_channels(segment)), np.indices(segment.grid.shape).reshape(2, -1)
+    context = context_of(segment, usual_channels(segment))
+    every = np.indices(segment.grid.shape).reshape(2, -1)
     few = [0, 79, 2000, 4799]
     among_all = described_at(segment, context, tuple(every))[few]
     assert described_at(segment, context, tuple(every[:, few])) == pytest.approx(among_all, abs=1e-4)

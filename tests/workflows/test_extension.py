@@ -35,7 +35,8 @@ def test_the_planted_haze_is_found_and_the_labels_carry_over(trainer, hazy, carr
     found = transfer(hazy).match.transform
     assert found.gains == pytest.approx(np.tile(HAZE[0], 3), rel=0.02)
     assert found.offsets == pytest.approx(np.tile(HAZE[1], 3), abs=1)
-    assert (accuracy(hazy) > 0.99, transfer(hazy).warning) == (True, None)
+    assert accuracy(hazy) > 0.99
+    assert transfer(hazy).warning is None
 
 
 def test_carrying_the_means_alone_leaves_out_equation_5(trainer, hazy):
@@ -50,7 +51,7 @@ def test_carrying_the_means_alone_leaves_out_equation_5(trainer, hazy):
         assert moved.covariance * np.outer(gains, gains) == pytest.approx(whole.covariance, abs=1e-3)
 
 
-@pytest.mark.parametrize("method", [it.name for it in MATCHERS])
+@pytest.mark.parametrize("method", [method.name for method in MATCHERS])
 def test_every_matcher_gives_a_map(trainer, hazy, method):
     assert sum(ws.extend(hazy, [trainer], method).values()) == pytest.approx(1)
     assert latest_extension(hazy).result.method == method
@@ -59,12 +60,12 @@ def test_every_matcher_gives_a_map(trainer, hazy, method):
 def test_trainers_whose_dates_match_only_in_part_vote_together(varied, trainer, hazy):
     partial = varied("partial", 3, dots=200, dates=later(6)[:2])
     ws.extend(hazy, [trainer], carry="labels")
-    alone = sum(it.total for it in ballots(latest_extension(hazy)))
+    alone = sum(ballot.total for ballot in ballots(latest_extension(hazy)))
     for carry in ("labels", "classifier"):
         ws.extend(hazy, [trainer, partial], carry=carry)
         assert accuracy(hazy) > 0.99
     assert latest_extension(hazy).transfers[1].link.dates == list(zip(later(6), DATES[:2], strict=False))
-    assert sum(it.total for it in ballots(latest_extension(hazy))) == 2 * alone
+    assert sum(ballot.total for ballot in ballots(latest_extension(hazy))) == 2 * alone
 
 
 def test_dates_pair_by_biostage_once_both_have_calendars(varied, trainer, table):
@@ -79,24 +80,26 @@ def test_dates_pair_by_biostage_once_both_have_calendars(varied, trainer, table)
 
 
 def test_a_decision_changes_the_fit_is_stored_and_is_undone(trainer, hazy):
-    shares, pairs = ws.extend(hazy, [trainer]), pair_rows(transfer(hazy))
+    shares = ws.extend(hazy, [trainer])
+    pairs = pair_rows(transfer(hazy))
     before = transfer(hazy).match.mismatch
     transfer(hazy).decide("pin", pairs[0].training, pairs[1].target)
-    assert (transfer(hazy).match.mismatch > before, results.fresh(hazy, results.Kind.CLASSES)) == (True, None)
+    assert transfer(hazy).match.mismatch > before
+    assert results.fresh(hazy, results.Kind.CLASSES) is None
     ws.extend(hazy, [trainer])
     with ws.Project(hazy.project.folder) as reopened:
-        assert [it.state for it in pair_rows(transfer(reopened.segment("hazy")))][-1] == "pinned"
+        assert [row.state for row in pair_rows(transfer(reopened.segment("hazy")))][-1] == "pinned"
     hazy.project.undo()
     assert (transfer(hazy).match.mismatch, extended_shares(hazy)) == (before, shares)
 
 
 def test_a_label_by_hand_or_by_a_clusters_dots_overrides_the_map(trainer, hazy):
     ws.extend(hazy, [trainer])
-    wheat = [it.cluster for it in ballots(latest_extension(hazy)) if it.class_id == 1]
+    wheat = [ballot.cluster for ballot in ballots(latest_extension(hazy)) if ballot.class_id == 1]
     ws.label_clusters(hazy, wheat[:1], "corn")
     ws.label_dot(hazy, ws.draw_cluster_dots(hazy, 1, only=wheat[1:2])[0].id, "other")
     mapped = current_class_map(hazy).ids_at(hazy, hazy.grid.whole)
-    assert [set(mapped[cluster_map(hazy) == it]) for it in wheat[:3]] == [{2}, {3}, {1}]
+    assert [set(mapped[cluster_map(hazy) == number]) for number in wheat[:3]] == [{2}, {3}, {1}]
 
 
 def test_the_map_follows_the_trainers_labels_and_dates(trainer, hazy):
@@ -105,19 +108,22 @@ def test_the_map_follows_the_trainers_labels_and_dates(trainer, hazy):
     ws.label_dot(trainer, 2, "wheat")
     assert results.changed_inputs(hazy, results.latest(hazy, results.Kind.CLASSES)) == ["labels of trainer"]
     remove_date(trainer, DATES[0])
-    assert (accuracy(hazy) > 0.97, len(transfer(hazy).link.dates)) == (True, 2)
+    assert accuracy(hazy) > 0.97
+    assert len(transfer(hazy).link.dates) == 2
 
 
 def test_there_is_no_interval_until_local_dots_correct_the_map(trainer, hazy):
     ws.extend(hazy, [trainer])
     alone = ws.estimate(hazy)
-    assert (alone.classes["wheat"].low, "no interval" in alone.cautions[0]) == (None, True)
+    assert alone.classes["wheat"].low is None
+    assert "no interval" in alone.cautions[0]
     ws.draw_dots(hazy, 40, seed=1)
     ws.label_from_truth(hazy)
     for method in (None, "procedure-1"):
         corrected = ws.estimate(hazy, method)
         assert corrected.classes["wheat"].low < ws.true_proportions(hazy)["wheat"] < corrected.classes["wheat"].high
-        assert (corrected.dots, corrected.classes["wheat"].standard_error < 0.06) == (40, True)
+        assert corrected.dots == 40
+        assert corrected.classes["wheat"].standard_error < 0.06
 
 
 def test_a_segment_of_other_covers_is_ranked_last_and_grouped_apart(trainer, hazy, tmp_path):
@@ -129,7 +135,7 @@ def test_a_segment_of_other_covers_is_ranked_last_and_grouped_apart(trainer, haz
         )
     strange = ws.import_imagery(trainer.project, sorted(tmp_path.glob("noise_*")), "strange")
     ws.label_dot(strange, ws.draw_dots(strange, 5)[0].id, "corn")
-    assert [(it.segment.name, (it.warning or "")[:12]) for it in rank_trainers(hazy)] == [
+    assert [(ranked.segment.name, (ranked.warning or "")[:12]) for ranked in rank_trainers(hazy)] == [
         ("trainer", ""),
         ("strange", "Do not trust"),
     ]
@@ -156,13 +162,12 @@ def test_preparing_starts_from_the_import_and_can_be_undone(project, tmp_path):
     imported = segment.acquisitions
     ws.prepare(segment, screening=ScreeningParameters())
     quality = segment.image(DATES[1]).quality
-    assert ((quality[20:50, 30:70] == Quality.CLOUD).all(), segment.acquisitions[0].usable > 0.85) == (True, True)
+    assert (quality[20:50, 30:70] == Quality.CLOUD).all()
+    assert segment.acquisitions[0].usable > 0.85
     for _ in range(2):
         ws.prepare(segment, extec=ExtecParameters(sun_elevation=30, remove_haze=False))
-    assert (segment.acquisitions[0].usable, 1.3 < np.median(segment.image(DATES[1]).band("nir") / image[3]) < 2.2) == (
-        1,
-        True,
-    )
+    assert segment.acquisitions[0].usable == 1
+    assert 1.3 < np.median(segment.image(DATES[1]).band("nir") / image[3]) < 2.2
     ws.prepare(segment)
     assert segment.acquisitions == imported
     for _ in range(3):

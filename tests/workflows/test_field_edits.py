@@ -26,6 +26,9 @@ def random_edit(segment, random):
     def point():
         return snap(tuple(random.uniform(-2, 32, 2).tolist()), list(shapes(segment).values()), 2, corners=True).point
 
+    def disc(centre):
+        return circle(centre, (centre[0] + 4, centre[1]))
+
     ids = list(shapes(segment))
     field = int(random.choice(ids)) if ids else 0
     vertex = tuple(random.choice(vertices(shapes(segment)[field])).tolist()) if ids else (0, 0)
@@ -33,7 +36,7 @@ def random_edit(segment, random):
         lambda: ws.add_field(segment, polygon_through([point() for _ in range(random.integers(3, 7))])),
         lambda: ws.add_field(segment, rectangle(point(), point())),
         lambda: ws.add_field(segment, rectangle(point(), point(), point())),
-        lambda: ws.add_field(segment, circle(centre := point(), (centre[0] + 4, centre[1]))),
+        lambda: ws.add_field(segment, disc(point())),
         lambda: editing.move_field(segment, field, tuple(random.uniform(-4, 4, 2))),
         lambda: editing.move_vertex(segment, field, vertex, point()),
         lambda: editing.move_vertex(
@@ -54,15 +57,18 @@ def check_run(seed, steps=25):
     random = np.random.default_rng(seed)
     with tempfile.TemporaryDirectory() as folder, ws.Project(folder, create=True) as project:
         project.store.put(SegmentRecord(1, "bare", Grid(30, 30)))
-        segment, states = project.segment(), [()]
+        segment = project.segment()
+        states = [()]
         probes = np.random.default_rng(0).uniform(0, 30, (2, 3000))
         for _ in range(steps):
             random_edit(segment, random)
             outlines = list(shapes(segment).values())
-            assert all(it.is_valid and it.area > 0 and it.geom_type.endswith("Polygon") for it in outlines)
+            assert all(
+                outline.is_valid and outline.area > 0 and outline.geom_type.endswith("Polygon") for outline in outlines
+            )
             pairs = itertools.combinations(outlines, 2)
             assert all(one.intersection(other, grid_size=1e-9).area < 1e-5 for one, other in pairs)
-            assert np.max(sum(shapely.contains_xy(it, *probes) for it in outlines)) <= 1
+            assert np.max(sum(shapely.contains_xy(outline, *probes) for outline in outlines)) <= 1
             states += [segment.fields] * (segment.fields != states[-1])
         assert [project.undo() and segment.fields for _ in states[1:]] == states[-2::-1]
         assert project.undo() is None
@@ -96,15 +102,15 @@ def test_a_narrow_gap_closes_but_a_road_stays(pair):
 
 def test_a_shared_vertex_moves_both_fields_unless_moved_alone(pair):
     editing.move_vertex(pair, 1, (20, 10), (23, 10))
-    assert [it.area for it in shapes(pair).values()] == [115, 85]
+    assert [shape.area for shape in shapes(pair).values()] == [115, 85]
     editing.move_vertex(pair, 1, (23, 10), (20, 10), alone=True)
-    assert [it.area for it in shapes(pair).values()] == [100, 85]
+    assert [shape.area for shape in shapes(pair).values()] == [100, 85]
 
 
 def test_a_vertex_that_meets_an_edge_is_shared_too(pair):
     ws.add_field(pair, shapely.box(14, 18, 26, 25))
     editing.move_vertex(pair, 3, (14, 20), (14, 18))
-    assert [it.area for it in shapes(pair).values()] == [90, 100, 66]
+    assert [shape.area for shape in shapes(pair).values()] == [90, 100, 66]
 
 
 def test_a_crossed_outline_is_refused(pair):
@@ -117,7 +123,7 @@ def test_a_crossed_outline_is_refused(pair):
 def test_split_and_merge_keep_class_attributes_and_area(pair):
     editing.set_attributes(pair, 1, {"notes": "wet"})
     assert editing.split_fields(pair, [(13, 10), (13, 20)]) == [1, 3]
-    assert [(it.shape.area, it.class_id, it.attributes) for it in pair.fields[::2]] == [
+    assert [(field.shape.area, field.class_id, field.attributes) for field in pair.fields[::2]] == [
         (pytest.approx(area), 1, {"notes": "wet"}) for area in (70, 30)
     ]
     editing.merge_fields(pair, [2, 1, 3])
@@ -135,8 +141,8 @@ def test_a_hole_is_cut_and_goes_with_its_vertices(pair):
 def test_snapping_prefers_vertices_then_edges_then_corners():
     box = [shapely.box(0, 0, 10.5, 10.5)]
     found = [snap(point, box, 0.5, corners=True) for point in ((10.2, 10.4), (5.25, 10.2), (5.1, 5.9), (5.5, 5.5))]
-    assert [it.to for it in found] == ["vertex", "edge", "corner", None]
-    assert [it.point for it in found] == [(10.5, 10.5), (5.25, 10.5), (5, 6), (5.5, 5.5)]
+    assert [snapped.to for snapped in found] == ["vertex", "edge", "corner", None]
+    assert [snapped.point for snapped in found] == [(10.5, 10.5), (5.25, 10.5), (5, 6), (5.5, 5.5)]
 
 
 def test_shapes_have_their_areas():

@@ -19,7 +19,8 @@ from workstation.workflows.labels.truth import truth_at, truth_from_fields
 from workstation.workflows.questionnaire.interview import Interview
 from workstation.workflows.results import Kind
 
-DO, DU = Designation.DO, Designation.DU
+DO = Designation.DO
+DU = Designation.DU
 
 
 def on_map(shape, crs="EPSG:32614"):
@@ -29,8 +30,8 @@ def on_map(shape, crs="EPSG:32614"):
 
 def geojson(path, *features):
     listed = [
-        {"type": "Feature", "geometry": shapely.geometry.mapping(on_map(it, "EPSG:4326")), "properties": about}
-        for it, about in features
+        {"type": "Feature", "geometry": shapely.geometry.mapping(on_map(shape, "EPSG:4326")), "properties": about}
+        for shape, about in features
     ]
     path.write_text(json.dumps({"type": "FeatureCollection", "features": listed}))
     return path
@@ -65,12 +66,10 @@ def test_a_round_trip_keeps_geometry_classes_marks_and_attributes(segment, tmp_p
     editing.remove_fields(segment, [1, 2, 3, 4])
     for old, new in zip(before, ws.import_fields(segment, tmp_path / f"f.{suffix}"), strict=True):
         assert old.shape.hausdorff_distance(new.shape) < 1e-4
-        assert (old.class_id, old.designation, old.dates, old.attributes) == (
-            new.class_id,
-            new.designation,
-            new.dates,
-            new.attributes,
-        )
+        assert old.class_id == new.class_id
+        assert old.designation == new.designation
+        assert old.dates == new.dates
+        assert old.attributes == new.attributes
 
 
 def test_awkward_features_are_mended_or_named(segment, tmp_path, caplog):
@@ -83,7 +82,7 @@ def test_awkward_features_are_mended_or_named(segment, tmp_path, caplog):
         (shapely.Point(5, 5), {"kind": 10}),
     )
     fields = ws.import_fields(segment, path, class_field="KIND")
-    assert [(measuring.class_name(segment.project, it), round(it.shape.area)) for it in fields] == [
+    assert [(measuring.class_name(segment.project, field), round(field.shape.area)) for field in fields] == [
         ("corn", 50),
         ("300", 375),
         (None, 25),
@@ -134,10 +133,11 @@ def test_do_counts_as_other_and_du_is_left_out_with_its_area(labelled, truth, me
     mark(labelled, (0, 0, 80, 10), DO)
     mark(labelled, (0, 50, 80, 60), DU)
     assert results.fresh(labelled, Kind.ESTIMATE) is None
-    found, sampled = ws.estimate(labelled, method), [truth[it.row, it.col] for it in labelled.dots if 10 <= it.row < 50]
+    found = ws.estimate(labelled, method)
+    sampled = [truth[dot.row, dot.col] for dot in labelled.dots if 10 <= dot.row < 50]
     other = np.mean(np.equal(sampled if method == "dots" else truth[10:50], 2))
     assert found.classes["other"].proportion == pytest.approx(0.2 + 0.8 * other, abs=0.003)
-    assert sum(it.proportion for it in found.classes.values()) == pytest.approx(1)
+    assert sum(row.proportion for row in found.classes.values()) == pytest.approx(1)
     assert (found.hectares, found.do_hectares, found.du_hectares) == pytest.approx((360, 72, 72), rel=0.001)
 
 
@@ -190,7 +190,9 @@ def test_proposals_count_for_nothing_and_give_way_to_real_fields(segment, tmp_pa
     assert sum(field.shape.area for field in propose_fields(segment)) > 4000
     later = ws.add_field(segment, shapely.box(33, 33, 47, 47))
     assert later.shape.area == 196
-    assert all(it.shape.intersection(drawn.shape | later.shape).area < 1e-6 for it in segment.fields if it.proposed)
+    assert all(
+        field.shape.intersection(drawn.shape | later.shape).area < 1e-6 for field in segment.fields if field.proposed
+    )
     ws.export(segment, "fields", tmp_path / "f.gpkg")
     assert len(read_features(tmp_path / "f.gpkg").features) == 2
 
@@ -220,10 +222,10 @@ def test_the_commands(segment, tmp_path, capsys):
         "fields", geojson(tmp_path / "f.geojson", (shapely.box(0, 0, 10, 10), {"k": "rye"})), "--class-field", "k"
     )["fields"]
     assert (field["id"], field["class"], field["hectares"]) == (1, "rye", pytest.approx(9, rel=0.001))
-    assert [it["class"] for it in run("fields", "--grow", 45, 45, "--set", 2, "do")["fields"]] == ["rye", "DO"]
+    assert [field["class"] for field in run("fields", "--grow", 45, 45, "--set", 2, "do")["fields"]] == ["rye", "DO"]
     run("export", "fields", tmp_path / "out.kml")
     run("export", "grad", tmp_path / "grad.tif")
-    assert [it.attributes["class"] for it in read_features(tmp_path / "out.kml").features] == ["rye", "DO"]
+    assert [feature.attributes["class"] for feature in read_features(tmp_path / "out.kml").features] == ["rye", "DO"]
     assert run("truth", "--from-fields")["classes"]["rye"]["proportion"] > 0
 
 

@@ -63,7 +63,7 @@ def test_a_stack_with_named_layers_needs_no_help(project, tmp_path, by_band):
     pairs = sorted(np.ndindex(3, 6), key=lambda pair: pair[::-1] if by_band else pair)
     names = [f"{DATES[date]:%Y%m%d}_{BANDS[band]}" for date, band in pairs]
     segment = ws.import_imagery(
-        project, write_raster(tmp_path / "s.tif", scaled([REFLECTANCE[it] for it in pairs]), names=names)
+        project, write_raster(tmp_path / "s.tif", scaled([REFLECTANCE[pair] for pair in pairs]), names=names)
     )
     assert segment.dates == DATES
     assert reflectance_of(segment, 2) == pytest.approx(REFLECTANCE[2], abs=6e-5)
@@ -125,7 +125,8 @@ def test_a_shifted_date_lands_on_the_segments_grid(segment, tmp_path):
 
 def test_a_date_in_another_crs_and_resolution_is_aligned(segment, tmp_path):
     (x,), (y,) = rasterio.warp.transform("EPSG:32614", "EPSG:4326", [UTM.c - 100], [UTM.f + 100])
-    transform, warped = Affine(1e-4, 0, x, 0, -1e-4, y), np.zeros((6, 200, 350), np.int16)
+    transform = Affine(1e-4, 0, x, 0, -1e-4, y)
+    warped = np.zeros((6, 200, 350), np.int16)
     rasterio.warp.reproject(
         scaled(IMAGE), warped, UTM, src_crs="EPSG:32614", dst_transform=transform, dst_crs="EPSG:4326"
     )
@@ -186,7 +187,7 @@ def test_a_cancelled_import_leaves_nothing(project, tmp_path, truth):
 def test_a_date_can_be_removed_and_brought_back(labelled):
     remove_date(labelled, DATES[0])
     assert labelled.dates == DATES[1:]
-    assert ws.estimate(labelled).dots > 0
+    assert ws.estimate(labelled).dots == 100
     labelled.project.undo()
     assert reflectance_of(labelled) == pytest.approx(REFLECTANCE[0], abs=6e-5)
 
@@ -194,10 +195,11 @@ def test_a_date_can_be_removed_and_brought_back(labelled):
 def test_a_large_image_is_read_by_windows_and_points(project, tmp_path):
     image = farmland(700, 1100)[0][0]
     segment = ws.import_imagery(project, write_raster(tmp_path / "a_20240510.tif", scaled(image)))
-    window, points = Window(600, 1000, 50, 70), (np.array([0, 699]), np.array([1099, 3]))
+    window = Window(600, 1000, 50, 70)
+    points = (np.array([0, 699]), np.array([1099, 3]))
     assert segment.image(DATES[0], window).reflectance == pytest.approx(image[:, *window.slices], abs=6e-5)
     assert segment.image(DATES[0], points).reflectance == pytest.approx(image[:, *points], abs=6e-5)
-    assert sum(it.pixels for it in ws.cluster(segment)) == 700 * 1100
+    assert sum(cluster.pixels for cluster in ws.cluster(segment)) == 700 * 1100
 
 
 def test_real_files_import_as_they_are(project):

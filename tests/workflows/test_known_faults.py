@@ -56,7 +56,7 @@ def test_one_row_with_latitude_first_is_named(segment, table):
 def test_samples_of_several_seasons_give_one_dot_a_place(segment, table, caplog):
     rows = ["1,1,2022-09-01,2023-09-01,corn", "1,1,2023-09-01,2024-09-01,wheat", "2,2,2024-09-01,2025-09-01,rye"]
     ws.import_dots(segment, table("\n".join(["row,col,from,to,label", *rows])))
-    assert [segment.project.legend[it].name for it in verdicts(segment).values()] == ["wheat"]
+    assert [segment.project.legend[class_id].name for class_id in verdicts(segment).values()] == ["wheat"]
     assert "2 rows of table.csv were left out" in caplog.text
     with pytest.raises(ws.InputError, match="season"):
         ws.import_dots(segment, table(f"row,col,from,to,label\n{rows[0]}"))
@@ -66,7 +66,7 @@ def test_a_dot_flagged_and_then_labelled_keeps_its_answers(segment, truth):
     ws.set_blind_dots(segment.project, False)
     ws.draw_dots(segment, 20, design="random", seed=1)
     ws.set_calendar(segment, "spring-wheat")
-    dot = next(it.id for it in segment.dots if truth[it.row, it.col] == 0)
+    dot = next(dot.id for dot in segment.dots if truth[dot.row, dot.col] == 0)
     accept(Interview.of(segment), dot)
     (sheet,) = segment.rows(Sheet, dot=dot)
     set_comment(segment, dot, "look again")

@@ -133,7 +133,8 @@ def test_a_slope_that_faces_the_sun_is_fully_lit():
 
 
 def test_layers_survive_a_sweep_and_are_named_when_lost(with_radar, monkeypatch):
-    project, file = with_radar.project, with_radar.layers[0].file
+    project = with_radar.project
+    file = with_radar.layers[0].file
     monkeypatch.setattr(leftovers, "GRACE_SECONDS", -1)
     leftovers.sweep(project.folder, project.folder / "project.sqlite")
     (project.folder / file).unlink()
@@ -141,7 +142,8 @@ def test_layers_survive_a_sweep_and_are_named_when_lost(with_radar, monkeypatch)
 
 
 def test_bad_input_says_what_to_do_and_leaves_nothing(segment, tmp_path):
-    flat, before = np.full((60, 80), -12.0), set((segment.project.folder / "imagery").iterdir())
+    flat = np.full((60, 80), -12.0)
+    before = set((segment.project.folder / "imagery").iterdir())
     plain = write_raster(tmp_path / "plain.tif", flat)
     for sources, options, message in (
         (write_radar(tmp_path / "far", flat, transform=Affine.translation(9e4, 0) * UTM), {}, "does not overlap"),

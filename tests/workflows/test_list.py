@@ -77,12 +77,13 @@ def test_suggesting_needs_a_calendar(labelled):
 
 
 def test_each_answer_is_stored_with_who_gave_it(ready, of_class, tmp_path):
-    interview, (one, other, *_) = Interview.of(ready), of_class[0]
+    interview = Interview.of(ready)
+    (one, other, *_) = of_class[0]
     assert accept(interview, one)
     answer(interview, other, [Slot("25")], "yes")
     assert name_of(ready, other) is None
     assert accept(interview, other, seconds=4)
-    assert [(it.source, it.seconds) for it in ready.rows(Label)] == [
+    assert [(label.source, label.seconds) for label in ready.rows(Label)] == [
         (LabelSource.ACCEPTED, 0),
         (LabelSource.QUESTIONNAIRE, 4),
     ]
@@ -96,7 +97,8 @@ def test_each_answer_is_stored_with_who_gave_it(ready, of_class, tmp_path):
 
 
 def test_changing_an_answer_reroutes_and_changing_it_back_restores_the_label(ready, of_class):
-    interview, dot = Interview.of(ready), of_class[0][0]
+    interview = Interview.of(ready)
+    dot = of_class[0][0]
     accept(interview, dot)
     answer(interview, dot, [Slot("34")], "no")
     assert (name_of(ready, dot), interview.path(dot).outcome) == (None, "non-small-grains")
@@ -141,12 +143,13 @@ def test_a_path_from_before_question_27b_leads_where_it_did(ready, of_class, veg
 
 def test_facts_are_asked_once_and_a_change_reaches_every_path(ready, of_class):
     ws.load_legend(ready.project, "small-grains")
-    interview, (one, other, *_) = Interview.of(ready), of_class[0]
+    interview = Interview.of(ready)
+    (one, other, *_) = of_class[0]
     accept(interview, one)
     assert not [
-        it
-        for it in interview.path(other).proposed
-        if interview.questionnaire.by_id[it.slot.question].scope == "segment"
+        given
+        for given in interview.path(other).proposed
+        if interview.questionnaire.by_id[given.slot.question].scope == "segment"
     ]
     answer(interview, other, [Slot("37")], "yes")
     assert (name_of(ready, one), review(interview).queue[0]) == ("small grains", one)
@@ -163,7 +166,8 @@ def test_county_shares_answer_whether_wheat_is_alone(ready, of_class, table):
 
 
 def test_where_several_classes_fit_the_analyst_chooses(ready, of_class):
-    interview, dot = Interview.of(ready), of_class[1][0]
+    interview = Interview.of(ready)
+    dot = of_class[1][0]
     assert not accept(interview, dot)
     assert awaited_classes(interview, dot) == ["corn", "other"]
     assert accept(interview, dot, "corn")
@@ -201,10 +205,8 @@ def test_a_refitted_profile_moves_toward_the_labels_and_is_used(ready, of_class)
     ws.label_from_truth(ready)
     before = Interview.of(ready).facts.crops["spring-small-grains"]
     settings.set_profile(ready.project, refitted_profile(ready, before.profile))
-    after, seen = (
-        Interview.of(ready).facts.crops["spring-small-grains"],
-        Interview.of(ready).dots[of_class[0][0]].green_numbers[1],
-    )
+    after = Interview.of(ready).facts.crops["spring-small-grains"]
+    seen = Interview.of(ready).dots[of_class[0][0]].green_numbers[1]
     assert abs(after.expected(DATES[1])[0] - seen) < abs(before.expected(DATES[1])[0] - seen) / 2
 
 
@@ -223,7 +225,7 @@ def test_the_colour_trend_counts_wheat_by_its_weights(ready, truth, of_class):
     assert colour_trend.wheat_proportion(replace(rule, weights={2: 0.5}), shares) == pytest.approx(
         np.mean(codes == 2) / 2
     )
-    wheat = {it.dot for it in ws.suggest_labels(ready, "color-trend") if it.name == "wheat"}
+    wheat = {suggestion.dot for suggestion in ws.suggest_labels(ready, "color-trend") if suggestion.name == "wheat"}
     assert wheat >= set(of_class[0])
     assert not wheat & set(of_class[1])
 
@@ -244,7 +246,10 @@ def test_analysts_work_unseen_and_disputes_go_by_majority_until_settled(ready):
     settle_dot(ready, 3, "corn")
     label_as(ready, "Cy", {3: "wheat"})
     assert name_of(ready, 3) == "corn"
-    assert [(it.dot, it.settled and it.settled.name) for it in disputes(ready.project)] == [(1, None), (3, "corn")]
+    assert [(dispute.dot, dispute.settled and dispute.settled.name) for dispute in disputes(ready.project)] == [
+        (1, None),
+        (3, "corn"),
+    ]
 
 
 def test_an_analyst_who_sees_the_others_overrules_them(ready):
@@ -266,7 +271,7 @@ def test_analysts_are_scored_against_truth(ready, of_class, tmp_path):
             segment, analyst, {dot: "corn" if index < wrong else "wheat" for index, dot in enumerate(of_class[0][:10])}
         )
     accept(Interview.of(ready), of_class[0][11])
-    found = {it.title: it.rows for it in compare_analysts(ready.project, with_truth=True)}
+    found = {listing.title: listing.rows for listing in compare_analysts(ready.project, with_truth=True)}
     assert found["Accuracy"][1] == ["south", 90, 50, 70]
     assert found["Two-way table"] == [["crop sought", 33, 0], ["all else", 8, 0]]
     assert [row[0] for row in found["Analysis of variance"]] == ["Analyst", "Segment", "Error"]

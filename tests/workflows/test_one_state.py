@@ -119,13 +119,16 @@ class Meddler:
     """Makes edits from another thread, in the middle of the job's reading of the imagery."""
 
     def __init__(self, monkeypatch, project):
-        self.waiting, self.reads_to_go, self.interruptions = [], 0, 0
+        self.waiting = []
+        self.reads_to_go = 0
+        self.interruptions = 0
         read = Rasters._read
 
         def read_and_meddle(rasters, *arguments, **options):
             self.reads_to_go -= 1
             if self.waiting and self.reads_to_go < 0 and not project.store.is_busy:
-                edits, self.waiting = self.waiting, []
+                edits = self.waiting
+                self.waiting = []
                 self.interruptions += 1
                 with ThreadPoolExecutor(1) as elsewhere:
                     list(elsewhere.map(lambda edit: attempt(*edit), edits))
@@ -164,13 +167,16 @@ def check_fresh_results(project, folder):
 
 @pytest.mark.parametrize("seed", [0, 1, 9, 21])
 def test_every_result_is_out_of_date_or_equal_to_computing_it_afresh(work, tmp_path, monkeypatch, seed):
-    chance, meddler, checked = random.Random(seed), Meddler(monkeypatch, work), 0
+    chance = random.Random(seed)
+    meddler = Meddler(monkeypatch, work)
+    checked = 0
     segments = work.segments
     work.store._database.execute("DELETE FROM edits")  # Undo stops short of the imagery.
     for _ in range(14):
         segment = segments[chance.random() < 0.3]
         edits = [(chance.choice(EDITS), random.Random(chance.random()), segments[chance.random() < 0.3]) for _ in "ab"]
-        meddler.waiting, meddler.reads_to_go = edits[: chance.randrange(3)], chance.randrange(5)
+        meddler.waiting = edits[: chance.randrange(3)]
+        meddler.reads_to_go = chance.randrange(5)
         attempt(chance.choice(JOBS), chance, segment)
         meddler.waiting = []
         attempt(chance.choice(EDITS), chance, segments[chance.random() < 0.3])
@@ -181,7 +187,8 @@ def test_every_result_is_out_of_date_or_equal_to_computing_it_afresh(work, tmp_p
 
 @pytest.mark.parametrize("program", ["this", "another"])
 def test_an_estimate_survives_the_removal_of_its_dots_and_is_fresh_again_after_undo(work, monkeypatch, program):
-    north, meddler = work.segment("north"), Meddler(monkeypatch, work)
+    north = work.segment("north")
+    meddler = Meddler(monkeypatch, work)
     undisturbed = ws.estimate(north)
     north.release()
     with ws.Project(work.folder) as other:

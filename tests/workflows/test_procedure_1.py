@@ -135,11 +135,15 @@ def test_the_exported_map_keeps_codes_colours_names_and_place(project, tmp_path,
     assert ws.export(segment, "map", tmp_path / "map.tif").items() >= {code: str(code) for code in codes}.items()
     with rasterio.open(tmp_path / "map.tif") as dataset:
         assert np.mean(dataset.read(1) == np.array(codes)[truth]) > 0.99
-        assert (dataset.transform, dataset.crs.to_epsg(), dataset.nodata in codes) == (UTM, 32614, False)
+        assert dataset.transform == UTM
+        assert dataset.crs.to_epsg() == 32614
+        assert dataset.nodata not in codes
         assert dataset.colormap(1)[codes[0]] == (0xE6, 0x9F, 0x00, 255)
     # A copy made by GDAL shows that it reads the names.
     rasterio.shutil.copy(tmp_path / "map.tif", tmp_path / "map.vrt", driver="VRT")
-    assert [it.text for it in ElementTree.parse(tmp_path / "map.vrt").iter("Category")][codes[2]] == str(codes[2])
+    assert [category.text for category in ElementTree.parse(tmp_path / "map.vrt").iter("Category")][codes[2]] == str(
+        codes[2]
+    )
 
 
 def test_real_segments_are_estimated_within_their_intervals(project):

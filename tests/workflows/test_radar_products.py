@@ -68,7 +68,8 @@ def test_hyp3(segment, tmp_path, add, units, given):
     if given == "zip":
         files = tmp_path / shutil.make_archive(files, "zip", tmp_path, files.name)
         assert is_imagery_file(files)
-    with observed_by(notices := Notices()):
+    notices = Notices()
+    with observed_by(notices):
         add(segment, sorted(files.glob("*_V?.tif")) if given == "files" else files)
     values = radar_of(segment)
     assert values[:, 5, 5] == pytest.approx(DECIBELS, abs=1e-4)

@@ -35,7 +35,7 @@ def nir_of(segment, date):
 
 
 def points_table(table, sources, targets):
-    rows = (";".join(f"{it:.4f}".replace(".", ",") for it in row) for row in np.hstack([sources, targets]))
+    rows = (";".join(f"{number:.4f}".replace(".", ",") for number in row) for row in np.hstack([sources, targets]))
     return table("From Line;From Column;To Line;To Column\n" + "\n".join(rows))
 
 
@@ -44,15 +44,14 @@ def test_a_shifted_date_is_put_back_and_twice_is_the_same_as_once(project, tmp_p
     true = chip[moved, 3, 12:-12, 12:-12].copy()
     chip[moved] = ndimage.shift(chip[moved], (0, 2.4, -1.7), mode="nearest")
     segment = imported(project, tmp_path, chip)
-    shifted, done = nir_of(segment, DATES[moved]), ws.register(segment, DATES[moved])
+    shifted = nir_of(segment, DATES[moved])
+    done = ws.register(segment, DATES[moved])
     assert done.shift == pytest.approx((-2.4, 1.7), abs=0.2)
     once = nir_of(segment, DATES[moved])
     assert np.abs(once - true).mean() < 0.2 * np.abs(shifted - true).mean()
     assert ws.check_registration(segment)[DATES[moved]].length < 0.1
-    assert (ws.register(segment, DATES[moved]).shift, nir_of(segment, DATES[moved]).tolist()) == (
-        done.shift,
-        once.tolist(),
-    )
+    assert ws.register(segment, DATES[moved]).shift == done.shift
+    assert nir_of(segment, DATES[moved]).tolist() == once.tolist()
     project.undo()
     project.undo()
     assert (nir_of(segment, DATES[moved]) == shifted).all()
@@ -63,14 +62,13 @@ def test_a_warp_is_undone_by_a_table_of_points_or_by_points_that_the_machine_fin
         rows, cols = np.moveaxis(targets / 112 - 1, -1, 0)
         return targets + np.stack([1 + 2 * cols**2, -2 + 1.5 * rows * cols], axis=-1)
 
-    true, places = chip[1, 3, 12:-12, 12:-12].copy(), np.dstack(np.indices((224, 224))).astype(float)
+    true = chip[1, 3, 12:-12, 12:-12].copy()
+    places = np.dstack(np.indices((224, 224))).astype(float)
     chip[1] = [ndimage.map_coordinates(band, np.moveaxis(source_of(places), -1, 0), mode="nearest") for band in chip[1]]
     segment = imported(project, tmp_path, chip)
     checking.set_registration_date(segment, DATES[0])
-    in_image, before = (
-        np.random.default_rng(0).uniform(0, 223, (30, 2)),
-        np.abs(nir_of(segment, DATES[1]) - true).mean(),
-    )
+    in_image = np.random.default_rng(0).uniform(0, 223, (30, 2))
+    before = np.abs(nir_of(segment, DATES[1]) - true).mean()
     belongs = source_of(in_image)
     belongs[:3] += 15
     for options in ({"points": points_table(table, in_image, belongs)}, {}):
@@ -109,7 +107,7 @@ def test_list_is_told_of_a_date_that_is_off(project, tmp_path, chip):
 
     def answers():
         steps = Interview.of(segment).path(1).steps
-        return {it for step in steps if step.question.machine == "registered" for it in step.values.values()}
+        return {value for step in steps if step.question.machine == "registered" for value in step.values.values()}
 
     assert "no" in answers()
     ws.register(segment, DATES[1])
@@ -119,7 +117,8 @@ def test_list_is_told_of_a_date_that_is_off(project, tmp_path, chip):
 def test_the_truth_of_flanders_is_found_to_lie_north(project):
     segment = ws.import_imagery(project, sample_data("flanders/s2"))
     ws.set_truth(segment, sample_data("flanders/truth.tif"), legend=sample_data("flanders/legend.csv"))
-    found, before = ws.check_registration(segment)["truth"], truth_at(segment, segment.grid.whole)
+    found = ws.check_registration(segment)["truth"]
+    before = truth_at(segment, segment.grid.whole)
     assert found.is_trusted
     assert 1 <= found.rows <= 2
     down, across = ws.register(segment, "truth").shift
@@ -129,8 +128,8 @@ def test_the_truth_of_flanders_is_found_to_lie_north(project):
 
 
 def test_fields_that_are_off_are_moved_back(segment, truth):
-    outlines = [shape(it) for it, code in rasterio.features.shapes(truth.astype(np.uint8)) if code < 2]
-    first, *_ = [ws.add_field(segment, translate(it, 2, 3)) for it in outlines]
+    outlines = [shape(patch) for patch, code in rasterio.features.shapes(truth.astype(np.uint8)) if code < 2]
+    first, *_ = [ws.add_field(segment, translate(outline, 2, 3)) for outline in outlines]
     assert ws.register(segment, "fields").shift == pytest.approx((-3, -2), abs=0.2)
     assert segment.fields[0].shape.bounds[:2] == pytest.approx(np.subtract(first.shape.bounds[:2], (2, 3)), abs=0.2)
 
@@ -141,7 +140,7 @@ def test_polygons_drawn_on_a_photo_follow_a_georeferencers_points(segment, tmp_p
     lines = [
         "#CRS: ",
         "mapX,mapY,sourceX,sourceY,enable",
-        *(",".join(map(str, it)) for it in [*pairs, (0, 0, 0, 0, 0)]),
+        *(",".join(map(str, point)) for point in [*pairs, (0, 0, 0, 0, 0)]),
     ]
     fit = fitted_from(table("\n".join(lines), "photo.png.points"), Grid(400, 300), segment, 1)
     (tmp_path / "drawn.geojson").write_text(json.dumps(shapely.box(50, -200, 100, -100).__geo_interface__))

@@ -14,7 +14,9 @@ from workstation.workflows.imagery.editing import rename_segment
 class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
-        self.tags, self.texts, self.images = set(), [], {}
+        self.tags = set()
+        self.texts = []
+        self.images = {}
         self.feed(path.read_text("utf-8"))
 
     def handle_starttag(self, tag, attributes):
@@ -30,7 +32,8 @@ class Page(HTMLParser):
 @pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 def test_the_report_holds_the_estimate_the_map_and_how_to_repeat_them(labelled, truth, tmp_path):
     ws.export(labelled, "report", tmp_path / "report.html")
-    page, wheat = Page(tmp_path / "report.html"), ws.estimate(labelled).classes["wheat"]
+    page = Page(tmp_path / "report.html")
+    wheat = ws.estimate(labelled).classes["wheat"]
     assert {
         f"{wheat.low:.1%} to {wheat.high:.1%}",
         f"{wheat.hectares:,.0f}",
@@ -50,7 +53,8 @@ def test_names_stay_text_and_nothing_is_fetched(labelled, tmp_path, table):
     ws.label_from_table(labelled, table("id,label\n1,<i>rye\n"))
     ws.export(labelled, "report", tmp_path / "report.html")
     page = Page(tmp_path / "report.html")
-    assert (name in page.texts, page.tags & {"script", "link", "i", "a"}) == (True, set())
+    assert name in page.texts
+    assert page.tags & {"script", "link", "i", "a"} == set()
     assert "<i>rye" in ElementTree.fromstring(page.images["The estimates as bars, with their intervals"]).itertext()
 
 
@@ -60,6 +64,7 @@ def test_a_pdf_is_printed_without_a_display_and_other_formats_are_refused(labell
         monkeypatch.delenv(variable, raising=False)
     ws.export(labelled, "report", tmp_path / "report.pdf")
     printed = (tmp_path / "report.pdf").read_bytes()
-    assert (printed[:5], printed.count(b"/Subtype /Image") >= 5) == (b"%PDF-", True)
+    assert printed[:5] == b"%PDF-"
+    assert printed.count(b"/Subtype /Image") >= 5
     with pytest.raises(ws.InputError, match=r"\.html or \.pdf"):
         ws.export(labelled, "report", tmp_path / "report.docx")

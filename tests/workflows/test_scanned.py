@@ -40,7 +40,8 @@ def test_areas_follow_a_turned_and_bent_warp_as_one_edit(segment, painted, areas
     assert [field.proposed for field in fields] == [True] * 19
     assert "New in the legend: stand" in caplog.text
     rows, cols = bent(np.argwhere(painted.truth >= 0)[::7] + 0.5).T
-    truth, right = painted.truth.ravel()[::7], 0
+    truth = painted.truth.ravel()[::7]
+    right = 0
     for field in fields:
         own = truth == int(measuring.class_name(segment.project, field).split()[1]) - 1
         right += shapely.contains_xy(field.shape, cols[own], rows[own]).sum()
@@ -63,7 +64,10 @@ def test_accepted_fields_keep_their_ground_and_proposals_their_class(segment, ar
 
 @pytest.mark.parametrize(
     ("mapping", "cause"),
-    [(lambda it: it + 500, "No area of the map falls on"), (lambda it: (it - 150) ** 2 / 4000 + it / 99, "folds")],
+    [
+        (lambda places: places + 500, "No area of the map falls on"),
+        (lambda places: (places - 150) ** 2 / 4000 + places / 99, "folds"),
+    ],
 )
 def test_a_wrong_warp_changes_nothing(segment, areas, mapping, cause):
     with pytest.raises(InputError, match=cause):

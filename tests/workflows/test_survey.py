@@ -61,9 +61,9 @@ def test_a_segment_with_dots_unlabelled_is_not_finished_and_its_cautions_reach_t
 
 def test_a_plan_is_repeatable_and_one_step_to_undo(project, plan):
     survey = plan()
-    assert [it.stratum for it in survey.design.counties] == [0, 0, 1, 1]
-    assert [it.hectares for it in survey.design.strata] == pytest.approx([16 * CELL_HECTARES] * 2, rel=1e-4)
-    assert [it.shape.centroid.x > WEST + 4 * CELL for it in survey.sites] == [False, False, True, True]
+    assert [county.stratum for county in survey.design.counties] == [0, 0, 1, 1]
+    assert [stratum.hectares for stratum in survey.design.strata] == pytest.approx([16 * CELL_HECTARES] * 2, rel=1e-4)
+    assert [site.shape.centroid.x > WEST + 4 * CELL for site in survey.sites] == [False, False, True, True]
     assert plan(seed=4).sites != survey.sites
     project.undo()
     assert find_survey(project) == survey == plan()
@@ -79,7 +79,7 @@ def test_a_survey_grows_into_the_larger_sample(project, plan):
 
 def test_the_optimal_allocation_favours_the_variable_stratum(plan):
     sites = plan(segments=12, allocation="optimal", crop_column="wheat").sites
-    assert np.bincount([it.stratum for it in sites]).tolist() == [5, 7]
+    assert np.bincount([site.stratum for site in sites]).tolist() == [5, 7]
 
 
 @pytest.mark.parametrize("source", ["raster", "polygons", "table"])
@@ -96,14 +96,14 @@ def test_cells_without_farmland_are_passed_over_and_accounted_for(plan, tmp_path
         "table": {"table": table(STATISTICS.replace("280,28", "9,1")), "farmland_column": "farmland"},
     }
     survey = plan(segments=24, **options[source])
-    assert [len(it.cells) for it in survey.design.strata] == [8, 16]
-    assert not [it for it in survey.sites if it.name.startswith("Ash")]
+    assert [len(stratum.cells) for stratum in survey.design.strata] == [8, 16]
+    assert not [site for site in survey.sites if site.name.startswith("Ash")]
     assert (survey.design.passed_hectares, survey.design.passed_farmland) == pytest.approx((288.2, 9), rel=0.01)
 
 
 def test_codes_join_without_their_leading_zeros(plan, table):
     survey = plan(table("Code;Size\n4;1\n3;1\n2;9\n1;9\nTotal;20\n"), strata=["size: 5"])
-    assert [(it.name, it.stratum) for it in survey.design.counties][::3] == [("Ash", 1), ("Doña Ana", 0)]
+    assert [(county.name, county.stratum) for county in survey.design.counties][::3] == [("Ash", 1), ("Doña Ana", 0)]
 
 
 @pytest.mark.parametrize(
@@ -129,15 +129,17 @@ def test_bad_plans_are_refused(project, plan, table, text, options, message):
 def test_the_regional_estimate_finds_the_planted_area(project, plan, tmp_path, wheat):
     plan(segments=12)
     segments = ws.cut_segments(project, tmp_path / "images")
-    assert [(it.grid.shape, len(it.dates)) for it in segments] == [((20, 20), 3)] * 12
+    assert [(segment.grid.shape, len(segment.dates)) for segment in segments] == [((20, 20), 3)] * 12
     finish(segments[1:], tmp_path)
     assert "Provisional" in ws.estimate_region(project).cautions[0]
     finish(segments[:1], tmp_path)
     found = ws.estimate_region(project)
-    by_hand = np.mean([it.estimate.classes["wheat"].proportion for it in standings(project)]) * 32 * CELL_HECTARES
+    by_hand = (
+        np.mean([standing.estimate.classes["wheat"].proportion for standing in standings(project)]) * 32 * CELL_HECTARES
+    )
     assert found.classes["wheat"].hectares == pytest.approx(by_hand, rel=1e-4)
     assert found.classes["wheat"].low < wheat < found.classes["wheat"].high
-    assert sum(it.hectares for it in found.classes.values()) == pytest.approx(found.hectares)
+    assert sum(row.hectares for row in found.classes.values()) == pytest.approx(found.hectares)
     ws.export_survey_report(project, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
     assert f"{found.classes['wheat'].hectares:,.0f}" in page
@@ -148,19 +150,19 @@ def test_the_regional_estimate_finds_the_planted_area(project, plan, tmp_path, w
 def test_on_a_turned_grid_a_segment_counts_only_its_cell(project, plan, tmp_path, wheat):
     survey = plan(grid_crs="EPSG:32615", least_farmland=30, segments=8)
     segments = ws.cut_segments(project, tmp_path / "images")
-    counted = [it.areas(it.seen(), 2)[1] for it in segments]
-    assert counted == pytest.approx([it.hectares for it in survey.sites], rel=0.04)
-    assert sum(it.grid.hectares for it in segments) > 1.1 * sum(counted)
+    counted = [segment.areas(segment.seen(), 2)[1] for segment in segments]
+    assert counted == pytest.approx([site.hectares for site in survey.sites], rel=0.04)
+    assert sum(segment.grid.hectares for segment in segments) > 1.1 * sum(counted)
 
 
 def test_cutting_again_adds_only_new_dates(project, plan, tmp_path, wheat):
     plan()
     first, *_ = sorted((tmp_path / "images").iterdir())
     ws.cut_segments(project, first)
-    assert [len(it.dates) for it in ws.cut_segments(project, tmp_path / "images")] == [3] * 4
+    assert [len(segment.dates) for segment in ws.cut_segments(project, tmp_path / "images")] == [3] * 4
     assert ws.cut_segments(project, first) == []
     plan()
-    assert {it.stage for it in standings(project)} == {Stage.CUT}
+    assert {standing.stage for standing in standings(project)} == {Stage.CUT}
 
 
 def test_samples_that_cannot_be_aggregated_are_refused(project, plan, tmp_path, wheat):
@@ -173,7 +175,7 @@ def test_samples_that_cannot_be_aggregated_are_refused(project, plan, tmp_path, 
     with pytest.raises(ws.NotReadyError, match="no standard error"):
         ws.estimate_region(project)
     ws.estimate(last, "dots")
-    col = next(it for it in range(8) if it not in [site.cell for site in survey.sites])
+    col = next(cell for cell in range(8) if cell not in [site.cell for site in survey.sites])
     bounds = (WEST + col * CELL, NORTH - CELL, WEST + (col + 1) * CELL, NORTH)
     favourite = ws.import_imagery(project, tmp_path / "images", "favourite", bounds=bounds)
     add_to_survey(favourite)
@@ -185,22 +187,23 @@ def test_samples_that_cannot_be_aggregated_are_refused(project, plan, tmp_path, 
 
 def test_the_default_grid_is_equal_area_and_the_sample_exports_in_degrees(project, plan, tmp_path):
     survey = plan(grid_crs=None, least_farmland=0)
-    assert sum(it.hectares for it in survey.design.strata) == pytest.approx(32 * CELL_HECTARES, rel=1e-4)
+    assert sum(stratum.hectares for stratum in survey.design.strata) == pytest.approx(32 * CELL_HECTARES, rel=1e-4)
     export_survey_sample(project, tmp_path / "sample.geojson")
-    middles = [it.geometry.centroid.coords[0] for it in read_features(tmp_path / "sample.geojson").features]
+    middles = [feature.geometry.centroid.coords[0] for feature in read_features(tmp_path / "sample.geojson").features]
     assert np.array(middles) == pytest.approx(np.tile([-98.97, 45.15], (4, 1)), abs=0.04)
 
 
 @pytest.mark.parametrize("together", [True, False])
 def test_radar_joins_the_segments_that_are_cut(project, plan, tmp_path, wheat, together):
     plan()
-    decibels, transform = np.full((2, 80, 160), -12, np.float32), Affine(30, 0, WEST, 0, -30, NORTH)
+    decibels = np.full((2, 80, 160), -12, np.float32)
+    transform = Affine(30, 0, WEST, 0, -30, NORTH)
     radar = write_raster(tmp_path / "S1_2024-05-01.tif", decibels, transform=transform, names=("VV", "VH"))
     with pytest.raises(ws.NotReadyError, match="is radar"):
         ws.cut_segments(project, radar)
     if not together:
         ws.cut_segments(project, tmp_path / "images")
     segments = ws.cut_segments(project, [tmp_path / "images", radar] if together else radar)
-    assert [(len(it.dates), len(it.layers)) for it in segments] == [(3, 1)] * 4
+    assert [(len(segment.dates), len(segment.layers)) for segment in segments] == [(3, 1)] * 4
     assert segments[0].layer_image(segments[0].layers[0]).reflectance == pytest.approx(-12, abs=1e-3)
     assert ws.cut_segments(project, radar) == []

@@ -33,7 +33,8 @@ def test_an_outline_and_a_season_are_all_that_a_survey_needs(catalogue, tmp_path
                 round(edge)
                 for edge in ((segment.grid.transform.c - WEST) / 30, (NORTH - segment.grid.transform.f) / 30)
             )
-            assert (segment.grid.shape, left >= 80) == ((20, 20), True)
+            assert segment.grid.shape == (20, 20)
+            assert left >= 80
             stored = project.rasters.read_image(segment.acquisitions[0].file, segment.grid.whole).reflectance
             np.testing.assert_allclose(stored, reflectance[0][:, top : top + 20, left : left + 20], atol=1e-4)
         first = project.segments[0]

@@ -126,7 +126,8 @@ def aggregate(design: Design, sample: Sequence[Standing]) -> RegionalEstimate:
     without_error = [standing.name for standing in finished if _lacks_an_error(standing)]
     if without_error:
         raise NotReadyError(
-            f"The estimate of {some_of(without_error)} has no standard error, as with counted pixels or dots picked by hand.",
+            f"The estimate of {some_of(without_error)} has no standard error, as with counted pixels or dots picked "
+            "by hand.",
             "Draw and label dots there, and estimate by a method that gives an interval.",
         )
     counted = [standing for standing in finished if (standing.seen or 0) >= LEAST_SEEN]

@@ -4,7 +4,7 @@ from PyQt6.QtGui import QTextDocument
 from workstation.gui.steps.table import STEPS
 
 
-def test_the_palette_finds_a_command_and_runs_it(analyst, labelled):
+def test_the_palette_runs_a_command_or_says_why_it_cannot(analyst, labelled):
     analyst.open(labelled.project.folder)
     analyst.press("Ctrl+K")
     analyst.type("dark")
@@ -14,19 +14,15 @@ def test_the_palette_finds_a_command_and_runs_it(analyst, labelled):
     analyst.type("next dot")
     analyst.press("Return")
     assert (analyst.session.step, analyst.session.selection.dot) == ("label", 2)
-    analyst.menu("dark")
 
-
-def test_the_palette_says_why_a_command_cannot_run(analyst, segment):
-    analyst.open(segment.project.folder)
     analyst.press("Ctrl+K")
-    analyst.type("export dots")
+    analyst.type("export fields")
     analyst.press("Return")
-    assert "Draw dots first" in analyst.dialog.about.text()
+    assert "Draw or import fields first" in analyst.dialog.about.text()
     analyst.press("Esc")
 
 
-def test_every_step_has_its_help_and_links_lead_on(analyst, segment):
+def test_every_step_has_its_help_and_its_keys(analyst, segment):
     analyst.open(segment.project.folder)
     for number, step in enumerate(STEPS, start=1):
         analyst.press(f"Ctrl+{number}", "F1")
@@ -42,9 +38,6 @@ def test_every_step_has_its_help_and_links_lead_on(analyst, segment):
     assert (manual.page, manual.text.textCursor().selectedText().lower()) == ("radar", "speckle filter")
     analyst.press("Esc")
 
-
-def test_the_key_sheet_starts_with_the_present_step_and_can_be_searched(analyst, segment):
-    analyst.open(segment.project.folder)
     analyst.press("Ctrl+3", "?")
     assert analyst.dialog.table.items[0].step == "fields"
     analyst.type("undo")
@@ -57,4 +50,12 @@ def test_the_manual_shows_its_pictures(analyst):
     picture = analyst.window.manual.text.document().resource(
         QTextDocument.ResourceType.ImageResource.value, QUrl("images/label.png")
     )
-    assert picture.width() >= 680
+    assert picture.width() == 740
+
+
+def test_the_manual_lets_go_of_the_pages_that_it_has_shown(analyst):
+    manual = analyst.window.manual
+    for page in ("label", "fields", "clusters"):
+        manual.turn_to(page)
+    analyst.settle()
+    assert manual.text.findChildren(QTextDocument) == [manual.text.document()]

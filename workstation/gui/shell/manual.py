@@ -44,7 +44,8 @@ class Manual(QDialog):
         self.setWindowTitle("Manual")
         self._titles = _contents()
         self.page = ""
-        self.search, self.text = QLineEdit(), QTextBrowser()
+        self.search = QLineEdit()
+        self.text = QTextBrowser()
         self.search.setPlaceholderText("Search the manual")
         self.pages = RecordTable[str]([Column("Page", self._titles.__getitem__, tentative=_is_group)])
         self.pages.hide_header()
@@ -60,13 +61,18 @@ class Manual(QDialog):
         self.resize(1120, 680)
 
     def turn_to(self, page: str, anchor: str = "") -> None:
-        self.page, document = page, QTextDocument(self.text)
+        self.page = page
+        # Qt would keep every page that has been shown, with its pictures.
+        for earlier in self.text.findChildren(QTextDocument, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            earlier.deleteLater()
+        document = QTextDocument(self.text)
         document.setDefaultFont(self.font())
         document.setDocumentMargin(14)
         text = _text_of(page)
         document.setMarkdown(text)
         for name in re.findall(r"!\[[^]]*\]\(([^)]+)\)", text):
-            picture, ratio = QImage(str(asset_folder("docs") / name)), self.devicePixelRatioF()
+            picture = QImage(str(asset_folder("docs") / name))
+            ratio = self.devicePixelRatioF()
             width = min(picture.width(), _WIDEST_PICTURE)
             picture = picture.scaledToWidth(round(width * ratio), Qt.TransformationMode.SmoothTransformation)
             picture.setDevicePixelRatio(ratio)

@@ -44,25 +44,30 @@ def already_chosen(path: Path) -> Iterator[None]:
 
 
 def ask_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
-    return _remembered(QFileDialog.getOpenFileNames(parent, title, _last_folder(), kinds)[0])
+    names, _ = QFileDialog.getOpenFileNames(parent, title, _last_folder(), kinds)
+    return list(filter(None, map(_remembered, names)))
 
 
 def ask_file(parent: QWidget, title: str, kinds: str) -> Path | None:
     chosen = _already_chosen.get() or QFileDialog.getOpenFileName(parent, title, _last_folder(), kinds)[0]
-    return next(iter(_remembered([str(chosen)])), None)
+    return _remembered(str(chosen))
 
 
 def ask_folder(parent: QWidget, title: str) -> Path | None:
-    return next(iter(_remembered([QFileDialog.getExistingDirectory(parent, title, _last_folder())])), None)
+    return _remembered(QFileDialog.getExistingDirectory(parent, title, _last_folder()))
 
 
 def ask_where_to_save(parent: QWidget, title: str, name: str, kinds: str) -> Path | None:
     """`name` is a suggestion without a suffix, which the chosen kind of file supplies."""
     suggestion = str(Path(_last_folder()) / f"{safe_file_name(name)}{_suffix_of(kinds)}")
-    chosen, kind = QFileDialog.getSaveFileName(parent, title, suggestion, kinds)
-    return next(
-        iter(_remembered([chosen and chosen + ("" if Path(chosen).suffix else _suffix_of(kind or kinds))])), None
-    )
+    while True:
+        chosen, kind = QFileDialog.getSaveFileName(parent, title, suggestion, kinds)
+        if not chosen or Path(chosen).suffix:
+            return _remembered(chosen)
+        suggestion = chosen + _suffix_of(kind or kinds)
+        # The dialog warns of replacing only the name as typed, so it comes again if the whole name is taken.
+        if not Path(suggestion).exists():
+            return _remembered(suggestion)
 
 
 def dropped_paths(data: QMimeData | None) -> list[Path]:
@@ -77,8 +82,9 @@ def _last_folder() -> str:
     return str(QSettings().value("last folder", str(Path.home())))
 
 
-def _remembered(names: list[str]) -> list[Path]:
-    paths = [Path(name) for name in names if name]
-    if paths:
-        QSettings().setValue("last folder", str(paths[0].parent))
-    return paths
+def _remembered(name: str) -> Path | None:
+    """A dialog's answer as a path, in whose folder the next dialog starts. A cancelled one gives an empty name."""
+    if not name:
+        return None
+    QSettings().setValue("last folder", str(Path(name).parent))
+    return Path(name)

@@ -1,5 +1,6 @@
 """A sortable table of any records."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
@@ -40,16 +41,23 @@ class Column(Generic[Item]):
             return ""
         return self.pattern.format(value) if isinstance(self.pattern, str) else self.pattern(value)
 
+    def rank(self, item: Item) -> tuple[int, Any]:
+        """What to sort by. A column may mix numbers, words and blanks, which come in that order."""
+        value = self.value(item)
+        if value is None or (isinstance(value, float) and math.isnan(value)):
+            return 2, 0
+        return int(isinstance(value, str)), value
+
     @property
     def alignment(self) -> Qt.AlignmentFlag:
-        return Qt.AlignmentFlag.AlignVCenter | (
-            Qt.AlignmentFlag.AlignRight if self.numeric else Qt.AlignmentFlag.AlignLeft
-        )
+        side = Qt.AlignmentFlag.AlignRight if self.numeric else Qt.AlignmentFlag.AlignLeft
+        return side | Qt.AlignmentFlag.AlignVCenter
 
 
 def tidy_headers(table: QTableView) -> QHeaderView:
     """Make the rows compact and unnumbered. Returns the header of the columns."""
-    header, numbers = table.horizontalHeader(), table.verticalHeader()
+    header = table.horizontalHeader()
+    numbers = table.verticalHeader()
     assert header is not None
     assert numbers is not None
     numbers.hide()
@@ -79,13 +87,15 @@ class _Model(QAbstractTableModel):
         return len(self.columns)
 
     def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> Any:
-        column, item = self.columns[index.column()], self.items[index.row()]
+        column = self.columns[index.column()]
+        item = self.items[index.row()]
         if role == Role.DisplayRole:
             return column.text(item)
         if role == Role.TextAlignmentRole:
             return column.alignment
-        if role == Role.DecorationRole and column.colour and (colour := column.colour(item)):
-            return swatch(colour)
+        if role == Role.DecorationRole and column.colour:
+            colour = column.colour(item)
+            return swatch(colour) if colour else None
         if role in (Role.FontRole, Role.ForegroundRole) and column.tentative and column.tentative(item):
             italic = QFont()
             italic.setItalic(True)
@@ -106,7 +116,8 @@ class RecordTable(QTableView, Generic[Item]):
         super().__init__()
         self._model = _Model(columns, self)
         self._given: Sequence[Item] = ()
-        self._following, self._title = False, title
+        self._following = False
+        self._title = title
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.addAction("Save the table…", self.save)
         self.setModel(self._model)
@@ -140,9 +151,8 @@ class RecordTable(QTableView, Generic[Item]):
 
     def save(self) -> None:
         columns = self._model.columns
-        save_table(
-            self, self._title, [it.title for it in columns], [[it.value(item) for it in columns] for item in self.items]
-        )
+        rows = [[column.value(item) for column in columns] for item in self.items]
+        save_table(self, self._title, [column.title for column in columns], rows)
 
     def step(self, direction: int) -> None:
         """Pick the next row, or the one before."""
@@ -171,9 +181,10 @@ class RecordTable(QTableView, Generic[Item]):
     def set_items(self, items: Sequence[Item]) -> None:
         self._given = items
         ordered = list(items)
-        if (section := self._header.sortIndicatorSection()) >= 0:
-            value, descending = self._model.columns[section].value, self._header.sortIndicatorOrder().value
-            ordered.sort(key=lambda item: (value(item) is None, value(item)), reverse=bool(descending))
+        section = self._header.sortIndicatorSection()
+        if section >= 0:
+            is_descending = self._header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+            ordered.sort(key=self._model.columns[section].rank, reverse=is_descending)
         if ordered and len(ordered) == len(self.items):
             self._model.items = ordered
             self._model.dataChanged.emit(
@@ -201,7 +212,8 @@ class RecordTable(QTableView, Generic[Item]):
 
     def selectionChanged(self, selected: Any, deselected: Any) -> None:
         super().selectionChanged(selected, deselected)
-        if not self._following and (chosen := self.chosen):
+        chosen = [] if self._following else self.chosen
+        if chosen:
             self.picked.emit(chosen[0])
 
     def _sort(self) -> None:

@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 import sys
+from itertools import takewhile
 from pathlib import Path
 
 from PyQt6.QtCore import QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
@@ -52,8 +53,9 @@ def run(project: Path | None) -> int:
 def _collect_garbage() -> None:
     """As Python would have: each generation once the one before has been collected often enough."""
     due = [count > threshold for count, threshold in zip(gc.get_count(), gc.get_threshold(), strict=True)]
-    if due[0]:
-        gc.collect(2 if all(due) else 1 if due[1] else 0)
+    generations = len(list(takewhile(bool, due)))
+    if generations:
+        gc.collect(generations - 1)
 
 
 def share_time_finely() -> None:

@@ -68,7 +68,8 @@ class Camera(QObject):
 
     @property
     def visible(self) -> Window:
-        top_left, bottom_right = self.to_segment(QPointF()), self.to_segment(QPointF(*self._viewport_sides))
+        top_left = self.to_segment(QPointF())
+        bottom_right = self.to_segment(QPointF(*self._viewport_sides))
         return Window.spanning(top_left.y(), top_left.x(), bottom_right.y(), bottom_right.x()).within(self.grid.whole)
 
     def to_segment(self, point: QPointF) -> QPointF:

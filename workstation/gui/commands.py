@@ -68,8 +68,13 @@ class Command:
     overrides: bool = False
 
     @property
+    def key_names(self) -> list[str]:
+        """Its keys, as they are called on this keyboard."""
+        return [QKeySequence(key).toString(QKeySequence.SequenceFormat.NativeText) for key in self.keys]
+
+    @property
     def key_text(self) -> str:
-        return QKeySequence(self.keys[0]).toString(QKeySequence.SequenceFormat.NativeText) if self.keys else ""
+        return self.key_names[0] if self.keys else ""
 
 
 def _tooltip(command: Command, obstacle: str | None) -> str:

@@ -22,7 +22,8 @@ def install_exception_hook(foreseen: Callable[[WorkstationError], object] | None
     box = QMessageBox(QMessageBox.Icon.Warning, "Something went wrong", "", QMessageBox.StandardButton.Close)
     box.setTextFormat(Qt.TextFormat.PlainText)
     copy = box.addButton("Copy details", QMessageBox.ButtonRole.ActionRole)
-    if copy and (clipboard := QApplication.clipboard()):
+    clipboard = QApplication.clipboard()
+    if copy and clipboard:
         copy.clicked.disconnect()  # Copying should not close the box.
         copy.clicked.connect(lambda: clipboard.setText(box.detailedText()))
 

@@ -12,12 +12,13 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, TypeVar
 
-from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
+from PyQt6.QtCore import QObject, Qt, pyqtSignal
 
 from workstation.core.errors import WorkstationError
 from workstation.core.parallel import one_thread_for_algebra
 from workstation.core.progress import CancelledError, Observer, observed_by
 from workstation.formats.tables.code_pages import CodePageError, asking_for_code_pages
+from workstation.gui.timers import pause_timer
 from workstation.workflows.project.derived import on_a_snapshot
 
 Value = TypeVar("Value")
@@ -70,7 +71,8 @@ class Progress(Observer):
         self.wait_for_lull()
         if self.cancelled.is_set():
             raise CancelledError
-        self.activity, self.fraction = activity, fraction
+        self.activity = activity
+        self.fraction = fraction
 
     def notice(self, message: str) -> None:
         if message not in self.notices:
@@ -106,12 +108,8 @@ class JobRunner(QObject):
         self._jobs: dict[Hashable, _Job] = {}
         self._lull = threading.Event()
         self._lull.set()
-        self._painted = QTimer(self)
-        self._painted.setSingleShot(True)
-        self._painted.timeout.connect(lambda: self._settled.start(_SETTLING_MILLISECONDS))
-        self._settled = QTimer(self)
-        self._settled.setSingleShot(True)
-        self._settled.timeout.connect(self._resume)
+        self._settled = pause_timer(self, _SETTLING_MILLISECONDS, self._resume)
+        self._painted = pause_timer(self, 0, self._settled.start)
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
 
     @property
@@ -136,7 +134,7 @@ class JobRunner(QObject):
         """Pause background jobs until the window has been painted. Each call into Qt would wait its turn with them."""
         self._lull.clear()
         self._settled.stop()
-        self._painted.start(0)
+        self._painted.start()
 
     def is_running(self, key: Hashable) -> bool:
         return key in self._jobs
@@ -157,7 +155,8 @@ class JobRunner(QObject):
         """Run `work` on another thread and on one snapshot of the project, then `done` or `failed` on this one."""
         self.cancel(key)
         progress = Progress(title, self._lull if background else None)
-        pool = self._titled if title else self._background if background else self._quiet
+        untitled = self._background if background else self._quiet
+        pool = self._titled if title else untitled
         future = pool.submit(_observed, on_a_snapshot(work), progress)
         again = partial(self.start, key, work, done, title=title, failed=failed, background=background)
         self._jobs[key] = _Job(progress, future, done, failed, again, background)
@@ -166,7 +165,8 @@ class JobRunner(QObject):
             self.busy_changed.emit()
 
     def cancel(self, key: Hashable) -> None:
-        if job := self._jobs.pop(key, None):
+        job = self._jobs.pop(key, None)
+        if job:
             job.progress.cancelled.set()
             job.future.cancel()
             if job.progress.title:

@@ -135,7 +135,8 @@ class Session(QObject):
         self.jobs.stop()
         if self.project:
             self.project.close()
-        self.project, self._revision = project, project.revision if project else -1
+        self.project = project
+        self._revision = project.revision if project else -1
         if project:
             self._heartbeat.start()
         else:
@@ -146,7 +147,9 @@ class Session(QObject):
             self.work_as(project.analyst)
             place = project.recall("place")
             self.go_to(place.get("step", "imagery"))
-            self.open_segment(next((it for it in project.segments if it.id == place.get("segment")), None))
+            self.open_segment(
+                next((segment for segment in project.segments if segment.id == place.get("segment")), None)
+            )
 
     def open_segment(self, segment: Segment | None, dot: int | None = None) -> None:
         """Turn to a segment, or else to the first, once its imagery has been looked through."""
@@ -172,14 +175,16 @@ class Session(QObject):
         project = self.require_project()
         self.leaving.emit()
         self.habits = replace(keeping.recall(project, f"habits of {analyst}", Habits), **changes)
-        project.analyst, project.sees_others = analyst, not self.habits.alone
+        project.analyst = analyst
+        project.sees_others = not self.habits.alone
         if changes:
             keeping.remember(project, f"habits of {analyst}", self.habits)
         self.data_changed.emit()
 
     def go_to(self, step: str) -> None:
         if step != self.step:
-            self.step, self.tool = step, None
+            self.step = step
+            self.tool = None
             self.acting.emit()
             self.step_changed.emit()
 
@@ -187,9 +192,8 @@ class Session(QObject):
         """Change the `Display`."""
         display = replace(self.display, **changes)
         dates = tuple(sorted(display.dates))
-        display = replace(
-            display, dates=dates, active=display.active if display.active in dates else next(iter(dates), None)
-        )
+        active = display.active if display.active in dates else next(iter(dates), None)
+        display = replace(display, dates=dates, active=active)
         if display != self.display:
             self.display = display
             self.display_changed.emit()
@@ -201,14 +205,15 @@ class Session(QObject):
             self._selected_at = time.monotonic()
         self.selection = replace(self.selection, **chosen)
         self.cursor = None
-        if "dot" in chosen and (dot := self.dot):
+        dot = self.dot if "dot" in chosen else None
+        if dot:
             self.camera.centre_on(dot.row, dot.col)
         self.selection_changed.emit()
 
     def pick_cluster(self, number: int | None, *, adding: bool) -> None:
         """Select a cluster, or let go of one that is picked again."""
         held = self.selection.clusters
-        kept = tuple(it for it in held if adding and it != number)
+        kept = tuple(other for other in held if adding and other != number)
         is_new = number is not None and (number not in held if adding else held != (number,))
         self.select(clusters=(*kept, number) if is_new else kept, lasso=None)
 
@@ -250,7 +255,10 @@ class Session(QObject):
 
     def sync(self) -> None:
         """Catch up with edits, whether they were made here, by a job or by another program."""
-        if self.project is None or self._revision == (revision := self.project.revision):
+        if self.project is None:
+            return
+        revision = self.project.revision
+        if revision == self._revision:
             return
         self._revision = revision
         if self.segment and self.project.segment_with_id(self.segment.id) is None:
@@ -280,7 +288,8 @@ class Session(QObject):
         self, segment: Segment, telling: list[datetime.date], doubtful: dict[datetime.date, float], dot: int | None
     ) -> None:
         self.doubtful_shares = doubtful
-        self._show(segment, place := recall_place(segment, telling))
+        place = recall_place(segment, telling)
+        self._show(segment, place)
         if place.step != self.step:
             self.views_unarranged.emit()
         if dot is not None:
@@ -293,7 +302,10 @@ class Session(QObject):
         self.seasons.forget()
         if self.segment:
             self.segment.release()
-        self.segment, self.display, self.selection, self.cursor = segment, place.display, place.selection, None
+        self.segment = segment
+        self.display = place.display
+        self.selection = place.selection
+        self.cursor = None
         if segment:
             self._imagery = Recorded.of(segment.imagery)
             self._selected_at = time.monotonic()

@@ -73,7 +73,9 @@ def apply_theme(look: Theme, window: QWidget) -> None:
     sheet = Template(resources.files(__package__).joinpath("style.qss").read_text(encoding="utf-8"))
     # Widgets under a style sheet keep their old palette, so the sheet comes off first.
     window.setStyleSheet("")
-    QApplication.setStyle("Fusion")
+    style = QApplication.style()
+    if style is None or style.name() != "fusion":
+        QApplication.setStyle("Fusion")
     QApplication.setPalette(_palette(look))
     window.setStyleSheet(sheet.substitute(asdict(look)))
 

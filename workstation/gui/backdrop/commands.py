@@ -19,6 +19,7 @@ from workstation.gui.commands import Command, needs_segment
 from workstation.gui.session import Session
 
 _WEB_MAP = "https://www.google.com/maps?q={latitude:.6f},{longitude:.6f}&t=k&z=17"
+_MOST_KEPT_PINS = 20
 _CENTRE_AND_CORNERS = np.array([(0.5, 0.5), (0, 0), (1, 0), (1, 1), (0, 1)])
 
 
@@ -87,7 +88,7 @@ def _open_in_google_earth(session: Session) -> None:
     file = cache_folder() / "dots" / f"{place[0, 1]:.6f}_{place[0, 0]:.6f}.kml"
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
-        for earlier in sorted(file.parent.glob("*.kml"), key=lambda kept: kept.stat().st_mtime)[:-20]:
+        for earlier in sorted(file.parent.glob("*.kml"), key=lambda kept: kept.stat().st_mtime)[:-_MOST_KEPT_PINS]:
             earlier.unlink()
         file.write_text(pinned_outline(name, place[0], place[1:]), encoding="utf-8")
     except OSError as error:

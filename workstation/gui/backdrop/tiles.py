@@ -1,13 +1,14 @@
 """The backdrop's tiles in one view: which it needs, and where they lie."""
 
 import numpy as np
-from PyQt6.QtCore import QObject, QPointF, QRectF, QTimer
+from PyQt6.QtCore import QObject, QPointF, QRectF
 from PyQt6.QtGui import QPainter, QPolygonF, QTransform
 from PyQt6.QtWidgets import QWidget
 
 from workstation.core.geometry.pyramid import Tile, tiles_under
 from workstation.gui.backdrop.backdrop import Backdrop
 from workstation.gui.camera import Camera
+from workstation.gui.timers import pause_timer
 
 _SETTLE_MILLISECONDS = 60
 _LATTICE_SPACING = 40
@@ -22,9 +23,7 @@ class Tiles(QObject):
         self._backdrop = backdrop
         self._wanted: list[Tile] = []
         self._placed: dict[Tile, QTransform] = {}
-        self._settle = QTimer(self)
-        self._settle.setSingleShot(True)
-        self._settle.timeout.connect(self._ask)
+        self._settle = pause_timer(self, _SETTLE_MILLISECONDS, self._ask)
         camera.moved.connect(self.ask_soon)
         backdrop.changed.connect(self.ask_soon)
 
@@ -59,7 +58,7 @@ class Tiles(QObject):
         if self._view.isVisible():
             self._view.update()
             if not self._settle.isActive():
-                self._settle.start(_SETTLE_MILLISECONDS)
+                self._settle.start()
 
     def _ask(self) -> None:
         backdrop = self._backdrop

@@ -10,6 +10,7 @@ from workstation.gui.camera import Camera
 from workstation.gui.session import Session
 from workstation.gui.views import decorations
 from workstation.gui.views.view import Marks, View
+from workstation.gui.widgets.basics import native_keys
 
 
 class BackdropView(View):
@@ -25,7 +26,7 @@ class BackdropView(View):
 
     @property
     def remark(self) -> str:
-        return self._tiles.remark + (" Ctrl+B twice tries again." if self._backdrop.problem else "")
+        return self._tiles.remark + (native_keys(" Ctrl+B twice tries again.") if self._backdrop.problem else "")
 
     def showEvent(self, _: QShowEvent | None) -> None:
         self._tiles.ask_soon()
@@ -38,7 +39,8 @@ class BackdropView(View):
 
     def paint_captions(self, painter: QPainter) -> None:
         area = QRectF(self.rect())
-        if remark := self.remark:
+        remark = self.remark
+        if remark:
             decorations.paint_note(painter, area.adjusted(0, 28, 0, 0), remark, Qt.AlignmentFlag.AlignTop)
         if self._backdrop.credit:
             corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight

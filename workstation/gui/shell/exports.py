@@ -14,15 +14,10 @@ from workstation.workflows.results import Kind
 
 def _needs_training(session: Session) -> str | None:
     segment = session.segment
-    if (
-        segment
-        and segment.acquisitions
-        and not (
-            segment.dots or segment.fields or any(results.latest(segment, it) for it in (Kind.CLASSES, Kind.CLUSTERS))
-        )
-    ):
-        return "Label dots, fields or clusters first."
-    return needs_imagery(session)
+    if segment is None or not segment.acquisitions:
+        return needs_imagery(session)
+    has_result = any(results.latest(segment, kind) for kind in (Kind.CLASSES, Kind.CLUSTERS))
+    return None if has_result or segment.dots or segment.fields else "Label dots, fields or clusters first."
 
 
 _WRITERS = EXPORTS | {"dots": export_dots_for_analyst}
@@ -58,10 +53,12 @@ _EXPORT_KINDS = {
 def export_commands(parent: QWidget, session: Session) -> list[Command]:
     def export(what: str) -> None:
         name = f"{session.require_segment().name} {what}"
-        if path := files.ask_where_to_save(parent, f"Export the {what}", name, _EXPORT_KINDS[what][0]):
+        file_kinds, _ = _EXPORT_KINDS[what]
+        path = files.ask_where_to_save(parent, f"Export the {what}", name, file_kinds)
+        if path:
             session.run(
                 f"Exporting the {what}",
-                lambda it: _WRITERS[what](it, path),
+                lambda segment: _WRITERS[what](segment, path),
                 lambda _: session.noticed.emit([f"Wrote {path}."]),
             )
 

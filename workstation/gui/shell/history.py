@@ -28,7 +28,9 @@ def _replay(session: Session, verb: str) -> None:
         return
     said: list[Label | Sheet] = [*edit.records(Label), *edit.records(Sheet)]
     dots = {(record.segment, record.dot) for record in said if record.dot != WHOLE_SEGMENT}
-    for segment in session.require_project().segments if len(dots) == 1 else ():
-        for _, dot in [place for place in dots if place[0] == segment.id]:
+    if len(dots) == 1:
+        segment_id, dot = dots.pop()
+        segment = session.require_project().segment_with_id(segment_id)
+        if segment:
             session.visit(segment, dot)
     session.noticed.emit([f"{'Undone' if verb == 'undo' else 'Redone'}: {edit.description}."])

@@ -1,6 +1,5 @@
 """Every key, from the table of commands."""
 
-from PyQt6.QtGui import QKeySequence
 from PyQt6.QtWidgets import QLineEdit, QWidget
 
 from workstation.gui.commands import Command, CommandTable
@@ -14,23 +13,20 @@ _MOUSE = native_keys(
 )
 
 
-def _keys(command: Command) -> str:
-    return "  or  ".join(QKeySequence(key).toString(QKeySequence.SequenceFormat.NativeText) for key in command.keys)
-
-
 class KeySheet(Dialog):
     """The keys of the present `step` come first, and then those that work everywhere."""
 
     def __init__(self, parent: QWidget, commands: CommandTable, step: str) -> None:
         super().__init__(parent, "Keys")
-        keyed = sorted((it for it in commands if it.keys), key=lambda it: (it.step != step, it.step))
+        keyed = [command for command in commands if command.keys]
+        keyed.sort(key=lambda command: (command.step != step, command.step))
         self.search = QLineEdit()
         self.search.setPlaceholderText("Search")
         self.table = RecordTable[Command](
             [
-                Column("Key", _keys, 24),
-                Column("Command", lambda it: it.title),
-                Column("Step", lambda it: it.step.capitalize() or "Any", 9),
+                Column("Key", lambda command: "  or  ".join(command.key_names), 24),
+                Column("Command", lambda command: command.title),
+                Column("Step", lambda command: command.step.capitalize() or "Any", 9),
             ],
             "Keys",
         )

@@ -45,7 +45,8 @@ class LegendEditor(Dialog):
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Legend", "Apply")
-        self._session, self._project = session, session.require_project()
+        self._session = session
+        self._project = session.require_project()
         self._classes = {crop.id: crop for crop in self._project.legend}
         self._merged: dict[int, int] = {}
         self._last_id = max(self._classes, default=0)
@@ -59,7 +60,8 @@ class LegendEditor(Dialog):
         scroller = QScrollArea()
         scroller.setWidgetResizable(True)
         scroller.setWidget(holder(column(self._grid, STRETCH)))
-        self.add_button, load = QPushButton("Add a class"), QPushButton("Load")
+        self.add_button = QPushButton("Add a class")
+        load = QPushButton("Load")
         self.add_button.clicked.connect(self._add)
         sources = QMenu(load)
         for preset in legend_presets():
@@ -100,7 +102,8 @@ class LegendEditor(Dialog):
 
     def _editors(self, crop: CropClass) -> list[QWidget]:
         change = partial(self._change, crop.id)
-        colour, remove = QToolButton(), QToolButton()
+        colour = QToolButton()
+        remove = QToolButton()
         colour.setIcon(swatch(crop.colour))
         colour.setToolTip("Choose the colour")
         colour.clicked.connect(lambda: self._ask_colour(crop.id))
@@ -114,7 +117,7 @@ class LegendEditor(Dialog):
         parent.setMinimumContentsLength(13)
 
         def list_parents() -> None:
-            others = [(it.name, it.id) for it in self._classes.values() if it.id != crop.id]
+            others = [(other.name, other.id) for other in self._classes.values() if other.id != crop.id]
             offer(parent, [("none", None), *others], self._classes[crop.id].parent)
 
         list_parents()
@@ -162,12 +165,14 @@ class LegendEditor(Dialog):
 
     def _change(self, class_id: int, **changes: Any) -> None:
         self._classes[class_id] = replace(self._classes[class_id], **changes)
-        for list_choices in self._listers if changes.keys() & {"name", "crops"} else ():
-            list_choices()
+        if changes.keys() & {"name", "crops"}:
+            for list_choices in self._listers:
+                list_choices()
         self._describe_crops()
 
     def _ask_colour(self, class_id: int) -> None:
-        if (colour := QColorDialog.getColor(QColor(self._classes[class_id].colour), self)).isValid():
+        colour = QColorDialog.getColor(QColor(self._classes[class_id].colour), self)
+        if colour.isValid():
             self._change(class_id, colour=colour.name())
             self._rebuild()
 
@@ -185,7 +190,9 @@ class LegendEditor(Dialog):
         fresh = [crop.id for crop in classes if crop.id not in self._classes]
         ids: dict[int | None, int] = {old: self._last_id + n for n, old in enumerate(fresh, start=1)}
         self._last_id += len(fresh)
-        moved = (replace(it, id=ids.get(it.id, it.id), parent=ids.get(it.parent, it.parent)) for it in classes)
+        moved = (
+            replace(crop, id=ids.get(crop.id, crop.id), parent=ids.get(crop.parent, crop.parent)) for crop in classes
+        )
         self._classes = {crop.id: crop for crop in moved}
         self._rebuild()
 
@@ -203,9 +210,8 @@ class LegendEditor(Dialog):
         del self._classes[class_id]
         self._listers = []
         if heir is not None:
-            self._merged = {old: heir if new == class_id else new for old, new in self._merged.items()} | {
-                class_id: heir
-            }
+            self._merged = {old: heir if new == class_id else new for old, new in self._merged.items()}
+            self._merged[class_id] = heir
         for orphan in [crop for crop in self._classes.values() if crop.parent == class_id]:
             self._classes[orphan.id] = replace(orphan, parent=None)
         self._rebuild()

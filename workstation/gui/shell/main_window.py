@@ -82,7 +82,8 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent | None) -> None:
-        if event and (paths := dropped_paths(event.mimeData())):
+        paths = dropped_paths(event.mimeData()) if event else []
+        if event and paths:
             event.acceptProposedAction()
             self.projects.take_dropped(paths)
 

@@ -1,7 +1,5 @@
 """The menus, built from the table of commands."""
 
-from itertools import groupby
-
 from PyQt6.QtWidgets import QMenu, QMenuBar
 
 from workstation.gui.commands import CommandTable
@@ -14,14 +12,15 @@ _MNEMONICS = {"Fields": "Fiel&ds", "Survey": "S&urvey"}
 def menu_bar(commands: CommandTable) -> QMenuBar:
     bar = QMenuBar()
     for title in _MENUS:
-        if not (members := [command for command in commands if command.menu.partition("/")[0] == title]):
+        members = [command for command in commands if command.menu.partition("/")[0] == title]
+        if not members:
             continue
         menus = {title: QMenu(_MNEMONICS.get(title, f"&{title}"), bar)}
         bar.addMenu(menus[title])
         sections = sorted(dict.fromkeys(command.section for command in members), key=_LAST_SECTIONS.__contains__)
-        for _, section in groupby(sorted(members, key=lambda it: sections.index(it.section)), lambda it: it.section):
+        for section in sections:
             menus[title].addSeparator()
-            for command in section:
+            for command in (member for member in members if member.section == section):
                 if command.menu not in menus:
                     menus[command.menu] = QMenu(command.menu.partition("/")[2], bar)
                     menus[title].addMenu(menus[command.menu])

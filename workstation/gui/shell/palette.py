@@ -27,7 +27,10 @@ def matching(commands: list[Command], text: str) -> list[Command]:
         begins = command.title.casefold().startswith(" ".join(words))
         return not begins, not holds(command.title), not holds(f"{place_of(command)} {command.title}")
 
-    return sorted((it for it in commands if holds(f"{place_of(it)} {it.title} {it.tip} {it.key_text}")), key=rank)
+    def is_found(command: Command) -> bool:
+        return holds(f"{place_of(command)} {command.title} {command.tip} {command.key_text}")
+
+    return sorted(filter(is_found, commands), key=rank)
 
 
 class Palette(QDialog):
@@ -37,16 +40,18 @@ class Palette(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Find a command")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._session, self._commands = session, commands
-        self.search, self.about = QLineEdit(), note()
+        self._session = session
+        self._commands = commands
+        self.search = QLineEdit()
+        self.about = note()
         self.search.setPlaceholderText("Type what you want to do")
         self.about.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
         self.about.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.table = RecordTable[Command](
             [
-                Column("Command", lambda it: it.title, tentative=lambda it: self._obstacle(it) is not None),
+                Column("Command", lambda command: command.title, tentative=self._is_blocked),
                 Column("Menu", place_of, 30),
-                Column("Key", lambda it: it.key_text, 13),
+                Column("Key", lambda command: command.key_text, 13),
             ]
         )
         self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -68,9 +73,12 @@ class Palette(QDialog):
     def _obstacle(self, command: Command) -> str | None:
         return command.obstacle(self._session)
 
+    def _is_blocked(self, command: Command) -> bool:
+        return self._obstacle(command) is not None
+
     def _filter(self) -> None:
         offered = [command for command in self._commands if command.menu and command.name != "palette"]
-        found = matching(sorted(offered, key=lambda it: self._obstacle(it) is not None), self.search.text())
+        found = matching(sorted(offered, key=self._is_blocked), self.search.text())
         self.table.set_items(found)
         self.table.highlight(lambda command: command is found[0])
         self._describe()
@@ -80,7 +88,8 @@ class Palette(QDialog):
         self.about.setText((self._obstacle(command) or command.tip) if command else "No command has those words.")
 
     def _run(self) -> None:
-        if (command := next(iter(self.table.chosen), None)) and not self._obstacle(command):
+        command = next(iter(self.table.chosen), None)
+        if command and not self._is_blocked(command):
             self.accept()
             if command.step:
                 self._commands.run(f"step {command.step}")

@@ -30,7 +30,8 @@ def recent_projects() -> list[Path]:
 
 class Projects:
     def __init__(self, window: QWidget, session: Session) -> None:
-        self._window, self._session = window, session
+        self._window = window
+        self._session = session
         session.failed.connect(self._offer_restore)
 
     def commands(self) -> list[Command]:
@@ -174,7 +175,8 @@ class Projects:
         self._session.go_to("survey")
 
     def _ask_project(self) -> None:
-        if folder := files.ask_folder(self._window, "Open a project"):
+        folder = files.ask_folder(self._window, "Open a project")
+        if folder:
             self.open(folder)
 
     def _open_demo(self) -> None:

@@ -7,6 +7,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 
 from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
 from workstation.core.imagery import Quality
+from workstation.core.words import day_and_month
 from workstation.gui.session import Session
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.probe import Probe
@@ -23,28 +24,36 @@ class Readout(QObject):
 
     def __init__(self, session: Session, probe: Probe) -> None:
         super().__init__(session)
-        self._session, self._probe = session, probe
+        self._session = session
+        self._probe = probe
         probe.changed.connect(self._read_out)
         session.display_changed.connect(self._read_out)
 
     def _read_out(self) -> None:
-        session, probe, dot = self._session, self._probe, self._session.dot
-        pixel, readings = (
-            (probe.cursor_pixel, probe.cursor) if probe.cursor else (dot and (dot.row, dot.col), probe.dot)
-        )
-        reading = next((it for it in readings if it.date == session.display.active), None)
-        parts = [*_place(session.segment, pixel), *_values(reading)] if session.segment and pixel and reading else []
-        if parts and reading:
-            # What is on show comes first, since a narrow window cuts off the end.
-            place = -2 if session.display.look and not math.isnan(reading.green_number) else len(parts)
-            parts[place:place] = _layer_values(probe.cursor_layers if probe.cursor else probe.dot_layers, reading.date)
-        if session.segment and not session.segment.acquisitions and (pixel := probe.cursor_pixel or pixel):
-            parts = _place(session.segment, pixel)
-        self.changed.emit("   ·   ".join(parts))
+        segment = self._session.segment
+        self.changed.emit("   ·   ".join(self._parts(segment)) if segment else "")
+
+    def _parts(self, segment: Segment) -> list[str]:
+        probe = self._probe
+        display = self._session.display
+        dot = self._session.dot
+        pixel = probe.cursor_pixel or ((dot.row, dot.col) if dot else None)
+        if pixel is None:
+            return []
+        if not segment.acquisitions:
+            return _place(segment, pixel)
+        reading = next((reading for reading in probe.cursor or probe.dot if reading.date == display.active), None)
+        if reading is None:
+            return []
+        date, *optical = _values(reading)
+        layers = _layer_values(probe.cursor_layers if probe.cursor else probe.dot_layers, reading.date)
+        # What is on show comes first, since a narrow window cuts off the end.
+        return [*_place(segment, pixel), date, *(layers + optical if display.look else optical + layers)]
 
 
 def _place(segment: Segment, pixel: Pixel) -> list[str]:
-    parts, grid = [f"Row {pixel[0]}, column {pixel[1]}"], segment.grid
+    parts = [f"Row {pixel[0]}, column {pixel[1]}"]
+    grid = segment.grid
     (x,), (y,) = grid.to_map([pixel[0] + 0.5], [pixel[1] + 0.5], LONGITUDE_LATITUDE if grid.crs else None)
     if grid.crs:
         parts.append(f"{abs(y):.5f}° {'NS'[int(y < 0)]}, {abs(x):.5f}° {'EW'[int(x < 0)]}")
@@ -55,13 +64,18 @@ def _place(segment: Segment, pixel: Pixel) -> list[str]:
 
 def _layer_values(readings: list[LayerReading], date: datetime.date) -> list[str]:
     """The radar nearest to `date`, and the layers that have none."""
-    radar = [it for it in readings if it.layer.kind is LayerKind.RADAR]
-    parts = []
-    for it in sorted(radar, key=lambda it: abs(it.layer.date - date))[:1]:
-        values = "  ".join(f"{band} {value:.1f}" for band, value in it.values.items() if not math.isnan(value))
-        parts.append(f"{it.layer.date.day} {it.layer.date:%b} {f'{values} dB' if values else 'no radar'}")
-    others = ((it.layer, it.values[it.layer.name]) for it in readings if it.layer.kind is not LayerKind.RADAR)
-    return parts + [f"{layer.name} {value:.4g} {layer.unit}" for layer, value in others if not math.isnan(value)]
+    radar = [reading for reading in readings if reading.layer.kind is LayerKind.RADAR]
+    parts = [_radar_values(min(radar, key=lambda reading: abs(reading.layer.date - date)))] if radar else []
+    for reading in readings:
+        layer = reading.layer
+        if layer.kind is not LayerKind.RADAR and not math.isnan(reading.values[layer.name]):
+            parts.append(f"{layer.name} {reading.values[layer.name]:.4g} {layer.unit}")
+    return parts
+
+
+def _radar_values(reading: LayerReading) -> str:
+    values = "  ".join(f"{band} {value:.1f}" for band, value in reading.values.items() if not math.isnan(value))
+    return f"{day_and_month(reading.layer.date)} {f'{values} dB' if values else 'no radar'}"
 
 
 def _values(reading: Reading) -> list[str]:

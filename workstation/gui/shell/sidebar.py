@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 
-from PyQt6.QtCore import QModelIndex, QRect, QRectF, QSize, Qt, QTimer
+from PyQt6.QtCore import QModelIndex, QRect, QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QResizeEvent
-from PyQt6.QtWidgets import QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from workstation.gui.commands import CommandTable
 from workstation.gui.session import Session
 from workstation.gui.steps.base import Status
 from workstation.gui.steps.table import STEPS
 from workstation.gui.theme import icon, theme
+from workstation.gui.timers import pause_timer
 from workstation.gui.views.locator import Locator
 from workstation.gui.widgets.basics import column, label, plain_tip
 
@@ -33,7 +34,9 @@ class _Entry(QStyledItemDelegate):
 
     def paint(self, painter: QPainter | None, option: QStyleOptionViewItem, index: QModelIndex) -> None:
         assert painter is not None
-        look, area, metrics = theme(), option.rect.adjusted(8, 6, -8, -6), option.fontMetrics
+        look = theme()
+        area = option.rect.adjusted(8, 6, -8, -6)
+        metrics = option.fontMetrics
         icon_name, status = self._describe(index.row())
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -50,17 +53,11 @@ class _Entry(QStyledItemDelegate):
                 painter.setPen(QPen(QColor(colour), 2.4))
                 painter.drawArc(ring, 90 * 16, round(-360 * 16 * fraction))
             painter.setPen(QColor(look.muted))
-            painter.drawText(
-                area,
-                Qt.AlignmentFlag.AlignBottom,
-                metrics.elidedText(status.text, Qt.TextElideMode.ElideRight, area.width()),
-            )
+            words = metrics.elidedText(status.text, Qt.TextElideMode.ElideRight, area.width())
+            painter.drawText(area, Qt.AlignmentFlag.AlignBottom, words)
         painter.setPen(QColor(look.text))
-        painter.drawText(
-            area,
-            Qt.AlignmentFlag.AlignTop,
-            metrics.elidedText(index.data(), Qt.TextElideMode.ElideMiddle, area.width() - 16),
-        )
+        title = metrics.elidedText(index.data(), Qt.TextElideMode.ElideMiddle, area.width() - 16)
+        painter.drawText(area, Qt.AlignmentFlag.AlignTop, title)
         painter.restore()
 
 
@@ -93,16 +90,16 @@ class Sidebar(QWidget):
         parts = (label("Steps", "caption"), self.steps, label("Segments", "caption"), self.segments)
         self.setLayout(column(*parts, commands.button("import", "Import…"), self.locator, margin=8))
         # The statuses can wait until the next dot is drawn.
-        self._later = QTimer(self)
-        self._later.setSingleShot(True)
-        self._later.timeout.connect(self._repaint)
+        self._later = pause_timer(self, _PAUSE_MILLISECONDS, self._repaint)
         self._later.timeout.connect(self._judge_overall)
         session.project_changed.connect(self._overall.clear)
         session.data_changed.connect(self._refresh)
         session.step_changed.connect(self._refresh)
 
     def _describe_step(self, row: int) -> tuple[str, Status | None]:
-        step, project, segment = STEPS[row], self._session.project, self._session.segment
+        step = STEPS[row]
+        project = self._session.project
+        segment = self._session.segment
         if step.overall and project:
             is_quick = len(project.segments) <= _FEW_SEGMENTS
             return step.name, step.overall(project) if is_quick else self._overall.get(step.name)
@@ -117,24 +114,24 @@ class Sidebar(QWidget):
         return "", Status(1, "Estimated") if is_done else Status(0.9 * labelled.fraction, labelled.text)
 
     def _open(self, row: int) -> None:
-        if (segment := self._session.require_project().segments[row]) is not self._session.segment:
+        segment = self._session.require_project().segments[row]
+        if segment is not self._session.segment:
             self._session.open_segment(segment)
 
     def _refresh(self) -> None:
         session = self._session
         segments = session.project.segments if session.project else []
-        if (names := [segment.name for segment in segments]) != self._names:
+        names = [segment.name for segment in segments]
+        if names != self._names:
             self._names = names
             self.segments.clear()
-            self.segments.addItems(names)
-            for row, name in enumerate(names):
-                if item := self.segments.item(row):
-                    item.setToolTip(plain_tip(name))
+            for name in names:
+                QListWidgetItem(name, self.segments).setToolTip(plain_tip(name))
         if session.segment in segments:
             self.segments.setCurrentRow(segments.index(session.segment))
         self.steps.setCurrentRow(next((row for row, step in enumerate(STEPS) if step.name == session.step), 0))
         if not self._later.isActive():
-            self._later.start(_PAUSE_MILLISECONDS)
+            self._later.start()
 
     def _judge_overall(self) -> None:
         """The status of a step about the whole project reads every segment, which with hundreds takes seconds."""
@@ -154,5 +151,6 @@ class Sidebar(QWidget):
 
     def _repaint(self) -> None:
         for entries in (self.steps, self.segments):
-            if viewport := entries.viewport():
+            viewport = entries.viewport()
+            if viewport:
                 viewport.update()

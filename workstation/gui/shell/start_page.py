@@ -34,7 +34,7 @@ class StartPage(QWidget):
         self._icons: dict[str, QLabel] = {}
         self.banner = Banner(closable=True)
         self.recent = RecordTable[Path](
-            [Column("Recent projects", lambda it: it.name, 28), Column("", lambda it: str(it.parent))]
+            [Column("Recent projects", lambda folder: folder.name, 28), Column("", lambda folder: str(folder.parent))]
         )
         self.recent.setFixedHeight(170)
         self.recent.clicked.connect(self._open_recent)

@@ -19,7 +19,9 @@ class StatusBar(QStatusBar):
         self.setSizeGripEnabled(False)
         self.readout = shrinkable(label(role="muted"))
         self.readout.setIndent(6)
-        self._activity, self._progress, self.cancel = label(), QProgressBar(), QToolButton()
+        self._activity = label()
+        self._progress = QProgressBar()
+        self.cancel = QToolButton()
         self._progress.setFixedWidth(140)
         self._progress.setTextVisible(False)
         self.cancel.setText("Cancel")
@@ -36,7 +38,9 @@ class StatusBar(QStatusBar):
 
     def _show_progress(self) -> None:
         job = self._session.jobs.current
-        activity = _FIRST_USE if progress.compiling else job.activity if job else ""
+        activity = job.activity if job else ""
+        if progress.compiling:
+            activity = _FIRST_USE
         self._job.setVisible(bool(activity))
         self._activity.setText(f"{activity}…")
         self._progress.setVisible(job is not None)

@@ -19,7 +19,8 @@ _LEADING_PRODUCTS = ("kraus", "product-1")
 class ToolBar(QToolBar):
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__("Tools")
-        self._session, self._commands = session, commands
+        self._session = session
+        self._commands = commands
         self.setMovable(False)
         self.setIconSize(QSize(20, 20))
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
@@ -77,7 +78,8 @@ class ToolBar(QToolBar):
 
     def _refresh(self) -> None:
         display = self._session.display
-        if project := self._session.project:
+        project = self._session.project
+        if project:
             manner = [word for word, is_on in asdict(self._session.habits).items() if is_on]
             name = self.fontMetrics().elidedText(project.analyst, Qt.TextElideMode.ElideRight, 160).replace("&", "&&")
             self._analyst.setText(", ".join([f"Analyst: {name}", *manner]))
@@ -95,8 +97,10 @@ class ToolBar(QToolBar):
 
     def _offer_overlays(self) -> None:
         model = self.overlay.model()
+        assert isinstance(model, QStandardItemModel)
         for index, name in enumerate(self._overlays):
-            if isinstance(model, QStandardItemModel) and (item := model.item(index)):
+            item = model.item(index)
+            if item:
                 action = self._commands.action(f"overlay {name}")
                 item.setEnabled(action.isEnabled())
                 item.setToolTip(action.toolTip())

@@ -30,8 +30,11 @@ from workstation.gui.widgets.splitter import Splitter
 from workstation.workflows.imagery.evidence import Pixel
 from workstation.workflows.project.segment import Segment
 
-_SIDEBAR_WIDTH, _PANEL_WIDTH = 176, 330
+_SIDEBAR_WIDTH = 176
+_PANEL_WIDTH = 330
 _PLOT_STEP = 40
+_NO_SEGMENT = "A segment is an area with its images through one season. Get some, or drop your own here."
+_NO_IMAGERY = "This step works on imagery, and the segment has only a map. Its estimate needs none."
 
 
 class Workspace(QWidget):
@@ -53,27 +56,29 @@ class Workspace(QWidget):
         commands.add(*self.grid.commands(), *backdrop_commands(self, session, self.backdrop))
         self.grid.rearranged.connect(commands.refresh)
         self.backdrop.switched.connect(commands.refresh)
-        self.trajectory, self.ellipses = TrajectoryPlot(session, probe), EllipsePlot(session, probe)
+        self.trajectory = TrajectoryPlot(session, probe, [commands.action("smoothed line"), commands.action("spread")])
+        self.ellipses = EllipsePlot(session, probe)
         self._side_plots = QStackedWidget()
         self._side_plots.addWidget(self.ellipses)
         self._plots = Splitter(Qt.Orientation.Horizontal, (self.trajectory, 3), (self._side_plots, 2))
         self._add_commands(commands)
         self.panels = {step.name: step.panel(session, commands) for step in STEPS}
         self.tool_bar = ToolBar(session, commands)
-        self.sidebar, self.banner = Sidebar(session, commands), Banner(closable=True)
+        self.sidebar = Sidebar(session, commands)
+        self.banner = Banner(closable=True)
 
-        about = note("A segment is an area with its images through one season. Get some, or drop your own here.")
-        self._no_segment = holder(
-            column(
-                about,
-                commands.button("fetch", primary=True),
-                commands.button("import"),
-                commands.button("load map"),
-                STRETCH,
-            )
+        sources = commands.button("fetch", primary=True), commands.button("import"), commands.button("load map")
+        self._no_segment = holder(column(note(_NO_SEGMENT), *sources, STRETCH))
+        self._no_imagery = holder(
+            column(note(_NO_IMAGERY), commands.button("fetch"), commands.button("import"), STRETCH)
         )
-        about_map = note("This step works on imagery, and the segment has only a map. Its estimate needs none.")
-        self._no_imagery = holder(column(about_map, commands.button("fetch"), commands.button("import"), STRETCH))
+        self._centres = QStackedWidget()
+        imagery = holder(column(self.date_strip, self.grid, spacing=0))
+        self._centre = Splitter(Qt.Orientation.Vertical, (imagery, 3), (self._plots, 1))
+        self._lay_out()
+        self._follow_session()
+
+    def _lay_out(self) -> None:
         scroller = QScrollArea()
         scroller.setWidgetResizable(True)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -84,9 +89,6 @@ class Workspace(QWidget):
         notices.setContentsMargins(6, 0, 6, 0)
         side = holder(column(scroller, notices, spacing=0))
         side.setMinimumWidth(_PANEL_WIDTH - 20)
-        imagery = holder(column(self.date_strip, self.grid, spacing=0))
-        self._centre = Splitter(Qt.Orientation.Vertical, (imagery, 3), (self._plots, 1))
-        self._centres = QStackedWidget()
         columns = Splitter(Qt.Orientation.Horizontal, (self.sidebar, 0), (self._centres, 1), (side, 0))
         columns.arrange("columns", (_SIDEBAR_WIDTH, 852, _PANEL_WIDTH), in_proportion=False)
         self.setLayout(column(columns))
@@ -102,8 +104,10 @@ class Workspace(QWidget):
             panels.addWidget(page)
         self._size_plots()
 
+    def _follow_session(self) -> None:
+        session = self._session
         session.failed.connect(self.banner.problem)
-        session.noticed.connect(lambda said: self.banner.notices([it for it in said if it not in self.panel.told]))
+        session.noticed.connect(self._show_notices)
         session.acting.connect(self.banner.clear)
         session.project_changed.connect(self.banner.clear)
         session.step_changed.connect(self._arrange_views)
@@ -177,11 +181,13 @@ class Workspace(QWidget):
             ),
         )
 
+    def _show_notices(self, notices: list[str]) -> None:
+        self.banner.notices([notice for notice in notices if notice not in self.panel.told])
+
     def _turn(self, direction: int) -> None:
         segments = self._session.require_project().segments
-        self._session.open_segment(
-            segments[(segments.index(self._session.require_segment()) + direction) % len(segments)]
-        )
+        present = segments.index(self._session.require_segment())
+        self._session.open_segment(segments[(present + direction) % len(segments)])
 
     def _escape(self) -> None:
         self._focus_centre()
@@ -204,11 +210,14 @@ class Workspace(QWidget):
 
     def _arrange_views(self) -> None:
         self._size_plots()
-        if segment := self._segment:
+        segment = self._segment
+        if segment:
             self.panel.arrange_views(segment)
 
     def _enter(self) -> None:
-        segment, self._refreshed = self._segment, None
+        segment = self._segment
+        self._refreshed = None
+        # The others are hidden first, so that two never ask for room together.
         for panel in sorted(self.panels.values(), key=lambda panel: panel is self.panel):
             panel.setVisible(panel is self.panel and (segment is not None or not panel.needs_segment))
         is_empty = not (self._session.project and self._session.project.segments)
@@ -225,7 +234,8 @@ class Workspace(QWidget):
 
     def _refresh(self) -> None:
         session = self._session
-        if segment := self._segment:
+        segment = self._segment
+        if segment:
             # A label changes the data and the selection at once, which is worth one refresh.
             state = segment, segment.project.revision, segment.project.analyst, session.habits, session.selection
             if state != self._refreshed:

@@ -35,7 +35,8 @@ class StepPanel(QWidget):
 
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__()
-        self.session, self.commands = session, commands
+        self.session = session
+        self.commands = commands
 
     @property
     def uses_own_centre(self) -> bool:

@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QWidget
 from workstation.core.imagery.composites import PRODUCTS, Colouring
 from workstation.gui.commands import Command, needs_imagery
 from workstation.gui.session import Session
+from workstation.gui.views.commands import display_switch, next_after
 from workstation.gui.views.layer_looks import shown_look
 from workstation.gui.widgets.basics import choice, column, form, note, offer
 from workstation.gui.widgets.dialog import Dialog
@@ -34,7 +35,7 @@ def colour_commands(parent: QWidget, session: Session) -> list[Command]:
     def next_product() -> None:
         shown = session.display.product
         names = [name for name in PRODUCTS if name == shown or not _product_obstacle(name, session)]
-        session.show(product=names[(names.index(shown) + 1) % len(names)], look="")
+        session.show(product=next_after(shown, names), look="")
 
     def swap_kraus() -> None:
         session.show(product="product-1" if session.display.product == "kraus" else "kraus", look="")
@@ -57,11 +58,10 @@ def colour_commands(parent: QWidget, session: Session) -> list[Command]:
         colour(
             "two rows",
             "Two rows of colours",
-            lambda: session.show(two_rows=not session.display.two_rows),
             keys=("Shift+K",),
             icon="rows",
             tip="Kraus below, and the chosen colours or Product 1 above.",
-            checked=lambda: session.display.two_rows,
+            **display_switch(session, "two_rows"),
         ),
     ]
 

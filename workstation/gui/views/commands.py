@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any, TypeVar
 
 from workstation.gui.camera import Zoomable
 from workstation.gui.commands import Command, needs_imagery, needs_project, needs_segment
@@ -15,15 +16,36 @@ from workstation.workflows.imagery.trajectories import offered_series
 from workstation.workflows.project.derived import derived
 from workstation.workflows.project.segment import Segment
 
+Value = TypeVar("Value")
+
+
+def next_after(present: Value, offered: Sequence[Value]) -> Value:
+    """After the last comes the first."""
+    return offered[(offered.index(present) + 1) % len(offered)]
+
 
 def _needs_picture(session: Session) -> str | None:
     return needs_project(session) if session.step == "survey" else needs_segment(session)
+
+
+def _needs_layers(session: Session) -> str | None:
+    return None if session.segment and session.segment.layers else "Add radar or elevation first."
+
+
+def display_switch(session: Session, setting: str) -> dict[str, Any]:
+    """The `run` and `checked` of a command that turns a setting of the `Display` on and off."""
+
+    def is_on() -> bool:
+        return bool(getattr(session.display, setting))
+
+    return {"run": lambda: session.show(**{setting: not is_on()}), "checked": is_on}
 
 
 def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]]) -> list[Command]:
     view = partial(Command, menu="View", obstacle=needs_imagery)
     zooming = partial(view, section="zoom", obstacle=_needs_picture)
     trajectory = partial(view, menu="View/Trajectory", section="layers")
+    marks = partial(view, section="layers", obstacle=needs_segment)
     last_overlay = "classes"
 
     def zoom(factor: float) -> None:
@@ -41,17 +63,16 @@ def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]])
         last_overlay = shown or last_overlay
 
     def next_look() -> None:
-        looks = ["", *looks_of(session.require_segment())]
-        session.show(look=looks[(looks.index(shown_look(session)) + 1) % len(looks)])
+        session.show(look=next_after(shown_look(session), ["", *looks_of(session.require_segment())]))
 
     def next_series() -> None:
         offered = list(offered_series(session.require_segment()))
-        session.show(series=offered[(offered.index(session.season_style.series[0]) + 1) % len(offered)])
+        session.show(series=next_after(session.season_style.series[0], offered))
 
     def next_second_series() -> None:
         first, *second = session.season_style.series
         offered = [None, *(name for name in offered_series(session.require_segment()) if name != first)]
-        session.show(second_series=offered[(offered.index(second[0] if second else None) + 1) % len(offered)])
+        session.show(second_series=next_after(second[0] if second else None, offered))
 
     def show_telling_dates() -> None:
         session.show(dates=dates_to_show(session.require_segment(), FIRST_SHOWN))
@@ -64,46 +85,18 @@ def view_commands(session: Session, zoomables: Callable[[], Sequence[Zoomable]])
             section="film",
             keys=("Shift+L",),
             tip="With two rows, it takes the second.",
-            obstacle=lambda it: None if it.segment and it.segment.layers else "Add radar or elevation first.",
+            obstacle=_needs_layers,
         ),
         trajectory("next series", "Next index or band", next_series, keys=("Ctrl+J",)),
         trajectory(
             "next second series", "Next index or band as a second line", next_second_series, keys=("Ctrl+Shift+J",)
         ),
-        trajectory(
-            "smoothed line",
-            "Smoothed line",
-            lambda: session.show(smoothed=not session.display.smoothed),
-            checked=lambda: session.display.smoothed,
-        ),
-        trajectory(
-            "spread",
-            "Spread of the field or neighbours",
-            lambda: session.show(spread=not session.display.spread),
-            checked=lambda: session.display.spread,
-        ),
+        trajectory("smoothed line", "Smoothed line", **display_switch(session, "smoothed")),
+        trajectory("spread", "Spread of the field or neighbours", **display_switch(session, "spread")),
         *(_overlay_command(session, name) for name in ("", *OVERLAYS)),
         view("toggle overlay", "Overlay on or off", toggle_overlay, section="layers", keys=("D",)),
-        view(
-            "show dots",
-            "Show dots",
-            lambda: session.show(dots=not session.display.dots),
-            section="layers",
-            keys=("Shift+D",),
-            icon="dots",
-            obstacle=needs_segment,
-            checked=lambda: session.display.dots,
-        ),
-        view(
-            "show fields",
-            "Show fields",
-            lambda: session.show(fields=not session.display.fields),
-            section="layers",
-            keys=("Shift+F",),
-            icon="fields",
-            obstacle=needs_segment,
-            checked=lambda: session.display.fields,
-        ),
+        marks("show dots", "Show dots", keys=("Shift+D",), icon="dots", **display_switch(session, "dots")),
+        marks("show fields", "Show fields", keys=("Shift+F",), icon="fields", **display_switch(session, "fields")),
         view(
             "earlier date",
             "Earlier date in the active view",
@@ -141,7 +134,8 @@ def _has_overlay(segment: Segment, name: str, date: datetime.date, shown: tuple[
 
 def _overlay_command(session: Session, name: str) -> Command:
     def obstacle(_: Session) -> str | None:
-        segment, date = session.segment, session.display.active
+        segment = session.segment
+        date = session.display.active
         if segment and not segment.acquisitions:
             return needs_imagery(session)
         if name and segment and date and not _has_overlay(segment, name, date, session.display.dates):

@@ -36,8 +36,10 @@ def dates_with(display: Display, date: datetime.date | None) -> dict[str, Any]:
 
 def step_date(session: Session, direction: int) -> None:
     """Turn the active view to the next date, earlier or later, that has clear pixels and is not shown."""
-    shown, active = set(session.display.dates), session.display.active
-    candidates = [it.date for it in session.require_segment().acquisitions if it.usable > _LEAST_USABLE]
+    shown = set(session.display.dates)
+    active = session.display.active
+    acquisitions = session.require_segment().acquisitions
+    candidates = [acquisition.date for acquisition in acquisitions if acquisition.usable > _LEAST_USABLE]
     beyond = [date for date in candidates[::direction] if active and (date - active).days * direction > 0]
     beyond = [date for date in beyond if date not in shown]
     if beyond:

@@ -79,7 +79,7 @@ class DateStrip(QWidget):
                 taken = 0
                 top += self._row_height
             left, right = (round(_MARGIN + edge * width) for edge in (taken, taken + share))
-            gap = 2 if right - left > 8 else 1 if right - left > 2 else 0
+            gap = (right - left > 2) + (right - left > 8)  # Narrow cells stand closer.
             cells.append((acquisition, QRectF(left, top, right - left - gap, self._row_height - self._line - 3)))
             taken += share
         return cells
@@ -188,11 +188,13 @@ class DateStrip(QWidget):
         is_hazy = bool(reading.doubt if reading else haze_in_words(self._session, acquisition))
         is_shown = acquisition.date in self._session.display.dates
         is_active = acquisition.date == self._session.display.active
-        ground = look.caution if is_hazy else look.selected if is_shown else look.raised
+        usual_ground = look.selected if is_shown else look.raised
+        ground = look.caution if is_hazy else usual_ground
         painter.setPen(QColor(look.accent if is_shown else look.line))
         painter.setBrush(QColor(look.accent if is_active else ground))
         painter.drawRect(box.adjusted(0, 0, -1, -1))
-        ink = QColor("white" if is_active else look.text if acquisition.usable > 0.5 or reading else look.disabled)
+        usual_ink = look.text if acquisition.usable > 0.5 or reading else look.disabled
+        ink = QColor("white" if is_active else usual_ink)
         if not self._chip_height:
             clear = acquisition.usable * (1 - self._session.doubtful_shares.get(acquisition.date, 0))
             bar = QRectF(box.left() + 2, box.bottom() - 4, (box.width() - 4) * clear, 2)

@@ -10,7 +10,9 @@ from PyQt6.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
 from workstation.workflows.imagery.evidence import Pixel
 
-INK, HALO, PLATE = QColor("white"), QColor(0, 0, 0, 200), QColor(20, 20, 20, 175)
+INK = QColor("white")
+HALO = QColor(0, 0, 0, 200)
+PLATE = QColor(20, 20, 20, 175)
 _MARGIN = 5
 _MOST_KEY_ENTRIES = 12
 
@@ -31,7 +33,9 @@ def pixel_box(transform: QTransform, pixel: Pixel, least: float = 0) -> QRectF:
 
 def paint_markers(painter: QPainter, transform: QTransform, markers: Sequence[Marker]) -> None:
     """Rings around the dots, which leave their pixels to be seen."""
-    radius, device = round(4 * max(2.5, 0.8 * transform.m11() + 1)) / 4, painter.device()
+    # In quarters of a pixel, so that a zoom needs few different rings.
+    radius = round(4 * max(2.5, 0.8 * transform.m11() + 1)) / 4
+    device = painter.device()
     ratio = device.devicePixelRatioF() if device else 1.0
     for marker in markers:
         ring = _ring(marker.colour.name() if marker.colour else None, radius, ratio)
@@ -57,7 +61,8 @@ def _ring(colour: str | None, radius: float, ratio: float) -> QImage:
 def paint_target(painter: QPainter, transform: QTransform, pixel: Pixel) -> None:
     """The selected dot: a frame wholly outside its pixel, and four ticks that point at it."""
     box = pixel_box(transform, pixel, 5).adjusted(-2, -2, 2, 2)
-    centre, reach = box.center(), box.width() / 2
+    centre = box.center()
+    reach = box.width() / 2
     directions = (QPointF(1, 0), QPointF(-1, 0), QPointF(0, 1), QPointF(0, -1))
     ticks = [QLineF(centre + way * (reach + 9), centre + way * (reach + 20)) for way in directions]
     painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -122,7 +127,8 @@ def paint_note(painter: QPainter, view: QRectF, text: str, corner: Qt.AlignmentF
 
 
 def paint_key(painter: QPainter, view: QRectF, key: Mapping[str, str]) -> None:
-    metrics, line = painter.fontMetrics(), painter.fontMetrics().height()
+    metrics = painter.fontMetrics()
+    line = painter.fontMetrics().height()
     entries = list(key.items())[: min(_MOST_KEY_ENTRIES, int(view.height() * 0.75 / line))]
     names = [metrics.elidedText(name, Qt.TextElideMode.ElideRight, 130) for name, _ in entries]
     plate = QRectF(0, 0, max(map(metrics.horizontalAdvance, names), default=0) + line + 10, line * len(names) + 6)
@@ -140,10 +146,8 @@ def scale_bar(zoom: float, metres_per_pixel: float | None, longest: float) -> tu
     per_screen_pixel = (metres_per_pixel or 1) / zoom
     decade = 10 ** math.floor(math.log10(longest * per_screen_pixel))
     length = max(step * decade for step in (1, 2, 5) if step * decade <= longest * per_screen_pixel)
-    text = (
-        f"{length:g} px" if metres_per_pixel is None else f"{length / 1000:g} km" if length >= 1000 else f"{length:g} m"
-    )
-    return length / per_screen_pixel, text
+    on_ground = f"{length / 1000:g} km" if length >= 1000 else f"{length:g} m"
+    return length / per_screen_pixel, f"{length:g} px" if metres_per_pixel is None else on_ground
 
 
 def paint_scale_bar(painter: QPainter, view: QRectF, zoom: float, metres_per_pixel: float | None) -> None:

@@ -12,7 +12,6 @@ from workstation.gui.session import Session
 from workstation.gui.views import decorations
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.layers import film
-from workstation.gui.views.pictures import PictureSource
 from workstation.gui.views.side_view import SideView
 from workstation.workflows.imagery.evidence import Pixel
 from workstation.workflows.project.segment import Segment
@@ -48,8 +47,7 @@ class DotViews(QWidget):
 
     def show_dates(self, segment: Segment, dates: Sequence[datetime.date], colouring: Colouring) -> None:
         for view, date in zip(self.views, dates, strict=False):
-            source = film(segment, date, colouring)
-            view.present(date_text(date), [PictureSource((segment.id, source.key), source.render), None])
+            view.present(date_text(date), [film(segment, date, colouring), None])
         for index, view in enumerate(self.views):
             view.setVisible(index < len(dates))
 

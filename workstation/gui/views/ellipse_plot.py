@@ -15,8 +15,9 @@ from pyqtgraph.GraphicsScene.mouseEvents import MouseDragEvent
 
 from workstation.core.arrays import Floats
 from workstation.core.signature import Channel, ellipse
+from workstation.core.words import day_and_month
 from workstation.gui.session import Session
-from workstation.gui.state import CAP_AXES, Axis
+from workstation.gui.state import CAP_AXES, MOST_SHOWN, Axis
 from workstation.gui.theme import theme
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.plot import Plot, Shape, add_choices
@@ -73,19 +74,18 @@ def _measured(
 
 def _scene(segment: Segment, axes: tuple[Axis, Axis], date: datetime.date) -> _Contents:
     clusters = latest_clusters(segment)
+    if segment.missing([axis.on(date) for axis in axes]):
+        axes = CAP_AXES
     channels = axes[0].on(date), axes[1].on(date)
-    if segment.missing(channels):
-        return _scene(segment, CAP_AXES, date)
-
     measured = _measured(segment, channels, axes == CAP_AXES)
-    legend, described = segment.project.legend, describe_clusters(clusters) if clusters else []
+    legend = segment.project.legend
+    described = describe_clusters(clusters) if clusters else []
+    colours = {cluster.id: cluster_colour(cluster.id) for cluster in described}
     # Clusters take their labels from everyone's dots, which an analyst working alone must not see.
-    colours = {
-        it.id: legend.named(it.label).colour if it.label and segment.project.sees_others else cluster_colour(it.id)
-        for it in described
-    }
-    total = sum(it.pixels for it in described)
-    shares = {it.id: it.pixels / total for it in described}
+    if segment.project.sees_others:
+        colours |= {cluster.id: legend.named(cluster.label).colour for cluster in described if cluster.label}
+    total = sum(cluster.pixels for cluster in described)
+    shares = {cluster.id: cluster.pixels / total for cluster in described}
     return _Contents(channels, axes == CAP_AXES, *measured, colours, shares, worth_a_look(described)[:MOST_IN_QUESTION])
 
 
@@ -94,20 +94,22 @@ class _LassoBox(pg.ViewBox):
 
     def __init__(self, plot: "EllipsePlot") -> None:
         super().__init__(enableMenu=False)
-        self._plot, self._path = plot, list[tuple[float, float]]()
+        self._plot = plot
+        self._path = list[tuple[float, float]]()
 
     def mouseDragEvent(self, event: MouseDragEvent, _: object = None) -> None:
         event.accept()
         places = [event.buttonDownScenePos(), event.scenePos()] if event.isStart() else [event.scenePos()]
         earlier = [] if event.isStart() else self._path
-        self._path = earlier + [(it.x(), it.y()) for it in map(self.mapSceneToView, places)]
+        self._path = earlier + [(point.x(), point.y()) for point in map(self.mapSceneToView, places)]
         self._plot.draw_lasso(self._path, finished=event.isFinish())
 
 
 class EllipsePlot(Plot):
     def __init__(self, session: Session, probe: Probe) -> None:
         super().__init__("Clusters", _ABOUT, "Greenness", "Brightness (counts)", _LassoBox(self))
-        self._session, self._probe = session, probe
+        self._session = session
+        self._probe = probe
         self._scene: _Contents | None = None
         self._density = pg.ImageItem(axisOrder="col-major")
         self.box.addItem(self._density, ignoreBounds=True)
@@ -126,19 +128,12 @@ class EllipsePlot(Plot):
         self._fetch()
 
     def fill_menu(self, menu: QMenu) -> None:
-        segment, axes = self._session.segment, self._session.display.axes
-        for side, title in enumerate(("Across", "Up") if segment else ()):
-            assert segment is not None
-            branch = QMenu(title, menu)
-            bands = {band.capitalize(): replace(axes[side], band=band) for band in [*segment.cap.axes, *segment.bands]}
-            shown = sorted({*self._session.display.dates, *filter(None, [axes[side].date])})
-            dates = {
-                f"On {date_text(it) if it else 'the active date'}": replace(axes[side], date=it)
-                for it in (None, *shown)
-            }
-            for options in (bands, dates):
-                add_choices(branch, options, axes[side], partial(self._set_axis, side))
-            menu.addMenu(branch)
+        segment = self._session.segment
+        if segment:
+            for side, title in enumerate(("Across", "Up")):
+                branch = QMenu(title, menu)
+                self._offer_axes(branch, segment, side)
+                menu.addMenu(branch)
         super().fill_menu(menu)
 
     def draw_lasso(self, path: list[tuple[float, float]], *, finished: bool) -> None:
@@ -146,12 +141,23 @@ class EllipsePlot(Plot):
         if finished and self._scene:
             self._session.select(clusters=(), lasso=Lasso(self._scene.channels, tuple(path)) if len(path) > 2 else None)
 
+    def _offer_axes(self, menu: QMenu, segment: Segment, side: int) -> None:
+        display = self._session.display
+        axis = display.axes[side]
+        bands = {band.capitalize(): replace(axis, band=band) for band in [*segment.cap.axes, *segment.bands]}
+        dates = {"On the active date": replace(axis, date=None)}
+        for date in sorted({*display.dates, *filter(None, [axis.date])}):
+            dates[f"On {date_text(date)}"] = replace(axis, date=date)
+        for options in (bands, dates):
+            add_choices(menu, options, axis, partial(self._set_axis, side))
+
     def _set_axis(self, side: int, axis: Axis) -> None:
         across, up = self._session.display.axes
         self._session.show(axes=(across, axis) if side else (axis, up))
 
     def _fetch(self, *, background: bool = False) -> None:
-        segment, display = self._session.segment, self._session.display
+        segment = self._session.segment
+        display = self._session.display
         if segment and display.active and self.isVisible():
             work = partial(_scene, segment, display.axes, display.active)
             self._session.jobs.start("ellipses", work, self._land, background=background)
@@ -170,18 +176,21 @@ class EllipsePlot(Plot):
         self._draw_path()
 
     def _name(self, scene: _Contents) -> None:
-        one_date = scene.channels[0].date == scene.channels[1].date
-        across, up = (
-            it.band.capitalize() + (f", {it.date.day} {it.date:%b}" if not one_date else "") for it in scene.channels
-        )
-        self.set_axis_titles(bottom=f"{across} (counts)", left=up + (" (counts)" if one_date else ""))
-        self.title.setText(
-            ("Clusters" if scene.outlines else "Pixels")
-            + (f" on {date_text(scene.channels[0].date)}" if one_date else "")
-        )
+        across, up = scene.channels
+        subject = "Clusters" if scene.outlines else "Pixels"
+        if across.date == up.date:
+            self.title.setText(f"{subject} on {date_text(across.date)}")
+            self.set_axis_titles(bottom=f"{across.band.capitalize()} (counts)", left=f"{up.band.capitalize()} (counts)")
+        else:
+            self.title.setText(subject)
+            self.set_axis_titles(
+                bottom=f"{across.band.capitalize()}, {day_and_month(across.date)} (counts)",
+                left=f"{up.band.capitalize()}, {day_and_month(up.date)}",
+            )
 
     def _draw_ellipses(self) -> None:
-        scene, selection = self._scene, self._session.selection
+        scene = self._scene
+        selection = self._session.selection
         self._lasso.set_shapes([])
         if scene is None:
             self._ellipses.set_shapes([])
@@ -206,7 +215,8 @@ class EllipsePlot(Plot):
             self.draw_lasso(list(selection.lasso.outline), finished=False)
 
     def _draw_path(self) -> None:
-        probe, on_cap = self._probe, self._scene is not None and self._scene.is_cap
+        probe = self._probe
+        on_cap = self._scene is not None and self._scene.is_cap
         self._path.set_shapes(
             [
                 *(self._field_shapes() if on_cap else ()),
@@ -217,31 +227,34 @@ class EllipsePlot(Plot):
 
     def _field_shapes(self) -> Iterator[Shape]:
         """The selected field's ellipse on each date on show, bold on the active one."""
-        field, display, colour = self._probe.field, self._session.display, theme().text
+        field = self._probe.field
+        display = self._session.display
+        colour = theme().text
         shown = {date: field.signatures[date] for date in display.dates if date in field.signatures} if field else {}
         yield Shape([signature.mean for signature in shown.values()], colour)
         for date, signature in shown.items():
-            yield Shape(
-                ellipse(signature), colour, 2.2 if date == display.active else 1, fill=0.3 * (date == display.active)
-            )
+            is_active = date == display.active
+            yield Shape(ellipse(signature), colour, width=2.2 if is_active else 1, fill=0.3 if is_active else 0)
 
     def _walk(self, readings: list[Reading], *, is_dot: bool) -> Iterator[Shape]:
         """Among dozens of dates, only those on show, or the path would be a tangle."""
-        display, colour = self._session.display, theme().text if is_dot else theme().muted
-        clear = {it.date: it.counts for it in readings if it.usable}
+        display = self._session.display
+        colour = theme().text if is_dot else theme().muted
+        clear = {reading.date: reading.counts for reading in readings if reading.usable}
         places = {
             date: [clear.get(axis.date or date, {}).get(axis.band, math.nan) for axis in display.axes]
             for date in clear
-            if len(readings) <= 8 or date in display.dates
+            if len(readings) <= MOST_SHOWN or date in display.dates
         }
         points = list(places.values())
         yield Shape(points, colour, width=1.4, dashed=not is_dot)
         yield Shape(points[:1], colour, width=1.4, marker=6)
         yield Shape(points[1:], colour, width=0, fill=1, marker=5)
-        yield Shape([it for date, it in places.items() if date == display.active], colour, width=1.6, marker=12)
+        yield Shape([place for date, place in places.items() if date == display.active], colour, width=1.6, marker=12)
 
     def _pick(self, point: QPointF) -> None:
-        units, outlines = np.array(self.box.viewPixelSize()), self._scene.outlines if self._scene else {}
+        units = np.array(self.box.viewPixelSize())
+        outlines = self._scene.outlines if self._scene else {}
         gaps = {
             number: float(np.hypot(*((outline[:-1].mean(axis=0) - (point.x(), point.y())) / units)))
             for number, outline in outlines.items()

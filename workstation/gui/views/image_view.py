@@ -7,7 +7,7 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QColor, QPainter
 from PyQt6.QtWidgets import QWidget
 
-from workstation.core.imagery.composites import PRODUCTS
+from workstation.core.imagery.composites import PRODUCTS, Colouring
 from workstation.core.labeling.calendar import STAGES
 from workstation.core.signature import UNDATED
 from workstation.gui.camera import Camera
@@ -40,7 +40,9 @@ class ImageView(View):
 
     def assign(self, date: datetime.date | None, product: str = "", look: str = "") -> None:
         """Show a date, in a product or by a `look` at a layer; with `UNDATED` the own map; or with None nothing."""
-        self.date, segment, display = date, self.session.segment, self.session.display
+        self.date = date
+        segment = self.session.segment
+        display = self.session.display
         if date is None or segment is None:
             for picture in (self._film, self._overlay, self._spotlight):
                 picture.show(None)
@@ -49,26 +51,19 @@ class ImageView(View):
             self._show_map_alone(segment)
             return
         overlay = OVERLAYS.get(display.overlay)
-        layer = (
-            overlay.layer(segment, date, display.dates)
-            if overlay and (overlay.by_date or date == display.active)
-            else None
-        )
+        layer = None
+        if overlay and (overlay.by_date or date == display.active):
+            layer = overlay.layer(segment, date, display.dates)
         colouring = replace(display.colouring, product=product)
         extra = look_at(segment, look, date) if look else None
         self._film.show(extra.source if extra else film(segment, date, colouring, self.session.camera.margin))
         self._overlay.show(layer.source if layer else None)
         self._spotlight.show(spotlight(segment, self.session.selection))
-        self._key = layer.key if layer else extra.key if extra else {}
-        usable = segment.acquisition(date).usable
-        shown = colouring.shown_for(segment.acquisition(date).bands)
-        remarks = [PRODUCTS[shown].title] if display.two_rows or shown != product else []
-        if usable < 0.95:
-            remarks.append(f"{usable:.0%} clear")
-        if (crop := main_crop(segment)) and STAGES[0] <= (stage := crop.biostage(date)) <= STAGES[-1]:
-            remarks.insert(0, f"stage {stage:.1f}")
+        topmost = layer or extra
+        self._key = topmost.key if topmost else {}
         self._product = "" if extra else product
-        self.title = " · ".join([date_text(date), *([extra.caption] if extra else remarks)])
+        remarks = [extra.caption] if extra else self._remarks(segment, date, colouring)
+        self.title = " · ".join([date_text(date), *remarks])
         self.update()
 
     def paint_ground(self, painter: QPainter) -> None:
@@ -86,6 +81,20 @@ class ImageView(View):
                 decorations.paint_neighbourhood(painter, self.camera.transform, self.marks.target)
         if self._key and self.date in (self.session.display.active, UNDATED):
             decorations.paint_key(painter, area, self._key)
+
+    def _remarks(self, segment: Segment, date: datetime.date, colouring: Colouring) -> list[str]:
+        """The growth stage, the colours unless they go without saying, and how much is clear."""
+        remarks = []
+        crop = main_crop(segment)
+        if crop and STAGES[0] <= crop.biostage(date) <= STAGES[-1]:
+            remarks.append(f"stage {crop.biostage(date):.1f}")
+        acquisition = segment.acquisition(date)
+        shown = colouring.shown_for(acquisition.bands)
+        if self.session.display.two_rows or shown != colouring.product:
+            remarks.append(PRODUCTS[shown].title)
+        if acquisition.usable < 0.95:
+            remarks.append(f"{acquisition.usable:.0%} clear")
+        return remarks
 
     def _show_map_alone(self, segment: Segment) -> None:
         layer = own_map(segment)

@@ -10,6 +10,7 @@ from workstation.core.arrays import Bytes
 from workstation.core.geometry import Window
 from workstation.core.imagery import layer_pictures as pictures
 from workstation.core.imagery.radar import POLARISATIONS
+from workstation.core.words import day_and_month
 from workstation.gui.session import Session
 from workstation.gui.views.layers import Key
 from workstation.gui.views.pictures import PictureSource
@@ -43,32 +44,36 @@ def shown_look(session: Session) -> str:
 
 def look_at(segment: Segment, title: str, date: datetime.date) -> Look | None:
     """Radar is shown for the date nearest to `date`."""
-    if undated := next((it for it in segment.layers if it.kind is not LayerKind.RADAR and _title(it) == title), None):
-        return _undated(segment, undated)
+    for undated in segment.layers:
+        if undated.kind is not LayerKind.RADAR and _title(undated) == title:
+            return _undated(segment, undated)
     band = title.removeprefix("Radar ")
-    if not (fitting := [it for it in radar_of(segment) if (_pair_in(it) if title == IN_COLOUR else band in it.bands)]):
+    fitting = [radar for radar in radar_of(segment) if (_pair_in(radar) if title == IN_COLOUR else band in radar.bands)]
+    if not fitting:
         return None
     layer = nearest(fitting, date)
 
     def look(name: str, key: Key, render: Callable[[Window], Bytes]) -> Look:
         days = (layer.date - date).days
-        caption = f"{name} {layer.date.day} {layer.date:%b}" + f" ({days:+} d)".replace("-", "−") * bool(days)
+        gap = f" ({days:+} d)".replace("-", "−") if days else ""
+        caption = f"{name} {day_and_month(layer.date)}{gap}"
         return Look(PictureSource((layer.file, title), render), caption, key)
 
     if title != IN_COLOUR:
         limits = pictures.limits_of(band)
         key = _ramp_key(limits, pictures.GREYS, "dB")
-        return look(band, key, lambda it: pictures.tinted(segment.layer_image(layer, it).band(band), limits))
+        return look(band, key, lambda window: pictures.tinted(segment.layer_image(layer, window).band(band), limits))
     pair = _pair_in(layer)
     parts = zip((*pair, "/".join(pair)), (pictures.CO_POLAR, pictures.CROSS_POLAR, pictures.RATIO), strict=True)
     names = [f"{name} {low:g} to {high:g} dB".replace("-", "−") for name, (low, high) in parts]
     key = dict(zip(names, ("#ff0000", "#00ff00", "#0000ff"), strict=True))
-    return look("radar", key, lambda it: pictures.radar_colours(*segment.layer_image(layer, it).select(pair)))
+    return look("radar", key, lambda window: pictures.radar_colours(*segment.layer_image(layer, window).select(pair)))
 
 
 def _undated(segment: Segment, layer: ExtraLayer) -> Look:
     limits = layer_range(segment, layer)
-    is_relief, sides = layer.kind is LayerKind.ELEVATION, segment.grid.metres_per_pixel or _ASSUMED_PIXEL_METRES
+    is_relief = layer.kind is LayerKind.ELEVATION
+    sides = segment.grid.metres_per_pixel or _ASSUMED_PIXEL_METRES
 
     def render(window: Window) -> Bytes:
         values = segment.layer_image(layer, window).reflectance[0]

@@ -57,7 +57,8 @@ def stored(segment: Segment, file: str | None, entries: Mapping[int, tuple[str, 
         return None
     colours = {code: colour for code, (_, colour) in entries.items()}
     source = PictureSource(
-        (file, tuple(colours.items())), lambda it: coloured(segment.project.rasters.read_codes(file, it), colours)
+        (file, tuple(colours.items())),
+        lambda window: coloured(segment.project.rasters.read_codes(file, window), colours),
     )
     return Layer(source, {name: colour for name, colour in entries.values() if name})
 

@@ -10,6 +10,7 @@ from workstation.gui.views.decorations import HALO, INK
 from workstation.gui.views.layers import film
 from workstation.gui.views.pictures import Picture
 
+_LEAST_HEIGHT = 24
 _MOST_HEIGHT = 160
 _LEAST_FRAME = 7
 
@@ -57,9 +58,8 @@ class Locator(QWidget):
 
     def _take_shape(self) -> None:
         grid = self.camera.grid
-        self.setFixedHeight(
-            min(max(round(self.width() * grid.height * self.camera.aspect / grid.width), 24), _MOST_HEIGHT)
-        )
+        height = round(self.width() * grid.height * self.camera.aspect / grid.width)
+        self.setFixedHeight(min(max(height, _LEAST_HEIGHT), _MOST_HEIGHT))
         self.camera.set_viewport(self.size())
 
     def _refresh(self) -> None:

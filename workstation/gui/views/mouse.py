@@ -2,18 +2,33 @@
 
 import math
 
-from PyQt6.QtCore import QObject, QPointF, Qt, QTimer
+from PyQt6.QtCore import QObject, QPointF, Qt
 from PyQt6.QtGui import QMouseEvent, QSinglePointEvent, QWheelEvent
 
 from workstation.gui.camera import Camera
 from workstation.gui.session import Session
+from workstation.gui.timers import pause_timer
 from workstation.gui.tool import Gesture
 from workstation.workflows.imagery.evidence import Pixel
 
 _CLICK_SLACK = 4
+_ZOOM_OF_A_NOTCH = 1.25
 _PICK_REACH = 9
 _REST_MILLISECONDS = 80
 _LEFT = Qt.MouseButton.LeftButton
+
+
+def is_drag(pressed: QPointF, now: QPointF) -> bool:
+    """Whether the mouse has gone too far from where its button went down for that to be a click."""
+    return (now - pressed).manhattanLength() > _CLICK_SLACK
+
+
+def notches_of(event: QWheelEvent) -> float:
+    return event.angleDelta().y() / 120
+
+
+def zoom_by_wheel(camera: Camera, event: QWheelEvent) -> None:
+    camera.zoom_by(_ZOOM_OF_A_NOTCH ** notches_of(event), camera.to_segment(event.position()))
 
 
 class Mouse:
@@ -24,21 +39,23 @@ class Mouse:
         self._last = QPointF()
         self._is_second_click = self._has_moved = self._tool_has_it = False
         self._under: Pixel | None = None
-        self._rest = QTimer(view)
-        self._rest.setSingleShot(True)
-        self._rest.timeout.connect(self._point)
+        self._rest = pause_timer(view, _REST_MILLISECONDS, self._point)
 
     def press(self, event: QMouseEvent | None, *, again: bool = False) -> None:
         if event and not self._tool_has_it:
-            self._pressed, self._last = (event.position(), self._gesture(event)), event.position()
-            self._is_second_click, self._has_moved = again, False
+            self._pressed = (event.position(), self._gesture(event))
+            self._last = event.position()
+            self._is_second_click = again
+            self._has_moved = False
 
     def move(self, event: QMouseEvent | None) -> None:
         if event is None or self._session.segment is None:
             return
-        tool, position, buttons = self._session.tool, event.position(), event.buttons()
+        tool = self._session.tool
+        position = event.position()
+        buttons = event.buttons()
         if self._pressed and not self._has_moved:
-            if (position - self._pressed[0]).manhattanLength() <= _CLICK_SLACK:
+            if not is_drag(self._pressed[0], position):
                 return
             self._has_moved = True
             self._tool_has_it = bool(tool and buttons == _LEFT and tool.grab(self._pressed[1]))
@@ -48,7 +65,7 @@ class Mouse:
             # Following the cursor in the plots would slow a drag, or a tool's preview.
             self._under = None if self._tool_has_it else self._pixel(self._gesture(event))
             if tool and tool.previews:
-                self._rest.start(_REST_MILLISECONDS)
+                self._rest.start()
             else:
                 self._point()
             if tool:
@@ -58,8 +75,11 @@ class Mouse:
     def release(self, event: QMouseEvent | None) -> None:
         if event is None or self._pressed is None or (self._tool_has_it and event.button() != _LEFT):
             return
-        tool, gesture, dropping = self._session.tool, self._gesture(event), self._tool_has_it
-        self._pressed, self._tool_has_it = None, False
+        tool = self._session.tool
+        gesture = self._gesture(event)
+        dropping = self._tool_has_it
+        self._pressed = None
+        self._tool_has_it = False
         if tool and dropping:
             tool.drop(gesture)
         elif self._has_moved or self._session.segment is None:
@@ -76,9 +96,9 @@ class Mouse:
 
     def turn(self, event: QWheelEvent | None) -> None:
         if event and self._session.segment:
-            tool, notches = self._session.tool, event.angleDelta().y() / 120
-            if not (tool and tool.turn(self._gesture(event), notches)):
-                self._camera.zoom_by(1.25**notches, self._camera.to_segment(event.position()))
+            tool = self._session.tool
+            if not (tool and tool.turn(self._gesture(event), notches_of(event))):
+                zoom_by_wheel(self._camera, event)
 
     def leave(self) -> None:
         self._rest.stop()
@@ -98,7 +118,9 @@ class Mouse:
         nearest = min(distances, key=distances.__getitem__, default=None)
         if nearest is not None and distances[nearest] <= max(_PICK_REACH / self._camera.zoom, 1):
             self._session.select(dot=nearest)
-        elif pixel := self._pixel(gesture):
+            return
+        pixel = self._pixel(gesture)
+        if pixel:
             self._session.pixel_clicked.emit(pixel, gesture.modifiers)
 
     def _gesture(self, event: QSinglePointEvent) -> Gesture:

@@ -60,7 +60,8 @@ class Outlines:
 
 
 def on_screen(points: ArrayLike, transform: QTransform) -> Floats:
-    scale, shift = (transform.m11(), transform.m22()), (transform.dx(), transform.dy())
+    scale = transform.m11(), transform.m22()
+    shift = transform.dx(), transform.dy()
     return np.asarray(np.reshape(points, (-1, 2)) * scale + shift)
 
 
@@ -116,10 +117,9 @@ class FieldLayer:
             # Neighbours share their borders, and there a class's colour should lie on top.
             for field in sorted(fields, key=lambda field: field.class_id is not None):
                 crop = legend.get(field.class_id)
-                grouped[crop.colour if crop else _UNCLASSED, _HATCHES.get(field.designation), field.proposed].append(
-                    field.shape
-                )
-            self._groups = {_Style(*style): Outlines.of(shapes) for style, shapes in grouped.items()}
+                style = _Style(crop.colour if crop else _UNCLASSED, _HATCHES.get(field.designation), field.proposed)
+                grouped[style].append(field.shape)
+            self._groups = {style: Outlines.of(shapes) for style, shapes in grouped.items()}
         self._selected = Outlines.of([field.shape for field in selected])
         self._drawn = None
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 
 import cachetools
 import numpy as np
-from PyQt6.QtCore import QObject, QRectF, QTimer, pyqtSignal, pyqtSlot
+from PyQt6.QtCore import QObject, QRectF, pyqtSignal, pyqtSlot
 from PyQt6.QtGui import QImage, QPainter
 
 from workstation.core.arrays import Bytes
 from workstation.core.geometry import Window
 from workstation.gui.camera import Camera
 from workstation.gui.session import Session
+from workstation.gui.timers import pause_timer
 from workstation.workflows.project.derived import Recorded
 
 _WHOLE_PIXELS = 1_200_000
@@ -50,13 +51,12 @@ class Picture(QObject):
 
     def __init__(self, session: Session, parent: QObject, camera: Camera | None = None) -> None:
         super().__init__(parent)
-        self._session, self._camera = session, camera or session.camera
+        self._session = session
+        self._camera = camera or session.camera
         self._source: PictureSource | None = None
         self._parts: dict[str, tuple[Window, QImage]] = {}
         self._landed: dict[str, Recorded[Bytes]] = {}
-        self._settle = QTimer(self)
-        self._settle.setSingleShot(True)
-        self._settle.timeout.connect(self._sharpen)
+        self._settle = pause_timer(self, _SETTLE_MILLISECONDS, self._sharpen)
         self._camera.moved.connect(self._sharpen_soon)
         session.segment_changed.connect(self._clear)
         session.project_changed.connect(self._release)
@@ -84,7 +84,8 @@ class Picture(QObject):
         """Draw in segment pixels."""
         detail = self._parts.get("detail")
         covered = detail and self._camera.visible.within(detail[0]) == self._camera.visible
-        if part := detail if covered else self._parts.get("whole"):
+        part = detail if covered else self._parts.get("whole")
+        if part:
             window, image = part
             # Enlarged pixels stay square: they are the evidence.
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, self._camera.zoom * window.step < 1.5)
@@ -104,7 +105,7 @@ class Picture(QObject):
 
     def _sharpen_soon(self) -> None:
         if self._source and self._session.segment and self._whole.step > 1:
-            self._settle.start(_SETTLE_MILLISECONDS)
+            self._settle.start()
 
     def _sharpen(self) -> None:
         camera = self._camera

@@ -16,11 +16,13 @@ from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent
 
 from workstation.core.arrays import Floats
 from workstation.gui.theme import DARK, Theme, theme
+from workstation.gui.views.outlines import on_screen
 from workstation.gui.widgets.basics import column, label, plain_tip, row, shrinkable
 from workstation.gui.widgets.saving import save_picture
 
 Value = TypeVar("Value")
-_LIGHTEST_INK, _DARKEST_INK = 165, 95
+_LIGHTEST_INK = 165
+_DARKEST_INK = 95
 _KEY_LINES = 3
 _CACHED = QGraphicsItem.CacheMode.DeviceCoordinateCache
 
@@ -67,7 +69,7 @@ class Shapes(pg.GraphicsObject):
 
     def set_shapes(self, shapes: Iterable[Shape]) -> None:
         self.shapes = list(shapes)
-        look = theme(), [vars(it) | {"points": np.asarray(it.points, float).tobytes()} for it in self.shapes]
+        look = theme(), [vars(shape) | {"points": np.asarray(shape.points, float).tobytes()} for shape in self.shapes]
         if look != self._drawn:
             self._drawn = look
             self.setVisible(bool(self.shapes))
@@ -84,13 +86,13 @@ class Shapes(pg.GraphicsObject):
     def paint(self, painter: QPainter, *_: object) -> None:
         # Drawn in screen pixels, so that widths, markers and text keep their size.
         to_screen = painter.transform()
-        scale, shift = (to_screen.m11(), to_screen.m22()), (to_screen.dx(), to_screen.dy())
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         taken: list[QRectF] = []
         for shape in self.shapes:
-            points = np.asarray(shape.points, float).reshape(-1, 2) * scale + shift
-            if not len(points := points[np.isfinite(points).all(axis=1)]):
+            points = on_screen(np.asarray(shape.points, float), to_screen)
+            points = points[np.isfinite(points).all(axis=1)]
+            if not len(points):
                 continue
             if shape.sparse:
                 room = QRectF(painter.fontMetrics().tightBoundingRect(shape.text)).adjusted(-2, -2, 2, 2)
@@ -162,7 +164,8 @@ class Plot(QWidget):
         self._is_lit = False
         self._limits: object = None
         self._labels = {"left": left, "bottom": bottom if isinstance(bottom, str) else ""}
-        self.menu, opener = QMenu(self), QToolButton()
+        self.menu = QMenu(self)
+        opener = QToolButton()
         self.menu.aboutToShow.connect(self._refill_menu)
         opener.setText("…")
         opener.setAccessibleName(f"Menu of the plot {title}")
@@ -294,10 +297,12 @@ def add_choices(menu: QMenu, options: Mapping[str, Value], current: Value, choos
 
 
 def _paint_shape(painter: QPainter, shape: Shape, points: Floats) -> None:
-    ink, wash = QColor(legible(shape.colour, theme())), QColor(shape.colour)
+    ink = QColor(legible(shape.colour, theme()))
+    wash = QColor(shape.colour)
     ink.setAlphaF(shape.opacity)
     wash.setAlphaF(shape.fill)
-    style = Qt.PenStyle.NoPen if not shape.width else Qt.PenStyle.DashLine if shape.dashed else Qt.PenStyle.SolidLine
+    line = Qt.PenStyle.DashLine if shape.dashed else Qt.PenStyle.SolidLine
+    style = line if shape.width else Qt.PenStyle.NoPen
     painter.setPen(QPen(ink, shape.width, style, join=Qt.PenJoinStyle.RoundJoin))
     painter.setBrush(QBrush(wash) if shape.fill else QBrush())
     if shape.text:

@@ -14,11 +14,9 @@ _Readings = tuple[list[Reading], list[LayerReading]]
 
 
 def _read(segment: Segment | None, pixel: Pixel | None) -> _Readings:
-    return (
-        (readings(segment, pixel), layer_readings(segment, pixel))
-        if segment and segment.acquisitions and pixel
-        else ([], [])
-    )
+    if segment and segment.acquisitions and pixel:
+        return readings(segment, pixel), layer_readings(segment, pixel)
+    return [], []
 
 
 class Probe(QObject):
@@ -91,13 +89,15 @@ class Probe(QObject):
             )
 
     def _read_cursor(self) -> None:
-        segment, pixel = self._session.segment, self._session.cursor
+        segment = self._session.segment
+        pixel = self._session.cursor
         # A reading under way is left to finish, or a moving cursor would never get one.
         if pixel == self.cursor_pixel or self._session.jobs.is_running("cursor readings"):
             return
 
         def land(found: _Readings) -> None:
-            (self.cursor, self.cursor_layers), self.cursor_pixel = found, pixel
+            self.cursor, self.cursor_layers = found
+            self.cursor_pixel = pixel
             self.changed.emit()
             self._read_cursor()
 

@@ -33,7 +33,8 @@ _SHADE = (24, 24, 24, 195)
 
 
 def clusters(segment: Segment, *_: object) -> Layer | None:
-    if (result := results.latest(segment, Kind.CLUSTERS)) is None:
+    result = results.latest(segment, Kind.CLUSTERS)
+    if result is None:
         return None
 
     def render(window: Window) -> Bytes:
@@ -45,26 +46,31 @@ def clusters(segment: Segment, *_: object) -> Layer | None:
 
 def mean_image(segment: Segment, date: datetime.date, _: object) -> Layer | None:
     """Each pixel in its cluster's mean colour on the date, and black where it is too far from that to be pure."""
-    if (result := results.latest(segment, Kind.CLUSTERS)) is None:
+    result = results.latest(segment, Kind.CLUSTERS)
+    if result is None:
         return None
     imagery = film(segment, date, Colouring())
 
     def render(window: Window) -> Bytes:
         found = Clusters.of(segment, result)
-        colours, ids = imagery.render(segment.sample), found.ids_at(segment.sample)
+        colours = imagery.render(segment.sample)
+        ids = found.ids_at(segment.sample)
         clear = segment.image(date, segment.sample).usable
         members = {number: colours[clear & (ids == number), :3] for number in found.signatures}
-        means = {
-            number: "#" + bytes(its.mean(axis=0).astype(np.uint8)).hex() for number, its in members.items() if len(its)
-        }
+        means = {number: _mean_colour(pixels) for number, pixels in members.items() if len(pixels)}
         is_pure = np.isfinite(found.means_at(window)[..., 0]) if found.is_readable else True
         return coloured(found.ids_at(window) * is_pure, means | {0: UNKNOWN})
 
     return Layer(PictureSource((result, imagery.key), render), {"mixed pixels": UNKNOWN})
 
 
+def _mean_colour(colours: Bytes) -> str:
+    return "#" + bytes(colours.mean(axis=0).astype(np.uint8)).hex()
+
+
 def classes(segment: Segment, *_: object) -> Layer | None:
-    if (result := results.latest(segment, Kind.CLASSES)) is None:
+    result = results.latest(segment, Kind.CLASSES)
+    if result is None:
         return None
     class_map = ClassMap(result)
     entries = legend_entries(segment, class_map.classes)
@@ -74,7 +80,8 @@ def classes(segment: Segment, *_: object) -> Layer | None:
 
 
 def confidence(segment: Segment, *_: object) -> Layer | None:
-    if (result := results.latest(segment, Kind.CLASSES)) is None:
+    result = results.latest(segment, Kind.CLASSES)
+    if result is None:
         return None
 
     def grades(window: Window) -> Integers:
@@ -85,7 +92,8 @@ def confidence(segment: Segment, *_: object) -> Layer | None:
 
 
 def errors(segment: Segment, *_: object) -> Layer | None:
-    result, truth = results.latest(segment, Kind.CLASSES), segment.rows(Truth)
+    result = results.latest(segment, Kind.CLASSES)
+    truth = segment.rows(Truth)
     if result is None or not truth:
         return None
     return keyed((result.file, truth[0].file), ERROR_CLASSES, lambda window: error_map(segment, result, window))

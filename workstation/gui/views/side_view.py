@@ -12,9 +12,8 @@ from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views import decorations
 from workstation.gui.views.layers import Key
+from workstation.gui.views.mouse import is_drag, zoom_by_wheel
 from workstation.gui.views.pictures import Picture, PictureSource
-
-_CLICK_SLACK = 4
 
 
 class SideView(QWidget):
@@ -26,10 +25,13 @@ class SideView(QWidget):
 
     def __init__(self, session: Session, camera: Camera) -> None:
         super().__init__()
-        self.camera, self.pictures = camera, [Picture(session, self, camera) for _ in range(2)]
-        self._title, self._colour = "", ""
+        self.camera = camera
+        self.pictures = [Picture(session, self, camera) for _ in range(2)]
+        self._title = ""
+        self._colour = ""
         self._key: Key = {}
-        self._pressed, self._last = QPointF(), QPointF()
+        self._pressed = QPointF()
+        self._last = QPointF()
         for picture in self.pictures:
             picture.changed.connect(self.update)
         camera.moved.connect(self.update)
@@ -45,7 +47,9 @@ class SideView(QWidget):
         colour: str = "",
     ) -> None:
         """`sources` are a picture, and one to lay over it."""
-        self._title, self._key, self._colour = title, key or {}, colour
+        self._title = title
+        self._key = key or {}
+        self._colour = colour
         for picture, source in zip(self.pictures, sources, strict=True):
             picture.show(source)
         self.update()
@@ -67,9 +71,8 @@ class SideView(QWidget):
             self.paint_over(painter)
             if self._title:
                 title = painter.fontMetrics().elidedText(self._title, Qt.TextElideMode.ElideMiddle, self.width() - 22)
-                decorations.paint_plate(
-                    painter, QPointF(5, 5), title, QColor(self._colour) if self._colour else decorations.PLATE
-                )
+                plate = QColor(self._colour) if self._colour else decorations.PLATE
+                decorations.paint_plate(painter, QPointF(5, 5), title, plate)
             if self._key:
                 decorations.paint_key(painter, QRectF(self.rect()), self._key)
 
@@ -81,17 +84,18 @@ class SideView(QWidget):
             self._pressed = self._last = event.position()
 
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
-        if event and (event.position() - self._pressed).manhattanLength() > _CLICK_SLACK:
+        if event and is_drag(self._pressed, event.position()):
             self.camera.pan(event.position() - self._last)
             self._last = event.position()
 
     def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
         if event and self._last == self._pressed:
             place = self.camera.to_segment(event.position())
-            if self.camera.grid.contains(*(pixel := (math.floor(place.y()), math.floor(place.x())))):
+            pixel = math.floor(place.y()), math.floor(place.x())
+            if self.camera.grid.contains(*pixel):
                 self.clicked.emit(pixel, event.modifiers() != Qt.KeyboardModifier.NoModifier)
                 self.pointed.emit(place)
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if event:
-            self.camera.zoom_by(1.25 ** (event.angleDelta().y() / 120), self.camera.to_segment(event.position()))
+            zoom_by_wheel(self.camera, event)

@@ -47,10 +47,13 @@ _Limits = tuple[float, float]
 
 
 class TrajectoryPlot(Plot):
-    def __init__(self, session: Session, probe: Probe) -> None:
+    """Its menu starts with the `switches` of what it shows."""
+
+    def __init__(self, session: Session, probe: Probe, switches: list[QAction]) -> None:
         super().__init__("Trajectory", _ABOUT, "Green number", DateAxis("bottom"))
         self._session = session
         self._probe = probe
+        self._switches = switches
         self.curves = SeriesCurves()
         self._fetched: tuple[object, int] | None = None
         layers = (self.add_layer() for _ in range(6))
@@ -78,13 +81,7 @@ class TrajectoryPlot(Plot):
         self.clicked.connect(self._show_date)
 
     def fill_menu(self, menu: QMenu) -> None:
-        display = self._session.display
-        for title, name in (("Smoothed line", "smoothed"), ("Spread of the field or neighbours", "spread")):
-            action = QAction(title, menu)
-            action.setCheckable(True)
-            action.setChecked(getattr(display, name))
-            action.triggered.connect(lambda is_on, name=name: self._session.show(**{name: is_on}))
-            menu.addAction(action)
+        menu.addActions(self._switches)
         super().fill_menu(menu)
 
     def leaveEvent(self, _: QEvent | None) -> None:
@@ -114,6 +111,11 @@ class TrajectoryPlot(Plot):
         segment = self._session.segment
         return offered_series(segment) if segment and segment.acquisitions else {}
 
+    @property
+    def _dot_trajectory(self) -> Trajectory | None:
+        season = self._probe.season
+        return season.trajectories[season.style.series[0]] if season else None
+
     def _date_at(self, place: QPointF) -> datetime.date | None:
         """The segment's date whose mark is nearest to a place in the scene, or failing that whose day is."""
         segment = self._session.segment
@@ -122,20 +124,18 @@ class TrajectoryPlot(Plot):
         return self._nearest_date(segment, self.box.mapSceneToView(place))
 
     def _nearest_date(self, segment: Segment, point: QPointF) -> datetime.date:
-        season = self._probe.season
-        dot = season.trajectories[season.style.series[0]] if season else None
+        dot = self._dot_trajectory
         marks = np.reshape([*dot.clear, *dot.doubtful] if dot else [], (-1, 2))
         gaps = np.hypot(*((marks - (point.x(), point.y())) / self.box.viewPixelSize()).T)
         day = marks[gaps.argmin(), 0] if gaps.min(initial=np.inf) <= _PICK_REACH else point.x()
         return min(segment.dates, key=lambda date: abs(date.toordinal() - day))
 
     def _in_words(self, reading: Reading) -> str:
-        values = [
-            f"{self._titles[series]} {value:.{0 if abs(value) >= 10 else 2}f}"
-            for series in self._session.season_style.series
-            for found in [trajectory_of(series, [reading])]
-            for _, value in (*found.clear, *found.doubtful)
-        ]
+        values = []
+        for series in self._session.season_style.series:
+            found = trajectory_of(series, [reading])
+            for _, value in (*found.clear, *found.doubtful):
+                values.append(f"{self._titles[series]} {value:.{0 if abs(value) >= 10 else 2}f}")
         return "\n".join(filter(None, [date_text(reading.date), *values, doubt_in_words(reading)]))
 
     def _fetch(self) -> None:
@@ -146,9 +146,10 @@ class TrajectoryPlot(Plot):
         series = session.season_style.series
         lit = session.selection.lit
         field = next(iter(session.fields), None)
-        basis = (segment, segment.project.analyst, session.habits, series, lit, field), segment.project.revision
+        subject = segment, segment.project.analyst, session.habits, series, lit, field
+        basis = subject, segment.project.revision
         if basis != self._fetched:
-            is_after_an_edit = self._fetched is not None and basis[0] == self._fetched[0]
+            is_after_an_edit = self._fetched is not None and subject == self._fetched[0]
             self._fetched = basis
             work = partial(SeriesCurves.of, segment, series, lit, field)
             session.jobs.start("series curves", work, self._land, background=is_after_an_edit)
@@ -256,8 +257,7 @@ class TrajectoryPlot(Plot):
             self._pointed.set_shapes([])
             return
         day = date.toordinal()
-        season = self._probe.season
-        dot = season.trajectories[season.style.series[0]] if season else None
+        dot = self._dot_trajectory
         marks = [mark for mark in ((*dot.clear, *dot.doubtful, *dot.masked) if dot else ()) if mark[0] == day]
         upright = [(day, height) for height in self.box.viewRange()[1]]
         self._pointed.set_shapes([Shape(upright, POINTED, width=1.4), Shape(marks, POINTED, width=2.5, marker=14)])
@@ -276,7 +276,9 @@ class TrajectoryPlot(Plot):
 
     def _season_shapes(self, crop: Crop, low: float, high: float, *, with_profile: bool) -> Iterator[Shape]:
         """Alternate shading between the stages, and the reference profile's band."""
-        look, profile, reached = theme(), crop.profile, day_numbers(crop.calendar.stages).tolist()
+        look = theme()
+        profile = crop.profile
+        reached = day_numbers(crop.calendar.stages).tolist()
         for index, (start, end) in enumerate(pairwise(reached)):
             box = [(start, low), (end, low), (end, high), (start, high)]
             yield Shape(box, look.muted, width=0, fill=0.05 if index % 2 else 0.12)

@@ -13,6 +13,7 @@ from workstation.gui.views import decorations
 from workstation.gui.views.decorations import Marker
 from workstation.gui.views.mouse import Mouse
 from workstation.gui.views.outlines import FieldLayer
+from workstation.gui.widgets.basics import native_keys
 from workstation.workflows.imagery.evidence import Pixel
 
 _BUTTON = 24
@@ -127,7 +128,7 @@ class View(QWidget):
     def _button(self, tip: str, signal: pyqtBoundSignal) -> QToolButton:
         button = QToolButton(self)
         button.setProperty("role", "over imagery")
-        button.setToolTip(tip)
+        button.setToolTip(native_keys(tip))
         button.setAccessibleName(tip.partition(",")[0])
         button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         button.setCursor(Qt.CursorShape.ArrowCursor)

@@ -14,6 +14,7 @@ from workstation.gui.camera import FollowingCamera
 from workstation.gui.commands import Command
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
+from workstation.gui.views.commands import next_after
 from workstation.gui.views.decorations import Marker
 from workstation.gui.views.image_view import ImageView
 from workstation.gui.views.layer_looks import shown_look
@@ -120,8 +121,7 @@ class ViewGrid(QWidget):
         self._rearrange()
 
     def _pick_next(self) -> None:
-        slots = [pane.slot for pane in self._panes]
-        self._pick(slots[(slots.index(self._active) + 1) % len(slots)])
+        self._pick(next_after(self._active, [pane.slot for pane in self._panes]))
 
     def _toggle_enlarged(self) -> None:
         window = self._window_of(self._active)
@@ -134,7 +134,8 @@ class ViewGrid(QWidget):
     def _toggle_window(self) -> None:
         window = self._window_of(self._active)
         if window is None:
-            (self._window_of(None) or self._new_window()).slot = self._active
+            window = self._window_of(None) or self._new_window()
+            window.slot = self._active
         else:
             window.slot = None
         self.shrink()

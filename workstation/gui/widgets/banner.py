@@ -61,7 +61,8 @@ class Banner(QFrame):
         text = "\n".join(with_controls(message, self._place) for message in messages)
         self._text.setText(text)
         self._close.setIcon(icon("close"))
-        if role != self.property("role") and (style := self.style()):
+        style = self.style()
+        if style and role != self.property("role"):
             self.setProperty("role", role)
             style.polish(self)
         self.setVisible(bool(text))

@@ -119,7 +119,8 @@ def card(layout: QLayout) -> QFrame:
 
 def empty(layout: QLayout) -> None:
     while item := layout.takeAt(0):
-        if (widget := item.widget()) is not None:
+        widget = item.widget()
+        if widget is not None:
             widget.hide()
             widget.deleteLater()
 

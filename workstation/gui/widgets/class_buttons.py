@@ -16,7 +16,9 @@ class KeyedButton(QPushButton):
 
     def __init__(self, title: str, key: str, colour: str | None = None) -> None:
         super().__init__()
-        self.title, self._key, self._colour = title, key, colour
+        self.title = title
+        self._key = key
+        self._colour = colour
         self.setAccessibleName(title)
         self.setToolTip(plain_tip(title))
         self.setCheckable(True)
@@ -28,7 +30,9 @@ class KeyedButton(QPushButton):
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         super().paintEvent(event)
-        look, area, middle = theme(), self.rect().adjusted(7, 0, -7, 0), Qt.AlignmentFlag.AlignVCenter
+        look = theme()
+        area = self.rect().adjusted(7, 0, -7, 0)
+        middle = Qt.AlignmentFlag.AlignVCenter
         with QPainter(self) as painter:
             if self._colour:
                 painter.fillRect(QRect(area.left(), area.center().y() - 5, 12, 12), QColor(self._colour))
@@ -41,9 +45,8 @@ class KeyedButton(QPushButton):
                 font.setPointSizeF(_SMALL_PRINT * font.pointSizeF())
                 painter.setFont(font)
             painter.setPen(QColor(look.text if self.isEnabled() else look.disabled))
-            painter.drawText(
-                area, middle, painter.fontMetrics().elidedText(self.title, Qt.TextElideMode.ElideMiddle, room)
-            )
+            title = painter.fontMetrics().elidedText(self.title, Qt.TextElideMode.ElideMiddle, room)
+            painter.drawText(area, middle, title)
 
 
 class ClassButtons(QWidget):

@@ -79,7 +79,8 @@ class Dialog(QDialog):
         """Only the window can offer to restore a damaged project."""
         owner = self.parent() if Option.RESTORE in error.options else None
         while owner is not None:
-            if session := owner.findChild(Session):
+            session = owner.findChild(Session)
+            if session:
                 session.failed.emit(error)
                 return
             owner = owner.parent()

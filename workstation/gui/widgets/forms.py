@@ -11,6 +11,8 @@ from workstation.core.methods import MethodTable, Parameter, Parameters
 from workstation.gui.theme import icon
 from workstation.gui.widgets.basics import choice, column, form, holder, note, plain_tip, row
 
+_SIGNAL_OF_PROPERTY = {"currentText": "activated", "checked": "clicked", "value": "valueChanged"}
+
 
 def pixel_size_box() -> QDoubleSpinBox:
     box = real_number(0, 0, 10_000, "The imagery has no coordinate system, so areas need this.")
@@ -47,12 +49,10 @@ class ParameterForm(QWidget):
     def __init__(self, parameters: type[Parameters]) -> None:
         super().__init__()
         self._editors = {described.name: _editor(described) for described in parameters.describe()}
-        self.setLayout(form(*((name.replace("_", " ").capitalize(), it) for name, it in self._editors.items())))
+        rows = [(name.replace("_", " ").capitalize(), editor) for name, editor in self._editors.items()]
+        self.setLayout(form(*rows))
         for editor in self._editors.values():
-            signal = {"currentText": "activated", "checked": "clicked", "value": "valueChanged"}[
-                _value_property(editor)
-            ]
-            getattr(editor, signal).connect(self.edited)
+            getattr(editor, _SIGNAL_OF_PROPERTY[_value_property(editor)]).connect(self.edited)
 
     def show_units(self, units: Mapping[str, str]) -> None:
         for name, unit in units.items():
@@ -160,4 +160,6 @@ def _editor(parameter: Parameter) -> QWidget:
 
 
 def _value_property(editor: QWidget) -> str:
-    return "currentText" if isinstance(editor, QComboBox) else "checked" if isinstance(editor, QCheckBox) else "value"
+    if isinstance(editor, QComboBox):
+        return "currentText"
+    return "checked" if isinstance(editor, QCheckBox) else "value"

@@ -40,7 +40,8 @@ class ListingView(QWidget):
         self._footer.setStretch(0, 0 if is_stacked else 1)
 
     def _column(self, index: int) -> Column[Sequence[Cell]]:
-        title, kinds = self.listing.header[index], {type(row[index]) for row in self.listing.rows}
+        title = self.listing.header[index]
+        kinds = {type(row[index]) for row in self.listing.rows}
         return Column(
             title[:1].upper() + title[1:],
             itemgetter(index),
@@ -56,7 +57,8 @@ class Listings(QWidget):
     def __init__(self, most_stretched: int = _MOST_STRETCHED) -> None:
         super().__init__()
         self._most_stretched = most_stretched
-        self.box, self._place = choice([]), column()
+        self.box = choice([])
+        self._place = column()
         self.view: ListingView | None = None
         self._listings: Sequence[Listing] = ()
         self.box.activated.connect(self._follow)
@@ -67,7 +69,7 @@ class Listings(QWidget):
 
     def set_listings(self, listings: Sequence[Listing], otherwise: str = "") -> None:
         self._listings = listings
-        offer(self.box, [(it.title, it.title) for it in listings])
+        offer(self.box, [(listing.title, listing.title) for listing in listings])
         self.box.setVisible(len(listings) > 1)
         self._follow()
         if not listings:
@@ -75,8 +77,7 @@ class Listings(QWidget):
 
     def _follow(self) -> None:
         empty(self._place)
-        self.view = (
-            ListingView(self._listings[self.box.currentIndex()], self._most_stretched) if self._listings else None
-        )
-        if self.view:
+        self.view = None
+        if self._listings:
+            self.view = ListingView(self._listings[self.box.currentIndex()], self._most_stretched)
             self._place.addWidget(self.view)

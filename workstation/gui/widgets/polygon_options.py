@@ -18,8 +18,12 @@ class PolygonOptions(QWidget):
 
     def __init__(self, dialog: Dialog, session: Session, source: PathField) -> None:
         super().__init__()
-        self._dialog, self._session, self._source = dialog, session, source
-        self._layer, self.column, self.crs = choice([]), choice([]), QLineEdit()
+        self._dialog = dialog
+        self._session = session
+        self._source = source
+        self._layer = choice([])
+        self.column = choice([])
+        self.crs = QLineEdit()
         self._needs_crs = False
         self._form = form(("Layer", self._layer), ("Class column", self.column), ("Coordinate system", self.crs))
         self.setLayout(self._form)
@@ -37,7 +41,8 @@ class PolygonOptions(QWidget):
         return {"layer": self._layer.currentData(), "class_field": self.column.currentData(), "crs": crs}
 
     def _read(self) -> None:
-        path, layer = self._source.path, self._layer.currentData()
+        path = self._source.path
+        layer = self._layer.currentData()
         self._dialog.banner.clear()
         if path is None or path.suffix.lower() not in VECTOR_SUFFIXES or not path.is_file():
             self.hide()

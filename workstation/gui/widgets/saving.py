@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from PyQt6.QtCore import QBuffer, QRect, QSize, Qt
+from PyQt6.QtCore import QBuffer, QRect, Qt
 from PyQt6.QtGui import QColor, QImage, QPaintDevice, QPainter
 from PyQt6.QtSvg import QSvgGenerator
 from PyQt6.QtWidgets import QMessageBox, QWidget
@@ -30,7 +30,8 @@ def save_picture(parent: QWidget, name: str, draw: Drawing) -> None:
 
 
 def _save(parent: QWidget, title: str, name: str, kinds: str, write: Callable[[Path], None]) -> None:
-    if path := files.ask_where_to_save(parent, title, name, kinds):
+    path = files.ask_where_to_save(parent, title, name, kinds)
+    if path:
         try:
             write(path)
         except WorkstationError as error:
@@ -46,7 +47,8 @@ def _write_picture(path: Path, source: QWidget, draw: Drawing) -> None:
             painter.setFont(source.font())
             draw(painter)
 
-    data, size = QBuffer(), source.size()
+    data = QBuffer()
+    size = source.size()
     if path.suffix.lower() == ".svg":
         drawing = QSvgGenerator()
         drawing.setOutputDevice(data)
@@ -55,7 +57,7 @@ def _write_picture(path: Path, source: QWidget, draw: Drawing) -> None:
         drawing.setResolution(source.logicalDpiX())
         paint_on(drawing)
     elif path.suffix.lower() == ".png":
-        image = QImage(QSize(size) * _PNG_SCALE, QImage.Format.Format_RGB32)
+        image = QImage(size * _PNG_SCALE, QImage.Format.Format_RGB32)
         image.setDevicePixelRatio(_PNG_SCALE)
         paint_on(image)
         image.save(data, "PNG")

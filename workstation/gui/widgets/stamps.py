@@ -8,6 +8,7 @@ from PyQt6.QtGui import QColor, QPainter, QPixmap
 from PyQt6.QtWidgets import QWidget
 
 from workstation.gui.theme import theme
+from workstation.gui.timers import pause_timer
 
 _AFTER_PAINTING_MILLISECONDS = 80
 
@@ -37,8 +38,4 @@ class Stamps:
 
 def spare_time_timer(owner: QObject, work: Callable[[], object]) -> QTimer:
     """Once started, it does `work` when the present dot has had time to be painted."""
-    timer = QTimer(owner)
-    timer.setSingleShot(True)
-    timer.setInterval(_AFTER_PAINTING_MILLISECONDS)
-    timer.timeout.connect(work)
-    return timer
+    return pause_timer(owner, _AFTER_PAINTING_MILLISECONDS, work)

@@ -57,13 +57,19 @@ def analyst(application, tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def labeling(analyst, segment):
-    """The window on the first of twenty dots."""
+def viewing(analyst, segment):
+    """The window on a segment that has no dots yet."""
     analyst.open(segment.project.folder)
-    analyst.press("Ctrl+2")
-    analyst.type("20", analyst.panel.draw_form.count)
-    analyst.click("Draw dots")
     return analyst
+
+
+@pytest.fixture
+def labeling(viewing):
+    """The window on the first of twenty dots."""
+    viewing.press("Ctrl+2")
+    viewing.type("20", viewing.panel.draw_form.count)
+    viewing.click("Draw dots")
+    return viewing
 
 
 @pytest.fixture

@@ -17,10 +17,14 @@ SHIFT = Qt.KeyboardModifier.ShiftModifier
 class Driver:
     def __init__(self, width=1366, height=768):
         self.window = MainWindow()
-        self.session, self.workspace = self.window.session, self.window.workspace
+        self.session = self.window.session
         self.window.setGeometry(0, 0, width, height)
         self.window.show()
         self.activate(self.window)
+
+    @property
+    def workspace(self):
+        return self.window.workspace
 
     @property
     def segment(self):
@@ -37,9 +41,9 @@ class Driver:
     @property
     def dialog(self):
         # Searching all the window's children is slow, and there is seldom a dialog.
-        if not any(isinstance(top, QDialog) and top.isVisible() for top in QApplication.topLevelWidgets()):
+        if not any(top.isVisible() and top is not self.window.windowHandle() for top in QApplication.topLevelWindows()):
             return None
-        return next((it for it in reversed(self.window.findChildren(QDialog)) if it.isVisible()), None)
+        return next((dialog for dialog in reversed(self.window.findChildren(QDialog)) if dialog.isVisible()), None)
 
     def activate(self, window):
         window.activateWindow()
@@ -54,7 +58,8 @@ class Driver:
             time.sleep(0.002)
             QApplication.processEvents()
         QTest.qWait(1)
-        if not (front := self.dialog or self.window).isActiveWindow() and front.isVisible():
+        front = self.dialog or self.window
+        if front.isVisible() and not front.isActiveWindow():
             self.activate(front)
 
     def wait(self, milliseconds):
@@ -93,9 +98,8 @@ class Driver:
 
     def button(self, text):
         buttons = (self.dialog or self.window).findChildren(QAbstractButton)
-        return next(
-            it for it in buttons if it.isVisible() and text in (it.text(), it.objectName(), it.accessibleName())
-        )
+        shown = (button for button in buttons if button.isVisible())
+        return next(button for button in shown if text in (button.text(), button.objectName(), button.accessibleName()))
 
     def choose(self, box, text):
         """Pick from a drop-down list."""
@@ -121,6 +125,12 @@ class Driver:
         """Where a point, in segment pixels, lies in every view."""
         return self.session.camera.transform.map(QPointF(x, y)).toPoint()
 
+    def colour_at(self, row, col, view=None):
+        """The red, green and blue that a view shows in the middle of a pixel of the segment."""
+        view = view or self.view
+        at = view.camera.transform.map(QPointF(col + 0.5, row + 0.5)).toPoint()
+        return list(view.grab().toImage().pixelColor(at).getRgb()[:3])
+
     def hover(self, at, widget=None):
         widget = widget or self.view
         QTest.mouseMove(self.window.windowHandle(), widget.mapTo(self.window, at))
@@ -129,7 +139,8 @@ class Driver:
     def drag(self, *points, widget=None, button=LEFT, modifiers=PLAIN, pause=0):
         """pyqtgraph drops moves that come too fast, so plots need a `pause` in milliseconds."""
         widget = widget or self.view
-        handle, points = widget.window().windowHandle(), [widget.mapTo(widget.window(), point) for point in points]
+        handle = widget.window().windowHandle()
+        points = [widget.mapTo(widget.window(), point) for point in points]
         QTest.mouseMove(handle, points[0])
         QTest.mousePress(handle, button, modifiers, points[0])
         for point in points[1:]:
@@ -139,7 +150,8 @@ class Driver:
         self.settle()
 
     def wheel(self, at, notches, modifiers=PLAIN):
-        at, turn = QPointF(at), QPoint(0, 120 * notches)
+        at = QPointF(at)
+        turn = QPoint(0, 120 * notches)
         event = QWheelEvent(
             at, at, QPoint(), turn, Qt.MouseButton.NoButton, modifiers, Qt.ScrollPhase.NoScrollPhase, False
         )
@@ -147,7 +159,8 @@ class Driver:
         self.settle()
 
     def drop(self, *paths):
-        data, target = QMimeData(), self.dialog or self.window
+        data = QMimeData()
+        target = self.dialog or self.window
         data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
         QApplication.sendEvent(target, QDragEnterEvent(QPoint(99, 99), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
         QApplication.sendEvent(target, QDropEvent(QPointF(99, 99), Qt.DropAction.CopyAction, data, LEFT, PLAIN))

@@ -9,7 +9,9 @@ from workstation.gui.crashes import install_exception_hook
 
 
 def test_a_stale_result_never_lands(analyst):
-    started, release, landed = threading.Event(), threading.Event(), []
+    started = threading.Event()
+    release = threading.Event()
+    landed = []
 
     def slow():
         started.set()
@@ -27,14 +29,16 @@ def test_a_stale_result_never_lands(analyst):
 def test_work_runs_elsewhere_and_lands_on_the_windows_thread(analyst):
     threads = []
     analyst.session.jobs.start(
-        "key", threading.current_thread, lambda it: threads.extend([it, threading.current_thread()])
+        "key", threading.current_thread, lambda worker: threads.extend([worker, threading.current_thread()])
     )
     analyst.settle()
     assert threads[0] is not threads[1] is threading.main_thread()
 
 
 def test_cancel_stops_the_work(analyst):
-    started, stopped, landed = threading.Event(), threading.Event(), []
+    started = threading.Event()
+    stopped = threading.Event()
+    landed = []
 
     def endless():
         try:
@@ -57,7 +61,7 @@ def test_an_unforeseen_error_is_shown_and_logged_and_the_window_lives(analyst, m
     install_exception_hook()
     analyst.session.jobs.start("key", lambda: 1 / 0)
     analyst.settle()
-    (box,) = (it for it in QApplication.topLevelWidgets() if isinstance(it, QMessageBox) and it.isVisible())
+    (box,) = (top for top in QApplication.topLevelWidgets() if isinstance(top, QMessageBox) and top.isVisible())
     assert "ZeroDivisionError" in box.detailedText()
     assert "ZeroDivisionError" in log_file().read_text()
     box.close()

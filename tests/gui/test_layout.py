@@ -5,21 +5,16 @@ from tests.gui.driver import Driver
 from tests.scenes import BANDS, DATES, farmland, scaled, write_raster
 
 
-def dot_colour(analyst, view):
-    dot = analyst.session.dot
-    at = view.camera.transform.map(QPointF(dot.col + 0.5, dot.row + 0.5)).toPoint()
-    return view.grab().toImage().pixelColor(at).name()
-
-
 def test_views_fill_the_space_and_one_can_have_it_all(labeling):
     grid = labeling.workspace.grid
     labeling.press("Shift+D")
     assert sum(view.width() * view.height() for view in grid.views) > 0.97 * grid.width() * grid.height()
-    colour = dot_colour(labeling, grid.views[2])
+    dot = labeling.session.dot
+    colour = labeling.colour_at(dot.row, dot.col, grid.views[2])
     zoom = grid.views[2].camera.zoom
     labeling.press("Ctrl+Right", "Ctrl+E")
     (view,) = grid.views
-    assert (view.date, view.size(), dot_colour(labeling, view)) == (DATES[2], grid.size(), colour)
+    assert (view.date, view.size(), labeling.colour_at(dot.row, dot.col)) == (DATES[2], grid.size(), colour)
     assert view.camera.zoom > 1.5 * zoom
     labeling.press("Esc")
     assert [view.date for view in grid.views] == DATES
@@ -43,13 +38,13 @@ def test_a_view_in_its_own_window_follows_the_dot_and_takes_the_keys(labeling):
     assert [view.date for view in grid.views] == DATES
 
 
-def test_the_plots_height_is_remembered(labeling):
-    plot = labeling.workspace.trajectory
+def test_the_plots_height_is_remembered(viewing):
+    plot = viewing.workspace.trajectory
     before = plot.height()
-    labeling.press("Ctrl+Up", "Ctrl+Up")
+    viewing.press("Ctrl+Up", "Ctrl+Up")
     assert plot.height() == before + 80
-    folder = labeling.segment.project.folder
-    labeling.window.close()
+    folder = viewing.segment.project.folder
+    viewing.window.close()
     later = Driver()
     later.open(folder)
     height = later.workspace.trajectory.height()

@@ -17,7 +17,7 @@ def test_a_project_in_a_synced_folder_opens_with_a_notice(analyst, tmp_path):
     assert "OneDrive syncs" in notice
 
 
-def test_a_path_may_be_pasted_with_explorers_quotes(analyst, tmp_path):
+def test_a_path_may_be_pasted_with_explorers_quotes(application, tmp_path):
     field = PathField(lambda: None)
     field.edit.setText(f'"{tmp_path}"')
     assert field.path == tmp_path

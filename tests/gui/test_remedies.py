@@ -51,7 +51,7 @@ def test_a_dialog_names_its_own_controls(analyst, tmp_path):
     analyst.click("Cancel")
 
 
-def test_radar_on_another_scale_can_be_added_as_the_remedy_says(analyst, segment, tmp_path):
+def test_radar_can_be_added_as_the_remedy_says_and_a_notice_gives_the_way_to_its_control(analyst, segment, tmp_path):
     hundredths = np.full((2, 60, 80), -1200, np.int16)
     radar = write_raster(tmp_path / "S1_2024-06-20_dB.tif", hundredths, names=("VV", "VH"))
     analyst.open(segment.project.folder)
@@ -65,11 +65,8 @@ def test_radar_on_another_scale_can_be_added_as_the_remedy_says(analyst, segment
     stored = analyst.segment.project.rasters.read_image(analyst.segment.layers[0].file, analyst.segment.sample)
     assert np.allclose(stored.reflectance, -12, atol=0.01)
 
-
-def test_a_notice_gives_the_way_to_its_control(analyst, segment, tmp_path):
     too_bright = np.full((2, 60, 80), 20, np.float32)
-    analyst.open(segment.project.folder)
-    analyst.drop(write_raster(tmp_path / "S1_2024-06-20_dB.tif", too_bright, names=("VV", "VH")))
+    analyst.drop(write_raster(tmp_path / "S1_2024-07-02_dB.tif", too_bright, names=("VV", "VH")))
     assert "unlike any land" in analyst.workspace.banner.text
     assert "“Values in” in Segment > Add a layer" in analyst.workspace.banner.text
 

@@ -38,7 +38,7 @@ def test_an_error_in_a_slot_can_be_copied_and_the_work_goes_on(labeling, monkeyp
     link = labeling.session.selection_changed.connect(lambda: 1 / 0)
     labeling.session.select(dot=1)
     labeling.session.selection_changed.disconnect(link)
-    (box,) = (it for it in QApplication.topLevelWidgets() if isinstance(it, QMessageBox) and it.isVisible())
+    (box,) = (top for top in QApplication.topLevelWidgets() if isinstance(top, QMessageBox) and top.isVisible())
     next(button for button in box.buttons() if button.text() == "Copy details").click()
     assert box.isVisible()
     assert "ZeroDivisionError" in QApplication.clipboard().text()

@@ -36,7 +36,7 @@ def veiled(tmp_path):
 
 def test_a_hazy_date_is_marked_passed_over_and_explained(analyst, veiled):
     analyst.open(veiled)
-    session = analyst.workspace.trajectory._session
+    session = analyst.session
     assert [row.date for row in analyst.segment.acquisitions if haze_in_words(session, row)] == [DATES[2]]
     assert len(set(session.display.dates) - {DATES[2]}) == 4
     analyst.menu("step label")

@@ -14,62 +14,55 @@ from workstation.gui.views.decorations import scale_bar
 from workstation.workflows.imagery.colouring import colour_pixels
 
 
-def colour_at(view, row, col):
-    at = view.camera.transform.map(QPointF(col + 0.5, row + 0.5)).toPoint()
-    return list(view.grab().toImage().pixelColor(at).getRgb()[:3])
-
-
-def test_the_selected_pixel_shows_unhidden_in_its_own_colour(labeling):
+def test_the_selected_pixel_shows_unhidden_in_each_product_and_stretch(labeling):
     labeling.press("Shift+D", "Shift+K")
-    dot, views = labeling.session.dot, labeling.workspace.grid.views
+    dot = labeling.session.dot
+    views = labeling.workspace.grid.views
     images = {date: labeling.segment.image(date) for date in DATES}
     kraus = [colour_pixels(labeling.segment, date, image, Colouring()) for date, image in images.items()]
     expected = [picture[dot.row, dot.col, :3].tolist() for picture in (*map(product_1, images.values()), *kraus)]
-    assert [colour_at(view, dot.row, dot.col) for view in views] == expected
+    assert [labeling.colour_at(dot.row, dot.col, view) for view in views] == expected
 
-
-def test_own_bands_are_shown_and_a_held_stretch_follows_reflectance_across_dates(labeling):
-    labeling.press("Shift+D")
+    labeling.press("Shift+K")
     labeling.menu("choose bands")
     for box in labeling.dialog.guns.values():
         labeling.choose(box, "nir")
     labeling.click("Show")
-    dot = labeling.session.dot
     nir = np.array([labeling.segment.image(date).band("nir") for date in DATES])
 
     def greys():
-        return [colour_at(view, dot.row, dot.col)[1] for view in labeling.workspace.grid.views]
+        return [labeling.colour_at(dot.row, dot.col, view)[1] for view in labeling.workspace.grid.views]
 
     assert greys() == pytest.approx(255 * nir[:, dot.row, dot.col] / np.percentile(nir, 99.5) / 1.05, abs=1)
     labeling.press("Ctrl+T")
     assert greys() == pytest.approx(255 * nir[:, dot.row, dot.col] / np.percentile(nir, 99.5, (1, 2)) / 1.05, abs=1)
 
 
-def test_the_wheel_zooms_about_the_cursor_and_a_drag_pans(labeling):
-    labeling.press("F")
-    camera, at = labeling.session.camera, labeling.on_screen(30, 20)
-    anchor, zoom = camera.to_segment(QPointF(at)), camera.zoom
-    labeling.wheel(at, 3)
+def test_the_wheel_zooms_about_the_cursor_a_drag_pans_and_the_readout_follows(viewing):
+    viewing.press("F")
+    camera = viewing.session.camera
+    at = viewing.on_screen(30, 20)
+    anchor = camera.to_segment(QPointF(at))
+    zoom = camera.zoom
+    viewing.wheel(at, 3)
     assert camera.zoom == pytest.approx(zoom * 1.25**3)
-    labeling.drag(at, at + QPoint(10, 5), at + QPoint(30, 20))
-    assert (labeling.on_screen(anchor.x(), anchor.y()) - at) == QPoint(30, 20)
+    viewing.drag(at, at + QPoint(10, 5), at + QPoint(30, 20))
+    assert (viewing.on_screen(anchor.x(), anchor.y()) - at) == QPoint(30, 20)
 
-
-def test_the_readout_follows_the_cursor(labeling):
-    labeling.press("F")
-    labeling.hover(labeling.on_screen(41.5, 12.5))
-    readout = labeling.window.status_bar.readout.text()
+    viewing.press("F")
+    viewing.hover(viewing.on_screen(41.5, 12.5))
+    readout = viewing.window.status_bar.readout.text()
     assert "Row 12, column 41" in readout
-    assert f"nir {labeling.segment.image(DATES[1]).band('nir')[12, 41]:.3f}" in readout
+    assert f"nir {viewing.segment.image(DATES[0]).band('nir')[12, 41]:.3f}" in readout
 
 
-def test_the_date_strip_shows_and_hides_dates(labeling):
-    strip = labeling.workspace.date_strip
+def test_the_date_strip_shows_and_hides_dates(viewing):
+    strip = viewing.workspace.date_strip
     for _, chip in strip.chips():
-        labeling.click(strip, chip.center().toPoint(), button=RIGHT)
-    assert [view.date for view in labeling.workspace.grid.views] == DATES[2:]
-    labeling.press("[")
-    assert labeling.session.display.dates == (DATES[1],)
+        viewing.click(strip, chip.center().toPoint(), button=RIGHT)
+    assert [view.date for view in viewing.workspace.grid.views] == DATES[2:]
+    viewing.press("[")
+    assert viewing.session.display.dates == (DATES[1],)
 
 
 def test_a_large_segment_sharpens_where_the_view_is(analyst, project, tmp_path):
@@ -80,15 +73,12 @@ def test_a_large_segment_sharpens_where_the_view_is(analyst, project, tmp_path):
     analyst.session.camera.centre_on(701, 903)
     analyst.wait(100)
     expected = product_1(segment.image(DATES[0]), segment.calibration(DATES[0]).scene)
-    assert [colour_at(analyst.view, 701, col) for col in (903, 904)] == expected[701, 903:905].tolist()
+    assert [analyst.colour_at(701, col) for col in (903, 904)] == expected[701, 903:905].tolist()
 
 
 def test_no_two_commands_share_a_key_in_any_step(labeling):
-    commands = [
-        command
-        for command in labeling.window.commands
-        if not (command.name.startswith("class in") or command.overrides)
-    ]
+    commands = [command for command in labeling.window.commands if not command.overrides]
+    commands = [command for command in commands if not command.name.startswith("class in")]
     for step in STEPS:
         keys = [key for command in commands if command.step in ("", step.name) for key in command.keys]
         assert len({*keys, *CLASS_KEYS}) == len(keys) + len(CLASS_KEYS)

@@ -2,6 +2,7 @@ import workstation as ws
 from tests.gui.driver import CONTROL
 from workstation.core.legend import MOST_CLASSES, Legend
 from workstation.workflows.labels.standing import standing_labels, verdicts
+from workstation.workflows.sampling.designs import DESIGNS
 
 
 def test_a_key_labels_and_moves_on_and_arrows_go_back(labeling):
@@ -101,6 +102,19 @@ def test_an_edit_from_another_program_appears(labeling, segment):
     ws.label_dot(segment, 3, "corn")
     labeling.session.sync()
     assert labeling.panel.dots.rows[2].verdict == "corn"
+
+
+def test_a_typed_number_of_dots_outlasts_a_change_of_design(labeling):
+    labeling.menu("add dots")
+    form = labeling.dialog.form
+    labeling.click("Settings")
+    titles = {design.name: design.title for design in DESIGNS}
+    labeling.choose(form.design, titles["grid"])
+    assert form.count.value() == 209
+    labeling.type("7", form.count)
+    labeling.choose(form.design, titles["random"])
+    labeling.click("Draw")
+    assert len(labeling.segment.dots) == 27
 
 
 def test_no_colour_repeats_in_the_largest_legend():

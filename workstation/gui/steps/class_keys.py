@@ -18,17 +18,22 @@ class ClassKeys:
         self._bound: list[CropClass] = []
 
     def bind(self, legend: Legend) -> None:
-        if list(legend) != self._bound:
-            self._bound = list(legend)
-            prefix = f"class in {self._step} "
-            self._commands.remove(prefix)
-            command = partial(Command, step=self._step, obstacle=self._obstacle)
-            self._commands.add(
-                *(
-                    command(
-                        f"{prefix}{crop.id}", f"Give the class {crop.name}", partial(self._give, crop), keys=(crop.key,)
-                    )
-                    for crop in legend
-                    if crop.key
-                )
-            )
+        if list(legend) == self._bound:
+            return
+        self._bound = list(legend)
+        self._commands.remove(self._prefix)
+        self._commands.add(*(self._command(crop) for crop in legend if crop.key))
+
+    @property
+    def _prefix(self) -> str:
+        return f"class in {self._step} "
+
+    def _command(self, crop: CropClass) -> Command:
+        return Command(
+            f"{self._prefix}{crop.id}",
+            f"Give the class {crop.name}",
+            partial(self._give, crop),
+            keys=(crop.key,),
+            step=self._step,
+            obstacle=self._obstacle,
+        )

@@ -7,11 +7,12 @@ from functools import partial
 
 from PyQt6.QtCore import QPointF
 from PyQt6.QtGui import QKeySequence, QShortcut
-from PyQt6.QtWidgets import QMainWindow, QPushButton, QWidget
+from PyQt6.QtWidgets import QMainWindow, QWidget
 
-from workstation.core.imagery.composites import PRODUCTS
+from workstation.core.imagery.composites import PRODUCTS, Colouring
 from workstation.core.legend import CropClass
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import push_button
 from workstation.gui.theme import theme
 from workstation.gui.views.date_axis import DateAxis
 from workstation.gui.views.dot_views import DotViews
@@ -61,11 +62,10 @@ class BlindLabeling(Dialog):
         self.heading = label(role="heading")
         self.classes = ClassButtons()
         self.classes.chosen.connect(self._give)
-        self._product = choice([(product.title, name) for name, product in PRODUCTS.items()])
+        self._product = choice(_products_for(checks[0][0], session.display.colouring))
         self._product.setCurrentIndex(self._product.findData(session.display.product))
         self._product.activated.connect(self._present)
-        self._back = QPushButton("Back")
-        self._back.clicked.connect(lambda: self._turn_to(self.place - 1))
+        self._back = push_button("Back", lambda: self._turn_to(self.place - 1))
         for crop in session.require_project().legend:
             if crop.key:
                 QShortcut(QKeySequence(crop.key), self).activated.connect(partial(self._give, crop))
@@ -88,8 +88,7 @@ class BlindLabeling(Dialog):
 
     def _arrange(self) -> None:
         self.plot.setFixedHeight(_PLOT_HEIGHT)
-        cannot_tell = QPushButton("Cannot tell")
-        cannot_tell.clicked.connect(lambda: self._give(None))
+        cannot_tell = push_button("Cannot tell", lambda: self._give(None))
         colours = form(("Colours", self._product))
         panel = holder(column(self.heading, note(_ABOUT), self.classes, row(self._back, cannot_tell), STRETCH, colours))
         panel.setFixedWidth(_PANEL_WIDTH)
@@ -154,6 +153,15 @@ class BlindLabeling(Dialog):
             else:
                 self.heading.setText("All checks are done")
                 self.classes.show_legend(segment.project.legend, self._given[self.place])
+
+
+def _products_for(segment: Segment, colouring: Colouring) -> list[tuple[str, str]]:
+    """The title and name of the product in use, and of the others that the segment has the bands for."""
+    return [
+        (product.title, name)
+        for name, product in PRODUCTS.items()
+        if name in (colouring.product, replace(colouring, product=name).shown_for(segment.bands))
+    ]
 
 
 def _main_window_of(widget: QWidget) -> QMainWindow | None:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from PyQt6.QtWidgets import QPushButton, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from workstation.core.listing import Listing
 from workstation.gui.session import Session
 from workstation.gui.steps.checks.dialogs import CheckerDialog, DrawChecksDialog, ReadChecksDialog
+from workstation.gui.steps.controls import push_button
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import column, disable_for, note, plain_tip, row
+from workstation.gui.widgets.basics import column, disable_for, note, row
 from workstation.gui.widgets.listing_view import Listings
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.sampling.check_files import export_checks
@@ -31,11 +32,13 @@ class ChecksDesk(QWidget):
         self._segments: Sequence[Segment] = ()
         self.status = note()
         self.listings = Listings()
-        draw = _button("Draw checks…", "Draws a random part of the labelled dots.", self._draw)
-        blind = _button("Label blind…", "A second analyst labels the checks from the imagery alone.", self._label)
-        export = _button("Export…", "For a visit: a table, GPX or KML, without the first labels.", self._export)
-        read = _button("Read verdicts…", "From a table of id and label, or the exported points.", self._read)
-        remove = _button("Remove", "Removes all the checks and their verdicts. Undo brings them back.", self._remove)
+        draw = push_button("Draw checks…", self._draw, "Draws a random part of the labelled dots.")
+        blind = push_button("Label blind…", self._label, "A second analyst labels the checks from the imagery alone.")
+        export = push_button("Export…", self._export, "For a visit: a table, GPX or KML, without the first labels.")
+        read = push_button("Read verdicts…", self._read, "From a table of id and label, or the exported points.")
+        remove = push_button(
+            "Remove", self._remove, "Removes all the checks and their verdicts. Undo brings them back."
+        )
         self._needing_checks = {button: button.toolTip() for button in (blind, export, read, remove)}
         layout = column(self.status, row(draw, blind), row(export, read, remove), self.listings)
         layout.setStretch(3, 1)
@@ -70,10 +73,3 @@ class ChecksDesk(QWidget):
         path = files.ask_where_to_save(self, "Export the checks", f"{name} checks", files.CHECKS_OUT)
         if path and self._attempt(lambda: export_checks(segments, path)):
             self._session.noticed.emit([f"Wrote {path}."])
-
-
-def _button(title: str, tip: str, act: Callable[[], None]) -> QPushButton:
-    button = QPushButton(title)
-    button.setToolTip(plain_tip(tip))
-    button.clicked.connect(act)
-    return button

@@ -53,8 +53,10 @@ _needs_several = partial(_needs_selected, 2, float("inf"), "Select two or more c
 
 
 def _agreement(cluster: Cluster) -> str | None:
+    if cluster.is_mixed:
+        return "mixed"
     total = sum(count for _, count in cluster.votes)
-    return "mixed" if cluster.is_mixed else f"{cluster.votes[0][1] / total:.0%}" if total else None
+    return f"{cluster.votes[0][1] / total:.0%}" if total else None
 
 
 class ClusterList(QWidget):

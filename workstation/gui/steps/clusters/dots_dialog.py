@@ -6,11 +6,11 @@ from PyQt6.QtWidgets import QCheckBox, QWidget
 
 from workstation.core.words import counted
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import go_to_first
 from workstation.gui.widgets.basics import column, form, note
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import whole_number
 from workstation.workflows.clusters.editing import MOST_DOTS_PER_CLUSTER, dots_by_cluster, draw_cluster_dots
-from workstation.workflows.project.records import Dot
 
 
 class ClusterDotsDialog(Dialog):
@@ -51,10 +51,6 @@ class ClusterDotsDialog(Dialog):
     def apply(self) -> None:
         session = self._session
 
-        def queue(dots: list[Dot]) -> None:
-            session.go_to("label")
-            session.select(dot=dots[0].id)
-
         seed = len(session.require_segment().dots)
         draw = partial(draw_cluster_dots, each=self.each.value(), percent=self._percent(), only=self._only, seed=seed)
-        session.run("Drawing dots", draw, queue)
+        session.run("Drawing dots", draw, partial(go_to_first, session))

@@ -1,12 +1,13 @@
 """What the Class map tab offers once the cascade or the layered classifier is chosen."""
 
-from PyQt6.QtWidgets import QPushButton, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from workstation.core.progress import notify
 from workstation.gui.commands import Command, CommandTable, needs_imagery
 from workstation.gui.session import Session
 from workstation.gui.steps.clusters.season_dialog import SeasonDialog
 from workstation.gui.steps.clusters.tree_dialog import TreeDialog
+from workstation.gui.steps.controls import push_button
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import column, disable_for, note, row
 from workstation.gui.widgets.dialog import Companion
@@ -30,8 +31,7 @@ class RotationsDialog(Companion):
         super().__init__(parent, "Crop rotations", session, session.segment_changed)
         self._chooser = chooser
         self.listing = Listings()
-        load = QPushButton("Load a table…")
-        load.clicked.connect(lambda: self.attempt(self._load))
+        load = push_button("Load a table…", lambda: self.attempt(self._load))
         body = column(note(_ABOUT_ROTATIONS), self.listing)
         body.setStretch(1, 1)
         self.set_body(body, load)
@@ -68,9 +68,10 @@ class MultistageButtons(QWidget):
             )
         )
         self._rotations = commands.button("rotations")
-        self._openers = {CASCADE: QPushButton("Date by date…"), LAYERED: QPushButton("Show the tree…")}
-        self._openers[CASCADE].clicked.connect(lambda: SeasonDialog(self, session).show())
-        self._openers[LAYERED].clicked.connect(lambda: TreeDialog(self, session).show())
+        self._openers = {
+            CASCADE: push_button("Date by date…", lambda: SeasonDialog(self, session).show()),
+            LAYERED: push_button("Show the tree…", lambda: TreeDialog(self, session).show()),
+        }
         self.setLayout(row(*self._openers.values(), self._rotations))
         chooser.box.currentIndexChanged.connect(self._follow)
         self._follow()

@@ -17,6 +17,7 @@ from workstation.gui.steps.clusters.cluster_list import ClusterList
 from workstation.gui.steps.clusters.multistage import MultistageButtons
 from workstation.gui.steps.clusters.runs_dialog import RunsDialog
 from workstation.gui.steps.clusters.statistics_dialog import StatisticsDialog
+from workstation.gui.steps.controls import HIGHEST_SEED
 from workstation.gui.views.image_view import date_text
 from workstation.gui.widgets import files
 from workstation.gui.widgets.banner import Banner
@@ -57,7 +58,7 @@ class _ChannelChoice:
         self._usual = usual
         self.dates = choice([])
         self.features = choice((title, name) for name, title in features.items())
-        self.seed = whole_number(0, 0, 2**31 - 1, "The same seed gives the same result.")
+        self.seed = whole_number(0, 0, HIGHEST_SEED, "The same seed gives the same result.")
         self.layers = choice([("As each is set", None), *((title, name) for name, title in LAYER_USES.items())])
         self.form = form(
             ("Dates", self.dates), ("Features", self.features), ("Layers", self.layers), ("Seed", self.seed)

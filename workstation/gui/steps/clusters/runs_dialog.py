@@ -8,9 +8,8 @@ from PyQt6.QtWidgets import QCheckBox, QTabWidget, QWidget
 from workstation.core.arrays import Bytes
 from workstation.core.listing import Listing
 from workstation.gui.session import Session
-from workstation.gui.steps.clusters.small_map import SmallMap
-from workstation.gui.views.layers import UNKNOWN, coloured
-from workstation.gui.views.pictures import to_image
+from workstation.gui.steps.clusters.small_map import SmallMap, class_picture
+from workstation.gui.views.layers import coloured
 from workstation.gui.widgets.basics import choice, column, disable_for, label, offer, row
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import Listings
@@ -33,11 +32,11 @@ class _Findings:
 
 def _findings(segment: Segment, runs: list[Result], with_truth: bool) -> _Findings:
     one, other = (scoring.class_ids_at(segment, run, segment.grid.whole.thinned(_MAP_PIXELS)) for run in runs)
-    colours = {0: UNKNOWN} | {crop.id: crop.colour for crop in segment.project.legend}
+    maps = [class_picture(class_ids, segment.project.legend) for class_ids in (one, other)]
     differences = coloured(np.where(one < 0, -1, one != other), {0: _SAME, 1: _DIFFERENT})
     scores = [_scores(segment, run) if with_truth else [] for run in runs]
     comparison = scoring.compare_runs(segment, (runs[0].id, runs[1].id), with_truth=with_truth)
-    return _Findings([coloured(one, colours), coloured(other, colours), differences], [[comparison], *scores])
+    return _Findings([*maps, differences], [[comparison], *scores])
 
 
 def _scores(segment: Segment, run: Result) -> list[Listing]:
@@ -84,8 +83,7 @@ class RunsDialog(Companion):
 
     def _land(self, found: _Findings) -> None:
         for picture, colours, page, listings in zip(self.maps, found.maps, self.pages, found.listings, strict=True):
-            picture.image = to_image(colours)
-            picture.update()
+            picture.show_picture(colours)
             page.set_listings(listings, "Tick “Score against truth”, which needs truth from the Imagery step.")
         for index, box in enumerate(self.runs, start=1):
             self.tabs.setTabText(index, f"Scores of run {box.currentData()}")

@@ -8,11 +8,9 @@ from PyQt6.QtWidgets import QSizePolicy, QSlider, QWidget
 
 from workstation.core.legend import Legend
 from workstation.gui.session import Session
-from workstation.gui.steps.clusters.small_map import SmallMap
+from workstation.gui.steps.clusters.small_map import SmallMap, class_picture
 from workstation.gui.theme import theme
 from workstation.gui.views.date_axis import DateAxis
-from workstation.gui.views.layers import UNKNOWN, coloured
-from workstation.gui.views.pictures import to_image
 from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import column, label, row, shrinkable
@@ -115,9 +113,7 @@ class SeasonDialog(Companion):
     def _show_date(self) -> None:
         index = self.slider.value()
         dated = self._dates[index]
-        colours = {0: UNKNOWN} | {crop.id: crop.colour for crop in self._segment.project.legend}
-        self.map.image = to_image(coloured(dated.classes, colours))
-        self.map.update()
+        self.map.show_picture(class_picture(dated.classes, self._segment.project.legend))
         self.caption.setText(f"Map with the imagery up to {dated.date}" if dated.date else "Map before any imagery")
         self._unseen.setText("Black ground has not been seen yet." if (dated.classes == 0).any() else "")
         self.plot.mark(_days_of(self._dates)[index])

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QTabWidget, QWidget
 from workstation.core.errors import NotReadyError
 from workstation.core.imagery.radar import band_and_days
 from workstation.core.listing import Listing
-from workstation.core.signature import UNDATED
+from workstation.core.signature import UNDATED, Channel
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views.image_view import date_text
@@ -27,11 +27,15 @@ from workstation.workflows.results import Kind
 _MOST_DRAWN = 6
 
 
+def _channel_title(channel: Channel) -> str:
+    return channel.band if channel.date == UNDATED else f"{channel.band}, {date_text(channel.date)}"
+
+
 class StatisticsDialog(Companion):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Statistics", session, session.segment_changed)
         self._segment = session.require_segment()
-        self._groups = list[Group]()
+        self._groups: list[Group] = []
         self.subject = choice((title, name) for name, title in judging.SUBJECTS.items())
         self.channel = choice([])
         self.subject.setCurrentIndex(
@@ -76,35 +80,25 @@ class StatisticsDialog(Companion):
             except NotReadyError as error:
                 return [], [[], [], []], problem_text(error)
             more = [judging.means_listing(groups), *(clusters.found.listings if clusters else ())]
-            return (
-                groups,
-                [[judging.separability_listing(groups)], list(map(judging.correlation_listing, groups)), more],
-                "",
-            )
+            correlations = [judging.correlation_listing(group) for group in groups]
+            return groups, [[judging.separability_listing(groups)], correlations, more], ""
 
         self.fetch(measure, self._land)
 
     def _land(self, found: tuple[list[Group], list[list[Listing]], str]) -> None:
         self._groups, listings, obstacle = found
-        for page, its in zip((self.separability, self.correlations, self.tables), listings, strict=True):
-            page.set_listings(its, obstacle)
+        for page, own in zip((self.separability, self.correlations, self.tables), listings, strict=True):
+            page.set_listings(own, obstacle)
         channels = self._groups[0].signature.channels if self._groups else ()
-        offer(
-            self.channel,
-            [
-                (channel.band + (f", {date_text(channel.date)}" if channel.date != UNDATED else ""), channel)
-                for channel in channels
-            ],
-        )
+        offer(self.channel, [(_channel_title(channel), channel) for channel in channels])
         self._draw()
 
     def _draw(self) -> None:
         """The selected clusters, or else the largest groups."""
         groups = [group for group in self._groups if group.cluster in self.session.selection.clusters]
         groups = groups or sorted(self._groups, key=lambda group: -len(group.pixels))[:_MOST_DRAWN]
-        left_out = (
-            [(f"({len(self._groups) - len(groups)} more in the list)", "")] if len(groups) < len(self._groups) else []
-        )
+        hidden = len(self._groups) - len(groups)
+        left_out = [(f"({hidden} more in the list)", "")] if hidden else []
         for plot in (self.means, self.histogram):
             plot.set_key([(group.name, group.colour) for group in groups] + left_out)
         self._mean_layer.set_shapes(self._mean_shapes(groups) if groups else ())
@@ -112,10 +106,10 @@ class StatisticsDialog(Companion):
 
     def _mean_shapes(self, groups: Sequence[Group]) -> Iterator[Shape]:
         channels = groups[0].signature.channels
-        means, spreads = np.array(
-            [(group.signature.mean, group.signature.covariance.diagonal() ** 0.5) for group in groups]
-        ).swapaxes(0, 1)
-        low, high = float((means - spreads).min()) - 2, float((means + spreads).max()) + 2
+        means = np.array([group.signature.mean for group in groups])
+        spreads = np.sqrt([group.signature.covariance.diagonal() for group in groups])
+        low = float((means - spreads).min()) - 2
+        high = float((means + spreads).max()) + 2
         self.means.set_limits((-0.5, len(channels) - 0.5), (low, high + 0.08 * (high - low)))
         names = [band_and_days(channel)[0] for channel in channels]
         bands = dict.fromkeys(names)
@@ -129,7 +123,9 @@ class StatisticsDialog(Companion):
             yield Shape([(places[0] - 0.5, low), (places[0] - 0.5, 2 * high - low)], theme().line)
             yield Shape([(places.mean(), high + 0.03 * (high - low))], theme().muted, text=text, sparse=True)
             # A lone channel has no line, so it is drawn a little wide.
-            across, read = (places, places) if len(places) > 1 else (places + np.array([-0.3, 0.3]), places.repeat(2))
+            is_lone = len(places) == 1
+            across = places + np.array([-0.3, 0.3]) if is_lone else places
+            read = places.repeat(2) if is_lone else places
             for group, mean, spread in zip(groups, means[:, read], spreads[:, read], strict=True):
                 upper, lower = (np.column_stack([across, mean + side * spread]) for side in (1, -1))
                 yield Shape(np.vstack([upper, lower[::-1]]), group.colour, width=0, fill=min(0.6 / len(groups), 0.2))

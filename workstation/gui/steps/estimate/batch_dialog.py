@@ -11,12 +11,12 @@ from PyQt6.QtWidgets import (
     QListWidget,
     QListWidgetItem,
     QProgressBar,
-    QPushButton,
     QWidget,
 )
 
 from workstation.core.errors import InputError
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import push_button
 from workstation.gui.widgets.basics import (
     STRETCH,
     choice,
@@ -57,7 +57,7 @@ class SegmentTicks(QListWidget):
         return [item.text() for item in self._items() if item.checkState() == Qt.CheckState.Checked]
 
     def _items(self) -> list[QListWidgetItem]:
-        return [item for index in range(self.count()) if (item := self.item(index)) is not None]
+        return [item for item in map(self.item, range(self.count())) if item is not None]
 
 
 class BatchDialog(Companion):
@@ -76,11 +76,8 @@ class BatchDialog(Companion):
         self.scheduler.textChanged.connect(lambda text: self.workers.setEnabled(not text.strip()))
         self.listings = Listings()
         self.bar = QProgressBar()
-        self._start = QPushButton("Run")
-        self._stop = QPushButton("Stop")
-        self._start.setProperty("role", "primary")
-        self._start.clicked.connect(partial(self.attempt, self._run))
-        self._stop.clicked.connect(lambda: session.jobs.cancel(id(self)))
+        self._start = push_button("Run", partial(self.attempt, self._run), primary=True)
+        self._stop = push_button("Stop", lambda: session.jobs.cancel(id(self)))
         self._outcomes: list[BatchOutcome] = []
         self._shown = 0
         self._timer = QTimer(self)
@@ -95,10 +92,8 @@ class BatchDialog(Companion):
         self.resize(920, 620)
 
     def _lay_out(self) -> None:
-        every = QPushButton("All")
-        none = QPushButton("None")
-        every.clicked.connect(lambda: self.segments.tick_all(True))
-        none.clicked.connect(lambda: self.segments.tick_all(False))
+        every = push_button("All", lambda: self.segments.tick_all(True))
+        none = push_button("None", lambda: self.segments.tick_all(False))
         where = form(("Workers", self.workers), ("Dask scheduler", self.scheduler))
         how = column(label("Procedure", "heading"), self.procedure, *self.choosers.values(), where, self.again, STRETCH)
         which = column(label("Segments", "heading"), self.segments, row(every, none))
@@ -166,8 +161,12 @@ class BatchDialog(Companion):
         """A cause and its remedy are whole sentences, so they take the width and wrap."""
         worded = [with_option_names(outcome, control_for) for outcome in outcomes]
         self.listings.set_listings([outcomes_listing(worded)])
-        table = self.listings.view.table if self.listings.view else None
-        if table and (columns := table.horizontalHeader()) and (rows := table.verticalHeader()):
+        if self.listings.view:
+            table = self.listings.view.table
+            columns = table.horizontalHeader()
+            rows = table.verticalHeader()
+            assert columns is not None
+            assert rows is not None
             table.setWordWrap(True)
             for header in (columns, rows):
                 header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)

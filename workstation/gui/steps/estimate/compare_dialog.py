@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PyQt6.QtWidgets import QCheckBox, QGridLayout, QPushButton, QWidget
+from PyQt6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from workstation.core.listing import Listing
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import push_button
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, note, plain_tip, row
 from workstation.gui.widgets.dialog import Companion
@@ -20,6 +21,7 @@ from workstation.workflows.estimation.comparing import (
 )
 
 _ABOUT = "Estimates one class in every segment by each procedure, from your own labels, and shows how well they agree."
+_TICK_SOME = "Tick two or more procedures, and press Compare."
 _TICKS_IN_A_COLUMN = 3
 
 
@@ -35,14 +37,11 @@ class CompareDialog(Companion):
         classes = [(crop.name, crop.name) for crop in session.require_project().legend]
         self.crop = choice([("The crop sought", None), *classes])
         self.crop.setMinimumContentsLength(18)
-        start = QPushButton("Compare")
-        start.setProperty("role", "primary")
-        start.clicked.connect(self._compare)
-        load = QPushButton("From a table…")
-        load.setToolTip(plain_tip("Figures made elsewhere: a column of segments, and one for each procedure."))
-        load.clicked.connect(self._load)
+        start = push_button("Compare", self._compare, primary=True)
+        about_table = "Figures made elsewhere: a column of segments, and one for each procedure."
+        load = push_button("From a table…", self._load, about_table)
         self.listings = Listings(most_stretched=5)
-        self.listings.set_listings([], "Tick two or more procedures, and press Compare.")
+        self.listings.set_listings([], _TICK_SOME)
         settings = row(ticks, STRETCH, column(form(("Class", self.crop)), row(load, start)), spacing=24)
         body = column(note(_ABOUT), settings, self.listings)
         body.setStretch(2, 1)
@@ -52,7 +51,7 @@ class CompareDialog(Companion):
     def _compare(self) -> None:
         methods = [name for name, tick in self.methods.items() if tick.isChecked()]
         if len(methods) < 2:
-            self.listings.set_listings([], "Tick two or more procedures, and press Compare.")
+            self.listings.set_listings([], _TICK_SOME)
             return
         segments = self.session.require_project().segments
         class_name = self.crop.currentData()

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
-from PyQt6.QtWidgets import QCheckBox, QPushButton, QWidget
+from PyQt6.QtWidgets import QCheckBox, QWidget
 
 from workstation.core.errors import InputError
 from workstation.core.listing import Listing
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import HIGHEST_SEED, push_button
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, label, note, plain_tip, row
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.forms import whole_number
@@ -35,14 +36,11 @@ class EvaluateDialog(Companion):
         self.scope = choice([("This segment", False), ("All with truth", True)])
         self.count = whole_number(DEFAULT_COUNT, 10, 5000, "The dots in each sample.")
         self.draws = whole_number(DEFAULT_DRAWS, 2, MOST_DRAWS, "How many samples are drawn and scored.")
-        self.seed = whole_number(0, 0, 2**31 - 1, "The same seed draws the same dots.")
+        self.seed = whole_number(0, 0, HIGHEST_SEED, "The same seed draws the same dots.")
         self.listings = Listings()
-        start = QPushButton("Evaluate")
-        cross = QPushButton("Compare dot grids")
-        start.setProperty("role", "primary")
-        start.clicked.connect(partial(self.attempt, self._evaluate))
-        cross.setToolTip(plain_tip("Procedure 1 on two grids of type 1 dots, each with three grids of type 2 dots."))
-        cross.clicked.connect(self._compare_grids)
+        start = push_button("Evaluate", partial(self.attempt, self._evaluate), primary=True)
+        about_grids = "Procedure 1 on two grids of type 1 dots, each with three grids of type 2 dots."
+        cross = push_button("Compare dot grids", self._compare_grids, about_grids)
         amounts = form(("Segments", self.scope), ("Dots", self.count), ("Draws", self.draws), ("Seed", self.seed))
         settings = row(
             column(label("Methods", "heading"), *self.methods.values(), STRETCH, spacing=2),
@@ -57,9 +55,8 @@ class EvaluateDialog(Companion):
         self.resize(920, 600)
 
     def _evaluate(self) -> None:
-        methods, designs = (
-            [name for name, tick in ticks.items() if tick.isChecked()] for ticks in (self.methods, self.designs)
-        )
+        methods = [name for name, tick in self.methods.items() if tick.isChecked()]
+        designs = [name for name, tick in self.designs.items() if tick.isChecked()]
         if not (methods and designs):
             raise InputError("There is nothing to compare.", "Tick a method and a design.")
         every = [segment for segment in self.session.require_project().segments if segment.rows(Truth)]

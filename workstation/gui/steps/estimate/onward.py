@@ -1,10 +1,11 @@
 """What to do after an estimate: label the remaining dots, or turn to a segment that has none."""
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QPushButton, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from workstation.core.words import counted
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import push_button
 from workstation.gui.widgets.basics import column, note
 from workstation.workflows import results
 from workstation.workflows.labels.standing import decided_dots
@@ -14,24 +15,25 @@ from workstation.workflows.results import Kind
 _ABOUT_DEMO = "This county is simulated, and {} was worked through as an example. Now try a segment yourself."
 
 
+def _first_unworked(segment: Segment) -> Segment | None:
+    """The first other segment without an estimate."""
+    others = (other for other in segment.project.segments if other is not segment)
+    return next((other for other in others if results.latest(other, Kind.ESTIMATE) is None), None)
+
+
 class Onward(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
         self._next: Segment | None = None
         self._about = note()
-        self.button = QPushButton()
-        self.button.setProperty("role", "primary")
-        self.button.clicked.connect(self._go)
+        self.button = push_button("", self._go, primary=True)
         self.setLayout(column(self._about, self.button))
 
     def refresh(self, segment: Segment) -> None:
         project = segment.project
         left = len(segment.dots) - len(decided_dots(segment, visible=True))
-        unworked = (other for other in project.segments if results.latest(other, Kind.ESTIMATE) is None)
-        self._next = (
-            segment if left or not segment.dots else next((other for other in unworked if other is not segment), None)
-        )
+        self._next = segment if left or not segment.dots else _first_unworked(segment)
         self.setVisible(self._next is not None)
         if self._next is segment:
             self.button.setText(

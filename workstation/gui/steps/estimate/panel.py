@@ -10,6 +10,7 @@ from workstation.gui.commands import Command, CommandTable, needs_dots, needs_ev
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel, staleness
 from workstation.gui.steps.checks.desk import ChecksDesk
+from workstation.gui.steps.controls import needs_truth
 from workstation.gui.steps.estimate.batch_dialog import BatchDialog
 from workstation.gui.steps.estimate.chart import EstimateChart
 from workstation.gui.steps.estimate.compare_dialog import CompareDialog
@@ -58,10 +59,6 @@ def _accuracies(segment: Segment) -> list[Listing]:
     return listings + (accuracy(segment).listings if segment.acquisitions else [])
 
 
-def _needs_truth(session: Session) -> str | None:
-    return needs_segment(session) or (None if session.require_segment().rows(Truth) else "Load truth first.")
-
-
 class EstimatePanel(StepPanel):
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__(session, commands)
@@ -90,7 +87,7 @@ class EstimatePanel(StepPanel):
                 lambda: EvaluateDialog(self, session).show(),
                 "Analyse",
                 tip="How near each method and design comes to the truth.",
-                obstacle=_needs_truth,
+                obstacle=needs_truth,
             ),
             Command(
                 "compare procedures",
@@ -200,7 +197,8 @@ class EstimatePanel(StepPanel):
 
     def _draw(self, found: Estimate | None, truth: dict[str, float]) -> None:
         colours = {crop.name: crop.colour for crop in self.session.require_project().legend}
-        self.chart.show_rows(found.rows if found else {}, colours, truth)
+        self.chart.truth = truth
+        self.chart.show_rows(found.rows if found else {}, colours)
 
     def _estimate(self) -> None:
         self.session.go_to("estimate")

@@ -12,12 +12,9 @@ def _status(segment: Segment) -> Status:
     result = results.latest(segment, Kind.EXTENSION)
     if result is None or not is_extended(segment):
         return Status(0, "Optional" if result is None else "Not in use")
-    count = len(result.parameters["sources"])
-    return (
-        Status(0.5, "Out of date")
-        if staleness(segment, Kind.CLASSES)
-        else Status(1, f"From {counted(count, 'segment')}")
-    )
+    if staleness(segment, Kind.CLASSES):
+        return Status(0.5, "Out of date")
+    return Status(1, f"From {counted(len(result.parameters['sources']), 'segment')}")
 
 
 STEP = Step("extend", ExtendPanel, _status)

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from PyQt6.QtWidgets import QPushButton, QWidget
+from PyQt6.QtWidgets import QWidget
 
+from workstation.gui.steps.controls import push_button
 from workstation.gui.views.image_view import date_text
 from workstation.gui.widgets.basics import choice, column, disable_for, label, note, offer, row
 from workstation.gui.widgets.table import Column, RecordTable
@@ -29,10 +30,8 @@ class DatePairs(QWidget):
             ],
             "Pairs of dates",
         )
-        self._add = QPushButton("Pair")
-        self._clear = QPushButton("Clear the pairs")
-        self._add.clicked.connect(self._pair)
-        self._clear.clicked.connect(lambda: self._list([]))
+        self._add = push_button("Pair", self._pair)
+        self._clear = push_button("Clear the pairs", lambda: self._list([]))
         picking = row(self.training, label("with"), self.target, self._add, self._clear)
         for index in (0, 2):
             picking.setStretch(index, 1)
@@ -41,11 +40,8 @@ class DatePairs(QWidget):
         self._list(earlier)
 
     def offer_dates_of(self, trainers: Sequence[Segment]) -> None:
-        shared = (
-            [date for date in trainers[0].dates if all(date in trainer.dates for trainer in trainers)]
-            if trainers
-            else []
-        )
+        dates = trainers[0].dates if trainers else []
+        shared = [date for date in dates if all(date in trainer.dates for trainer in trainers)]
         offer(self.training, [(date_text(date), date) for date in shared])
         disable_for(self._add, "" if shared else "Select one trainer, or several that share a date.")
 

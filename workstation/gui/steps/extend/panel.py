@@ -114,22 +114,15 @@ class ExtendPanel(StepPanel):
             return
         transfer = scene.transfer
         link = scene.transfer.link
-        offer(
-            self.source,
-            [
-                (other.source.name + (" (doubtful)" if other.warning else ""), other.source.id)
-                for other in scene.extension.transfers
-            ],
-            transfer.source.id,
-        )
-        offer(
-            self.dates,
-            [(f"{one.day} {one:%b} with {other.day} {other:%b}", (one, other)) for one, other in link.dates],
-            scene.dates,
-        )
-        self.dates.setToolTip(
-            plain_tip(f"The dates are paired by {'growth stage' if link.by_biostage else 'day of the year'}.")
-        )
+        sources = [
+            (other.source.name + (" (doubtful)" if other.warning else ""), other.source.id)
+            for other in scene.extension.transfers
+        ]
+        offer(self.source, sources, transfer.source.id)
+        dates = [(f"{one.day} {one:%b} with {other.day} {other:%b}", (one, other)) for one, other in link.dates]
+        offer(self.dates, dates, scene.dates)
+        pairing = "growth stage" if link.by_biostage else "day of the year"
+        self.dates.setToolTip(f"The dates are paired by {pairing}.")
         self.dates.setVisible(len(link.dates) > 1)
         counting = sum(pair.counts for pair in scene.pairs)
         fit = (

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QApplication, QSlider, QWidget
 
 from workstation.core.arrays import Floats
 from workstation.core.extension import Transform
-from workstation.core.signature import ellipse
+from workstation.core.signature import Signature, ellipse
 from workstation.gui.steps.extend.reviewer import SIDE_COLOURS, TARGET, TRAINING, Focus, Reviewer, Scene
 from workstation.gui.theme import theme
 from workstation.gui.views.date_axis import DateAxis
@@ -35,16 +35,12 @@ def _outlines(scene: Scene, transform: Transform) -> list[dict[int, Floats]]:
     carried = {number: transform.carry(signature) for number, signature in training.items()}
     if scene.extension.carries_means_only:
         carried = {number: replace(training[number], mean=moved.mean) for number, moved in carried.items()}
-    return [
-        {
-            number: ellipse(
-                replace(signature, mean=plane @ signature.mean, covariance=plane @ signature.covariance @ plane.T),
-                vertices=25,
-            )
-            for number, signature in side.items()
-        }
-        for side in (carried, target)
-    ]
+
+    def outline(signature: Signature) -> Floats:
+        flat = replace(signature, mean=plane @ signature.mean, covariance=plane @ signature.covariance @ plane.T)
+        return ellipse(flat, vertices=25)
+
+    return [{number: outline(signature) for number, signature in side.items()} for side in (carried, target)]
 
 
 def _frame(plot: Plot, points: Floats) -> None:
@@ -112,7 +108,8 @@ class PairPlot(QWidget):
     def _pick(self, point: QPointF) -> None:
         units = np.array(self.plot.box.viewPixelSize())
         redrawing = QApplication.keyboardModifiers() != Qt.KeyboardModifier.NoModifier
-        sides = [TRAINING if self._reviewer.focus[TRAINING] is None else TARGET] if redrawing else [TRAINING, TARGET]
+        other_side = TRAINING if self._reviewer.focus[TRAINING] is None else TARGET
+        sides = [other_side] if redrawing else [TRAINING, TARGET]
         gaps = [
             (float(np.hypot(*((centre - (point.x(), point.y())) / units))), side, number)
             for side in sides
@@ -143,7 +140,7 @@ class PairTrajectories(Plot):
             np.array([date.toordinal() for date in segment.dates], float) + shift
             for segment, shift in zip(scene.segments, (lag, 0), strict=True)
         ]
-        shapes = list[Shape]()
+        shapes: list[Shape] = []
         key = []
         values = list(green_number_range(scene.transfer.target))
         for side, number in enumerate(self._reviewer.focus):
@@ -181,9 +178,8 @@ class RegressionPlot(Plot):
         link = scene.transfer.link
         match = scene.transfer.match
         look = theme()
-        index = (
-            self._channel if 0 <= self._channel < len(link.target.channels) else int(np.abs(scene.plane[1]).argmax())
-        )
+        greenest = int(np.abs(scene.plane[1]).argmax())
+        index = self._channel if 0 <= self._channel < len(link.target.channels) else greenest
         training, target = (means[:, index] for means in link.given.means)
         gain = match.transform.gains[index]
         offset = match.transform.offsets[index]

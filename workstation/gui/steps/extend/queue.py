@@ -53,11 +53,7 @@ class ReviewQueue(QWidget):
         self.table = RecordTable[Dispute](
             [
                 cell("No.", lambda dispute: dispute.cluster, 3),
-                cell(
-                    "On the map",
-                    lambda dispute: crop.name if (crop := self._crop(dispute)) else "unclassified",
-                    colour=lambda dispute: crop.colour if (crop := self._crop(dispute)) else None,
-                ),
+                cell("On the map", self._class_name, colour=self._class_colour),
                 cell("Area", lambda dispute: dispute.share, 5, "{:.1%}", numeric=True),
                 cell(
                     "At stake",
@@ -90,6 +86,14 @@ class ReviewQueue(QWidget):
     def _crop(self, dispute: Dispute) -> CropClass | None:
         project = self._session.project
         return project.legend.get(dispute.mapped_class or 0) if project else None
+
+    def _class_name(self, dispute: Dispute) -> str:
+        crop = self._crop(dispute)
+        return crop.name if crop else "unclassified"
+
+    def _class_colour(self, dispute: Dispute) -> str | None:
+        crop = self._crop(dispute)
+        return crop.colour if crop else None
 
     def _show(self) -> None:
         session = self._session

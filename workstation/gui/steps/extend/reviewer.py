@@ -91,11 +91,8 @@ class Reviewer(QObject):
 
     @property
     def pair(self) -> PairRow | None:
-        return (
-            next((pair for pair in self.scene.pairs if (pair.training, pair.target) == self.focus), None)
-            if self.scene
-            else None
-        )
+        pairs = self.scene.pairs if self.scene else []
+        return next((pair for pair in pairs if (pair.training, pair.target) == self.focus), None)
 
     def refresh(self, segment: Segment) -> None:
         source = self._source
@@ -149,7 +146,8 @@ class Reviewer(QObject):
             return
         pairs = sorted(self.scene.pairs if self.scene else [], key=lambda pair: not pair.counts)
         alone: Focus = (None, number) if side == TARGET else (number, None)
-        self.look_at(next((both for pair in pairs if (both := (pair.training, pair.target))[side] == number), alone))
+        ends = ((pair.training, pair.target) for pair in pairs)
+        self.look_at(next((both for both in ends if both[side] == number), alone))
 
     def decide(self, decision: str | None, *, moving_on: bool = False) -> None:
         training, target = self.focus
@@ -170,7 +168,8 @@ class Reviewer(QObject):
 
     def partners(self) -> list[tuple[int, float]]:
         """The target's clusters with their residuals from the training cluster in hand, nearest first."""
-        if self.scene is None or (training := self.focus[TRAINING]) is None:
+        training = self.focus[TRAINING]
+        if self.scene is None or training is None:
             return []
         return nearest_partners(self.scene.transfer, training)
 

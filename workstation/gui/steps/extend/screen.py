@@ -67,7 +67,8 @@ class ReviewScreen(QSplitter):
                 view.camera.frame(shown.grid)
             sources = film(shown, date, self._session.display.colouring), self._spotlight(scene, side)
             view.present(f"{shown.name} · {date_text(date)}", sources, colour=SIDE_COLOURS[side])
-        if is_extended(segment) and (layer := result_layers.classes(segment)):
+        layer = result_layers.classes(segment) if is_extended(segment) else None
+        if layer:
             self.map.present("Extended map", (layer.source, None), layer.key)
         else:
             self.map.present("The class map is not from this match")

@@ -82,9 +82,8 @@ class SetupDialog(Dialog):
 
     def _land(self, trainers: list[Trainer]) -> None:
         usable = [trainer for trainer in trainers if trainer.dissimilarity is not None]
-        best = [trainer.segment.id for trainer in [trainer for trainer in usable if not trainer.warning] or usable][
-            :_SUGGESTED
-        ]
+        sound = [trainer for trainer in usable if not trainer.warning]
+        best = [trainer.segment.id for trainer in sound or usable][:_SUGGESTED]
         wanted = self._earlier.parameters["sources"] if self._earlier else best
         self.trainers.set_items(trainers)
         self.trainers.highlight(lambda trainer: trainer.segment.id in wanted)

@@ -16,6 +16,7 @@ from workstation.core.progress import notify
 from workstation.core.words import counted, in_bytes
 from workstation.formats.catalogues.sources import Sources
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import require_free_folder
 from workstation.gui.steps.fetching.place_picker import PlacePicker
 from workstation.gui.steps.fetching.two_steps import FindAndFetchDialog
 from workstation.gui.widgets import files
@@ -172,8 +173,8 @@ class FetchDialog(FindAndFetchDialog):
             raise InputError("The segment has no name.", "Name it.")
         if self._project is None:
             is_ours = any(folder == begun for begun, _ in self._begun)
-            if self.folder.path is None or (is_project(folder) and not is_ours):
-                raise InputError("A new project needs a folder that holds no other.", "Choose another project folder.")
+            if self.folder.path is None or not is_ours:
+                require_free_folder(self.folder.path)
         elif self._project.find_segment(name) and not (self._segment or (folder, name) in self._begun):
             raise InputError(f"There is a segment {name} already.", "Give another name, or choose it under Fetch into.")
         return folder, name

@@ -4,14 +4,15 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtCore import QTimer, pyqtSignal
-from PyQt6.QtWidgets import QLineEdit, QPushButton, QToolButton, QWidget
+from PyQt6.QtCore import pyqtSignal
+from PyQt6.QtWidgets import QLineEdit, QToolButton, QWidget
 
 from workstation.core.errors import WorkstationError
 from workstation.core.geometry.shapes import Shape
 from workstation.gui.backdrop.backdrop import Backdrop
 from workstation.gui.backdrop.dialog import BackdropDialog
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import pause_timer, push_button
 from workstation.gui.steps.fetching.world_map import WorldMap
 from workstation.gui.theme import icon
 from workstation.gui.widgets import files
@@ -52,12 +53,10 @@ class PlacePicker(QWidget):
         self.backdrop = Backdrop(session, self)
         self.map = WorldMap(self.backdrop)
         self.about = shrinkable(label(_HOW, "muted"))
-        self._pause = QTimer(self)
-        self._pause.setSingleShot(True)
+        self._pause = pause_timer(self, _TYPING_MILLISECONDS, self._read)
         self._box = self._tool("rectangle", "Draw a box, as Shift and a drag do", self._take_tool, checkable=True)
         self._tiles = self._tool("backdrop", "Show a tile service", self._switch_tiles, checkable=True)
         self._lay_out()
-        self._pause.timeout.connect(self._read)
         self.text.textEdited.connect(self._typed)
         self.side.valueChanged.connect(self._typed)
         self.map.clicked.connect(lambda x, y: self.write(f"{y:.4f}, {x:.4f}", moves_map=False))
@@ -101,10 +100,7 @@ class PlacePicker(QWidget):
         self.backdrop.turn(on=False)
 
     def _lay_out(self) -> None:
-        polygon = QPushButton("Polygon…")
-        polygon.clicked.connect(
-            lambda: self.take_polygon(files.ask_file(self, "The segment's outline", files.POLYGONS))
-        )
+        polygon = push_button("Polygon…", self._ask_for_polygon)
         camera = self.map.camera
         tools = row(
             self.about,
@@ -129,6 +125,9 @@ class PlacePicker(QWidget):
         button.clicked.connect(lambda: act())
         return button
 
+    def _ask_for_polygon(self) -> None:
+        self.take_polygon(files.ask_file(self, "The segment's outline", files.POLYGONS))
+
     def _take_tool(self) -> None:
         self.map.draws_box = self._box.isChecked()
 
@@ -149,7 +148,7 @@ class PlacePicker(QWidget):
 
     def _typed(self) -> None:
         self.edited.emit()
-        self._pause.start(_TYPING_MILLISECONDS)
+        self._pause.start()
 
     def _read(self, *, moves_map: bool = True) -> None:
         self._pause.stop()

@@ -91,9 +91,12 @@ class FindAndFetchDialog(Dialog):
         for part in (self.form, self.table, self.confirm, *self.inputs):
             part.setEnabled(not self.is_busy)
         findings = self._complete_findings
-        if not self.is_busy:
-            self.confirm.setText(_FIND if findings is None else "Resume" if self.is_unfinished else "Fetch")
-        self._cancel.setText("Stop" if self.is_busy else "Close" if self.is_unfinished else "Cancel")
+        if self.is_busy:
+            self._cancel.setText("Stop")
+        else:
+            fetching = "Resume" if self.is_unfinished else "Fetch"
+            self.confirm.setText(_FIND if findings is None else fetching)
+            self._cancel.setText("Close" if self.is_unfinished else "Cancel")
         self.summary.setText(self.describe(findings) if findings else "")
         self.summary.setVisible(findings is not None)
 

@@ -65,13 +65,18 @@ class AttributesDialog(Dialog):
         attributes = {}
         old = self._field.attributes
         for line in range(self.table.rowCount()):
-            name, text = (cell.text().strip() if (cell := self.table.item(line, index)) else "" for index in (0, 1))
+            name = self._text_at(line, 0)
+            text = self._text_at(line, 1)
             if text and (not name or name in attributes):
                 raise InputError(f"The value {text!r} has no name of its own.", "Name it in the left column.")
             if text:
                 attributes[name] = old[name] if name in old and str(old[name]).strip() == text else _value(text)
         editing.set_attributes(self._session.require_segment(), self._field.id, attributes)
         self._session.sync()
+
+    def _text_at(self, line: int, index: int) -> str:
+        cell = self.table.item(line, index)
+        return cell.text().strip() if cell else ""
 
 
 class UnidentifiableDialog(Dialog):

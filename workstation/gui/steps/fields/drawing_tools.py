@@ -21,7 +21,8 @@ _FOLLOWING = "The line follows edges. Click where it is right, and double-click 
 class _Clicked(FieldTool):
     """Gathers points click by click. In between, a drag pans and the wheel zooms."""
 
-    least, most = 3, math.inf
+    least = 3
+    most = math.inf
 
     def __init__(self, session: Session, snapping: Snapping) -> None:
         super().__init__(session, snapping)
@@ -165,11 +166,8 @@ class HoleTool(_Traced):
     advice = "Click around what to cut out of the field, then double-click or Enter."
 
     def complete(self, points: list[Point]) -> None:
-        self.edit(
-            lambda segment: editing.cut_hole(
-                segment, polygon_through(points), _selected_under(self, self.outline(points))
-            )
-        )
+        selected = _selected_under(self, self.outline(points))
+        self.edit(lambda segment: editing.cut_hole(segment, polygon_through(points), selected))
 
 
 class SplitTool(_Traced):

@@ -76,10 +76,8 @@ class FieldTable(RecordTable[FieldRow]):
         fields = [row.field for row in self.items[::direction]]
         selected = self._session.selection.fields
         here = next((index for index, field in enumerate(fields) if field.id in selected), 0)
-        return next(
-            (field for field in fields[here:] + fields[:here] if field.id not in selected and wanted(field)),
-            None,
-        )
+        onward = (field for field in fields[here:] + fields[:here] if field.id not in selected)
+        return next(filter(wanted, onward), None)
 
     def redraw(self) -> None:
         self.set_items(self.items)

@@ -52,6 +52,13 @@ def _needs_proposals(session: Session) -> str | None:
     return None if any(field.proposed for field in fields) else "No field is proposed."
 
 
+def _about_field(field: Field) -> str:
+    facts = [f"{name}: {value}" for name, value in field.attributes.items()][:3]
+    if field.dates:
+        facts.append(f"Unidentifiable on {', '.join(map(date_text, field.dates))}")
+    return "; ".join(facts)[:120]
+
+
 class FieldsPanel(StepPanel):
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__(session, commands)
@@ -75,15 +82,10 @@ class FieldsPanel(StepPanel):
         self._choices = holder(column(self._classes, row(*self._marks.values(), spacing=4), spacing=4))
         self._review = holder(
             row(
-                *(
-                    commands.button(*button)
-                    for button in (
-                        ("accept field", "Accept"),
-                        ("delete field", "Reject"),
-                        ("accept all", "Accept all"),
-                        ("reject all", "Reject all"),
-                    )
-                ),
+                commands.button("accept field", "Accept"),
+                commands.button("delete field", "Reject"),
+                commands.button("accept all", "Accept all"),
+                commands.button("reject all", "Reject all"),
                 spacing=3,
             )
         )
@@ -136,9 +138,8 @@ class FieldsPanel(StepPanel):
         self.proposals.refresh(segment)
         self.table.refresh(segment)
         self._keys.bind(legend)
-        self._classes.show_legend(
-            legend, fields[0].class_id if len({field.class_id for field in fields}) == 1 else None
-        )
+        class_ids = {field.class_id for field in fields}
+        self._classes.show_legend(legend, fields[0].class_id if len(class_ids) == 1 else None)
         for kind, button in self._marks.items():
             button.setChecked({field.designation for field in fields} == {kind})
         disable_for(self._choices, _needs_field(self.session) or "")
@@ -154,10 +155,8 @@ class FieldsPanel(StepPanel):
     def _describe(self) -> None:
         fields = self.session.fields
         self._title.setText(f"Field {fields[0].id}" if len(fields) == 1 else f"{len(fields) or 'No'} fields selected")
-        about = [f"{name}: {value}" for field in fields[:1] for name, value in list(field.attributes.items())[:3]]
-        about += [f"Unidentifiable on {', '.join(map(date_text, field.dates))}" for field in fields[:1] if field.dates]
-        self._about.setText("; ".join(about)[:120])
-        self._about.setVisible(len(fields) == 1 and bool(about))
+        self._about.setText(_about_field(fields[0]) if len(fields) == 1 else "")
+        self._about.setVisible(bool(self._about.text()))
         report = self.table.report(fields[0]) if len(fields) == 1 else None
         self.warning.caution(report.warning if report else "")
 

@@ -1,10 +1,11 @@
 """From a registered scan of a coloured map to fields: a click on each colour, with a preview of the areas."""
 
 from functools import partial
+from itertools import count
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeyEvent
-from PyQt6.QtWidgets import QCheckBox, QComboBox, QCompleter, QPushButton, QSpinBox, QWidget
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QCompleter, QSpinBox, QWidget
 
 from workstation.core.errors import WorkstationError
 from workstation.core.geometry.colour_map import Areas, Swatch, find_areas, sample_colour, usual_least_area
@@ -14,6 +15,7 @@ from workstation.core.registration import Warp
 from workstation.core.words import counted
 from workstation.gui.camera import Camera
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import pause_timer, push_button
 from workstation.gui.steps.fields.scan_view import ScanView, areas_source, scan_source
 from workstation.gui.widgets.basics import choice, column, disable_for, form, holder, label, note, row
 from workstation.gui.widgets.dialog import Dialog
@@ -50,9 +52,7 @@ class ScanDialog(Dialog):
         self._samples: list[Swatch] = []
         self._colours: list[str] = []
         self._chosen: int | None = None
-        self._pause = QTimer(self)
-        self._pause.setSingleShot(True)
-        self._pause.timeout.connect(self._preview)
+        self._pause = pause_timer(self, _TYPING_MILLISECONDS, self._preview)
 
         camera = Camera(self)
         camera.frame(photo.grid)
@@ -67,9 +67,7 @@ class ScanDialog(Dialog):
         views.addWidget(self._side_panel())
         body = column(note(_ADVICE), views)
         body.setStretch(1, 1)
-        whole = QPushButton("Show the whole map")
-        whole.clicked.connect(camera.fit)
-        self.set_body(body, whole)
+        self.set_body(body, push_button("Show the whole map", camera.fit))
         self.resize(1240, 640)
         self._choose(None)
         self._await("Reading the scan…")
@@ -90,8 +88,7 @@ class ScanDialog(Dialog):
         if completer:  # inline completion would turn "wheat" into "wheat stubble"
             completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
         self.name.editTextChanged.connect(self._rename)
-        self.remove = QPushButton("Remove the sample")
-        self.remove.clicked.connect(self._remove)
+        self.remove = push_button("Remove the sample", self._remove)
         self.least_area = QSpinBox()
         self.least_area.setRange(0, MOST_PIXELS)
         self.least_area.setSuffix(" pixels")
@@ -144,7 +141,7 @@ class ScanDialog(Dialog):
         if scan is None:
             return
         taken = {sample.name for sample in self._samples}
-        name = next(it for number in range(len(taken) + 1) if (it := f"colour {number + 1}") not in taken)
+        name = next(f"colour {number}" for number in count(1) if f"colour {number}" not in taken)
         sample = Swatch(*pixel, name if scan.flat[pixel[0] // scan.step, pixel[1] // scan.step] else None)
         self._samples.append(sample)
         self._colours.append("#" + bytes(sample_colour(scan, sample).clip(0, 255).astype("uint8")).hex())
@@ -170,7 +167,8 @@ class ScanDialog(Dialog):
             view.mark(self._samples, self._chosen)
 
     def _rename(self, text: str) -> None:
-        if self._chosen is not None and (name := tidy_name(text)):
+        name = tidy_name(text)
+        if self._chosen is not None and name:
             sample = self._samples[self._chosen]
             self._samples[self._chosen] = named_sample(sample.row, sample.col, name)
             self._show_samples()
@@ -192,7 +190,7 @@ class ScanDialog(Dialog):
         if self._scan:
             self._session.jobs.cancel(id(self))
             self._await("Finding the areas…")
-            self._pause.start(_TYPING_MILLISECONDS)
+            self._pause.start()
 
     def _preview(self) -> None:
         self._pause.stop()
@@ -208,13 +206,13 @@ class ScanDialog(Dialog):
 
     def _show_areas(self, areas: Areas) -> None:
         self._areas = areas
-        count = len(areas.names)
+
         colours = {
             sample.name: colour for sample, colour in zip(self._samples, self._colours, strict=True) if sample.name
         }
         self.preview.present("Areas", (areas_source(areas, colours), None))
-        self.count.setText(f"{counted(count, 'area')}. {unknown_remark(areas)}".strip())
-        self.confirm.setEnabled(count > 0)
+        self.count.setText(f"{counted(len(areas.names), 'area')}. {unknown_remark(areas)}".strip())
+        self.confirm.setEnabled(len(areas.names) > 0)
 
     def _set_placing(self, *, placing: bool) -> None:
         for widget in (self.view, self.preview, self.table.parentWidget()):

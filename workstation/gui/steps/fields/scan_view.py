@@ -45,7 +45,7 @@ def scan_source(photo: Photo) -> PictureSource:
     def render(window: Window) -> Bytes:
         return np.pad(photo.colours(window), [(0, 0), (0, 0), (0, 1)], constant_values=255)
 
-    return PictureSource(object(), render)
+    return PictureSource(photo, render)
 
 
 def areas_source(areas: Areas, colours: Mapping[str, str]) -> PictureSource:

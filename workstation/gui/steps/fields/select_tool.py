@@ -41,14 +41,15 @@ class SelectTool(FieldTool):
             return
         found = editing.field_at(self.segment, *gesture.point)
         chosen = self.session.selection.fields if gesture.shift else ()
-        toggled = (
-            [field for field in chosen if field != found] if found in chosen else [*chosen, *filter(None, [found])]
-        )
+        toggled = [field for field in chosen if field != found]
+        if found and found not in chosen:
+            toggled.append(found)
         self.session.select(fields=tuple(toggled))
 
     def double_click(self, gesture: Gesture) -> None:
         field = self._field
-        if field and (spot := self._on_outline(gesture)).to == "edge":
+        spot = self._on_outline(gesture)
+        if field and spot.to == "edge":
             self.edit(lambda segment: editing.insert_vertex(segment, field.id, spot.point))
 
     def right_click(self, gesture: Gesture) -> None:
@@ -57,7 +58,8 @@ class SelectTool(FieldTool):
 
     def back(self) -> None:
         field = self._field
-        if field and (vertex := self.vertex):
+        vertex = self.vertex
+        if field and vertex:
             self.edit(lambda segment: editing.delete_vertex(segment, field.id, vertex))
 
     def grab(self, gesture: Gesture) -> bool:
@@ -104,7 +106,8 @@ class SelectTool(FieldTool):
         """Handles go on the edited field only."""
         field = self._field
         if field and self._held is None:
-            handles = pg.functions.create_qpolygonf(len(points := shapely.get_coordinates(field.shape)))
+            points = shapely.get_coordinates(field.shape)
+            handles = pg.functions.create_qpolygonf(len(points))
             pg.functions.ndarray_from_qpolygonf(handles)[:] = on_screen(points, transform)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
             for colour, size in ((HALO, 7), (INK, 5)):

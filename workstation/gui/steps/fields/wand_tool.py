@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 
-from PyQt6.QtCore import QTimer
-
 from workstation.core.geometry.shapes import Point
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import pause_timer
 from workstation.gui.steps.fields.base_tool import FieldTool, Snapping
 from workstation.gui.tool import Gesture
 from workstation.gui.widgets.basics import native_keys
@@ -51,9 +50,7 @@ class WandTool(FieldTool):
         self._dragged: _Request | None = None
         self._wanted: _Request | None = None
         self._shown: _Request | None = None
-        self._patience = QTimer(session)
-        self._patience.setSingleShot(True)
-        self._patience.timeout.connect(session.tool_moved)
+        self._patience = pause_timer(session, _PATIENCE_MILLISECONDS, session.tool_moved.emit)
         session.selection_changed.connect(self._follow_selection)
 
     @property
@@ -209,5 +206,5 @@ class WandTool(FieldTool):
                     self._notches = grown.step
             self._grow()
 
-        self._patience.start(_PATIENCE_MILLISECONDS)
+        self._patience.start()
         self.session.jobs.start(_JOB, partial(request.answer, self.segment), land)

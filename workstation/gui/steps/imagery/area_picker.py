@@ -7,11 +7,12 @@ import numpy as np
 import shapely
 from PyQt6.QtCore import QPointF, QRectF, QSizeF, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen
-from PyQt6.QtWidgets import QLineEdit, QPushButton, QWidget
+from PyQt6.QtWidgets import QLineEdit, QWidget
 
 from workstation.core.arrays import Bytes
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.geometry import Grid, Window
+from workstation.gui.steps.controls import push_button
 from workstation.gui.theme import theme
 from workstation.gui.views.pictures import to_image
 from workstation.gui.widgets import files
@@ -53,7 +54,8 @@ class AreaPreview(QWidget):
             if self.box and not self.box.is_empty:
                 outside = QPainterPath()
                 outside.addRect(QRectF(self.rect()))
-                outside.addRect(box := self._on_screen(self.grid, self.box))
+                box = self._on_screen(self.grid, self.box)
+                outside.addRect(box)
                 painter.fillPath(outside, QColor(0, 0, 0, 130))
                 painter.setPen(QPen(QColor("white"), 1.5))
                 painter.drawRect(box)
@@ -68,8 +70,10 @@ class AreaPreview(QWidget):
             self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
-        if event and self.grid and not (window := self._window_to(self.grid, event.position())).is_empty:
-            self.boxed.emit(window)
+        if event and self.grid:
+            window = self._window_to(self.grid, event.position())
+            if not window.is_empty:
+                self.boxed.emit(window)
 
     def _window_to(self, grid: Grid, position: QPointF) -> Window:
         frame = self._on_screen(grid, grid.whole)
@@ -103,11 +107,7 @@ class AreaPicker(QWidget):
         self.bounds.setClearButtonEnabled(True)
         self.bounds.textEdited.connect(self._typed)
         self.preview.boxed.connect(self._boxed)
-        polygon = QPushButton("Polygon…")
-        polygon.clicked.connect(
-            lambda: self.take_polygon(files.ask_file(self, "The segment's outline", files.POLYGONS))
-        )
-        self.setLayout(row(self.bounds, polygon))
+        self.setLayout(row(self.bounds, push_button("Polygon…", self._ask_for_polygon)))
 
     def show_picture(self, colours: Bytes | None, grid: Grid | None) -> None:
         self.preview.show_picture(colours, grid)
@@ -120,6 +120,9 @@ class AreaPicker(QWidget):
                 self._choose(Area.from_file(path))
             except WorkstationError as error:
                 self._choose(None, error)
+
+    def _ask_for_polygon(self) -> None:
+        self.take_polygon(files.ask_file(self, "The segment's outline", files.POLYGONS))
 
     def _typed(self, text: str) -> None:
         # Commas part the numbers, unless something else does.
@@ -149,16 +152,17 @@ class AreaPicker(QWidget):
 
     def _describe(self) -> None:
         grid = self.preview.grid
-        text = ""
         self.preview.box = self.area.window_on(grid, grid.whole) if grid and self.area else None
         self.preview.update()
-        if grid:
-            window = self.preview.box or grid.whole
-            metres = grid.metres_per_pixel
-            ground = (
-                f", {window.width * metres[1] / 1000:.3g} × {window.height * metres[0] / 1000:.3g} km" if metres else ""
-            )
-            how = "Drag a box to cut it" + (", or click for 5 × 6 nautical miles." if metres else ".")
-            text = f"{window.width:,} × {window.height:,} pixels{ground}. {how}"
-            text = "The area lies outside this imagery." if window.is_empty else text
-        self.size_note.setText(text)
+        self.size_note.setText(_size_text(grid, self.preview.box or grid.whole) if grid else "")
+
+
+def _size_text(grid: Grid, window: Window) -> str:
+    if window.is_empty:
+        return "The area lies outside this imagery."
+    pixels = f"{window.width:,} × {window.height:,} pixels"
+    metres = grid.metres_per_pixel
+    if not metres:
+        return f"{pixels}. Drag a box to cut it."
+    ground = f"{window.width * metres[1] / 1000:.3g} × {window.height * metres[0] / 1000:.3g} km"
+    return f"{pixels}, {ground}. Drag a box to cut it, or click for 5 × 6 nautical miles."

@@ -10,6 +10,7 @@ from workstation.core.labeling.calendar import STAGES, CropCalendar
 from workstation.formats.calendars import calendar_presets, stage_names
 from workstation.formats.county import parse_shares, read_crop_shares, read_weather
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import push_button
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, choice, column, disable_for, form, holder, label, note, offer, row
 from workstation.gui.widgets.dialog import Dialog
@@ -86,16 +87,15 @@ class CalendarDialog(Dialog):
                     rain=self._rain,
                 )
         self._session.sync()
-        if changed and (crop := main_crop(self._segment)):
+        crop = main_crop(self._segment)
+        if changed and crop:
             shown = self._session.display.dates
             self._session.show(dates=crop_calendar.asked_dates(self._segment, crop.calendar))
             if self._session.display.dates != shown:
                 self._session.noticed.emit([_DATES_CHANGED])
 
     def _button(self, title: str, action: Callable[[], None]) -> QPushButton:
-        button = QPushButton(title)
-        button.clicked.connect(lambda: self.attempt(action))
-        return button
+        return push_button(title, partial(self.attempt, action))
 
     def _timing_button(self) -> QPushButton:
         button = QPushButton("From temperatures")

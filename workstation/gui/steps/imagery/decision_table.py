@@ -8,7 +8,9 @@ from workstation.gui.widgets.table import Column, RecordTable
 
 def _dates_text(decision: Decision) -> str:
     dates = list(dict.fromkeys(decision.dates))
-    return "?" if not dates else str(dates[0]) if len(dates) == 1 else f"{len(dates)} dates"
+    if not dates:
+        return "?"
+    return str(dates[0]) if len(dates) == 1 else f"{len(dates)} dates"
 
 
 def _bands_text(decision: Decision) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtGui import QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import QComboBox, QLineEdit, QPushButton, QWidget
+from PyQt6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.progress import observed_by
@@ -21,6 +21,7 @@ from workstation.formats.scenes.decisions import Decision, Hints, scenes_of
 from workstation.formats.vectors import VECTOR_SUFFIXES
 from workstation.gui.jobs import Progress
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import push_button, require_free_folder
 from workstation.gui.steps.imagery.area_picker import AreaPicker
 from workstation.gui.steps.imagery.decision_form import DecisionForm
 from workstation.gui.steps.imagery.decision_table import DecisionTable
@@ -37,9 +38,11 @@ from workstation.workflows.imagery.importing import Cut, find_imagery, suggest_n
 from workstation.workflows.imagery.layers.adding import no_segment_for
 from workstation.workflows.imagery.previewing import preview, reading_pictures
 from workstation.workflows.project.arguments import as_dates
-from workstation.workflows.project.keeping import is_project
 
-_JOBS = ("import look", "import correction", "import preview", "import readings")
+_LOOKING = "import look"
+_DECIDING = "import correction"
+_PREVIEWING = "import preview"
+_PICTURING = "import readings"
 
 
 class ImportDialog(Dialog):
@@ -66,8 +69,7 @@ class ImportDialog(Dialog):
         self.readings = ReadingChoice()
         self.readings.picked.connect(self._pick)
         self.readings.decline.clicked.connect(lambda: self._set_asking(asks=False))
-        self._compare = QPushButton("Compare readings")
-        self._compare.clicked.connect(lambda: self._set_asking(asks=True))
+        self._compare = push_button("Compare readings", lambda: self._set_asking(asks=True))
         self.picker = AreaPicker()
         self.season = (QLineEdit(), QLineEdit())
         self.picker.changed.connect(self._judge)
@@ -96,36 +98,37 @@ class ImportDialog(Dialog):
         self._refresh(typing=False)
 
     def add(self, paths: Sequence[Path], *, allow_network: bool = False) -> None:
-        if paths:
-            self.banner.notices(["Looking at the files…"])
-            self._removed = set() if set(paths) & set(self._sources) else self._removed
-            self._sources += paths
+        if not paths:
+            return
+        self.banner.notices(["Looking at the files…"])
+        if set(paths) & set(self._sources):
+            self._removed = set()
+        self._sources += paths
+        sources = list(self._sources)
 
-            def look() -> tuple[list[Decision], list[RadarBand], list[str]]:
-                with observed_by(heard := Progress("")), network_allowed(allow_network):
-                    return *find_imagery(sources, Hints()), heard.notices
+        def look() -> tuple[list[Decision], list[RadarBand], list[str]]:
+            heard = Progress("")
+            with observed_by(heard), network_allowed(allow_network):
+                return *find_imagery(sources, Hints()), heard.notices
 
-            def refuse(error: WorkstationError) -> None:
-                self._sources = [source for source in self._sources if source not in paths]
-                self.banner.problem(error)
-                ask_if_network_needed(self, error, lambda: self.add(paths, allow_network=True))
+        def refuse(error: WorkstationError) -> None:
+            self._sources = [source for source in self._sources if source not in paths]
+            self.banner.problem(error)
+            ask_if_network_needed(self, error, lambda: self.add(paths, allow_network=True))
 
-            sources = list(self._sources)
-            self._jobs.start(_JOBS[0], look, lambda found: self._added(*found), failed=refuse)
+        self._jobs.start(_LOOKING, look, lambda found: self._added(*found), failed=refuse)
 
     def apply(self) -> None:
         name = self.segment.currentText().strip()
-        folder = self.folder.path if self._new_project else None
-        if any(map(self._jobs.is_running, _JOBS[:2])):
+        if self._jobs.is_running(_LOOKING) or self._jobs.is_running(_DECIDING):
             raise InputError("The files are still being read.", "Try again in a moment.")
         if not name:
             raise InputError("The segment has no name.", "Name it.")
-        if self._new_project and (folder is None or is_project(folder)):
-            raise InputError("A new project needs a folder that holds no other.", "Choose another project folder.")
+        folder = require_free_folder(self.folder.path) if self._new_project else None
         self.requested.emit(ImportRequest(list(self._decisions.values()), name, self._cut(), folder, self._radar))
 
     def done(self, result: int) -> None:
-        for job in _JOBS:
+        for job in (_LOOKING, _DECIDING, _PREVIEWING, _PICTURING):
             self._jobs.cancel(job)
         super().done(result)
 
@@ -142,12 +145,9 @@ class ImportDialog(Dialog):
             self.add(paths)
 
     def _lay_out(self) -> None:
-        add_files = QPushButton("Add files…")
-        add_folder = QPushButton("Add a folder…")
-        remove = QPushButton("Remove")
-        add_files.clicked.connect(lambda: self.add(files.ask_files(self, "Images", files.IMAGERY)))
-        add_folder.clicked.connect(lambda: self.add(list(filter(None, [files.ask_folder(self, "Folder of images")]))))
-        remove.clicked.connect(self._remove)
+        add_files = push_button("Add files…", lambda: self.add(files.ask_files(self, "Images", files.IMAGERY)))
+        add_folder = push_button("Add a folder…", self._add_folder)
+        remove = push_button("Remove", self._remove)
         about = label("Products, archives, images or stacks. You can also drop them here.", "muted")
         hint = note("Check how the files are read. Corrections apply to the selected rows.")
         self.picker.size_note.setFixedSize(self.picker.preview.width(), 2 * self.fontMetrics().lineSpacing() + 2)
@@ -163,6 +163,11 @@ class ImportDialog(Dialog):
         body.setStretch(1, 1)
         self.set_body(body)
         self.resize(920, 640)
+
+    def _add_folder(self) -> None:
+        folder = files.ask_folder(self, "Folder of images")
+        if folder:
+            self.add([folder])
 
     def _added(self, decisions: list[Decision], radar: list[RadarBand], notices: list[str]) -> None:
         self._radar = radar
@@ -225,7 +230,7 @@ class ImportDialog(Dialog):
             self._decisions |= {decision.key: decision for decision in decisions if decision.key in self._decisions}
             self._refresh(typing=typing)
 
-        self._jobs.start(_JOBS[1], partial(decide, stated), land, failed=self._refuse)
+        self._jobs.start(_DECIDING, partial(decide, stated), land, failed=self._refuse)
 
     def _ask(self) -> None:
         """The pictures of the first doubt take the place of the form until it is answered."""
@@ -233,14 +238,14 @@ class ImportDialog(Dialog):
         self._details.setVisible(doubted is None)
         self._compare.setVisible(not self._asks and any(decision.doubt for decision in self._decisions.values()))
         self.readings.hide()
-        self._jobs.cancel(_JOBS[3])
+        self._jobs.cancel(_PICTURING)
         if doubted and doubted.doubt:
             draw = partial(reading_pictures, doubted, doubted.doubt, self._hints.get(doubted.key, Hints()))
             show = partial(self.readings.show_readings, doubted.title)
-            self._jobs.start(_JOBS[3], draw, show, failed=lambda _: self._set_asking(asks=False))
+            self._jobs.start(_PICTURING, draw, show, failed=lambda _: self._set_asking(asks=False))
 
     def _refuse(self, error: WorkstationError) -> None:
-        self._jobs.cancel(_JOBS[1])
+        self._jobs.cancel(_DECIDING)
         self.banner.caution(error.cause, error.remedy)
         disable_for(self.confirm, error.cause)
 
@@ -261,7 +266,7 @@ class ImportDialog(Dialog):
         scenes = [scene for decision in chosen for scene in decision.scenes]
         if scenes:
             show = self.picker.show_picture
-            self._jobs.start(_JOBS[2], partial(preview, scenes), lambda found: show(*found), failed=lambda _: None)
+            self._jobs.start(_PREVIEWING, partial(preview, scenes), lambda found: show(*found), failed=lambda _: None)
         self._ask()
         self._judge()
 

@@ -2,11 +2,12 @@
 
 from functools import partial
 
-from PyQt6.QtWidgets import QLineEdit, QPushButton, QWidget
+from PyQt6.QtWidgets import QLineEdit, QWidget
 
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.imagery.radar import UNITS
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import push_button
 from workstation.gui.steps.imagery.network_question import ask_if_network_needed
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, note
@@ -31,7 +32,10 @@ class LayerDialog(Dialog):
         self.kind = choice([("Radar", RADAR), ("Elevation", _ELEVATION), ("Something else", "")])
         self.units = choice([("As the files suggest", None), *((title, name) for name, title in UNITS.items())])
         self.heights = choice([("Metres", None), ("Feet", _METRES_A_FOOT)])
-        self.bands, self.dates, self.name, self.unit = (QLineEdit() for _ in range(4))
+        self.bands = QLineEdit()
+        self.dates = QLineEdit()
+        self.name = QLineEdit()
+        self.unit = QLineEdit()
         self.bands.setPlaceholderText("As the files name them, or such as VV, VH")
         self.dates.setPlaceholderText("As the files name them, or one for each image")
         self.scale = QLineEdit()
@@ -48,8 +52,9 @@ class LayerDialog(Dialog):
             ("Scale", self.scale),
         )
         self.kind.currentIndexChanged.connect(self._show_rows)
-        folder = QPushButton("Choose a folder…")
-        folder.clicked.connect(lambda: self.source.choose(files.ask_folder(self, "Folder of rasters")))
+        folder = push_button(
+            "Choose a folder…", lambda: self.source.choose(files.ask_folder(self, "Folder of rasters"))
+        )
         about = note("The layer is put on the segment's grid. Radar has to be calibrated and terrain-corrected.")
         self.set_body(column(about, self._form, STRETCH), folder)
         self._show_rows()

@@ -39,6 +39,11 @@ def _needs_fetch(session: Session) -> str | None:
     )
 
 
+def _sensor_title(acquisition: Acquisition) -> str:
+    sensor = sensors().get(acquisition.sensor)
+    return sensor.title if sensor else acquisition.sensor
+
+
 class ImageryPanel(StepPanel):
     def __init__(self, session: Session, commands: CommandTable) -> None:
         super().__init__(session, commands)
@@ -93,12 +98,7 @@ class ImageryPanel(StepPanel):
         self._dates = RecordTable[Acquisition](
             [
                 Column("Date", lambda acquisition: acquisition.date, 10, "{:%Y-%m-%d}"),
-                Column(
-                    "Sensor",
-                    lambda acquisition: (
-                        sensors()[acquisition.sensor].title if acquisition.sensor in sensors() else acquisition.sensor
-                    ),
-                ),
+                Column("Sensor", _sensor_title),
                 Column(
                     "Stage",
                     self._biostage,

@@ -5,15 +5,17 @@ from dataclasses import asdict, replace
 from functools import partial
 
 import numpy as np
-from PyQt6.QtWidgets import QGroupBox, QPushButton, QWidget
+from PyQt6.QtWidgets import QGroupBox, QWidget
 
 from workstation.core.arrays import Bytes
+from workstation.core.geometry import Window
 from workstation.core.imagery import Image, Quality
 from workstation.core.imagery.composites import fit_stretch, with_opacity
 from workstation.core.imagery.extec import ExtecParameters
 from workstation.core.imagery.screening import ScreeningParameters
 from workstation.gui.camera import Camera
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import push_button
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.layers import MASK_COLOURS, coloured
 from workstation.gui.views.pictures import PictureSource
@@ -28,6 +30,16 @@ _MASK_KEY = {
     "no data or bad line" if fault == Quality.NO_DATA else fault.name.lower(): colour
     for fault, colour in _MASKS.items()
 }
+
+
+def _in_words(preview: Preview, sample: Window) -> str:
+    """How much of the `sample` stays clear, what is masked, and any haze that was found."""
+    quality = preview.after(sample).quality
+    shares = np.bincount(quality.ravel(), minlength=len(Quality)) / quality.size
+    masked = [f"{shares[fault]:.1%} {name}" for fault, name in zip(_MASKS, _MASK_KEY, strict=True) if shares[fault]]
+    faults = f"; {', '.join(masked)}" if masked else ""
+    haze = f" Haze found: {preview.correction.haze:+.2f}." if preview.correction else ""
+    return f"{shares[Quality.CLEAR]:.1%} clear{faults}.{haze}"
 
 
 class PrepareDialog(Companion):
@@ -52,10 +64,10 @@ class PrepareDialog(Companion):
             step.setLayout(column(parameters, margin=8))
             step.clicked.connect(self.refresh)
             parameters.edited.connect(partial(self._edited, parameters))
-        buttons = QPushButton("Apply to this date"), QPushButton("Apply to all dates")
-        buttons[0].setProperty("role", "primary")
-        buttons[0].clicked.connect(lambda: self._apply([self.date.currentData()]))
-        buttons[1].clicked.connect(lambda: self._apply(self._segment.dates))
+        buttons = (
+            push_button("Apply to this date", lambda: self._apply([self.date.currentData()]), primary=True),
+            push_button("Apply to all dates", lambda: self._apply(self._segment.dates)),
+        )
         side = holder(
             column(
                 form(("Date", self.date)),
@@ -106,17 +118,7 @@ class PrepareDialog(Companion):
 
         def look() -> tuple[Preview, str]:
             preview = Preview(segment, date, wanted)
-            shares = np.bincount(preview.after(segment.sample).quality.ravel(), minlength=len(Quality)) / np.prod(
-                segment.sample.shape
-            )
-            masked = ", ".join(
-                f"{shares[fault]:.1%} {name}" for fault, name in zip(_MASKS, _MASK_KEY, strict=True) if shares[fault]
-            )
-            haze = f" Haze found: {preview.correction.haze:+.2f}." if preview.correction else ""
-            return (
-                preview,
-                f"{shares[Quality.CLEAR]:.1%} clear{'; ' * bool(masked)}{masked}.{haze}",
-            )
+            return preview, _in_words(preview, segment.sample)
 
         self.fetch(look, partial(self._land, date, wanted))
 
@@ -131,20 +133,12 @@ class PrepareDialog(Companion):
         def film(image: Image) -> Bytes:
             return with_opacity(fit_stretch(colouring, known)(image), image)
 
-        self.before.present(
-            "As imported", (PictureSource((*key, "before"), lambda window: film(preview.before(window))), None)
-        )
-        masks = PictureSource(
-            (*key, "masks"),
-            lambda window: coloured(
-                preview.after(window).quality, {int(fault): colour for fault, colour in _MASKS.items()}
-            ),
-        )
-        self.after.present(
-            "After",
-            (PictureSource((*key, "after"), lambda window: film(preview.after(window))), masks),
-            _MASK_KEY,
-        )
+        colours = {int(fault): colour for fault, colour in _MASKS.items()}
+        before = PictureSource((*key, "before"), lambda window: film(preview.before(window)))
+        after = PictureSource((*key, "after"), lambda window: film(preview.after(window)))
+        masks = PictureSource((*key, "masks"), lambda window: coloured(preview.after(window).quality, colours))
+        self.before.present("As imported", (before, None))
+        self.after.present("After", (after, masks), _MASK_KEY)
 
     def _apply(self, dates: list[datetime.date]) -> None:
         def start() -> None:

@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.legend import tidy_name
+from workstation.core.words import counted
 from workstation.gui.session import Session
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import column, form, note
@@ -92,5 +93,5 @@ class MergeDialog(Dialog):
         name = _checked_name(tidy_name(self._name.text()))
         work = partial(merge_labels, session.require_project(), self.folder.path, as_analyst=name or None)
         session.jobs.start(
-            "merge", work, lambda count: session.noticed.emit([f"Merged {count} labels."]), title="Merging"
+            "merge", work, lambda count: session.noticed.emit([f"Merged {counted(count, 'label')}."]), title="Merging"
         )

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QRectF
-from PyQt6.QtWidgets import QPushButton, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from workstation.core.arrays import Floats
 from workstation.core.labeling import RedRegion
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import push_button
 from workstation.gui.theme import theme
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.plot import Plot, Shape
@@ -78,12 +79,8 @@ class ColourTrendDialog(Companion):
         self.weight.setKeyboardTracking(False)
         self.weight.valueChanged.connect(self._weigh)
         self.proportion = label(role="strong")
-        shown = QPushButton("Use the dates on show")
-        reset = QPushButton("Reset")
-        shown.clicked.connect(
-            lambda: self.attempt(lambda: self._use(colour_trend.usual_rule(self._segment, session.display.dates)))
-        )
-        reset.clicked.connect(lambda: self.attempt(lambda: self._use(None)))
+        shown = push_button("Use the dates on show", lambda: self.attempt(self._use_shown_dates))
+        reset = push_button("Reset", lambda: self.attempt(lambda: self._use(None)))
         right = column(
             self.codes,
             form(("Weight of the selected code", self.weight)),
@@ -98,19 +95,13 @@ class ColourTrendDialog(Companion):
     def refresh(self) -> None:
         segment = self._segment
         rule = colour_trend.trend_rule(self._segment)
-        offer(
-            self._date,
-            [(date_text(date), date) for date in rule.dates],
-            None if self._date.count() else rule.dates[len(rule.dates) // 2],
-        )
+        middle = None if self._date.count() else rule.dates[len(rule.dates) // 2]
+        offer(self._date, [(date_text(date), date) for date in rule.dates], middle)
         date = self._date.currentData()
 
         def measure() -> tuple[TrendRule, Floats, Floats]:
-            return (
-                rule,
-                colour_trend.code_shares(segment, rule),
-                _picture(colour_trend.chromaticities(segment, date, segment.sample)),
-            )
+            picture = _picture(colour_trend.chromaticities(segment, date, segment.sample))
+            return rule, colour_trend.code_shares(segment, rule), picture
 
         self.fetch(measure, self._land)
 
@@ -129,7 +120,7 @@ class ColourTrendDialog(Companion):
 
     def _meaning(self, code: int) -> str:
         weight = self._rule.weights.get(code, 0)
-        return "wheat" if weight == 1 else f"possible wheat ×{weight:g}" if weight else "non-wheat"
+        return {1.0: "wheat", 0.0: "non-wheat"}.get(weight, f"possible wheat ×{weight:g}")
 
     def _draw_region(self) -> None:
         region = self._dragged_region
@@ -140,12 +131,14 @@ class ColourTrendDialog(Companion):
     def _weigh(self, weight: float) -> None:
         for code in self.codes.chosen:
             if weight != self._rule.weights.get(code, 0):
-                self._store(
-                    weights={other: value for other, value in (self._rule.weights | {code: weight}).items() if value}
-                )
+                weights = self._rule.weights | {code: weight}
+                self._store(weights={other: value for other, value in weights.items() if value})
 
     def _store(self, **changes: Any) -> None:
         self.attempt(lambda: self._use(replace(self._rule, **changes)))
+
+    def _use_shown_dates(self) -> None:
+        self._use(colour_trend.usual_rule(self._segment, self.session.display.dates))
 
     def _use(self, rule: TrendRule | None) -> None:
         colour_trend.set_trend_rule(self._segment, rule)

@@ -2,10 +2,11 @@
 
 from functools import partial
 
-from PyQt6.QtWidgets import QCheckBox, QPushButton, QTabWidget, QWidget
+from PyQt6.QtWidgets import QCheckBox, QTabWidget, QWidget
 
 from workstation.core.listing import Listing
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import push_button
 from workstation.gui.views.dot_views import DotViews
 from workstation.gui.widgets.basics import choice, column, disable_for, holder, note, offer, row
 from workstation.gui.widgets.dialog import Companion
@@ -35,9 +36,8 @@ class ComparisonDialog(Companion):
         )
         self.disputes.picked.connect(self._show_dot)
         self.ruling = choice([])
-        self._settle_button = QPushButton("Settle")
+        self._settle_button = push_button("Settle", self._settle)
         self.ruling.setMinimumContentsLength(16)
-        self._settle_button.clicked.connect(self._settle)
         about = note("Click a dot to see it. Until it is settled, the majority counts, or else the latest label.")
         footer = row(about, self.ruling, self._settle_button)
         footer.setStretch(0, 1)
@@ -53,12 +53,8 @@ class ComparisonDialog(Companion):
         self.scores = Listings(most_stretched=4)
         self.tabs.addTab(self.scores, "Against truth")
         self.with_truth = QCheckBox("Score against truth")
-        disable_for(
-            self.with_truth,
-            ""
-            if any(segment.rows(Truth) for segment in self._project.segments)
-            else "Load truth first, in the Imagery step.",
-        )
+        has_truth = any(segment.rows(Truth) for segment in self._project.segments)
+        disable_for(self.with_truth, "" if has_truth else "Load truth first, in the Imagery step.")
         self.with_truth.toggled.connect(self._ask_for_truth)
         self.set_body(column(self.tabs), self.with_truth)
         self.resize(1180, 500)

@@ -8,6 +8,7 @@ from workstation.core.errors import InputError
 from workstation.core.estimation.designs import CLASSIC_COUNT, TYPE_1_SHARE
 from workstation.formats.vectors import point_layers
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import SeedBox, go_to_first
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import choice, column, form, note, offer, plain_tip
 from workstation.gui.widgets.dialog import Dialog
@@ -23,11 +24,6 @@ from workstation.workflows.sampling.importing import import_dots
 _DEMO_COUNT = 40
 
 
-def go_to_first(session: Session, dots: list[Dot]) -> None:
-    session.go_to("label")
-    session.select(dot=dots[0].id)
-
-
 class DrawForm(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -36,8 +32,8 @@ class DrawForm(QWidget):
         self.design = choice((design.title, design.name) for design in DESIGNS)
         self._about = note(DESIGNS.default.summary)
         self.design.activated.connect(self._follow_design)
-        self._seed = whole_number(-1, -1, 2**31 - 1, "The same seed draws the same dots.")
-        self._seed.setSpecialValueText("A new one")
+        self._seed = SeedBox()
+        self._suggested_count = DEFAULT_COUNT
         about_types = (
             "In Procedure 1, type 1 dots train and type 2 dots correct. The assisted estimate uses all for both."
         )
@@ -50,7 +46,7 @@ class DrawForm(QWidget):
     def suggest_count(self) -> None:
         """The demo asks for few dots, so that a newcomer soon sees an estimate."""
         project = self._session.project
-        self.count.setValue(_DEMO_COUNT if project and project.recall("demo") else DEFAULT_COUNT)
+        self._suggest(_DEMO_COUNT if project and project.recall("demo") else DEFAULT_COUNT)
 
     def suggest_design(self) -> None:
         if self._session.segment:
@@ -61,7 +57,7 @@ class DrawForm(QWidget):
         session = self._session
         count = self.count.value()
         design = self.design.currentData()
-        seed = None if self._seed.value() < 0 else self._seed.value()
+        seed = self._seed.seed
         share = self._share.value() / 100
         session.run(
             "Drawing dots",
@@ -71,7 +67,12 @@ class DrawForm(QWidget):
 
     def _follow_design(self) -> None:
         self._about.setText(DESIGNS[self.design.currentData()].summary)
-        self.count.setValue(CLASSIC_COUNT if self.design.currentData() == "grid" else DEFAULT_COUNT)
+        if self.count.value() == self._suggested_count:
+            self._suggest(CLASSIC_COUNT if self.design.currentData() == "grid" else DEFAULT_COUNT)
+
+    def _suggest(self, count: int) -> None:
+        self._suggested_count = count
+        self.count.setValue(count)
 
 
 class DrawDialog(Dialog):
@@ -135,11 +136,12 @@ class DotTableDialog(Dialog):
         if path is None:
             raise InputError("No file is chosen.", "Choose the file that lists the dots.")
         is_stratified = self.is_stratified.isChecked()
+        unstratified = "random" if self.is_sample.isChecked() else None
         work = partial(
             import_dots,
             self._session.require_segment(),
             path,
-            design=STRATIFIED if is_stratified else "random" if self.is_sample.isChecked() else None,
+            design=STRATIFIED if is_stratified else unstratified,
             strata=self.strata.path if is_stratified else None,
             class_field=self.class_column.text().strip() or None,
             crs=self.crs.text().strip() or None,

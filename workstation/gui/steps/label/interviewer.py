@@ -2,10 +2,11 @@
 
 from functools import partial
 
-from PyQt6.QtCore import QObject, QTimer, pyqtSignal
+from PyQt6.QtCore import QObject, pyqtSignal
 
 from workstation.core.labeling.path import Path, PathStep, Slot
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import pause_timer
 from workstation.gui.widgets.stamps import spare_time_timer
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.interview import Interview
@@ -45,10 +46,7 @@ class Interviewer(QObject):
         self._walked: object = None
         self._prepared: tuple[object, ...] | None = None
         # Every label changes the review, but it can wait for a pause in the typing.
-        self._pause = QTimer(self)
-        self._pause.setSingleShot(True)
-        self._pause.setInterval(_PAUSE_MILLISECONDS)
-        self._pause.timeout.connect(self._review)
+        self._pause = pause_timer(self, _PAUSE_MILLISECONDS, self._review)
         self._expected: int | None = None
         self._ahead = spare_time_timer(self, self._walk_ahead)
         session.segment_changed.connect(self._forget)

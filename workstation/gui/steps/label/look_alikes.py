@@ -109,7 +109,9 @@ class LookAlikes(QWidget):
 
     def _absence_for(self, dot: int) -> str:
         proposals = self._interviewer.proposals_for(dot)
-        return _NO_PROPOSAL if proposals is None else UNLIKE if proposals.is_unlike_all(dot) else _NONE_YET
+        if proposals is None:
+            return _NO_PROPOSAL
+        return UNLIKE if proposals.is_unlike_all(dot) else _NONE_YET
 
     def _sheet(self, rows: list[_Row]) -> _Sheet:
         seasons = tuple(self._session.seasons.get(row.segment, row.dot) for row in rows)

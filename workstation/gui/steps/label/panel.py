@@ -10,6 +10,7 @@ from workstation.gui.season_reader import NEXT_DOTS
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel
 from workstation.gui.steps.class_keys import ClassKeys
+from workstation.gui.steps.controls import needs_truth
 from workstation.gui.steps.label.dot_editor import DotEditor, needs_dot
 from workstation.gui.steps.label.dot_forms import DotTableDialog, DrawDialog, DrawForm
 from workstation.gui.steps.label.dot_table import DotTable
@@ -30,7 +31,7 @@ from workstation.workflows.labels.editing import label_from_truth
 from workstation.workflows.labels.standing import decided_dots
 from workstation.workflows.labels.tables import label_from_table
 from workstation.workflows.own_map.state import own_map_of
-from workstation.workflows.project.records import PICKED, Truth
+from workstation.workflows.project.records import PICKED
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.interview import Interview
 from workstation.workflows.questionnaire.review import ReviewQueue, review
@@ -49,8 +50,8 @@ _WITHOUT_IMAGERY = (
 _HOW_TO_LABEL = "Do not label from the map itself. Add imagery, or export the dots and read their labels back."
 
 
-def _needs_truth(session: Session) -> str | None:
-    return needs_dots(session) or (None if session.require_segment().rows(Truth) else "Load truth first.")
+def _needs_dots_and_truth(session: Session) -> str | None:
+    return needs_dots(session) or needs_truth(session)
 
 
 def _needs_picked_dot(session: Session) -> str | None:
@@ -246,7 +247,7 @@ class LabelPanel(StepPanel):
                 "labels from truth",
                 "Label from truth",
                 lambda: session.run("Labeling", label_from_truth),
-                obstacle=_needs_truth,
+                obstacle=_needs_dots_and_truth,
             ),
             command(
                 "remove dot", "Remove this dot", lambda: self._remove(only_selected=True), obstacle=_needs_picked_dot

@@ -6,12 +6,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from PyQt6.QtWidgets import QHeaderView, QPushButton, QTableWidget, QTableWidgetItem, QWidget
+from PyQt6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
 from workstation.core.errors import InputError
 from workstation.core.labeling.profiles import Profile
 from workstation.formats.profiles import read_profile, write_profile
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import push_button
 from workstation.gui.theme import theme
 from workstation.gui.views.plot import Plot, Shape
 from workstation.gui.views.series_curves import band
@@ -44,15 +45,12 @@ class ProfileDialog(Dialog):
         )
         self._shapes = self._plot.add_layer()
         self._source = note()
-        actions: dict[str, Callable[[], object]] = {
-            "Refit from labels": self._refit,
-            "Reset": lambda: self._take(shipped_profile(self.profile.crop)),
-            "Load…": lambda: self._try(self._loaded),
-            "Save…": lambda: self._try(self._saved),
-        }
-        buttons = [QPushButton(title) for title in actions]
-        for button, action in zip(buttons, actions.values(), strict=True):
-            button.clicked.connect(lambda _, action=action: action())
+        buttons = (
+            push_button("Refit from labels", self._refit),
+            push_button("Reset", lambda: self._take(shipped_profile(self.profile.crop))),
+            push_button("Load…", lambda: self._try(self._loaded)),
+            push_button("Save…", lambda: self._try(self._saved)),
+        )
         self.set_body(column(row(column(self._crop, self.table), self._plot), self._source), *buttons)
         self.resize(860, 520)
         self._take(self.profile)

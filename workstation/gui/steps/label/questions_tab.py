@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QHideEvent, QShowEvent
 from PyQt6.QtWidgets import QWidget
 
@@ -70,13 +71,10 @@ class QuestionsTab(QWidget):
         self._reason = note()
         self._accept_button = commands.button("accept", "Accept  (Enter)", primary=True)
         self._outcome = card(column(self.verdict, self._reason, self._accept_button, margin=7, spacing=4))
-        self.invitation = holder(
-            column(
-                card(column(label("What grows at the marked pixel?", "strong"), note(_INVITATION), margin=7)),
-                STRETCH,
-                commands.button("next question", "Answer questions instead  (Down)"),
-            )
-        )
+        asking = card(column(label("What grows at the marked pixel?", "strong"), note(_INVITATION), margin=7))
+        begin = commands.button("next question", "Answer questions instead  (Down)")
+        begin.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.invitation = holder(column(asking, STRETCH, begin))
         self._calendar = card(
             column(note(_ABOUT_QUESTIONS), commands.button("calendar", "Set the crop calendar…"), margin=7)
         )

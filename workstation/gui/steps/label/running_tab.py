@@ -1,11 +1,12 @@
 """The estimate from the labels so far, kept up to date while the analyst labels."""
 
-from PyQt6.QtCore import QTimer, pyqtSignal
+from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QWidget
 
 from workstation.core.errors import WorkstationError
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import pause_timer
 from workstation.gui.steps.estimate.narrowing import MoreDots, NarrowingPlot
 from workstation.gui.steps.label.interviewer import INTERVIEW_JOB
 from workstation.gui.widgets.banner import Banner
@@ -38,10 +39,7 @@ class RunningTab(QWidget):
         self.setLayout(layout)
         self.setContentsMargins(0, 6, 0, 0)
         # It waits for a pause, so as never to compete with drawing the next dot.
-        self._pause = QTimer(self)
-        self._pause.setSingleShot(True)
-        self._pause.setInterval(_PAUSE_MILLISECONDS)
-        self._pause.timeout.connect(self._compute)
+        self._pause = pause_timer(self, _PAUSE_MILLISECONDS, self._compute)
         session.segment_changed.connect(self._forget)
 
     def refresh(self, segment: Segment) -> None:

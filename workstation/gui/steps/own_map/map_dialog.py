@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import QLineEdit, QWidget
 
 from workstation.core.errors import InputError
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import require_free_folder
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, note
 from workstation.gui.widgets.dialog import Dialog
@@ -16,7 +17,6 @@ from workstation.gui.widgets.path_field import PathField
 from workstation.gui.widgets.remedies import ControlPlace
 from workstation.workflows.imagery.import_request import free_folder
 from workstation.workflows.own_map.importing import MapRequest
-from workstation.workflows.project.keeping import is_project
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment
 
@@ -102,9 +102,7 @@ class MapDialog(Dialog):
         if segment:
             self.run_job(jobs, partial(request.load_into, segment), self._show, title)
         elif self._new_project:
-            folder = self.folder.path
-            if folder is None or is_project(folder):
-                raise InputError("A new project needs a folder that holds no other.", "Choose another project folder.")
+            folder = require_free_folder(self.folder.path)
             self.run_job(jobs, partial(_start_project, request, folder), self._announce, title)
         else:
             project = self._session.require_project()

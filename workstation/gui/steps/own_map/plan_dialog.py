@@ -5,7 +5,7 @@ from functools import partial
 from PyQt6.QtWidgets import QDoubleSpinBox, QWidget
 
 from workstation.gui.session import Session
-from workstation.gui.steps.label.dot_forms import go_to_first
+from workstation.gui.steps.controls import SeedBox, go_to_first
 from workstation.gui.widgets.basics import choice, column, empty, form, note, offer, row
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import real_number, whole_number
@@ -41,8 +41,7 @@ class SamplePlanDialog(Dialog):
         self.accuracy = whole_number(round(100 * USUAL_ACCURACY), 0, 99, about_accuracy)
         self.accuracy.setSuffix(" %")
         self.least = whole_number(USUAL_LEAST, 2, 1000, "Raise it to 50 or more to judge each class of the map.")
-        self.seed = whole_number(-1, -1, 2**31 - 1, "The same seed draws the same dots.")
-        self.seed.setSpecialValueText("A new one")
+        self.seed = SeedBox()
         for box in (self.margin, self.relative, self.accuracy, self.least):
             box.valueChanged.connect(self._plan)
         self.crop.activated.connect(self._plan)
@@ -58,8 +57,7 @@ class SamplePlanDialog(Dialog):
 
     def apply(self) -> None:
         if self.plan:
-            seed = None if self.seed.value() < 0 else self.seed.value()
-            work = partial(draw_dots, allocation=self.plan.allocation, seed=seed)
+            work = partial(draw_dots, allocation=self.plan.allocation, seed=self.seed.seed)
             self._session.run("Drawing dots", work, partial(go_to_first, self._session))
 
     def _plan(self) -> None:

@@ -117,7 +117,8 @@ class SurveyMap(QWidget):
                 self.picked.emit(standing)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
-        if event and (standing := self._standing_at(event.position())):
+        standing = self._standing_at(event.position()) if event else None
+        if standing:
             self.opened.emit(standing)
         else:
             self.fit()

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from operator import itemgetter
+from pathlib import Path
 
 from workstation.core.errors import NotReadyError
 from workstation.core.listing import Cell
@@ -157,8 +158,18 @@ class SurveyPanel(StepPanel):
                 section="estimate",
                 tip="Spreads checks over all segments, and pools them.",
             ),
-            command("survey export", "Export the sample…", partial(self._export, "sample"), section="export"),
-            command("survey report", "Write the report…", partial(self._export, "report"), section="export"),
+            command(
+                "survey export",
+                "Export the sample…",
+                partial(self._export, "sample", files.POLYGONS_OUT, listings.export_survey_sample),
+                section="export",
+            ),
+            command(
+                "survey report",
+                "Write the report…",
+                partial(self._export, "report", files.REPORTS, export_survey_report),
+                section="export",
+            ),
         )
 
     def _run(
@@ -187,9 +198,7 @@ class SurveyPanel(StepPanel):
         dialog.requested.connect(cut)
         dialog.open()
 
-    def _export(self, what: str) -> None:
-        kinds = files.REPORTS if what == "report" else files.POLYGONS_OUT
-        write = export_survey_report if what == "report" else listings.export_survey_sample
+    def _export(self, what: str, kinds: str, write: Callable[[Project, Path], object]) -> None:
         name = f"{self.session.require_project().folder.name} survey {what}"
         path = files.ask_where_to_save(self, f"Export the {what}", name, kinds)
         if path:
@@ -252,9 +261,8 @@ class SurveyPanel(StepPanel):
         self._next["truth"].setVisible(overview.can_rehearse)
         self._stress_the_first_step()
         found = outcome if isinstance(outcome, RegionalEstimate) else None
-        self.reason.caution(
-            *([outcome.cause, outcome.remedy] if isinstance(outcome, NotReadyError) else outcome.cautions)
-        )
+        cautions = [outcome.cause, outcome.remedy] if isinstance(outcome, NotReadyError) else outcome.cautions
+        self.reason.caution(*cautions)
         if not found and (Stage.DUE in stages or stages <= {Stage.WAITING, Stage.CUT}):
             self.reason.clear()  # Nothing is amiss yet, and a button says what to do.
         self.chart.show_rows(found.rows if found else {}, {crop.name: crop.colour for crop in project.legend})

@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 from workstation.core.errors import InputError
 from workstation.formats.catalogues.sources import Kind, known_sources
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import require_free_folder
 from workstation.gui.steps.fetching.request_form import titles_of
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, label, note, row
@@ -18,7 +19,6 @@ from workstation.gui.widgets.forms import Fold, ParameterForm
 from workstation.gui.widgets.path_field import PathField
 from workstation.gui.widgets.remedies import ControlPlace
 from workstation.workflows.imagery.import_request import free_folder
-from workstation.workflows.project.keeping import is_project
 from workstation.workflows.project.project import Project
 from workstation.workflows.survey.planning import adopt_design, design_survey
 from workstation.workflows.survey.state import Design, SurveyParameters, find_survey
@@ -81,7 +81,8 @@ class PlanDialog(Dialog):
         for name, (_, hint) in (_COLUMNS | _EXPERT).items():
             self.texts[name].setPlaceholderText(hint)
         self._lay_out()
-        if not new_project and (survey := find_survey(session.require_project())):
+        survey = None if new_project else find_survey(session.require_project())
+        if survey:
             self.strata.setPlainText(survey.design.sources.get("strata", "").replace("; ", "\n"))
             self.published.setCurrentIndex(max(self.published.findData(survey.design.sources.get("farmland", "")), 0))
             self.parameters.set_values(vars(survey.design.parameters))
@@ -109,9 +110,8 @@ class PlanDialog(Dialog):
             ("Strata", self.strata),
         )
         sources.setRowVisible(self.folder, self._new_project)
-        usual, expert = (
-            form(*((texts[0], self.texts[name]) for name, texts in own.items())) for own in (_COLUMNS, _EXPERT)
-        )
+        usual = form(*((title, self.texts[name]) for name, (title, _) in _COLUMNS.items()))
+        expert = form(*((title, self.texts[name]) for name, (title, _) in _EXPERT.items()))
         sample = row(column(self.parameters, STRETCH), column(usual, Fold("More", expert), STRETCH), spacing=18)
         sample.setStretch(1, 1)
         self.set_body(
@@ -120,11 +120,9 @@ class PlanDialog(Dialog):
         self.setMinimumWidth(740)
 
     def _start(self) -> None:
-        folder = self.folder.path if self._new_project else None
         if self.counties.path is None:
             raise InputError("No region is chosen.", "Choose a file with its outline, or with its counties.")
-        if self._new_project and (folder is None or is_project(folder)):
-            raise InputError("A new project needs a folder that holds no other.", "Choose another project folder.")
+        folder = require_free_folder(self.folder.path) if self._new_project else None
         texts = {name: editor.text().strip() for name, editor in self.texts.items()}
         seeds, codes = (_whole_numbers(texts.pop(name)) for name in ("seed", "farmland_codes"))
         if len(seeds) > 1:
@@ -134,9 +132,7 @@ class PlanDialog(Dialog):
         options["farmland"] = self.published.currentData() or self.farmland.path
         options["strata"] = [line for line in self.strata.toPlainText().splitlines() if line.strip()]
         work = partial(design_survey, self.counties.path, self.statistics.path, **options)
-        self._runner = self._session.jobs
-        land = partial(self._land, folder)
-        self._runner.start(id(self), work, land, title="Drawing the sample", failed=self.banner.problem)
+        self.run_job(self._session.jobs, work, partial(self._land, folder), "Drawing the sample")
 
     def _land(self, folder: Path | None, design: Design) -> None:
         def adopt() -> None:

@@ -4,11 +4,12 @@ import datetime
 from collections.abc import Callable
 from functools import partial
 
-from PyQt6.QtWidgets import QPushButton, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from workstation.core.registration import Shift
 from workstation.core.registration.resampling import RESAMPLINGS
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import push_button
 from workstation.gui.steps.imagery.registration.comparison import Comparison
 from workstation.gui.steps.imagery.registration.points_dialog import DatePointsDialog
 from workstation.gui.views.image_view import date_text
@@ -33,7 +34,7 @@ class RegistrationDialog(Companion):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Registration", session, session.segment_left)
         self._segment = session.require_segment()
-        self._shifts = dict[Subject, Shift]()
+        self._shifts: dict[Subject, Shift] = {}
         self.table = RecordTable[Subject](
             [
                 Column("Layer", _title, 11),
@@ -53,10 +54,7 @@ class RegistrationDialog(Companion):
             "Control points…": self._pick_points,
             "Back to the original": lambda: self._run(partial(correcting.unregister, self._segment, self._subject)),
         }
-        self.buttons = {title: QPushButton(title) for title in actions}
-        for title, action in actions.items():
-            self.buttons[title].clicked.connect(action)
-        self.buttons["Correct"].setProperty("role", "primary")
+        self.buttons = {title: push_button(title, act, primary=title == "Correct") for title, act in actions.items()}
         self.table.picked.connect(self._follow_choice)
         self.reference.activated.connect(self._choose_reference)
         buttons = list(self.buttons.values())
@@ -78,11 +76,10 @@ class RegistrationDialog(Companion):
         chosen = self.table.chosen
         reference = checking.registration_date(segment)
         offer(self.reference, [(date_text(date), date) for date in segment.dates], reference)
-        self.table.set_items(subjects := checking.subjects_of(segment))
-        wanted = next(
-            (subject for subject in (*chosen, *subjects) if subject in subjects and (chosen or subject != reference)),
-            reference,
-        )
+        subjects = checking.subjects_of(segment)
+        self.table.set_items(subjects)
+        candidates = [*chosen, *subjects] if chosen else [subject for subject in subjects if subject != reference]
+        wanted = next((subject for subject in candidates if subject in subjects), reference)
         self.table.highlight(lambda subject: subject == wanted)
         self._shifts = {}
         self._follow_choice()
@@ -100,11 +97,8 @@ class RegistrationDialog(Companion):
         return f"corrected; {verdict}" if correcting.is_registered(self._segment, subject) else verdict
 
     def _strength(self, subject: Subject) -> float | None:
-        return (
-            self._shifts[subject].strength
-            if subject in self._shifts and subject != self.reference.currentData()
-            else None
-        )
+        is_measured = subject in self._shifts and subject != self.reference.currentData()
+        return self._shifts[subject].strength if is_measured else None
 
     def _follow_choice(self) -> None:
         self.comparison.show_layers(self.reference.currentData(), self._subject)
@@ -134,7 +128,8 @@ class RegistrationDialog(Companion):
         self._run(partial(correcting.register_dates, self._segment, resampling=self.resampling.currentData()))
 
     def _pick_points(self) -> None:
-        if isinstance(date := self._subject, datetime.date):
+        date = self._subject
+        if isinstance(date, datetime.date):
             DatePointsDialog(self, self.session, date, self.resampling.currentData()).show()
 
     def _run(self, work: Callable[[], object]) -> None:

@@ -38,7 +38,7 @@ class Comparable:
 
 def comparables(segment: Segment) -> dict[Subject, Comparable]:
     band = "nir" if "nir" in segment.bands else segment.bands[-1]
-    found = dict[Subject, Comparable]()
+    found: dict[Subject, Comparable] = {}
     for date in segment.dates:
         values = partial(_channel, segment, Channel(date, band))
         found[date] = Comparable(date_text(date), film(segment, date, Colouring("product-1")), values)
@@ -51,7 +51,8 @@ def comparables(segment: Segment) -> dict[Subject, Comparable]:
     if layer:
         found[TRUTH] = Comparable("Truth", layer.source, lambda window: truth_at(segment, window).astype(float))
     result = results.latest(segment, Kind.CLASSES)
-    if result and (layer := OVERLAYS["classes"].layer(segment, datetime.date.min, ())):
+    layer = OVERLAYS["classes"].layer(segment, datetime.date.min, ()) if result else None
+    if result and layer:
         found["classes"] = Comparable(
             "Class map", layer.source, lambda window: ClassMap(result).ids_at(segment, window) * 1.0
         )

@@ -18,7 +18,9 @@ from workstation.core.registration.bad_points import RULES, caution_on
 from workstation.core.registration.polynomial import DEGREES, term_count
 from workstation.formats.control_points import HEADER, read_control_points
 from workstation.gui.session import Session
+from workstation.gui.steps.controls import push_button
 from workstation.gui.steps.fields.scan_dialog import ScanDialog
+from workstation.gui.steps.fields.scan_view import scan_source
 from workstation.gui.steps.imagery.registration.point_picker import ARROW_SCREEN_PIXELS, PointPicker
 from workstation.gui.views.image_view import date_text
 from workstation.gui.views.layers import film
@@ -93,9 +95,7 @@ class PointsDialog(Companion):
         self.set_points(self.points)
 
     def button(self, title: str, action: Callable[[], object]) -> QPushButton:
-        made = QPushButton(title)
-        made.clicked.connect(partial(self.attempt, action))
-        return made
+        return push_button(title, partial(self.attempt, action))
 
     def set_points(self, points: Floats) -> None:
         self.points = points
@@ -107,7 +107,6 @@ class PointsDialog(Companion):
             for page, listing in zip(self.findings, fit_listings(self.fit, self.segment.grid.shape), strict=False):
                 page.set_listings([listing])
         except InputError as error:
-            self.fit = None
             obstacle = problem_text(error)
             for page in self.findings:
                 page.set_listings([], obstacle)
@@ -179,9 +178,6 @@ class PointsDialog(Companion):
             export_table(path, HEADER, (self.points - 0.5).round(4).tolist())
 
 
-_CONTRASTY = Colouring("product-1")
-
-
 class DatePointsDialog(PointsDialog):
     def __init__(self, parent: QWidget, session: Session, date: datetime.date, resampling: str) -> None:
         segment = session.require_segment()
@@ -215,15 +211,9 @@ class DatePointsDialog(PointsDialog):
             self.reject()
 
 
-_CONTRASTY = Colouring("product-1")
-
-
 class PhotoPointsDialog(PointsDialog):
     def __init__(self, parent: QWidget, session: Session, photo: Photo) -> None:
-        image = PictureSource(
-            photo, lambda window: np.pad(photo.colours(window), ((0, 0), (0, 0), (0, 1)), constant_values=255)
-        )
-        super().__init__(parent, session, photo.grid, photo.path.name, image)
+        super().__init__(parent, session, photo.grid, photo.path.name, scan_source(photo))
         self._photo = photo
         known = own_points(self.segment, photo)
         if known:
@@ -238,7 +228,8 @@ class PhotoPointsDialog(PointsDialog):
             dialog.show()
 
     def _take_outlines(self) -> None:
-        if self.fit and (path := files.ask_file(self, "Polygons in the picture's coordinates", files.POLYGONS)):
+        path = files.ask_file(self, "Polygons in the picture's coordinates", files.POLYGONS)
+        if self.fit and path:
             work = partial(import_outlines, self.segment, path, self.fit.warp, self._photo.grid)
             self.run_job(self.session.jobs, work, self._leave_for_fields, "Importing the fields")
 

@@ -40,26 +40,24 @@ def in_plot(analyst, x, y):
 
 def centre_of(analyst, number, bands=("brightness", "greenness")):
     channels = [axis.on(analyst.session.display.active) for axis in analyst.session.display.axes]
-    assert tuple(it.band for it in channels) == bands
+    assert tuple(channel.band for channel in channels) == bands
     return analyst.segment.pixels(channels, analyst.segment.grid.whole)[ids(analyst) == number].mean(axis=0)
 
 
 def trigger(menu, *titles):
     menu.aboutToShow.emit()
     for title in titles:
-        action = next(it for it in menu.actions() if it.text().startswith(title))
+        action = next(action for action in menu.actions() if action.text().startswith(title))
         menu = action.menu()
     action.trigger()
 
 
-def test_a_cluster_picked_in_the_imagery_lights_up_everywhere(clustering):
+def test_what_is_picked_in_the_imagery_or_the_plot_lights_up_everywhere(clustering):
     pick(clustering, 2)
-    assert ([it.id for it in clustering.panel.list.table.chosen], lit(clustering)) == ([2], {2})
+    assert ([cluster.id for cluster in clustering.panel.list.table.chosen], lit(clustering)) == ([2], {2})
     green = clustering.segment.green_numbers(clustering.segment.grid.whole)[:, ids(clustering) == 2]
     assert clustering.workspace.trajectory.curves.lit.mean == pytest.approx(green.mean(axis=1), abs=0.01)
 
-
-def test_an_ellipse_or_a_lasso_lights_its_pixels_in_any_two_channels(clustering):
     plot = clustering.workspace.ellipses
     clustering.click(plot.canvas.viewport(), in_plot(clustering, *centre_of(clustering, 3)))
     assert lit(clustering) == {3}
@@ -67,30 +65,45 @@ def test_an_ellipse_or_a_lasso_lights_its_pixels_in_any_two_channels(clustering)
     trigger(plot.menu, "Up", "Nir")
     clustering.settle()
     corners = centre_of(clustering, 1, ("red", "nir")) + np.array([(-3, -5), (3, -5), (3, 5), (-3, 5), (-3, -4)])
-    clustering.drag(*(in_plot(clustering, *it) for it in corners), widget=plot.canvas.viewport(), pause=30)
+    clustering.drag(*(in_plot(clustering, *corner) for corner in corners), widget=plot.canvas.viewport(), pause=30)
     assert (lit(clustering), clustering.session.selection.clusters) == ({1}, ())
     clustering.press("Esc")
     assert lit(clustering) == {1, 2, 3}
 
 
 def test_clusters_are_merged_split_named_and_labelled_by_keys_and_undone(clustering):
-    before, table = ids(clustering), clustering.panel.list.table
+    before = ids(clustering)
+    table = clustering.panel.list.table
     pick(clustering, 1)
     pick(clustering, 2, modifiers=SHIFT)
     clustering.press("Shift+M")
-    assert [(it.id, it.is_mixed) for it in table.items] == [(1, True), (3, False)]
+    assert [(cluster.id, cluster.is_mixed) for cluster in table.items] == [(1, True), (3, False)]
     clustering.press("F2")
     clustering.type("late")
     clustering.press("Return", "3")
     assert (table.items[-1].name, table.items[-1].label, table.items[-1].by_hand) == ("late", "other", True)
     pick(clustering, 1)
     clustering.press("Shift+S")
-    assert [it.id for it in table.chosen] == [1, 4]
+    assert [cluster.id for cluster in table.chosen] == [1, 4]
     clustering.press(*["Ctrl+Z"] * 4)
     assert (np.array_equal(ids(clustering), before), clustering.session.selection.clusters) == (True, (1,))
 
 
-def test_dots_drawn_from_the_clusters_are_queued(clustering):
+def test_statistics_are_saved_and_dots_drawn_from_the_clusters_are_queued(clustering, choose_file, tmp_path):
+    clustering.click("Statistics…")
+    dialog = clustering.dialog
+    choose_file(tmp_path / "pairs.csv")
+    clustering.click("Save the table…")
+    assert len((tmp_path / "pairs.csv").read_text("utf-8").splitlines()) == 4
+    dialog.tabs.setCurrentWidget(dialog.means)
+    for name in ("means.svg", "means.png"):
+        choose_file(tmp_path / name)
+        trigger(dialog.means.menu, "Save")
+    drawing = (tmp_path / "means.svg").read_text()
+    assert ("25 Jun" in drawing, "<image" in drawing) == (True, False)
+    assert QImage(str(tmp_path / "means.png")).size() == dialog.means.size() * 2
+    clustering.click("Close")
+
     ws.merge_clusters(clustering.segment, [1, 2])
     clustering.session.sync()
     clustering.settle()
@@ -123,20 +136,6 @@ def test_a_method_runs_with_its_settings_and_two_runs_are_compared(clustering):
     comparison = clustering.dialog.pages[0].view.listing
     assert [title.partition(": ")[2] for title in comparison.header[1:]] == ["ECHO", "LSDP"]
     assert (comparison.rows[0][0], min(map(float, comparison.rows[0][1:])) > 0.97) == ("accuracy", True)
-
-
-def test_plots_and_tables_are_saved(clustering, choose_file, tmp_path):
-    clustering.click("Statistics…")
-    dialog = clustering.dialog
-    choose_file(tmp_path / "pairs.csv")
-    clustering.click("Save the table…")
-    assert len((tmp_path / "pairs.csv").read_text("utf-8").splitlines()) == 4
-    dialog.tabs.setCurrentWidget(dialog.means)
-    for name in ("means.svg", "means.png"):
-        choose_file(tmp_path / name)
-        trigger(dialog.means.menu, "Save")
-    assert ("25 Jun" in (drawing := (tmp_path / "means.svg").read_text()), "<image" in drawing) == (True, False)
-    assert QImage(str(tmp_path / "means.png")).size() == dialog.means.size() * 2
 
 
 def test_doubtful_clusters_lead_and_a_key_moves_on(clustering):

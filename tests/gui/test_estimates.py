@@ -1,12 +1,14 @@
 import workstation as ws
+from tests.gui.newcomer import label_without_waiting
 
 
 def test_the_estimate_follows_the_labels_and_hides_from_a_blind_analyst(labeling, truth):
-    running, tabs = labeling.panel.running, labeling.panel.tabs
+    running = labeling.panel.running
+    tabs = labeling.panel.tabs
     labeling.press("Shift+T", "Shift+T")
     margins = []
-    for some in (labeling.segment.dots[:8], labeling.segment.dots[8:]):
-        labeling.press(*(str(truth[dot.row, dot.col] + 1) for dot in some))
+    for count in (8, 12):
+        label_without_waiting(labeling, truth, count)
         labeling.wait(400)
         margins.append(running.found.margin)
     assert margins[1] < margins[0]

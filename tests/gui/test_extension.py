@@ -31,13 +31,15 @@ def brightness(view, row, col):
 
 def pixel_of(analyst, side, number):
     scene = analyst.panel.reviewer.scene
-    clusters, segment = (scene.transfer.link.training, scene.transfer.link.target)[side], scene.segments[side]
+    clusters = (scene.transfer.link.training, scene.transfer.link.target)[side]
+    segment = scene.segments[side]
     inside = clusters.indexes_at(segment, segment.grid.whole)[25::10, 5::10] == clusters.numbers.index(number)
     return np.argwhere(inside)[0] * 10 + (25, 5)
 
 
-def test_a_picked_pair_lights_up_in_both_segments(reviewing):
-    review, reviewer = reviewing.panel.review, reviewing.panel.reviewer
+def test_a_picked_pair_lights_up_in_both_segments_and_the_slider_parts_the_ellipses(reviewing):
+    review = reviewing.panel.review
+    reviewer = reviewing.panel.reviewer
     middle = review.views[0].rect().adjusted(40, 60, -40, -60)
     assert review.views[0].grab(middle).toImage() != review.views[1].grab(middle).toImage()
     one, other = reviewer.scene.pairs[:2]
@@ -51,33 +53,23 @@ def test_a_picked_pair_lights_up_in_both_segments(reviewing):
             > brightness(review.views[side], *pixel_of(reviewing, side, dim))
         )
 
-
-def test_the_review_of_labels_does_not_cancel_that_of_the_match(analyst, trainer, hazy):
-    ws.extend(hazy, [trainer], "none")
-    ws.draw_dots(hazy, 5, design="random", seed=1)
-    analyst.open(hazy.project.folder)
-    analyst.press("Ctrl+PgDown", "Ctrl+2")
-    interviewer = analyst.panel.interviewer
-    analyst.session.go_to("extend")
-    interviewer._review()  # As its timer does, shortly after a label.
-    analyst.settle()
-    assert analyst.panel.reviewer.scene.transfer.source.name == "trainer"
-
-
-def test_the_slider_brings_the_ellipses_together(reviewing):
-    plot, pairs = reviewing.panel.review.pairs, [it for it in reviewing.panel.reviewer.scene.pairs if it.counts]
+    plot = reviewing.panel.review.pairs
+    pairs = [pair for pair in reviewing.panel.reviewer.scene.pairs if pair.counts]
 
     def gap():
-        return np.median([np.hypot(*(plot.centres[0][it.training] - plot.centres[1][it.target])) for it in pairs])
+        return np.median([np.hypot(*(plot.centres[0][pair.training] - plot.centres[1][pair.target])) for pair in pairs])
 
     after = gap()
     QTest.keyClick(plot.slider, Qt.Key.Key_Home)
     assert gap() > 5 * after
 
 
-def test_pairs_are_rejected_redrawn_and_pinned_and_all_is_undone(reviewing):
-    panel, reviewer = reviewing.panel, reviewing.panel.reviewer
-    pairs, fit, plot = reviewer.scene.pairs, panel.fit.text(), panel.review.pairs
+def test_decisions_on_pairs_are_undone_and_a_label_reaches_an_estimate_without_interval(reviewing):
+    panel = reviewing.panel
+    reviewer = reviewing.panel.reviewer
+    pairs = reviewer.scene.pairs
+    fit = panel.fit.text()
+    plot = panel.review.pairs
     reviewing.click(panel.tables.tabBar(), panel.tables.tabBar().tabRect(1).center())
     reviewing.press("Right", "Del")
     assert (reviewer.pair.state, panel.fit.text() != fit) == ("rejected", True)
@@ -95,10 +87,10 @@ def test_pairs_are_rejected_redrawn_and_pinned_and_all_is_undone(reviewing):
     reviewing.press(*["Ctrl+Z"] * 3)
     assert (reviewer.scene.pairs, panel.fit.text()) == (pairs, fit)
 
-
-def test_a_label_is_overridden_and_the_estimate_has_no_interval(reviewing):
-    tables, reviewer = reviewing.panel.tables, reviewing.panel.reviewer
-    wheat, corn = next(it for it in reviewer.disputes if it.mapped_class == 1), reviewer.shares["corn"]
+    tables = panel.tables
+    reviewing.click(tables.tabBar(), tables.tabBar().tabRect(0).center())
+    wheat = next(dispute for dispute in reviewer.disputes if dispute.mapped_class == 1)
+    corn = reviewer.shares["corn"]
     reviewing.click_row(tables.queue.table, tables.queue.table.items.index(wheat))
     reviewing.press("2")
     assert reviewer.shares["corn"] == pytest.approx(corn + wheat.share, abs=1e-3)
@@ -111,9 +103,16 @@ def test_a_label_is_overridden_and_the_estimate_has_no_interval(reviewing):
 
 def test_one_key_decides_and_moves_on_until_the_rest_matters_little(analyst, trainer, hazy):
     ws.extend(hazy, [trainer], "none")
+    ws.draw_dots(hazy, 5, design="random", seed=1)
     analyst.open(hazy.project.folder)
-    analyst.press("Ctrl+PgDown", "Ctrl+5")
-    reviewer, queue, review = analyst.panel.reviewer, analyst.panel.tables.queue, analyst.panel.review
+    analyst.press("Ctrl+PgDown", "Ctrl+2")
+    interviewer = analyst.panel.interviewer
+    analyst.session.go_to("extend")
+    interviewer._review()  # The review of the labels comes on a timer, and must not cancel that of the match.
+    analyst.settle()
+    reviewer = analyst.panel.reviewer
+    queue = analyst.panel.tables.queue
+    review = analyst.panel.review
     first, second = reviewer.disputes[:2]
     assert (queue.table.chosen, "…" in queue.effects.text()) == ([first], False)
     filled = [shape.colour for shape in review.pairs.layer.shapes if shape.fill and not shape.marker]

@@ -7,6 +7,7 @@ from PyQt6.QtGui import QColor
 from PyQt6.QtTest import QTest
 
 from tests.gui.driver import LEFT, SHIFT
+from tests.gui.newcomer import label_without_waiting, name_own_classes
 from tests.gui.tile_server import KEY, TileServer
 from tests.scenes import COVER, DATES, UTM, farmland
 from workstation.workflows.own_map.state import own_map_of
@@ -47,14 +48,8 @@ def test_from_the_start_page_to_an_estimate_and_an_update(analyst, catalogue):
     analyst.click("Next: label dots")
     analyst.type("30", analyst.panel.draw_form.count)
     analyst.click("Draw dots")
-    analyst.click("My own classes…")
-    for index, name in enumerate(COVER):
-        if index:
-            analyst.click("Add a class")
-        analyst.type(name, list(analyst.dialog.names.values())[-1])
-    analyst.click("Apply")
-    for _ in range(30):
-        analyst.press(str(truth[analyst.session.dot.row, analyst.session.dot.col] + 1))
+    name_own_classes(analyst, COVER)
+    label_without_waiting(analyst, truth, 30)
     analyst.click("All labelled. Next: the estimate")
     for index, name in enumerate(COVER):
         assert analyst.panel.chart.rows[name].low < np.mean(truth == index) < analyst.panel.chart.rows[name].high

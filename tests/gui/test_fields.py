@@ -28,7 +28,8 @@ class Digitizer:
             self.click(self.view, self.on_screen(*point), modifiers)
 
     def pull(self, start, end, **options):
-        start, end = self.on_screen(*start), self.on_screen(*end)
+        start = self.on_screen(*start)
+        end = self.on_screen(*end)
         self.drag(start, (start + end) / 2, end, **options)
 
     @property
@@ -60,7 +61,15 @@ def pair(hand):
     return hand
 
 
-def test_a_polygon_is_drawn_across_views_with_backspace_panning_and_zooming(hand):
+def test_a_tilted_rectangle_a_circle_and_a_polygon_across_views_are_drawn(hand):
+    hand.press("R")
+    hand.at((10, 10), (18, 16), (7, 14))
+    hand.press("Shift+C")
+    hand.pull((26, 26), (32, 26))
+    assert hand.shapes[0].equals(shapely.Polygon([(10, 10), (18, 16), (15, 20), (7, 14)]))
+    assert alike(hand.shapes[1], shapely.Point(26, 26).buffer(6))
+    hand.press("Ctrl+Z", "Ctrl+Z")
+
     hand.press("N")
     hand.at((10, 10), (30, 10), (33, 33))
     hand.press("Backspace")
@@ -74,30 +83,23 @@ def test_a_polygon_is_drawn_across_views_with_backspace_panning_and_zooming(hand
     assert hand.shapes[0].equals(shapely.Polygon([(10, 10), (30, 10), (30, 25)]))
 
 
-@pytest.mark.parametrize("ending", ["Return", "first corner", "right click", "Esc"])
-def test_the_ways_to_end_a_polygon(hand, ending):
+def test_the_ways_to_end_a_polygon(hand):
+    endings = {
+        "Return": lambda: hand.press("Return"),
+        "first corner": lambda: hand.at((10.3, 10.3)),
+        "right click": lambda: hand.click(hand.view, hand.on_screen(12, 25), button=RIGHT),
+        "Esc": lambda: hand.press("Esc"),
+    }
     hand.press("N")
-    hand.at((10, 10), (30, 10), (30, 25))
-    if ending == "first corner":
-        hand.at((10.3, 10.3))
-    elif ending == "right click":
-        hand.click(hand.view, hand.on_screen(12, 25), button=RIGHT)
-    else:
-        hand.press(ending)
-    assert [shape.area for shape in hand.shapes] == [150] * (ending != "Esc")
-    assert not hand.session.tool.is_busy
+    for name, end in endings.items():
+        hand.at((10, 10), (30, 10), (30, 25))
+        end()
+        assert ([shape.area for shape in hand.shapes], hand.session.tool.is_busy) == ([150] * (name != "Esc"), False)
+        if hand.shapes:
+            hand.press("Ctrl+Z")
 
 
-def test_a_tilted_rectangle_takes_three_clicks_and_a_circle_one_drag(hand):
-    hand.press("R")
-    hand.at((10, 10), (18, 16), (7, 14))
-    hand.press("Shift+C")
-    hand.pull((26, 26), (32, 26))
-    assert hand.shapes[0].equals(shapely.Polygon([(10, 10), (18, 16), (15, 20), (7, 14)]))
-    assert alike(hand.shapes[1], shapely.Point(26, 26).buffer(6))
-
-
-def test_snapping_shows_its_cue_and_control_draws_freely(pair):
+def test_snapping_shows_its_cue_and_fields_are_split_holed_merged_and_deleted(pair):
     pair.press("N")
     for point, kind in (
         ((30.4, 20.4), "vertex"),
@@ -110,37 +112,6 @@ def test_snapping_shows_its_cue_and_control_draws_freely(pair):
     pair.at((30.4, 20.4), modifiers=CONTROL)
     assert pair.session.tool.points[0] == pytest.approx((30.4, 20.4), abs=0.1)
 
-
-def test_dragging_a_shared_vertex_moves_both_fields_and_undoes(pair):
-    pair.pull((20, 10), (24, 10))
-    assert [shape.area for shape in pair.shapes] == [120, 80]
-    pair.press("Ctrl+Z")
-    pair.pull((20, 10), (24, 10), modifiers=SHIFT)
-    assert [shape.area for shape in pair.shapes] == [100, 80]
-
-
-def test_vertices_are_inserted_and_deleted(pair):
-    pair.pull((25, 20), (25, 26))
-    assert (len(vertices(pair.shapes[1])), pair.shapes[1].area) == (5, pytest.approx(130))
-    pair.click(pair.view, pair.on_screen(25, 26), button=RIGHT)
-    assert pair.shapes[1].area == 100
-    pair.double_click(pair.view, pair.on_screen(30, 15))
-    assert len(vertices(pair.shapes[1])) == 5
-    pair.hover(pair.on_screen(30, 10))
-    pair.press("Backspace")
-    assert pair.shapes[1].area == pytest.approx(75, abs=1)
-
-
-def test_only_a_selected_field_moves_and_elsewhere_a_drag_pans(pair):
-    pair.pull((25, 15), (25, 28))
-    assert alike(pair.shapes[1], shapely.box(20, 23, 30, 33))
-    before = pair.session.camera.state
-    pair.pull((15, 15), (13, 13))
-    assert pair.session.camera.state != before
-    assert pair.shapes[0].equals(shapely.box(10, 10, 20, 20))
-
-
-def test_split_hole_merge_and_delete(pair):
     pair.press("Shift+S")
     pair.at((8, 14), (33, 14))
     pair.press("Return")
@@ -154,6 +125,33 @@ def test_split_hole_merge_and_delete(pair):
     assert [(shape.area, len(shape.interiors)) for shape in pair.shapes] == [(pytest.approx(190), 1)]
     pair.press("Del")
     assert pair.shapes == []
+
+
+def test_the_select_tool_moves_adds_and_deletes_vertices_and_moves_only_the_selected_field(pair):
+    pair.pull((20, 10), (24, 10))
+    assert [shape.area for shape in pair.shapes] == [120, 80]
+    pair.press("Ctrl+Z")
+    pair.pull((20, 10), (24, 10), modifiers=SHIFT)
+    assert [shape.area for shape in pair.shapes] == [100, 80]
+
+    pair.press("Ctrl+Z")
+    pair.pull((25, 20), (25, 26))
+    assert (len(vertices(pair.shapes[1])), pair.shapes[1].area) == (5, pytest.approx(130))
+    pair.click(pair.view, pair.on_screen(25, 26), button=RIGHT)
+    assert pair.shapes[1].area == 100
+    pair.double_click(pair.view, pair.on_screen(30, 15))
+    assert len(vertices(pair.shapes[1])) == 5
+    pair.hover(pair.on_screen(30, 10))
+    pair.press("Backspace")
+    assert pair.shapes[1].area == pytest.approx(75, abs=1)
+
+    pair.press("Ctrl+Z", "Ctrl+Z")
+    pair.pull((25, 15), (25, 28))
+    assert alike(pair.shapes[1], shapely.box(20, 23, 30, 33))
+    before = pair.session.camera.state
+    pair.pull((15, 15), (13, 13))
+    assert pair.session.camera.state != before
+    assert pair.shapes[0].equals(shapely.box(10, 10, 20, 20))
 
 
 def test_one_click_outlines_a_field_and_further_gestures_correct_it(hand, truth):
@@ -177,7 +175,7 @@ def test_one_click_outlines_a_field_and_further_gestures_correct_it(hand, truth)
     assert len(hand.shapes) == 2
 
 
-def test_the_wheel_offers_a_larger_outline_and_a_click_takes_it(hand):
+def test_the_wheel_offers_a_larger_outline_and_proposals_are_settled_by_keys(hand):
     hand.at((15.5, 15.5))
     (first,) = hand.shapes
     zoom = hand.session.camera.zoom
@@ -187,18 +185,28 @@ def test_the_wheel_offers_a_larger_outline_and_a_click_takes_it(hand):
     (larger,) = hand.shapes
     assert larger.area > 1.15 * first.area
 
-
-def test_proposals_are_accepted_classed_and_rejected_by_keys(hand):
+    hand.press("Ctrl+Z", "Ctrl+Z")
     hand.click("Propose")
     first, second, third, *rest = hand.segment.fields
     hand.press("Return", "2", "Del")
-    assert [(it.id, it.class_id) for it in hand.segment.fields if not it.proposed] == [(first.id, None), (second.id, 2)]
-    assert (third.id not in [it.id for it in hand.segment.fields], hand.session.fields) == (True, rest[:1])
+    assert [(field.id, field.class_id) for field in hand.segment.fields if not field.proposed] == [
+        (first.id, None),
+        (second.id, 2),
+    ]
+    assert (third.id not in [field.id for field in hand.segment.fields], hand.session.fields) == (True, rest[:1])
     hand.click("Reject all")
     assert len(hand.shapes) == 2
 
 
-def test_a_field_takes_a_class_marks_and_attributes(pair):
+def test_a_selected_field_shows_its_evidence_and_takes_a_class_marks_and_attributes(pair):
+    assert pair.panel.table.report(pair.segment.fields[1]).centre_pixels == 64
+    pair.type("4.2", pair.panel.inset)
+    pair.press("Return")
+    assert "Too small" in pair.panel.warning.text
+    green = pair.segment.green_numbers(pair.segment.grid.whole)
+    assert pair.workspace.trajectory.curves.of_field.mean == pytest.approx(green[:, 14:16, 24:26].mean(axis=(1, 2)))
+
+    pair.panel.table.setFocus()
     pair.press("2", "Shift+U")
     pair.click("Mark")
     pair.press("I")
@@ -215,16 +223,6 @@ def test_a_field_takes_a_class_marks_and_attributes(pair):
         "DU",
         (DATES[0],),
         {"height_cm": 85},
-    )
-
-
-def test_a_selected_field_shows_its_evidence_and_its_warning(pair, truth):
-    assert pair.panel.table.report(pair.segment.fields[1]).centre_pixels == 64
-    pair.type("4.2", pair.panel.inset)
-    pair.press("Return")
-    assert "Too small" in pair.panel.warning.text
-    assert pair.workspace.trajectory.curves.of_field.mean == pytest.approx(
-        pair.segment.green_numbers(pair.segment.grid.whole)[:, 14:16, 24:26].mean(axis=(1, 2))
     )
 
 

@@ -7,7 +7,7 @@ from tests import products
 from tests.scenes import BANDS, DATES, SOIL, UTM, farmland, scaled, write_raster
 
 
-def test_a_box_on_the_preview_cuts_the_segment(analyst, tmp_path, truth):
+def test_a_box_on_the_preview_or_typed_bounds_cut_the_segment(analyst, tmp_path, truth):
     analyst.drop(tmp_path / "images")
     preview = analyst.dialog.picker.preview
     middle = preview.rect().center()
@@ -17,14 +17,17 @@ def test_a_box_on_the_preview_cuts_the_segment(analyst, tmp_path, truth):
     analyst.click("Import")
     assert (analyst.segment.grid.shape, len(analyst.segment.dates)) == ((11, 21), 2)
 
-
-def test_typed_bounds_are_checked_as_they_are_typed(analyst, tmp_path, truth):
     analyst.drop(tmp_path / "images")
+    analyst.type("typed", analyst.dialog.segment.lineEdit())
     analyst.type("1 2 3", analyst.dialog.picker.bounds)
     assert not analyst.dialog.confirm.isEnabled()
     analyst.type(f"{UTM.c}, {UTM.f - 600}, {UTM.c + 900}, {UTM.f}", analyst.dialog.picker.bounds)
     analyst.click("Import")
     assert analyst.segment.grid.shape == (20, 30)
+
+    analyst.type("upland", analyst.panel._name)
+    analyst.menu("previous segment")
+    assert analyst.session.project.segments[1].name == "upland", "a name that is being typed stays with its segment"
 
 
 def test_a_dropped_zip_of_a_product_is_one_row_and_asks_nothing(analyst, segment, tmp_path):
@@ -35,15 +38,6 @@ def test_a_dropped_zip_of_a_product_is_one_row_and_asks_nothing(analyst, segment
     assert len(analyst.dialog.table.chosen) == 1
     analyst.click("Import")
     assert analyst.segment.acquisitions[0].sensor == "msi"
-
-
-def test_a_name_being_typed_stays_with_its_segment(analyst, segment, tmp_path):
-    ws.import_imagery(segment.project, tmp_path / "images", "south")
-    analyst.open(segment.project.folder)
-    analyst.type("upland", analyst.panel._name)
-    analyst.menu("next segment")
-    analyst.press("Return")
-    assert [each.name for each in analyst.session.project.segments] == ["upland", "south"]
 
 
 def test_a_stack_of_ndvi_plots_two_dates_against_each_other(analyst, tmp_path):
@@ -61,7 +55,8 @@ def test_a_pixel_size_given_later_brings_hectares_and_can_be_undone(analyst, pro
     images, truth = farmland(40, 40)
     stack = write_raster(tmp_path / "plain.tif", scaled(images[:1]), crs=None, transform=None)
     segment = ws.import_imagery(project, stack, dates=["2024-06-01"], bands=BANDS)
-    ws.add_classes(project, names := ["wheat", "corn", "other"])
+    names = ["wheat", "corn", "other"]
+    ws.add_classes(project, names)
     for dot in ws.draw_dots(segment, 20, seed=1):
         ws.label_dot(segment, dot.id, names[truth[dot.row, dot.col]])
     assert ws.estimate(segment).hectares is None

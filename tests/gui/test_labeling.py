@@ -5,8 +5,13 @@ from workstation.workflows.labels.standing import standing_labels, verdicts
 from workstation.workflows.sampling.designs import DESIGNS
 
 
-def test_a_key_labels_and_moves_on_and_arrows_go_back(labeling):
-    labeling.press("2", "1", "Right", "3")
+def test_a_key_labels_and_moves_on_and_undo_and_the_arrows_go_back(labeling, segment):
+    labeling.press("2", "1", "Ctrl+Z")
+    assert (verdicts(labeling.segment), labeling.session.dot.id) == ({1: 2}, 2)
+    labeling.press("Ctrl+Shift+Z")
+    assert verdicts(labeling.segment) == {1: 2, 2: 1}
+    labeling.session.select(dot=3)
+    labeling.press("Right", "3")
     assert (verdicts(labeling.segment), labeling.session.dot.id) == ({1: 2, 2: 1, 4: 3}, 5)
     labeling.press("Left", "Left", "Left", "3")
     assert (verdicts(labeling.segment)[2], labeling.session.dot.id) == (3, 3)
@@ -14,12 +19,9 @@ def test_a_key_labels_and_moves_on_and_arrows_go_back(labeling):
     assert labeling.session.camera.state[:2] == [dot.col + 0.5, dot.row + 0.5]
     assert labeling.view.rect().adjusted(30, 30, -30, -30).contains(labeling.on_screen(dot.col + 0.5, dot.row + 0.5))
 
-
-def test_undo_returns_to_the_dot(labeling):
-    labeling.press("1", "2", "Ctrl+Z")
-    assert (verdicts(labeling.segment), labeling.session.dot.id) == ({1: 1}, 2)
-    labeling.press("Ctrl+Shift+Z")
-    assert verdicts(labeling.segment) == {1: 1, 2: 2}
+    ws.label_dot(segment, 3, "corn")  # As another program would.
+    labeling.session.sync()
+    assert labeling.panel.dots.rows[2].verdict == "corn"
 
 
 def test_confidence_comment_and_cannot_tell_need_no_mouse(labeling):
@@ -31,9 +33,9 @@ def test_confidence_comment_and_cannot_tell_need_no_mouse(labeling):
     labeling.press("Left", "U")
     assert verdicts(labeling.segment) == {1: 2}
 
-
-def test_a_comment_being_typed_stays_with_its_dot(labeling):
-    labeling.press("Shift+T", "M")
+    # A comment that is still being typed stays with its dot.
+    labeling.session.select(dot=1)
+    labeling.press("Shift+T", "M", "Ctrl+A")
     labeling.type("first")
     labeling.click_row(labeling.panel.dots.table, 6)
     labeling.press("M")
@@ -41,7 +43,10 @@ def test_a_comment_being_typed_stays_with_its_dot(labeling):
     folder = labeling.session.project.folder
     labeling.window.close()
     with ws.Project(folder) as project:
-        assert {dot: it.comment for dot, it in standing_labels(project.segment()).items()} == {1: "first", 7: "seventh"}
+        assert {dot: label.comment for dot, label in standing_labels(project.segment()).items()} == {
+            1: "first",
+            7: "seventh",
+        }
 
 
 def test_keys_follow_the_filtered_table(labeling):
@@ -52,7 +57,7 @@ def test_keys_follow_the_filtered_table(labeling):
     assert ([row.dot.id for row in labeling.panel.dots.rows], labeling.session.dot.id) == ([3, 5], 5)
 
 
-def test_a_click_selects_a_dot_and_with_control_adds_one(labeling):
+def test_a_click_selects_a_dot_and_more_come_by_a_click_a_table_or_a_draw(labeling, table):
     labeling.press("F")
     dot = labeling.segment.dots[7]
     labeling.click(labeling.view, labeling.on_screen(dot.col + 0.5, dot.row + 0.5))
@@ -62,10 +67,24 @@ def test_a_click_selects_a_dot_and_with_control_adds_one(labeling):
         (row, col)
         for row in range(60)
         for col in range(80)
-        if all(abs(it.row - row) + abs(it.col - col) > 8 for it in labeling.segment.dots)
+        if all(abs(dot.row - row) + abs(dot.col - col) > 8 for dot in labeling.segment.dots)
     )
     labeling.click(labeling.view, labeling.on_screen(col + 0.5, row + 0.5), CONTROL)
     assert (labeling.session.dot.row, labeling.session.dot.col, labeling.session.dot.design) == (row, col, "picked")
+
+    labeling.drop(table("row,col\n3,4\n"))
+    labeling.click("Import")
+    assert [(dot.row, dot.col) for dot in labeling.segment.dots[21:]] == [(3, 4)]
+
+    labeling.menu("add dots")
+    form = labeling.dialog.form
+    labeling.click("Settings")
+    labeling.choose(form.design, DESIGNS["grid"].title)
+    assert form.count.value() == 209
+    labeling.type("7", form.count)
+    labeling.choose(form.design, DESIGNS["random"].title)
+    labeling.click("Draw")
+    assert [dot.design for dot in labeling.segment.dots[22:]] == ["random"] * 7
 
 
 def test_reopening_restores_the_work_and_the_place(labeling):
@@ -98,34 +117,8 @@ def test_new_keys_and_crops_from_the_legend_editor_work_at_once(labeling):
     assert verdicts(labeling.segment) == {1: 4, 2: 1}
 
 
-def test_an_edit_from_another_program_appears(labeling, segment):
-    ws.label_dot(segment, 3, "corn")
-    labeling.session.sync()
-    assert labeling.panel.dots.rows[2].verdict == "corn"
-
-
-def test_a_typed_number_of_dots_outlasts_a_change_of_design(labeling):
-    labeling.menu("add dots")
-    form = labeling.dialog.form
-    labeling.click("Settings")
-    titles = {design.name: design.title for design in DESIGNS}
-    labeling.choose(form.design, titles["grid"])
-    assert form.count.value() == 209
-    labeling.type("7", form.count)
-    labeling.choose(form.design, titles["random"])
-    labeling.click("Draw")
-    assert len(labeling.segment.dots) == 27
-
-
 def test_no_colour_repeats_in_the_largest_legend():
     legend = Legend()
     for number in range(MOST_CLASSES):
         legend = Legend([*legend, legend.new_class(f"class {number}")])
     assert len({crop.colour for crop in legend}) == MOST_CLASSES
-
-
-def test_a_dropped_table_of_points_becomes_dots(labeling, table):
-    before = len(labeling.segment.dots)
-    labeling.drop(table("row,col\n3,4\n"))
-    labeling.click("Import")
-    assert [(dot.row, dot.col) for dot in labeling.segment.dots[before:]] == [(3, 4)]

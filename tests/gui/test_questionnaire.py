@@ -29,12 +29,13 @@ def listing(labeling, truth):
 def go_to(analyst, question, key="Down"):
     for _ in range(200):
         analyst.press(key)
-        if (cursor := analyst.panel.interviewer.cursor) and cursor.question == question:
+        cursor = analyst.panel.interviewer.cursor
+        if cursor and cursor.question == question:
             return
     pytest.fail(f"question {question} is not on the path")
 
 
-def test_the_question_in_hand_lights_its_evidence_and_gives_the_view_back(listing):
+def test_the_keyboard_walks_the_path_past_its_evidence_and_changes_an_earlier_answer(listing):
     before = listing.session.display
     go_to(listing, "27")
     listing.press("Down", "Down")
@@ -45,8 +46,6 @@ def test_the_question_in_hand_lights_its_evidence_and_gives_the_view_back(listin
     listing.press("End")
     assert listing.session.display == before
 
-
-def test_an_earlier_answer_is_changed_from_the_keyboard(listing):
     dot = listing.session.dot.id
     go_to(listing, "23")
     listing.press("Shift+Y")
@@ -58,8 +57,25 @@ def test_an_earlier_answer_is_changed_from_the_keyboard(listing):
     assert listing.session.dot.id != dot
 
 
-def test_keys_for_looking_record_no_answer(listing):
+def test_a_fact_is_typed_once_and_the_review_queue_leads_with_the_least_certain_dot(listing):
+    listing.press("Home")
+    go_to(listing, "4")
+    listing.type("Canada")
+    listing.press("Return", "Esc", "Right")
+    assert listing.panel.interviewer.path.values("4") == {None: "Canada"}
+    assert verdicts(listing.segment) == {}, "Enter in the text box accepts no path"
+
+    listing.press("Shift+R")
+    interview = listing.panel.interviewer.interview.withholding(())
+    certainties = {dot: abs(interview.probability(dot) - 0.5) for dot in interview.dots}
+    assert certainties[listing.session.dot.id] == min(certainties.values())
+
+
+def test_blind_the_analyst_answers_everything_and_keys_for_looking_record_nothing(listing):
+    dot = listing.session.dot.id
     listing.menu("blind")
+    assert listing.panel.interviewer.cursor == Slot("20")
+    assert not listing.panel.questions.verdict.isVisible()
     revision = listing.segment.project.revision
     listing.press("Shift+N")
     assert listing.segment.project.revision == revision
@@ -67,25 +83,8 @@ def test_keys_for_looking_record_no_answer(listing):
     assert listing.panel.interviewer.step.question.scale == "canopy"
     revision = listing.segment.project.revision
     listing.press("Shift+L", "Shift+T")
-    assert listing.segment.project.revision == revision
-    assert not listing.panel.questions.isVisible()
-
-
-def test_a_fact_is_typed_once_and_enter_there_accepts_nothing(listing):
-    listing.press("Home")
-    go_to(listing, "4")
-    listing.type("Canada")
-    listing.press("Return", "Esc", "Right")
-    assert listing.panel.interviewer.path.values("4") == {None: "Canada"}
-    assert verdicts(listing.segment) == {}
-
-
-def test_blind_the_analyst_answers_everything(listing):
-    dot = listing.session.dot.id
-    listing.menu("blind")
-    assert listing.panel.interviewer.cursor == Slot("20")
-    assert not listing.panel.questions.verdict.isVisible()
-    listing.press("N", "N", "Y", "Shift+N", "N", "L", "H", "S", "Shift+E")
+    assert (listing.segment.project.revision, listing.panel.questions.isVisible()) == (revision, False)
+    listing.press("Shift+T", "Shift+T", "L", "H", "S", "Shift+E")
     listing.press("Y", "Shift+Y", "Shift+Y", "Shift+I", "Y", "Y")
     assert verdicts(listing.segment) == {dot: 1}
     assert {answer.giver for answer in listing.segment.rows(Sheet, dot=dot)[0].answers} == {
@@ -93,14 +92,6 @@ def test_blind_the_analyst_answers_everything(listing):
         Giver.MACHINE,
     }
     assert listing.segment.rows(Label, dot=dot)[0].seconds > 0
-
-
-def test_the_review_queue_leads_with_the_least_certain_dot(listing):
-    listing.press("Shift+R")
-    interview = listing.panel.interviewer.interview.withholding(())
-    assert abs(interview.probability(listing.session.dot.id) - 0.5) == min(
-        abs(interview.probability(it) - 0.5) for it in interview.dots
-    )
 
 
 def test_a_second_analyst_sees_nothing_and_a_dispute_is_settled(labeling):
@@ -122,7 +113,7 @@ def test_a_second_analyst_sees_nothing_and_a_dispute_is_settled(labeling):
     labeling.click("Close")
 
 
-def test_an_edited_profile_is_checked_and_stored(listing):
+def test_an_edited_profile_and_a_dragged_red_region_are_stored(listing):
     listing.menu("profile")
     table = listing.dialog.table
     for text in ("-1", "7,5"):
@@ -131,11 +122,10 @@ def test_an_edited_profile_is_checked_and_stored(listing):
     listing.click("Apply")
     assert main_crop(listing.segment).profile.deviation[3] == 7.5
 
-
-def test_dragging_the_red_region_changes_the_rule_and_the_proportion(listing):
     listing.menu("colour trend")
     dialog = listing.dialog
-    before, canvas = dialog.proportion.text(), dialog.plot.canvas
+    before = dialog.proportion.text()
+    canvas = dialog.plot.canvas
     start, end = (canvas.mapFromScene(dialog.plot.box.mapViewToScene(QPointF(x, 0.33))) for x in (0.35, 0.75))
     listing.drag(start, (start + end) / 2, end, widget=canvas.viewport(), pause=15)
     assert colour_trend.trend_rule(listing.segment).region.least_red == pytest.approx(0.75, abs=0.02)
@@ -185,11 +175,8 @@ def test_without_a_calendar_the_keys_teach_and_enter_accepts_what_is_shown(label
 
 def test_a_blind_dot_says_why_and_a_caution_reaches_the_running_tab(listing):
     tab = listing.panel.questions
-    assert (
-        {"bare", "low", "mid", "high", "ripe", "cut"}
-        >= {cell.word for line in tab.path.items if line.title == "Canopy, Kraus" for cell in line.cells}
-        != set()
-    )
+    (canopy,) = (line for line in tab.path.items if line.title == "Canopy, Kraus")
+    assert [cell.word in ("bare", "low", "mid", "high", "ripe", "cut") for cell in canopy.cells] == [True] * 3
     while not is_blind(listing.session.dot):
         listing.press("Right")
     assert tab.no_proposal.isVisible()

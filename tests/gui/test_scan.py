@@ -39,7 +39,7 @@ def test_clicked_colours_become_proposed_fields(analyst, dialog, painted):
     assert dialog.count.text() == "4 areas."
     analyst.click("Propose fields")
     assert (analyst.dialog, analyst.session.step) == (None, "fields")
-    names = sorted(class_name(analyst.session.project, it) for it in analyst.segment.fields if it.proposed)
+    names = sorted(class_name(analyst.session.project, field) for field in analyst.segment.fields if field.proposed)
     assert names == ["<b>oak", "<b>oak", "DO", "wheat"]
 
 
@@ -58,5 +58,5 @@ def test_a_clash_is_shown_and_mended_and_the_rest_accepted(analyst, dialog, pain
     dialog.at_once.setFocus()
     analyst.press("Space")
     analyst.click("Accept fields")
-    fields = [(class_name(analyst.session.project, it), it.proposed) for it in analyst.segment.fields]
+    fields = [(class_name(analyst.session.project, field), field.proposed) for field in analyst.segment.fields]
     assert fields == [("elm", False)] * 2

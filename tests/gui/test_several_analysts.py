@@ -58,15 +58,13 @@ def test_the_name_stays_until_a_job_has_ended_even_a_cancelled_one(labeling):
     assert (session.project.analyst, labeling.dialog) == ("Bob", None)
 
 
-def test_the_name_of_anothers_settlements_is_refused(labeling):
+def test_a_kept_name_is_refused_and_a_new_one_works_alone_once_there_are_labels_to_hide(labeling):
     labeling.menu("change analyst")
     labeling.type("Ann (settled)", labeling.dialog.name.lineEdit())
     labeling.click("Continue")
     assert "is kept for" in labeling.dialog.banner.text
     labeling.click("Cancel")
 
-
-def test_a_new_name_works_alone_only_once_there_are_labels_to_hide(labeling):
     def rename(name):
         labeling.click(f"Analyst: {labeling.session.project.analyst}")
         labeling.type(name, labeling.dialog.name.lineEdit())

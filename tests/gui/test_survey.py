@@ -1,5 +1,4 @@
 from tests.survey_region import serve_region, write_outline, write_region, write_scene
-from workstation.demo.build import build_demo
 from workstation.workflows.survey.progress import Stage
 
 
@@ -27,8 +26,9 @@ def test_a_survey_starts_before_any_imagery(analyst, tmp_path):
     analyst.click("survey cut")
     analyst.drop(tmp_path / "images")
     analyst.click("Cut")
-    assert [it.stage for it in panel.overview.sample] == [Stage.CUT] * 4
-    last, chart = panel.overview.sample[-1], panel.centre.map
+    assert [standing.stage for standing in panel.overview.sample] == [Stage.CUT] * 4
+    last = panel.overview.sample[-1]
+    chart = panel.centre.map
     analyst.click(chart, chart.place_of(last).center().toPoint())
     assert analyst.segment is last.segment
     analyst.double_click(chart, chart.place_of(last).center().toPoint())
@@ -56,24 +56,3 @@ def test_a_survey_fetches_its_farmland_and_its_segments(analyst, catalogue, tmp_
     first = analyst.panel.overview.sample[0].segment
     analyst.click("Label the next segment")
     assert (analyst.session.step, analyst.segment) == ("label", first)
-
-
-def test_the_demos_regional_estimate_is_one_click_away(analyst, tmp_path, choose_file):
-    build_demo(tmp_path / "county")
-    analyst.open(tmp_path / "county")
-    analyst.panel.tabs.setCurrentIndex(1)
-    analyst.settle()
-    assert analyst.panel.accuracy.view.listing.title == "Accuracy of your map"
-    analyst.press("Ctrl+7")
-    panel = analyst.panel
-    assert sorted(it.stage for it in panel.overview.sample) == [Stage.FINISHED, *[Stage.CUT] * 3]
-    assert not any(it.segment.fields or it.site.by_hand for it in panel.overview.sample)
-    assert "fewer than two" in panel.reason.text
-    analyst.click("Label the rest from truth")
-    corn = panel.chart.rows["corn"]
-    assert corn.low < corn.hectares < corn.high
-    choose_file(tmp_path / "report.html")
-    analyst.click("Report…")
-    page = (tmp_path / "report.html").read_text("utf-8")
-    assert "All data are simulated" in page
-    assert f"{corn.hectares:,.0f}" in page

@@ -30,7 +30,12 @@ def classes(analyst):
     return [crop.name for crop in analyst.session.project.legend]
 
 
-def test_a_job_is_repeated_in_the_code_page_that_is_picked(labeling, legacy, choose_file):
+def test_a_job_shows_its_problem_or_is_repeated_in_the_code_page_that_is_picked(labeling, legacy, choose_file, table):
+    choose_file(table("id,label\n99,corn"))
+    labeling.menu("labels from table")
+    assert "line 2" in labeling.workspace.banner.text
+    assert "Export the dots" in labeling.workspace.banner.text
+
     choose_file(legacy("id,label\n1,ječmen\n2,řepka", "cp1250"))
     labeling.menu("labels from table")
     labeling.click("Cancel")
@@ -41,7 +46,7 @@ def test_a_job_is_repeated_in_the_code_page_that_is_picked(labeling, legacy, cho
     assert labeling.dialog is None
 
 
-def test_words_that_only_look_western_can_be_read_otherwise(analyst, segment, legacy):
+def test_each_dialog_reads_again_in_the_code_page_that_is_picked(analyst, segment, legacy, choose_file):
     analyst.open(segment.project.folder)
     analyst.menu("dots from table")
     analyst.dialog.table.choose(legacy("row,col,label\n1,1,avizėlė", "cp1257"))
@@ -51,21 +56,15 @@ def test_words_that_only_look_western_can_be_read_otherwise(analyst, segment, le
     assert classes(analyst)[-1] == "avizėlė"
     assert analyst.dialog is None
 
-
-def test_a_dialog_reads_again_without_asking_for_the_file(analyst, segment, legacy, choose_file):
-    analyst.open(segment.project.folder)
     dialog = CalendarDialog(analyst.window, analyst.session)
     dialog.open()
     choose_file(legacy("crop,percent\nпшеница,40", "cp1251"))
     analyst.click("Load…")
-    choose_file("")
+    choose_file("")  # It must not ask for the file again.
     pick(analyst, "пшеница")
     assert dialog.shares.toPlainText() == "пшеница 40"
     dialog.reject()
 
-
-def test_the_legend_editor_asks_too(analyst, segment, legacy):
-    analyst.open(segment.project.folder)
     dialog = LegendEditor(analyst.window, analyst.session)
     dialog.open()
     dialog._load(legacy("class\n小麦", "gbk"))

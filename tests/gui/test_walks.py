@@ -20,14 +20,27 @@ from workstation.workflows.labels.standing import decided_dots, verdicts
 from workstation.workflows.labels.truth import true_proportions, truth_at
 from workstation.workflows.project.segment import positions
 from workstation.workflows.results import Kind
+from workstation.workflows.survey.progress import Stage
 
 
-def test_the_demo_leads_to_an_estimate_of_an_unworked_segment(analyst):
+def test_the_demo_leads_to_an_estimate_of_an_unworked_segment_and_of_the_region(analyst, tmp_path, choose_file):
     analyst.click("open demo")
     assert (analyst.session.step, analyst.session.display.overlay) == ("estimate", "classes")
+    analyst.panel.tabs.setCurrentIndex(1)
+    analyst.settle()
+    assert analyst.panel.accuracy.view.listing.title == "Accuracy of your map"
+    analyst.panel.tabs.setCurrentIndex(0)
+    analyst.press("Ctrl+7")
+    survey = analyst.panel
+    assert sorted(standing.stage for standing in survey.overview.sample) == [Stage.FINISHED, *[Stage.CUT] * 3]
+    assert not any(standing.segment.fields or standing.site.by_hand for standing in survey.overview.sample)
+    assert "fewer than two" in survey.reason.text
+
+    analyst.press("Ctrl+6")
     analyst.click("Next: label Badger Ridge")
     analyst.click("Draw dots")
-    segment, keys = analyst.segment, []
+    segment = analyst.segment
+    keys = []
     for dot, true in zip(segment.dots, truth_at(segment, positions(segment.dots)).tolist(), strict=True):
         assert analyst.session.dot == dot
         analyst.press("Return")
@@ -52,17 +65,29 @@ def test_the_demo_leads_to_an_estimate_of_an_unworked_segment(analyst):
     analyst.press("Ctrl+2", "Ctrl+PgUp")
     assert (analyst.segment.name, analyst.session.display.overlay) == ("Alder Creek", "")
     analyst.press("Ctrl+7")
-    region, standing = analyst.panel.centre.map, analyst.panel.overview.sample[0]
+    region = analyst.panel.centre.map
+    standing = analyst.panel.overview.sample[0]
     whole = region.place_of(standing).width()
     analyst.press("+")
     assert region.place_of(standing).width() == pytest.approx(1.5 * whole)
+
+    analyst.click("Label the rest from truth")
+    corn = survey.chart.rows["corn"]
+    assert corn.low < corn.hectares < corn.high
+    choose_file(tmp_path / "report.html")
+    analyst.click("Report…")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "All data are simulated" in page
+    assert f"{corn.hectares:,.0f}" in page
+    print("MEASURE", found, true_share, keys, corn)
 
 
 def test_a_season_of_sentinel_2_is_labelled_through_list_and_reported(analyst, tmp_path, choose_file):
     analyst.drop(sample_data("flanders/s2"))
     analyst.click("Import")
-    strip, shown = analyst.workspace.date_strip, analyst.session.display.dates
-    wanted, chip = next(it for it in strip.chips() if it[0].usable == 1 and it[0].date not in shown)
+    strip = analyst.workspace.date_strip
+    shown = analyst.session.display.dates
+    wanted, chip = next((row, chip) for row, chip in strip.chips() if row.usable == 1 and row.date not in shown)
     analyst.click(strip, chip.center().toPoint(), button=RIGHT)
     assert set(analyst.session.display.dates) == {*shown, wanted.date}
     analyst.click("Crop calendar…")
@@ -79,6 +104,7 @@ def test_a_season_of_sentinel_2_is_labelled_through_list_and_reported(analyst, t
         if dot not in decided_dots(analyst.segment):
             analyst.press("U")
     assert len(verdicts(analyst.segment)) >= 45
+    print("MEASURE", len(verdicts(analyst.segment)))
     analyst.click("All labelled. Next: the estimate")
     choose_file(tmp_path / "report.html")
     analyst.click("Report…")
@@ -95,8 +121,10 @@ def test_fields_are_digitized_classified_and_exported(analyst, tmp_path, choose_
     segment = analyst.segment
     green = segment.green_numbers(segment.grid.whole).max(axis=0)
     for row, col in itertools.product(range(12, 130, 22), range(12, 220, 25)):
-        if (count := len(segment.fields)) < 20:
-            analyst.hover(place := analyst.on_screen(col + 0.5, row + 0.5))
+        count = len(segment.fields)
+        if count < 20:
+            place = analyst.on_screen(col + 0.5, row + 0.5)
+            analyst.hover(place)
             analyst.click(analyst.view, place)
             if len(segment.fields) > count:
                 analyst.press("1" if green[row, col] > 45 else "2")
@@ -104,9 +132,9 @@ def test_fields_are_digitized_classified_and_exported(analyst, tmp_path, choose_
     for corner in ((80, 180), (140, 155), (205, 190), (205, 218), (110, 218)):
         analyst.click(analyst.view, analyst.on_screen(*corner))
     analyst.press("Return", "Y")
-    assert [it.designation is Designation.DO for it in segment.fields] == [False] * 20 + [True]
+    assert [field.designation is Designation.DO for field in segment.fields] == [False] * 20 + [True]
 
-    assert {"crop", "other"} <= {segment.project.legend[it].name for it in class_curves(segment)}
+    assert {"crop", "other"} <= {segment.project.legend[class_id].name for class_id in class_curves(segment)}
     analyst.click("Next: classify")
     assert analyst.session.display.overlay == "classes"
     for button, name in (("Fields…", "fields.gpkg"), ("Map…", "map.tif")):
@@ -119,6 +147,7 @@ def test_fields_are_digitized_classified_and_exported(analyst, tmp_path, choose_
     assert (codes[185:210, 125:185] == other).all()
     assert np.mean(codes[green < 0] == other) > 0.95
     assert np.mean(codes[green > 70] == crop) > 0.7
+    print("MEASURE", np.mean(codes[green < 0] == other), np.mean(codes[green > 70] == crop))
     analyst.click("Next: the estimate")
     assert analyst.panel.chart.rows["crop"].proportion == pytest.approx(np.mean(codes == crop), abs=0.01)
 
@@ -142,7 +171,8 @@ def test_three_segments_are_extended_to_a_fourth_and_a_match_is_corrected(analys
     analyst.press("Ctrl+5")
     analyst.click("Extend from other segments…")
     analyst.click("Extend")
-    panel, reviewer = analyst.panel, analyst.panel.reviewer
+    panel = analyst.panel
+    reviewer = analyst.panel.reviewer
     assert len(reviewer.scene.extension.transfers) == 3
 
     held = reviewer.focus
@@ -160,7 +190,9 @@ def test_three_segments_are_extended_to_a_fourth_and_a_match_is_corrected(analys
 
 def test_closing_in_the_middle_of_a_job_loses_nothing_and_undo_still_works(labeling):
     labeling.press("1", "2", "3")
-    folder, labels, begun = labeling.session.project.folder, verdicts(labeling.segment), threading.Event()
+    folder = labeling.session.project.folder
+    labels = verdicts(labeling.segment)
+    begun = threading.Event()
 
     def estimate_once_closing(segment):
         begun.set()

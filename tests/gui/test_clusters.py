@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from PyQt6.QtCore import QPointF
+from PyQt6.QtCore import QPoint, QPointF
 from PyQt6.QtGui import QImage
 
 import workstation as ws
@@ -64,10 +64,14 @@ def test_what_is_picked_in_the_imagery_or_the_plot_lights_up_everywhere(clusteri
     trigger(plot.menu, "Across", "Red")
     trigger(plot.menu, "Up", "Nir")
     clustering.settle()
-    corners = centre_of(clustering, 1, ("red", "nir")) + np.array([(-3, -5), (3, -5), (3, 5), (-3, 5), (-3, -4)])
+    corners = centre_of(clustering, 1, ("red", "nir")) + np.array([(-3, 5), (3, 5), (3, -5), (-3, -5), (-3, 4)])
     clustering.drag(*(in_plot(clustering, *corner) for corner in corners), widget=plot.canvas.viewport(), pause=30)
     assert (lit(clustering), clustering.session.selection.clusters) == ({1}, ())
     clustering.press("Esc")
+    assert lit(clustering) == {1, 2, 3}
+
+    on_axis = plot.canvas.mapFromScene(plot.box.sceneBoundingRect().bottomRight() + QPointF(-40, 6))
+    clustering.drag(on_axis, on_axis - QPoint(20, 0), on_axis - QPoint(40, 0), widget=plot.canvas.viewport(), pause=30)
     assert lit(clustering) == {1, 2, 3}
 
 

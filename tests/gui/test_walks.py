@@ -58,8 +58,8 @@ def test_the_demo_leads_to_an_estimate_of_an_unworked_segment_and_of_the_region(
     analyst.click("All labelled. Next: the estimate")
     found = analyst.panel.chart.rows["small grains"]
     true_share = true_proportions(segment)["small grains"]
-    assert found.low < true_share < found.high < found.low + 0.3
-    assert found.proportion == pytest.approx(true_share, abs=0.07)
+    assert found.low < true_share < found.high < found.low + 0.15
+    assert found.proportion == pytest.approx(true_share, abs=0.04)  # Three standard errors.
 
     # A map left on show in another segment would sway the labels.
     analyst.press("Ctrl+2", "Ctrl+PgUp")
@@ -79,7 +79,6 @@ def test_the_demo_leads_to_an_estimate_of_an_unworked_segment_and_of_the_region(
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "All data are simulated" in page
     assert f"{corn.hectares:,.0f}" in page
-    print("MEASURE", found, true_share, keys, corn)
 
 
 def test_a_season_of_sentinel_2_is_labelled_through_list_and_reported(analyst, tmp_path, choose_file):
@@ -103,8 +102,7 @@ def test_a_season_of_sentinel_2_is_labelled_through_list_and_reported(analyst, t
         analyst.press("1" if is_blind(analyst.session.dot) else "Return")
         if dot not in decided_dots(analyst.segment):
             analyst.press("U")
-    assert len(verdicts(analyst.segment)) >= 45
-    print("MEASURE", len(verdicts(analyst.segment)))
+    assert len(verdicts(analyst.segment)) >= 48
     analyst.click("All labelled. Next: the estimate")
     choose_file(tmp_path / "report.html")
     analyst.click("Report…")
@@ -145,9 +143,8 @@ def test_fields_are_digitized_classified_and_exported(analyst, tmp_path, choose_
         codes = dataset.read(1)
     crop, other = (segment.project.legend.named(name).code for name in ("crop", "other"))
     assert (codes[185:210, 125:185] == other).all()
-    assert np.mean(codes[green < 0] == other) > 0.95
-    assert np.mean(codes[green > 70] == crop) > 0.7
-    print("MEASURE", np.mean(codes[green < 0] == other), np.mean(codes[green > 70] == crop))
+    assert np.mean(codes[green < 0] == other) > 0.99
+    assert np.mean(codes[green > 70] == crop) > 0.8
     analyst.click("Next: the estimate")
     assert analyst.panel.chart.rows["crop"].proportion == pytest.approx(np.mean(codes == crop), abs=0.01)
 

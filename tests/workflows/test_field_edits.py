@@ -1,5 +1,4 @@
 import itertools
-import tempfile
 from contextlib import suppress
 
 import numpy as np
@@ -13,6 +12,7 @@ from workstation.core.geometry import Grid
 from workstation.core.geometry.shapes import circle, holds, parts, polygon_through, rectangle, vertices
 from workstation.core.geometry.snapping import snap
 from workstation.store.records import SegmentRecord
+from workstation.system.disk import scratch_folder
 from workstation.workflows.fields import editing
 
 
@@ -53,23 +53,30 @@ def random_edit(segment, random):
         edits[random.integers(len(edits) if ids else 4)]()
 
 
+def check_changes(before, after, probes):
+    """What is as it was has been checked already."""
+    changed = {field for field, shape in after.items() if shape != before.get(field)}
+    for shape in map(after.get, changed):
+        assert (shape.is_valid, shape.area > 0, shape.geom_type.endswith("Polygon")) == (True, True, True)
+    for one, other in itertools.combinations(after, 2):
+        if changed & {one, other}:
+            assert after[one].intersection(after[other], grid_size=1e-9).area < 1e-5
+    assert np.max(sum(shapely.contains_xy(shape, *probes) for shape in after.values())) <= 1
+
+
 def check_run(seed, steps=25):
     random = np.random.default_rng(seed)
-    with tempfile.TemporaryDirectory() as folder, ws.Project(folder, create=True) as project:
+    with scratch_folder() as folder, ws.Project(folder, create=True) as project:
         project.store.put(SegmentRecord(1, "bare", Grid(30, 30)))
         segment = project.segment()
         states = [()]
         probes = np.random.default_rng(0).uniform(0, 30, (2, 3000))
         for _ in range(steps):
+            before = shapes(segment)
             random_edit(segment, random)
-            outlines = list(shapes(segment).values())
-            assert all(
-                outline.is_valid and outline.area > 0 and outline.geom_type.endswith("Polygon") for outline in outlines
-            )
-            pairs = itertools.combinations(outlines, 2)
-            assert all(one.intersection(other, grid_size=1e-9).area < 1e-5 for one, other in pairs)
-            assert np.max(sum(shapely.contains_xy(outline, *probes) for outline in outlines)) <= 1
-            states += [segment.fields] * (segment.fields != states[-1])
+            if segment.fields != states[-1]:
+                states.append(segment.fields)
+                check_changes(before, shapes(segment), probes)
         assert [project.undo() and segment.fields for _ in states[1:]] == states[-2::-1]
         assert project.undo() is None
 

@@ -97,8 +97,10 @@ class _LassoBox(pg.ViewBox):
         self._plot = plot
         self._path = list[tuple[float, float]]()
 
-    def mouseDragEvent(self, event: MouseDragEvent, _: object = None) -> None:
+    def mouseDragEvent(self, event: MouseDragEvent, axis: int | None = None) -> None:
         event.accept()
+        if axis is not None:  # An axis passes on a drag that starts on it.
+            return
         places = [event.buttonDownScenePos(), event.scenePos()] if event.isStart() else [event.scenePos()]
         earlier = [] if event.isStart() else self._path
         self._path = earlier + [(point.x(), point.y()) for point in map(self.mapSceneToView, places)]

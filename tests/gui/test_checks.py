@@ -14,6 +14,8 @@ def test_a_second_analyst_checks_blind_and_a_visit_overrules(analyst, labelled, 
     analyst.type("Bo", analyst.dialog.name)
     analyst.click("Begin")
     assert not analyst.workspace.isVisible()
+    colours = analyst.dialog._product
+    assert (colours.findText("Shortwave") > 0, colours.findText("Own bands")) == (True, -1)
     wheat = labelled.project.legend.named("wheat")
     analyst.press(wheat.key, wheat.key)
     analyst.click("Cannot tell")

@@ -33,6 +33,7 @@ def run_examples(page):
 def county(truth, tmp_path, monkeypatch):
     """The project and the simulated files that the examples speak of."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("workstation.workflows.batch.running.usable_cores", lambda: 1)  # Each worker takes a second.
     with ws.Project("county", create=True) as project:
         for name in ("north", "south"):
             segment = ws.import_imagery(project, "images", name)
@@ -71,7 +72,7 @@ def test_the_example_of_a_new_method_clusters():
     "page", [page.name for page in PAGES if examples(page.name) and page.stem not in ("scripting", "architecture")]
 )
 def test_the_other_examples_run(county, page):
-    assert run_examples(page)
+    run_examples(page)  # Each command must exit with 0.
 
 
 def test_ci_runs_the_readmes_test_command():

@@ -1,7 +1,10 @@
 import json
+import shutil
 
 import pytest
 
+import workstation as ws
+from tests.scenes import write_farmland
 from workstation.cli import main
 
 
@@ -30,3 +33,19 @@ def refused(run, capsys):
         return printed.err
 
     return refused
+
+
+@pytest.fixture(scope="session")
+def imported_once(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("imported")
+    write_farmland(folder)
+    with ws.Project(folder / "p", create=True) as project:
+        segment = ws.import_imagery(project, folder / "images", "north")
+        ws.set_truth(segment, folder / "truth.tif", legend=folder / "legend.csv")
+    return folder
+
+
+@pytest.fixture
+def imported(run, imported_once, tmp_path):
+    """The project p in the folder of `run`, with the segment north and its truth, and the files that they came from."""
+    shutil.copytree(imported_once, tmp_path, dirs_exist_ok=True)

@@ -31,11 +31,14 @@ def test_clusters_are_found_edited_classified_and_judged(labelled, folder, run, 
     mapped = run("classify p --method random-forest --trees 10")
     assert mapped["classes"]["wheat"]["proportion"] == pytest.approx(np.mean(truth == 0), abs=0.005)
     assert run("judge p --truth")["scores"][0]["accuracy"] > 0.99
-    assert run(f"judge p --compare {found['run']} {mapped['run']}")["comparison"]
+    rows = run(f"judge p --compare {found['run']} {mapped['run']}")["comparison"]
+    compared = {item: values for item, *values in map(dict.values, rows)}
+    assert (compared["threshold"], compared["trees"]) == (["25.0", None], [None, "10"])
     run("judge p --out tables")
     assert (tmp_path / "tables" / "Separability.csv").exists()
     assert "trees" in refused("classify p --method echo --trees 10")
     assert "no cluster 7" in refused("clusters p --split 7")
+    assert "not the id of a cluster" in refused("clusters p --set rye 1")
 
 
 def test_lsdp_prints_its_tables_and_a_share_of_each_cluster_is_drawn(segment, folder, run, tmp_path, capsys):
@@ -56,10 +59,8 @@ def test_extend_labels_and_classifies_the_target(hazy, folder, run, refused):
     assert run("judge p --segment hazy --truth")["scores"][0]["accuracy"] > 0.99
     assert run("estimate p --segment hazy")["classes"]["wheat"]["low"] is None
     pair = extended["matches"][0]["pairs"][0]
-    assert (
-        run(f"review p --segment hazy --reject {pair['training']} {pair['target']}")["matches"][0]["pairs"][0]["state"]
-        == "rejected"
-    )
+    (match,) = run(f"review p --segment hazy --reject {pair['training']} {pair['target']}")["matches"]
+    assert match["pairs"][0]["state"] == "rejected"
     assert "no labels" in refused("extend p --from hazy --to trainer --method crop-a")
     assert "--screen" in refused("prepare p --segment hazy --sun-elevation 30")
     assert min(date["usable"] for date in run("prepare p --segment hazy --screen --extec")["acquisitions"]) > 0.95

@@ -15,13 +15,9 @@ from workstation.formats.vectors import write_features
 from workstation.store.records import Label
 
 
-@pytest.fixture
-def imported(run, truth):
+def test_the_whole_job(run, truth, tmp_path):
     run("import p images --segment north")
     run("truth p truth.tif --legend legend.csv")
-
-
-def test_the_whole_job(run, imported, truth, tmp_path):
     first = run("info p --pixel 3 70")["acquisitions"][0]
     assert (first["date"], first["usable"]) == ("2024-05-10", True)
     assert first["reflectance"]["red"] == pytest.approx(farmland()[0][0, 2, 3, 70], abs=6e-5)
@@ -29,7 +25,8 @@ def test_the_whole_job(run, imported, truth, tmp_path):
     assert run("label p --from-truth")["labelled"] == len(dots) == 209
     clusters = run("cluster p --method isocls --merge-distance 12")["clusters"]
     assert sum(cluster["pixels"] for cluster in clusters if cluster["label"] == "corn") == (truth == 1).sum()
-    assert run("classify p --method sum-of-densities --threshold 0")["classes"]["corn"]["proportion"] > 0
+    mapped = run("classify p --method sum-of-densities --threshold 0")["classes"]
+    assert mapped["corn"]["proportion"] == pytest.approx((truth == 1).mean(), abs=0.001)
     corn = run("estimate p --method procedure-1")["classes"]["corn"]
     assert corn["low"] < (truth == 1).mean() == pytest.approx(corn["proportion"], abs=1e-4)
     assert run("export p map out/map.tif")["classes"] == {"0": "wheat", "10": "corn", "1": "other"}
@@ -131,12 +128,6 @@ def test_a_window_that_cannot_open_says_why(environment):
     )
     assert (ran.returncode, ran.stderr.count("\n")) == (2, 1)
     assert ("Qt" if environment else "display") in ran.stderr
-
-
-def test_scripts_load_nothing_slow():
-    slow = {"PyQt6", "numba", "sklearn", "scipy.stats"}
-    code = f"import sys, workstation.cli; print(list({slow} & sys.modules.keys()))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
 def test_a_dot_that_pandas_marks_as_not_told_gets_no_class(imported, run, table):

@@ -2,16 +2,17 @@ import shutil
 
 import pytest
 
+from tests.scenes import farmland
+
 
 @pytest.fixture(autouse=True)
-def dots(run, truth):
-    run("import p images --segment north")
-    run("truth p truth.tif --legend legend.csv")
+def dots(run, imported):
     return run("dots p --count 30 --seed 1")["dots"]
 
 
 @pytest.mark.parametrize("method", ["list", "color-trend", "delta"])
-def test_a_calendar_lets_the_machine_suggest(run, table, dots, truth, method):
+def test_a_calendar_lets_the_machine_suggest(run, table, dots, method):
+    _, truth = farmland()
     table("stage,date\n1,2024-04-25\n4,2024-06-25\n7,2024-08-12", "stages.csv")
     assert run("calendar p stages.csv")["acquisitions"][1] == {"date": "2024-06-25", "biostage": 4, "asked": True}
     wheat = [entry["label"] == "wheat" for entry in run(f"label p --machine {method}")["suggestions"]]

@@ -37,6 +37,7 @@ import sys
 from workstation.cli.parser import parse
 parse(["estimate", "project"])
 slow = {"workstation.cli.survey", "workstation.formats.vectors", "rasterio", "numba", "joblib"}
+slow |= {"PyQt6", "sklearn", "scipy.stats"}
 print(sorted(slow & set(sys.modules)))
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

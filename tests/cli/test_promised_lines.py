@@ -4,6 +4,7 @@ import csv
 import json
 
 import pytest
+import rasterio
 
 from tests.scenes import BANDS, DATES, write_varied_farmland
 
@@ -28,7 +29,8 @@ def test_import_and_info(run, tmp_path):
     acquisitions = run("info p --pixel 3 4")["acquisitions"]
     assert have(acquisitions, "date", "usable", "reflectance")
     assert [entry["date"] for entry in acquisitions] == list(map(str, DATES))
-    assert 0 < acquisitions[0]["reflectance"]["red"] < 1
+    with rasterio.open(tmp_path / "images" / f"scene_{DATES[0]}.tif") as dataset:
+        assert acquisitions[0]["reflectance"]["red"] == pytest.approx(dataset.read(3)[3, 4] * 0.0001)
 
 
 def test_dots_labels_and_suggestions(run, worked, table, tmp_path):
@@ -40,7 +42,7 @@ def test_dots_labels_and_suggestions(run, worked, table, tmp_path):
     stages = "".join(f"{stage},2024-{month:02}-15\n" for stage, month in ((1, 4), (4, 6), (7, 8)))
     run("calendar p", str(table(f"stage,date\n{stages}", "wheat.csv")))
     for machine in ("list", "color-trend"):
-        run(f"label p --machine {machine}")
+        assert have(run(f"label p --machine {machine}")["suggestions"], "id", "label", "probability", "reason")
     run("export p dots dots.csv")
     with (tmp_path / "dots.csv").open(encoding="utf-8-sig") as file:
         assert have(list(csv.DictReader(file)), "id", "row", "col", "label")
@@ -55,7 +57,7 @@ def test_fields_clusters_maps_and_exports(run, worked, table, tmp_path):
     for method in ("lsdp", "chain", "clustm", "isocls"):
         assert have(run(f"cluster p --method {method}")["clusters"], "id", "pixels", "mean", "label")
     for method in ("sum-of-densities", "max-likelihood", "echo", "per-field", "logistic", "random-forest"):
-        run(f"classify p --method {method}")
+        assert run(f"classify p --method {method}")["classes"].keys() >= {"wheat", "corn", "other"}
     assert {"wheat", "corn"} <= set(run("export p map map.tif")["classes"].values())
     for what, file in (("fields", "out.gpkg"), ("clusters", "out.csv"), ("report", "out.html")):
         run(f"export p {what} {file}")
@@ -67,13 +69,14 @@ def test_estimates_and_their_evaluation(run, worked):
         classes = run(f"estimate p --method {method}")["classes"]
         assert have(classes.values(), "proportion", "standard_error", "low", "high", "hectares")
         assert sum(row["proportion"] for row in classes.values()) == pytest.approx(1)
-    assert run("evaluate p --method dots --design random --draws 2")["procedures"]
+    assert have(run("evaluate p --method dots --design random --draws 2")["procedures"], "bias", "rms_error")
 
 
 def test_extension_registration_and_a_batch(run, worked, table):
     run("import p images --segment b")
     for method in ("crop-a", "crown", "masc", "rooster", "none"):
-        run(f"extend p --from a --to b --method {method}")
+        (match,) = run(f"extend p --from a --to b --method {method}")["matches"]
+        assert match["gains"] == pytest.approx([1] * len(match["gains"]), abs=0.05), method  # The imagery is the same.
     points = "".join(f"{row},{col},{row + 2},{col - 1}\n" for row in (10, 60, 100) for col in (10, 50, 110))
     table(f"row,col,ref_row,ref_col\n{points}", "points.csv")
     found = run(f"register p --segment b --date {DATES[0]} --points points.csv --degree 1")

@@ -10,7 +10,8 @@ from tests.products import hls, landsat, pack, reflectance, sentinel2, write_ima
 from workstation.core.errors import InputError
 from workstation.formats.products import archives, find_products, is_product_file, rasters_in_archive
 
-SUFFIXES = [".tar", ".tar.gz", ".tgz", ".zip", ".ZIP"]
+TAR_SUFFIXES = [".tar", ".tar.gz", ".tgz"]
+SUFFIXES = [*TAR_SUFFIXES, ".zip", ".ZIP"]
 
 
 @pytest.fixture(scope="module")
@@ -26,9 +27,14 @@ def reds(archive):
     return [reflectance(product)["red"][0, 0] for product in find_products(archive)]
 
 
-@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize(
+    ("suffix", "tar_format"),
+    [
+        *((suffix, tarfile.GNU_FORMAT) for suffix in SUFFIXES),
+        *((suffix, tarfile.PAX_FORMAT) for suffix in TAR_SUFFIXES),
+    ],
+)
 @pytest.mark.parametrize("inside", ["", "./", "Thüringen 小麦/"])
-@pytest.mark.parametrize("tar_format", [tarfile.GNU_FORMAT, tarfile.PAX_FORMAT])
 def test_products_are_read_in_place(products, tmp_path, suffix, inside, tar_format):
     archive = pack(products, tmp_path / "小麦 {2024" / f"my order{suffix}", inside, tar_format)
     assert is_product_file(archive)

@@ -71,12 +71,14 @@ def test_sentinel_2():
     (product,) = find_products(safe)
     assert (product.sensor, str(product.date), product.mask.kind) == ("msi", "2022-10-05", "SCL")
     assert product.sun_elevation == pytest.approx(32.18, abs=0.01)
-    bands = reflectance(product)
+    bands = {band.role: band for band in product.bands}
     numbers = {"blue": "B02", "green": "B03", "red": "B04", "nir": "B8A", "swir1": "B11", "swir2": "B12"}
     assert list(bands) == list(numbers)
     for role, number in numbers.items():
         (file,) = safe.rglob(f"*_{number}_60m.jp2")
-        np.testing.assert_allclose(bands[role], (stored(file) - 1000) / 10_000, atol=1e-9)
+        band = bands[role]
+        assert file.samefile(band.location)
+        assert (band.scale, band.offset, band.fill) == pytest.approx((1 / 10_000, -1000 / 10_000, 0), abs=1e-12)
         assert product_beside(file).bands == product.bands
 
 

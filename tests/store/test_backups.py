@@ -81,7 +81,7 @@ def test_backups_follow_edits_while_open_and_rotate(folder, monkeypatch):
 
 
 def test_a_damaged_backup_gives_way_to_an_older_one(folder, capsys):
-    (older,) = list_backups(folder)
+    older = make_backup(folder)
     newer = make_backup(folder)
     for file in (newer.file, folder / "project.sqlite"):
         overwrite_pages(file)

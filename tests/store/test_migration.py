@@ -19,6 +19,7 @@ from workstation.store import migrations
 from workstation.store.backups import list_backups, make_backup
 from workstation.store.damage import DamagedProjectError
 from workstation.store.integrity import verify
+from workstation.store.past_labels import past_label_values
 from workstation.store.records import Decision, Label, Result, Topic, Truth
 from workstation.workflows import results
 from workstation.workflows.batch.payloads import pack, work_on
@@ -45,9 +46,17 @@ def folder(tmp_path):
     return tmp_path / "sample/project"
 
 
+@pytest.fixture(scope="module")
+def migrated_once(tmp_path_factory):
+    sample = tmp_path_factory.mktemp("migrated")
+    shutil.unpack_archive(SAMPLE, sample)
+    ws.Project(sample / "project").close()
+    return sample
+
+
 @pytest.fixture
-def migrated(folder):
-    with ws.Project(folder, analyst="Ann") as project:
+def migrated(migrated_once, tmp_path):
+    with ws.Project(shutil.copytree(migrated_once, tmp_path / "migrated") / "project", analyst="Ann") as project:
         yield project
 
 
@@ -224,10 +233,12 @@ def test_a_read_only_project_opens_and_stays_as_it_is(migrated):
         with ws.Project(copy, analyst="Bo") as project:
             assert fresh_results(project) == fresh
             project.remember("place", {"step": "label"})
+            assert past_label_values(copy, unless_undone="Merge") == past  # Merging reads this before it edits.
             with pytest.raises(ws.ProjectError, match=r"read-only.*Copy its folder"):
                 ws.label_dot(project.segment("north"), 1, "corn")
 
     fresh = fresh_results(migrated)
+    past = past_label_values(migrated.folder, unless_undone="Merge")
     with tempfile.TemporaryDirectory() as scratch:
         shutil.unpack_archive(SAMPLE, scratch)
         copy = Path(scratch) / "project"

@@ -1,6 +1,5 @@
 import shutil
 import sqlite3
-import tempfile
 from contextlib import closing
 from dataclasses import replace
 
@@ -12,6 +11,7 @@ import workstation as ws
 from workstation.core.legend import CropClass
 from workstation.store import database
 from workstation.store.records import Dot
+from workstation.system.disk import scratch_folder
 
 
 def crop(number, name="wheat"):
@@ -22,7 +22,7 @@ def crop(number, name="wheat"):
     st.lists(st.tuples(st.integers(1, 3), st.none() | st.text(st.characters(codec="utf-8"), max_size=5)), max_size=8)
 )
 def test_any_edits_undo_and_redo_exactly_after_reopening(steps):
-    with tempfile.TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         states = [()]
         with ws.Project(folder, create=True) as project:
             for number, name in steps:

@@ -280,10 +280,12 @@ def is_unportable(node):
 
 def test_no_source_relies_on_the_code_page_or_the_date_formats_of_linux():
     assert is_unportable(ast.parse("path.open('w')", mode="eval").body)
+    sources = {file: file.read_bytes() for file in Path(ws.__file__).parent.rglob("*.py")}
     found = [
         f"{file.name}:{node.lineno}"
-        for file in Path(ws.__file__).parent.rglob("*.py")
-        for node in ast.walk(ast.parse(file.read_bytes()))
+        for file, source in sources.items()
+        if re.search(rb"(read_text|write_text|open)\(|%[-_^]", source)  # Parsing every file takes seconds.
+        for node in ast.walk(ast.parse(source))
         if is_unportable(node)
     ]
     assert found == []

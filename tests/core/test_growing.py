@@ -11,7 +11,7 @@ from workstation.core.geometry import proposing
 from workstation.core.geometry.growing import FieldGrower, Preference
 from workstation.core.imagery import COUNT
 from workstation.core.progress import CancelledError, Observer, observed_by
-from workstation.demo.county import simulate_county
+from workstation.demo.county import simulate_segment
 from workstation.formats.field_model import read_field_model, shipped_field_model, write_field_model
 
 SIZE, CHANNELS = 60, 12
@@ -223,7 +223,7 @@ def test_threads_may_share_a_grower():
 
 
 def test_one_click_finds_the_fields_of_a_simulated_segment():
-    segment = next(iter(simulate_county()))
+    segment = simulate_segment(0)
     counts = np.where((segment.cloud | segment.shadow)[:, None], np.nan, segment.reflectance / COUNT)
     grower = FieldGrower(counts.astype(np.float32), shipped_field_model())
     fields = [field.outline for field in segment.fields if field.outline.area > 55][::5]

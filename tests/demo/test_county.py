@@ -6,7 +6,7 @@ import rasterio.features
 import scipy
 import shapely
 
-from workstation.demo.county import simulate_county
+from workstation.demo.county import simulate_county, simulate_segment
 from workstation.demo.covers import BANDS, CLASSES
 from workstation.demo.phenology import STAGE_DATES
 
@@ -41,11 +41,11 @@ def trajectory(segment, name):
 
 
 def test_the_seed_decides_the_county(county):
-    for first, again, other in zip(county, simulate_county(), simulate_county(seed=1), strict=True):
-        assert np.array_equal(first.reflectance, again.reflectance)
-        assert np.array_equal(first.truth, again.truth)
-        assert first.fields == again.fields
-        assert np.mean(first.truth == other.truth) < 0.5
+    again = simulate_segment(3)
+    assert np.array_equal(county[3].reflectance, again.reflectance)
+    assert np.array_equal(county[3].truth, again.truth)
+    assert county[3].fields == again.fields
+    assert np.mean(county[3].truth == simulate_segment(3, seed=1).truth) < 0.3
 
 
 def test_arrays_share_one_grid(segment):

@@ -10,7 +10,7 @@ from workstation.core.errors import ProjectError
 from workstation.core.geometry import Grid
 from workstation.core.labeling import CropCalendar
 from workstation.core.progress import tracked
-from workstation.demo.county import CRS, SimulatedSegment, simulate_county
+from workstation.demo.county import CRS, DEFAULT_SEED, SimulatedSegment, simulate_county
 from workstation.demo.covers import BANDS
 from workstation.demo.districts import plan_simulated_survey
 from workstation.demo.own_map import give_own_map
@@ -33,7 +33,8 @@ from workstation.workflows.questionnaire.settings import set_profile
 from workstation.workflows.sampling.drawing import draw_dots
 from workstation.workflows.survey.cutting import add_to_survey
 
-DEFAULT_SEED = 1978
+__all__ = ["DEFAULT_SEED", "build_demo", "default_folder"]
+
 _TRUTH_LEGEND = "code,class\n1,small grains\n2,small grains\n3,corn\n4,soybeans\n5,other\n"
 _SHARES = {"wheat": 27.0, "barley": 8.0, "corn": 20.0, "soybeans": 18.0, "hay and pasture": 14.0, "fallow": 4.0}
 _NOTES = "Simulated season: planted on time, with normal rain and no frost, hail or drought."
@@ -114,5 +115,6 @@ def _import(project: Project, simulated: SimulatedSegment, corner: tuple[float, 
 
 
 def _write(path: Path, grid: Grid, layers: NDArray[np.generic]) -> None:
-    with rasterio.open(path, "w", driver="GTiff", count=len(layers), dtype=layers.dtype, **grid.profile) as dataset:
+    layout = {"count": len(layers), "dtype": layers.dtype, "interleave": "band"}
+    with rasterio.open(path, "w", driver="GTiff", **layout, **grid.profile) as dataset:
         dataset.write(layers)

@@ -8,25 +8,24 @@ import numpy as np
 import shapely
 
 from workstation.core.arrays import Booleans, Bytes, Floats
-from workstation.demo.covers import BANDS, CLASSES, class_of
+from workstation.demo.covers import BANDS, class_of
 from workstation.demo.landscape import cut_into_fragments, lay_out, majority_class
-from workstation.demo.phenology import STAGE_DATES, YEAR
+from workstation.demo.phenology import YEAR
 from workstation.demo.sensor import observe
-from workstation.demo.sites import SITES, Locale
+from workstation.demo.sites import SITES
 from workstation.demo.surface import Surface
-from workstation.demo.survey import PIXEL_SIZE
 
 __all__ = [
     "BANDS",
-    "CLASSES",
     "CRS",
-    "PIXEL_SIZE",
-    "STAGE_DATES",
+    "DEFAULT_SEED",
     "SimulatedField",
     "SimulatedSegment",
     "simulate_county",
+    "simulate_segment",
 ]
 
+DEFAULT_SEED = 1978
 CRS = "EPSG:32614"
 OVERPASSES = tuple(date(YEAR, month, day) for month, day in ((5, 7), (6, 8), (7, 2), (7, 26), (8, 19), (9, 12)))
 
@@ -57,13 +56,15 @@ class SimulatedSegment:
     fields: tuple[SimulatedField, ...]
 
 
-def simulate_county(seed: int = 1978) -> tuple[SimulatedSegment, ...]:
+def simulate_county(seed: int = DEFAULT_SEED) -> tuple[SimulatedSegment, ...]:
     """The county's segments, the same every time for the same seed."""
-    generators = np.random.default_rng(seed).spawn(len(SITES))
-    return tuple(_simulate_segment(rng, site) for rng, site in zip(generators, SITES, strict=True))
+    return tuple(simulate_segment(number, seed) for number in range(len(SITES)))
 
 
-def _simulate_segment(rng: np.random.Generator, site: Locale) -> SimulatedSegment:
+def simulate_segment(number: int, seed: int = DEFAULT_SEED) -> SimulatedSegment:
+    """One of the county's segments, counted from 0."""
+    site = SITES[number]
+    rng = np.random.default_rng(seed).spawn(len(SITES))[number]
     landscape = lay_out(rng, site.farming, site.ponds, site.town_radius)
     fragments = cut_into_fragments(landscape.patches)
     surface = Surface(rng, landscape.patches, fragments, site.season_delay)

@@ -145,7 +145,10 @@ class _Annexer:
         if not homogeneous.size:
             return np.full(homogeneous.shape, -1, np.int32)
         above = np.full(homogeneous.shape[1], -1, np.int32) if self._above is None else self._above
-        fields, sums = echo_kernels.annex(likelihoods, homogeneous, self._limit, above, self._sums)
+        fields = np.full(homogeneous.shape, -1, np.int32)
+        room = np.zeros((len(self._sums) + homogeneous.sum(), self._sums.shape[1]))
+        room[: len(self._sums)] = self._sums
+        sums = room[: echo_kernels.annex(likelihoods, homogeneous, self._limit, above, len(self._sums), room, fields)]
         new = np.arange(self._count, self._count + len(sums) - len(self._numbers), dtype=np.int32)
         numbers = np.concatenate([self._numbers, new])
         self._count += len(new)

@@ -8,18 +8,21 @@ from workstation.core.compiling import loop
 
 @loop
 def annex(
-    likelihoods: Floats, homogeneous: Booleans, limit: float, above: Integers, so_far: Floats
-) -> tuple[Integers, Floats]:
+    likelihoods: Floats,
+    homogeneous: Booleans,
+    limit: float,
+    above: Integers,
+    started: int,
+    totals: Floats,
+    fields: Integers,
+) -> int:
     """Let each homogeneous cell join the field above it or to its left, whichever fits better, or start its own.
 
-    `likelihoods` is (rows, cols, signatures). Gives each cell's field or -1, and the fields' summed log likelihoods.
-    `above` (cols,) are the fields of the row before the first, and `so_far` (fields, signatures) their sums.
+    `likelihoods` is (rows, cols, signatures), and `above` (cols,) are the fields of the row before the first. `totals`
+    (fields, signatures) has the summed log likelihoods of the `started` fields, and then zeros for any new ones.
+    `fields` (rows, cols) starts as -1, and gets each cell's field. Gives the number of fields.
     """
     rows, cols, count = likelihoods.shape
-    fields = np.full((rows, cols), -1, np.int32)
-    started = len(so_far)
-    totals = np.zeros((started + homogeneous.sum(), count))
-    totals[:started] = so_far
     for row in range(rows):
         for col in range(cols):
             if not homogeneous[row, col]:
@@ -40,5 +43,6 @@ def annex(
                         best_ratio = ratio
             started += chosen == started
             fields[row, col] = chosen
-            totals[chosen] += cell
-    return fields, totals[:started]
+            for index in range(count):
+                totals[chosen, index] += cell[index]
+    return started

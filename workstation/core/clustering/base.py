@@ -79,7 +79,8 @@ def nearest_mean(pixels: Floats, means: Floats) -> Integers:
     from workstation.core.clustering import kernels
 
     nearest = np.empty(len(pixels), np.int16)
-    means = np.ascontiguousarray(means, np.float32)
+    padding = -means.shape[1] % kernels.CHANNELS_AT_ONCE
+    means = np.pad(np.ascontiguousarray(means, np.float32), ((0, 0), (0, padding)))
     by_channel = np.ascontiguousarray(pixels.T, np.float32)
 
     def assign(part: slice) -> None:

@@ -45,7 +45,6 @@ def strip_bounds(pixels: Floats, adjoining: Booleans, threshold: float, euclidea
     return bounds[: strips + 1]
 
 
-@loop
 def empty_clusters(most: int, channels: int) -> tuple[Integers, Floats, Integers, Floats]:
     """Room for `most` clusters: their sizes (most,), sums (most, channels), ranking (most,) and centres.
 
@@ -53,7 +52,7 @@ def empty_clusters(most: int, channels: int) -> tuple[Integers, Floats, Integers
     They lie side by side, (blocks, channels, lanes), so that a block's distances are taken on vector registers.
     """
     centres = np.zeros((most // _LANES + 1, channels, _LANES))
-    return np.zeros(most, np.int64), np.zeros((most, channels)), np.arange(most), centres
+    return np.zeros(most, np.int64), np.zeros((most, channels)), np.arange(most, dtype=np.int64), centres
 
 
 @loop
@@ -79,7 +78,9 @@ def assign_strips(
     total = np.empty(channels)
     mean = np.empty(channels)
     distances = np.empty(centres.shape[2])
-    count = int(np.count_nonzero(sizes))
+    count = 0
+    while count < len(sizes) and sizes[count]:
+        count += 1
     computations = 0
     for strip in range(len(bounds) - 1):
         start = bounds[strip]

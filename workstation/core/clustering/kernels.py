@@ -9,6 +9,7 @@ import numpy as np
 from workstation.core.arrays import Floats, Integers
 from workstation.core.compiling import loop, part
 
+CHANNELS_AT_ONCE = 4
 _LANES = 256
 uint64: Any = numba.uint64
 
@@ -17,17 +18,16 @@ uint64: Any = numba.uint64
 def nearest_by_city_block(pixels: Floats, means: Floats, nearest: Integers, begin: int, end: int) -> None:
     """Fill `nearest` with the index of each pixel's nearest mean over its clear channels, or -1 if it has none.
 
-    `pixels` is (channels, pixels), of which those from `begin` to `end` are taken.
+    `pixels` is (channels, pixels), of which those from `begin` to `end` are taken. `means` (clusters, channels) has
+    zeros added, up to a multiple of `CHANNELS_AT_ONCE`.
     """
     channels = len(pixels)
-    # Pixels lie side by side in `block`, so that the innermost loops run on vector registers. They take four channels
-    # at a time, and unsigned indexes, which need no test for a negative.
-    padded = channels + -channels % 4
+    padded = means.shape[1]
+    # Pixels lie side by side in `block`, so that the innermost loops run on vector registers. Their indexes are
+    # unsigned, and so need no test for a negative.
     block = np.zeros(padded * _LANES, np.float32)
-    centres = np.zeros((len(means), padded), np.float32)
-    centres[:, :channels] = means
     distances = np.zeros(_LANES, np.float32)
-    least = np.empty(_LANES, np.float32)
+    least = np.zeros(_LANES, np.float32)
     winners = np.empty(_LANES, np.int32)
     for start in range(begin, end, _LANES):
         lanes = uint64(min(_LANES, end - start))
@@ -39,11 +39,11 @@ def nearest_by_city_block(pixels: Floats, means: Floats, nearest: Integers, begi
                 value = block[uint64(channel * _LANES) + lane] = pixels[uint64(channel), first + lane]
                 least[lane] = np.float32(np.inf) if value == value else least[lane]
         for cluster in range(len(means)):
-            for channel in range(0, padded, 4):
-                mean_0 = centres[cluster, channel]
-                mean_1 = centres[cluster, channel + 1]
-                mean_2 = centres[cluster, channel + 2]
-                mean_3 = centres[cluster, channel + 3]
+            for channel in range(0, padded, CHANNELS_AT_ONCE):
+                mean_0 = means[cluster, channel]
+                mean_1 = means[cluster, channel + 1]
+                mean_2 = means[cluster, channel + 2]
+                mean_3 = means[cluster, channel + 3]
                 for lane in range(uint64(_LANES)):
                     at = uint64(channel * _LANES) + lane
                     total = distances[lane] + _gap(block[at], mean_0)

@@ -74,7 +74,7 @@ def best_match(
     best = max(FEWEST_PAIRS, round(pairs * best_percent / 100))
     training_means, target_means = (np.ascontiguousarray(means.T, np.float64) for means in given.means)
     states = np.empty((count, pairs), np.uint8)
-    scores = np.empty(count)
+    mismatches = np.empty((count, pairs))
     for start in tracked(range(0, count, _BLOCK), "Matching clusters"):
         block = slice(start, start + _BLOCK)
         kernels.judge(
@@ -84,10 +84,11 @@ def best_match(
             target_picks[block].copy(),
             thresholds,
             FEWEST_PAIRS,
-            best,
             states[block],
-            scores[block],
+            mismatches[block],
         )
+    mismatches.sort()
+    scores = mismatches[:, :best].mean(axis=1)
 
     names: dict[int, State] = {kernels.KEPT: "kept", kernels.DELETED: "deleted", kernels.RESTORED: "restored"}
     # A reconstruction: of candidates that score alike, as when a scene meets itself, fewer deletions win.

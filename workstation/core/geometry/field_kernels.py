@@ -3,13 +3,13 @@
 import numpy as np
 
 from workstation.core.arrays import Floats, Integers
-from workstation.core.compiling import loop
+from workstation.core.compiling import loop, part
 
 # The sums that one date adds to: the structure tensor, and the squared contrasts of lines and of cracks.
 XX, YY, XY, LINE, LEFT, ABOVE, CURVATURE, CLEAR = range(8)
 
 
-@loop
+@part
 def _rise(neighbour: np.float32, centre: np.float32) -> np.float32:
     rise = neighbour - centre
     return np.float32(0) if np.isnan(rise) else rise

@@ -17,27 +17,23 @@ def differences(values: Floats, weights: Floats, sides: Integers) -> Floats:
     `values` and `weights` (regions, channels) are sums. A channel counts where both regions have weight.
     """
     found = np.empty((2, sides.shape[1]), np.float32)
-    gaps = np.empty(values.shape[1], np.float32)
-    # Floats of one sign are ordered as their bits are, and the greatest of integers is found several at a time.
-    gap_bits = gaps.view(np.int32)
-    found_bits = found.view(np.int32)
     for pair in range(sides.shape[1]):
         first = sides[0, pair]
         second = sides[1, pair]
         total = count = np.float32(0)
-        for channel in range(len(gaps)):
+        greatest = np.int32(0)
+        for channel in range(values.shape[1]):
             both = weights[first, channel] * weights[second, channel]
             crossed = (
                 values[first, channel] * weights[second, channel] - values[second, channel] * weights[first, channel]
             )
-            gaps[channel] = abs(crossed) / (both + np.float32(1e-30))
-            total += gaps[channel]
+            gap = np.float32(abs(crossed) / (both + np.float32(1e-30)))
+            total += gap
             count += np.float32(both > 0)
-        greatest = np.int32(0)
-        for channel in range(len(gaps)):
-            greatest = max(greatest, gap_bits[channel])
+            # Floats of one sign are ordered as their bits are, and the greatest of integers is found several at a time.
+            greatest = max(greatest, gap.view(np.int32))
         found[0, pair] = total / max(count, np.float32(1))
-        found_bits[1, pair] = greatest
+        found[1, pair] = np.int32(greatest).view(np.float32)
     return found
 
 

@@ -48,14 +48,13 @@ def initial_clusters(values: Floats, frequencies: Integers, radii: Floats, confi
         # Values exactly on the radius are the rule, not the exception, and rounding must not decide them.
         members = no_more_frequent & (np.abs(values - values[seed]) <= radii + 1e-9).all(axis=1)
         if frequencies[seed] > 1:
-            kernels.grow(values, frequencies, members, int(no_more_frequent.argmax()), c, ratios)
+            moments = _moments(values[members], frequencies[members])
+            kernels.grow(values, frequencies, members, int(no_more_frequent.argmax()), c, ratios, moments)
         accepted |= members
-        y = values[members]
-        f = frequencies[members]
-        n = int(f.sum())
-        mean = f @ y / n
-        s = np.sqrt(f @ (y - mean) ** 2 / max(n - 1, 1)).clip(kernels.LEAST_DEVIATION)
-        clusters.append(Peak(mean, s, int(frequencies[seed]), n, len(y), (len(clusters),)))
+        n = int(frequencies[members].sum())
+        mean, scatter = _moments(values[members], frequencies[members])
+        s = np.sqrt(scatter / max(n - 1, 1)).clip(kernels.LEAST_DEVIATION)
+        clusters.append(Peak(mean, s, int(frequencies[seed]), n, int(members.sum()), (len(clusters),)))
     return clusters
 
 
@@ -91,6 +90,12 @@ def significant(clusters: Sequence[Peak]) -> list[Peak]:
     """The end of step 5: delete clusters under 30 pixels, and those of one value, unless that would leave none."""
     large = [cluster for cluster in clusters if cluster.n >= _LEAST_PIXELS] or list(clusters)
     return ([cluster for cluster in large if cluster.values > 1] or large)[:_MOST_CLUSTERS]
+
+
+def _moments(values: Floats, frequencies: Integers) -> Floats:
+    """The mean and the sum of squared deviations (2, axes) of `values` (values, axes)."""
+    mean = frequencies @ values / frequencies.sum()
+    return np.array([mean, frequencies @ (values - mean) ** 2])
 
 
 def _pooled(one: Peak, two: Peak) -> Peak:

@@ -9,17 +9,21 @@ LEAST_DEVIATION = 0.001
 
 
 @loop
-def grow(values: Floats, frequencies: Integers, members: Booleans, first: int, c: float, ratios: Floats) -> None:
+def grow(
+    values: Floats, frequencies: Integers, members: Booleans, first: int, c: float, ratios: Floats, moments: Floats
+) -> None:
     """Step 3c: try `values` (values, axes) from `first` on, and add those that pass in every axis to `members`.
 
     `c` is the normal percentile, and `ratios[r]` holds r over the upper and the lower chi-squared percentile.
+    `moments` (2, axes) are the members' mean and their sum of squared deviations, and are kept up to date.
     """
-    weights = (frequencies * members).astype(np.float64)
-    n = weights.sum()
-    mean = (weights[:, None] * values).sum(axis=0) / n
-    scatter = (weights[:, None] * (values - mean) ** 2).sum(axis=0)
-    new_mean = np.empty_like(mean)
-    new_scatter = np.empty_like(mean)
+    n = 0.0
+    for index in range(len(values)):
+        n += frequencies[index] * members[index]
+    mean = moments[0]
+    scatter = moments[1]
+    new_mean = np.empty(len(mean))
+    new_scatter = np.empty(len(mean))
     for index in range(first, len(values)):
         if members[index]:
             continue
@@ -38,8 +42,9 @@ def grow(values: Floats, frequencies: Integers, members: Booleans, first: int, c
         else:
             members[index] = True
             n += f
-            mean[:] = new_mean
-            scatter[:] = new_scatter
+            for axis in range(len(mean)):
+                mean[axis] = new_mean[axis]
+                scatter[axis] = new_scatter[axis]
 
 
 @loop

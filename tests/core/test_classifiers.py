@@ -128,7 +128,7 @@ class TestEveryClassifier:
         pixels[..., 1] = pixels[..., 0]
         chosen = np.concatenate([np.flatnonzero(truth == label)[:count] for label, count in enumerate((5, 60, 60))])
         training = Training.from_samples(CHANNELS, pixels.reshape(-1, 8)[chosen], truth.ravel()[chosen])
-        assert np.mean(method.run(training, method.configure({})).classify(pixels).classes == truth) > 0.95
+        assert np.mean(method.run(training, method.configure({})).classify(pixels).classes == truth) > 0.99
 
     def test_the_same_seed_gives_the_same_map(self, method):
         pixels, _, training = noisy_fields(3)

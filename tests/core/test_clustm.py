@@ -72,7 +72,7 @@ def test_only_eligible_clear_pixels_are_measured_and_all_with_data_are_mapped():
 def test_clusters_widen_to_the_limit_and_repeat_for_a_seed():
     noise = scene(np.random.default_rng(0).uniform(0, 100, (80, 80, 3)), seed=5)
     found, again = (clustm(noise, ClustmParameters(most_clusters=20)) for _ in range(2))
-    assert 5 <= len(found.signatures) <= 20
+    assert 15 <= len(found.signatures) <= 20
     assert (found.membership == again.membership).all()
 
 

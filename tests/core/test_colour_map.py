@@ -27,7 +27,7 @@ def test_nineteen_colours_come_back_as_areas_that_meet(seed, flaws):
     assert painted.share_right(outlines) >= 0.98
     assert shapely.coverage_is_valid(outlines)
     assert shapely.area(outlines).sum() == pytest.approx(painted.truth.size, rel=1e-3)
-    assert shapely.get_num_coordinates(outlines).max() < 100
+    assert shapely.get_num_coordinates(outlines).max() < 50
 
 
 def test_a_line_parts_areas_of_one_colour_and_one_click_serves_them_all_in_uneven_light():

@@ -162,12 +162,21 @@ def test_pairs_are_one_to_one_and_the_order_of_the_input_does_not_matter(matcher
     assert backwards.transform.gains == pytest.approx(match.transform.gains)
 
 
-@pytest.mark.parametrize("matcher", [crop_a, masc])
-@pytest.mark.parametrize("counts", [(100, 100), (100, 9), (40, 90)])
-def test_many_clusters_give_a_bounded_number_of_candidates(matcher, counts):
+@pytest.mark.parametrize(
+    ("matcher", "counts", "kept", "pairs"),
+    [
+        (crop_a, (100, 100), 30, 26),
+        (crop_a, (100, 9), 13, 9),
+        (crop_a, (40, 90), 30, 26),
+        (masc, (100, 100), 100, 100),
+        (masc, (100, 9), 17, 9),
+        (masc, (40, 90), 43, 40),
+    ],
+)
+def test_many_clusters_give_as_many_candidates_as_the_bound_allows(matcher, counts, kept, pairs):
     random = np.random.default_rng(0)
     given = MatchInput(*(clusters(random.uniform(0, 100, (count, 3))) for count in counts))
-    assert 1 <= matcher(given).candidates <= 30_000
+    assert matcher(given).candidates == math.comb(kept, pairs) <= 30_000
 
 
 def test_the_bound_drops_the_smallest_clusters():

@@ -50,7 +50,7 @@ def test_haze_of_another_colour_is_still_reduced(power):
     before, after = (
         np.abs(image.reflectance - ground().reflectance).mean() for image in (hazy, corrected(hazy, extec1(hazy)))
     )
-    assert after < 0.6 * before
+    assert after < 0.45 * before
 
 
 def test_other_bands_pass_unchanged():
@@ -100,7 +100,7 @@ def test_haze_planted_on_real_farmland_is_mostly_removed():
 @pytest.mark.parametrize("calibrated", [False, True])
 def test_real_unchanged_targets_come_closer(calibrated):
     gaps = seasonal_gaps(unchanged_targets(), calibrated)
-    assert gaps["sun and haze"].mean() < gaps["none"].mean()
+    assert gaps["sun and haze"].mean() < 0.7 * gaps["none"].mean()
 
 
 @pytest.mark.parametrize("date", SUN_ELEVATIONS)

@@ -101,7 +101,7 @@ def test_the_wheel_and_more_tolerance_cross_an_edge():
 def test_the_wheel_finds_a_faint_line_between_two_fields_of_one_crop():
     pixels = planted(shapely.box(10, 10, 50, 40))
     pixels[10:40, 30] += 4
-    assert iou(grower_of(pixels).grow(20, 20, step=-1).outline, shapely.box(10, 10, 30.5, 40)) > 0.93
+    assert iou(grower_of(pixels).grow(20, 20, step=-1).outline, shapely.box(10, 10, 30.5, 40)) > 0.98
 
 
 def test_drawn_fields_set_the_scale():

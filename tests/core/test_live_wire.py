@@ -38,14 +38,14 @@ def test_a_path_turns_a_fields_corner_with_few_vertices():
     between = LiveWire.of(edges_of(shapely.Polygon(corners)), corners[0]).path_to((50, 33))
     path = shapely.LineString([corners[0], *between, (50, 33)])
     assert 1 <= len(between) <= 3
-    assert path.hausdorff_distance(shapely.LineString([*corners[:2], (50, 33)])) < 2
+    assert path.hausdorff_distance(shapely.LineString([*corners[:2], (50, 33)])) < 1
 
 
-def test_a_path_follows_a_curve_to_within_a_pixel():
+def test_a_path_follows_a_curve_to_within_a_fraction_of_a_pixel():
     pivot = shapely.Point(30, 30).buffer(20)
     between = LiveWire.of(edges_of(pivot), (10, 30)).path_to((30, 10))
     assert 1 <= len(between) <= 6
-    assert shapely.distance(shapely.points(between), pivot.exterior).max() < 0.7
+    assert shapely.distance(shapely.points(between), pivot.exterior).max() < 0.3
 
 
 @pytest.mark.parametrize("strength", [0.0, 3.0, np.nan])

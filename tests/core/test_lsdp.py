@@ -201,7 +201,7 @@ def test_the_tables_are_plain_follow_the_signatures_and_repeat_for_a_seed():
         (planted()[0][..., :1], 4, 4),
         (planted(6, shape=(1, 5))[0], 1, 1),
         (planted(6, spread=0)[0], 4, 4),
-        (np.arange(2500.0).reshape(-1, 1, 1).repeat(6, axis=1) * 10, 1, 250),
+        (np.arange(2500.0).reshape(-1, 1, 1).repeat(6, axis=1) * 10, 250, 250),
     ],
     ids=["constant", "duplicated band", "one channel", "five pixels", "no noise", "many lone values"],
 )

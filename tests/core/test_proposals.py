@@ -48,7 +48,7 @@ def test_a_start_that_the_labels_contradict_loses_its_weight_to_one_that_they_be
     starts = [Start(np.eye(3)[(truth + 1) % 3], 0.45), Start(np.eye(3)[truth], 0.45)]
     wrong, right = rank_classes(features, first(truth, 25), 3, starts).weights
     assert wrong < 0.1
-    assert right > 0.7
+    assert right > 0.8
 
 
 def test_a_few_corrections_among_many_acceptances_do_not_overturn_a_good_start():

@@ -55,7 +55,7 @@ def test_a_planted_warp_with_a_tenth_of_bad_points_is_recovered(degree, seed):
     fit, others = fit_control_points(sources, targets, degree), random.uniform(50, 950, (500, 2))
     assert not fit.kept[bad].any()
     assert fit.kept[~bad].mean() > 0.95
-    assert np.sqrt(((fit.warp.forward(others) - warp(others)) ** 2).sum(axis=1).mean()) < 0.5
+    assert np.sqrt(((fit.warp.forward(others) - warp(others)) ** 2).sum(axis=1).mean()) < 0.25
 
 
 def plain_residuals(sources, targets, kept):

@@ -78,7 +78,7 @@ def test_echo_fields_agree_with_scipys_t_test(seed):
     pixels = patchwork(seed)
     found = find_fields(pixels, UnsupervisedEchoParameters(roughness=2, level=0.01))
     assert np.array_equal(found, plain_fields(pixels, 2, 0.01))
-    assert 10 < found.max() < 80
+    assert 10 < found.max() < 30
 
 
 @pytest.mark.parametrize("method", [spectral_spatial, unsupervised_echo])

@@ -43,7 +43,7 @@ def test_the_crop_is_told_from_its_rivals_and_they_are_named():
 @pytest.mark.parametrize("vigour", [0.7, 1, 1.15])
 def test_an_early_or_late_season_is_matched_and_measured(late, vigour):
     found = match(season_of(vigour * WHEAT, days=DAYS + late))
-    assert found.probability[0] > 0.6
+    assert found.probability[0] > 0.75
     assert found.shift_days[0] == pytest.approx(late, abs=3 + abs(late) / 3)  # a thin stand is drawn toward 0
 
 
@@ -62,7 +62,7 @@ def test_unmasked_cloud_counts_as_a_gap(has_wetness):
     season.green_numbers[heading] = (-10, np.nan)
     season.brightness[heading], season.wetness[heading] = 260, -10
     clouded, masked = match(season if has_wetness else replace(season, wetness=None)).probability
-    assert clouded == masked > 0.5
+    assert clouded == masked > 0.9
 
 
 def test_dry_range_is_not_a_thin_stand_of_the_crop():
@@ -71,7 +71,7 @@ def test_dry_range_is_not_a_thin_stand_of_the_crop():
 
 def test_white_ground_is_not_taken_for_cloud():
     sand = replace(season_of(BARE), brightness=np.full((len(DAYS), 1), 220.0))
-    assert match(sand).probability[0] < 0.1
+    assert match(sand).probability[0] < 0.02
 
 
 def test_repeating_the_dates_adds_no_certainty():

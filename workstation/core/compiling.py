@@ -47,6 +47,7 @@ def loop(function: Function, **options: Any) -> Function:
     """Compile a function that Python calls. Other threads run beside it, and its machine code is kept on disk.
 
     It must not call BLAS or LAPACK. A division by zero gives infinity or NaN, as in NumPy. `options` are numba's.
+    Sorting, fancy indexing and assigning an array to a slice each take seconds to compile, so leave them to the caller.
     """
     compiled: Any = numba.njit(function, nogil=True, **(_OPTIONS | options))
     compiled._cache = _QuickCache(function)

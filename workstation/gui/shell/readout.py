@@ -9,7 +9,7 @@ from workstation.core.geometry.coordinates import LONGITUDE_LATITUDE
 from workstation.core.imagery import Quality
 from workstation.core.words import day_and_month
 from workstation.gui.session import Session
-from workstation.gui.views.image_view import date_text
+from workstation.gui.views.date_choice import date_text
 from workstation.gui.views.probe import Probe
 from workstation.workflows.imagery.evidence import Pixel, Reading
 from workstation.workflows.imagery.layers.evidence import LayerReading

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PyQt6.QtCore import QObject, QTimer
 from PyQt6.QtWidgets import QPushButton, QSpinBox
 
 from workstation.core.errors import InputError
@@ -38,15 +37,6 @@ def push_button(title: str, act: Callable[[], object], tip: str = "", *, primary
     button.setProperty("role", "primary" if primary else "")
     button.clicked.connect(lambda: act())
     return button
-
-
-def pause_timer(owner: QObject, milliseconds: int, work: Callable[[], object]) -> QTimer:
-    """A timer that does `work` once it has not been started again for so long."""
-    timer = QTimer(owner)
-    timer.setSingleShot(True)
-    timer.setInterval(milliseconds)
-    timer.timeout.connect(work)
-    return timer
 
 
 def require_free_folder(folder: Path | None) -> Path:

@@ -1,4 +1,4 @@
-"""Choosing the dates that the views show."""
+"""Choosing the dates that the views show, and speaking of them."""
 
 import datetime
 from typing import Any
@@ -9,6 +9,10 @@ from workstation.workflows.project.records import Acquisition
 from workstation.workflows.project.sightings import HAZY_FROM
 
 _LEAST_USABLE = 0.05
+
+
+def date_text(date: datetime.date) -> str:
+    return f"{date.day} {date:%b %Y}"
 
 
 def show_date(session: Session, date: datetime.date) -> None:

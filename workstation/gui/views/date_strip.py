@@ -13,8 +13,7 @@ from workstation.gui.season_reader import NEXT_DOTS
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views.chips import POINTED, doubt_in_words, paint_chip
-from workstation.gui.views.date_choice import haze_in_words, show_date, toggle_date
-from workstation.gui.views.image_view import date_text
+from workstation.gui.views.date_choice import date_text, haze_in_words, show_date, toggle_date
 from workstation.gui.views.probe import Probe
 from workstation.gui.widgets.stamps import Stamps, spare_time_timer
 from workstation.workflows.fields.dot_seasons import DotSeason

@@ -10,7 +10,7 @@ from workstation.core.imagery.composites import Colouring
 from workstation.gui.camera import Camera
 from workstation.gui.session import Session
 from workstation.gui.views import decorations
-from workstation.gui.views.image_view import date_text
+from workstation.gui.views.date_choice import date_text
 from workstation.gui.views.layers import film
 from workstation.gui.views.side_view import SideView
 from workstation.workflows.imagery.evidence import Pixel

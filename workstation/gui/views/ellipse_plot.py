@@ -19,9 +19,10 @@ from workstation.core.words import day_and_month
 from workstation.gui.session import Session
 from workstation.gui.state import CAP_AXES, MOST_SHOWN, Axis
 from workstation.gui.theme import theme
-from workstation.gui.views.image_view import date_text
-from workstation.gui.views.plot import Plot, Shape, add_choices
+from workstation.gui.views.date_choice import date_text
+from workstation.gui.views.plot import Plot, add_choices
 from workstation.gui.views.probe import Probe
+from workstation.gui.views.shapes import Shape
 from workstation.workflows.clusters.doubts import worth_a_look
 from workstation.workflows.clusters.evidence import Lasso, measured_in
 from workstation.workflows.clusters.labeling import describe_clusters

@@ -14,6 +14,7 @@ from workstation.gui.camera import Camera
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views import decorations
+from workstation.gui.views.date_choice import date_text
 from workstation.gui.views.layer_looks import look_at
 from workstation.gui.views.layers import Key, film
 from workstation.gui.views.overlays import OVERLAYS, own_map
@@ -22,10 +23,6 @@ from workstation.gui.views.result_layers import spotlight
 from workstation.gui.views.view import Marks, View
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.facts import main_crop
-
-
-def date_text(date: datetime.date) -> str:
-    return f"{date.day} {date:%b %Y}"
 
 
 class ImageView(View):

@@ -7,7 +7,7 @@ import numpy as np
 
 from workstation.core.arrays import Floats
 from workstation.gui.theme import theme
-from workstation.gui.views.plot import Shape
+from workstation.gui.views.shapes import Shape
 from workstation.workflows.clusters.evidence import Lit, lit_curve
 from workstation.workflows.fields.measuring import typical_pixels
 from workstation.workflows.imagery.evidence import Curve

@@ -17,11 +17,11 @@ from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views.chips import POINTED, doubt_in_words
 from workstation.gui.views.date_axis import DateAxis
-from workstation.gui.views.date_choice import show_date
-from workstation.gui.views.image_view import date_text
-from workstation.gui.views.plot import Plot, Shape
+from workstation.gui.views.date_choice import date_text, show_date
+from workstation.gui.views.plot import Plot
 from workstation.gui.views.probe import Probe
 from workstation.gui.views.series_curves import SeriesCurves, band, curve_shapes, pixel_shapes
+from workstation.gui.views.shapes import Shape
 from workstation.gui.widgets.basics import choice, native_keys, offer, plain_tip
 from workstation.workflows.fields.dot_seasons import DotSeason
 from workstation.workflows.imagery.evidence import Curve, Reading

@@ -18,7 +18,7 @@ from workstation.gui.steps.clusters.multistage import MultistageButtons
 from workstation.gui.steps.clusters.runs_dialog import RunsDialog
 from workstation.gui.steps.clusters.statistics_dialog import StatisticsDialog
 from workstation.gui.steps.controls import HIGHEST_SEED
-from workstation.gui.views.image_view import date_text
+from workstation.gui.views.date_choice import date_text
 from workstation.gui.widgets import files
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import (

@@ -11,7 +11,8 @@ from workstation.gui.session import Session
 from workstation.gui.steps.clusters.small_map import SmallMap, class_picture
 from workstation.gui.theme import theme
 from workstation.gui.views.date_axis import DateAxis
-from workstation.gui.views.plot import Plot, Shape
+from workstation.gui.views.plot import Plot
+from workstation.gui.views.shapes import Shape
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import column, label, row, shrinkable
 from workstation.gui.widgets.dialog import Companion

@@ -12,8 +12,9 @@ from workstation.core.listing import Listing
 from workstation.core.signature import UNDATED, Channel
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
-from workstation.gui.views.image_view import date_text
-from workstation.gui.views.plot import Plot, Shape
+from workstation.gui.views.date_choice import date_text
+from workstation.gui.views.plot import Plot
+from workstation.gui.views.shapes import Shape
 from workstation.gui.widgets.basics import choice, column, form, holder, offer
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import Listings

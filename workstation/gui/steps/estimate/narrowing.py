@@ -7,7 +7,8 @@ from PyQt6.QtWidgets import QDoubleSpinBox, QSizePolicy, QWidget
 
 from workstation.core.legend import Legend
 from workstation.gui.session import Session
-from workstation.gui.views.plot import Plot, Shape
+from workstation.gui.views.plot import Plot
+from workstation.gui.views.shapes import Shape
 from workstation.gui.widgets.basics import STRETCH, label, plain_tip, row
 from workstation.workflows.estimation.estimating import Estimate
 from workstation.workflows.estimation.narrowing import InterimEstimate

@@ -14,8 +14,9 @@ from workstation.gui.steps.extend.reviewer import SIDE_COLOURS, TARGET, TRAINING
 from workstation.gui.theme import theme
 from workstation.gui.views.date_axis import DateAxis
 from workstation.gui.views.ellipse_plot import FADED, MOST_IN_QUESTION
-from workstation.gui.views.plot import Plot, Shape
+from workstation.gui.views.plot import Plot
 from workstation.gui.views.series_curves import curve_shapes
+from workstation.gui.views.shapes import Shape
 from workstation.gui.widgets.basics import column, label, row
 from workstation.workflows.extension.comparison import partway
 from workstation.workflows.imagery.evidence import green_number_range

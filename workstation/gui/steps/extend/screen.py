@@ -11,7 +11,7 @@ from workstation.gui.steps.extend.chips import PairChips
 from workstation.gui.steps.extend.plots import PairPlot, PairTrajectories, RegressionPlot
 from workstation.gui.steps.extend.reviewer import SIDE_COLOURS, TARGET, TRAINING, Reviewer, Scene
 from workstation.gui.views import result_layers
-from workstation.gui.views.image_view import date_text
+from workstation.gui.views.date_choice import date_text
 from workstation.gui.views.layers import film
 from workstation.gui.views.pictures import PictureSource
 from workstation.gui.views.side_view import SideView

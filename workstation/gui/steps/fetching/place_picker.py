@@ -12,9 +12,10 @@ from workstation.core.geometry.shapes import Shape
 from workstation.gui.backdrop.backdrop import Backdrop
 from workstation.gui.backdrop.dialog import BackdropDialog
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import pause_timer, push_button
+from workstation.gui.steps.controls import push_button
 from workstation.gui.steps.fetching.world_map import WorldMap
 from workstation.gui.theme import icon
+from workstation.gui.timers import pause_timer
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import column, label, plain_tip, row, shrinkable
 from workstation.gui.widgets.forms import real_number

@@ -18,7 +18,7 @@ from PyQt6.QtWidgets import (
 
 from workstation.core.errors import InputError
 from workstation.gui.session import Session
-from workstation.gui.views.image_view import date_text
+from workstation.gui.views.date_choice import date_text
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import column, form, note
 from workstation.gui.widgets.dialog import Dialog

@@ -16,7 +16,7 @@ from workstation.gui.steps.fields.dialogs import AttributesDialog, ImportFieldsD
 from workstation.gui.steps.fields.field_table import FieldTable
 from workstation.gui.steps.fields.toolbox import Toolbox
 from workstation.gui.steps.legend_starter import LegendStarter
-from workstation.gui.views.image_view import date_text
+from workstation.gui.views.date_choice import date_text
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import STRETCH, column, disable_for, holder, label, note, row
 from workstation.gui.widgets.class_buttons import ClassButtons, KeyedButton

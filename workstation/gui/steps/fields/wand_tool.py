@@ -6,8 +6,8 @@ from functools import partial
 
 from workstation.core.geometry.shapes import Point
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import pause_timer
 from workstation.gui.steps.fields.base_tool import FieldTool, Snapping
+from workstation.gui.timers import pause_timer
 from workstation.gui.tool import Gesture
 from workstation.gui.widgets.basics import native_keys
 from workstation.workflows.fields import editing

@@ -16,7 +16,7 @@ from workstation.core.imagery.screening import ScreeningParameters
 from workstation.gui.camera import Camera
 from workstation.gui.session import Session
 from workstation.gui.steps.controls import push_button
-from workstation.gui.views.image_view import date_text
+from workstation.gui.views.date_choice import date_text
 from workstation.gui.views.layers import MASK_COLOURS, coloured
 from workstation.gui.views.pictures import PictureSource
 from workstation.gui.views.side_view import SideView

@@ -6,7 +6,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 
 from workstation.core.labeling.path import Path, PathStep, Slot
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import pause_timer
+from workstation.gui.timers import pause_timer
 from workstation.gui.widgets.stamps import spare_time_timer
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.questionnaire.interview import Interview

@@ -17,7 +17,7 @@ from workstation.gui.session import Session
 from workstation.gui.steps.label.interviewer import Interviewer
 from workstation.gui.theme import theme
 from workstation.gui.views.chips import doubt_in_words, paint_chip
-from workstation.gui.views.plot import legible, paint_line
+from workstation.gui.views.shapes import legible, paint_line
 from workstation.gui.widgets.basics import native_keys
 from workstation.gui.widgets.stamps import Stamps, spare_time_timer
 from workstation.workflows.fields.dot_seasons import DotSeason

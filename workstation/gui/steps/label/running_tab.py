@@ -6,9 +6,9 @@ from PyQt6.QtWidgets import QWidget
 
 from workstation.core.errors import WorkstationError
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import pause_timer
 from workstation.gui.steps.estimate.narrowing import MoreDots, NarrowingPlot
 from workstation.gui.steps.label.interviewer import INTERVIEW_JOB
+from workstation.gui.timers import pause_timer
 from workstation.gui.widgets.banner import Banner
 from workstation.gui.widgets.basics import column, note, plain_tip
 from workstation.gui.widgets.remedies import problem_text

@@ -12,7 +12,7 @@ from workstation.core.geometry import Window
 from workstation.core.geometry.shapes import burn
 from workstation.core.imagery.composites import Colouring
 from workstation.core.signature import Channel
-from workstation.gui.views.image_view import date_text
+from workstation.gui.views.date_choice import date_text
 from workstation.gui.views.layers import coloured, film
 from workstation.gui.views.overlays import OVERLAYS
 from workstation.gui.views.pictures import PictureSource

@@ -22,7 +22,7 @@ from workstation.gui.steps.controls import push_button
 from workstation.gui.steps.fields.scan_dialog import ScanDialog
 from workstation.gui.steps.fields.scan_view import scan_source
 from workstation.gui.steps.imagery.registration.point_picker import ARROW_SCREEN_PIXELS, PointPicker
-from workstation.gui.views.image_view import date_text
+from workstation.gui.views.date_choice import date_text
 from workstation.gui.views.layers import film
 from workstation.gui.views.pictures import PictureSource
 from workstation.gui.widgets import files

@@ -5,7 +5,6 @@ from PyQt6.QtGui import QImage
 
 import workstation as ws
 from tests.gui.driver import SHIFT
-from tests.gui.test_views import colour_at
 from workstation.workflows.clusters.state import latest_clusters
 
 
@@ -30,7 +29,7 @@ def pick(analyst, number, **options):
 def lit(analyst):
     """The clusters whose pixels are not dimmed."""
     places = {number: np.argwhere(ids(analyst)[20:, 20:] == number)[0] + 23 for number in np.unique(ids(analyst))}
-    return {number for number, place in places.items() if max(colour_at(analyst.view, *place)) > 80}
+    return {number for number, place in places.items() if max(analyst.colour_at(*place)) > 80}
 
 
 def in_plot(analyst, x, y):
@@ -132,9 +131,9 @@ def test_a_method_runs_with_its_settings_and_two_runs_are_compared(clustering):
     clustering.choose(panel.classifier.box, "ECHO")
     clustering.click("Classify")
     clustering.click("Errors")
-    assert colour_at(clustering.workspace.grid.views[1], 35, 45) == pytest.approx([0x70] * 3, abs=15)
+    assert clustering.colour_at(35, 45, clustering.workspace.grid.views[1]) == pytest.approx([0x70] * 3, abs=15)
     clustering.click("Missed classes")
-    assert colour_at(clustering.workspace.grid.views[1], 35, 45) == pytest.approx([0x48] * 3, abs=20)
+    assert clustering.colour_at(35, 45, clustering.workspace.grid.views[1]) == pytest.approx([0x48] * 3, abs=20)
     clustering.click("Score and compare…")
     clustering.click("Score against truth", clustering.dialog.with_truth.rect().topLeft() + QPointF(8, 8).toPoint())
     comparison = clustering.dialog.pages[0].view.listing

@@ -1,11 +1,13 @@
-"""Control points and procedures' estimates, as pandas and spreadsheets in other languages write them."""
+"""Control points, shares and procedures' estimates, as pandas and spreadsheets write them."""
 
 import numpy as np
+import openpyxl
 import pytest
 
 from workstation.core.errors import InputError
 from workstation.core.geometry import Grid
 from workstation.formats.control_points import read_control_points
+from workstation.formats.county import read_crop_shares
 from workstation.formats.estimate_tables import read_estimates
 
 
@@ -25,3 +27,14 @@ def test_a_column_of_remarks_is_no_procedure(table, notices):
 def test_one_mistyped_estimate_is_named(table):
     with pytest.raises(InputError, match='line 3: "3l" in column "delta"'):
         read_estimates(table("segment,dots,delta\nnorth,21.5,22\nsouth,30,3l"))
+
+
+def test_cells_that_a_workbook_shows_in_percent_are_read_as_shown(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["name", "percent", "dots"], ["corn", 0.275, 26.5], ["soy", "8%", 0.5]):
+        book.active.append(row)
+    book.active["B2"].number_format = "0.0%"
+    book.active["C2"].number_format = '0.0" %"'  # This sign is only a unit, and multiplies nothing.
+    book.save(tmp_path / "shares.xlsx")
+    assert read_crop_shares(tmp_path / "shares.xlsx") == {"corn": 27.5, "soy": 8}
+    np.testing.assert_equal(read_estimates(tmp_path / "shares.xlsx")[1], {"percent": [27.5, 8], "dots": [26.5, 0.5]})

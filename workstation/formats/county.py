@@ -63,8 +63,8 @@ def read_crop_shares(path: Path) -> dict[str, float]:
     for row in read_table(path, _SHARE_COLUMNS, [("crop", "percent")]).rows:
         if names_a_total(row.text("crop")):
             continue
-        share = percentage_in(row.text("percent")) if "%" in row.text("percent") else row.number("percent")
-        if not row.text("crop") or share is None or not 0 <= share <= 100:
+        share = row.percentage("percent")
+        if not row.text("crop") or not 0 <= share <= 100:
             raise row.error("The row is not a crop with its percentage.", "Give a name, and a number from 0 to 100.")
         if row.text("crop").casefold() in map(str.casefold, shares):
             raise row.error(f"{row.text('crop')} comes twice.", "Keep one county's shares for one year.")

@@ -46,7 +46,7 @@ def _holds_words(texts: Sequence[str]) -> bool:
 
 
 def _estimate(row: Row) -> float:
-    return np.nan if _is_left_open(row.text("estimate")) else row.number("estimate")
+    return np.nan if _is_left_open(row.text("estimate")) else row.percentage("estimate")
 
 
 def _is_left_open(text: str) -> bool:

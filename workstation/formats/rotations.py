@@ -128,8 +128,8 @@ def _entry(row: Row, earlier: str, later: str, column: str) -> _Entry:
         raise row.error("The row lacks a crop's name.", "Name the crops in every row.")
     if _is_nothing(text):
         value = 0.0
-    elif "%" in text and _is_value(text):
-        value = percentage_in(text) or 0.0
+    elif "%" in text:
+        value = row.percentage(column)
     else:
         value = row.number(column)
     if value < 0:

@@ -20,6 +20,10 @@ _NARROW = {ord(letter) + 0xFEE0: letter for letter in string.ascii_letters + str
 _GAPS = ("", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null")
 
 
+class ShownInPercent(float):
+    """A workbook's fraction that its format shows a hundred times larger, with a percent sign."""
+
+
 class Record(NamedTuple):
     line: int
     cells: Sequence[Cell]

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TypeVar
 
 from workstation.core.errors import InputError
-from workstation.formats.tables.cells import Cell, Record, cell_text, line_error, quoted
+from workstation.formats.tables.cells import Cell, Record, ShownInPercent, cell_text, line_error, quoted
 from workstation.formats.tables.dates import DATE_REMEDY, date_fault, date_readings, usual_order
 from workstation.formats.tables.header import Header
-from workstation.formats.tables.numerals import is_whole, number_readings
+from workstation.formats.tables.numerals import is_whole, number_readings, percentage_in
 
 T = TypeVar("T")
 # A cell's value under each convention that can read it: each decimal mark, or each order of day and month.
@@ -97,6 +97,14 @@ class Row:
 
     def number(self, column: str) -> float:
         return float(self._only_number(column, self._numbers(column)))
+
+    def percentage(self, column: str) -> float:
+        """The number as a person sees it, with or without a percent sign."""
+        cell = self._cell(column)
+        if isinstance(cell, ShownInPercent):
+            return float(100 * Decimal(str(cell)))
+        signed = percentage_in(self.text(column)) if "%" in self.text(column) else None
+        return self.number(column) if signed is None else signed
 
     def flag(self, column: str) -> bool | None:
         """Whether the cell says yes or no, and None if it says neither."""

@@ -2,14 +2,17 @@
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from workstation.core.errors import InputError
-from workstation.formats.tables.cells import Cell, CellGrid, Record, guard_formula, is_filled
+from workstation.formats.tables.cells import Cell, CellGrid, Record, ShownInPercent, guard_formula, is_filled
 from workstation.formats.tables.limits import check_size
 
 Value = str | int | float | datetime.date | None
@@ -28,7 +31,7 @@ def sheet_grids(path: Path, data: bytes) -> Iterator[CellGrid]:
         # Some programs state a wrong extent, which would cut the table short.
         sheet.reset_dimensions()
         with _reading(path):
-            records = list(_records(sheet.iter_rows(values_only=True)))
+            records = list(_records(sheet.iter_rows()))
         yield CellGrid(iter(records), decimal_mark=".")
 
 
@@ -74,20 +77,27 @@ def _reading(path: Path) -> Iterator[None]:
         ) from error
 
 
-def _records(rows: Iterable[Sequence[object]]) -> Iterator[Record]:
+@cache
+def _is_percent_format(number_format: str) -> bool:
+    """A sign in quotes, or after a backslash, is only text."""
+    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+
+
+def _records(rows: Iterable[Sequence[Any]]) -> Iterator[Record]:
     for line, row in enumerate(rows, 1):
-        cells = [_cell(value) for value in row]
+        cells = [_cell(stored) for stored in row]
         while cells and not is_filled(cells[-1]):
             cells.pop()
         if cells:
             yield Record(line, cells)
 
 
-def _cell(value: object) -> Cell:
+def _cell(stored: Any) -> Cell:
+    value: object = stored.value
     if value is None:
         return ""
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return value
+        return ShownInPercent(value) if _is_percent_format(stored.number_format) else value
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
     return str(value).replace("_x000D_", "\r")  # Excel's spelling of a carriage return

@@ -21,6 +21,7 @@ ROOT = Path(__file__).parents[2]
 COORDINATOR = f"""
 import signal, sys, time
 signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job would ignore Ctrl+C.
+signal.signal(signal.SIGHUP, signal.SIG_DFL)  # And one under nohup would ignore a closed terminal.
 if hasattr(signal, "SIGHUP"):
     signal.signal(signal.SIGHUP, signal.SIG_DFL)  # And nohup would ignore a closed terminal.
 sys.path.insert(0, {str(ROOT)!r})

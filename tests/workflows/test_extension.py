@@ -52,9 +52,13 @@ def test_carrying_the_means_alone_leaves_out_equation_5(trainer, hazy):
 
 
 @pytest.mark.parametrize("method", [method.name for method in MATCHERS])
-def test_every_matcher_gives_a_map(trainer, hazy, method):
-    assert sum(ws.extend(hazy, [trainer], method).values()) == pytest.approx(1)
+def test_every_matcher_finds_the_planted_haze(trainer, hazy, method):
+    """The haze takes up to 0.2 off a gain. MASC is the roughest of the matchers."""
+    ws.extend(hazy, [trainer], method)
+    expected = np.ones(18) if method == "none" else np.tile(HAZE[0], 3)
+    assert transfer(hazy).match.transform.gains == pytest.approx(expected, abs=0.07 if method == "masc" else 0.02)
     assert latest_extension(hazy).result.method == method
+    assert accuracy(hazy) > 0.99
 
 
 def test_trainers_whose_dates_match_only_in_part_vote_together(varied, trainer, hazy):

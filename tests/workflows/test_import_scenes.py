@@ -55,9 +55,11 @@ def cube(folder, variables, days):
 
 
 @pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
-@pytest.mark.parametrize("seed", range(len(NAMINGS)))
-def test_any_combination_reads_right_or_asks(tmp_path, seed):
-    assert trial(seed, tmp_path).outcome in ("right", "asked")
+def test_any_combination_reads_right_and_seldom_asks(tmp_path_factory):
+    outcomes = {seed: trial(seed, tmp_path_factory.mktemp("packed")).outcome for seed in range(len(NAMINGS))}
+    others = {seed: outcome for seed, outcome in outcomes.items() if outcome != "right"}
+    assert set(others.values()) <= {"asked"}, others
+    assert len(others) <= 2
 
 
 def test_names_are_matched_whole():

@@ -134,7 +134,11 @@ def test_the_paired_t_test_gives_students_own_example():
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("segment,a\nnorth,1", "two or more"), ("segment,a,b\nnorth,1,much", "not a number"), ("a,b\n1,2", "segment")],
+    [
+        ("segment,a\nnorth,1", "two or more"),
+        ("segment,a,b\nnorth,1,much\nsouth,2,3", "not a number"),
+        ("a,b\n1,2", "segment"),
+    ],
 )
 def test_a_faulty_table_of_estimates_is_refused(table, text, message):
     with pytest.raises(ws.InputError, match=message):

@@ -14,6 +14,7 @@ from typing import Any, Protocol, TypeVar
 from cattrs.preconf.json import make_converter
 
 from workstation.store.records import Result
+from workstation.store.tables import json_text
 
 Value = TypeVar("Value")
 
@@ -97,7 +98,7 @@ def digest(value: object) -> str:
 def identity(result: Result) -> str:
     """The same for results that were made in the same way and came out the same, however long they took."""
     findings = {name: value for name, value in result.summary.items() if name != "seconds"}
-    text = json.dumps([result.segment, result.kind, result.method, result.parameters, findings], sort_keys=True)
+    text = json_text([result.segment, result.kind, result.method, result.parameters, findings], depth=4, sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 

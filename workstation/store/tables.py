@@ -115,7 +115,7 @@ class StoredTable:
         return database.execute(query, list(where.values())).fetchall()
 
     def put(self, database: sqlite3.Connection, row: Row) -> None:
-        values = [_json_text(row[name]) if is_json else row[name] for name, is_json in self._holds_json.items()]
+        values = [json_text(row[name]) if is_json else row[name] for name, is_json in self._holds_json.items()]
         database.execute(self._upsert, values)
 
     @cached_property
@@ -166,13 +166,18 @@ def _has_sound_classes(own_map: records.OwnMap) -> bool:
     return 0 < len(colours) <= MOST_CLASSES and all(map(_COLOUR.fullmatch, colours))
 
 
-def _json_text(value: Any, depth: int = 3) -> str:
-    """As `json.dumps`, but piece by piece, since no other thread runs while that works on a piece."""
+def json_text(value: Any, depth: int = 3, *, sort_keys: bool = False) -> str:
+    """As `json.dumps`, but in pieces `depth` levels down, since no other thread runs while that works on a piece."""
+
+    def piece(part: Any) -> str:
+        return json_text(part, depth - 1, sort_keys=sort_keys)
+
     if depth and isinstance(value, list):
-        return f"[{', '.join(_json_text(item, depth - 1) for item in value)}]"
+        return f"[{', '.join(map(piece, value))}]"
     if depth and isinstance(value, dict) and all(isinstance(key, str) for key in value):
-        return f"{{{', '.join(f'{json.dumps(key)}: {_json_text(item, depth - 1)}' for key, item in value.items())}}}"
-    return json.dumps(value)
+        keys = sorted(value) if sort_keys else value
+        return f"{{{', '.join(f'{json.dumps(key)}: {piece(value[key])}' for key in keys)}}}"
+    return json.dumps(value, sort_keys=sort_keys)
 
 
 def parse_changes(text: str) -> list[Change]:

@@ -22,6 +22,7 @@ from workstation.core.labeling.proposals import (
 from workstation.core.labeling.questionnaire import Questionnaire
 from workstation.core.legend import Legend, name_key
 from workstation.core.parallel import one_thread_for_algebra
+from workstation.core.words import day_and_month
 from workstation.workflows.imagery.seasons import features_at
 from workstation.workflows.labels.standing import accepted_between_teachers, taught_classes
 from workstation.workflows.project.derived import derived
@@ -131,7 +132,7 @@ class Proposals:
         rival = self.runner_up(dot, name)
         if rival:
             said.append(f"Runner-up: {rival}, {self.chances(dot)[rival]:.0%}.")
-            dates = " and ".join(f"{date.day} {date:%b}" for date in self.telling_dates(name, rival))
+            dates = " and ".join(day_and_month(date) for date in self.telling_dates(name, rival))
             if dates:
                 said.append(f"The two differ most on {dates}.")
         similar = self.look_alikes(dot)

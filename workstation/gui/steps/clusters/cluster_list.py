@@ -6,6 +6,7 @@ from functools import partial
 from PyQt6.QtWidgets import QLineEdit, QWidget
 
 from workstation.core.legend import CropClass
+from workstation.core.words import day_and_month
 from workstation.gui.commands import Command, CommandTable, needs_segment
 from workstation.gui.session import Session
 from workstation.gui.steps.class_keys import ClassKeys
@@ -243,7 +244,7 @@ class ClusterList(QWidget):
 def _about_all(segment: Segment, clusters: list[Cluster]) -> str:
     if not clusters:
         return "None yet. The estimate finds them by itself; come here to look, or to change how."
-    dates = ", ".join(f"{date.day} {date:%b}" for date in optical_dates(segment, clusters[0].channels))
+    dates = ", ".join(day_and_month(date) for date in optical_dates(segment, clusters[0].channels))
     layers = dict.fromkeys(layer.name for channel in clusters[0].channels for layer in segment.layers_of(channel))
     if layers:
         dates += f", with {' and '.join(layers)}"

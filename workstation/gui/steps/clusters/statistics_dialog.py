@@ -10,6 +10,7 @@ from workstation.core.errors import NotReadyError
 from workstation.core.imagery.radar import band_and_days
 from workstation.core.listing import Listing
 from workstation.core.signature import UNDATED, Channel
+from workstation.core.words import day_and_month
 from workstation.gui.session import Session
 from workstation.gui.theme import theme
 from workstation.gui.views.date_choice import date_text
@@ -120,7 +121,7 @@ class StatisticsDialog(Companion):
         self._mark_decibels(groups[0], low, high)
         for date, run in groupby(range(len(channels)), lambda index: channels[index].date):
             places = np.array(list(run))
-            text = "" if date == UNDATED else f"{date.day} {date:%b}"
+            text = "" if date == UNDATED else day_and_month(date)
             yield Shape([(places[0] - 0.5, low), (places[0] - 0.5, 2 * high - low)], theme().line)
             yield Shape([(places.mean(), high + 0.03 * (high - low))], theme().muted, text=text, sparse=True)
             # A lone channel has no line, so it is drawn a little wide.

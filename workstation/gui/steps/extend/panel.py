@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from workstation.core.extension import MATCHERS
+from workstation.core.words import day_and_month
 from workstation.gui.camera import Zoomable
 from workstation.gui.commands import Command, CommandTable, needs_imagery
 from workstation.gui.session import Session
@@ -119,7 +120,7 @@ class ExtendPanel(StepPanel):
             for other in scene.extension.transfers
         ]
         offer(self.source, sources, transfer.source.id)
-        dates = [(f"{one.day} {one:%b} with {other.day} {other:%b}", (one, other)) for one, other in link.dates]
+        dates = [(f"{day_and_month(one)} with {day_and_month(other)}", (one, other)) for one, other in link.dates]
         offer(self.dates, dates, scene.dates)
         pairing = "growth stage" if link.by_biostage else "day of the year"
         self.dates.setToolTip(f"The dates are paired by {pairing}.")

@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import QWidget
 
 from workstation.core.arrays import Floats
 from workstation.core.labeling.proposals import SIMILAR_KEPT
+from workstation.core.words import day_and_month
 from workstation.gui.season_reader import SegmentDot
 from workstation.gui.session import Session
 from workstation.gui.steps.label.interviewer import Interviewer
@@ -185,7 +186,7 @@ class LookAlikes(QWidget):
         painter.setFont(font)
         for index, date in enumerate(self._dates):
             chip = self._chip_box(self._box(0), index)
-            text = f"{date.day} {date:%b}"
+            text = day_and_month(date)
             if painter.fontMetrics().horizontalAdvance(text) > chip.width() + 2:
                 text = f"{date:%b}"
             place = QRectF(chip.left() - 1, 0, chip.width() + 2, heading.height())

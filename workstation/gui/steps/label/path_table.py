@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QWidget
 
 from workstation.core.labeling.path import Giver, PathStep, Slot
 from workstation.core.labeling.questionnaire import Questionnaire
+from workstation.core.words import day_and_month
 from workstation.gui.steps.label.interviewer import Interviewer
 from workstation.gui.theme import theme
 from workstation.gui.widgets.stamps import Stamps
@@ -38,7 +39,7 @@ class _Cell:
     @property
     def about(self) -> str:
         date = self.slot.date
-        when = f"{date.day} {date:%b}: " if date else ""
+        when = f"{day_and_month(date)}: " if date else ""
         return f"{when}{self.in_full}{', which speaks against the outcome' * self.is_against}"
 
 

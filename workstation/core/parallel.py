@@ -64,6 +64,13 @@ def in_parallel(work: Callable[[Item], Made], items: Sequence[Item]) -> Iterator
         pool.shutdown(cancel_futures=True)
 
 
+def tracked_in_parallel(
+    work: Callable[[Item], Made], items: Sequence[Item], activity: str
+) -> Iterator[tuple[Item, Made]]:
+    """Each item with its result, as from `in_parallel`. Progress is reported, and so a cancel allowed, before each."""
+    return zip(tracked(items, activity), in_parallel(work, items), strict=True)
+
+
 def side_by_side(work: Callable[[Item], Made], items: Sequence[Item], activity: Callable[[Item], str]) -> list[Made]:
     """The results of long jobs that also wait for the disk, so that there are more threads than cores.
 

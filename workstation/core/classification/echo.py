@@ -13,8 +13,7 @@ from workstation.core.arrays import Booleans, Floats, Integers
 from workstation.core.classification.base import Classified, Classifier, Training
 from workstation.core.classification.gaussian import Gaussian, LikelihoodParameters
 from workstation.core.methods import parameter
-from workstation.core.parallel import in_parallel, one_thread_for_algebra
-from workstation.core.progress import tracked
+from workstation.core.parallel import one_thread_for_algebra, tracked_in_parallel
 
 _STRIP_PIXELS = 65_536
 
@@ -90,7 +89,7 @@ class _Echo:
         height = self.row_multiple * max(_STRIP_PIXELS // (strip.shape[1] * self.row_multiple), 1)
         parts = [strip[top : top + height] for top in range(0, len(strip), height)]
         with one_thread_for_algebra():
-            measured = zip(tracked(parts, "Testing the cells"), in_parallel(self._measure, parts), strict=True)
+            measured = tracked_in_parallel(self._measure, parts, "Testing the cells")
             cells = np.concatenate([annexer.annex(*measures) for _, measures in measured])
         found = self._gaussian.classify(strip[self._field_of_pixels(cells, strip.shape[:2]) < 0])
         smallest = np.result_type(np.int8, np.min_scalar_type(-1 - int(found.classes.max(initial=0))))

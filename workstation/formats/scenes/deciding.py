@@ -9,7 +9,7 @@ import numpy as np
 
 from workstation.core.errors import InputError
 from workstation.core.options import Option
-from workstation.core.parallel import in_parallel
+from workstation.core.parallel import tracked_in_parallel
 from workstation.core.progress import notify, tracked
 from workstation.core.words import counted, some_of
 from workstation.formats.rasters.aligned import overlaps
@@ -81,8 +81,7 @@ def _sample_ahead(bundles: Sequence[Bundle]) -> None:
             bundle.sample_ahead()
 
     large = [bundle for bundle in bundles if bundle.grid.height * bundle.grid.width > _QUICKLY_SAMPLED_PIXELS]
-    for _ in zip(tracked(large, "Looking at the files"), in_parallel(sample, large), strict=True):
-        pass
+    list(tracked_in_parallel(sample, large, "Looking at the files"))
 
 
 def _check(hints: Hints) -> None:

@@ -16,7 +16,7 @@ from workstation.core.classification.majority import count_votes, majority_filte
 from workstation.core.classification.whole_season import SeasonClassifier
 from workstation.core.geometry import Window
 from workstation.core.geometry.shapes import Shape, burn
-from workstation.core.parallel import in_parallel, one_thread_for_algebra
+from workstation.core.parallel import in_parallel, one_thread_for_algebra, tracked_in_parallel
 from workstation.core.progress import notify, tracked
 from workstation.store.layout import TILE
 from workstation.workflows.fields.growing import found_outlines
@@ -136,8 +136,7 @@ def _smoothed(whole: Window, codes: Bytes, percent: Bytes, width: int) -> Bytes:
         # A pixel that is beyond doubt stays, or the corners of fields would be rounded off.
         np.copyto(smoothed[block.slices], majority, "unsafe", where=percent[block.slices] < 100)
 
-    for _ in zip(tracked(whole.blocks(), "Smoothing"), in_parallel(smooth, whole.blocks()), strict=True):
-        pass
+    list(tracked_in_parallel(smooth, whole.blocks(), "Smoothing"))
     return smoothed
 
 

@@ -17,7 +17,7 @@ from workstation.core.errors import NotReadyError
 from workstation.core.geometry import Window
 from workstation.core.imagery.gradient import field_centres, grad
 from workstation.core.methods import checked_seed
-from workstation.core.parallel import in_parallel
+from workstation.core.parallel import tracked_in_parallel
 from workstation.core.progress import notify, tracked
 from workstation.core.signature import Channel
 from workstation.formats.signatures import SignatureSet, named
@@ -206,6 +206,6 @@ def _assign_all(segment: Segment, channels: Sequence[Channel], means: Floats) ->
     frame = segment.frame()
     blocks = segment.grid.whole.blocks()
     membership = np.empty(segment.grid.shape, np.int16)
-    for block, found in zip(tracked(blocks, "Mapping the clusters"), in_parallel(assign, blocks), strict=True):
+    for block, found in tracked_in_parallel(assign, blocks, "Mapping the clusters"):
         membership[block.slices] = found
     return membership

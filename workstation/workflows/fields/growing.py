@@ -17,7 +17,7 @@ from workstation.core.geometry.coverage import Coverage, overlap, without_sliver
 from workstation.core.geometry.growing import FieldGrower, Preference
 from workstation.core.geometry.shapes import Point, Shape, minus, moved, parts, united
 from workstation.core.imagery.gradient import grad
-from workstation.core.parallel import in_parallel, loading_beside
+from workstation.core.parallel import loading_beside, tracked_in_parallel
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel
 from workstation.formats.field_model import shipped_field_model
@@ -224,7 +224,7 @@ def edge_season(segment: Segment, dates: Dates, window: Window) -> tuple[Floats,
         season[index] = np.moveaxis(segment.pixels([Channel(chosen[index], band) for band in bands], window), -1, 0)
 
     with loading_beside("numba"):
-        list(zip(tracked(chosen, "Reading the dates"), in_parallel(read, range(len(chosen))), strict=True))
+        list(tracked_in_parallel(read, range(len(chosen)), "Reading the dates"))
     return season, bands
 
 

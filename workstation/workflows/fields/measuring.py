@@ -13,7 +13,7 @@ from workstation.core.errors import InputError
 from workstation.core.geometry import Window
 from workstation.core.geometry.shapes import Shapes, burn, centre_of, holds, pixels_within, window_around
 from workstation.core.labeling.purity import LEAST_TRAINING_PIXELS, look_like_two
-from workstation.core.parallel import in_parallel, one_thread_for_algebra
+from workstation.core.parallel import one_thread_for_algebra, tracked_in_parallel
 from workstation.core.progress import tracked
 from workstation.core.signature import Channel, Signature
 from workstation.store.records import Designation, Field, Topic
@@ -109,10 +109,13 @@ def reports_on(segment: Segment, fields: Sequence[Field]) -> list[FieldReport]:
         neighbours[(top // _BLOCK, left // _BLOCK) if is_small else index].append(index)
     groups = list(neighbours.values())
     channels = _telling_channels(segment) if trains.any() and segment.acquisitions else ()
-    measured = in_parallel(lambda group: _reports(segment, shapes[group], trains[group], channels), groups)
+
+    def measure(group: list[int]) -> list[FieldReport]:
+        return _reports(segment, shapes[group], trains[group], channels)
+
     reports: dict[int, FieldReport] = {}
     with one_thread_for_algebra():
-        for group, found in zip(tracked(groups, "Measuring the fields"), measured, strict=True):
+        for group, found in tracked_in_parallel(measure, groups, "Measuring the fields"):
             reports.update(zip(group, found, strict=True))
     return [reports[index] for index in range(len(fields))]
 

@@ -12,8 +12,7 @@ from workstation.core.classification.composites import Compositor
 from workstation.core.classification.context import REACH
 from workstation.core.classification.season import Season
 from workstation.core.geometry import Window
-from workstation.core.parallel import in_parallel, loading_beside, one_thread_for_algebra
-from workstation.core.progress import tracked
+from workstation.core.parallel import in_parallel, loading_beside, one_thread_for_algebra, tracked_in_parallel
 from workstation.core.signature import Channel
 from workstation.store.layout import TILE
 from workstation.store.rasters import Points
@@ -72,8 +71,7 @@ def _features(segment: Segment, points: Points, season: Season, as_halves: bool)
             found[own[part]] = season.features(summaries[:, part], as_halves=as_halves)
 
     with one_thread_for_algebra():
-        for _ in zip(tracked(groups, "Reading the surroundings"), in_parallel(fill, groups), strict=True):
-            pass
+        list(tracked_in_parallel(fill, groups, "Reading the surroundings"))
     return found
 
 
@@ -172,8 +170,7 @@ def _composed(segment: Segment, compositor: Compositor, window: Window, title: s
         found[:, *piece.relative_to(window).slices] = np.moveaxis(composites, -1, 0)
 
     with one_thread_for_algebra():
-        for _ in zip(tracked(pieces, title) if title else pieces, in_parallel(fill, pieces), strict=True):
-            pass
+        list(tracked_in_parallel(fill, pieces, title) if title else in_parallel(fill, pieces))
     return found
 
 

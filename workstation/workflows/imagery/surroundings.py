@@ -8,8 +8,7 @@ from workstation.core.arrays import Floats, Integers
 from workstation.core.classification.context import REACH, Context
 from workstation.core.classification.season import Season
 from workstation.core.geometry import Window
-from workstation.core.parallel import in_parallel, one_thread_for_algebra
-from workstation.core.progress import tracked
+from workstation.core.parallel import one_thread_for_algebra, tracked_in_parallel
 from workstation.core.signature import Channel
 from workstation.store.rasters import Points
 from workstation.workflows.imagery.seasons import features_at, padding
@@ -38,8 +37,10 @@ def described_at(segment: Segment, context: Context | Season, points: Points) ->
     blocks = rows // _BLOCK_SIDE * segment.grid.width + cols // _BLOCK_SIDE
     groups = [np.flatnonzero(blocks == block) for block in np.unique(blocks)]
     with one_thread_for_algebra():
-        described = in_parallel(lambda own: _described_together(segment, context, rows[own], cols[own]), groups)
-        for own, found in zip(tracked(groups, "Reading the surroundings"), described, strict=True):
+        described = tracked_in_parallel(
+            lambda own: _described_together(segment, context, rows[own], cols[own]), groups, "Reading the surroundings"
+        )
+        for own, found in described:
             features[own] = found
     return features
 

@@ -23,6 +23,7 @@ from workstation.workflows.imagery.fetching.places import Place, as_season
 from workstation.workflows.imagery.fetching.records import credits_of, fetched_items
 from workstation.workflows.imagery.fetching.searching import collection_names
 from workstation.workflows.imagery.fetching.storing import check_fits, chosen_dates
+from workstation.workflows.imagery.framing import check_one_cut
 from workstation.workflows.own_map.fetching import prepare_map
 from workstation.workflows.project.keeping import is_project
 from workstation.workflows.project.project import Project
@@ -83,8 +84,7 @@ def _name(arguments: Arguments, existing: Segment | None) -> str:
 
 
 def _place(arguments: Arguments, existing: Segment | None) -> Place:
-    if arguments.bounds and arguments.polygon:
-        raise InputError("Both bounds and a polygon are given.", "Cut the segment by one of them.")
+    check_one_cut(arguments.bounds, arguments.polygon)
     if arguments.bounds or arguments.polygon:
         place: Place = arguments.bounds or arguments.polygon
         return place

@@ -38,8 +38,7 @@ class Area:
     @classmethod
     def of(cls, bounds: Bounds | None, polygon: AnyPath | None) -> "Area | None":
         """That of the bounds or of the file of polygons, whichever is given."""
-        if bounds and polygon:
-            raise InputError("Both bounds and a polygon are given.", "Cut the segment by one of them.")
+        check_one_cut(bounds, polygon)
         if polygon:
             return cls.from_file(Path(polygon))
         return cls.within(bounds) if bounds else None
@@ -115,6 +114,11 @@ def with_pixel_size(grid: Grid, pixel_size: float | None) -> Grid:
 
 def say_that_the_grid_is_kept(segment_name: str) -> None:
     notify(f"The segment {segment_name} keeps its grid; bounds apply to new segments only.")
+
+
+def check_one_cut(bounds: Bounds | None, polygon: AnyPath | None) -> None:
+    if bounds and polygon:
+        raise InputError("Both bounds and a polygon are given.", "Cut the segment by one of them.")
 
 
 def enclosing(windows: Sequence[Window]) -> Window:

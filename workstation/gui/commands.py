@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QPushButton, QToolButton, QWidget
 from workstation.core.errors import WorkstationError
 from workstation.gui.session import Session
 from workstation.gui.theme import icon
+from workstation.workflows.project.records import Truth
 
 Obstacle = Callable[[Session], str | None]
 """Says why a command cannot run now, or gives None if it can."""
@@ -38,6 +39,10 @@ def needs_dots(session: Session) -> str | None:
 
 def needs_fields(session: Session) -> str | None:
     return needs_segment(session) or (None if session.require_segment().fields else "Draw or import fields first.")
+
+
+def needs_truth(session: Session) -> str | None:
+    return needs_segment(session) or (None if session.require_segment().rows(Truth) else "Load truth first.")
 
 
 def needs_evidence(session: Session) -> str | None:

@@ -12,6 +12,7 @@ from workstation.gui.session import Session
 from workstation.workflows import results
 from workstation.workflows.imagery.evidence import Pixel
 from workstation.workflows.project.project import Project
+from workstation.workflows.project.records import Dot
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.results import Kind
 
@@ -94,3 +95,9 @@ def staleness(segment: Segment, kind: Kind) -> list[str]:
     result = results.latest(segment, kind)
     changed = results.changed_inputs(segment, result) if result else []
     return [f"Out of date: the {' and the '.join(changed[:2])} changed since."] if changed else []
+
+
+def go_to_first(session: Session, dots: list[Dot]) -> None:
+    """Turn to the Label step, on the first of some new dots."""
+    session.go_to("label")
+    session.select(dot=dots[0].id)

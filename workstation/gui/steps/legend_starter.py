@@ -8,8 +8,7 @@ from PyQt6.QtWidgets import QWidget
 from workstation.core.legend import Legend
 from workstation.gui.commands import CommandTable
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button
-from workstation.gui.widgets.basics import column, note
+from workstation.gui.widgets.basics import column, note, push_button
 from workstation.workflows.own_map.state import adopt_map_classes, own_map_of
 from workstation.workflows.project.legend import extended_legend, legend_presets, load_legend
 

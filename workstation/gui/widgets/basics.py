@@ -1,8 +1,8 @@
-"""Labels and layouts, in a line each."""
+"""Labels, buttons and layouts, in a line each."""
 
 import html
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from PyQt6.QtCore import Qt
@@ -14,6 +14,7 @@ from PyQt6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QPushButton,
     QSizePolicy,
     QVBoxLayout,
     QWidget,
@@ -58,6 +59,15 @@ def disable_for(widget: QWidget, reason: str) -> None:
     """Disable a widget, with the reason as its tooltip. Without a reason, enable it."""
     widget.setEnabled(not reason)
     widget.setToolTip(plain_tip(reason))
+
+
+def push_button(title: str, act: Callable[[], object], tip: str = "", *, primary: bool = False) -> QPushButton:
+    """A button for what is no command, as in a dialog."""
+    button = QPushButton(title)
+    button.setToolTip(plain_tip(tip))
+    button.setProperty("role", "primary" if primary else "")
+    button.clicked.connect(lambda: act())
+    return button
 
 
 def choice(options: Iterable[tuple[str, Any]]) -> QComboBox:

@@ -5,7 +5,9 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QLineEdit, QPushButton, QWidget
 
+from workstation.core.errors import InputError
 from workstation.gui.widgets.basics import row
+from workstation.workflows.project.keeping import is_project
 
 
 class PathField(QWidget):
@@ -27,3 +29,10 @@ class PathField(QWidget):
         if path:
             self.edit.setText(str(path))
             self.edit.setModified(True)
+
+
+def require_free_folder(folder: Path | None) -> Path:
+    """Return the folder that was chosen for a new project, or raise what is wrong with it."""
+    if folder is None or is_project(folder):
+        raise InputError("A new project needs a folder that holds no other.", "Choose another project folder.")
+    return folder

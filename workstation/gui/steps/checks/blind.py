@@ -12,14 +12,13 @@ from PyQt6.QtWidgets import QMainWindow, QWidget
 from workstation.core.imagery.composites import PRODUCTS, Colouring
 from workstation.core.legend import CropClass
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button
 from workstation.gui.theme import theme
 from workstation.gui.views.date_axis import DateAxis
 from workstation.gui.views.dot_views import DotViews
 from workstation.gui.views.plot import Plot
 from workstation.gui.views.series_curves import pixel_shapes
 from workstation.gui.views.shapes import Shape
-from workstation.gui.widgets.basics import STRETCH, choice, column, form, holder, label, note, row
+from workstation.gui.widgets.basics import STRETCH, choice, column, form, holder, label, note, push_button, row
 from workstation.gui.widgets.class_buttons import ClassButtons
 from workstation.gui.widgets.dialog import Dialog
 from workstation.workflows.imagery.evidence import Reading, green_number_range, readings

@@ -7,9 +7,8 @@ from PyQt6.QtWidgets import QWidget
 from workstation.core.listing import Listing
 from workstation.gui.session import Session
 from workstation.gui.steps.checks.dialogs import CheckerDialog, DrawChecksDialog, ReadChecksDialog
-from workstation.gui.steps.controls import push_button
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import column, disable_for, note, row
+from workstation.gui.widgets.basics import column, disable_for, note, push_button, row
 from workstation.gui.widgets.listing_view import Listings
 from workstation.workflows.project.segment import Segment
 from workstation.workflows.sampling.check_files import export_checks

@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QCheckBox, QWidget
 
 from workstation.core.words import counted
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import go_to_first
+from workstation.gui.steps.base import go_to_first
 from workstation.gui.widgets.basics import column, form, note
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import whole_number

@@ -7,9 +7,8 @@ from workstation.gui.commands import Command, CommandTable, needs_imagery
 from workstation.gui.session import Session
 from workstation.gui.steps.clusters.season_dialog import SeasonDialog
 from workstation.gui.steps.clusters.tree_dialog import TreeDialog
-from workstation.gui.steps.controls import push_button
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import column, disable_for, note, row
+from workstation.gui.widgets.basics import column, disable_for, note, push_button, row
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.forms import MethodChooser
 from workstation.gui.widgets.listing_view import Listings

@@ -17,7 +17,6 @@ from workstation.gui.steps.clusters.cluster_list import ClusterList
 from workstation.gui.steps.clusters.multistage import MultistageButtons
 from workstation.gui.steps.clusters.runs_dialog import RunsDialog
 from workstation.gui.steps.clusters.statistics_dialog import StatisticsDialog
-from workstation.gui.steps.controls import HIGHEST_SEED
 from workstation.gui.views.date_choice import date_text
 from workstation.gui.widgets import files
 from workstation.gui.widgets.banner import Banner
@@ -34,6 +33,7 @@ from workstation.gui.widgets.basics import (
     row,
 )
 from workstation.gui.widgets.forms import MethodChooser, whole_number
+from workstation.gui.widgets.seed_box import HIGHEST_SEED
 from workstation.workflows import results
 from workstation.workflows.classification.classifying import classify, usual_classifier
 from workstation.workflows.classification.scoring import runs_of

@@ -16,7 +16,6 @@ from PyQt6.QtWidgets import (
 
 from workstation.core.errors import InputError
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button
 from workstation.gui.widgets.basics import (
     STRETCH,
     choice,
@@ -27,6 +26,7 @@ from workstation.gui.widgets.basics import (
     label,
     note,
     plain_tip,
+    push_button,
     row,
 )
 from workstation.gui.widgets.dialog import Companion

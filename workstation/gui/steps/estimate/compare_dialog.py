@@ -8,9 +8,8 @@ from PyQt6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from workstation.core.listing import Listing
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import STRETCH, choice, column, form, note, plain_tip, row
+from workstation.gui.widgets.basics import STRETCH, choice, column, form, note, plain_tip, push_button, row
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import Listings
 from workstation.workflows.estimation.comparing import (

@@ -8,11 +8,11 @@ from PyQt6.QtWidgets import QCheckBox, QWidget
 from workstation.core.errors import InputError
 from workstation.core.listing import Listing
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import HIGHEST_SEED, push_button
-from workstation.gui.widgets.basics import STRETCH, choice, column, form, label, note, plain_tip, row
+from workstation.gui.widgets.basics import STRETCH, choice, column, form, label, note, plain_tip, push_button, row
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.forms import whole_number
 from workstation.gui.widgets.listing_view import Listings
+from workstation.gui.widgets.seed_box import HIGHEST_SEED
 from workstation.workflows.estimation.estimating import ESTIMATORS
 from workstation.workflows.estimation.evaluation import DEFAULT_DRAWS, MOST_DRAWS, evaluate
 from workstation.workflows.estimation.trials import compare_grids

@@ -5,8 +5,7 @@ from PyQt6.QtWidgets import QWidget
 
 from workstation.core.words import counted
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button
-from workstation.gui.widgets.basics import column, note
+from workstation.gui.widgets.basics import column, note, push_button
 from workstation.workflows import results
 from workstation.workflows.labels.standing import decided_dots
 from workstation.workflows.project.segment import Segment

@@ -6,11 +6,10 @@ from PyQt6.QtWidgets import QCheckBox, QTabWidget
 
 from workstation.core.errors import WorkstationError
 from workstation.core.listing import Listing
-from workstation.gui.commands import Command, CommandTable, needs_dots, needs_evidence, needs_segment
+from workstation.gui.commands import Command, CommandTable, needs_dots, needs_evidence, needs_segment, needs_truth
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel, staleness
 from workstation.gui.steps.checks.desk import ChecksDesk
-from workstation.gui.steps.controls import needs_truth
 from workstation.gui.steps.estimate.batch_dialog import BatchDialog
 from workstation.gui.steps.estimate.chart import EstimateChart
 from workstation.gui.steps.estimate.compare_dialog import CompareDialog

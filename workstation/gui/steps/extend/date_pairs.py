@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 from PyQt6.QtWidgets import QWidget
 
-from workstation.gui.steps.controls import push_button
 from workstation.gui.views.date_choice import date_text
-from workstation.gui.widgets.basics import choice, column, disable_for, label, note, offer, row
+from workstation.gui.widgets.basics import choice, column, disable_for, label, note, offer, push_button, row
 from workstation.gui.widgets.table import Column, RecordTable
 from workstation.workflows.extension.links import DatePair
 from workstation.workflows.project.segment import Segment

@@ -16,12 +16,11 @@ from workstation.core.progress import notify
 from workstation.core.words import counted, in_bytes
 from workstation.formats.catalogues.sources import Sources
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import require_free_folder
 from workstation.gui.steps.fetching.place_picker import PlacePicker
 from workstation.gui.steps.fetching.two_steps import FindAndFetchDialog
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import choice, column, disable_for, form, holder, row
-from workstation.gui.widgets.path_field import PathField
+from workstation.gui.widgets.path_field import PathField, require_free_folder
 from workstation.workflows.imagery.fetch_request import FetchRequest, Findings, left_out_if_lacking
 from workstation.workflows.imagery.fetching import Offer
 from workstation.workflows.imagery.fetching.records import fetches_of

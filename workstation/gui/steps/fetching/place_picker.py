@@ -12,12 +12,11 @@ from workstation.core.geometry.shapes import Shape
 from workstation.gui.backdrop.backdrop import Backdrop
 from workstation.gui.backdrop.dialog import BackdropDialog
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button
 from workstation.gui.steps.fetching.world_map import WorldMap
 from workstation.gui.theme import icon
 from workstation.gui.timers import pause_timer
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import column, label, plain_tip, row, shrinkable
+from workstation.gui.widgets.basics import column, label, plain_tip, push_button, row, shrinkable
 from workstation.gui.widgets.forms import real_number
 from workstation.workflows.imagery.locations import USUAL_SIDE, Location, locate
 

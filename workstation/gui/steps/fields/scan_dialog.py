@@ -15,10 +15,9 @@ from workstation.core.registration import Warp
 from workstation.core.words import counted
 from workstation.gui.camera import Camera
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button
 from workstation.gui.steps.fields.scan_view import ScanView, areas_source, scan_source
 from workstation.gui.timers import pause_timer
-from workstation.gui.widgets.basics import choice, column, disable_for, form, holder, label, note, row
+from workstation.gui.widgets.basics import choice, column, disable_for, form, holder, label, note, push_button, row
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.remedies import ControlPlace
 from workstation.gui.widgets.table import Column, RecordTable

@@ -12,11 +12,10 @@ from PyQt6.QtWidgets import QLineEdit, QWidget
 from workstation.core.arrays import Bytes
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.geometry import Grid, Window
-from workstation.gui.steps.controls import push_button
 from workstation.gui.theme import theme
 from workstation.gui.views.pictures import to_image
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import note, plain_tip, row
+from workstation.gui.widgets.basics import note, plain_tip, push_button, row
 from workstation.workflows.imagery.framing import Area
 
 _SIDE = 290

@@ -10,9 +10,20 @@ from workstation.core.labeling.calendar import STAGES, CropCalendar
 from workstation.formats.calendars import calendar_presets, stage_names
 from workstation.formats.county import parse_shares, read_crop_shares, read_weather
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import STRETCH, choice, column, disable_for, form, holder, label, note, offer, row
+from workstation.gui.widgets.basics import (
+    STRETCH,
+    choice,
+    column,
+    disable_for,
+    form,
+    holder,
+    label,
+    note,
+    offer,
+    push_button,
+    row,
+)
 from workstation.gui.widgets.dialog import Dialog
 from workstation.workflows.questionnaire import crop_calendar
 from workstation.workflows.questionnaire.facts import main_crop

@@ -21,17 +21,16 @@ from workstation.formats.scenes.decisions import Decision, Hints, scenes_of
 from workstation.formats.vectors import VECTOR_SUFFIXES
 from workstation.gui.jobs import Progress
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button, require_free_folder
 from workstation.gui.steps.imagery.area_picker import AreaPicker
 from workstation.gui.steps.imagery.decision_form import DecisionForm
 from workstation.gui.steps.imagery.decision_table import DecisionTable
 from workstation.gui.steps.imagery.network_question import ask_if_network_needed
 from workstation.gui.steps.imagery.reading_choice import ReadingChoice
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import STRETCH, column, disable_for, form, holder, label, note, row
+from workstation.gui.widgets.basics import STRETCH, column, disable_for, form, holder, label, note, push_button, row
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import pixel_size_box
-from workstation.gui.widgets.path_field import PathField
+from workstation.gui.widgets.path_field import PathField, require_free_folder
 from workstation.gui.widgets.remedies import ControlPlace
 from workstation.workflows.imagery.import_request import ImportRequest, free_folder
 from workstation.workflows.imagery.importing import Cut, find_imagery, suggest_name

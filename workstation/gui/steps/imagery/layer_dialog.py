@@ -7,10 +7,9 @@ from PyQt6.QtWidgets import QLineEdit, QWidget
 from workstation.core.errors import InputError, WorkstationError
 from workstation.core.imagery.radar import UNITS
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button
 from workstation.gui.steps.imagery.network_question import ask_if_network_needed
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import STRETCH, choice, column, form, note
+from workstation.gui.widgets.basics import STRETCH, choice, column, form, note, push_button
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import typed_number
 from workstation.gui.widgets.path_field import PathField

@@ -15,12 +15,11 @@ from workstation.core.imagery.extec import ExtecParameters
 from workstation.core.imagery.screening import ScreeningParameters
 from workstation.gui.camera import Camera
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button
 from workstation.gui.views.date_choice import date_text
 from workstation.gui.views.layers import MASK_COLOURS, coloured
 from workstation.gui.views.pictures import PictureSource
 from workstation.gui.views.side_view import SideView
-from workstation.gui.widgets.basics import STRETCH, choice, column, form, holder, note, offer, row
+from workstation.gui.widgets.basics import STRETCH, choice, column, form, holder, note, offer, push_button, row
 from workstation.gui.widgets.dialog import Companion, Dialog
 from workstation.gui.widgets.forms import ParameterForm
 from workstation.workflows.imagery.preparation import Preparation, Preview, apply_preparations, preparation_of

@@ -11,12 +11,11 @@ from PyQt6.QtWidgets import QWidget
 from workstation.core.arrays import Floats
 from workstation.core.labeling import RedRegion
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button
 from workstation.gui.theme import theme
 from workstation.gui.views.date_choice import date_text
 from workstation.gui.views.plot import Plot
 from workstation.gui.views.shapes import Shape
-from workstation.gui.widgets.basics import choice, column, form, label, note, offer, row
+from workstation.gui.widgets.basics import choice, column, form, label, note, offer, push_button, row
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.forms import real_number
 from workstation.gui.widgets.table import Column, RecordTable

@@ -6,9 +6,8 @@ from PyQt6.QtWidgets import QCheckBox, QTabWidget, QWidget
 
 from workstation.core.listing import Listing
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button
 from workstation.gui.views.dot_views import DotViews
-from workstation.gui.widgets.basics import choice, column, disable_for, holder, note, offer, row
+from workstation.gui.widgets.basics import choice, column, disable_for, holder, note, offer, push_button, row
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import Listings, ListingView
 from workstation.gui.widgets.table import Column, RecordTable

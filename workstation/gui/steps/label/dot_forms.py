@@ -8,13 +8,14 @@ from workstation.core.errors import InputError
 from workstation.core.estimation.designs import CLASSIC_COUNT, TYPE_1_SHARE
 from workstation.formats.vectors import point_layers
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import SeedBox, go_to_first
+from workstation.gui.steps.base import go_to_first
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import choice, column, form, note, offer, plain_tip
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import Fold, whole_number
 from workstation.gui.widgets.path_field import PathField
 from workstation.gui.widgets.remedies import ControlPlace
+from workstation.gui.widgets.seed_box import SeedBox
 from workstation.workflows.labels.dots import MOST_DOTS
 from workstation.workflows.project.records import STRATIFIED, Dot
 from workstation.workflows.sampling.designs import DESIGNS

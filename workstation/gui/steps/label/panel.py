@@ -5,12 +5,11 @@ from functools import partial
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QTabWidget
 
-from workstation.gui.commands import Command, CommandTable, needs_dots
+from workstation.gui.commands import Command, CommandTable, needs_dots, needs_truth
 from workstation.gui.season_reader import NEXT_DOTS
 from workstation.gui.session import Session
 from workstation.gui.steps.base import StepPanel
 from workstation.gui.steps.class_keys import ClassKeys
-from workstation.gui.steps.controls import needs_truth
 from workstation.gui.steps.label.dot_editor import DotEditor, needs_dot
 from workstation.gui.steps.label.dot_forms import DotTableDialog, DrawDialog, DrawForm
 from workstation.gui.steps.label.dot_table import DotTable

@@ -12,13 +12,12 @@ from workstation.core.errors import InputError
 from workstation.core.labeling.profiles import Profile
 from workstation.formats.profiles import read_profile, write_profile
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button
 from workstation.gui.theme import theme
 from workstation.gui.views.plot import Plot
 from workstation.gui.views.series_curves import band
 from workstation.gui.views.shapes import Shape
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import choice, column, note, row
+from workstation.gui.widgets.basics import choice, column, note, push_button, row
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.table import tidy_headers
 from workstation.workflows.imagery.evidence import Curve

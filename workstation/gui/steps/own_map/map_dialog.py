@@ -8,12 +8,11 @@ from PyQt6.QtWidgets import QLineEdit, QWidget
 
 from workstation.core.errors import InputError
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import require_free_folder
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, note
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import pixel_size_box, whole_number
-from workstation.gui.widgets.path_field import PathField
+from workstation.gui.widgets.path_field import PathField, require_free_folder
 from workstation.gui.widgets.remedies import ControlPlace
 from workstation.workflows.imagery.import_request import free_folder
 from workstation.workflows.own_map.importing import MapRequest

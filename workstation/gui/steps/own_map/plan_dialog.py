@@ -5,11 +5,12 @@ from functools import partial
 from PyQt6.QtWidgets import QDoubleSpinBox, QWidget
 
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import SeedBox, go_to_first
+from workstation.gui.steps.base import go_to_first
 from workstation.gui.widgets.basics import choice, column, empty, form, note, offer, row
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import real_number, whole_number
 from workstation.gui.widgets.listing_view import ListingView
+from workstation.gui.widgets.seed_box import SeedBox
 from workstation.workflows.sampling.drawing import draw_dots
 from workstation.workflows.sampling.planning import USUAL_ACCURACY, USUAL_LEAST, SamplePlan, plan_sample
 

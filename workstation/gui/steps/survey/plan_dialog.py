@@ -10,13 +10,12 @@ from PyQt6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 from workstation.core.errors import InputError
 from workstation.formats.catalogues.sources import Kind, known_sources
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import require_free_folder
 from workstation.gui.steps.fetching.request_form import titles_of
 from workstation.gui.widgets import files
 from workstation.gui.widgets.basics import STRETCH, choice, column, form, label, note, row
 from workstation.gui.widgets.dialog import Dialog
 from workstation.gui.widgets.forms import Fold, ParameterForm
-from workstation.gui.widgets.path_field import PathField
+from workstation.gui.widgets.path_field import PathField, require_free_folder
 from workstation.gui.widgets.remedies import ControlPlace
 from workstation.workflows.imagery.import_request import free_folder
 from workstation.workflows.project.project import Project

@@ -9,11 +9,21 @@ from PyQt6.QtWidgets import QWidget
 from workstation.core.registration import Shift
 from workstation.core.registration.resampling import RESAMPLINGS
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button
 from workstation.gui.steps.imagery.registration.comparison import Comparison
 from workstation.gui.steps.imagery.registration.points_dialog import DatePointsDialog
 from workstation.gui.views.date_choice import date_text
-from workstation.gui.widgets.basics import choice, column, disable_for, form, holder, note, offer, plain_tip, row
+from workstation.gui.widgets.basics import (
+    choice,
+    column,
+    disable_for,
+    form,
+    holder,
+    note,
+    offer,
+    plain_tip,
+    push_button,
+    row,
+)
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.remedies import ControlPlace
 from workstation.gui.widgets.table import Column, RecordTable

@@ -18,7 +18,6 @@ from workstation.core.registration.bad_points import RULES, caution_on
 from workstation.core.registration.polynomial import DEGREES, term_count
 from workstation.formats.control_points import HEADER, read_control_points
 from workstation.gui.session import Session
-from workstation.gui.steps.controls import push_button
 from workstation.gui.steps.fields.scan_dialog import ScanDialog
 from workstation.gui.steps.fields.scan_view import scan_source
 from workstation.gui.steps.imagery.registration.point_picker import ARROW_SCREEN_PIXELS, PointPicker
@@ -26,7 +25,7 @@ from workstation.gui.views.date_choice import date_text
 from workstation.gui.views.layers import film
 from workstation.gui.views.pictures import PictureSource
 from workstation.gui.widgets import files
-from workstation.gui.widgets.basics import STRETCH, choice, column, form, note, plain_tip, row
+from workstation.gui.widgets.basics import STRETCH, choice, column, form, note, plain_tip, push_button, row
 from workstation.gui.widgets.dialog import Companion
 from workstation.gui.widgets.listing_view import Listings
 from workstation.gui.widgets.remedies import problem_text

@@ -11,7 +11,7 @@ from scipy.ndimage import uniform_filter
 from tests.scenes import BANDS
 from workstation.core.classification.composites import Compositor, in_halves
 from workstation.core.classification.context import PASSES, REACH
-from workstation.core.classification.season import Season
+from workstation.core.classification.season import SeasonContext
 from workstation.core.classification.whole_season import SeasonProcess
 from workstation.core.imagery import COUNT
 from workstation.core.imagery.sightings import sighting_weights
@@ -91,7 +91,7 @@ def test_the_summaries_features_and_classes_equal_plain_versions(dates, bands, r
     if dates > 1:
         channels.append(Channel(UNDATED, "elevation"))
         pixels = np.dstack([pixels, 100 + pixels[..., :1]])
-    season = Season.of(channels, pixels)
+    season = SeasonContext.of(channels, pixels)
     pixels[REACH, REACH] = np.nan
     composites = season.compositor.compose(pixels, as_halves=True)
     strips, seen = zip(*season.strips(composites), strict=True)

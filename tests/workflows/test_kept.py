@@ -89,7 +89,7 @@ def test_later_commands_read_no_season_and_find_the_same_without_the_cache(segme
     folder = segment.project.folder
     with monkeypatch.context() as patched:
         patched.delattr(seasons, "_composed")
-        patched.delattr(seasons.Season, "of")
+        patched.delattr(seasons.SeasonContext, "of")
         from_cache = worked_anew(folder)
     for path in entries(folder):
         path.write_bytes(path.read_bytes()[:-4] + b"oops")

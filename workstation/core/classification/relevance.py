@@ -176,7 +176,7 @@ class Chooser:
     def choose(self, features: Floats) -> Floats:
         """The index of the class, and its share of the chances above 0: (2, groups x lanes).
 
-        `features` are (groups, features, lanes), as from `Season.grouped_features`.
+        `features` are (groups, features, lanes), as from `SeasonContext.grouped_features`.
         """
         from workstation.core.classification import process_kernels
         from workstation.core.lane_memory import aligned

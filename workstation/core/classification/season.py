@@ -29,7 +29,7 @@ _SCALE_ARRAYS = "centre", "spread", "gain"
 
 
 @dataclass(frozen=True, eq=False)
-class Season:
+class SeasonContext:
     """How one scene's pixels are described, in three steps.
 
     The `compositor` reduces a pixel's dates to composites. `strips` smooths those within the pixel's field,

@@ -12,7 +12,7 @@ from workstation.core.classification.base import Classified, Classifier, Trainin
 from workstation.core.classification.context import REACH
 from workstation.core.classification.gaussian_process import MOST_SAMPLES, NOBODY
 from workstation.core.classification.relevance import Chooser, RelevanceLearner, SeasonParameters
-from workstation.core.classification.season import Season
+from workstation.core.classification.season import SeasonContext
 
 SURROUNDINGS_SHARE = 0.75
 """The share of the distance between two pixels that their surroundings make up on one date. More dates dilute it."""
@@ -27,19 +27,19 @@ _PIXELS_AT_ONCE = 2048
 class SeasonTraining(Training):
     """Training that knows the `features` (samples, features) which a `season` made of each sample's surroundings."""
 
-    season: Season
+    season: SeasonContext
     features: Floats
 
 
 class SeasonProcess:
-    """Predicts as `GaussianProcess` does, from the features of a `Season`.
+    """Predicts as `GaussianProcess` does, from the features of a `SeasonContext`.
 
     `samples` are (samples, features), `indicators` (samples, classes) their labels, and `prior` their prior chances.
     """
 
     def __init__(
         self,
-        season: Season,
+        season: SeasonContext,
         samples: Floats,
         indicators: Floats,
         prior: Floats,
@@ -109,7 +109,7 @@ class _CompositeClassifier:
             features = training.features[kept]
         else:
             self.scope = "pixel"
-            self.season = Season.of(training.channels, samples)
+            self.season = SeasonContext.of(training.channels, samples)
             features = self.season.features(self.season.alone(self.season.compositor.compose(samples[kept])))
         self.channels = self.season.compositor.composites
         self._classes = np.unique(classes)

@@ -9,7 +9,7 @@ import numpy as np
 
 from workstation.core.classification import CLASSIFIERS, Classifier, Training
 from workstation.core.classification.context import Context
-from workstation.core.classification.season import Season
+from workstation.core.classification.season import SeasonContext
 from workstation.store.records import Result
 from workstation.workflows import results
 from workstation.workflows.classification.multistage import MULTISTAGE, clearest_dates, with_project_knowledge
@@ -60,7 +60,7 @@ def training_for(segment: Segment, method: str, recipe: Recipe, *, spare_type_2:
     )
 
 
-def description_for(segment: Segment, method: str, recipe: Recipe) -> Season | Context:
+def description_for(segment: Segment, method: str, recipe: Recipe) -> SeasonContext | Context:
     """How a `method` that looks at the surroundings describes a pixel."""
     if method == WHOLE_SEASON:
         return season_of(segment, recipe.dates, recipe.features, recipe.layers)

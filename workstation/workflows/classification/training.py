@@ -10,7 +10,7 @@ import numpy as np
 from workstation.core.arrays import Floats
 from workstation.core.classification import Training
 from workstation.core.classification.context import Context
-from workstation.core.classification.season import Season
+from workstation.core.classification.season import SeasonContext
 from workstation.core.classification.whole_season import SeasonTraining
 from workstation.core.errors import InputError, NotReadyError
 from workstation.core.options import Option
@@ -78,12 +78,12 @@ def train_on(
 
 
 def train_in_surroundings(
-    segment: Segment, source: str, description: Season | Context, seed: int, *, spare_type_2: bool = False
+    segment: Segment, source: str, description: SeasonContext | Context, seed: int, *, spare_type_2: bool = False
 ) -> Training:
     """Training on the labelled dots or fields, each as `description` sees it. Its classes are ids of the legend."""
     points, classes = labelled_points(segment, source, spare_type_2=spare_type_2)
     channels = description.channels
-    if isinstance(description, Season) and len({channel.date for channel in channels}) > ANALYSIS_DATES:
+    if isinstance(description, SeasonContext) and len({channel.date for channel in channels}) > ANALYSIS_DATES:
         # The classifier learns from the features alone, so the samples need not be read from every date again.
         channels = description.compositor.composites
         samples = CompositeReader(segment, description.compositor).at(*points)
@@ -92,7 +92,7 @@ def train_in_surroundings(
     _check_clear(segment, source, samples)
     training = Training.from_samples(channels, samples, classes, seed)
     features = described_at(segment, description, points)
-    if isinstance(description, Season):
+    if isinstance(description, SeasonContext):
         return SeasonTraining(**vars(training), season=description, features=features)
     return replace(training, context=description, described=features)
 

@@ -10,7 +10,7 @@ from workstation.core.arrays import Floats, Integers
 from workstation.core.classification.context import Context
 from workstation.core.classification.gaussian_process import MOST_SAMPLES, NOBODY, GaussianProcess, ProcessParameters
 from workstation.core.classification.relevance import SeasonParameters
-from workstation.core.classification.season import Season
+from workstation.core.classification.season import SeasonContext
 from workstation.core.classification.whole_season import SeasonProcess
 from workstation.store.rasters import Points
 from workstation.store.records import Dot
@@ -52,7 +52,7 @@ class Model:
 
 def learn(
     labelled: Labelled,
-    description: Season | Context | None = None,
+    description: SeasonContext | Context | None = None,
     parameters: dict[str, Any] | None = None,
     *,
     with_fields: bool = True,
@@ -74,7 +74,7 @@ def learn(
     features = np.vstack([[described[dot.id] for dot in dots], field_features])
     prior = _prior(segment, usual, extended, (rows, cols))
     process: SeasonProcess | GaussianProcess
-    if isinstance(description, Season):
+    if isinstance(description, SeasonContext):
         process = SeasonProcess(description, features, indicators, prior, SeasonParameters(**parameters or {}))
     else:
         process = GaussianProcess(features, indicators - prior, ProcessParameters(**parameters or {}))
@@ -82,14 +82,14 @@ def learn(
 
 
 @derived()
-def _described_dots(segment: Segment, description: Season | Context) -> dict[int, Floats]:
+def _described_dots(segment: Segment, description: SeasonContext | Context) -> dict[int, Floats]:
     features = described_at(segment, description, positions(segment.dots))
     return {dot.id: described for dot, described in zip(segment.dots, features, strict=True)}
 
 
 @derived()
 def _described_fields(
-    segment: Segment, description: Season | Context, with_fields: bool
+    segment: Segment, description: SeasonContext | Context, with_fields: bool
 ) -> tuple[Points, Integers, Floats]:
     """Some pixels of the fields that have a class: their places, class ids and features."""
     points, classes = _training_field_points(segment, with_fields)

@@ -10,7 +10,7 @@ import numpy as np
 from workstation.core.arrays import Floats, Integers
 from workstation.core.classification.composites import Compositor
 from workstation.core.classification.context import REACH
-from workstation.core.classification.season import Season
+from workstation.core.classification.season import SeasonContext
 from workstation.core.geometry import Window
 from workstation.core.parallel import in_parallel, loading_beside, one_thread_for_algebra, tracked_in_parallel
 from workstation.core.signature import Channel
@@ -30,7 +30,9 @@ _MOST_HELD_VALUES = 256 << 20
 _MOST_READ_VALUES = 24 << 20
 
 
-def features_at(segment: Segment, points: Points, season: Season | None = None, *, as_halves: bool = False) -> Floats:
+def features_at(
+    segment: Segment, points: Points, season: SeasonContext | None = None, *, as_halves: bool = False
+) -> Floats:
     """The scaled description (points, features) of pixels, by every date and layer and by their surroundings.
 
     `points` are arrays of rows and columns. The features are those of `season`, by default `season_of(segment)`.
@@ -46,13 +48,13 @@ def features_at(segment: Segment, points: Points, season: Season | None = None, 
     )["features"]
 
 
-def describe_ahead(segment: Segment, places: Integers, season: Season) -> None:
+def describe_ahead(segment: Segment, places: Integers, season: SeasonContext) -> None:
     """Keep the features at `places` (2, points) for a later command, which then need not read the season."""
     if is_worth_keeping(segment, season.channels):
         features_at(segment, (places[0], places[1]), season)
 
 
-def _features(segment: Segment, points: Points, season: Season, as_halves: bool) -> Floats:
+def _features(segment: Segment, points: Points, season: SeasonContext, as_halves: bool) -> Floats:
     rows, cols = points
     found = np.empty(
         (len(rows), len(season.axes) + season.surrounding_features), np.float16 if as_halves else np.float32
@@ -77,13 +79,13 @@ def _features(segment: Segment, points: Points, season: Season, as_halves: bool)
 
 def season_of(
     segment: Segment, dates: Sequence[datetime.date] = (), features: str | None = None, layers: str | None = None
-) -> Season:
+) -> SeasonContext:
     """How the segment's pixels are described: by default from every date's bands, and the layers as each is set."""
     return _season(segment, season_channels(segment, tuple(dates), features or "bands", layers))
 
 
 @derived(keep=4)
-def _season(segment: Segment, channels: tuple[Channel, ...]) -> Season:
+def _season(segment: Segment, channels: tuple[Channel, ...]) -> SeasonContext:
     whole = segment.grid.whole
     centre = Window(whole.height // 2, whole.width // 2, 0, 0)
     tile = Window(centre.top // TILE * TILE, centre.left // TILE * TILE, TILE, TILE)
@@ -92,9 +94,9 @@ def _season(segment: Segment, channels: tuple[Channel, ...]) -> Season:
     def learn() -> dict[str, Floats]:
         with one_thread_for_algebra():
             scene, patch = in_parallel(partial(segment.pixels, channels), [whole.thinned(_SAMPLE_PIXELS), middle])
-            return Season.of(channels, scene, patch).arrays
+            return SeasonContext.of(channels, scene, patch).arrays
 
-    return Season.from_arrays(channels, kept(segment, channels, "season", (), learn))
+    return SeasonContext.from_arrays(channels, kept(segment, channels, "season", (), learn))
 
 
 def padding(inner: Window, outer: Window) -> tuple[tuple[int, int], tuple[int, int]]:
@@ -174,7 +176,7 @@ def _composed(segment: Segment, compositor: Compositor, window: Window, title: s
     return found
 
 
-def _summaries_together(reader: CompositeReader, season: Season, rows: Integers, cols: Integers) -> Floats:
+def _summaries_together(reader: CompositeReader, season: SeasonContext, rows: Integers, cols: Integers) -> Floats:
     """The summaries (values, pixels) of pixels near enough to each other for one read.
 
     Where they are few, their squares are laid side by side.

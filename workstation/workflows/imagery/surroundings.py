@@ -6,7 +6,7 @@ import numpy as np
 
 from workstation.core.arrays import Floats, Integers
 from workstation.core.classification.context import REACH, Context
-from workstation.core.classification.season import Season
+from workstation.core.classification.season import SeasonContext
 from workstation.core.geometry import Window
 from workstation.core.parallel import one_thread_for_algebra, tracked_in_parallel
 from workstation.core.signature import Channel
@@ -28,9 +28,9 @@ def context_of(segment: Segment, channels: tuple[Channel, ...]) -> Context:
     return Context.of(channels, scene).without_noise(segment.pixels(channels, middle))
 
 
-def described_at(segment: Segment, context: Context | Season, points: Points) -> Floats:
+def described_at(segment: Segment, context: Context | SeasonContext, points: Points) -> Floats:
     """The features (points, features) of pixels in their surroundings."""
-    if isinstance(context, Season):
+    if isinstance(context, SeasonContext):
         return features_at(segment, points, context)
     rows, cols = points
     features = np.empty((len(rows), 2 * context.components + 1), np.float32)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.core.arrays import Booleans, Floats, Integers
-from workstation.core.classification.season import Season
+from workstation.core.classification.season import SeasonContext
 from workstation.core.estimation import balanced_groups, random_dots
 from workstation.core.geometry import Grid
 from workstation.store.rasters import Points
@@ -27,7 +27,7 @@ class Pool:
     grid: Grid
     points: Points
     share: float
-    season: Season
+    season: SeasonContext
     features: Floats
 
     def indexes_of(self, dots: Sequence[Dot]) -> Integers:

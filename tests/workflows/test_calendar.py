@@ -7,7 +7,11 @@ import pytest
 import workstation as ws
 from tests.scenes import sample_data
 from workstation.core.labeling.calendar import day_numbers
+from workstation.core.labeling.path import Answer, Giver, Slot
 from workstation.formats.calendars import calendar_presets
+from workstation.store.records import Sheet
+from workstation.workflows.imagery.first_look import dates_to_show
+from workstation.workflows.project.channels import telling_dates
 from workstation.workflows.questionnaire.crop_calendar import asked_dates
 
 
@@ -92,3 +96,18 @@ def test_of_dozens_of_real_dates_a_clear_one_is_suggested_for_each_window(projec
     assert np.digitize(calendar.biostages(day_numbers(dates)), [1, 3, 4, 5, 7]).tolist() == [1, 2, 3, 4]
     assert all(segment.acquisition(date).usable > 0.85 for date in dates)
     assert date(2019, 5, 6) not in dates
+
+
+def test_without_a_calendar_the_questions_are_about_the_dates_on_show_unless_others_were_answered(project):
+    segment = ws.import_imagery(project, sample_data("flanders/s2"), season=("2019-03-15", "2019-06-30"))
+    shown = dates_to_show(segment, 4)
+    as_in_release_1 = telling_dates(segment, 4)
+    assert shown != as_in_release_1
+    assert asked_dates(segment, None) == shown
+
+    (dot,) = ws.draw_dots(segment, 1, design="random", seed=1)
+    for dates in (shown, as_in_release_1):
+        answers = tuple(Answer(Slot("26", date=day), "0", Giver.ANALYST, "Ann") for day in dates)
+        with project.edit("Answer"):
+            project.store.put(Sheet(segment.id, dot.id, "Ann", "revised", answers))
+        assert asked_dates(segment, None) == dates

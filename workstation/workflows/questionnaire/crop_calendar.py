@@ -20,6 +20,8 @@ from workstation.core.labeling.calendar import (
 from workstation.core.progress import notify
 from workstation.formats.calendars import CalendarPreset, calendar_presets, read_calendar
 from workstation.formats.county import Weather, read_crop_shares, read_weather
+from workstation.workflows.imagery.first_look import FIRST_SHOWN, dates_to_show
+from workstation.workflows.labels.answered import has_answers_about
 from workstation.workflows.project.arguments import AnyDate, AnyPath, as_date, as_dates
 from workstation.workflows.project.channels import telling_dates
 from workstation.workflows.project.segment import Segment
@@ -167,7 +169,16 @@ def suggested_dates(segment: Segment, calendar: CropCalendar | None) -> list[dat
     if 0 < len(clear) <= _ALL_ASKED_UP_TO:
         return clear
     best = best_dates(segment, calendar) if calendar else []
-    return best if len(best) > 1 else telling_dates(segment, 4)
+    return best if len(best) > 1 else _without_growth_windows(segment)
+
+
+def _without_growth_windows(segment: Segment) -> list[datetime.date]:
+    """The dates on which the views open. Release 1 also asked about hazy ones, and its answers keep their dates."""
+    telling = telling_dates(segment, FIRST_SHOWN)
+    shown = dates_to_show(segment, FIRST_SHOWN)
+    if shown == telling or has_answers_about(segment, *map(str, telling)):
+        return telling
+    return shown
 
 
 def best_dates(segment: Segment, calendar: CropCalendar, windows: Windows = GROWTH_WINDOWS) -> list[datetime.date]:

@@ -36,7 +36,7 @@ def test_the_report_holds_the_estimate_the_map_and_how_to_repeat_them(labelled, 
     wheat = ws.estimate(labelled).classes["wheat"]
     assert {
         f"{wheat.low:.1%} to {wheat.high:.1%}",
-        f"{wheat.hectares:,.0f}",
+        f"{wheat.hectares:,.1f}",
         "random",
         "from reference data",
         "scene_2024-05-10.tif",

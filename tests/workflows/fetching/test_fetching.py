@@ -194,7 +194,7 @@ def test_the_project_credits_its_items_offline_and_holds_no_token(project, catal
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     credit = "Contains modified Copernicus Sentinel data 2024. Fetched from Microsoft Planetary Computer."
     assert credit in credits_of(segment)
-    assert all(text in report for text in (credit, f"pc_{DATES[0]}", f"S2_{DATES[2]}_0"))
+    assert [report.count(text) for text in (credit, f"pc_{DATES[0]}", f"S2_{DATES[2]}_0")] == [1, 1, 1]
     assert catalogue.requests == []
     project.close()
     files = [tmp_path / "report.html", *filter(Path.is_file, project.folder.rglob("*"))]

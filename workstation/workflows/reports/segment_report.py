@@ -18,6 +18,7 @@ from workstation.workflows.estimation.accuracy import accuracy
 from workstation.workflows.estimation.estimating import ClassEstimate, Estimate, current_estimate
 from workstation.workflows.extension.state import latest_extension
 from workstation.workflows.imagery.colouring import colour_pixels
+from workstation.workflows.imagery.fetching.records import fetched_items
 from workstation.workflows.imagery.first_look import dates_to_show
 from workstation.workflows.imagery.preparation import preparation_of
 from workstation.workflows.own_map.state import own_map_of
@@ -37,6 +38,7 @@ from workstation.workflows.results import is_extended
 
 _PICTURE_PIXELS = 250_000
 _DATES_SHOWN = 6
+_WHOLE_HECTARES_FROM = 1000  # In a smaller segment, a hectare is more than the tenth of a point that shares show.
 
 
 def export_report(segment: Segment, file: AnyPath) -> None:
@@ -74,7 +76,8 @@ def _estimate(segment: Segment, found: Estimate) -> list[Block]:
 
 def _figures(row: ClassEstimate, hectares: float) -> list[Cell]:
     share = f"{row.proportion:.1%}"
-    area = f"{row.proportion * hectares:,.0f}"
+    form = ",.0f" if hectares >= _WHOLE_HECTARES_FROM else ",.1f"
+    area = f"{row.proportion * hectares:{form}}"
     if row.low is None or row.high is None:
         return [share, None, None, area, None]
     return [
@@ -82,7 +85,7 @@ def _figures(row: ClassEstimate, hectares: float) -> list[Cell]:
         f"{row.standard_error:.1%}",
         f"{row.low:.1%} to {row.high:.1%}",
         area,
-        f"{row.low * hectares:,.0f} to {row.high * hectares:,.0f}",
+        f"{row.low * hectares:{form}} to {row.high * hectares:{form}}",
     ]
 
 
@@ -127,14 +130,13 @@ def _imagery(segment: Segment) -> list[Block]:
 
 
 def _recipe(segment: Segment) -> list[Block]:
-    sources = [
-        (
-            str(acquisition.date),
-            ", ".join(acquisition.sources),
-            settings_text(asdict(preparation_of(segment, acquisition.date))) or "none",
-        )
-        for acquisition in segment.acquisitions
-    ]
+    # The credit for the data already lists what was fetched.
+    credited = {item.id for item in fetched_items(segment)}
+    sources = []
+    for acquisition in segment.acquisitions:
+        corrections = settings_text(asdict(preparation_of(segment, acquisition.date)))
+        if corrections or not credited.issuperset(acquisition.sources):
+            sources.append((str(acquisition.date), ", ".join(acquisition.sources), corrections or "none"))
     listings = [
         Listing("Steps", ["step", "method", "parameters"], step_rows(segment)),
         Listing("Sources", ["date", "from", "corrections"], sources),

@@ -29,7 +29,7 @@ _MASKED_SHARE = 0.2
 """The width of a date on which the dot is masked, as a share of a chip's."""
 _MARGIN = 4
 _MONTH_GAP = 3
-_PATTERNS = ("{day_and_month(0)}", "{0.day}", "")
+_PATTERNS = ("{0.day} {0:%b}", "{0.day}", "")
 _WIDEST_DATE = datetime.date(2000, 5, 30)
 _HOW = "Click to show it. Right-click to give it a view of its own, or to close that."
 

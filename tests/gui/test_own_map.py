@@ -1,5 +1,6 @@
 import pytest
 
+import workstation as ws
 from tests.own_maps import write_stehman
 from workstation.workflows.own_map.state import stratum_names
 
@@ -49,3 +50,19 @@ def test_a_map_is_shown_named_and_planned_by(analyst, segment, tmp_path, truth):
     assert plan.margins["wheat"] == pytest.approx(0.1, rel=0.05)
     analyst.click(analyst.dialog.confirm)
     assert sum(truth[dot.row, dot.col] == 0 for dot in analyst.segment.dots) == plan.allocation["wheat"]
+
+
+def test_imagery_that_follows_a_map_is_labelled_as_any_other(analyst, project, tmp_path, truth):
+    segment = ws.import_map(project, tmp_path / "truth.tif", "north", legend=tmp_path / "legend.csv")
+    ws.draw_dots(segment, 20, seed=1)
+    analyst.open(project.folder)
+    analyst.press("Ctrl+2")
+    on_the_map = analyst.session.camera.zoom
+    assert analyst.panel.tabs.currentWidget() is not analyst.panel.questions
+
+    ws.import_imagery(project, tmp_path / "images", "north")
+    analyst.session.sync()
+    analyst.settle()
+    assert analyst.panel.tabs.currentWidget() is analyst.panel.questions
+    assert analyst.session.camera.zoom < on_the_map
+    assert 30 < analyst.session.camera.visible.width < segment.grid.width / 2

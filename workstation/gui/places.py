@@ -31,6 +31,8 @@ def recall_place(segment: Segment, telling: Sequence[datetime.date]) -> Place:
     display = place.display
     if not segment.acquisitions:
         return replace(place, display=replace(display, dates=(), active=None))
+    if not display.dates:  # The zoom that suited one view of a map is too close for several of imagery.
+        place = replace(place, camera=None, step="")
     known = [date for date in display.dates if date in segment.dates]
     dates = tuple(segment.dates if len(segment.dates) <= FIRST_SHOWN and not known else known or telling)
     active = display.active if display.active in dates else dates[len(dates) // 2]

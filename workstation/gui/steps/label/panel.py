@@ -128,7 +128,11 @@ class LabelPanel(StepPanel):
         return is_wanted and self.interviewer.shows_proposals and self.session.dot is not None
 
     def enter(self, segment: Segment) -> None:
-        self.tabs.setTabVisible(self.tabs.indexOf(self.questions), bool(segment.acquisitions))
+        questions = self.tabs.indexOf(self.questions)
+        was_hidden = not self.tabs.isTabVisible(questions)
+        self.tabs.setTabVisible(questions, bool(segment.acquisitions))
+        if was_hidden and segment.acquisitions:
+            self.tabs.setCurrentIndex(questions)
         self.dots.refresh()
         if self.session.dot is None and self.dots.rows:
             self.session.select(dot=self.dots.next_unlabelled() or self.dots.rows[0].dot.id)

@@ -49,6 +49,8 @@ def test_an_argument_of_the_wrong_kind_is_named_but_our_own_faults_are_not_hidde
     ):
         with pytest.raises(ws.InputError, match=message):
             function(*arguments)
+    with pytest.raises(TypeError, match="cannot be None"):  # As in release 1.
+        ws.label_dot(labelled, 1, None)
     with pytest.raises(TypeError, match="missing 1 required"):
         ws.label_dot(labelled, 1)
     monkeypatch.setattr("workstation.workflows.labels.editing.decide", None)

@@ -28,6 +28,10 @@ _WORDS: dict[type, str] = {
 }
 
 
+class MisuseError(InputError, TypeError):
+    """A script that catches the `TypeError` of a wrong argument still does."""
+
+
 def explaining_misuse(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
     """Turn the error that an argument of the wrong kind causes into an `InputError` that names it.
 
@@ -47,7 +51,7 @@ def explaining_misuse(function: Callable[Arguments, Value]) -> Callable[Argument
     return run
 
 
-def _misuse_of(function: Callable[..., object], arguments: Sequence[Any], options: dict[str, Any]) -> InputError | None:
+def _misuse_of(function: Callable[..., object], arguments: Sequence[Any], options: dict[str, Any]) -> MisuseError | None:
     signature = inspect.signature(function)
     try:
         given = signature.bind(*arguments, **options).arguments
@@ -57,7 +61,7 @@ def _misuse_of(function: Callable[..., object], arguments: Sequence[Any], option
         wanted = signature.parameters[name].annotation
         if not _fits(value, wanted):
             cause = f"The argument {name} of {function.__name__} cannot be {reprlib.repr(value)}."
-            return InputError(cause, f"Give {_in_words(wanted)}.")
+            return MisuseError(cause, f"Give {_in_words(wanted)}.")
     return None
 
 

@@ -39,6 +39,10 @@ def test_a_survey_fetches_its_farmland_and_its_segments(analyst, catalogue, tmp_
     serve_region(catalogue)
     analyst.click("New survey")
     dialog = analyst.dialog
+    dialog.banner.notices(["One line"])
+    analyst.click("Draw the sample")
+    assert dialog.banner.text.startswith("No region is chosen.")
+    assert dialog.height() >= dialog.heightForWidth(dialog.width()), "The message squeezes the fields."
     dialog.counties.choose(write_outline(tmp_path))
     analyst.choose(dialog.published, "Fetch ESA WorldCover")
     dialog.parameters.set_values({"segments": 2, "width": 600, "height": 600, "least_farmland": 60})

@@ -17,6 +17,7 @@ class Banner(QFrame):
     """Hidden while it has nothing to say. It gives the way to any control that is not in its own `place`."""
 
     problem_shown = pyqtSignal(WorkstationError)
+    changed = pyqtSignal()
 
     def __init__(self, *, closable: bool = False, place: ControlPlace | None = None) -> None:
         super().__init__()
@@ -66,3 +67,5 @@ class Banner(QFrame):
             self.setProperty("role", role)
             style.polish(self)
         self.setVisible(bool(text))
+        self.updateGeometry()
+        self.changed.emit()

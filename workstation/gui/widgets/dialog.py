@@ -16,6 +16,7 @@ from workstation.gui.widgets.basics import STRETCH, column, row
 from workstation.gui.widgets.remedies import ControlPlace
 
 Value = TypeVar("Value")
+_TITLE_BAR = 40
 
 
 class Dialog(QDialog):
@@ -30,7 +31,7 @@ class Dialog(QDialog):
         self._runner: JobRunner | None = None
         self.banner = Banner(place=self.control_place)
         self.banner.problem_shown.connect(self._pass_on_damage)
-        self.banner.problem_shown.connect(self.make_room)
+        self.banner.changed.connect(self.make_room)
         self.confirm = QPushButton(verb)
         self.confirm.setProperty("role", "primary")
         self.confirm.clicked.connect(self.accept)
@@ -49,7 +50,10 @@ class Dialog(QDialog):
 
     def make_room(self) -> None:
         """Qt does not grow a window for wrapped text, and would squeeze the fields."""
-        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+        screen = self.screen()
+        if self.isVisible() and screen:
+            wanted = min(self.heightForWidth(self.width()), screen.availableGeometry().height() - _TITLE_BAR)
+            self.resize(self.width(), max(self.height(), wanted))
 
     def apply(self) -> None:
         """Do what the dialog was opened for."""

@@ -18,7 +18,7 @@ from workstation.store.records import WHOLE_PROJECT, Result, Topic
 from workstation.store.snapshots import snapshot
 from workstation.store.store import Query
 from workstation.store.tables import TABLE_NAMED, converter
-from workstation.workflows.labels import checks, draws, scrutiny, standing  # noqa: F401  Stored results name their views.
+from workstation.workflows.labels import answered, checks, draws, scrutiny, standing  # noqa: F401  For their views.
 from workstation.workflows.project.derived import VIEWS, ViewOf, derived, view
 from workstation.workflows.project.project import Project
 from workstation.workflows.project.segment import Segment

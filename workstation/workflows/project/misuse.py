@@ -51,7 +51,9 @@ def explaining_misuse(function: Callable[Arguments, Value]) -> Callable[Argument
     return run
 
 
-def _misuse_of(function: Callable[..., object], arguments: Sequence[Any], options: dict[str, Any]) -> MisuseError | None:
+def _misuse_of(
+    function: Callable[..., object], arguments: Sequence[Any], options: dict[str, Any]
+) -> MisuseError | None:
     signature = inspect.signature(function)
     try:
         given = signature.bind(*arguments, **options).arguments

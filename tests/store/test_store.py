@@ -1,3 +1,5 @@
+import hashlib
+import json
 import shutil
 import sqlite3
 from contextlib import closing
@@ -10,7 +12,8 @@ from hypothesis import strategies as st
 import workstation as ws
 from workstation.core.legend import CropClass
 from workstation.store import database
-from workstation.store.records import Dot
+from workstation.store.inputs import identity
+from workstation.store.records import Dot, Result
 from workstation.system.disk import scratch_folder
 
 
@@ -102,3 +105,11 @@ def test_a_project_cannot_name_files_outside_itself(segment):
     segment.project.store.put(replace(segment.acquisitions[0], file="../../truth.tif"))
     with pytest.raises(ws.ProjectError, match="outside"):
         segment.image(segment.dates[0])
+
+
+def test_a_results_identity_is_the_digest_of_its_plain_json():
+    findings = {"z": [{"b": [[0.1, float("nan")]], "a": {"y": (1, None), "x": {"é": 2, "d": 3}}}], "m": {2: [], 1: {}}}
+    parameters = {"seed": 1, "dates": ["2024-05-10"]}
+    result = Result(7, 1, "clusters", "isocls", parameters, {}, findings | {"seconds": 2.5}, None, "")
+    text = json.dumps([1, "clusters", "isocls", parameters, findings], sort_keys=True)
+    assert identity(result) == hashlib.sha256(text.encode()).hexdigest()[:16]

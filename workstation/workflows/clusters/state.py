@@ -154,9 +154,9 @@ def replayed(segment: Segment, result: Result, steps: Steps = ()) -> Clusters:
 
 def count_clusters(segment: Segment, result: Result) -> int:
     """Without the cost of replaying the analyst's steps."""
-    return len(result.summary["sizes"]) + sum(
-        1 if len(step) == 1 else 1 - len(step) for step in _work_on(segment, result).steps
-    )
+    # The window asks on opening a project, when the clustering has not been digested yet.
+    steps = _work_on(segment, result).steps if WORK.read_all(segment) else ()
+    return len(result.summary["sizes"]) + sum(1 if len(step) == 1 else 1 - len(step) for step in steps)
 
 
 def _work_on(segment: Segment, result: Result) -> Work:

@@ -30,13 +30,12 @@ _VOTERS = 25_000
 
 @dataclass(frozen=True)
 class Ballot:
-    """A target cluster's votes by class id, and its class: None if undecided. It `is_local` if the analyst gave it."""
+    """A target cluster's votes by class id, and its class: None if undecided."""
 
     cluster: int
     pixels: int
     votes: tuple[tuple[int, int], ...]
     class_id: int | None
-    is_local: bool
 
     @property
     def total(self) -> int:
@@ -55,13 +54,7 @@ def ballots(extension: Extension) -> list[Ballot]:
             tally[number].update(votes)
     local = local_classes(clusters)
     return [
-        Ballot(
-            number,
-            clusters.sizes[number],
-            tuple(votes.most_common()),
-            local.get(number) or elected(votes),
-            number in local,
-        )
+        Ballot(number, clusters.sizes[number], tuple(votes.most_common()), local.get(number) or elected(votes))
         for number, votes in tally.items()
     ]
 

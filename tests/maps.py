@@ -29,7 +29,7 @@ class PaintedMap:
     def share_right(self, outlines):
         """Of all pixels of the areas, lines included: those in the polygon that holds their own area's sample."""
         found = burn(outlines, Window(0, 0, *self.truth.shape))
-        expected = np.array([found[it.row, it.col] for it in self.samples])
+        expected = np.array([found[sample.row, sample.col] for sample in self.samples])
         owned = (expected >= 0) & (np.bincount(expected + 1)[expected + 1] == 1)
         return ((found == expected[self.truth]) & owned[self.truth])[self.truth >= 0].mean()
 
@@ -77,5 +77,8 @@ def write_picture(path, picture, **options):
 
 
 def write_samples(path, samples):
-    path.write_text("row,col,class\n" + "".join(f"{it.row},{it.col},{it.name}\n" for it in samples), encoding="utf-8")
+    path.write_text(
+        "row,col,class\n" + "".join(f"{sample.row},{sample.col},{sample.name}\n" for sample in samples),
+        encoding="utf-8",
+    )
     return path

@@ -146,7 +146,7 @@ def hls(folder, kind="S30", day="2022147", *, values=None, fmask=0, zenith="25.0
 
 def pack(folder, archive, inside="", tar_format=tarfile.GNU_FORMAT):
     """All that is in `folder` as a zip or tar `archive`, with `inside` before each name."""
-    files = {inside + it.relative_to(folder).as_posix(): it for it in sorted(folder.rglob("*")) if it.is_file()}
+    files = {inside + file.relative_to(folder).as_posix(): file for file in sorted(folder.rglob("*")) if file.is_file()}
     archive.parent.mkdir(parents=True, exist_ok=True)
     if archive.suffix.lower() == ".zip":
         with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as packed:

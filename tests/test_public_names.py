@@ -20,7 +20,7 @@ SNAPSHOT = Path(__file__).with_name("public_names.txt")
 PACKAGES = [
     "workstation",
     "workstation.core",
-    *(it.name for it in pkgutil.walk_packages(workstation.core.__path__, "workstation.core.") if it.ispkg),
+    *(module.name for module in pkgutil.walk_packages(workstation.core.__path__, "workstation.core.") if module.ispkg),
 ]
 # These classes also serve the workflows. Only the members named here are promised.
 PROMISED = {
@@ -86,18 +86,20 @@ def promised_parameters(function, internal=()):
 
 
 def parameter_facts(name, function, internal=()):
-    for place, it in enumerate(promised_parameters(function, internal)):
-        stars = {it.VAR_POSITIONAL: "*", it.VAR_KEYWORD: "**"}.get(it.kind, "")
-        position = f" at {place}" if it.kind in (it.POSITIONAL_ONLY, it.POSITIONAL_OR_KEYWORD) else ""
-        need = " required" if it.default is it.empty and not stars else ""
-        yield f"{name}({stars}{it.name}){position}{need}"
+    for place, parameter in enumerate(promised_parameters(function, internal)):
+        stars = {parameter.VAR_POSITIONAL: "*", parameter.VAR_KEYWORD: "**"}.get(parameter.kind, "")
+        position = (
+            f" at {place}" if parameter.kind in (parameter.POSITIONAL_ONLY, parameter.POSITIONAL_OR_KEYWORD) else ""
+        )
+        need = " required" if parameter.default is parameter.empty and not stars else ""
+        yield f"{name}({stars}{parameter.name}){position}{need}"
 
 
 def python_facts():
     for name, value in public_objects().items():
         yield name
         if isinstance(value, enum.EnumType):
-            yield from (f"{name}.{it.name} = {it.value!r}" for it in value)
+            yield from (f"{name}.{member.name} = {member.value!r}" for member in value)
         elif inspect.isclass(value):
             for own, member in members(value).items():
                 path = name if own == "__init__" else f"{name}.{own}"

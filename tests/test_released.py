@@ -29,7 +29,7 @@ def sample(request, tmp_path):
 def as_far_as(found, known):
     """A later version may tell more of a project, but never less."""
     if isinstance(known, dict):
-        return {key: as_far_as(found[key], it) for key, it in known.items()}
+        return {key: as_far_as(found[key], part) for key, part in known.items()}
     if isinstance(known, list):
         return [as_far_as(*pair) for pair in zip(found, known, strict=True)]
     return found
@@ -69,7 +69,7 @@ def test_a_stored_path_leads_where_it_did(sample):
 
 def test_the_work_can_go_on(sample, tmp_path):
     project, known = sample
-    stored = next(it["summary"] for it in known["results"] if it["kind"] == "estimate")
+    stored = next(result["summary"] for result in known["results"] if result["kind"] == "estimate")
     north = project.segment("north")
     for name, row in ws.estimate(north).classes.items():
         assert row.proportion == pytest.approx(stored["classes"][name]["proportion"], abs=0.03)

@@ -38,15 +38,15 @@ def main(draws=20, designs=None):
         for design, methods in list(RUNS.items())[:designs]:
             found = evaluate(segments, methods, designs=[design], draws=draws)
             for score in found.procedures:
-                classes = [it for it in found.classes if it.method == score.method]
-                worst = max(classes, key=lambda it: abs(it.bias))
+                classes = [of_class for of_class in found.classes if of_class.method == score.method]
+                worst = max(classes, key=lambda of_class: abs(of_class.bias))
                 rows.append(
                     [
                         f"{score.method}, {design}",
                         f"{100 * score.rms_error:.2f}",
                         f"{100 * worst.bias:+.2f} ± {100 * worst.bias_error:.2f}",
                         percent(score.coverage),
-                        percent(score.coverage and min(it.coverage for it in classes)),
+                        percent(score.coverage and min(of_class.coverage for of_class in classes)),
                         percent(score.map_accuracy),
                     ]
                 )

@@ -44,7 +44,7 @@ def scored(segment, shares):
 
 
 def main(rounds=3):
-    ways = {it.title: {"method": it.name} for it in MATCHERS}
+    ways = {matcher.title: {"method": matcher.name} for matcher in MATCHERS}
     ways |= {"Reverse labels": {"carry": "labels"}, "Means only": {"carry": "means"}}
     found, actual, names, singles = defaultdict(list), [], [], []
     with scratch_project() as project:
@@ -56,7 +56,9 @@ def main(rounds=3):
             target, random = hazy(segment), np.random.default_rng(segment.id)
             local = scored(segment, ws.classify(segment, training="dots"))
             for _ in range(rounds):
-                sources = random.choice([it for it in segments if it is not segment], 3, replace=False).tolist()
+                sources = random.choice(
+                    [other for other in segments if other is not segment], 3, replace=False
+                ).tolist()
                 names.append(segment.name)
                 actual.append(100 * ws.true_proportions(segment)[CROP])
                 found["Local"].append(local)
@@ -70,12 +72,13 @@ def main(rounds=3):
                     )
     shares, accuracies = np.array(list(found.values())).T
     rows = [
-        [name, *(f"{it:.1f}" for it in (true, *row))] for name, true, row in zip(names, actual, shares, strict=True)
+        [name, *(f"{share:.1f}" for share in (true, *row))]
+        for name, true, row in zip(names, actual, shares, strict=True)
     ]
     errors = np.sqrt(np.mean((shares - np.array(actual)[:, None]) ** 2, axis=0))
     totals = [
-        ["RMS error", "", *(f"{it:.1f}" for it in errors)],
-        ["Map accuracy", "", *(f"{it:.3f}" for it in accuracies.mean(axis=0))],
+        ["RMS error", "", *(f"{error:.1f}" for error in errors)],
+        ["Map accuracy", "", *(f"{accuracy:.3f}" for accuracy in accuracies.mean(axis=0))],
     ]
     print_table([f"{CROP.capitalize()}, %", "Actual", *found], rows + totals)
     dissimilarities, warned, errors, accuracies = np.array(singles).T
@@ -83,9 +86,9 @@ def main(rounds=3):
     print_table(
         ["One trainer", "Matches", "RMS error", "Map accuracy"],
         [
-            [title, it.sum(), f"{np.sqrt(np.mean(errors[it] ** 2)):.1f}", f"{accuracies[it].mean():.3f}"]
-            for title, it in sides.items()
-            if it.any()
+            [title, side.sum(), f"{np.sqrt(np.mean(errors[side] ** 2)):.1f}", f"{accuracies[side].mean():.3f}"]
+            for title, side in sides.items()
+            if side.any()
         ],
     )
     print(

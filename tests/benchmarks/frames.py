@@ -34,7 +34,7 @@ def fill(project, folder):
     ws.load_legend(project, "corn-and-soybeans")
     large = ring((500, 500), 90, 1000, 0.1)
     small = [ring((x, y), 6, 8) for x in range(7, SIDE, 13) for y in range(7, SIDE, 13)]
-    shapes = [large, *[it for it in small if not it.dwithin(large, 15)][:5000]]
+    shapes = [large, *[shape for shape in small if not shape.dwithin(large, 15)][:5000]]
     project.store.put(*(Field(segment.id, n, encoded(shape), n % 4 + 1) for n, shape in enumerate(shapes, start=1)))
 
 
@@ -49,7 +49,7 @@ def drag(analyst, start, frames=60):
         times.append(1000 * (time.perf_counter() - began))
     QTest.mouseRelease(handle, LEFT, PLAIN, start + QPoint(1, 0))
     analyst.settle()
-    return [f"{it:.0f}" for it in np.percentile(times, [50, 95])]
+    return [f"{percentile:.0f}" for percentile in np.percentile(times, [50, 95])]
 
 
 def main():

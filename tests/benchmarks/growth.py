@@ -23,14 +23,14 @@ def whole_job(folder, side, dates, dots, fields):
     folder.mkdir()
     images, truth = farmland(side, side)
     stack = write_raster(folder / "s.tif", scaled(images[np.arange(dates) * 3 // dates]), interleave="band")
-    days = [datetime.date(2024, 4, 1) + datetime.timedelta(180 * it // dates) for it in range(dates)]
+    days = [datetime.date(2024, 4, 1) + datetime.timedelta(180 * index // dates) for index in range(dates)]
     corners = np.random.default_rng(0).permutation(list(np.ndindex(64, 64)))[:fields] * 5
 
     def work():
         segment = ws.import_imagery(project, stack, dates=days, bands=BANDS)
         ws.set_truth(segment, write_raster(folder / "truth.tif", truth.astype(np.uint8)))
         shapes = [(encoded(shapely.box(x, y, x + 5, y + 5)), int(truth[y, x]) + 1) for y, x in corners]
-        project.store.put(*(Field(segment.id, number, *it) for number, it in enumerate(shapes, start=1)))
+        project.store.put(*(Field(segment.id, number, *entry) for number, entry in enumerate(shapes, start=1)))
         ws.draw_dots(segment, dots, seed=0)
         ws.label_from_truth(segment)
         Interview.of(segment)

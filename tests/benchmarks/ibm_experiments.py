@@ -111,7 +111,7 @@ def sampling(scenes):
         count = np.mean([len(clustering.signatures) for clustering in found])
         for name, shuffler in (("Chain", None), ("Random", random)):
             clusters = [classes_by_cluster(*pair, shuffler) for pair in zip(scenes, found, strict=True)]
-            scores = [[accuracy(it, share, random) for it in clusters * DRAWS] for share in SHARES]
+            scores = [[accuracy(clustering, share, random) for clustering in clusters * DRAWS] for share in SHARES]
             rows.append([name, f"{count:.0f}", *(f"{score:.1f}" for score in np.mean(scores, axis=1))])
     print_table(["Clusters", "How many", *(f"Accuracy from a {100 * share:.0f} % sample" for share in SHARES)], rows)
 
@@ -144,7 +144,7 @@ def options(scenes):
         "Strip ratio 2": ChainParameters(strip_ratio=2),
         "Strip ratio 4": ChainParameters(strip_ratio=4),
     }.items():
-        rows.append([name, *(f"{it:.1f}" for it in measure(scenes, [parameters] * len(scenes)))])
+        rows.append([name, *(f"{figure:.1f}" for figure in measure(scenes, [parameters] * len(scenes)))])
     print_table(["Parameters", "Clusters", "Pixels a strip", "Computations a pixel", "Accuracy, %"], rows)
 
 
@@ -171,7 +171,7 @@ def speed(scenes):
         for name, (parameters, _) in VARIANTS.items():
             listed = figures(chain(given, parameters))
             fixed = replace(parameters, threshold=listed["Threshold, counts"])
-            rates = (f"{millions_a_second(given, it):.1f}" for it in (fixed, parameters))
+            rates = (f"{millions_a_second(given, settings):.1f}" for settings in (fixed, parameters))
             rows.append([place, name, listed["Clusters before debris collection"], listed[SIGNIFICANT], *rates])
     header = ["Scene", "Algorithm", "Clusters formed", "Kept", "Million pixels a second, threshold given", "Suggested"]
     print_table(header, rows)

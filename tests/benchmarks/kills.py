@@ -69,7 +69,9 @@ def steps_stored(folder):
         history = project.store._database.execute("SELECT description FROM edits WHERE description LIKE 'step %'")
         steps = sorted(int(description.split()[1]) for (description,) in history)
         assert steps == list(range(len(steps)))
-        found = {it.dot: (project.legend[it.class_id].name, it.comment) for it in project.segment().rows(Label)}
+        found = {
+            label.dot: (project.legend[label.class_id].name, label.comment) for label in project.segment().rows(Label)
+        }
         assert found == {planned(step)[0]: (planned(step)[1], str(step)) for step in steps}
     return len(steps)
 
@@ -87,7 +89,7 @@ def run_kills(scratch, kills, seed=0):
         expected, stored = stored + acknowledged, steps_stored(folder)
         tally.update({"kills": 1, "acknowledged edits": acknowledged, "lost edits": max(expected - stored, 0)})
     tally["kills inside a backup"] = len(list(folder.glob("backups/*.partial")))
-    for file in (folder / "project.sqlite", *(it.file for it in backups.list_backups(folder))):
+    for file in (folder / "project.sqlite", *(backup.file for backup in backups.list_backups(folder))):
         verify(folder, file)
     return tally
 

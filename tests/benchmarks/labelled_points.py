@@ -128,14 +128,16 @@ def _composites(project, name, crop_calendar, days_to_middle):
     ids, first_rows, pixels = np.unique([int(row["id"]) for row in rows], return_index=True, return_inverse=True)
     starts, layers = np.unique([row["date"] for row in rows], return_inverse=True)
     images = np.full((len(starts), len(BANDS), 1, len(ids)), _NO_DATA)
-    images[layers, :, 0, pixels] = [[int(row[it]) for it in ("B02", "B03", "B04", "B08", "B11", "B12")] for row in rows]
+    images[layers, :, 0, pixels] = [
+        [int(row[band]) for band in ("B02", "B03", "B04", "B08", "B11", "B12")] for row in rows
+    ]
     dates = [datetime.date.fromisoformat(start) + datetime.timedelta(days_to_middle) for start in starts]
     return LabelledPoints(
         _import(project, name, dates, images),
         crop_calendar,
         where=(np.zeros(len(ids), int), np.arange(len(ids))),
-        labels=np.array([rows[it]["label"] for it in first_rows]),
-        small_grains=np.array([rows[it]["small_grain"] == "1" for it in first_rows]),
+        labels=np.array([rows[first]["label"] for first in first_rows]),
+        small_grains=np.array([rows[first]["small_grain"] == "1" for first in first_rows]),
         held_out=ids % 2 == 0,
     )
 

@@ -68,7 +68,7 @@ def on_seasons():
 def classifications(segment):
     ws.cluster(segment)
     for title, name, settings in [
-        *((it.title, it.name, {}) for it in CLASSIFIERS),
+        *((classifier.title, classifier.name, {}) for classifier in CLASSIFIERS),
         ("ECHO, annexation 0.25", "echo", {"annexation": 0.25}),
     ]:
         row = []
@@ -89,7 +89,10 @@ def main():
                     table[title].append(row)
 
     def summary(rows, accuracies, seconds):
-        return [*(f"{it:.3f}" for it in np.mean(rows, axis=0)[accuracies]), f"{np.median(rows, axis=0)[seconds]:.2f}"]
+        return [
+            *(f"{mean:.3f}" for mean in np.mean(rows, axis=0)[accuracies]),
+            f"{np.median(rows, axis=0)[seconds]:.2f}",
+        ]
 
     print_table(
         ["Clustering", "Clusters", "Cluster map", "Accuracy", "Without edge pixels", "Seconds"],

@@ -30,6 +30,10 @@ def watch(application, run=QApplication.exec):
     ImageView.paint_ground = paint_and_tell
     for window in application.topLevelWidgets():
         if hasattr(window, "session"):
+            project = window.session.project
+            if project is None or not any(segment.dates for segment in project.segments):
+                os._exit(2)
+            window.session.failed.connect(lambda _: os._exit(2))
             window.resize(1920, 1080)
     return run()
 
@@ -42,10 +46,12 @@ def seconds_to_imagery(project):
     with tempfile.TemporaryDirectory() as settings:
         environment = {"QT_QPA_PLATFORM": "offscreen", **os.environ, "XDG_CONFIG_HOME": settings}
         started = time.time()
-        said = subprocess.check_output(
-            [sys.executable, "-c", _WINDOW, project], env=environment, stderr=subprocess.DEVNULL, timeout=100
+        window = subprocess.run(
+            [sys.executable, "-c", _WINDOW, project], env=environment, capture_output=True, timeout=100, check=False
         )
-    return float(said) - started
+    if not window.stdout:
+        sys.exit(f"The window opened no imagery in {project}. Give the folder of a project that has some.")
+    return float(window.stdout) - started
 
 
 if __name__ == "__main__":

@@ -34,7 +34,7 @@ def etm(date, calibrated=False):
 
 
 def plains():
-    return [as_image(read(it)[1:] / 10_000) for it in sorted(sample_data("plains").glob("seg_r??_c??.tif"))]
+    return [as_image(read(file)[1:] / 10_000) for file in sorted(sample_data("plains").glob("seg_r??_c??.tif"))]
 
 
 def flanders():
@@ -51,13 +51,13 @@ def screened(image):
 
 
 def shares(quality):
-    return [f"{np.mean(quality == it):.2%}" for it in (Quality.CLOUD, Quality.SHADOW, Quality.NO_DATA)]
+    return [f"{np.mean(quality == kind):.2%}" for kind in (Quality.CLOUD, Quality.SHADOW, Quality.NO_DATA)]
 
 
 def unchanged_targets():
     """Water, paving, roofs and bare ground: no leaves on either date in the raw counts. Their wetness may differ."""
     images = [screened(etm(date)) for date in SUN_ELEVATIONS]
-    return np.all([it.usable & (it.band("nir") < it.band("red")) for it in images], axis=0)
+    return np.all([image.usable & (image.band("nir") < image.band("red")) for image in images], axis=0)
 
 
 def seasonal_gaps(targets, calibrated=False):
@@ -81,13 +81,13 @@ def print_screening():
         for calibrated in (False, True)
         for date in SUN_ELEVATIONS
     ]
-    qualities = [screen(it)[it.usable] for it in plains()]
+    qualities = [screen(image)[image.usable] for image in plains()]
     rows.append(["plains, all 12", *shares(np.concatenate(qualities))])
     rows.append(["plains, the worst", *shares(max(qualities, key=np.count_nonzero))])
     groups = {"cloud, sure": [9], "cloud, likely": [8], "cirrus": [10], "shadow": [3], "clear land": [4, 5]}
     for setting, parameters in (("", None), (", least cloud 0", ScreeningParameters(least_cloud=0))):
         pairs = [(screen(image, parameters)[image.usable], classes[image.usable]) for image, classes in flanders()]
-        quality, classes = (np.concatenate(it) for it in zip(*pairs, strict=True))
+        quality, classes = (np.concatenate(parts) for parts in zip(*pairs, strict=True))
         for name, codes in groups.items():
             rows.append([f"flanders, SCL {name}{setting}", *shares(quality[np.isin(classes, codes)])])
     print_table(["Pixels", "Cloud", "Shadow", "Bad line"], rows)
@@ -96,7 +96,7 @@ def print_screening():
 def print_correction():
     targets = unchanged_targets()
     rows = [
-        ["calibrated" if calibrated else "raw counts", stage, *(f"{it:.3f}" for it in (*gaps, gaps.mean()))]
+        ["calibrated" if calibrated else "raw counts", stage, *(f"{gap:.3f}" for gap in (*gaps, gaps.mean()))]
         for calibrated in (False, True)
         for stage, gaps in seasonal_gaps(targets, calibrated).items()
     ]
@@ -107,7 +107,10 @@ def print_correction():
     }
     rows = []
     for name, images in clear.items():
-        changes = [np.abs(corrected(it, extec1(it)).reflectance - it.reflectance)[0, it.usable].mean() for it in images]
+        changes = [
+            np.abs(corrected(image, extec1(image)).reflectance - image.reflectance)[0, image.usable].mean()
+            for image in images
+        ]
         rows.append([name, len(images), f"{np.median(changes):.4f}", f"{max(changes):.4f}"])
     print_table(["Surface reflectance", "Images", "Median change in blue", "Largest"], rows)
 

@@ -63,7 +63,11 @@ def main(draws=30, method="assisted"):
         single = {date: measure(project, date, [date], draws, method) for date in DATES}
         together = measure(project, "together", DATES, draws, method)
     pooled = np.concatenate(list(single.values()), axis=1)
-    rows = [*(row(*it) for it in single.items()), row("one date, pooled", pooled), row("all four dates", together)]
+    rows = [
+        *(row(*entry) for entry in single.items()),
+        row("one date, pooled", pooled),
+        row("all four dates", together),
+    ]
     print_table(["Optical date", *VARIANTS], rows)
     errors = pooled[..., 1].std(axis=1) / np.sqrt(pooled.shape[1]) / (2 * np.sqrt(pooled[..., 1].mean(axis=1)))
     print(f"{draws} draws of {DOTS} dots a cell. A pooled error's own standard error is up to {errors.max():.2f}.")

@@ -83,7 +83,9 @@ def file_to_file(folder):
     process("grass", "-c", folder / "truth.tif", folder / "grass", "-e")
     for name, path in zip("abt", [*sorted((folder / "images").iterdir()), folder / "truth.tif"], strict=True):
         process(*grass, "r.in.gdal", "-k", f"input={path}", f"output={name}")
-    process(*grass, "i.group", *group[:2], "input=" + ",".join(f"{it}.{band}" for it in "ab" for band in range(1, 7)))
+    process(
+        *grass, "i.group", *group[:2], "input=" + ",".join(f"{date}.{band}" for date in "ab" for band in range(1, 7))
+    )
     process(*grass, "i.gensig", "trainingmap=t", *group)
     theirs = *grass, "i.maxlik", *group, "output=map", "--overwrite"
     ours, theirs = medians(lambda: workstation(*command)[0], lambda: process(*theirs)[0])

@@ -82,7 +82,7 @@ def panning(folder):
             view.hideAxis(side)
     holder.resize(size)
     holder.show()
-    bare = frame_times(lambda frame: [it.setRange(xRange=(frame, frame + 200), yRange=(0, 200)) for it in views])
+    bare = frame_times(lambda frame: [view.setRange(xRange=(frame, frame + 200), yRange=(0, 200)) for view in views])
     holder.close()
     yield [
         "Pan; zoom, eight linked views",
@@ -100,8 +100,14 @@ def stalls(folder):
         clock.start(2)
         other = analyst.session.project.segments[1]
         jobs = {
-            **{it: lambda segment, it=it: ws.cluster(segment, it) for it in ("isocls", "lsdp", "chain", "clustm")},
-            **{it: lambda segment, it=it: ws.classify(segment, it) for it in ("echo", "per-field", "random-forest")},
+            **{
+                method: lambda segment, method=method: ws.cluster(segment, method)
+                for method in ("isocls", "lsdp", "chain", "clustm")
+            },
+            **{
+                method: lambda segment, method=method: ws.classify(segment, method)
+                for method in ("echo", "per-field", "random-forest")
+            },
             "estimate": ws.estimate,
             "extend": lambda segment: ws.extend(other, [segment]),
             "check": ws.check_registration,

@@ -10,7 +10,7 @@ from workstation.formats.sensors import tasselled_caps
 def main():
     files = sorted(sample_data("trajectories").glob("*.csv"))
     spectra = (
-        np.vstack([np.loadtxt(it, delimiter=",", skiprows=1, usecols=range(6, 12), quotechar='"') for it in files])
+        np.vstack([np.loadtxt(file, delimiter=",", skiprows=1, usecols=range(6, 12), quotechar='"') for file in files])
         / 10_000
     )
     blue, _, red, nir, swir1, _ = spectra.T
@@ -18,7 +18,8 @@ def main():
     bare, canopy = (ndvi > 0.08) & (ndvi < 0.25) & (blue < 0.2) & (swir1 > nir), ndvi > 0.8
     greenness = {cap.title: spectra @ cap.weights[1] for cap in tasselled_caps().values() if cap.bands == BANDS}
     rows = [
-        [name, f"{it[bare].std():.1f}", f"{it[canopy].mean() - it[bare].mean():.0f}"] for name, it in greenness.items()
+        [name, f"{values[bare].std():.1f}", f"{values[canopy].mean() - values[bare].mean():.0f}"]
+        for name, values in greenness.items()
     ]
     print_table(["Tasselled cap", "Spread of bare soil, counts", "Canopy above soil, counts"], rows)
 

@@ -49,7 +49,9 @@ def write_tile(folder, side, dates, classes=20):
     """A GeoTIFF of six bands for each date, and the classes in truth.tif."""
     layout = {"width": side, "height": side, "crs": "EPSG:32614", "transform": UTM, "tiled": True, "interleave": "band"}
     (folder / "images").mkdir(parents=True)
-    files = [rasterio.open(folder / f"images/{it}.tif", "w", count=6, dtype="int16", **layout) for it in DATES[:dates]]
+    files = [
+        rasterio.open(folder / f"images/{date}.tif", "w", count=6, dtype="int16", **layout) for date in DATES[:dates]
+    ]
     with rasterio.open(folder / "truth.tif", "w", count=1, dtype="uint8", compress="zstd", **layout) as truth:
         for top in range(0, side, 256):
             labels = fields(min(256, side - top), side, classes, top)
@@ -87,4 +89,4 @@ def process(*command):
 
 
 def workstation(*arguments):
-    return process(sys.executable, "-c", "import sys, workstation.cli as it; sys.exit(it.main())", *arguments)
+    return process(sys.executable, "-c", "import sys, workstation.cli as cli; sys.exit(cli.main())", *arguments)

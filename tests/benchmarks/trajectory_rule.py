@@ -15,7 +15,7 @@ from workstation.formats.profiles import read_profile
 
 def moved(calendar, days):
     """The calendar with its stages moved by `days`, one figure or seven."""
-    steps = (datetime.timedelta(int(it)) for it in np.broadcast_to(days, len(calendar.stages)))
+    steps = (datetime.timedelta(int(count)) for count in np.broadcast_to(days, len(calendar.stages)))
     return CropCalendar(calendar.crop, tuple(date + step for date, step in zip(calendar.stages, steps, strict=True)))
 
 
@@ -79,7 +79,9 @@ def print_calibration(places):
     for place, parts in places.items():
         bins = np.digitize(np.concatenate([probabilities(season, points.calendar) for points, season in parts]), edges)
         truth = np.concatenate([points.small_grains for points, _ in parts])
-        rows.append([place, *(f"{truth[bins == it].sum()} of {np.sum(bins == it)}" for it in range(len(edges) + 1))])
+        rows.append(
+            [place, *(f"{truth[bins == index].sum()} of {np.sum(bins == index)}" for index in range(len(edges) + 1))]
+        )
     print_table(["Truly small grains, by probability", *(f"from {edge}" for edge in (0, *edges))], rows)
 
 
@@ -112,7 +114,7 @@ def main():
             "Canada": [labelled.canada(project)],
             "Simulated county": list(labelled.county(project)),
         }
-        held_out = {place: [it.only(it.held_out) for it in parts] for place, parts in sources.items()}
+        held_out = {place: [part.only(part.held_out) for part in parts] for place, parts in sources.items()}
         places = {place: [(points, points.season()) for points in parts] for place, parts in held_out.items()}
     print_sensitivity(places)
     print_calibration(places)

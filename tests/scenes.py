@@ -9,6 +9,8 @@ import pytest
 import rasterio
 from affine import Affine
 
+import workstation as ws
+
 BANDS = ("blue", "green", "red", "nir", "swir1", "swir2")
 SOIL = np.array([0.08, 0.11, 0.14, 0.21, 0.30, 0.25])
 CANOPY = np.array([0.03, 0.06, 0.035, 0.45, 0.18, 0.08])
@@ -87,3 +89,10 @@ def write_varied_farmland(folder, seed, haze=(1, 0), dates=DATES):
         write_raster(folder / "images" / f"scene_{date}.tif", scaled(image), names=BANDS)
     write_raster(folder / "truth.tif", (truth * 10).astype(np.uint8))
     (folder / "legend.csv").write_text("code,class\n0,wheat\n10,corn\n*,other\n")
+
+
+def import_with_truth(project, folder, name):
+    """The segment of the files that `write_farmland` or `write_varied_farmland` left in `folder`."""
+    segment = ws.import_imagery(project, folder / "images", name)
+    ws.set_truth(segment, folder / "truth.tif", legend=folder / "legend.csv")
+    return segment

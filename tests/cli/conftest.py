@@ -3,8 +3,6 @@ import shutil
 
 import pytest
 
-import workstation as ws
-from tests.scenes import write_farmland
 from workstation.cli import main
 
 
@@ -35,17 +33,7 @@ def refused(run, capsys):
     return refused
 
 
-@pytest.fixture(scope="session")
-def imported_once(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("imported")
-    write_farmland(folder)
-    with ws.Project(folder / "p", create=True) as project:
-        segment = ws.import_imagery(project, folder / "images", "north")
-        ws.set_truth(segment, folder / "truth.tif", legend=folder / "legend.csv")
-    return folder
-
-
 @pytest.fixture
-def imported(run, imported_once, tmp_path):
+def imported(run, farmland_project, tmp_path):
     """The project p in the folder of `run`, with the segment north and its truth, and the files that they came from."""
-    shutil.copytree(imported_once, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(farmland_project.parent, tmp_path, dirs_exist_ok=True)

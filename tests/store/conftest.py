@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 import workstation as ws
-from tests.scenes import write_farmland
+from tests.scenes import import_with_truth, write_farmland
 
 PROJECT = "Thüringen/小麦 2024"
 
@@ -15,8 +15,7 @@ def labelled_once(tmp_path_factory):
     files = tmp_path_factory.mktemp("labelled")
     write_farmland(files)
     with ws.Project(files / PROJECT, analyst="Ann", create=True) as project:
-        segment = ws.import_imagery(project, files / "images", "north")
-        ws.set_truth(segment, files / "truth.tif", legend=files / "legend.csv")
+        segment = import_with_truth(project, files, "north")
         ws.draw_dots(segment, 100, design="random", seed=1)
         ws.label_from_truth(segment)
     return files

@@ -1,7 +1,6 @@
 """Opening a project of format version 1. `tests/released/make_version_1_choices.py` tells what the sample holds."""
 
 import json
-import os
 import shutil
 import sqlite3
 import tempfile
@@ -14,7 +13,7 @@ import shapely
 
 import workstation as ws
 from tests.scenes import DATES
-from tests.store.test_mishaps import NOBODY, passes_in_a_child, posix_only
+from tests.store.test_mishaps import give_up_root, passes_in_a_child, posix_only
 from workstation.store import migrations
 from workstation.store.backups import list_backups, make_backup
 from workstation.store.damage import DamagedProjectError
@@ -228,8 +227,7 @@ def test_the_file_kept_by_the_migration_is_a_backup(migrated):
 @posix_only
 def test_a_read_only_project_opens_and_stays_as_it_is(migrated):
     def check():
-        if os.getuid() == 0:  # Root may write anywhere.
-            os.setuid(NOBODY)
+        give_up_root()
         with ws.Project(copy, analyst="Bo") as project:
             assert fresh_results(project) == fresh
             project.remember("place", {"step": "label"})

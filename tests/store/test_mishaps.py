@@ -24,6 +24,12 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and resou
 NOBODY = 65_534
 
 
+def give_up_root():
+    """Root may write anywhere."""
+    if os.getuid() == 0:
+        os.setuid(NOBODY)
+
+
 def passes_in_a_child(check):
     child = os.fork()
     if child == 0:
@@ -82,8 +88,7 @@ def test_a_full_disk_leaves_no_half_of_an_edit_a_raster_or_an_export(folder, tmp
 @posix_only
 def test_a_read_only_project_can_be_looked_at_but_not_edited(folder):
     def check():
-        if os.getuid() == 0:  # Root may write anywhere.
-            os.setuid(NOBODY)
+        give_up_root()
         with ws.Project(copy, analyst="Bo") as project:
             segment = project.segment()
             assert project.is_read_only

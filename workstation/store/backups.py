@@ -85,7 +85,7 @@ def restore_backup(folder: Path) -> tuple[Backup, Path]:
     backup = next((backup for backup in list_backups(folder) if _is_sound(folder, backup)), None)
     if backup is None:
         raise ProjectError(
-            f"The project {folder} is damaged, and has no sound backup.",
+            f"The project {folder} has no sound backup to go back to.",
             f"Put back {DATABASE_NAME} from a copy of your own. Nothing was changed.",
         )
     aside = folder / f"damaged {_now():%Y-%m-%d %H%M%S.%f}"

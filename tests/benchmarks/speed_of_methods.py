@@ -116,7 +116,8 @@ def first_run(folder):
     """What each command waits for the compiler, once after installing."""
     write_season(folder)
     os.environ["NUMBA_CACHE_DIR"] = str(folder / "compiled")
-    first, later = (season_speed.one_run(folder, folder / "project") for _ in range(2))
+    first, _ = season_speed.one_run(folder, folder / "project")
+    later, _ = season_speed.one_run(folder, folder / "project")
     for work in list(first)[1:]:
         yield [f"The first run of {work}", f"{first[work][0]:.3g} s", f"Later: {later[work][0]:.3g} s"]
 

@@ -15,13 +15,14 @@ from workstation.workflows.questionnaire.interview import Interview
 from workstation.workflows.results import is_fresh
 
 SAMPLES = Path(__file__).with_name("released")
-RELEASED_VERSIONS = [1]
+RELEASED_VERSIONS = [1, 2]
 
 
 @pytest.fixture(params=RELEASED_VERSIONS)
 def sample(request, tmp_path):
     shutil.unpack_archive(SAMPLES / f"version-{request.param}.zip", tmp_path)
-    with ws.Project(tmp_path / "project") as project:
+    # Suggestions rest on the labels that their analyst could see.
+    with ws.Project(tmp_path / "project", analyst="simulated analyst") as project:
         known = json.loads((tmp_path / "facts.json").read_text(encoding="utf-8"))
         yield project, in_todays_tables(known) if request.param == 1 else known
 

@@ -72,6 +72,7 @@ def test_sentinel_2():
     assert (product.sensor, str(product.date), product.mask.kind) == ("msi", "2022-10-05", "SCL")
     assert product.sun_elevation == pytest.approx(32.18, abs=0.01)
     bands = {band.role: band for band in product.bands}
+    pixels = reflectance(product)
     numbers = {"blue": "B02", "green": "B03", "red": "B04", "nir": "B8A", "swir1": "B11", "swir2": "B12"}
     assert list(bands) == list(numbers)
     for role, number in numbers.items():
@@ -79,6 +80,7 @@ def test_sentinel_2():
         band = bands[role]
         assert file.samefile(band.location)
         assert (band.scale, band.offset, band.fill) == pytest.approx((1 / 10_000, -1000 / 10_000, 0), abs=1e-12)
+        np.testing.assert_allclose(pixels[role], (stored(file) - 1000) / 10_000, atol=1e-9)
         assert product_beside(file).bands == product.bands
 
 

@@ -10,6 +10,7 @@ from workstation.core.imagery.composites import Colouring
 from workstation.core.legend import CLASS_KEYS
 from workstation.gui.launch import debian_package, diagnose
 from workstation.gui.steps.table import STEPS
+from workstation.gui.theme import theme
 from workstation.gui.views.decorations import scale_bar
 from workstation.workflows.imagery.colouring import colour_pixels
 
@@ -106,3 +107,19 @@ def test_a_missing_library_comes_with_its_package():
         "libxkbcommon-x11-0",
         "libxcb-cursor0",
     ]
+
+
+def test_the_waiting_text_leaves_no_trace_between_the_views(analyst, segment):
+    analyst.open(segment.project.folder)
+    analyst.press("Shift+K")  # Two rows have a gap across the middle.
+    grid = analyst.workspace.grid
+    # Only the grid hears of it, since any other change of the layout would paint the gaps anyway.
+    for shown in (None, analyst.segment):
+        analyst.session.segment = shown
+        grid._refresh()
+        analyst.wait(20)
+    on_screen = analyst.window.screen().grabWindow(analyst.window.winId()).toImage()
+    corner = grid.mapTo(analyst.window, QPoint())
+    middle = [QPoint(x, grid.height() // 2 + y) for x in range(grid.width()) for y in range(-6, 6)]
+    gaps = [point for point in middle if grid.childAt(point) is None]
+    assert {on_screen.pixelColor(corner + point).name() for point in gaps} == {theme().window}

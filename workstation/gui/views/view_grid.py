@@ -210,6 +210,8 @@ class ViewGrid(QWidget):
     def _lay_out(self, *, anew: bool) -> None:
         """Unless `anew`, only the space has changed."""
         panes = [pane for pane in self._panes if self._window_of(pane.slot) is None]
+        if not (panes and self.all_views):
+            self.update()  # The text that stands in for the views would stay in the gaps between them.
         cells = self._cells(panes) if panes else []
         # The first stage has the session's camera, the second the views of another size, and the third the enlarged.
         alike = sum(cell.size() == cells[0].size() for cell in cells)
@@ -222,8 +224,6 @@ class ViewGrid(QWidget):
             if anew or len(own_panes) != len(stage.views):
                 stage.show(own_panes, self._markers)
             stage.place(own_cells, with_scale=stage is not self._stages[1])
-        if not panes:
-            self.update()
 
     def _cells(self, panes: list[Pane]) -> list[QRect]:
         """No cell is left empty: the views of a shorter last row are wider."""
